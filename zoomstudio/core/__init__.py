@@ -1,0 +1,1 @@
+"""The mathematics: arrays in, arrays out. Private; use the functions of `zoomstudio`."""

@@ -1,0 +1,28 @@
+"""The kernel methods: the picture is a sum of shifted kernels, weighted by the samples."""
+
+import math
+from collections.abc import Iterator
+
+from zoomstudio.core import kernels
+from zoomstudio.core.grid import Axis, Settings, Step, Tile
+from zoomstudio.core.resample import resample
+from zoomstudio.core.taps import Taps, hermite_taps, kernel_taps
+
+
+def interpolation_taps(name: str, settings: Settings, axis: Axis) -> Taps:
+    if name == "hermite" and axis.step <= 1:
+        return hermite_taps(axis)
+    return kernel_taps(kernels.named(name, settings), axis)
+
+
+def reach(name: str, settings: Settings) -> int:
+    return max(2, math.ceil(kernels.named(name, settings).radius))
+
+
+def halo(axis: Axis, settings: Settings) -> int:
+    return math.ceil(reach(settings["method"], settings) * max(1, axis.step))
+
+
+def steps(tile: Tile, settings: Settings) -> Iterator[Step]:
+    rows, columns = (interpolation_taps(settings["method"], settings, axis) for axis in tile.axes)
+    yield Step(lambda: resample(tile.planes, rows, columns))

@@ -1,0 +1,64 @@
+"""Compiles the hot loops with numba and keeps the machine code in the user's cache folder.
+
+Loops release the GIL and run on the engine's thread pool: numba's own `parallel=True` aborts the
+process when two threads enter it. numba notices an edit to a loop's own file only, so compiled
+code calls helpers from its own file and from `simd`, whose digest names the cache folder.
+"""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import platformdirs
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Not "nnan" or "ninf": divergence checks must see those values.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "nsz"}}
+
+
+@cache
+def _cache_folder() -> str | None:
+    here = Path(__file__)
+    digest = hashlib.sha256(here.read_bytes() + here.with_name("simd.py").read_bytes()).hexdigest()[:12]
+    folder = Path(os.environ.get("ZOOMSTUDIO_CACHE") or platformdirs.user_cache_dir("zoomstudio")) / digest
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return None
+    return str(folder)
+
+
+def compiled(signature: str) -> Callable[[Function], Function]:
+    """Compile for one signature, on import of the loop's module.
+
+    `image` stands for a float32 matrix and `planes` for a stack of them, with any row stride.
+    """
+    spelled = signature.replace("planes", "f4[:, :, :]").replace("image", "f4[:, :]")
+
+    def decorate(function: Function) -> Function:
+        folder = _cache_folder()
+        # numba reads this global as caching is switched on; other users of numba get theirs back.
+        theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder or ""
+        try:
+            loop = numba.njit(cache=folder is not None, **_OPTIONS)(function)
+        finally:
+            numba.config.CACHE_DIR = theirs
+        loop.compile(spelled)
+        loop.disable_compile()
+        return cast(Function, loop)
+
+    return decorate
+
+
+def helper(function: Function) -> Function:
+    """A piece of a compiled loop, built into its caller."""
+    return cast(
+        Function, numba.njit(forceinline=True, no_cpython_wrapper=True, _nrt=False, **_OPTIONS)(function)
+    )

@@ -1,0 +1,76 @@
+"""Measures of a result against the truth. Images are (H, W) or (H, W, C), on any common scale."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Image = NDArray[Any]
+
+
+def decibels(mean_square: float, peak: float = 1.0) -> float:
+    return 10 * math.log10(peak**2 / mean_square) if mean_square else math.inf
+
+
+def mse(truth: Image, result: Image) -> float:
+    return float(np.mean(np.subtract(truth, result, dtype=np.float64) ** 2))
+
+
+def psnr(truth: Image, result: Image, peak: float = 255.0) -> float:
+    return decibels(mse(truth, result), peak)
+
+
+def luma(image: Image, peak: float = 255.0) -> Image:
+    """BT.601 luma with studio range, on the image's own scale. Grey stays as it is; alpha is left out."""
+    if image.ndim == 2 or image.shape[2] < 3:
+        return np.atleast_3d(image)[..., 0].astype(np.float64)
+    return (16 * peak + image[..., :3].astype(np.float64) @ [65.481, 128.553, 24.966]) / 255
+
+
+def ssim(truth: Image, result: Image, peak: float = 255.0) -> float:
+    """With the Gaussian window of Wang et al.; NaN for an image smaller than that window."""
+    from skimage.metrics import structural_similarity  # slow to import
+
+    if min(truth.shape[:2]) < 11:
+        return math.nan
+    return float(
+        structural_similarity(
+            truth.astype(np.float64),
+            result.astype(np.float64),
+            data_range=peak,
+            gaussian_weights=True,
+            use_sample_covariance=False,
+            channel_axis=2 if truth.ndim == 3 else None,
+        )
+    )
+
+
+def edge_correlation(truth: Image, result: Image) -> float:
+    """El-Khamy's measure: the correlation over pixels that Sobel's operator marks in either image.
+
+    A pixel is marked where the gradient is over twice its root mean square. NaN where none is.
+    """
+    from scipy.ndimage import sobel  # slow to import
+
+    pair = luma(truth), luma(result)
+    gradients = [sobel(image, 0) ** 2 + sobel(image, 1) ** 2 for image in pair]
+    edges = np.logical_or(*(squares > 4 * squares.mean() for squares in gradients))
+    first, second = (image[edges] for image in pair)
+    if len(first) < 2 or not first.std() * second.std():
+        return math.nan
+    return float(np.corrcoef(first, second)[0, 1])
+
+
+def overshoot(truth: Image, result: Image) -> float:
+    """How far the result leaves the truth's range, as a share of that range."""
+    low, high = float(truth.min()), float(truth.max())
+    return max(float(result.max()) - high, low - float(result.min()), 0) / ((high - low) or 1)
+
+
+def contour_roughness(image: Image, level: float) -> float:
+    """Standard deviation of the radius of the longest contour, in pixels."""
+    from skimage.measure import find_contours  # slow to import
+
+    points = max(find_contours(image.astype(np.float64), level), key=len)[:-1]
+    return float(np.hypot(*(points - points.mean(axis=0)).T).std())

@@ -1,0 +1,40 @@
+"""The conditions of Cha and Kim's Theorems 3.1 and 3.2, and what to do when a run diverges."""
+
+from dataclasses import dataclass
+
+from zoomstudio.core.errors import DivergenceError
+from zoomstudio.core.grid import Settings
+
+
+@dataclass(frozen=True)
+class Stability:
+    no_new_extrema: bool
+    """(3.18): 4(1 − θ)Δt ≤ 1."""
+    samples_held: bool
+    """(3.21): θ ≥ ½ and (4 + β)(1 − θ)Δt ≤ 1."""
+    sample_drift: float
+    """The bound 4/(4 + β) of (3.22), as a share of the largest value."""
+
+    @classmethod
+    def of(cls, settings: Settings) -> "Stability":
+        theta, beta = settings["theta"], settings["beta"]
+        explicit = (1 - theta) * settings["dt"]
+        return cls(
+            4 * explicit <= 1 + 1e-12, theta >= 0.5 and (4 + beta) * explicit <= 1 + 1e-12, 4 / (4 + beta)
+        )
+
+
+def allowed_range(low: float, high: float) -> tuple[float, float]:
+    """How far an evolution may stray from the range of its data before it counts as diverged."""
+    margin = 0.6 * (high - low) + 0.02
+    return low - margin, high + margin
+
+
+def divergence(settings: Settings, iteration: int) -> DivergenceError:
+    theta, dt, beta = settings["theta"], settings["dt"], settings["beta"]
+    remedy = "lower dt (Δt) towards 1"
+    if theta < 1:
+        remedy = f"raise theta (θ) towards 1, or lower dt (Δt) to {1 / ((4 + beta) * (1 - theta)):.2g}"
+    return DivergenceError(
+        f"edge-forming diverged in iteration {iteration} with theta={theta:g}, dt={dt:g}, beta={beta:g}: {remedy}"
+    )

@@ -1,0 +1,68 @@
+"""The lattices on which edge-forming evolves, and which of their pixels are samples."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+from zoomstudio.core.grid import Axis
+
+LARGEST_DENOMINATOR = 4  # a ratio ℓ/m pins one sample in m, which is too few beyond this
+LARGEST_FACTOR = 32  # past this the edges are smooth, and interpolation does the rest
+
+
+def _primes(number: int) -> list[Fraction]:
+    found = []
+    for prime in range(2, number + 1):
+        while number % prime == 0:
+            found.append(Fraction(prime))
+            number //= prime
+    return found
+
+
+def split_factor(factor: float, recursive: bool) -> list[Fraction]:
+    """The factor of each stage: 8 → 2·2·2, 9/2 → 3·(3/2), 2.7 → 3, and none for 1 or less."""
+    factor = min(factor, LARGEST_FACTOR)
+    ratio = Fraction(factor).limit_denominator(LARGEST_DENOMINATOR)
+    if abs(ratio - factor) > 1e-6:
+        ratio = Fraction(math.ceil(factor))
+    if ratio <= 1:
+        return []
+    *first, last = _primes(ratio.numerator)
+    return [*first, last / ratio.denominator] if recursive and last > ratio.denominator else [ratio]
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One enlargement along one axis."""
+
+    lattice: Axis
+    """From the image to this stage's pixels."""
+    growth: Axis
+    """From the pixels of the stage before to this stage's."""
+    pinned: slice
+    """This stage's pixels that coincide with earlier ones."""
+
+
+def plan_stages(axes: tuple[Axis, ...], recursive: bool) -> list[tuple[Stage, ...]]:
+    """For each stage in turn, its geometry along every axis."""
+    factors = [split_factor(axis.factor, recursive) for axis in axes]
+    count = max(map(len, factors))
+    along = [
+        _along(axis, own + [Fraction(1)] * (count - len(own)))
+        for axis, own in zip(axes, factors, strict=True)
+    ]
+    return list(zip(*along, strict=True))
+
+
+def _along(axis: Axis, factors: list[Fraction]) -> list[Stage]:
+    stages, before, reached = [], axis.inputs, Fraction(1)
+    for factor in factors:
+        reached *= factor
+        lattice = axis.lattice(float(reached))
+        now, up, down = lattice.outputs, factor.numerator, factor.denominator
+        first = max(-(-before.start // down), -(-now.start // up))
+        last = min(before[-1] // down, now[-1] // up)
+        pinned = slice(first * up - now.start, last * up - now.start + 1, up) if first <= last else slice(0)
+        stages.append(Stage(lattice, Axis(before, now, down / up), pinned))
+        before = now
+    return stages

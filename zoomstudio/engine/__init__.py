@@ -1,0 +1,1 @@
+"""The table of methods, and jobs that validate, tile, thread and cancel. Private."""

@@ -1,0 +1,104 @@
+"""What is declared about a method. Panels, flags, validation, presets and docs all read this."""
+
+import difflib
+import importlib
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from numbers import Real
+from types import ModuleType
+from typing import Any, Literal
+
+import numpy as np
+
+from zoomstudio.core.errors import SettingError
+from zoomstudio.core.grid import Settings
+
+Value = float | int | bool | str
+
+
+def unknown(what: str, name: object, known: Iterable[str]) -> SettingError:
+    known = list(known)
+    close = difflib.get_close_matches(str(name), known, n=1)
+    guess = f"did you mean {close[0]!r}? " if close else ""
+    return SettingError(f"unknown {what} {name!r}: {guess}choose from {', '.join(known)}")
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    symbol: str
+    """The label in the window."""
+    default: Value
+    help: str
+    range: tuple[float, float] | None = None
+    """Inclusive. Whole numbers only, if the default is an int."""
+    recommended: tuple[float, float] | None = None
+    choices: tuple[str, ...] = ()
+    """With a range too, these words are allowed beside numbers."""
+    logarithmic: bool = False
+    """Suits a logarithmic slider. The range may still start at 0."""
+    only_with: tuple[str, tuple[Value, ...]] | None = None
+    """Has an effect only while that other parameter has one of those values."""
+
+    @property
+    def kind(self) -> Literal["flag", "choice", "integer", "number"]:
+        if isinstance(self.default, bool):
+            return "flag"
+        if self.range is None:
+            return "choice"
+        return "integer" if isinstance(self.default, int) else "number"
+
+    @property
+    def allowed(self) -> str:
+        """The valid values, in words."""
+        if self.kind == "flag":
+            return "true or false"
+        words = list(self.choices)
+        if self.range:
+            noun = "a whole number" if self.kind == "integer" else "a number"
+            words.append(f"{noun} from {self.range[0]:g} to {self.range[1]:g}")
+        return ", ".join(words[:-1]) + " or " * (len(words) > 1) + words[-1]
+
+    def applies(self, settings: Settings) -> bool:
+        return self.only_with is None or settings[self.only_with[0]] in self.only_with[1]
+
+    def check(self, value: Any) -> Value:
+        """The value as a plain Python one, or a SettingError."""
+        if isinstance(value, bool | np.bool_):
+            if self.kind == "flag":
+                return bool(value)
+        elif isinstance(value, str):
+            if value in self.choices:
+                return value
+        elif isinstance(value, Real) and self.range and self.range[0] <= float(value) <= self.range[1]:
+            if self.kind == "number":
+                return float(value)
+            if value == math.floor(value):
+                return math.floor(value)
+        raise SettingError(f"{self.name} must be {self.allowed}, not {value!r}")
+
+
+@dataclass(frozen=True)
+class Method:
+    """A way to enlarge.
+
+    Its module in `core` has `steps(tile, settings)` and `halo(axis, settings)`, the number of input
+    pixels around a tile that its result depends on. It may have `survey(read, shape, settings)`, which
+    turns what must be found from the whole image into further settings.
+    """
+
+    name: str
+    description: str
+    citation: str
+    module: str = field(repr=False)
+    parameters: tuple[Parameter, ...] = ()
+    presets: Mapping[str, Settings] = field(default_factory=dict, repr=False, compare=False)
+    iterative: bool = False
+    rotates: bool = False
+    caution: Callable[[Settings], str | None] = field(default=lambda settings: None, repr=False)
+    """A warning about settings that are allowed but unwise."""
+
+    def load(self) -> ModuleType:
+        """Import the method's code. The first time on a machine this compiles, which takes seconds."""
+        return importlib.import_module(f"zoomstudio.core.{self.module}")

@@ -1,0 +1,54 @@
+"""The public functions."""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from numpy.typing import ArrayLike, NDArray
+
+from zoomstudio.engine.declaration import Method
+from zoomstudio.engine.job import Job
+from zoomstudio.engine.limits import Factor
+from zoomstudio.engine.table import DEFAULT, METHODS
+
+
+def zoom(
+    image: ArrayLike,
+    factor: Factor | None = None,
+    method: str = DEFAULT,
+    *,
+    size: Sequence[int] | None = None,
+    grid: str = "centers",
+    **params: Any,
+) -> NDArray[Any]:
+    """Enlarge an (H, W) or (H, W, C) image. The result has the input's dtype.
+
+    Give `factor`, one number or (rows, columns), or else `size` as (height, width). With
+    `grid="centers"` output pixel j sits at input coordinate (j + 0.5)/k − 0.5, as in Pillow; with
+    `grid="samples"` it sits at j/k. `params` are the method's parameters, listed by `methods()`, and
+    the options `deblur`, `deblur_width`, `linear_light`, `alpha_channel` and `data_range`.
+
+    Raises ValueError for a wrong call, NaN or infinite pixels, a result that is too large, or an
+    iteration that diverges.
+
+    >>> import numpy as np
+    >>> zoom(np.array([[0, 100]], np.uint8), (1, 2), "linear")
+    array([[  0,  25,  75, 100]], dtype=uint8)
+    """
+    job = Job(image, factor, method, size=size, grid=grid, settings=params)
+    _warn(job.caution)
+    return job.run()
+
+
+def methods() -> tuple[Method, ...]:
+    """The declarations: each has a `name`, `description`, `citation` and `parameters`.
+
+    >>> [parameter.name for method in methods() if method.name == "mitchell" for parameter in method.parameters]
+    ['b', 'c']
+    """
+    return METHODS
+
+
+def _warn(caution: str | None) -> None:
+    if caution:
+        warnings.warn(caution, RuntimeWarning, stacklevel=3)

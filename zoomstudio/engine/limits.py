@@ -1,0 +1,78 @@
+"""The size of a result, and whether it may be attempted."""
+
+import math
+from collections.abc import Sequence
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import psutil
+
+from zoomstudio.core.errors import SettingError, TooLargeError
+from zoomstudio.core.grid import Axis
+from zoomstudio.engine.declaration import unknown
+
+GRIDS = ("centers", "samples")
+MAX_SIDE = 1_000_000
+MAX_PIXELS = 50 * 10**9
+WORKING_MEMORY = 300 * 2**20
+
+Factor = float | Sequence[float]
+
+
+def _positive_numbers(name: str, value: Any, count: int, expected: str) -> list[float]:
+    values = list(value) if isinstance(value, Sequence) or np.ndim(value) else [value] * count
+    if len(values) != count or not all(
+        isinstance(number, Real) and not isinstance(number, bool) and 0 < float(number) < math.inf
+        for number in values
+    ):
+        raise SettingError(f"{name} must be {expected}, not {value!r}")
+    return [float(number) for number in values]
+
+
+def plan_axes(
+    shape: Sequence[int], factor: Factor | None, size: Sequence[int] | None, grid: Any
+) -> tuple[Axis, ...]:
+    """The geometry of a zoom, from either a factor or a size."""
+    if grid not in GRIDS:
+        raise unknown("grid", grid, GRIDS)
+    if (factor is None) == (size is None):
+        raise SettingError("give a factor or a size" + ", not both" * (factor is not None))
+    if size is None:
+        factors = _positive_numbers(
+            "factor", factor, len(shape), f"a positive number, or {len(shape)} of them"
+        )
+    else:
+        expected = "(height, width) in whole pixels"
+        sides = _positive_numbers("size", size, len(shape), expected)
+        if np.ndim(size) == 0 or any(side % 1 for side in sides):
+            raise SettingError(f"size must be {expected}, not {size!r}")
+        factors = [side / length for side, length in zip(sides, shape, strict=True)]
+
+    sides = [length * k for length, k in zip(shape, factors, strict=True)]
+    if max(sides) >= MAX_SIDE + 0.5 or math.prod(sides) > MAX_PIXELS:
+        raise TooLargeError(
+            f"the result would be too large, {'×'.join(f'{side:,.0f}' for side in sides[::-1])} pixels; the limit is "
+            f"{MAX_SIDE:,} a side and {MAX_PIXELS // 10**9} gigapixels: choose a smaller factor or size"
+        )
+    return tuple(
+        Axis.whole(length, max(k, 0.5 / length), grid) for length, k in zip(shape, factors, strict=True)
+    )
+
+
+def available_memory() -> int:
+    """In bytes, minding the limit of a Linux container."""
+    free = psutil.virtual_memory().available
+    try:
+        return min(free, int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    except (OSError, ValueError):
+        return free
+
+
+def require_memory(needed: int, remedy: str = "choose a smaller factor or size") -> None:
+    if needed > 2**24 and needed + WORKING_MEMORY > (free := available_memory()):
+        raise TooLargeError(
+            f"the result is too large for memory: it needs {(needed + WORKING_MEMORY) / 1e9:.1f} GB and "
+            f"{free / 1e9:.1f} GB are free; {remedy}"
+        )

@@ -1,0 +1,137 @@
+"""The methods, their parameters, and the options that go with all of them."""
+
+from dataclasses import replace
+from typing import Any
+
+from zoomstudio.core.grid import Settings
+from zoomstudio.engine.declaration import Method, Parameter, unknown
+
+_CHA_KIM = "Y. Cha and S. Kim, Edge-forming methods for image zooming, J. Math. Imaging Vis. 25 (2006)"
+_CLASSICAL = "Classical; see §2 of " + _CHA_KIM
+
+_A = Parameter(
+    "a", "a", -0.5,
+    "Slope of the cubic one pixel out. More negative is sharper and rings more; −0.5 is the most accurate.",
+    (-3, 0), (-1, 0),
+)  # fmt: skip
+_B = Parameter("b", "b", 1 / 3, "Blur. With 0 the curve passes through the samples.", (0, 2), (0, 1))
+_C = Parameter("c", "c", 1 / 3, "Ringing. b + 2c = 1 gives the most accurate curves.", (-0.5, 1.5), (0, 0.75))
+_LOBES = Parameter(
+    "lobes",
+    "Lobes",
+    3,
+    "Lobes of the sinc that are kept. More keep finer detail and ring further.",
+    (1, 8),
+    (2, 4),
+)
+
+
+def _kernel(name: str, description: str, citation: str, *parameters: Parameter, **more: Any) -> Method:
+    return Method(name, description, citation, "interpolation", parameters, rotates=True, **more)
+
+
+KERNELS = (
+    _kernel("nearest", "Repeats each pixel. Blocky, but adds no new values.", _CLASSICAL),
+    _kernel("linear", "Straight lines between pixels. Soft, with no overshoot.", _CLASSICAL),
+    _kernel("cubic", "Cubic convolution, the usual resizer.", "Rifman (1974) and Keys (1981)", _A),
+    _kernel(
+        "mitchell", "Two-parameter cubics that trade blur against ringing.", "Mitchell and Netravali (1988)",
+        _B, _C,
+        presets={
+            "Mitchell and Netravali": {"b": 1 / 3, "c": 1 / 3},
+            "Catmull-Rom": {"b": 0.0, "c": 0.5},
+            "B-spline": {"b": 1.0, "c": 0.0},
+            "Notch": {"b": 1.5, "c": -0.25},
+        },
+    ),
+    _kernel("lanczos", "A windowed sinc. Sharp, with some ringing.", "Classical: the sinc under Lanczos's window", _LOBES),
+    _kernel("bspline", "The smoothing cubic B-spline. Soft, with no overshoot.", "Hou and Andrews (1978)"),
+    _kernel("spline", "The cubic spline through the samples.", "Unser, Aldroubi and Eden (1993)"),
+    _kernel("hermite", "Cubic pieces with monotone slopes. Never overshoots.", "Classical cubic Hermite interpolation"),
+)  # fmt: skip
+
+_EDGE_FORMING = Method(
+    "edge-forming", "Turns the staircases of an enlarged image into clean edges.", _CHA_KIM, "edge_forming",
+    (
+        Parameter(
+            "q", "q", 1.5, "Below 1 smooths, 1 only straightens edges, above 1 also sharpens them.",
+            (0, 4), (1.3, 1.7),
+        ),
+        Parameter(
+            "epsilon", "ε", 0.05, "Steps between pixels smaller than about this are smoothed; larger ones are edges.",
+            (1e-4, 1), (0.01, 0.1), logarithmic=True,
+        ),
+        Parameter(
+            "beta", "β", 1000.0, "How firmly the original samples are held. 0 lets them drift.",
+            (0, 1e6), (400, 1e6), logarithmic=True,
+        ),
+        Parameter("dt", "Δt", 1.0, "How far one iteration goes.", (1e-4, 20), (0.5, 2), logarithmic=True),
+        Parameter(
+            "theta", "θ", 1.0, "0 is explicit and easily unstable, 0.5 is Crank–Nicolson, 1 is implicit and stable.",
+            (0, 1), (0.5, 1),
+        ),
+        Parameter("iterations", "Iterations", 3, "Iterations per stage. More give smoother edges.", (0, 200), (2, 10)),
+        Parameter(
+            "stencil", "Stencil", "d1", "How the gradient between pixels is measured. d1 forms edges better.",
+            choices=("d1", "d2"),
+        ),
+        Parameter("recursive", "Recursive", True, "Enlarge in small stages (8 = 2·2·2), forming edges after each."),
+        Parameter(
+            "start", "Start", "cubic", "The interpolation that each stage starts from.",
+            choices=tuple(kernel.name for kernel in KERNELS),
+        ),
+        replace(_A, default=0.0, only_with=("start", ("cubic",))),
+        replace(_B, only_with=("start", ("mitchell",))),
+        replace(_C, only_with=("start", ("mitchell",))),
+        replace(_LOBES, only_with=("start", ("lanczos",))),
+        Parameter(
+            "color", "Colour", "coupled",
+            "coupled: all channels share their edges. channels: each alone. angles: brightness and two hue angles.",
+            choices=("coupled", "channels", "angles"),
+        ),
+    ),
+    iterative=True,
+)  # fmt: skip
+
+METHODS = (_EDGE_FORMING, *KERNELS)
+DEFAULT = "edge-forming"
+
+OPTIONS = (
+    Parameter("deblur", "Deblur", 0.0, "Strength of a deblurring step after the method. 0 is off.", (0, 2), (0, 1)),
+    Parameter(
+        "deblur_width", "Deblur width", 0.4, "The blur to undo: its standard deviation in input pixels.",
+        (0.05, 3), (0.3, 0.8), logarithmic=True,
+    ),
+    Parameter("linear_light", "Linear light", False, "Undo the sRGB curve while resampling."),
+    Parameter(
+        "alpha_channel", "Last channel is alpha", True,
+        "With two or four channels, treat the last as opacity. Off treats it like the others.",
+    ),
+    Parameter(
+        "data_range", "Data range", "auto", "The value of white, such as 4095 for 12-bit data. auto finds it from the image.",
+        (1e-30, 1e30), choices=("auto",), logarithmic=True,
+    ),
+)  # fmt: skip
+
+
+def find_method(name: str) -> Method:
+    for method in METHODS:
+        if method.name == name:
+            return method
+    raise unknown("method", name, (method.name for method in METHODS))
+
+
+def complete_settings(method: Method, given: Settings) -> dict[str, Any]:
+    """Every parameter and option of `method`: the given ones checked, the others at their defaults."""
+    declared = {parameter.name: parameter for parameter in method.parameters + OPTIONS}
+    for name in given:
+        if name not in declared:
+            raise unknown(f"{method.name} parameter", name, declared)
+    return {name: p.check(given[name]) if name in given else p.default for name, p in declared.items()}
+
+
+def changed_settings(method: Method, settings: Settings) -> dict[str, Any]:
+    """The fewest settings that give the same result."""
+    full = complete_settings(method, settings)
+    declared = method.parameters + OPTIONS
+    return {p.name: full[p.name] for p in declared if p.applies(full) and full[p.name] != p.default}

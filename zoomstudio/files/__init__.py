@@ -1,0 +1,1 @@
+"""Images, metadata, presets and batches on disk. Private."""
