@@ -12,7 +12,7 @@ import numpy as np
 from zoomstudio.core.grid import Planes
 from zoomstudio.core.kernels import Values
 from zoomstudio.core.resample import resample
-from zoomstudio.core.taps import filter_taps
+from zoomstudio.core.taps import Taps, filter_taps
 
 _MU = 0.1
 
@@ -29,9 +29,11 @@ def _inverse_filter(sigma: float) -> Values:
     return weights / weights.sum()
 
 
+def deblur_taps(sigma: float, length: int) -> Taps:
+    return filter_taps(_inverse_filter(sigma), length)
+
+
 def deblur(planes: Planes, strength: float, sigmas: tuple[float, float]) -> Planes:
     """Go `strength` of the way to the deblurred picture. `sigmas` are in its own pixels."""
-    rows, columns = (
-        filter_taps(_inverse_filter(s), n) for s, n in zip(sigmas, planes.shape[1:], strict=True)
-    )
+    rows, columns = map(deblur_taps, sigmas, planes.shape[1:])
     return planes + np.float32(strength) * (resample(planes, rows, columns) - planes)

@@ -23,6 +23,10 @@ def halo(axis: Axis, settings: Settings) -> int:
     return math.ceil(reach(settings["method"], settings) * max(1, axis.step))
 
 
+def axis_taps(axis: Axis, settings: Settings) -> Taps:
+    return interpolation_taps(settings["method"], settings, axis)
+
+
 def steps(tile: Tile, settings: Settings) -> Iterator[Step]:
-    rows, columns = (interpolation_taps(settings["method"], settings, axis) for axis in tile.axes)
+    rows, columns = (axis_taps(axis, settings) for axis in tile.axes)
     yield Step(lambda: resample(tile.planes, rows, columns))

@@ -94,7 +94,6 @@ class Method:
     module: str = field(repr=False)
     parameters: tuple[Parameter, ...] = ()
     presets: Mapping[str, Settings] = field(default_factory=dict, repr=False, compare=False)
-    iterative: bool = False
     rotates: bool = False
     caution: Callable[[Settings], str | None] = field(default=lambda settings: None, repr=False)
     """A warning about settings that are allowed but unwise."""

@@ -1,7 +1,6 @@
 """One zoom: validated when it is made, then computed whole, in bands, or step by step in a region."""
 
 import math
-import threading
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -12,16 +11,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from zoomstudio.core.grid import Axes, Planes, Settings, Step, Tile
 from zoomstudio.engine.limits import Factor, plan_axes, require_memory
-from zoomstudio.engine.pool import Cancelled, never, run_all
+from zoomstudio.engine.pool import Cancelled, Counter, Progress, never, run_all
 from zoomstudio.engine.source import Source
 from zoomstudio.engine.table import DEFAULT, complete_settings, find_method
 from zoomstudio.engine.tiling import Region, cut
 
 if TYPE_CHECKING:
     from zoomstudio.core.levels import Levels
-
-Progress = Callable[[float], None]
-"""Told the share that is done, 0..1, from any thread."""
 
 _TILE_BUDGET = 250 * 2**20
 _BYTES_PER_VALUE = 24  # what a method holds, per pixel and channel of a tile
@@ -75,13 +71,14 @@ class Job:
     ) -> NDArray[Any]:
         """The result, or a region of it."""
         region = self._clip(region)
-        return self._compute(region, _Counter(progress, lambda: len(self.tiles(region))), cancelled)
+        require_memory(math.prod(region.shape + self.shape[2:]) * self.dtype.itemsize)
+        return self._compute(region, Counter(progress, len(self.tiles(region))), cancelled)
 
     def bands(
         self, progress: Progress | None = None, cancelled: Callable[[], bool] = never
     ) -> Iterator[NDArray[Any]]:
         """The result from top to bottom, one row of tiles at a time, for writers that stream."""
-        counter = _Counter(progress, lambda: len(self.tiles()))
+        counter = Counter(progress, len(self.tiles()))
         for rows in self._cuts[0]:
             yield self._compute(Region(rows.start, 0, rows.stop, self.region.right), counter, cancelled)
 
@@ -130,7 +127,7 @@ class Job:
         key = (module.survey, levels)
         if key not in self.source.surveys:
             shape = self.source.pixels.shape
-            self.source.surveys[key] = module.survey(lambda r, c: self.read(r, c), shape, settings)
+            self.source.surveys[key] = module.survey(self.read, shape, settings)
         return {**settings, **self.source.surveys[key]}
 
     def read(self, rows: range, columns: range) -> Planes:
@@ -149,11 +146,9 @@ class Job:
         return self.region if region is None else region.intersection(self.region)
 
     def _allocate(self, region: Region) -> NDArray[Any]:
-        shape = region.shape + self.shape[2:]
-        require_memory(math.prod(shape) * self.dtype.itemsize)
-        return np.empty(shape, self.dtype)
+        return np.empty(region.shape + self.shape[2:], self.dtype)
 
-    def _compute(self, region: Region, counter: "_Counter", cancelled: Callable[[], bool]) -> NDArray[Any]:
+    def _compute(self, region: Region, counter: Counter, cancelled: Callable[[], bool]) -> NDArray[Any]:
         out = self._allocate(region)
 
         def compute(tile: Region) -> None:
@@ -199,17 +194,3 @@ class Job:
         self.levels.write(
             step.picture()[:, *shared.within(tile)], target if target.ndim == 3 else target[..., None]
         )
-
-
-class _Counter:
-    """Turns finished tiles into a share that only rises."""
-
-    def __init__(self, progress: Progress | None, total: Callable[[], int]) -> None:
-        self._progress, self._total, self._done = progress, total() if progress else 0, 0
-        self._lock = threading.Lock()
-
-    def count(self) -> None:
-        if self._progress:
-            with self._lock:
-                self._done += 1
-                self._progress(self._done / self._total)

@@ -9,7 +9,9 @@ from numpy.typing import ArrayLike, NDArray
 from zoomstudio.engine.declaration import Method
 from zoomstudio.engine.job import Job
 from zoomstudio.engine.limits import Factor
+from zoomstudio.engine.rotation import Rotation
 from zoomstudio.engine.table import DEFAULT, METHODS
+from zoomstudio.engine.volume import VolumeJob
 
 
 def zoom(
@@ -38,6 +40,38 @@ def zoom(
     job = Job(image, factor, method, size=size, grid=grid, settings=params)
     _warn(job.caution)
     return job.run()
+
+
+def zoom_volume(
+    volume: ArrayLike, factor: Factor, method: str = "edge-forming", *, grid: str = "centers", **params: Any
+) -> NDArray[Any]:
+    """Enlarge a (Z, H, W) or (Z, H, W, C) volume by one factor, or by (slices, rows, columns).
+
+    `edge-forming` evolves in three dimensions by the Douglas–Gunn scheme, and the kernels and linear
+    methods apply along each axis. The others enlarge each slice and fill in between with `hermite`.
+
+    >>> import numpy as np
+    >>> zoom_volume(np.zeros((4, 10, 10)), (3, 1, 1)).shape
+    (12, 10, 10)
+    """
+    job = VolumeJob(volume, factor, method, grid=grid, settings=params)
+    _warn(job.caution)
+    return job.run()
+
+
+def rotate(image: ArrayLike, degrees: float, method: str = "cubic", **params: Any) -> NDArray[Any]:
+    """Turn an image anticlockwise about its centre. It keeps its shape; corners fill with its mirror image.
+
+    `method` is a kernel, `shifted-linear` or `two-generator`.
+
+    >>> import numpy as np
+    >>> rotate(np.array([[1, 2], [3, 4]], np.uint8), 90)
+    array([[2, 4],
+           [1, 3]], dtype=uint8)
+    """
+    rotation = Rotation(degrees, method, params)
+    _warn(rotation.caution)
+    return rotation.of(image)
 
 
 def methods() -> tuple[Method, ...]:

@@ -10,6 +10,9 @@ from typing import TypeVar
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
+Progress = Callable[[float], None]
+"""Told the share that is done, 0..1, from any thread."""
+
 THREAD_PREFIX = "zoomstudio-tile"
 
 
@@ -19,6 +22,20 @@ class Cancelled(Exception):
 
 def never() -> bool:
     return False
+
+
+class Counter:
+    """Turns finished pieces of work into a share that only rises."""
+
+    def __init__(self, progress: Progress | None, total: int) -> None:
+        self._progress, self._total, self._done = progress, total, 0
+        self._lock = threading.Lock()
+
+    def count(self) -> None:
+        if self._progress:
+            with self._lock:
+                self._done += 1
+                self._progress(self._done / self._total)
 
 
 def thread_count() -> int:

@@ -1,10 +1,11 @@
 """An input image, and what is found once about the whole of it."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.core.grid import Settings
@@ -15,60 +16,85 @@ if TYPE_CHECKING:
 MAX_CHANNELS = 64
 
 
+def checked_pixels(array: NDArray[Any], layout: str = "H, W") -> NDArray[Any]:
+    """The array with a channel axis, if it is an image with the axes `layout`."""
+    dimensions = layout.count(",") + 1
+    if array.dtype.kind not in "buif":
+        raise ZoomError(f"pixels must be integers or real numbers, not {array.dtype}")
+    if array.ndim - dimensions not in (0, 1) or array.size == 0:
+        raise ZoomError(
+            f"the shape must be ({layout}) or ({layout}, C) and not empty, but it is {array.shape}"
+        )
+    pixels = array if array.ndim > dimensions else array[..., None]
+    if pixels.shape[-1] > MAX_CHANNELS:
+        raise ZoomError(
+            f"the shape {array.shape} means {array.shape[-1]} channels, and the limit is {MAX_CHANNELS}: "
+            "put channels last, or treat it as a volume"
+        )
+    return pixels
+
+
+class _Extremes:
+    """The lowest and highest values of some images, found when first asked for."""
+
+    def __init__(self, images: Sequence[NDArray[Any]]) -> None:
+        self._images = images
+
+    @cached_property
+    def found(self) -> list[tuple[float, float]]:
+        """Of all channels; or, where the last may be alpha, of the others and of the last."""
+        parts = [np.s_[..., :-1], np.s_[..., -1]] if self._images[0].shape[-1] in (2, 4) else [np.s_[...]]
+        ends = np.array(
+            [[(image[part].min(), image[part].max()) for part in parts] for image in self._images], float
+        )
+        if not np.isfinite(ends).all():
+            count = sum(int(np.count_nonzero(~np.isfinite(row))) for image in self._images for row in image)
+            raise ZoomError(
+                f"the image has {count} NaN or infinite value{'s' * (count > 1)}: "
+                "replace them first, for example with numpy.nan_to_num"
+            )
+        return list(zip(ends[..., 0].min(axis=0).tolist(), ends[..., 1].max(axis=0).tolist(), strict=True))
+
+
 class Source:
     """Keep one per open image: later jobs then start without another pass over its pixels.
 
     The pixels must not change meanwhile. Any thread may use it.
     """
 
-    def __init__(self, image: ArrayLike, dimensions: int = 2) -> None:
-        array = np.asarray(image)
-        layout = "Z, H, W" if dimensions == 3 else "H, W"
-        if array.dtype.kind not in "buif":
-            raise ZoomError(f"pixels must be integers or real numbers, not {array.dtype}")
-        if array.ndim - dimensions not in (0, 1) or array.size == 0:
-            raise ZoomError(
-                f"the image must have the shape ({layout}) or ({layout}, C) and not be empty; it has {array.shape}"
-            )
-        self.array = array
-        self.pixels = array if array.ndim > dimensions else array[..., None]
+    def __init__(self, image: ArrayLike) -> None:
+        self.array = np.asarray(image)
+        self.pixels = checked_pixels(self.array)
         """Always with a channel axis."""
-        if self.pixels.shape[-1] > MAX_CHANNELS:
-            raise ZoomError(
-                f"the shape {array.shape} means {array.shape[-1]} channels, and the limit is {MAX_CHANNELS}: "
-                "put channels last, or use zoom_volume for a stack"
-            )
         self.surveys: dict[Any, Settings] = {}
+        self._extremes = _Extremes([self.pixels])
 
-    @cached_property
-    def _extremes(self) -> list[tuple[float, float]]:
-        """Of all channels but the last, and of the last."""
-        parts = [self.pixels[..., :-1], self.pixels[..., -1]] if self._may_have_alpha else [self.pixels]
-        extremes = [(float(part.min()), float(part.max())) for part in parts]
-        if not np.isfinite(extremes).all():
-            count = sum(int(np.count_nonzero(~np.isfinite(row))) for row in self.pixels)
-            raise ZoomError(
-                f"the image has {count} NaN or infinite value{'s' * (count > 1)}: "
-                "replace them first, for example with numpy.nan_to_num"
-            )
-        return extremes
+    @classmethod
+    def sharing_levels(cls, images: Sequence[NDArray[Any]]) -> list["Source"]:
+        """Pages of a stack or frames of an animation, so that ε means the same on all of them."""
+        sources = [cls(image) for image in images]
+        if len({(source.pixels.dtype, source.pixels.shape[2]) for source in sources}) == 1:
+            shared = _Extremes([source.pixels for source in sources])
+            for source in sources:
+                source._extremes = shared
+        return sources
 
-    @property
-    def _may_have_alpha(self) -> bool:
-        return self.pixels.shape[-1] in (2, 4)
+    def value_range(self, has_alpha: bool) -> tuple[float, float]:
+        """The lowest and highest colour value. Refuses NaN and infinity."""
+        colors = self._extremes.found[:1] if has_alpha else self._extremes.found
+        return min(low for low, _ in colors), max(high for _, high in colors)
 
     def levels(self, settings: Settings) -> "Levels":
         """How values scale to 0..1 under these options. Refuses NaN and infinity."""
         from zoomstudio.core.levels import Levels  # loads numba
 
         dtype = self.pixels.dtype
-        has_alpha = self._may_have_alpha and settings["alpha_channel"]
-        if dtype == np.uint8:
-            low, high = 0.0, 255.0
-        else:
-            colors = self._extremes[:1] if has_alpha else self._extremes
-            low, high = min(low for low, _ in colors), max(high for _, high in colors)
-
+        has_alpha = self.pixels.shape[2] in (2, 4) and settings["alpha_channel"]
+        low, high = (
+            (0.0, 255.0)
+            if dtype == np.uint8 and settings["data_range"] == "auto"
+            else self.value_range(has_alpha)
+        )
         black, span = 0.0, settings["data_range"]
         if span == "auto":
             black, span = _find_range(dtype, low, high)
@@ -79,7 +105,7 @@ class Source:
     def _opaque(self) -> float:
         if self.pixels.dtype.kind == "u" and self.pixels.itemsize <= 2:
             return float(np.iinfo(self.pixels.dtype).max)
-        return max(1.0, self._extremes[-1][1])
+        return max(1.0, self._extremes.found[-1][1])
 
 
 def _find_range(dtype: np.dtype[Any], low: float, high: float) -> tuple[float, float]:

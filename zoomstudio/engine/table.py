@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from zoomstudio.core.grid import Settings
+from zoomstudio.core.knots import instability
 from zoomstudio.engine.declaration import Method, Parameter, unknown
 
 _CHA_KIM = "Y. Cha and S. Kim, Edge-forming methods for image zooming, J. Math. Imaging Vis. 25 (2006)"
@@ -90,10 +91,72 @@ _EDGE_FORMING = Method(
             choices=("coupled", "channels", "angles"),
         ),
     ),
-    iterative=True,
 )  # fmt: skip
 
-METHODS = (_EDGE_FORMING, *KERNELS)
+_ICHIGE = "K. Ichige, T. Blu and M. Unser, Multiwavelet-like bases for high quality image interpolation"
+_TAU = Parameter(
+    "tau", "τ", 0.21, "How far the knots lie from the samples. 0 is plain linear; about 0.21 is the most accurate.",
+    (0, 0.99), (0.15, 0.25),
+)  # fmt: skip
+
+_SHIFTED_LINEAR = Method(
+    "shifted-linear", "Straight lines on shifted knots. Much sharper than linear, but rings on one side of an edge.",
+    "T. Blu, P. Thévenaz and M. Unser (2002); see " + _ICHIGE, "two_generator", (_TAU,),
+    rotates=True, caution=instability,
+)  # fmt: skip
+
+_TWO_GENERATOR = Method(
+    "two-generator", "Straight lines on unevenly spaced knots. As sharp as shifted-linear, with less ringing.",
+    _ICHIGE, "two_generator",
+    (
+        _TAU,
+        Parameter(
+            "alpha", "α", 0.58, "The shorter gap between knots. 1 is shifted-linear; τ + α < 1 needs no recursive filter.",
+            (0.01, 1), (0.5, 1),
+        ),
+    ),
+    rotates=True, caution=instability,
+)  # fmt: skip
+
+
+def _darkening(settings: Settings) -> str | None:
+    if settings["operator"] == "identity" and settings["lam"] > 0.0025:
+        return "the identity operator darkens the image by 1/(1 + λk²): lower lam, or use the laplacian"
+    return None
+
+
+_ITERATIVE = ("solver", ("iterative",))
+_REGULARIZED = Method(
+    "regularized", "The smoothest image whose pixel averages give back the input.",
+    "S. E. El-Khamy et al., A new approach for regularized image interpolation, J. Braz. Comp. Soc. 11 (2006)",
+    "regularized",
+    (
+        Parameter(
+            "lam", "λ", 0.001, "The weight of smoothness against fitting the input. Raise it for noisy images.",
+            (0, 100), (1e-5, 0.01), logarithmic=True,
+        ),
+        Parameter(
+            "operator", "Operator", "laplacian",
+            "What counts as rough: curvature, any energy at all, or the detail that the eye sees best.",
+            choices=("laplacian", "identity", "eye"),
+        ),
+        Parameter(
+            "solver", "Solver", "exact", "The whole image at once, the paper's 12×12 blocks, or its slow iteration.",
+            choices=("exact", "blocks", "iterative"),
+        ),
+        Parameter(
+            "eta", "η", 0.125, "The step of the iteration. It diverges unless η(1/k² + 64λ) < 2.",
+            (1e-3, 100), (0.125, 4), logarithmic=True, only_with=_ITERATIVE,
+        ),
+        Parameter(
+            "iterations", "Iterations", 100, "Steps from the cubic start. Thousands are needed to converge at η = 0.125.",
+            (0, 100_000), (50, 3000), logarithmic=True, only_with=_ITERATIVE,
+        ),
+    ),
+    caution=_darkening,
+)  # fmt: skip
+
+METHODS = (_EDGE_FORMING, _REGULARIZED, *KERNELS, _SHIFTED_LINEAR, _TWO_GENERATOR)
 DEFAULT = "edge-forming"
 
 OPTIONS = (

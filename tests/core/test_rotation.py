@@ -1,0 +1,44 @@
+import numpy as np
+import pytest
+from scipy import ndimage
+
+from zoomstudio import methods, rotate
+
+ROTATING = [method.name for method in methods() if method.rotates]
+
+
+@pytest.mark.parametrize("degrees", [24, -131.5])
+@pytest.mark.parametrize(("method", "order"), [("nearest", 0), ("linear", 1), ("spline", 3), ("bspline", 3)])
+def test_matches_scipy(rng, method, order, degrees):
+    image = rng.random((30, 44))
+    expected = ndimage.rotate(
+        image, degrees, reshape=False, order=order, mode="reflect", prefilter=method == "spline"
+    )
+    np.testing.assert_allclose(rotate(image, degrees, method), expected, atol=1e-5)
+
+
+@pytest.mark.parametrize("method", [name for name in ROTATING if name not in ("bspline", "mitchell")])
+def test_a_quarter_turn_is_exact(rng, method):
+    image = rng.integers(0, 256, (13, 13, 3), np.uint8)
+    np.testing.assert_array_equal(rotate(image, 90, method), np.rot90(image))
+
+
+@pytest.mark.parametrize("method", ["cubic", "mitchell", "hermite", "shifted-linear", "two-generator"])
+def test_a_ramp_turns_into_the_turned_ramp(method):
+    y, x = np.mgrid[-30:31, -30:31] / 100
+    expected = x * np.cos(0.5) - y * np.sin(0.5)
+    np.testing.assert_allclose(
+        rotate(x, np.degrees(0.5), method)[22:-22, 22:-22], expected[22:-22, 22:-22], atol=1e-5
+    )
+
+
+@pytest.mark.parametrize("method", ROTATING)
+def test_a_constant_line_stays(method):
+    np.testing.assert_allclose(rotate(np.full((1, 90), 0.3), 50, method), 0.3, atol=1e-5)
+
+
+def test_wrong_calls():
+    with pytest.raises(ValueError, match="does not rotate"):
+        rotate(np.zeros((4, 4)), 5, "edge-forming")
+    with pytest.raises(ValueError, match="finite"):
+        rotate(np.zeros((4, 4)), float("nan"))

@@ -1,0 +1,54 @@
+"""A rotation: validated, then computed in bands on all cores."""
+
+import math
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from zoomstudio.core.errors import SettingError
+from zoomstudio.core.grid import Planes, Settings
+from zoomstudio.engine.limits import require_memory
+from zoomstudio.engine.pool import run_all
+from zoomstudio.engine.source import Source
+from zoomstudio.engine.table import METHODS, complete_settings, find_method
+
+_BAND_PIXELS = 2**17
+
+
+class Rotation:
+    def __init__(self, degrees: float, method: str, settings: Settings) -> None:
+        declared = find_method(method)
+        if not declared.rotates:
+            able = ", ".join(other.name for other in METHODS if other.rotates)
+            raise SettingError(f"{method} enlarges but does not rotate: choose from {able}")
+        if not isinstance(degrees, Real) or not math.isfinite(degrees):
+            raise SettingError(f"degrees must be a finite number, not {degrees!r}")
+        self._degrees = float(degrees)
+        self._declared = declared
+        self._settings = {**complete_settings(declared, settings), "method": method}
+
+    @property
+    def caution(self) -> str | None:
+        return self._declared.caution(self._settings)
+
+    def of_planes(self, planes: Planes) -> Planes:
+        from zoomstudio.core.deblur import deblur  # loads numba
+        from zoomstudio.core.rotation import prepare_rotation
+
+        fill, out = (
+            prepare_rotation(planes, self._degrees, self._settings),
+            np.empty(planes.shape, np.float32),
+        )
+        rows = max(1, _BAND_PIXELS // planes.shape[2])
+        run_all(lambda top: fill(out[:, top : top + rows], top), range(0, planes.shape[1], rows))
+        strength, width = self._settings["deblur"], self._settings["deblur_width"]
+        return deblur(out, strength, (width, width)) if strength else out
+
+    def of(self, image: ArrayLike) -> NDArray[Any]:
+        source = Source(image)
+        require_memory(source.pixels.size * 16, "rotate a smaller image")
+        levels, out = source.levels(self._settings), np.empty(source.pixels.shape, source.pixels.dtype)
+        levels.write(self.of_planes(levels.to_planes(source.pixels)), out)
+        return out.reshape(source.array.shape)
