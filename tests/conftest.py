@@ -27,3 +27,35 @@ def public_data():
         return root / name
 
     return find
+
+
+@pytest.fixture(autouse=True)
+def own_config(tmp_path_factory, monkeypatch):
+    monkeypatch.setenv("ZOOMSTUDIO_CONFIG", str(tmp_path_factory.mktemp("config")))
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch, capsys):
+    """Runs the program in an empty folder; returns its status, stdout and stderr."""
+    from zoomstudio.__main__ import main
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("signal.signal", lambda *_: None)
+
+    def run(*words):
+        status = main([str(word) for word in words])
+        return status, *capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture
+def enlarge(cli):
+    """Enlarges one file, which must succeed; returns the warnings."""
+
+    def run(source, target, *flags, factor=2, method="nearest"):
+        status, _, errors = cli("zoom", source, "-o", target, "--factor", factor, "--method", method, *flags)
+        assert status == 0, errors
+        return errors
+
+    return run

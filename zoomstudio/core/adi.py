@@ -15,11 +15,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from zoomstudio.core.buffers import aligned
 from zoomstudio.core.grid import Planes, Settings
 from zoomstudio.core.jit import compiled, helper
 from zoomstudio.core.simd import (
     LANES,
-    Lanes,
     exp2,
     greater,
     load,
@@ -29,6 +29,7 @@ from zoomstudio.core.simd import (
     poke,
     root,
     rounded_up,
+    scratch,
     splat,
     store,
     total,
@@ -61,9 +62,9 @@ class Evolution:
     def __init__(self, channels: int, height: int, width: int) -> None:
         # A ring of mirrored pixels, and slack that lets every vector be read whole.
         padded = -(-width // LANES) * LANES
-        self._framed = np.empty((channels, height + 2, padded + 2 * LANES), np.float32)
+        self._framed = aligned(channels, height + 2, padded + 2 * LANES, lead=1)
         self._framed[:, :, width + 1 :] = 0
-        self._forward = np.empty((channels + 1, height, padded), np.float32)
+        self._forward = aligned(channels + 1, height, padded)
         self.u = self._framed[:, 1:-1, 1 : width + 1]
 
     def step(
@@ -81,7 +82,9 @@ class Evolution:
             forward = self._forward[: group + 1]
             _mirror_frame(framed, width)
             slopes = _central_slopes(framed, width) if settings["stencil"] == "d2" else framed[:0]
-            _walk_down(framed, width, slopes, pin_of_row, pins.columns, values, forward, *numbers)
+            _walk_down(
+                framed, width, slopes, pin_of_row, pins.columns.view(np.uint64), values, forward, *numbers
+            )
             squares += _walk_up(framed[:, 1:-1, 1 : width + 1], forward[:, :, :width], *allowed)
         return math.sqrt(squares / self.u.size)
 
@@ -118,48 +121,85 @@ def _fill_central_slopes(u: Planes, width: int, slopes: Planes) -> None:
             poke(slopes, (0, y, x), root(squares * (0.25 / u.shape[0])))
 
 
+# Rows of working space, one image row long.
+_ACROSS, _ABOVE, _BELOW, _PIN_COLUMNS, _LOWER, _INVERSE = range(6)
+
+
 @helper
-def _log_d(u: Planes, slopes: Planes, y: int, x: int, dy: int, dx: int, q: float, epsilon: float) -> Lanes:
-    """log₂ d of (3.15), midway between the framed pixels (y, x) and (y + dy, x + dx)."""
-    if slopes.shape[0]:
-        slope = (peek(slopes, (0, y, x)) + peek(slopes, (0, y + dy, x + dx))) * 0.5
-        squares = slope * slope
-    else:
-        squares = splat(0.0)
-        for c in range(u.shape[0]):
-            along = peek(u, (c, y + dy, x + dx)) - peek(u, (c, y, x))
-            one_side = peek(u, (c, y + dx, x + dy)) + peek(u, (c, y + 1, x + 1))
-            other_side = peek(u, (c, y - dx, x - dy)) + peek(u, (c, y + dy - dx, x + dx - dy))
-            cross = (one_side - other_side) * 0.25
-            squares += along * along + cross * cross
-        squares *= 1 / u.shape[0]
-    return log2(squares + epsilon * epsilon) * (q / 2)
+def _log_d(u: Planes, slopes: Planes, y: int, width: int, q: float, epsilon: float, rows: Planes) -> None:
+    """log₂ d of (3.15) midway from each pixel of framed row y to its left and to its lower neighbour."""
+    for x in range(0, width + 1, LANES):
+        poke(rows, (_ABOVE, x), peek(rows, (_BELOW, x)))
+    if len(slopes):  # (3.17)
+        for x in range(0, width + 1, LANES):
+            centre = peek(slopes, (0, y, x + 1))
+            across, down = (
+                (centre + peek(slopes, (0, y, x))) * 0.5,
+                (centre + peek(slopes, (0, y + 1, x + 1))) * 0.5,
+            )
+            poke(rows, (_ACROSS, x), across * across)
+            poke(rows, (_BELOW, x), down * down)
+    for c in range(0 if len(slopes) else len(u)):  # (3.16)
+        for x in range(0, width + 1, LANES):
+            left, centre, up = peek(u, (c, y, x)), peek(u, (c, y, x + 1)), max(y - 1, 0)
+            lower_left, lower = peek(u, (c, y + 1, x)), peek(u, (c, y + 1, x + 1))
+            cross = (lower_left + lower - peek(u, (c, up, x)) - peek(u, (c, up, x + 1))) * 0.25
+            across = (centre - left) * (centre - left) + cross * cross
+            cross = (peek(u, (c, y, x + 2)) + peek(u, (c, y + 1, x + 2)) - left - lower_left) * 0.25
+            down = (lower - centre) * (lower - centre) + cross * cross
+            poke(rows, (_ACROSS, x), across + peek(rows, (_ACROSS, x)) if c else across)
+            poke(rows, (_BELOW, x), down + peek(rows, (_BELOW, x)) if c else down)
+    mean = 1.0 if len(slopes) else 1 / len(u)
+    for x in range(0, width + 1, LANES):
+        poke(rows, (_ACROSS, x), log2(peek(rows, (_ACROSS, x)) * mean + epsilon * epsilon) * (q / 2))
+        poke(rows, (_BELOW, x), log2(peek(rows, (_BELOW, x)) * mean + epsilon * epsilon) * (q / 2))
+
+
+@helper
+def _right_side(
+    u: Planes, y: int, width: int, dt: float, rows: Planes, strip: Planes, north: Planes, row: int
+) -> None:
+    """a_W and a_N of (3.14), and −Δt A u, for framed row y."""
+    for x in range(0, width, LANES):
+        to_west = 1.0 + exp2(peek(rows, (_ACROSS, x)) - peek(rows, (_ACROSS, x + 1)))
+        to_north = 1.0 + exp2(peek(rows, (_ABOVE, x)) - peek(rows, (_BELOW, x)))
+        poke(strip, (0, row, x), 2.0 / to_west)
+        poke(north, (row, x), 2.0 / to_north)
+    for c in range(len(u)):
+        for x in range(0, width, LANES):
+            centre, east, south = peek(u, (c, y, x + 1)), peek(u, (c, y, x + 2)), peek(u, (c, y + 1, x + 1))
+            flow = peek(strip, (0, row, x)) * (peek(u, (c, y, x)) - east)
+            flow += peek(north, (row, x)) * (peek(u, (c, y - 1, x + 1)) - south)
+            poke(strip, (c + 1, row, x), (flow + ((east - centre) + (south - centre)) * 2.0) * dt)
+    strip[0, row, width - 1], strip[0, row, 0] = 2, 0  # (3.9)
 
 
 @helper
 def _sweep_across(
-    strip: Planes,
-    turned: Planes,
-    width: int,
-    diagonal: float,
-    pinned: Lanes,
-    pin_columns: Planes,
-    scale: float,
+    strip: Planes, turned: Planes, width: int, pin_rows: Planes, rows: Planes, scale: float
 ) -> None:
     """Solve the strip's sixteen lines. Plane 0 holds a_W; the others, right sides and then solutions."""
-    for plane in range(strip.shape[0]):
+    last = len(strip)  # two more planes of `turned` keep the factorisation for further channels
+    for plane in range(len(strip)):
         for x in range(0, width, LANES):
             transpose_block(strip, (plane, 0, x), turned, (plane, x, 0))
-    upper = splat(0.0)
+    upper, right, pinned = splat(0.0), splat(0.0), peek(pin_rows, (0,))
     for x in range(width):
         lower = peek(turned, (0, x, 0)) * scale
-        inverse = 1.0 / (pinned * pin_columns[x] + diagonal - lower * upper)
-        upper = (2 * scale - lower) * inverse
+        inverse = 1.0 / (pinned * rows[_PIN_COLUMNS, x] + (1 + 2 * scale) - lower * upper)
+        upper, right = (2 * scale - lower) * inverse, (peek(turned, (1, x, 0)) + lower * right) * inverse
         poke(turned, (0, x, 0), upper)
-        for plane in range(1, strip.shape[0]):
-            carried = peek(turned, (plane, max(x - 1, 0), 0)) * lower
-            poke(turned, (plane, x, 0), (peek(turned, (plane, x, 0)) + carried) * inverse)
-    for plane in range(1, strip.shape[0]):
+        poke(turned, (1, x, 0), right)
+        if last > 2:
+            poke(turned, (last, x, 0), inverse)
+            poke(turned, (last + 1, x, 0), lower * inverse)
+    for plane in range(1, len(strip)):
+        for x in range(width if plane > 1 else 0):
+            right = (
+                peek(turned, (plane, x, 0)) * peek(turned, (last, x, 0))
+                + peek(turned, (last + 1, x, 0)) * right
+            )
+            poke(turned, (plane, x, 0), right)
         solution = splat(0.0)
         for x in range(width - 1, -1, -1):
             solution = peek(turned, (plane, x, 0)) + peek(turned, (0, x, 0)) * solution
@@ -168,7 +208,37 @@ def _sweep_across(
             transpose_block(turned, (plane, x, 0), strip, (plane, 0, x))
 
 
-@compiled("void(planes, i8, planes, i8[::1], i8[::1], planes, planes, f4, f4, f4, f4, f4)")
+@helper
+def _eliminate_down(
+    forward: Planes,
+    y: int,
+    width: int,
+    pinned: float,
+    scale: float,
+    rows: Planes,
+    strip: Planes,
+    north: Planes,
+    row: int,
+) -> None:
+    """Row y of the y sweep's forward half."""
+    for x in range(0, width, LANES):
+        pivot, lower = peek(rows, (_PIN_COLUMNS, x)) * pinned + (1 + 2 * scale), splat(0.0)
+        if y > 0:
+            lower = splat(2 * scale) if y == forward.shape[1] - 1 else peek(north, (row, x)) * scale
+            pivot -= lower * peek(forward, (0, y - 1, x))
+        inverse = 1.0 / pivot
+        poke(forward, (0, y, x), (2 * scale - lower) * inverse)
+        poke(rows, (_LOWER, x), lower)
+        poke(rows, (_INVERSE, x), inverse)
+    for plane in range(1, len(forward)):
+        for x in range(0, width, LANES):
+            right = peek(strip, (plane, row, x))
+            if y > 0:
+                right += peek(rows, (_LOWER, x)) * peek(forward, (plane, y - 1, x))
+            poke(forward, (plane, y, x), right * peek(rows, (_INVERSE, x)))
+
+
+@compiled("void(planes, i8, planes, i8[::1], u8[::1], f4[:, :, ::1], planes, f4, f4, f4, f4, f4)")
 def _walk_down(
     u: Planes,
     width: int,
@@ -184,70 +254,32 @@ def _walk_down(
     theta: float,
 ) -> None:
     """Leave in `forward` the y sweep after elimination: its upper diagonal, then the right sides."""
-    channels, height, padded = u.shape[0], u.shape[1] - 2, rounded_up(width)
-    strip = np.zeros((channels + 1, LANES, padded), np.float32)
-    turned = np.empty((channels + 1, padded, LANES), np.float32)
-    north = np.empty((LANES, padded), np.float32)
-    log_across = np.zeros(padded + LANES, np.float32)
-    log_above = np.empty(padded, np.float32)
-    pin_rows = np.zeros(LANES, np.float32)
-    pin_columns = np.zeros(padded, np.float32)
+    channels, height, padded = len(u), u.shape[1] - 2, rounded_up(width) + LANES
+    strip = scratch((channels + 1) * LANES, padded).reshape(channels + 1, LANES, padded)
+    turned = scratch((channels + 3) * padded, LANES).reshape(channels + 3, padded, LANES)
+    north, rows, pin_rows = scratch(LANES, padded), scratch(6, padded), scratch(1, LANES)[0]
     for x in columns:
-        pin_columns[x] = theta * dt * beta / 2
+        rows[_PIN_COLUMNS, x] = theta * dt * beta / 2
     # A line of one pixel has no neighbours to diffuse to.
-    scale_x = theta * dt if width > 1 else 0.0
-    scale_y = theta * dt if height > 1 else 0.0
+    scale_x, scale_y = theta * dt * (width > 1), theta * dt * (height > 1)
 
-    for x in range(0, width, LANES):
-        poke(log_above, (x,), _log_d(u, slopes, 0, x + 1, 1, 0, q, epsilon))
-    for top in range(0, height, LANES):
-        rows = min(LANES, height - top)
-        for row in range(rows):
-            y = top + row + 1
-            for x in range(0, width + 1, LANES):
-                poke(log_across, (x,), _log_d(u, slopes, y, x, 0, 1, q, epsilon))
-            for x in range(0, width, LANES):
-                log_below = _log_d(u, slopes, y, x + 1, 1, 0, q, epsilon)
-                poke(north, (row, x), peek(log_above, (x,)) - log_below)
-                poke(log_above, (x,), log_below)
-            for x in range(0, width, LANES):
-                a_west = 2.0 / (1.0 + exp2(peek(log_across, (x,)) - peek(log_across, (x + 1,))))  # (3.14)
-                a_north = 2.0 / (1.0 + exp2(peek(north, (row, x))))
-                poke(strip, (0, row, x), a_west)
-                poke(north, (row, x), a_north)
-                for c in range(channels):
-                    centre = peek(u, (c, y, x + 1))
-                    east, south = peek(u, (c, y, x + 2)), peek(u, (c, y + 1, x + 1))
-                    flow = a_west * (peek(u, (c, y, x)) - east) + a_north * (
-                        peek(u, (c, y - 1, x + 1)) - south
-                    )
-                    poke(strip, (c + 1, row, x), (flow + ((east - centre) + (south - centre)) * 2.0) * dt)
-            strip[0, row, width - 1], strip[0, row, 0] = 2, 0  # (3.9)
-            pin = pin_of_row[y - 1]
-            pin_rows[row] = pin >= 0
-            if pin >= 0:
-                for c in range(channels):
-                    for j in range(len(columns)):
-                        x = np.uint64(columns[j])
-                        strip[c + 1, row, x] += dt * beta * (samples[c, pin, j] - u[c, y, x + np.uint64(1)])
-
-        _sweep_across(strip, turned, width, 1 + 2 * scale_x, peek(pin_rows, (0,)), pin_columns, scale_x)
-
-        for row in range(rows):
-            y = top + row
-            for x in range(0, width, LANES):
-                pivot = peek(pin_columns, (x,)) * pin_rows[row] + (1 + 2 * scale_y)
-                lower = splat(0.0)
-                if y > 0:
-                    lower = splat(2 * scale_y) if y == height - 1 else peek(north, (row, x)) * scale_y
-                    pivot -= lower * peek(forward, (0, y - 1, x))
-                inverse = 1.0 / pivot
-                poke(forward, (0, y, x), (2 * scale_y - lower) * inverse)
-                for plane in range(1, channels + 1):
-                    right = peek(strip, (plane, row, x))
-                    if y > 0:
-                        right += lower * peek(forward, (plane, y - 1, x))
-                    poke(forward, (plane, y, x), right * inverse)
+    for y in range(height + 1):
+        _log_d(u, slopes, y, width, q, epsilon, rows)
+        if y == 0:  # the frame: it only gives the first row its upper neighbours
+            continue
+        row, pin = (y - 1) % LANES, pin_of_row[y - 1]
+        _right_side(u, y, width, dt, rows, strip, north, row)
+        pin_rows[row] = pin >= 0
+        for c in range(channels if pin >= 0 else 0):
+            right, line, f = strip[c + 1, row], u[c, y, 1:], samples[c, pin]
+            for j, x in enumerate(columns):
+                right[x] += dt * beta * (f[j] - line[x])
+        if row == LANES - 1 or y == height:
+            _sweep_across(strip, turned, width, pin_rows, rows, scale_x)
+            for done in range(row + 1):
+                _eliminate_down(
+                    forward, y - 1 - row + done, width, pin_rows[done], scale_y, rows, strip, north, done
+                )
 
 
 @compiled("f8(planes, planes, f4, f4)")
@@ -255,7 +287,7 @@ def _walk_up(u: Planes, forward: Planes, low: float, high: float) -> float:
     """Finish the y sweep and add δ to u. Returns Σδ², or infinity if u leaves low..high."""
     channels, height, width = u.shape
     squares, excess = 0.0, splat(0.0)
-    below = np.zeros((channels, rounded_up(width)), np.float32)
+    below = scratch(channels, rounded_up(width))
     for y in range(height - 1, -1, -1):
         row_squares = splat(0.0)
         for c in range(channels):

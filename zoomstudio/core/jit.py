@@ -5,34 +5,17 @@ process when two threads enter it. numba notices an edit to a loop's own file on
 code calls helpers from its own file and from `simd`, whose digest names the cache folder.
 """
 
-import hashlib
-import os
-import tempfile
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-import platformdirs
+
+from zoomstudio.core.code_cache import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Not "nnan" or "ninf": divergence checks must see those values.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "nsz"}}
-
-
-@cache
-def _cache_folder() -> str | None:
-    here = Path(__file__)
-    digest = hashlib.sha256(here.read_bytes() + here.with_name("simd.py").read_bytes()).hexdigest()[:12]
-    folder = Path(os.environ.get("ZOOMSTUDIO_CACHE") or platformdirs.user_cache_dir("zoomstudio")) / digest
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return None
-    return str(folder)
 
 
 def compiled(signature: str) -> Callable[[Function], Function]:
@@ -43,9 +26,9 @@ def compiled(signature: str) -> Callable[[Function], Function]:
     spelled = signature.replace("planes", "f4[:, :, :]").replace("image", "f4[:, :]")
 
     def decorate(function: Function) -> Function:
-        folder = _cache_folder()
+        folder = cache_folder()
         # numba reads this global as caching is switched on; other users of numba get theirs back.
-        theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder or ""
+        theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
         try:
             loop = numba.njit(cache=folder is not None, **_OPTIONS)(function)
         finally:

@@ -24,29 +24,38 @@ class Levels:
     opaque: float | None = None
     """Full opacity, if the last channel is alpha."""
     linear_light: bool = False
+    all_opaque: bool = False
+    """Then alpha needs no plane, and the colours come out as they would without it."""
+
+    @property
+    def has_alpha(self) -> bool:
+        """Whether the last plane is opacity."""
+        return self.opaque is not None and not self.all_opaque
 
     @property
     def bounds(self) -> tuple[float, float]:
         return (0.0, 1.0) if self.bounded else (-math.inf, math.inf)
 
     def to_planes(self, pixels: Pixels) -> Planes:
-        channels = np.moveaxis(pixels, -1, 0)
+        channels = np.moveaxis(pixels[..., :-1] if self.all_opaque else pixels, -1, 0)
         planes = np.empty(channels.shape, np.float32)
         if pixels.dtype.itemsize <= 2 and not self.black:
             np.multiply(channels, np.float32(1 / self.span), out=planes)
         else:  # in double precision, so that a large offset costs no digits
             planes[...] = np.subtract(channels, self.black, dtype=np.float64) / self.span
-        colors = planes if self.opaque is None else planes[:-1]
+        colors = planes[:-1] if self.has_alpha else planes
         if self.linear_light:
             colors[...] = _decode_srgb(colors)
-        if self.opaque is not None:
+        if self.opaque and self.has_alpha:
             planes[-1] = channels[-1] / self.opaque
             colors *= planes[-1]
         return planes
 
     def write(self, planes: Planes, out: Pixels) -> None:
         """Store `planes` in `out`. This is the one place where integers are rounded and clipped."""
-        if self.opaque is not None:
+        if self.all_opaque:
+            out[..., -1], out = self.opaque, out[..., :-1]
+        elif self.opaque:
             planes, opacity = planes[:-1], planes[-1]
             _store(opacity[None], 0.0, self.opaque, out[..., -1:])
             planes = np.divide(planes, opacity, out=np.zeros_like(planes), where=opacity > 1e-4)

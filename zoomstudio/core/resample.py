@@ -7,6 +7,7 @@ one from a strip of sixteen rows turned on its side.
 import numpy as np
 from numpy.typing import NDArray
 
+from zoomstudio.core.buffers import aligned
 from zoomstudio.core.grid import Axes, Planes
 from zoomstudio.core.jit import compiled, helper
 from zoomstudio.core.simd import (
@@ -18,6 +19,7 @@ from zoomstudio.core.simd import (
     peek,
     poke,
     rounded_up,
+    scratch,
     splat,
     store,
     transpose_block,
@@ -25,26 +27,36 @@ from zoomstudio.core.simd import (
 from zoomstudio.core.taps import Taps, finishing_taps
 
 Index = NDArray[np.int32]
+_NOTHING = np.empty((0, 0), np.float32)
 
 
-def resample(planes: Planes, rows: Taps, columns: Taps, out: Planes | None = None) -> Planes:
-    """Apply `rows` down the planes and `columns` across them."""
+def resample(
+    planes: Planes, rows: Taps, columns: Taps, out: Planes | None = None, base: Planes | None = None
+) -> Planes:
+    """Apply `rows` down the planes and `columns` across them, and add the result to `base`, if any."""
     if planes.strides[2] != planes.itemsize:
         planes = planes.copy()
     channels, height, width = planes.shape
     new_height, new_width = len(rows.index), len(columns.index)
     if out is None:
-        out = np.empty((channels, new_height, new_width), np.float32)
+        out = aligned(channels, new_height, new_width)
     # The horizontal pass costs more, so it gets the smaller number of rows. Monotone passes do not
     # commute, so their order must not depend on the size of a tile.
-    across_first = height <= new_height or rows.monotone or columns.monotone
-    between = np.empty((height, new_width) if across_first else (new_height, width), np.float32)
-    for plane, target in zip(planes, out, strict=True):
+    across_first = height <= new_height or rows.monotone or columns.monotone or base is not None
+    between = aligned(height, new_width) if across_first else aligned(new_height, width)
+    for c, (plane, target) in enumerate(zip(planes, out, strict=True)):
         if across_first:
             _across(plane, columns.index, columns.weights, columns.monotone, between)
-            _down(between, rows.index, rows.weights, rows.monotone, target)
+            _down(
+                between,
+                rows.index,
+                rows.weights,
+                rows.monotone,
+                _NOTHING if base is None else base[c],
+                target,
+            )
         else:
-            _down(plane, rows.index, rows.weights, rows.monotone, between)
+            _down(plane, rows.index, rows.weights, rows.monotone, _NOTHING, between)
             _across(between, columns.index, columns.weights, columns.monotone, target)
     return out
 
@@ -83,14 +95,17 @@ def _combine(source: Planes, x: int, index: Index, weights: Planes, monotone: bo
     return value
 
 
-@compiled("void(image, i4[:, ::1], f4[:, ::1], b1, image)")
-def _down(source: Planes, index: Index, weights: Planes, monotone: bool, out: Planes) -> None:
-    width = out.shape[1]
+@compiled("void(image, i4[:, ::1], f4[:, ::1], b1, image, image)")
+def _down(source: Planes, index: Index, weights: Planes, monotone: bool, base: Planes, out: Planes) -> None:
+    width, add = out.shape[1], len(base) > 0
     # Four vectors at a time hide the latency of the running sums.
     bulk = 0 if monotone else width - width % (4 * LANES)
     for j in range(out.shape[0]):
         for x in range(0, bulk, 4 * LANES):
             a = b = c = d = splat(0.0)
+            if add:
+                a, b = peek(base, (j, x)), peek(base, (j, x + LANES))
+                c, d = peek(base, (j, x + 2 * LANES)), peek(base, (j, x + 3 * LANES))
             for t in range(index.shape[1]):
                 row, weight = index[j, t], splat(weights[j, t])
                 a += peek(source, (row, x)) * weight
@@ -102,15 +117,15 @@ def _down(source: Planes, index: Index, weights: Planes, monotone: bool, out: Pl
             poke(out, (j, x + 2 * LANES), c)
             poke(out, (j, x + 3 * LANES), d)
         for x in range(bulk, width, LANES):
-            store(out, (j, x), _combine(source, x, index, weights, monotone, j))
+            value = _combine(source, x, index, weights, monotone, j)
+            store(out, (j, x), value + load(base, (j, x)) if add else value)
 
 
 @compiled("void(image, i4[:, ::1], f4[:, ::1], b1, image)")
 def _across(source: Planes, index: Index, weights: Planes, monotone: bool, out: Planes) -> None:
     height, width = source.shape
     new_width = out.shape[1]
-    turned = np.empty((rounded_up(width), LANES), np.float32)
-    block = np.zeros((LANES, LANES), np.float32)
+    turned, block = scratch(rounded_up(width), LANES), scratch(LANES, LANES)
     for top in range(0, height, LANES):
         rows = min(LANES, height - top)
         for x in range(0, width, LANES):
@@ -121,8 +136,21 @@ def _across(source: Planes, index: Index, weights: Planes, monotone: bool, out: 
                     poke(block, (row, 0), load(source, (top + row, x)))
                 transpose_block(block, (0, 0), turned, (x, 0))
         for x in range(0, new_width, LANES):
-            for j in range(x, min(x + LANES, new_width)):
-                poke(block, (j - x, 0), _combine(turned, 0, index, weights, monotone, j))
+            if monotone or x + LANES > new_width:
+                for j in range(x, min(x + LANES, new_width)):
+                    poke(block, (j - x, 0), _combine(turned, 0, index, weights, monotone, j))
+            else:
+                for j in range(x, x + LANES, 4):
+                    a = b = c = d = splat(0.0)
+                    for t in range(index.shape[1]):
+                        a += peek(turned, (index[j, t], 0)) * weights[j, t]
+                        b += peek(turned, (index[j + 1, t], 0)) * weights[j + 1, t]
+                        c += peek(turned, (index[j + 2, t], 0)) * weights[j + 2, t]
+                        d += peek(turned, (index[j + 3, t], 0)) * weights[j + 3, t]
+                    poke(block, (j - x, 0), a)
+                    poke(block, (j - x + 1, 0), b)
+                    poke(block, (j - x + 2, 0), c)
+                    poke(block, (j - x + 3, 0), d)
             if rows == LANES and x + LANES <= new_width:
                 transpose_block(block, (0, 0), out, (top, x))
             else:

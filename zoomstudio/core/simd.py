@@ -12,10 +12,11 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic, models, overload, register_jitable, register_model
 
 from zoomstudio.core.jit import helper
 
@@ -94,6 +95,12 @@ greater = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered(">",
 total = _unary(
     lambda builder, a: _call(
         builder, "llvm.vector.reduce.fadd.v16f32", ir.FloatType(), ir.FloatType()(0), a, fastmath=("reassoc",)
+    ),
+    types.float32,
+)
+least = _unary(
+    lambda builder, a: _call(
+        builder, "llvm.vector.reduce.fmin.v16f32", ir.FloatType(), a, fastmath=("nnan",)
     ),
     types.float32,
 )
@@ -242,6 +249,14 @@ def transpose_block(typing: Any, source: Any, corner: Any, target: Any, target_c
             builder.store(row, address, align=4)
 
     return types.void(source, corner, target, target_corner), generate
+
+
+@register_jitable
+def scratch(rows: int, width: int) -> Any:
+    """A zeroed matrix that starts on a cache line. `width` is a multiple of the number of lanes."""
+    memory = np.zeros(rows * width + LANES, np.float32)
+    first = -np.int64(memory.ctypes.data // 4) % LANES
+    return memory[first : first + rows * width].reshape(rows, width)
 
 
 @helper

@@ -60,6 +60,16 @@ class Parameter:
             words.append(f"{noun} from {self.range[0]:g} to {self.range[1]:g}")
         return ", ".join(words[:-1]) + " or " * (len(words) > 1) + words[-1]
 
+    @staticmethod
+    def shown(value: Value) -> str:
+        return (
+            str(value).lower()
+            if isinstance(value, bool | str)
+            else f"{value:.4g}"
+            if value % 1
+            else f"{value:.0f}"
+        )
+
     def applies(self, settings: Settings) -> bool:
         return self.only_with is None or settings[self.only_with[0]] in self.only_with[1]
 
@@ -84,8 +94,7 @@ class Method:
     """A way to enlarge.
 
     Its module in `core` has `steps(tile, settings)` and `halo(axis, settings)`, the number of input
-    pixels around a tile that its result depends on. It may have `survey(read, shape, settings)`, which
-    turns what must be found from the whole image into further settings.
+    pixels around a tile that its result depends on. A separable method also has `axis_taps`.
     """
 
     name: str

@@ -38,7 +38,7 @@ class Frame:
 class Job:
     """Making a job is instant, loads no compiled code, and raises for anything wrong in the call.
 
-    `tile_side` is for tests; a side as long as the result computes it in one piece.
+    `tile_side` overrides the size of the tiles; one as long as the result computes it in one piece.
     """
 
     def __init__(
@@ -119,20 +119,15 @@ class Job:
 
     @cached_property
     def resolved(self) -> Settings:
-        """The settings, with the method's name and what it found from the whole image, such as noise."""
+        """The settings as the method gets them: with its name, and with `noise="auto"` worked out."""
         settings = {**self.settings, "method": self.method.name}
-        levels, module = self.levels, self.method.load()
-        if not hasattr(module, "survey"):
-            return settings
-        key = (module.survey, levels)
-        if key not in self.source.surveys:
-            shape = self.source.pixels.shape
-            self.source.surveys[key] = module.survey(self.read, shape, settings)
-        return {**settings, **self.source.surveys[key]}
+        if settings.get("noise") == "auto":
+            settings["noise"] = self.source.noise(self.levels)
+        return settings
 
     def read(self, rows: range, columns: range) -> Planes:
         """A window of the input, as the method sees it."""
-        return self.levels.to_planes(self.source.pixels[rows.start : rows.stop, columns.start : columns.stop])
+        return self.source.read(self.levels, rows, columns)
 
     @cached_property
     def _halos(self) -> list[int]:
@@ -178,9 +173,7 @@ class Job:
         rows = self.axes[0].part(range(wide.top, wide.bottom), self._halos[0])
         columns = self.axes[1].part(range(wide.left, wide.right), self._halos[1])
         levels = self.levels
-        tile = Tile(
-            self.read(rows.inputs, columns.inputs), (rows, columns), levels.opaque is not None, levels.bounds
-        )
+        tile = Tile(self.read(rows.inputs, columns.inputs), (rows, columns), levels.has_alpha, levels.bounds)
 
         def deblurred(step: Step) -> Planes:
             return deblur(step.picture(), strength, (sigmas[0], sigmas[1]))[:, *region.within(wide)]

@@ -70,9 +70,11 @@ def available_memory() -> int:
         return free
 
 
-def require_memory(needed: int, remedy: str = "choose a smaller factor or size") -> None:
+def require_memory(
+    needed: int, remedy: str = "choose a smaller factor or size", subject: str = "the result"
+) -> None:
     if needed > 2**24 and needed + WORKING_MEMORY > (free := available_memory()):
         raise TooLargeError(
-            f"the result is too large for memory: it needs {(needed + WORKING_MEMORY) / 1e9:.1f} GB and "
+            f"{subject} is too large for memory: it needs {(needed + WORKING_MEMORY) / 1e9:.1f} GB and "
             f"{free / 1e9:.1f} GB are free; {remedy}"
         )

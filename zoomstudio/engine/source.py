@@ -1,14 +1,15 @@
 """An input image, and what is found once about the whole of it."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from zoomstudio.core.errors import ZoomError
-from zoomstudio.core.grid import Settings
+from zoomstudio.core.grid import Planes, Settings
+from zoomstudio.core.noise import Noise, find_noise
 
 if TYPE_CHECKING:
     from zoomstudio.core.levels import Levels
@@ -66,7 +67,7 @@ class Source:
         self.array = np.asarray(image)
         self.pixels = checked_pixels(self.array)
         """Always with a channel axis."""
-        self.surveys: dict[Any, Settings] = {}
+        self._noise: dict[Levels, Noise] = {}
         self._extremes = _Extremes([self.pixels])
 
     @classmethod
@@ -100,7 +101,20 @@ class Source:
             black, span = _find_range(dtype, low, high)
         has_limits = dtype.kind in "ub" or (black, span) == (0, 1) or settings["data_range"] != "auto"
         bounded = has_limits and low >= black and high <= black + span
-        return Levels(black, span, bounded, self._opaque() if has_alpha else None, settings["linear_light"])
+        opaque = self._opaque() if has_alpha else None
+        all_opaque = has_alpha and self._extremes.found[-1][0] == opaque
+        return Levels(black, span, bounded, opaque, settings["linear_light"], all_opaque)
+
+    def read(self, levels: "Levels", rows: range, columns: range) -> Planes:
+        return levels.to_planes(self.pixels[rows.start : rows.stop, columns.start : columns.stop])
+
+    def noise(self, levels: "Levels") -> Noise:
+        if levels not in self._noise:
+            colors = self.pixels.shape[2] - (levels.opaque is not None)
+            self._noise[levels] = find_noise(
+                partial(self.read, levels), self.pixels.shape, colors, levels.bounded
+            )
+        return self._noise[levels]
 
     def _opaque(self) -> float:
         if self.pixels.dtype.kind == "u" and self.pixels.itemsize <= 2:

@@ -156,8 +156,40 @@ _REGULARIZED = Method(
     caution=_darkening,
 )  # fmt: skip
 
-METHODS = (_EDGE_FORMING, _REGULARIZED, *KERNELS, _SHIFTED_LINEAR, _TWO_GENERATOR)
-DEFAULT = "edge-forming"
+_SENSOR = (
+    Parameter(
+        "sensor", "Sensor", "cubic", "How the input's pixels averaged the scene. cubic suits most photographs.",
+        choices=("cubic", "box", "lanczos", "gaussian"),
+    ),
+    Parameter(
+        "sensor_width", "Sensor width", 0.5, "The Gaussian's standard deviation, in input pixels. Wider sharpens more.",
+        (0.2, 1.5), (0.35, 0.7), only_with=("sensor", ("gaussian",)),
+    ),
+    Parameter(
+        "noise", "Noise", "auto",
+        "The noise not to be fitted, on the 0..1 scale (5/255 is 0.02). 0 fits exactly; auto also finds JPEG damage.",
+        (0, 0.5), (0, 0.05), choices=("auto",), logarithmic=True,
+    ),
+    Parameter(
+        "sharpen", "Sharpen", 1.0, "How strongly edges are steepened. 0 only smooths along them.", (0, 2), (0.5, 1.2)
+    ),
+)  # fmt: skip
+_ROUSSOS = "diffusion after A. Roussos and P. Maragos"
+
+_EDGE_FIT = Method(
+    "edge-fit", "Clean, sharp edges that still reduce back to the input. The choice for most images.",
+    f"Zoom Studio's own: Cha and Kim's edge-forming on El-Khamy's sensor model, with {_ROUSSOS}", "edge_fit",
+    (*_SENSOR, Parameter("iterations", "Rounds", 10, "Rounds of forming edges and fitting.", (0, 40), (6, 15))),
+)  # fmt: skip
+
+_SELF_SIMILAR = Method(
+    "self-similar", "edge-fit, refined with similar patches from the same image. The best, and the slowest.",
+    "Zoom Studio's own; related to Cruz et al., arXiv 1704.04126", "self_similar",
+    (*_SENSOR, Parameter("iterations", "Rounds", 24, "Rounds of filtering patches and fitting.", (0, 200), (16, 60))),
+)  # fmt: skip
+
+METHODS = (_EDGE_FIT, _SELF_SIMILAR, _EDGE_FORMING, _REGULARIZED, *KERNELS, _SHIFTED_LINEAR, _TWO_GENERATOR)
+DEFAULT = "edge-fit"
 
 OPTIONS = (
     Parameter("deblur", "Deblur", 0.0, "Strength of a deblurring step after the method. 0 is off.", (0, 2), (0, 1)),

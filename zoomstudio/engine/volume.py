@@ -66,9 +66,7 @@ class VolumeJob:
                 for axis, span, margin, halo in zip(self.axes, spans, margins, halos, strict=True)
             )
             block = levels.to_planes(self._voxels[tuple(slice(a.inputs.start, a.inputs.stop) for a in axes)])
-            result = volume.zoom_block(
-                method, block, axes, settings, levels.opaque is not None, levels.bounds
-            )
+            result = volume.zoom_block(method, block, axes, settings, levels.has_alpha, levels.bounds)
             if strength:
                 taps = map(deblur.deblur_taps, sigmas, result.shape[1:])
                 result = result + np.float32(strength) * (volume.resample_volume(result, *taps) - result)

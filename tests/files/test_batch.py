@@ -1,0 +1,101 @@
+import errno
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+
+def make(*names, shade=50):
+    for name in names:
+        Path(name).parent.mkdir(parents=True, exist_ok=True)
+        Image.new("L", (4, 4), shade).save(name)
+
+
+def tree(folder):
+    return sorted(path.relative_to(folder).as_posix() for path in Path(folder).rglob("*") if path.is_file())
+
+
+@pytest.mark.parametrize("flag", ["-r", "--recursive"])
+def test_a_tree_goes_on_past_bad_and_stray_files(cli, flag):
+    make("in/a.jpeg", "in/sub/b.png", "in/sub/deep/c.tif", "in/.hidden.png")
+    Path("in/notes.txt").write_text("stray")
+    Path("in/bad.png").write_text("broken")
+    status, out, errors = cli("zoom", "in", "-o", "in/out", flag, "--name", "{name}_x{factor}", "-m", "cubic")
+    assert (status, out, errors.count("\n")) == (1, "3 done, 1 skipped, 1 failed\n", 1)
+    assert tree("in/out") == ["a_x2.jpeg", "sub/b_x2.png", "sub/deep/c_x2.tif"]
+    Path("in/bad.png").unlink()
+    again = cli("zoom", "in", "-o", "in/out", flag, "--name", "{name}_x{factor}", "--skip-existing")
+    assert again == (0, "0 done, 4 skipped, 0 failed\n", "")
+
+
+def test_nothing_is_overwritten_unasked(cli):
+    make("a.png", "b.png")
+    before = Path("a.png").read_bytes()
+    for target in ("a.png", "b.png", "."):
+        status, _, errors = cli("zoom", "a.png", "-o", target)
+        assert status == 1
+        assert "--overwrite" in errors
+    assert Path("a.png").read_bytes() == Path("b.png").read_bytes() == before
+    assert cli("zoom", "a.png", "-o", "a.png", "--overwrite")[0] == 0
+    assert Image.open("a.png").size == (8, 8)
+
+
+@pytest.mark.parametrize("flags", [[], ["--overwrite"]])
+def test_one_result_never_replaces_another(cli, flags):
+    make("in/a.bmp", shade=10)
+    make("in/a.png", shade=200)
+    status, _, errors = cli("zoom", "in", "-o", "out", "--format", "png", *flags)
+    assert (status, Image.open("out/a.png").getpixel((0, 0))) == (1, 10)
+    assert "already the result of in/a.bmp" in errors
+    assert "another input" in cli("zoom", "in", "-o", "in", "--format", "png", *flags)[2]
+    assert Image.open("in/a.png").getpixel((0, 0)) == 200
+
+
+@pytest.mark.parametrize(
+    ("failure", "status"), [(OSError(errno.ENOSPC, "No space left on device"), 1), (KeyboardInterrupt(), 130)]
+)
+def test_a_failed_save_leaves_the_old_file(cli, monkeypatch, failure, status):
+    def fail(file, output):
+        file.write(b"half")
+        raise failure
+
+    make("a.png", "old.png")
+    before = Path("old.png").read_bytes()
+    monkeypatch.setattr("zoomstudio.files.formats.png.write", fail)
+    assert cli("zoom", "a.png", "-o", "old.png", "--overwrite")[0] == status
+    assert (tree("."), Path("old.png").read_bytes()) == (["a.png", "old.png"], before)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="POSIX signals")
+@pytest.mark.parametrize("how", ["SIGTERM", "SIGKILL"])
+def test_a_kill_while_saving_leaves_the_old_file(tmp_path, rng, how):
+    np.save(tmp_path / "in.npy", rng.integers(0, 256, (2000, 2000), np.uint8))
+    (tmp_path / "out.tif").write_text("old")
+    command = [
+        sys.executable,
+        "-m",
+        "zoomstudio",
+        "zoom",
+        "in.npy",
+        "-o",
+        "out.tif",
+        "-f",
+        "8",
+        "-m",
+        "cubic",
+        "--overwrite",
+    ]
+    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
+        while process.poll() is None and not any(
+            part.stat().st_size > 10**5 for part in tmp_path.glob(".*.part")
+        ):
+            time.sleep(0.01)
+        process.send_signal(getattr(signal, how))
+        assert "Traceback" not in process.communicate()[1]
+    assert (tmp_path / "out.tif").read_text() == "old"
+    assert bool(list(tmp_path.glob(".*.part"))) == (how == "SIGKILL")

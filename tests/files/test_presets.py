@@ -1,0 +1,104 @@
+import shlex
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from zoomstudio import methods
+from zoomstudio.engine.recipe import Recipe, Target
+from zoomstudio.files.presets import (
+    built_in_presets,
+    find_preset,
+    read_preset,
+    user_preset_path,
+    write_preset,
+)
+from zoomstudio.files.snippets import as_command, as_python
+
+# Format version 1, as users have stored it. It must keep loading in every later release.
+VERSION_1 = """version = 1
+name = "Größe ×3"
+method = "edge-forming"
+grid = "samples"
+factor = [3, 2]
+
+[parameters]
+q = 1.7
+recursive = false
+stencil = "d2"
+"""
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"])
+@pytest.mark.parametrize("newline", ["\n", "\r\n"])
+def test_version_1_loads_as_any_editor_saves_it(tmp_path, encoding, newline):
+    (tmp_path / "p.toml").write_bytes(VERSION_1.replace("\n", newline).encode(encoding))
+    preset = read_preset(tmp_path / "p.toml")
+    assert preset.name == "Größe ×3"
+    assert preset.recipe == Recipe(
+        "edge-forming", {"q": 1.7, "recursive": False, "stencil": "d2"}, Target((3, 2)), "samples"
+    )
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("q = 1.7", "qq = 1.7", "parameter 'qq'"),
+        ("q = 1.7", "q = 17", "q must be a number from 0 to 4, not 17"),
+        ("q = 1.7", "q = 1,7", "line 8"),
+        ("q = 1.7", "q = [1]", "q must be"),
+        ("method", "metod", "did you mean 'method'"),
+        ("version = 1", "version = 2", "version is 2"),
+        ("[3, 2]", '"big"', "factor must be"),
+        ("factor = [3, 2]", "width = 1.5", "whole numbers"),
+        ('"samples"', "3", "unknown grid"),
+    ],
+)
+def test_a_wrong_key_or_value_is_named(tmp_path, old, new, cause):
+    (tmp_path / "p.toml").write_text(VERSION_1.replace(old, new), encoding="utf-8")
+    with pytest.raises(ValueError, match=r"p\.toml") as caught:
+        read_preset(tmp_path / "p.toml")
+    assert cause in str(caught.value)
+
+
+@pytest.mark.parametrize("method", [method.name for method in methods()])
+def test_saved_presets_come_back_whole(method):
+    recipe = Recipe(method, {"deblur": 0.25}, Target(width=90))
+    write_preset(user_preset_path("My/own: one"), "My/own: one", recipe, with_target=True)
+    found = find_preset("My/own: one").recipe
+    assert (found.settings, found.target) == (recipe.complete, recipe.target)
+
+
+def test_built_in_presets_run_and_flags_override_them(cli):
+    Image.effect_noise((12, 12), 60).save("in.png")
+    for name in built_in_presets():
+        assert cli("zoom", "in.png", "-o", f"{name}.png", "--preset", name) == (0, "", "")
+    cli("zoom", "in.png", "-o", "a.png", "--preset", "cha-kim", "--q", "2")
+    cli("zoom", "in.png", "-o", "b.png", "-m", "edge-forming", "--q", "2", "--grid", "samples")
+    assert Path("a.png").read_bytes() == Path("b.png").read_bytes() != Path("cha-kim.png").read_bytes()
+
+
+@pytest.mark.parametrize(
+    "recipe",
+    [
+        Recipe(),
+        Recipe(
+            "edge-forming",
+            {"a": -1e-5, "recursive": False, "linear_light": True},
+            Target((4 / 3, 4.0)),
+            "samples",
+        ),
+        Recipe("edge-fit", {"noise": 0.0123456789, "sensor": "gaussian"}, Target(width=31)),
+        Recipe("two-generator", {"alpha": 0.7, "alpha_channel": False}, Target(width=31, height=17)),
+    ],
+)
+def test_copied_command_and_python_give_the_same_pixels(cli, rng, recipe):
+    image = rng.integers(0, 256, (11, 13, 4), np.uint8)
+    Image.fromarray(image).save("it's.png")
+    expected = recipe.job(image).run()
+    assert cli(*shlex.split(as_command(recipe, "it's.png", "o ut.png"))[1:])[0] == 0
+    np.testing.assert_array_equal(Image.open("o ut.png"), expected)
+    names = {"image": image}
+    exec(as_python(recipe, image.shape), names)
+    np.testing.assert_array_equal(names["result"], expected)

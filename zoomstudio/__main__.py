@@ -1,0 +1,24 @@
+"""The `zoomstudio` program: a command if one is named, and otherwise the window."""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from zoomstudio.cli.main import run
+from zoomstudio.engine import preparation
+
+
+def _open_window(path: Path | None) -> int:
+    from zoomstudio.gui.launch import launch  # only now, so that commands need no Qt
+
+    return launch(path)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    if preparation.is_requested():
+        return preparation.compile_everything()
+    return run(sys.argv[1:] if arguments is None else arguments, _open_window)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

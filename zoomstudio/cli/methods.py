@@ -1,0 +1,36 @@
+"""List the methods, or explain the parameters of some."""
+
+import argparse
+import textwrap
+
+from zoomstudio.engine.declaration import Parameter
+from zoomstudio.engine.table import DEFAULT, METHODS, find_method
+from zoomstudio.files.snippets import flag
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("names", nargs="*", metavar="NAME", help="methods to explain in full")
+
+
+def _explain(parameter: Parameter) -> str:
+    facts = f"{parameter.allowed}; default {parameter.shown(parameter.default)}"
+    if parameter.recommended:
+        facts += "; recommended {:g} to {:g}".format(*parameter.recommended)
+    if parameter.only_with:
+        facts += f"; with {flag(parameter.only_with[0])} {' or '.join(map(str, parameter.only_with[1]))}"
+    return f"  {flag(parameter.name):<16}{facts}\n" + textwrap.indent(
+        textwrap.fill(parameter.help, 80), " " * 18
+    )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    for method in [find_method(name) for name in arguments.names]:
+        print(f"{method.name}: {method.description}\n{method.citation}\n")
+        print("\n".join(map(_explain, method.parameters)) or "  No parameters.", end="\n\n")
+    if not arguments.names:
+        for method in METHODS:
+            print(f"{method.name:<16}{method.description}" + " (default)" * (method.name == DEFAULT))
+            if method.parameters:
+                print(" " * 16 + " ".join(flag(parameter.name) for parameter in method.parameters))
+        print("\n`zoomstudio methods NAME` explains a method's parameters.")
+    return 0

@@ -1,0 +1,197 @@
+"""Enlarge image files, or folders of them."""
+
+import argparse
+import os
+from dataclasses import replace
+from fractions import Fraction
+from pathlib import Path
+
+from zoomstudio.cli.console import complain, progress_bar, say
+from zoomstudio.cli.parameter_flags import declare_settings, given_settings
+from zoomstudio.core.errors import SettingError, ZoomError
+from zoomstudio.engine.limits import GRIDS
+from zoomstudio.engine.recipe import Recipe, Target
+from zoomstudio.engine.table import DEFAULT, find_method
+from zoomstudio.files.batch import Naming, Outcome, Task, plan, run_batch, summary
+from zoomstudio.files.catalog import SUFFIXES, format_for
+from zoomstudio.files.enlarging import Export
+from zoomstudio.files.picture import printable
+from zoomstudio.files.presets import find_preset
+from zoomstudio.files.snippets import flag
+from zoomstudio.files.writing import SaveOptions
+
+
+def _factor(text: str) -> Target:
+    try:
+        factors = tuple(float(Fraction(part)) for part in text.split(","))
+    except (ValueError, ZeroDivisionError, OverflowError):
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not a number such as 2, 1.5 or 4/3, nor ROWS,COLUMNS"
+        ) from None
+    return Target(factors if len(factors) > 1 else factors[0])
+
+
+def _side(text: str) -> int:
+    if not text.isdecimal() or not int(text):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of pixels")
+    return int(text)
+
+
+def _size(text: str) -> Target:
+    width, cross, height = text.lower().replace("×", "x").partition("x")
+    if not cross:
+        raise argparse.ArgumentTypeError(f"{text!r} is not WIDTHxHEIGHT, such as 1920x1080")
+    return Target(width=_side(width), height=_side(height))
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("inputs", nargs="+", type=Path, metavar="IN", help="image files or folders")
+    add(
+        "-o",
+        "--output",
+        required=True,
+        metavar="OUT",
+        help="a file, whose ending picks the format, or a folder",
+    )
+    add("-m", "--method", help=f"default {DEFAULT}; `zoomstudio methods` lists them")
+    add("--preset", help="a preset's name or file; other flags override it")
+    add(
+        "--grid",
+        choices=GRIDS,
+        help="centers (default) as in Pillow, or samples: output pixel k·i is input pixel i",
+    )
+    add(
+        "--volume",
+        action="store_true",
+        help="enlarge a stack in three dimensions; --factor may be SLICES,ROWS,COLUMNS",
+    )
+    add(
+        "-v",
+        "--verbose",
+        action="store_true",
+        help="report each file, and how closely its result fits the input",
+    )
+    add("--quiet", action="store_true", help="no progress bar and no summary")
+
+    add = parser.add_argument_group("size (default: --factor 2)").add_mutually_exclusive_group().add_argument
+    add("-f", "--factor", dest="target", type=_factor, metavar="K", help="2, 1.5, 4/3, or ROWS,COLUMNS")
+    add("--size", dest="target", type=_size, metavar="WxH", help="the exact size")
+    add(
+        "--width",
+        dest="target",
+        type=lambda text: Target(width=_side(text)),
+        metavar="W",
+        help="keeps the proportions",
+    )
+    add(
+        "--height",
+        dest="target",
+        type=lambda text: Target(height=_side(text)),
+        metavar="H",
+        help="keeps the proportions",
+    )
+
+    files = parser.add_argument_group("files")
+    add = files.add_argument
+    add(
+        "-r",
+        "--subfolders",
+        action="store_true",
+        help="go into subfolders, and keep their tree; so does --recursive with a folder",
+    )
+    add(
+        "--name",
+        default="{name}",
+        metavar="TEMPLATE",
+        help="output names, from {name}, {factor}, {method} and {ext}",
+    )
+    add("--format", help="png, jpg, tif, webp, avif, bmp, gif, pnm or npy; default: each input's own")
+    add("--quality", type=int, help="1 to 100; default 95 for JPEG, 90 for AVIF, lossless for WebP")
+    add("--background", default="white", metavar="COLOUR", help="under transparency, in formats without it")
+    add(
+        "--strip",
+        action="store_true",
+        help="write no metadata: EXIF, XMP, colour profile, resolution or text",
+    )
+    add("--keep-dpi", action="store_true", help="keep the resolution's number instead of the printed size")
+    add = files.add_mutually_exclusive_group().add_argument
+    add("--overwrite", action="store_true", help="replace existing files")
+    add("--skip-existing", action="store_true", help="leave existing files, and go on")
+    declare_settings(parser)
+
+
+def _recipe(arguments: argparse.Namespace) -> Recipe:
+    recipe = find_preset(arguments.preset).recipe if arguments.preset else Recipe()
+    if arguments.method and arguments.method != recipe.method:
+        recipe = recipe.with_method(arguments.method)
+    recipe = replace(recipe, target=arguments.target or recipe.target, grid=arguments.grid or recipe.grid)
+    method, given = find_method(recipe.method), given_settings(arguments)
+    # The word means both things to users: for a folder it is about subfolders, as in other programs.
+    if given.get("recursive") and any(path.is_dir() for path in arguments.inputs):
+        arguments.subfolders = True
+        if "recursive" not in recipe.complete:
+            del given["recursive"]
+    recipe = recipe.with_settings(**given).checked(3 if arguments.volume else 2)
+    for parameter in method.parameters:
+        if parameter.name in given and parameter.only_with and not parameter.applies(recipe.complete):
+            other, values = parameter.only_with
+            complain(f"{flag(parameter.name)} has no effect without {flag(other)} {values[0]}", "warning")
+    if caution := method.caution(recipe.complete):
+        complain(caution, "warning")
+    return recipe
+
+
+def _tasks(arguments: argparse.Namespace, recipe: Recipe) -> list[Task]:
+    inputs, output = arguments.inputs, Path(arguments.output)
+    format = format_for(Path(f"--format .{arguments.format.lstrip('.')}")) if arguments.format else None
+    if output.suffix and not output.is_dir() and not arguments.output.endswith(("/", os.sep)):
+        if len(inputs) == 1 and not inputs[0].is_dir():
+            if format not in (None, format_for(output)):
+                raise SettingError(f"--format {arguments.format} contradicts the name {printable(output)}")
+            return [Task(inputs[0], output)]
+        if output.suffix.lower() in SUFFIXES:
+            raise SettingError(
+                f"several images cannot go into the one file {printable(output)}: give a folder"
+            )
+    if tasks := plan(inputs, Naming(output, arguments.name, format), recipe, arguments.subfolders):
+        return tasks
+    raise ZoomError(
+        f"no files in {printable(inputs[0])}" + "; add -r to go into subfolders" * (not arguments.subfolders)
+    )
+
+
+def _report(outcome: Outcome, verbose: bool) -> None:
+    if outcome.status == "failed":
+        complain(outcome.message)
+    elif not (saved := outcome.saved):
+        if verbose:
+            say(f"skipped {outcome.message}")
+    else:
+        target = printable(outcome.task.target)
+        for warning in saved.warnings:
+            complain(f"{target}: {warning}", "warning")
+        if verbose:
+            size = f"{saved.shape[1]}×{saved.shape[0]}" + f", {saved.frames} frames" * (saved.frames > 1)
+            say(f"{printable(outcome.task.source)} → {target}: {size}, {outcome.seconds:.2f} s")
+            if saved.fit:
+                say(f"  {saved.fit}")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    recipe = _recipe(arguments)
+    options = SaveOptions(
+        arguments.overwrite, arguments.quality, arguments.strip, arguments.keep_dpi, arguments.background
+    )
+    export = Export(recipe, options, arguments.volume, measure_fit=arguments.verbose)
+    tasks = _tasks(arguments, recipe)
+    outcomes: list[Outcome] = []
+    try:
+        with progress_bar(arguments.quiet) as progress:
+            for outcome in run_batch(tasks, export, arguments.skip_existing, progress):
+                outcomes.append(outcome)
+                _report(outcome, arguments.verbose)
+    finally:
+        if (len(tasks) > 1 or arguments.skip_existing) and not arguments.quiet:
+            say(summary(outcomes, len(tasks)))
+    return int(any(outcome.status == "failed" for outcome in outcomes))

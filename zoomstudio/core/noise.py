@@ -1,0 +1,140 @@
+"""Telling noise and JPEG damage from the pixels alone, by the 8×8 cosine transforms of sample blocks.
+
+Noise is what remains at the highest frequencies of the calmest blocks. Texture is told from it by
+its falling spectrum, and by being the same in all colours. JPEG shows as a grid on which the
+coefficients are multiples of a step.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from zoomstudio.core.grid import Planes
+
+_INDEX = np.arange(8)
+COSINES = (
+    np.cos(np.pi * np.outer(_INDEX, 2 * _INDEX + 1) / 16) * np.sqrt((1 + (_INDEX > 0))[:, None] / 8)
+).astype(np.float32)
+OPPONENT = (np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]]) / np.sqrt([[3], [2], [6]])).astype(np.float32)
+"""Orthonormal: brightness, and two colour differences."""
+FREQUENCY = np.add.outer(_INDEX, _INDEX)
+
+_GRAIN = 1.5 / 255  # less than this belongs to the picture
+_WINDOW, _WINDOWS_A_SIDE = 96, 6
+LUMA = np.array([0.299, 0.587, 0.114], np.float32)
+# The lowest steps of the JPEG standard's luminance table, which is quality 50.
+_JPEG_STEPS = {(0, 1): 11, (1, 0): 12, (1, 1): 12, (0, 2): 10, (2, 0): 14, (1, 2): 14, (2, 1): 13, (2, 2): 16}
+
+
+@dataclass(frozen=True)
+class Noise:
+    sigma: float = 0.0
+    """Of white noise in each channel, on the 0..1 scale."""
+    jpeg_scale: float = 0.0
+    """The size of the JPEG steps, relative to those of quality 50."""
+
+    def __bool__(self) -> bool:
+        return bool(self.sigma or self.jpeg_scale)
+
+    def __str__(self) -> str:
+        scale = self.jpeg_scale
+        found = [f"noise of {255 * self.sigma:.1f}/255"] * bool(self.sigma)
+        if scale:
+            found.append(f"JPEG damage of about quality {100 - 50 * scale if scale <= 1 else 50 / scale:.0f}")
+        return " and ".join(found) or "no noise"
+
+
+def find_noise(
+    read: Callable[[range, range], Planes], shape: tuple[int, ...], colors: int, bounded: bool
+) -> Noise:
+    """From up to 36 windows spread over the image. `read` gives the planes of some rows and columns."""
+    if min(shape[:2]) < 24:
+        return Noise()
+    windows = np.stack(
+        [read(rows, columns)[:colors] for rows in _spans(shape[0]) for columns in _spans(shape[1])]
+    )
+    luma = np.tensordot(LUMA, windows, (0, 1)) if colors == 3 else windows[:, 0]
+    variance = _white_variance(windows, bounded)
+    return Noise(math.sqrt(max(variance - _GRAIN**2, 0)), _jpeg_scale(255 * luma))
+
+
+def _spans(length: int) -> list[range]:
+    """Starting on multiples of 8, so that they share the JPEG grid."""
+    side = min(length, _WINDOW)
+    starts = (
+        np.linspace(0, length - side, min(math.ceil(length / side), _WINDOWS_A_SIDE)).astype(int) // 8 * 8
+    )
+    return [range(start, start + side) for start in starts]
+
+
+def _transform(blocks: Planes) -> Planes:
+    return (blocks.reshape(-1, 64) @ np.kron(COSINES, COSINES).T).reshape(-1, 8, 8)
+
+
+def _white_variance(windows: Planes, bounded: bool) -> float:
+    def blocks(planes: Planes) -> Planes:
+        return sliding_window_view(planes, (8, 8), (1, 2))[:, ::4, ::4].reshape(-1, 8, 8)
+
+    channels = windows.shape[1]
+    # Clipping hides noise, so blocks that touch black or white say little.
+    usable = blocks(((windows <= 0) | (windows >= 1)).any(axis=1) & bounded).mean(axis=(1, 2)) < 0.1
+    if usable.sum() < 24:
+        return 0.0
+
+    def bands(planes: Planes) -> tuple[float, float, float]:
+        """The calmest blocks' energy at top frequencies, and how much more they have at high and middle ones."""
+        energy = _transform(blocks(planes)[usable]) ** 2
+        middle = energy[:, (FREQUENCY >= 3) & (FREQUENCY <= 7)].mean(axis=1)
+        calmest = np.argsort(middle)[: max(24, len(middle) // 30)]
+        top, high = (
+            float(energy[calmest][:, band].mean())
+            for band in (FREQUENCY >= 10, (FREQUENCY == 8) | (FREQUENCY == 9))
+        )
+        return top, max(high - top, 0), max(float(middle[calmest].mean()) - top, 0)
+
+    top, high, middle = bands(windows.sum(axis=1) / np.float32(math.sqrt(channels)))
+    # Texture about doubles from the top band to the high one, so that excess is its share of the top.
+    likely, certain = top - high, top - high - 0.7 * middle
+    if channels != 3:
+        return certain
+    in_color = min(
+        top - high for top, high, _ in (bands(np.tensordot(axis, windows, (0, 1))) for axis in OPPONENT[1:])
+    )
+    return max(certain, min(likely, in_color))
+
+
+def _jpeg_scale(luma: Planes) -> float:
+    every = sliding_window_view(luma, (8, 8), (1, 2))
+    cells = np.array([len(luma), every.shape[1] // 8, every.shape[2] // 8])
+
+    def on_grid(dy: int, dx: int, most: int) -> Planes:
+        chosen = np.linspace(0, cells.prod() - 1, min(most, int(cells.prod()))).astype(int)
+        window, row, column = np.unravel_index(chosen, tuple(cells))
+        return _transform(every[window, 8 * row + dy, 8 * column + dx])
+
+    # A crop or a turn may have moved the grid.
+    zeros = np.array([[np.mean(np.abs(on_grid(dy, dx, 160)) < 0.6) for dx in range(8)] for dy in range(8)])
+    if zeros.max() < np.median(zeros) + 0.03:
+        return 0.0
+    dy, dx = np.unravel_index(zeros.argmax(), zeros.shape)
+    coefficients = on_grid(int(dy), int(dx), 1500)
+    # Drawings repeat blocks, and repeated values would pass for multiples of something.
+    coefficients = coefficients[
+        np.unique(np.abs(coefficients[:, :3, :3]).sum(axis=(1, 2)).round(2), return_index=True)[1]
+    ]
+
+    steps, scales = np.arange(2, 128, dtype=np.float32)[:, None], []
+    for (v, u), standard in _JPEG_STEPS.items():
+        values = coefficients[:, v, u]
+        nonzero = np.abs(values) > steps / 2
+        agreement, count = (
+            (np.cos(2 * np.pi * values / steps) * nonzero).sum(axis=1),
+            np.maximum(nonzero.sum(axis=1), 1),
+        )
+        best = (agreement / np.sqrt(count)).argmax()
+        if agreement[best] > max(3.2 * math.sqrt(count[best]), 0.25 * count[best]):
+            scales.append(float(steps[best, 0]) / standard)
+    return float(np.median(scales)) if len(scales) >= 4 else 0.0

@@ -1,0 +1,84 @@
+"""Everything that decides a result's pixels, apart from the image."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from zoomstudio.core.errors import SettingError
+from zoomstudio.core.grid import Settings
+from zoomstudio.engine.job import Job
+from zoomstudio.engine.limits import plan_axes
+from zoomstudio.engine.source import Source
+from zoomstudio.engine.table import DEFAULT, OPTIONS, changed_settings, complete_settings, find_method
+
+
+@dataclass(frozen=True)
+class Target:
+    """How large: a width, a height or both, and otherwise the factor. A lone side keeps the proportions."""
+
+    factor: float | tuple[float, ...] = 2.0
+    width: int | None = None
+    height: int | None = None
+
+    def arguments(self, shape: Sequence[int]) -> dict[str, Any]:
+        """The `factor` or `size` argument for an image of this shape."""
+        if self.width is None and self.height is None:
+            return {"factor": self.factor}
+        height = self.height or max(1, int((self.width or 0) * shape[0] / shape[1] + 0.5))
+        return {"size": (height, self.width or max(1, int(height * shape[1] / shape[0] + 0.5)))}
+
+    def __str__(self) -> str:
+        if self.width or self.height:
+            return f"{self.width or ''}x{self.height or ''}"
+        return ",".join(f"{k:g}" for k in (self.factor if isinstance(self.factor, tuple) else [self.factor]))
+
+
+@dataclass(frozen=True)
+class Recipe:
+    method: str = DEFAULT
+    settings: Settings = field(default_factory=dict)
+    """Any of the method's parameters and of the options."""
+    target: Target = Target()
+    grid: str = "centers"
+
+    def checked(self, dimensions: int = 2) -> "Recipe":
+        """This recipe, or a SettingError for whatever is wrong regardless of the image."""
+        complete_settings(find_method(self.method), self.settings)
+        sides = [side for side in (self.target.width, self.target.height) if side is not None]
+        if any(not isinstance(side, int) or isinstance(side, bool) or side < 1 for side in sides):
+            raise SettingError(f"width and height must be whole numbers from 1 up, not {sides}")
+        plan_axes([1] * dimensions, self.target.factor, None, self.grid)
+        return self
+
+    @property
+    def complete(self) -> dict[str, Any]:
+        return complete_settings(find_method(self.method), self.settings)
+
+    @property
+    def changed(self) -> dict[str, Any]:
+        """The settings that differ from the defaults and have an effect."""
+        return changed_settings(find_method(self.method), self.settings)
+
+    def with_settings(self, **settings: Any) -> "Recipe":
+        return replace(self, settings={**self.settings, **settings})
+
+    def with_method(self, method: str) -> "Recipe":
+        """At that method's defaults, with the options kept."""
+        options = {
+            option.name: self.settings[option.name] for option in OPTIONS if option.name in self.settings
+        }
+        return replace(self, method=method, settings=options)
+
+    def job(self, image: ArrayLike | Source, tile_side: int | None = None) -> Job:
+        source = image if isinstance(image, Source) else Source(image)
+        arguments = self.target.arguments(source.array.shape)
+        return Job(
+            source,
+            method=self.method,
+            grid=self.grid,
+            settings=self.settings,
+            tile_side=tile_side,
+            **arguments,
+        )

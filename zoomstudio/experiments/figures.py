@@ -1,0 +1,84 @@
+"""What an experiment reports. The Lab and the HTML report draw these."""
+
+import csv
+import io
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from numpy.typing import NDArray
+
+from zoomstudio.core.grid import Settings
+
+Compared = Mapping[str, Settings]
+"""The methods to compare, each with its settings."""
+
+PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#8C6BB1")
+"""After Okabe and Ito: told apart by colour-blind readers, on light and dark grounds."""
+
+
+@dataclass(frozen=True)
+class Curve:
+    name: str
+    x: Sequence[float] | NDArray[Any]
+    y: Sequence[float] | NDArray[Any]
+    style: Literal["line", "guide", "points", "marked"] = "line"
+    """A guide is a grey line to judge the others by; marked is a line with points."""
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    x_label: str
+    y_label: str
+    curves: Sequence[Curve] = ()
+    log_x: bool = False
+    y_range: tuple[float, float] | None = None
+    heat: tuple[NDArray[Any], NDArray[Any], NDArray[Any]] | None = None
+    """x, y and values[y, x] of a map; NaN is not yet computed."""
+
+
+@dataclass(frozen=True)
+class Figures:
+    charts: Sequence[Chart] = ()
+    table: Sequence[Sequence[str]] = ()
+    """The first row is the heading."""
+    pictures: Mapping[str, NDArray[Any]] = field(default_factory=dict)
+    done: float = 1.0
+
+    def as_csv(self) -> str:
+        """Every plotted point, one to a row, and then the table."""
+        rows: list[Sequence[Any]] = [("chart", "series", "x name", "x", "y name", "y", "value")]
+        for chart in self.charts:
+            for curve in chart.curves:
+                points = zip(curve.x, curve.y, strict=True)
+                rows += [
+                    (chart.title, curve.name, chart.x_label, float(x), chart.y_label, float(y), "")
+                    for x, y in points
+                ]
+            if chart.heat:
+                xs, ys, values = chart.heat
+                for y, line in zip(ys, values, strict=True):
+                    cells = zip(xs, line, strict=True)
+                    rows += [
+                        (chart.title, "map", chart.x_label, float(x), chart.y_label, float(y), float(v))
+                        for x, v in cells
+                    ]
+        return to_csv([*rows, *([(), *self.table] if self.table else [])])
+
+
+def _as_text(cell: Any) -> Any:
+    """Keeps a spreadsheet from running a name such as `=1+1.png` as a formula."""
+    if not isinstance(cell, str) or not cell.startswith(("=", "+", "-", "@", "\t", "\r")):
+        return cell
+    try:
+        float(cell)
+    except ValueError:
+        return "'" + cell
+    return cell
+
+
+def to_csv(rows: Iterable[Iterable[Any]]) -> str:
+    text = io.StringIO()
+    csv.writer(text).writerows(map(_as_text, row) for row in rows)
+    return text.getvalue()

@@ -1,0 +1,74 @@
+"""El-Khamy's experiment: average 2×2 pixels, add noise, enlarge, and compare with the original."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from zoomstudio.core.errors import ZoomError
+from zoomstudio.core.grid import Planes, Settings
+from zoomstudio.core.metrics import edge_correlation, mse
+from zoomstudio.engine.job import Job
+from zoomstudio.experiments.figures import Chart, Compared, Curve, Figures
+
+LAMBDAS = tuple(10.0**power for power in np.arange(-5, 1.1, 0.5))
+SNRS = (5, 10, 15, 20, 25, 30, 35, 40)
+
+
+class Trial:
+    """A grey truth on 0..255, and its noisy reduction."""
+
+    def __init__(self, image: Planes, snr: float = 25) -> None:
+        if min(image.shape) < 2:
+            raise ZoomError("the image is too small to be reduced")
+        self.truth = image[: image.shape[0] // 2 * 2, : image.shape[1] // 2 * 2]
+        clean = self.truth.reshape(len(self.truth) // 2, 2, -1, 2).mean(axis=(1, 3))
+        self.observed = clean + np.random.default_rng(0).normal(
+            0, clean.std() * 10 ** (-snr / 20), clean.shape
+        )
+
+    def enlarged(self, method: str, settings: Settings) -> Planes:
+        return Job(self.observed, 2, method, settings={**settings, "data_range": 255}).run()
+
+    def mse(self, method: str, settings: Settings) -> float:
+        return mse(self.truth, self.enlarged(method, settings))
+
+
+def error_study(image: Planes, compared: Compared, regularized: Settings, snr: float) -> Iterator[Figures]:
+    trial, compared = Trial(image, snr), {"regularized": regularized, **compared}
+    results = {method: trial.enlarged(method, settings) for method, settings in compared.items()}
+    errors = {method: mse(trial.truth, result) for method, result in results.items()}
+    table = [["Method", f"MSE at {snr:g} dB", "Edge correlation"]]
+    table += [
+        [method, f"{errors[method]:.1f}", f"{edge_correlation(trial.truth, r):.4f}"]
+        for method, r in results.items()
+    ]
+    pictures = {"original": trial.truth} | {
+        f"{m}: error ×4": 255 - 4 * np.abs(r - trial.truth) for m, r in results.items()
+    }
+
+    # The iteration would diverge at large λ, so the exact solver stands in for it on this curve.
+    solver = {"solver": "exact"} if regularized.get("solver") == "iterative" else {}
+    by_lambda = [trial.mse("regularized", {**regularized, **solver, "lam": lam}) for lam in LAMBDAS]
+    curves = [Curve("regularized", LAMBDAS, by_lambda, "marked")]
+    curves += [
+        Curve(m, [LAMBDAS[0], LAMBDAS[-1]], [error] * 2) for m, error in errors.items() if m != "regularized"
+    ]
+    if lam := regularized.get("lam", 0.001):
+        curves.append(Curve("current λ", [lam], [errors["regularized"]], "points"))
+    ceiling = (0.95 * min(*by_lambda, *errors.values()), 1.5 * max(errors.values()))
+    lambda_chart = Chart(
+        f"Error against λ, at an SNR of {snr:g} dB", "λ", "MSE", curves, log_x=True, y_range=ceiling
+    )
+
+    by_snr: dict[str, list[float]] = {method: [] for method in compared}
+    for count, level in enumerate(SNRS, 1):
+        noisy = Trial(image, level)
+        for method, settings in compared.items():
+            by_snr[method].append(noisy.mse(method, settings))
+        curves = [Curve(method, SNRS[:count], list(values), "marked") for method, values in by_snr.items()]
+        yield Figures(
+            [lambda_chart, Chart("Error against noise", "SNR (dB)", "MSE", curves)],
+            table,
+            pictures,
+            count / len(SNRS),
+        )

@@ -1,0 +1,143 @@
+"""Making an input from a truth, and scoring a result against that truth."""
+
+import io
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+
+from zoomstudio.core import metrics
+from zoomstudio.core.errors import ZoomError
+from zoomstudio.engine.job import Job
+from zoomstudio.engine.source import Source
+from zoomstudio.engine.table import complete_settings, find_method
+
+Pixels = NDArray[Any]
+
+_FILTERS = {"cubic": "cubic", "box": "nearest", "lanczos": "lanczos", "bilinear": "linear"}
+REDUCTIONS = (*_FILTERS, "gaussian", "points")
+
+
+def white_of(image: Pixels) -> float:
+    """The distance from black to white, as the engine finds it."""
+    if image.dtype == np.uint8:
+        return 255.0
+    return Source(image).levels(complete_settings(find_method("nearest"), {})).span
+
+
+@dataclass(frozen=True)
+class Degradation:
+    reduction: str = "cubic"
+    noise: float = 0.0
+    """Standard deviation, in 255ths of white."""
+    jpeg: int | None = None
+
+    @property
+    def grid(self) -> str:
+        """The one on which an enlargement lines up with the truth."""
+        return "samples" if self.reduction == "points" else "centers"
+
+    @staticmethod
+    def shapes(shape: tuple[int, ...], factor: float) -> tuple[tuple[int, int], tuple[int, int]]:
+        """Of the input, and of the part of the truth that it covers."""
+        height, width = (math.floor(side / factor + 1e-9) for side in shape[:2])
+        if factor < 1 or min(height, width) < 1:
+            raise ZoomError(
+                f"{shape[1]}×{shape[0]} pixels cannot be reduced by {factor:g} and enlarged again"
+            )
+        return (height, width), (math.floor(height * factor + 0.5), math.floor(width * factor + 0.5))
+
+    def apply(self, image: Pixels, factor: float) -> tuple[Pixels, Pixels]:
+        """The input, and the truth cropped to match it. The noise is the same on every call."""
+        size, (height, width) = self.shapes(image.shape, factor)
+        truth = image[:height, :width]
+        small = self._reduced(truth, size, factor)
+        colors = np.s_[..., :-1] if small.ndim == 3 and small.shape[2] in (2, 4) else np.s_[...]
+        if self.noise:
+            noise = np.random.default_rng(0).standard_normal(small[colors].shape, np.float32)
+            small[colors] = _as_type(
+                small[colors] + noise * (self.noise / 255 * white_of(truth)), small.dtype
+            )
+        if self.jpeg:
+            if small.dtype != np.uint8 or np.atleast_3d(small).shape[2] > 4:
+                raise ZoomError("JPEG damage needs an 8-bit grey or colour image")
+            file = io.BytesIO()
+            Image.fromarray(
+                np.atleast_3d(small[colors]).squeeze(2)
+                if small[colors].size == math.prod(size)
+                else small[colors]
+            ).save(file, "JPEG", quality=self.jpeg)
+            small[colors] = np.asarray(Image.open(file)).reshape(small[colors].shape)
+        return small, truth
+
+    def _reduced(self, truth: Pixels, size: tuple[int, int], factor: float) -> Pixels:
+        if self.reduction in _FILTERS:
+            return Job(truth, size=size, method=_FILTERS[self.reduction]).run()
+        from scipy import ndimage  # slow to import
+
+        spare = truth.ndim - 2
+        if self.reduction == "points":
+            steps, offsets, values = [factor] * 2, [0.0] * 2, truth.astype(np.float32)
+        else:
+            steps = [side / count for side, count in zip(truth.shape, size, strict=False)]
+            offsets = [(step - 1) / 2 for step in steps]
+            values = ndimage.gaussian_filter(
+                truth.astype(np.float32), [0.5 * step for step in steps] + [0] * spare
+            )
+        matrix, shape = np.diag(steps + [1] * spare), size + truth.shape[2:]
+        return _as_type(
+            ndimage.affine_transform(values, matrix, offsets + [0] * spare, shape, order=1, mode="nearest"),
+            truth.dtype,
+        )
+
+
+def _as_type(values: Pixels, dtype: np.dtype[Any]) -> Pixels:
+    if dtype.kind in "iu":
+        values = np.rint(values).clip(np.iinfo(dtype).min, np.iinfo(dtype).max)
+    return values.astype(dtype)
+
+
+@dataclass(frozen=True)
+class Scores:
+    psnr: float
+    ssim: float
+    edge_correlation: float
+    overshoot: float
+
+
+class Scorer:
+    """The usual rule of super-resolution: on luma, leaving out a border as wide as the factor."""
+
+    def __init__(self, truth: Pixels, factor: float, white: float | None = None) -> None:
+        border = math.ceil(factor)
+        self._inner = (
+            np.s_[border:-border, border:-border] if min(truth.shape[:2]) > 2 * border else np.s_[:, :]
+        )
+        self._white = white or white_of(truth)
+        self._truth = self._luma(truth)
+
+    def _luma(self, image: Pixels) -> Pixels:
+        return metrics.luma(image[self._inner], self._white)
+
+    def psnr(self, result: Pixels) -> float:
+        return metrics.psnr(self._truth, self._luma(result), self._white)
+
+    def scores(self, result: Pixels) -> Scores:
+        truth, luma = self._truth, self._luma(result)
+        return Scores(
+            metrics.psnr(truth, luma, self._white),
+            metrics.ssim(truth, luma, self._white),
+            metrics.edge_correlation(truth, luma),
+            metrics.overshoot(truth, luma),
+        )
+
+
+def central_grey(image: Pixels, side: int) -> Pixels:
+    """The middle of any image as float32 grey on 0..255, at most `side` pixels each way."""
+    top, left = (max(0, (length - side) // 2) for length in image.shape[:2])
+    crop = np.atleast_3d(image[top : top + side, left : left + side])
+    grey = crop[..., :3] @ [0.299, 0.587, 0.114] if crop.shape[2] >= 3 else crop[..., 0]
+    return (grey * (255 / white_of(crop))).astype(np.float32)

@@ -1,0 +1,67 @@
+"""Scoring methods, and Pillow's resizers beside them, on pairs of input and truth."""
+
+import time
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from PIL import Image
+
+from zoomstudio.engine.job import Job
+from zoomstudio.engine.recipe import Recipe
+from zoomstudio.experiments.reference import Pixels, Scorer, Scores
+
+PILLOW = {
+    "Pillow bilinear": Image.Resampling.BILINEAR,
+    "Pillow bicubic": Image.Resampling.BICUBIC,
+    "Pillow Lanczos": Image.Resampling.LANCZOS,
+}
+BASELINE = "Pillow Lanczos"
+
+
+@dataclass(frozen=True)
+class Result:
+    image: str
+    factor: float
+    method: str
+    scores: Scores
+    seconds: float
+
+
+def pillow_resize(
+    image: Pixels, size: tuple[int, ...], kind: Image.Resampling, grid: str = "centers"
+) -> Pixels:
+    """`size` is (height, width). Any depth and either grid, so that the baseline is never misaligned."""
+    height, width = image.shape[:2]
+    box = None
+    if grid == "samples":
+        top, left = 4.5 - height / size[0] / 2, 4.5 - width / size[1] / 2
+        box = (left, top, left + width, top + height)
+        image = np.pad(image, [(4, 5), (4, 5)] + [(0, 0)] * (image.ndim - 2), "symmetric")
+    if image.dtype == np.uint8 and image.shape[2:] in ((), (2,), (3,), (4,)):
+        return np.asarray(Image.fromarray(image).resize((size[1], size[0]), kind, box))
+    planes = np.moveaxis(np.atleast_3d(image), 2, 0).astype(np.float32)
+    result = np.dstack([Image.fromarray(plane).resize((size[1], size[0]), kind, box) for plane in planes])
+    return result.clip(0, np.iinfo(image.dtype).max) if image.dtype.kind == "u" else result
+
+
+def score_pair(
+    name: str,
+    small: Pixels,
+    truth: Pixels,
+    factor: float,
+    recipes: Mapping[str, Recipe],
+    grid: str = "centers",
+) -> Iterator[Result]:
+    size, scorer = truth.shape[:2], Scorer(truth, factor)
+    runs = {label: partial(pillow_resize, small, size, kind, grid) for label, kind in PILLOW.items()}
+    for label, recipe in recipes.items():
+        job = Job(small, size=size, method=recipe.method, grid=grid, settings=recipe.settings)
+        job.method.load()  # or the first image would be charged for it
+        runs[label] = partial(job.run)
+    for label, run in runs.items():
+        started = time.perf_counter()
+        result = run()
+        seconds = time.perf_counter() - started
+        yield Result(name, factor, label, scorer.scores(result), seconds)

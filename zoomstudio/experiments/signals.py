@@ -1,0 +1,171 @@
+"""Experiments in one dimension: steps, kernels and their spectra, and edge-forming on a few samples."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from zoomstudio.core import kernels
+from zoomstudio.core.grid import Settings
+from zoomstudio.core.kernels import Values
+from zoomstudio.core.knots import Knots
+from zoomstudio.core.metrics import overshoot
+from zoomstudio.engine.job import Job
+from zoomstudio.engine.table import KERNELS, complete_settings, find_method
+from zoomstudio.experiments.figures import Chart, Compared, Curve, Figures
+
+_HALF = 16  # samples on each side of a step or an impulse
+_POSITION = "Position (input pixels)"
+
+
+def _job(samples: Values, factor: int, method: str, settings: Settings) -> Job:
+    # An offset keeps methods that know black and white from hiding their overshoot there.
+    options = {**settings, "data_range": 1.0, "linear_light": False}
+    return Job(samples[None] + 2, (1, factor), method, grid="samples", settings=options)
+
+
+def line(samples: Values, factor: int, method: str, settings: Settings) -> Values:
+    """A row of samples, enlarged; output j sits at j / factor."""
+    return _job(samples, factor, method, settings).run()[0] - 2
+
+
+def step_line(factor: int, method: str, settings: Settings, phase: int = 0) -> tuple[Values, Values]:
+    """Position, with the step at 0, and value. `phase` 1 moves the step to an odd sample."""
+    samples = (np.arange(2 * _HALF) >= _HALF + phase).astype(np.float64)
+    x = np.arange(2 * _HALF * factor) / factor - (_HALF + phase - 0.5)
+    near = np.abs(x) <= 6
+    return x[near], line(samples, factor, method, settings)[near]
+
+
+def rise_width(x: Values, y: Values) -> float:
+    """From 10% to 90%."""
+    rising = np.maximum.accumulate(y)
+
+    def crossing(level: float) -> float:
+        after = int(np.clip(np.argmax(rising >= level), 1, len(x) - 1))
+        return float(np.interp(level, rising[after - 1 : after + 1], x[after - 1 : after + 1]))
+
+    return crossing(0.9) - crossing(0.1)
+
+
+def _phases(method: str) -> dict[str, int]:
+    return {f"{method}, even": 0, f"{method}, odd": 1} if method == "two-generator" else {method: 0}
+
+
+def _iterations(samples: Values, factor: int, settings: Settings) -> dict[str, Values]:
+    """The start, the result, and up to four steps between."""
+    frames = list(_job(samples, factor, "edge-forming", settings).frames())
+    chosen = sorted({round(index) for index in np.linspace(0, len(frames) - 1, 6)})
+    return {frames[index].label: frames[index].pixels[0] - 2 for index in chosen}
+
+
+def step_response(compared: Compared, factor: int) -> Iterator[Figures]:
+    curves = [
+        Curve(name, *step_line(factor, method, settings, phase))
+        for method, settings in compared.items()
+        for name, phase in _phases(method).items()
+    ]
+    table = [["Method", "Overshoot (%)", "Rise, 10% to 90% (pixels)"]]
+    for curve in curves:
+        x, y = np.asarray(curve.x), np.asarray(curve.y)
+        table.append([curve.name, f"{100 * overshoot(np.array([0, 1]), y):.1f}", f"{rise_width(x, y):.2f}"])
+    at = np.arange(-5.5, 6)
+    charts = [Chart("Step response", _POSITION, "Value", [*curves, Curve("samples", at, at > 0, "points")])]
+
+    if (settings := compared.get("edge-forming")) is not None:
+        # A step between two samples is as steep as they allow; one that a sample lies on can still change.
+        samples, x = np.array([0, 0, 0, 0.15, 0.85, 1, 1, 1]), np.arange(8 * factor) / factor - 3.5
+        points = Curve("samples", x[::factor], samples, "points")
+        by_iteration = [Curve(label, x, y) for label, y in _iterations(samples, factor, settings).items()]
+        by_q = [
+            Curve(f"q = {q:g}", x, line(samples, factor, "edge-forming", {**settings, "q": q}))
+            for q in (0, 1, 1.5, 2, 3)
+        ]
+        charts.append(Chart("edge-forming by iteration", _POSITION, "Value", [*by_iteration, points]))
+        charts.append(Chart("edge-forming by q", _POSITION, "Value", [*by_q, points]))
+    yield Figures(charts, table)
+
+
+def response(method: str, settings: Settings, phase: int = 0) -> tuple[Values, Values]:
+    """A kernel as defined; for other methods, what they make of one bright sample."""
+    if find_method(method) in KERNELS:
+        x = np.arange(-_HALF * 64, _HALF * 64) / 64
+        return x, kernels.named(method, complete_settings(find_method(method), settings))(x)
+    factor = 64 if find_method(method).rotates else 8
+    impulse = (np.arange(2 * _HALF + 2) == _HALF + phase).astype(np.float64)
+    x = np.arange(len(impulse) * factor) / factor - _HALF - phase
+    near = (x >= -_HALF) & (x < _HALF)
+    return x[near], line(impulse, factor, method, settings)[near]
+
+
+def spectrum(x: Values, h: Values, frequencies: Values) -> Values:
+    """|H|, at frequencies in cycles per input pixel."""
+    return np.abs(np.exp(-2j * np.pi * np.outer(frequencies, x)) @ h) * (x[1] - x[0])
+
+
+def constant_error(method: str, settings: Settings) -> float:
+    """How far shifted copies of the kernel are from summing to 1, before weights are normalised."""
+    if find_method(method) in KERNELS:
+        return float(np.abs(response(method, settings)[1].reshape(2 * _HALF, -1).sum(axis=0) - 1).max())
+    return float(np.abs(line(np.ones(2 * _HALF), 8, method, settings) - 1).max())
+
+
+def interpolation_error(x: Values, h: Values) -> float:
+    return float(np.abs(h - (x == 0))[x % 1 == 0].max())
+
+
+def kernel_shapes(compared: Compared) -> Iterator[Figures]:
+    frequencies = np.linspace(0, 2, 201)
+    shapes, linear, logarithmic, bases = [], [], [], []
+    table = [["Method", "Interpolates", "Keeps constants", "Gain at Nyquist"]]
+    for method, settings in compared.items():
+        for name, phase in _phases(method).items():
+            x, h = response(method, settings, phase)
+            gain = spectrum(x, h, frequencies)
+            shapes.append(Curve(name, x[np.abs(x) <= 4], h[np.abs(x) <= 4]))
+            linear.append(Curve(name, frequencies, gain))
+            logarithmic.append(Curve(name, frequencies, 20 * np.log10(np.maximum(gain, 1e-5))))
+            errors = interpolation_error(x, h), constant_error(method, settings)
+            table.append(
+                [name, *("yes" if e < 1e-5 else f"no, off by {e:.2g}" for e in errors), f"{gain[50]:.3f}"]
+            )
+        if "tau" in (full := complete_settings(find_method(method), settings)):
+            x = np.linspace(-2, 3, 501)
+            names = ("φ₀", "φ₁") if "alpha" in full else ("shifted hat",)
+            bases += [Curve(name, x, Knots.of(full).hat(knot, x)) for knot, name in enumerate(names)]
+
+    x, edges, across = np.linspace(-4, 4, 401), [0, 0.5, 0.5, 2], "Frequency (cycles per input pixel)"
+    charts = [
+        Chart(
+            "Kernel, or response to one sample",
+            _POSITION,
+            "Weight",
+            [*shapes, Curve("ideal (sinc)", x, np.sinc(x), "guide")],
+        ),
+        Chart("Spectrum", across, "Gain", [*linear, Curve("ideal", edges, [1, 1, 0, 0], "guide")]),
+        Chart(
+            "Spectrum in decibels",
+            across,
+            "Gain (dB)",
+            [*logarithmic, Curve("ideal", edges, [0, 0, -100, -100], "guide")],
+            y_range=(-80, 5),
+        ),
+    ]
+    yield Figures(charts + [Chart("Basis functions", _POSITION, "Weight", bases)] * bool(bases), table)
+
+
+def forming_in_one_dimension(
+    samples: Sequence[float], factor: int, settings: Settings, others: Compared
+) -> Iterator[Figures]:
+    values = np.array(samples, np.float64)
+    count = (len(values) - 1) * factor + 1
+    lines = _iterations(values, factor, settings)
+    lines |= {
+        method: line(values, factor, method, own)
+        for method, own in others.items()
+        if method != "edge-forming"
+    }
+    curves = [Curve(name, np.arange(count) / factor, y[:count]) for name, y in lines.items()]
+    points = Curve("samples", np.arange(len(values)), values, "points")
+    yield Figures(
+        [Chart("Edge-forming in one dimension", _POSITION, "Value", [*curves, points], y_range=(-0.15, 1.15))]
+    )

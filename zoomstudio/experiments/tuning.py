@@ -1,0 +1,90 @@
+"""Searching a method's parameters for the best PSNR against a truth."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from zoomstudio.core.errors import DivergenceError
+from zoomstudio.engine.declaration import Parameter, Value
+from zoomstudio.engine.job import Job
+from zoomstudio.engine.recipe import Recipe
+from zoomstudio.engine.table import find_method
+from zoomstudio.experiments.reference import Pixels, Scorer
+
+ABOUT_THE_CAMERA = ("sensor", "sensor_width", "noise")
+"""An image that we reduce ourselves says nothing about these."""
+
+_NOT_TUNED = ("solver", "eta", "theta")  # ways to reach a result, not choices of result
+_PASSES = 3
+
+
+def spread(parameter: Parameter, low: float, high: float, count: int) -> list[Value]:
+    """Values evenly spaced on the parameter's own scale."""
+    logarithmic = parameter.logarithmic and min(low, high) > 0
+    values = (np.geomspace if logarithmic else np.linspace)(low, high, count)
+    return list(dict.fromkeys(round(v) if parameter.kind == "integer" else float(f"{v:.3g}") for v in values))
+
+
+def _candidates(parameter: Parameter, current: Value, narrowing: int) -> list[Value]:
+    if not parameter.range or not parameter.recommended:
+        return [] if narrowing else [*parameter.choices] or [True, False]
+    low, high = parameter.recommended
+    if parameter.name == "iterations":  # more is rarely worse, only slower
+        return [] if narrowing else spread(parameter, low, min(high, 2 * float(parameter.default)), 3)
+    if narrowing == 0 or isinstance(current, str):
+        width = (high - low) / 2
+        ends = (low / 3, high * 3) if parameter.logarithmic else (low - width, high + width)
+    elif parameter.logarithmic:
+        ends = (current / 3 ** (0.5**narrowing), current * 3 ** (0.5**narrowing))
+    else:
+        ends = (current - (high - low) * 0.3**narrowing, current + (high - low) * 0.3**narrowing)
+    low, high = np.clip(ends, *parameter.range)
+    return [*parameter.choices, *spread(parameter, low, high, 2 if narrowing else 5)]
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """The best found so far."""
+
+    recipe: Recipe
+    psnr: float
+    start_psnr: float
+    done: float
+
+
+def tunable(method: str, fixed: tuple[str, ...] = ()) -> list[Parameter]:
+    return [
+        parameter for parameter in find_method(method).parameters if parameter.name not in _NOT_TUNED + fixed
+    ]
+
+
+def tune(
+    recipe: Recipe, small: Pixels, truth: Pixels, cancelled: Callable[[], bool], fixed: tuple[str, ...] = ()
+) -> Iterator[Tuning]:
+    """Coordinate search: one parameter at a time, coarsely at first and then around the best value."""
+    scorer, method = Scorer(truth, len(truth) / len(small)), find_method(recipe.method)
+
+    def score(trial: Recipe) -> float:
+        job = Job(small, size=truth.shape[:2], method=trial.method, grid=trial.grid, settings=trial.settings)
+        try:
+            return scorer.psnr(job.run(cancelled=cancelled))
+        except DivergenceError:
+            return -math.inf
+
+    start = best = score(recipe)
+    plan = [
+        (narrowing, parameter) for narrowing in range(_PASSES) for parameter in tunable(recipe.method, fixed)
+    ]
+    for number, (narrowing, parameter) in enumerate(plan, 1):
+        current = recipe.complete[parameter.name]
+        for value in _candidates(parameter, current, narrowing) if parameter.applies(recipe.complete) else []:
+            trial = recipe.with_settings(**{parameter.name: value})
+            if (
+                value != current
+                and not method.caution(trial.complete)
+                and (result := score(trial)) > best + 1e-3
+            ):
+                recipe, best = trial, result
+        yield Tuning(recipe, best, start, number / len(plan))

@@ -1,0 +1,59 @@
+"""Writing a file so that its name only ever holds the old content or the whole new one."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from zoomstudio.files.picture import FileError, printable
+
+
+def refuse_existing(path: Path) -> FileError:
+    return FileError(
+        f"{printable(path)}: exists already; choose another name or allow overwriting (--overwrite)"
+    )
+
+
+@contextmanager
+def atomic_file(path: Path, overwrite: bool = True) -> Iterator[BinaryIO]:
+    """A hidden file beside `path`, which takes that name if the block ends well."""
+    target = Path(os.path.realpath(path))  # a link stays a link
+    partial = target.with_name(f".zoomstudio-{secrets.token_hex(6)}.part")
+    try:
+        if target.exists() and not target.is_file():
+            raise FileError(f"{printable(path)}: is a folder or a device, not a file")
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with partial.open("x+b") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        if overwrite:
+            with suppress(OSError):
+                shutil.copymode(target, partial)
+            partial.replace(target)
+        elif not _claim(partial, target):
+            raise refuse_existing(path)
+    except OSError as error:
+        raise FileError(f"{printable(path)}: cannot write it: {error.strerror or error}") from error
+    finally:
+        with suppress(OSError):
+            partial.unlink()
+
+
+def _claim(partial: Path, target: Path) -> bool:
+    """Give the name unless it is taken, even by a file that appeared a moment ago."""
+    try:
+        os.link(partial, target)
+    except OSError:  # taken, or a file system without links
+        if target.exists():
+            return False
+        partial.rename(target)
+    return True
+
+
+def write_text(path: Path, text: str, overwrite: bool = True) -> None:
+    with atomic_file(path, overwrite) as file:
+        file.write(text.encode(errors="backslashreplace"))

@@ -1,0 +1,161 @@
+"""Many files with one setting. Every output's name is settled before the first is computed."""
+
+import os
+import string
+import time
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from zoomstudio.core.errors import SettingError, ZoomError
+from zoomstudio.engine.pool import Progress, never
+from zoomstudio.engine.recipe import Recipe
+from zoomstudio.files.atomic import refuse_existing
+from zoomstudio.files.catalog import SUFFIXES, Format
+from zoomstudio.files.enlarging import Export, Saved, enlarge_to_file
+from zoomstudio.files.picture import FileError, printable
+from zoomstudio.files.reading import format_of, read_picture
+
+_PLACEHOLDERS = ("name", "factor", "method", "ext")
+
+
+@dataclass(frozen=True)
+class Task:
+    source: Path
+    target: Path | None
+    """None for a stray file in a folder."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    task: Task
+    status: Literal["done", "skipped", "failed"]
+    message: str = ""
+    saved: Saved | None = None
+    seconds: float = 0.0
+
+
+@dataclass(frozen=True)
+class Naming:
+    folder: Path
+    template: str = "{name}"
+    format: Format | None = None
+    """None keeps each input's own."""
+
+    def __post_init__(self) -> None:
+        try:
+            fields = [parts[1:] for parts in string.Formatter().parse(self.template) if parts[1] is not None]
+        except ValueError:
+            fields = [("", "", None)]
+        plain = all(
+            name in _PLACEHOLDERS and not spec and not conversion for name, spec, conversion in fields
+        )
+        if not self.template or not plain or Path(self.template).name != self.template:
+            known = ", ".join("{" + name + "}" for name in _PLACEHOLDERS)
+            raise SettingError(
+                f"the name template {self.template!r} must be a file name that uses only {known}"
+            )
+
+    def target(self, source: Path, subfolder: Path, recipe: Recipe) -> Path:
+        named = SUFFIXES.get(source.suffix.lower())
+        format = self.format or format_of(source) or named or SUFFIXES[".png"]
+        # An enlarged bitmap has greys, which .pbm cannot hold.
+        suffix = source.suffix if format == named and source.suffix.lower() != ".pbm" else format.suffixes[0]
+        stem = source.stem if named else source.name
+        name = self.template.format(name=stem, factor=recipe.target, method=recipe.method, ext=suffix[1:])
+        complete = self.template.endswith(".{ext}") or Path(self.template).suffix.lower() in SUFFIXES
+        return self.folder / subfolder / (name if complete else name + suffix)
+
+
+def plan(inputs: Sequence[Path], naming: Naming, recipe: Recipe, recursive: bool = False) -> list[Task]:
+    tasks: dict[Hashable, Task] = {}
+    for given in inputs:
+        is_folder = given.is_dir()
+        for path in _files_in(given, naming.folder, recursive) if is_folder else [given]:
+            stray = (
+                is_folder and path.is_file() and path.suffix.lower() not in SUFFIXES and not format_of(path)
+            )
+            subfolder = path.parent.relative_to(given) if is_folder else Path()
+            tasks.setdefault(
+                path.absolute(), Task(path, None if stray else naming.target(path, subfolder, recipe))
+            )
+    return list(tasks.values())
+
+
+def _files_in(folder: Path, outputs: Path, recursive: bool) -> Iterator[Path]:
+    """Without hidden files and earlier outputs. A folder that cannot be listed is passed on, to fail in its turn."""
+    try:
+        entries = sorted(entry for entry in folder.iterdir() if not entry.name.startswith("."))
+    except OSError:
+        yield folder
+        return
+    yield from (entry for entry in entries if entry.is_file() or not entry.exists())
+    for entry in entries:
+        if recursive and entry.is_dir() and not entry.is_symlink() and _identity(entry) != _identity(outputs):
+            yield from _files_in(entry, outputs, recursive)
+
+
+def _identity(path: Path) -> Hashable:
+    """Equal for two names of one file, also through links or where case is ignored."""
+    try:
+        status = path.stat()
+    except OSError:
+        return os.path.realpath(path)
+    return (status.st_dev, status.st_ino) if status.st_ino else os.path.normcase(os.path.realpath(path))
+
+
+def run_batch(
+    tasks: Sequence[Task],
+    export: Export,
+    skip_existing: bool = False,
+    progress: Progress | None = None,
+    cancelled: Callable[[], bool] = never,
+) -> Iterator[Outcome]:
+    """One outcome per task; a failure does not stop the rest. `progress` is told the share of the whole batch."""
+    inputs = {_identity(task.source): task.source for task in tasks}
+    results: dict[Hashable, Path] = {}
+
+    def attempt(task: Task, index: int) -> Outcome:
+        if task.target is None:
+            return Outcome(task, "skipped", f"{printable(task.source)}: not an image")
+        identity, target = _identity(task.target), printable(task.target)
+        if identity in results:
+            other = printable(results[identity])
+            raise ZoomError(
+                f"{target} is already the result of {other}; keep their formats, or put {{ext}} in the name"
+            )
+        if skip_existing and task.target.exists():
+            return Outcome(task, "skipped", f"{target}: exists already")
+        if identity in inputs and identity != _identity(task.source):
+            raise ZoomError(
+                f"its result would replace another input, {target}; choose another folder or name"
+            )
+        if task.target.exists() and not export.options.overwrite:
+            raise refuse_existing(task.target)
+        started = time.perf_counter()
+        part = progress and (lambda share: progress((index + share) / len(tasks)))
+        saved = enlarge_to_file(read_picture(task.source), task.target, export, part, cancelled)
+        return Outcome(task, "done", saved=saved, seconds=time.perf_counter() - started)
+
+    for index, task in enumerate(tasks):
+        try:
+            outcome = attempt(task, index)
+        except (ZoomError, MemoryError, OSError) as error:
+            source = "" if isinstance(error, FileError) else f"{printable(task.source)}: "
+            outcome = Outcome(task, "failed", source + (str(error) or "memory ran out"))
+        if task.target and outcome.status != "failed":
+            results[_identity(task.target)] = task.source
+        if progress:
+            progress((index + 1) / len(tasks))
+        yield outcome
+
+
+def summary(outcomes: Iterable[Outcome], planned: int) -> str:
+    counts = Counter(outcome.status for outcome in outcomes)
+    left = planned - counts.total()
+    return (
+        f"{counts['done']} done, {counts['skipped']} skipped, {counts['failed']} failed"
+        + f", {left} cancelled" * bool(left)
+    )
