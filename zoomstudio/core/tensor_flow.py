@@ -8,8 +8,6 @@ Derivatives are Scharr's, which favour no direction.
 
 import math
 
-import numpy as np
-
 from zoomstudio.core.blur import blur
 from zoomstudio.core.buffers import aligned
 from zoomstudio.core.grid import Planes

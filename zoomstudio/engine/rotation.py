@@ -1,16 +1,17 @@
 """A rotation: validated, then computed in bands on all cores."""
 
 import math
+from collections.abc import Callable
 from numbers import Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from zoomstudio.core.errors import SettingError
+from zoomstudio.core.errors import DivergenceError, SettingError
 from zoomstudio.core.grid import Planes, Settings
 from zoomstudio.engine.limits import require_memory
-from zoomstudio.engine.pool import run_all
+from zoomstudio.engine.pool import never, run_all
 from zoomstudio.engine.source import Source
 from zoomstudio.engine.table import METHODS, complete_settings, find_method
 
@@ -33,7 +34,7 @@ class Rotation:
     def caution(self) -> str | None:
         return self._declared.caution(self._settings)
 
-    def of_planes(self, planes: Planes) -> Planes:
+    def of_planes(self, planes: Planes, cancelled: Callable[[], bool] = never) -> Planes:
         from zoomstudio.core.deblur import deblur  # loads numba
         from zoomstudio.core.rotation import prepare_rotation
 
@@ -42,13 +43,19 @@ class Rotation:
             np.empty(planes.shape, np.float32),
         )
         rows = max(1, _BAND_PIXELS // planes.shape[2])
-        run_all(lambda top: fill(out[:, top : top + rows], top), range(0, planes.shape[1], rows))
+        run_all(lambda top: fill(out[:, top : top + rows], top), range(0, planes.shape[1], rows), cancelled)
         strength, width = self._settings["deblur"], self._settings["deblur_width"]
         return deblur(out, strength, (width, width)) if strength else out
 
-    def of(self, image: ArrayLike) -> NDArray[Any]:
+    def of(self, image: ArrayLike, times: int = 1, cancelled: Callable[[], bool] = never) -> NDArray[Any]:
+        """Repeated rotations are neither rounded nor clipped in between."""
         source = Source(image)
         require_memory(source.pixels.size * 16, "rotate a smaller image")
         levels, out = source.levels(self._settings), np.empty(source.pixels.shape, source.pixels.dtype)
-        levels.write(self.of_planes(levels.to_planes(source.pixels)), out)
+        planes = levels.to_planes(source.pixels)
+        for _ in range(times):
+            planes = self.of_planes(planes, cancelled)
+        if times > 1 and not np.isfinite(planes).all():
+            raise DivergenceError(f"the rotations exploded: {self.caution}")
+        levels.write(planes, out)
         return out.reshape(source.array.shape)

@@ -1,0 +1,1 @@
+"""Workflows with a window of their own."""

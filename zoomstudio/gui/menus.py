@@ -1,0 +1,316 @@
+"""Every command of the window: its menu, words, key and effect."""
+
+import importlib.metadata
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QApplication, QMenu, QMessageBox
+
+from zoomstudio.engine.table import find_method
+from zoomstudio.experiments.samples import SAMPLES
+from zoomstudio.gui.dialogs.simple import SaveOptionsDialog, ShortcutsDialog
+from zoomstudio.gui.dialogs.sweep import SweepDialog
+from zoomstudio.gui.lessons import lessons
+from zoomstudio.gui.panels.reference_panel import toggle_reference
+from zoomstudio.gui.preset_menu import PresetMenu, menu_text
+from zoomstudio.gui.setup import PANE_NAMES
+from zoomstudio.gui.studio import LAYOUTS, TABS
+from zoomstudio.gui.theme import THEMES
+
+if TYPE_CHECKING:
+    from zoomstudio.gui.window import Window
+
+_Key = QKeySequence.StandardKey
+_ZOOM_ONLY = (
+    "crop",
+    "sheet",
+    "animation",
+    "copy",
+    "command",
+    "python",
+    "line",
+    "play",
+    "back",
+    "next",
+    "truth",
+    "reference",
+)
+
+
+class Menus:
+    def __init__(self, window: "Window") -> None:
+        self._window, self._studio = window, window.studio
+        self.actions: dict[str, QAction] = {}
+        self.presets = PresetMenu(window.studio, window)
+        for title, fill in (
+            ("&File", self._file),
+            ("&Edit", self._edit),
+            ("&View", self._view),
+            ("&Tools", self._tools),
+            ("&Learn", self._learn),
+        ):
+            self._menu = window.menuBar().addMenu(title)
+            fill(self._menu)
+        window.studio.changed.connect(self._refresh)
+
+    def _add(
+        self,
+        name: str,
+        text: str,
+        key: Any,
+        effect: Callable[[], Any],
+        tip: str = "",
+        menu: QMenu | None = None,
+    ) -> QAction:
+        action = self.actions[name] = QAction(text, self._window)
+        action.setShortcuts([QKeySequence(one) for one in (key if isinstance(key, list) else [key])])
+        action.setStatusTip(tip)
+        action.triggered.connect(lambda: effect())
+        (menu or self._menu).addAction(action)
+        self._window.addAction(action)  # so that its key works while the menu bar is hidden
+        return action
+
+    def _toggle(self, name: str, text: str, key: Any, effect: Callable[[bool], Any], tip: str = "") -> None:
+        self._add(name, text, key, lambda: effect(self.actions[name].isChecked()), tip).setCheckable(True)
+
+    def _one_of(
+        self, entries: list[tuple[str, str, str, Callable[[], Any]]], menu: QMenu | None = None
+    ) -> None:
+        group = QActionGroup(self._window)
+        for entry in entries:
+            group.addAction(self._add(*entry, menu=menu)).setCheckable(True)
+
+    def _file(self, menu: QMenu) -> None:
+        window, exporter = self._window, self._window.exporter
+        self._add("open", "&Open…", _Key.Open, window.importer.choose)
+        self.recent = menu.addMenu("Open &recent")
+        self.recent.aboutToShow.connect(self.list_recent)
+        samples = menu.addMenu("Open a sa&mple")
+        for name, sample in SAMPLES.items():
+            self._add(
+                f"sample {name}",
+                sample.title,
+                "",
+                partial(self._studio.open_sample, name),
+                sample.credit,
+                samples,
+            )
+        menu.addSeparator()
+        self._add("save", "&Save…", _Key.Save, window.save, "Save the whole result of the highlighted pane.")
+        self._add("crop", "Save the &visible part…", "Ctrl+Shift+S", exporter.save_crop)
+        self._add(
+            "sheet",
+            "Save a &comparison sheet…",
+            "",
+            exporter.save_sheet,
+            "The visible part of every pane, labelled.",
+        )
+        self._add("animation", "Export the &iterations…", "", exporter.save_animation, "As an animation.")
+        self._add(
+            "options",
+            "Saving o&ptions…",
+            "",
+            lambda: window.present(SaveOptionsDialog(window.preferences, exporter, window)),
+        )
+        menu.addSeparator()
+        self._add(
+            "batch", "&Batch…", "Ctrl+B", lambda: window.open_batch([]), "Apply this setting to many files."
+        )
+        menu.addSeparator()
+        self._add("quit", "&Quit", "Ctrl+Q", window.close)
+
+    def list_recent(self) -> None:
+        self.recent.clear()
+        for path in self._window.preferences.recent:
+            self.recent.addAction(
+                menu_text(path.name), partial(self._window.importer.open, path)
+            ).setStatusTip(str(path))
+        if self.recent.isEmpty():
+            self.recent.addAction("No files yet").setEnabled(False)
+
+    def _edit(self, menu: QMenu) -> None:
+        window, exporter = self._window, self._window.exporter
+        self._add("undo", "&Undo", _Key.Undo, self._studio.undo)
+        self._add("redo", "&Redo", ["Ctrl+Shift+Z", "Ctrl+Y"], self._studio.redo)
+        menu.addSeparator()
+        self._add(
+            "paste",
+            "&Paste an image",
+            _Key.Paste,
+            lambda: window.importer.take(QApplication.clipboard().mimeData()),
+        )
+        self._add("copy", "&Copy the result", _Key.Copy, exporter.copy_result)
+        self._add(
+            "command", "Copy the setting as a co&mmand", "Ctrl+Shift+C", partial(exporter.copy_setting, False)
+        )
+        self._add(
+            "python", "Copy the setting as P&ython", "Ctrl+Shift+P", partial(exporter.copy_setting, True)
+        )
+
+    def _view(self, menu: QMenu) -> None:
+        window, show = self._window, self._studio.show
+        self._one_of(
+            [
+                (tab, f"{tab.capitalize()} tab", f"Alt+{n}", partial(show, tab=tab))
+                for n, tab in enumerate(TABS, 1)
+            ]
+        )
+        menu.addSeparator()
+        self._one_of(
+            [
+                (name, text, f"F{n}", partial(show, tab="zoom", layout=name))
+                for n, (name, text) in enumerate(LAYOUTS.items(), 2)
+            ]
+        )
+        panes = [
+            (f"pane {n}", f"Pane {letter}", str(n + 1), partial(self._select, n))
+            for n, letter in enumerate(PANE_NAMES)
+        ]
+        self._one_of(panes, menu.addMenu("Highlighted &pane"))
+        menu.addSeparator()
+        self._add("fit", "&Fit", "Ctrl+0", lambda: window.canvas.view.fit())
+        self._add(
+            "actual",
+            "100%",
+            "Ctrl+1",
+            lambda: window.canvas.view.set_zoom(1),
+            "One pixel of the result on one pixel of the screen.",
+        )
+        self._add("closer", "Zoom &in", ["+", "=", "Ctrl++"], lambda: window.canvas.view.step_zoom(1))
+        self._add("further", "Zoom &out", ["-", "Ctrl+-"], lambda: window.canvas.view.step_zoom(-1))
+        self._toggle("grid lines", "Pixel &grid and samples", "G", self._show_grid, "Shown from 1200% up.")
+        self.actions["grid lines"].setChecked(True)
+        menu.addSeparator()
+        self._toggle(
+            "adjust",
+            "&Adjust",
+            "Ctrl+J",
+            window.adjust_dock.setVisible,
+            "Parameters, presets and the timeline of iterations.",
+        )
+        self._one_of(
+            [(name, name.capitalize(), "", partial(window.set_theme, name)) for name in THEMES],
+            menu.addMenu("&Theme"),
+        )
+        self._toggle(
+            "present",
+            "P&resentation mode",
+            "F11",
+            window.set_presenting,
+            "Full screen with large type. Esc leaves it.",
+        )
+
+    def _select(self, pane: int) -> None:
+        layout = self._studio.layout
+        self._studio.show(active=pane, layout=layout if layout == "single" or pane < 2 else "grid")
+
+    def _show_grid(self, on: bool) -> None:
+        self._window.comparison.canvas.shows_grid = on
+        self._window.comparison.canvas.update()
+
+    def _tools(self, menu: QMenu) -> None:
+        window, timeline = self._window, self._window.timeline
+        menu.addMenu(self.presets)
+        self._add(
+            "sweep",
+            "&Sweep…",
+            "Ctrl+W",
+            self._sweep,
+            "A contact sheet of the visible part over one or two parameters.",
+        )
+        self._add(
+            "tune",
+            "&Auto-tune",
+            "Ctrl+T",
+            window.auto_tune.run,
+            "Search this method's parameters for the best PSNR.",
+        )
+        menu.addSeparator()
+        self._toggle(
+            "reference",
+            "&Reference mode",
+            "Ctrl+R",
+            partial(toggle_reference, self._studio),
+            "Reduce the image, enlarge it again, and score each pane.",
+        )
+        self._add("truth", "Load a &truth file…", "", window.importer.choose_truth)
+        self._toggle(
+            "line",
+            "Profile &line",
+            "L",
+            self._use_line,
+            "Plot every pane's values along a line that you drag.",
+        )
+        window.comparison.canvas.line_changed.connect(
+            lambda: self.actions["line"].setChecked(window.comparison.canvas.line is not None)
+        )
+        menu.addSeparator()
+        self._add("play", "&Play or pause the iterations", "P", timeline.toggle)
+        self._add("back", "Iteration &back", ",", partial(timeline.step, -1))
+        self._add("next", "&Next iteration", ".", partial(timeline.step, 1))
+
+    def _sweep(self) -> None:
+        self._window.present(SweepDialog(self._studio, self._window.comparison.view, self._window))
+
+    def _use_line(self, on: bool) -> None:
+        canvas = self._window.comparison.canvas
+        canvas.set_line(canvas.line_across() if on else None)
+        if on:
+            self._studio.noticed.emit(
+                "Drag the line's ends, or hold Shift and drag to draw a new one.", "info"
+            )
+
+    def _learn(self, menu: QMenu) -> None:
+        window = self._window
+        for number, (name, lesson) in enumerate(lessons().items(), 1):
+            self._add(f"lesson {name}", f"&{number}  {lesson.title}", "", partial(window.begin_lesson, name))
+        menu.addSeparator()
+        self._add("lesson on", "Next step of the lesson", "PgDown", partial(window.lesson_bar.turn, 1))
+        self._add("lesson back", "Previous step of the lesson", "PgUp", partial(window.lesson_bar.turn, -1))
+        menu.addSeparator()
+        self._toggle(
+            "explain",
+            "&How it works",
+            "F1",
+            window.explain_dock.setVisible,
+            "The current method's equations and source.",
+        )
+        self._add(
+            "keys",
+            "&Keys and gestures",
+            "?",
+            lambda: window.present(ShortcutsDialog(self.actions.values(), window)),
+        )
+        self._add("about", "&About Zoom Studio", "", self._about)
+
+    def _about(self) -> None:
+        credits = "\n".join(
+            f"{sample.title}: {sample.credit}"
+            for sample in SAMPLES.values()
+            if "Generated" not in sample.credit
+        )
+        words = f"Zoom Studio {importlib.metadata.version('zoomstudio')}\nEnlarge images faithfully, and see how that works."
+        box = QMessageBox(
+            QMessageBox.Icon.NoIcon,
+            "About",
+            f"{words}\n\nPhotographs, from scikit-image:\n{credits}",
+            parent=self._window,
+        )
+        box.setIconPixmap(self._window.windowIcon().pixmap(64))
+        self._window.present(box)
+
+    def _refresh(self) -> None:
+        studio, actions = self._studio, self.actions
+        for name in (studio.tab, studio.layout, f"pane {studio.active}"):
+            actions[name].setChecked(True)
+        actions["reference"].setChecked(studio.subject.is_scored)
+        actions["undo"].setEnabled(bool(studio.history.past))
+        actions["redo"].setEnabled(bool(studio.history.future))
+        for name in _ZOOM_ONLY:
+            actions[name].setEnabled(studio.tab == "zoom")
+        for name in ("sweep", "tune"):
+            actions[name].setEnabled(studio.tab == "zoom" and bool(find_method(studio.method).parameters))
+        for name in ("fit", "actual", "closer", "further"):
+            actions[name].setEnabled(studio.tab != "lab")

@@ -1,0 +1,106 @@
+"""How it works: the current method's equations, typeset, and its citation."""
+
+import tomllib
+from collections.abc import Iterator
+from functools import cache
+from importlib.resources import files
+
+from PySide6.QtCore import QByteArray, QEvent, QRectF, QSize
+from PySide6.QtGui import QPainter, QPaintEvent, QPalette, QShowEvent
+from PySide6.QtSvg import QSvgRenderer
+from PySide6.QtWidgets import QWidget
+
+from zoomstudio.engine.table import find_method
+from zoomstudio.gui.studio import Studio
+from zoomstudio.gui.widgets import STRETCH, boxed, column, described, label
+from zoomstudio.gui.worker import Request, Worker
+
+_INK = "#010203"  # stands for the theme's text colour
+
+
+@cache
+def explanations() -> dict[str, list[str]]:
+    """By method: paragraphs, of which those between dollar signs are LaTeX."""
+    return tomllib.loads(
+        (files("zoomstudio") / "resources" / "explanations.toml").read_text(encoding="utf-8")
+    )
+
+
+@cache
+def typeset(latex: str) -> str:
+    import ziamath  # slow to import
+
+    ziamath.config.svg2 = False  # Qt knows no <symbol>
+    return str(ziamath.Latex(latex, size=16, color=_INK).svg())
+
+
+class Equation(QWidget):
+    """Grows with the font, and shrinks to the panel's width."""
+
+    def __init__(self, latex: str) -> None:
+        super().__init__()
+        described(self, f"Equation: {latex}")
+        self._svg = typeset(latex)
+        self._size = QSvgRenderer(QByteArray(self._svg.encode())).viewBoxF().size()
+
+    def _scale(self) -> float:
+        return self.fontMetrics().height() / 15
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(40, round(self._size.height() * self._scale()) + 6)
+
+    def changeEvent(self, event: QEvent) -> None:
+        self.updateGeometry()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        size = self._size * min(self._scale(), self.width() / self._size.width())
+        svg = self._svg.replace(_INK, self.palette().color(QPalette.ColorRole.WindowText).name())
+        place = QRectF(
+            (self.width() - size.width()) / 2,
+            (self.height() - size.height()) / 2,
+            size.width(),
+            size.height(),
+        )
+        with QPainter(self) as painter:
+            QSvgRenderer(QByteArray(svg.encode())).render(painter, place)
+
+
+class Explanation(QWidget):
+    def __init__(self, studio: Studio) -> None:
+        super().__init__()
+        self._studio = studio
+        self._method = ""
+        self._page = QWidget()
+        self._layout = column(self._page, margin=10)
+        self.setLayout(self._layout)
+        self.worker = Worker(self)
+        self.worker.yielded.connect(self._build)
+        studio.changed.connect(self._follow)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._follow()
+
+    def _follow(self) -> None:
+        method = self._studio.method
+        if not self.isVisible() or method == self._method:
+            return
+        self._method = method
+
+        def prepare(_: Request) -> Iterator[str]:
+            for paragraph in explanations()[method]:
+                if paragraph.startswith("$"):
+                    typeset(paragraph.strip("$"))
+            yield method
+
+        self.worker.submit(prepare)
+
+    def _build(self, method: str) -> None:
+        parts = [
+            Equation(p.strip("$")) if p.startswith("$") else label(p, wrap=True)
+            for p in explanations()[method]
+        ]
+        source = label(find_method(method).citation, muted=True, wrap=True)
+        self._page.hide()
+        self._page.deleteLater()
+        self._page = boxed(column(label(method, bold=True), *parts, source, STRETCH))
+        self._layout.addWidget(self._page)

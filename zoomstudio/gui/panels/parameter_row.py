@@ -1,0 +1,209 @@
+"""The control for one declared parameter."""
+
+import math
+from collections.abc import Hashable
+
+from PySide6.QtCore import QRectF, QSize, Qt, QTimer, Signal
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QValidator, QWheelEvent
+from PySide6.QtWidgets import QAbstractSpinBox, QDoubleSpinBox, QSlider, QStyle, QStyleOptionSlider, QWidget
+
+from zoomstudio.engine.declaration import Parameter, Value
+from zoomstudio.gui.theme import KIND_COLORS
+from zoomstudio.gui.widgets import STRETCH, Choice, check_box, described, label, row, set_quietly, tool_button
+
+_TICKS = 400
+_DRAG_INTERVAL_MS = 90  # about what a render needs to show its first step
+
+
+class Scale:
+    """Between a value and a share of the slider. On a logarithmic one that allows 0, the far left is 0."""
+
+    def __init__(self, parameter: Parameter) -> None:
+        self._parameter = parameter
+        self._low, self._high = parameter.range or (0, 1)
+        self._first = self._low
+        if parameter.logarithmic and not self._low:
+            self._first = 1 if parameter.kind == "integer" else self._high / (1e7 if self._high > 1 else 500)
+
+    def share(self, value: float) -> float:
+        if self._parameter.logarithmic:
+            return math.log(max(value, self._first) / self._first) / math.log(self._high / self._first)
+        return (value - self._low) / (self._high - self._low)
+
+    def value(self, share: float) -> float:
+        if not self._parameter.logarithmic:
+            digits = 2 - math.floor(math.log10((self._high - self._low) / 2.5))
+            value = round(self._low + share * (self._high - self._low), min(digits, max(2, digits - 1)))
+        else:
+            value = float(f"{self._first * (self._high / self._first) ** share:.2g}") if share else self._low
+        value = min(max(value, self._low), self._high)
+        return round(value) if self._parameter.kind == "integer" else value
+
+
+class MarkedSlider(QSlider):
+    """With the recommended range as a green bar under the groove."""
+
+    def __init__(self, marked: tuple[float, float] | None) -> None:
+        super().__init__(Qt.Orientation.Horizontal)
+        self._marked = marked
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setMinimumSize(70, 24)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """Scrolling the panel must not change what it passes over."""
+        super().wheelEvent(event) if self.hasFocus() else event.ignore()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self._marked:
+            option = QStyleOptionSlider()
+            self.initStyleOption(option)
+            handle = self.style().pixelMetric(QStyle.PixelMetric.PM_SliderLength, option, self)
+            left, right = (handle / 2 + share * (self.width() - handle) for share in self._marked)
+            with QPainter(self) as painter:
+                painter.fillRect(
+                    QRectF(left, self.height() - 3, max(right - left, 3), 3), QColor(KIND_COLORS["good"])
+                )
+        super().paintEvent(event)
+
+
+class NumberBox(QDoubleSpinBox):
+    """Shows as many digits as a value has, and takes 1e-5 and a decimal comma."""
+
+    def __init__(self, low: float, high: float, whole: bool = False) -> None:
+        super().__init__()
+        self.setDecimals(0 if whole else 40)
+        self.setRange(low, high)
+        self.setKeyboardTracking(False)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setButtonSymbols(QAbstractSpinBox.ButtonSymbols.NoButtons)
+        self.setAlignment(Qt.AlignmentFlag.AlignRight)
+        if not whole:
+            self.setStepType(QAbstractSpinBox.StepType.AdaptiveDecimalStepType)
+
+    def sizeHint(self) -> QSize:
+        return QSize(self.fontMetrics().horizontalAdvance("0.000001"), super().sizeHint().height())
+
+    def minimumSizeHint(self) -> QSize:
+        return self.sizeHint()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        super().wheelEvent(event) if self.hasFocus() else event.ignore()
+
+    def textFromValue(self, value: float) -> str:
+        return f"{value:.0f}" if value % 1 == 0 and abs(value) < 1e7 else f"{value:.5g}"
+
+    def valueFromText(self, text: str) -> float:
+        """Text that only restates the value leaves its further digits alone."""
+        if text == self.textFromValue(self.value()):
+            return self.value()
+        try:
+            value = float(text.replace(",", ".").replace("−", "-"))
+        except ValueError:
+            return self.value()
+        return self.value() if math.isnan(value) else min(max(value, self.minimum()), self.maximum())
+
+    def validate(self, text: str, position: int) -> object:
+        is_numeric = set(text) <= set("0123456789.,eE+-− ")
+        return QValidator.State.Acceptable if is_numeric else QValidator.State.Invalid
+
+
+class ParameterRow(QWidget):
+    edited = Signal(object, object)
+    """The new value, and what identifies the gesture that it is part of."""
+
+    def __init__(self, parameter: Parameter, with_slider: bool = True) -> None:
+        super().__init__()
+        self.parameter = parameter
+        self._value = parameter.default
+        self._drags, self._moved = 0, False
+        name, tip = parameter.symbol, parameter.help
+        if parameter.recommended:
+            tip += " Recommended: {:g} to {:g} (the green bar).".format(*parameter.recommended)
+        self.caption = described(label(name), name, tip)
+        self._reset = tool_button(
+            "↺",
+            f"Reset {name} to {parameter.shown(parameter.default)}",
+            lambda: self._edit(parameter.default),
+        )
+        if parameter.kind == "flag":
+            self.flag = check_box(name, self._edit, tip)
+            self.caption.hide()
+            self.setLayout(row(self.caption, self.flag, STRETCH, self._reset))
+        elif parameter.kind == "choice":
+            self.choice = Choice(name, parameter.choices, self._edit, tip)
+            self.setLayout(layout := row(self.caption, self.choice, self._reset))
+            layout.setStretch(1, 1)
+        else:
+            self._build_number(name, tip, with_slider)
+        self.show_value(parameter.default)
+
+    def _build_number(self, name: str, tip: str, with_slider: bool) -> None:
+        parameter = self.parameter
+        self._scale = Scale(parameter)
+        low, high = parameter.range or (0, 1)
+        marked = parameter.recommended and (
+            self._scale.share(parameter.recommended[0]),
+            self._scale.share(parameter.recommended[1]),
+        )
+        self.slider = described(MarkedSlider(marked), name, tip)
+        counted = parameter.kind == "integer" and not parameter.logarithmic
+        self.slider.setRange(0, int(high - low) if counted else _TICKS)
+        self.slider.setSingleStep(1 if counted else 4)
+        self.slider.setPageStep(max(1, self.slider.maximum() // 20))
+        self.slider.valueChanged.connect(self._slide)
+        self.slider.sliderPressed.connect(self._begin_drag)
+        self.slider.sliderReleased.connect(self._send_slider)
+        self._pace = QTimer(self, singleShot=True, interval=_DRAG_INTERVAL_MS)
+        self._pace.timeout.connect(self._send_slider)
+        self.box = described(NumberBox(low, high, parameter.kind == "integer"), f"{name} value", tip)
+        self.box.valueChanged.connect(lambda value: self._edit(parameter.check(value)))
+        self.setLayout(layout := row(self.caption, self.slider, self.box, self._reset))
+        layout.setStretch(1, 1)
+        if not with_slider:
+            self.slider.hide()
+            layout.setStretch(2, 1)
+        if parameter.choices:
+            word = parameter.choices[0]
+            self.flag = check_box(word, lambda on: self._edit(word if on else self.box.value()), tip)
+            self.flag.setAccessibleName(f"{name}: {word}")
+            layout.insertWidget(1, self.flag)
+
+    def _edit(self, value: Value, gesture: Hashable = None) -> None:
+        if value != self._value:
+            self.show_value(value)
+            self.edited.emit(value, gesture)
+
+    def _slider_value(self) -> float:
+        return self._scale.value(self.slider.value() / self.slider.maximum())
+
+    def _begin_drag(self) -> None:
+        self._drags += 1
+        self._moved = False
+
+    def _slide(self) -> None:
+        self._moved = True
+        set_quietly(self.box, self._slider_value())
+        if not (self.slider.isSliderDown() and self._pace.isActive()):
+            self._send_slider()
+
+    def _send_slider(self) -> None:
+        if self._moved:
+            self._moved, value = False, self._slider_value()
+            self._pace.start()
+            self._edit(value, (self.parameter.name, self._drags))
+
+    def show_value(self, value: Value) -> None:
+        self._value = value
+        self._reset.setEnabled(value != self.parameter.default)
+        if self.parameter.kind == "flag":
+            self.flag.setChecked(bool(value))
+        elif self.parameter.kind == "choice":
+            self.choice.select(str(value))
+        else:
+            if self.parameter.choices:
+                self.flag.setChecked(isinstance(value, str))
+                self.box.setEnabled(not isinstance(value, str))
+            if not isinstance(value, str) and not self.slider.isSliderDown():
+                set_quietly(self.box, value)
+                if self._slider_value() != value:
+                    set_quietly(self.slider, round(self._scale.share(value) * self.slider.maximum()))

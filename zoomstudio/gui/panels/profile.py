@@ -1,0 +1,55 @@
+"""Every pane's values along the line drawn on the image."""
+
+import numpy as np
+from PySide6.QtCore import QLineF, QTimer
+
+from zoomstudio.engine.tiling import Region
+from zoomstudio.experiments.figures import Chart, Curve
+from zoomstudio.files.picture import Pixels
+from zoomstudio.gui.plots import Plot
+from zoomstudio.gui.setup import PANE_NAMES
+from zoomstudio.gui.studio import Studio
+from zoomstudio.gui.viewer.comparison import Comparison
+
+
+def along(line: QLineF, pixels: Pixels, region: Region) -> tuple[Pixels, Pixels]:
+    """Distance, and the brightness of the pixel there; NaN outside the region."""
+    shares = np.linspace(0, 1, min(int(max(abs(line.dx()), abs(line.dy()))) + 2, 2000))
+    y = np.floor(line.y1() + shares * line.dy()).astype(int) - region.top
+    x = np.floor(line.x1() + shares * line.dx()).astype(int) - region.left
+    inside = (y >= 0) & (y < region.shape[0]) & (x >= 0) & (x < region.shape[1])
+    found, values = np.atleast_3d(pixels)[y[inside], x[inside]], np.full(len(shares), np.nan)
+    values[inside] = found[:, :3] @ [0.299, 0.587, 0.114] if found.shape[1] >= 3 else found[:, 0]
+    return shares * line.length(), values
+
+
+class Profile(Plot):
+    def __init__(self, studio: Studio, comparison: Comparison) -> None:
+        super().__init__("Profile along the line")
+        self._studio, self._comparison = studio, comparison
+        self._redraw = QTimer(self, singleShot=True, interval=50)
+        self._redraw.timeout.connect(self._plot_line)
+        comparison.changed.connect(self._follow)
+        comparison.canvas.line_changed.connect(self._follow)
+        self.setMaximumHeight(190)
+        self.hide()
+
+    def _follow(self) -> None:
+        self.setVisible(self._comparison.canvas.line is not None)
+        if self.isVisible() and not self._redraw.isActive():
+            self._redraw.start()
+
+    def _plot_line(self) -> None:
+        if (line := self._comparison.canvas.line) is None:
+            return
+        curves = [
+            Curve(
+                f"{PANE_NAMES[pane]} {self._studio.setup.panes[pane].method}",
+                *along(line, layer.pixels, layer.region),
+            )
+            for pane in self._studio.shown_panes
+            if (layer := self._comparison.previews[pane].layer)
+        ]
+        if (truth := self._studio.subject.truth) is not None:
+            curves.append(Curve("truth", *along(line, truth, self._comparison.view.whole), "guide"))
+        self.draw(Chart("", "Distance along the line (pixels)", "Brightness", curves))

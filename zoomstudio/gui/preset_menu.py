@@ -1,0 +1,94 @@
+"""The menu of built-in presets and the user's own."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QUrl
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import QMenu, QWidget
+
+from zoomstudio.core.errors import ZoomError
+from zoomstudio.engine.recipe import Recipe
+from zoomstudio.files import presets
+from zoomstudio.files.presets import Preset
+from zoomstudio.gui import asking
+from zoomstudio.gui.studio import Studio
+
+
+def menu_text(name: str) -> str:
+    return name.replace("&", "&&").replace("\t", " ")
+
+
+class PresetMenu(QMenu):
+    def __init__(self, studio: Studio, window: QWidget) -> None:
+        super().__init__("&Presets", window)
+        self._studio, self._window = studio, window
+        self.setToolTipsVisible(True)
+        self.aboutToShow.connect(self.rebuild)
+
+    def _add(self, text: str, action: Callable[[], object], tip: str = "") -> None:
+        def guarded() -> None:
+            try:
+                action()
+            except ZoomError as error:
+                self._studio.noticed.emit(str(error), "error")
+
+        self.addAction(menu_text(text), guarded).setToolTip(tip or text)
+
+    def rebuild(self) -> None:
+        self.clear()
+        for preset in sorted(
+            presets.built_in_presets().values(),
+            key=lambda p: (p.recipe.method not in ("edge-fit", "self-similar"), p.name),
+        ):
+            self._add(preset.name, partial(self._apply, preset), preset.description)
+        self.addSeparator()
+        for path in presets.user_preset_files():
+            try:
+                name = presets.read_preset(path).name
+            except ZoomError:
+                name = f"{path.name} (damaged)"  # choosing it says what is wrong
+            self._add(name, lambda path=path: self._apply(presets.read_preset(path)))  # type: ignore[misc]
+        self.addSeparator()
+        self._add("Save as my preset…", self._save)
+        self._add("Load a preset file…", self._load)
+        self._add("Export to a file…", self._export)
+        self._add("Show my presets' folder", self._show_folder, "To rename, edit or delete them.")
+
+    def _current(self) -> Recipe:
+        studio = self._studio
+        return replace(
+            studio.setup.recipe(studio.active), method=studio.method, settings=studio.settings(studio.method)
+        )
+
+    def _apply(self, preset: Preset) -> None:
+        self._studio.adopt(preset.applied_to(self._current()))
+
+    def _save(self) -> None:
+        if name := asking.text(self._window, "Save as my preset", "Name"):
+            path = presets.user_preset_path(name)
+            if not path.exists() or asking.confirm(
+                self._window, f"Replace the preset in {path.name}?", "Replace"
+            ):
+                presets.write_preset(path, name, self._current())
+                self._studio.noticed.emit(f"Saved. On the command line it is --preset {path.stem}", "info")
+
+    def _load(self) -> None:
+        for path in asking.files_to_open(
+            self._window, "Load a preset", presets.config_folder(), "Presets (*.toml);;All files (*)"
+        ):
+            self._apply(presets.read_preset(path))
+
+    def _export(self) -> None:
+        if path := asking.file_to_save(
+            self._window, "Export the setting and size", Path.home() / "preset.toml", []
+        ):
+            presets.write_preset(path, path.stem, self._current(), with_target=True)
+            self._studio.noticed.emit(f"Saved {path.name}", "info")
+
+    def _show_folder(self) -> None:
+        folder = presets.user_preset_path("any").parent
+        if not folder.is_dir() or not QDesktopServices.openUrl(QUrl.fromLocalFile(folder)):
+            self._studio.noticed.emit(f"Your presets are kept in {folder}", "info")

@@ -1,0 +1,118 @@
+"""What a pane's worker computes: every step in a live region, its scores, and then the tiles around it."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from PySide6.QtGui import QImage
+
+from zoomstudio.engine.fit import Fit, measure_fit
+from zoomstudio.engine.job import Job
+from zoomstudio.engine.preparation import Preparation
+from zoomstudio.engine.recipe import Recipe
+from zoomstudio.engine.table import find_method
+from zoomstudio.engine.tiling import Region
+from zoomstudio.experiments.reference import Scorer, Scores
+from zoomstudio.files.picture import Pixels
+from zoomstudio.gui.display import Display
+from zoomstudio.gui.subject import Subject
+from zoomstudio.gui.worker import Request
+
+LIVE_SIDE = 1600
+"""A result up to this squared is computed whole; of a larger one, about this much is live at a time."""
+LARGEST_OVERVIEW = 64 * 10**6
+
+
+@dataclass(frozen=True)
+class Layer:
+    """Pixels that cover a region of the result, one for every `thinning` squared of its own."""
+
+    region: Region
+    pixels: Pixels
+    image: QImage
+    thinning: int = 1
+
+
+@dataclass
+class Shot:
+    """One step of the method. A long run drops some layers to save memory."""
+
+    label: str
+    change: float | None
+    psnr: float | None
+    layer: Layer | None
+
+
+@dataclass(frozen=True)
+class Summary:
+    seconds: float
+    fit: Fit | None
+    scores: Scores | None
+
+
+@dataclass(frozen=True)
+class Render:
+    subject: Subject
+    recipe: Recipe
+    display: Display
+    live: Region = field(compare=False)
+    overview: Region = field(compare=False)
+    thinning: int = field(compare=False)
+
+    def run(self, preparation: Preparation, request: Request) -> Iterator[Shot | Summary | Layer]:
+        preparation.wait_for(find_method(self.recipe.method).module, request.cancelled)
+        job = self.recipe.job(self.subject.load())
+        tiles = job.tiles(self.live)  # they are computed whole anyway, and make small pans free
+        region = Region(*tiles[0][:2], *tiles[-1][2:])
+        truth, scorer = self.subject.truth, None
+        if truth is not None:
+            scorer = Scorer(truth[region.within(job.region)], 1 / job.axes[1].step, job.levels.span)
+
+        seconds, started = 0.0, time.perf_counter()
+        for frame in job.frames(region, request.cancelled):
+            seconds += time.perf_counter() - started
+            layer = Layer(region, frame.pixels, self.display.image(frame.pixels))
+            yield Shot(frame.label, frame.change, scorer and scorer.psnr(frame.pixels), layer)
+            started = time.perf_counter()
+        if scorer and frame.index and seconds < 1:  # showing every step is much of a quick method's time
+            job.run(region, cancelled=request.cancelled)
+            seconds = time.perf_counter() - started
+        fit = measure_fit(job, frame.pixels, region) if "sensor" in job.settings else None
+        yield Summary(seconds, fit, scorer and scorer.scores(frame.pixels))
+        yield from self._surroundings(job, region, request)
+
+    def _surroundings(self, job: Job, done: Region, request: Request) -> Iterator[Layer]:
+        def distance(tile: Region) -> int:
+            return max(
+                abs(tile.top + tile.bottom - done.top - done.bottom),
+                abs(tile.left + tile.right - done.left - done.right),
+            )
+
+        for tile in sorted(job.tiles(self.overview), key=distance):
+            if tile.intersection(done) != tile:
+                pixels = job.run(tile, cancelled=request.cancelled)[:: self.thinning, :: self.thinning].copy()
+                yield Layer(tile, pixels, self.display.image(pixels), self.thinning)
+
+
+def area(region: Region) -> int:
+    return region.shape[0] * region.shape[1]
+
+
+def middle_of(region: Region, height: int, width: int) -> Region:
+    """At most that large."""
+    top, left = (max(0, (have - want) // 2) for have, want in zip(region.shape, (height, width), strict=True))
+    return Region(
+        region.top + top, region.left + left, region.top + top + height, region.left + left + width
+    ).intersection(region)
+
+
+def plan_regions(whole: Region, visible: Region) -> tuple[Region, Region]:
+    """The live region, and the overview that is filled in afterwards."""
+    if area(whole) <= LIVE_SIDE**2:
+        return whole, whole
+    live = (
+        visible
+        if area(visible) <= LIVE_SIDE**2
+        else middle_of(visible, LIVE_SIDE * 2 // 3, LIVE_SIDE * 2 // 3)
+    )
+    return live, visible if area(visible) <= LARGEST_OVERVIEW else live

@@ -1,0 +1,171 @@
+"""The window's state. Views read it and listen to its signals; controls call its methods."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QObject, Signal
+
+from zoomstudio.core.errors import ZoomError
+from zoomstudio.engine.preparation import Preparation
+from zoomstudio.engine.recipe import Recipe, Target
+from zoomstudio.engine.table import find_method
+from zoomstudio.experiments.samples import SAMPLES
+from zoomstudio.files.picture import Picture
+from zoomstudio.gui.display import Display
+from zoomstudio.gui.setup import History, Setup
+from zoomstudio.gui.subject import Subject, check_truth
+
+TABS = ("zoom", "rotate", "lab")
+LAYOUTS = {
+    "single": "One pane",
+    "side": "Side by side",
+    "wipe": "Wipe",
+    "grid": "Four panes",
+    "difference": "Difference",
+}
+
+
+class Studio(QObject):
+    """GUI thread only."""
+
+    changed = Signal()
+    opened = Signal()
+    noticed = Signal(str, str)
+    """A message for the user, and its kind: `info`, `warning` or `error`."""
+
+    def __init__(self, preparation: Preparation, parent: QObject) -> None:
+        super().__init__(parent)
+        self.preparation = preparation
+        self.history = History()
+        self.picture = Picture([np.zeros((1, 1), np.uint8)])
+        self.path: Path | None = None
+        self.truth: Picture | None = None
+        self.frame = 0
+        self.display = Display()
+        self.tab = "zoom"
+        self.layout = "side"
+        self.active = 1
+        self.shows_error = False
+        self.gain = 8.0
+        self._studied = {"rotate": "two-generator", "lab": "edge-forming"}
+        self._samples_target: Target | None = None
+        self._subject_key: tuple[Any, ...] = ()
+        self._renew_subject(self.setup)
+
+    @property
+    def setup(self) -> Setup:
+        return self.history.present
+
+    @property
+    def shown_panes(self) -> list[int]:
+        return [self.active] if self.layout == "single" else [0, 1, 2, 3] if self.layout == "grid" else [0, 1]
+
+    @property
+    def method(self) -> str:
+        """The one that the parameter panel edits. Rotate and Lab have their own, and leave the panes' alone."""
+        return self._studied.get(self.tab) or self.setup.panes[self.active].method
+
+    def settings(self, method: str) -> dict[str, Any]:
+        return Recipe(method, self.setup.panes[self.active].settings(method)).complete
+
+    def recipe(self, pane: int | None = None) -> Recipe:
+        """Ready to run on the subject."""
+        return self.subject.fitted(self.setup.recipe(self.active if pane is None else pane))
+
+    def _renew_subject(self, setup: Setup) -> None:
+        key = self.picture, self.frame, setup.target, setup.grid, setup.reference, self.truth
+        if key != self._subject_key:
+            self.subject, self._subject_key = Subject(*key), key
+
+    def _settle(self) -> None:
+        """After a change that cannot be refused: fall back to what every picture allows."""
+        try:
+            self._renew_subject(self.setup)
+        except ZoomError as error:
+            self.noticed.emit(str(error), "warning")
+            self.history.present = replace(self.setup, target=Target(1.0), reference=None)
+            self._renew_subject(self.setup)
+        self.changed.emit()
+
+    def change(self, setup: Setup, gesture: Hashable = None) -> None:
+        """One step that can be undone. A setup that the picture does not allow is refused with a message."""
+        try:
+            self._renew_subject(setup)
+        except ZoomError as error:
+            self.noticed.emit(str(error), "error")
+        else:
+            if setup != self.setup:
+                self.history.record(setup, gesture)
+        self.changed.emit()
+
+    def undo(self) -> None:
+        self.history.travel(forward=False)
+        self._settle()
+
+    def redo(self) -> None:
+        self.history.travel(forward=True)
+        self._settle()
+
+    def tune(self, changes: dict[str, Any], gesture: Hashable = None) -> None:
+        pane = self.setup.panes[self.active].tuned(self.method, changes)
+        self.change(self.setup.with_pane(self.active, pane), gesture and (gesture, self.active, self.method))
+
+    def choose_method(self, method: str) -> None:
+        if self.tab == "zoom":
+            self.change(
+                self.setup.with_pane(self.active, replace(self.setup.panes[self.active], method=method))
+            )
+        elif self.tab == "lab" or find_method(method).rotates:
+            self._studied[self.tab] = method
+            self.changed.emit()
+
+    def adopt(self, recipe: Recipe) -> None:
+        """The active pane takes the recipe's method and settings; all take its size and grid."""
+        self.change(self.setup.with_recipe(self.active, recipe))
+        if self.tab != "zoom":
+            self.choose_method(recipe.method)
+
+    def show(self, **view: Any) -> None:
+        """Set any of `tab`, `layout`, `active`, `frame`, `display`, `shows_error` and `gain`. These are not undone."""
+        for name, value in view.items():
+            setattr(self, name, value)
+        if self.active not in self.shown_panes:
+            self.active = 1
+        self._settle()
+
+    def open(self, picture: Picture, path: Path | None = None, target: Target | None = None) -> None:
+        self.picture, self.path, self.truth, self.frame, self.display = (
+            picture,
+            path,
+            None,
+            0,
+            Display.of(picture),
+        )
+        if target:
+            self.history.present = replace(self.setup, target=target)
+        self._settle()
+        self.opened.emit()
+        if picture.notes:
+            self.noticed.emit(f"{picture.name}: {'; '.join(picture.notes)}", "warning")
+
+    def open_sample(self, name: str) -> None:
+        sample = SAMPLES[name]
+        self._samples_target = Target(float(sample.factor))
+        self.open(Picture([sample.load()], name=f"{name}.png"), target=self._samples_target)
+
+    @property
+    def target_is_a_samples(self) -> bool:
+        return self.setup.target is self._samples_target
+
+    def set_truth(self, truth: Picture | None) -> None:
+        try:
+            if truth:
+                check_truth(self.picture, truth)
+        except ZoomError as error:
+            self.noticed.emit(str(error), "error")
+        else:
+            self.truth = truth
+        self._settle()

@@ -1,0 +1,39 @@
+"""A long piece of work with a progress bar, the time left, and a button that cancels it."""
+
+import time
+
+from PySide6.QtWidgets import QProgressBar, QWidget
+
+from zoomstudio.gui.widgets import button, described, label, row
+from zoomstudio.gui.worker import Work, Worker
+
+
+class Task(QWidget):
+    """Hidden while there is nothing to do."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.worker = Worker(self)
+        self._title, self._started = "", 0.0
+        self._label = label(muted=True)
+        self.bar = described(QProgressBar(), f"{name}: progress")
+        self.bar.setRange(0, 1000)
+        self.bar.setMinimumWidth(120)
+        self.cancel = button("Cancel", self.worker.cancel)
+        self.cancel.setAccessibleName(f"{name}: cancel")
+        self.setLayout(row(self._label, self.bar, self.cancel))
+        self.worker.progressed.connect(self.advance)
+        self.worker.ended.connect(lambda: self.setVisible(self.worker.busy))
+        self.hide()
+
+    def start(self, title: str, work: Work) -> None:
+        self._title, self._started = title, time.monotonic()
+        self.advance(0)
+        self.show()
+        self.worker.submit(work)
+
+    def advance(self, share: float) -> None:
+        self.bar.setValue(round(1000 * share))
+        gone = time.monotonic() - self._started
+        minutes, seconds = divmod(round(gone * (1 - share) / share), 60) if share else (0, 0)
+        self._label.setText(self._title + f" · {minutes}:{seconds:02} left" * (gone > 1 and share > 0))

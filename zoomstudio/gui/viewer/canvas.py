@@ -1,0 +1,252 @@
+"""The picture area: linked panes that pan and zoom, a wipe, a profile line, and keys held down."""
+
+import math
+from collections.abc import Callable, Sequence
+
+from PySide6.QtCore import QEvent, QLineF, QPointF, QRect, QRectF, QSizeF, Qt, Signal
+from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPalette, QPen, QWheelEvent
+from PySide6.QtWidgets import QWidget
+
+from zoomstudio.core.grid import Axis
+from zoomstudio.gui.theme import KIND_COLORS
+from zoomstudio.gui.viewer.painting import Sheet, draw_caption, draw_layers, draw_pixel_grid
+from zoomstudio.gui.viewer.view import View
+from zoomstudio.gui.widgets import described
+
+HELD_KEYS = {int(Qt.Key.Key_Space): "other", int(Qt.Key.Key_O): "original"}
+_ARROWS = {
+    int(Qt.Key.Key_Left): (1, 0),
+    int(Qt.Key.Key_Right): (-1, 0),
+    int(Qt.Key.Key_Up): (0, 1),
+    int(Qt.Key.Key_Down): (0, -1),
+}
+_GAP, _GRIP = 4, 10
+
+
+class Canvas(QWidget):
+    """Asks `sheets` for what to show each time it paints."""
+
+    pane_clicked = Signal(int)
+    hovered = Signal(object)
+    """A point of the result, or None."""
+    line_changed = Signal()
+
+    def __init__(self, name: str, sheets: Callable[[], Sequence[Sheet]]) -> None:
+        super().__init__()
+        described(self, name).setAccessibleDescription(
+            "Arrow keys pan. Hold Space for the other image, O for the original."
+        )
+        self.view = View(self)
+        self.view.changed.connect(self.update)
+        self.held: str | None = None
+        self.wipe = 0.5
+        self.line: QLineF | None = None
+        self.shows_grid = True
+        self.axes: Sequence[Axis] = ()
+        self._sheets = sheets
+        self._count, self._is_wipe = 2, False
+        self._drag: Callable[[QPointF], None] | None = None
+        self._last = QPointF()
+        self._turned = 0
+        self.setMouseTracking(True)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setMinimumSize(200, 120)
+
+    def arrange(self, shape: tuple[int, int], count: int, is_wipe: bool = False) -> None:
+        if shape != self.view.shape and self.line:
+            across, down = shape[1] / self.view.shape[1], shape[0] / self.view.shape[0]
+            self.line = QLineF(
+                self.line.x1() * across, self.line.y1() * down, self.line.x2() * across, self.line.y2() * down
+            )
+        self._count, self._is_wipe = count, is_wipe
+        self.view.arrange(shape, QSizeF(self.cells()[0].size()))
+        self.update()
+
+    def cells(self) -> list[QRect]:
+        """In device pixels, so that no pane is resampled at a fractional display scale."""
+        ratio = self.devicePixelRatioF()
+        width, height = math.floor(self.width() * ratio), math.floor(self.height() * ratio)
+        if self._is_wipe or self._count == 1:
+            return [QRect(0, 0, width, height)] * self._count
+        rows = self._count // 2
+        across, down = (width - _GAP) // 2, (height - _GAP * (rows - 1)) // rows
+        return [
+            QRect(n % 2 * (across + _GAP), n // 2 * (down + _GAP), across, down) for n in range(self._count)
+        ]
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() in (QEvent.Type.Resize, QEvent.Type.DevicePixelRatioChange):
+            self.arrange(self.view.shape, self._count, self._is_wipe)
+        elif event.type() in (QEvent.Type.FocusOut, QEvent.Type.WindowDeactivate):
+            self.hold(None)
+        elif event.type() == QEvent.Type.Leave:
+            self.hovered.emit(None)
+        return super().event(event)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        ratio = self.devicePixelRatioF()
+        with QPainter(self) as painter:
+            # The widget itself may start between two device pixels.
+            offset = painter.deviceTransform().map(QPointF())
+            snap = QPointF(round(offset.x()) - offset.x(), round(offset.y()) - offset.y())
+            for number, (cell, sheet) in enumerate(zip(self.cells(), self._sheets(), strict=False)):
+                room = QRectF(cell)
+                if self._is_wipe:
+                    (room.setLeft if number else room.setRight)(round(self.wipe * cell.width()))
+                painter.save()
+                painter.scale(1 / ratio, 1 / ratio)
+                painter.translate(snap)
+                painter.setClipRect(room)
+                painter.fillRect(cell, self.palette().color(QPalette.ColorRole.Dark))
+                painter.translate(cell.topLeft())
+                draw_layers(painter, self.view, sheet)
+                if self.shows_grid:
+                    draw_pixel_grid(painter, self.view, self.axes)
+                self._draw_line(painter, ratio)
+                painter.restore()
+                whole = QRectF(cell)
+                if self._is_wipe:
+                    (whole.setLeft if number else whole.setRight)(cell.width() / 2)
+                logical = QRectF(whole.topLeft() / ratio, whole.size() / ratio)
+                draw_caption(painter, logical, sheet, self.font(), on_the_right=self._is_wipe and number == 1)
+            if self._is_wipe:
+                self._draw_wipe(painter)
+
+    def _draw_line(self, painter: QPainter, ratio: float) -> None:
+        if self.line is None:
+            return
+        ends = [self.view.to_cell(point) for point in (self.line.p1(), self.line.p2())]
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        for color, width in ((QColor("black"), 3.5), (QColor(KIND_COLORS["warning"]), 1.5)):
+            painter.setPen(QPen(color, width * ratio))
+            painter.drawLine(*ends)
+            for end in ends:
+                painter.drawEllipse(end, 5 * ratio, 5 * ratio)
+
+    def _draw_wipe(self, painter: QPainter) -> None:
+        grip = QPointF(self.wipe * self.width(), self.height() / 2)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        for color, width in ((QColor(0, 0, 0, 120), 4), (QColor("white"), 2)):
+            painter.setPen(QPen(color, width))
+            painter.drawLine(QLineF(grip.x(), 0, grip.x(), self.height()))
+        painter.setBrush(QColor(20, 22, 26))
+        painter.drawEllipse(grip, 16, 16)
+        for side in (-1, 1):
+            painter.drawPolyline([grip + QPointF(side * x, y) for x, y in ((4, -5), (9, 0), (4, 5))])
+
+    def _pane_at(self, position: QPointF) -> int:
+        if self._is_wipe:
+            return int(position.x() > self.wipe * self.width())
+        return (position.x() > self.width() / 2) * (self._count > 1) + 2 * (
+            position.y() > self.height() / 2
+        ) * (self._count > 2)
+
+    def _in_cell(self, position: QPointF, pane: int | None = None) -> QPointF:
+        cell = self.cells()[self._pane_at(position) if pane is None else pane]
+        return position * self.devicePixelRatioF() - QPointF(cell.topLeft())
+
+    def _is_on_wipe(self, position: QPointF) -> bool:
+        reach = 2 * _GRIP if abs(position.y() - self.height() / 2) < 2 * _GRIP else _GRIP
+        return self._is_wipe and abs(position.x() - self.wipe * self.width()) < reach
+
+    def _line_end_at(self, position: QPointF) -> int | None:
+        ends = (self.line.p1(), self.line.p2()) if self.line else ()
+        reach = 2 * _GRIP * self.devicePixelRatioF()
+        return next(
+            (
+                n
+                for n, end in enumerate(ends)
+                if (self.view.to_cell(end) - self._in_cell(position)).manhattanLength() < reach
+            ),
+            None,
+        )
+
+    def set_line(self, line: QLineF | None) -> None:
+        self.line = line
+        self.line_changed.emit()
+        self.update()
+
+    def line_across(self) -> QLineF:
+        """Through the middle half of what is visible."""
+        top, left, bottom, right = self.view.visible
+        y = (top + bottom) // 2 + 0.5
+        return QLineF((3 * left + right) / 4, y, (left + 3 * right) / 4, y)
+
+    def move_wipe(self, share: float) -> None:
+        self.wipe = min(max(share, 0.0), 1.0)
+        self.update()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        position, pane = event.position(), self._pane_at(event.position())
+        is_left = event.button() == Qt.MouseButton.LeftButton
+        wants_line = bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
+
+        def point(at: QPointF) -> QPointF:
+            return self.view.to_result(self._in_cell(at, pane))
+
+        self._last = position
+        if is_left and self._is_on_wipe(position):
+            self._drag = lambda at: self.move_wipe(at.x() / self.width())
+        elif is_left and self.line and (end := self._line_end_at(position)) is not None:
+            fixed = self.line.p1() if end else self.line.p2()
+            self._drag = lambda at: self.set_line(
+                QLineF(fixed, point(at)) if end else QLineF(point(at), fixed)
+            )
+        elif is_left and wants_line:
+            self._drag = lambda at: self.set_line(QLineF(point(position), point(at)))
+        else:
+            self._drag = lambda at: self.view.pan((at - self._last) * self.devicePixelRatioF())
+            self.pane_clicked.emit(pane)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        position = event.position()
+        if self._drag:
+            self._drag(position)
+            self._last = position
+        shapes = Qt.CursorShape
+        if self._is_on_wipe(position):
+            self.setCursor(shapes.SplitHCursor)
+        elif self._line_end_at(position) is not None:
+            self.setCursor(shapes.CrossCursor)
+        else:
+            self.setCursor(shapes.ClosedHandCursor if self._drag else shapes.ArrowCursor)
+        self.hovered.emit(self.view.to_result(self._in_cell(position)))
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        self._drag = None
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if self.view.fits:
+            self.view.set_zoom(
+                1 if self.view.zoom < 1 else 2 * math.ceil(self.view.zoom), self._in_cell(event.position())
+            )
+        else:
+            self.view.fit()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        self._turned += event.angleDelta().y()  # touchpads send fractions of a notch
+        while abs(self._turned) >= 120:
+            direction = 1 if self._turned > 0 else -1
+            self._turned -= 120 * direction
+            self.view.step_zoom(direction, self._in_cell(event.position()))
+
+    def hold(self, what: str | None) -> None:
+        if what != self.held:
+            self.held = what
+            self.update()
+
+    def take_held_key(self, event: QKeyEvent) -> bool:
+        if event.key() in HELD_KEYS and not event.isAutoRepeat():
+            self.hold(HELD_KEYS[event.key()] if event.type() == QEvent.Type.KeyPress else None)
+        return event.key() in HELD_KEYS
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() not in _ARROWS:
+            event.setAccepted(self.take_held_key(event))
+        elif self._is_wipe and event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+            self.move_wipe(self.wipe - _ARROWS[event.key()][0] / 20)
+        else:
+            self.view.pan(QPointF(*_ARROWS[event.key()]) * 60)
+
+    def keyReleaseEvent(self, event: QKeyEvent) -> None:
+        event.setAccepted(self.take_held_key(event))

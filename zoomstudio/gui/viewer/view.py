@@ -1,0 +1,95 @@
+"""Which part of the result is on the screen. One view serves all panes, which links them."""
+
+import math
+
+from PySide6.QtCore import QObject, QPointF, QSizeF, Signal
+
+from zoomstudio.engine.tiling import Region
+
+LARGEST_ZOOM = 128.0
+
+
+class View(QObject):
+    """Positions are in pixels of the result; the cell, which shows one pane, is in device pixels."""
+
+    changed = Signal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.shape = 1, 1
+        self.cell = QSizeF(1, 1)
+        self.center = QPointF(0.5, 0.5)
+        self.zoom = 1.0
+        """Device pixels for each pixel of the result."""
+        self.fits = True
+
+    @property
+    def whole(self) -> Region:
+        return Region(0, 0, *self.shape)
+
+    @property
+    def fitting_zoom(self) -> float:
+        zoom = min(self.cell.height() / self.shape[0], self.cell.width() / self.shape[1], LARGEST_ZOOM)
+        # Unsmoothed, a zoom just over a whole number would double a few rows and columns, and look like a flaw.
+        return math.floor(zoom) if zoom >= 1 and zoom / math.floor(zoom) < 1.35 else zoom
+
+    @property
+    def origin(self) -> QPointF:
+        """Where in the cell the result's corner lies: on a whole device pixel, so that 100% is exact."""
+        x, y = (
+            self.cell.width() / 2 - self.center.x() * self.zoom,
+            self.cell.height() / 2 - self.center.y() * self.zoom,
+        )
+        return QPointF(math.floor(x), math.floor(y))
+
+    @property
+    def visible(self) -> Region:
+        first, last = (
+            self.to_result(QPointF()),
+            self.to_result(QPointF(self.cell.width(), self.cell.height())),
+        )
+        return Region(
+            math.floor(first.y()), math.floor(first.x()), math.ceil(last.y()), math.ceil(last.x())
+        ).intersection(self.whole)
+
+    def to_result(self, in_cell: QPointF) -> QPointF:
+        return (in_cell - self.origin) / self.zoom
+
+    def to_cell(self, point: QPointF) -> QPointF:
+        return self.origin + point * self.zoom
+
+    def arrange(self, shape: tuple[int, int], cell: QSizeF) -> None:
+        """A new shape keeps the same part of the scene in the middle."""
+        if (shape, cell) == (self.shape, self.cell):
+            return
+        center = QPointF(
+            self.center.x() * shape[1] / self.shape[1], self.center.y() * shape[0] / self.shape[0]
+        )
+        self.shape, self.cell = shape, cell
+        self.fit() if self.fits else self.look_at(center, self.zoom)
+
+    def fit(self) -> None:
+        self.center, self.zoom, self.fits = QPointF(self.shape[1], self.shape[0]) / 2, self.fitting_zoom, True
+        self.changed.emit()
+
+    def look_at(self, center: QPointF, zoom: float) -> None:
+        self.zoom, self.fits = min(max(zoom, min(self.fitting_zoom, 1) / 2), LARGEST_ZOOM), False
+        self.center = QPointF(min(max(center.x(), 0), self.shape[1]), min(max(center.y(), 0), self.shape[0]))
+        self.changed.emit()
+
+    def set_zoom(self, zoom: float, anchor: QPointF | None = None) -> None:
+        """`anchor`, in the cell, stays where it is."""
+        zoom = min(zoom, LARGEST_ZOOM)
+        fixed = self.center if anchor is None else self.to_result(anchor)
+        self.look_at(fixed + (self.center - fixed) * (self.zoom / zoom), zoom)
+
+    def step_zoom(self, direction: int, anchor: QPointF | None = None) -> None:
+        """To the next of … ½, ⅔, 1, 2, 3, 4, 6, 8 …"""
+        stops = sorted(
+            stop for power in range(-14, 8) for stop in (2.0**power, 1.5 * 2.0**power) if stop != 1.5
+        )
+        further = [stop for stop in stops[::direction] if (stop / self.zoom) ** direction > 1.01]
+        self.set_zoom(further[0] if further else self.zoom, anchor)
+
+    def pan(self, by: QPointF) -> None:
+        self.look_at(self.center - by / self.zoom, self.zoom)

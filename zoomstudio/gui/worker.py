@@ -1,0 +1,132 @@
+"""Work off the GUI thread, as numbered requests of which only the newest counts."""
+
+import threading
+import traceback
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from PySide6.QtCore import QObject, Qt, QThread, Signal
+
+from zoomstudio.core.errors import ZoomError
+from zoomstudio.engine.pool import Cancelled
+
+
+class Request:
+    """The handle that running work gets. Any thread may use it."""
+
+    def __init__(self, number: int, work: "Work", post: Callable[[int, str, Any], None]) -> None:
+        self.number, self.work, self._post = number, work, post
+        self.stop = threading.Event()
+
+    def cancelled(self) -> bool:
+        return self.stop.is_set()
+
+    def progress(self, share: float) -> None:
+        self._post(self.number, "progressed", share)
+
+
+Work = Callable[[Request], Iterator[Any]]
+
+
+class _Thread(QThread):
+    def __init__(self, loop: Callable[[], None], parent: QObject) -> None:
+        super().__init__(parent)
+        self._loop = loop
+
+    def run(self) -> None:
+        self._loop()
+
+
+class Worker(QObject):
+    """Call from the GUI thread, where the signals arrive too. A superseded request is never heard from again.
+
+    The newest request always ends with one of `finished`, `failed` or `cancelled`, and then `ended`.
+    """
+
+    yielded = Signal(object)
+    progressed = Signal(float)
+    finished = Signal()
+    failed = Signal(str)
+    cancelled = Signal()
+    ended = Signal()
+    _posted = Signal(int, str, object)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.busy = False
+        self._number = 0
+        self._newest: Request | None = None
+        self._waiting: Request | None = None
+        self._closing = False
+        self._wake = threading.Condition()
+        self._thread = _Thread(self._serve, self)
+        self._posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+
+    def submit(self, work: Work) -> None:
+        if self._closing:
+            return
+        self.drop()
+        self.busy = True
+        with self._wake:
+            self._newest = self._waiting = Request(self._number, work, self._posted.emit)
+            self._wake.notify()
+        if not self._thread.isRunning():
+            self._thread.start()
+
+    def cancel(self) -> None:
+        """Ask the running request to stop. It still reports how it ended."""
+        if self._newest:
+            self._newest.stop.set()
+
+    def drop(self) -> None:
+        """Stop the running request, and ignore whatever it has still to say."""
+        self.cancel()
+        self._number += 1
+        self._newest, self.busy = None, False
+
+    def shut_down(self) -> None:
+        """Returns once the thread has ended."""
+        self.drop()
+        with self._wake:
+            self._closing = True
+            self._wake.notify()
+        self._thread.wait()
+
+    def _serve(self) -> None:
+        while True:
+            with self._wake:
+                self._wake.wait_for(lambda: self._waiting or self._closing)
+                request, self._waiting = self._waiting, None
+            if request is None or self._closing:
+                return
+            self._posted.emit(request.number, *self._perform(request))
+            del request  # or its pixels would live as long as the thread idles
+
+    def _perform(self, request: Request) -> tuple[str, str | None]:
+        try:
+            if request.cancelled():
+                raise Cancelled
+            for item in request.work(request):
+                self._posted.emit(
+                    request.number, "yielded", (item,)
+                )  # wrapped, or Qt would convert lists and dicts
+                if request.cancelled():
+                    raise Cancelled
+        except Cancelled:
+            return "cancelled", None
+        except (ZoomError, MemoryError) as error:
+            return "failed", str(error) or "memory ran out"
+        except Exception as error:
+            traceback.print_exc()
+            return "failed", f"internal error: {error!r}"
+        return "finished", None
+
+    def _deliver(self, number: int, kind: str, payload: Any) -> None:
+        if number != self._number:
+            return
+        if kind in ("yielded", "progressed"):
+            getattr(self, kind).emit(payload[0] if kind == "yielded" else payload)
+            return
+        self._newest, self.busy = None, False
+        getattr(self, kind).emit(*[payload] * (kind == "failed"))
+        self.ended.emit()
