@@ -64,9 +64,7 @@ def test_a_wrong_call_gets_one_line_and_status_2(cli, flags, cause):
 
 
 def test_divergence_fails_and_writes_nothing(cli):
-    status, _, errors = cli(
-        "zoom", "in.png", "-o", "out.png", "-m", "edge-forming", "--theta", "0", "--dt", "0.2"
-    )
+    status, _, errors = cli("zoom", "in.png", "-o", "out.png", "-m", "edge-forming", "--theta", "0", "--dt", "0.2")
     assert (status, len(list(Path().iterdir()))) == (1, 1)
     assert "raise theta" in errors
 
@@ -74,10 +72,7 @@ def test_divergence_fails_and_writes_nothing(cli):
 def test_verbose_reports_the_fit_that_pillow_measures(cli):
     _, out, _ = cli("zoom", "in.png", "-o", "out.png", "--noise", "0", "--verbose")
     reduced = np.dstack(
-        [
-            band.convert("F").resize((96, 96), Image.Resampling.BICUBIC)
-            for band in Image.open("out.png").split()
-        ]
+        [band.convert("F").resize((96, 96), Image.Resampling.BICUBIC) for band in Image.open("out.png").split()]
     )
     measured = 10 * np.log10(255**2 / np.mean((reduced.clip(0, 255) - PHOTO)[2:-2, 2:-2] ** 2))
     assert measured >= 50

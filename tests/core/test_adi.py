@@ -55,13 +55,9 @@ def pinned(shape, beta, every=2):
 def test_numpy_step_solves_equation_3_4(rng, stencil, theta):
     u, f = rng.random((2, 7, 9))
     beta, dt = pinned(u.shape, 30.0), 0.7
-    b2, b1 = (
-        diffusion_matrix(u, axis, 1.5, 0.05, stencil) + sparse.diags(beta.ravel() / 2) for axis in (0, 1)
-    )
+    b2, b1 = (diffusion_matrix(u, axis, 1.5, 0.05, stencil) + sparse.diags(beta.ravel() / 2) for axis in (0, 1))
     one, v = sparse.identity(u.size, format="csc"), u.ravel()
-    star = spsolve(
-        one + theta * dt * b1, (one - (1 - theta) * dt * b1 - dt * b2) @ v + dt * (beta * f).ravel()
-    )
+    star = spsolve(one + theta * dt * b1, (one - (1 - theta) * dt * b1 - dt * b2) @ v + dt * (beta * f).ravel())
     expected = spsolve(one + theta * dt * b2, star + theta * dt * b2 @ v)
 
     result = adi_step(u[None], f[None], beta, **{**PAPER, "stencil": stencil, "theta": theta, "dt": dt})
@@ -72,13 +68,9 @@ def test_numpy_step_solves_equation_3_4(rng, stencil, theta):
 def test_three_dimensions_solve_the_douglas_gunn_product(rng, stencil):
     u, f = rng.random((2, 4, 5, 3))
     beta = pinned(u.shape, 30.0)
-    bz, by, bx = (
-        diffusion_matrix(u, axis, 1.5, 0.05, stencil) + sparse.diags(beta.ravel() / 3) for axis in range(3)
-    )
+    bz, by, bx = (diffusion_matrix(u, axis, 1.5, 0.05, stencil) + sparse.diags(beta.ravel() / 3) for axis in range(3))
     one = sparse.identity(u.size)
-    change = spsolve(
-        ((one + bx) @ (one + by) @ (one + bz)).tocsc(), (beta * f).ravel() - (bx + by + bz) @ u.ravel()
-    )
+    change = spsolve(((one + bx) @ (one + by) @ (one + bz)).tocsc(), (beta * f).ravel() - (bx + by + bz) @ u.ravel())
     result = adi_step(u[None], f[None], beta, **{**PAPER, "stencil": stencil})
     np.testing.assert_allclose(result.ravel(), u.ravel() + change, atol=1e-10)
 
@@ -122,12 +114,8 @@ def test_theorem_3_1_free_pixels_make_no_new_extremum(rng, q, theta, dt):
     assert Stability.of({"theta": theta, "dt": dt, "beta": 1.0}).no_new_extrema
     for before, u in unsplit_steps(f, beta, q, theta, dt):
         old, new = np.pad(before, 1, "reflect"), np.pad(u, 1, "reflect")
-        around = [
-            np.roll(level, s, axis)[1:-1, 1:-1] for level in (old, new) for s in (1, -1) for axis in (0, 1)
-        ]
-        inside = (u <= np.max([before, *around], axis=0) + 1e-12) & (
-            u >= np.min([before, *around], axis=0) - 1e-12
-        )
+        around = [np.roll(level, s, axis)[1:-1, 1:-1] for level in (old, new) for s in (1, -1) for axis in (0, 1)]
+        inside = (u <= np.max([before, *around], axis=0) + 1e-12) & (u >= np.min([before, *around], axis=0) - 1e-12)
         assert inside[beta == 0].all()
 
 

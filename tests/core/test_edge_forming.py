@@ -95,9 +95,7 @@ def test_angles_keep_samples_and_add_no_hue_to_black_and_grey():
     assert abs(form(image, 3, color="angles")[1::3, 1::3].astype(int) - image).max() <= 1
 
 
-@pytest.mark.parametrize(
-    "settings", [{"theta": 0, "dt": 0.2}, {"theta": 0, "dt": 1, "beta": 0, "iterations": 9}]
-)
+@pytest.mark.parametrize("settings", [{"theta": 0, "dt": 0.2}, {"theta": 0, "dt": 1, "beta": 0, "iterations": 9}])
 def test_divergence_names_the_setting(settings):
     with pytest.raises(ValueError, match=r"diverged.*raise theta"):
         form(disk(), 4, **settings)

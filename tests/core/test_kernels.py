@@ -11,15 +11,11 @@ from zoomstudio.core import kernels
 
 
 @pytest.mark.parametrize("size", [(80, 100), (120, 150), (57, 131), (20, 25), (33, 17)])
-@pytest.mark.parametrize(
-    ("method", "theirs"), [("linear", "BILINEAR"), ("cubic", "BICUBIC"), ("lanczos", "LANCZOS")]
-)
+@pytest.mark.parametrize(("method", "theirs"), [("linear", "BILINEAR"), ("cubic", "BICUBIC"), ("lanczos", "LANCZOS")])
 def test_matches_pillow(rng, method, theirs, size):
     image = rng.random((40, 50), np.float32)
     expected = np.asarray(Image.fromarray(image).resize(size[::-1], Image.Resampling[theirs]))
-    inner = tuple(
-        slice(margin := max(4, 3 * new // old + 1), -margin) for new, old in zip(size, (40, 50), strict=True)
-    )
+    inner = tuple(slice(margin := max(4, 3 * new // old + 1), -margin) for new, old in zip(size, (40, 50), strict=True))
     np.testing.assert_allclose(zoom(image, size=size, method=method)[inner], expected[inner], atol=1e-5)
 
 

@@ -12,14 +12,9 @@ IMAGE = photograph("camera")[150:330:10, 200:420:10] / 255
 def system(shape, factors, operator, lam):
     """D and DᵀD + λCᵀC, as the paper builds them."""
     d = sparse.kron(
-        *(
-            sparse.kron(sparse.identity(n), np.full((1, k), 1 / k))
-            for n, k in zip(shape, factors, strict=True)
-        )
+        *(sparse.kron(sparse.identity(n), np.full((1, k), 1 / k)) for n, k in zip(shape, factors, strict=True))
     )
-    differences = [
-        sparse.diags([-1.0, 1.0], [0, 1], (n * k - 1, n * k)) for n, k in zip(shape, factors, strict=True)
-    ]
+    differences = [sparse.diags([-1.0, 1.0], [0, 1], (n * k - 1, n * k)) for n, k in zip(shape, factors, strict=True)]
     c = sparse.kronsum(*(part.T @ part for part in differences[::-1]))
     if operator == "identity":
         c = sparse.identity(c.shape[0])
@@ -29,9 +24,7 @@ def system(shape, factors, operator, lam):
 
 
 @pytest.mark.parametrize("operator", ["laplacian", "identity", "eye"])
-@pytest.mark.parametrize(
-    ("factors", "lam"), [((2, 2), 0.001), ((3, 2), 0.002), ((1, 5), 1e-5), ((4, 4), 0.001)]
-)
+@pytest.mark.parametrize(("factors", "lam"), [((2, 2), 0.001), ((3, 2), 0.002), ((1, 5), 1e-5), ((4, 4), 0.001)])
 def test_exact_equals_a_sparse_direct_solve(operator, factors, lam):
     image = IMAGE[:7, :8]
     d, normal = system(image.shape, factors, operator, lam)
@@ -44,15 +37,11 @@ def test_iteration_is_the_papers():
     f = zoom(IMAGE, 2, "cubic").ravel()
     for _ in range(20):
         f += 0.125 * (d.T @ IMAGE.ravel() - normal @ f)
-    np.testing.assert_allclose(
-        zoom(IMAGE, 2, "regularized", solver="iterative", iterations=20).ravel(), f, atol=1e-5
-    )
+    np.testing.assert_allclose(zoom(IMAGE, 2, "regularized", solver="iterative", iterations=20).ravel(), f, atol=1e-5)
 
 
 @pytest.mark.parametrize("operator", ["laplacian", "eye"])
-@pytest.mark.parametrize(
-    "solver", [{"solver": "blocks"}, {"solver": "iterative", "eta": 4, "iterations": 2000}]
-)
+@pytest.mark.parametrize("solver", [{"solver": "blocks"}, {"solver": "iterative", "eta": 4, "iterations": 2000}])
 def test_solvers_agree_to_a_grey_level(operator, solver):
     exact = zoom(IMAGE, 2, "regularized", operator=operator)
     assert abs(zoom(IMAGE, 2, "regularized", operator=operator, **solver) - exact).max() < 1 / 255

@@ -11,9 +11,7 @@ ROTATING = [method.name for method in methods() if method.rotates]
 @pytest.mark.parametrize(("method", "order"), [("nearest", 0), ("linear", 1), ("spline", 3), ("bspline", 3)])
 def test_matches_scipy(rng, method, order, degrees):
     image = rng.random((30, 44))
-    expected = ndimage.rotate(
-        image, degrees, reshape=False, order=order, mode="reflect", prefilter=method == "spline"
-    )
+    expected = ndimage.rotate(image, degrees, reshape=False, order=order, mode="reflect", prefilter=method == "spline")
     np.testing.assert_allclose(rotate(image, degrees, method), expected, atol=1e-5)
 
 
@@ -27,9 +25,7 @@ def test_a_quarter_turn_is_exact(rng, method):
 def test_a_ramp_turns_into_the_turned_ramp(method):
     y, x = np.mgrid[-30:31, -30:31] / 100
     expected = x * np.cos(0.5) - y * np.sin(0.5)
-    np.testing.assert_allclose(
-        rotate(x, np.degrees(0.5), method)[22:-22, 22:-22], expected[22:-22, 22:-22], atol=1e-5
-    )
+    np.testing.assert_allclose(rotate(x, np.degrees(0.5), method)[22:-22, 22:-22], expected[22:-22, 22:-22], atol=1e-5)
 
 
 @pytest.mark.parametrize("method", ROTATING)

@@ -6,9 +6,7 @@ from zoomstudio.core.knots import Knots, prefilter
 
 
 @pytest.mark.parametrize("length", [61, 62])
-@pytest.mark.parametrize(
-    ("tau", "alpha"), [(0.21, 0.58), (0.21, 1), (0.25, 0.9), (0, 1), (0.2, 0.8), (0, 0.8)]
-)
+@pytest.mark.parametrize(("tau", "alpha"), [(0.21, 0.58), (0.21, 1), (0.25, 0.9), (0, 1), (0.2, 0.8), (0, 0.8)])
 def test_equals_a_dense_solve_on_the_knots(rng, tau, alpha, length):
     samples = rng.random(length)
     padded, at = np.pad(samples, 40, "symmetric"), np.arange(-40, length + 40)
@@ -28,9 +26,7 @@ def test_fir_prefilter_is_as_printed():
 
 def test_special_cases(rng):
     image = rng.random((9, 10))
-    np.testing.assert_allclose(
-        zoom(image, 2.5, "shifted-linear", tau=0), zoom(image, 2.5, "linear"), atol=1e-6
-    )
+    np.testing.assert_allclose(zoom(image, 2.5, "shifted-linear", tau=0), zoom(image, 2.5, "linear"), atol=1e-6)
     np.testing.assert_array_equal(zoom(image, 3, "shifted-linear"), zoom(image, 3, "two-generator", alpha=1))
 
 

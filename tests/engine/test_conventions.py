@@ -18,16 +18,12 @@ factors = st.sampled_from([0.3, 0.5, 1, 1.1, 1.5, 2, 2.7, 3, 4, 5])
     channels=st.sampled_from([(), (1,), (2,), (3,), (4,), (5,)]),
     factor=st.tuples(factors, factors),
     grid=st.sampled_from(["centers", "samples"]),
-    value=st.sampled_from(
-        [np.uint8(255), np.uint8(77), np.uint16(4000), np.int16(-900), np.float32(0.4), 1e6]
-    ),
+    value=st.sampled_from([np.uint8(255), np.uint8(77), np.uint16(4000), np.int16(-900), np.float32(0.4), 1e6]),
 )
 def test_constants_stay_and_shapes_round(method, shape, channels, factor, grid, value):
     image = np.full(shape + channels, value)
     result = zoom(image, factor, method, grid=grid, alpha_channel=bool(value > 0))
-    assert (
-        result.shape == tuple(max(1, int(n * k + 0.5)) for n, k in zip(shape, factor, strict=True)) + channels
-    )
+    assert result.shape == tuple(max(1, int(n * k + 0.5)) for n, k in zip(shape, factor, strict=True)) + channels
     assert result.dtype == image.dtype
     np.testing.assert_allclose(result, value, rtol=1e-5)
 

@@ -91,9 +91,7 @@ def test_a_kill_while_saving_leaves_the_old_file(tmp_path, rng, how):
         "--overwrite",
     ]
     with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
-        while process.poll() is None and not any(
-            part.stat().st_size > 10**5 for part in tmp_path.glob(".*.part")
-        ):
+        while process.poll() is None and not any(part.stat().st_size > 10**5 for part in tmp_path.glob(".*.part")):
             time.sleep(0.01)
         process.send_signal(getattr(signal, how))
         assert "Traceback" not in process.communicate()[1]

@@ -60,9 +60,7 @@ def test_every_exif_orientation(public_data, enlarge):
 def test_eight_bits_go_in_and_out(enlarge, suffix, mode):
     Image.fromarray(PHOTO).convert(mode).save(f"in.{suffix}")
     enlarge(f"in.{suffix}", f"out.{suffix}")
-    source, result = (
-        np.asarray(Image.open(f"{name}.{suffix}").convert("RGB"), int) for name in ("in", "out")
-    )
+    source, result = (np.asarray(Image.open(f"{name}.{suffix}").convert("RGB"), int) for name in ("in", "out"))
     assert abs(result - doubled(source)).mean() <= (2.5 if suffix in ("jpg", "avif") else 0)
 
 
@@ -132,9 +130,7 @@ def test_other_pixel_kinds_are_expanded(tmp_path, mode, name, options):
 
 def test_tiff_layouts(tmp_path):
     path = tmp_path / "in.tif"
-    tifffile.imwrite(
-        path, np.moveaxis(PHOTO, 2, 0), photometric="rgb", planarconfig="separate", byteorder=">"
-    )
+    tifffile.imwrite(path, np.moveaxis(PHOTO, 2, 0), photometric="rgb", planarconfig="separate", byteorder=">")
     np.testing.assert_array_equal(read(path), PHOTO)
     tifffile.imwrite(path, PHOTO[..., 0], photometric="miniswhite")
     np.testing.assert_array_equal(read(path), 255 - PHOTO[..., 0])
@@ -176,9 +172,7 @@ def test_what_a_format_cannot_hold_is_converted_with_a_warning(enlarge):
 @pytest.mark.parametrize("target", ["gif", "webp", "png", "avif"])
 def test_an_animation_keeps_frames_and_timing(enlarge, source, target):
     first, *others = (Image.new("RGB", (8, 8), color) for color in ("red", "lime", "blue"))
-    first.save(
-        f"in.{source}", save_all=True, append_images=others, duration=[50, 120, 300], loop=0, lossless=True
-    )
+    first.save(f"in.{source}", save_all=True, append_images=others, duration=[50, 120, 300], loop=0, lossless=True)
     enlarge(f"in.{source}", f"out.{target}")
     frames = [
         (f.convert("RGB").getpixel((15, 15)), f.info["duration"])

@@ -12,7 +12,10 @@ from PIL.ExifTags import GPS, IFD, Base
 from zoomstudio import zoom, zoom_volume
 
 WIDE = imagecodecs.cms_profile("adobergb")
-XMP = b'<x:xmpmeta><rdf:Description tiff:Orientation="6" xmp:Rating="5"><exif:PixelXDimension>3</exif:PixelXDimension></rdf:Description></x:xmpmeta>'
+XMP = (
+    b'<x:xmpmeta><rdf:Description tiff:Orientation="6" xmp:Rating="5">'
+    b"<exif:PixelXDimension>3</exif:PixelXDimension></rdf:Description></x:xmpmeta>"
+)
 
 
 def camera_file(name="in.jpg"):
@@ -53,9 +56,7 @@ def test_upright_with_the_rest_kept(enlarge, suffix):
         assert exif.get_ifd(IFD.Exif) == {Base.DateTimeOriginal: "2020:01:02 03:04:05"}
         assert exif.get_ifd(IFD.GPSInfo) == {GPS.GPSLatitudeRef: "N"}
         assert result.info["icc_profile"] == WIDE
-        assert (
-            result.info["xmp"] == b'<x:xmpmeta><rdf:Description xmp:Rating="5"></rdf:Description></x:xmpmeta>'
-        )
+        assert result.info["xmp"] == b'<x:xmpmeta><rdf:Description xmp:Rating="5"></rdf:Description></x:xmpmeta>'
         assert float(result.info.get("dpi", [exif.get(Base.XResolution)])[0]) == pytest.approx(600, abs=0.1)
 
 

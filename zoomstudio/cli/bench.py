@@ -58,9 +58,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 def _recipes(arguments: argparse.Namespace) -> dict[str, Recipe]:
     names = ",".join(arguments.methods or [DEFAULT] * (not arguments.preset)).split(",")
-    recipes = {
-        name: Recipe(name) for name in ([m.name for m in METHODS] if "all" in names else names) if name
-    }
+    recipes = {name: Recipe(name) for name in ([m.name for m in METHODS] if "all" in names else names) if name}
     recipes |= {f"preset {name}": find_preset(name).recipe for name in arguments.preset}
     for name, value in given_settings(arguments).items():
         takers = {label: recipe for label, recipe in recipes.items() if name in recipe.complete}
@@ -78,23 +76,17 @@ def _degradation(arguments: argparse.Namespace) -> Degradation | None:
     if arguments.jpeg is not None and not 1 <= arguments.jpeg <= 100:
         raise SettingError(f"--jpeg must be from 1 to 100, not {arguments.jpeg}")
     asked = arguments.reduce or arguments.add_noise or arguments.jpeg
-    return (
-        Degradation(arguments.reduce or "cubic", arguments.add_noise or 0, arguments.jpeg) if asked else None
-    )
+    return Degradation(arguments.reduce or "cubic", arguments.add_noise or 0, arguments.jpeg) if asked else None
 
 
 def _cases(folder: Path) -> dict[Path, Path | None]:
     """Each truth, with its input if it is one of a pair."""
     if not folder.is_dir():
         raise ZoomError(f"{printable(folder)}: no such folder")
-    paths = sorted(
-        path for path in folder.rglob("[!.]*") if path.suffix.lower() in SUFFIXES and path.is_file()
-    )
+    paths = sorted(path for path in folder.rglob("[!.]*") if path.suffix.lower() in SUFFIXES and path.is_file())
     by_stem = {(path.parent, path.stem.lower()): path for path in paths}
     cases = {path: by_stem.get((path.parent, re.sub("_hr$", "_lr", path.stem.lower()))) for path in paths}
-    pairs: dict[Path, Path | None] = {
-        truth: small for truth, small in cases.items() if small not in (None, truth)
-    }
+    pairs: dict[Path, Path | None] = {truth: small for truth, small in cases.items() if small not in (None, truth)}
     if not paths:
         raise ZoomError(f"{printable(folder)}: no images in it")
     return pairs or dict.fromkeys(paths)
@@ -132,10 +124,7 @@ def _tables(results: list[Result]) -> Iterator[str]:
         baseline = fmean(result.scores.psnr for result in methods[BASELINE])
         for method, rows in methods.items():
             psnr, ssim, edges = (
-                fmean(
-                    [value for row in rows if not math.isnan(value := getattr(row.scores, name))]
-                    or [math.nan]
-                )
+                fmean([value for row in rows if not math.isnan(value := getattr(row.scores, name))] or [math.nan])
                 for name in ("psnr", "ssim", "edge_correlation")
             )
             seconds = fmean(row.seconds for row in rows)
@@ -156,8 +145,7 @@ def _save(results: list[Result], arguments: argparse.Namespace) -> None:
         )
     if arguments.json:  # which has no NaN or infinity
         finite = [
-            {k: None if isinstance(v, float) and not math.isfinite(v) else v for k, v in r.items()}
-            for r in records
+            {k: None if isinstance(v, float) and not math.isfinite(v) else v for k, v in r.items()} for r in records
         ]
         write_text(arguments.json, json.dumps(finite, indent=1) + "\n", arguments.overwrite)
 

@@ -8,6 +8,8 @@ from tqdm import tqdm
 
 from zoomstudio.engine.pool import Progress
 
+tqdm.monitor_interval = 0  # its watcher thread would outlive the command
+
 
 def complain(message: str, kind: str = "error") -> None:
     tqdm.write(f"zoomstudio: {kind}: {message}", sys.stderr)
@@ -21,9 +23,7 @@ def say(message: str) -> None:
 def progress_bar(quiet: bool = False) -> Iterator[Progress]:
     """Shown on a terminal only, and only once the work has taken a moment."""
     layout = "{percentage:3.0f}% {bar} {elapsed} gone, {remaining} left"
-    with tqdm(
-        total=1000, bar_format=layout, disable=quiet or None, leave=False, delay=0.5, smoothing=0.05
-    ) as bar:
+    with tqdm(total=1000, bar_format=layout, disable=quiet or None, leave=False, delay=0.5, smoothing=0.05) as bar:
 
         def show(share: float) -> None:
             bar.update(int(1000 * share) - bar.n)

@@ -42,9 +42,7 @@ def _window_file(arguments: Sequence[str]) -> Path | None:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="an image to open in the window")
-    parser.add_argument(
-        "--version", action="version", version=f"zoomstudio {importlib.metadata.version('zoomstudio')}"
-    )
+    parser.add_argument("--version", action="version", version=f"zoomstudio {importlib.metadata.version('zoomstudio')}")
     parsed, others = parser.parse_known_args(arguments)
     if parsed.file and not parsed.file.exists():
         raise unknown("command or file", str(parsed.file), COMMANDS)

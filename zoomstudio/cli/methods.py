@@ -18,9 +18,7 @@ def _explain(parameter: Parameter) -> str:
         facts += "; recommended {:g} to {:g}".format(*parameter.recommended)
     if parameter.only_with:
         facts += f"; with {flag(parameter.only_with[0])} {' or '.join(map(str, parameter.only_with[1]))}"
-    return f"  {flag(parameter.name):<16}{facts}\n" + textwrap.indent(
-        textwrap.fill(parameter.help, 80), " " * 18
-    )
+    return f"  {flag(parameter.name):<16}{facts}\n" + textwrap.indent(textwrap.fill(parameter.help, 80), " " * 18)
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -24,9 +24,7 @@ def _add(group: Any, parameter: Parameter, text: str) -> None:
     how: dict[str, Any] = {"type": value_of, "metavar": parameter.name.upper()}
     if parameter.kind == "flag":
         how = {"action": argparse.BooleanOptionalAction}
-    group.add_argument(
-        flag(parameter.name), dest=_PREFIX + parameter.name, help=text.replace("%", "%%"), **how
-    )
+    group.add_argument(flag(parameter.name), dest=_PREFIX + parameter.name, help=text.replace("%", "%%"), **how)
 
 
 def declare_settings(parser: argparse.ArgumentParser) -> None:
@@ -45,7 +43,5 @@ def declare_settings(parser: argparse.ArgumentParser) -> None:
 def given_settings(arguments: argparse.Namespace) -> dict[str, Any]:
     given = vars(arguments).items()
     return {
-        name.removeprefix(_PREFIX): value
-        for name, value in given
-        if name.startswith(_PREFIX) and value is not None
+        name.removeprefix(_PREFIX): value for name, value in given if name.startswith(_PREFIX) and value is not None
     }

@@ -38,7 +38,5 @@ def run(arguments: argparse.Namespace) -> int:
             say(f"  {verdict(finding):<15}{claim.statement}\n{'':<17}{finding.measured}")
             progress((number + 1) / len(claims))
     write_text(path, as_html(outcomes), arguments.overwrite)
-    say(
-        f"{sum(finding.holds for *_, finding in outcomes)} of {len(outcomes)} claims hold. Report: {printable(path)}"
-    )
+    say(f"{sum(finding.holds for *_, finding in outcomes)} of {len(outcomes)} claims hold. Report: {printable(path)}")
     return 0

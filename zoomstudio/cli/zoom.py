@@ -25,9 +25,7 @@ def _factor(text: str) -> Target:
     try:
         factors = tuple(float(Fraction(part)) for part in text.split(","))
     except (ValueError, ZeroDivisionError, OverflowError):
-        raise argparse.ArgumentTypeError(
-            f"{text!r} is not a number such as 2, 1.5 or 4/3, nor ROWS,COLUMNS"
-        ) from None
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number such as 2, 1.5 or 4/3, nor ROWS,COLUMNS") from None
     return Target(factors if len(factors) > 1 else factors[0])
 
 
@@ -151,9 +149,7 @@ def _tasks(arguments: argparse.Namespace, recipe: Recipe) -> list[Task]:
                 raise SettingError(f"--format {arguments.format} contradicts the name {printable(output)}")
             return [Task(inputs[0], output)]
         if output.suffix.lower() in SUFFIXES:
-            raise SettingError(
-                f"several images cannot go into the one file {printable(output)}: give a folder"
-            )
+            raise SettingError(f"several images cannot go into the one file {printable(output)}: give a folder")
     if tasks := plan(inputs, Naming(output, arguments.name, format), recipe, arguments.subfolders):
         return tasks
     raise ZoomError(

@@ -67,9 +67,7 @@ class Evolution:
         self._forward = aligned(channels + 1, height, padded)
         self.u = self._framed[:, 1:-1, 1 : width + 1]
 
-    def step(
-        self, pins: Pins, settings: Settings, allowed: tuple[float, float], coupled: bool = True
-    ) -> float:
+    def step(self, pins: Pins, settings: Settings, allowed: tuple[float, float], coupled: bool = True) -> float:
         """Advance `u`. Returns the root mean square change, or infinity if `u` left `allowed`."""
         channels, height, width = self.u.shape
         pin_of_row = np.full(height, -1)
@@ -82,9 +80,7 @@ class Evolution:
             forward = self._forward[: group + 1]
             _mirror_frame(framed, width)
             slopes = _central_slopes(framed, width) if settings["stencil"] == "d2" else framed[:0]
-            _walk_down(
-                framed, width, slopes, pin_of_row, pins.columns.view(np.uint64), values, forward, *numbers
-            )
+            _walk_down(framed, width, slopes, pin_of_row, pins.columns.view(np.uint64), values, forward, *numbers)
             squares += _walk_up(framed[:, 1:-1, 1 : width + 1], forward[:, :, :width], *allowed)
         return math.sqrt(squares / self.u.size)
 
@@ -156,9 +152,7 @@ def _log_d(u: Planes, slopes: Planes, y: int, width: int, q: float, epsilon: flo
 
 
 @helper
-def _right_side(
-    u: Planes, y: int, width: int, dt: float, rows: Planes, strip: Planes, north: Planes, row: int
-) -> None:
+def _right_side(u: Planes, y: int, width: int, dt: float, rows: Planes, strip: Planes, north: Planes, row: int) -> None:
     """a_W and a_N of (3.14), and −Δt A u, for framed row y."""
     for x in range(0, width, LANES):
         to_west = 1.0 + exp2(peek(rows, (_ACROSS, x)) - peek(rows, (_ACROSS, x + 1)))
@@ -175,9 +169,7 @@ def _right_side(
 
 
 @helper
-def _sweep_across(
-    strip: Planes, turned: Planes, width: int, pin_rows: Planes, rows: Planes, scale: float
-) -> None:
+def _sweep_across(strip: Planes, turned: Planes, width: int, pin_rows: Planes, rows: Planes, scale: float) -> None:
     """Solve the strip's sixteen lines. Plane 0 holds a_W; the others, right sides and then solutions."""
     last = len(strip)  # two more planes of `turned` keep the factorisation for further channels
     for plane in range(len(strip)):
@@ -195,10 +187,7 @@ def _sweep_across(
             poke(turned, (last + 1, x, 0), lower * inverse)
     for plane in range(1, len(strip)):
         for x in range(width if plane > 1 else 0):
-            right = (
-                peek(turned, (plane, x, 0)) * peek(turned, (last, x, 0))
-                + peek(turned, (last + 1, x, 0)) * right
-            )
+            right = peek(turned, (plane, x, 0)) * peek(turned, (last, x, 0)) + peek(turned, (last + 1, x, 0)) * right
             poke(turned, (plane, x, 0), right)
         solution = splat(0.0)
         for x in range(width - 1, -1, -1):
@@ -277,9 +266,7 @@ def _walk_down(
         if row == LANES - 1 or y == height:
             _sweep_across(strip, turned, width, pin_rows, rows, scale_x)
             for done in range(row + 1):
-                _eliminate_down(
-                    forward, y - 1 - row + done, width, pin_rows[done], scale_y, rows, strip, north, done
-                )
+                _eliminate_down(forward, y - 1 - row + done, width, pin_rows[done], scale_y, rows, strip, north, done)
 
 
 @compiled("f8(planes, planes, f4, f4)")

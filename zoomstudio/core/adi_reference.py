@@ -49,9 +49,7 @@ def coefficients(u: Field, axis: int, q: float, epsilon: float, stencil: str) ->
 
 def solve_tridiagonal(lower: Field, diagonal: Field, upper: Field, right: Field, axis: int) -> Field:
     """The Thomas algorithm, for all lines along `axis` at once."""
-    lower, diagonal, upper, x = (
-        np.moveaxis(part, axis, 0).copy() for part in (lower, diagonal, upper, right)
-    )
+    lower, diagonal, upper, x = (np.moveaxis(part, axis, 0).copy() for part in (lower, diagonal, upper, right))
     for i in range(1, len(x)):
         ratio = lower[i] / diagonal[i - 1]
         diagonal[i] -= ratio * upper[i - 1]
@@ -78,7 +76,7 @@ def adi_step(
         return west * (u - before) + east * (u - after) + share * u
 
     explicit = {axis: b_times_u(axis) for axis in axes}
-    result = u + dt * (beta * f - sum(explicit.values()))
+    result: Field = u + dt * (beta * f - sum(explicit.values()))
     for axis in axes:
         west, east = rows[axis]
         diagonal = 1 + theta * dt * (west + east + share)

@@ -27,9 +27,7 @@ def douglas_gunn_change(u: Volume, f: Volume, beta: Planes, settings: Settings) 
     flat, offsets = framed.reshape(len(u), -1), [stride // framed.itemsize for stride in framed.strides[1:]]
     slopes = flat[:0]
     if settings["stencil"] == "d2":
-        squares = sum(
-            (np.roll(framed, 1, axis) - np.roll(framed, -1, axis))[_INNER] ** 2 for axis in (1, 2, 3)
-        )
+        squares = sum((np.roll(framed, 1, axis) - np.roll(framed, -1, axis))[_INNER] ** 2 for axis in (1, 2, 3))
         slopes = _framed(np.sqrt(np.mean(squares, axis=0, keepdims=True)) / 2).reshape(1, -1)
 
     flow, wests = np.zeros_like(framed), np.empty((3, *framed.shape[1:]), np.float32)
@@ -52,8 +50,7 @@ def douglas_gunn_change(u: Volume, f: Volume, beta: Planes, settings: Settings) 
     for axis in (2, 1, 0):
         lines = np.ascontiguousarray(np.moveaxis(change, axis + 1, 1))
         west, pins = (
-            np.moveaxis(part, axis, 0).reshape(lines.shape[1], -1).copy()
-            for part in (wests[axis][_INNER], beta)
+            np.moveaxis(part, axis, 0).reshape(lines.shape[1], -1).copy() for part in (wests[axis][_INNER], beta)
         )
         _sweep(west, pins, scale, lines.reshape(len(u), *west.shape))
         change = np.moveaxis(lines, 1, axis + 1)
@@ -94,9 +91,7 @@ def _diffuse(
         store(west, (i,), a_west)
         for c in range(len(u)):
             centre = load(u, (c, i))
-            pull = a_west * (load(u, (c, i - along)) - centre) + (2.0 - a_west) * (
-                load(u, (c, i + along)) - centre
-            )
+            pull = a_west * (load(u, (c, i - along)) - centre) + (2.0 - a_west) * (load(u, (c, i + along)) - centre)
             store(flow, (c, i), load(flow, (c, i)) + pull)
 
 
@@ -112,12 +107,8 @@ def _sweep(west: Planes, beta: Planes, scale: float, lines: Planes) -> None:
             inverse = 1.0 / (load(beta, (i, x)) * (scale / 3) + (1 + pull) - lower * load(west, (before, x)))
             store(west, (i, x), (pull - lower) * inverse)
             for c in range(len(lines)):
-                store(
-                    lines, (c, i, x), (load(lines, (c, i, x)) + lower * load(lines, (c, before, x))) * inverse
-                )
+                store(lines, (c, i, x), (load(lines, (c, i, x)) + lower * load(lines, (c, before, x))) * inverse)
     for i in range(length - 2, -1, -1):
         for c in range(len(lines)):
             for x in range(0, width, LANES):
-                store(
-                    lines, (c, i, x), load(lines, (c, i, x)) + load(west, (i, x)) * load(lines, (c, i + 1, x))
-                )
+                store(lines, (c, i, x), load(lines, (c, i, x)) + load(west, (i, x)) * load(lines, (c, i + 1, x)))

@@ -45,9 +45,7 @@ def _blur(plane: Planes, down: Planes, across: Planes, out: Planes) -> None:
             )
             for x in range(0, width, LANES):
                 before = load(plane, (y, x)) * centre if t == 1 else peek(line, (margin + x,))
-                poke(
-                    line, (margin + x,), before + (load(plane, (above, x)) + load(plane, (below, x))) * weight
-                )
+                poke(line, (margin + x,), before + (load(plane, (above, x)) + load(plane, (below, x))) * weight)
         for t in range(1, len(across)):
             line[margin - t] = line[margin + _mirrored(-t, width)]
             line[margin + width - 1 + t] = line[margin + _mirrored(width - 1 + t, width)]

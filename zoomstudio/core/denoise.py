@@ -13,29 +13,20 @@ from zoomstudio.core.noise import COSINES, FREQUENCY, Noise
 from zoomstudio.core.simd import LANES, load, peek, poke, rounded_up, splat, store
 
 REACH = 7
-T = dict(white=2.7, j0=4.4, jslope=0.4, jp=0.6, jc=0.55)
 _TO_YCBCR = np.array([[0.299, 0.587, 0.114], [-0.1687, -0.3313, 0.5], [0.5, -0.4187, -0.0813]], np.float32)
 
 
 def _thresholds(noise: Noise, white_gain: float, is_chroma: bool) -> Planes:
-    white = T["white"] * noise.sigma * white_gain
-    # JPEG's steps, and so its errors, grow with frequency.
-    jpeg = (
-        (T["jc"] if is_chroma else 1)
-        * T["j0"]
-        / 255
-        * noise.jpeg_scale ** T["jp"]
-        * (1 + T["jslope"] * FREQUENCY)
-    )
+    white = 2.8 * noise.sigma * white_gain
+    # JPEG's steps, and so its errors, grow with frequency. Its colour is already smooth.
+    jpeg = (1.8 if is_chroma else 4) / 255 * noise.jpeg_scale**0.6 * (1 + 0.45 * FREQUENCY)
     return np.where(FREQUENCY > 0, np.hypot(white, jpeg), 0).astype(np.float32)
 
 
 def denoised(tile: Tile, noise: Noise) -> Planes:
     colors = tile.planes[: tile.colors]
     basis = _TO_YCBCR if len(colors) == 3 else np.eye(len(colors), dtype=np.float32)
-    padded = np.pad(
-        np.einsum("ij,jyx->iyx", basis, colors), [(0, 0), (REACH, REACH), (REACH, REACH)], "symmetric"
-    )
+    padded = np.pad(np.einsum("ij,jyx->iyx", basis, colors), [(0, 0), (REACH, REACH), (REACH, REACH)], "symmetric")
     sums = np.zeros((len(colors), padded.shape[1], colors.shape[2]), np.float32)
     for plane, mix, out in zip(padded, basis, sums, strict=True):
         thresholds = _thresholds(noise, float(np.linalg.norm(mix)), is_chroma=mix.min() < 0)

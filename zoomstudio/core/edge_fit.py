@@ -3,6 +3,9 @@
 Image model: each input pixel is an average over the scene, and the scene has clean edges. Every
 round smooths along edges and steepens across them, as edge-forming does, and then projects onto the
 pictures that reduce to the input. Nothing comes from other images.
+
+The constants are the same for every image. They were tuned on scikit-image's sample photographs and
+on drawings, reduced by 2, 3 and 4, by more than one sensor.
 """
 
 import math
@@ -16,48 +19,41 @@ from zoomstudio.core.taps import kernel_taps
 from zoomstudio.core.tensor_flow import TensorFlow
 
 EVOLVING_FACTOR = 4  # the cost grows with the cube of the factor, so larger ones start here
-P = dict(
-    contrast=0.018,
-    c1=0.16,
-    back=0.23,
-    b1=0.81,
-    t0=1.6,
-    t1=0.6,
-    share=1.4,
-    fine=0.5,
-    bk=0.2,
-    tk=0.13,
-    color=1,
-    fb=0.6,
-)
+
+# In the first round and in the last, at ×2: strong edges are formed first, and faint ones later.
+_TIME = 1.6, 0.6
+_CONTRAST = 0.018, 0.003
+_STEEPENING = 0.23, 0.19
+_OVERRELAXATION = 1.4  # the next round smooths away part of a correction, so it is overdone
 
 
 def halo(axis: Axis, settings: Settings) -> int:
     return fitting_halo(axis, settings, math.ceil(1.5 * math.sqrt(settings["iterations"])))
 
 
+def scheduled(ends: tuple[float, float], number: int, count: int) -> float:
+    """Geometrically from the first round's value to the last's."""
+    return float(ends[0] * (ends[1] / ends[0]) ** (number / max(count - 1, 1)))
+
+
 def _rounds(fitting: Fitting, numbers: range, count: int, sharpen: float) -> Iterator[Step]:
     flow = TensorFlow(fitting.u.shape, fitting.scales)
-    k = max(max(fitting.scales), 2) / 2
+    fineness = max(*fitting.scales, 2) / 2  # a finer lattice has more room for ripples, so it is treated more gently
     for number in numbers:
-        s = number / max(count - 1, 1)
-        time = P["t0"] ** (1 - s) * P["t1"] ** s / k ** P["tk"]
-        improved = flow.evolved(
-            fitting.u,
-            fitting.weights,
-            time,
-            P["contrast"] * P["c1"] ** s,
-            sharpen * P["back"] * P["b1"] ** s / k ** P["bk"],
+        time, contrast, steepening = (scheduled(ends, number, count) for ends in (_TIME, _CONTRAST, _STEEPENING))
+        formed = flow.evolved(
+            fitting.u, fitting.weights, time / fineness**0.13, contrast, sharpen * steepening / fineness**0.2
         )
-        fitting.hold(improved, P["share"])
+        fitting.hold(formed, _OVERRELAXATION)
         yield fitting.step(f"round {number + 1}")
 
 
 def evolve(fitting: Fitting, count: int, sharpen: float) -> Iterator[Step]:
+    """Only the last round sees colour; that is enough for edges between colours of one brightness."""
     yield fitting.step("start", is_start=True)
-    split = max(count - P["color"], 0)
-    yield from fitting.in_brightness(lambda brightness: _rounds(brightness, range(split), count, sharpen))
-    yield from _rounds(fitting, range(split, count), count, sharpen)
+    numbers = range(count)
+    yield from fitting.in_brightness(lambda brightness: _rounds(brightness, numbers[:-1], count, sharpen))
+    yield from _rounds(fitting, numbers[-1:], count, sharpen)
 
 
 def conclude(fitting: Fitting, sharpen: float) -> Iterator[Step]:
@@ -65,16 +61,8 @@ def conclude(fitting: Fitting, sharpen: float) -> Iterator[Step]:
     if fitting.refine(2 * EVOLVING_FACTOR):
         flow = TensorFlow(fitting.u.shape, fitting.scales)
         for number in range(3):
-            fitting.hold(
-                flow.evolved(
-                    fitting.u,
-                    fitting.weights,
-                    P["fine"],
-                    P["contrast"] * P["c1"],
-                    sharpen * P["back"] * P["fb"],
-                ),
-                1.5,
-            )
+            formed = flow.evolved(fitting.u, fitting.weights, _TIME[1], _CONTRAST[1], 0.7 * sharpen * _STEEPENING[1])
+            fitting.hold(formed, _OVERRELAXATION)
             yield fitting.step(f"fine round {number + 1}")
     fitting.refine(LARGEST_FACTOR)
     for share in (1, 1.5, 1):

@@ -10,6 +10,7 @@ which for q > 1 steepens edges and straightens their staircases.
 
 import math
 from collections.abc import Callable, Iterator
+from fractions import Fraction
 from functools import partial
 
 from zoomstudio.core import angles
@@ -29,7 +30,7 @@ def halo(axis: Axis, settings: Settings) -> int:
     spread = 3 + 3.5 * math.sqrt(time) + pace * time
     width, spacing = 2 * max(1.0, axis.step), 1.0
     # An axis that is not enlarged still evolves in the stages of the other one.
-    for factor in split_factor(axis.factor, settings["recursive"]) or [1, 1]:
+    for factor in split_factor(axis.factor, settings["recursive"]) or [Fraction(1)] * 2:
         width += spacing * (reach(settings["start"], settings) - 1 + spread / factor)
         spacing /= factor
     return math.ceil(width)
@@ -52,9 +53,7 @@ def steps(tile: Tile, settings: Settings) -> Iterator[Step]:
     for number, (rows, columns) in enumerate(stages, 1):
         allowed = allowed_range(float(u.min()), float(u.max()))
         evolution = Evolution(len(u), len(rows.lattice.outputs), len(columns.lattice.outputs))
-        row_taps, column_taps = (
-            interpolation_taps(settings["start"], settings, s.growth) for s in (rows, columns)
-        )
+        row_taps, column_taps = (interpolation_taps(settings["start"], settings, s.growth) for s in (rows, columns))
         u = resample(u, row_taps, column_taps, out=evolution.u)
         pins = Pins.holding(u, rows.pinned, columns.pinned)
 

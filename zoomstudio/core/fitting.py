@@ -29,13 +29,7 @@ def noise_of(settings: Settings) -> Noise:
 
 def fitting_halo(axis: Axis, settings: Settings, travel: int) -> int:
     """`travel` is how far the method itself carries an influence, in input pixels."""
-    return (
-        Sensor.of(settings).reach
-        + travel
-        + denoise.REACH * bool(noise_of(settings))
-        + math.ceil(2 * axis.step)
-        - 1
-    )
+    return Sensor.of(settings).reach + travel + denoise.REACH * bool(noise_of(settings)) + math.ceil(2 * axis.step) - 1
 
 
 def _lattice(axis: Axis, largest: float) -> Axis:

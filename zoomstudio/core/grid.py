@@ -8,8 +8,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-Planes = NDArray[np.float32]
-"""(channels, rows, columns), scaled to about 0..1, with each row contiguous."""
+Planes = NDArray[Any]
+"""float32 (channels, rows, columns), scaled to about 0..1, with each row contiguous."""
 
 Settings = Mapping[str, Any]
 Grid = Literal["centers", "samples"]

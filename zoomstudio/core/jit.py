@@ -42,6 +42,4 @@ def compiled(signature: str) -> Callable[[Function], Function]:
 
 def helper(function: Function) -> Function:
     """A piece of a compiled loop, built into its caller."""
-    return cast(
-        Function, numba.njit(forceinline=True, no_cpython_wrapper=True, _nrt=False, **_OPTIONS)(function)
-    )
+    return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, _nrt=False, **_OPTIONS)(function))

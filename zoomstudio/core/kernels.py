@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from zoomstudio.core.grid import Settings
 
-Values = NDArray[np.float64]
+Values = NDArray[np.floating]
 
 SPLINE_POLE = math.sqrt(3) - 2
 SPLINE_RADIUS = 11  # the cardinal spline is below 1e-6 from here on
@@ -90,6 +90,4 @@ def named(name: str, settings: Settings) -> Kernel:
             return mitchell(settings["b"], settings["c"])
         case "lanczos":
             return lanczos(settings["lobes"])
-    return {"nearest": NEAREST, "linear": LINEAR, "bspline": BSPLINE, "spline": SPLINE, "hermite": cubic(0)}[
-        name
-    ]
+    return {"nearest": NEAREST, "linear": LINEAR, "bspline": BSPLINE, "spline": SPLINE, "hermite": cubic(0)}[name]

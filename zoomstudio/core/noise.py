@@ -15,9 +15,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from zoomstudio.core.grid import Planes
 
 _INDEX = np.arange(8)
-COSINES = (
-    np.cos(np.pi * np.outer(_INDEX, 2 * _INDEX + 1) / 16) * np.sqrt((1 + (_INDEX > 0))[:, None] / 8)
-).astype(np.float32)
+COSINES = (np.cos(np.pi * np.outer(_INDEX, 2 * _INDEX + 1) / 16) * np.sqrt((1 + (_INDEX > 0))[:, None] / 8)).astype(
+    np.float32
+)
 OPPONENT = (np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]]) / np.sqrt([[3], [2], [6]])).astype(np.float32)
 """Orthonormal: brightness, and two colour differences."""
 FREQUENCY = np.add.outer(_INDEX, _INDEX)
@@ -47,15 +47,11 @@ class Noise:
         return " and ".join(found) or "no noise"
 
 
-def find_noise(
-    read: Callable[[range, range], Planes], shape: tuple[int, ...], colors: int, bounded: bool
-) -> Noise:
+def find_noise(read: Callable[[range, range], Planes], shape: tuple[int, ...], colors: int, bounded: bool) -> Noise:
     """From up to 36 windows spread over the image. `read` gives the planes of some rows and columns."""
     if min(shape[:2]) < 24:
         return Noise()
-    windows = np.stack(
-        [read(rows, columns)[:colors] for rows in _spans(shape[0]) for columns in _spans(shape[1])]
-    )
+    windows = np.stack([read(rows, columns)[:colors] for rows in _spans(shape[0]) for columns in _spans(shape[1])])
     luma = np.tensordot(LUMA, windows, (0, 1)) if colors == 3 else windows[:, 0]
     variance = _white_variance(windows, bounded)
     return Noise(math.sqrt(max(variance - _GRAIN**2, 0)), _jpeg_scale(255 * luma))
@@ -64,9 +60,7 @@ def find_noise(
 def _spans(length: int) -> list[range]:
     """Starting on multiples of 8, so that they share the JPEG grid."""
     side = min(length, _WINDOW)
-    starts = (
-        np.linspace(0, length - side, min(math.ceil(length / side), _WINDOWS_A_SIDE)).astype(int) // 8 * 8
-    )
+    starts = np.linspace(0, length - side, min(math.ceil(length / side), _WINDOWS_A_SIDE)).astype(int) // 8 * 8
     return [range(start, start + side) for start in starts]
 
 
@@ -80,7 +74,7 @@ def _white_variance(windows: Planes, bounded: bool) -> float:
 
     channels = windows.shape[1]
     # Clipping hides noise, so blocks that touch black or white say little.
-    usable = blocks(((windows <= 0) | (windows >= 1)).any(axis=1) & bounded).mean(axis=(1, 2)) < 0.1
+    usable = blocks(np.asarray(((windows <= 0) | (windows >= 1)).any(axis=1)) & bounded).mean(axis=(1, 2)) < 0.1
     if usable.sum() < 24:
         return 0.0
 
@@ -90,8 +84,7 @@ def _white_variance(windows: Planes, bounded: bool) -> float:
         middle = energy[:, (FREQUENCY >= 3) & (FREQUENCY <= 7)].mean(axis=1)
         calmest = np.argsort(middle)[: max(24, len(middle) // 30)]
         top, high = (
-            float(energy[calmest][:, band].mean())
-            for band in (FREQUENCY >= 10, (FREQUENCY == 8) | (FREQUENCY == 9))
+            float(energy[calmest][:, band].mean()) for band in (FREQUENCY >= 10, (FREQUENCY == 8) | (FREQUENCY == 9))
         )
         return top, max(high - top, 0), max(float(middle[calmest].mean()) - top, 0)
 
@@ -100,9 +93,7 @@ def _white_variance(windows: Planes, bounded: bool) -> float:
     likely, certain = top - high, top - high - 0.7 * middle
     if channels != 3:
         return certain
-    in_color = min(
-        top - high for top, high, _ in (bands(np.tensordot(axis, windows, (0, 1))) for axis in OPPONENT[1:])
-    )
+    in_color = min(top - high for top, high, _ in (bands(np.tensordot(axis, windows, (0, 1))) for axis in OPPONENT[1:]))
     return max(certain, min(likely, in_color))
 
 

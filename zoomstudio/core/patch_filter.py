@@ -59,9 +59,7 @@ def unshared(
     result[:, :-1] = sums[..., ::2]
     result[:, 1:] += sums[..., 1::2]
     # Corners were counted; no patch has its corner in the last rows or columns, so those read as zeros.
-    taps = (
-        Taps.mirrored((np.arange(n)[:, None] - np.arange(PATCH)) % n, spread, n) for n in planes.shape[1:]
-    )
+    taps = (Taps.mirrored((np.arange(n)[:, None] - np.arange(PATCH)) % n, spread, n) for n in planes.shape[1:])
     return result / (resample(counts, *taps) + np.float32(1e-12))
 
 
@@ -105,9 +103,7 @@ def _invert_plus_one(matrix: Planes, identity: Planes) -> None:
         poke(matrix, (i, 0), row)
 
 
-@compiled(
-    "void(f4[:, ::1], f4[:, :, ::1], i4[:, :, ::1], f4[::1], f4[::1], f4, i8, f4[:, :, ::1], f4[:, ::1])"
-)
+@compiled("void(f4[:, ::1], f4[:, :, ::1], i4[:, :, ::1], f4[::1], f4[::1], f4, i8, f4[:, :, ::1], f4[:, ::1])")
 def _filter(
     guide: Planes,
     pairs: Planes,

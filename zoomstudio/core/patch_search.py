@@ -34,15 +34,13 @@ def find_groups(image: Planes, rows: range, columns: range, window: Planes, dist
     centred[:, :width] = image - np.float32(0.5)
     # The picture is finer than its detail, so the black squares of a chessboard are enough to compare.
     halves = [window * (np.arange(PATCH) % 2 == parity) for parity in (0, 1)]
-    weights = sum(np.outer(half, half) for half in halves)
+    weights = np.add(*(np.outer(half, half) for half in halves))
     powers = np.stack([centred[:, :width], centred[:, :width] ** 2])
-    sums, squares = sum(
-        resample(powers, _patch_taps(half, height), _patch_taps(half, width)) for half in halves
-    )
+    sums, squares = np.add(*(resample(powers, _patch_taps(half, height), _patch_taps(half, width)) for half in halves))
     energy = np.full((len(sums), width + 2 * LANES), np.inf, np.float32)
     energy[:, : sums.shape[1]] = squares - sums**2 / weights.sum()
 
-    groups = np.empty((len(rows), len(columns), GROUP, 2), np.int32)
+    groups: Groups = np.empty((len(rows), len(columns), GROUP, 2), np.int32)
     groups[..., 0], groups[..., 1] = np.array(rows)[:, None, None], np.array(columns)[:, None]
     groups = groups.reshape(-1, GROUP, 2)
     _search(centred, energy, weights, distance_cost, groups)
@@ -90,10 +88,7 @@ def _search(image: Planes, energy: Planes, window: Planes, distance_cost: float,
             if not 0 <= top < len(energy):
                 continue
             near = peek(energy, (top, left)) + (near_offsets * near_offsets + (top - y) ** 2) * distance_cost
-            far = (
-                peek(energy, (top, left + LANES))
-                + (far_offsets * far_offsets + (top - y) ** 2) * distance_cost
-            )
+            far = peek(energy, (top, left + LANES)) + (far_offsets * far_offsets + (top - y) ** 2) * distance_cost
             near_odd = far_odd = splat(0.0)
             for i in range(0, PATCH, 2):
                 for j in range(0, PATCH, 2):

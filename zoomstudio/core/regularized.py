@@ -116,9 +116,7 @@ def _block_matrix(factors: Pair, operator: str, lam: float) -> Planes:
 def _solve_by_blocks(tile: Tile, factors: Pair, operator: str, lam: float) -> Planes:
     margin, (channels, height, width) = (BLOCK - KEPT) // 2, tile.planes.shape
     leads = [axis.inputs.start % KEPT for axis in tile.axes]  # blocks keep their places in the whole image
-    pads = [
-        (margin + lead, margin + -(lead + n) % KEPT) for lead, n in zip(leads, (height, width), strict=True)
-    ]
+    pads = [(margin + lead, margin + -(lead + n) % KEPT) for lead, n in zip(leads, (height, width), strict=True)]
     padded = np.pad(tile.planes, [(0, 0), *pads], "symmetric")
     blocks = sliding_window_view(padded, (BLOCK, BLOCK), (1, 2))[:, ::KEPT, ::KEPT]
     middles = blocks.reshape(-1, BLOCK * BLOCK) @ _block_matrix(factors, operator, lam)
@@ -135,9 +133,7 @@ def _iterate(tile: Tile, lattices: Axes, factors: Pair, settings: Settings) -> I
     lam, eta, count = settings["lam"], settings["eta"], settings["iterations"]
     spectra = _spectra((tile.planes.shape[1], tile.planes.shape[2]), factors, settings["operator"])
     g = _cosines(tile.planes)
-    f = _cosines(
-        resample(tile.planes, kernel_taps(CATMULL_ROM, lattices[0]), kernel_taps(CATMULL_ROM, lattices[1]))
-    )
+    f = _cosines(resample(tile.planes, kernel_taps(CATMULL_ROM, lattices[0]), kernel_taps(CATMULL_ROM, lattices[1])))
     penalty, smallest = np.float32(lam) * spectra.penalty, math.inf
 
     def picture() -> Planes:

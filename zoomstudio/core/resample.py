@@ -31,7 +31,7 @@ _NOTHING = np.empty((0, 0), np.float32)
 
 
 def resample(
-    planes: Planes, rows: Taps, columns: Taps, out: Planes | None = None, base: Planes | None = None
+    planes: Planes, rows: Taps, columns: Taps, *, out: Planes | None = None, base: Planes | None = None
 ) -> Planes:
     """Apply `rows` down the planes and `columns` across them, and add the result to `base`, if any."""
     if planes.strides[2] != planes.itemsize:

@@ -30,7 +30,7 @@ def prepare_rotation(planes: Planes, degrees: float, settings: Settings) -> Call
     knots = Knots.of(settings) if "tau" in settings else None
     rows, columns = (_prefilter_taps(knots, name == "spline", length) for length in planes.shape[1:])
     model = resample(
-        planes, rows, columns, np.empty((len(planes), len(rows.index), len(columns.index)), np.float32)
+        planes, rows, columns, out=np.empty((len(planes), len(rows.index), len(columns.index)), np.float32)
     )
     if knots or name == "linear":
         hats = knots or Knots(0.0)

@@ -64,9 +64,7 @@ def _rounds(fitting: Fitting, count: int) -> Iterator[Step]:
                     strict=True,
                 )
             )
-            groups = find_groups(
-                planes[0] if guide is None else guide, rows, columns, patch_window(S["mw"]), S["near"]
-            )
+            groups = find_groups(planes[0] if guide is None else guide, rows, columns, patch_window(S["mw"]), S["near"])
         extra = unshared(
             planes, guide, groups, sigma, patch_window(S["gw"]), patch_window(S["aw"]), S["wp"], S["steep"]
         )

@@ -57,16 +57,12 @@ class Sensor:
     @property
     def reach(self) -> int:
         """How many input pixels away a projection is still felt."""
-        return (
-            math.ceil(4 + 12 * self.width) if self.name == "gaussian" else 8 if self.name == "lanczos" else 6
-        )
+        return math.ceil(4 + 12 * self.width) if self.name == "gaussian" else 8 if self.name == "lanczos" else 6
 
 
 def _matrix(taps: Taps, columns: int) -> sparse.csr_array:
     rows = np.repeat(np.arange(len(taps.index)), taps.index.shape[1])
-    return sparse.csr_array(
-        (taps.weights.ravel(), (rows, taps.index.ravel())), (len(taps.index), columns), np.float64
-    )
+    return sparse.csr_array((taps.weights.ravel(), (rows, taps.index.ravel())), (len(taps.index), columns), np.float64)
 
 
 @lru_cache(maxsize=256)

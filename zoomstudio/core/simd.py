@@ -59,9 +59,7 @@ def _call(builder: Any, name: str, result: Any, *arguments: Any, **options: Any)
 
 def _lanewise(emit: Callable[..., Any], result: Any, *kinds: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return emit(
-            builder, *(_as_lanes(context, builder, *pair) for pair in zip(values, kinds, strict=True))
-        )
+        return emit(builder, *(_as_lanes(context, builder, *pair) for pair in zip(values, kinds, strict=True)))
 
     return result(*kinds), generate
 
@@ -99,9 +97,7 @@ total = _unary(
     types.float32,
 )
 least = _unary(
-    lambda builder, a: _call(
-        builder, "llvm.vector.reduce.fmin.v16f32", ir.FloatType(), a, fastmath=("nnan",)
-    ),
+    lambda builder, a: _call(builder, "llvm.vector.reduce.fmin.v16f32", ir.FloatType(), a, fastmath=("nnan",)),
     types.float32,
 )
 
@@ -127,9 +123,7 @@ _two_to_whole = _unary(
 def log2(x: Lanes) -> Lanes:
     """For positive x, to 3e-6: a polynomial in the mantissa."""
     m = _mantissa(x) - 1.0
-    series = 1.44253375 + m * (
-        -0.71801717 + m * (0.45707370 + m * (-0.27715404 + m * (0.12128534 + m * -0.02572307)))
-    )
+    series = 1.44253375 + m * (-0.71801717 + m * (0.45707370 + m * (-0.27715404 + m * (0.12128534 + m * -0.02572307))))
     return _exponent(x) + m * series
 
 
@@ -235,17 +229,11 @@ def transpose_block(typing: Any, source: Any, corner: Any, target: Any, target_c
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
         half = LANES // 2
-        zips = [
-            _INTS([start + lane // 2 + LANES * (lane % 2) for lane in range(LANES)]) for start in (0, half)
-        ]
+        zips = [_INTS([start + lane // 2 + LANES * (lane % 2) for lane in range(LANES)]) for start in (0, half)]
         rows = [builder.load(row, align=4) for row in block_rows(context, builder, signature.args, values)]
         for _ in range(4):  # log2(LANES) perfect shuffles make a transpose
-            rows = [
-                builder.shuffle_vector(rows[i], rows[i + half], mask) for i in range(half) for mask in zips
-            ]
-        for row, address in zip(
-            rows, block_rows(context, builder, signature.args[2:], values[2:]), strict=True
-        ):
+            rows = [builder.shuffle_vector(rows[i], rows[i + half], mask) for i in range(half) for mask in zips]
+        for row, address in zip(rows, block_rows(context, builder, signature.args[2:], values[2:]), strict=True):
             builder.store(row, address, align=4)
 
     return types.void(source, corner, target, target_corner), generate

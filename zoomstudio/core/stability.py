@@ -19,9 +19,7 @@ class Stability:
     def of(cls, settings: Settings) -> "Stability":
         theta, beta = settings["theta"], settings["beta"]
         explicit = (1 - theta) * settings["dt"]
-        return cls(
-            4 * explicit <= 1 + 1e-12, theta >= 0.5 and (4 + beta) * explicit <= 1 + 1e-12, 4 / (4 + beta)
-        )
+        return cls(4 * explicit <= 1 + 1e-12, theta >= 0.5 and (4 + beta) * explicit <= 1 + 1e-12, 4 / (4 + beta))
 
 
 def allowed_range(low: float, high: float) -> tuple[float, float]:

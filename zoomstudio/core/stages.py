@@ -47,10 +47,7 @@ def plan_stages(axes: tuple[Axis, ...], recursive: bool) -> list[tuple[Stage, ..
     """For each stage in turn, its geometry along every axis."""
     factors = [split_factor(axis.factor, recursive) for axis in axes]
     count = max(map(len, factors))
-    along = [
-        _along(axis, own + [Fraction(1)] * (count - len(own)))
-        for axis, own in zip(axes, factors, strict=True)
-    ]
+    along = [_along(axis, own + [Fraction(1)] * (count - len(own))) for axis, own in zip(axes, factors, strict=True)]
     return list(zip(*along, strict=True))
 
 

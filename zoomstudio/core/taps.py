@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zoomstudio.core.grid import Axis, mirror
-from zoomstudio.core.kernels import CATMULL_ROM, Kernel
+from zoomstudio.core.kernels import CATMULL_ROM, Kernel, Values
 
 
 @dataclass(frozen=True)
@@ -21,9 +21,7 @@ class Taps:
     """Instead, the four weights apply to (left slope, left value, right value, right slope)."""
 
     @classmethod
-    def mirrored(
-        cls, index: NDArray[np.int64], weights: NDArray[np.float64], length: int, monotone: bool = False
-    ) -> "Taps":
+    def mirrored(cls, index: NDArray[np.int64], weights: Values, length: int, monotone: bool = False) -> "Taps":
         """From indices that may leave an input of `length` pixels."""
         index, weights = np.broadcast_arrays(index, weights)
         return cls(mirror(index, length).astype(np.int32, "C"), weights.astype(np.float32, "C"), monotone)
@@ -52,7 +50,7 @@ def hermite_taps(axis: Axis) -> Taps:
     return Taps.mirrored(left.astype(np.int64) + np.arange(-1, 3), weights, len(axis.inputs), monotone=True)
 
 
-def filter_taps(weights: NDArray[np.float64], length: int, outputs: range | None = None) -> Taps:
+def filter_taps(weights: Values, length: int, outputs: range | None = None) -> Taps:
     """A centred filter that leaves the grid as it is."""
     centres = np.asarray(range(length) if outputs is None else outputs)
     return Taps.mirrored(centres[:, None] + np.arange(len(weights)) - len(weights) // 2, weights, length)

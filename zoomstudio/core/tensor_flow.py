@@ -16,7 +16,8 @@ from zoomstudio.core.simd import LANES, Lanes, exp2, load, log2, peek, poke, roo
 
 FRAME = 2
 _STABLE_STEP = 1.9
-Q = dict(soft=0.175, rho=0.27, along=0.065, across=0.33, sk=0.19)
+_SOFTENING, _NEIGHBOURHOOD = 0.175, 0.27  # Gaussians before and after the gradient's products, in input pixels
+_ALONG, _ACROSS = 0.065, 0.33  # how fast diffusivity falls with an edge's strength, as powers
 
 
 class TensorFlow:
@@ -26,9 +27,7 @@ class TensorFlow:
         channels, height, width = shape
         self._scales = scales
         # Slack on the right lets every vector be read whole.
-        self._framed = aligned(
-            channels, height + 2 * FRAME, width + 2 * FRAME + LANES, lead=FRAME, zeroed=True
-        )
+        self._framed = aligned(channels, height + 2 * FRAME, width + 2 * FRAME + LANES, lead=FRAME, zeroed=True)
         self._u = self._framed[:, FRAME:-FRAME, FRAME : width + FRAME]
         self._products = aligned(3, height + 2, width + 2)
         self._tensor = aligned(3, height + 2, width + 2 + LANES, zeroed=True)
@@ -41,7 +40,7 @@ class TensorFlow:
         """
         (scale_y, scale_x), width = self._scales, u.shape[2]
         # This also damps the finest checkerboard, which Scharr's derivatives cannot see.
-        soft = Q["soft"] * (max(self._scales) / 2) ** Q["sk"]
+        soft = _SOFTENING * (max(self._scales) / 2) ** 0.19
         blur(u, (soft * scale_y, soft * scale_x), self._u)
         for c, plane in enumerate(self._framed):
             _mirror_frame(plane, width)
@@ -49,12 +48,10 @@ class TensorFlow:
                 plane, scale_y * weights[c] ** 0.5, scale_x * weights[c] ** 0.5, c > 0, self._products
             )
         tensor = blur(
-            self._products, (Q["rho"] * scale_y, Q["rho"] * scale_x), self._tensor[:, :, : width + 2]
+            self._products, (_NEIGHBOURHOOD * scale_y, _NEIGHBOURHOOD * scale_x), self._tensor[:, :, : width + 2]
         )
         finest = max(self._scales)
-        _to_diffusivity(
-            tensor, scale_y / finest, scale_x / finest, contrast, Q["along"], Q["across"], steepening
-        )
+        _to_diffusivity(tensor, scale_y / finest, scale_x / finest, contrast, steepening)
         for plane in self._framed:
             for dt in _cycle(time * finest**2):
                 _mirror_frame(plane, width)
@@ -63,7 +60,7 @@ class TensorFlow:
 
 
 def _cycle(time: float) -> list[float]:
-    """Fast explicit diffusion (Grewenig, Weickert and Bruhn): n uneven steps that are stable together reach n²/3 even ones."""
+    """Fast explicit diffusion: n uneven steps that are stable together go as far as n²/3 even ones."""
     count = math.ceil(math.sqrt(3 * time / _STABLE_STEP + 0.25) - 0.5)
     steps = [1 / math.cos(math.pi * (2 * i + 1) / (4 * count + 2)) ** 2 for i in range(count)]
     # Long and short steps take turns, so that rounding errors are not blown up in between.
@@ -94,9 +91,7 @@ def _scharr(u: Planes, y: int, x: int) -> tuple[Lanes, Lanes]:
     falling = peek(u, (y + 2, x + 2)) - peek(u, (y, x))
     down = peek(u, (y + 2, x + 1)) - peek(u, (y, x + 1))
     across = peek(u, (y + 1, x + 2)) - peek(u, (y + 1, x))
-    return (falling - rising) * (3 / 32) + down * (10 / 32), (falling + rising) * (3 / 32) + across * (
-        10 / 32
-    )
+    return (falling - rising) * (3 / 32) + down * (10 / 32), (falling + rising) * (3 / 32) + across * (10 / 32)
 
 
 @compiled("void(image, f4, f4, b1, planes)")
@@ -113,10 +108,8 @@ def _add_gradient_products(u: Planes, scale_y: float, scale_x: float, add: bool,
             store(out, (2, y, x), xx)
 
 
-@compiled("void(planes, f4, f4, f4, f4, f4, f4)")
-def _to_diffusivity(
-    tensor: Planes, sy: float, sx: float, contrast: float, p_along: float, p_across: float, steepening: float
-) -> None:
+@compiled("void(planes, f4, f4, f4, f4)")
+def _to_diffusivity(tensor: Planes, sy: float, sx: float, contrast: float, steepening: float) -> None:
     """From the structure tensor to T, in place. `sy` and `sx` allow for pixels that are not square."""
     for y in range(tensor.shape[1]):
         for x in range(0, tensor.shape[2], LANES):
@@ -124,8 +117,8 @@ def _to_diffusivity(
             difference, strength = yy - xx, 1.0 + (yy + xx) * (1 / contrast**2)
             gap = root(difference * difference + yx * yx * 4.0 + 1e-24)  # between the eigenvalues
             level = log2(strength)
-            along = exp2(level * -p_along)
-            across = exp2(level * -p_across) - along * (steepening / contrast**2) * gap / strength
+            along = exp2(level * -_ALONG)
+            across = exp2(level * -_ACROSS) - along * (steepening / contrast**2) * gap / strength
             mean, half = (along + across) * 0.5, (across - along) * 0.5 / gap
             store(tensor, (0, y, x), (mean + half * difference) * (sy * sy))
             store(tensor, (1, y, x), half * yx * (2 * sy * sx))

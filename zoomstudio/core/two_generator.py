@@ -24,9 +24,7 @@ def _knot_taps(knots: Knots, axis: Axis) -> Taps:
     weights[:, 1:] += weight[:, None] * filters[(left + 1) % 2]
     # The tail is on one side only.
     used = np.flatnonzero(np.abs(weights).max(axis=0) > 1e-7)
-    return Taps.mirrored(
-        (left - axis.inputs.start - radius)[:, None] + used, weights[:, used], len(axis.inputs)
-    )
+    return Taps.mirrored((left - axis.inputs.start - radius)[:, None] + used, weights[:, used], len(axis.inputs))
 
 
 def axis_taps(axis: Axis, settings: Settings) -> Taps:

@@ -23,9 +23,7 @@ Axes3 = tuple[Axis, ...]
 def _between_slices(volume: Volume, slices: Taps) -> Volume:
     channels, depth, height, width = volume.shape
     lines = volume.reshape(channels, depth, -1)
-    return resample(lines, slices, filter_taps(np.ones(1), height * width)).reshape(
-        channels, -1, height, width
-    )
+    return resample(lines, slices, filter_taps(np.ones(1), height * width)).reshape(channels, -1, height, width)
 
 
 def resample_volume(volume: Volume, slices: Taps, rows: Taps, columns: Taps) -> Volume:
@@ -39,9 +37,7 @@ def _form_edges(u: Volume, axes: Axes3, settings: Settings, as_angles: bool) -> 
     groups = [slice(None)] if settings["color"] == "coupled" else [slice(c, c + 1) for c in range(len(u))]
     for stages in plan_stages(axes, settings["recursive"]):
         low, high = allowed_range(float(u.min()), float(u.max()))
-        f = resample_volume(
-            u, *(interpolation_taps(settings["start"], settings, stage.growth) for stage in stages)
-        )
+        f = resample_volume(u, *(interpolation_taps(settings["start"], settings, stage.growth) for stage in stages))
         beta = np.zeros(f.shape[1:], np.float32)
         beta[tuple(stage.pinned for stage in stages)] = settings["beta"]
         u, lattices = f.copy(), [stage.lattice for stage in stages]
@@ -70,9 +66,7 @@ def zoom_block(
     bounds: tuple[float, float],
 ) -> Volume:
     if settings["method"] == "edge-forming":
-        return _form_edges(
-            block, axes, settings, settings["color"] == "angles" and len(block) - has_alpha == 3
-        )
+        return _form_edges(block, axes, settings, settings["color"] == "angles" and len(block) - has_alpha == 3)
     if hasattr(method, "axis_taps"):
         return resample_volume(block, *(method.axis_taps(axis, settings) for axis in axes))
     slices = []

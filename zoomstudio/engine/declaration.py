@@ -62,13 +62,7 @@ class Parameter:
 
     @staticmethod
     def shown(value: Value) -> str:
-        return (
-            str(value).lower()
-            if isinstance(value, bool | str)
-            else f"{value:.4g}"
-            if value % 1
-            else f"{value:.0f}"
-        )
+        return str(value).lower() if isinstance(value, bool | str) else f"{value:.4g}" if value % 1 else f"{value:.0f}"
 
     def applies(self, settings: Settings) -> bool:
         return self.only_with is None or settings[self.only_with[0]] in self.only_with[1]
@@ -85,7 +79,7 @@ class Parameter:
             if self.kind == "number":
                 return float(value)
             if value == math.floor(value):
-                return math.floor(value)
+                return int(float(value))
         raise SettingError(f"{self.name} must be {self.allowed}, not {value!r}")
 
 

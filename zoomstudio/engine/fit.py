@@ -35,9 +35,7 @@ class Fit:
         if not self.count:
             return "too few pixels to measure the fit"
         match = f"to {self.decibels:.1f} dB" if self.squares else "exactly"
-        return f"reduced again, it matches the input {match}" + f", allowing for {self.noise}" * bool(
-            self.noise
-        )
+        return f"reduced again, it matches the input {match}" + f", allowing for {self.noise}" * bool(self.noise)
 
 
 def _covered(axis: Axis, outputs: range, reach: float) -> range:
@@ -62,23 +60,17 @@ def measure_fit(job: Job, pixels: NDArray[Any], region: Region | None = None) ->
         covered = _covered(axis, outputs, reach)
         spans = [covered[start : start + length] for start in range(0, len(covered), length)]
         ends = [
-            ((s.start - reach - 1 - axis.origin) / axis.step, (s.stop + reach - axis.origin) / axis.step)
-            for s in spans
+            ((s.start - reach - 1 - axis.origin) / axis.step, (s.stop + reach - axis.origin) / axis.step) for s in spans
         ]
         reads = [
-            range(max(math.floor(low), outputs.start), min(math.ceil(high) + 1, outputs.stop))
-            for low, high in ends
+            range(max(math.floor(low), outputs.start), min(math.ceil(high) + 1, outputs.stop)) for low, high in ends
         ]
-        pieces.append(
-            [Axis(span, read, axis.step, axis.origin) for span, read in zip(spans, reads, strict=True)]
-        )
+        pieces.append([Axis(span, read, axis.step, axis.origin) for span, read in zip(spans, reads, strict=True)])
 
     squares, count = 0.0, 0
     for rows in pieces[0]:
         for columns in pieces[1]:
-            window = Region(
-                rows.outputs.start, columns.outputs.start, rows.outputs.stop, columns.outputs.stop
-            )
+            window = Region(rows.outputs.start, columns.outputs.start, rows.outputs.stop, columns.outputs.stop)
             planes = job.levels.to_planes(np.atleast_3d(pixels[window.within(region)]))
             reduced = np.clip(resample(planes, sensor.taps(rows), sensor.taps(columns)), *job.levels.bounds)
             squares += float(np.square(reduced - job.read(rows.inputs, columns.inputs)).sum(dtype=np.float64))

@@ -74,9 +74,7 @@ class Job:
         require_memory(math.prod(region.shape + self.shape[2:]) * self.dtype.itemsize)
         return self._compute(region, Counter(progress, len(self.tiles(region))), cancelled)
 
-    def bands(
-        self, progress: Progress | None = None, cancelled: Callable[[], bool] = never
-    ) -> Iterator[NDArray[Any]]:
+    def bands(self, progress: Progress | None = None, cancelled: Callable[[], bool] = never) -> Iterator[NDArray[Any]]:
         """The result from top to bottom, one row of tiles at a time, for writers that stream."""
         counter = Counter(progress, len(self.tiles()))
         for rows in self._cuts[0]:
@@ -184,6 +182,4 @@ class Job:
     def _write(self, step: Step, tile: Region, out: NDArray[Any], region: Region) -> None:
         shared = tile.intersection(region)
         target = out[shared.within(region)]
-        self.levels.write(
-            step.picture()[:, *shared.within(tile)], target if target.ndim == 3 else target[..., None]
-        )
+        self.levels.write(step.picture()[:, *shared.within(tile)], target if target.ndim == 3 else target[..., None])

@@ -21,28 +21,25 @@ WORKING_MEMORY = 300 * 2**20
 Factor = float | Sequence[float]
 
 
+def is_finite_number(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+
+
 def _positive_numbers(name: str, value: Any, count: int, expected: str) -> list[float]:
     values = list(value) if isinstance(value, Sequence) or np.ndim(value) else [value] * count
-    if len(values) != count or not all(
-        isinstance(number, Real) and not isinstance(number, bool) and 0 < float(number) < math.inf
-        for number in values
-    ):
+    if len(values) != count or not all(is_finite_number(number) and number > 0 for number in values):
         raise SettingError(f"{name} must be {expected}, not {value!r}")
     return [float(number) for number in values]
 
 
-def plan_axes(
-    shape: Sequence[int], factor: Factor | None, size: Sequence[int] | None, grid: Any
-) -> tuple[Axis, ...]:
+def plan_axes(shape: Sequence[int], factor: Factor | None, size: Sequence[int] | None, grid: Any) -> tuple[Axis, ...]:
     """The geometry of a zoom, from either a factor or a size."""
     if grid not in GRIDS:
         raise unknown("grid", grid, GRIDS)
     if (factor is None) == (size is None):
         raise SettingError("give a factor or a size" + ", not both" * (factor is not None))
     if size is None:
-        factors = _positive_numbers(
-            "factor", factor, len(shape), f"a positive number, or {len(shape)} of them"
-        )
+        factors = _positive_numbers("factor", factor, len(shape), f"a positive number, or {len(shape)} of them")
     else:
         expected = "(height, width) in whole pixels"
         sides = _positive_numbers("size", size, len(shape), expected)
@@ -56,9 +53,7 @@ def plan_axes(
             f"the result would be too large, {'×'.join(f'{side:,.0f}' for side in sides[::-1])} pixels; the limit is "
             f"{MAX_SIDE:,} a side and {MAX_PIXELS // 10**9} gigapixels: choose a smaller factor or size"
         )
-    return tuple(
-        Axis.whole(length, max(k, 0.5 / length), grid) for length, k in zip(shape, factors, strict=True)
-    )
+    return tuple(Axis.whole(length, max(k, 0.5 / length), grid) for length, k in zip(shape, factors, strict=True))
 
 
 def available_memory() -> int:
@@ -70,9 +65,7 @@ def available_memory() -> int:
         return free
 
 
-def require_memory(
-    needed: int, remedy: str = "choose a smaller factor or size", subject: str = "the result"
-) -> None:
+def require_memory(needed: int, remedy: str = "choose a smaller factor or size", subject: str = "the result") -> None:
     if needed > 2**24 and needed + WORKING_MEMORY > (free := available_memory()):
         raise TooLargeError(
             f"{subject} is too large for memory: it needs {(needed + WORKING_MEMORY) / 1e9:.1f} GB and "

@@ -83,9 +83,7 @@ def run_all(
             raise
 
     threads = thread_count()
-    others = [
-        _executor(threads).submit(drain) for _ in range(min(threads, at_once or threads, len(items)) - 1)
-    ]
+    others = [_executor(threads).submit(drain) for _ in range(min(threads, at_once or threads, len(items)) - 1)]
     try:
         drain()
     finally:

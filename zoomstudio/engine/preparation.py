@@ -65,9 +65,7 @@ class Preparation:
     def start(self) -> None:
         if (marker := _marker()) is None or marker.exists():
             return
-        command = (
-            [sys.executable] if getattr(sys, "frozen", False) else [sys.executable, "-P", "-m", "zoomstudio"]
-        )
+        command = [sys.executable] if getattr(sys, "frozen", False) else [sys.executable, "-P", "-m", "zoomstudio"]
         try:
             self._process = subprocess.Popen(
                 command,
@@ -79,9 +77,7 @@ class Preparation:
         except OSError:
             return
         self._pending = set(_MODULES)
-        threading.Thread(
-            target=self._listen, args=(self._process,), name="zoomstudio-prepare", daemon=True
-        ).start()
+        threading.Thread(target=self._listen, args=(self._process,), name="zoomstudio-prepare", daemon=True).start()
 
     def _listen(self, process: subprocess.Popen[str]) -> None:
         with process:

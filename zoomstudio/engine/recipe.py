@@ -66,9 +66,7 @@ class Recipe:
 
     def with_method(self, method: str) -> "Recipe":
         """At that method's defaults, with the options kept."""
-        options = {
-            option.name: self.settings[option.name] for option in OPTIONS if option.name in self.settings
-        }
+        options = {option.name: self.settings[option.name] for option in OPTIONS if option.name in self.settings}
         return replace(self, method=method, settings=options)
 
     def job(self, image: ArrayLike | Source, tile_side: int | None = None) -> Job:

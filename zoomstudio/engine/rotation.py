@@ -1,8 +1,6 @@
 """A rotation: validated, then computed in bands on all cores."""
 
-import math
 from collections.abc import Callable
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -10,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from zoomstudio.core.errors import DivergenceError, SettingError
 from zoomstudio.core.grid import Planes, Settings
-from zoomstudio.engine.limits import require_memory
+from zoomstudio.engine.limits import is_finite_number, require_memory
 from zoomstudio.engine.pool import never, run_all
 from zoomstudio.engine.source import Source
 from zoomstudio.engine.table import METHODS, complete_settings, find_method
@@ -24,7 +22,7 @@ class Rotation:
         if not declared.rotates:
             able = ", ".join(other.name for other in METHODS if other.rotates)
             raise SettingError(f"{method} enlarges but does not rotate: choose from {able}")
-        if not isinstance(degrees, Real) or not math.isfinite(degrees):
+        if not is_finite_number(degrees):
             raise SettingError(f"degrees must be a finite number, not {degrees!r}")
         self._degrees = float(degrees)
         self._declared = declared

@@ -23,9 +23,7 @@ def checked_pixels(array: NDArray[Any], layout: str = "H, W") -> NDArray[Any]:
     if array.dtype.kind not in "buif":
         raise ZoomError(f"pixels must be integers or real numbers, not {array.dtype}")
     if array.ndim - dimensions not in (0, 1) or array.size == 0:
-        raise ZoomError(
-            f"the shape must be ({layout}) or ({layout}, C) and not empty, but it is {array.shape}"
-        )
+        raise ZoomError(f"the shape must be ({layout}) or ({layout}, C) and not empty, but it is {array.shape}")
     pixels = array if array.ndim > dimensions else array[..., None]
     if pixels.shape[-1] > MAX_CHANNELS:
         raise ZoomError(
@@ -44,9 +42,9 @@ class _Extremes:
     @cached_property
     def found(self) -> list[tuple[float, float]]:
         """Of all channels; or, where the last may be alpha, of the others and of the last."""
-        parts = [np.s_[..., :-1], np.s_[..., -1]] if self._images[0].shape[-1] in (2, 4) else [np.s_[...]]
+        parts: list[Any] = [np.s_[..., :-1], np.s_[..., -1]] if self._images[0].shape[-1] in (2, 4) else [np.s_[...]]
         ends = np.array(
-            [[(image[part].min(), image[part].max()) for part in parts] for image in self._images], float
+            [[(image[part].min(), image[part].max()) for part in parts] for image in self._images], np.float64
         )
         if not np.isfinite(ends).all():
             count = sum(int(np.count_nonzero(~np.isfinite(row))) for image in self._images for row in image)
@@ -92,9 +90,7 @@ class Source:
         dtype = self.pixels.dtype
         has_alpha = self.pixels.shape[2] in (2, 4) and settings["alpha_channel"]
         low, high = (
-            (0.0, 255.0)
-            if dtype == np.uint8 and settings["data_range"] == "auto"
-            else self.value_range(has_alpha)
+            (0.0, 255.0) if dtype == np.uint8 and settings["data_range"] == "auto" else self.value_range(has_alpha)
         )
         black, span = 0.0, settings["data_range"]
         if span == "auto":
@@ -111,9 +107,7 @@ class Source:
     def noise(self, levels: "Levels") -> Noise:
         if levels not in self._noise:
             colors = self.pixels.shape[2] - (levels.opaque is not None)
-            self._noise[levels] = find_noise(
-                partial(self.read, levels), self.pixels.shape, colors, levels.bounded
-            )
+            self._noise[levels] = find_noise(partial(self.read, levels), self.pixels.shape, colors, levels.bounded)
         return self._noise[levels]
 
     def _opaque(self) -> float:

@@ -45,7 +45,7 @@ KERNELS = (
             "Notch": {"b": 1.5, "c": -0.25},
         },
     ),
-    _kernel("lanczos", "A windowed sinc. Sharp, with some ringing.", "Classical: the sinc under Lanczos's window", _LOBES),
+    _kernel("lanczos", "A windowed sinc. Sharp, with some ringing.", "Classical, after Lanczos", _LOBES),
     _kernel("bspline", "The smoothing cubic B-spline. Soft, with no overshoot.", "Hou and Andrews (1978)"),
     _kernel("spline", "The cubic spline through the samples.", "Unser, Aldroubi and Eden (1993)"),
     _kernel("hermite", "Cubic pieces with monotone slopes. Never overshoots.", "Classical cubic Hermite interpolation"),
@@ -111,7 +111,8 @@ _TWO_GENERATOR = Method(
     (
         _TAU,
         Parameter(
-            "alpha", "α", 0.58, "The shorter gap between knots. 1 is shifted-linear; τ + α < 1 needs no recursive filter.",
+            "alpha", "α", 0.58,
+            "The shorter gap between knots. 1 is shifted-linear; τ + α < 1 needs no recursive filter.",
             (0.01, 1), (0.5, 1),
         ),
     ),
@@ -149,7 +150,8 @@ _REGULARIZED = Method(
             (1e-3, 100), (0.125, 4), logarithmic=True, only_with=_ITERATIVE,
         ),
         Parameter(
-            "iterations", "Iterations", 100, "Steps from the cubic start. Thousands are needed to converge at η = 0.125.",
+            "iterations", "Iterations", 100,
+            "Steps from the cubic start. Thousands are needed to converge at η = 0.125.",
             (0, 100_000), (50, 3000), logarithmic=True, only_with=_ITERATIVE,
         ),
     ),
@@ -203,7 +205,8 @@ OPTIONS = (
         "With two or four channels, treat the last as opacity. Off treats it like the others.",
     ),
     Parameter(
-        "data_range", "Data range", "auto", "The value of white, such as 4095 for 12-bit data. auto finds it from the image.",
+        "data_range", "Data range", "auto",
+        "The value of white, such as 4095 for 12-bit data. auto finds it from the image.",
         (1e-30, 1e30), choices=("auto",), logarithmic=True,
     ),
 )  # fmt: skip

@@ -36,9 +36,7 @@ class VolumeJob:
         self.axes = plan_axes(self._array.shape[:3], factor, None, grid)
         # The middle slice stands for all where a method surveys the image.
         middle = Source.sharing_levels(list(self._voxels))[len(self._voxels) // 2]
-        self._slice_job = Job(
-            middle, [axis.factor for axis in self.axes[1:]], method, grid=grid, settings=settings
-        )
+        self._slice_job = Job(middle, [axis.factor for axis in self.axes[1:]], method, grid=grid, settings=settings)
         self.shape = tuple(len(axis.outputs) for axis in self.axes) + self._array.shape[3:]
         self.caution = self._slice_job.caution
 
@@ -71,8 +69,7 @@ class VolumeJob:
                 taps = map(deblur.deblur_taps, sigmas, result.shape[1:])
                 result = result + np.float32(strength) * (volume.resample_volume(result, *taps) - result)
             inner = [
-                slice(s.start - a.outputs.start, s.stop - a.outputs.start)
-                for s, a in zip(spans, axes, strict=True)
+                slice(s.start - a.outputs.start, s.stop - a.outputs.start) for s, a in zip(spans, axes, strict=True)
             ]
             targets = out[tuple(slice(span.start, span.stop) for span in spans)]
             for planes, target in zip(result[:, *inner].swapaxes(0, 1), targets, strict=True):

@@ -33,6 +33,7 @@ class Chart:
     y_label: str
     curves: Sequence[Curve] = ()
     log_x: bool = False
+    log_y: bool = False
     y_range: tuple[float, float] | None = None
     heat: tuple[NDArray[Any], NDArray[Any], NDArray[Any]] | None = None
     """x, y and values[y, x] of a map; NaN is not yet computed."""
@@ -53,8 +54,7 @@ class Figures:
             for curve in chart.curves:
                 points = zip(curve.x, curve.y, strict=True)
                 rows += [
-                    (chart.title, curve.name, chart.x_label, float(x), chart.y_label, float(y), "")
-                    for x, y in points
+                    (chart.title, curve.name, chart.x_label, float(x), chart.y_label, float(y), "") for x, y in points
                 ]
             if chart.heat:
                 xs, ys, values = chart.heat

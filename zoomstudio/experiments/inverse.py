@@ -22,9 +22,7 @@ class Trial:
             raise ZoomError("the image is too small to be reduced")
         self.truth = image[: image.shape[0] // 2 * 2, : image.shape[1] // 2 * 2]
         clean = self.truth.reshape(len(self.truth) // 2, 2, -1, 2).mean(axis=(1, 3))
-        self.observed = clean + np.random.default_rng(0).normal(
-            0, clean.std() * 10 ** (-snr / 20), clean.shape
-        )
+        self.observed = clean + np.random.default_rng(0).normal(0, clean.std() * 10 ** (-snr / 20), clean.shape)
 
     def enlarged(self, method: str, settings: Settings) -> Planes:
         return Job(self.observed, 2, method, settings={**settings, "data_range": 255}).run()
@@ -39,8 +37,7 @@ def error_study(image: Planes, compared: Compared, regularized: Settings, snr: f
     errors = {method: mse(trial.truth, result) for method, result in results.items()}
     table = [["Method", f"MSE at {snr:g} dB", "Edge correlation"]]
     table += [
-        [method, f"{errors[method]:.1f}", f"{edge_correlation(trial.truth, r):.4f}"]
-        for method, r in results.items()
+        [method, f"{errors[method]:.1f}", f"{edge_correlation(trial.truth, r):.4f}"] for method, r in results.items()
     ]
     pictures = {"original": trial.truth} | {
         f"{m}: error ×4": 255 - 4 * np.abs(r - trial.truth) for m, r in results.items()
@@ -50,15 +47,11 @@ def error_study(image: Planes, compared: Compared, regularized: Settings, snr: f
     solver = {"solver": "exact"} if regularized.get("solver") == "iterative" else {}
     by_lambda = [trial.mse("regularized", {**regularized, **solver, "lam": lam}) for lam in LAMBDAS]
     curves = [Curve("regularized", LAMBDAS, by_lambda, "marked")]
-    curves += [
-        Curve(m, [LAMBDAS[0], LAMBDAS[-1]], [error] * 2) for m, error in errors.items() if m != "regularized"
-    ]
+    curves += [Curve(m, [LAMBDAS[0], LAMBDAS[-1]], [error] * 2) for m, error in errors.items() if m != "regularized"]
     if lam := regularized.get("lam", 0.001):
         curves.append(Curve("current λ", [lam], [errors["regularized"]], "points"))
     ceiling = (0.95 * min(*by_lambda, *errors.values()), 1.5 * max(errors.values()))
-    lambda_chart = Chart(
-        f"Error against λ, at an SNR of {snr:g} dB", "λ", "MSE", curves, log_x=True, y_range=ceiling
-    )
+    lambda_chart = Chart(f"Error against λ, at an SNR of {snr:g} dB", "λ", "MSE", curves, log_x=True, y_range=ceiling)
 
     by_snr: dict[str, list[float]] = {method: [] for method in compared}
     for count, level in enumerate(SNRS, 1):
@@ -67,7 +60,7 @@ def error_study(image: Planes, compared: Compared, regularized: Settings, snr: f
             by_snr[method].append(noisy.mse(method, settings))
         curves = [Curve(method, SNRS[:count], list(values), "marked") for method, values in by_snr.items()]
         yield Figures(
-            [lambda_chart, Chart("Error against noise", "SNR (dB)", "MSE", curves)],
+            [lambda_chart, Chart("Error against noise", "SNR (dB)", "MSE", curves, log_y=True)],
             table,
             pictures,
             count / len(SNRS),

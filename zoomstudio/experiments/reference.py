@@ -45,9 +45,7 @@ class Degradation:
         """Of the input, and of the part of the truth that it covers."""
         height, width = (math.floor(side / factor + 1e-9) for side in shape[:2])
         if factor < 1 or min(height, width) < 1:
-            raise ZoomError(
-                f"{shape[1]}×{shape[0]} pixels cannot be reduced by {factor:g} and enlarged again"
-            )
+            raise ZoomError(f"{shape[1]}×{shape[0]} pixels cannot be reduced by {factor:g} and enlarged again")
         return (height, width), (math.floor(height * factor + 0.5), math.floor(width * factor + 0.5))
 
     def apply(self, image: Pixels, factor: float) -> tuple[Pixels, Pixels]:
@@ -58,17 +56,13 @@ class Degradation:
         colors = np.s_[..., :-1] if small.ndim == 3 and small.shape[2] in (2, 4) else np.s_[...]
         if self.noise:
             noise = np.random.default_rng(0).standard_normal(small[colors].shape, np.float32)
-            small[colors] = _as_type(
-                small[colors] + noise * (self.noise / 255 * white_of(truth)), small.dtype
-            )
+            small[colors] = _as_type(small[colors] + noise * (self.noise / 255 * white_of(truth)), small.dtype)
         if self.jpeg:
             if small.dtype != np.uint8 or np.atleast_3d(small).shape[2] > 4:
                 raise ZoomError("JPEG damage needs an 8-bit grey or colour image")
             file = io.BytesIO()
             Image.fromarray(
-                np.atleast_3d(small[colors]).squeeze(2)
-                if small[colors].size == math.prod(size)
-                else small[colors]
+                np.atleast_3d(small[colors]).squeeze(2) if small[colors].size == math.prod(size) else small[colors]
             ).save(file, "JPEG", quality=self.jpeg)
             small[colors] = np.asarray(Image.open(file)).reshape(small[colors].shape)
         return small, truth
@@ -84,9 +78,7 @@ class Degradation:
         else:
             steps = [side / count for side, count in zip(truth.shape, size, strict=False)]
             offsets = [(step - 1) / 2 for step in steps]
-            values = ndimage.gaussian_filter(
-                truth.astype(np.float32), [0.5 * step for step in steps] + [0] * spare
-            )
+            values = ndimage.gaussian_filter(truth.astype(np.float32), [0.5 * step for step in steps] + [0] * spare)
         matrix, shape = np.diag(steps + [1] * spare), size + truth.shape[2:]
         return _as_type(
             ndimage.affine_transform(values, matrix, offsets + [0] * spare, shape, order=1, mode="nearest"),
@@ -113,9 +105,7 @@ class Scorer:
 
     def __init__(self, truth: Pixels, factor: float, white: float | None = None) -> None:
         border = math.ceil(factor)
-        self._inner = (
-            np.s_[border:-border, border:-border] if min(truth.shape[:2]) > 2 * border else np.s_[:, :]
-        )
+        self._inner = np.s_[border:-border, border:-border] if min(truth.shape[:2]) > 2 * border else np.s_[:, :]
         self._white = white or white_of(truth)
         self._truth = self._luma(truth)
 

@@ -23,7 +23,8 @@ section { border-left: 4px solid #009E73; padding: 0 0 0 1em; margin: 2em 0 } se
 h3 { margin: 0 } p { margin: .3em 0 } .verdict { color: #00704f } .fails .verdict { color: #a84400 }
 figure { display: inline-block; margin: .6em .6em 0 0 } figcaption { font-size: .85em; color: #555 }
 img { width: 220px; image-rendering: pixelated; border: 1px solid #ccc } svg { font-size: 12px }
-table { border-collapse: collapse; margin: .6em 0 } td, th { padding: .1em .8em; text-align: right; border-bottom: 1px solid #ddd }
+table { border-collapse: collapse; margin: .6em 0 }
+td, th { padding: .1em .8em; text-align: right; border-bottom: 1px solid #ddd }
 """
 _LEFT, _TOP, _WIDTH, _HEIGHT = 60, 24, 400, 220
 
@@ -49,7 +50,8 @@ def _svg(chart: Chart) -> Iterator[str]:
     across, down = (_LEFT, _LEFT + _WIDTH), (_TOP + _HEIGHT, _TOP)
     frame = f'x="{_LEFT}" y="{_TOP}" width="{_WIDTH}" height="{_HEIGHT}"'
 
-    yield f'<svg width="640" height="290" role="img" aria-label="{escape(chart.title)}">{_text(_LEFT, 14, chart.title, "start")}'
+    yield f'<svg width="640" height="290" role="img" aria-label="{escape(chart.title)}">'
+    yield _text(_LEFT, 14, chart.title, "start")
     if chart.heat:
         best = float(chart.heat[2].max())
         shades = 255 * (chart.heat[2][::-1] - best + 6) / 6
@@ -60,16 +62,15 @@ def _svg(chart: Chart) -> Iterator[str]:
     yield f'<rect {frame} fill="none" stroke="#888"/>'
     for number, (curve, (x, y)) in enumerate(zip(chart.curves, lines, strict=True)):
         points = " ".join(
-            f"{a:.1f},{b:.1f}"
-            for a, b in zip(np.interp(x, x_ends, across), np.interp(y, y_ends, down), strict=True)
+            f"{a:.1f},{b:.1f}" for a, b in zip(np.interp(x, x_ends, across), np.interp(y, y_ends, down), strict=True)
         )
         color = PALETTE[number % len(PALETTE)]
         yield f'<polyline points="{points}" fill="none" stroke="{color}" stroke-width="2"/>'
         yield _text(across[1] + 12, 40 + 18 * number, f"— {curve.name}", "start", f'fill="{color}"')
     for share in np.linspace(0, 1, 5):
-        x, y = (float(np.interp(share, (0, 1), ends)) for ends in (x_ends, y_ends))
-        yield _text(_LEFT + share * _WIDTH, down[0] + 16, f"{10**x if chart.log_x else x:.2g}")
-        yield _text(_LEFT - 6, down[0] - share * _HEIGHT + 4, f"{y:.3g}", "end")
+        at_x, at_y = (float(np.interp(share, (0, 1), ends)) for ends in (x_ends, y_ends))
+        yield _text(_LEFT + share * _WIDTH, down[0] + 16, f"{10**at_x if chart.log_x else at_x:.2g}")
+        yield _text(_LEFT - 6, down[0] - share * _HEIGHT + 4, f"{at_y:.3g}", "end")
     yield _text(_LEFT + _WIDTH / 2, down[0] + 36, chart.x_label)
     yield _text(-_TOP - _HEIGHT / 2, 14, chart.y_label, more='transform="rotate(-90)"') + "</svg>"
 
@@ -85,15 +86,18 @@ def _figures(figures: Figures) -> Iterator[str]:
     for chart in figures.charts:
         yield from _svg(chart)
     for name, picture in figures.pictures.items():
-        yield f'<figure><img alt="{escape(name)}" src="{_png(picture)}"><figcaption>{escape(name)}</figcaption></figure>'
+        yield f'<figure><img alt="{escape(name)}" src="{_png(picture)}">'
+        yield f"<figcaption>{escape(name)}</figcaption></figure>"
 
 
 def as_html(outcomes: Sequence[Outcome]) -> str:
     held = sum(finding.holds for *_, finding in outcomes)
     parts = [
-        f'<!doctype html><html lang="en"><meta charset="utf-8"><title>The papers\' claims</title><style>{_STYLE}</style>',
+        '<!doctype html><html lang="en"><meta charset="utf-8">',
+        f"<title>The papers' claims</title><style>{_STYLE}</style>",
         f"<h1>The papers' claims, reproduced by Zoom Studio</h1><p>{held} of {len(outcomes)} hold on our samples. "
-        "Where a paper speaks loosely, the criterion is our reading of it. Photographs: scikit-image's public-domain and CC0 samples.</p>",
+        "Where a paper speaks loosely, the criterion is our reading of it. "
+        "Photographs: scikit-image's public-domain and CC0 samples.</p>",
     ]
     last = None
     for title, claim, finding in outcomes:

@@ -53,6 +53,20 @@ def text() -> Bytes:
     return np.array(Image.fromarray(text_original()).reduce(4))
 
 
+def line_art(side: int = 240) -> Bytes:
+    """Black and coloured lines one to three pixels wide, drawn large and averaged down."""
+    chance, image = np.random.default_rng(5), Image.new("RGB", (4 * side, 4 * side), "white")
+    draw = ImageDraw.Draw(image)
+    for number in range(24):
+        x0, y0, x1, y1 = chance.integers(0, 4 * side, 4).tolist()
+        color, width = tuple(chance.integers(0, 180, 3) * (number % 2)), 4 * (1 + number % 3)
+        if number % 4:
+            draw.line((x0, y0, x1, y1), color, width)
+        else:
+            draw.circle((x0, y0), x1 / 5 + 10, outline=color, width=width)
+    return np.array(image.reduce(4))
+
+
 def zone_plate(side: int = 128) -> Bytes:
     """Rings whose frequency grows to the Nyquist limit at the middle of each side."""
     y, x = np.ogrid[:side, :side]
@@ -79,9 +93,7 @@ def photograph(name: str) -> Bytes:
 
 
 def _portrait() -> Bytes:
-    return np.array(
-        Image.fromarray(photograph("astronaut")[:320, 80:400]).resize((160, 160), Image.Resampling.BICUBIC)
-    )
+    return np.array(Image.fromarray(photograph("astronaut")[:320, 80:400]).resize((160, 160), Image.Resampling.BICUBIC))
 
 
 @dataclass(frozen=True)

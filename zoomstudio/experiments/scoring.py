@@ -29,9 +29,7 @@ class Result:
     seconds: float
 
 
-def pillow_resize(
-    image: Pixels, size: tuple[int, ...], kind: Image.Resampling, grid: str = "centers"
-) -> Pixels:
+def pillow_resize(image: Pixels, size: tuple[int, ...], kind: Image.Resampling, grid: str = "centers") -> Pixels:
     """`size` is (height, width). Any depth and either grid, so that the baseline is never misaligned."""
     height, width = image.shape[:2]
     box = None
@@ -42,7 +40,7 @@ def pillow_resize(
     if image.dtype == np.uint8 and image.shape[2:] in ((), (2,), (3,), (4,)):
         return np.asarray(Image.fromarray(image).resize((size[1], size[0]), kind, box))
     planes = np.moveaxis(np.atleast_3d(image), 2, 0).astype(np.float32)
-    result = np.dstack([Image.fromarray(plane).resize((size[1], size[0]), kind, box) for plane in planes])
+    result = np.dstack([np.asarray(Image.fromarray(plane).resize((size[1], size[0]), kind, box)) for plane in planes])
     return result.clip(0, np.iinfo(image.dtype).max) if image.dtype.kind == "u" else result
 
 

@@ -14,6 +14,8 @@ from zoomstudio.engine.table import KERNELS, complete_settings, find_method
 from zoomstudio.experiments.figures import Chart, Compared, Curve, Figures
 
 _HALF = 16  # samples on each side of a step or an impulse
+# In one dimension a ×2 stage has one free pixel between two pins, which stays midway whatever q is.
+_ONE_STAGE = {"recursive": False}
 _POSITION = "Position (input pixels)"
 
 
@@ -72,16 +74,16 @@ def step_response(compared: Compared, factor: int) -> Iterator[Figures]:
     charts = [Chart("Step response", _POSITION, "Value", [*curves, Curve("samples", at, at > 0, "points")])]
 
     if (settings := compared.get("edge-forming")) is not None:
-        # A step between two samples is as steep as they allow; one that a sample lies on can still change.
-        samples, x = np.array([0, 0, 0, 0.15, 0.85, 1, 1, 1]), np.arange(8 * factor) / factor - 3.5
+        settings = {**settings, **_ONE_STAGE}
+        samples, x = np.array([0.0, 0, 1, 1]), np.arange(4 * factor) / factor - 1.5
         points = Curve("samples", x[::factor], samples, "points")
         by_iteration = [Curve(label, x, y) for label, y in _iterations(samples, factor, settings).items()]
         by_q = [
             Curve(f"q = {q:g}", x, line(samples, factor, "edge-forming", {**settings, "q": q}))
             for q in (0, 1, 1.5, 2, 3)
         ]
-        charts.append(Chart("edge-forming by iteration", _POSITION, "Value", [*by_iteration, points]))
-        charts.append(Chart("edge-forming by q", _POSITION, "Value", [*by_q, points]))
+        charts.append(Chart("edge-forming in one stage, by iteration", _POSITION, "Value", [*by_iteration, points]))
+        charts.append(Chart("edge-forming in one stage, by q", _POSITION, "Value", [*by_q, points]))
     yield Figures(charts, table)
 
 
@@ -125,9 +127,7 @@ def kernel_shapes(compared: Compared) -> Iterator[Figures]:
             linear.append(Curve(name, frequencies, gain))
             logarithmic.append(Curve(name, frequencies, 20 * np.log10(np.maximum(gain, 1e-5))))
             errors = interpolation_error(x, h), constant_error(method, settings)
-            table.append(
-                [name, *("yes" if e < 1e-5 else f"no, off by {e:.2g}" for e in errors), f"{gain[50]:.3f}"]
-            )
+            table.append([name, *("yes" if e < 1e-5 else f"no, off by {e:.2g}" for e in errors), f"{gain[50]:.3f}"])
         if "tau" in (full := complete_settings(find_method(method), settings)):
             x = np.linspace(-2, 3, 501)
             names = ("φ₀", "φ₁") if "alpha" in full else ("shifted hat",)
@@ -158,14 +158,18 @@ def forming_in_one_dimension(
 ) -> Iterator[Figures]:
     values = np.array(samples, np.float64)
     count = (len(values) - 1) * factor + 1
-    lines = _iterations(values, factor, settings)
-    lines |= {
-        method: line(values, factor, method, own)
-        for method, own in others.items()
-        if method != "edge-forming"
-    }
+    lines = _iterations(values, factor, {**settings, **_ONE_STAGE})
+    lines |= {method: line(values, factor, method, own) for method, own in others.items() if method != "edge-forming"}
     curves = [Curve(name, np.arange(count) / factor, y[:count]) for name, y in lines.items()]
     points = Curve("samples", np.arange(len(values)), values, "points")
     yield Figures(
-        [Chart("Edge-forming in one dimension", _POSITION, "Value", [*curves, points], y_range=(-0.15, 1.15))]
+        [
+            Chart(
+                "Edge-forming in one dimension and one stage",
+                _POSITION,
+                "Value",
+                [*curves, points],
+                y_range=(-0.15, 1.15),
+            )
+        ]
     )

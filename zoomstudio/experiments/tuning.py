@@ -55,9 +55,7 @@ class Tuning:
 
 
 def tunable(method: str, fixed: tuple[str, ...] = ()) -> list[Parameter]:
-    return [
-        parameter for parameter in find_method(method).parameters if parameter.name not in _NOT_TUNED + fixed
-    ]
+    return [parameter for parameter in find_method(method).parameters if parameter.name not in _NOT_TUNED + fixed]
 
 
 def tune(
@@ -74,17 +72,11 @@ def tune(
             return -math.inf
 
     start = best = score(recipe)
-    plan = [
-        (narrowing, parameter) for narrowing in range(_PASSES) for parameter in tunable(recipe.method, fixed)
-    ]
+    plan = [(narrowing, parameter) for narrowing in range(_PASSES) for parameter in tunable(recipe.method, fixed)]
     for number, (narrowing, parameter) in enumerate(plan, 1):
         current = recipe.complete[parameter.name]
         for value in _candidates(parameter, current, narrowing) if parameter.applies(recipe.complete) else []:
             trial = recipe.with_settings(**{parameter.name: value})
-            if (
-                value != current
-                and not method.caution(trial.complete)
-                and (result := score(trial)) > best + 1e-3
-            ):
+            if value != current and not method.caution(trial.complete) and (result := score(trial)) > best + 1e-3:
                 recipe, best = trial, result
         yield Tuning(recipe, best, start, number / len(plan))

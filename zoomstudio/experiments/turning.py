@@ -55,9 +55,7 @@ def repeated_rotation(
     """Part-way round, the truth is the original turned once, by the best kernel."""
     able = {method: settings for method, settings in compared.items() if find_method(method).rotates}
     if not able:
-        raise ZoomError(
-            "none of the chosen methods rotates: choose a kernel, shifted-linear or two-generator"
-        )
+        raise ZoomError("none of the chosen methods rotates: choose a kernel, shifted-linear or two-generator")
     runs = {method: rotations(image, method, settings, steps, degrees) for method, settings in able.items()}
     scores: dict[str, list[float]] = {method: [] for method in able}
     for step in range(1, steps + 1):
@@ -77,9 +75,7 @@ def repeated_rotation(
                     *(f"{v:.4g}" if abs(v) > 1e4 else f"{v:.0f}" for v in disc_range(result)),
                 ]
             )
-        curves = [
-            Curve(method, range(1, step + 1), list(values), "marked") for method, values in scores.items()
-        ]
+        curves = [Curve(method, range(1, step + 1), list(values), "marked") for method, values in scores.items()]
         chart = Chart(f"Rotations by {degrees:g}°", "Rotations", "PSNR (dB)", curves)
         yield Figures([chart], table, {"original": image, **results}, step / steps)
 
@@ -90,9 +86,7 @@ def knot_map(image: Planes, points: int = 21) -> Iterator[Figures]:
     values = np.full((points, points), np.nan)
 
     def score(pair: tuple[float, float]) -> float:
-        return max(
-            0.0, disc_psnr(image, full_turn(image, "two-generator", {"tau": pair[0], "alpha": pair[1]}))
-        )
+        return max(0.0, disc_psnr(image, full_turn(image, "two-generator", {"tau": pair[0], "alpha": pair[1]})))
 
     for row in reversed(range(points)):
         values[row] = run_all(score, [(tau, alphas[row]) for tau in taus])

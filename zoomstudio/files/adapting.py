@@ -100,9 +100,7 @@ def _to_depth(output: Output, dtype: np.dtype, value_range: tuple[float, float],
     notes.append(
         f"{page.dtype} was scaled to {8 * dtype.itemsize} bits, with {low[0]:g} as black and {high[0]:g} as white"
     )
-    return _converted(
-        output, lambda band: np.rint((band - low) * (white / (high - low))).clip(0, white).astype(dtype)
-    )
+    return _converted(output, lambda band: np.rint((band - low) * (white / (high - low))).clip(0, white).astype(dtype))
 
 
 def _flattened(output: Output, color: tuple[int, ...]) -> Output:
@@ -110,9 +108,7 @@ def _flattened(output: Output, color: tuple[int, ...]) -> Output:
     ground = np.array(color[:1] if len(set(color)) == 1 else color, np.float32) * (white / 255)
 
     def flatten(band: Pixels) -> Pixels:
-        return np.rint(ground + (band[..., :-1] - ground) * (band[..., -1:] / np.float32(white))).astype(
-            band.dtype
-        )
+        return np.rint(ground + (band[..., :-1] - ground) * (band[..., -1:] / np.float32(white))).astype(band.dtype)
 
     return _converted(output, flatten)
 

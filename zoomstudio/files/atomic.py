@@ -12,9 +12,7 @@ from zoomstudio.files.picture import FileError, printable
 
 
 def refuse_existing(path: Path) -> FileError:
-    return FileError(
-        f"{printable(path)}: exists already; choose another name or allow overwriting (--overwrite)"
-    )
+    return FileError(f"{printable(path)}: exists already; choose another name or allow overwriting (--overwrite)")
 
 
 @contextmanager

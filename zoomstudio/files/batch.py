@@ -49,14 +49,10 @@ class Naming:
             fields = [parts[1:] for parts in string.Formatter().parse(self.template) if parts[1] is not None]
         except ValueError:
             fields = [("", "", None)]
-        plain = all(
-            name in _PLACEHOLDERS and not spec and not conversion for name, spec, conversion in fields
-        )
+        plain = all(name in _PLACEHOLDERS and not spec and not conversion for name, spec, conversion in fields)
         if not self.template or not plain or Path(self.template).name != self.template:
             known = ", ".join("{" + name + "}" for name in _PLACEHOLDERS)
-            raise SettingError(
-                f"the name template {self.template!r} must be a file name that uses only {known}"
-            )
+            raise SettingError(f"the name template {self.template!r} must be a file name that uses only {known}")
 
     def target(self, source: Path, subfolder: Path, recipe: Recipe) -> Path:
         named = SUFFIXES.get(source.suffix.lower())
@@ -74,13 +70,9 @@ def plan(inputs: Sequence[Path], naming: Naming, recipe: Recipe, recursive: bool
     for given in inputs:
         is_folder = given.is_dir()
         for path in _files_in(given, naming.folder, recursive) if is_folder else [given]:
-            stray = (
-                is_folder and path.is_file() and path.suffix.lower() not in SUFFIXES and not format_of(path)
-            )
+            stray = is_folder and path.is_file() and path.suffix.lower() not in SUFFIXES and not format_of(path)
             subfolder = path.parent.relative_to(given) if is_folder else Path()
-            tasks.setdefault(
-                path.absolute(), Task(path, None if stray else naming.target(path, subfolder, recipe))
-            )
+            tasks.setdefault(path.absolute(), Task(path, None if stray else naming.target(path, subfolder, recipe)))
     return list(tasks.values())
 
 
@@ -129,9 +121,7 @@ def run_batch(
         if skip_existing and task.target.exists():
             return Outcome(task, "skipped", f"{target}: exists already")
         if identity in inputs and identity != _identity(task.source):
-            raise ZoomError(
-                f"its result would replace another input, {target}; choose another folder or name"
-            )
+            raise ZoomError(f"its result would replace another input, {target}; choose another folder or name")
         if task.target.exists() and not export.options.overwrite:
             raise refuse_existing(task.target)
         started = time.perf_counter()

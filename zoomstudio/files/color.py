@@ -42,8 +42,6 @@ def to_srgb(pixels: Pixels, icc: bytes | None) -> Pixels:
 def differs_from_srgb(icc: bytes) -> bool:
     ramp = np.arange(0, 256, 51, dtype=np.uint8)
     probe = (
-        ramp[None]
-        if profile_space(icc) == b"GRAY"
-        else np.stack(np.meshgrid(ramp, ramp, ramp), -1).reshape(1, -1, 3)
+        ramp[None] if profile_space(icc) == b"GRAY" else np.stack(np.meshgrid(ramp, ramp, ramp), -1).reshape(1, -1, 3)
     )
     return bool(np.abs(np.atleast_3d(to_srgb(probe, icc)).astype(int) - np.atleast_3d(probe)).max() > 3)

@@ -96,9 +96,7 @@ def _volume_pages(
 
     def job_of(which: tuple[int, ...]) -> VolumeJob:
         slices = [frames[index] for index in members[which]]
-        return VolumeJob(
-            slices, recipe.target.factor, recipe.method, grid=recipe.grid, settings=recipe.settings
-        )
+        return VolumeJob(slices, recipe.target.factor, recipe.method, grid=recipe.grid, settings=recipe.settings)
 
     volumes = list(np.ndindex(members.shape[:-1]))
     first = job_of(volumes[0])
@@ -115,7 +113,5 @@ def _volume_pages(
     counts = (*layout.counts[:depth], first.shape[0], *layout.counts[depth + 1 :])
     pages = [Page(first.shape[1:], frames[0].dtype, partial(bands, index)) for index in np.ndindex(counts)]
     if picture.metadata.calibration:
-        picture = replace(
-            picture, metadata=replace(picture.metadata, calibration=replace(layout, counts=counts))
-        )
+        picture = replace(picture, metadata=replace(picture.metadata, calibration=replace(layout, counts=counts)))
     return picture, pages, [1 / axis.step for axis in first.axes]

@@ -11,8 +11,10 @@ from PIL.ExifTags import IFD, Base
 from zoomstudio.files.picture import Metadata, Picture, Pixels
 
 _STALE_TAGS = (Base.ImageWidth, Base.ImageLength, Base.JpegIFOffset, Base.JpegIFByteCount)
-_STALE_EXIF_TAGS = (0x9214, 0xA214)  # the subject's area and place, in pixels
-_STALE_XMP = rb"(?:tiff:(?:Orientation|ImageWidth|ImageLength|[XY]Resolution)|exif:Pixel[XY]Dimension|(?:xmp|xap):Thumbnails)"
+_STALE_EXIF_TAGS = (Base.ExifImageWidth, Base.ExifImageHeight, 0x9214, 0xA214)  # and the subject's area and place
+_STALE_XMP = (
+    rb"(?:tiff:(?:Orientation|ImageWidth|ImageLength|[XY]Resolution)|exif:Pixel[XY]Dimension|(?:xmp|xap):Thumbnails)"
+)
 
 
 def parse_exif(data: bytes | None) -> Image.Exif:
@@ -50,9 +52,7 @@ def resized(metadata: Metadata, scale: Sequence[float], keep_dpi: bool, notes: l
         metadata = replace(metadata, calibration=replace(metadata.calibration, fields=fields))
     if metadata.xmp:
         xmp = re.sub(rb"\s" + _STALE_XMP + rb"""\s*=\s*(["']).*?\1""", b"", metadata.xmp, flags=re.DOTALL)
-        metadata = replace(
-            metadata, xmp=re.sub(rb"<(" + _STALE_XMP + rb")\b.*?</\1>", b"", xmp, flags=re.DOTALL)
-        )
+        metadata = replace(metadata, xmp=re.sub(rb"<(" + _STALE_XMP + rb")\b.*?</\1>", b"", xmp, flags=re.DOTALL))
     try:
         return replace(metadata, exif=_refreshed_exif(metadata)) if metadata.exif else metadata
     except Exception as error:  # Pillow raises many kinds on malformed tags
@@ -71,8 +71,8 @@ def _refreshed_exif(metadata: Metadata) -> bytes:
         (exif[Base.XResolution], exif[Base.YResolution]), exif[Base.ResolutionUnit] = metadata.dpi, 2
     if IFD.Exif in exif:
         details = exif.get_ifd(IFD.Exif)
-        for tag in (Base.ExifImageWidth, Base.ExifImageHeight, *_STALE_EXIF_TAGS):
-            details.pop(tag, None)
+        for stale in _STALE_EXIF_TAGS:
+            details.pop(stale, None)
     return exif.tobytes()
 
 

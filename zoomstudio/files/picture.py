@@ -68,11 +68,7 @@ class Metadata:
     @property
     def dpi(self) -> tuple[float, float] | None:
         per_inch = {"inch": 1.0, "centimeter": 2.54}.get(self.unit)
-        return (
-            (self.resolution[0] * per_inch, self.resolution[1] * per_inch)
-            if self.resolution and per_inch
-            else None
-        )
+        return (self.resolution[0] * per_inch, self.resolution[1] * per_inch) if self.resolution and per_inch else None
 
 
 @dataclass(eq=False)

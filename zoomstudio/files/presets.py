@@ -76,9 +76,7 @@ def _parse(data: bytes, name: str) -> Preset:
             raise SettingError(f"{unknown('key', key, _KEYS)}; settings of the method go under [parameters]")
         kind = {"parameters": dict, "name": str, "description": str, "method": str}.get(key, object)
         if not isinstance(value, kind):
-            raise SettingError(
-                f"{key} must be {'a table' if kind is dict else 'text in quotes'}, not {value!r}"
-            )
+            raise SettingError(f"{key} must be {'a table' if kind is dict else 'text in quotes'}, not {value!r}")
     if "method" not in table:
         raise SettingError('method is missing; add a line such as method = "edge-fit"')
     sizes = {key: table[key] for key in ("factor", "width", "height") if key in table}
@@ -86,9 +84,7 @@ def _parse(data: bytes, name: str) -> Preset:
         raise SettingError("give factor or a width and height, not both")
     if isinstance(sizes.get("factor"), list):
         sizes["factor"] = tuple(sizes["factor"])
-    recipe = Recipe(
-        table["method"], table.get("parameters", {}), Target(**sizes), table.get("grid", "centers")
-    )
+    recipe = Recipe(table["method"], table.get("parameters", {}), Target(**sizes), table.get("grid", "centers"))
     return Preset(table.get("name", name), recipe.checked(), table.get("description", ""), bool(sizes))
 
 
@@ -104,7 +100,7 @@ def read_preset(path: Path) -> Preset:
 def write_preset(path: Path, name: str, recipe: Recipe, with_target: bool = False) -> None:
     table: dict[str, Any] = {"version": VERSION, "name": name, "method": recipe.method, "grid": recipe.grid}
     if with_target:
-        sides = {"width": recipe.target.width, "height": recipe.target.height}
+        sides: dict[str, Any] = {"width": recipe.target.width, "height": recipe.target.height}
         table |= {key: side for key, side in sides.items() if side} or {"factor": recipe.target.factor}
     write_text(path, tomli_w.dumps({**table, "parameters": recipe.complete}))
 

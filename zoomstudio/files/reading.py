@@ -45,9 +45,7 @@ def read_picture(path: Path) -> Picture:
     except Exception as error:  # decoders raise many kinds on damaged data
         if format is None and isinstance(error, OSError):
             raise FileError(f"{name}: {error.strerror}") from error
-        cause = (
-            "its header is damaged or truncated" if isinstance(error, UnidentifiedImageError) else str(error)
-        )
+        cause = "its header is damaged or truncated" if isinstance(error, UnidentifiedImageError) else str(error)
         cause = " ".join(cause.split()) or "it is damaged"
         raise FileError(f"{name}: cannot read this {format.name if format else ''} file: {cause}") from error
 

@@ -60,9 +60,7 @@ def write_pages(
             raise
         raise FileError(f"{printable(path)}: {error}") from error
     except MemoryError as error:
-        raise FileError(
-            f"{printable(path)}: memory ran out; save as TIFF, or choose a smaller factor"
-        ) from error
+        raise FileError(f"{printable(path)}: memory ran out; save as TIFF, or choose a smaller factor") from error
     except (ValueError, RuntimeError) as error:  # from an encoder
         raise FileError(f"{printable(path)}: cannot write it as {format.name}: {error}") from error
     return notes

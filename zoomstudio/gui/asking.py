@@ -11,9 +11,7 @@ from zoomstudio.files.catalog import SUFFIXES
 IMAGES = f"Images ({' '.join('*' + suffix for suffix in SUFFIXES)});;All files (*)"
 
 
-def files_to_open(
-    parent: QWidget, title: str, folder: Path, kinds: str = IMAGES, several: bool = False
-) -> list[Path]:
+def files_to_open(parent: QWidget, title: str, folder: Path, kinds: str = IMAGES, several: bool = False) -> list[Path]:
     if several:
         return [Path(name) for name in QFileDialog.getOpenFileNames(parent, title, str(folder), kinds)[0]]
     name = QFileDialog.getOpenFileName(parent, title, str(folder), kinds)[0]

@@ -23,15 +23,12 @@ def _pair(subject: Subject, visible: Region, grid: str) -> tuple[Pixels, Pixels]
     side = _TRUTH_SIDE if subject.truth is None else max(16, round(_TRUTH_SIDE * columns.step))
     y, x = (visible.top + visible.bottom) / 2 * rows.step, (visible.left + visible.right) / 2 * columns.step
     top, left = (
-        max(0, min(round(middle - side / 2), length - side))
-        for middle, length in zip((y, x), whole.shape, strict=True)
+        max(0, min(round(middle - side / 2), length - side)) for middle, length in zip((y, x), whole.shape, strict=True)
     )
     crop = Region(top, left, top + side, left + side).intersection(whole)
     if subject.truth is None:
         factor = min(max(rows.factor, columns.factor, 1.5), 4)
-        return Degradation("points" if grid == "samples" else "cubic").apply(
-            small[crop.within(whole)], factor
-        )
+        return Degradation("points" if grid == "samples" else "cubic").apply(small[crop.within(whole)], factor)
     if any((1 / axis.step) % 1 > 1e-9 for axis in subject.axes):  # a crop would not line up with the truth
         return small, subject.truth
     scaled = Region(*(round(edge / axis.step) for edge, axis in zip(crop, subject.axes * 2, strict=True)))

@@ -63,9 +63,7 @@ def _scaled(values: Pixels, black: float, white: float) -> Pixels:
 def as_image(shown: Pixels) -> QImage:
     """Shares the array's memory, and keeps the array alive. Copy it before Qt gets to keep it."""
     shown = np.ascontiguousarray(shown)
-    return QImage(
-        shown.data, shown.shape[1], shown.shape[0], shown[0].nbytes, _FORMATS[np.atleast_3d(shown).shape[2]]
-    )
+    return QImage(shown.data, shown.shape[1], shown.shape[0], shown[0].nbytes, _FORMATS[np.atleast_3d(shown).shape[2]])
 
 
 def pixels_of(image: QImage, channels: int | None = None) -> Pixels:

@@ -64,9 +64,7 @@ class Exporter(Task):
 
     def _proposal(self, tail: str, suffix: str | None = None) -> Path:
         picture, path = self._studio.picture, self._studio.path
-        naming = Naming(
-            path.parent if path else self._preferences.folder, "{name}" + tail, FORMATS[picture.format]
-        )
+        naming = Naming(path.parent if path else self._preferences.folder, "{name}" + tail, FORMATS[picture.format])
         proposal = naming.target(Path(picture.name), Path(), self._studio.setup.recipe(self._studio.active))
         return proposal.with_suffix(suffix) if suffix else proposal
 
@@ -89,11 +87,7 @@ class Exporter(Task):
 
     def save_result(self) -> None:
         studio, subject = self._studio, self._studio.subject
-        is_stack = (
-            len(studio.picture.frames) > 1
-            and not studio.picture.metadata.durations
-            and not subject.is_reduced
-        )
+        is_stack = len(studio.picture.frames) > 1 and not studio.picture.metadata.durations and not subject.is_reduced
         recipe = studio.recipe()
         if volume := self.as_volume and is_stack:  # slices grow as columns do
             rows, columns = (axis.factor for axis in subject.axes)
@@ -109,9 +103,7 @@ class Exporter(Task):
             return ", ".join(facts) + (f"; {saved.fit}" if saved.fit else ""), saved.warnings
 
         tail = "_{factor}" if studio.setup.target.width else "_x{factor}"
-        self._save(
-            f"Save pane {PANE_NAMES[studio.active]}: {recipe.method}", self._proposal(tail), _SUFFIXES, write
-        )
+        self._save(f"Save pane {PANE_NAMES[studio.active]}: {recipe.method}", self._proposal(tail), _SUFFIXES, write)
 
     def save_rotation(self, turn: Callable[..., Pixels]) -> None:
         picture, options = self._studio.picture, self._preferences.save_options
@@ -122,8 +114,7 @@ class Exporter(Task):
                 request.progress((index + 1) / len(picture.frames))
 
             pages = [
-                Page(frame.shape, frame.dtype, partial(turned, index))
-                for index, frame in enumerate(picture.frames)
+                Page(frame.shape, frame.dtype, partial(turned, index)) for index, frame in enumerate(picture.frames)
             ]
             return f"Saved {path.name}", write_pages(path, pages, picture, (1, 1), options)
 
@@ -165,9 +156,7 @@ class Exporter(Task):
         return (
             region,
             lambda pixels: (
-                display.image(pixels)
-                .copy()
-                .scaled(region.shape[1] * zoom, region.shape[0] * zoom, stretch, fast)
+                display.image(pixels).copy().scaled(region.shape[1] * zoom, region.shape[0] * zoom, stretch, fast)
             ),
         )
 
@@ -177,15 +166,11 @@ class Exporter(Task):
         recipes = [studio.recipe(pane) for pane in studio.shown_panes]
 
         def write(path: Path, request: Request) -> Outcome:
-            truth = (
-                None if subject.truth is None else subject.truth[region.within(Region(0, 0, *subject.shape))]
-            )
+            truth = None if subject.truth is None else subject.truth[region.within(Region(0, 0, *subject.shape))]
             cells = [] if truth is None else [("truth", shown(truth))]
             for number, recipe in enumerate(recipes, 1):
                 pixels = recipe.job(subject.load()).run(region, cancelled=request.cancelled)
-                score = (
-                    "" if truth is None else f" ({Scorer(truth, subject.axes[1].factor).psnr(pixels):.2f} dB)"
-                )
+                score = "" if truth is None else f" ({Scorer(truth, subject.axes[1].factor).psnr(pixels):.2f} dB)"
                 cells.append((describe(recipe) + score, shown(pixels)))
                 request.progress(number / len(recipes))
             return _write_images(
@@ -193,9 +178,7 @@ class Exporter(Task):
                 [labelled_sheet(cells, len(cells) if len(cells) < 4 else math.ceil(len(cells) / 2), font)],
             )
 
-        self._save(
-            "Save a comparison sheet", self._proposal("_comparison", ".png"), [".jpg", ".webp", ".tif"], write
-        )
+        self._save("Save a comparison sheet", self._proposal("_comparison", ".png"), [".jpg", ".webp", ".tif"], write)
 
     def save_animation(self) -> None:
         subject, recipe, font = self._studio.subject, self._studio.recipe(), self.font()
@@ -212,16 +195,12 @@ class Exporter(Task):
             for frame in recipe.job(subject.load()).frames(region, request.cancelled):
                 if (frame.index - 1) % math.ceil(max(count, 1) / _MOST_FRAMES) and len(images) > 1:
                     images.pop()  # the newest always stays, so that the last is the result
-                images.append(
-                    labelled_sheet([(f"{recipe.method}: {frame.label}", shown(frame.pixels))], 1, font)
-                )
+                images.append(labelled_sheet([(f"{recipe.method}: {frame.label}", shown(frame.pixels))], 1, font))
                 request.progress(min(1, frame.index / max(count, 1)))
             largest = max((image.rect() for image in images), key=lambda rect: rect.height())
             return _write_images(path, [image.copy(largest) for image in images])
 
-        self._save(
-            "Export the iterations", self._proposal("_iterations", ".gif"), [".webp", ".png", ".avif"], write
-        )
+        self._save("Export the iterations", self._proposal("_iterations", ".gif"), [".webp", ".png", ".avif"], write)
 
     def copy_result(self) -> None:
         subject, recipe, display = self._studio.subject, self._studio.recipe(), self._studio.display
@@ -230,7 +209,7 @@ class Exporter(Task):
             job = recipe.job(subject.load())
             if area(job.region) > _LARGEST_COPY:
                 raise TooLargeError(
-                    f"the result is over {_LARGEST_COPY // 10**6} megapixels, too large for the clipboard: save it instead"
+                    f"the result is over {_LARGEST_COPY // 10**6} megapixels, too large to copy: save it instead"
                 )
             return display.image(job.run(progress=request.progress, cancelled=request.cancelled)).copy()
 

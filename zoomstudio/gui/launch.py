@@ -51,9 +51,7 @@ def launch(path: Path | None) -> int:
     def while_starting(kind: QtMsgType, _: object, message: str) -> None:
         remarks.append(message.strip().splitlines()[0] if message.strip() else "")
         if kind == QtMsgType.QtFatalMsg:
-            print(
-                f"zoomstudio: error: Qt cannot start: {remarks[0]}; {_WITHOUT}", file=sys.stderr, flush=True
-            )
+            print(f"zoomstudio: error: Qt cannot start: {remarks[0]}; {_WITHOUT}", file=sys.stderr, flush=True)
             os._exit(1)
 
     qInstallMessageHandler(while_starting)

@@ -43,9 +43,7 @@ class Lesson:
 @cache
 def lessons() -> dict[str, Lesson]:
     found = {}
-    for entry in sorted(
-        (files("zoomstudio") / "resources" / "lessons").iterdir(), key=lambda entry: entry.name
-    ):
+    for entry in sorted((files("zoomstudio") / "resources" / "lessons").iterdir(), key=lambda entry: entry.name):
         table, steps = tomllib.loads(entry.read_text(encoding="utf-8")), [_DEFAULTS]
         for step in table["step"]:
             steps.append({**steps[-1], **step})
@@ -59,9 +57,7 @@ def _setup(step: dict[str, Any]) -> Setup:
         for pane in step["panes"]
     ]
     reference = Degradation(**step["reference"]) if step["reference"] else None
-    return Setup(
-        (*panes, *Setup().panes[len(panes) :]), Target(float(step["factor"])), step["grid"], reference
-    )
+    return Setup((*panes, *Setup().panes[len(panes) :]), Target(float(step["factor"])), step["grid"], reference)
 
 
 class LessonBar(QWidget):

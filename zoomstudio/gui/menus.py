@@ -1,7 +1,7 @@
 """Every command of the window: its menu, words, key and effect."""
 
 import importlib.metadata
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -75,9 +75,7 @@ class Menus:
     def _toggle(self, name: str, text: str, key: Any, effect: Callable[[bool], Any], tip: str = "") -> None:
         self._add(name, text, key, lambda: effect(self.actions[name].isChecked()), tip).setCheckable(True)
 
-    def _one_of(
-        self, entries: list[tuple[str, str, str, Callable[[], Any]]], menu: QMenu | None = None
-    ) -> None:
+    def _one_of(self, entries: Sequence[tuple[str, str, str, Callable[[], Any]]], menu: QMenu | None = None) -> None:
         group = QActionGroup(self._window)
         for entry in entries:
             group.addAction(self._add(*entry, menu=menu)).setCheckable(True)
@@ -115,18 +113,16 @@ class Menus:
             lambda: window.present(SaveOptionsDialog(window.preferences, exporter, window)),
         )
         menu.addSeparator()
-        self._add(
-            "batch", "&Batch…", "Ctrl+B", lambda: window.open_batch([]), "Apply this setting to many files."
-        )
+        self._add("batch", "&Batch…", "Ctrl+B", lambda: window.open_batch([]), "Apply this setting to many files.")
         menu.addSeparator()
         self._add("quit", "&Quit", "Ctrl+Q", window.close)
 
     def list_recent(self) -> None:
         self.recent.clear()
         for path in self._window.preferences.recent:
-            self.recent.addAction(
-                menu_text(path.name), partial(self._window.importer.open, path)
-            ).setStatusTip(str(path))
+            self.recent.addAction(menu_text(path.name), partial(self._window.importer.open, path)).setStatusTip(
+                str(path)
+            )
         if self.recent.isEmpty():
             self.recent.addAction("No files yet").setEnabled(False)
 
@@ -142,20 +138,13 @@ class Menus:
             lambda: window.importer.take(QApplication.clipboard().mimeData()),
         )
         self._add("copy", "&Copy the result", _Key.Copy, exporter.copy_result)
-        self._add(
-            "command", "Copy the setting as a co&mmand", "Ctrl+Shift+C", partial(exporter.copy_setting, False)
-        )
-        self._add(
-            "python", "Copy the setting as P&ython", "Ctrl+Shift+P", partial(exporter.copy_setting, True)
-        )
+        self._add("command", "Copy the setting as a co&mmand", "Ctrl+Shift+C", partial(exporter.copy_setting, False))
+        self._add("python", "Copy the setting as P&ython", "Ctrl+Shift+P", partial(exporter.copy_setting, True))
 
     def _view(self, menu: QMenu) -> None:
         window, show = self._window, self._studio.show
         self._one_of(
-            [
-                (tab, f"{tab.capitalize()} tab", f"Alt+{n}", partial(show, tab=tab))
-                for n, tab in enumerate(TABS, 1)
-            ]
+            [(tab, f"{tab.capitalize()} tab", f"Alt+{n}", partial(show, tab=tab)) for n, tab in enumerate(TABS, 1)]
         )
         menu.addSeparator()
         self._one_of(
@@ -165,8 +154,7 @@ class Menus:
             ]
         )
         panes = [
-            (f"pane {n}", f"Pane {letter}", str(n + 1), partial(self._select, n))
-            for n, letter in enumerate(PANE_NAMES)
+            (f"pane {n}", f"Pane {letter}", str(n + 1), partial(self._select, n)) for n, letter in enumerate(PANE_NAMES)
         ]
         self._one_of(panes, menu.addMenu("Highlighted &pane"))
         menu.addSeparator()
@@ -216,7 +204,7 @@ class Menus:
         self._add(
             "sweep",
             "&Sweep…",
-            "Ctrl+W",
+            "Ctrl+E",
             self._sweep,
             "A contact sheet of the visible part over one or two parameters.",
         )
@@ -258,9 +246,7 @@ class Menus:
         canvas = self._window.comparison.canvas
         canvas.set_line(canvas.line_across() if on else None)
         if on:
-            self._studio.noticed.emit(
-                "Drag the line's ends, or hold Shift and drag to draw a new one.", "info"
-            )
+            self._studio.noticed.emit("Drag the line's ends, or hold Shift and drag to draw a new one.", "info")
 
     def _learn(self, menu: QMenu) -> None:
         window = self._window
@@ -287,11 +273,9 @@ class Menus:
 
     def _about(self) -> None:
         credits = "\n".join(
-            f"{sample.title}: {sample.credit}"
-            for sample in SAMPLES.values()
-            if "Generated" not in sample.credit
+            f"{sample.title}: {sample.credit}" for sample in SAMPLES.values() if "Generated" not in sample.credit
         )
-        words = f"Zoom Studio {importlib.metadata.version('zoomstudio')}\nEnlarge images faithfully, and see how that works."
+        words = f"Zoom Studio {importlib.metadata.version('zoomstudio')}"
         box = QMessageBox(
             QMessageBox.Icon.NoIcon,
             "About",

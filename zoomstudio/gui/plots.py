@@ -84,7 +84,7 @@ class Plot(pg.PlotWidget):
             self.setTitle(chart.title or None, color=self.ink, size=f"{self.font().pointSizeF():.0f}pt")
             for side, words in (("bottom", chart.x_label), ("left", chart.y_label)):
                 self.setLabel(side, words or None, color=self.ink.name())
-            self.setLogMode(x=chart.log_x)
+            self.setLogMode(x=chart.log_x, y=chart.log_y)
             self._frame()
         elif old.y_range != chart.y_range:
             self._frame()
@@ -106,9 +106,7 @@ class Plot(pg.PlotWidget):
         items = []
         for number, curve in enumerate(curves):
             color = PALETTE[number % len(PALETTE)]
-            style: dict[str, Any] = {
-                "pen": pg.mkPen(color, width=2, style=_DASHES[number // len(PALETTE) % 3])
-            }
+            style: dict[str, Any] = {"pen": pg.mkPen(color, width=2, style=_DASHES[number // len(PALETTE) % 3])}
             if curve.style == "guide":
                 style = {"pen": pg.mkPen("#888888", width=1, style=Qt.PenStyle.DashLine)}
             elif curve.style == "marked":
@@ -132,11 +130,7 @@ class Plot(pg.PlotWidget):
             items.append(item)
         self._legend.setVisible(bool(curves) and not self._compact)
         # Rising curves leave the upper left free, and the others the upper right.
-        rises = (
-            bool(curves)
-            and len(curves[0].y) > 1
-            and curves[0].y[-1] > curves[0].y[0] + 0.2 * np.ptp(curves[0].y)
-        )
+        rises = bool(curves) and len(curves[0].y) > 1 and curves[0].y[-1] > curves[0].y[0] + 0.2 * np.ptp(curves[0].y)
         corner = (0, 0) if rises else (1, 0)
         self._legend.anchor(corner, corner, (6 if rises else -6, 4))
         return items
@@ -161,7 +155,8 @@ class Plot(pg.PlotWidget):
 
 def _points(curve: Curve) -> tuple[Any, Any]:
     y = np.asarray(curve.y, float)
-    return np.asarray(curve.x, float), np.where(np.abs(y) < 1e30, y, np.nan)
+    usable = np.abs(y) < 1e30
+    return (np.asarray(curve.x, float), np.where(usable, y, np.nan)) if usable.any() else ([], [])
 
 
 def _paint(plots: Sequence[Plot], device: Any) -> None:

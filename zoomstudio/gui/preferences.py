@@ -21,7 +21,8 @@ class Preferences:
         self._store = QSettings(str(config_folder() / "window.ini"), QSettings.Format.IniFormat)
 
     def get(self, key: str, default: Any) -> Any:
-        return self._store.value(key, default, type(default))
+        value = self._store.value(key, default, type(default))
+        return value if isinstance(value, type(default)) else default
 
     def choice(self, key: str, choices: tuple[str, ...], default: str) -> str:
         return value if (value := self.get(key, default)) in choices else default
@@ -48,9 +49,7 @@ class Preferences:
         """The file dialog has already asked about overwriting."""
         try:
             strip, keep_dpi = self.get("strip", False), self.get("keep_dpi", False)
-            return SaveOptions(
-                True, self.get("quality", 0) or None, strip, keep_dpi, self.get("background", "white")
-            )
+            return SaveOptions(True, self.get("quality", 0) or None, strip, keep_dpi, self.get("background", "white"))
         except ZoomError:
             return SaveOptions(overwrite=True)
 

@@ -69,9 +69,7 @@ class PresetMenu(QMenu):
     def _save(self) -> None:
         if name := asking.text(self._window, "Save as my preset", "Name"):
             path = presets.user_preset_path(name)
-            if not path.exists() or asking.confirm(
-                self._window, f"Replace the preset in {path.name}?", "Replace"
-            ):
+            if not path.exists() or asking.confirm(self._window, f"Replace the preset in {path.name}?", "Replace"):
                 presets.write_preset(path, name, self._current())
                 self._studio.noticed.emit(f"Saved. On the command line it is --preset {path.stem}", "info")
 
@@ -82,9 +80,7 @@ class PresetMenu(QMenu):
             self._apply(presets.read_preset(path))
 
     def _export(self) -> None:
-        if path := asking.file_to_save(
-            self._window, "Export the setting and size", Path.home() / "preset.toml", []
-        ):
+        if path := asking.file_to_save(self._window, "Export the setting and size", Path.home() / "preset.toml", []):
             presets.write_preset(path, path.stem, self._current(), with_target=True)
             self._studio.noticed.emit(f"Saved {path.name}", "info")
 

@@ -50,9 +50,7 @@ class Preview(QObject):
 
     @property
     def is_preparing(self) -> bool:
-        return self.render is not None and self._preparation.is_pending(
-            find_method(self.render.recipe.method).module
-        )
+        return self.render is not None and self._preparation.is_pending(find_method(self.render.recipe.method).module)
 
     def request(self, render: Render | None) -> None:
         """Start on `render`, unless the current one covers it. None frees the pane."""

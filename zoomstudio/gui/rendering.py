@@ -72,13 +72,13 @@ class Render:
         for frame in job.frames(region, request.cancelled):
             seconds += time.perf_counter() - started
             layer = Layer(region, frame.pixels, self.display.image(frame.pixels))
-            yield Shot(frame.label, frame.change, scorer and scorer.psnr(frame.pixels), layer)
+            yield Shot(frame.label, frame.change, scorer.psnr(frame.pixels) if scorer else None, layer)
             started = time.perf_counter()
         if scorer and frame.index and seconds < 1:  # showing every step is much of a quick method's time
             job.run(region, cancelled=request.cancelled)
-            seconds = time.perf_counter() - started
+            seconds = min(seconds, time.perf_counter() - started)
         fit = measure_fit(job, frame.pixels, region) if "sensor" in job.settings else None
-        yield Summary(seconds, fit, scorer and scorer.scores(frame.pixels))
+        yield Summary(seconds, fit, scorer.scores(frame.pixels) if scorer else None)
         yield from self._surroundings(job, region, request)
 
     def _surroundings(self, job: Job, done: Region, request: Request) -> Iterator[Layer]:
@@ -110,9 +110,5 @@ def plan_regions(whole: Region, visible: Region) -> tuple[Region, Region]:
     """The live region, and the overview that is filled in afterwards."""
     if area(whole) <= LIVE_SIDE**2:
         return whole, whole
-    live = (
-        visible
-        if area(visible) <= LIVE_SIDE**2
-        else middle_of(visible, LIVE_SIDE * 2 // 3, LIVE_SIDE * 2 // 3)
-    )
+    live = visible if area(visible) <= LIVE_SIDE**2 else middle_of(visible, LIVE_SIDE * 2 // 3, LIVE_SIDE * 2 // 3)
     return live, visible if area(visible) <= LARGEST_OVERVIEW else live

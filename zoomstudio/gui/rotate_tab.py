@@ -23,9 +23,7 @@ from zoomstudio.gui.widgets import column, row
 from zoomstudio.gui.worker import Request, Worker
 
 _ANGLE = Parameter("degrees", "Angle", 24.0, "Degrees, anticlockwise.", (-180, 180))
-_TIMES = Parameter(
-    "times", "Times", 1, "Repeat the rotation to pile up its errors; 15 × 24° is a full turn.", (1, 60)
-)
+_TIMES = Parameter("times", "Times", 1, "Repeat the rotation to pile up its errors; 15 × 24° is a full turn.", (1, 60))
 
 
 class RotateTab(QWidget):
@@ -58,9 +56,7 @@ class RotateTab(QWidget):
     def turner(self) -> "partial[Pixels]":
         """Rotates any frame as the tab shows it."""
         recipe = self.recipe
-        return partial(
-            Rotation(self._turn["degrees"], recipe.method, recipe.settings).of, times=self._turn["times"]
-        )
+        return partial(Rotation(self._turn["degrees"], recipe.method, recipe.settings).of, times=self._turn["times"])
 
     def _edit(self, name: str, value: float, _: object) -> None:
         self._turn[name] = value
@@ -115,6 +111,4 @@ class RotateTab(QWidget):
             self._error,
             is_active=True,
         )
-        return {"other": [turned, original], "original": [original] * 2}.get(
-            self.canvas.held or "", [original, turned]
-        )
+        return {"other": [turned, original], "original": [original] * 2}.get(self.canvas.held or "", [original, turned])

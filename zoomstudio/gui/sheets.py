@@ -19,9 +19,7 @@ def labelled_sheet(cells: Sequence[tuple[str, QImage]], columns: int, font: QFon
     width = max(size.width(), 140)
     caption = max(metrics.boundingRect(QRect(0, 0, width, 0), flags, words).height() for words, _ in cells)
     across, down = width + _GAP, size.height() + caption + _GAP + 4
-    sheet = QImage(
-        across * columns + _GAP, down * math.ceil(len(cells) / columns) + _GAP, QImage.Format.Format_RGB32
-    )
+    sheet = QImage(across * columns + _GAP, down * math.ceil(len(cells) / columns) + _GAP, QImage.Format.Format_RGB32)
     sheet.fill(QColor("white"))
     with QPainter(sheet) as painter:
         painter.setFont(font)
@@ -41,14 +39,10 @@ def draw_fitted(painter: QPainter, room: QRectF, image: QImage, caption: str) ->
     if scale * ratio >= 1 and scale * ratio / math.floor(scale * ratio) < 1.35:
         scale = math.floor(scale * ratio) / ratio
     place = QRectF(0, 0, image.width() * scale, image.height() * scale)
-    place.moveTo(
-        round(room.center().x() - place.width() / 2), round(room.center().y() - (place.height() + line) / 2)
-    )
+    place.moveTo(round(room.center().x() - place.width() / 2), round(room.center().y() - (place.height() + line) / 2))
     painter.drawImage(place, image)
     words = painter.fontMetrics().elidedText(caption, Qt.TextElideMode.ElideRight, int(room.width()))
-    painter.drawText(
-        QRectF(room.left(), place.bottom(), room.width(), line), Qt.AlignmentFlag.AlignCenter, words
-    )
+    painter.drawText(QRectF(room.left(), place.bottom(), room.width(), line), Qt.AlignmentFlag.AlignCenter, words)
 
 
 class Gallery(QWidget):

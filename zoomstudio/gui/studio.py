@@ -115,9 +115,7 @@ class Studio(QObject):
 
     def choose_method(self, method: str) -> None:
         if self.tab == "zoom":
-            self.change(
-                self.setup.with_pane(self.active, replace(self.setup.panes[self.active], method=method))
-            )
+            self.change(self.setup.with_pane(self.active, replace(self.setup.panes[self.active], method=method)))
         elif self.tab == "lab" or find_method(method).rotates:
             self._studied[self.tab] = method
             self.changed.emit()

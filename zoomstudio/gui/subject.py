@@ -15,9 +15,7 @@ from zoomstudio.files.picture import Picture, Pixels
 def check_truth(picture: Picture, truth: Picture) -> None:
     small, large = picture.frames[0], truth.frames[0]
     if (small.dtype, small.shape[2:]) != (large.dtype, large.shape[2:]):
-        raise ZoomError(
-            f"{truth.name} cannot be the truth: its depth or channels differ from those of {picture.name}"
-        )
+        raise ZoomError(f"{truth.name} cannot be the truth: its depth or channels differ from those of {picture.name}")
     if large.shape[0] < small.shape[0] or large.shape[1] < small.shape[1]:
         raise ZoomError(f"{truth.name} cannot be the truth: it is smaller than {picture.name}")
 
@@ -42,9 +40,7 @@ class Subject:
             target = Target(width=self._truth.shape[1], height=self._truth.shape[0])
         elif self._reference:
             arguments = target.arguments(shape)
-            self._factor = (
-                1 / plan_axes(shape, arguments.get("factor"), arguments.get("size"), "samples")[1].step
-            )
+            self._factor = 1 / plan_axes(shape, arguments.get("factor"), arguments.get("size"), "samples")[1].step
             shape, _ = self._reference.shapes(shape, self._factor)
             target, grid = Target(self._factor), self._reference.grid
         arguments = target.arguments(shape)
@@ -65,11 +61,7 @@ class Subject:
 
     @property
     def truth(self) -> Pixels | None:
-        return (
-            self.picture.frames[self.frame][: self.shape[0], : self.shape[1]]
-            if self._reference
-            else self._truth
-        )
+        return self.picture.frames[self.frame][: self.shape[0], : self.shape[1]] if self._reference else self._truth
 
     def fitted(self, recipe: Recipe) -> Recipe:
         return replace(suited_to(self.picture, recipe), target=self._target, grid=self._grid)

@@ -26,9 +26,7 @@ _COLORS = {  # light, dark
 
 
 def apply_theme(name: str) -> None:
-    dark = name == "dark" or (
-        name == "system" and QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
-    )
+    dark = name == "dark" or (name == "system" and QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark)
     palette = QPalette()
     for roles, colors in _COLORS.items():
         for role in roles:

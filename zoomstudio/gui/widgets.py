@@ -4,7 +4,7 @@ import html
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QSignalBlocker, Qt, QTimer
+from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt, QTimer
 from PySide6.QtGui import QColor, QFont, QPainter, QPaintEvent, QPalette
 from PySide6.QtWidgets import (
     QBoxLayout,
@@ -197,18 +197,35 @@ class Note(QLabel):
         super().paintEvent(event)
 
 
-class Banner(QWidget):
-    """Messages above the picture. They do not interrupt; good news goes away by itself."""
+class Banner(QFrame):
+    """Messages float over `page`, so that the picture stays where it is. Mere news goes away by itself."""
 
-    def __init__(self) -> None:
-        super().__init__()
+    def __init__(self, page: QWidget) -> None:
+        super().__init__(page)
+        self._page = page
         self.note = Note()
         self._timer = QTimer(self, singleShot=True, interval=6000)
         self._timer.timeout.connect(self.hide)
-        self.setLayout(row(self.note, tool_button("✕", "Dismiss the message", self.hide)))
+        self.setFrameShape(QFrame.Shape.StyledPanel)
+        self.setAutoFillBackground(True)
+        self.setLayout(layout := row(self.note, tool_button("✕", "Dismiss the message", self.hide)))
+        layout.setSpacing(0)
+        page.installEventFilter(self)
         self.hide()
 
     def tell(self, text: str, kind: str) -> None:
-        self.note.tell(text, kind)
+        self.note.tell(text[:1].upper() + text[1:] if text.startswith(("the ", "there ")) else text, kind)
+        self._place()
         self.show()
+        self.raise_()
         self._timer.start() if kind == "info" else self._timer.stop()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Resize:
+            self._place()
+        return False
+
+    def _place(self) -> None:
+        line = self.fontMetrics().height()
+        width = min(self.fontMetrics().horizontalAdvance(self.note.text()) + 5 * line, self._page.width() - 2 * line)
+        self.setGeometry((self._page.width() - width) // 2, 3 * line, width, max(self.heightForWidth(width), 2 * line))

@@ -68,7 +68,8 @@ class Window(QMainWindow):
         self.profile = Profile(studio, self.comparison)
         self.picture_bar = PictureBar(studio)
         self.lesson_bar = LessonBar(studio, self.comparison.canvas, lambda: self.lab)
-        self.banner = Banner()
+        self._pages = QStackedWidget()
+        self.banner = Banner(self._pages)
         self.adjust_dock = self._dock("Adjust", Qt.DockWidgetArea.RightDockWidgetArea)
         self.explain_dock = self._dock("How it works", Qt.DockWidgetArea.LeftDockWidgetArea)
         self.menus = Menus(self)
@@ -94,11 +95,10 @@ class Window(QMainWindow):
         self._fit_docks()
         zoom_page = column(self.comparison.canvas, self.profile, self.timeline)
         self._zoom_page = boxed(zoom_page)
-        self._pages = QStackedWidget()
         self._pages.addWidget(self._zoom_page)
         self._pages.addWidget(self.rotate_tab)
-        middle = column(self.lesson_bar, self.banner, self._pages, self.picture_bar)
-        for layout, stretching in ((zoom_page, 0), (middle, 2)):
+        middle = column(self.lesson_bar, self._pages, self.picture_bar)
+        for layout, stretching in ((zoom_page, 0), (middle, 1)):
             layout.setSpacing(0)
             layout.setStretch(stretching, 1)
         self.setCentralWidget(boxed(middle))
@@ -157,13 +157,7 @@ class Window(QMainWindow):
 
     def _refresh(self) -> None:
         studio = self.studio
-        page = (
-            self.lab
-            if studio.tab == "lab"
-            else self.rotate_tab
-            if studio.tab == "rotate"
-            else self._zoom_page
-        )
+        page = self.lab if studio.tab == "lab" else self.rotate_tab if studio.tab == "rotate" else self._zoom_page
         if page is not self._pages.currentWidget():
             self._pages.setCurrentWidget(page)
             if studio.tab == "lab":  # its plots follow the parameters
@@ -207,9 +201,7 @@ class Window(QMainWindow):
         self.menus.actions["present"].setChecked(on)
         self.menuBar().setVisible(not on)
         state = self.windowState()
-        self.setWindowState(
-            state | Qt.WindowState.WindowFullScreen if on else state & ~Qt.WindowState.WindowFullScreen
-        )
+        self.setWindowState(state | Qt.WindowState.WindowFullScreen if on else state & ~Qt.WindowState.WindowFullScreen)
 
     def begin_lesson(self, name: str) -> None:
         self.adjust_dock.show()

@@ -107,9 +107,7 @@ class Worker(QObject):
             if request.cancelled():
                 raise Cancelled
             for item in request.work(request):
-                self._posted.emit(
-                    request.number, "yielded", (item,)
-                )  # wrapped, or Qt would convert lists and dicts
+                self._posted.emit(request.number, "yielded", (item,))  # wrapped, or Qt would convert lists and dicts
                 if request.cancelled():
                     raise Cancelled
         except Cancelled:

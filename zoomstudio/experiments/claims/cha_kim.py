@@ -25,9 +25,7 @@ _FIGURE_1: dict[str, tuple[str, dict[str, float]]] = {
 
 def _zoom(image: Pixels, factor: int, method: str = "edge-forming", **settings: Any) -> Pixels:
     """On the paper's grid, unrounded."""
-    return Job(
-        image.astype(np.float32), factor, method, grid="samples", settings={**settings, "data_range": 255}
-    ).run()
+    return Job(image.astype(np.float32), factor, method, grid="samples", settings={**settings, "data_range": 255}).run()
 
 
 def _start(image: Pixels, factor: int) -> Pixels:
@@ -56,9 +54,7 @@ def blockiness(image: Pixels, factor: int) -> float:
 )
 def _kernels_differ_little() -> Finding:
     truth = _face(256)
-    pictures = {
-        name: _zoom(truth[::4, ::4], 4, method, **settings) for name, (method, settings) in _FIGURE_1.items()
-    }
+    pictures = {name: _zoom(truth[::4, ::4], 4, method, **settings) for name, (method, settings) in _FIGURE_1.items()}
     scores = {name: psnr(truth, picture) for name, picture in pictures.items()}
     nearest, linear, *cubics = scores.values()
     return Finding(
@@ -74,9 +70,7 @@ def _kernels_differ_little() -> Finding:
     "The ×4 disk's contour is rougher with each of the four kernels than with edge-forming.",
 )
 def _kernels_leave_staircases() -> Finding:
-    pictures = {
-        name: _zoom(samples.disk(), 4, method, **settings) for name, (method, settings) in _FIGURE_1.items()
-    }
+    pictures = {name: _zoom(samples.disk(), 4, method, **settings) for name, (method, settings) in _FIGURE_1.items()}
     pictures["edge-forming"] = _zoom(samples.disk(), 4)
     rough = _roughness(pictures)
     return Finding(
@@ -94,9 +88,7 @@ def _kernels_leave_staircases() -> Finding:
 def _first_stencil_is_better() -> Finding:
     ways: dict[str, dict[str, Any]] = {"recursive": {}, "one stage": {"recursive": False, "iterations": 10}}
     runs = {
-        f"×{k} {way}": {
-            stencil: _zoom(samples.disk(), k, stencil=stencil, **settings) for stencil in ("d1", "d2")
-        }
+        f"×{k} {way}": {stencil: _zoom(samples.disk(), k, stencil=stencil, **settings) for stencil in ("d1", "d2")}
         for k in (4, 8)
         for way, settings in ways.items()
     }
@@ -138,9 +130,7 @@ def _errors_are_thin() -> Finding:
     truth, result = samples.shapes_original().astype(np.float32), _zoom(samples.shapes(), 9)
     contrast = ndimage.morphological_gradient(truth, 19)
     depth = ndimage.distance_transform_edt(np.abs(truth - result) > np.maximum(contrast / 2, 20))
-    median, most = np.percentile(
-        2 * depth[(depth > 0) & (depth == ndimage.maximum_filter(depth, 3))] - 1, [50, 99]
-    )
+    median, most = np.percentile(2 * depth[(depth > 0) & (depth == ndimage.maximum_filter(depth, 3))] - 1, [50, 99])
     pictures = {
         "original": truth,
         "start": _start(samples.shapes(), 9),
@@ -208,11 +198,14 @@ def _crank_nicolson() -> Finding:
 @PAPER.claim(
     "§4",
     "The result is barely sensitive within θ 0.5–1, Δt 0.5–2, β ≥ 400, q 1.3–1.7 and ε 0.01–0.1.",
-    "At all 32 corners (β up to 10⁴), a face at ×4 agrees with the paper's setting to 35 dB, and the disk beats its start.",
+    "At all 32 corners (β up to 10⁴), a face at ×4 agrees with the paper's setting to 35 dB, "
+    "and the disk beats its start.",
 )
 def _parameter_ranges() -> Finding:
     ranges = {"theta": (0.5, 1), "dt": (0.5, 2), "beta": (400, 1e4), "q": (1.3, 1.7), "epsilon": (0.01, 0.1)}
-    corners = [dict(zip(ranges, values, strict=True)) for values in itertools.product(*ranges.values())]
+    corners: list[dict[str, Any]] = [
+        dict(zip(ranges, values, strict=True)) for values in itertools.product(*ranges.values())
+    ]
     face, disk = _face(128), samples.disk()
     usual = _zoom(face, 4)
     agreement = min(psnr(usual, _zoom(face, 4, **corner)) for corner in corners)

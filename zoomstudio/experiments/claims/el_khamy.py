@@ -23,19 +23,14 @@ _MEAN = "mean of four photographs"
 @cache
 def _trials(snr: float = 25) -> list[Trial]:
     names = ("astronaut", "camera", "chelsea", "coffee")
-    return [
-        Trial(Job(central_grey(samples.photograph(name), 256), 0.5, "cubic").run(), snr) for name in names
-    ]
+    return [Trial(Job(central_grey(samples.photograph(name), 256), 0.5, "cubic").run(), snr) for name in names]
 
 
 def _means(
     others: Sequence[str], measure: Callable[[Planes, Planes], float] = mse, snr: float = 25
 ) -> dict[str, float]:
-    compared = {"regularized": _BLOCKS} | {method: {} for method in others}
-    return {
-        m: float(np.mean([measure(t.truth, t.enlarged(m, s)) for t in _trials(snr)]))
-        for m, s in compared.items()
-    }
+    compared: dict[str, dict[str, str]] = {"regularized": _BLOCKS} | {method: {} for method in others}
+    return {m: float(np.mean([measure(t.truth, t.enlarged(m, s)) for t in _trials(snr)])) for m, s in compared.items()}
 
 
 def _wins(errors: dict[str, float]) -> bool:
@@ -57,14 +52,10 @@ def _lowest_error() -> Finding:
     )
 
 
-@PAPER.claim(
-    "Figure 5", "It preserves edges better than they do.", f"Correlation over Sobel edge pixels, {_MEAN}."
-)
+@PAPER.claim("Figure 5", "It preserves edges better than they do.", f"Correlation over Sobel edge pixels, {_MEAN}.")
 def _best_edges() -> Finding:
     scores = _means(["cubic", "spline"], edge_correlation)
-    return Finding(
-        max(scores, key=scores.__getitem__) == "regularized", f"edge correlation: {listing(scores, '.4f')}"
-    )
+    return Finding(max(scores, key=scores.__getitem__) == "regularized", f"edge correlation: {listing(scores, '.4f')}")
 
 
 @PAPER.claim("Tables 1 and 2", "It beats Lanczos and Mitchell resizing.", f"MSE at an SNR of 25 dB, {_MEAN}.")
@@ -80,8 +71,7 @@ def _beats_resizers() -> Finding:
 )
 def _blocks_match() -> Finding:
     gap = max(
-        float(np.abs(t.enlarged("regularized", _BLOCKS) - t.enlarged("regularized", {})).max())
-        for t in _trials()
+        float(np.abs(t.enlarged("regularized", _BLOCKS) - t.enlarged("regularized", {})).max()) for t in _trials()
     )
     return Finding(gap < 1, f"largest difference: {gap:.2f} grey levels")
 
@@ -106,8 +96,7 @@ def _iteration_is_slow() -> Finding:
 def _lambda_has_little_effect(solver: str, highest: float) -> Finding:
     lambdas = [lam for lam in LAMBDAS if lam <= highest * 1.01]
     errors = [
-        float(np.mean([t.mse("regularized", {"solver": solver, "lam": lam}) for t in _trials()]))
-        for lam in lambdas
+        float(np.mean([t.mse("regularized", {"solver": solver, "lam": lam}) for t in _trials()])) for lam in lambdas
     ]
     chart = Chart("Error against λ", "λ", "MSE", [Curve(solver, lambdas, errors, "marked")], log_x=True)
     return Finding(
@@ -115,9 +104,7 @@ def _lambda_has_little_effect(solver: str, highest: float) -> Finding:
     )
 
 
-@PAPER.claim(
-    "Figure 16", "For the iteration, λ has little effect from 10⁻⁵ to 10⁻².", "The MSE varies by at most 20%."
-)
+@PAPER.claim("Figure 16", "For the iteration, λ has little effect from 10⁻⁵ to 10⁻².", "The MSE varies by at most 20%.")
 def _lambda_of_iteration() -> Finding:
     return _lambda_has_little_effect("iterative", 1e-2)
 

@@ -1,6 +1,7 @@
 """Ichige's Table 1 and Figures 4 to 8. Shifted-linear is α = 1 here; the paper's text says α = 0."""
 
 from functools import cache
+from typing import cast
 
 import numpy as np
 from scipy import ndimage
@@ -42,9 +43,7 @@ def _map(name: str) -> Chart:
 
 
 def _scores() -> dict[str, dict[str, float]]:
-    return {
-        name: {m: disc_psnr(image, r) for m, r in _turned(name).items()} for name, image in _images().items()
-    }
+    return {name: {m: disc_psnr(image, r) for m, r in _turned(name).items()} for name, image in _images().items()}
 
 
 @PAPER.claim(
@@ -54,9 +53,7 @@ def _scores() -> dict[str, dict[str, float]]:
 )
 def _beat_linear() -> Finding:
     scores = _scores()
-    gains = {
-        name: min(row["shifted-linear"], row["two-generator"]) - row["linear"] for name, row in scores.items()
-    }
+    gains = {name: min(row["shifted-linear"], row["two-generator"]) - row["linear"] for name, row in scores.items()}
     table = [
         ["PSNR (dB)", *_METHODS],
         *([name, *(f"{v:.2f}" for v in row.values())] for name, row in scores.items()),
@@ -119,7 +116,7 @@ def _steps() -> Finding:
 
 def _peaks(name: str) -> list[tuple[float, float]]:
     """The local optima (τ, α) of the map, best first."""
-    taus, alphas, values = _map(name).heat or ()
+    taus, alphas, values = cast(tuple[Planes, Planes, Planes], _map(name).heat)
     rows, columns = np.nonzero((values == ndimage.maximum_filter(values, 3)) & (values > 0))
     return [(float(taus[columns[i]]), float(alphas[rows[i]])) for i in np.argsort(-values[rows, columns])]
 
@@ -160,8 +157,6 @@ def _second_optimum() -> Finding:
 def _fir() -> Finding:
     tau, alpha = 0.21, 0.58
     gap = float(
-        np.abs(
-            prefilter(Knots(tau, alpha)) - [[0, 2 - tau - alpha, tau + alpha - 1], [-tau, 1 + tau, 0]]
-        ).max()
+        np.abs(prefilter(Knots(tau, alpha)) - [[0, 2 - tau - alpha, tau + alpha - 1], [-tau, 1 + tau, 0]]).max()
     )
     return Finding(gap < 1e-9, f"largest difference: {gap:.0e}")

@@ -44,14 +44,10 @@ def _side_lobes() -> Finding:
         "Gain",
         [Curve(method, frequencies, gain) for method, gain in gains.items()],
     )
-    return Finding(
-        lobes["linear"] < lobes["nearest"] / 2, f"side lobe: {listing(lobes, '.3f')}", Figures([chart])
-    )
+    return Finding(lobes["linear"] < lobes["nearest"] / 2, f"side lobe: {listing(lobes, '.3f')}", Figures([chart]))
 
 
-@PAPER.claim(
-    "§5.4.3", "At the Nyquist frequency the cubic's gain is 48/π⁴, whatever a is.", "Within 10⁻⁵ of 0.49277."
-)
+@PAPER.claim("§5.4.3", "At the Nyquist frequency the cubic's gain is 48/π⁴, whatever a is.", "Within 10⁻⁵ of 0.49277.")
 def _nyquist() -> Finding:
     gains = {f"a = {a:g}:": _gain("cubic", 0.5, a=a) for a in _SLOPES}
     return Finding(max(abs(gain - 48 / np.pi**4) for gain in gains.values()) < 1e-5, listing(gains, ".5f"))
@@ -66,9 +62,7 @@ def _quadratics() -> Finding:
     x = np.arange(-8 * 8, 8 * 8) / 64
     errors = {a: float(np.abs(line(x[::8] ** 2, 8, "cubic", {"a": a}) - x**2)[24:-24].max()) for a in _SLOPES}
     exact = [a for a, error in errors.items() if error < 1e-5]
-    return Finding(
-        exact == [-0.5], "error: " + listing({f"a = {a:g}:": error for a, error in errors.items()}, ".0e")
-    )
+    return Finding(exact == [-0.5], "error: " + listing({f"a = {a:g}:": error for a, error in errors.items()}, ".0e"))
 
 
 def _curvature_jump(at: float) -> float:
@@ -78,9 +72,7 @@ def _curvature_jump(at: float) -> float:
     return float(abs(after - before))
 
 
-@PAPER.claim(
-    "§5.4.3", "With a = −0.75 the second derivative is continuous at x = 1.", "It jumps by less than 0.01."
-)
+@PAPER.claim("§5.4.3", "With a = −0.75 the second derivative is continuous at x = 1.", "It jumps by less than 0.01.")
 def _smooth_at_one() -> Finding:
     return Finding(_curvature_jump(1) < 0.01, f"jump: {_curvature_jump(1):.4f}")
 
@@ -95,20 +87,14 @@ def _smooth_everywhere() -> Finding:
     return Finding(max(jumps.values()) < 0.01, f"jump at {listing(jumps)}")
 
 
-@PAPER.claim(
-    "§5.4.4", "The two-parameter cubic (1, 0) is the B-spline.", "It equals four boxes convolved, to 10⁻⁴."
-)
+@PAPER.claim("§5.4.4", "The two-parameter cubic (1, 0) is the B-spline.", "It equals four boxes convolved, to 10⁻⁴.")
 def _bspline() -> Finding:
     tent = kernels.LINEAR(np.arange(-256, 257) / 256)
-    gap = float(
-        np.abs(np.convolve(tent, tent) / 256 - kernels.mitchell(1, 0)(np.arange(-512, 513) / 256)).max()
-    )
+    gap = float(np.abs(np.convolve(tent, tent) / 256 - kernels.mitchell(1, 0)(np.arange(-512, 513) / 256)).max())
     return Finding(gap < 1e-4, f"largest difference: {gap:.0e}")
 
 
-@PAPER.claim(
-    "§5.4.4", "The pair (1.5, −0.25) suppresses the Nyquist frequency.", "Its gain there is below 10⁻³."
-)
+@PAPER.claim("§5.4.4", "The pair (1.5, −0.25) suppresses the Nyquist frequency.", "Its gain there is below 10⁻³.")
 def _notch() -> Finding:
     gain = _gain("mitchell", 0.5, b=1.5, c=-0.25)
     return Finding(gain < 1e-3, f"gain: {gain:.0e}")

@@ -47,9 +47,7 @@ def read(file: BinaryIO, format: str) -> Picture:
 def _expanded(image: Image.Image) -> Pixels:
     if image.mode in ("L", "RGB", "LA", "RGBA", "F") and "transparency" not in image.info:
         return _array(image)
-    return _array(
-        image.convert("RGBA" if image.has_transparency_data else "L" if image.mode == "1" else "RGB")
-    )
+    return _array(image.convert("RGBA" if image.has_transparency_data else "L" if image.mode == "1" else "RGB"))
 
 
 def _array(image: Image.Image) -> Pixels:
@@ -71,20 +69,14 @@ def read_metadata(image: Image.Image) -> tuple[Metadata, object]:
         tags = {}
     # Pillow reports 72 dpi for a JPEG whose EXIF states none.
     dpi = info.get("dpi") if image.format != "JPEG" or info.get("jfif_unit") in (1, 2) else None
-    if (
-        not dpi
-        and Base.XResolution in tags
-        and (per_inch := {2: 1, 3: 2.54}.get(tags.get(Base.ResolutionUnit, 2)))
-    ):
+    if not dpi and Base.XResolution in tags and (per_inch := {2: 1, 3: 2.54}.get(tags.get(Base.ResolutionUnit, 2))):
         stated = tags[Base.XResolution], tags.get(Base.YResolution, tags[Base.XResolution])
         dpi = [float(value) * per_inch for value in stated if not isinstance(value, tuple | str | bytes)]
     metadata = Metadata(
         icc=info.get("icc_profile") or None,
         exif=exif or None,
         xmp=xmp.encode() if isinstance(xmp, str) else xmp,
-        resolution=(float(dpi[0]), float(dpi[1]))
-        if dpi and len(dpi) == 2 and all(d > 0 for d in dpi)
-        else None,
+        resolution=(float(dpi[0]), float(dpi[1])) if dpi and len(dpi) == 2 and all(d > 0 for d in dpi) else None,
         comment=info.get("comment") if image.format in ("JPEG", "GIF") else None,
         iptc=info.get("photoshop", {}).get(_IPTC_RESOURCE),
     )
@@ -105,9 +97,7 @@ def read_avif(file: BinaryIO) -> Picture:
         admit(*image.size, 12, count)
         metadata, orientation = read_metadata(image)
         if count > 1:
-            metadata = replace(
-                metadata, durations=tuple(_duration(frame) for frame in ImageSequence.Iterator(image))
-            )
+            metadata = replace(metadata, durations=tuple(_duration(frame) for frame in ImageSequence.Iterator(image)))
     file.seek(0)
     decoded = imagecodecs.avif_decode(file.read())
     scale = np.float32(65535 / (4095 if flags & 0x20 else 1023))

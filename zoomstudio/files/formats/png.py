@@ -36,12 +36,11 @@ def _chunks(data: bytes) -> Iterator[tuple[bytes, memoryview]]:
 def read(file: BinaryIO) -> Picture:
     data = file.read()
     if len(data) >= _HEADER_END:
-        admit(*struct.unpack(">II", data[16:24]), 2 if data[25] == 0 else 4 * max(1, data[24] // 8))
+        width, height = struct.unpack(">II", data[16:24])
+        admit(width, height, 2 if data[25] == 0 else 4 * max(1, data[24] // 8))
     chunks = list(_chunks(data))
     kept = tuple(
-        (kind, body)
-        for kind, chunk in chunks
-        if kind in _KEPT and not (body := bytes(chunk[8:-4])).startswith(_XMP)
+        (kind, body) for kind, chunk in chunks if kind in _KEPT and not (body := bytes(chunk[8:-4])).startswith(_XMP)
     )
     if any(kind == b"acTL" for kind, _ in chunks):
         picture = pillow.read(io.BytesIO(data), "PNG")
@@ -78,9 +77,7 @@ def write(file: BinaryIO, output: Output) -> None:
     if metadata.exif:
         chunks.append((b"eXIf", metadata.exif.removeprefix(_EXIF)))
     if metadata.dpi:
-        chunks.append(
-            (b"pHYs", struct.pack(">IIB", *(min(round(d / 0.0254), 2**31 - 1) for d in metadata.dpi), 1))
-        )
+        chunks.append((b"pHYs", struct.pack(">IIB", *(min(round(d / 0.0254), 2**31 - 1) for d in metadata.dpi), 1)))
     encoded = memoryview(imagecodecs.png_encode(output.pages[0].whole(), level=3))
     file.write(encoded[:_HEADER_END])
     for kind, body in chunks:

@@ -23,11 +23,7 @@ def read_pnm(file: BinaryIO) -> Picture:
     shape = (height, width, 3) if kind in (3, 6) else (height, width)
     file.seek(header.end())
     data, count = file.read(), int(np.prod(shape))
-    values = (
-        np.frombuffer(data, ">u2", min(count, len(data) // 2))
-        if kind > 4
-        else np.array(data.split()[:count], int)
-    )
+    values = np.frombuffer(data, ">u2", min(count, len(data) // 2)) if kind > 4 else np.array(data.split()[:count], int)
     if len(values) < count:
         raise ValueError("it is truncated")
     scaled = values if white == 65535 else np.rint(np.minimum(values, white) * np.float32(65535 / white))
@@ -60,9 +56,7 @@ def read_npy(file: BinaryIO) -> Picture:
 def write_npy(file: BinaryIO, output: Output) -> None:
     first, count = output.pages[0], len(output.pages)
     shape = (count,) * (count > 1) + first.shape
-    npy.write_array_header_1_0(
-        file, {"descr": npy.dtype_to_descr(first.dtype), "fortran_order": False, "shape": shape}
-    )
+    npy.write_array_header_1_0(file, {"descr": npy.dtype_to_descr(first.dtype), "fortran_order": False, "shape": shape})
     for page in output.pages:
         for band in page.bands():
             file.write(band.tobytes())

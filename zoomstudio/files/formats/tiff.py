@@ -39,13 +39,8 @@ def read(file: BinaryIO) -> Picture:
         first, calibration = pages[0], _calibration(tiff)
         count = max(len(pages), math.prod(calibration.counts) if calibration else 1)
         for page in pages:
-            admit(
-                page.imagewidth, page.imagelength, page.samplesperpixel * -(-page.bitspersample // 8), count
-            )
-            if (
-                max(map(sum, zip(page.dataoffsets, page.databytecounts, strict=True)), default=0)
-                > tiff.filehandle.size
-            ):
+            admit(page.imagewidth, page.imagelength, page.samplesperpixel * -(-page.bitspersample // 8), count)
+            if max(map(sum, zip(page.dataoffsets, page.databytecounts, strict=True)), default=0) > tiff.filehandle.size:
                 raise ValueError("it is truncated")
         if tiff.is_imagej and count > len(pages):  # past 4 GB, ImageJ describes the first page only
             frames = [_interpreted(first, frame) for frame in tiff.asarray().reshape(count, *first.shape)]
@@ -99,9 +94,7 @@ def _interpreted(page: tifffile.TiffPage, pixels: Pixels) -> Pixels:
     elif page.photometric == PHOTOMETRIC.YCBCR and not page.is_jfif and page.compression not in (6, 7):
         return np.asarray(Image.frombytes("YCbCr", pixels.shape[1::-1], pixels.tobytes()).convert("RGB"))
     elif page.photometric not in (PHOTOMETRIC.MINISBLACK, PHOTOMETRIC.RGB, PHOTOMETRIC.YCBCR):
-        raise ValueError(
-            f"its colour model {getattr(page.photometric, 'name', page.photometric)} is not supported"
-        )
+        raise ValueError(f"its colour model {getattr(page.photometric, 'name', page.photometric)} is not supported")
     if EXTRASAMPLE.ASSOCALPHA in page.extrasamples:
         straight = pixels[..., :-1] / np.maximum(pixels[..., -1:] / np.float32(white), 1e-9)
         pixels[..., :-1] = np.minimum(np.rint(straight), white) if pixels.dtype.kind == "u" else straight
@@ -116,16 +109,13 @@ def _ome_pixels(tiff: tifffile.TiffFile) -> dict[str, str]:
 def _calibration(tiff: tifffile.TiffFile) -> Calibration | None:
     if described := tiff.imagej_metadata:
         counts = {
-            axis: described.get(name, 1)
-            for axis, name in zip("TZC", ("frames", "slices", "channels"), strict=True)
+            axis: described.get(name, 1) for axis, name in zip("TZC", ("frames", "slices", "channels"), strict=True)
         }
         fields = {name: described[name] for name in _IMAGEJ_FIELDS if name in described}
     elif ome := _ome_pixels(tiff):
         series = tiff.series[0]
         counts = {axis: n for axis, n in zip(series.axes, series.shape, strict=True) if axis in "TZC"}
-        fields = (
-            {"unit": ome.get("PhysicalSizeXUnit", "um").replace("µ", "u")} if "PhysicalSizeX" in ome else {}
-        )
+        fields = {"unit": ome.get("PhysicalSizeXUnit", "um").replace("µ", "u")} if "PhysicalSizeX" in ome else {}
         if "PhysicalSizeZ" in ome:
             fields["spacing"] = float(ome["PhysicalSizeZ"])
     else:
@@ -161,8 +151,7 @@ def _fits_imagej(output: Output) -> bool:
     first = output.pages[0]
     kind = first.dtype.char, first.channels
     return (
-        kind in (("B", 1), ("H", 1), ("h", 1), ("f", 1), ("B", 3))
-        and len({page.shape for page in output.pages}) == 1
+        kind in (("B", 1), ("H", 1), ("h", 1), ("f", 1), ("B", 3)) and len({page.shape for page in output.pages}) == 1
     )
 
 
@@ -199,7 +188,7 @@ def write(file: BinaryIO, output: Output) -> None:
                 tiff.write((band.tobytes() for page in series for band in page.bands()), **options)
             else:
                 tiles = (tile for page in series for tile in _tiles(page))
-                packing = {
+                packing: dict[str, Any] = {
                     "compression": "zlib",
                     "compressionargs": {"level": 1},
                     "predictor": page.dtype.kind == "u",
@@ -212,7 +201,7 @@ def write(file: BinaryIO, output: Output) -> None:
 def _imagej_options(calibration: Calibration, page: Page, byteorder: Any, tags: list[Any]) -> dict[str, Any]:
     counts = dict(zip(calibration.axes, calibration.counts, strict=True))
     fields = dict(calibration.fields)
-    binary = {name: fields.pop(name) for name in ("Info", "LUTs", "Ranges") if name in fields}
+    binary: dict[str, Any] = {name: fields.pop(name) for name in ("Info", "LUTs", "Ranges") if name in fields}
     shape = (*(counts.get(axis, 1) for axis in "TZC"), *page.shape[:2], page.channels)
     return {
         "description": tifffile.imagej_description(shape, "TZCYXS", rgb=page.channels == 3, **fields),

@@ -21,9 +21,7 @@ _DIRECTORIES = (IFD.Exif, IFD.GPSInfo)
 
 def _texts(exif: Image.Exif, keep_description: bool) -> dict[int, str]:
     codes = _TEXTS + (Base.ImageDescription,) * keep_description
-    return {
-        code: exif[code] for code in codes if isinstance(exif.get(code), str) and exif[code] != "tifffile.py"
-    }
+    return {code: exif[code] for code in codes if isinstance(exif.get(code), str) and exif[code] != "tifffile.py"}
 
 
 def _directories(exif: Image.Exif) -> dict[int, dict[int, Any]]:
@@ -53,9 +51,7 @@ class ExifTags:
 
     def tags(self) -> list[Any]:
         """For tifffile's `extratags`."""
-        texts = [
-            (code, "s", 0, text.encode("latin-1", "replace"), True) for code, text in self._texts.items()
-        ]
+        texts = [(code, "s", 0, text.encode("latin-1", "replace"), True) for code, text in self._texts.items()]
         return texts + [(code - 1, "I", 1, 0, True) for code in self._directories]
 
     def append_directories(self, file: BinaryIO) -> None:

@@ -43,9 +43,7 @@ class BatchDialog(QDialog):
         self.subfolders = check_box("Go into subfolders, and keep their tree")
         self.subfolders.setChecked(True)
         self.folder = described(QLineEdit(), "Output folder")
-        self.template = described(
-            QLineEdit("{name}_x{factor}"), "Names", "From {name}, {factor}, {method} and {ext}."
-        )
+        self.template = described(QLineEdit("{name}_x{factor}"), "Names", "From {name}, {factor}, {method} and {ext}.")
         self.format = Choice("Format", {"": "As each input"} | {name: name for name in FORMATS})
         self.existing = Choice("Existing files", _EXISTING)
         form = QFormLayout()
@@ -85,9 +83,7 @@ class BatchDialog(QDialog):
     def _refresh(self) -> None:
         if not self.task.worker.busy:
             recipe = self._studio.setup.recipe(self._studio.active)
-            self._setting.setText(
-                f"{describe(recipe)}; {'size' if recipe.target.width else 'factor'} {recipe.target}"
-            )
+            self._setting.setText(f"{describe(recipe)}; {'size' if recipe.target.width else 'factor'} {recipe.target}")
         self.start.setEnabled(bool(self._inputs) and not self.task.worker.busy)
 
     def add(self, paths: Sequence[Path]) -> None:
@@ -123,9 +119,7 @@ class BatchDialog(QDialog):
         try:
             if not self.folder.text().strip():
                 raise ZoomError("Choose an output folder.")
-            naming = Naming(
-                Path(self.folder.text()).expanduser(), self.template.text(), FORMATS.get(self.format.key)
-            )
+            naming = Naming(Path(self.folder.text()).expanduser(), self.template.text(), FORMATS.get(self.format.key))
         except ZoomError as error:
             self.note.tell(str(error), "error")
             return

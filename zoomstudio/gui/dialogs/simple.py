@@ -88,12 +88,9 @@ class ShortcutsDialog(QDialog):
         self.listing.setRootIsDecorated(False)
         self.listing.setAlternatingRowColors(True)
         keys = {
-            action.iconText(): action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
-            for action in actions
+            action.iconText(): action.shortcut().toString(QKeySequence.SequenceFormat.NativeText) for action in actions
         }
-        self.listing.addTopLevelItems(
-            [QTreeWidgetItem([name, key]) for name, key in (_GESTURES | keys).items() if key]
-        )
+        self.listing.addTopLevelItems([QTreeWidgetItem([name, key]) for name, key in (_GESTURES | keys).items() if key])
         self.listing.resizeColumnToContents(0)
         self.setLayout(column(self.listing, row(STRETCH, button("Close", self.accept)), margin=10))
         self.resize(520, 620)

@@ -65,9 +65,7 @@ class Cell(QAbstractButton):
 class _Direction(QWidget):
     """One parameter and the values that it takes."""
 
-    def __init__(
-        self, name: str, parameters: dict[str, Parameter], first: str, count: int, changed: Any
-    ) -> None:
+    def __init__(self, name: str, parameters: dict[str, Parameter], first: str, count: int, changed: Any) -> None:
         super().__init__()
         self._parameters, self._changed = parameters, changed
         options = {key: parameter.symbol for key, parameter in parameters.items()}
@@ -91,6 +89,7 @@ class _Direction(QWidget):
             low, high = parameter.recommended or parameter.range
             # Beyond the recommended range, where the differences show.
             wide = (low / 3, high * 3) if parameter.logarithmic else (2 * low - high, 2 * high - low)
+            wide = (max(wide[0], 1), wide[1]) if parameter.kind == "integer" else wide
             for box, value in zip(self.ends, wide, strict=True):
                 with QSignalBlocker(box):
                     box.setRange(*parameter.range)
@@ -136,7 +135,7 @@ class SweepDialog(QDialog):
         )
         self._layout = column(row(self.across, STRETCH, self.down), self.note, self._sheet, footer, margin=10)
         self.setLayout(self._layout)
-        self.resize(min(1180, parent.width()), min(820, parent.height() - 20))
+        self.resize(min(1180, parent.width()), min(820, parent.height() - 60))
         self._run()
 
     def _run(self) -> None:
@@ -154,10 +153,7 @@ class SweepDialog(QDialog):
         grid.setSpacing(0)
         for number, trial in enumerate(trials):
             cell = Cell(
-                ", ".join(
-                    f"{self._parameters[name].symbol} {Parameter.shown(value)}"
-                    for name, value in trial.items()
-                )
+                ", ".join(f"{self._parameters[name].symbol} {Parameter.shown(value)}" for name, value in trial.items())
             )
             cell.clicked.connect(partial(self._adopt, trial))
             grid.addWidget(cell, *divmod(number, per_row))
@@ -168,9 +164,7 @@ class SweepDialog(QDialog):
         old.deleteLater()
         self.task.start("", partial(self._work, trials))
 
-    def _work(
-        self, trials: list[dict[str, Value]], request: Request
-    ) -> Iterator[tuple[int, QImage | None, str]]:
+    def _work(self, trials: list[dict[str, Value]], request: Request) -> Iterator[tuple[int, QImage | None, str]]:
         subject, display, region = self._subject, self._studio.display, self._region
         self._studio.preparation.wait_for(find_method(self._recipe.method).module, request.cancelled)
         truth = None if subject.truth is None else subject.truth[region.within(Region(0, 0, *subject.shape))]
@@ -184,9 +178,7 @@ class SweepDialog(QDialog):
             except DivergenceError:
                 yield number, None, ": diverges"
             else:
-                score = (
-                    "" if truth is None else f": {Scorer(truth, subject.axes[1].factor).psnr(pixels):.2f} dB"
-                )
+                score = "" if truth is None else f": {Scorer(truth, subject.axes[1].factor).psnr(pixels):.2f} dB"
                 yield number, display.image(pixels), score
             request.progress((number + 1) / len(trials))
 
@@ -194,11 +186,10 @@ class SweepDialog(QDialog):
         cell = self.cells[item[0]]
         cell.image = item[1]
         cell.setText(cell.text() + item[2])
+        cell.update()
 
     def _adopt(self, trial: dict[str, Value], *_: object) -> None:
         recipe = self._studio.setup.recipe(self._pane)
         self._studio.change(
-            self._studio.setup.with_recipe(
-                self._pane, replace(recipe, settings={**self._recipe.settings, **trial})
-            )
+            self._studio.setup.with_recipe(self._pane, replace(recipe, settings={**self._recipe.settings, **trial}))
         )

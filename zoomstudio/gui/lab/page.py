@@ -47,9 +47,9 @@ class Page(QWidget):
         self.task = Task(self.title)
         self.task.worker.yielded.connect(self._receive)
         self.task.worker.failed.connect(self._fail)
-        self.task.worker.cancelled.connect(lambda: self._again.show())
         self._again = button("Run again", self._restart)
         self._again.hide()
+        self.task.worker.cancelled.connect(self._again.show)
         self._redraw = QTimer(self, singleShot=True, interval=30)
         self._redraw.timeout.connect(self._draw)
         self.note = Note()
@@ -61,16 +61,12 @@ class Page(QWidget):
         self.table.setTabKeyNavigation(False)
         self.table.verticalHeader().hide()
         self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        self.table.horizontalHeader().setStretchLastSection(True)
+        self.table.setFrameShape(QTableWidget.Shape.NoFrame)
         self.table.hide()
         controls = row(*self.controls(), STRETCH, self._again, self.task)
-        controls.addStrut(
-            self._again.sizeHint().height()
-        )  # so that the plots do not jump as the bar comes and goes
+        controls.addStrut(self._again.sizeHint().height())  # so that the plots do not jump as the bar comes and goes
         self.setLayout(
-            layout := column(
-                label(self.purpose, muted=True, wrap=True), controls, self.note, self._grid, margin=6
-            )
+            layout := column(label(self.purpose, muted=True, wrap=True), controls, self.note, self._grid, margin=6)
         )
         layout.setStretch(3, 1)
         studio.changed.connect(self.refresh)
@@ -157,8 +153,7 @@ class Page(QWidget):
             for x, words in enumerate(cells):
                 item = QTableWidgetItem(words)
                 item.setTextAlignment(
-                    (Qt.AlignmentFlag.AlignCenter if x else Qt.AlignmentFlag.AlignLeft)
-                    | Qt.AlignmentFlag.AlignVCenter
+                    (Qt.AlignmentFlag.AlignCenter if x else Qt.AlignmentFlag.AlignLeft) | Qt.AlignmentFlag.AlignVCenter
                 )
                 self.table.setItem(y, x, item)
 

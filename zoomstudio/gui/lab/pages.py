@@ -46,7 +46,7 @@ class StepPage(Page):
     methods = ("cubic", "shifted-linear", "two-generator")
 
     def controls(self) -> list[QWidget]:
-        self.factor = spin_box("Factor", 2, 32, 16, self.refresh)
+        self.factor = spin_box("Factor", 2, 32, 8, self.refresh)
         return [label("Factor"), self.factor]
 
     def experiment(self) -> Experiment:
@@ -55,9 +55,7 @@ class StepPage(Page):
 
 class KernelPage(Page):
     title = "Kernel"
-    purpose = (
-        "Each method's kernel, and its spectrum against the ideal filter. Gain beyond 0.5 is false detail."
-    )
+    purpose = "Each method's kernel, and its spectrum against the ideal filter. Gain beyond 0.5 is false detail."
     methods = ("cubic", "lanczos", "linear")
 
     def experiment(self) -> Experiment:
@@ -66,9 +64,7 @@ class KernelPage(Page):
 
 class RotationPage(_ImagePage):
     title = "Rotation"
-    purpose = (
-        "Rotating again and again piles up a method's errors. They are measured inside the central disc."
-    )
+    purpose = "Rotating again and again piles up a method's errors. They are measured inside the central disc."
     methods = ("linear", "shifted-linear", "spline", "two-generator")
 
     def controls(self) -> list[QWidget]:
@@ -78,16 +74,12 @@ class RotationPage(_ImagePage):
 
     def experiment(self) -> Experiment:
         compared = {name: settings for name, settings in self.compared.items() if find_method(name).rotates}
-        return self.on_image(
-            turning.repeated_rotation, 512, compared, self.steps.value(), self.degrees.value()
-        )
+        return self.on_image(turning.repeated_rotation, 512, compared, self.steps.value(), self.degrees.value())
 
 
 class MapPage(_ImagePage):
     title = "τ, α map"
-    purpose = (
-        "The PSNR of two-generator after a full turn, for every τ and α. Click the map to set the sliders."
-    )
+    purpose = "The PSNR of two-generator after a full turn, for every τ and α. Click the map to set the sliders."
     marker: Any = None
 
     def experiment(self) -> Experiment:
@@ -110,14 +102,14 @@ class MapPage(_ImagePage):
 
     def _pick(self, tau: float, alpha: float) -> None:
         self.studio.choose_method("two-generator")
-        self.studio.tune(
-            {"tau": round(min(max(tau, 0), 0.5), 3), "alpha": round(min(max(alpha, 0.01), 1), 3)}
-        )
+        self.studio.tune({"tau": round(min(max(tau, 0), 0.5), 3), "alpha": round(min(max(alpha, 0.01), 1), 3)})
 
 
 class ErrorPage(_ImagePage):
     title = "λ and noise"
-    purpose = "The image is averaged 2×2, given noise, and enlarged again. Dark in an error image is far from the original."
+    purpose = (
+        "The image is averaged 2×2, given noise, and enlarged again. Dark in an error image is far from the original."
+    )
     methods = ("cubic", "spline")
 
     def controls(self) -> list[QWidget]:
@@ -126,7 +118,7 @@ class ErrorPage(_ImagePage):
 
     def experiment(self) -> Experiment:
         return self.on_image(
-            inverse.error_study, 128, self.compared, self.studio.settings("regularized"), self.snr.value()
+            inverse.error_study, 256, self.compared, self.studio.settings("regularized"), self.snr.value()
         )
 
 

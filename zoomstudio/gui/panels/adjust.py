@@ -36,9 +36,7 @@ class AdjustPanel(QWidget):
                 button("Auto-tune", actions["tune"].trigger, actions["tune"].statusTip()),
             )
         )
-        self._reset = button(
-            "Reset all", self._reset_all, "Put this method's parameters back to their defaults."
-        )
+        self._reset = button("Reset all", self._reset_all, "Put this method's parameters back to their defaults.")
 
         self.options = ParameterRows(studio, OPTIONS)
         self._grid = Choice(
@@ -71,9 +69,7 @@ class AdjustPanel(QWidget):
         studio = self._studio
         is_zoom = studio.tab == "zoom"
         panes = range(len(PANE_NAMES)) if studio.layout == "single" else studio.shown_panes
-        self.pane.offer(
-            {PANE_NAMES[n]: f"Pane {PANE_NAMES[n]}: {studio.setup.panes[n].method}" for n in panes}
-        )
+        self.pane.offer({PANE_NAMES[n]: f"Pane {PANE_NAMES[n]}: {studio.setup.panes[n].method}" for n in panes})
         self.pane.select(PANE_NAMES[studio.active])
         self._title.setText(studio.method)
         self._title.setVisible(not is_zoom)

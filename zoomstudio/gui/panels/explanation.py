@@ -21,9 +21,7 @@ _INK = "#010203"  # stands for the theme's text colour
 @cache
 def explanations() -> dict[str, list[str]]:
     """By method: paragraphs, of which those between dollar signs are LaTeX."""
-    return tomllib.loads(
-        (files("zoomstudio") / "resources" / "explanations.toml").read_text(encoding="utf-8")
-    )
+    return tomllib.loads((files("zoomstudio") / "resources" / "explanations.toml").read_text(encoding="utf-8"))
 
 
 @cache
@@ -95,10 +93,7 @@ class Explanation(QWidget):
         self.worker.submit(prepare)
 
     def _build(self, method: str) -> None:
-        parts = [
-            Equation(p.strip("$")) if p.startswith("$") else label(p, wrap=True)
-            for p in explanations()[method]
-        ]
+        parts = [Equation(p.strip("$")) if p.startswith("$") else label(p, wrap=True) for p in explanations()[method]]
         source = label(find_method(method).citation, muted=True, wrap=True)
         self._page.hide()
         self._page.deleteLater()

@@ -55,13 +55,9 @@ def _stability_note(stability: Stability) -> tuple[str, str]:
         f"(3.18) {verdict(stability.no_new_extrema)}: "
         + ("no new peaks or dips" if stability.no_new_extrema else "may oscillate"),
         f"(3.21) {verdict(stability.samples_held)}: samples "
-        + ("move at most" if stability.samples_held else "may pass"),
+        + ("move at most" if stability.samples_held else "may move past"),
+        f"the bound 4/(4 + β) = {100 * stability.sample_drift:.3g}%",
     ]
-    lines[1] += (
-        f" 4/(4+β) = {100 * stability.sample_drift:.2g}%"
-        if stability.sample_drift < 0.995
-        else " 4/(4+β) = 100%"
-    )
     return "\n".join(lines), "good" if stability.no_new_extrema and stability.samples_held else "warning"
 
 

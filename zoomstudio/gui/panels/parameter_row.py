@@ -20,7 +20,8 @@ class Scale:
 
     def __init__(self, parameter: Parameter) -> None:
         self._parameter = parameter
-        self._low, self._high = parameter.range or (0, 1)
+        ends: tuple[float, float] = parameter.range or (0, 1)
+        self._low, self._high = ends
         self._first = self._low
         if parameter.logarithmic and not self._low:
             self._first = 1 if parameter.kind == "integer" else self._high / (1e7 if self._high > 1 else 500)
@@ -60,9 +61,7 @@ class MarkedSlider(QSlider):
             handle = self.style().pixelMetric(QStyle.PixelMetric.PM_SliderLength, option, self)
             left, right = (handle / 2 + share * (self.width() - handle) for share in self._marked)
             with QPainter(self) as painter:
-                painter.fillRect(
-                    QRectF(left, self.height() - 3, max(right - left, 3), 3), QColor(KIND_COLORS["good"])
-                )
+                painter.fillRect(QRectF(left, self.height() - 3, max(right - left, 3), 3), QColor(KIND_COLORS["good"]))
         super().paintEvent(event)
 
 
@@ -102,9 +101,9 @@ class NumberBox(QDoubleSpinBox):
             return self.value()
         return self.value() if math.isnan(value) else min(max(value, self.minimum()), self.maximum())
 
-    def validate(self, text: str, position: int) -> object:
+    def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
         is_numeric = set(text) <= set("0123456789.,eE+-− ")
-        return QValidator.State.Acceptable if is_numeric else QValidator.State.Invalid
+        return QValidator.State.Acceptable if is_numeric else QValidator.State.Invalid, text, position
 
 
 class ParameterRow(QWidget):

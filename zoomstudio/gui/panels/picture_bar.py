@@ -46,9 +46,7 @@ class PictureBar(QWidget):
             for name, value in (("black", low), ("white", high))
         ]
         for index, level in enumerate(self.levels):
-            level.edited.connect(
-                lambda value, _, name=level.parameter.name: self._set_window(**{name: value})
-            )
+            level.edited.connect(lambda value, _, name=level.parameter.name: self._set_window(**{name: value}))
             self._contrast_layout.insertWidget(index, level, 1)
         self._refresh()
 

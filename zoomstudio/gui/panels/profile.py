@@ -35,7 +35,9 @@ class Profile(Plot):
         self.hide()
 
     def _follow(self) -> None:
-        self.setVisible(self._comparison.canvas.line is not None)
+        canvas = self._comparison.canvas
+        if not canvas.is_dragging:  # appearing would move the picture under the pointer
+            self.setVisible(canvas.line is not None)
         if self.isVisible() and not self._redraw.isActive():
             self._redraw.start()
 

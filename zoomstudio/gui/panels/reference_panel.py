@@ -38,9 +38,7 @@ class ReferencePanel(QWidget):
         self.error = check_box(
             "Show the error image", lambda on: studio.show(shows_error=on), "Result minus truth, amplified."
         )
-        load = button(
-            "Load a truth file…", choose_truth, "Score against a larger original of the open image."
-        )
+        load = button("Load a truth file…", choose_truth, "Score against a larger original of the open image.")
         self.setLayout(column(self.enabled, self._form, self._truth, self.error, load))
         studio.changed.connect(self._refresh)
         self._refresh()

@@ -29,22 +29,16 @@ class SizeControls(QWidget):
     def __init__(self, studio: Studio) -> None:
         super().__init__()
         self._studio = studio
-        self.kind = Choice(
-            "Target", _KINDS, lambda _: self._edit(), "Set the size by a factor, a width or both sides."
-        )
+        self.kind = Choice("Target", _KINDS, lambda _: self._edit(), "Set the size by a factor, a width or both sides.")
         self.kind.setSizeAdjustPolicy(Choice.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.kind.setMinimumContentsLength(7)
         self.kind.view().setMinimumWidth(self.kind.view().sizeHintForColumn(0) + 30)
         self.factor, self.factor_down = _FactorBox("Factor"), _FactorBox("Factor down")
-        self.width_box, self.height_box = (
-            spin_box(name, 1, MAX_SIDE, 1, self._edit) for name in ("Width", "Height")
-        )
+        self.width_box, self.height_box = (spin_box(name, 1, MAX_SIDE, 1, self._edit) for name in ("Width", "Height"))
         self._by = label("×")
         for box in (self.factor, self.factor_down):
             box.valueChanged.connect(lambda: self._edit())
-        self.setLayout(
-            row(self.kind, self.factor, self.width_box, self._by, self.factor_down, self.height_box)
-        )
+        self.setLayout(row(self.kind, self.factor, self.width_box, self._by, self.factor_down, self.height_box))
         studio.changed.connect(self._refresh)
         self._refresh()
 

@@ -32,16 +32,12 @@ class Timeline(QWidget):
         self._label = label(muted=True)
         self._label.setMinimumWidth(1)
         self.plots = Plot("Change per iteration", compact=True), Plot("PSNR per iteration", compact=True)
-        self._cursors = [
-            pg.InfiniteLine(pen=pg.mkPen(ACCENT, style=Qt.PenStyle.DashLine)) for _ in self.plots
-        ]
+        self._cursors = [pg.InfiniteLine(pen=pg.mkPen(ACCENT, style=Qt.PenStyle.DashLine)) for _ in self.plots]
         for plot, cursor in zip(self.plots, self._cursors, strict=True):
             plot.addItem(cursor)
             plot.setMouseEnabled(False, False)
             plot.clicked.connect(lambda x, _: self._scrub(round(x)))
-        controls = column(
-            STRETCH, row(self._back, self.play, self._next, STRETCH), self.slider, self._label, STRETCH
-        )
+        controls = column(STRETCH, row(self._back, self.play, self._next, STRETCH), self.slider, self._label, STRETCH)
         self.setLayout(layout := row(controls, *self.plots, margin=4))
         for index in range(3):
             layout.setStretch(index, 1)
@@ -54,9 +50,7 @@ class Timeline(QWidget):
     @property
     def _is_moving(self) -> bool:
         preview = self._comparison.active
-        return self._clock.isActive() or (
-            preview.summary is None and preview.worker.busy and preview.position is None
-        )
+        return self._clock.isActive() or (preview.summary is None and preview.worker.busy and preview.position is None)
 
     def toggle(self) -> None:
         preview = self._comparison.active

@@ -70,9 +70,7 @@ class Canvas(QWidget):
             return [QRect(0, 0, width, height)] * self._count
         rows = self._count // 2
         across, down = (width - _GAP) // 2, (height - _GAP * (rows - 1)) // rows
-        return [
-            QRect(n % 2 * (across + _GAP), n // 2 * (down + _GAP), across, down) for n in range(self._count)
-        ]
+        return [QRect(n % 2 * (across + _GAP), n // 2 * (down + _GAP), across, down) for n in range(self._count)]
 
     def event(self, event: QEvent) -> bool:
         if event.type() in (QEvent.Type.Resize, QEvent.Type.DevicePixelRatioChange):
@@ -117,7 +115,7 @@ class Canvas(QWidget):
             return
         ends = [self.view.to_cell(point) for point in (self.line.p1(), self.line.p2())]
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        for color, width in ((QColor("black"), 3.5), (QColor(KIND_COLORS["warning"]), 1.5)):
+        for color, width in ((QColor(0, 0, 0, 150), 4), (QColor(KIND_COLORS["warning"]), 2)):
             painter.setPen(QPen(color, width * ratio))
             painter.drawLine(*ends)
             for end in ends:
@@ -137,9 +135,9 @@ class Canvas(QWidget):
     def _pane_at(self, position: QPointF) -> int:
         if self._is_wipe:
             return int(position.x() > self.wipe * self.width())
-        return (position.x() > self.width() / 2) * (self._count > 1) + 2 * (
-            position.y() > self.height() / 2
-        ) * (self._count > 2)
+        return (position.x() > self.width() / 2) * (self._count > 1) + 2 * (position.y() > self.height() / 2) * (
+            self._count > 2
+        )
 
     def _in_cell(self, position: QPointF, pane: int | None = None) -> QPointF:
         cell = self.cells()[self._pane_at(position) if pane is None else pane]
@@ -189,9 +187,7 @@ class Canvas(QWidget):
             self._drag = lambda at: self.move_wipe(at.x() / self.width())
         elif is_left and self.line and (end := self._line_end_at(position)) is not None:
             fixed = self.line.p1() if end else self.line.p2()
-            self._drag = lambda at: self.set_line(
-                QLineF(fixed, point(at)) if end else QLineF(point(at), fixed)
-            )
+            self._drag = lambda at: self.set_line(QLineF(fixed, point(at)) if end else QLineF(point(at), fixed))
         elif is_left and wants_line:
             self._drag = lambda at: self.set_line(QLineF(point(position), point(at)))
         else:
@@ -214,9 +210,14 @@ class Canvas(QWidget):
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         self._drag = None
+        self.line_changed.emit()
+
+    @property
+    def is_dragging(self) -> bool:
+        return self._drag is not None
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        if self.view.fits:
+        if self.view.zoom == self.view.fitting_zoom:
             self.view.set_zoom(
                 1 if self.view.zoom < 1 else 2 * math.ceil(self.view.zoom), self._in_cell(event.position())
             )

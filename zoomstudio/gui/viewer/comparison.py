@@ -25,9 +25,7 @@ _BACKDROP_SIDE = 900
 
 def describe(recipe: Recipe) -> str:
     """The method, and the first settings that are not its defaults."""
-    symbols = {
-        parameter.name: parameter.symbol for parameter in find_method(recipe.method).parameters + OPTIONS
-    }
+    symbols = {parameter.name: parameter.symbol for parameter in find_method(recipe.method).parameters + OPTIONS}
     changes = [f"{symbols[name]} {Parameter.shown(value)}" for name, value in recipe.changed.items()]
     return ", ".join([recipe.method, *changes[:3], *["…"] * (len(changes) > 3)])
 
@@ -70,18 +68,13 @@ class Comparison(QObject):
         return self._rest.isActive() or any(preview.worker.busy for preview in self.previews)
 
     def _activate(self, cell: int) -> None:
-        if (
-            self._studio.layout != "difference"
-            and (pane := self._studio.shown_panes[cell]) != self._studio.active
-        ):
+        if self._studio.layout != "difference" and (pane := self._studio.shown_panes[cell]) != self._studio.active:
             self._studio.show(active=pane)
 
     def frame_picture(self) -> None:
-        """Fitted, unless that would shrink the enlargement out of sight."""
+        """Fitted, but not below 100%, where the enlargement could not be judged."""
         self.canvas.set_line(None)
-        self.view.fit()
-        if self.view.zoom < 0.4:
-            self.view.set_zoom(1)
+        self.view.fit(at_least=1)
         self._request()
 
     def _follow(self) -> None:
@@ -95,11 +88,7 @@ class Comparison(QObject):
         self._rest.stop()
         studio = self._studio
         live, overview = plan_regions(self.view.whole, self.view.visible)
-        wanted = (
-            {*studio.shown_panes, self._other(studio.active)}
-            if studio.tab == "zoom" and area(live)
-            else set()
-        )
+        wanted = {*studio.shown_panes, self._other(studio.active)} if studio.tab == "zoom" and area(live) else set()
         for index, preview in enumerate(self.previews):
             render = Render(
                 studio.subject,
@@ -140,9 +129,7 @@ class Comparison(QObject):
                 math.ceil(visible.bottom / down),
                 math.ceil(visible.right / across),
             )
-            region = Region(
-                *(round(edge * scale) for edge, scale in zip(window, (down, across) * 2, strict=True))
-            )
+            region = Region(*(round(edge * scale) for edge, scale in zip(window, (down, across) * 2, strict=True)))
         part = pixels[window.top : window.bottom, window.left : window.right]
         if not part.size or not area(region):
             return []
@@ -201,12 +188,7 @@ class Comparison(QObject):
                 *preview.surroundings,
                 *filter(None, [layer]),
             ]
-            if (
-                layer
-                and preview.render
-                and preview.render.overview == preview.render.live
-                and preview.summary
-            ):
+            if layer and preview.render and preview.render.overview == preview.render.live and preview.summary:
                 outline = layer.region
                 details.append("Only the outlined part is computed: zoom in, or save")
         return Sheet(
@@ -246,7 +228,7 @@ class Comparison(QObject):
                 return [self.sheet(studio.active)]
             a, b = self.previews[:2]
             layers = self._difference(
-                "A-B", b.layer, a.layer and a.layer.pixels, a.layer.region if a.layer else self.view.whole
+                "A-B", b.layer, a.layer.pixels if a.layer else None, a.layer.region if a.layer else self.view.whole
             )
             names = " minus ".join(describe(studio.setup.recipe(pane)) for pane in (1, 0))
             return [
@@ -266,9 +248,7 @@ class Comparison(QObject):
         if not area(spot := Region(y, x, y + 1, x + 1).intersection(self.view.whole)):
             return ""
         rows, columns = self._studio.subject.axes
-        parts = [
-            f"x {x}, y {y} (input {columns.origin + x * columns.step:.2f}, {rows.origin + y * rows.step:.2f})"
-        ]
+        parts = [f"x {x}, y {y} (input {columns.origin + x * columns.step:.2f}, {rows.origin + y * rows.step:.2f})"]
         for pane in self._studio.shown_panes:
             if (layer := self.previews[pane].layer) and area(spot.intersection(layer.region)):
                 values = layer.pixels[spot.within(layer.region)].ravel()[:4]

@@ -42,9 +42,7 @@ def _chequers() -> QBrush:
 
 
 def _rectangle(view: View, region: Region) -> QRectF:
-    return QRectF(
-        view.to_cell(QPointF(region.left, region.top)), view.to_cell(QPointF(region.right, region.bottom))
-    )
+    return QRectF(view.to_cell(QPointF(region.left, region.top)), view.to_cell(QPointF(region.right, region.bottom)))
 
 
 def draw_layers(painter: QPainter, view: View, sheet: Sheet) -> None:
@@ -63,9 +61,7 @@ def draw_layers(painter: QPainter, view: View, sheet: Sheet) -> None:
         )
         source = QRectF(QPointF(left, top), QPointF(right, bottom)).intersected(QRectF(layer.image.rect()))
         corner = view.to_cell(QPointF(region.left + source.left() / across, region.top + source.top() / down))
-        target = QRectF(
-            corner.x(), corner.y(), source.width() / across * view.zoom, source.height() / down * view.zoom
-        )
+        target = QRectF(corner.x(), corner.y(), source.width() / across * view.zoom, source.height() / down * view.zoom)
         if layer.image.hasAlphaChannel():
             painter.fillRect(target, _chequers())
         painter.drawImage(target, layer.image, source)
@@ -125,9 +121,7 @@ def _plaque(
     return plaque
 
 
-def draw_caption(
-    painter: QPainter, room: QRectF, sheet: Sheet, font: QFont, on_the_right: bool = False
-) -> None:
+def draw_caption(painter: QPainter, room: QRectF, sheet: Sheet, font: QFont, on_the_right: bool = False) -> None:
     align, shade = Qt.AlignmentFlag, QColor(20, 22, 26, 205)
     side = align.AlignRight if on_the_right else align.AlignLeft
     heading = QFont(font)
@@ -138,7 +132,5 @@ def draw_caption(
     if sheet.details:
         _plaque(painter, room, "\n".join(sheet.details), side | align.AlignBottom, shade, font)
     if sheet.problem:
-        _plaque(
-            painter, room.adjusted(20, 0, -20, 0), sheet.problem, align.AlignCenter, QColor("#a84400"), font
-        )
+        _plaque(painter, room.adjusted(20, 0, -20, 0), sheet.problem, align.AlignCenter, QColor("#a84400"), font)
     painter.restore()

@@ -22,6 +22,7 @@ class View(QObject):
         self.zoom = 1.0
         """Device pixels for each pixel of the result."""
         self.fits = True
+        self._least_fit = 0.0
 
     @property
     def whole(self) -> Region:
@@ -62,14 +63,14 @@ class View(QObject):
         """A new shape keeps the same part of the scene in the middle."""
         if (shape, cell) == (self.shape, self.cell):
             return
-        center = QPointF(
-            self.center.x() * shape[1] / self.shape[1], self.center.y() * shape[0] / self.shape[0]
-        )
+        center = QPointF(self.center.x() * shape[1] / self.shape[1], self.center.y() * shape[0] / self.shape[0])
         self.shape, self.cell = shape, cell
-        self.fit() if self.fits else self.look_at(center, self.zoom)
+        self.fit(self._least_fit) if self.fits else self.look_at(center, self.zoom)
 
-    def fit(self) -> None:
-        self.center, self.zoom, self.fits = QPointF(self.shape[1], self.shape[0]) / 2, self.fitting_zoom, True
+    def fit(self, at_least: float = 0.0) -> None:
+        """And keep fitting as the cell or the result changes size, until the user pans or zooms."""
+        self.fits, self._least_fit = True, at_least
+        self.center, self.zoom = QPointF(self.shape[1], self.shape[0]) / 2, max(self.fitting_zoom, at_least)
         self.changed.emit()
 
     def look_at(self, center: QPointF, zoom: float) -> None:
@@ -85,9 +86,7 @@ class View(QObject):
 
     def step_zoom(self, direction: int, anchor: QPointF | None = None) -> None:
         """To the next of … ½, ⅔, 1, 2, 3, 4, 6, 8 …"""
-        stops = sorted(
-            stop for power in range(-14, 8) for stop in (2.0**power, 1.5 * 2.0**power) if stop != 1.5
-        )
+        stops = sorted(stop for power in range(-14, 8) for stop in (2.0**power, 1.5 * 2.0**power) if stop != 1.5)
         further = [stop for stop in stops[::direction] if (stop / self.zoom) ** direction > 1.01]
         self.set_zoom(further[0] if further else self.zoom, anchor)
 

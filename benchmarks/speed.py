@@ -1,0 +1,74 @@
+"""Time over that of Pillow's Lanczos: by method, by threads and by size. 8 bits in and out, at ×2."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+from scipy import ndimage
+
+from benchmarks.common import mosaic, pillow_lanczos, seconds, side_by_side, table
+from zoomstudio import methods, zoom
+from zoomstudio.engine.pool import thread_count
+from zoomstudio.experiments.samples import Bytes, photograph
+from zoomstudio.experiments.turning import STEPS, knot_map
+
+SIZES = {0.1: (258, 387), 1: (816, 1224), 2.4: (1265, 1897), 24: (4000, 6000)}
+
+
+def _peers(image: Bytes) -> dict[str, Callable[[], object]]:
+    result = np.zeros((2 * len(image), 2 * image.shape[1], 3), np.uint8) + 1
+    peers: dict[str, Callable[[], object]] = {"a copy of the result's memory": result.copy}
+    try:
+        import cv2
+    except ImportError:
+        print("OpenCV is left out: pip install opencv-python-headless")
+        return peers
+
+    def resize(kind: int) -> object:
+        cv2.setNumThreads(thread_count())
+        return cv2.resize(image, None, fx=2, fy=2, interpolation=kind)
+
+    return peers | {
+        "OpenCV cubic": partial(resize, cv2.INTER_CUBIC),
+        "OpenCV Lanczos4": partial(resize, cv2.INTER_LANCZOS4),
+    }
+
+
+def by_method() -> Iterator[tuple[object, ...]]:
+    rgb = mosaic(1000, 1000)
+    grey = rgb[..., 1].copy()
+    cases = [(f"`{method.name}`", partial(zoom, rgb, 2, method.name), rgb) for method in methods()]
+    cases.insert(3, ("`edge-forming`, grey", partial(zoom, grey, 2, "edge-forming"), grey))
+    for method in methods():
+        method.load()
+    for name, work, image in [*cases, *((name, work, rgb) for name, work in _peers(rgb).items())]:
+        ours, peer = side_by_side(work, pillow_lanczos(image))
+        os.environ["ZOOMSTUDIO_THREADS"] = "1"
+        alone, peer_again = side_by_side(work, pillow_lanczos(image)) if ours < 2 else (seconds(work), peer)
+        del os.environ["ZOOMSTUDIO_THREADS"]
+        yield name, 1000 * ours, 1000 * peer, ours / peer, alone / peer_again
+
+
+def by_size() -> Iterator[tuple[object, ...]]:
+    images = [mosaic(*shape) for shape in SIZES.values()]
+    for method in ("lanczos", "edge-forming", "regularized", "edge-fit"):
+        times = [side_by_side(partial(zoom, image, 2, method), pillow_lanczos(image)) for image in images]
+        yield f"`{method}`", *(ours / peer for ours, peer in times), times[-1][0] / times[-2][0] / 10
+
+
+def map_against_scipy() -> tuple[object, ...]:
+    image = photograph("camera")[128:384, 128:384].astype(np.float32)
+    ours, peer = side_by_side(
+        lambda: deque(knot_map(image), 0),
+        lambda: [ndimage.rotate(image, 24, reshape=False, order=1) for _ in range(100)],
+    )
+    peer *= 21 * 21 * STEPS / 100
+    return "21×21 (τ, α) map on 256×256", ours, peer, ours / peer
+
+
+if __name__ == "__main__":
+    table(["1000×1000 RGB", "ms", "Pillow, ms", f"Ratio, {thread_count()} threads", "Ratio, 1 thread"], by_method())
+    table(["Ratio at", *(f"{size} MP" for size in SIZES), "Time per pixel, 24 over 2.4 MP"], by_size())
+    table(["", "s", "As many `ndimage.rotate`, s", "Ratio"], [map_against_scipy()])

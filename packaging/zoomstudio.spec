@@ -1,0 +1,25 @@
+# The bundle's recipe: `pyinstaller packaging/zoomstudio.spec` writes dist/zoomstudio/.
+from pathlib import Path
+
+from PyInstaller.utils.hooks import collect_data_files, collect_submodules, copy_metadata
+
+root = Path(SPECPATH).parent
+photographs = ["astronaut", "camera", "chelsea", "coffee", "grass", "ihc"]
+
+analysis = Analysis(
+    [str(root / "zoomstudio" / "__main__.py")],
+    pathex=[str(root)],
+    datas=[
+        (str(root / "zoomstudio" / "resources"), "zoomstudio/resources"),
+        *copy_metadata("zoomstudio"),
+        *collect_data_files("skimage", includes=[f"data/{name}.png" for name in photographs]),
+        *(entry for package in ("ziamath", "ziafont", "latex2mathml") for entry in collect_data_files(package)),
+    ],
+    # Methods and codecs are imported by name.
+    hiddenimports=[name for package in ("zoomstudio", "imagecodecs", "ziamath", "ziafont") for name in collect_submodules(package)],
+    # numba keeps compiled code only for functions whose source file it can find.
+    module_collection_mode={"zoomstudio.core": "py"},
+    excludes=["tkinter", "matplotlib", "cv2", "pytest", "hypothesis", "mypy"],
+)
+program = EXE(PYZ(analysis.pure), analysis.scripts, exclude_binaries=True, name="zoomstudio")
+COLLECT(program, analysis.binaries, analysis.datas, name="zoomstudio")

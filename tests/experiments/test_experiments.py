@@ -1,0 +1,48 @@
+import numpy as np
+import pytest
+from scipy import ndimage
+
+from zoomstudio.core import metrics
+from zoomstudio.experiments import signals, turning
+from zoomstudio.experiments.inverse import Trial
+from zoomstudio.experiments.reference import Degradation
+from zoomstudio.experiments.samples import photograph
+
+CAMERA = photograph("camera").astype(np.float32)
+
+
+@pytest.mark.parametrize(
+    ("method", "expected"), [("linear", 26.3), ("shifted-linear", 30.2), ("two-generator", 30.5), ("spline", 33.2)]
+)
+def test_a_full_turn_of_camera_matches_an_independent_implementation(method, expected):
+    assert turning.disc_psnr(CAMERA, turning.full_turn(CAMERA, method, {})) == pytest.approx(expected, abs=0.2)
+
+
+def test_step_measures_have_their_closed_forms():
+    (figures,) = signals.step_response({"linear": {}, "cubic": {}}, 27)
+    assert figures.table[1] == ["linear", "0.0", "0.80"]
+    assert figures.table[2][1] == f"{100 * 2 / 27:.1f}"
+
+
+def test_the_spectrum_of_linear_is_sinc_squared():
+    (figures,) = signals.kernel_shapes({"linear": {}, "bspline": {}, "lanczos": {}})
+    curve = figures.charts[1].curves[0]
+    np.testing.assert_allclose(curve.y, np.sinc(curve.x) ** 2, atol=2e-4)
+    assert [[cell[:2] for cell in row[1:3]] for row in figures.table[1:]] == [["ye", "ye"], ["no", "ye"], ["ye", "no"]]
+
+
+def test_noise_has_the_stated_level():
+    clean, noisy = Trial(CAMERA, 300).observed, Trial(CAMERA, 20).observed
+    assert (noisy - clean).std() / clean.std() == pytest.approx(0.1, rel=0.02)
+    flat = np.full((200, 200), 100, np.uint8)
+    assert Degradation(noise=5).apply(flat, 2)[0].std() == pytest.approx(5, rel=0.03)
+
+
+def test_measures():
+    assert metrics.psnr(np.zeros(4), np.full(4, 25.5)) == pytest.approx(20)
+    assert metrics.luma(np.array([[[255, 255, 255], [0, 0, 0]]]))[0] == pytest.approx([235, 16])
+    assert metrics.overshoot(np.array([10, 30]), np.array([8, 35])) == 0.25
+    assert metrics.edge_correlation(CAMERA, 3 - CAMERA) == pytest.approx(-1)
+    for measure in (metrics.ssim, metrics.edge_correlation):
+        slight, heavy = (measure(CAMERA, ndimage.gaussian_filter(CAMERA, sigma)) for sigma in (1, 3))
+        assert 1 > slight > heavy > 0
