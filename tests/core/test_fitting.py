@@ -176,7 +176,8 @@ def test_patch_filter_equals_shrinking_singular_values(rng):
     corners = [(8 * y, 8 * x) for y, x in np.ndindex(4, 4)]
     patches = np.array([image[0, y : y + 8, x : x + 8].ravel() for y, x in corners], float)
     left, values, right = np.linalg.svd(patches - patches.mean(axis=1, keepdims=True), full_matrices=False)
-    weak = 1 / (1 + values**2 / (64 * sigma**2))
+    strength = values**2 / (64 * sigma**2)
+    weak = 1 / (1 + strength * (1 + strength.sum() / 64) ** 0.2)
     for _ in range(2):
         weak = weak**2 * (3 - 2 * weak)
     result = unshared(image, None, np.array([corners], np.int32), sigma, flat, flat)

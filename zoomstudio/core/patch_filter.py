@@ -1,8 +1,8 @@
 """Keeping what a group of similar patches has in common.
 
 With the sixteen patches, less their means, as the rows of G, the matrix R = (1 + GGᵀ/μ)⁻¹ is near 1
-for components much weaker than √μ and near 0 for much stronger ones. R²(3 − 2R) makes that step
-steeper; times G it is what the patches do not share, and is taken away. No decomposition is needed.
+for components much weaker than √μ and near 0 for much stronger ones. R²(3 − 2R), twice, makes that
+step steeper; times G it is what the patches do not share, and is taken away. No decomposition is needed.
 
 Pairs of image rows are interleaved, so that one vector holds two rows of a patch.
 """
@@ -13,7 +13,20 @@ from zoomstudio.core.grid import Planes
 from zoomstudio.core.jit import compiled, helper
 from zoomstudio.core.patch_search import GROUP, PATCH, Groups
 from zoomstudio.core.resample import resample
-from zoomstudio.core.simd import LANES, peek, poke, scratch, splat, total, transpose_block
+from zoomstudio.core.simd import (
+    LANES,
+    Lanes,
+    exp2,
+    greater,
+    log2,
+    peek,
+    poke,
+    root,
+    scratch,
+    splat,
+    total,
+    transpose_block,
+)
 from zoomstudio.core.taps import Taps
 
 _PIXELS = PATCH * PATCH
@@ -31,8 +44,6 @@ def unshared(
     sigma: float,
     window: Planes,
     spread: Planes,
-    wp: float,
-    steep: int,
 ) -> Planes:
     """The part of each plane, of about the size `sigma` or less, that similar patches do not share.
 
@@ -49,8 +60,6 @@ def unshared(
         groups,
         scaled,
         outer,
-        wp,
-        steep,
         sums,
         counts[0],
     )
@@ -90,6 +99,14 @@ def _multiply(left: Planes, right: Planes, column: int, out: Planes) -> None:
 
 
 @helper
+def _diagonal(matrix: Planes, identity: Planes) -> Lanes:
+    diagonal = splat(0.0)
+    for i in range(GROUP):
+        diagonal += peek(matrix, (i, 0)) * peek(identity, (i, 0))
+    return diagonal
+
+
+@helper
 def _invert_plus_one(matrix: Planes, identity: Planes) -> None:
     """(1 + matrix)⁻¹ in place, by Gauss–Jordan; it is positive definite and needs no pivoting."""
     for i in range(GROUP):
@@ -103,21 +120,20 @@ def _invert_plus_one(matrix: Planes, identity: Planes) -> None:
         poke(matrix, (i, 0), row)
 
 
-@compiled("void(f4[:, ::1], f4[:, :, ::1], i4[:, :, ::1], f4[::1], f4[::1], f4, i8, f4[:, :, ::1], f4[:, ::1])")
+@compiled("void(f4[:, ::1], f4[:, :, ::1], i4[:, :, ::1], f4[::1], f4[::1], f4[:, :, ::1], f4[:, ::1])")
 def _filter(
     guide: Planes,
     pairs: Planes,
     groups: Groups,
     window: Planes,
     spread: Planes,
-    wp: float,
-    steep: int,
     sums: Planes,
     counts: Planes,
 ) -> None:
     patches, weighted, turned = scratch(GROUP, _PIXELS), scratch(GROUP, _PIXELS), scratch(_PIXELS, GROUP)
     weak, square, cube = scratch(GROUP, GROUP), scratch(GROUP, GROUP), scratch(GROUP, GROUP)
     identity, shares = np.eye(GROUP, dtype=np.float32), window * window / (window * window).sum()
+    trust = np.empty(GROUP, np.float32)
     is_own_guide = guide.ctypes.data == pairs.ctypes.data
     for group in groups:
         _gather(guide, group, shares, patches)
@@ -126,25 +142,29 @@ def _filter(
                 poke(weighted, (k, x), peek(patches, (k, x)) * peek(window, (x,)))
             transpose_block(weighted, (0, x), turned, (x, 0))
         _multiply(turned, turned, 0, weak)
+        # A busy group has more to lose, so its μ is a little smaller.
+        gain = exp2(log2(1.0 + splat(total(_diagonal(weak, identity))) * (1 / 64)) * 0.2)
+        for k in range(GROUP):
+            poke(weak, (k, 0), peek(weak, (k, 0)) * gain)
         _invert_plus_one(weak, identity)
-        for _ in range(steep):
+        for _ in range(2):
             _multiply(weak, weak, 0, square)
             _multiply(square, weak, 0, cube)
             for k in range(GROUP):
                 poke(weak, (k, 0), peek(square, (k, 0)) * 3.0 - peek(cube, (k, 0)) * 2.0)
-        rank = np.float32(GROUP)
-        for k in range(GROUP):
-            rank -= weak[k, k]
-        trust = (np.float32(1) + max(rank, np.float32(0))) ** -wp  # a group of low rank is a good match
+        # Trust a group of low rank, which is a good match, and in it the patches that change least.
+        changed = greater(_diagonal(weak, identity), 0.0)
+        rank = greater(splat(GROUP + 1 - total(changed)), 1.0)
+        poke(trust, (0,), 1.0 / (rank * root(rank) * (changed + 0.02)))
 
         for c in range(len(pairs)):
             if not is_own_guide:
                 _gather(pairs[c], group, shares, patches)
             for v in range(_VECTORS):
                 _multiply(weak, patches, v * LANES, square)
-                weights = peek(spread, (v * LANES,)) * trust
+                weights = peek(spread, (v * LANES,))
                 for k in range(GROUP):
                     at = c, group[k, 0] + 2 * v, 2 * group[k, 1]
-                    poke(sums, at, peek(sums, at) + peek(square, (k, 0)) * weights)
+                    poke(sums, at, peek(sums, at) + peek(square, (k, 0)) * trust[k] * weights)
         for k in range(GROUP):
-            counts[group[k, 0], group[k, 1]] += trust
+            counts[group[k, 0], group[k, 1]] += trust[k]
