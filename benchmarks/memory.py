@@ -11,7 +11,9 @@ from pathlib import Path
 from benchmarks.common import table
 
 _MAKE = "from benchmarks.common import *; import sys; Image.fromarray(mosaic(4000, 6000)).save(sys.argv[1], quality=95)"
-_PILLOW = "from PIL import Image; import sys; k = int(sys.argv[3]); Image.open(sys.argv[1]).resize((6000 * k, 4000 * k), 1).save(sys.argv[2])"
+_PILLOW = """from PIL import Image; import sys
+Image.open(sys.argv[1]).resize((6000 * int(sys.argv[3]), 4000 * int(sys.argv[3])), Image.LANCZOS).save(sys.argv[2])
+"""
 _INPUT_MB = 72
 CASES = (
     ("edge-fit", 2, "jpg"),

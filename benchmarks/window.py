@@ -16,7 +16,6 @@ from PySide6.QtWidgets import QApplication
 
 from benchmarks.common import mosaic, pillow_lanczos, seconds, table
 from zoomstudio import methods
-from zoomstudio.engine.recipe import Target
 from zoomstudio.files.picture import Picture
 from zoomstudio.gui.window import Window, open_window
 
@@ -98,7 +97,7 @@ def _slide(window: Window, parameter: str, by: int) -> tuple[float, float, float
 def response(window: Window) -> Iterator[tuple[object, ...]]:
     for label, shape in (("24 MP", (4000, 6000)), ("0.2 MP", (400, 500))):
         image = mosaic(*shape)
-        window.studio.open(Picture([image]), target=Target(2.0))
+        window.studio.open(Picture([image]))
         for method, parameter in (("edge-fit", "sharpen"), ("edge-forming", "q"), ("cubic", "a")):
             window.studio.choose_method(method)
             _wait(lambda: not window.comparison.is_busy)

@@ -112,11 +112,23 @@ def test_no_fringes_between_two_colours_or_at_an_alpha_edge(method):
 
 @both
 @pytest.mark.parametrize(
-    "settings", [{"sharpen": 2, "iterations": 40}, {"sensor": "gaussian", "sensor_width": 1.5}, {"noise": 0.5}]
+    "settings", [{"sharpen": 1.5, "iterations": 40}, {"sensor": "gaussian", "sensor_width": 1.5}, {"noise": 0.5}]
 )
 def test_extreme_settings_do_not_run_away_on_unbounded_floats(rng, method, settings):
-    result = zoom(rng.normal(500, 100, (16, 16)), 4, method, **settings)
-    assert abs(result - 500).max() < 5000
+    image = ndimage.gaussian_filter(rng.normal(500, 100, (16, 16)), settings.get("sensor_width", 0))
+    assert np.ptp(zoom(image, 4, method, **settings)) < 6 * np.ptp(image)
+
+
+def test_a_jagged_drawing_gets_no_halo_unless_an_exact_fit_is_asked_for():
+    ringing = zoom(samples.shapes(), 4, "lanczos").min()  # the ground is 30
+    assert zoom(samples.shapes(), 4).min() > ringing + 10 > zoom(samples.shapes(), 4, noise=0).min()
+
+
+def test_white_paper_stays_white_around_text():
+    text = samples.text()
+    clear = ndimage.minimum_filter(text, 3) == 255
+    ours, theirs = (np.mean(zoom(text, 4, m)[clear.repeat(4, 0).repeat(4, 1)] < 252) for m in ("edge-fit", "lanczos"))
+    assert ours < theirs / 2
 
 
 def found(image):

@@ -7,6 +7,7 @@ level, and most where the picture has no detail to lose.
 
 import numpy as np
 
+from zoomstudio.core.blur import blur
 from zoomstudio.core.grid import Planes, Tile
 from zoomstudio.core.jit import compiled
 from zoomstudio.core.noise import COSINES, FREQUENCY, Noise
@@ -24,6 +25,15 @@ def _thresholds(noise: Noise, white_gain: float, is_chroma: bool) -> Planes:
 
 
 def denoised(tile: Tile, noise: Noise) -> Planes:
+    planes = _shrunk(tile, noise) if noise.sigma or noise.jpeg_scale else tile.planes
+    if not noise.hard_edges:
+        return planes
+    # The sensor blurs a little, so a picture could only fit such edges with a halo.
+    sigma = 0.5 * noise.hard_edges**0.25
+    return blur(planes, (sigma, sigma), np.empty_like(planes))
+
+
+def _shrunk(tile: Tile, noise: Noise) -> Planes:
     colors = tile.planes[: tile.colors]
     basis = _TO_YCBCR if len(colors) == 3 else np.eye(len(colors), dtype=np.float32)
     padded = np.pad(np.einsum("ij,jyx->iyx", basis, colors), [(0, 0), (REACH, REACH), (REACH, REACH)], "symmetric")

@@ -83,8 +83,8 @@ class Tile:
     axes: Axes
     has_alpha: bool = False
     """The last plane is opacity, and the others are premultiplied by it."""
-    bounds: tuple[float, float] = (-math.inf, math.inf)
-    """Black and white, where the data has such limits."""
+    bounds: tuple[float, float] = (0.0, 1.0)
+    """Black and white; for data without such limits, values well outside its range."""
 
     @property
     def colors(self) -> int:

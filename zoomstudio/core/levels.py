@@ -1,6 +1,5 @@
 """Between stored pixels (rows, columns, channels; any dtype) and the planes that methods work on."""
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,8 +18,8 @@ class Levels:
 
     black: float = 0.0
     span: float = 1.0
-    bounded: bool = False
-    """Whether 0 and 1 are black and white, which the scene cannot pass."""
+    bounds: tuple[float, float] = (0.0, 1.0)
+    """What the scene cannot pass, on the scale of the planes."""
     opaque: float | None = None
     """Full opacity, if the last channel is alpha."""
     linear_light: bool = False
@@ -31,10 +30,6 @@ class Levels:
     def has_alpha(self) -> bool:
         """Whether the last plane is opacity."""
         return self.opaque is not None and not self.all_opaque
-
-    @property
-    def bounds(self) -> tuple[float, float]:
-        return (0.0, 1.0) if self.bounded else (-math.inf, math.inf)
 
     def to_planes(self, pixels: Pixels) -> Planes:
         channels = np.moveaxis(pixels[..., :-1] if self.all_opaque else pixels, -1, 0)

@@ -2,7 +2,7 @@
 
 Noise is what remains at the highest frequencies of the calmest blocks. Texture is told from it by
 its falling spectrum, and by being the same in all colours. JPEG shows as a grid on which the
-coefficients are multiples of a step.
+coefficients are multiples of a step. Drawings show as jumps between two flat runs.
 """
 
 import math
@@ -35,26 +35,31 @@ class Noise:
     """Of white noise in each channel, on the 0..1 scale."""
     jpeg_scale: float = 0.0
     """The size of the JPEG steps, relative to those of quality 50."""
+    hard_edges: float = 0.0
+    """The share of edges that jump within one pixel, which no camera records and drawings have."""
 
     def __bool__(self) -> bool:
-        return bool(self.sigma or self.jpeg_scale)
+        return bool(self.sigma or self.jpeg_scale or self.hard_edges)
 
     def __str__(self) -> str:
         scale = self.jpeg_scale
         found = [f"noise of {255 * self.sigma:.1f}/255"] * bool(self.sigma)
         if scale:
             found.append(f"JPEG damage of about quality {100 - 50 * scale if scale <= 1 else 50 / scale:.0f}")
+        found += ["the jagged edges of a drawing"] * bool(self.hard_edges)
         return " and ".join(found) or "no noise"
 
 
-def find_noise(read: Callable[[range, range], Planes], shape: tuple[int, ...], colors: int, bounded: bool) -> Noise:
+def find_noise(
+    read: Callable[[range, range], Planes], shape: tuple[int, ...], colors: int, bounds: tuple[float, float]
+) -> Noise:
     """From up to 36 windows spread over the image. `read` gives the planes of some rows and columns."""
     if min(shape[:2]) < 24:
         return Noise()
     windows = np.stack([read(rows, columns)[:colors] for rows in _spans(shape[0]) for columns in _spans(shape[1])])
     luma = np.tensordot(LUMA, windows, (0, 1)) if colors == 3 else windows[:, 0]
-    variance = _white_variance(windows, bounded)
-    return Noise(math.sqrt(max(variance - _GRAIN**2, 0)), _jpeg_scale(255 * luma))
+    sigma = math.sqrt(max(_white_variance(windows, bounds) - _GRAIN**2, 0))
+    return Noise(sigma if sigma > _GRAIN / 1.5 else 0.0, _jpeg_scale(255 * luma), _hard_edges(luma))
 
 
 def _spans(length: int) -> list[range]:
@@ -68,13 +73,13 @@ def _transform(blocks: Planes) -> Planes:
     return (blocks.reshape(-1, 64) @ np.kron(COSINES, COSINES).T).reshape(-1, 8, 8)
 
 
-def _white_variance(windows: Planes, bounded: bool) -> float:
+def _white_variance(windows: Planes, bounds: tuple[float, float]) -> float:
     def blocks(planes: Planes) -> Planes:
         return sliding_window_view(planes, (8, 8), (1, 2))[:, ::4, ::4].reshape(-1, 8, 8)
 
     channels = windows.shape[1]
     # Clipping hides noise, so blocks that touch black or white say little.
-    usable = blocks(np.asarray(((windows <= 0) | (windows >= 1)).any(axis=1)) & bounded).mean(axis=(1, 2)) < 0.1
+    usable = blocks(np.asarray(((windows <= bounds[0]) | (windows >= bounds[1])).any(axis=1))).mean(axis=(1, 2)) < 0.1
     if usable.sum() < 24:
         return 0.0
 
@@ -95,6 +100,17 @@ def _white_variance(windows: Planes, bounded: bool) -> float:
         return certain
     in_color = min(top - high for top, high, _ in (bands(np.tensordot(axis, windows, (0, 1))) for axis in OPPONENT[1:]))
     return max(certain, min(likely, in_color))
+
+
+def _hard_edges(luma: Planes) -> float:
+    edges = hard = 0
+    for steps in (np.diff(luma, axis=2), np.diff(luma, axis=1).swapaxes(1, 2)):
+        before, jump, after = steps[..., :-2], steps[..., 1:-1], steps[..., 2:]
+        beside = np.maximum(np.abs(before), np.abs(after))
+        is_edge = (np.abs(jump) > 0.1) & (np.abs(jump) > 1.02 * beside)
+        edges += int(is_edge.sum())
+        hard += int((is_edge & (beside < 0.005 * np.abs(jump))).sum())
+    return hard / edges if hard >= max(16, 0.2 * edges) else 0.0
 
 
 def _jpeg_scale(luma: Planes) -> float:

@@ -85,6 +85,10 @@ class Projection:
 
     def __init__(self, tile: Tile, lattices: Axes, sensor: Sensor) -> None:
         self._tile = tile
+        low, high = tile.bounds
+        free = np.float32(np.inf)
+        # Premultiplied colour must be corrected as its opacity is, and only that reaches the upper bound.
+        self._allowed = np.where((tile.planes >= high) & (not tile.has_alpha), 0, -free), np.where(tile.planes <= low, 0, free)
         self._down = [sensor.taps(lattice) for lattice in lattices]
         self._inverse = [_inverse_taps(sensor, lattice) for lattice in lattices]
         self._up = [kernel_taps(kernels.CATMULL_ROM, lattice) for lattice in lattices]
@@ -102,14 +106,16 @@ class Projection:
         # The input was clipped too, so where it is white, anything brighter fits.
         misfit = self._tile.planes - self._confine(resample(self._confine(u), *self._down))
         misfit *= np.float32(share)
-        resample(resample(misfit, *self._inverse), *self._up, out=out, base=u)
+        correction = resample(misfit, *self._inverse)
+        # Nor is there ever a reason to darken there; doing so would draw ripples around text.
+        np.minimum(np.maximum(correction, self._allowed[0], out=correction), self._allowed[1], out=correction)
+        resample(correction, *self._up, out=out, base=u)
 
     def _confine(self, u: Planes) -> Planes:
         """Keep between black and white, in place."""
         if self._tile.has_alpha:  # colour is premultiplied, so it must give way with the opacity
             u *= (u[-1] > 0) / np.maximum(u[-1], 1)
-        if math.isfinite(self._tile.bounds[0]):
-            _clip(u, *self._tile.bounds)
+        _clip(u, *self._tile.bounds)
         return u
 
 

@@ -12,7 +12,21 @@ from zoomstudio.core.blur import blur
 from zoomstudio.core.buffers import aligned
 from zoomstudio.core.grid import Planes
 from zoomstudio.core.jit import compiled, helper
-from zoomstudio.core.simd import LANES, Lanes, exp2, load, log2, peek, poke, root, store
+from zoomstudio.core.simd import (
+    LANES,
+    Lanes,
+    exp2,
+    greater,
+    lesser,
+    load,
+    log2,
+    peek,
+    poke,
+    root,
+    rounded_up,
+    scratch,
+    store,
+)
 
 FRAME = 2
 _STABLE_STEP = 1.9
@@ -56,6 +70,8 @@ class TensorFlow:
             for dt in _cycle(time * finest**2):
                 _mirror_frame(plane, width)
                 _explicit_step(plane, width, self._tensor, dt, self._flux)
+        for before, after in zip(u, self._u, strict=True):
+            _limit(before, max(1, round(scale_y / 2)), max(1, round(scale_x / 2)), after)
         return self._u
 
 
@@ -146,3 +162,31 @@ def _explicit_step(u: Planes, width: int, tensor: Planes, dt: float, flux: Plane
             centre = peek(flux, (0, below, x + 1)) - peek(flux, (0, above, x + 1))
             centre += peek(flux, (1, middle, x + 2)) - peek(flux, (1, middle, x))
             store(inner, (y, x), peek(inner, (y, x)) + sides * (dt * 3 / 32) + centre * (dt * 10 / 32))
+
+
+@compiled("void(image, i8, i8, image)")
+def _limit(before: Planes, down: int, across: int, after: Planes) -> None:
+    """Keep `after` within the range that `before` has nearby, as the maximum principle does for edge-forming."""
+    height, width = before.shape
+    margin = rounded_up(across)
+    ends = scratch(2, rounded_up(width) + 2 * margin)
+    for y in range(height):
+        first, last = max(y - down, 0), min(y + down, height - 1)
+        for x in range(0, width, LANES):
+            low = high = load(before, (first, x))
+            for row in range(first + 1, last + 1):
+                value = load(before, (row, x))
+                low, high = lesser(low, value), greater(high, value)
+            poke(ends, (0, margin + x), low)
+            poke(ends, (1, margin + x), high)
+        for end in range(2):
+            for gap in range(1, across + 1):
+                ends[end, margin - gap], ends[end, margin + width - 1 + gap] = (
+                    ends[end, margin],
+                    ends[end, margin + width - 1],
+                )
+        for x in range(0, width, LANES):
+            low, high = peek(ends, (0, margin + x - across)), peek(ends, (1, margin + x - across))
+            for column in range(margin + x - across + 1, margin + x + across + 1):
+                low, high = lesser(low, peek(ends, (0, column))), greater(high, peek(ends, (1, column)))
+            store(after, (y, x), lesser(greater(load(after, (y, x)), low), high))

@@ -96,10 +96,14 @@ class Source:
         if span == "auto":
             black, span = _find_range(dtype, low, high)
         has_limits = dtype.kind in "ub" or (black, span) == (0, 1) or settings["data_range"] != "auto"
-        bounded = has_limits and low >= black and high <= black + span
+        bounds = (0.0, 1.0)
+        if not has_limits or low < black or high > black + span:
+            ends = (low - black) / span, (high - black) / span
+            margin = max(ends[1] - ends[0], 1) + (abs(ends[1]) ** 2.4 if settings["linear_light"] else 0)
+            bounds = min(ends[0], 0) - margin, ends[1] + margin
         opaque = self._opaque() if has_alpha else None
         all_opaque = has_alpha and self._extremes.found[-1][0] == opaque
-        return Levels(black, span, bounded, opaque, settings["linear_light"], all_opaque)
+        return Levels(black, span, bounds, opaque, settings["linear_light"], all_opaque)
 
     def read(self, levels: "Levels", rows: range, columns: range) -> Planes:
         return levels.to_planes(self.pixels[rows.start : rows.stop, columns.start : columns.stop])
@@ -107,7 +111,7 @@ class Source:
     def noise(self, levels: "Levels") -> Noise:
         if levels not in self._noise:
             colors = self.pixels.shape[2] - (levels.opaque is not None)
-            self._noise[levels] = find_noise(partial(self.read, levels), self.pixels.shape, colors, levels.bounded)
+            self._noise[levels] = find_noise(partial(self.read, levels), self.pixels.shape, colors, levels.bounds)
         return self._noise[levels]
 
     def _opaque(self) -> float:

@@ -173,7 +173,7 @@ _SENSOR = (
         (0, 0.5), (0, 0.05), choices=("auto",), logarithmic=True,
     ),
     Parameter(
-        "sharpen", "Sharpen", 1.0, "How strongly edges are steepened. 0 only smooths along them.", (0, 2), (0.5, 1.2)
+        "sharpen", "Sharpen", 1.0, "How strongly edges are steepened. 0 only smooths along them.", (0, 1.5), (0.5, 1.1)
     ),
 )  # fmt: skip
 _ROUSSOS = "diffusion after A. Roussos and P. Maragos"

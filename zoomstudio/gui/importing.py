@@ -8,7 +8,6 @@ from PySide6.QtCore import QMimeData, QObject, Signal
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QWidget
 
-from zoomstudio.engine.recipe import Target
 from zoomstudio.files.picture import Picture
 from zoomstudio.files.reading import read_picture
 from zoomstudio.gui import asking
@@ -46,8 +45,7 @@ class Importer(QObject):
         self.worker.submit(work)
 
     def _opened(self, picture: Picture, path: Path | None) -> None:
-        # The factor that a sample came with was not the user's choice.
-        self._studio.open(picture, path, Target() if self._studio.target_is_a_samples else None)
+        self._studio.open(picture, path)
         if path:
             self._preferences.remember(path)
 

@@ -11,8 +11,8 @@ from PySide6.QtCore import QObject, Signal
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.engine.preparation import Preparation
 from zoomstudio.engine.recipe import Recipe, Target
-from zoomstudio.engine.table import find_method
-from zoomstudio.experiments.samples import SAMPLES
+from zoomstudio.engine.table import DEFAULT, find_method
+from zoomstudio.experiments.samples import SAMPLES, Sample
 from zoomstudio.files.picture import Picture
 from zoomstudio.gui.display import Display
 from zoomstudio.gui.setup import History, Setup
@@ -51,7 +51,7 @@ class Studio(QObject):
         self.shows_error = False
         self.gain = 8.0
         self._studied = {"rotate": "two-generator", "lab": "edge-forming"}
-        self._samples_target: Target | None = None
+        self._suggested = DEFAULT, self.setup.target
         self._subject_key: tuple[Any, ...] = ()
         self._renew_subject(self.setup)
 
@@ -134,29 +134,24 @@ class Studio(QObject):
             self.active = 1
         self._settle()
 
-    def open(self, picture: Picture, path: Path | None = None, target: Target | None = None) -> None:
-        self.picture, self.path, self.truth, self.frame, self.display = (
-            picture,
-            path,
-            None,
-            0,
-            Display.of(picture),
+    def open(self, picture: Picture, path: Path | None = None, sample: Sample | None = None) -> None:
+        """Until the user has chosen a size or a method, each picture gets the ones that suit it."""
+        self.picture, self.path, self.truth, self.frame, self.display = picture, path, None, 0, Display.of(picture)
+        method = "edge-forming" if sample and sample.is_point_sampled else DEFAULT
+        setup, (old_method, old_target) = self.setup, self._suggested
+        self._suggested = method, Target(float(sample.factor)) if sample else Target()
+        if setup.panes[1].method == old_method:
+            setup = setup.with_pane(1, replace(setup.panes[1], method=method))
+        self.history.present = (
+            replace(setup, target=self._suggested[1]) if sample or setup.target is old_target else setup
         )
-        if target:
-            self.history.present = replace(self.setup, target=target)
         self._settle()
         self.opened.emit()
         if picture.notes:
             self.noticed.emit(f"{picture.name}: {'; '.join(picture.notes)}", "warning")
 
     def open_sample(self, name: str) -> None:
-        sample = SAMPLES[name]
-        self._samples_target = Target(float(sample.factor))
-        self.open(Picture([sample.load()], name=f"{name}.png"), target=self._samples_target)
-
-    @property
-    def target_is_a_samples(self) -> bool:
-        return self.setup.target is self._samples_target
+        self.open(Picture([SAMPLES[name].load()], name=f"{name}.png"), sample=SAMPLES[name])
 
     def set_truth(self, truth: Picture | None) -> None:
         try:
