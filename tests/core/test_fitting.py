@@ -173,7 +173,7 @@ def test_block_shrinkage_equals_scipy(rng):
 def test_blur_equals_scipy(rng):
     planes = rng.random((2, 21, 37), np.float32)
     expected = ndimage.gaussian_filter(planes, (0, 1.2, 2), radius=(0, 3, 5))
-    np.testing.assert_allclose(blur(planes, (1.2, 2), np.empty_like(planes)), expected, atol=1e-6)
+    np.testing.assert_allclose(blur(planes, (1.2, 2)), expected, atol=1e-6)
 
 
 def test_patch_search_equals_brute_force(rng):

@@ -22,16 +22,14 @@ from zoomstudio.core.simd import (
     LANES,
     exp2,
     greater,
-    load,
     log2,
-    magnitude,
     peek,
     poke,
+    prefetch,
     root,
     rounded_up,
     scratch,
     splat,
-    store,
     total,
     transpose_block,
 )
@@ -81,7 +79,7 @@ class Evolution:
             _mirror_frame(framed, width)
             slopes = _central_slopes(framed, width) if settings["stencil"] == "d2" else framed[:0]
             _walk_down(framed, width, slopes, pin_of_row, pins.columns.view(np.uint64), values, forward, *numbers)
-            squares += _walk_up(framed[:, 1:-1, 1 : width + 1], forward[:, :, :width], *allowed)
+            squares += _walk_up(framed, width, forward, *allowed)
         return math.sqrt(squares / self.u.size)
 
 
@@ -137,6 +135,7 @@ def _log_d(u: Planes, slopes: Planes, y: int, width: int, q: float, epsilon: flo
             poke(rows, (_BELOW, x), down * down)
     for c in range(0 if len(slopes) else len(u)):  # (3.16)
         for x in range(0, width + 1, LANES):
+            prefetch(u, (c, y + 3, x + 1))
             left, centre, up = peek(u, (c, y, x)), peek(u, (c, y, x + 1)), max(y - 1, 0)
             lower_left, lower = peek(u, (c, y + 1, x)), peek(u, (c, y + 1, x + 1))
             cross = (lower_left + lower - peek(u, (c, up, x)) - peek(u, (c, up, x + 1))) * 0.25
@@ -221,6 +220,7 @@ def _eliminate_down(
         poke(rows, (_INVERSE, x), inverse)
     for plane in range(1, len(forward)):
         for x in range(0, width, LANES):
+            prefetch(forward, (plane, y + 2, x))
             right = peek(strip, (plane, row, x))
             if y > 0:
                 right += peek(rows, (_LOWER, x)) * peek(forward, (plane, y - 1, x))
@@ -269,22 +269,27 @@ def _walk_down(
                 _eliminate_down(forward, y - 1 - row + done, width, pin_rows[done], scale_y, rows, strip, north, done)
 
 
-@compiled("f8(planes, planes, f4, f4)")
-def _walk_up(u: Planes, forward: Planes, low: float, high: float) -> float:
-    """Finish the y sweep and add δ to u. Returns Σδ², or infinity if u leaves low..high."""
-    channels, height, width = u.shape
-    squares, excess = 0.0, splat(0.0)
-    below = scratch(channels, rounded_up(width))
-    for y in range(height - 1, -1, -1):
+@compiled("f8(planes, i8, planes, f4, f4)")
+def _walk_up(u: Planes, width: int, forward: Planes, low: float, high: float) -> float:
+    """Finish the y sweep and add δ to the framed u. Returns Σδ², or infinity if u leaves low..high."""
+    channels, squares, excess = len(u), 0.0, splat(0.0)
+    below, inside = scratch(channels, rounded_up(width)), scratch(1, rounded_up(width))[0]
+    inside[:width] = 1
+    for y in range(u.shape[1] - 3, -1, -1):
         row_squares = splat(0.0)
         for c in range(channels):
             for x in range(0, width, LANES):
-                change = load(forward, (c + 1, y, x)) + load(forward, (0, y, x)) * peek(below, (c, x))
+                # The processor does not foresee a walk upwards.
+                prefetch(forward, (c + 1, y - 2, x))
+                prefetch(forward, (0, y - 2, x))
+                prefetch(u, (c, y - 1, x + 1))
+                change = (peek(forward, (c + 1, y, x)) + peek(forward, (0, y, x)) * peek(below, (c, x))) * peek(
+                    inside, (x,)
+                )
+                value = peek(u, (c, y + 1, x + 1)) + change
                 poke(below, (c, x), change)
+                poke(u, (c, y + 1, x + 1), value)
                 row_squares += change * change
-                value = load(u, (c, y, x)) + change
-                store(u, (c, y, x), value)
-                # Weighted by the change, which is zero past the end of the row.
-                excess += greater(greater(value - high, low - value), 0.0) * magnitude(change)
+                excess = greater(excess, greater(value - high, low - value) * peek(inside, (x,)))
         squares += total(row_squares)
     return squares if total(excess) == 0 else np.inf

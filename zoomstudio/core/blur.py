@@ -4,9 +4,10 @@ from functools import lru_cache
 
 import numpy as np
 
+from zoomstudio.core.buffers import aligned, aligned_copy
 from zoomstudio.core.grid import Planes
 from zoomstudio.core.jit import compiled, helper
-from zoomstudio.core.simd import LANES, load, peek, poke, rounded_up, scratch, store
+from zoomstudio.core.simd import LANES, peek, poke, rounded_up, scratch
 
 
 @lru_cache(maxsize=32)
@@ -18,8 +19,10 @@ def _half_kernel(sigma: float) -> Planes:
     return (weights / (2 * weights.sum() - 1)).astype(np.float32)
 
 
-def blur(planes: Planes, sigmas: tuple[float, float], out: Planes) -> Planes:
-    """`out` is another array of the same shape."""
+def blur(planes: Planes, sigmas: tuple[float, float], out: Planes | None = None) -> Planes:
+    """With `out`, both arrays must come from `aligned`, since vectors are read and written whole."""
+    if out is None:
+        planes, out = aligned_copy(planes), aligned(*planes.shape)
     for plane, target in zip(planes, out, strict=True):
         _blur(plane, _half_kernel(sigmas[0]), _half_kernel(sigmas[1]), target)
     return out
@@ -44,8 +47,8 @@ def _blur(plane: Planes, down: Planes, across: Planes, out: Planes) -> None:
                 down[0],
             )
             for x in range(0, width, LANES):
-                before = load(plane, (y, x)) * centre if t == 1 else peek(line, (margin + x,))
-                poke(line, (margin + x,), before + (load(plane, (above, x)) + load(plane, (below, x))) * weight)
+                before = peek(plane, (y, x)) * centre if t == 1 else peek(line, (margin + x,))
+                poke(line, (margin + x,), before + (peek(plane, (above, x)) + peek(plane, (below, x))) * weight)
         for t in range(1, len(across)):
             line[margin - t] = line[margin + _mirrored(-t, width)]
             line[margin + width - 1 + t] = line[margin + _mirrored(width - 1 + t, width)]
@@ -55,6 +58,6 @@ def _blur(plane: Planes, down: Planes, across: Planes, out: Planes) -> None:
                 before = peek(line, (margin + x,)) * centre if t == 1 else peek(sums, (x,))
                 value = before + (peek(line, (margin + x - t,)) + peek(line, (margin + x + t,))) * weight
                 if t == len(across) - 1:
-                    store(out, (y, x), value)
+                    poke(out, (y, x), value)
                 else:
                     poke(sums, (x,), value)

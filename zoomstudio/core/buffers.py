@@ -9,11 +9,19 @@ from zoomstudio.core.grid import Planes
 _LINE = 16  # float32 values
 
 
-def aligned(*shape: int, lead: int = 0, zeroed: bool = False) -> Planes:
-    """Column `lead` of every row starts a cache line."""
+def aligned(*shape: int, lead: int = 0) -> Planes:
+    """Column `lead` of every row starts a cache line, and a row is followed by the rest of its last vector."""
     *outer, width = shape
     lines = -(-width // _LINE) | 1  # an odd count keeps neighbouring rows out of one cache set
     size = math.prod(outer) * lines * _LINE
-    memory = (np.zeros if zeroed else np.empty)(size + _LINE, np.float32)
+    memory = np.empty(size + _LINE, np.float32)
     first = -(memory.__array_interface__["data"][0] // 4 + lead) % _LINE
-    return memory[first : first + size].reshape(*outer, -1)[..., :width]
+    rows = memory[first : first + size].reshape(*outer, -1)
+    rows[..., width:] = 0  # arithmetic on stray subnormal numbers would be slow
+    return rows[..., :width]
+
+
+def aligned_copy(planes: Planes) -> Planes:
+    copy = aligned(*planes.shape)
+    copy[...] = planes
+    return copy

@@ -30,7 +30,7 @@ def denoised(tile: Tile, noise: Noise) -> Planes:
         return planes
     # The sensor blurs a little, so a picture could only fit such edges with a halo.
     sigma = 0.5 * noise.hard_edges**0.25
-    return blur(planes, (sigma, sigma), np.empty_like(planes))
+    return blur(planes, (sigma, sigma))
 
 
 def _shrunk(tile: Tile, noise: Noise) -> Planes:

@@ -65,7 +65,7 @@ def conclude(fitting: Fitting, sharpen: float) -> Iterator[Step]:
             fitting.hold(formed, _OVERRELAXATION)
             yield fitting.step(f"fine round {number + 1}")
     fitting.refine(LARGEST_FACTOR)
-    for share in (1, 1.5, 1):
+    for share in (1.3, 1):
         fitting.hold(fitting.u, share)
     yield fitting.step("result")
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from zoomstudio.core import denoise
 from zoomstudio.core.blur import blur
-from zoomstudio.core.buffers import aligned
+from zoomstudio.core.buffers import aligned, aligned_copy
 from zoomstudio.core.grid import Axes, Axis, Planes, Settings, Step, Tile
 from zoomstudio.core.jit import compiled
 from zoomstudio.core.kernels import SPLINE
@@ -45,7 +45,7 @@ def _brightness(planes: Planes) -> Planes:
 
 
 class Fitting:
-    """A picture `u` over a whole tile, on a lattice that can be refined."""
+    """A picture `u` over a whole tile, on a lattice that can be refined. `u` always comes from `aligned`."""
 
     def __init__(self, tile: Tile, sensor: Sensor, largest: float, u: Planes | None = None) -> None:
         self._tile, self._sensor = tile, sensor
@@ -105,12 +105,11 @@ class Fitting:
             yield from improve(self)
             return
         colors, grey = self._tile.planes, _brightness(self._tile.planes)
-        before, start = _brightness(self.u), aligned(1, *self.u.shape[1:])
-        start[...] = before
-        brightness = Fitting(replace(self._tile, planes=grey), self._sensor, self._largest, start)
+        before = _brightness(self.u)
+        brightness = Fitting(replace(self._tile, planes=grey), self._sensor, self._largest, aligned_copy(before))
 
         def nearby(planes: Planes) -> Planes:
-            return blur(planes, (0.7, 0.7), np.empty_like(planes))
+            return blur(planes, (0.7, 0.7))
 
         covariance = nearby(colors * grey) - nearby(colors) * nearby(grey)
         slopes = self._projection.interpolate(

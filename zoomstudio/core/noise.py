@@ -70,12 +70,14 @@ def _spans(length: int) -> list[range]:
 
 
 def _transform(blocks: Planes) -> Planes:
-    return (blocks.reshape(-1, 64) @ np.kron(COSINES, COSINES).T).reshape(-1, 8, 8)
+    return COSINES @ blocks @ COSINES.T
 
 
 def _white_variance(windows: Planes, bounds: tuple[float, float]) -> float:
+    stride = 4 if len(windows) < 12 else 8  # some thousands of blocks are enough
+
     def blocks(planes: Planes) -> Planes:
-        return sliding_window_view(planes, (8, 8), (1, 2))[:, ::4, ::4].reshape(-1, 8, 8)
+        return sliding_window_view(planes, (8, 8), (1, 2))[:, ::stride, ::stride].reshape(-1, 8, 8)
 
     channels = windows.shape[1]
     # Clipping hides noise, so blocks that touch black or white say little.

@@ -19,7 +19,7 @@ from zoomstudio.core.patch_search import PATCH, RADIUS, Groups, find_groups, pat
 
 _MARGIN = 6  # mirrored pixels, so that patches cover the border wherever their grid starts
 _STRIDE = 4
-_ROUNDS_PER_SEARCH = 4
+_ROUNDS_PER_SEARCH = 5
 _FITTING_ROUNDS = 10
 _UNSHARED = 18 / 255, 2.3 / 255  # the size of what is taken away, in the first round and in the last, at ×2
 _DISTANCE_COST = 5e-6

@@ -85,10 +85,6 @@ class Projection:
 
     def __init__(self, tile: Tile, lattices: Axes, sensor: Sensor) -> None:
         self._tile = tile
-        low, high = tile.bounds
-        free = np.float32(np.inf)
-        # Premultiplied colour must be corrected as its opacity is, and only that reaches the upper bound.
-        self._allowed = np.where((tile.planes >= high) & (not tile.has_alpha), 0, -free), np.where(tile.planes <= low, 0, free)
         self._down = [sensor.taps(lattice) for lattice in lattices]
         self._inverse = [_inverse_taps(sensor, lattice) for lattice in lattices]
         self._up = [kernel_taps(kernels.CATMULL_ROM, lattice) for lattice in lattices]
@@ -103,12 +99,12 @@ class Projection:
 
     def apply(self, u: Planes, share: float, out: Planes) -> None:
         """Clip `u`, and write to `out` the picture `share` of the way from there to one that fits."""
+        recorded, (low, high) = self._tile.planes, self._tile.bounds
         # The input was clipped too, so where it is white, anything brighter fits.
-        misfit = self._tile.planes - self._confine(resample(self._confine(u), *self._down))
-        misfit *= np.float32(share)
-        correction = resample(misfit, *self._inverse)
-        # Nor is there ever a reason to darken there; doing so would draw ripples around text.
-        np.minimum(np.maximum(correction, self._allowed[0], out=correction), self._allowed[1], out=correction)
+        misfit = self._confine(resample(self._confine(u), *self._down))
+        correction = resample(np.subtract(recorded, misfit, out=misfit), *self._inverse)
+        # Premultiplied colour must be corrected as its opacity is, and only that reaches the upper bound.
+        _restrain(correction, recorded, share, low, math.inf if self._tile.has_alpha else high)
         resample(correction, *self._up, out=out, base=u)
 
     def _confine(self, u: Planes) -> Planes:
@@ -125,3 +121,14 @@ def _clip(u: Planes, low: float, high: float) -> None:
         for y in range(u.shape[1]):
             for x in range(0, u.shape[2], LANES):
                 store(u, (c, y, x), lesser(greater(load(u, (c, y, x)), low), high))
+
+
+@compiled("void(planes, planes, f4, f4, f4)")
+def _restrain(correction: Planes, recorded: Planes, share: float, low: float, high: float) -> None:
+    """Scale, and never darken what was recorded as white or brighten black: that would draw ripples around text."""
+    for c in range(len(correction)):
+        for y in range(correction.shape[1]):
+            for x in range(0, correction.shape[2], LANES):
+                value = load(recorded, (c, y, x))
+                darkest, brightest = lesser(value - high, 0.0) * 1e12, greater(value - low, 0.0) * 1e12
+                store(correction, (c, y, x), lesser(greater(load(correction, (c, y, x)) * share, darkest), brightest))

@@ -217,6 +217,17 @@ def poke(typing: Any, array: Any, index: Any, value: Any) -> Any:
 
 
 @intrinsic
+def prefetch(typing: Any, array: Any, index: Any) -> Any:
+    """`prefetch(array, index)`: start bringing that cache line in. Any address is harmless."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        address = _locate(context, builder, signature.args, values)[0]
+        _call(builder, "llvm.prefetch.p0", ir.VoidType(), address, _INT(0), _INT(3), _INT(1))
+
+    return types.void(array, index), generate
+
+
+@intrinsic
 def transpose_block(typing: Any, source: Any, corner: Any, target: Any, target_corner: Any) -> Any:
     """`transpose_block(source, corner, target, corner)` for a 16×16 block that lies inside both."""
 

@@ -41,14 +41,16 @@ class TensorFlow:
         channels, height, width = shape
         self._scales = scales
         # Slack on the right lets every vector be read whole.
-        self._framed = aligned(channels, height + 2 * FRAME, width + 2 * FRAME + LANES, lead=FRAME, zeroed=True)
+        self._framed = aligned(channels, height + 2 * FRAME, width + 2 * FRAME + LANES, lead=FRAME)
+        self._framed[:, :, width + FRAME :] = 0
         self._u = self._framed[:, FRAME:-FRAME, FRAME : width + FRAME]
         self._products = aligned(3, height + 2, width + 2)
-        self._tensor = aligned(3, height + 2, width + 2 + LANES, zeroed=True)
-        self._flux = aligned(2, 3, width + 2 + LANES, zeroed=True)
+        self._tensor = aligned(3, height + 2, width + 2)
+        self._flux = aligned(2, 3, width + 2 + LANES)
+        self._flux[...] = 0
 
     def evolved(self, u: Planes, weights: Planes, time: float, contrast: float, steepening: float) -> Planes:
-        """`u` after `time`, in squared input pixels. The result lives in this working space.
+        """`u`, from `aligned`, after `time`, in squared input pixels. The result lives in this working space.
 
         Gradients well above `contrast`, per input pixel, count as edges; `weights` are the channels' shares in them.
         """
@@ -61,9 +63,7 @@ class TensorFlow:
             _add_gradient_products(
                 plane, scale_y * weights[c] ** 0.5, scale_x * weights[c] ** 0.5, c > 0, self._products
             )
-        tensor = blur(
-            self._products, (_NEIGHBOURHOOD * scale_y, _NEIGHBOURHOOD * scale_x), self._tensor[:, :, : width + 2]
-        )
+        tensor = blur(self._products, (_NEIGHBOURHOOD * scale_y, _NEIGHBOURHOOD * scale_x), self._tensor)
         finest = max(self._scales)
         _to_diffusivity(tensor, scale_y / finest, scale_x / finest, contrast, steepening)
         for plane in self._framed:
@@ -118,10 +118,10 @@ def _add_gradient_products(u: Planes, scale_y: float, scale_x: float, add: bool,
             dy, dx = dy * scale_y, dx * scale_x
             yy, yx, xx = dy * dy, dy * dx, dx * dx
             if add:
-                yy, yx, xx = yy + load(out, (0, y, x)), yx + load(out, (1, y, x)), xx + load(out, (2, y, x))
-            store(out, (0, y, x), yy)
-            store(out, (1, y, x), yx)
-            store(out, (2, y, x), xx)
+                yy, yx, xx = yy + peek(out, (0, y, x)), yx + peek(out, (1, y, x)), xx + peek(out, (2, y, x))
+            poke(out, (0, y, x), yy)
+            poke(out, (1, y, x), yx)
+            poke(out, (2, y, x), xx)
 
 
 @compiled("void(planes, f4, f4, f4, f4)")
@@ -129,16 +129,16 @@ def _to_diffusivity(tensor: Planes, sy: float, sx: float, contrast: float, steep
     """From the structure tensor to T, in place. `sy` and `sx` allow for pixels that are not square."""
     for y in range(tensor.shape[1]):
         for x in range(0, tensor.shape[2], LANES):
-            yy, yx, xx = load(tensor, (0, y, x)), load(tensor, (1, y, x)), load(tensor, (2, y, x))
+            yy, yx, xx = peek(tensor, (0, y, x)), peek(tensor, (1, y, x)), peek(tensor, (2, y, x))
             difference, strength = yy - xx, 1.0 + (yy + xx) * (1 / contrast**2)
             gap = root(difference * difference + yx * yx * 4.0 + 1e-24)  # between the eigenvalues
             level = log2(strength)
             along = exp2(level * -_ALONG)
             across = exp2(level * -_ACROSS) - along * (steepening / contrast**2) * gap / strength
             mean, half = (along + across) * 0.5, (across - along) * 0.5 / gap
-            store(tensor, (0, y, x), (mean + half * difference) * (sy * sy))
-            store(tensor, (1, y, x), half * yx * (2 * sy * sx))
-            store(tensor, (2, y, x), (mean - half * difference) * (sx * sx))
+            poke(tensor, (0, y, x), (mean + half * difference) * (sy * sy))
+            poke(tensor, (1, y, x), half * yx * (2 * sy * sx))
+            poke(tensor, (2, y, x), (mean - half * difference) * (sx * sx))
 
 
 @compiled("void(image, i8, planes, f4, planes)")
@@ -173,9 +173,9 @@ def _limit(before: Planes, down: int, across: int, after: Planes) -> None:
     for y in range(height):
         first, last = max(y - down, 0), min(y + down, height - 1)
         for x in range(0, width, LANES):
-            low = high = load(before, (first, x))
+            low = high = peek(before, (first, x))
             for row in range(first + 1, last + 1):
-                value = load(before, (row, x))
+                value = peek(before, (row, x))
                 low, high = lesser(low, value), greater(high, value)
             poke(ends, (0, margin + x), low)
             poke(ends, (1, margin + x), high)
@@ -189,4 +189,4 @@ def _limit(before: Planes, down: int, across: int, after: Planes) -> None:
             low, high = peek(ends, (0, margin + x - across)), peek(ends, (1, margin + x - across))
             for column in range(margin + x - across + 1, margin + x + across + 1):
                 low, high = lesser(low, peek(ends, (0, column))), greater(high, peek(ends, (1, column)))
-            store(after, (y, x), lesser(greater(load(after, (y, x)), low), high))
+            poke(after, (y, x), lesser(greater(peek(after, (y, x)), low), high))

@@ -71,6 +71,6 @@ def zoom_block(
         return resample_volume(block, *(method.axis_taps(axis, settings) for axis in axes))
     slices = []
     for planes in block.swapaxes(0, 1):
-        *_, last = method.steps(Tile(planes, (axes[1], axes[2]), has_alpha, bounds), settings)
+        *_, last = method.steps(Tile(np.ascontiguousarray(planes), (axes[1], axes[2]), has_alpha, bounds), settings)
         slices.append(last.picture())
     return _between_slices(np.stack(slices, axis=1), finishing_taps(axes[0]))

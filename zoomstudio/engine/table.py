@@ -181,13 +181,13 @@ _ROUSSOS = "diffusion after A. Roussos and P. Maragos"
 _EDGE_FIT = Method(
     "edge-fit", "Clean, sharp edges that still reduce back to the input. The choice for most images.",
     f"Zoom Studio's own: Cha and Kim's edge-forming on El-Khamy's sensor model, with {_ROUSSOS}", "edge_fit",
-    (*_SENSOR, Parameter("iterations", "Rounds", 10, "Rounds of forming edges and fitting.", (0, 40), (6, 15))),
+    (*_SENSOR, Parameter("iterations", "Rounds", 8, "Rounds of forming edges and fitting.", (0, 40), (6, 15))),
 )  # fmt: skip
 
 _SELF_SIMILAR = Method(
     "self-similar", "edge-fit, refined with similar patches from the same image. The best, and the slowest.",
     "Zoom Studio's own; related to Cruz et al., arXiv 1704.04126", "self_similar",
-    (*_SENSOR, Parameter("iterations", "Rounds", 24, "Rounds of filtering patches and fitting.", (0, 200), (16, 60))),
+    (*_SENSOR, Parameter("iterations", "Rounds", 22, "Rounds of filtering patches and fitting.", (0, 200), (16, 60))),
 )  # fmt: skip
 
 METHODS = (_EDGE_FIT, _SELF_SIMILAR, _EDGE_FORMING, _REGULARIZED, *KERNELS, _SHIFTED_LINEAR, _TWO_GENERATOR)
