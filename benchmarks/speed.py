@@ -39,7 +39,9 @@ def _peers(image: Bytes) -> dict[str, Callable[[], object]]:
 def by_method() -> Iterator[tuple[object, ...]]:
     rgb = mosaic(1000, 1000)
     grey = rgb[..., 1].copy()
-    cases = [(f"`{method.name}`", partial(zoom, rgb, 2, method.name), rgb) for method in methods()]
+    cases: list[tuple[str, Callable[[], object], Bytes]] = [
+        (f"`{method.name}`", partial(zoom, rgb, 2, method.name), rgb) for method in methods()
+    ]
     cases.insert(3, ("`edge-forming`, grey", partial(zoom, grey, 2, "edge-forming"), grey))
     for method in methods():
         method.load()

@@ -49,6 +49,7 @@ def _time_lines(program: str, **environment: str) -> list[float]:
 
 
 def start_up() -> Iterator[tuple[object, ...]]:
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or both sides would mostly time Python's own compiler
     subprocess.run(
         [sys.executable, "-m", "zoomstudio"],
         env=os.environ | {"ZOOMSTUDIO_PREPARE": "1"},
@@ -98,6 +99,8 @@ def response(window: Window) -> Iterator[tuple[object, ...]]:
     for label, shape in (("24 MP", (4000, 6000)), ("0.2 MP", (400, 500))):
         image = mosaic(*shape)
         window.studio.open(Picture([image]))
+        view = window.comparison.view
+        view.look_at(view.center + QPointF(190, 170), 1)  # the centre lies where tiles meet, which flatters
         for method, parameter in (("edge-fit", "sharpen"), ("edge-forming", "q"), ("cubic", "a")):
             window.studio.choose_method(method)
             _wait(lambda: not window.comparison.is_busy)
@@ -153,7 +156,7 @@ def main() -> None:
     window.resize(1600, 900)
     window.adjust_dock.show()
     table(
-        ["1600×900 window", "First new frame, ms", "Result, ms", "Longest stall, ms", "Pillow on the view, ms"],
+        ["1600×900 window", "First new frame, ms", "Exact result, ms", "Longest stall, ms", "Pillow on the view, ms"],
         response(window),
     )
     table(["Random actions", *map(str, range(250, 2001, 250))], [["Memory, MB", *memory(window)]])

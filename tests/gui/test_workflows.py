@@ -36,7 +36,7 @@ def test_reference_mode_scores_each_pane_and_step(app, grey):
         f"PSNR {peak_signal_noise_ratio(GREY[2:-2, 2:-2], expected[2:-2, 2:-2]):.2f} dB"
         in app.comparison.sheets()[0].details[0]
     )
-    assert len({shot.psnr for shot in app.comparison.active.shots}) > 10
+    assert len({shot.psnr for shot in app.comparison.active.shots}) == 10
     app.window.adjust.reference.error.click()
     error = pixels_of(app.comparison.sheets()[0].layers[0].image)
     assert set(np.unique(error[::2, ::2])) <= {127, 128}
@@ -179,11 +179,13 @@ def test_lab_follows_the_panel_the_map_and_dragged_samples(app, qtbot):
     lab.pages["map"].image.select("")
     lab.open_page("map")
     app.settle()
+    lab.grab()
     qtbot.mouseClick(lab.page.plots[0].viewport(), Qt.MouseButton.LeftButton, pos=place(0.3, 0.7))
     assert (app.rows["tau"].box.value(), app.rows["alpha"].box.value()) == pytest.approx((0.3, 0.7), abs=0.01)
 
     lab.open_page("line")
     app.settle()
+    lab.grab()  # a plot finds its range as it is painted
     surface, start, end = lab.page.plots[0].viewport(), place(3, 0.3), place(3.4, 0.7)
     qtbot.mousePress(surface, Qt.MouseButton.LeftButton, pos=start)
     for point in (start - QPoint(0, 12), end):

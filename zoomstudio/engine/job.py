@@ -14,7 +14,7 @@ from zoomstudio.engine.limits import Factor, plan_axes, require_memory
 from zoomstudio.engine.pool import Cancelled, Counter, Progress, never, run_all
 from zoomstudio.engine.source import Source
 from zoomstudio.engine.table import DEFAULT, complete_settings, find_method
-from zoomstudio.engine.tiling import Region, cut
+from zoomstudio.engine.tiling import Region, cut, pieces
 
 if TYPE_CHECKING:
     from zoomstudio.core.levels import Levels
@@ -80,13 +80,16 @@ class Job:
         for rows in self._cuts[0]:
             yield self._compute(Region(rows.start, 0, rows.stop, self.region.right), counter, cancelled)
 
-    def frames(self, region: Region | None = None, cancelled: Callable[[], bool] = never) -> Iterator[Frame]:
+    def frames(
+        self, region: Region | None = None, cancelled: Callable[[], bool] = never, draft: bool = False
+    ) -> Iterator[Frame]:
         """Every step within a region; the last frame equals `run`.
 
-        All the region's tiles are held at once, so keep it to a few megapixels.
+        A `draft` computes the region alone and not the whole tiles that it touches. That is sooner done,
+        and as near to `run` as tiled is to whole. All is held at once, so keep it to a few megapixels.
         """
         region = self._clip(region)
-        runs = [(tile, self._steps(tile)) for tile in self.tiles(region)]
+        runs = [(tile, self._steps(tile)) for tile in (pieces(region) if draft else self.tiles(region))]
 
         def advance(out: NDArray[Any], run: tuple[Region, Iterator[Step]]) -> Step | None:
             if step := next(run[1], None):

@@ -4,6 +4,7 @@ numba's compiler is Python code. In the window's own process it would compete wi
 for the interpreter, and could not be stopped when the window closes.
 """
 
+import gc
 import hashlib
 import importlib
 import importlib.util
@@ -94,11 +95,15 @@ class Preparation:
         return module in self._pending
 
     def wait_for(self, module: str, cancelled: Callable[[], bool]) -> None:
+        """Until that module of `core` is loaded."""
         with self._changed:
             while not cancelled() and module in self._pending:
                 self._changed.wait(0.02)
         if cancelled():
             raise Cancelled
+        if (name := f"zoomstudio.core.{module}") not in sys.modules:
+            importlib.import_module(name)
+            gc.freeze()  # numba leaves so many lasting objects that a collection would stall the window
 
     def stop(self) -> None:
         if self._process:

@@ -38,6 +38,17 @@ def cut(axis: Axis, halo: int, side: int | None = None) -> list[range]:
     if side is None:
         side = min(max(TILE_SIDE, math.ceil(8 * halo / axis.step)), LARGEST_TILE_SIDE)
         side = math.ceil(side / max(1, axis.step / 2))  # a reduction reads more than it writes
-    length = len(axis.outputs)
-    count = math.ceil(length / side)
-    return [range(*ends) for ends in pairwise(length * index // count for index in range(count + 1))]
+    return _split(axis.outputs, math.ceil(len(axis.outputs) / side))
+
+
+def pieces(region: Region) -> list[Region]:
+    """Tiles that fit a region exactly; an even number, to keep at least two cores busy."""
+    rows = _split(
+        range(region.top, region.bottom), min(2 * math.ceil(region.shape[0] / (2 * TILE_SIDE)), region.shape[0])
+    )
+    columns = _split(range(region.left, region.right), math.ceil(region.shape[1] / TILE_SIDE))
+    return [Region(r.start, c.start, r.stop, c.stop) for r in rows for c in columns]
+
+
+def _split(span: range, count: int) -> list[range]:
+    return [span[first:last] for first, last in pairwise(len(span) * index // count for index in range(count + 1))]

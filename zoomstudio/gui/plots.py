@@ -32,9 +32,11 @@ class Plot(pg.PlotWidget):
         self._legend.setParentItem(self.plotItem.vb)
         self._scale: Any = None
         self.plotItem.hideButtons()
+        self.plotItem.layout.setContentsMargins(2, 8, 8, 2)
         self.plotItem.showGrid(x=not compact, y=not compact, alpha=0.12)
         for side in ("left", "bottom"):
             self.getAxis(side).enableAutoSIPrefix(False)
+            self.getAxis(side).setStyle(maxTickLevel=0 if compact else 1)  # each tick is a call from Python
         self.scene().sigMouseClicked.connect(self._click)
         self.setMinimumSize(160, 80 if compact else 160)
         self._restyle()
@@ -105,7 +107,7 @@ class Plot(pg.PlotWidget):
     def _draw_curves(self, curves: Sequence[Curve]) -> list[Any]:
         items = []
         for number, curve in enumerate(curves):
-            color = PALETTE[number % len(PALETTE)]
+            color = QColor(PALETTE[number % len(PALETTE)]).lighter(135 if self.ink.lightness() > 128 else 100)
             style: dict[str, Any] = {"pen": pg.mkPen(color, width=2, style=_DASHES[number // len(PALETTE) % 3])}
             if curve.style == "guide":
                 style = {"pen": pg.mkPen("#888888", width=1, style=Qt.PenStyle.DashLine)}

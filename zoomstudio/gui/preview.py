@@ -89,7 +89,7 @@ class Preview(QObject):
 
         if self.render is None or self.error:
             return True
-        live = next((shot.layer.region for shot in self.shots if shot.layer), self.render.live)
+        live = self.summary.layer.region if self.summary else self.render.live
         detailed = wanted.thinning >= self.render.thinning and inside(wanted.overview, self.render.overview)
         return inside(wanted.live, live) and (detailed or inside(wanted.overview, live))
 
@@ -111,7 +111,7 @@ class Preview(QObject):
             self.shots.append(item)
             self._thin_out()
         elif isinstance(item, Summary):
-            self.summary = item
+            self.summary, self.shots[-1].layer = item, item.layer
         else:
             self.surroundings = [
                 *(layer for layer in self.surroundings[-600:] if layer.region != item.region),

@@ -45,6 +45,8 @@ class Shot:
 
 @dataclass(frozen=True)
 class Summary:
+    layer: Layer
+    """The very pixels that are saved."""
     seconds: float
     fit: Fit | None
     scores: Scores | None
@@ -55,6 +57,7 @@ class Render:
     subject: Subject
     recipe: Recipe
     display: Display
+    visible: Region = field(compare=False)
     live: Region = field(compare=False)
     overview: Region = field(compare=False)
     thinning: int = field(compare=False)
@@ -68,17 +71,26 @@ class Render:
         if truth is not None:
             scorer = Scorer(truth[region.within(job.region)], 1 / job.axes[1].step, job.levels.span)
 
+        # Where whole tiles are much more than is seen, the steps are drafted for what is seen, and the
+        # exact result follows. Scores must be of one region throughout, so they get no draft.
+        seen = self.visible.intersection(region)
+        iterates = any(p.name == "iterations" and p.applies(job.settings) for p in job.method.parameters)
+        draft = iterates and not scorer and 0 < area(seen) < 0.7 * area(region)
+
         seconds, started = 0.0, time.perf_counter()
-        for frame in job.frames(region, request.cancelled):
+        for frame in job.frames(seen if draft else region, request.cancelled, draft):
             seconds += time.perf_counter() - started
-            layer = Layer(region, frame.pixels, self.display.image(frame.pixels))
-            yield Shot(frame.label, frame.change, scorer.psnr(frame.pixels) if scorer else None, layer)
+            pixels = frame.pixels
+            layer = Layer(frame.region, pixels, self.display.image(pixels))
+            yield Shot(frame.label, frame.change, scorer.psnr(pixels) if scorer else None, layer)
             started = time.perf_counter()
-        if scorer and frame.index and seconds < 1:  # showing every step is much of a quick method's time
-            job.run(region, cancelled=request.cancelled)
+        # Showing every step is much of a quick method's time, so for a score it is timed again without.
+        if draft or (scorer and frame.index and seconds < 1):
+            pixels = job.run(region, cancelled=request.cancelled)
             seconds = min(seconds, time.perf_counter() - started)
-        fit = measure_fit(job, frame.pixels, region) if "sensor" in job.settings else None
-        yield Summary(seconds, fit, scorer.scores(frame.pixels) if scorer else None)
+            layer = Layer(region, pixels, self.display.image(pixels))
+        fit = measure_fit(job, pixels, region) if "sensor" in job.settings else None
+        yield Summary(layer, seconds, fit, scorer.scores(pixels) if scorer else None)
         yield from self._surroundings(job, region, request)
 
     def _surroundings(self, job: Job, done: Region, request: Request) -> Iterator[Layer]:

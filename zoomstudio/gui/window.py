@@ -1,5 +1,6 @@
 """The main window: it puts the parts together, and looks after their lifetime."""
 
+import gc
 import sys
 from collections.abc import Sequence
 from functools import cached_property
@@ -274,6 +275,7 @@ def open_window(path: Path | None = None) -> Window:
     window = Window(preparation)
     window.studio.open_sample(FIRST_SAMPLE)
     window.show()
+    gc.freeze()  # later collections need not walk all that was loaded so far
     if path:
         window.importer.open(path)
     return window

@@ -1,8 +1,11 @@
 """Work off the GUI thread, as numbered requests of which only the newest counts."""
 
+import os
+import sys
 import threading
 import traceback
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import Any
 
 from PySide6.QtCore import QObject, Qt, QThread, Signal
@@ -34,6 +37,9 @@ class _Thread(QThread):
         self._loop = loop
 
     def run(self) -> None:
+        if sys.platform == "linux":  # where Qt's priorities have no effect; the tile threads inherit this one
+            with suppress(OSError):
+                os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), os.nice(0) + 5)
         self._loop()
 
 
@@ -71,7 +77,7 @@ class Worker(QObject):
             self._newest = self._waiting = Request(self._number, work, self._posted.emit)
             self._wake.notify()
         if not self._thread.isRunning():
-            self._thread.start()
+            self._thread.start(QThread.Priority.LowPriority)
 
     def cancel(self) -> None:
         """Ask the running request to stop. It still reports how it ended."""

@@ -103,6 +103,10 @@ class Timeline(QWidget):
         for plot, cursor, name, values in zip(
             self.plots, self._cursors, ("Change /255", "PSNR (dB)"), (changes, scores), strict=True
         ):
+            if plot.isHidden():
+                continue
             plot.draw(Chart("", "", name, [Curve(name, range(len(values)), values, "marked")]))
             plot.setXRange(0, max(len(values) - 1, 1))
+            every = math.ceil(max(len(values), 1) / 8)
+            plot.getAxis("bottom").setTicks([[(index, str(index)) for index in range(0, len(values), every)]])
             cursor.setValue(preview.index)

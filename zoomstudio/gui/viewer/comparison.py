@@ -94,6 +94,7 @@ class Comparison(QObject):
                 studio.subject,
                 studio.recipe(index),
                 studio.display,
+                self.view.visible,
                 live,
                 overview,
                 max(1, int(1 / self.view.zoom)),
@@ -183,12 +184,11 @@ class Comparison(QObject):
             layers = [layer]
         else:
             # A truth that showed through would pass for the method's result.
-            layers = [
-                *([] if studio.subject.is_scored else self._original()),
-                *preview.surroundings,
-                *filter(None, [layer]),
-            ]
-            if layer and preview.render and preview.render.overview == preview.render.live and preview.summary:
+            under = [*([] if studio.subject.is_scored else self._original()), *preview.surroundings]
+            layers = [*under, *filter(None, [preview.summary.layer if preview.summary else None, layer])]
+            if layer and preview.position is not None:
+                outline = layer.region
+            elif layer and preview.summary and preview.render and preview.render.overview == preview.render.live:
                 outline = layer.region
                 details.append("Only the outlined part is computed: zoom in, or save")
         return Sheet(
