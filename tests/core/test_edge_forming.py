@@ -101,5 +101,9 @@ def test_divergence_names_the_setting(settings):
         form(disk(), 4, **settings)
 
 
+def test_a_start_that_rings_is_no_divergence(rng):
+    assert form(rng.integers(0, 2, (30, 30)) / 1, 3, a=-3).max() > 1.6
+
+
 def test_crank_nicolson_breaks_3_21_and_works():
     assert abs(form(disk() / 255, 4, theta=0.5) - form(disk() / 255, 4)).mean() < 0.005

@@ -51,10 +51,12 @@ def steps(tile: Tile, settings: Settings) -> Iterator[Step]:
     if not stages:
         yield Step(partial(picture, u, (tile.axes[0].lattice(1), tile.axes[1].lattice(1))))
     for number, (rows, columns) in enumerate(stages, 1):
-        allowed = allowed_range(float(u.min()), float(u.max()))
+        low, high = float(u.min()), float(u.max())
         evolution = Evolution(len(u), len(rows.lattice.outputs), len(columns.lattice.outputs))
         row_taps, column_taps = (interpolation_taps(settings["start"], settings, s.growth) for s in (rows, columns))
         u = resample(u, row_taps, column_taps, out=evolution.u)
+        ringing = (row_taps.gain * column_taps.gain - 1) / 2 * (high - low)  # the most that the start can overshoot
+        allowed = allowed_range(low - ringing, high + ringing)
         pins = Pins.holding(u, rows.pinned, columns.pinned)
 
         show = partial(picture, u, (rows.lattice, columns.lattice))

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,11 @@ class Taps:
     weights: NDArray[np.float32]
     monotone: bool = False
     """Instead, the four weights apply to (left slope, left value, right value, right slope)."""
+
+    @cached_property
+    def gain(self) -> float:
+        """The most that the range of the values can grow."""
+        return 1.0 if self.monotone else float(np.abs(self.weights).sum(axis=1).max())
 
     @classmethod
     def mirrored(cls, index: NDArray[np.int64], weights: Values, length: int, monotone: bool = False) -> "Taps":

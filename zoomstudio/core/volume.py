@@ -36,8 +36,8 @@ def _form_edges(u: Volume, axes: Axes3, settings: Settings, as_angles: bool) -> 
     lattices = [axis.lattice(1) for axis in axes]
     groups = [slice(None)] if settings["color"] == "coupled" else [slice(c, c + 1) for c in range(len(u))]
     for stages in plan_stages(axes, settings["recursive"]):
-        low, high = allowed_range(float(u.min()), float(u.max()))
         f = resample_volume(u, *(interpolation_taps(settings["start"], settings, stage.growth) for stage in stages))
+        low, high = allowed_range(float(f.min()), float(f.max()))
         beta = np.zeros(f.shape[1:], np.float32)
         beta[tuple(stage.pinned for stage in stages)] = settings["beta"]
         u, lattices = f.copy(), [stage.lattice for stage in stages]
