@@ -1,7 +1,7 @@
 # The bundle's recipe: `pyinstaller packaging/zoomstudio.spec` writes dist/zoomstudio/.
 from pathlib import Path
 
-from PyInstaller.utils.hooks import collect_data_files, collect_submodules, copy_metadata
+from PyInstaller.utils.hooks import collect_data_files, collect_submodules
 
 root = Path(SPECPATH).parent
 photographs = ["astronaut", "camera", "chelsea", "coffee", "grass", "ihc"]
@@ -11,7 +11,6 @@ analysis = Analysis(
     pathex=[str(root)],
     datas=[
         (str(root / "zoomstudio" / "resources"), "zoomstudio/resources"),
-        *copy_metadata("zoomstudio"),
         *collect_data_files("skimage", includes=[f"data/{name}.png" for name in photographs]),
         *(entry for package in ("ziamath", "ziafont", "latex2mathml") for entry in collect_data_files(package)),
     ],

@@ -134,6 +134,14 @@ def test_ome_calibration_carries_over(enlarge):
     assert calibration() == ("ZYX", "um", 1, (4, 4))
 
 
+def test_ome_pages_keep_their_meaning_in_imagej_order(enlarge, rng):
+    stack = rng.integers(0, 256, (2, 3, 6, 6), np.uint8)
+    tifffile.imwrite("in.tif", stack, ome=True, photometric="minisblack", metadata={"axes": "CZYX"})
+    enlarge("in.tif", "out.tif", factor=1)
+    assert tifffile.TiffFile("out.tif").series[0].axes == "ZCYX"
+    np.testing.assert_array_equal(tifffile.imread("out.tif"), stack.swapaxes(0, 1))
+
+
 def test_pages_of_different_sizes(enlarge, cli):
     Image.new("L", (4, 5)).save("in.tif", save_all=True, append_images=[Image.new("RGB", (7, 3))])
     enlarge("in.tif", "out.tif")

@@ -1,7 +1,6 @@
 """Parsing the call, and turning failures into one line and an exit status."""
 
 import argparse
-import importlib.metadata
 import io
 import os
 import signal
@@ -15,6 +14,7 @@ from zoomstudio.cli import bench, methods, reproduce, zoom
 from zoomstudio.cli.console import complain
 from zoomstudio.core.errors import SettingError, ZoomError
 from zoomstudio.engine.declaration import unknown
+from zoomstudio.engine.version import VERSION
 
 COMMANDS = {"zoom": zoom, "methods": methods, "bench": bench, "reproduce": reproduce}
 FAILED, WRONG_CALL, INTERRUPTED = 1, 2, 130
@@ -42,7 +42,7 @@ def _window_file(arguments: Sequence[str]) -> Path | None:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="an image to open in the window")
-    parser.add_argument("--version", action="version", version=f"zoomstudio {importlib.metadata.version('zoomstudio')}")
+    parser.add_argument("--version", action="version", version=f"zoomstudio {VERSION}")
     parsed, others = parser.parse_known_args(arguments)
     if parsed.file and not parsed.file.exists():
         raise unknown("command or file", str(parsed.file), COMMANDS)

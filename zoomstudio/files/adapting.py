@@ -125,6 +125,12 @@ def _to_channels(output: Output, format: Format, suffix: str, notes: list[str]) 
     return _converted(output, lambda band: band) if output.pages[0].shape[2:] == (1,) else output
 
 
+def _fits_imagej(output: Output) -> bool:
+    first = output.pages[0]
+    kinds = ("B", 1), ("H", 1), ("h", 1), ("f", 1), ("B", 3)
+    return (first.dtype.char, first.channels) in kinds and len({page.shape for page in output.pages}) == 1
+
+
 def _with_held_metadata(output: Output, format: Format, notes: list[str]) -> Output:
     metadata = output.metadata
     space = b"RGB" if output.pages[0].channels > 2 else b"GRAY"
@@ -137,6 +143,8 @@ def _with_held_metadata(output: Output, format: Format, notes: list[str]) -> Out
         if data and (field not in format.holds or (format.name == "JPEG" and len(data) > 65_500)):
             notes.append(f"{format.name} cannot hold this {field.upper()} data, so it was left out")
             metadata = replace(metadata, **{field: None})  # type: ignore[arg-type]
-    if metadata.calibration and "unit" in metadata.calibration.fields and format.name != "TIFF":
-        notes.append(f"{format.name} cannot hold the calibration, so it was left out")
+    if metadata.calibration and not (format.name == "TIFF" and _fits_imagej(output)):
+        if "unit" in metadata.calibration.fields:
+            notes.append("the calibration was left out: it needs a TIFF of a kind that ImageJ reads")
+        metadata = replace(metadata, calibration=None)
     return replace(output, metadata=metadata)

@@ -70,7 +70,7 @@ def _parse(data: bytes, name: str) -> Preset:
     except tomllib.TOMLDecodeError as error:
         raise SettingError(f"not valid TOML: {error}") from None
     if (version := table.get("version", VERSION)) != VERSION:
-        raise SettingError(f"version is {version!r}, and this Zoom Studio reads version {VERSION}")
+        raise SettingError(f"version is {version!r}, and this Zoom Studio reads only `version = {VERSION}`")
     for key, value in table.items():
         if key not in _KEYS:
             raise SettingError(f"{unknown('key', key, _KEYS)}; settings of the method go under [parameters]")

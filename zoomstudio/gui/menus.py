@@ -1,6 +1,5 @@
 """Every command of the window: its menu, words, key and effect."""
 
-import importlib.metadata
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -9,6 +8,7 @@ from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QApplication, QMenu, QMessageBox
 
 from zoomstudio.engine.table import find_method
+from zoomstudio.engine.version import VERSION
 from zoomstudio.experiments.samples import SAMPLES
 from zoomstudio.gui.dialogs.simple import SaveOptionsDialog, ShortcutsDialog
 from zoomstudio.gui.dialogs.sweep import SweepDialog
@@ -275,7 +275,7 @@ class Menus:
         credits = "\n".join(
             f"{sample.title}: {sample.credit}" for sample in SAMPLES.values() if "Generated" not in sample.credit
         )
-        words = f"Zoom Studio {importlib.metadata.version('zoomstudio')}"
+        words = f"Zoom Studio {VERSION}"
         box = QMessageBox(
             QMessageBox.Icon.NoIcon,
             "About",

@@ -47,8 +47,8 @@ def read(file: BinaryIO) -> Picture:
         else:
             _check_chain(tiff)
             frames = [_interpreted(page, page.asarray()) for page in pages]
-        if calibration and math.prod(calibration.counts) != len(frames):
-            calibration = replace(calibration, axes="Z", counts=(len(frames),))
+        if calibration:
+            frames, calibration = _in_imagej_order(frames, calibration)
 
         is_cmyk = first.photometric == PHOTOMETRIC.SEPARATED
         xmp = first.tags.valueof(_XMP_TAG)
@@ -66,6 +66,16 @@ def read(file: BinaryIO) -> Picture:
             notes=[CMYK_NOTE] * is_cmyk,
             plain_channels=plain and first.photometric != PHOTOMETRIC.RGB,
         )
+
+
+def _in_imagej_order(frames: list[Pixels], calibration: Calibration) -> tuple[list[Pixels], Calibration]:
+    """OME allows the pages in any order. Where their count is not the one described, they are plain slices."""
+    if math.prod(calibration.counts) != len(frames):
+        return frames, replace(calibration, axes="Z", counts=(len(frames),))
+    order = [calibration.axes.index(axis) for axis in "TZC" if axis in calibration.axes]
+    numbers = np.arange(len(frames)).reshape(calibration.counts).transpose(order)
+    axes = "".join(calibration.axes[place] for place in order)
+    return [frames[number] for number in numbers.flat], replace(calibration, axes=axes, counts=numbers.shape)
 
 
 def _check_chain(tiff: tifffile.TiffFile) -> None:
@@ -147,18 +157,10 @@ def _tiles(page: Page) -> Iterator[Pixels]:
         yield from across(rest)
 
 
-def _fits_imagej(output: Output) -> bool:
-    first = output.pages[0]
-    kind = first.dtype.char, first.channels
-    return (
-        kind in (("B", 1), ("H", 1), ("h", 1), ("f", 1), ("B", 3)) and len({page.shape for page in output.pages}) == 1
-    )
-
-
 def write(file: BinaryIO, output: Output) -> None:
     """Streams: only one row of tiles is held at a time."""
     metadata, pages = output.metadata, output.pages
-    calibration = metadata.calibration if _fits_imagej(output) else None
+    calibration = metadata.calibration
     big = sum(page.nbytes for page in pages) >= _BIGTIFF_FROM
     exif = tiff_exif.ExifTags(metadata.exif, keep_description=calibration is None)
     tags = exif.tags() + ([(_XMP_TAG, "B", len(metadata.xmp), metadata.xmp, True)] if metadata.xmp else [])
