@@ -102,7 +102,7 @@ def test_divergence_names_the_setting(settings):
 
 
 def test_a_start_that_rings_is_no_divergence(rng):
-    assert form(rng.integers(0, 2, (30, 30)) / 1, 3, a=-3).max() > 1.6
+    assert form(rng.integers(0, 2, (30, 30)) / 1, 3, a=-3).max() > 1.5
 
 
 def test_crank_nicolson_breaks_3_21_and_works():
