@@ -30,7 +30,7 @@ def seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - started
 
 
-def side_by_side(ours: Callable[[], object], peer: Callable[[], object], budget: float = 2) -> tuple[float, float]:
+def side_by_side(ours: Callable[[], object], peer: Callable[[], object], budget: float = 3) -> tuple[float, float]:
     """Median seconds of both, taken in turns so that a change in the machine's pace hits both alike."""
     repeats = max(1, min(25, int(budget / (seconds(ours) + seconds(peer)))))
     pairs = [(seconds(ours), seconds(peer), seconds(peer)) for _ in range(repeats)]

@@ -43,7 +43,9 @@ class Display:
         return np.dstack([shown] * (3 if shown.ndim == 2 else 1) + [opacity])
 
     def image(self, pixels: Pixels) -> QImage:
-        return as_image(self.bytes_of(pixels))
+        image = as_image(self.bytes_of(pixels))
+        # In the screen's own format, painting is a plain copy.
+        return image.convertToFormat(QImage.Format.Format_RGB32) if image.format() == _FORMATS[3] else image
 
     def difference(self, first: Pixels, second: Pixels, gain: float) -> QImage:
         """Mid-grey where they agree."""

@@ -269,7 +269,7 @@ class Window(QMainWindow):
 
 def open_window(path: Path | None = None) -> Window:
     # A worker that runs Python code then hands the interpreter back to the event loop sooner.
-    sys.setswitchinterval(0.0005)
+    sys.setswitchinterval(0.0001)
     preparation = Preparation()
     preparation.start()
     window = Window(preparation)

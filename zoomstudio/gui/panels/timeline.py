@@ -21,7 +21,7 @@ class Timeline(QWidget):
         self._clock = QTimer(self, interval=300)
         self._clock.timeout.connect(self._advance)
         # Plots are slow to draw, so they follow a running method at their own pace.
-        self._redraw = QTimer(self, singleShot=True, interval=120)
+        self._redraw = QTimer(self, singleShot=True, interval=200)
         self._redraw.timeout.connect(self._draw)
         self.play = button("Play", self.toggle, "Replay the iterations, or pause them (P).")
         self._back = button("‹ Back", lambda: self.step(-1), "One iteration back (comma).")
