@@ -21,7 +21,7 @@ from zoomstudio.experiments import samples
 from zoomstudio.experiments.reference import Degradation, Scorer
 from zoomstudio.experiments.scoring import pillow_resize
 
-# Not among the crops that the constants were tuned on.
+# Other crops than those that the constants were tuned on.
 PHOTOS = [
     samples.photograph(name)[y : y + 180, x : x + 180]
     for name, y, x in (("astronaut", 320, 330), ("coffee", 220, 20), ("camera", 320, 230))

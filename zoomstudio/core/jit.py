@@ -5,6 +5,7 @@ process when two threads enter it. numba notices an edit to a loop's own file on
 code calls helpers from its own file and from `simd`, whose digest names the cache folder.
 """
 
+import threading
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -16,6 +17,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Not "nnan" or "ninf": divergence checks must see those values.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "nsz"}}
+_CONFIGURING = threading.Lock()
 
 
 def compiled(signature: str) -> Callable[[Function], Function]:
@@ -28,11 +30,12 @@ def compiled(signature: str) -> Callable[[Function], Function]:
     def decorate(function: Function) -> Function:
         folder = cache_folder()
         # numba reads this global as caching is switched on; other users of numba get theirs back.
-        theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
-        try:
-            loop = numba.njit(cache=folder is not None, **_OPTIONS)(function)
-        finally:
-            numba.config.CACHE_DIR = theirs
+        with _CONFIGURING:
+            theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
+            try:
+                loop = numba.njit(cache=folder is not None, **_OPTIONS)(function)
+            finally:
+                numba.config.CACHE_DIR = theirs
         loop.compile(spelled)
         loop.disable_compile()
         return cast(Function, loop)

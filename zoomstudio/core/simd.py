@@ -87,7 +87,6 @@ _define_operator("fdiv", operator.truediv, operator.itruediv)
 
 splat = _unary(lambda builder, a: a)
 root = _unary(lambda builder, a: _call(builder, "llvm.sqrt.v16f32", _FLOATS, a))
-magnitude = _unary(lambda builder, a: _call(builder, "llvm.fabs.v16f32", _FLOATS, a))
 lesser = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
 greater = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
 total = _unary(

@@ -70,7 +70,7 @@ def _svg(chart: Chart) -> Iterator[str]:
     for share in np.linspace(0, 1, 5):
         at_x, at_y = (float(np.interp(share, (0, 1), ends)) for ends in (x_ends, y_ends))
         yield _text(_LEFT + share * _WIDTH, down[0] + 16, f"{10**at_x if chart.log_x else at_x:.2g}")
-        yield _text(_LEFT - 6, down[0] - share * _HEIGHT + 4, f"{at_y:.3g}", "end")
+        yield _text(_LEFT - 6, down[0] - share * _HEIGHT + 4, f"{round(at_y, 2):.4g}", "end")
     yield _text(_LEFT + _WIDTH / 2, down[0] + 36, chart.x_label)
     yield _text(-_TOP - _HEIGHT / 2, 14, chart.y_label, more='transform="rotate(-90)"') + "</svg>"
 

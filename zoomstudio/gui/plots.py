@@ -28,7 +28,7 @@ class Plot(pg.PlotWidget):
         self.chart = Chart("", "", "")
         self._compact = compact
         self._items: list[Any] = []
-        self._legend = pg.LegendItem(verSpacing=-5)
+        self._legend = pg.LegendItem(verSpacing=-7)
         self._legend.setParentItem(self.plotItem.vb)
         self._scale: Any = None
         self.plotItem.hideButtons()
@@ -61,7 +61,7 @@ class Plot(pg.PlotWidget):
             axis.setPen(self.palette().color(QPalette.ColorRole.PlaceholderText))
             axis.setTextPen(self.ink)
             axis.setTickFont(self.font())
-        ground.setAlpha(200)
+        ground.setAlpha(110)
         self._legend.setBrush(ground)
         self._legend.setLabelTextColor(self.ink)
         self._legend.setLabelTextSize(f"{self.font().pointSizeF() * 0.9:.0f}pt")

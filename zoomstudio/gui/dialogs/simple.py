@@ -93,4 +93,4 @@ class ShortcutsDialog(QDialog):
         self.listing.addTopLevelItems([QTreeWidgetItem([name, key]) for name, key in (_GESTURES | keys).items() if key])
         self.listing.resizeColumnToContents(0)
         self.setLayout(column(self.listing, row(STRETCH, button("Close", self.accept)), margin=10))
-        self.resize(520, 620)
+        self.resize(520, min(620, parent.height() - 60))
