@@ -125,7 +125,7 @@ def kernel_shapes(compared: Compared) -> Iterator[Figures]:
             gain = spectrum(x, h, frequencies)
             shapes.append(Curve(name, x[np.abs(x) <= 4], h[np.abs(x) <= 4]))
             linear.append(Curve(name, frequencies, gain))
-            logarithmic.append(Curve(name, frequencies, 20 * np.log10(np.maximum(gain, 1e-5))))
+            logarithmic.append(Curve(name, frequencies, 20 * np.log10(np.maximum(gain, 1e-4))))
             errors = interpolation_error(x, h), constant_error(method, settings)
             table.append([name, *("yes" if e < 1e-5 else f"no, off by {e:.2g}" for e in errors), f"{gain[50]:.3f}"])
         if "tau" in (full := complete_settings(find_method(method), settings)):
@@ -146,8 +146,8 @@ def kernel_shapes(compared: Compared) -> Iterator[Figures]:
             "Spectrum in decibels",
             across,
             "Gain (dB)",
-            [*logarithmic, Curve("ideal", edges, [0, 0, -100, -100], "guide")],
-            y_range=(-80, 5),
+            [*logarithmic, Curve("ideal", edges, [0, 0, -80, -80], "guide")],
+            y_range=(-82, 5),
         ),
     ]
     yield Figures(charts + [Chart("Basis functions", _POSITION, "Weight", bases)] * bool(bases), table)

@@ -1,6 +1,7 @@
 """Charts on the screen, in the theme's colours, and their export."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,8 @@ from zoomstudio.experiments.figures import PALETTE, Chart, Curve
 from zoomstudio.gui.widgets import described
 
 _DASHES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine)
+# pyqtgraph would label every digit of a decade, one over the other.
+_LOG_TICKS = [(np.log10(n * 10.0**power), f"{n * 10.0**power:g}") for power in range(-6, 7) for n in (1, 2, 5)]
 _MAP_DEPTH = 8  # dB below the best that the colours span
 
 
@@ -87,6 +90,7 @@ class Plot(pg.PlotWidget):
             for side, words in (("bottom", chart.x_label), ("left", chart.y_label)):
                 self.setLabel(side, words or None, color=self.ink.name())
             self.setLogMode(x=chart.log_x, y=chart.log_y)
+            self.getAxis("left").setTicks([_LOG_TICKS] if chart.log_y else None)
             self._frame()
         elif old.y_range != chart.y_range:
             self._frame()
@@ -161,6 +165,15 @@ def _points(curve: Curve) -> tuple[Any, Any]:
     return (np.asarray(curve.x, float), np.where(usable, y, np.nan)) if usable.any() else ([], [])
 
 
+def _within_range(chart: Chart) -> Chart:
+    """Qt's default SVG cannot clip, and the version that can loses axes and legends."""
+    low, high = chart.y_range or (-np.inf, np.inf)
+    cut = [
+        replace(curve, y=np.where(np.clip(curve.y, low, high) == curve.y, curve.y, np.nan)) for curve in chart.curves
+    ]
+    return replace(chart, curves=cut)
+
+
 def _paint(plots: Sequence[Plot], device: Any) -> None:
     with QPainter(device) as painter:
         top = 0
@@ -184,7 +197,12 @@ def exported(plots: Sequence[Plot], kind: str) -> bytes:
         drawing.setViewBox(QRectF(0, 0, size.width(), size.height()))
         drawing.setResolution(plots[0].logicalDpiX())
         drawing.setTitle(plots[0].chart.title)
+        charts = [plot.chart for plot in plots]
+        for plot in plots:
+            plot.draw(_within_range(plot.chart))
         _paint(plots, drawing)
+        for plot, chart in zip(plots, charts, strict=True):
+            plot.draw(chart)
     else:
         image = QImage(size * 2, QImage.Format.Format_RGB32)
         image.setDevicePixelRatio(2)
