@@ -352,7 +352,7 @@ real = module.open_window
 def opened(path):
     window = real(path)
     timer = QTimer(window, interval=20)
-    timer.timeout.connect(lambda: step(window))
+    timer.timeout.connect(lambda: window.isVisible() and step(window))
     timer.start()
     return window
 module.open_window = opened
