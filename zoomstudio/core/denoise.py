@@ -10,11 +10,12 @@ import numpy as np
 from zoomstudio.core.blur import blur
 from zoomstudio.core.grid import Planes, Tile
 from zoomstudio.core.jit import compiled
+from zoomstudio.core.metrics import LUMA
 from zoomstudio.core.noise import COSINES, FREQUENCY, Noise
 from zoomstudio.core.simd import LANES, load, peek, poke, rounded_up, splat, store
 
 REACH = 7
-_TO_YCBCR = np.array([[0.299, 0.587, 0.114], [-0.1687, -0.3313, 0.5], [0.5, -0.4187, -0.0813]], np.float32)
+_TO_YCBCR = np.array([LUMA, [-0.1687, -0.3313, 0.5], [0.5, -0.4187, -0.0813]], np.float32)
 
 
 def _thresholds(noise: Noise, white_gain: float, is_chroma: bool) -> Planes:

@@ -12,7 +12,8 @@ from zoomstudio.core.buffers import aligned, aligned_copy
 from zoomstudio.core.grid import Axes, Axis, Planes, Settings, Step, Tile
 from zoomstudio.core.jit import compiled
 from zoomstudio.core.kernels import SPLINE
-from zoomstudio.core.noise import LUMA, Noise
+from zoomstudio.core.metrics import LUMA
+from zoomstudio.core.noise import Noise
 from zoomstudio.core.resample import finish, resample
 from zoomstudio.core.sensor import Projection, Sensor
 from zoomstudio.core.simd import LANES, load, store

@@ -8,6 +8,9 @@ from numpy.typing import NDArray
 
 Image = NDArray[Any]
 
+LUMA = np.array([0.299, 0.587, 0.114], np.float32)
+"""BT.601: the shares of red, green and blue in brightness."""
+
 
 def decibels(mean_square: float, peak: float = 1.0) -> float:
     return 10 * math.log10(peak**2 / mean_square) if mean_square else math.inf
@@ -19,6 +22,11 @@ def mse(truth: Image, result: Image) -> float:
 
 def psnr(truth: Image, result: Image, peak: float = 255.0) -> float:
     return decibels(mse(truth, result), peak)
+
+
+def brightness(pixels: Image) -> Image:
+    """Full-range grey, from channels on the last axis. Alpha is left out."""
+    return pixels[..., :3] @ LUMA if pixels.shape[-1] >= 3 else pixels[..., 0]
 
 
 def luma(image: Image, peak: float = 255.0) -> Image:

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from zoomstudio.core.grid import Planes
+from zoomstudio.core.metrics import LUMA
 
 _INDEX = np.arange(8)
 COSINES = (np.cos(np.pi * np.outer(_INDEX, 2 * _INDEX + 1) / 16) * np.sqrt((1 + (_INDEX > 0))[:, None] / 8)).astype(
@@ -24,7 +25,6 @@ FREQUENCY = np.add.outer(_INDEX, _INDEX)
 
 _GRAIN = 1.5 / 255  # less than this belongs to the picture
 _WINDOW, _WINDOWS_A_SIDE = 96, 6
-LUMA = np.array([0.299, 0.587, 0.114], np.float32)
 # The lowest steps of the JPEG standard's luminance table, which is quality 50.
 _JPEG_STEPS = {(0, 1): 11, (1, 0): 12, (1, 1): 12, (0, 2): 10, (2, 0): 14, (1, 2): 14, (2, 1): 13, (2, 2): 16}
 

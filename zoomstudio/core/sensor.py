@@ -101,8 +101,8 @@ class Projection:
         """Clip `u`, and write to `out` the picture `share` of the way from there to one that fits."""
         recorded, (low, high) = self._tile.planes, self._tile.bounds
         # The input was clipped too, so where it is white, anything brighter fits.
-        misfit = self._confine(resample(self._confine(u), *self._down))
-        correction = resample(np.subtract(recorded, misfit, out=misfit), *self._inverse)
+        reduced = self._confine(resample(self._confine(u), *self._down))
+        correction = resample(np.subtract(recorded, reduced, out=reduced), *self._inverse)
         # Premultiplied colour must be corrected as its opacity is, and only that reaches the upper bound.
         _restrain(correction, recorded, share, low, math.inf if self._tile.has_alpha else high)
         resample(correction, *self._up, out=out, base=u)

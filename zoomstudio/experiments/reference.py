@@ -129,5 +129,5 @@ def central_grey(image: Pixels, side: int) -> Pixels:
     """The middle of any image as float32 grey on 0..255, at most `side` pixels each way."""
     top, left = (max(0, (length - side) // 2) for length in image.shape[:2])
     crop = np.atleast_3d(image[top : top + side, left : left + side])
-    grey = crop[..., :3] @ [0.299, 0.587, 0.114] if crop.shape[2] >= 3 else crop[..., 0]
+    grey = metrics.brightness(crop)
     return (grey * (255 / white_of(crop))).astype(np.float32)

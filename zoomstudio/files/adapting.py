@@ -7,12 +7,11 @@ import numpy as np
 from PIL import ImageColor
 
 from zoomstudio.core.errors import SettingError, TooLargeError, ZoomError
+from zoomstudio.core.metrics import brightness
 from zoomstudio.engine.limits import require_memory
 from zoomstudio.files.catalog import Format
 from zoomstudio.files.color import differs_from_srgb, profile_space
 from zoomstudio.files.picture import Output, Page, Pixels
-
-_LUMA = np.array([0.299, 0.587, 0.114], np.float32)
 
 
 def parse_color(name: str) -> tuple[int, ...]:
@@ -117,7 +116,7 @@ def _to_channels(output: Output, format: Format, suffix: str, notes: list[str]) 
     channels = output.pages[0].channels
     if suffix == ".pgm" and channels == 3:
         notes.append(".pgm holds no colour, so it was made grey")
-        return _converted(output, lambda band: np.rint(band @ _LUMA).astype(band.dtype)[..., None])
+        return _converted(output, lambda band: np.rint(brightness(band)).astype(band.dtype)[..., None])
     if channels == 1 and (suffix == ".ppm" or format.name == "WebP"):
         return _converted(output, lambda band: band[..., [0, 0, 0]])
     if channels == 2 and format.name in ("WebP", "AVIF", "GIF"):

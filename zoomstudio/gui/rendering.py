@@ -25,12 +25,11 @@ LARGEST_OVERVIEW = 64 * 10**6
 
 @dataclass(frozen=True)
 class Layer:
-    """Pixels that cover a region of the result, one for every `thinning` squared of its own."""
+    """Pixels that cover a region of the result. There may be fewer than the region has; they are stretched."""
 
     region: Region
     pixels: Pixels
     image: QImage
-    thinning: int = 1
 
 
 @dataclass
@@ -103,7 +102,7 @@ class Render:
         for tile in sorted(job.tiles(self.overview), key=distance):
             if tile.intersection(done) != tile:
                 pixels = job.run(tile, cancelled=request.cancelled)[:: self.thinning, :: self.thinning].copy()
-                yield Layer(tile, pixels, self.display.image(pixels), self.thinning)
+                yield Layer(tile, pixels, self.display.image(pixels))
 
 
 def area(region: Region) -> int:

@@ -3,6 +3,7 @@
 import numpy as np
 from PySide6.QtCore import QLineF, QTimer
 
+from zoomstudio.core.metrics import brightness
 from zoomstudio.engine.tiling import Region
 from zoomstudio.experiments.figures import Chart, Curve
 from zoomstudio.files.picture import Pixels
@@ -19,7 +20,7 @@ def along(line: QLineF, pixels: Pixels, region: Region) -> tuple[Pixels, Pixels]
     x = np.floor(line.x1() + shares * line.dx()).astype(int) - region.left
     inside = (y >= 0) & (y < region.shape[0]) & (x >= 0) & (x < region.shape[1])
     found, values = np.atleast_3d(pixels)[y[inside], x[inside]], np.full(len(shares), np.nan)
-    values[inside] = found[:, :3] @ [0.299, 0.587, 0.114] if found.shape[1] >= 3 else found[:, 0]
+    values[inside] = brightness(found)
     return shares * line.length(), values
 
 

@@ -33,7 +33,7 @@ def describe(recipe: Recipe) -> str:
 def thinned_layer(pixels: Pixels, region: Region, display: Display) -> Layer:
     """Stretched over `region`, and small enough to be made on the GUI thread."""
     step = math.ceil(math.sqrt(pixels.shape[0] * pixels.shape[1]) / _BACKDROP_SIDE)
-    return Layer(region, pixels[::step, ::step], display.image(pixels[::step, ::step]), step)
+    return Layer(region, pixels[::step, ::step], display.image(pixels[::step, ::step]))
 
 
 class Comparison(QObject):
@@ -158,7 +158,7 @@ class Comparison(QObject):
                 first.pixels[region.within(first.region)][::step, ::step],
                 second[region.within(second_region)][::step, ::step],
             )
-            return Layer(region, a, studio.display.difference(a, b, studio.gain), step)
+            return Layer(region, a, studio.display.difference(a, b, studio.gain))
 
         identity = second if second.base is None else second.base
         return [
