@@ -3,7 +3,7 @@ import pytest
 from scipy import ndimage
 
 from zoomstudio import methods, zoom, zoom_volume
-from zoomstudio.core.adi_reference import adi_step
+from zoomstudio.core.edge_forming.numpy_step import adi_step
 
 
 @pytest.mark.parametrize("stencil", ["d1", "d2"])

@@ -8,14 +8,14 @@ from types import ModuleType
 
 import numpy as np
 
-from zoomstudio.core import angles
-from zoomstudio.core.adi_volume import Volume, douglas_gunn_change
+from zoomstudio.core.classical.interpolation import interpolation_taps
+from zoomstudio.core.edge_forming import angles
+from zoomstudio.core.edge_forming.stability import allowed_range, divergence
+from zoomstudio.core.edge_forming.stages import plan_stages
+from zoomstudio.core.edge_forming.volume_step import Volume, douglas_gunn_change
 from zoomstudio.core.grid import Axis, Settings, Tile
-from zoomstudio.core.interpolation import interpolation_taps
-from zoomstudio.core.resample import resample
-from zoomstudio.core.stability import allowed_range, divergence
-from zoomstudio.core.stages import plan_stages
-from zoomstudio.core.taps import Taps, filter_taps, finishing_taps
+from zoomstudio.core.sampling.resample import resample
+from zoomstudio.core.sampling.taps import Taps, filter_taps, finishing_taps
 
 Axes3 = tuple[Axis, ...]
 

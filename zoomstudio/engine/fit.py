@@ -47,9 +47,9 @@ def _covered(axis: Axis, outputs: range, reach: float) -> range:
 
 def measure_fit(job: Job, pixels: NDArray[Any], region: Region | None = None) -> Fit:
     """For a region of the result of a method that has a sensor, from the very pixels that are stored."""
-    from zoomstudio.core.fitting import noise_of  # loads numba
-    from zoomstudio.core.resample import resample
-    from zoomstudio.core.sensor import Sensor
+    from zoomstudio.core.fitted.fitting import noise_of  # loads numba
+    from zoomstudio.core.fitted.sensor import Sensor
+    from zoomstudio.core.sampling.resample import resample
 
     region, sensor, noise = region or job.region, Sensor.of(job.settings), noise_of(job.resolved)
     pieces = []

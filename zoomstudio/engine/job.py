@@ -17,7 +17,7 @@ from zoomstudio.engine.table import DEFAULT, complete_settings, find_method
 from zoomstudio.engine.tiling import Region, cut, pieces
 
 if TYPE_CHECKING:
-    from zoomstudio.core.levels import Levels
+    from zoomstudio.core.sampling.levels import Levels
 
 _TILE_BUDGET = 250 * 2**20
 _BYTES_PER_VALUE = 24  # what a method holds, per pixel and channel of a tile
@@ -165,7 +165,7 @@ class Job:
         return max(2, int(_TILE_BUDGET / (values * _BYTES_PER_VALUE)))
 
     def _steps(self, region: Region) -> Iterator[Step]:
-        from zoomstudio.core.deblur import deblur, deblur_radius  # loads numba
+        from zoomstudio.core.sampling.deblur import deblur, deblur_radius  # loads numba
 
         strength = self.settings["deblur"]
         sigmas = tuple(self.settings["deblur_width"] / axis.step for axis in self.axes)

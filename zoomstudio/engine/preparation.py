@@ -16,14 +16,14 @@ from collections.abc import Callable
 from pathlib import Path
 
 from zoomstudio import core
-from zoomstudio.core.code_cache import cache_folder
+from zoomstudio.core.compiled.code_cache import cache_folder
 from zoomstudio.engine.pool import Cancelled
 from zoomstudio.engine.table import DEFAULT, METHODS, find_method
 
 _REQUEST = "ZOOMSTUDIO_PREPARE"
 # What the first screen shows comes first.
-_FIRST = ("interpolation", find_method(DEFAULT).module)
-_MODULES = tuple(dict.fromkeys((*_FIRST, *(method.module for method in METHODS), "rotation", "volume")))
+_FIRST = ("classical.interpolation", find_method(DEFAULT).module)
+_MODULES = tuple(dict.fromkeys((*_FIRST, *(method.module for method in METHODS), "classical.rotation", "volume")))
 
 
 def _marker() -> Path | None:
@@ -35,7 +35,7 @@ def _marker() -> Path | None:
     paths = (
         [Path(sys.executable)]
         if frozen
-        else [*sorted(Path(core.__file__).parent.glob("*.py")), Path(numba.origin or "")]
+        else [*sorted(Path(core.__file__).parent.rglob("*.py")), Path(numba.origin or "")]
     )
     stamps = [sys.version, *(f"{path} {path.stat().st_mtime}" for path in paths)]
     return folder / f"prepared-{hashlib.sha256(repr(stamps).encode()).hexdigest()[:12]}"
@@ -47,7 +47,7 @@ def is_requested() -> bool:
 
 def compile_everything() -> int:
     """The second process. It names each module once that is in the cache."""
-    for module in ("levels", *_MODULES):
+    for module in ("sampling.levels", *_MODULES):
         importlib.import_module(f"zoomstudio.core.{module}")
         print(module, flush=True)
     if marker := _marker():

@@ -33,8 +33,8 @@ class Rotation:
         return self._declared.caution(self._settings)
 
     def of_planes(self, planes: Planes, cancelled: Callable[[], bool] = never) -> Planes:
-        from zoomstudio.core.deblur import deblur  # loads numba
-        from zoomstudio.core.rotation import prepare_rotation
+        from zoomstudio.core.classical.rotation import prepare_rotation
+        from zoomstudio.core.sampling.deblur import deblur  # loads numba
 
         fill, out = (
             prepare_rotation(planes, self._degrees, self._settings),

@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.core.grid import Planes, Settings
-from zoomstudio.core.noise import Noise, find_noise
+from zoomstudio.core.restoration.noise import Noise, find_noise
 
 if TYPE_CHECKING:
-    from zoomstudio.core.levels import Levels
+    from zoomstudio.core.sampling.levels import Levels
 
 MAX_CHANNELS = 64
 
@@ -85,7 +85,7 @@ class Source:
 
     def levels(self, settings: Settings) -> "Levels":
         """How values scale to 0..1 under these options. Refuses NaN and infinity."""
-        from zoomstudio.core.levels import Levels  # loads numba
+        from zoomstudio.core.sampling.levels import Levels  # loads numba
 
         dtype = self.pixels.dtype
         has_alpha = self.pixels.shape[2] in (2, 4) and settings["alpha_channel"]

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
+from zoomstudio.core.classical.knots import instability
 from zoomstudio.core.grid import Settings
-from zoomstudio.core.knots import instability
 from zoomstudio.engine.declaration import Method, Parameter, unknown
 
 _CHA_KIM = "Y. Cha and S. Kim, Edge-forming methods for image zooming, J. Math. Imaging Vis. 25 (2006)"
@@ -28,7 +28,7 @@ _LOBES = Parameter(
 
 
 def _kernel(name: str, description: str, citation: str, *parameters: Parameter, **more: Any) -> Method:
-    return Method(name, description, citation, "interpolation", parameters, rotates=True, **more)
+    return Method(name, description, citation, "classical.interpolation", parameters, rotates=True, **more)
 
 
 KERNELS = (
@@ -52,7 +52,8 @@ KERNELS = (
 )  # fmt: skip
 
 _EDGE_FORMING = Method(
-    "edge-forming", "Turns the staircases of an enlarged image into clean edges.", _CHA_KIM, "edge_forming",
+    "edge-forming", "Turns the staircases of an enlarged image into clean edges.", _CHA_KIM,
+    "edge_forming.method",
     (
         Parameter(
             "q", "q", 1.5, "Below 1 smooths, 1 only straightens edges, above 1 also sharpens them.",
@@ -101,13 +102,13 @@ _TAU = Parameter(
 
 _SHIFTED_LINEAR = Method(
     "shifted-linear", "Straight lines on shifted knots. Much sharper than linear, but rings on one side of an edge.",
-    "T. Blu, P. Thévenaz and M. Unser (2002); see " + _ICHIGE, "two_generator", (_TAU,),
+    "T. Blu, P. Thévenaz and M. Unser (2002); see " + _ICHIGE, "classical.two_generator", (_TAU,),
     rotates=True, caution=instability,
 )  # fmt: skip
 
 _TWO_GENERATOR = Method(
     "two-generator", "Straight lines on unevenly spaced knots. As sharp as shifted-linear, with less ringing.",
-    _ICHIGE, "two_generator",
+    _ICHIGE, "classical.two_generator",
     (
         _TAU,
         Parameter(
@@ -130,7 +131,7 @@ _ITERATIVE = ("solver", ("iterative",))
 _REGULARIZED = Method(
     "regularized", "The smoothest image whose pixel averages give back the input.",
     "S. E. El-Khamy et al., A new approach for regularized image interpolation, J. Braz. Comp. Soc. 11 (2006)",
-    "regularized",
+    "fitted.regularized",
     (
         Parameter(
             "lam", "λ", 0.001, "The weight of smoothness against fitting the input. Raise it for noisy images.",
@@ -180,13 +181,14 @@ _ROUSSOS = "diffusion after A. Roussos and P. Maragos"
 
 _EDGE_FIT = Method(
     "edge-fit", "Clean, sharp edges that still reduce back to the input. The choice for most images.",
-    f"Zoom Studio's own: Cha and Kim's edge-forming on El-Khamy's sensor model, with {_ROUSSOS}", "edge_fit",
+    f"Zoom Studio's own: Cha and Kim's edge-forming on El-Khamy's sensor model, with {_ROUSSOS}",
+    "fitted.edge_fit",
     (*_SENSOR, Parameter("iterations", "Rounds", 8, "Rounds of forming edges and fitting.", (0, 40), (6, 15))),
 )  # fmt: skip
 
 _SELF_SIMILAR = Method(
     "self-similar", "edge-fit, refined with similar patches from the same image. The best, and the slowest.",
-    "Zoom Studio's own; related to Cruz et al., arXiv 1704.04126", "self_similar",
+    "Zoom Studio's own; related to Cruz et al., arXiv 1704.04126", "fitted.self_similar",
     (*_SENSOR, Parameter("iterations", "Rounds", 22, "Rounds of filtering patches and fitting.", (0, 200), (16, 60))),
 )  # fmt: skip
 

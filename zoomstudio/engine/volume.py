@@ -42,7 +42,8 @@ class VolumeJob:
 
     def run(self, progress: Progress | None = None, cancelled: Callable[[], bool] = never) -> NDArray[Any]:
         require_memory(math.prod(self.shape) * self._array.itemsize)
-        from zoomstudio.core import deblur, volume  # loads numba
+        from zoomstudio.core import volume  # loads numba
+        from zoomstudio.core.sampling import deblur
 
         method, settings, levels = (
             self._slice_job.method.load(),

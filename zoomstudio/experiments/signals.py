@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from zoomstudio.core import kernels
+from zoomstudio.core.classical.knots import Knots
 from zoomstudio.core.grid import Settings
-from zoomstudio.core.kernels import Values
-from zoomstudio.core.knots import Knots
 from zoomstudio.core.metrics import overshoot
+from zoomstudio.core.sampling import kernels
+from zoomstudio.core.sampling.kernels import Values
 from zoomstudio.engine.job import Job
 from zoomstudio.engine.table import KERNELS, complete_settings, find_method
 from zoomstudio.experiments.figures import Chart, Compared, Curve, Figures

@@ -86,7 +86,7 @@ class RotateTab(QWidget):
     ) -> Iterator[tuple[int, Layer]]:
         whole = Region(0, 0, *pixels.shape[:2])
         yield 0, Layer(whole, pixels, display.image(pixels))
-        self._studio.preparation.wait_for("rotation", request.cancelled)
+        self._studio.preparation.wait_for("classical.rotation", request.cancelled)
         turned = turn(pixels, cancelled=request.cancelled)
         yield 1, Layer(whole, turned, display.image(turned))
 

@@ -6,8 +6,8 @@ from typing import cast
 import numpy as np
 from scipy import ndimage
 
+from zoomstudio.core.classical.knots import Knots, prefilter
 from zoomstudio.core.grid import Planes
-from zoomstudio.core.knots import Knots, prefilter
 from zoomstudio.core.metrics import overshoot
 from zoomstudio.experiments import samples
 from zoomstudio.experiments.claims import Finding, Paper, listing

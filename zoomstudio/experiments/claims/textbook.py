@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from zoomstudio.core import kernels
+from zoomstudio.core.sampling import kernels
 from zoomstudio.experiments.claims import Finding, Paper, listing
 from zoomstudio.experiments.figures import Chart, Curve, Figures
 from zoomstudio.experiments.signals import constant_error, interpolation_error, line, response, spectrum

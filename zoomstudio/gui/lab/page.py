@@ -106,7 +106,7 @@ class Page(QWidget):
             self._experiment = experiment
             self._again.hide()
             self.note.tell(None)
-            modules = [find_method(name).module for name in self.compared] + ["rotation"]
+            modules = [find_method(name).module for name in self.compared] + ["classical.rotation"]
             self.task.start("", partial(self._work, experiment, modules))
 
     def _work(self, experiment: Experiment, modules: list[str], request: Request) -> Iterator[Figures]:

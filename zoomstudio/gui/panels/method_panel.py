@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QWidget
 
-from zoomstudio.core.stability import Stability
+from zoomstudio.core.edge_forming.stability import Stability
 from zoomstudio.engine.declaration import Parameter
 from zoomstudio.engine.table import find_method
 from zoomstudio.gui.panels.parameter_row import ParameterRow

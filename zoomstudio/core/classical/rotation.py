@@ -1,0 +1,168 @@
+"""Rotation about the centre: a separable prefilter, then the model read at every turned position."""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from zoomstudio.core.classical.knots import Knots, prefilter
+from zoomstudio.core.compiled.jit import compiled, helper
+from zoomstudio.core.grid import Planes, Settings
+from zoomstudio.core.sampling import kernels
+from zoomstudio.core.sampling.resample import resample
+from zoomstudio.core.sampling.taps import Taps, filter_taps
+
+_PHASES = 2048
+_MARGIN = 10  # mirrored coefficients around the image; even, so that knots keep their parity
+
+Turn = tuple[float, float]
+"""Cosine and sine."""
+
+
+def prepare_rotation(planes: Planes, degrees: float, settings: Settings) -> Callable[[Planes, int], None]:
+    """A function that fills `out` with the rows of the rotated image from `top` on."""
+    name, turn = (
+        settings["method"],
+        (math.cos(math.radians(degrees % 360)), math.sin(math.radians(degrees % 360))),
+    )
+    knots = Knots.of(settings) if "tau" in settings else None
+    rows, columns = (_prefilter_taps(knots, name == "spline", length) for length in planes.shape[1:])
+    model = resample(
+        planes, rows, columns, out=np.empty((len(planes), len(rows.index), len(columns.index)), np.float32)
+    )
+    if knots or name == "linear":
+        hats = knots or Knots(0.0)
+        return lambda out, top: _read_hats(model, turn, top, hats.tau, hats.alpha, out)
+    if name == "hermite":
+        return lambda out, top: _read_hermite(model, turn, top, out)
+    table = _weight_table(kernels.BSPLINE if name == "spline" else kernels.named(name, settings))
+    return lambda out, top: _read_kernel(model, turn, top, table, out)
+
+
+@lru_cache(maxsize=16)
+def _prefilter_taps(knots: Knots | None, spline: bool, length: int) -> Taps:
+    extended = range(-_MARGIN, length + _MARGIN)
+    if knots:
+        filters, centres = prefilter(knots), np.asarray(extended)
+        used = np.flatnonzero(np.abs(filters).max(axis=0) > 1e-7)
+        return Taps.mirrored(centres[:, None] + used - knots.radius, filters[:, used][centres % 2], length)
+    radius = kernels.SPLINE_RADIUS if spline else 0
+    weights = kernels.SPLINE_POLE ** np.abs(np.arange(-radius, radius + 1))
+    return filter_taps(weights / weights.sum(), length, extended)
+
+
+@lru_cache(maxsize=16)
+def _weight_table(kernel: kernels.Kernel) -> NDArray[np.float32]:
+    taps = round(2 * kernel.radius)
+    if taps == 1:
+        return np.ones((_PHASES + 1, 1), np.float32)
+    weights = kernel(np.linspace(0, 1, _PHASES + 1)[:, None] + taps / 2 - 1 - np.arange(taps))
+    return (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32)
+
+
+@helper
+def _fold(position: float, length: int) -> float:
+    """From the image's edge, mirrored into the image, to a coordinate of the model."""
+    if not 0 <= position <= length:
+        position = abs(position - 2 * length * np.rint(position / (2 * length)))
+    return position + (_MARGIN - 0.5)
+
+
+@helper
+def _source(model: Planes, turn: Turn, y: int, x: int) -> tuple[float, float]:
+    height, width = model.shape[1] - 2 * _MARGIN, model.shape[2] - 2 * _MARGIN
+    dy, dx = y - (height - 1) / 2, x - (width - 1) / 2
+    return (
+        _fold(turn[1] * dx + turn[0] * dy + height / 2, height),
+        _fold(turn[0] * dx - turn[1] * dy + width / 2, width),
+    )
+
+
+@helper
+def _between_knots(position: float, tau: float, alpha: float) -> tuple[int, float]:
+    """`Knots.locate`, without a branch."""
+    position -= tau + alpha - 1
+    pair = int(position * 0.5)
+    past = position - 2 * pair
+    along = min(past * (1 / (2 - alpha)), 1.0) + max((past - (2 - alpha)) * (1 / alpha), 0.0)
+    return 2 * pair + int(along), along - int(along)
+
+
+@compiled("void(f4[:, :, ::1], UniTuple(f8, 2), i8, f8, f8, planes)")
+def _read_hats(model: Planes, turn: Turn, top: int, tau: float, alpha: float, out: Planes) -> None:
+    width, stride = out.shape[2], np.uint64(model.shape[2])
+    corners, weights = np.empty(width, np.uint64), np.empty((2, width), np.float32)
+    one = np.uint64(1)
+    for y in range(out.shape[1]):
+        for x in range(width):  # kept apart from the reads, so that it vectorises
+            row, column = _source(model, turn, top + y, x)
+            i, weights[0, x] = _between_knots(row, tau, alpha)
+            j, weights[1, x] = _between_knots(column, tau, alpha)
+            corners[x] = i * model.shape[2] + j
+        for c in range(len(model)):
+            heights = model[c].ravel()
+            for x in range(width):
+                at, across = corners[x], weights[1, x]
+                upper = heights[at] + across * (heights[at + one] - heights[at])
+                lower = heights[at + stride] + across * (heights[at + stride + one] - heights[at + stride])
+                out[c, y, x] = upper + weights[0, x] * (lower - upper)
+
+
+@helper
+def _look_up(table: Planes, position: float, weights: Planes) -> int:
+    """Fill `weights`, and return the first pixel that they apply to."""
+    start = position - table.shape[1] / 2 + 1
+    phase = (start - int(start)) * _PHASES
+    row = int(phase)
+    for t in range(table.shape[1]):
+        weights[t] = table[row, t] + (phase - row) * (table[row + 1, t] - table[row, t])
+    return int(start)
+
+
+@compiled("void(f4[:, :, ::1], UniTuple(f8, 2), i8, f4[:, ::1], planes)")
+def _read_kernel(model: Planes, turn: Turn, top: int, table: Planes, out: Planes) -> None:
+    taps = table.shape[1]
+    down, across = np.empty(taps, np.float32), np.empty(taps, np.float32)
+    for y in range(out.shape[1]):
+        for x in range(out.shape[2]):
+            row, column = _source(model, turn, top + y, x)
+            i, j = _look_up(table, row, down), _look_up(table, column, across)
+            for c in range(len(model)):
+                value = np.float32(0)
+                for s in range(taps):
+                    line = np.float32(0)
+                    for t in range(taps):
+                        line += across[t] * model[c, np.uint64(i + s), np.uint64(j + t)]
+                    value += down[s] * line
+                out[c, y, x] = value
+
+
+@helper
+def _slope(before: float, after: float) -> float:
+    central = (before + after) / 2
+    return max(min(central, 3 * before, 3 * after), 0.0) + min(max(central, 3 * before, 3 * after), 0.0)
+
+
+@helper
+def _monotone(a: float, b: float, c: float, d: float, t: float) -> float:
+    """The resampler's Hermite piece, for a single value."""
+    slopes = _slope(b - a, c - b) * (1 - t) - _slope(c - b, d - c) * t
+    return b + (c - b) * t * t * (3 - 2 * t) + slopes * t * (1 - t)
+
+
+@compiled("void(f4[:, :, ::1], UniTuple(f8, 2), i8, planes)")
+def _read_hermite(model: Planes, turn: Turn, top: int, out: Planes) -> None:
+    lines = np.empty(4)
+    for y in range(out.shape[1]):
+        for x in range(out.shape[2]):
+            row, column = _source(model, turn, top + y, x)
+            i, j = int(row), int(column)
+            for c in range(len(model)):
+                for s in range(4):
+                    r = i + s - 1
+                    lines[s] = _monotone(
+                        model[c, r, j - 1], model[c, r, j], model[c, r, j + 1], model[c, r, j + 2], column - j
+                    )
+                out[c, y, x] = _monotone(lines[0], lines[1], lines[2], lines[3], row - i)

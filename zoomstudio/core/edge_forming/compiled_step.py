@@ -1,0 +1,295 @@
+"""The compiled step of edge-forming; `numpy_step` is the same step in plain numpy.
+
+(3.4) is solved for the change δ = uⁿ − uⁿ⁻¹, which loses less in float32:
+
+    (1 + θΔt B₁) w = Δt (β (f − u) − A u),    (1 + θΔt B₂) δ = w.
+
+The image is walked down once in strips of sixteen rows. A strip gets its coefficients and right
+side, is turned on its side so that the x sweep solves its sixteen lines at once, and then joins the
+forward half of the y sweep. One walk back up completes that sweep.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from zoomstudio.core.compiled.buffers import aligned
+from zoomstudio.core.compiled.jit import compiled, helper
+from zoomstudio.core.compiled.simd import (
+    LANES,
+    exp2,
+    greater,
+    log2,
+    peek,
+    poke,
+    prefetch,
+    root,
+    rounded_up,
+    scratch,
+    splat,
+    total,
+    transpose_block,
+)
+from zoomstudio.core.grid import Planes, Settings
+
+Index = NDArray[np.int64]
+
+
+@dataclass(frozen=True)
+class Pins:
+    """Where β acts: the pixel (rows[i], columns[j]) is held to values[:, i, j]."""
+
+    rows: Index
+    columns: Index
+    values: Planes
+
+    @classmethod
+    def holding(cls, f: Planes, rows: slice, columns: slice) -> "Pins":
+        return cls(
+            np.arange(*rows.indices(f.shape[1])),
+            np.arange(*columns.indices(f.shape[2])),
+            f[:, rows, columns].copy(),
+        )
+
+
+class Evolution:
+    """An image under edge-forming. Fill `u`, then call `step` as often as wanted."""
+
+    def __init__(self, channels: int, height: int, width: int) -> None:
+        # A ring of mirrored pixels, and slack that lets every vector be read whole.
+        padded = -(-width // LANES) * LANES
+        self._framed = aligned(channels, height + 2, padded + 2 * LANES, lead=1)
+        self._framed[:, :, width + 1 :] = 0
+        self._forward = aligned(channels + 1, height, padded)
+        self.u = self._framed[:, 1:-1, 1 : width + 1]
+
+    def step(self, pins: Pins, settings: Settings, allowed: tuple[float, float], coupled: bool = True) -> float:
+        """Advance `u`. Returns the root mean square change, or infinity if `u` left `allowed`."""
+        channels, height, width = self.u.shape
+        pin_of_row = np.full(height, -1)
+        pin_of_row[pins.rows] = np.arange(len(pins.rows))
+        numbers = [settings[name] for name in ("q", "epsilon", "beta", "dt", "theta")]
+        group = channels if coupled else 1
+        squares = 0.0
+        for first in range(0, channels, group):
+            framed, values = self._framed[first : first + group], pins.values[first : first + group]
+            forward = self._forward[: group + 1]
+            _mirror_frame(framed, width)
+            slopes = _central_slopes(framed, width) if settings["stencil"] == "d2" else framed[:0]
+            _walk_down(framed, width, slopes, pin_of_row, pins.columns.view(np.uint64), values, forward, *numbers)
+            squares += _walk_up(framed, width, forward, *allowed)
+        return math.sqrt(squares / self.u.size)
+
+
+@compiled("void(planes, i8)")
+def _mirror_frame(framed: Planes, width: int) -> None:
+    height = framed.shape[1] - 2
+    for c in range(framed.shape[0]):
+        for y in range(1, height + 1):
+            framed[c, y, 0] = framed[c, y, min(2, width)]
+            framed[c, y, width + 1] = framed[c, y, max(width - 1, 1)]
+        for x in range(width + 2):
+            framed[c, 0, x] = framed[c, min(2, height), x]
+            framed[c, height + 1, x] = framed[c, max(height - 1, 1), x]
+
+
+def _central_slopes(framed: Planes, width: int) -> Planes:
+    """D_c of (3.17) at every pixel, framed like the image."""
+    slopes = np.zeros_like(framed[:1])
+    _fill_central_slopes(framed, width, slopes)
+    _mirror_frame(slopes, width)
+    return slopes
+
+
+@compiled("void(planes, i8, planes)")
+def _fill_central_slopes(u: Planes, width: int, slopes: Planes) -> None:
+    for y in range(1, u.shape[1] - 1):
+        for x in range(1, width + 1, LANES):
+            squares = splat(0.0)
+            for c in range(u.shape[0]):
+                across = peek(u, (c, y, x + 1)) - peek(u, (c, y, x - 1))
+                down = peek(u, (c, y + 1, x)) - peek(u, (c, y - 1, x))
+                squares += across * across + down * down
+            poke(slopes, (0, y, x), root(squares * (0.25 / u.shape[0])))
+
+
+# Rows of working space, one image row long.
+_ACROSS, _ABOVE, _BELOW, _PIN_COLUMNS, _LOWER, _INVERSE = range(6)
+
+
+@helper
+def _log_d(u: Planes, slopes: Planes, y: int, width: int, q: float, epsilon: float, rows: Planes) -> None:
+    """log₂ d of (3.15) midway from each pixel of framed row y to its left and to its lower neighbour."""
+    for x in range(0, width + 1, LANES):
+        poke(rows, (_ABOVE, x), peek(rows, (_BELOW, x)))
+    if len(slopes):  # (3.17)
+        for x in range(0, width + 1, LANES):
+            centre = peek(slopes, (0, y, x + 1))
+            across, down = (
+                (centre + peek(slopes, (0, y, x))) * 0.5,
+                (centre + peek(slopes, (0, y + 1, x + 1))) * 0.5,
+            )
+            poke(rows, (_ACROSS, x), across * across)
+            poke(rows, (_BELOW, x), down * down)
+    for c in range(0 if len(slopes) else len(u)):  # (3.16)
+        for x in range(0, width + 1, LANES):
+            prefetch(u, (c, y + 3, x + 1))
+            left, centre, up = peek(u, (c, y, x)), peek(u, (c, y, x + 1)), max(y - 1, 0)
+            lower_left, lower = peek(u, (c, y + 1, x)), peek(u, (c, y + 1, x + 1))
+            cross = (lower_left + lower - peek(u, (c, up, x)) - peek(u, (c, up, x + 1))) * 0.25
+            across = (centre - left) * (centre - left) + cross * cross
+            cross = (peek(u, (c, y, x + 2)) + peek(u, (c, y + 1, x + 2)) - left - lower_left) * 0.25
+            down = (lower - centre) * (lower - centre) + cross * cross
+            poke(rows, (_ACROSS, x), across + peek(rows, (_ACROSS, x)) if c else across)
+            poke(rows, (_BELOW, x), down + peek(rows, (_BELOW, x)) if c else down)
+    mean = 1.0 if len(slopes) else 1 / len(u)
+    for x in range(0, width + 1, LANES):
+        poke(rows, (_ACROSS, x), log2(peek(rows, (_ACROSS, x)) * mean + epsilon * epsilon) * (q / 2))
+        poke(rows, (_BELOW, x), log2(peek(rows, (_BELOW, x)) * mean + epsilon * epsilon) * (q / 2))
+
+
+@helper
+def _right_side(u: Planes, y: int, width: int, dt: float, rows: Planes, strip: Planes, north: Planes, row: int) -> None:
+    """a_W and a_N of (3.14), and −Δt A u, for framed row y."""
+    for x in range(0, width, LANES):
+        to_west = 1.0 + exp2(peek(rows, (_ACROSS, x)) - peek(rows, (_ACROSS, x + 1)))
+        to_north = 1.0 + exp2(peek(rows, (_ABOVE, x)) - peek(rows, (_BELOW, x)))
+        poke(strip, (0, row, x), 2.0 / to_west)
+        poke(north, (row, x), 2.0 / to_north)
+    for c in range(len(u)):
+        for x in range(0, width, LANES):
+            centre, east, south = peek(u, (c, y, x + 1)), peek(u, (c, y, x + 2)), peek(u, (c, y + 1, x + 1))
+            flow = peek(strip, (0, row, x)) * (peek(u, (c, y, x)) - east)
+            flow += peek(north, (row, x)) * (peek(u, (c, y - 1, x + 1)) - south)
+            poke(strip, (c + 1, row, x), (flow + ((east - centre) + (south - centre)) * 2.0) * dt)
+    strip[0, row, width - 1], strip[0, row, 0] = 2, 0  # (3.9)
+
+
+@helper
+def _sweep_across(strip: Planes, turned: Planes, width: int, pin_rows: Planes, rows: Planes, scale: float) -> None:
+    """Solve the strip's sixteen lines. Plane 0 holds a_W; the others, right sides and then solutions."""
+    last = len(strip)  # two more planes of `turned` keep the factorisation for further channels
+    for plane in range(len(strip)):
+        for x in range(0, width, LANES):
+            transpose_block(strip, (plane, 0, x), turned, (plane, x, 0))
+    upper, right, pinned = splat(0.0), splat(0.0), peek(pin_rows, (0,))
+    for x in range(width):
+        lower = peek(turned, (0, x, 0)) * scale
+        inverse = 1.0 / (pinned * rows[_PIN_COLUMNS, x] + (1 + 2 * scale) - lower * upper)
+        upper, right = (2 * scale - lower) * inverse, (peek(turned, (1, x, 0)) + lower * right) * inverse
+        poke(turned, (0, x, 0), upper)
+        poke(turned, (1, x, 0), right)
+        if last > 2:
+            poke(turned, (last, x, 0), inverse)
+            poke(turned, (last + 1, x, 0), lower * inverse)
+    for plane in range(1, len(strip)):
+        for x in range(width if plane > 1 else 0):
+            right = peek(turned, (plane, x, 0)) * peek(turned, (last, x, 0)) + peek(turned, (last + 1, x, 0)) * right
+            poke(turned, (plane, x, 0), right)
+        solution = splat(0.0)
+        for x in range(width - 1, -1, -1):
+            solution = peek(turned, (plane, x, 0)) + peek(turned, (0, x, 0)) * solution
+            poke(turned, (plane, x, 0), solution)
+        for x in range(0, width, LANES):
+            transpose_block(turned, (plane, x, 0), strip, (plane, 0, x))
+
+
+@helper
+def _eliminate_down(
+    forward: Planes,
+    y: int,
+    width: int,
+    pinned: float,
+    scale: float,
+    rows: Planes,
+    strip: Planes,
+    north: Planes,
+    row: int,
+) -> None:
+    """Row y of the y sweep's forward half."""
+    for x in range(0, width, LANES):
+        pivot, lower = peek(rows, (_PIN_COLUMNS, x)) * pinned + (1 + 2 * scale), splat(0.0)
+        if y > 0:
+            lower = splat(2 * scale) if y == forward.shape[1] - 1 else peek(north, (row, x)) * scale
+            pivot -= lower * peek(forward, (0, y - 1, x))
+        inverse = 1.0 / pivot
+        poke(forward, (0, y, x), (2 * scale - lower) * inverse)
+        poke(rows, (_LOWER, x), lower)
+        poke(rows, (_INVERSE, x), inverse)
+    for plane in range(1, len(forward)):
+        for x in range(0, width, LANES):
+            prefetch(forward, (plane, y + 2, x))
+            right = peek(strip, (plane, row, x))
+            if y > 0:
+                right += peek(rows, (_LOWER, x)) * peek(forward, (plane, y - 1, x))
+            poke(forward, (plane, y, x), right * peek(rows, (_INVERSE, x)))
+
+
+@compiled("void(planes, i8, planes, i8[::1], u8[::1], f4[:, :, ::1], planes, f4, f4, f4, f4, f4)")
+def _walk_down(
+    u: Planes,
+    width: int,
+    slopes: Planes,
+    pin_of_row: Index,
+    columns: Index,
+    samples: Planes,
+    forward: Planes,
+    q: float,
+    epsilon: float,
+    beta: float,
+    dt: float,
+    theta: float,
+) -> None:
+    """Leave in `forward` the y sweep after elimination: its upper diagonal, then the right sides."""
+    channels, height, padded = len(u), u.shape[1] - 2, rounded_up(width) + LANES
+    strip = scratch((channels + 1) * LANES, padded).reshape(channels + 1, LANES, padded)
+    turned = scratch((channels + 3) * padded, LANES).reshape(channels + 3, padded, LANES)
+    north, rows, pin_rows = scratch(LANES, padded), scratch(6, padded), scratch(1, LANES)[0]
+    for x in columns:
+        rows[_PIN_COLUMNS, x] = theta * dt * beta / 2
+    # A line of one pixel has no neighbours to diffuse to.
+    scale_x, scale_y = theta * dt * (width > 1), theta * dt * (height > 1)
+
+    for y in range(height + 1):
+        _log_d(u, slopes, y, width, q, epsilon, rows)
+        if y == 0:  # the frame: it only gives the first row its upper neighbours
+            continue
+        row, pin = (y - 1) % LANES, pin_of_row[y - 1]
+        _right_side(u, y, width, dt, rows, strip, north, row)
+        pin_rows[row] = pin >= 0
+        for c in range(channels if pin >= 0 else 0):
+            right, line, f = strip[c + 1, row], u[c, y, 1:], samples[c, pin]
+            for j, x in enumerate(columns):
+                right[x] += dt * beta * (f[j] - line[x])
+        if row == LANES - 1 or y == height:
+            _sweep_across(strip, turned, width, pin_rows, rows, scale_x)
+            for done in range(row + 1):
+                _eliminate_down(forward, y - 1 - row + done, width, pin_rows[done], scale_y, rows, strip, north, done)
+
+
+@compiled("f8(planes, i8, planes, f4, f4)")
+def _walk_up(u: Planes, width: int, forward: Planes, low: float, high: float) -> float:
+    """Finish the y sweep and add δ to the framed u. Returns Σδ², or infinity if u leaves low..high."""
+    channels, squares, excess = len(u), 0.0, splat(0.0)
+    below, inside = scratch(channels, rounded_up(width)), scratch(1, rounded_up(width))[0]
+    inside[:width] = 1
+    for y in range(u.shape[1] - 3, -1, -1):
+        row_squares = splat(0.0)
+        for c in range(channels):
+            for x in range(0, width, LANES):
+                # The processor does not foresee a walk upwards.
+                prefetch(forward, (c + 1, y - 2, x))
+                prefetch(forward, (0, y - 2, x))
+                prefetch(u, (c, y - 1, x + 1))
+                change = (peek(forward, (c + 1, y, x)) + peek(forward, (0, y, x)) * peek(below, (c, x))) * peek(
+                    inside, (x,)
+                )
+                value = peek(u, (c, y + 1, x + 1)) + change
+                poke(below, (c, x), change)
+                poke(u, (c, y + 1, x + 1), value)
+                row_squares += change * change
+                excess = greater(excess, greater(value - high, low - value) * peek(inside, (x,)))
+        squares += total(row_squares)
+    return squares if total(excess) == 0 else np.inf

@@ -1,0 +1,69 @@
+"""Edge-forming (Cha and Kim 2006).
+
+Image model: pixels are point samples of a scene with clean edges. Each stage interpolates onto a
+finer lattice that contains the samples, pins them with β, and lets the rest evolve by
+
+    ∂u/∂t + A(u) u = β (f − u),
+
+which for q > 1 steepens edges and straightens their staircases.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from functools import partial
+
+from zoomstudio.core.classical.interpolation import interpolation_taps, reach
+from zoomstudio.core.edge_forming import angles
+from zoomstudio.core.edge_forming.compiled_step import Evolution, Pins
+from zoomstudio.core.edge_forming.stability import allowed_range, divergence
+from zoomstudio.core.edge_forming.stages import plan_stages, split_factor
+from zoomstudio.core.grid import Axes, Axis, Planes, Settings, Step, Tile
+from zoomstudio.core.sampling.resample import finish, resample
+
+
+def halo(axis: Axis, settings: Settings) -> int:
+    """An implicit step reaches every pixel, but its influence dies out within a few diffusion lengths."""
+    time = settings["iterations"] * settings["dt"]
+    # Sharpening carries a disturbance along an edge at a steady pace; pins damp it.
+    pace = 0.15 if settings["beta"] >= 100 and settings["q"] <= 2 else 1.0
+    spread = 3 + 3.5 * math.sqrt(time) + pace * time
+    width, spacing = 2 * max(1.0, axis.step), 1.0
+    # An axis that is not enlarged still evolves in the stages of the other one.
+    for factor in split_factor(axis.factor, settings["recursive"]) or [Fraction(1)] * 2:
+        width += spacing * (reach(settings["start"], settings) - 1 + spread / factor)
+        spacing /= factor
+    return math.ceil(width)
+
+
+def steps(tile: Tile, settings: Settings) -> Iterator[Step]:
+    u = tile.planes
+    to_colors: Callable[[Planes], Planes] = lambda planes: planes  # noqa: E731
+    as_angles = settings["color"] == "angles" and tile.colors == 3
+    if as_angles:
+        u, to_colors = angles.from_colors(u), angles.to_colors
+    coupled = settings["color"] == "coupled"
+
+    def picture(state: Planes, lattices: Axes) -> Planes:
+        return finish(to_colors(state), tile.axes, lattices)
+
+    stages = plan_stages(tile.axes, settings["recursive"])
+    if not stages:
+        yield Step(partial(picture, u, (tile.axes[0].lattice(1), tile.axes[1].lattice(1))))
+    for number, (rows, columns) in enumerate(stages, 1):
+        low, high = float(u.min()), float(u.max())
+        evolution = Evolution(len(u), len(rows.lattice.outputs), len(columns.lattice.outputs))
+        row_taps, column_taps = (interpolation_taps(settings["start"], settings, s.growth) for s in (rows, columns))
+        u = resample(u, row_taps, column_taps, out=evolution.u)
+        ringing = (row_taps.gain * column_taps.gain - 1) / 2 * (high - low)  # the most that the start can overshoot
+        allowed = allowed_range(low - ringing, high + ringing)
+        pins = Pins.holding(u, rows.pinned, columns.pinned)
+
+        show = partial(picture, u, (rows.lattice, columns.lattice))
+        stage = f"stage {number} of {len(stages)}, " if len(stages) > 1 else ""
+        yield Step(show, f"{stage}start")
+        for iteration in range(1, settings["iterations"] + 1):
+            change = evolution.step(pins, settings, allowed, coupled)
+            if not math.isfinite(change):
+                raise divergence(settings, iteration)
+            yield Step(show, f"{stage}iteration {iteration}", change)

@@ -1,0 +1,86 @@
+"""`edge-fit`: edge-forming held to the sensor model.
+
+Image model: each input pixel is an average over the scene, and the scene has clean edges. Every
+round smooths along edges and steepens across them, as edge-forming does, and then projects onto the
+pictures that reduce to the input. Nothing comes from other images.
+
+The constants are the same for every image. They were tuned on scikit-image's sample photographs and
+on drawings, reduced by 2, 3 and 4, by more than one sensor.
+"""
+
+import math
+from collections.abc import Iterator
+
+from zoomstudio.core.fitted.fitting import LARGEST_FACTOR, Fitting, fitting_halo
+from zoomstudio.core.fitted.tensor_flow import TensorFlow
+from zoomstudio.core.grid import Axis, Settings, Step, Tile
+from zoomstudio.core.sampling.kernels import CATMULL_ROM
+from zoomstudio.core.sampling.resample import resample
+from zoomstudio.core.sampling.taps import kernel_taps
+
+EVOLVING_FACTOR = 4  # the cost grows with the cube of the factor, so larger ones start here
+
+# In the first round and in the last, at ×2: strong edges are formed first, and faint ones later.
+_TIME = 1.6, 0.6
+_CONTRAST = 0.018, 0.003
+_STEEPENING = 0.23, 0.19
+_OVERRELAXATION = 1.4  # the next round smooths away part of a correction, so it is overdone
+
+
+def halo(axis: Axis, settings: Settings) -> int:
+    return fitting_halo(axis, settings, math.ceil(1.5 * math.sqrt(settings["iterations"])))
+
+
+def scheduled(ends: tuple[float, float], number: int, count: int) -> float:
+    """Geometrically from the first round's value to the last's."""
+    return float(ends[0] * (ends[1] / ends[0]) ** (number / max(count - 1, 1)))
+
+
+def _rounds(fitting: Fitting, numbers: range, count: int, sharpen: float) -> Iterator[Step]:
+    flow = TensorFlow(fitting.u.shape, fitting.scales)
+    fineness = max(*fitting.scales, 2) / 2  # a finer lattice has more room for ripples, so it is treated more gently
+    for number in numbers:
+        time, contrast, steepening = (scheduled(ends, number, count) for ends in (_TIME, _CONTRAST, _STEEPENING))
+        formed = flow.evolved(
+            fitting.u, fitting.weights, time / fineness**0.13, contrast, sharpen * steepening / fineness**0.2
+        )
+        fitting.hold(formed, _OVERRELAXATION)
+        yield fitting.step(f"round {number + 1}")
+
+
+def evolve(fitting: Fitting, count: int, sharpen: float) -> Iterator[Step]:
+    """Only the last round sees colour; that is enough for edges between colours of one brightness."""
+    yield fitting.step("start", is_start=True)
+    numbers = range(count)
+    yield from fitting.in_brightness(lambda brightness: _rounds(brightness, numbers[:-1], count, sharpen))
+    yield from _rounds(fitting, numbers[-1:], count, sharpen)
+
+
+def conclude(fitting: Fitting, sharpen: float) -> Iterator[Step]:
+    """Reach the output's lattice, and end on a picture that fits and that clipping will hardly change."""
+    if fitting.refine(2 * EVOLVING_FACTOR):
+        flow = TensorFlow(fitting.u.shape, fitting.scales)
+        for number in range(3):
+            formed = flow.evolved(fitting.u, fitting.weights, _TIME[1], _CONTRAST[1], 0.7 * sharpen * _STEEPENING[1])
+            fitting.hold(formed, _OVERRELAXATION)
+            yield fitting.step(f"fine round {number + 1}")
+    fitting.refine(LARGEST_FACTOR)
+    for share in (1.3, 1):
+        fitting.hold(fitting.u, share)
+    yield fitting.step("result")
+
+
+def only_reduces(tile: Tile) -> Step | None:
+    """Where no axis grows there is nothing to restore."""
+    if any(axis.step < 1 for axis in tile.axes):
+        return None
+    return Step(lambda: resample(tile.planes, *(kernel_taps(CATMULL_ROM, axis) for axis in tile.axes)))
+
+
+def steps(tile: Tile, settings: Settings) -> Iterator[Step]:
+    if reduced := only_reduces(tile):
+        yield reduced
+        return
+    fitting = Fitting.of(tile, settings, EVOLVING_FACTOR)
+    yield from evolve(fitting, settings["iterations"], settings["sharpen"])
+    yield from conclude(fitting, settings["sharpen"])

@@ -1,0 +1,139 @@
+"""The frame that `edge-fit` and `self-similar` share: improve the picture, project it, and repeat."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from zoomstudio.core.compiled.buffers import aligned, aligned_copy
+from zoomstudio.core.compiled.jit import compiled
+from zoomstudio.core.compiled.simd import LANES, load, store
+from zoomstudio.core.fitted.sensor import Projection, Sensor
+from zoomstudio.core.grid import Axes, Axis, Planes, Settings, Step, Tile
+from zoomstudio.core.metrics import LUMA
+from zoomstudio.core.restoration import denoise
+from zoomstudio.core.restoration.noise import Noise
+from zoomstudio.core.sampling.blur import blur
+from zoomstudio.core.sampling.kernels import SPLINE
+from zoomstudio.core.sampling.resample import finish, resample
+from zoomstudio.core.sampling.taps import kernel_taps
+
+LARGEST_FACTOR = 16
+_FLAT_VARIANCE = 1e-4  # where brightness varies less, it says nothing about colour
+
+
+def noise_of(settings: Settings) -> Noise:
+    level = settings["noise"]
+    return level if isinstance(level, Noise) else Noise(level)
+
+
+def fitting_halo(axis: Axis, settings: Settings, travel: int) -> int:
+    """`travel` is how far the method itself carries an influence, in input pixels."""
+    return Sensor.of(settings).reach + travel + denoise.REACH * bool(noise_of(settings)) + math.ceil(2 * axis.step) - 1
+
+
+def _lattice(axis: Axis, largest: float) -> Axis:
+    """The output's own lattice, unless that is coarser than the input or finer than `largest`."""
+    if 1 / largest - 1e-9 <= axis.step <= 1:
+        return axis.lattice(1 / axis.step, axis.origin)
+    factor = 1 if axis.step > 1 else largest
+    return axis.lattice(factor, (1 / factor - 1) / 2 if axis.grid == "centers" else 0.0)
+
+
+def _brightness(planes: Planes) -> Planes:
+    return np.einsum("c,cyx->yx", LUMA, planes)[None]
+
+
+class Fitting:
+    """A picture `u` over a whole tile, on a lattice that can be refined. `u` always comes from `aligned`."""
+
+    def __init__(self, tile: Tile, sensor: Sensor, largest: float, u: Planes | None = None) -> None:
+        self._tile, self._sensor = tile, sensor
+        self._is_rgb = len(tile.planes) == tile.colors == 3
+        self.weights = np.full(len(tile.planes), 1 / tile.colors, np.float32)
+        """How much each plane counts when edges or patches are compared."""
+        if tile.colors == 3:
+            self.weights[:3] = LUMA
+        self._settle_on(largest)
+        self.u = self._projection.start() if u is None else u
+        self._before = self._probe()
+
+    @classmethod
+    def of(cls, tile: Tile, settings: Settings, largest: float) -> "Fitting":
+        noise = noise_of(settings)
+        return cls(
+            replace(tile, planes=denoise.denoised(tile, noise)) if noise else tile,
+            Sensor.of(settings),
+            largest,
+        )
+
+    def _settle_on(self, largest: float) -> None:
+        self._largest = largest
+        self.lattices: Axes = _lattice(self._tile.axes[0], largest), _lattice(self._tile.axes[1], largest)
+        self.scales = 1 / self.lattices[0].step, 1 / self.lattices[1].step
+        self._projection = Projection(self._tile, self.lattices, self._sensor)
+
+    def refine(self, largest: float) -> bool:
+        """Move to a finer lattice, if the output is finer than this one."""
+        coarse = self.lattices
+        self._settle_on(largest)
+        if self.lattices == coarse:
+            return False
+        onward = (fine.onward_from(old) for fine, old in zip(self.lattices, coarse, strict=True))
+        self.u = resample(self.u, *(kernel_taps(SPLINE, axis) for axis in onward))
+        self._before = self._probe()
+        return True
+
+    def hold(self, improved: Planes, share: float) -> None:
+        """Go on from `improved`, moved `share` of the way to the nearest picture that fits."""
+        self._projection.apply(improved, share, self.u)
+
+    def _probe(self) -> Planes:
+        return self.u[:, ::5, ::7].copy()
+
+    def step(self, label: str, is_start: bool = False) -> Step:
+        before, self._before = self._before, self._probe()
+        change = None if is_start else math.sqrt(np.square(self._before - before).mean())
+        return Step(lambda: finish(self.u, self._tile.axes, self.lattices), label, change)
+
+    def in_brightness(self, improve: Callable[["Fitting"], Iterator[Step]]) -> Iterator[Step]:
+        """Let `improve` work on a colour picture's brightness alone, for a third of the cost.
+
+        Each colour then takes on the new detail in the proportion in which it follows brightness nearby.
+        """
+        if not self._is_rgb:
+            yield from improve(self)
+            return
+        colors, grey = self._tile.planes, _brightness(self._tile.planes)
+        before = _brightness(self.u)
+        brightness = Fitting(replace(self._tile, planes=grey), self._sensor, self._largest, aligned_copy(before))
+
+        def nearby(planes: Planes) -> Planes:
+            return blur(planes, (0.7, 0.7))
+
+        covariance = nearby(colors * grey) - nearby(colors) * nearby(grey)
+        slopes = self._projection.interpolate(
+            (covariance + _FLAT_VARIANCE) / (_brightness(covariance) + _FLAT_VARIANCE)
+        )
+
+        def recolored(out: Planes) -> Planes:
+            _add_detail(self.u, slopes, brightness.u[0], before[0], out)
+            return out
+
+        for step in improve(brightness):
+            yield replace(
+                step,
+                picture=lambda: finish(recolored(aligned(*self.u.shape)), self._tile.axes, self.lattices),
+            )
+        recolored(self.u)
+        self._before = self._probe()
+
+
+@compiled("void(planes, planes, image, image, planes)")
+def _add_detail(u: Planes, slopes: Planes, after: Planes, before: Planes, out: Planes) -> None:
+    for c in range(len(u)):
+        for y in range(u.shape[1]):
+            for x in range(0, u.shape[2], LANES):
+                detail = load(after, (y, x)) - load(before, (y, x))
+                store(out, (c, y, x), load(u, (c, y, x)) + load(slopes, (c, y, x)) * detail)

@@ -1,0 +1,170 @@
+"""Keeping what a group of similar patches has in common.
+
+With the sixteen patches, less their means, as the rows of G, the matrix R = (1 + GGᵀ/μ)⁻¹ is near 1
+for components much weaker than √μ and near 0 for much stronger ones. R²(3 − 2R), twice, makes that
+step steeper; times G it is what the patches do not share, and is taken away. No decomposition is needed.
+
+Pairs of image rows are interleaved, so that one vector holds two rows of a patch.
+"""
+
+import numpy as np
+
+from zoomstudio.core.compiled.jit import compiled, helper
+from zoomstudio.core.compiled.simd import (
+    LANES,
+    Lanes,
+    exp2,
+    greater,
+    log2,
+    peek,
+    poke,
+    root,
+    scratch,
+    splat,
+    total,
+    transpose_block,
+)
+from zoomstudio.core.fitted.patch_search import GROUP, PATCH, Groups
+from zoomstudio.core.grid import Planes
+from zoomstudio.core.sampling.resample import resample
+from zoomstudio.core.sampling.taps import Taps
+
+_PIXELS = PATCH * PATCH
+_VECTORS = _PIXELS // LANES
+
+
+def _interleaved(planes: Planes) -> Planes:
+    return np.stack([planes[:, :-1], planes[:, 1:]], axis=-1).reshape(len(planes), planes.shape[1] - 1, -1)
+
+
+def unshared(
+    planes: Planes,
+    guide: Planes | None,
+    groups: Groups,
+    sigma: float,
+    window: Planes,
+    spread: Planes,
+) -> Planes:
+    """The part of each plane, of about the size `sigma` or less, that similar patches do not share.
+
+    `guide` decides what is shared, for all planes alike; None lets a lone plane decide for itself.
+    `window` weights a patch's pixels in that decision, and `spread` where patches overlap.
+    """
+    pairs = _interleaved(planes)
+    sums, counts = np.zeros_like(pairs), np.zeros((1, *planes.shape[1:]), np.float32)
+    inner, outer = (_interleaved(np.outer(side, side)[None])[0, ::2].ravel() for side in (window, spread))
+    scaled = inner / np.float32(sigma * np.linalg.norm(inner))
+    _filter(
+        pairs[0] if guide is None else _interleaved(guide[None])[0],
+        pairs,
+        groups,
+        scaled,
+        outer,
+        sums,
+        counts[0],
+    )
+
+    result = np.zeros_like(planes)
+    result[:, :-1] = sums[..., ::2]
+    result[:, 1:] += sums[..., 1::2]
+    # Corners were counted; no patch has its corner in the last rows or columns, so those read as zeros.
+    taps = (Taps.mirrored((np.arange(n)[:, None] - np.arange(PATCH)) % n, spread, n) for n in planes.shape[1:])
+    return result / (resample(counts, *taps) + np.float32(1e-12))
+
+
+@helper
+def _gather(pairs: Planes, group: Groups, shares: Planes, patches: Planes) -> None:
+    for k in range(GROUP):
+        y, x, mean = group[k, 0], 2 * group[k, 1], splat(0.0)
+        for v in range(_VECTORS):
+            mean += peek(pairs, (y + 2 * v, x)) * peek(shares, (v * LANES,))
+        mean = splat(total(mean))
+        for v in range(_VECTORS):
+            poke(patches, (k, v * LANES), peek(pairs, (y + 2 * v, x)) - mean)
+
+
+@helper
+def _multiply(left: Planes, right: Planes, column: int, out: Planes) -> None:
+    """leftᵀ times sixteen columns of `right`. Eight running sums keep the multipliers busy."""
+    for i in range(0, GROUP, 8):
+        a = b = c = d = e = f = g = h = splat(0.0)
+        for n in range(len(right)):
+            row = peek(right, (n, column))
+            a, b = a + row * left[n, i], b + row * left[n, i + 1]
+            c, d = c + row * left[n, i + 2], d + row * left[n, i + 3]
+            e, f = e + row * left[n, i + 4], f + row * left[n, i + 5]
+            g, h = g + row * left[n, i + 6], h + row * left[n, i + 7]
+        for offset, value in enumerate((a, b, c, d, e, f, g, h)):
+            poke(out, (i + offset, 0), value)
+
+
+@helper
+def _diagonal(matrix: Planes, identity: Planes) -> Lanes:
+    diagonal = splat(0.0)
+    for i in range(GROUP):
+        diagonal += peek(matrix, (i, 0)) * peek(identity, (i, 0))
+    return diagonal
+
+
+@helper
+def _invert_plus_one(matrix: Planes, identity: Planes) -> None:
+    """(1 + matrix)⁻¹ in place, by Gauss–Jordan; it is positive definite and needs no pivoting."""
+    for i in range(GROUP):
+        poke(matrix, (i, 0), peek(matrix, (i, 0)) + peek(identity, (i, 0)))
+    for i in range(GROUP):
+        unit, inverse = peek(identity, (i, 0)), np.float32(1) / matrix[i, i]
+        others = 1.0 - unit
+        row = (peek(matrix, (i, 0)) * others + unit) * inverse
+        for j in range(GROUP):
+            poke(matrix, (j, 0), peek(matrix, (j, 0)) * others - row * matrix[j, i])
+        poke(matrix, (i, 0), row)
+
+
+@compiled("void(f4[:, ::1], f4[:, :, ::1], i4[:, :, ::1], f4[::1], f4[::1], f4[:, :, ::1], f4[:, ::1])")
+def _filter(
+    guide: Planes,
+    pairs: Planes,
+    groups: Groups,
+    window: Planes,
+    spread: Planes,
+    sums: Planes,
+    counts: Planes,
+) -> None:
+    patches, weighted, turned = scratch(GROUP, _PIXELS), scratch(GROUP, _PIXELS), scratch(_PIXELS, GROUP)
+    weak, square, cube = scratch(GROUP, GROUP), scratch(GROUP, GROUP), scratch(GROUP, GROUP)
+    identity, shares = np.eye(GROUP, dtype=np.float32), window * window / (window * window).sum()
+    trust = np.empty(GROUP, np.float32)
+    is_own_guide = guide.ctypes.data == pairs.ctypes.data
+    for group in groups:
+        _gather(guide, group, shares, patches)
+        for x in range(0, _PIXELS, LANES):
+            for k in range(GROUP):
+                poke(weighted, (k, x), peek(patches, (k, x)) * peek(window, (x,)))
+            transpose_block(weighted, (0, x), turned, (x, 0))
+        _multiply(turned, turned, 0, weak)
+        # A busy group has more to lose, so its μ is a little smaller.
+        gain = exp2(log2(1.0 + splat(total(_diagonal(weak, identity))) * (1 / 64)) * 0.2)
+        for k in range(GROUP):
+            poke(weak, (k, 0), peek(weak, (k, 0)) * gain)
+        _invert_plus_one(weak, identity)
+        for _ in range(2):
+            _multiply(weak, weak, 0, square)
+            _multiply(square, weak, 0, cube)
+            for k in range(GROUP):
+                poke(weak, (k, 0), peek(square, (k, 0)) * 3.0 - peek(cube, (k, 0)) * 2.0)
+        # Trust a group of low rank, which is a good match, and in it the patches that change least.
+        changed = greater(_diagonal(weak, identity), 0.0)
+        rank = greater(splat(GROUP + 1 - total(changed)), 1.0)
+        poke(trust, (0,), 1.0 / (rank * root(rank) * (changed + 0.02)))
+
+        for c in range(len(pairs)):
+            if not is_own_guide:
+                _gather(pairs[c], group, shares, patches)
+            for v in range(_VECTORS):
+                _multiply(weak, patches, v * LANES, square)
+                weights = peek(spread, (v * LANES,))
+                for k in range(GROUP):
+                    at = c, group[k, 0] + 2 * v, 2 * group[k, 1]
+                    poke(sums, at, peek(sums, at) + peek(square, (k, 0)) * trust[k] * weights)
+        for k in range(GROUP):
+            counts[group[k, 0], group[k, 1]] += trust[k]

@@ -1,0 +1,71 @@
+"""`self-similar`: `edge-fit`, continued with groups of similar patches from the same image.
+
+Image model: a small patch of a scene recurs nearby, each time sampled at another phase. What a group
+of such patches shares is the scene; what it does not share is the sampling. Every round takes the
+unshared part away and projects onto the pictures that reduce to the input. The constants were
+tuned as those of `edge_fit` were.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from zoomstudio.core.fitted import edge_fit
+from zoomstudio.core.fitted.fitting import Fitting, fitting_halo
+from zoomstudio.core.fitted.patch_filter import unshared
+from zoomstudio.core.fitted.patch_search import PATCH, RADIUS, Groups, find_groups, patch_window
+from zoomstudio.core.grid import Axes, Axis, Planes, Settings, Step, Tile
+
+_MARGIN = 6  # mirrored pixels, so that patches cover the border wherever their grid starts
+_STRIDE = 4
+_ROUNDS_PER_SEARCH = 5
+_FITTING_ROUNDS = 10
+_UNSHARED = 18 / 255, 2.3 / 255  # the size of what is taken away, in the first round and in the last, at ×2
+_DISTANCE_COST = 5e-6
+_MOMENTUM, _STEP, _OVERRELAXATION = 0.52, 1.44, 1.3
+_KEPT_OF_START = 0.18  # the two methods err differently, so a blend beats both
+_SEARCH_WINDOW, _FILTER_WINDOW, _SPREAD_WINDOW = patch_window(2.5), patch_window(6.4), patch_window(4.6)
+
+
+def halo(axis: Axis, settings: Settings) -> int:
+    pixel = min(max(axis.step, 1 / edge_fit.EVOLVING_FACTOR), 1)
+    return fitting_halo(axis, settings, math.ceil((RADIUS + PATCH) * pixel))
+
+
+def _search(guide: Planes, lattices: Axes, turn: int) -> Groups:
+    """The grid of patches moves with every search, and is the same for all tiles."""
+    shifts = 2 * turn + turn // 2, 2 * turn + turn // 4
+    rows, columns = (
+        range((shift - lattice.outputs.start) % _STRIDE, length - PATCH + 1, _STRIDE)
+        for shift, lattice, length in zip(shifts, lattices, guide.shape, strict=True)
+    )
+    return find_groups(guide, rows, columns, _SEARCH_WINDOW, _DISTANCE_COST)
+
+
+def _rounds(fitting: Fitting, count: int) -> Iterator[Step]:
+    start, before = fitting.u.copy(), fitting.u.copy()
+    for number in range(count):
+        ahead = fitting.u + _MOMENTUM * (fitting.u - before)
+        before[...] = fitting.u
+        planes = np.pad(ahead, [(0, 0), (_MARGIN, _MARGIN), (_MARGIN, _MARGIN)], "symmetric")
+        guide = np.einsum("c,cyx->yx", fitting.weights, planes) if len(planes) > 1 else None
+        if number % _ROUNDS_PER_SEARCH == 0:
+            groups = _search(planes[0] if guide is None else guide, fitting.lattices, number // _ROUNDS_PER_SEARCH)
+        sigma = edge_fit.scheduled(_UNSHARED, number, count) * (max(fitting.scales) / 2) ** 0.2
+        extra = unshared(planes, guide, groups, sigma, _FILTER_WINDOW, _SPREAD_WINDOW)
+        ahead -= _STEP * extra[:, _MARGIN:-_MARGIN, _MARGIN:-_MARGIN]
+        if number == count - 1:
+            ahead += _KEPT_OF_START * (start - ahead)
+        fitting.hold(ahead, _OVERRELAXATION)
+        yield fitting.step(f"patch round {number + 1}")
+
+
+def steps(tile: Tile, settings: Settings) -> Iterator[Step]:
+    if reduced := edge_fit.only_reduces(tile):
+        yield reduced
+        return
+    fitting = Fitting.of(tile, settings, edge_fit.EVOLVING_FACTOR)
+    yield from edge_fit.evolve(fitting, _FITTING_ROUNDS, settings["sharpen"])
+    yield from fitting.in_brightness(lambda brightness: _rounds(brightness, settings["iterations"]))
+    yield from edge_fit.conclude(fitting, settings["sharpen"])

@@ -1,0 +1,104 @@
+"""Between stored pixels (rows, columns, channels; any dtype) and the planes that methods work on."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from zoomstudio.core.compiled.jit import compiled
+from zoomstudio.core.grid import Planes
+
+Pixels = NDArray[Any]
+
+
+@dataclass(frozen=True)
+class Levels:
+    """A stored colour value v becomes (v − black) / span."""
+
+    black: float = 0.0
+    span: float = 1.0
+    bounds: tuple[float, float] = (0.0, 1.0)
+    """What the scene cannot pass, on the scale of the planes."""
+    opaque: float | None = None
+    """Full opacity, if the last channel is alpha."""
+    linear_light: bool = False
+    all_opaque: bool = False
+    """Then alpha needs no plane, and the colours come out as they would without it."""
+
+    @property
+    def has_alpha(self) -> bool:
+        """Whether the last plane is opacity."""
+        return self.opaque is not None and not self.all_opaque
+
+    def to_planes(self, pixels: Pixels) -> Planes:
+        channels = np.moveaxis(pixels[..., :-1] if self.all_opaque else pixels, -1, 0)
+        planes = np.empty(channels.shape, np.float32)
+        if pixels.dtype.itemsize <= 2 and not self.black:
+            np.multiply(channels, np.float32(1 / self.span), out=planes)
+        else:  # in double precision, so that a large offset costs no digits
+            planes[...] = np.subtract(channels, self.black, dtype=np.float64) / self.span
+        colors = planes[:-1] if self.has_alpha else planes
+        if self.linear_light:
+            colors[...] = _decode_srgb(colors)
+        if self.opaque and self.has_alpha:
+            planes[-1] = channels[-1] / self.opaque
+            colors *= planes[-1]
+        return planes
+
+    def write(self, planes: Planes, out: Pixels) -> None:
+        """Store `planes` in `out`. This is the one place where integers are rounded and clipped."""
+        if self.all_opaque:
+            out[..., -1], out = self.opaque, out[..., :-1]
+        elif self.opaque:
+            planes, opacity = planes[:-1], planes[-1]
+            _store(opacity[None], 0.0, self.opaque, out[..., -1:])
+            planes = np.divide(planes, opacity, out=np.zeros_like(planes), where=opacity > 1e-4)
+            out = out[..., :-1]
+        _store(_encode_srgb(planes) if self.linear_light else planes, self.black, self.span, out)
+
+
+def _decode_srgb(values: Planes) -> Planes:
+    return np.where(values <= 0.04045, values / 12.92, ((np.maximum(values, 0) + 0.055) / 1.055) ** 2.4)
+
+
+def _encode_srgb(values: Planes) -> Planes:
+    return np.where(values <= 0.0031308, values * 12.92, 1.055 * np.maximum(values, 0) ** (1 / 2.4) - 0.055)
+
+
+def _store(planes: Planes, black: float, span: float, out: Pixels) -> None:
+    packed = out.ndim == 3 and out.strides[1] == len(planes) and planes.strides[2] == planes.itemsize
+    if out.dtype == np.uint8 and not black and packed and len(planes) in (1, 3):
+        _store_bytes(planes, span, out.reshape(len(out), -1))
+        return
+    for channel, plane in enumerate(planes):
+        values = np.multiply(plane, span, dtype=np.float32 if out.itemsize <= 2 else np.float64)
+        values += black
+        if out.dtype.kind == "b":
+            values = values >= 0.5
+        elif out.dtype.kind == "f":
+            largest = np.finfo(out.dtype).max  # overshoot must not turn into infinity
+            np.clip(values, -largest, largest, out=values)
+        else:
+            limits = np.iinfo(out.dtype)
+            highest = limits.max if out.itemsize < 8 else np.nextafter(float(limits.max), 0)
+            np.clip(np.rint(values, out=values), limits.min, highest, out=values)
+        out[..., channel] = values
+
+
+@compiled("void(planes, f4, u1[:, :])")
+def _store_bytes(planes: Planes, span: float, out: Pixels) -> None:
+    channels, height, width = planes.shape
+    line = np.empty((channels, width), np.uint8)
+    zero, half, top = np.float32(0), np.float32(0.5), np.float32(255)
+    for y in range(height):
+        # Rows are contiguous; saying so lets these loops vectorise.
+        target = np.ascontiguousarray(out[y])
+        for c in range(channels):
+            source = np.ascontiguousarray(planes[c, y])
+            into = target if channels == 1 else line[c]
+            for x in range(width):
+                into[x] = np.int32(min(max(source[x] * span + half, zero), top))
+        if channels == 3:
+            for x in range(width):
+                target[3 * x], target[3 * x + 1], target[3 * x + 2] = line[0, x], line[1, x], line[2, x]
