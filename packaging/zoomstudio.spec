@@ -10,7 +10,7 @@ analysis = Analysis(
     [str(root / "zoomstudio" / "__main__.py")],
     pathex=[str(root)],
     datas=[
-        (str(root / "zoomstudio" / "resources"), "zoomstudio/resources"),
+        (str(root / "resources"), "zoomstudio/resources"),
         *collect_data_files("skimage", includes=[f"data/{name}.png" for name in photographs]),
         *(entry for package in ("ziamath", "ziafont", "latex2mathml") for entry in collect_data_files(package)),
     ],

@@ -15,7 +15,6 @@ import os
 import re
 import tomllib
 from dataclasses import dataclass, replace
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +22,7 @@ import platformdirs
 import tomli_w
 
 from zoomstudio.core.errors import SettingError, ZoomError
+from zoomstudio.core.resources import resource
 from zoomstudio.engine.declaration import unknown
 from zoomstudio.engine.recipe import Recipe, Target
 from zoomstudio.files.atomic import write_text
@@ -117,7 +117,7 @@ def user_preset_path(name: str) -> Path:
 
 def built_in_presets() -> dict[str, Preset]:
     """By the name that the command line knows them by."""
-    entries = sorted((files("zoomstudio") / "resources" / "presets").iterdir(), key=lambda entry: entry.name)
+    entries = sorted(resource("presets").iterdir(), key=lambda entry: entry.name)
     return {(key := entry.name.removesuffix(".toml")): _parse(entry.read_bytes(), key) for entry in entries}
 
 

@@ -10,12 +10,12 @@ import tomllib
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from importlib.resources import files
 from typing import Any
 
 from PySide6.QtCore import QLineF, QPointF
 from PySide6.QtWidgets import QWidget
 
+from zoomstudio.core.resources import resource
 from zoomstudio.engine.recipe import Target
 from zoomstudio.experiments.reference import Degradation
 from zoomstudio.gui.lab.tab import Lab
@@ -43,7 +43,7 @@ class Lesson:
 @cache
 def lessons() -> dict[str, Lesson]:
     found = {}
-    for entry in sorted((files("zoomstudio") / "resources" / "lessons").iterdir(), key=lambda entry: entry.name):
+    for entry in sorted(resource("lessons").iterdir(), key=lambda entry: entry.name):
         table, steps = tomllib.loads(entry.read_text(encoding="utf-8")), [_DEFAULTS]
         for step in table["step"]:
             steps.append({**steps[-1], **step})

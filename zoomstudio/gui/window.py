@@ -4,7 +4,6 @@ import gc
 import sys
 from collections.abc import Sequence
 from functools import cached_property
-from importlib.resources import files
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QPointF, Qt
@@ -19,6 +18,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from zoomstudio.core.resources import resource
 from zoomstudio.engine.preparation import Preparation
 from zoomstudio.gui.auto_tune import AutoTune
 from zoomstudio.gui.dialogs.batch import BatchDialog
@@ -49,7 +49,7 @@ _LARGE_TYPE = 1.45
 class Window(QMainWindow):
     def __init__(self, preparation: Preparation) -> None:
         super().__init__()
-        self.setWindowIcon(QIcon(str(files("zoomstudio") / "resources" / "icon.svg")))
+        self.setWindowIcon(QIcon(str(resource("icon.svg"))))
         self.setAcceptDrops(True)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self.preferences = Preferences()

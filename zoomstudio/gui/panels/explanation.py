@@ -3,13 +3,13 @@
 import tomllib
 from collections.abc import Iterator
 from functools import cache
-from importlib.resources import files
 
 from PySide6.QtCore import QByteArray, QEvent, QRectF, QSize
 from PySide6.QtGui import QPainter, QPaintEvent, QPalette, QShowEvent
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QWidget
 
+from zoomstudio.core.resources import resource
 from zoomstudio.engine.table import find_method
 from zoomstudio.gui.studio import Studio
 from zoomstudio.gui.widgets import STRETCH, boxed, column, described, label
@@ -21,7 +21,7 @@ _INK = "#010203"  # stands for the theme's text colour
 @cache
 def explanations() -> dict[str, list[str]]:
     """By method: paragraphs, of which those between dollar signs are LaTeX."""
-    return tomllib.loads((files("zoomstudio") / "resources" / "explanations.toml").read_text(encoding="utf-8"))
+    return tomllib.loads(resource("explanations.toml").read_text(encoding="utf-8"))
 
 
 @cache
