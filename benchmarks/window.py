@@ -17,7 +17,7 @@ from PySide6.QtWidgets import QApplication
 from benchmarks.common import mosaic, pillow_lanczos, seconds, table
 from zoomstudio import methods
 from zoomstudio.files.picture import Picture
-from zoomstudio.gui.window import Window, open_window
+from zoomstudio.gui.shell.window import Window, open_window
 
 _IMPORTS = "import PySide6.QtWidgets, pyqtgraph, numba; print(flush=True); print(flush=True)"
 # Prints a line after the first picture is painted, and another after the first result is.

@@ -13,9 +13,9 @@ from PySide6.QtWidgets import QApplication
 
 from zoomstudio.experiments.samples import SAMPLES
 from zoomstudio.files.presets import built_in_presets
-from zoomstudio.gui.lessons import lessons
 from zoomstudio.gui.panels.explanation import explanations
-from zoomstudio.gui.window import open_window
+from zoomstudio.gui.shell.lessons import lessons
+from zoomstudio.gui.shell.window import open_window
 
 
 def main(folder: Path) -> None:

@@ -14,10 +14,10 @@ from zoomstudio import zoom
 from zoomstudio.experiments.reference import Degradation, Scorer
 from zoomstudio.experiments.samples import photograph
 from zoomstudio.experiments.scoring import pillow_resize
-from zoomstudio.gui.display import as_image, pixels_of
-from zoomstudio.gui.sheets import labelled_sheet
-from zoomstudio.gui.window import Window, open_window
-from zoomstudio.gui.worker import Worker
+from zoomstudio.gui.model.screen_pixels import as_image, pixels_of
+from zoomstudio.gui.parts.labelled_pictures import labelled_sheet
+from zoomstudio.gui.shell.window import Window, open_window
+from zoomstudio.gui.work.worker_thread import Worker
 
 FOLDER = Path(__file__).parents[1] / "docs" / "images"
 

@@ -9,7 +9,7 @@ from zoomstudio.engine import preparation
 
 
 def _open_window(path: Path | None) -> int:
-    from zoomstudio.gui.launch import launch  # only now, so that commands need no Qt
+    from zoomstudio.gui.shell.launch import launch  # only now, so that commands need no Qt
 
     return launch(path)
 

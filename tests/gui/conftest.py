@@ -7,10 +7,10 @@ from PySide6.QtWidgets import QApplication
 
 from zoomstudio.engine.pool import THREAD_PREFIX
 from zoomstudio.engine.preparation import Preparation
-from zoomstudio.gui import asking
 from zoomstudio.gui.lab.page import Page
-from zoomstudio.gui.window import Window
-from zoomstudio.gui.worker import Worker
+from zoomstudio.gui.parts import asking
+from zoomstudio.gui.shell.window import Window
+from zoomstudio.gui.work.worker_thread import Worker
 
 
 class Driver:

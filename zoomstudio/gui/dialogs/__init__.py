@@ -1,1 +1,4 @@
-"""Workflows with a window of their own."""
+"""Workflows with a window of their own, one to a file.
+
+Read `sweep` first.
+"""

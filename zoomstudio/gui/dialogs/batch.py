@@ -13,14 +13,14 @@ from zoomstudio.files.batch import Naming, Outcome, plan, run_batch, summary
 from zoomstudio.files.catalog import FORMATS
 from zoomstudio.files.enlarging import Export
 from zoomstudio.files.picture import printable
-from zoomstudio.gui import asking
-from zoomstudio.gui.importing import local_paths
-from zoomstudio.gui.preferences import Preferences
-from zoomstudio.gui.studio import Studio
-from zoomstudio.gui.task import Task
+from zoomstudio.gui.commands.opening import local_paths
+from zoomstudio.gui.model.preferences import Preferences
+from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.parts import asking
+from zoomstudio.gui.parts.widgets import STRETCH, Choice, Note, button, check_box, column, described, label, row
 from zoomstudio.gui.viewer.comparison import describe
-from zoomstudio.gui.widgets import STRETCH, Choice, Note, button, check_box, column, described, label, row
-from zoomstudio.gui.worker import Request
+from zoomstudio.gui.work.task_bar import Task
+from zoomstudio.gui.work.worker_thread import Request
 
 _EXISTING = {"skip": "Skip them", "fail": "Report them as failed", "overwrite": "Overwrite them"}
 

@@ -7,9 +7,9 @@ from PySide6.QtWidgets import QDialog, QFormLayout, QLineEdit, QTreeWidget, QTre
 
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.files.writing import SaveOptions
-from zoomstudio.gui.exporting import Exporter
-from zoomstudio.gui.preferences import Preferences
-from zoomstudio.gui.widgets import STRETCH, Note, button, check_box, column, described, row, spin_box
+from zoomstudio.gui.commands.saving import Exporter
+from zoomstudio.gui.model.preferences import Preferences
+from zoomstudio.gui.parts.widgets import STRETCH, Note, button, check_box, column, described, row, spin_box
 
 _GESTURES = {
     "Show the other image": "hold Space",

@@ -15,14 +15,11 @@ from zoomstudio.engine.table import find_method
 from zoomstudio.engine.tiling import Region
 from zoomstudio.experiments.reference import Scorer
 from zoomstudio.experiments.tuning import spread
-from zoomstudio.gui.panels.parameter_row import NumberBox
-from zoomstudio.gui.rendering import middle_of
-from zoomstudio.gui.sheets import draw_fitted
-from zoomstudio.gui.studio import Studio
-from zoomstudio.gui.task import Task
-from zoomstudio.gui.theme import ACCENT
-from zoomstudio.gui.viewer.view import View
-from zoomstudio.gui.widgets import (
+from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.parts.labelled_pictures import draw_fitted
+from zoomstudio.gui.parts.parameter_row import NumberBox
+from zoomstudio.gui.parts.theme import ACCENT
+from zoomstudio.gui.parts.widgets import (
     STRETCH,
     Choice,
     Note,
@@ -34,7 +31,10 @@ from zoomstudio.gui.widgets import (
     set_quietly,
     spin_box,
 )
-from zoomstudio.gui.worker import Request
+from zoomstudio.gui.viewer.view import View
+from zoomstudio.gui.work.pane_render import middle_of
+from zoomstudio.gui.work.task_bar import Task
+from zoomstudio.gui.work.worker_thread import Request
 
 _CROP_SIDE = 220
 

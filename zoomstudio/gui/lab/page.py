@@ -19,13 +19,13 @@ from PySide6.QtWidgets import (
 
 from zoomstudio.engine.table import find_method
 from zoomstudio.experiments.figures import Compared, Figures
-from zoomstudio.gui.display import Display
-from zoomstudio.gui.plots import Plot
-from zoomstudio.gui.sheets import Gallery
-from zoomstudio.gui.studio import Studio
-from zoomstudio.gui.task import Task
-from zoomstudio.gui.widgets import STRETCH, Note, button, column, described, label, row
-from zoomstudio.gui.worker import Request
+from zoomstudio.gui.model.screen_pixels import Display
+from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.parts.labelled_pictures import Gallery
+from zoomstudio.gui.parts.plots import Plot
+from zoomstudio.gui.parts.widgets import STRETCH, Note, button, column, described, label, row
+from zoomstudio.gui.work.task_bar import Task
+from zoomstudio.gui.work.worker_thread import Request
 
 Experiment = tuple[Callable[..., Iterator[Figures]], tuple[Any, ...]]
 """A function and its arguments. It runs again only when they change."""

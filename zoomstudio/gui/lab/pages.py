@@ -15,9 +15,9 @@ from zoomstudio.experiments.reference import central_grey
 from zoomstudio.experiments.samples import SAMPLES
 from zoomstudio.files.picture import Picture
 from zoomstudio.gui.lab.page import Experiment, Page
-from zoomstudio.gui.panels.parameter_row import NumberBox
-from zoomstudio.gui.theme import KIND_COLORS
-from zoomstudio.gui.widgets import Choice, button, described, label, set_quietly, spin_box
+from zoomstudio.gui.parts.parameter_row import NumberBox
+from zoomstudio.gui.parts.theme import KIND_COLORS
+from zoomstudio.gui.parts.widgets import Choice, button, described, label, set_quietly, spin_box
 
 _START_SAMPLES = (0.1, 0.1, 0.15, 0.3, 0.8, 0.9, 0.9, 0.55, 0.2, 0.2)
 

@@ -8,13 +8,13 @@ from PySide6.QtWidgets import QMenu, QTabWidget
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.engine.table import METHODS
 from zoomstudio.files.atomic import atomic_file
-from zoomstudio.gui import asking
 from zoomstudio.gui.lab.page import Page
 from zoomstudio.gui.lab.pages import PAGES, SUBJECTS
-from zoomstudio.gui.plots import exported
-from zoomstudio.gui.preferences import Preferences
-from zoomstudio.gui.studio import Studio
-from zoomstudio.gui.widgets import boxed, button, described, row
+from zoomstudio.gui.model.preferences import Preferences
+from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.parts import asking
+from zoomstudio.gui.parts.plots import exported
+from zoomstudio.gui.parts.widgets import boxed, button, described, row
 
 _KINDS = (".png", ".svg", ".csv")
 

@@ -7,11 +7,11 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QWidget
 
 from zoomstudio.engine.table import OPTIONS, find_method
+from zoomstudio.gui.model.choices import PANE_NAMES
+from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.panels.method_panel import MethodPanel, ParameterRows
 from zoomstudio.gui.panels.reference_panel import ReferencePanel
-from zoomstudio.gui.setup import PANE_NAMES
-from zoomstudio.gui.studio import Studio
-from zoomstudio.gui.widgets import STRETCH, Choice, Section, boxed, button, column, label, row
+from zoomstudio.gui.parts.widgets import STRETCH, Choice, Section, boxed, button, column, label, row
 
 _GRIDS = {"centers": "centers (as in Pillow)", "samples": "samples (as in the paper)"}
 

@@ -11,9 +11,9 @@ from PySide6.QtWidgets import QWidget
 
 from zoomstudio.core.resources import resource
 from zoomstudio.engine.table import find_method
-from zoomstudio.gui.studio import Studio
-from zoomstudio.gui.widgets import STRETCH, boxed, column, described, label
-from zoomstudio.gui.worker import Request, Worker
+from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.parts.widgets import STRETCH, boxed, column, described, label
+from zoomstudio.gui.work.worker_thread import Request, Worker
 
 _INK = "#010203"  # stands for the theme's text colour
 

@@ -9,9 +9,9 @@ from PySide6.QtWidgets import QWidget
 from zoomstudio.core.edge_forming.stability import Stability
 from zoomstudio.engine.declaration import Parameter
 from zoomstudio.engine.table import find_method
-from zoomstudio.gui.panels.parameter_row import ParameterRow
-from zoomstudio.gui.studio import Studio
-from zoomstudio.gui.widgets import Choice, Note, column, label
+from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.parts.parameter_row import ParameterRow
+from zoomstudio.gui.parts.widgets import Choice, Note, column, label
 
 
 class ParameterRows(QWidget):

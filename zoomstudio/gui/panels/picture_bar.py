@@ -9,9 +9,9 @@ from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QSlider, QWidget
 
 from zoomstudio.engine.declaration import Parameter
-from zoomstudio.gui.panels.parameter_row import ParameterRow
-from zoomstudio.gui.studio import Studio
-from zoomstudio.gui.widgets import boxed, button, column, described, label, row
+from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.parts.parameter_row import ParameterRow
+from zoomstudio.gui.parts.widgets import boxed, button, column, described, label, row
 
 _GAIN = Parameter("gain", "Amplify", 8.0, "How much differences are magnified.", (1, 100), logarithmic=True)
 

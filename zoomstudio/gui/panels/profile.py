@@ -7,9 +7,9 @@ from zoomstudio.core.metrics import brightness
 from zoomstudio.engine.tiling import Region
 from zoomstudio.experiments.figures import Chart, Curve
 from zoomstudio.files.picture import Pixels
-from zoomstudio.gui.plots import Plot
-from zoomstudio.gui.setup import PANE_NAMES
-from zoomstudio.gui.studio import Studio
+from zoomstudio.gui.model.choices import PANE_NAMES
+from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.parts.plots import Plot
 from zoomstudio.gui.viewer.comparison import Comparison
 
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 from PySide6.QtWidgets import QFormLayout, QWidget
 
 from zoomstudio.experiments.reference import REDUCTIONS, Degradation
-from zoomstudio.gui.studio import Studio
-from zoomstudio.gui.widgets import Choice, boxed, button, check_box, column, label, set_quietly, spin_box
+from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.parts.widgets import Choice, boxed, button, check_box, column, label, set_quietly, spin_box
 
 
 def toggle_reference(studio: Studio, on: bool) -> None:

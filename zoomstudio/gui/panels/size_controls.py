@@ -6,9 +6,9 @@ from PySide6.QtWidgets import QAbstractSpinBox, QWidget
 
 from zoomstudio.engine.limits import MAX_SIDE
 from zoomstudio.engine.recipe import Target
-from zoomstudio.gui.panels.parameter_row import NumberBox
-from zoomstudio.gui.studio import Studio
-from zoomstudio.gui.widgets import Choice, described, label, row, set_quietly, spin_box
+from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.parts.parameter_row import NumberBox
+from zoomstudio.gui.parts.widgets import Choice, described, label, row, set_quietly, spin_box
 
 _KINDS = {"factor": "Factor", "factors": "Factor per axis", "width": "Width", "size": "Exact size"}
 

@@ -8,10 +8,10 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QSlider, QWidget
 
 from zoomstudio.experiments.figures import Chart, Curve
-from zoomstudio.gui.plots import Plot
-from zoomstudio.gui.theme import ACCENT
+from zoomstudio.gui.parts.plots import Plot
+from zoomstudio.gui.parts.theme import ACCENT
+from zoomstudio.gui.parts.widgets import STRETCH, button, column, described, label, row
 from zoomstudio.gui.viewer.comparison import Comparison
-from zoomstudio.gui.widgets import STRETCH, button, column, described, label, row
 
 
 class Timeline(QWidget):

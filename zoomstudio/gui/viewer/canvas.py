@@ -8,10 +8,10 @@ from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent,
 from PySide6.QtWidgets import QWidget
 
 from zoomstudio.core.grid import Axis
-from zoomstudio.gui.theme import KIND_COLORS
+from zoomstudio.gui.parts.theme import KIND_COLORS
+from zoomstudio.gui.parts.widgets import described
 from zoomstudio.gui.viewer.painting import Sheet, draw_caption, draw_layers, draw_pixel_grid
 from zoomstudio.gui.viewer.view import View
-from zoomstudio.gui.widgets import described
 
 HELD_KEYS = {int(Qt.Key.Key_Space): "other", int(Qt.Key.Key_O): "original"}
 _ARROWS = {

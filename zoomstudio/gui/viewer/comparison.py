@@ -12,13 +12,13 @@ from zoomstudio.engine.recipe import Recipe
 from zoomstudio.engine.table import OPTIONS, find_method
 from zoomstudio.engine.tiling import Region
 from zoomstudio.files.picture import Pixels
-from zoomstudio.gui.display import Display
-from zoomstudio.gui.preview import Preview
-from zoomstudio.gui.rendering import Layer, Render, area, plan_regions
-from zoomstudio.gui.setup import PANE_NAMES
-from zoomstudio.gui.studio import Studio
+from zoomstudio.gui.model.choices import PANE_NAMES
+from zoomstudio.gui.model.screen_pixels import Display
+from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.viewer.canvas import Canvas
 from zoomstudio.gui.viewer.painting import Sheet
+from zoomstudio.gui.work.live_preview import Preview
+from zoomstudio.gui.work.pane_render import Layer, Render, area, plan_regions
 
 _BACKDROP_SIDE = 900
 

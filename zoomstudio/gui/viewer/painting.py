@@ -10,9 +10,9 @@ from PySide6.QtGui import QBrush, QColor, QFont, QFontMetricsF, QImage, QPainter
 
 from zoomstudio.core.grid import Axis
 from zoomstudio.engine.tiling import Region
-from zoomstudio.gui.rendering import Layer
-from zoomstudio.gui.theme import ACCENT, KIND_COLORS
+from zoomstudio.gui.parts.theme import ACCENT, KIND_COLORS
 from zoomstudio.gui.viewer.view import View
+from zoomstudio.gui.work.pane_render import Layer
 
 GRID_FROM_ZOOM = 12
 _MARGIN, _PADDING = 8, 6

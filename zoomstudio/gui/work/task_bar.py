@@ -4,8 +4,8 @@ import time
 
 from PySide6.QtWidgets import QProgressBar, QWidget
 
-from zoomstudio.gui.widgets import button, described, label, row
-from zoomstudio.gui.worker import Work, Worker
+from zoomstudio.gui.parts.widgets import button, described, label, row
+from zoomstudio.gui.work.worker_thread import Work, Worker
 
 
 class Task(QWidget):

@@ -19,10 +19,10 @@ from zoomstudio.core.resources import resource
 from zoomstudio.engine.recipe import Target
 from zoomstudio.experiments.reference import Degradation
 from zoomstudio.gui.lab.tab import Lab
-from zoomstudio.gui.setup import Pane, Setup
-from zoomstudio.gui.studio import Studio
+from zoomstudio.gui.model.choices import Pane, Setup
+from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.parts.widgets import STRETCH, button, column, label, row
 from zoomstudio.gui.viewer.canvas import Canvas
-from zoomstudio.gui.widgets import STRETCH, button, column, label, row
 
 _DEFAULTS = {
     "grid": "centers",

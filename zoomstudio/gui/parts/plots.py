@@ -12,7 +12,7 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPalette
 from PySide6.QtSvg import QSvgGenerator
 
 from zoomstudio.experiments.figures import PALETTE, Chart, Curve
-from zoomstudio.gui.widgets import described
+from zoomstudio.gui.parts.widgets import described
 
 _DASHES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine)
 # pyqtgraph would label every digit of a decade, one over the other.

@@ -14,9 +14,9 @@ from zoomstudio.engine.recipe import Recipe, Target
 from zoomstudio.engine.table import DEFAULT, find_method
 from zoomstudio.experiments.samples import SAMPLES, Sample
 from zoomstudio.files.picture import Picture
-from zoomstudio.gui.display import Display
-from zoomstudio.gui.setup import History, Setup
-from zoomstudio.gui.subject import Subject, check_truth
+from zoomstudio.gui.model.choices import History, Setup
+from zoomstudio.gui.model.pane_input import Subject, check_truth
+from zoomstudio.gui.model.screen_pixels import Display
 
 TABS = ("zoom", "rotate", "lab")
 LAYOUTS = {

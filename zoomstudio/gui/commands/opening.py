@@ -10,11 +10,11 @@ from PySide6.QtWidgets import QWidget
 
 from zoomstudio.files.picture import Picture
 from zoomstudio.files.reading import read_picture
-from zoomstudio.gui import asking
-from zoomstudio.gui.display import pixels_of
-from zoomstudio.gui.preferences import Preferences
-from zoomstudio.gui.studio import Studio
-from zoomstudio.gui.worker import Request, Worker
+from zoomstudio.gui.model.preferences import Preferences
+from zoomstudio.gui.model.screen_pixels import pixels_of
+from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.parts import asking
+from zoomstudio.gui.work.worker_thread import Request, Worker
 
 
 def local_paths(data: QMimeData) -> list[Path]:

@@ -7,9 +7,9 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QListView, QTabBar, QToolBar
 
 from zoomstudio.engine.table import METHODS
+from zoomstudio.gui.model.state import LAYOUTS, TABS, Studio
 from zoomstudio.gui.panels.size_controls import SizeControls
-from zoomstudio.gui.studio import LAYOUTS, TABS, Studio
-from zoomstudio.gui.widgets import STRETCH, Choice, boxed, button, described, label, row
+from zoomstudio.gui.parts.widgets import STRETCH, Choice, boxed, button, described, label, row
 
 
 class TopBar(QToolBar):

@@ -23,9 +23,9 @@ from PySide6.QtWidgets import (
 
 from zoomstudio import methods, rotate, zoom
 from zoomstudio.experiments.samples import disk, photograph
-from zoomstudio.gui.display import pixels_of
+from zoomstudio.gui.model.screen_pixels import pixels_of
 from zoomstudio.gui.panels.explanation import Equation
-from zoomstudio.gui.worker import Worker
+from zoomstudio.gui.work.worker_thread import Worker
 
 PHOTO = photograph("astronaut")[60:150, 170:290]
 LEFT = Qt.MouseButton.LeftButton
@@ -347,7 +347,7 @@ def run_app(script, **environment):
 import sys
 from PySide6.QtCore import QTimer
 from zoomstudio.__main__ import main
-from zoomstudio.gui import window as module
+from zoomstudio.gui.shell import window as module
 real = module.open_window
 def opened(path):
     window = real(path)
@@ -377,7 +377,7 @@ def step(window):
 
 def test_at_display_scale_1_5_a_pixel_is_a_pixel_and_closing_in_mid_run_exits_with_0():
     script = """
-from zoomstudio.gui.display import pixels_of
+from zoomstudio.gui.model.screen_pixels import pixels_of
 from PySide6.QtCore import QPoint
 def step(window):
     comparison = window.comparison

@@ -7,7 +7,7 @@ from PySide6.QtCore import QRect, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QImage, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from zoomstudio.gui.widgets import described
+from zoomstudio.gui.parts.widgets import described
 
 _GAP = 8
 

@@ -13,8 +13,8 @@ from skimage.metrics import peak_signal_noise_ratio
 from zoomstudio import zoom
 from zoomstudio.experiments.samples import disk, photograph
 from zoomstudio.gui.dialogs.sweep import SweepDialog
-from zoomstudio.gui.display import as_image, pixels_of
 from zoomstudio.gui.lab.pages import PAGES
+from zoomstudio.gui.model.screen_pixels import as_image, pixels_of
 
 GREY = photograph("camera")[100:220, 180:300]
 

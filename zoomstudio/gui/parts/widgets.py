@@ -22,7 +22,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from zoomstudio.gui.theme import KIND_COLORS
+from zoomstudio.gui.parts.theme import KIND_COLORS
 
 Widget = TypeVar("Widget", bound=QWidget)
 STRETCH = None

@@ -13,8 +13,8 @@ from zoomstudio.core.errors import ZoomError
 from zoomstudio.engine.recipe import Recipe
 from zoomstudio.files import presets
 from zoomstudio.files.presets import Preset
-from zoomstudio.gui import asking
-from zoomstudio.gui.studio import Studio
+from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.parts import asking
 
 
 def menu_text(name: str) -> str:

@@ -14,9 +14,9 @@ from zoomstudio.engine.table import find_method
 from zoomstudio.engine.tiling import Region
 from zoomstudio.experiments.reference import Scorer, Scores
 from zoomstudio.files.picture import Pixels
-from zoomstudio.gui.display import Display
-from zoomstudio.gui.subject import Subject
-from zoomstudio.gui.worker import Request
+from zoomstudio.gui.model.pane_input import Subject
+from zoomstudio.gui.model.screen_pixels import Display
+from zoomstudio.gui.work.worker_thread import Request
 
 LIVE_SIDE = 1600
 """A result up to this squared is computed whole; of a larger one, about this much is live at a time."""

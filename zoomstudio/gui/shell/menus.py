@@ -10,17 +10,17 @@ from PySide6.QtWidgets import QApplication, QMenu, QMessageBox
 from zoomstudio.engine.table import find_method
 from zoomstudio.engine.version import VERSION
 from zoomstudio.experiments.samples import SAMPLES
+from zoomstudio.gui.commands.preset_menu import PresetMenu, menu_text
 from zoomstudio.gui.dialogs.simple import SaveOptionsDialog, ShortcutsDialog
 from zoomstudio.gui.dialogs.sweep import SweepDialog
-from zoomstudio.gui.lessons import lessons
+from zoomstudio.gui.model.choices import PANE_NAMES
+from zoomstudio.gui.model.state import LAYOUTS, TABS
 from zoomstudio.gui.panels.reference_panel import toggle_reference
-from zoomstudio.gui.preset_menu import PresetMenu, menu_text
-from zoomstudio.gui.setup import PANE_NAMES
-from zoomstudio.gui.studio import LAYOUTS, TABS
-from zoomstudio.gui.theme import THEMES
+from zoomstudio.gui.parts.theme import THEMES
+from zoomstudio.gui.shell.lessons import lessons
 
 if TYPE_CHECKING:
-    from zoomstudio.gui.window import Window
+    from zoomstudio.gui.shell.window import Window
 
 _Key = QKeySequence.StandardKey
 _ZOOM_ONLY = (

@@ -60,7 +60,7 @@ def launch(path: Path | None) -> int:
     application.setApplicationDisplayName("Zoom Studio")
     application.setDesktopFileName("zoomstudio")
 
-    from zoomstudio.gui.window import open_window
+    from zoomstudio.gui.shell.window import open_window
 
     window = open_window(path)
     for number in (signal.SIGINT, signal.SIGTERM):

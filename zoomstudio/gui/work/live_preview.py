@@ -7,8 +7,8 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from zoomstudio.engine.preparation import Preparation
 from zoomstudio.engine.table import find_method
 from zoomstudio.engine.tiling import Region
-from zoomstudio.gui.rendering import Layer, Render, Shot, Summary
-from zoomstudio.gui.worker import Worker
+from zoomstudio.gui.work.pane_render import Layer, Render, Shot, Summary
+from zoomstudio.gui.work.worker_thread import Worker
 
 _HOLD_MS = 45
 _TIMELINE_BYTES = 200 * 2**20

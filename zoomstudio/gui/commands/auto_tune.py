@@ -7,11 +7,11 @@ from zoomstudio.engine.table import find_method
 from zoomstudio.engine.tiling import Region
 from zoomstudio.experiments.reference import Degradation, Pixels
 from zoomstudio.experiments.tuning import ABOUT_THE_CAMERA, Tuning, tunable, tune
-from zoomstudio.gui.studio import Studio
-from zoomstudio.gui.subject import Subject
-from zoomstudio.gui.task import Task
+from zoomstudio.gui.model.pane_input import Subject
+from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.viewer.view import View
-from zoomstudio.gui.worker import Request
+from zoomstudio.gui.work.task_bar import Task
+from zoomstudio.gui.work.worker_thread import Request
 
 _TRUTH_SIDE = 384
 

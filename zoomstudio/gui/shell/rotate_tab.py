@@ -12,15 +12,15 @@ from zoomstudio.engine.rotation import Rotation
 from zoomstudio.engine.tiling import Region
 from zoomstudio.files.enlarging import suited_to
 from zoomstudio.files.picture import Pixels
-from zoomstudio.gui.display import Display
-from zoomstudio.gui.panels.parameter_row import ParameterRow
-from zoomstudio.gui.rendering import Layer
-from zoomstudio.gui.studio import Studio
+from zoomstudio.gui.model.screen_pixels import Display
+from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.parts.parameter_row import ParameterRow
+from zoomstudio.gui.parts.widgets import column, row
 from zoomstudio.gui.viewer.canvas import Canvas
 from zoomstudio.gui.viewer.comparison import describe
 from zoomstudio.gui.viewer.painting import Sheet
-from zoomstudio.gui.widgets import column, row
-from zoomstudio.gui.worker import Request, Worker
+from zoomstudio.gui.work.pane_render import Layer
+from zoomstudio.gui.work.worker_thread import Request, Worker
 
 _ANGLE = Parameter("degrees", "Angle", 24.0, "Degrees, anticlockwise.", (-180, 180))
 _TIMES = Parameter("times", "Times", 1, "Repeat the rotation to pile up its errors; 15 × 24° is a full turn.", (1, 60))

@@ -8,8 +8,8 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QValidator, QWheelEvent
 from PySide6.QtWidgets import QAbstractSpinBox, QDoubleSpinBox, QSlider, QStyle, QStyleOptionSlider, QWidget
 
 from zoomstudio.engine.declaration import Parameter, Value
-from zoomstudio.gui.theme import KIND_COLORS
-from zoomstudio.gui.widgets import STRETCH, Choice, check_box, described, label, row, set_quietly, tool_button
+from zoomstudio.gui.parts.theme import KIND_COLORS
+from zoomstudio.gui.parts.widgets import STRETCH, Choice, check_box, described, label, row, set_quietly, tool_button
 
 _TICKS = 400
 _DRAG_INTERVAL_MS = 90  # about what a render needs to show its first step

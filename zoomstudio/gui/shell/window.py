@@ -20,27 +20,27 @@ from PySide6.QtWidgets import (
 
 from zoomstudio.core.resources import resource
 from zoomstudio.engine.preparation import Preparation
-from zoomstudio.gui.auto_tune import AutoTune
+from zoomstudio.gui.commands.auto_tune import AutoTune
+from zoomstudio.gui.commands.opening import Importer, local_paths
+from zoomstudio.gui.commands.saving import Exporter
 from zoomstudio.gui.dialogs.batch import BatchDialog
-from zoomstudio.gui.exporting import Exporter
-from zoomstudio.gui.importing import Importer, local_paths
 from zoomstudio.gui.lab.tab import Lab
-from zoomstudio.gui.lessons import LessonBar
-from zoomstudio.gui.menus import Menus
+from zoomstudio.gui.model.preferences import Preferences
+from zoomstudio.gui.model.state import LAYOUTS, Studio
 from zoomstudio.gui.panels.adjust import AdjustPanel
 from zoomstudio.gui.panels.explanation import Explanation
 from zoomstudio.gui.panels.picture_bar import PictureBar
 from zoomstudio.gui.panels.profile import Profile
 from zoomstudio.gui.panels.timeline import Timeline
-from zoomstudio.gui.preferences import Preferences
-from zoomstudio.gui.rotate_tab import RotateTab
-from zoomstudio.gui.studio import LAYOUTS, Studio
-from zoomstudio.gui.theme import THEMES, apply_theme
-from zoomstudio.gui.top_bar import TopBar
+from zoomstudio.gui.panels.top_bar import TopBar
+from zoomstudio.gui.parts.theme import THEMES, apply_theme
+from zoomstudio.gui.parts.widgets import Banner, boxed, column, label, scrolling, tool_button
+from zoomstudio.gui.shell.lessons import LessonBar
+from zoomstudio.gui.shell.menus import Menus
+from zoomstudio.gui.shell.rotate_tab import RotateTab
 from zoomstudio.gui.viewer.canvas import Canvas
 from zoomstudio.gui.viewer.comparison import Comparison
-from zoomstudio.gui.widgets import Banner, boxed, column, label, scrolling, tool_button
-from zoomstudio.gui.worker import Worker
+from zoomstudio.gui.work.worker_thread import Worker
 
 FIRST_SAMPLE = "portrait"
 _LARGE_TYPE = 1.45

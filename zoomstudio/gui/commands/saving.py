@@ -21,16 +21,16 @@ from zoomstudio.files.enlarging import Export, enlarge_to_file
 from zoomstudio.files.picture import Metadata, Page, Picture, Pixels
 from zoomstudio.files.snippets import as_command, as_python
 from zoomstudio.files.writing import SaveOptions, write_pages
-from zoomstudio.gui import asking
-from zoomstudio.gui.display import pixels_of
-from zoomstudio.gui.preferences import Preferences
-from zoomstudio.gui.rendering import area, middle_of
-from zoomstudio.gui.setup import PANE_NAMES
-from zoomstudio.gui.sheets import labelled_sheet
-from zoomstudio.gui.studio import Studio
-from zoomstudio.gui.task import Task
+from zoomstudio.gui.model.choices import PANE_NAMES
+from zoomstudio.gui.model.preferences import Preferences
+from zoomstudio.gui.model.screen_pixels import pixels_of
+from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.parts import asking
+from zoomstudio.gui.parts.labelled_pictures import labelled_sheet
 from zoomstudio.gui.viewer.comparison import Comparison, describe
-from zoomstudio.gui.worker import Request
+from zoomstudio.gui.work.pane_render import area, middle_of
+from zoomstudio.gui.work.task_bar import Task
+from zoomstudio.gui.work.worker_thread import Request
 
 _SUFFIXES = [format.suffixes[0] for format in FORMATS.values()]
 _LARGEST_COPY = 100 * 10**6

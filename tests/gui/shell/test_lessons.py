@@ -6,8 +6,8 @@ import pytest
 from zoomstudio import zoom
 from zoomstudio.core.metrics import contour_roughness, overshoot
 from zoomstudio.experiments.samples import disk, particles
-from zoomstudio.gui.lessons import lessons
 from zoomstudio.gui.panels.profile import along
+from zoomstudio.gui.shell.lessons import lessons
 
 
 class Seen:

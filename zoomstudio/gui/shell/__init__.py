@@ -1,0 +1,4 @@
+"""The window itself: its menus, tabs and lessons, and how it starts.
+
+Read `window` first.
+"""
