@@ -11,7 +11,8 @@ from zoomstudio.engine.table import find_method
 from zoomstudio.engine.version import VERSION
 from zoomstudio.experiments.samples import SAMPLES
 from zoomstudio.gui.commands.preset_menu import PresetMenu, menu_text
-from zoomstudio.gui.dialogs.simple import SaveOptionsDialog, ShortcutsDialog
+from zoomstudio.gui.dialogs.save_options import SaveOptionsDialog
+from zoomstudio.gui.dialogs.shortcuts import ShortcutsDialog
 from zoomstudio.gui.dialogs.sweep import SweepDialog
 from zoomstudio.gui.model.choices import PANE_NAMES
 from zoomstudio.gui.model.state import LAYOUTS, TABS

@@ -1,24 +1,12 @@
-"""The small dialogs: how files are saved, and the list of shortcuts."""
+"""The choices for how files are saved."""
 
-from collections.abc import Iterable
-
-from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QDialog, QFormLayout, QLineEdit, QTreeWidget, QTreeWidgetItem, QWidget
+from PySide6.QtWidgets import QDialog, QFormLayout, QLineEdit, QWidget
 
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.files.writing import SaveOptions
 from zoomstudio.gui.commands.saving import Exporter
 from zoomstudio.gui.model.preferences import Preferences
 from zoomstudio.gui.parts.widgets import STRETCH, Note, button, check_box, column, described, row, spin_box
-
-_GESTURES = {
-    "Show the other image": "hold Space",
-    "Show the original pixels, or the truth": "hold O",
-    "Pan": "drag, or arrow keys",
-    "Zoom at the pointer": "wheel, or double click",
-    "Draw a profile line": "Shift and drag",
-    "Move the wipe": "drag it, or Shift and ← →",
-}
 
 
 class SaveOptionsDialog(QDialog):
@@ -77,20 +65,3 @@ class SaveOptionsDialog(QDialog):
         self._preferences.keep_save_options(options)
         self._exporter.as_volume = self.volume.isChecked()
         super().accept()
-
-
-class ShortcutsDialog(QDialog):
-    def __init__(self, actions: Iterable[QAction], parent: QWidget) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Keys and gestures")
-        self.listing = described(QTreeWidget(), "Keys and gestures")
-        self.listing.setHeaderLabels(["Action", "Keys"])
-        self.listing.setRootIsDecorated(False)
-        self.listing.setAlternatingRowColors(True)
-        keys = {
-            action.iconText(): action.shortcut().toString(QKeySequence.SequenceFormat.NativeText) for action in actions
-        }
-        self.listing.addTopLevelItems([QTreeWidgetItem([name, key]) for name, key in (_GESTURES | keys).items() if key])
-        self.listing.resizeColumnToContents(0)
-        self.setLayout(column(self.listing, row(STRETCH, button("Close", self.accept)), margin=10))
-        self.resize(520, min(620, parent.height() - 60))
