@@ -1,0 +1,1 @@
+"""The declarations of the methods, a file for each folder of `core`. `engine/table.py` lists them."""

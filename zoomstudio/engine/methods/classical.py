@@ -1,0 +1,153 @@
+"""The kernels, and the two methods on shifted knots."""
+
+from zoomstudio.core.classical.knots import instability
+from zoomstudio.engine.declaration import Method, Parameter
+
+CHA_KIM = "Y. Cha and S. Kim, Edge-forming methods for image zooming, J. Math. Imaging Vis. 25 (2006)"
+
+_CLASSICAL = "Classical; see §2 of " + CHA_KIM
+
+_ICHIGE = "K. Ichige, T. Blu and M. Unser, Multiwavelet-like bases for high quality image interpolation"
+
+CUBIC_A = Parameter(
+    name="a",
+    symbol="a",
+    default=-0.5,
+    range=(-3, 0),
+    recommended=(-1, 0),
+    help="Slope of the cubic one pixel out. More negative is sharper and rings more; −0.5 is the most accurate.",
+)
+
+MITCHELL_B = Parameter(
+    name="b",
+    symbol="b",
+    default=1 / 3,
+    range=(0, 2),
+    recommended=(0, 1),
+    help="Blur. With 0 the curve passes through the samples.",
+)
+
+MITCHELL_C = Parameter(
+    name="c",
+    symbol="c",
+    default=1 / 3,
+    range=(-0.5, 1.5),
+    recommended=(0, 0.75),
+    help="Ringing. b + 2c = 1 gives the most accurate curves.",
+)
+
+LOBES = Parameter(
+    name="lobes",
+    symbol="Lobes",
+    default=3,
+    range=(1, 8),
+    recommended=(2, 4),
+    help="Lobes of the sinc that are kept. More keep finer detail and ring further.",
+)
+
+KERNELS = (
+    Method(
+        name="nearest",
+        description="Repeats each pixel. Blocky, but adds no new values.",
+        citation=_CLASSICAL,
+        module="classical.interpolation",
+        rotates=True,
+    ),
+    Method(
+        name="linear",
+        description="Straight lines between pixels. Soft, with no overshoot.",
+        citation=_CLASSICAL,
+        module="classical.interpolation",
+        rotates=True,
+    ),
+    Method(
+        name="cubic",
+        description="Cubic convolution, the usual resizer.",
+        citation="Rifman (1974) and Keys (1981)",
+        module="classical.interpolation",
+        parameters=(CUBIC_A,),
+        rotates=True,
+    ),
+    Method(
+        name="mitchell",
+        description="Two-parameter cubics that trade blur against ringing.",
+        citation="Mitchell and Netravali (1988)",
+        module="classical.interpolation",
+        parameters=(MITCHELL_B, MITCHELL_C),
+        rotates=True,
+        presets={
+            "Mitchell and Netravali": {"b": 1 / 3, "c": 1 / 3},
+            "Catmull-Rom": {"b": 0.0, "c": 0.5},
+            "B-spline": {"b": 1.0, "c": 0.0},
+            "Notch": {"b": 1.5, "c": -0.25},
+        },
+    ),
+    Method(
+        name="lanczos",
+        description="A windowed sinc. Sharp, with some ringing.",
+        citation="Classical, after Lanczos",
+        module="classical.interpolation",
+        parameters=(LOBES,),
+        rotates=True,
+    ),
+    Method(
+        name="bspline",
+        description="The smoothing cubic B-spline. Soft, with no overshoot.",
+        citation="Hou and Andrews (1978)",
+        module="classical.interpolation",
+        rotates=True,
+    ),
+    Method(
+        name="spline",
+        description="The cubic spline through the samples.",
+        citation="Unser, Aldroubi and Eden (1993)",
+        module="classical.interpolation",
+        rotates=True,
+    ),
+    Method(
+        name="hermite",
+        description="Cubic pieces with monotone slopes. Never overshoots.",
+        citation="Classical cubic Hermite interpolation",
+        module="classical.interpolation",
+        rotates=True,
+    ),
+)
+
+_TAU = Parameter(
+    name="tau",
+    symbol="τ",
+    default=0.21,
+    range=(0, 0.99),
+    recommended=(0.15, 0.25),
+    help="How far the knots lie from the samples. 0 is plain linear; about 0.21 is the most accurate.",
+)
+
+SHIFTED_LINEAR = Method(
+    name="shifted-linear",
+    description="Straight lines on shifted knots. Much sharper than linear, but rings on one side of an edge.",
+    citation="T. Blu, P. Thévenaz and M. Unser (2002); see " + _ICHIGE,
+    module="classical.two_generator",
+    parameters=(_TAU,),
+    rotates=True,
+    caution=instability,
+)
+
+TWO_GENERATOR = Method(
+    name="two-generator",
+    description="Straight lines on unevenly spaced knots. As sharp as shifted-linear, with less ringing.",
+    citation=_ICHIGE,
+    module="classical.two_generator",
+    parameters=(
+        _TAU,
+        Parameter(
+            name="alpha",
+            symbol="α",
+            default=0.58,
+            range=(0.01, 1),
+            recommended=(0.5, 1),
+            help="The shorter gap between knots. 1 is shifted-linear; τ + α < 1 needs no recursive filter.",
+        ),
+    ),
+    rotates=True,
+    caution=instability,
+)

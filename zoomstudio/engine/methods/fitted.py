@@ -1,0 +1,142 @@
+"""The methods that take pixels for averages of the scene."""
+
+from zoomstudio.core.grid import Settings
+from zoomstudio.engine.declaration import Method, Parameter
+
+
+def _darkening(settings: Settings) -> str | None:
+    if settings["operator"] == "identity" and settings["lam"] > 0.0025:
+        return "the identity operator darkens the image by 1/(1 + λk²): lower lam, or use the laplacian"
+    return None
+
+
+_ITERATIVE = ("solver", ("iterative",))
+
+REGULARIZED = Method(
+    name="regularized",
+    description="The smoothest image whose pixel averages give back the input.",
+    citation="S. E. El-Khamy et al., A new approach for regularized image interpolation, J. Braz. Comp. Soc. 11 (2006)",
+    module="fitted.regularized",
+    parameters=(
+        Parameter(
+            name="lam",
+            symbol="λ",
+            default=0.001,
+            range=(0, 100),
+            recommended=(1e-5, 0.01),
+            logarithmic=True,
+            help="The weight of smoothness against fitting the input. Raise it for noisy images.",
+        ),
+        Parameter(
+            name="operator",
+            symbol="Operator",
+            default="laplacian",
+            choices=("laplacian", "identity", "eye"),
+            help="What counts as rough: curvature, any energy at all, or the detail that the eye sees best.",
+        ),
+        Parameter(
+            name="solver",
+            symbol="Solver",
+            default="exact",
+            choices=("exact", "blocks", "iterative"),
+            help="The whole image at once, the paper's 12×12 blocks, or its slow iteration.",
+        ),
+        Parameter(
+            name="eta",
+            symbol="η",
+            default=0.125,
+            range=(1e-3, 100),
+            recommended=(0.125, 4),
+            logarithmic=True,
+            only_with=_ITERATIVE,
+            help="The step of the iteration. It diverges unless η(1/k² + 64λ) < 2.",
+        ),
+        Parameter(
+            name="iterations",
+            symbol="Iterations",
+            default=100,
+            range=(0, 100_000),
+            recommended=(50, 3000),
+            logarithmic=True,
+            only_with=_ITERATIVE,
+            help="Steps from the cubic start. Thousands are needed to converge at η = 0.125.",
+        ),
+    ),
+    caution=_darkening,
+)
+
+_SENSOR = (
+    Parameter(
+        name="sensor",
+        symbol="Sensor",
+        default="cubic",
+        choices=("cubic", "box", "lanczos", "gaussian"),
+        help="How the input's pixels averaged the scene. cubic suits most photographs.",
+    ),
+    Parameter(
+        name="sensor_width",
+        symbol="Sensor width",
+        default=0.5,
+        range=(0.2, 1.5),
+        recommended=(0.35, 0.7),
+        only_with=("sensor", ("gaussian",)),
+        help="The Gaussian's standard deviation, in input pixels. Wider sharpens more.",
+    ),
+    Parameter(
+        name="noise",
+        symbol="Noise",
+        default="auto",
+        range=(0, 0.5),
+        recommended=(0, 0.05),
+        choices=("auto",),
+        logarithmic=True,
+        help="The noise not to be fitted, on the 0..1 scale (5/255 is 0.02). "
+        "0 fits exactly; auto also finds JPEG damage.",
+    ),
+    Parameter(
+        name="sharpen",
+        symbol="Sharpen",
+        default=1.0,
+        range=(0, 1.5),
+        recommended=(0.5, 1.1),
+        help="How strongly edges are steepened. 0 only smooths along them.",
+    ),
+)
+
+_ROUSSOS = "diffusion after A. Roussos and P. Maragos"
+
+EDGE_FIT = Method(
+    name="edge-fit",
+    description="Clean, sharp edges that still reduce back to the input. The choice for most images.",
+    citation=f"Zoom Studio's own: Cha and Kim's edge-forming on El-Khamy's sensor model, with {_ROUSSOS}",
+    module="fitted.edge_fit",
+    parameters=(
+        *_SENSOR,
+        Parameter(
+            name="iterations",
+            symbol="Rounds",
+            default=8,
+            range=(0, 40),
+            recommended=(6, 15),
+            help="Rounds of forming edges and fitting.",
+        ),
+    ),
+)
+
+SELF_SIMILAR = Method(
+    name="self-similar",
+    description="edge-fit, refined with similar patches from the same image. The best, and the slowest.",
+    citation="Zoom Studio's own; related to Cruz et al., arXiv 1704.04126",
+    module="fitted.self_similar",
+    parameters=(
+        *_SENSOR,
+        Parameter(
+            name="iterations",
+            symbol="Rounds",
+            default=22,
+            range=(0, 200),
+            recommended=(16, 60),
+            help="Rounds of filtering patches and fitting.",
+        ),
+    ),
+)
