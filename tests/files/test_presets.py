@@ -41,9 +41,28 @@ def test_version_1_loads_as_any_editor_saves_it(tmp_path, encoding, newline):
     )
 
 
+@pytest.mark.parametrize("recase", [str.upper, str.title])
+def test_keys_and_choices_ignore_letter_case(tmp_path, recase):
+    (tmp_path / "p.toml").write_text(recase(VERSION_1), encoding="utf-8")
+    preset = read_preset(tmp_path / "p.toml")
+    assert preset.name == recase("Größe ×3")
+    assert preset.recipe == Recipe(
+        "edge-forming", {"q": 1.7, "recursive": False, "stencil": "d2"}, Target((3, 2)), "samples"
+    )
+
+
+def test_a_preset_is_found_in_any_letter_case():
+    folder = user_preset_path("any").parent
+    folder.mkdir()
+    (folder / "My Scans.TOML").write_text('method = "spline"')
+    assert find_preset("my scans").recipe.method == "spline"
+    assert find_preset("CHA-Kim").recipe.method == "edge-forming"
+
+
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
+        ("q = 1.7", "q = 1.7\nQ = 1", "q is given twice"),
         ("q = 1.7", "qq = 1.7", "parameter 'qq'"),
         ("q = 1.7", "q = 17", "q must be a number from 0 to 4, not 17"),
         ("q = 1.7", "q = 1,7", "line 8"),

@@ -7,13 +7,15 @@
     [parameters]
     q = 1.7
 
-A saved preset lists every parameter, so a later change of a default does not change it.
+Keys, names and choices ignore letter case. A saved preset lists every parameter, so a later change of a default
+does not change it.
 """
 
 import codecs
 import os
 import re
 import tomllib
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -30,6 +32,7 @@ from zoomstudio.files.picture import printable
 
 VERSION = 1
 _KEYS = ("version", "name", "description", "method", "grid", "factor", "width", "height", "parameters")
+_FREE_TEXT = ("name", "description")
 
 
 @dataclass(frozen=True)
@@ -64,11 +67,32 @@ def _decode(data: bytes) -> str:
         raise SettingError(f"line {line} is not UTF-8 or UTF-16 text; save the file as UTF-8") from None
 
 
-def _parse(data: bytes, name: str) -> Preset:
-    try:
-        table: dict[str, Any] = tomllib.loads(_decode(data))
+def _load(text: str) -> dict[str, Any]:
+    with suppress(tomllib.TOMLDecodeError):
+        return tomllib.loads(text)
+    try:  # TOML itself knows true and false in lower case only
+        return tomllib.loads(re.sub(r"(?im)=[ \t]*(true|false)[ \t]*(?=#|$)", lambda found: found[0].lower(), text))
     except tomllib.TOMLDecodeError as error:
         raise SettingError(f"not valid TOML: {error}") from None
+
+
+def _in_lower_case(table: dict[str, Any]) -> dict[str, Any]:
+    """Every key, and every word but the user's own."""
+    lowered: dict[str, Any] = {}
+    for written, value in table.items():
+        key = written.lower()
+        if key in lowered:
+            raise SettingError(f"{key} is given twice, in different letter case")
+        if isinstance(value, dict):
+            value = _in_lower_case(value)
+        elif isinstance(value, str) and key not in _FREE_TEXT:
+            value = value.strip().lower()
+        lowered[key] = value
+    return lowered
+
+
+def _parse(data: bytes, name: str) -> Preset:
+    table = _in_lower_case(_load(_decode(data)))
     if (version := table.get("version", VERSION)) != VERSION:
         raise SettingError(f"version is {version!r}, and this Zoom Studio reads only `version = {VERSION}`")
     for key, value in table.items():
@@ -122,7 +146,7 @@ def built_in_presets() -> dict[str, Preset]:
 
 
 def user_preset_files() -> list[Path]:
-    return sorted((config_folder() / "presets").glob("*.toml"))
+    return sorted(path for path in (config_folder() / "presets").glob("*") if path.suffix.lower() == ".toml")
 
 
 def find_preset(name: str) -> Preset:
@@ -130,9 +154,11 @@ def find_preset(name: str) -> Preset:
     if name.lower().endswith(".toml") or Path(name).is_file():
         return read_preset(Path(name))
     own, built_in = {path.stem: path for path in user_preset_files()}, built_in_presets()
-    for key in (name, _slug(name)):
-        if key in own:
-            return read_preset(own[key])
-        if key in built_in:
-            return built_in[key]
+    if name in own:
+        return read_preset(own[name])
+    for stem, path in own.items():
+        if _slug(stem) == _slug(name):
+            return read_preset(path)
+    if _slug(name) in built_in:
+        return built_in[_slug(name)]
     raise unknown("preset", name, [*built_in, *own])
