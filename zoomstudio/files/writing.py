@@ -14,6 +14,9 @@ from zoomstudio.files.catalog import Format, format_for
 from zoomstudio.files.color import differs_from_srgb
 from zoomstudio.files.picture import FileError, Output, Page, Picture, printable
 
+_LEAST_SHARE = {"BMP": 1.0, "PNM": 1.0, "NPY": 1.0, "TIFF": 0.1}
+"""Of the pixels' size, what a file takes on the disk at the least. Other formats may take next to nothing."""
+
 
 @dataclass(frozen=True)
 class SaveOptions:
@@ -68,9 +71,12 @@ def write_pages(
 
 def _check_space(output: Output, format: Format, path: Path) -> None:
     size = sum(page.nbytes for page in output.pages)
-    # Compressed files are refused only where even a tenth would not fit.
-    needed = size if format.name in ("BMP", "PNM", "NPY") else size // 10 * (format.name == "TIFF")
-    if needed > (free := shutil.disk_usage(path.resolve().parent).free):
+    try:
+        total, _, free = shutil.disk_usage(path.resolve().parent)
+    except OSError:
+        return
+    # ramfs and some FUSE and network file systems report no size at all.
+    if total and size * _LEAST_SHARE.get(format.name, 0) > free:
         raise TooLargeError(
             f"the result is too large for the disk: {size / 1e9:,.1f} GB of pixels, and {free / 1e9:,.1f} GB are free"
         )
