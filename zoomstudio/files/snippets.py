@@ -1,8 +1,9 @@
 """A recipe as a command or as Python that gives the same pixels."""
 
 import os
+import re
 import shlex
-import subprocess
+from collections.abc import Callable
 
 from zoomstudio.engine.recipe import Recipe
 
@@ -11,8 +12,46 @@ def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def as_command(recipe: Recipe, source: str, target: str) -> str:
-    words = ["zoomstudio", "zoom", source, "-o", target, "--method", recipe.method]
+_PLAIN_ON_WINDOWS = re.compile(r"[A-Za-z0-9_./\\:=-]+")
+
+
+def _for_powershell(word: str) -> str:
+    if _PLAIN_ON_WINDOWS.fullmatch(word):
+        return word
+    # PowerShell also takes typographic apostrophes for quotes.
+    return "'" + re.sub("['‘’‚‛]", r"\g<0>\g<0>", word) + "'"
+
+
+def _for_cmd(word: str) -> str:
+    """cmd expands %NAME% and !NAME! even inside quotes, so those signs stand escaped between quoted runs."""
+    if _PLAIN_ON_WINDOWS.fullmatch(word):
+        return word
+
+    def quoted(run: str) -> str:
+        if run in ("%", "!"):
+            return "^" + run
+        if run == '"':
+            return '\\^"'
+        return '"' + re.sub(r"\\+$", r"\g<0>\g<0>", run) + '"'  # a backslash would escape the closing quote
+
+    return "".join(map(quoted, re.findall(r'[%!"]|[^%!"]+', word)))
+
+
+SHELLS: dict[str, Callable[[str], str]] = {"POSIX": shlex.quote, "PowerShell": _for_powershell, "cmd": _for_cmd}
+"""How each shell wants one word quoted."""
+
+
+def local_shells() -> tuple[str, ...]:
+    """Those of this system, the usual one first."""
+    return ("PowerShell", "cmd") if os.name == "nt" else ("POSIX",)
+
+
+def _never_a_flag(path: str) -> str:
+    return f"./{path}" if path.startswith("-") else path
+
+
+def as_command(recipe: Recipe, source: str, target: str, shell: str | None = None) -> str:
+    words = ["zoomstudio", "zoom", _never_a_flag(source), "-o", _never_a_flag(target), "--method", recipe.method]
     width, height, factor = recipe.target.width, recipe.target.height, recipe.target.factor
     if width and height:
         words += ["--size", f"{width}x{height}"]
@@ -27,7 +66,7 @@ def as_command(recipe: Recipe, source: str, target: str) -> str:
             words.append(flag(name if value else f"no_{name}"))
         else:  # joined, or a value such as -1e-05 would be taken for a flag
             words.append(f"{flag(name)}={value}")
-    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+    return " ".join(map(SHELLS[shell or local_shells()[0]], words))
 
 
 def as_python(recipe: Recipe, shape: tuple[int, ...]) -> str:
