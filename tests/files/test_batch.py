@@ -97,3 +97,12 @@ def test_a_kill_while_saving_leaves_the_old_file(tmp_path, rng, how):
         assert "Traceback" not in process.communicate()[1]
     assert (tmp_path / "out.tif").read_text() == "old"
     assert bool(list(tmp_path.glob(".*.part"))) == (how == "SIGKILL")
+
+
+def test_a_pattern_that_the_shell_left_is_expanded(cli):
+    make("in [1]/a.jpg", "in [1]/b.jpg", "in [1]/c.png")
+    assert cli("zoom", "in [1]/*.jpg", "-o", "out", "-m", "Nearest", "--grid", "SAMPLES", "--format", "PNG")[0] == 0
+    assert tree("out") == ["a.png", "b.png"]
+    status, _, errors = cli("zoom", "*.gif", "-o", "out")
+    assert status == 1
+    assert "*.gif" in errors

@@ -1,6 +1,7 @@
 """Enlarge image files, or folders of them."""
 
 import argparse
+import glob
 import os
 from dataclasses import replace
 from fractions import Fraction
@@ -42,6 +43,17 @@ def _size(text: str) -> Target:
     return Target(width=_side(width), height=_side(height))
 
 
+def _expanded(inputs: list[Path]) -> list[Path]:
+    """Windows' shells leave `*` and `?` to the program. A pattern that matches nothing stays, to fail by its name."""
+    paths: list[Path] = []
+    for given in inputs:
+        matches = []
+        if not os.path.lexists(given):
+            matches = glob.glob(str(given).replace("[", "[[]"))  # noqa: PTH207  (a bracket is no wildcard there)
+        paths += sorted(map(Path, matches)) or [given]
+    return paths
+
+
 def declare(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("inputs", nargs="+", type=Path, metavar="IN", help="image files or folders")
@@ -52,10 +64,11 @@ def declare(parser: argparse.ArgumentParser) -> None:
         metavar="OUT",
         help="a file, whose ending picks the format, or a folder",
     )
-    add("-m", "--method", help=f"default {DEFAULT}; `zoomstudio methods` lists them")
+    add("-m", "--method", type=str.lower, help=f"default {DEFAULT}; `zoomstudio methods` lists them")
     add("--preset", help="a preset's name or file; other flags override it")
     add(
         "--grid",
+        type=str.lower,
         choices=GRIDS,
         help="centers (default) as in Pillow, or samples: output pixel k·i is input pixel i",
     )
@@ -152,9 +165,8 @@ def _tasks(arguments: argparse.Namespace, recipe: Recipe) -> list[Task]:
             raise SettingError(f"several images cannot go into the one file {printable(output)}: give a folder")
     if tasks := plan(inputs, Naming(output, arguments.name, format), recipe, arguments.subfolders):
         return tasks
-    raise ZoomError(
-        f"no files in {printable(inputs[0])}" + "; add -r to go into subfolders" * (not arguments.subfolders)
-    )
+    remedy = "" if arguments.subfolders else "; add -r to go into subfolders"
+    raise ZoomError(f"no files in {printable(inputs[0])}{remedy}")
 
 
 def _report(outcome: Outcome, verbose: bool) -> None:
@@ -168,13 +180,16 @@ def _report(outcome: Outcome, verbose: bool) -> None:
         for warning in saved.warnings:
             complain(f"{target}: {warning}", "warning")
         if verbose:
-            size = f"{saved.shape[1]}×{saved.shape[0]}" + f", {saved.frames} frames" * (saved.frames > 1)
+            size = f"{saved.shape[1]}×{saved.shape[0]}"
+            if saved.frames > 1:
+                size += f", {saved.frames} frames"
             say(f"{printable(outcome.task.source)} → {target}: {size}, {outcome.seconds:.2f} s")
             if saved.fit:
                 say(f"  {saved.fit}")
 
 
 def run(arguments: argparse.Namespace) -> int:
+    arguments.inputs = _expanded(arguments.inputs)
     recipe = _recipe(arguments)
     options = SaveOptions(
         arguments.overwrite, arguments.quality, arguments.strip, arguments.keep_dpi, arguments.background

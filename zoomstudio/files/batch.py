@@ -144,8 +144,6 @@ def run_batch(
 
 def summary(outcomes: Iterable[Outcome], planned: int) -> str:
     counts = Counter(outcome.status for outcome in outcomes)
+    text = f"{counts['done']} done, {counts['skipped']} skipped, {counts['failed']} failed"
     left = planned - counts.total()
-    return (
-        f"{counts['done']} done, {counts['skipped']} skipped, {counts['failed']} failed"
-        + f", {left} cancelled" * bool(left)
-    )
+    return f"{text}, {left} cancelled" if left else text
