@@ -50,14 +50,14 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group(
         "making the inputs (with any of these, the *_LR files of pairs are not used)"
     ).add_argument
-    add("--reduce", choices=REDUCTIONS, help="the sensor that reduces the images; default cubic")
+    add("--reduce", type=str.lower, choices=REDUCTIONS, help="the sensor that reduces the images; default cubic")
     add("--add-noise", type=float, metavar="SIGMA", help="Gaussian noise, in 255ths of white")
     add("--jpeg", type=int, metavar="QUALITY", help="compress the reduced images")
     declare_settings(parser)
 
 
 def _recipes(arguments: argparse.Namespace) -> dict[str, Recipe]:
-    names = ",".join(arguments.methods or [DEFAULT] * (not arguments.preset)).split(",")
+    names = ",".join(arguments.methods or [DEFAULT] * (not arguments.preset)).lower().split(",")
     recipes = {name: Recipe(name) for name in ([m.name for m in METHODS] if "all" in names else names) if name}
     recipes |= {f"preset {name}": find_preset(name).recipe for name in arguments.preset}
     for name, value in given_settings(arguments).items():

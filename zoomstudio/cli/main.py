@@ -12,6 +12,7 @@ from typing import NoReturn
 
 from zoomstudio.cli import bench, methods, reproduce, zoom
 from zoomstudio.cli.console import complain
+from zoomstudio.cli.parameter_flags import respelled
 from zoomstudio.core.errors import SettingError, ZoomError
 from zoomstudio.engine.declaration import unknown
 from zoomstudio.engine.version import VERSION
@@ -29,7 +30,7 @@ def _run_command(name: str, arguments: Sequence[str]) -> int:
     command = COMMANDS[name]
     parser = _Parser(f"zoomstudio {name}", description=command.__doc__, allow_abbrev=False)
     command.declare(parser)
-    return int(command.run(parser.parse_intermixed_args(arguments)))
+    return int(command.run(parser.parse_intermixed_args(respelled(arguments))))
 
 
 def _window_file(arguments: Sequence[str]) -> Path | None:

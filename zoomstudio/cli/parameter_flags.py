@@ -1,6 +1,8 @@
 """Flags for the methods' parameters, made from the method table."""
 
 import argparse
+import re
+from collections.abc import Sequence
 from typing import Any
 
 from zoomstudio.engine.declaration import Parameter
@@ -8,6 +10,8 @@ from zoomstudio.engine.table import METHODS, OPTIONS
 from zoomstudio.files.snippets import flag
 
 _PREFIX = "setting_"
+_PARAMETERS = {parameter.name: parameter for method in METHODS for parameter in method.parameters}
+_NUMERIC_FLAGS = {flag(p.name) for p in (*OPTIONS, *_PARAMETERS.values()) if p.kind not in ("flag", "choice")}
 
 
 def value_of(text: str) -> Any:
@@ -18,6 +22,25 @@ def value_of(text: str) -> Any:
         except ValueError:
             pass
     return {"true": True, "false": False}.get(text.lower(), text)
+
+
+def respelled(words: Sequence[str]) -> list[str]:
+    """The words as argparse needs them: long flags in lower case, and negative numbers joined to their flag.
+
+    On its own, argparse takes a value such as -3.4e38 or -inf for another flag.
+    """
+    done: list[str] = []
+    for index, word in enumerate(words):
+        if word == "--":  # only file names follow
+            return [*done, *words[index:]]
+        if re.match(r"--[\w-]+(=|$)", word):
+            name, equals, value = word.partition("=")
+            done.append(name.lower() + equals + value)
+        elif word.startswith("-") and not isinstance(value_of(word), str) and done and done[-1] in _NUMERIC_FLAGS:
+            done[-1] += f"={word}"
+        else:
+            done.append(word)
+    return done
 
 
 def _add(group: Any, parameter: Parameter, text: str) -> None:
@@ -34,8 +57,7 @@ def declare_settings(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group(
         "parameters", "`zoomstudio methods NAME` gives their meanings, ranges and defaults"
     )
-    declared = {parameter.name: parameter for method in METHODS for parameter in method.parameters}
-    for name, parameter in declared.items():
+    for name, parameter in _PARAMETERS.items():
         users = [method.name for method in METHODS if any(other.name == name for other in method.parameters)]
         _add(group, parameter, "for " + ", ".join(users))
 

@@ -17,9 +17,23 @@ from zoomstudio.core.grid import Settings
 Value = float | int | bool | str
 
 
+def folded(name: Any) -> Any:
+    """Names and choices ignore letter case, and are declared in lower case. What is not text stays as it is."""
+    return name.lower() if isinstance(name, str) else name
+
+
+def folded_names(table: Mapping[str, Any]) -> dict[str, Any]:
+    """With its names in lower case. Refuses two spellings of one name."""
+    spellings: dict[str, str] = {}
+    for name in table:
+        if (first := spellings.setdefault(folded(name), name)) != name:
+            raise SettingError(f"{first!r} and {name!r} are the same name: give it once")
+    return {name: table[spelling] for name, spelling in spellings.items()}
+
+
 def unknown(what: str, name: object, known: Iterable[str]) -> SettingError:
     known = list(known)
-    close = difflib.get_close_matches(str(name), known, n=1)
+    close = difflib.get_close_matches(str(name).lower(), known, n=1)
     guess = f"did you mean {close[0]!r}? " if close else ""
     return SettingError(f"unknown {what} {name!r}: {guess}choose from {', '.join(known)}")
 
@@ -58,11 +72,14 @@ class Parameter:
         if self.range:
             noun = "a whole number" if self.kind == "integer" else "a number"
             words.append(f"{noun} from {self.range[0]:g} to {self.range[1]:g}")
-        return ", ".join(words[:-1]) + " or " * (len(words) > 1) + words[-1]
+        *others, last = words
+        return f"{', '.join(others)} or {last}" if others else last
 
     @staticmethod
     def shown(value: Value) -> str:
-        return str(value).lower() if isinstance(value, bool | str) else f"{value:.4g}" if value % 1 else f"{value:.0f}"
+        if isinstance(value, bool | str):
+            return str(value).lower()
+        return f"{value:.4g}" if value % 1 else f"{value:.0f}"
 
     def applies(self, settings: Settings) -> bool:
         return self.only_with is None or settings[self.only_with[0]] in self.only_with[1]
@@ -73,8 +90,8 @@ class Parameter:
             if self.kind == "flag":
                 return bool(value)
         elif isinstance(value, str):
-            if value in self.choices:
-                return value
+            if folded(value) in self.choices:
+                return folded(value)
         elif isinstance(value, Real) and self.range and self.range[0] <= float(value) <= self.range[1]:
             if self.kind == "number":
                 return float(value)

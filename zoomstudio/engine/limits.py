@@ -11,7 +11,7 @@ import psutil
 
 from zoomstudio.core.errors import SettingError, TooLargeError
 from zoomstudio.core.grid import Axis
-from zoomstudio.engine.declaration import unknown
+from zoomstudio.engine.declaration import folded, unknown
 
 GRIDS = ("centers", "samples")
 MAX_SIDE = 1_000_000
@@ -34,6 +34,7 @@ def _positive_numbers(name: str, value: Any, count: int, expected: str) -> list[
 
 def plan_axes(shape: Sequence[int], factor: Factor | None, size: Sequence[int] | None, grid: Any) -> tuple[Axis, ...]:
     """The geometry of a zoom, from either a factor or a size."""
+    grid = folded(grid)
     if grid not in GRIDS:
         raise unknown("grid", grid, GRIDS)
     if (factor is None) == (size is None):

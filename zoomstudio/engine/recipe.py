@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from zoomstudio.core.errors import SettingError
 from zoomstudio.core.grid import Settings
+from zoomstudio.engine.declaration import folded, folded_names
 from zoomstudio.engine.job import Job
 from zoomstudio.engine.limits import plan_axes
 from zoomstudio.engine.source import Source
@@ -43,6 +44,13 @@ class Recipe:
     target: Target = Target()
     grid: str = "centers"
 
+    def __post_init__(self) -> None:
+        """One spelling, so that recipes which mean the same are equal."""
+        settings = {name: folded(value) for name, value in folded_names(self.settings).items()}
+        object.__setattr__(self, "settings", settings)
+        object.__setattr__(self, "method", folded(self.method))
+        object.__setattr__(self, "grid", folded(self.grid))
+
     def checked(self, dimensions: int = 2) -> "Recipe":
         """This recipe, or a SettingError for whatever is wrong regardless of the image."""
         complete_settings(find_method(self.method), self.settings)
@@ -62,7 +70,7 @@ class Recipe:
         return changed_settings(find_method(self.method), self.settings)
 
     def with_settings(self, **settings: Any) -> "Recipe":
-        return replace(self, settings={**self.settings, **settings})
+        return replace(self, settings={**self.settings, **folded_names(settings)})
 
     def with_method(self, method: str) -> "Recipe":
         """At that method's defaults, with the options kept."""

@@ -26,7 +26,7 @@ class Rotation:
             raise SettingError(f"degrees must be a finite number, not {degrees!r}")
         self._degrees = float(degrees)
         self._declared = declared
-        self._settings = {**complete_settings(declared, settings), "method": method}
+        self._settings = {**complete_settings(declared, settings), "method": declared.name}
 
     @property
     def caution(self) -> str | None:

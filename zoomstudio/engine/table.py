@@ -3,7 +3,7 @@
 from typing import Any
 
 from zoomstudio.core.grid import Settings
-from zoomstudio.engine.declaration import Method, Parameter, unknown
+from zoomstudio.engine.declaration import Method, Parameter, folded, folded_names, unknown
 from zoomstudio.engine.methods.classical import KERNELS, SHIFTED_LINEAR, TWO_GENERATOR
 from zoomstudio.engine.methods.edge_forming import EDGE_FORMING
 from zoomstudio.engine.methods.fitted import EDGE_FIT, REGULARIZED, SELF_SIMILAR
@@ -56,7 +56,7 @@ OPTIONS = (
 
 def find_method(name: str) -> Method:
     for method in METHODS:
-        if method.name == name:
+        if method.name == folded(name):
             return method
     raise unknown("method", name, (method.name for method in METHODS))
 
@@ -64,6 +64,7 @@ def find_method(name: str) -> Method:
 def complete_settings(method: Method, given: Settings) -> dict[str, Any]:
     """Every parameter and option of `method`: the given ones checked, the others at their defaults."""
     declared = {parameter.name: parameter for parameter in method.parameters + OPTIONS}
+    given = folded_names(given)
     for name in given:
         if name not in declared:
             raise unknown(f"{method.name} parameter", name, declared)
