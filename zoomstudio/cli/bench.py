@@ -15,9 +15,9 @@ from zoomstudio.cli.parameter_flags import declare_settings, given_settings
 from zoomstudio.core.errors import SettingError, ZoomError
 from zoomstudio.engine.recipe import Recipe
 from zoomstudio.engine.table import DEFAULT, METHODS
-from zoomstudio.experiments.figures import to_csv
 from zoomstudio.experiments.reference import REDUCTIONS, Degradation
 from zoomstudio.experiments.scoring import BASELINE, Result, score_pair
+from zoomstudio.experiments.spreadsheet import to_csv
 from zoomstudio.files.atomic import refuse_existing, write_text
 from zoomstudio.files.catalog import SUFFIXES
 from zoomstudio.files.picture import FileError, printable

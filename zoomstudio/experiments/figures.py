@@ -1,14 +1,13 @@
 """What an experiment reports. The Lab and the HTML report draw these."""
 
-import csv
-import io
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from numpy.typing import NDArray
 
 from zoomstudio.core.grid import Settings
+from zoomstudio.experiments.spreadsheet import to_csv
 
 Compared = Mapping[str, Settings]
 """The methods to compare, each with its settings."""
@@ -65,20 +64,3 @@ class Figures:
                         for x, v in cells
                     ]
         return to_csv([*rows, *([(), *self.table] if self.table else [])])
-
-
-def _as_text(cell: Any) -> Any:
-    """Keeps a spreadsheet from running a name such as `=1+1.png` as a formula."""
-    if not isinstance(cell, str) or not cell.startswith(("=", "+", "-", "@", "\t", "\r")):
-        return cell
-    try:
-        float(cell)
-    except ValueError:
-        return "'" + cell
-    return cell
-
-
-def to_csv(rows: Iterable[Iterable[Any]]) -> str:
-    text = io.StringIO()
-    csv.writer(text).writerows(map(_as_text, row) for row in rows)
-    return text.getvalue()
