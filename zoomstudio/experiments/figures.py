@@ -1,6 +1,6 @@
 """What an experiment reports. The Lab and the HTML report draw these."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -14,6 +14,8 @@ Compared = Mapping[str, Settings]
 
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#8C6BB1")
 """After Okabe and Ito: told apart by colour-blind readers, on light and dark grounds."""
+
+_HEADING = ("chart", "series", "x name", "x", "y name", "y", "value")
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,17 @@ class Chart:
     heat: tuple[NDArray[Any], NDArray[Any], NDArray[Any]] | None = None
     """x, y and values[y, x] of a map; NaN is not yet computed."""
 
+    def rows(self) -> Iterator[Sequence[Any]]:
+        """One for each plotted point, under `_HEADING`."""
+        for curve in self.curves:
+            for x, y in zip(curve.x, curve.y, strict=True):
+                yield self.title, curve.name, self.x_label, float(x), self.y_label, float(y), ""
+        if self.heat:
+            xs, ys, values = self.heat
+            for y, line in zip(ys, values, strict=True):
+                for x, value in zip(xs, line, strict=True):
+                    yield self.title, "map", self.x_label, float(x), self.y_label, float(y), float(value)
+
 
 @dataclass(frozen=True)
 class Figures:
@@ -48,19 +61,10 @@ class Figures:
 
     def as_csv(self) -> str:
         """Every plotted point, one to a row, and then the table."""
-        rows: list[Sequence[Any]] = [("chart", "series", "x name", "x", "y name", "y", "value")]
+        rows: list[Sequence[Any]] = [_HEADING]
         for chart in self.charts:
-            for curve in chart.curves:
-                points = zip(curve.x, curve.y, strict=True)
-                rows += [
-                    (chart.title, curve.name, chart.x_label, float(x), chart.y_label, float(y), "") for x, y in points
-                ]
-            if chart.heat:
-                xs, ys, values = chart.heat
-                for y, line in zip(ys, values, strict=True):
-                    cells = zip(xs, line, strict=True)
-                    rows += [
-                        (chart.title, "map", chart.x_label, float(x), chart.y_label, float(y), float(v))
-                        for x, v in cells
-                    ]
-        return to_csv([*rows, *([(), *self.table] if self.table else [])])
+            rows += chart.rows()
+        if self.table:
+            blank_line = ()
+            rows += [blank_line, *self.table]
+        return to_csv(rows)

@@ -1,6 +1,6 @@
 """El-Khamy's experiment: average 2×2 pixels, add noise, enlarge, and compare with the original."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -8,10 +8,12 @@ from zoomstudio.core.errors import ZoomError
 from zoomstudio.core.grid import Planes, Settings
 from zoomstudio.core.metrics import edge_correlation, mse
 from zoomstudio.engine.job import Job
+from zoomstudio.engine.table import complete_settings, find_method
 from zoomstudio.experiments.figures import Chart, Compared, Curve, Figures
 
 LAMBDAS = tuple(10.0**power for power in np.arange(-5, 1.1, 0.5))
 SNRS = (5, 10, 15, 20, 25, 30, 35, 40)
+_ERROR_GAIN = 4  # makes the error of a good method visible
 
 
 class Trial:
@@ -31,27 +33,41 @@ class Trial:
         return mse(self.truth, self.enlarged(method, settings))
 
 
-def error_study(image: Planes, compared: Compared, regularized: Settings, snr: float) -> Iterator[Figures]:
-    trial, compared = Trial(image, snr), {"regularized": regularized, **compared}
-    results = {method: trial.enlarged(method, settings) for method, settings in compared.items()}
-    errors = {method: mse(trial.truth, result) for method, result in results.items()}
-    table = [["Method", f"MSE at {snr:g} dB", "Edge correlation"]]
-    table += [
-        [method, f"{errors[method]:.1f}", f"{edge_correlation(trial.truth, r):.4f}"] for method, r in results.items()
-    ]
-    pictures = {"original": trial.truth} | {
-        f"{m}: error ×4": 255 - 4 * np.abs(r - trial.truth) for m, r in results.items()
-    }
+def error_pictures(truth: Planes, results: Mapping[str, Planes]) -> dict[str, Planes]:
+    """The truth, and each method's error, dark on white."""
+    pictures = {"original": truth}
+    for method, result in results.items():
+        pictures[f"{method}: error ×{_ERROR_GAIN}"] = 255 - _ERROR_GAIN * np.abs(result - truth)
+    return pictures
 
+
+def _lambda_chart(trial: Trial, regularized: Settings, errors: Mapping[str, float], snr: float) -> Chart:
+    """The other methods are level lines to compare with."""
     # The iteration would diverge at large λ, so the exact solver stands in for it on this curve.
     solver = {"solver": "exact"} if regularized.get("solver") == "iterative" else {}
     by_lambda = [trial.mse("regularized", {**regularized, **solver, "lam": lam}) for lam in LAMBDAS]
     curves = [Curve("regularized", LAMBDAS, by_lambda, "marked")]
-    curves += [Curve(m, [LAMBDAS[0], LAMBDAS[-1]], [error] * 2) for m, error in errors.items() if m != "regularized"]
-    if lam := regularized.get("lam", 0.001):
+    for method, error in errors.items():
+        if method != "regularized":
+            curves.append(Curve(method, [LAMBDAS[0], LAMBDAS[-1]], [error, error]))
+    lam = complete_settings(find_method("regularized"), regularized)["lam"]
+    if lam > 0:  # a logarithmic axis has no place for 0
         curves.append(Curve("current λ", [lam], [errors["regularized"]], "points"))
-    ceiling = (0.95 * min(*by_lambda, *errors.values()), 1.5 * max(errors.values()))
-    lambda_chart = Chart(f"Error against λ, at an SNR of {snr:g} dB", "λ", "MSE", curves, log_x=True, y_range=ceiling)
+    # The error at large λ would flatten all that is of interest, so the curve may leave the chart.
+    shown = (0.95 * min(*by_lambda, *errors.values()), 1.5 * max(errors.values()))
+    return Chart(f"Error against λ, at an SNR of {snr:g} dB", "λ", "MSE", curves, log_x=True, y_range=shown)
+
+
+def error_study(image: Planes, compared: Compared, regularized: Settings, snr: float) -> Iterator[Figures]:
+    trial = Trial(image, snr)
+    compared = {"regularized": regularized, **compared}
+    results = {method: trial.enlarged(method, settings) for method, settings in compared.items()}
+    errors = {method: mse(trial.truth, result) for method, result in results.items()}
+    table = [["Method", f"MSE at {snr:g} dB", "Edge correlation"]]
+    for method, result in results.items():
+        table.append([method, f"{errors[method]:.1f}", f"{edge_correlation(trial.truth, result):.4f}"])
+    pictures = error_pictures(trial.truth, results)
+    lambda_chart = _lambda_chart(trial, regularized, errors, snr)
 
     by_snr: dict[str, list[float]] = {method: [] for method in compared}
     for count, level in enumerate(SNRS, 1):
@@ -59,9 +75,5 @@ def error_study(image: Planes, compared: Compared, regularized: Settings, snr: f
         for method, settings in compared.items():
             by_snr[method].append(noisy.mse(method, settings))
         curves = [Curve(method, SNRS[:count], list(values), "marked") for method, values in by_snr.items()]
-        yield Figures(
-            [lambda_chart, Chart("Error against noise", "SNR (dB)", "MSE", curves, log_y=True)],
-            table,
-            pictures,
-            count / len(SNRS),
-        )
+        noise_chart = Chart("Error against noise", "SNR (dB)", "MSE", curves, log_y=True)
+        yield Figures([lambda_chart, noise_chart], table, pictures, done=count / len(SNRS))

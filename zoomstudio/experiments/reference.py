@@ -19,6 +19,8 @@ Pixels = NDArray[Any]
 
 _FILTERS = {"cubic": "cubic", "box": "nearest", "lanczos": "lanczos", "bilinear": "linear"}
 REDUCTIONS = (*_FILTERS, "gaussian", "points")
+_GAUSSIAN_WIDTH = 0.5  # the standard deviation, in pixels of the reduced image
+_SLACK = 1e-9  # 33 / 1.1 is a little under 30 in floating point
 
 
 def white_of(image: Pixels) -> float:
@@ -43,7 +45,7 @@ class Degradation:
     @staticmethod
     def shapes(shape: tuple[int, ...], factor: float) -> tuple[tuple[int, int], tuple[int, int]]:
         """Of the input, and of the part of the truth that it covers."""
-        height, width = (math.floor(side / factor + 1e-9) for side in shape[:2])
+        height, width = (math.floor(side / factor + _SLACK) for side in shape[:2])
         if factor < 1 or min(height, width) < 1:
             raise ZoomError(f"{shape[1]}×{shape[0]} pixels cannot be reduced by {factor:g} and enlarged again")
         return (height, width), (math.floor(height * factor + 0.5), math.floor(width * factor + 0.5))
@@ -58,13 +60,7 @@ class Degradation:
             noise = np.random.default_rng(0).standard_normal(small[colors].shape, np.float32)
             small[colors] = _as_type(small[colors] + noise * (self.noise / 255 * white_of(truth)), small.dtype)
         if self.jpeg:
-            if small.dtype != np.uint8 or np.atleast_3d(small).shape[2] > 4:
-                raise ZoomError("JPEG damage needs an 8-bit grey or colour image")
-            file = io.BytesIO()
-            Image.fromarray(
-                np.atleast_3d(small[colors]).squeeze(2) if small[colors].size == math.prod(size) else small[colors]
-            ).save(file, "JPEG", quality=self.jpeg)
-            small[colors] = np.asarray(Image.open(file)).reshape(small[colors].shape)
+            small[colors] = _through_jpeg(small[colors], self.jpeg)
         return small, truth
 
     def _reduced(self, truth: Pixels, size: tuple[int, int], factor: float) -> Pixels:
@@ -72,18 +68,29 @@ class Degradation:
             return Job(truth, size=size, method=_FILTERS[self.reduction]).run()
         from scipy import ndimage  # slow to import
 
-        spare = truth.ndim - 2
+        values = truth.astype(np.float32)
         if self.reduction == "points":
-            steps, offsets, values = [factor] * 2, [0.0] * 2, truth.astype(np.float32)
+            steps, offsets = [factor, factor], [0.0, 0.0]
         else:
-            steps = [side / count for side, count in zip(truth.shape, size, strict=False)]
+            steps = [truth.shape[0] / size[0], truth.shape[1] / size[1]]
             offsets = [(step - 1) / 2 for step in steps]
-            values = ndimage.gaussian_filter(truth.astype(np.float32), [0.5 * step for step in steps] + [0] * spare)
-        matrix, shape = np.diag(steps + [1] * spare), size + truth.shape[2:]
-        return _as_type(
-            ndimage.affine_transform(values, matrix, offsets + [0] * spare, shape, order=1, mode="nearest"),
-            truth.dtype,
-        )
+            values = ndimage.gaussian_filter(values, [_GAUSSIAN_WIDTH * step for step in steps], axes=(0, 1))
+        if truth.ndim == 3:  # channels stay where they are
+            steps.append(1)
+            offsets.append(0)
+        shape = size + truth.shape[2:]
+        reduced = ndimage.affine_transform(values, np.diag(steps), offsets, shape, order=1, mode="nearest")
+        return _as_type(reduced, truth.dtype)
+
+
+def _through_jpeg(colors: Pixels, quality: int) -> Pixels:
+    channels = np.atleast_3d(colors).shape[2]
+    if colors.dtype != np.uint8 or channels not in (1, 3):
+        raise ZoomError("JPEG damage needs an 8-bit grey or colour image")
+    file = io.BytesIO()
+    image = Image.fromarray(colors.reshape(colors.shape[:2]) if channels == 1 else colors)
+    image.save(file, "JPEG", quality=quality)
+    return np.asarray(Image.open(file)).reshape(colors.shape)
 
 
 def _as_type(values: Pixels, dtype: np.dtype[Any]) -> Pixels:

@@ -26,7 +26,11 @@ img { width: 220px; image-rendering: pixelated; border: 1px solid #ccc } svg { f
 table { border-collapse: collapse; margin: .6em 0 }
 td, th { padding: .1em .8em; text-align: right; border-bottom: 1px solid #ddd }
 """
-_LEFT, _TOP, _WIDTH, _HEIGHT = 60, 24, 400, 220
+# The frame of a chart, in SVG units.
+_LEFT, _RIGHT = 60, 460
+_TOP, _BOTTOM = 24, 244
+_WIDTH, _HEIGHT = _RIGHT - _LEFT, _BOTTOM - _TOP
+_MAP_DEPTH = 6  # dB from white to black
 
 
 def verdict(finding: Finding) -> str:
@@ -43,46 +47,55 @@ def _text(x: float, y: float, words: str, anchor: str = "middle", more: str = ""
     return f'<text x="{x:.0f}" y="{y:.0f}" text-anchor="{anchor}" {more}>{escape(words)}</text>'
 
 
+def _legend(line: int, words: str, more: str = "") -> str:
+    return _text(_RIGHT + 12, 40 + 18 * line, words, "start", more)
+
+
+def _axes(chart: Chart, x_ends: tuple[float, float], y_ends: tuple[float, float]) -> Iterator[str]:
+    for share in np.linspace(0, 1, 5):
+        at_x, at_y = (float(np.interp(share, (0, 1), ends)) for ends in (x_ends, y_ends))
+        yield _text(_LEFT + share * _WIDTH, _BOTTOM + 16, f"{10**at_x if chart.log_x else at_x:.2g}")
+        yield _text(_LEFT - 6, _BOTTOM - share * _HEIGHT + 4, f"{round(at_y, 2):.4g}", "end")
+    yield _text(_LEFT + _WIDTH / 2, _BOTTOM + 36, chart.x_label)
+    yield _text(-_TOP - _HEIGHT / 2, 14, chart.y_label, more='transform="rotate(-90)"')
+
+
 def _svg(chart: Chart) -> Iterator[str]:
-    lines = [(np.log10(c.x) if chart.log_x else np.asarray(c.x), np.asarray(c.y)) for c in chart.curves]
-    xs, ys = chart.heat[:2] if chart.heat else (np.concatenate(parts) for parts in zip(*lines, strict=True))
-    x_ends, y_ends = (xs.min(), xs.max()), (ys.min(), ys.max())
-    across, down = (_LEFT, _LEFT + _WIDTH), (_TOP + _HEIGHT, _TOP)
+    xs = [np.log10(curve.x) if chart.log_x else np.asarray(curve.x) for curve in chart.curves]
+    ys = [np.asarray(curve.y) for curve in chart.curves]
+    all_x, all_y = chart.heat[:2] if chart.heat else (np.concatenate(xs), np.concatenate(ys))
+    x_ends, y_ends = (all_x.min(), all_x.max()), (all_y.min(), all_y.max())
     frame = f'x="{_LEFT}" y="{_TOP}" width="{_WIDTH}" height="{_HEIGHT}"'
 
     yield f'<svg width="640" height="290" role="img" aria-label="{escape(chart.title)}">'
     yield _text(_LEFT, 14, chart.title, "start")
     if chart.heat:
-        best = float(chart.heat[2].max())
-        shades = 255 * (chart.heat[2][::-1] - best + 6) / 6
+        _, _, values = chart.heat
+        best = float(values.max())
+        shades = 255 * (values[::-1] - best + _MAP_DEPTH) / _MAP_DEPTH
         yield f'<image {frame} preserveAspectRatio="none" style="image-rendering:pixelated" href="{_png(shades)}"/>'
-        yield _text(across[1] + 12, 40, f"white {best:.1f}", "start") + _text(
-            across[1] + 12, 58, f"black {best - 6:.1f} or less", "start"
-        )
+        yield _legend(0, f"white {best:.1f}")
+        yield _legend(1, f"black {best - _MAP_DEPTH:.1f} or less")
     yield f'<rect {frame} fill="none" stroke="#888"/>'
-    for number, (curve, (x, y)) in enumerate(zip(chart.curves, lines, strict=True)):
-        points = " ".join(
-            f"{a:.1f},{b:.1f}" for a, b in zip(np.interp(x, x_ends, across), np.interp(y, y_ends, down), strict=True)
-        )
+    for number, curve in enumerate(chart.curves):
+        across = np.interp(xs[number], x_ends, (_LEFT, _RIGHT))
+        down = np.interp(ys[number], y_ends, (_BOTTOM, _TOP))
+        points = " ".join(f"{x:.1f},{y:.1f}" for x, y in zip(across, down, strict=True))
         color = PALETTE[number % len(PALETTE)]
         yield f'<polyline points="{points}" fill="none" stroke="{color}" stroke-width="2"/>'
-        yield _text(across[1] + 12, 40 + 18 * number, f"— {curve.name}", "start", f'fill="{color}"')
-    for share in np.linspace(0, 1, 5):
-        at_x, at_y = (float(np.interp(share, (0, 1), ends)) for ends in (x_ends, y_ends))
-        yield _text(_LEFT + share * _WIDTH, down[0] + 16, f"{10**at_x if chart.log_x else at_x:.2g}")
-        yield _text(_LEFT - 6, down[0] - share * _HEIGHT + 4, f"{round(at_y, 2):.4g}", "end")
-    yield _text(_LEFT + _WIDTH / 2, down[0] + 36, chart.x_label)
-    yield _text(-_TOP - _HEIGHT / 2, 14, chart.y_label, more='transform="rotate(-90)"') + "</svg>"
+        yield _legend(number, f"— {curve.name}", f'fill="{color}"')
+    yield from _axes(chart, x_ends, y_ends)
+    yield "</svg>"
+
+
+def _table_row(cells: Sequence[str], tag: str) -> str:
+    return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
 
 
 def _figures(figures: Figures) -> Iterator[str]:
     if figures.table:
-        tags = ["th"] + ["td"] * (len(figures.table) - 1)
-        rows = (
-            "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row)
-            for tag, row in zip(tags, figures.table, strict=True)
-        )
-        yield "<table>" + "".join(f"<tr>{row}</tr>" for row in rows) + "</table>"
+        heading, *rows = figures.table
+        yield "<table>" + _table_row(heading, "th") + "".join(_table_row(row, "td") for row in rows) + "</table>"
     for chart in figures.charts:
         yield from _svg(chart)
     for name, picture in figures.pictures.items():
@@ -102,7 +115,8 @@ def as_html(outcomes: Sequence[Outcome]) -> str:
     last = None
     for title, claim, finding in outcomes:
         if title != last:
-            parts.append(f"<h2>{escape(last := title)}</h2>")
+            parts.append(f"<h2>{escape(title)}</h2>")
+            last = title
         parts += [
             f'<section class="{"holds" if finding.holds else "fails"}"><h3>{escape(claim.statement)}</h3>',
             f"<p><i>{escape(claim.place)}.</i> Criterion: {escape(claim.criterion)}</p>",

@@ -43,8 +43,9 @@ def text_original(scale: int = 4) -> Bytes:
         (4, 26, "Zoom Studio"),
         (38, 15, "Staircases, smoothed"),
         (60, 11, "Sphinx of black quartz, judge"),
+        (78, 9, "my vow. 0123456789 (1 + x/y) & Co."),
     ]
-    for top, size, words in [*lines, (78, 9, "my vow. 0123456789 (1 + x/y) & Co.")]:
+    for top, size, words in lines:
         draw.text((5 * scale, top * scale), words, 0, ImageFont.load_default(size * scale))
     return np.array(image)
 
@@ -59,7 +60,9 @@ def line_art(side: int = 240) -> Bytes:
     draw = ImageDraw.Draw(image)
     for number in range(24):
         x0, y0, x1, y1 = chance.integers(0, 4 * side, 4).tolist()
-        color, width = tuple(chance.integers(0, 180, 3) * (number % 2)), 4 * (1 + number % 3)
+        tint = tuple(chance.integers(0, 180, 3))
+        color = tint if number % 2 else (0, 0, 0)
+        width = 4 * (1 + number % 3)
         if number % 4:
             draw.line((x0, y0, x1, y1), color, width)
         else:

@@ -18,6 +18,7 @@ PILLOW = {
     "Pillow Lanczos": Image.Resampling.LANCZOS,
 }
 BASELINE = "Pillow Lanczos"
+_MARGIN = 4  # input pixels: beyond the reach of Pillow's widest kernel
 
 
 @dataclass(frozen=True)
@@ -34,9 +35,12 @@ def pillow_resize(image: Pixels, size: tuple[int, ...], kind: Image.Resampling, 
     height, width = image.shape[:2]
     box = None
     if grid == "samples":
-        top, left = 4.5 - height / size[0] / 2, 4.5 - width / size[1] / 2
+        # Pillow knows the centred grid only. It is given a box that is shifted, inside a mirrored margin.
+        top = _MARGIN + 0.5 - height / size[0] / 2
+        left = _MARGIN + 0.5 - width / size[1] / 2
         box = (left, top, left + width, top + height)
-        image = np.pad(image, [(4, 5), (4, 5)] + [(0, 0)] * (image.ndim - 2), "symmetric")
+        margins = [(_MARGIN, _MARGIN + 1) if axis < 2 else (0, 0) for axis in range(image.ndim)]
+        image = np.pad(image, margins, "symmetric")
     if image.dtype == np.uint8 and image.shape[2:] in ((), (2,), (3,), (4,)):
         return np.asarray(Image.fromarray(image).resize((size[1], size[0]), kind, box))
     planes = np.moveaxis(np.atleast_3d(image), 2, 0).astype(np.float32)

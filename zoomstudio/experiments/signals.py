@@ -1,6 +1,7 @@
 """Experiments in one dimension: steps, kernels and their spectra, and edge-forming on a few samples."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,17 +19,23 @@ _HALF = 16  # samples on each side of a step or an impulse
 # In one dimension a ×2 stage has one free pixel between two pins, which stays midway whatever q is.
 _ONE_STAGE = {"recursive": False}
 _POSITION = "Position (input pixels)"
+_FREQUENCY = "Frequency (cycles per input pixel)"
+_OFFSET = 2  # lifts a signal away from black and white, where some methods would hide their overshoot
+_FINE = 64  # points per input pixel on a kernel's curve
+_COARSE = 8  # the same for a method that iterates, and is slow at a large factor
+_NYQUIST = 0.5
+_FLOOR_DB = -80
+_EXACT = 1e-5  # what float32 can promise
 
 
 def _job(samples: Values, factor: int, method: str, settings: Settings) -> Job:
-    # An offset keeps methods that know black and white from hiding their overshoot there.
     options = {**settings, "data_range": 1.0, "linear_light": False}
-    return Job(samples[None] + 2, (1, factor), method, grid="samples", settings=options)
+    return Job(samples[None] + _OFFSET, (1, factor), method, grid="samples", settings=options)
 
 
 def line(samples: Values, factor: int, method: str, settings: Settings) -> Values:
     """A row of samples, enlarged; output j sits at j / factor."""
-    return _job(samples, factor, method, settings).run()[0] - 2
+    return _job(samples, factor, method, settings).run()[0] - _OFFSET
 
 
 def step_line(factor: int, method: str, settings: Settings, phase: int = 0) -> tuple[Values, Values]:
@@ -58,7 +65,7 @@ def _iterations(samples: Values, factor: int, settings: Settings) -> dict[str, V
     """The start, the result, and up to four steps between."""
     frames = list(_job(samples, factor, "edge-forming", settings).frames())
     chosen = sorted({round(index) for index in np.linspace(0, len(frames) - 1, 6)})
-    return {frames[index].label: frames[index].pixels[0] - 2 for index in chosen}
+    return {frames[index].label: frames[index].pixels[0] - _OFFSET for index in chosen}
 
 
 def step_response(compared: Compared, factor: int) -> Iterator[Figures]:
@@ -91,9 +98,9 @@ def step_response(compared: Compared, factor: int) -> Iterator[Figures]:
 def response(method: str, settings: Settings, phase: int = 0) -> tuple[Values, Values]:
     """A kernel as defined; for other methods, what they make of one bright sample."""
     if find_method(method) in KERNELS:
-        x = np.arange(-_HALF * 64, _HALF * 64) / 64
+        x = np.arange(-_HALF * _FINE, _HALF * _FINE) / _FINE
         return x, kernels.named(method, complete_settings(find_method(method), settings))(x)
-    factor = 64 if find_method(method).rotates else 8
+    factor = _FINE if find_method(method).rotates else _COARSE
     impulse = (np.arange(2 * _HALF + 2) == _HALF + phase).astype(np.float64)
     x = np.arange(len(impulse) * factor) / factor - _HALF - phase
     near = (x >= -_HALF) & (x < _HALF)
@@ -109,49 +116,59 @@ def constant_error(method: str, settings: Settings) -> float:
     """How far shifted copies of the kernel are from summing to 1, before weights are normalised."""
     if find_method(method) in KERNELS:
         return float(np.abs(response(method, settings)[1].reshape(2 * _HALF, -1).sum(axis=0) - 1).max())
-    return float(np.abs(line(np.ones(2 * _HALF), 8, method, settings) - 1).max())
+    return float(np.abs(line(np.ones(2 * _HALF), _COARSE, method, settings) - 1).max())
 
 
 def interpolation_error(x: Values, h: Values) -> float:
     return float(np.abs(h - (x == 0))[x % 1 == 0].max())
 
 
+def _yes_or_error(error: float) -> str:
+    return "yes" if error < _EXACT else f"no, off by {error:.2g}"
+
+
+def _decibels(gain: Values) -> Values:
+    return 20 * np.log10(np.maximum(gain, 10 ** (_FLOOR_DB / 20)))
+
+
+def _basis_functions(method: str, settings: Settings) -> list[Curve]:
+    """The hats of a method with shifted knots; none for any other."""
+    full = complete_settings(find_method(method), settings)
+    if "tau" not in full:
+        return []
+    x = np.linspace(-2, 3, 501)
+    names = ("φ₀", "φ₁") if "alpha" in full else ("shifted hat",)
+    return [Curve(name, x, Knots.of(full).hat(knot, x)) for knot, name in enumerate(names)]
+
+
 def kernel_shapes(compared: Compared) -> Iterator[Figures]:
     frequencies = np.linspace(0, 2, 201)
-    shapes, linear, logarithmic, bases = [], [], [], []
+    shapes, gains, bases = [], [], []
     table = [["Method", "Interpolates", "Keeps constants", "Gain at Nyquist"]]
     for method, settings in compared.items():
         for name, phase in _phases(method).items():
             x, h = response(method, settings, phase)
             gain = spectrum(x, h, frequencies)
-            shapes.append(Curve(name, x[np.abs(x) <= 4], h[np.abs(x) <= 4]))
-            linear.append(Curve(name, frequencies, gain))
-            logarithmic.append(Curve(name, frequencies, 20 * np.log10(np.maximum(gain, 1e-4))))
-            errors = interpolation_error(x, h), constant_error(method, settings)
-            table.append([name, *("yes" if e < 1e-5 else f"no, off by {e:.2g}" for e in errors), f"{gain[50]:.3f}"])
-        if "tau" in (full := complete_settings(find_method(method), settings)):
-            x = np.linspace(-2, 3, 501)
-            names = ("φ₀", "φ₁") if "alpha" in full else ("shifted hat",)
-            bases += [Curve(name, x, Knots.of(full).hat(knot, x)) for knot, name in enumerate(names)]
+            near = np.abs(x) <= 4
+            shapes.append(Curve(name, x[near], h[near]))
+            gains.append(Curve(name, frequencies, gain))
+            interpolates = _yes_or_error(interpolation_error(x, h))
+            keeps_constants = _yes_or_error(constant_error(method, settings))
+            table.append([name, interpolates, keeps_constants, f"{np.interp(_NYQUIST, frequencies, gain):.3f}"])
+        bases += _basis_functions(method, settings)
 
-    x, edges, across = np.linspace(-4, 4, 401), [0, 0.5, 0.5, 2], "Frequency (cycles per input pixel)"
+    x = np.linspace(-4, 4, 401)
+    shapes.append(Curve("ideal (sinc)", x, np.sinc(x), "guide"))
+    gains.append(Curve("ideal", [0, _NYQUIST, _NYQUIST, 2], [1, 1, 0, 0], "guide"))
+    in_decibels = [replace(curve, y=_decibels(np.asarray(curve.y))) for curve in gains]
     charts = [
-        Chart(
-            "Kernel, or response to one sample",
-            _POSITION,
-            "Weight",
-            [*shapes, Curve("ideal (sinc)", x, np.sinc(x), "guide")],
-        ),
-        Chart("Spectrum", across, "Gain", [*linear, Curve("ideal", edges, [1, 1, 0, 0], "guide")]),
-        Chart(
-            "Spectrum in decibels",
-            across,
-            "Gain (dB)",
-            [*logarithmic, Curve("ideal", edges, [0, 0, -80, -80], "guide")],
-            y_range=(-82, 5),
-        ),
+        Chart("Kernel, or response to one sample", _POSITION, "Weight", shapes),
+        Chart("Spectrum", _FREQUENCY, "Gain", gains),
+        Chart("Spectrum in decibels", _FREQUENCY, "Gain (dB)", in_decibels, y_range=(_FLOOR_DB - 2, 5)),
     ]
-    yield Figures(charts + [Chart("Basis functions", _POSITION, "Weight", bases)] * bool(bases), table)
+    if bases:
+        charts.append(Chart("Basis functions", _POSITION, "Weight", bases))
+    yield Figures(charts, table)
 
 
 def forming_in_one_dimension(
@@ -162,15 +179,6 @@ def forming_in_one_dimension(
     lines = _iterations(values, factor, {**settings, **_ONE_STAGE})
     lines |= {method: line(values, factor, method, own) for method, own in others.items() if method != "edge-forming"}
     curves = [Curve(name, np.arange(count) / factor, y[:count]) for name, y in lines.items()]
-    points = Curve("samples", np.arange(len(values)), values, "points")
-    yield Figures(
-        [
-            Chart(
-                "Edge-forming in one dimension and one stage",
-                _POSITION,
-                "Value",
-                [*curves, points],
-                y_range=(-0.15, 1.15),
-            )
-        ]
-    )
+    curves.append(Curve("samples", np.arange(len(values)), values, "points"))
+    title = "Edge-forming in one dimension and one stage"
+    yield Figures([Chart(title, _POSITION, "Value", curves, y_range=(-0.15, 1.15))])

@@ -18,6 +18,10 @@ ABOUT_THE_CAMERA = ("sensor", "sensor_width", "noise")
 
 _NOT_TUNED = ("solver", "eta", "theta")  # ways to reach a result, not choices of result
 _PASSES = 3
+_LEAST_GAIN = 1e-3  # dB; less is no reason to leave the user's value
+_FIRST_VALUES = 5
+_REACH = 3  # on a logarithmic scale, the first pass goes this many times beyond the recommended range
+_NARROWING = 0.3  # on a linear scale, each pass reaches this share as far as the one before
 
 
 def spread(parameter: Parameter, low: float, high: float, count: int) -> list[Value]:
@@ -27,21 +31,31 @@ def spread(parameter: Parameter, low: float, high: float, count: int) -> list[Va
     return list(dict.fromkeys(round(v) if parameter.kind == "integer" else float(f"{v:.3g}") for v in values))
 
 
+def _search_range(parameter: Parameter, low: float, high: float, current: Value, narrowing: int) -> tuple[float, float]:
+    """At first wider than the recommended `low` to `high`, and then ever closer around the current value."""
+    if narrowing == 0 or isinstance(current, str):
+        if parameter.logarithmic:
+            return low / _REACH, high * _REACH
+        distance = (high - low) / 2
+        return low - distance, high + distance
+    if parameter.logarithmic:
+        ratio = _REACH ** (0.5**narrowing)
+        return current / ratio, current * ratio
+    distance = (high - low) * _NARROWING**narrowing
+    return current - distance, current + distance
+
+
 def _candidates(parameter: Parameter, current: Value, narrowing: int) -> list[Value]:
+    is_first_pass = narrowing == 0
     if not parameter.range or not parameter.recommended:
-        return [] if narrowing else [*parameter.choices] or [True, False]
+        if not is_first_pass:
+            return []
+        return list(parameter.choices or (True, False))
     low, high = parameter.recommended
     if parameter.name == "iterations":  # more is rarely worse, only slower
-        return [] if narrowing else spread(parameter, low, min(high, 2 * float(parameter.default)), 3)
-    if narrowing == 0 or isinstance(current, str):
-        width = (high - low) / 2
-        ends = (low / 3, high * 3) if parameter.logarithmic else (low - width, high + width)
-    elif parameter.logarithmic:
-        ends = (current / 3 ** (0.5**narrowing), current * 3 ** (0.5**narrowing))
-    else:
-        ends = (current - (high - low) * 0.3**narrowing, current + (high - low) * 0.3**narrowing)
-    low, high = np.clip(ends, *parameter.range)
-    return [*parameter.choices, *spread(parameter, low, high, 2 if narrowing else 5)]
+        return spread(parameter, low, min(high, 2 * float(parameter.default)), 3) if is_first_pass else []
+    low, high = np.clip(_search_range(parameter, low, high, current, narrowing), *parameter.range)
+    return [*parameter.choices, *spread(parameter, low, high, _FIRST_VALUES if is_first_pass else 2)]
 
 
 @dataclass(frozen=True)
@@ -75,8 +89,12 @@ def tune(
     plan = [(narrowing, parameter) for narrowing in range(_PASSES) for parameter in tunable(recipe.method, fixed)]
     for number, (narrowing, parameter) in enumerate(plan, 1):
         current = recipe.complete[parameter.name]
-        for value in _candidates(parameter, current, narrowing) if parameter.applies(recipe.complete) else []:
+        values = _candidates(parameter, current, narrowing) if parameter.applies(recipe.complete) else []
+        for value in values:
             trial = recipe.with_settings(**{parameter.name: value})
-            if value != current and not method.caution(trial.complete) and (result := score(trial)) > best + 1e-3:
+            if value == current or method.caution(trial.complete):
+                continue
+            result = score(trial)
+            if result > best + _LEAST_GAIN:
                 recipe, best = trial, result
         yield Tuning(recipe, best, start, number / len(plan))

@@ -14,14 +14,17 @@ from zoomstudio.engine.rotation import Rotation
 from zoomstudio.engine.table import find_method
 from zoomstudio.experiments.figures import Chart, Compared, Curve, Figures
 
-STEPS, DEGREES = 15, 24.0
+STEPS = 15
+DEGREES = 24.0
+_DISC_RADIUS = 0.45  # of the shorter side
+_LEAST_RADIUS = 0.75  # takes in the pixels of a 2×2 image
 
 
 @lru_cache(maxsize=4)
 def _disc(shape: tuple[int, ...]) -> NDArray[np.bool_]:
     """The part that never leaves the frame."""
     y, x = np.ogrid[: shape[0], : shape[1]]
-    return np.hypot(y - (shape[0] - 1) / 2, x - (shape[1] - 1) / 2) <= max(0.45 * min(shape), 0.75)
+    return np.hypot(y - (shape[0] - 1) / 2, x - (shape[1] - 1) / 2) <= max(_DISC_RADIUS * min(shape), _LEAST_RADIUS)
 
 
 def disc_psnr(truth: Planes, result: Planes) -> float:
@@ -49,6 +52,11 @@ def disc_range(image: Planes) -> tuple[float, float]:
     return float(inside.min()), float(inside.max())
 
 
+def _range_cells(image: Planes) -> list[str]:
+    """Whole grey levels, or an exponent once an unstable method has run away."""
+    return [f"{end:.4g}" if abs(end) > 1e4 else f"{end:.0f}" for end in disc_range(image)]
+
+
 def repeated_rotation(
     image: Planes, compared: Compared, steps: int = STEPS, degrees: float = DEGREES
 ) -> Iterator[Figures]:
@@ -62,19 +70,11 @@ def repeated_rotation(
         angle = step * degrees % 360
         truth = Rotation(angle, "lanczos", {"lobes": 6}).of_planes(image[None])[0] if angle else image
         results = {method: next(run) for method, run in runs.items()}
-        table = [
-            ["Method", "PSNR (dB)", "Minimum", "Maximum"],
-            ["original", "", *(f"{v:.0f}" for v in disc_range(image))],
-        ]
+        table = [["Method", "PSNR (dB)", "Minimum", "Maximum"], ["original", "", *_range_cells(image)]]
         for method, result in results.items():
-            scores[method].append(disc_psnr(truth, result))
-            table.append(
-                [
-                    method,
-                    f"{scores[method][-1]:.2f}",
-                    *(f"{v:.4g}" if abs(v) > 1e4 else f"{v:.0f}" for v in disc_range(result)),
-                ]
-            )
+            score = disc_psnr(truth, result)
+            scores[method].append(score)
+            table.append([method, f"{score:.2f}", *_range_cells(result)])
         curves = [Curve(method, range(1, step + 1), list(values), "marked") for method, values in scores.items()]
         chart = Chart(f"Rotations by {degrees:g}°", "Rotations", "PSNR (dB)", curves)
         yield Figures([chart], table, {"original": image, **results}, step / steps)
@@ -90,15 +90,12 @@ def knot_map(image: Planes, points: int = 21) -> Iterator[Figures]:
 
     for row in reversed(range(points)):
         values[row] = run_all(score, [(tau, alphas[row]) for tau in taus])
-        best = np.unravel_index(np.nanargmax(values), values.shape)
+        best_row, best_column = np.unravel_index(np.nanargmax(values), values.shape)
         table = [
             ["", "τ", "α", "PSNR (dB)"],
-            ["best", f"{taus[best[1]]:.3g}", f"{alphas[best[0]]:.3g}", f"{values[best]:.2f}"],
+            ["best", f"{taus[best_column]:.3g}", f"{alphas[best_row]:.3g}", f"{values[best_row, best_column]:.2f}"],
+            ["linear", "0", "1", f"{values[-1, 0]:.2f}"],
         ]
-        table.append(["linear", "0", "1", f"{values[-1, 0]:.2f}"])
         title = f"PSNR (dB) after {STEPS} rotations by {DEGREES:g}°"
-        yield Figures(
-            [Chart(title, "τ (shift)", "α (gap)", heat=(taus, alphas, values.copy()))],
-            table,
-            done=1 - row / points,
-        )
+        chart = Chart(title, "τ (shift)", "α (gap)", heat=(taus, alphas, values.copy()))
+        yield Figures([chart], table, done=1 - row / points)

@@ -1,4 +1,7 @@
-"""The papers' claims, each tried on our own samples. A verdict is computed, never assumed."""
+"""The papers' claims, each tried on our own samples. A verdict is computed, never assumed.
+
+There is one module for each paper. Read `textbook` first: its claims are the shortest.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field

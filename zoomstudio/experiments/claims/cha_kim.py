@@ -15,6 +15,7 @@ from zoomstudio.experiments.reference import Pixels, central_grey
 
 PAPER = Paper("Cha and Kim: Edge-forming methods for image zooming")
 
+_MID_GREY = 127.5
 _FIGURE_1: dict[str, tuple[str, dict[str, float]]] = {
     "nearest": ("nearest", {}),
     "linear": ("linear", {}),
@@ -32,8 +33,12 @@ def _start(image: Pixels, factor: int) -> Pixels:
     return _zoom(image, factor, "cubic", a=0)
 
 
+def _roughness_of(picture: Pixels) -> float:
+    return contour_roughness(picture, _MID_GREY)
+
+
 def _roughness(pictures: dict[str, Pixels]) -> dict[str, float]:
-    return {name: contour_roughness(picture, 127.5) for name, picture in pictures.items()}
+    return {name: _roughness_of(picture) for name, picture in pictures.items()}
 
 
 def _face(side: int) -> Pixels:
@@ -92,10 +97,10 @@ def _first_stencil_is_better() -> Finding:
         for k in (4, 8)
         for way, settings in ways.items()
     }
-    ratios = {name: (rough := _roughness(pictures))["d1"] / rough["d2"] for name, pictures in runs.items()}
+    ratios = {name: _roughness_of(pictures["d1"]) / _roughness_of(pictures["d2"]) for name, pictures in runs.items()}
     better = sum(ratio < 1 for ratio in ratios.values())
     return Finding(
-        better > 2,
+        better > len(runs) / 2,
         f"roughness of D₁ over D₂: {listing(ratios, '.3f')}",
         Figures(pictures=runs["×4 recursive"]),
     )
@@ -128,9 +133,11 @@ def _recursion_is_better() -> Finding:
 )
 def _errors_are_thin() -> Finding:
     truth, result = samples.shapes_original().astype(np.float32), _zoom(samples.shapes(), 9)
-    contrast = ndimage.morphological_gradient(truth, 19)
-    depth = ndimage.distance_transform_edt(np.abs(truth - result) > np.maximum(contrast / 2, 20))
-    median, most = np.percentile(2 * depth[(depth > 0) & (depth == ndimage.maximum_filter(depth, 3))] - 1, [50, 99])
+    contrast = ndimage.morphological_gradient(truth, 2 * 9 + 1)  # within an input pixel either way
+    faint = 20  # grey levels: in a flat part, a smaller error makes no line
+    depth = ndimage.distance_transform_edt(np.abs(truth - result) > np.maximum(contrast / 2, faint))
+    is_ridge = (depth > 0) & (depth == ndimage.maximum_filter(depth, 3))
+    median, most = np.percentile(2 * depth[is_ridge] - 1, [50, 99])
     pictures = {
         "original": truth,
         "start": _start(samples.shapes(), 9),
@@ -209,9 +216,7 @@ def _parameter_ranges() -> Finding:
     face, disk = _face(128), samples.disk()
     usual = _zoom(face, 4)
     agreement = min(psnr(usual, _zoom(face, 4, **corner)) for corner in corners)
-    rough = max(contour_roughness(_zoom(disk, 4, **corner), 127.5) for corner in corners) / contour_roughness(
-        _start(disk, 4), 127.5
-    )
+    rough = max(_roughness_of(_zoom(disk, 4, **corner)) for corner in corners) / _roughness_of(_start(disk, 4))
     return Finding(
         agreement >= 35 and rough < 1,
         f"least agreement {agreement:.1f} dB; greatest roughness {rough:.2f} of the start's",

@@ -1,5 +1,6 @@
 """El-Khamy's comparisons, on 128×128 photographs with baselines that are properly aligned."""
 
+import math
 from collections.abc import Callable, Sequence
 from functools import cache
 
@@ -11,7 +12,7 @@ from zoomstudio.engine.job import Job
 from zoomstudio.experiments import samples
 from zoomstudio.experiments.claims import Finding, Paper, listing
 from zoomstudio.experiments.figures import Chart, Curve, Figures
-from zoomstudio.experiments.inverse import LAMBDAS, SNRS, Trial
+from zoomstudio.experiments.inverse import LAMBDAS, SNRS, Trial, error_pictures
 from zoomstudio.experiments.reference import central_grey
 
 PAPER = Paper("El-Khamy et al.: A new approach for regularized image interpolation")
@@ -44,12 +45,8 @@ def _wins(errors: dict[str, float]) -> bool:
 )
 def _lowest_error() -> Finding:
     errors, trial = _means(["cubic", "spline"]), _trials()[0]
-    pictures = {f"{m}: error ×4": 255 - 4 * np.abs(trial.enlarged(m, {}) - trial.truth) for m in errors}
-    return Finding(
-        _wins(errors),
-        f"MSE: {listing(errors, '.1f')}",
-        Figures(pictures={"original": trial.truth, **pictures}),
-    )
+    pictures = error_pictures(trial.truth, {method: trial.enlarged(method, {}) for method in errors})
+    return Finding(_wins(errors), f"MSE: {listing(errors, '.1f')}", Figures(pictures=pictures))
 
 
 @PAPER.claim("Figure 5", "It preserves edges better than they do.", f"Correlation over Sobel edge pixels, {_MEAN}.")
@@ -94,7 +91,7 @@ def _iteration_is_slow() -> Finding:
 
 
 def _lambda_has_little_effect(solver: str, highest: float) -> Finding:
-    lambdas = [lam for lam in LAMBDAS if lam <= highest * 1.01]
+    lambdas = [lam for lam in LAMBDAS if lam <= highest or math.isclose(lam, highest)]
     errors = [
         float(np.mean([t.mse("regularized", {"solver": solver, "lam": lam}) for t in _trials()])) for lam in lambdas
     ]
@@ -127,7 +124,9 @@ def _most_noise_levels() -> Finding:
     rows = [_means(["cubic", "spline"], snr=snr) for snr in SNRS]
     won = [snr for snr, errors in zip(SNRS, rows, strict=True) if _wins(errors)]
     curves = [Curve(method, SNRS, [errors[method] for errors in rows], "marked") for method in rows[0]]
-    measured = f"least at {len(won)} of {len(SNRS)}" + f": {', '.join(map(str, won))} dB" * bool(won)
+    measured = f"least at {len(won)} of {len(SNRS)}"
+    if won:
+        measured += f": {', '.join(map(str, won))} dB"
     return Finding(
         2 * len(won) > len(SNRS), measured, Figures([Chart("Error against noise", "SNR (dB)", "MSE", curves)])
     )

@@ -19,6 +19,7 @@ from zoomstudio.experiments.turning import disc_psnr, disc_range, full_turn, kno
 PAPER = Paper("Ichige, Blu and Unser: Multiwavelet-like bases for high quality image interpolation")
 
 _METHODS = ("linear", "shifted-linear", "two-generator")
+_ROUNDING = 1e-3  # grey levels that fifteen rotations in float32 may add
 
 
 @cache
@@ -81,11 +82,13 @@ def _almost_as_good() -> Finding:
     "The width of the range after the rotations is ordered so on each image.",
 )
 def _ranges() -> Finding:
-    table, ordered = [["Minimum / maximum", "original", *_METHODS]], 0
+    table = [["Minimum / maximum", "original", *_METHODS]]
+    ordered = 0
     for name, image in _images().items():
         ranges = [disc_range(picture) for picture in (image, *_turned(name).values())]
         original, linear, shifted, two = (high - low for low, high in ranges)
-        ordered += linear <= original + 1e-3 and linear < two < shifted
+        if linear <= original + _ROUNDING and linear < two < shifted:
+            ordered += 1
         table.append([name, *(f"{low:.0f} / {high:.0f}" for low, high in ranges)])
     return Finding(
         ordered == len(_images()), f"ordered so on {ordered} of {len(_images())} images", Figures(table=table)

@@ -37,7 +37,7 @@ def _interpolators() -> Finding:
 def _side_lobes() -> Finding:
     frequencies = np.linspace(0, 3, 301)
     gains = {method: spectrum(*response(method, {}), frequencies) for method in ("nearest", "linear")}
-    lobes = {method: float(gain[100:].max()) for method, gain in gains.items()}
+    lobes = {method: float(gain[frequencies >= 1].max()) for method, gain in gains.items()}
     chart = Chart(
         "Spectrum",
         "Cycles per pixel",
@@ -60,7 +60,8 @@ def _nyquist() -> Finding:
 )
 def _quadratics() -> Finding:
     x = np.arange(-8 * 8, 8 * 8) / 64
-    errors = {a: float(np.abs(line(x[::8] ** 2, 8, "cubic", {"a": a}) - x**2)[24:-24].max()) for a in _SLOPES}
+    inner = np.s_[24:-24]  # the mirrored border is no parabola
+    errors = {a: float(np.abs(line(x[::8] ** 2, 8, "cubic", {"a": a}) - x**2)[inner].max()) for a in _SLOPES}
     exact = [a for a, error in errors.items() if error < 1e-5]
     return Finding(exact == [-0.5], "error: " + listing({f"a = {a:g}:": error for a, error in errors.items()}, ".0e"))
 
