@@ -16,29 +16,32 @@ from collections.abc import Callable
 from pathlib import Path
 
 from zoomstudio import core
-from zoomstudio.core.compiled.code_cache import cache_folder
+from zoomstudio.core.compiled.code_cache import writable_folder
 from zoomstudio.engine.pool import Cancelled
 from zoomstudio.engine.table import DEFAULT, METHODS, find_method
 
 _REQUEST = "ZOOMSTUDIO_PREPARE"
+_POLL_SECONDS = 0.02  # how soon a wait notices that it was cancelled
 # What the first screen shows comes first.
 _FIRST = ("classical.interpolation", find_method(DEFAULT).module)
 _MODULES = tuple(dict.fromkeys((*_FIRST, *(method.module for method in METHODS), "classical.rotation", "volume")))
 
 
+def _is_bundle() -> bool:
+    return getattr(sys, "frozen", False)
+
+
 def _marker() -> Path | None:
     """A file that exists once this very code has been compiled by this Python and numba."""
-    folder, numba = cache_folder(), importlib.util.find_spec("numba")
+    folder, numba = writable_folder(), importlib.util.find_spec("numba")
     if folder is None or numba is None:
         return None
-    frozen = getattr(sys, "frozen", False)
-    paths = (
-        [Path(sys.executable)]
-        if frozen
-        else [*sorted(Path(core.__file__).parent.rglob("*.py")), Path(numba.origin or "")]
-    )
+    if _is_bundle():
+        paths = [Path(sys.executable)]
+    else:
+        paths = [*sorted(Path(core.__file__).parent.rglob("*.py")), Path(numba.origin or "")]
     stamps = [sys.version, *(f"{path} {path.stat().st_mtime}" for path in paths)]
-    return folder / f"prepared-{hashlib.sha256(repr(stamps).encode()).hexdigest()[:12]}"
+    return folder / f"prepared-{hashlib.sha256(ascii(stamps).encode()).hexdigest()[:12]}"
 
 
 def is_requested() -> bool:
@@ -66,14 +69,17 @@ class Preparation:
     def start(self) -> None:
         if (marker := _marker()) is None or marker.exists():
             return
-        command = [sys.executable] if getattr(sys, "frozen", False) else [sys.executable, "-P", "-m", "zoomstudio"]
+        command = [sys.executable] if _is_bundle() else [sys.executable, "-P", "-m", "zoomstudio"]
+        environment = {**os.environ, _REQUEST: "1", "NUMBA_DISABLE_JIT": "0"}
         try:
             self._process = subprocess.Popen(
                 command,
-                env={**os.environ, _REQUEST: "1"},
+                env=environment,
+                stdin=subprocess.DEVNULL,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,
                 text=True,
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),  # Windows would open a console for it
             )
         except OSError:
             return
@@ -98,7 +104,7 @@ class Preparation:
         """Until that module of `core` is loaded."""
         with self._changed:
             while not cancelled() and module in self._pending:
-                self._changed.wait(0.02)
+                self._changed.wait(_POLL_SECONDS)
         if cancelled():
             raise Cancelled
         if (name := f"zoomstudio.core.{module}") not in sys.modules:

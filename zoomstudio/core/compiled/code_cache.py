@@ -1,23 +1,75 @@
-"""Where compiled loops are kept: in the user's cache folder, so that the installation may be read-only."""
+"""Machine code kept between runs, in the user's cache folder, so that the installation may be read-only.
+
+The cache is a convenience: nothing here raises. An entry that is missing, stale or damaged is compiled again,
+and one that cannot be written is done without. Importing this loads no numba.
+"""
 
 import hashlib
 import os
+import secrets
 import tempfile
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
 import platformdirs
 
+_SEAL_BYTES = hashlib.sha256().digest_size
+
 
 @cache
 def cache_folder() -> Path | None:
-    """None where nothing can be written; then every start compiles anew."""
-    shared = b"".join(Path(__file__).with_name(name).read_bytes() for name in ("jit.py", "simd.py"))
-    root = Path(os.environ.get("ZOOMSTUDIO_CACHE") or platformdirs.user_cache_dir("zoomstudio"))
-    folder = root / hashlib.sha256(shared).hexdigest()[:12]
+    """None for a user without a home."""
+    try:
+        if chosen := os.environ.get("ZOOMSTUDIO_CACHE"):
+            return Path(chosen).expanduser().absolute()
+        usual = Path(platformdirs.user_cache_dir("zoomstudio"))
+    except (OSError, RuntimeError, KeyError):
+        return None
+    # Without a home, "~" stays as it is, and would become a folder of that name in the working folder.
+    return usual if usual.is_absolute() else None
+
+
+def writable_folder() -> Path | None:
+    folder = cache_folder()
+    if folder is None:
+        return None
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except OSError:
         return None
     return folder
+
+
+def _seal(version: bytes, code: bytes) -> bytes:
+    """Begins every entry. One flipped bit in machine code would crash the process, or change pixels."""
+    return hashlib.sha256(version + code).digest()
+
+
+def fetch(name: str, version: bytes) -> bytes | None:
+    """What `keep` was given under this name and version, if it is still whole."""
+    folder = cache_folder()
+    if folder is None:
+        return None
+    try:
+        entry = (folder / name).read_bytes()
+    except OSError:
+        return None
+    seal, code = entry[:_SEAL_BYTES], entry[_SEAL_BYTES:]
+    return code if seal == _seal(version, code) else None
+
+
+def keep(name: str, version: bytes, code: bytes) -> None:
+    """Replaces any other version in one step, since another process may be reading it."""
+    folder = writable_folder()
+    if folder is None:
+        return
+    partial = folder / f"{secrets.token_hex(6)}.part"
+    try:
+        with suppress(OSError):
+            partial.write_bytes(_seal(version, code) + code)
+            partial.replace(folder / name)
+    finally:
+        with suppress(OSError):
+            partial.unlink()

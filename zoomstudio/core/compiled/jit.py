@@ -1,23 +1,22 @@
 """Compiles the hot loops with numba and keeps the machine code in the user's cache folder.
 
 Loops release the GIL and run on the engine's thread pool: numba's own `parallel=True` aborts the
-process when two threads enter it. numba notices an edit to a loop's own file only, so compiled
-code calls helpers from its own file and from `simd`, whose digest names the cache folder.
+process when two threads enter it. The cache notices edits to a loop's own file and to `simd`,
+so compiled code takes its helpers from those two.
 """
 
-import threading
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.registry import CPUDispatcher
 
-from zoomstudio.core.compiled.code_cache import cache_folder
+from zoomstudio.core.compiled.loop_cache import LoopCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Not "nnan" or "ninf": divergence checks must see those values.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "nsz"}}
-_CONFIGURING = threading.Lock()
 
 
 def compiled(signature: str) -> Callable[[Function], Function]:
@@ -28,14 +27,9 @@ def compiled(signature: str) -> Callable[[Function], Function]:
     spelled = signature.replace("planes", "f4[:, :, :]").replace("image", "f4[:, :]")
 
     def decorate(function: Function) -> Function:
-        folder = cache_folder()
-        # numba reads this global as caching is switched on; other users of numba get theirs back.
-        with _CONFIGURING:
-            theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
-            try:
-                loop = numba.njit(cache=folder is not None, **_OPTIONS)(function)
-            finally:
-                numba.config.CACHE_DIR = theirs
+        # Not njit, which under NUMBA_DISABLE_JIT returns the bare function: lanes do not exist in plain Python.
+        loop = CPUDispatcher(function, locals={}, targetoptions={"nopython": True, **_OPTIONS})
+        LoopCache(function).attach_to(loop)
         loop.compile(spelled)
         loop.disable_compile()
         return cast(Function, loop)
