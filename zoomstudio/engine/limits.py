@@ -3,20 +3,20 @@
 import math
 from collections.abc import Sequence
 from numbers import Real
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-import psutil
 
 from zoomstudio.core.errors import SettingError, TooLargeError
 from zoomstudio.core.grid import Axis
 from zoomstudio.engine.declaration import folded, unknown
+from zoomstudio.engine.memory import available_memory
 
 GRIDS = ("centers", "samples")
 MAX_SIDE = 1_000_000
 MAX_PIXELS = 50 * 10**9
 WORKING_MEMORY = 300 * 2**20
+_TRIFLE = 2**24  # bytes; not worth asking the system about
 
 Factor = float | Sequence[float]
 
@@ -37,8 +37,10 @@ def plan_axes(shape: Sequence[int], factor: Factor | None, size: Sequence[int] |
     grid = folded(grid)
     if grid not in GRIDS:
         raise unknown("grid", grid, GRIDS)
-    if (factor is None) == (size is None):
-        raise SettingError("give a factor or a size" + ", not both" * (factor is not None))
+    if factor is None and size is None:
+        raise SettingError("give a factor or a size")
+    if factor is not None and size is not None:
+        raise SettingError("give a factor or a size, not both")
     if size is None:
         factors = _positive_numbers("factor", factor, len(shape), f"a positive number, or {len(shape)} of them")
     else:
@@ -54,20 +56,12 @@ def plan_axes(shape: Sequence[int], factor: Factor | None, size: Sequence[int] |
             f"the result would be too large, {'×'.join(f'{side:,.0f}' for side in sides[::-1])} pixels; the limit is "
             f"{MAX_SIDE:,} a side and {MAX_PIXELS // 10**9} gigapixels: choose a smaller factor or size"
         )
+    # Half a pixel is the least that rounds to one.
     return tuple(Axis.whole(length, max(k, 0.5 / length), grid) for length, k in zip(shape, factors, strict=True))
 
 
-def available_memory() -> int:
-    """In bytes, minding the limit of a Linux container."""
-    free = psutil.virtual_memory().available
-    try:
-        return min(free, int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    except (OSError, ValueError):
-        return free
-
-
 def require_memory(needed: int, remedy: str = "choose a smaller factor or size", subject: str = "the result") -> None:
-    if needed > 2**24 and needed + WORKING_MEMORY > (free := available_memory()):
+    if needed > _TRIFLE and needed + WORKING_MEMORY > (free := available_memory()):
         raise TooLargeError(
             f"{subject} is too large for memory: it needs {(needed + WORKING_MEMORY) / 1e9:.1f} GB and "
             f"{free / 1e9:.1f} GB are free; {remedy}"
