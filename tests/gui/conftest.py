@@ -5,7 +5,6 @@ import pytest
 from PySide6.QtCore import QEvent, QThread
 from PySide6.QtWidgets import QApplication
 
-from zoomstudio.engine.pool import THREAD_PREFIX
 from zoomstudio.engine.preparation import Preparation
 from zoomstudio.gui.lab.page import Page
 from zoomstudio.gui.parts import asking
@@ -85,4 +84,4 @@ def app(qtbot, monkeypatch):
     driver.close()
     assert not [text for _, text in driver.notices if "internal error" in text]
     # Python keeps a dummy record of each QThread that ever ran its code; those were checked above.
-    assert not [t for t in set(threading.enumerate()) - before if not t.name.startswith((THREAD_PREFIX, "Dummy"))]
+    assert not [t for t in set(threading.enumerate()) - before if not t.name.startswith("Dummy")]

@@ -1,10 +1,13 @@
-"""The threads that tiles run on. Compiled loops release the GIL, so these use every core."""
+"""The threads that tiles run on. Compiled loops release the GIL, so these use every core.
+
+They last as long as the call that started them. An executor would leave threads in its host, and refuses work
+once the main thread has ended.
+"""
 
 import os
 import threading
+from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
-from functools import cache
 from typing import TypeVar
 
 Item = TypeVar("Item")
@@ -13,7 +16,11 @@ Result = TypeVar("Result")
 Progress = Callable[[float], None]
 """Told the share that is done, 0..1, from any thread."""
 
-THREAD_PREFIX = "zoomstudio-tile"
+_helpers: set[threading.Thread] = set()
+"""Those at work for all calls together. It needs no lock: a race costs one thread too many for a moment."""
+
+if hasattr(os, "register_at_fork"):  # a forked child inherits the set but not its threads
+    os.register_at_fork(after_in_child=_helpers.clear)
 
 
 class Cancelled(Exception):
@@ -46,13 +53,24 @@ def thread_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-@cache
-def _executor(threads: int) -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(threads, THREAD_PREFIX)
+def _start_helper(work: Callable[[], None]) -> threading.Thread | None:
+    """None if every core has its helper, or the system gives no more threads."""
 
+    def serve() -> None:
+        _helpers.add(helper)
+        try:
+            work()
+        finally:
+            _helpers.discard(helper)
 
-if hasattr(os, "register_at_fork"):  # a forked child inherits the pool but not its threads
-    os.register_at_fork(after_in_child=_executor.cache_clear)
+    if len(_helpers) >= thread_count():
+        return None
+    helper = threading.Thread(target=serve, name="zoomstudio-tile")
+    try:
+        helper.start()
+    except RuntimeError:  # a ulimit, or the interpreter is shutting down
+        return None
+    return helper
 
 
 def run_all(
@@ -63,32 +81,42 @@ def run_all(
 ) -> list[Result]:
     """`work` on every item, in parallel. Nothing is still running when this returns or raises.
 
-    The calling thread works too, so a call makes progress even while others fill the pool, and
-    `work` may itself call this.
+    The calling thread works too, so a call makes progress even while others keep all helpers busy,
+    and `work` may itself call this.
     """
     results: dict[int, Result] = {}
-    queue = iter(range(len(items)))
-    failed = threading.Event()
+    failures: list[BaseException] = []
+    waiting = deque(range(len(items)))
 
-    def drain() -> None:
+    def do_next() -> None:
         try:
-            for index in queue:
-                if failed.is_set():
-                    return
-                if cancelled():
-                    raise Cancelled
-                results[index] = work(items[index])
-        except BaseException:
-            failed.set()
-            raise
+            index = waiting.popleft()
+        except IndexError:  # another thread took the last
+            return
+        if cancelled():
+            raise Cancelled
+        results[index] = work(items[index])
 
-    threads = thread_count()
-    others = [_executor(threads).submit(drain) for _ in range(min(threads, at_once or threads, len(items)) - 1)]
+    def assist() -> None:
+        try:
+            while waiting:
+                do_next()
+        except BaseException as failure:
+            waiting.clear()
+            failures.append(failure)
+
+    threads = min(thread_count(), at_once or len(items))
+    helpers: list[threading.Thread] = []
     try:
-        drain()
+        while waiting:
+            # Before every item, since helpers of other calls may have finished meanwhile.
+            while len(helpers) < threads - 1 and len(waiting) > 1 and (helper := _start_helper(assist)):
+                helpers.append(helper)
+            do_next()
     finally:
-        started = [future for future in others if not future.cancel()]
-        wait(started)
-    for future in started:
-        future.result()
+        waiting.clear()
+        for helper in helpers:
+            helper.join()
+    if failures:
+        raise failures[0]
     return [results[index] for index in range(len(items))]
