@@ -1,1 +1,8 @@
-"""The table of methods, and jobs that validate, tile, thread and cancel. Private."""
+"""The table of methods, and the jobs that run them: validate, tile, thread, cancel, report progress. Private.
+
+Read `library` first, which holds the public functions, then `table` and `job`.
+"""
+
+from zoomstudio.engine.forking import make_forks_safe
+
+make_forks_safe()
