@@ -1,0 +1,62 @@
+"""What the window writes is either complete or leaves the old file, at whichever byte the disk fills."""
+
+import os
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+
+resource = pytest.importorskip("resource")
+
+
+@contextmanager
+def room_for(size):
+    before = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, before[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, before)
+
+
+def too_small(size):
+    return (0, size // 2, size - 1)
+
+
+def check_export(app, action, path):
+    app.do(action, path)
+    size = path.stat().st_size
+    path.write_text("old")
+    for room in too_small(size):
+        with room_for(room):
+            app.do(action, path)
+        kind, text = app.notices[-1]
+        assert (kind, path.name in text) == ("error", True)
+        assert (path.read_text(), list(path.parent.iterdir())) == ("old", [path])
+    path.unlink()
+
+
+def test_sheets_and_animations(app, tmp_path):
+    app.use("edge-forming")
+    app.studio.tune({"iterations": 1})
+    app.settle()
+    for action, name in (("sheet", "sheet.jpg"), ("sheet", "sheet.png"), ("animation", "steps.gif")):
+        check_export(app, action, tmp_path / name)
+
+
+def test_the_plots_of_the_lab(app, tmp_path):
+    app.do("lab")
+    for name in ("plot.csv", "plot.png", "plot.svg"):
+        check_export(app, "save", tmp_path / name)
+
+
+def test_settings(app):
+    folder, preferences = Path(os.environ["ZOOMSTUDIO_CONFIG"]), app.window.preferences
+    preferences.set(theme="light", folder="a long name " * 50)
+    old = (folder / "window.ini").read_bytes()
+    for room in too_small(len(old)):
+        with room_for(room):
+            preferences.set(theme="system")
+        assert [(path.name, path.read_bytes()) for path in folder.iterdir()] == [("window.ini", old)]
+    preferences.set(layout="wipe")
+    assert b"theme=system" in (folder / "window.ini").read_bytes()
