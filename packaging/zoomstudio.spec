@@ -20,5 +20,7 @@ analysis = Analysis(
     module_collection_mode={"zoomstudio.core": "py"},
     excludes=["tkinter", "matplotlib", "cv2", "pytest", "hypothesis", "mypy"],
 )
-program = EXE(PYZ(analysis.pure), analysis.scripts, exclude_binaries=True, name="zoomstudio")
-COLLECT(program, analysis.binaries, analysis.datas, name="zoomstudio")
+modules = PYZ(analysis.pure)
+program = EXE(modules, analysis.scripts, exclude_binaries=True, name="zoomstudio")
+without_console = EXE(modules, analysis.scripts, exclude_binaries=True, name="zoomstudio-window", console=False)
+COLLECT(program, without_console, analysis.binaries, analysis.datas, name="zoomstudio")
