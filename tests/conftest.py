@@ -40,7 +40,6 @@ def cli(tmp_path, monkeypatch, capsys):
     from zoomstudio.__main__ import main
 
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("signal.signal", lambda *_: None)
 
     def run(*words):
         status = main([str(word) for word in words])

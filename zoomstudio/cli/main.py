@@ -1,11 +1,8 @@
 """Parsing the call, and turning failures into one line and an exit status."""
 
 import argparse
-import io
 import os
-import signal
 import sys
-import threading
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NoReturn
@@ -13,12 +10,16 @@ from typing import NoReturn
 from zoomstudio.cli import bench, methods, reproduce, zoom
 from zoomstudio.cli.console import complain
 from zoomstudio.cli.parameter_flags import respelled
+from zoomstudio.cli.streams import forgiving_stderr, forgiving_stdout, has_console
 from zoomstudio.core.errors import SettingError, ZoomError
 from zoomstudio.engine.declaration import unknown
+from zoomstudio.engine.stopping import on_request_to_stop
 from zoomstudio.engine.version import VERSION
 
 COMMANDS = {"zoom": zoom, "methods": methods, "bench": bench, "reproduce": reproduce}
-FAILED, WRONG_CALL, INTERRUPTED = 1, 2, 130
+FAILED = 1
+WRONG_CALL = 2
+INTERRUPTED = 130
 
 
 class _Parser(argparse.ArgumentParser):
@@ -45,31 +46,31 @@ def _window_file(arguments: Sequence[str]) -> Path | None:
     parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="an image to open in the window")
     parser.add_argument("--version", action="version", version=f"zoomstudio {VERSION}")
     parsed, others = parser.parse_known_args(arguments)
-    if parsed.file and not parsed.file.exists():
+    if not has_console():  # nobody would see a complaint, so the window opens and says what is wrong with the file
+        return parsed.file
+    if parsed.file and not os.path.exists(parsed.file):  # noqa: PTH110 (Path.exists raises on a name too long)
         raise unknown("command or file", str(parsed.file), COMMANDS)
     if others:
         parser.error(f"unrecognized arguments: {' '.join(others)}")
     return parsed.file
 
 
+def _interrupt() -> None:
+    # A closing terminal sends its signal twice. The second must not cut the cleaning up short.
+    if not isinstance(sys.exception(), KeyboardInterrupt):
+        raise KeyboardInterrupt
+
+
 def run(arguments: Sequence[str], open_window: Callable[[Path | None], int]) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # a console may lack θ, or a file name's letters
-            stream.reconfigure(errors="backslashreplace")
-    try:
-        if not arguments or arguments[0] not in COMMANDS:
-            return open_window(_window_file(arguments))
-        if threading.current_thread() is threading.main_thread():
-            signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a kill cleans up too
-        status = _run_command(arguments[0], arguments[1:])
-        sys.stdout.flush()
-        return status
-    except (ZoomError, MemoryError) as error:
-        complain(str(error) or "memory ran out")
-        return WRONG_CALL if isinstance(error, SettingError) else FAILED
-    except KeyboardInterrupt:
-        complain("interrupted")
-        return INTERRUPTED
-    except BrokenPipeError:  # as under `| head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return FAILED
+    with forgiving_stderr(), on_request_to_stop(_interrupt):
+        try:
+            with forgiving_stdout():
+                if arguments and arguments[0] in COMMANDS:
+                    return _run_command(arguments[0], arguments[1:])
+                return open_window(_window_file(arguments))
+        except (ZoomError, MemoryError) as error:
+            complain(str(error) or "memory ran out")
+            return WRONG_CALL if isinstance(error, SettingError) else FAILED
+        except KeyboardInterrupt:
+            complain("interrupted")
+            return INTERRUPTED

@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 import threading
+from pathlib import Path
 
 import imagecodecs
 import numpy as np
@@ -399,6 +400,33 @@ def step(window):
     run = run_app(script, QT_SCALE_FACTOR="1.5")
     ratio, copies, was_busy = run.stdout.split()
     assert (run.returncode, ratio, int(copies) > 0, was_busy) == (0, "1.5", True, "True")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="POSIX signals")
+def test_a_closed_terminal_ends_the_window_in_mid_export_and_leaves_no_file(tmp_path):
+    script = f"""
+import pathlib, signal
+from zoomstudio.gui.parts import asking
+signal.signal(signal.SIGHUP, signal.SIG_DFL)
+sys.stdout = sys.stderr = None
+folder = pathlib.Path({str(tmp_path)!r})
+def step(window):
+    if window.studio.picture.name != "camera.png":
+        window.studio.open_sample("camera")
+        window.exporter.start("Saving", save)
+    elif any(folder.iterdir()):
+        signal.raise_signal(signal.SIGHUP)
+def save(request):
+    from zoomstudio.engine.pool import Cancelled
+    from zoomstudio.files.atomic import atomic_file
+    with atomic_file(folder / "out.tif"):
+        request.stop.wait()
+        raise Cancelled
+    yield
+"""
+    run = run_app(script)
+    assert (run.returncode, list(tmp_path.iterdir())) == (0, [])
+    assert (Path(os.environ["ZOOMSTUDIO_CONFIG"]) / "window.ini").exists()
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="X11 and Wayland")

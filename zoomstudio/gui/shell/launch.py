@@ -4,12 +4,14 @@ import ctypes
 import importlib.util
 import os
 import re
-import signal
 import sys
+import threading
 from pathlib import Path
 
 from zoomstudio.core.errors import ZoomError
+from zoomstudio.engine.stopping import on_request_to_stop
 
+_HEARTBEAT_MS = 200
 _WITHOUT = "`zoomstudio zoom` works without a window"
 _PACKAGES = {"libEGL.so.1": "libegl1", "libGL.so.1": "libgl1", "libglib-2.0.so.0": "libglib2.0-0"}
 
@@ -18,8 +20,11 @@ def _missing_library(error: Exception) -> ZoomError:
     found = re.search(r"(lib[\w.+-]+?)\.so\.(\d+)(?=[\d.]*: cannot open)", str(error))
     if not found:
         return ZoomError(f"Qt cannot start: {error}; {_WITHOUT}")
-    package = _PACKAGES.get(found[0]) or found[1].lower() + "-" * found[1][-1].isdigit() + found[2]
-    return ZoomError(f"the window needs {found[0]}; on Debian or Ubuntu: sudo apt install {package}")
+    library, stem, version = found[0], found[1].lower(), found[2]
+    # Debian's rule: libxcb-cursor.so.0 is in libxcb-cursor0, and libdbus-1.so.3 in libdbus-1-3.
+    by_rule = f"{stem}-{version}" if stem[-1].isdigit() else f"{stem}{version}"
+    package = _PACKAGES.get(library, by_rule)
+    return ZoomError(f"the window needs {library}; on Debian or Ubuntu: sudo apt install {package}")
 
 
 def _check_linux_display() -> None:
@@ -62,11 +67,17 @@ def launch(path: Path | None) -> int:
 
     from zoomstudio.gui.shell.window import open_window
 
-    window = open_window(path)
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: QTimer.singleShot(0, window.close_without_asking))
-    # Python handles signals only while it runs, so the event loop has to call it now and then.
-    heartbeat = QTimer(window, interval=200)
-    heartbeat.timeout.connect(lambda: None)
-    heartbeat.start()
-    return application.exec()
+    stop_requested = threading.Event()
+    with on_request_to_stop(stop_requested.set):
+        window = open_window(path)
+
+        def close_if_requested() -> None:
+            if stop_requested.is_set():
+                window.close_without_asking()
+                application.exit()  # also out of a question that is still open
+
+        # Python handles signals only while it runs, so the event loop has to call it now and then.
+        heartbeat = QTimer(window, interval=_HEARTBEAT_MS)
+        heartbeat.timeout.connect(close_if_requested)
+        heartbeat.start()
+        return application.exec()

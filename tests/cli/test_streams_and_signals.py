@@ -1,0 +1,121 @@
+"""Whatever happens to the terminal, the work is either finished or cleaned up."""
+
+import io
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from zoomstudio.cli.main import run
+
+posix = pytest.mark.skipif(sys.platform != "linux", reason="needs sh, /dev/full and POSIX signals")
+PROGRAM = [sys.executable, "-m", "zoomstudio"]
+# A warning goes to stderr first, and then a line for each file to stdout.
+TALKATIVE = ["zoom", "a.npy", "b.npy", "-o", "out", "-m", "shifted-linear", "--tau", "0.6", "-v"]
+
+
+@pytest.fixture
+def inputs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in "ab":
+        np.save(f"{name}.npy", np.zeros((8, 8), np.uint8))
+
+
+def shapes():
+    return [np.load(path).shape for path in Path("out").iterdir()]
+
+
+def closed_stream():
+    stream = io.TextIOWrapper(io.BytesIO())
+    stream.close()
+    return stream
+
+
+@pytest.mark.parametrize("stream", [None, closed_stream()], ids=["pythonw", "closed"])
+def test_without_streams(inputs, monkeypatch, stream):
+    monkeypatch.setattr(sys, "stdout", stream)
+    monkeypatch.setattr(sys, "stderr", stream)
+    statuses = [run(words, None) for words in (TALKATIVE, ["methods"], ["zoom"], TALKATIVE)]
+    assert (statuses, shapes(), sys.stdout) == ([0, 0, 2, 1], [(16, 16)] * 2, stream)
+
+
+@posix
+def test_with_closed_descriptors(inputs):
+    done = subprocess.run(["sh", "-c", 'exec "$@" <&- >&- 2>&-', "sh", *PROGRAM, *TALKATIVE])
+    assert (done.returncode, shapes()) == (0, [(16, 16)] * 2)
+
+
+@posix
+def test_a_reader_that_has_gone_stops_no_batch(inputs):
+    reader, writer = os.pipe()
+    os.close(reader)
+    done = subprocess.run([*PROGRAM, *TALKATIVE], stdout=writer, stderr=writer)
+    os.close(writer)
+    assert (done.returncode, shapes()) == (0, [(16, 16)] * 2)
+
+
+@posix
+def test_output_that_a_full_disk_lost_is_reported():
+    with Path("/dev/full").open("w") as full:
+        done = subprocess.run([*PROGRAM, "methods"], stdout=full, stderr=subprocess.PIPE, text=True)
+    assert done.returncode == 1
+    assert done.stderr == "zoomstudio: error: cannot write to standard output: No space left on device\n"
+
+
+def test_without_a_console_a_missing_file_is_left_for_the_window_to_report(monkeypatch):
+    opened = []
+    assert run(["absent.png"], opened.append) == 2
+    monkeypatch.setattr(sys, "__stderr__", None)
+    run(["absent.png"], opened.append)
+    assert opened == [Path("absent.png")]
+
+
+@posix
+def test_a_closed_terminal_leaves_the_old_file_and_no_other(tmp_path, rng):
+    np.save(tmp_path / "in.npy", rng.integers(0, 256, (2000, 2000), np.uint8))
+    (tmp_path / "out.tif").write_text("old")
+    window, terminal = os.openpty()
+    as_in_a_terminal = (
+        "import os, signal, sys; signal.signal(signal.SIGHUP, signal.SIG_DFL); "
+        f"os.login_tty({terminal}); os.execv(sys.executable, sys.argv[1:])"
+    )
+    words = ["zoom", "in.npy", "-o", "out.tif", "-f", "8", "-m", "cubic", "--overwrite"]
+    command = [sys.executable, "-c", as_in_a_terminal, *PROGRAM, *words]
+    with subprocess.Popen(command, cwd=tmp_path, pass_fds=[terminal]) as process:
+        os.close(terminal)
+        while process.poll() is None and not any(part.stat().st_size for part in tmp_path.glob(".*.part")):
+            time.sleep(0.01)
+        os.close(window)
+    assert (process.returncode, (tmp_path / "out.tif").read_text()) == (130, "old")
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["in.npy", "out.tif"]
+
+
+@posix
+@pytest.mark.parametrize(
+    ("inherited", "expected"),
+    [(signal.SIG_DFL, (130, ["cleaned up"])), (signal.SIG_IGN, (0, ["went on", "cleaned up"]))],
+    ids=["plain", "nohup"],
+)
+def test_a_second_hangup_lets_the_cleaning_finish_and_nohup_is_heeded(inherited, expected):
+    events = []
+
+    def work(path):
+        try:
+            signal.raise_signal(signal.SIGHUP)
+            events.append("went on")
+        finally:
+            signal.raise_signal(signal.SIGHUP)
+            events.append("cleaned up")
+        return 0
+
+    before = signal.signal(signal.SIGHUP, inherited)
+    try:
+        assert (run([], work), events) == expected
+        assert signal.getsignal(signal.SIGHUP) == inherited
+    finally:
+        signal.signal(signal.SIGHUP, before)

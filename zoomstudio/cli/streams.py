@@ -1,0 +1,92 @@
+"""Output streams that may be missing, closed or full. Messages are then lost, but the work never is."""
+
+import errno
+import io
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
+from typing import Any, TextIO, cast
+
+from zoomstudio.core.errors import ZoomError
+
+# A pipe whose reader has had enough (Windows says EINVAL), a closed descriptor, a terminal that has gone.
+_NOBODY_LISTENS = (errno.EPIPE, errno.EINVAL, errno.EBADF, errno.EIO)
+
+
+def _point_at_nothing(descriptor: int) -> None:
+    nothing = os.open(os.devnull, os.O_RDWR)
+    if nothing == descriptor:
+        os.set_inheritable(descriptor, True)
+    else:
+        os.dup2(nothing, descriptor)
+        os.close(nothing)
+
+
+def _fill_closed_descriptors() -> None:
+    """Or the next file to be opened would become number 2, and a codec's warnings would land in an image."""
+    for descriptor in (0, 1, 2):
+        try:
+            os.fstat(descriptor)
+        except OSError:
+            with suppress(OSError):
+                _point_at_nothing(descriptor)
+
+
+class _Forgiving:
+    """Passes text on to a stream until that fails, and drops it from then on."""
+
+    def __init__(self, stream: TextIO | None) -> None:
+        self._stream = io.StringIO() if stream is None or stream.closed else stream
+        self.failure: OSError | None = None
+        if isinstance(self._stream, io.TextIOWrapper):  # a console may lack θ, or a file name's letters
+            self._stream.reconfigure(errors="backslashreplace")
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> int:
+        with self._forgiven():
+            self._stream.write(text)
+        return len(text)
+
+    def flush(self) -> None:
+        with self._forgiven():
+            self._stream.flush()
+
+    @contextmanager
+    def _forgiven(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            self.failure = error
+            with suppress(OSError):  # Python flushes once more as it exits, and would fail again
+                _point_at_nothing(self._stream.fileno())
+
+
+def has_console() -> bool:
+    """Not under pythonw, or in a bundle's windowed program."""
+    return sys.__stderr__ is not None
+
+
+@contextmanager
+def forgiving_stderr() -> Iterator[None]:
+    _fill_closed_descriptors()
+    with redirect_stderr(cast(TextIO, _Forgiving(sys.stderr))) as stream:
+        try:
+            yield
+        finally:
+            stream.flush()
+
+
+@contextmanager
+def forgiving_stdout() -> Iterator[None]:
+    """Output that somebody wanted, and a full disk did not take, is reported once the work is done."""
+    stream = _Forgiving(sys.stdout)
+    with redirect_stdout(cast(TextIO, stream)):
+        try:
+            yield
+        finally:
+            stream.flush()
+    if stream.failure and stream.failure.errno not in _NOBODY_LISTENS:
+        raise ZoomError(f"cannot write to standard output: {stream.failure.strerror or stream.failure}")
