@@ -43,7 +43,7 @@ def test_samples_grid_puts_a_blob_at_k_times_its_place(method):
     np.testing.assert_allclose(ndimage.center_of_mass(result), (30, 36), atol=0.08)
 
 
-@every_method
+@pytest.mark.parametrize("method", [method.name for method in methods() if method.name != "nearest"])
 def test_reducing_low_pass_filters(method):
     stripes = np.tile([0.0, 1.0], (48, 24))
     assert abs(zoom(stripes, 1 / 4, method)[2:-2, 2:-2] - 0.5).max() < 0.02

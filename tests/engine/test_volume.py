@@ -4,6 +4,7 @@ from scipy import ndimage
 
 from zoomstudio import methods, zoom, zoom_volume
 from zoomstudio.core.edge_forming.numpy_step import adi_step
+from zoomstudio.engine.volume import VolumeJob
 
 
 @pytest.mark.parametrize("stencil", ["d1", "d2"])
@@ -35,11 +36,10 @@ def test_equal_slices_come_out_as_the_image(rng, method):
     np.testing.assert_allclose(result, np.stack([zoom(image, 2, method, deblur=0.5)] * 6), atol=1e-4)
 
 
-def test_blocks_equal_the_whole(rng, monkeypatch):
+def test_blocks_equal_the_whole(rng):
     volume = (ndimage.gaussian_filter(rng.normal(size=(30, 30, 30)), 2) > 0).astype(np.uint8) * 255
     whole = zoom_volume(volume, 2)
-    monkeypatch.setattr("zoomstudio.engine.volume._BLOCK_SIDE", 20)
-    assert abs(zoom_volume(volume, 2).astype(int) - whole).max() <= 1
+    assert abs(VolumeJob(volume, 2, "edge-forming", tile_side=20).run().astype(int) - whole).max() <= 1
 
 
 def test_wrong_calls(rng):

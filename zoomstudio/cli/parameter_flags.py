@@ -5,23 +5,13 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from zoomstudio.engine.declaration import Parameter
+from zoomstudio.engine.declaration import Parameter, value_of
 from zoomstudio.engine.table import METHODS, OPTIONS
 from zoomstudio.files.snippets import flag
 
 _PREFIX = "setting_"
 _PARAMETERS = {parameter.name: parameter for method in METHODS for parameter in method.parameters}
 _NUMERIC_FLAGS = {flag(p.name) for p in (*OPTIONS, *_PARAMETERS.values()) if p.kind not in ("flag", "choice")}
-
-
-def value_of(text: str) -> Any:
-    """A number or truth value if it reads as one. The table judges it, and names what it wanted."""
-    for kind in (int, float):
-        try:
-            return kind(text)
-        except ValueError:
-            pass
-    return {"true": True, "false": False}.get(text.lower(), text)
 
 
 def respelled(words: Sequence[str]) -> list[str]:

@@ -4,6 +4,7 @@ Edge-forming evolves in all three dimensions. Separable methods apply along each
 enlarge each slice, and monotone cubics fill in between slices.
 """
 
+from collections.abc import Sequence
 from types import ModuleType
 
 import numpy as np
@@ -14,6 +15,7 @@ from zoomstudio.core.edge_forming.stability import allowed_range, divergence
 from zoomstudio.core.edge_forming.stages import plan_stages
 from zoomstudio.core.edge_forming.volume_step import Volume, douglas_gunn_change
 from zoomstudio.core.grid import Axis, Settings, Tile
+from zoomstudio.core.sampling.deblur import deblur_taps
 from zoomstudio.core.sampling.resample import resample
 from zoomstudio.core.sampling.taps import Taps, filter_taps, finishing_taps
 
@@ -29,6 +31,11 @@ def _between_slices(volume: Volume, slices: Taps) -> Volume:
 def resample_volume(volume: Volume, slices: Taps, rows: Taps, columns: Taps) -> Volume:
     planes = resample(volume.reshape(-1, *volume.shape[2:]), rows, columns)
     return _between_slices(planes.reshape(*volume.shape[:2], *planes.shape[1:]), slices)
+
+
+def deblur_block(volume: Volume, strength: float, sigmas: Sequence[float]) -> Volume:
+    sharp = resample_volume(volume, *map(deblur_taps, sigmas, volume.shape[1:]))
+    return volume + np.float32(strength) * (sharp - volume)
 
 
 def _form_edges(u: Volume, axes: Axes3, settings: Settings, as_angles: bool) -> Volume:
@@ -72,5 +79,5 @@ def zoom_block(
     slices = []
     for planes in block.swapaxes(0, 1):
         *_, last = method.steps(Tile(np.ascontiguousarray(planes), (axes[1], axes[2]), has_alpha, bounds), settings)
-        slices.append(last.picture())
+        slices.append(last.picture().copy())  # a view would keep the halo alive
     return _between_slices(np.stack(slices, axis=1), finishing_taps(axes[0]))

@@ -4,8 +4,9 @@ import difflib
 import importlib
 import math
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
-from numbers import Real
+from numbers import Integral, Real
 from types import ModuleType
 from typing import Any, Literal
 
@@ -15,6 +16,8 @@ from zoomstudio.core.errors import SettingError
 from zoomstudio.core.grid import Settings
 
 Value = float | int | bool | str
+
+_LONGEST_WHOLE = 1e10  # from here on, a number is shown with an exponent
 
 
 def folded(name: Any) -> Any:
@@ -29,6 +32,14 @@ def folded_names(table: Mapping[str, Any]) -> dict[str, Any]:
         if (first := spellings.setdefault(folded(name), name)) != name:
             raise SettingError(f"{first!r} and {name!r} are the same name: give it once")
     return {name: table[spelling] for name, spelling in spellings.items()}
+
+
+def value_of(text: str) -> Any:
+    """A number or truth value if it reads as one. The table judges it, and names what it wanted."""
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(text)
+    return {"true": True, "false": False}.get(text.lower(), text)
 
 
 def unknown(what: str, name: object, known: Iterable[str]) -> SettingError:
@@ -54,11 +65,15 @@ class Parameter:
     """Suits a logarithmic slider. The range may still start at 0."""
     only_with: tuple[str, tuple[Value, ...]] | None = None
     """Has an effect only while that other parameter has one of those values."""
+    is_pixel_value: bool = False
+    """Any number, kept to its last digit, beside the choices. NaN and infinity become words, which compare equal."""
 
     @property
-    def kind(self) -> Literal["flag", "choice", "integer", "number"]:
+    def kind(self) -> Literal["flag", "choice", "integer", "number", "pixel value"]:
         if isinstance(self.default, bool):
             return "flag"
+        if self.is_pixel_value:
+            return "pixel value"
         if self.range is None:
             return "choice"
         return "integer" if isinstance(self.default, int) else "number"
@@ -72,6 +87,8 @@ class Parameter:
         if self.range:
             noun = "a whole number" if self.kind == "integer" else "a number"
             words.append(f"{noun} from {self.range[0]:g} to {self.range[1]:g}")
+        if self.is_pixel_value:
+            words.append("a number")
         *others, last = words
         return f"{', '.join(others)} or {last}" if others else last
 
@@ -79,19 +96,26 @@ class Parameter:
     def shown(value: Value) -> str:
         if isinstance(value, bool | str):
             return str(value).lower()
-        return f"{value:.4g}" if value % 1 else f"{value:.0f}"
+        return f"{value:.4g}" if value % 1 or abs(value) >= _LONGEST_WHOLE else f"{value:.0f}"
 
     def applies(self, settings: Settings) -> bool:
         return self.only_with is None or settings[self.only_with[0]] in self.only_with[1]
 
     def check(self, value: Any) -> Value:
         """The value as a plain Python one, or a SettingError."""
+        if value is None and "none" in self.choices:
+            return "none"
         if isinstance(value, bool | np.bool_):
             if self.kind == "flag":
                 return bool(value)
         elif isinstance(value, str):
             if folded(value) in self.choices:
                 return folded(value)
+        elif isinstance(value, Real) and self.is_pixel_value:
+            if isinstance(value, Integral) and -(2**63) <= int(value) < 2**64:
+                return int(value)
+            with suppress(OverflowError):
+                return float(value) if math.isfinite(value) else str(float(value))
         elif isinstance(value, Real) and self.range and self.range[0] <= float(value) <= self.range[1]:
             if self.kind == "number":
                 return float(value)
@@ -117,6 +141,10 @@ class Method:
     rotates: bool = False
     caution: Callable[[Settings], str | None] = field(default=lambda settings: None, repr=False)
     """A warning about settings that are allowed but unwise."""
+
+    def only_copies(self, settings: Settings) -> bool:
+        """Whether every pixel of the result is one of the input's."""
+        return self.name == "nearest" and not settings["deblur"]
 
     def load(self) -> ModuleType:
         """Import the method's code. The first time on a machine this compiles, which takes seconds."""

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from zoomstudio.core.grid import Axis
 from zoomstudio.core.metrics import decibels
+from zoomstudio.engine.course import Course
 from zoomstudio.engine.job import Job
 from zoomstudio.engine.tiling import Region
 
@@ -35,14 +36,32 @@ class Fit:
         if not self.count:
             return "too few pixels to measure the fit"
         match = f"to {self.decibels:.1f} dB" if self.squares else "exactly"
-        return f"reduced again, it matches the input {match}" + f", allowing for {self.noise}" * bool(self.noise)
+        allowance = f", allowing for {self.noise}" if self.noise else ""
+        return f"reduced again, it matches the input {match}{allowance}"
 
 
-def _covered(axis: Axis, outputs: range, reach: float) -> range:
+def _covered(course: Course, outputs: range, reach: float) -> range:
     """The inputs whose whole footprint lies in `outputs`, or mirrors at the image's border."""
-    first = math.ceil(axis.origin + axis.step * (outputs.start - 0.5) + reach) if outputs.start else 0
+    axis = course.axis
+    first = math.ceil(axis.origin + axis.step * (outputs.start - 0.5) + reach)
     last = math.floor(axis.origin + axis.step * (outputs.stop - 0.5) - reach)
-    return range(first, last + 1 if outputs.stop < axis.outputs.stop else axis.inputs.stop)
+    beyond = course.around(outputs, 1)
+    starts_at_mirror, stops_at_mirror = beyond.start == outputs.start, beyond.stop == outputs.stop
+    return range(0 if starts_at_mirror else first, axis.inputs.stop if stops_at_mirror else last + 1)
+
+
+def _pieces(course: Course, outputs: range, reach: float) -> list[Axis]:
+    """Stretches of the covered inputs, each with the outputs under it."""
+    axis, covered = course.axis, _covered(course, outputs, reach)
+    length = max(1, int(_PIECE * axis.step))
+    pieces = []
+    for start in range(0, len(covered), length):
+        inputs = covered[start : start + length]
+        first = math.floor((inputs.start - reach - 1 - axis.origin) / axis.step)
+        last = math.ceil((inputs.stop + reach - axis.origin) / axis.step)
+        under = range(max(first, outputs.start), min(last + 1, outputs.stop))
+        pieces.append(Axis(inputs, under, axis.step, axis.origin))
+    return pieces
 
 
 def measure_fit(job: Job, pixels: NDArray[Any], region: Region | None = None) -> Fit:
@@ -52,29 +71,20 @@ def measure_fit(job: Job, pixels: NDArray[Any], region: Region | None = None) ->
     from zoomstudio.core.sampling.resample import resample
 
     region, sensor, noise = region or job.region, Sensor.of(job.settings), noise_of(job.resolved)
-    pieces = []
-    for axis, outputs in zip(
-        job.axes, (range(region.top, region.bottom), range(region.left, region.right)), strict=True
-    ):
-        reach, length = sensor.kernel(min(axis.step, 1)).radius, max(1, int(_PIECE * axis.step))
-        covered = _covered(axis, outputs, reach)
-        spans = [covered[start : start + length] for start in range(0, len(covered), length)]
-        ends = [
-            ((s.start - reach - 1 - axis.origin) / axis.step, (s.stop + reach - axis.origin) / axis.step) for s in spans
-        ]
-        reads = [
-            range(max(math.floor(low), outputs.start), min(math.ceil(high) + 1, outputs.stop)) for low, high in ends
-        ]
-        pieces.append([Axis(span, read, axis.step, axis.origin) for span, read in zip(spans, reads, strict=True)])
-
+    down, across = (
+        _pieces(course, outputs, sensor.kernel(min(course.axis.step, 1)).radius)
+        for course, outputs in zip(job.courses, region.spans, strict=True)
+    )
     squares, count = 0.0, 0
-    for rows in pieces[0]:
-        for columns in pieces[1]:
+    for rows in down:
+        for columns in across:
             window = Region(rows.outputs.start, columns.outputs.start, rows.outputs.stop, columns.outputs.stop)
-            planes = job.levels.to_planes(np.atleast_3d(pixels[window.within(region)]))
+            planes = job.reader.valid_planes(np.atleast_3d(pixels[window.within(region)]))
             reduced = np.clip(resample(planes, sensor.taps(rows), sensor.taps(columns)), *job.levels.bounds)
-            squares += float(np.square(reduced - job.read(rows.inputs, columns.inputs)).sum(dtype=np.float64))
-            count += reduced.size
+            errors = reduced - job.reader.read_valid(rows.inputs, columns.inputs)
+            errors = errors[~np.isnan(errors)]  # NaN has spread to every footprint that touches a gap
+            squares += float(np.square(errors).sum(dtype=np.float64))
+            count += errors.size
     return Fit(squares, count, str(noise) if noise else "")
 
 

@@ -3,24 +3,26 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from zoomstudio.core.grid import Axes, Planes, Settings, Step, Tile
-from zoomstudio.engine.limits import Factor, plan_axes, require_memory
+from zoomstudio.core.grid import Axes, Settings
+from zoomstudio.engine.course import plan_courses
+from zoomstudio.engine.declaration import Method
+from zoomstudio.engine.lazy import lazy
+from zoomstudio.engine.limits import Factor, require_memory
 from zoomstudio.engine.pool import Cancelled, Counter, Progress, never, run_all
+from zoomstudio.engine.reader import Reader
+from zoomstudio.engine.renderer import Copier, Renderer, State, renderer_for
 from zoomstudio.engine.source import Source
 from zoomstudio.engine.table import DEFAULT, complete_settings, find_method
 from zoomstudio.engine.tiling import Region, cut, pieces
 
 if TYPE_CHECKING:
     from zoomstudio.core.sampling.levels import Levels
-
-_TILE_BUDGET = 250 * 2**20
-_BYTES_PER_VALUE = 24  # what a method holds, per pixel and channel of a tile
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,7 @@ class Frame:
 class Job:
     """Making a job is instant, loads no compiled code, and raises for anything wrong in the call.
 
+    `crop` is (x, y, width, height) in input pixels, and the factor or size applies to it.
     `tile_side` overrides the size of the tiles; one as long as the result computes it in one piece.
     """
 
@@ -45,18 +48,22 @@ class Job:
         self,
         image: ArrayLike | Source,
         factor: Factor | None = None,
-        method: str = DEFAULT,
+        method: str | Method = DEFAULT,
         *,
         size: Sequence[int] | None = None,
         grid: str = "centers",
         settings: Settings | None = None,
+        crop: Sequence[int] | None = None,
         tile_side: int | None = None,
     ) -> None:
-        self.method = find_method(method)
+        self.method = method if isinstance(method, Method) else find_method(method)
         self.settings = complete_settings(self.method, settings or {})
         self.source = image if isinstance(image, Source) else Source(image)
-        rows, columns = plan_axes(self.source.array.shape[:2], factor, size, grid)
+        self.reader = Reader(self.source, self.settings)
+        self.courses = plan_courses(self.source.array.shape[:2], factor, size, grid, crop, self.reader.wraps)
+        rows, columns = (course.axis for course in self.courses)
         self.axes: Axes = (rows, columns)
+        """Output pixel j sits at `origin + j * step` in the whole input, also with a crop."""
         self.region = Region(0, 0, len(rows.outputs), len(columns.outputs))
         self.shape = self.region.shape + self.source.array.shape[2:]
         self.dtype = self.source.array.dtype
@@ -89,12 +96,14 @@ class Job:
         and as near to `run` as tiled is to whole. All is held at once, so keep it to a few megapixels.
         """
         region = self._clip(region)
-        runs = [(tile, self._steps(tile)) for tile in (pieces(region) if draft else self.tiles(region))]
+        tiles = pieces(region) if draft else self.tiles(region)
+        runs = [(tile, self._renderer.states(tile.spans, cancelled)) for tile in tiles]
 
-        def advance(out: NDArray[Any], run: tuple[Region, Iterator[Step]]) -> Step | None:
-            if step := next(run[1], None):
-                self._write(step, run[0], out, region)
-            return step
+        def advance(out: NDArray[Any], run: tuple[Region, Iterator[State]]) -> State | None:
+            tile, states = run
+            if state := next(states, None):
+                _write(state, tile, out, region)
+            return state
 
         index = 0
         while runs:
@@ -114,29 +123,25 @@ class Job:
         columns = [span for span in self._cuts[1] if max(span.start, left) < min(span.stop, right)]
         return [Region(r.start, c.start, r.stop, c.stop) for r in rows for c in columns]
 
-    @cached_property
+    @property
     def levels(self) -> "Levels":
-        return self.source.levels(self.settings)
+        return self.reader.levels
 
-    @cached_property
+    @lazy
     def resolved(self) -> Settings:
         """The settings as the method gets them: with its name, and with `noise="auto"` worked out."""
         settings = {**self.settings, "method": self.method.name}
         if settings.get("noise") == "auto":
-            settings["noise"] = self.source.noise(self.levels)
+            settings["noise"] = self.reader.noise()
         return settings
 
-    def read(self, rows: range, columns: range) -> Planes:
-        """A window of the input, as the method sees it."""
-        return self.source.read(self.levels, rows, columns)
+    @lazy
+    def _renderer(self) -> Copier | Renderer:
+        return renderer_for(self.reader, self.courses, self.method, self.resolved)
 
-    @cached_property
-    def _halos(self) -> list[int]:
-        return [self.method.load().halo(axis, self.resolved) for axis in self.axes]
-
-    @cached_property
+    @lazy
     def _cuts(self) -> list[list[range]]:
-        return [cut(axis, halo, self._tile_side) for axis, halo in zip(self.axes, self._halos, strict=True)]
+        return [cut(axis, self._tile_side or side) for axis, side in zip(self.axes, self._renderer.sides, strict=True)]
 
     def _clip(self, region: Region | None) -> Region:
         return self.region if region is None else region.intersection(self.region)
@@ -148,41 +153,17 @@ class Job:
         out = self._allocate(region)
 
         def compute(tile: Region) -> None:
-            for step in self._steps(tile):  # noqa: B007
+            for state in self._renderer.states(tile.spans, cancelled):  # noqa: B007
                 if cancelled():
                     raise Cancelled
-            self._write(step, tile, out, region)
+            _write(state, tile, out, region)
             counter.count()
 
-        run_all(compute, self.tiles(region), cancelled, self._tiles_at_once())
+        run_all(compute, self.tiles(region), cancelled, self._renderer.at_once)
         return out
 
-    def _tiles_at_once(self) -> int:
-        """On many cores, memory and not the pool limits how many tiles are in work."""
-        values = float(self.source.pixels.shape[2])
-        for axis, halo, spans in zip(self.axes, self._halos, self._cuts, strict=True):
-            values *= min(len(spans[0]) * axis.step + 2 * halo, len(axis.inputs)) / min(axis.step, 1)
-        return max(2, int(_TILE_BUDGET / (values * _BYTES_PER_VALUE)))
 
-    def _steps(self, region: Region) -> Iterator[Step]:
-        from zoomstudio.core.sampling.deblur import deblur, deblur_radius  # loads numba
-
-        strength = self.settings["deblur"]
-        sigmas = tuple(self.settings["deblur_width"] / axis.step for axis in self.axes)
-        dy, dx = (deblur_radius(sigma) if strength else 0 for sigma in sigmas)
-        wide = self._clip(Region(region.top - dy, region.left - dx, region.bottom + dy, region.right + dx))
-        rows = self.axes[0].part(range(wide.top, wide.bottom), self._halos[0])
-        columns = self.axes[1].part(range(wide.left, wide.right), self._halos[1])
-        levels = self.levels
-        tile = Tile(self.read(rows.inputs, columns.inputs), (rows, columns), levels.has_alpha, levels.bounds)
-
-        def deblurred(step: Step) -> Planes:
-            return deblur(step.picture(), strength, (sigmas[0], sigmas[1]))[:, *region.within(wide)]
-
-        for step in self.method.load().steps(tile, self.resolved):
-            yield Step(partial(deblurred, step), step.label, step.change) if strength else step
-
-    def _write(self, step: Step, tile: Region, out: NDArray[Any], region: Region) -> None:
-        shared = tile.intersection(region)
-        target = out[shared.within(region)]
-        self.levels.write(step.picture()[:, *shared.within(tile)], target if target.ndim == 3 else target[..., None])
+def _write(state: State, tile: Region, out: NDArray[Any], region: Region) -> None:
+    """Store what a tile shares with the region that `out` holds."""
+    shared = tile.intersection(region)
+    state.write(shared.spans, np.atleast_3d(out[shared.within(region)]))

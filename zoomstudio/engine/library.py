@@ -28,10 +28,10 @@ def zoom(
     Give `factor`, one number or (rows, columns), or else `size` as (height, width). With
     `grid="centers"` output pixel j sits at input coordinate (j + 0.5)/k − 0.5, as in Pillow; with
     `grid="samples"` it sits at j/k. `params` are the method's parameters, listed by `methods()`, and
-    the options `deblur`, `deblur_width`, `linear_light`, `alpha_channel` and `data_range`.
+    the options `deblur`, `deblur_width`, `linear_light`, `alpha_channel`, `data_range`, `border` and `nodata`.
 
-    Raises ValueError for a wrong call, NaN or infinite pixels, a result that is too large, or an
-    iteration that diverges.
+    Raises ValueError for a wrong call, NaN or infinite pixels that are not `nodata`, a result that is
+    too large, or an iteration that diverges.
 
     >>> import numpy as np
     >>> zoom(np.array([[0, 100]], np.uint8), (1, 2), "linear")
@@ -62,7 +62,7 @@ def zoom_volume(
 def rotate(image: ArrayLike, degrees: float, method: str = "cubic", **params: Any) -> NDArray[Any]:
     """Turn an image anticlockwise about its centre. It keeps its shape; corners fill with its mirror image.
 
-    `method` is a kernel, `shifted-linear` or `two-generator`.
+    With `border="wrap"` they fill with its repeat. `method` is a kernel, `shifted-linear` or `two-generator`.
 
     >>> import numpy as np
     >>> rotate(np.array([[1, 2], [3, 4]], np.uint8), 90)

@@ -2,17 +2,28 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from numpy.typing import ArrayLike
 
 from zoomstudio.core.errors import SettingError
 from zoomstudio.core.grid import Settings
+from zoomstudio.engine.course import check_crop, cropped_spans
 from zoomstudio.engine.declaration import folded, folded_names
 from zoomstudio.engine.job import Job
 from zoomstudio.engine.limits import plan_axes
 from zoomstudio.engine.source import Source
 from zoomstudio.engine.table import DEFAULT, OPTIONS, changed_settings, complete_settings, find_method
+from zoomstudio.engine.volume import VolumeJob
+
+
+class Crop(NamedTuple):
+    """The part of the picture that is enlarged, in input pixels from its top left corner."""
+
+    x: int
+    y: int
+    width: int
+    height: int
 
 
 @dataclass(frozen=True)
@@ -43,6 +54,8 @@ class Recipe:
     """Any of the method's parameters and of the options."""
     target: Target = Target()
     grid: str = "centers"
+    crop: Crop | None = None
+    """The target applies to the crop's size."""
 
     def __post_init__(self) -> None:
         """One spelling, so that recipes which mean the same are equal."""
@@ -58,6 +71,8 @@ class Recipe:
         if any(not isinstance(side, int) or isinstance(side, bool) or side < 1 for side in sides):
             raise SettingError(f"width and height must be whole numbers from 1 up, not {sides}")
         plan_axes([1] * dimensions, self.target.factor, None, self.grid)
+        if self.crop is not None:
+            check_crop(self.crop)
         return self
 
     @property
@@ -79,12 +94,20 @@ class Recipe:
 
     def job(self, image: ArrayLike | Source, tile_side: int | None = None) -> Job:
         source = image if isinstance(image, Source) else Source(image)
-        arguments = self.target.arguments(source.array.shape)
+        arguments = self.target.arguments([len(span) for span in cropped_spans(source.array.shape[:2], self.crop)])
         return Job(
             source,
             method=self.method,
             grid=self.grid,
             settings=self.settings,
+            crop=self.crop,
             tile_side=tile_side,
             **arguments,
+        )
+
+    def volume_job(self, volume: ArrayLike) -> VolumeJob:
+        if self.target.width or self.target.height:
+            raise SettingError("a volume needs a factor, not a size")
+        return VolumeJob(
+            volume, self.target.factor, self.method, grid=self.grid, settings=self.settings, crop=self.crop
         )

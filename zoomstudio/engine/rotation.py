@@ -10,10 +10,18 @@ from zoomstudio.core.errors import DivergenceError, SettingError
 from zoomstudio.core.grid import Planes, Settings
 from zoomstudio.engine.limits import is_finite_number, require_memory
 from zoomstudio.engine.pool import never, run_all
+from zoomstudio.engine.reader import Reader
 from zoomstudio.engine.source import Source
 from zoomstudio.engine.table import METHODS, complete_settings, find_method
 
 _BAND_PIXELS = 2**17
+_BYTES_PER_VALUE = 16  # the planes, their prefiltered copy, the rotated planes and the result
+_BYTES_PER_INDEX = 40  # the same for a row and a column number, and both once more as integers
+
+
+def _bands(shape: tuple[int, ...]) -> list[slice]:
+    rows = max(1, _BAND_PIXELS // shape[1])
+    return [slice(top, min(top + rows, shape[0])) for top in range(0, shape[0], rows)]
 
 
 class Rotation:
@@ -33,27 +41,55 @@ class Rotation:
         return self._declared.caution(self._settings)
 
     def of_planes(self, planes: Planes, cancelled: Callable[[], bool] = never) -> Planes:
-        from zoomstudio.core.classical.rotation import prepare_rotation
-        from zoomstudio.core.sampling.deblur import deblur  # loads numba
+        from zoomstudio.core.classical.rotation import prepare_rotation  # loads numba
 
-        fill, out = (
-            prepare_rotation(planes, self._degrees, self._settings),
-            np.empty(planes.shape, np.float32),
-        )
-        rows = max(1, _BAND_PIXELS // planes.shape[2])
-        run_all(lambda top: fill(out[:, top : top + rows], top), range(0, planes.shape[1], rows), cancelled)
-        strength, width = self._settings["deblur"], self._settings["deblur_width"]
-        return deblur(out, strength, (width, width)) if strength else out
+        fill, out = prepare_rotation(planes, self._degrees, self._settings), np.empty(planes.shape, np.float32)
+        run_all(lambda band: fill(out[:, band], band.start), _bands(planes.shape[1:]), cancelled)
+        return self._deblurred(out) if self._settings["deblur"] else out
 
     def of(self, image: ArrayLike, times: int = 1, cancelled: Callable[[], bool] = never) -> NDArray[Any]:
         """Repeated rotations are neither rounded nor clipped in between."""
         source = Source(image)
-        require_memory(source.pixels.size * 16, "rotate a smaller image")
-        levels, out = source.levels(self._settings), np.empty(source.pixels.shape, source.pixels.dtype)
-        planes = levels.to_planes(source.pixels)
+        pixels, reader = source.pixels, Reader(source, self._settings)
+        only_copies = self._declared.only_copies(self._settings)
+        needed = pixels.size * _BYTES_PER_VALUE
+        if only_copies or reader.nodata:
+            needed += pixels[..., 0].size * _BYTES_PER_INDEX
+        require_memory(needed, "rotate a smaller image")
+
+        if only_copies:
+            return self._nearest(pixels, times, cancelled).reshape(source.array.shape)
+        out = self._interpolated(reader, times, cancelled)
+        if reader.nodata:
+            reader.nodata.mark(out, self._nearest(pixels, times, cancelled))
+        return out.reshape(source.array.shape)
+
+    def _interpolated(self, reader: Reader, times: int, cancelled: Callable[[], bool]) -> NDArray[Any]:
+        pixels = reader.source.pixels
+        rows, columns = range(pixels.shape[0]), range(pixels.shape[1])
+        planes = np.concatenate([reader.read(rows[band], columns) for band in _bands(pixels.shape)], axis=1)
         for _ in range(times):
             planes = self.of_planes(planes, cancelled)
         if times > 1 and not np.isfinite(planes).all():
             raise DivergenceError(f"the rotations exploded: {self.caution}")
-        levels.write(planes, out)
-        return out.reshape(source.array.shape)
+        out = np.empty(pixels.shape, pixels.dtype)
+        reader.levels.write(planes, out)
+        return out
+
+    def _nearest(self, pixels: NDArray[Any], times: int, cancelled: Callable[[], bool]) -> NDArray[Any]:
+        """Rotates the pixels' row and column numbers, so that their values are only ever copied."""
+        turn = Rotation(self._degrees, "nearest", {"border": self._settings["border"]})
+        rows, columns = turn.of_planes(np.indices(pixels.shape[:2], np.float32), cancelled).astype(np.intp)
+        for _ in range(times):
+            pixels = pixels[rows, columns]
+        return pixels
+
+    def _deblurred(self, planes: Planes) -> Planes:
+        from zoomstudio.core.sampling.deblur import deblur, deblur_radius
+
+        strength, width = self._settings["deblur"], self._settings["deblur_width"]
+        if self._settings["border"] == "mirror":
+            return deblur(planes, strength, (width, width))
+        margin = deblur_radius(width)
+        repeated = np.pad(planes, [(0, 0), (margin, margin), (margin, margin)], "wrap")
+        return deblur(repeated, strength, (width, width))[:, margin:-margin, margin:-margin]

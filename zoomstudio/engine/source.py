@@ -1,20 +1,29 @@
-"""An input image, and what is found once about the whole of it."""
+"""An input image or volume, and what is found once about the whole of it."""
 
-from collections.abc import Sequence
-from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+import math
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from zoomstudio.core.errors import ZoomError
-from zoomstudio.core.grid import Planes, Settings
-from zoomstudio.core.restoration.noise import Noise, find_noise
+from zoomstudio.core.grid import Settings
+from zoomstudio.core.sampling.missing import Nodata, full_opacity, strips
 
 if TYPE_CHECKING:
     from zoomstudio.core.sampling.levels import Levels
 
 MAX_CHANNELS = 64
+_CHANNELS_WITH_ALPHA = (2, 4)
+_SRGB_EXPONENT = 2.4
+# Floats are taken to mean 0..1 if they lie near it: some overshoot is allowed, and so is a dark picture.
+_LOWEST_BLACK = -0.5
+_DARKEST_WHITE = 1 / 64
+_HIGHEST_WHITE = 1.5
+
+Ends = tuple[float, float]
+Found = TypeVar("Found")
 
 
 def checked_pixels(array: NDArray[Any], layout: str = "H, W") -> NDArray[Any]:
@@ -34,25 +43,38 @@ def checked_pixels(array: NDArray[Any], layout: str = "H, W") -> NDArray[Any]:
 
 
 class _Extremes:
-    """The lowest and highest values of some images, found when first asked for."""
+    """The lowest and highest valid values of some images, found when first asked for."""
 
     def __init__(self, images: Sequence[NDArray[Any]]) -> None:
         self._images = images
+        self._found: dict[Nodata | None, list[Ends]] = {}
 
-    @cached_property
-    def found(self) -> list[tuple[float, float]]:
-        """Of all channels; or, where the last may be alpha, of the others and of the last."""
-        parts: list[Any] = [np.s_[..., :-1], np.s_[..., -1]] if self._images[0].shape[-1] in (2, 4) else [np.s_[...]]
-        ends = np.array(
-            [[(image[part].min(), image[part].max()) for part in parts] for image in self._images], np.float64
-        )
+    def found(self, nodata: Nodata | None) -> list[Ends]:
+        """Of all channels; or, where the last may be alpha, of the others and of the last.
+
+        Where nothing is valid, the lowest is infinity and the highest its negative.
+        """
+        if nodata not in self._found:
+            may_have_alpha = self._images[0].shape[-1] in _CHANNELS_WITH_ALPHA
+            parts = [slice(-1), slice(-1, None)] if may_have_alpha else [slice(None)]
+            self._found[nodata] = [self._ends(channels, nodata) for channels in parts]
+        return self._found[nodata]
+
+    def _valid_values(self, channels: slice, nodata: Nodata | None) -> Iterator[NDArray[Any]]:
+        for image in self._images:
+            for _, strip in strips(image):
+                values = strip[..., channels]
+                yield values[~nodata.missing(strip)[..., channels]] if nodata else values
+
+    def _ends(self, channels: slice, nodata: Nodata | None) -> Ends:
+        ends = [float(end) for v in self._valid_values(channels, nodata) if v.size for end in (v.min(), v.max())]
         if not np.isfinite(ends).all():
-            count = sum(int(np.count_nonzero(~np.isfinite(row))) for image in self._images for row in image)
+            count = sum(np.count_nonzero(~np.isfinite(values)) for values in self._valid_values(slice(None), nodata))
             raise ZoomError(
-                f"the image has {count} NaN or infinite value{'s' * (count > 1)}: "
-                "replace them first, for example with numpy.nan_to_num"
+                f"the image has {count} NaN or infinite {'values' if count > 1 else 'value'}: "
+                "set nodata to nan, inf or -inf where that marks missing data, or else replace them first"
             )
-        return list(zip(ends[..., 0].min(axis=0).tolist(), ends[..., 1].max(axis=0).tolist(), strict=True))
+        return min(ends, default=math.inf), max(ends, default=-math.inf)
 
 
 class Source:
@@ -61,12 +83,12 @@ class Source:
     The pixels must not change meanwhile. Any thread may use it.
     """
 
-    def __init__(self, image: ArrayLike) -> None:
+    def __init__(self, image: ArrayLike, layout: str = "H, W") -> None:
         self.array = np.asarray(image)
-        self.pixels = checked_pixels(self.array)
+        self.pixels = checked_pixels(self.array, layout)
         """Always with a channel axis."""
-        self._noise: dict[Levels, Noise] = {}
-        self._extremes = _Extremes([self.pixels])
+        self._remembered: dict[Hashable, Any] = {}
+        self._extremes = _Extremes([self.pixels] if self.pixels.ndim == 3 else list(self.pixels))
 
     @classmethod
     def sharing_levels(cls, images: Sequence[NDArray[Any]]) -> list["Source"]:
@@ -78,46 +100,51 @@ class Source:
                 source._extremes = shared
         return sources
 
-    def value_range(self, has_alpha: bool) -> tuple[float, float]:
-        """The lowest and highest colour value. Refuses NaN and infinity."""
-        colors = self._extremes.found[:1] if has_alpha else self._extremes.found
-        return min(low for low, _ in colors), max(high for _, high in colors)
+    def slice_at(self, index: int) -> "Source":
+        """One slice of a volume, with the volume's levels."""
+        source = Source(self.pixels[index])
+        source._extremes = self._extremes
+        return source
+
+    def remembered(self, key: Hashable, find: Callable[[], Found]) -> Found:
+        """What `find` says about these pixels. `key` holds all else that the answer depends on."""
+        if key not in self._remembered:
+            self._remembered[key] = find()
+        return self._remembered[key]
+
+    def has_alpha(self, settings: Settings) -> bool:
+        return self.pixels.shape[-1] in _CHANNELS_WITH_ALPHA and settings["alpha_channel"]
+
+    def value_range(self, has_alpha: bool, nodata: float | str = "none") -> Ends:
+        """The lowest and highest colour value, or 0 and 1 if all are missing. Refuses other NaN and infinity."""
+        found = self._extremes.found(Nodata.of(nodata, self.pixels.dtype, has_alpha))
+        colors = found[:1] if has_alpha else found
+        low, high = min(low for low, _ in colors), max(high for _, high in colors)
+        return (low, high) if low <= high else (0.0, 1.0)
 
     def levels(self, settings: Settings) -> "Levels":
-        """How values scale to 0..1 under these options. Refuses NaN and infinity."""
+        """How values scale to 0..1 under these options. Refuses NaN and infinity that are not nodata."""
         from zoomstudio.core.sampling.levels import Levels  # loads numba
 
-        dtype = self.pixels.dtype
-        has_alpha = self.pixels.shape[2] in (2, 4) and settings["alpha_channel"]
-        low, high = (
-            (0.0, 255.0) if dtype == np.uint8 and settings["data_range"] == "auto" else self.value_range(has_alpha)
-        )
-        black, span = 0.0, settings["data_range"]
-        if span == "auto":
-            black, span = _find_range(dtype, low, high)
-        has_limits = dtype.kind in "ub" or (black, span) == (0, 1) or settings["data_range"] != "auto"
-        bounds = (0.0, 1.0)
-        if not has_limits or low < black or high > black + span:
-            ends = (low - black) / span, (high - black) / span
-            margin = max(ends[1] - ends[0], 1) + (abs(ends[1]) ** 2.4 if settings["linear_light"] else 0)
-            bounds = min(ends[0], 0) - margin, ends[1] + margin
-        opaque = self._opaque() if has_alpha else None
-        all_opaque = has_alpha and self._extremes.found[-1][0] == opaque
-        return Levels(black, span, bounds, opaque, settings["linear_light"], all_opaque)
+        dtype, has_alpha = self.pixels.dtype, self.has_alpha(settings)
+        is_stated = settings["data_range"] != "auto"
+        if dtype == np.uint8 and not is_stated:
+            low, high = 0.0, 255.0
+        else:
+            low, high = self.value_range(has_alpha, settings["nodata"])
+        black, span = (0.0, settings["data_range"]) if is_stated else _find_range(dtype, low, high)
 
-    def read(self, levels: "Levels", rows: range, columns: range) -> Planes:
-        return levels.to_planes(self.pixels[rows.start : rows.stop, columns.start : columns.stop])
+        has_limits = dtype.kind in "ub" or (black, span) == (0, 1) or is_stated
+        if has_limits and black <= low and high <= black + span:
+            bounds = 0.0, 1.0
+        else:
+            bounds = _far_beyond((low - black) / span, (high - black) / span, settings["linear_light"])
 
-    def noise(self, levels: "Levels") -> Noise:
-        if levels not in self._noise:
-            colors = self.pixels.shape[2] - (levels.opaque is not None)
-            self._noise[levels] = find_noise(partial(self.read, levels), self.pixels.shape, colors, levels.bounds)
-        return self._noise[levels]
-
-    def _opaque(self) -> float:
-        if self.pixels.dtype.kind == "u" and self.pixels.itemsize <= 2:
-            return float(np.iinfo(self.pixels.dtype).max)
-        return max(1.0, self._extremes.found[-1][1])
+        if not has_alpha:
+            return Levels(black, span, bounds, linear_light=settings["linear_light"])
+        faintest, densest = self._extremes.found(Nodata.of(settings["nodata"], dtype, has_alpha))[-1]
+        opaque = max(full_opacity(dtype), densest)
+        return Levels(black, span, bounds, opaque, settings["linear_light"], all_opaque=faintest >= opaque)
 
 
 def _find_range(dtype: np.dtype[Any], low: float, high: float) -> tuple[float, float]:
@@ -126,6 +153,14 @@ def _find_range(dtype: np.dtype[Any], low: float, high: float) -> tuple[float, f
         return 0.0, 1.0
     if dtype.kind == "u" and dtype.itemsize <= 2:  # as many bits as are in use
         return 0.0, float(2 ** max(8, int(high).bit_length()) - 1)
-    if dtype.kind == "f" and low >= -0.5 and 1 / 64 <= high <= 1.5:
+    if dtype.kind == "f" and low >= _LOWEST_BLACK and _DARKEST_WHITE <= high <= _HIGHEST_WHITE:
         return 0.0, 1.0
     return low, (high - low) or 1.0
+
+
+def _far_beyond(low: float, high: float, linear_light: bool) -> Ends:
+    """Bounds for data that has no black or white: so wide that no method meets them."""
+    margin = max(high - low, 1)
+    if linear_light:
+        margin += abs(high) ** _SRGB_EXPONENT
+    return min(low, 0) - margin, high + margin

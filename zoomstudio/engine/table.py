@@ -51,6 +51,21 @@ OPTIONS = (
         logarithmic=True,
         help="The value of white, such as 4095 for 12-bit data. auto finds it from the image.",
     ),
+    Parameter(
+        name="border",
+        symbol="Border",
+        default="mirror",
+        choices=("mirror", "wrap"),
+        help="What lies beyond the picture: its mirror image, or with wrap its repeat, which keeps a texture seamless.",
+    ),
+    Parameter(
+        name="nodata",
+        symbol="No data",
+        default="none",
+        choices=("none", "nan", "inf", "-inf"),
+        is_pixel_value=True,
+        help="The value that marks missing data. It never bleeds into valid pixels; gaps are enlarged by nearest.",
+    ),
 )
 
 

@@ -1,13 +1,35 @@
 """The fixed grid of tiles of a job. A preview computes the same tiles as a saved file."""
 
 import math
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
 from zoomstudio.core.grid import Axis
 
-TILE_SIDE = 512
-LARGEST_TILE_SIDE = 1024
+_HALOS_A_SIDE = 8  # in a tile this long, the halo does not dominate the work
+
+
+@dataclass(frozen=True)
+class Tiling:
+    """How large the pieces of work are, in output pixels."""
+
+    usual_side: int
+    largest_side: int
+    widest_margin: int
+    """That a tile may be computed with, for a filter after the method."""
+    bytes_per_value: int
+    """What a method holds, per pixel and channel."""
+    budget: int
+    """In bytes, for all tiles in work."""
+
+    def side(self, axis: Axis, halo: int) -> int:
+        side = min(max(self.usual_side, math.ceil(_HALOS_A_SIDE * halo / axis.step)), self.largest_side)
+        return math.ceil(side / max(1, axis.step / 2))  # a reduction reads more than it writes
+
+
+TILES = Tiling(usual_side=512, largest_side=1024, widest_margin=256, bytes_per_value=24, budget=250 * 2**20)
+BLOCKS = Tiling(usual_side=112, largest_side=112, widest_margin=16, bytes_per_value=64, budget=800 * 2**20)
 
 
 class Region(NamedTuple):
@@ -22,8 +44,13 @@ class Region(NamedTuple):
     def shape(self) -> tuple[int, int]:
         return max(0, self.bottom - self.top), max(0, self.right - self.left)
 
+    @property
+    def spans(self) -> tuple[range, range]:
+        return range(self.top, self.bottom), range(self.left, self.right)
+
     def intersection(self, other: "Region") -> "Region":
-        return Region(*map(max, self[:2], other[:2]), *map(min, self[2:], other[2:]))
+        top, left = max(self.top, other.top), max(self.left, other.left)
+        return Region(top, left, min(self.bottom, other.bottom), min(self.right, other.right))
 
     def within(self, outer: "Region") -> tuple[slice, slice]:
         """Where this region lies in an array that holds `outer`."""
@@ -33,20 +60,16 @@ class Region(NamedTuple):
         )
 
 
-def cut(axis: Axis, halo: int, side: int | None = None) -> list[range]:
-    """Split the outputs evenly, into stretches long enough that halos do not dominate the work."""
-    if side is None:
-        side = min(max(TILE_SIDE, math.ceil(8 * halo / axis.step)), LARGEST_TILE_SIDE)
-        side = math.ceil(side / max(1, axis.step / 2))  # a reduction reads more than it writes
+def cut(axis: Axis, side: int) -> list[range]:
+    """Split the outputs evenly, into stretches no longer than `side`."""
     return _split(axis.outputs, math.ceil(len(axis.outputs) / side))
 
 
 def pieces(region: Region) -> list[Region]:
     """Tiles that fit a region exactly; an even number, to keep at least two cores busy."""
-    rows = _split(
-        range(region.top, region.bottom), min(2 * math.ceil(region.shape[0] / (2 * TILE_SIDE)), region.shape[0])
-    )
-    columns = _split(range(region.left, region.right), math.ceil(region.shape[1] / TILE_SIDE))
+    (down, across), side = region.spans, TILES.usual_side
+    rows = _split(down, min(2 * math.ceil(len(down) / (2 * side)), len(down)))
+    columns = _split(across, math.ceil(len(across) / side))
     return [Region(r.start, c.start, r.stop, c.stop) for r in rows for c in columns]
 
 

@@ -2,25 +2,26 @@
 
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from zoomstudio.core.grid import Settings
+from zoomstudio.engine.course import Spans, plan_courses
 from zoomstudio.engine.job import Job
-from zoomstudio.engine.limits import Factor, plan_axes, require_memory
+from zoomstudio.engine.limits import Factor, require_memory
 from zoomstudio.engine.pool import Counter, Progress, never, run_all
-from zoomstudio.engine.source import Source, checked_pixels
+from zoomstudio.engine.reader import Reader
+from zoomstudio.engine.renderer import renderer_for
+from zoomstudio.engine.source import Source
+from zoomstudio.engine.table import complete_settings, find_method
 from zoomstudio.engine.tiling import cut
-
-_BLOCK_SIDE = 112
-_BLOCKS_AT_ONCE = 4  # each holds up to 200 MB
 
 
 class VolumeJob:
-    """Like `Job`, for (Z, H, W) or (Z, H, W, C)."""
+    """Like `Job`, for (Z, H, W) or (Z, H, W, C). A crop applies to every slice."""
 
     def __init__(
         self,
@@ -30,54 +31,41 @@ class VolumeJob:
         *,
         grid: str = "centers",
         settings: Settings | None = None,
+        crop: Sequence[int] | None = None,
+        tile_side: int | None = None,
     ) -> None:
-        self._array = np.asarray(volume)
-        self._voxels = checked_pixels(self._array, "Z, H, W")
-        self.axes = plan_axes(self._array.shape[:3], factor, None, grid)
-        # The middle slice stands for all where a method surveys the image.
-        middle = Source.sharing_levels(list(self._voxels))[len(self._voxels) // 2]
-        self._slice_job = Job(middle, [axis.factor for axis in self.axes[1:]], method, grid=grid, settings=settings)
-        self.shape = tuple(len(axis.outputs) for axis in self.axes) + self._array.shape[3:]
-        self.caution = self._slice_job.caution
+        self.method = find_method(method)
+        self.settings = complete_settings(self.method, settings or {})
+        source = Source(volume, "Z, H, W")
+        self._reader = Reader(source, self.settings)
+        self._courses = plan_courses(source.array.shape[:3], factor, None, grid, crop, self._reader.wraps)
+        self.axes = tuple(course.axis for course in self._courses)
+        self.shape = tuple(len(axis.outputs) for axis in self.axes) + source.array.shape[3:]
+        self.caution = self.method.caution(self.settings)
+        self._tile_side = tile_side
 
     def run(self, progress: Progress | None = None, cancelled: Callable[[], bool] = never) -> NDArray[Any]:
-        require_memory(math.prod(self.shape) * self._array.itemsize)
-        from zoomstudio.core import volume  # loads numba
-        from zoomstudio.core.sampling import deblur
+        voxels = self._reader.source.pixels
+        require_memory(math.prod(self.shape) * voxels.itemsize)
+        resolved = Job(self._typical_slice(), 1, self.method, settings=self.settings).resolved
+        renderer = renderer_for(self._reader, self._courses, self.method, resolved)
+        out = np.empty(self.shape[:3] + voxels.shape[3:], voxels.dtype)
 
-        method, settings, levels = (
-            self._slice_job.method.load(),
-            self._slice_job.resolved,
-            self._slice_job.levels,
-        )
-        halos = [
-            volume.slice_halo(method, self.axes[0], settings),
-            *(method.halo(a, settings) for a in self.axes[1:]),
-        ]
-        strength = settings["deblur"]
-        sigmas = [settings["deblur_width"] / axis.step for axis in self.axes]
-        margins = [deblur.deblur_radius(sigma) if strength else 0 for sigma in sigmas]
-        out = np.empty(self.shape[:3] + self._voxels.shape[3:], self._array.dtype)
-
-        def compute(spans: tuple[range, ...]) -> None:
-            axes = tuple(
-                axis.part(axis.outputs[max(0, span.start - margin) : span.stop + margin], halo)
-                for axis, span, margin, halo in zip(self.axes, spans, margins, halos, strict=True)
-            )
-            block = levels.to_planes(self._voxels[tuple(slice(a.inputs.start, a.inputs.stop) for a in axes)])
-            result = volume.zoom_block(method, block, axes, settings, levels.has_alpha, levels.bounds)
-            if strength:
-                taps = map(deblur.deblur_taps, sigmas, result.shape[1:])
-                result = result + np.float32(strength) * (volume.resample_volume(result, *taps) - result)
-            inner = [
-                slice(s.start - a.outputs.start, s.stop - a.outputs.start) for s, a in zip(spans, axes, strict=True)
-            ]
-            targets = out[tuple(slice(span.start, span.stop) for span in spans)]
-            for planes, target in zip(result[:, *inner].swapaxes(0, 1), targets, strict=True):
-                levels.write(planes, target)
+        def compute(block: Spans) -> None:
+            (state,) = renderer.states(block, cancelled)
+            state.write(block, out[tuple(slice(span.start, span.stop) for span in block)])
             counter.count()
 
-        blocks = list(itertools.product(*(cut(axis, 0, _BLOCK_SIDE) for axis in self.axes)))
+        cuts = [cut(axis, self._tile_side or side) for axis, side in zip(self.axes, renderer.sides, strict=True)]
+        blocks = list(itertools.product(*cuts))
         counter = Counter(progress, len(blocks))
-        run_all(compute, blocks, cancelled, _BLOCKS_AT_ONCE)
+        run_all(compute, blocks, cancelled, renderer.at_once)
         return out.reshape(self.shape)
+
+    def _typical_slice(self) -> Source:
+        """The one that stands for all where a method surveys the image: the nearest to the middle that has data."""
+        source, nodata = self._reader.source, self._reader.nodata
+        middle = len(source.pixels) // 2
+        outwards = sorted(range(len(source.pixels)), key=lambda index: abs(index - middle))
+        with_data = (index for index in outwards if not (nodata and nodata.missing(source.pixels[index]).all()))
+        return source.slice_at(next(with_data, middle))

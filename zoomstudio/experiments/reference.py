@@ -11,13 +11,15 @@ from PIL import Image
 
 from zoomstudio.core import metrics
 from zoomstudio.core.errors import ZoomError
+from zoomstudio.engine.declaration import Method
 from zoomstudio.engine.job import Job
+from zoomstudio.engine.methods.classical import BOX
 from zoomstudio.engine.source import Source
 from zoomstudio.engine.table import complete_settings, find_method
 
 Pixels = NDArray[Any]
 
-_FILTERS = {"cubic": "cubic", "box": "nearest", "lanczos": "lanczos", "bilinear": "linear"}
+_FILTERS: dict[str, str | Method] = {"cubic": "cubic", "box": BOX, "lanczos": "lanczos", "bilinear": "linear"}
 REDUCTIONS = (*_FILTERS, "gaussian", "points")
 _GAUSSIAN_WIDTH = 0.5  # the standard deviation, in pixels of the reduced image
 _SLACK = 1e-9  # 33 / 1.1 is a little under 30 in floating point

@@ -12,7 +12,7 @@ from zoomstudio.core.sampling.taps import Taps, hermite_taps, kernel_taps
 def interpolation_taps(name: str, settings: Settings, axis: Axis) -> Taps:
     if name == "hermite" and axis.step <= 1:
         return hermite_taps(axis)
-    return kernel_taps(kernels.named(name, settings), axis)
+    return kernel_taps(kernels.named(name, settings), axis, low_pass=name != "nearest")
 
 
 def reach(name: str, settings: Settings) -> int:

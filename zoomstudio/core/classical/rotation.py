@@ -12,23 +12,21 @@ from zoomstudio.core.compiled.jit import compiled, helper
 from zoomstudio.core.grid import Planes, Settings
 from zoomstudio.core.sampling import kernels
 from zoomstudio.core.sampling.resample import resample
-from zoomstudio.core.sampling.taps import Taps, filter_taps
+from zoomstudio.core.sampling.taps import Taps
 
 _PHASES = 2048
-_MARGIN = 10  # mirrored coefficients around the image; even, so that knots keep their parity
+_MARGIN = 10  # coefficients around the image; even, so that knots keep their parity
 
-Turn = tuple[float, float]
-"""Cosine and sine."""
+Turn = tuple[float, float, bool]
+"""Cosine, sine, and whether the image repeats beyond its borders."""
 
 
 def prepare_rotation(planes: Planes, degrees: float, settings: Settings) -> Callable[[Planes, int], None]:
     """A function that fills `out` with the rows of the rotated image from `top` on."""
-    name, turn = (
-        settings["method"],
-        (math.cos(math.radians(degrees % 360)), math.sin(math.radians(degrees % 360))),
-    )
+    name, angle, wraps = settings["method"], math.radians(degrees % 360), settings["border"] == "wrap"
+    turn = math.cos(angle), math.sin(angle), wraps
     knots = Knots.of(settings) if "tau" in settings else None
-    rows, columns = (_prefilter_taps(knots, name == "spline", length) for length in planes.shape[1:])
+    rows, columns = (_prefilter_taps(knots, name == "spline", length, wraps) for length in planes.shape[1:])
     model = resample(
         planes, rows, columns, out=np.empty((len(planes), len(rows.index), len(columns.index)), np.float32)
     )
@@ -42,15 +40,19 @@ def prepare_rotation(planes: Planes, degrees: float, settings: Settings) -> Call
 
 
 @lru_cache(maxsize=16)
-def _prefilter_taps(knots: Knots | None, spline: bool, length: int) -> Taps:
-    extended = range(-_MARGIN, length + _MARGIN)
+def _prefilter_taps(knots: Knots | None, spline: bool, length: int, wraps: bool) -> Taps:
+    centres = np.arange(-_MARGIN, length + _MARGIN)
     if knots:
-        filters, centres = prefilter(knots), np.asarray(extended)
+        filters = prefilter(knots)
         used = np.flatnonzero(np.abs(filters).max(axis=0) > 1e-7)
-        return Taps.mirrored(centres[:, None] + used - knots.radius, filters[:, used][centres % 2], length)
-    radius = kernels.SPLINE_RADIUS if spline else 0
-    weights = kernels.SPLINE_POLE ** np.abs(np.arange(-radius, radius + 1))
-    return filter_taps(weights / weights.sum(), length, extended)
+        offsets, weights = used - knots.radius, filters[:, used][centres % 2]
+    else:
+        radius = kernels.SPLINE_RADIUS if spline else 0
+        offsets = np.arange(-radius, radius + 1)
+        weights = kernels.SPLINE_POLE ** np.abs(offsets)
+        weights /= weights.sum()
+    index = centres[:, None] + offsets
+    return Taps.mirrored(index % length if wraps else index, weights, length)
 
 
 @lru_cache(maxsize=16)
@@ -63,9 +65,11 @@ def _weight_table(kernel: kernels.Kernel) -> NDArray[np.float32]:
 
 
 @helper
-def _fold(position: float, length: int) -> float:
-    """From the image's edge, mirrored into the image, to a coordinate of the model."""
-    if not 0 <= position <= length:
+def _fold(position: float, length: int, wraps: bool) -> float:
+    """From the image's edge, mirrored or wrapped into the image, to a coordinate of the model."""
+    if wraps:
+        position -= length * np.floor(position / length)
+    elif not 0 <= position <= length:
         position = abs(position - 2 * length * np.rint(position / (2 * length)))
     return position + (_MARGIN - 0.5)
 
@@ -75,8 +79,8 @@ def _source(model: Planes, turn: Turn, y: int, x: int) -> tuple[float, float]:
     height, width = model.shape[1] - 2 * _MARGIN, model.shape[2] - 2 * _MARGIN
     dy, dx = y - (height - 1) / 2, x - (width - 1) / 2
     return (
-        _fold(turn[1] * dx + turn[0] * dy + height / 2, height),
-        _fold(turn[0] * dx - turn[1] * dy + width / 2, width),
+        _fold(turn[1] * dx + turn[0] * dy + height / 2, height, turn[2]),
+        _fold(turn[0] * dx - turn[1] * dy + width / 2, width, turn[2]),
     )
 
 
@@ -90,7 +94,7 @@ def _between_knots(position: float, tau: float, alpha: float) -> tuple[int, floa
     return 2 * pair + int(along), along - int(along)
 
 
-@compiled("void(f4[:, :, ::1], UniTuple(f8, 2), i8, f8, f8, planes)")
+@compiled("void(f4[:, :, ::1], Tuple((f8, f8, b1)), i8, f8, f8, planes)")
 def _read_hats(model: Planes, turn: Turn, top: int, tau: float, alpha: float, out: Planes) -> None:
     width, stride = out.shape[2], np.uint64(model.shape[2])
     corners, weights = np.empty(width, np.uint64), np.empty((2, width), np.float32)
@@ -121,7 +125,7 @@ def _look_up(table: Planes, position: float, weights: Planes) -> int:
     return int(start)
 
 
-@compiled("void(f4[:, :, ::1], UniTuple(f8, 2), i8, f4[:, ::1], planes)")
+@compiled("void(f4[:, :, ::1], Tuple((f8, f8, b1)), i8, f4[:, ::1], planes)")
 def _read_kernel(model: Planes, turn: Turn, top: int, table: Planes, out: Planes) -> None:
     taps = table.shape[1]
     down, across = np.empty(taps, np.float32), np.empty(taps, np.float32)
@@ -152,7 +156,7 @@ def _monotone(a: float, b: float, c: float, d: float, t: float) -> float:
     return b + (c - b) * t * t * (3 - 2 * t) + slopes * t * (1 - t)
 
 
-@compiled("void(f4[:, :, ::1], UniTuple(f8, 2), i8, planes)")
+@compiled("void(f4[:, :, ::1], Tuple((f8, f8, b1)), i8, planes)")
 def _read_hermite(model: Planes, turn: Turn, top: int, out: Planes) -> None:
     lines = np.empty(4)
     for y in range(out.shape[1]):

@@ -53,7 +53,7 @@ class Noise:
 def find_noise(
     read: Callable[[range, range], Planes], shape: tuple[int, ...], colors: int, bounds: tuple[float, float]
 ) -> Noise:
-    """From up to 36 windows spread over the image. `read` gives the planes of some rows and columns."""
+    """From up to 36 windows spread over the image. `read` gives some rows and columns, with NaN in gaps."""
     if min(shape[:2]) < 24:
         return Noise()
     windows = np.stack([read(rows, columns)[:colors] for rows in _spans(shape[0]) for columns in _spans(shape[1])])
@@ -82,6 +82,7 @@ def _white_variance(windows: Planes, bounds: tuple[float, float]) -> float:
     channels = windows.shape[1]
     # Clipping hides noise, so blocks that touch black or white say little.
     usable = blocks(np.asarray(((windows <= bounds[0]) | (windows >= bounds[1])).any(axis=1))).mean(axis=(1, 2)) < 0.1
+    usable &= ~blocks(np.isnan(windows[:, 0])).any(axis=(1, 2))
     if usable.sum() < 24:
         return 0.0
 
@@ -130,6 +131,7 @@ def _jpeg_scale(luma: Planes) -> float:
         return 0.0
     dy, dx = np.unravel_index(zeros.argmax(), zeros.shape)
     coefficients = on_grid(int(dy), int(dx), 1500)
+    coefficients = coefficients[~np.isnan(coefficients[:, 0, 0])]
     # Drawings repeat blocks, and repeated values would pass for multiples of something.
     coefficients = coefficients[
         np.unique(np.abs(coefficients[:, :3, :3]).sum(axis=(1, 2)).round(2), return_index=True)[1]

@@ -22,7 +22,7 @@ def deblur_radius(sigma: float) -> int:
 
 
 @lru_cache(maxsize=16)
-def _inverse_filter(sigma: float) -> Values:
+def inverse_filter(sigma: float) -> Values:
     radius = deblur_radius(sigma)
     blur = np.exp(-2 * (math.pi * sigma * np.fft.rfftfreq(8 * radius)) ** 2)
     weights = np.roll(np.fft.irfft((blur + _MU) / (blur**2 + _MU)), radius)[: 2 * radius + 1]
@@ -30,7 +30,7 @@ def _inverse_filter(sigma: float) -> Values:
 
 
 def deblur_taps(sigma: float, length: int) -> Taps:
-    return filter_taps(_inverse_filter(sigma), length)
+    return filter_taps(inverse_filter(sigma), length)
 
 
 def deblur(planes: Planes, strength: float, sigmas: tuple[float, float]) -> Planes:

@@ -90,4 +90,6 @@ def named(name: str, settings: Settings) -> Kernel:
             return mitchell(settings["b"], settings["c"])
         case "lanczos":
             return lanczos(settings["lobes"])
+        case "box":
+            return NEAREST
     return {"nearest": NEAREST, "linear": LINEAR, "bspline": BSPLINE, "spline": SPLINE, "hermite": cubic(0)}[name]

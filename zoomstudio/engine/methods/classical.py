@@ -48,7 +48,7 @@ LOBES = Parameter(
 KERNELS = (
     Method(
         name="nearest",
-        description="Repeats each pixel. Blocky, but adds no new values.",
+        description="Only copies pixels, also when reducing. Blocky, but labels stay labels.",
         citation=_CLASSICAL,
         module="classical.interpolation",
         rotates=True,
@@ -111,6 +111,13 @@ KERNELS = (
         module="classical.interpolation",
         rotates=True,
     ),
+)
+
+BOX = Method(
+    name="box",
+    description="Reduces to the means of boxes, as a plain sensor does. For experiments; not offered to users.",
+    citation=_CLASSICAL,
+    module="classical.interpolation",
 )
 
 _TAU = Parameter(

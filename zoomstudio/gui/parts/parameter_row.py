@@ -8,6 +8,7 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QValidator, QWheelEvent
 from PySide6.QtWidgets import QAbstractSpinBox, QDoubleSpinBox, QSlider, QStyle, QStyleOptionSlider, QWidget
 
 from zoomstudio.engine.declaration import Parameter, Value
+from zoomstudio.gui.parts.pixel_value_box import PixelValueBox
 from zoomstudio.gui.parts.theme import KIND_COLORS
 from zoomstudio.gui.parts.widgets import STRETCH, Choice, check_box, described, label, row, set_quietly, tool_button
 
@@ -132,6 +133,10 @@ class ParameterRow(QWidget):
             self.choice = Choice(name, parameter.choices, self._edit, tip)
             self.setLayout(layout := row(self.caption, self.choice, self._reset))
             layout.setStretch(1, 1)
+        elif parameter.kind == "pixel value":
+            self.entry = described(PixelValueBox(parameter, self._edit), name, tip)
+            self.setLayout(layout := row(self.caption, self.entry, self._reset))
+            layout.setStretch(1, 1)
         else:
             self._build_number(name, tip, with_slider)
         self.show_value(parameter.default)
@@ -198,6 +203,8 @@ class ParameterRow(QWidget):
             self.flag.setChecked(bool(value))
         elif self.parameter.kind == "choice":
             self.choice.select(str(value))
+        elif self.parameter.kind == "pixel value":
+            self.entry.show_value(value)
         else:
             if self.parameter.choices:
                 self.flag.setChecked(isinstance(value, str))

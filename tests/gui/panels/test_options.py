@@ -1,0 +1,27 @@
+import numpy as np
+from PySide6.QtCore import Qt
+
+from zoomstudio import zoom
+from zoomstudio.experiments.samples import disk
+
+
+def test_border_and_nodata_in_the_panel(app, qtbot):
+    app.use("cubic")
+    rows = app.window.adjust.options.rows
+
+    def enter(text):
+        rows["nodata"].entry.lineEdit().selectAll()
+        qtbot.keyClicks(rows["nodata"].entry, text)
+        qtbot.keyClick(rows["nodata"].entry, Qt.Key.Key_Return)
+        app.settle()
+        return app.studio.settings("cubic")["nodata"], rows["nodata"].entry.currentText()
+
+    assert enter("NaN") == ("nan", "nan")
+    assert enter("-3,4028234663852886e38") == (-3.4028234663852886e38, "-3.4028234663852886e+38")
+    assert enter("0") == (0, "0")
+    assert enter("nothing") == (0, "0")
+    app.choose(rows["border"].choice, "wrap")
+    app.settle()
+    np.testing.assert_array_equal(app.pixels(), zoom(disk(), 8, "cubic", nodata=0, border="wrap"))
+    assert app.studio.settings("cubic")["border"] == "wrap"
+    assert enter("none") == ("none", "none")

@@ -1,0 +1,159 @@
+"""Missing data: which values are missing, what a method sees in their place, and how they are marked again.
+
+A method needs a value everywhere. So valid values grow into a gap ring by ring, each new one the
+mean of its known neighbours, and deeper in a coarse backdrop takes over. What fills a place depends
+on that place alone, not on the window that is read, so tiles agree.
+
+All arrays here hold stored values, with any number of axes and the channels last.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Pixels = NDArray[Any]
+Mask = NDArray[np.bool_]
+
+RINGS = 12  # as far as the longest kernel reaches
+_STRIP_VALUES = 2**20
+_BACKDROP_CELLS = 2**18
+_SMALLEST_CELL = 4
+
+
+def full_opacity(dtype: np.dtype[Any]) -> float:
+    """Of an alpha channel, unless its values go higher."""
+    return float(np.iinfo(dtype).max) if dtype.kind == "u" and dtype.itemsize <= 2 else 1.0
+
+
+def strips(pixels: Pixels) -> Iterator[tuple[int, Pixels]]:
+    """Pieces along the first axis that are small enough to copy, each with its start."""
+    length = max(1, _STRIP_VALUES // pixels[0].size)
+    return ((start, pixels[start : start + length]) for start in range(0, len(pixels), length))
+
+
+@dataclass(frozen=True)
+class Nodata:
+    """Each channel has its own gaps, as the bands of a map have. NaN counts as missing beside any marker."""
+
+    marker: Any
+    """In the pixels' dtype; None where only NaN marks a gap."""
+    has_alpha: bool
+    may_be_opacity: bool
+    """The marker is a valid alpha too. Then alpha is missing only where all colours are."""
+
+    @classmethod
+    def of(cls, value: float | str, dtype: np.dtype[Any], has_alpha: bool) -> "Nodata | None":
+        """From the option's value. None where no pixel of this dtype can be missing."""
+        if value == "none":
+            return None
+        marker = _stored_as(float(value) if isinstance(value, str) else value, dtype)
+        if marker is None:
+            return cls(None, has_alpha, may_be_opacity=False) if dtype.kind == "f" else None
+        return cls(marker, has_alpha, has_alpha and 0 <= float(marker) <= full_opacity(dtype))
+
+    def missing(self, pixels: Pixels) -> Mask:
+        missing = np.zeros(pixels.shape, bool) if self.marker is None else pixels == self.marker
+        if self.may_be_opacity:
+            missing[..., -1] &= missing[..., :-1].all(axis=-1)
+        if pixels.dtype.kind == "f":
+            missing |= np.isnan(pixels)
+        return missing
+
+    def mark(self, result: Pixels, nearest: Pixels) -> None:
+        """Make `result` missing exactly where the `nearest` inputs are."""
+        if self.marker is not None:
+            data = np.s_[..., :-1] if self.may_be_opacity else np.s_[...]
+            # A valid value that hit the marker moves by the least amount, towards the input that it came from.
+            hits = result[data] == self.marker
+            result[data][hits] = _step_towards(self.marker, nearest[data][hits])
+        np.copyto(result, nearest, where=self.missing(nearest))
+
+
+def _stored_as(value: float, dtype: np.dtype[Any]) -> Any:
+    """The value as pixels of `dtype` hold it; None if they cannot, and for NaN."""
+    if dtype.kind == "f":
+        with np.errstate(over="ignore"):
+            stored = dtype.type(value)
+        return stored if np.isfinite(stored) or math.isinf(value) else None
+    low, high = (0, 1) if dtype.kind == "b" else (np.iinfo(dtype).min, np.iinfo(dtype).max)
+    if value == float(high):  # as a float, the highest 64-bit integer is rounded up
+        return dtype.type(high)
+    return dtype.type(int(value)) if low <= value <= high and value % 1 == 0 else None
+
+
+def _step_towards(marker: Any, targets: Pixels) -> Pixels:
+    if targets.dtype.kind == "b":
+        return targets
+    if targets.dtype.kind == "f":
+        return np.nextafter(marker, targets)
+    stepped = np.full_like(targets, marker)
+    stepped[targets > marker] += 1
+    stepped[targets < marker] -= 1
+    return stepped
+
+
+class Backdrop:
+    """The means of the valid values in coarse cells. An empty cell takes those of the nearest that has some."""
+
+    def __init__(self, pixels: Pixels, nodata: Nodata) -> None:
+        from scipy import ndimage  # slow to import
+
+        shape = pixels.shape[:-1]
+        self._cell = max(_SMALLEST_CELL, math.ceil((math.prod(shape) / _BACKDROP_CELLS) ** (1 / len(shape))))
+        sums, counts = np.zeros((2, *(math.ceil(length / self._cell) for length in shape), pixels.shape[-1]))
+        for start, strip in strips(pixels):
+            valid = ~nodata.missing(strip)
+            cells = np.arange(start, start + len(strip)) // self._cell
+            np.add.at(sums, cells, self._summed_across(np.where(valid, strip, 0)))
+            np.add.at(counts, cells, self._summed_across(valid))
+        self._means = sums / np.maximum(counts, 1)
+        for means, count in zip(np.moveaxis(self._means, -1, 0), np.moveaxis(counts, -1, 0), strict=True):
+            if count.any():
+                nearest = ndimage.distance_transform_edt(count == 0, return_distances=False, return_indices=True)
+                means[...] = means[tuple(nearest)]
+        held = np.nonzero(counts.any(axis=-1))
+        self.extent = tuple(
+            range(cells.min() * self._cell, min((cells.max() + 1) * self._cell, length)) if len(cells) else range(0)
+            for cells, length in zip(held, shape, strict=True)
+        )
+        """A block that holds every valid value."""
+
+    def _summed_across(self, strip: Pixels) -> Pixels:
+        for axis in range(1, strip.ndim - 1):
+            strip = np.add.reduceat(strip, np.arange(0, strip.shape[axis], self._cell), axis, np.float64)
+        return strip
+
+    def at(self, indices: Sequence[NDArray[np.int64]]) -> Pixels:
+        """For the pixels with these indices along each axis."""
+        return self._means[np.ix_(*(index // self._cell for index in indices))]
+
+
+def grow(values: NDArray[np.float64], missing: Mask) -> Mask:
+    """Fill the gaps to a depth of `RINGS`, in place, and return what is still missing."""
+    inner = (slice(1, -1),) * (values.ndim - 1)
+    left = np.zeros_like(missing)
+    for channel in range(values.shape[-1]):
+        gaps = np.ascontiguousarray(missing[..., channel])
+        if not gaps.any():
+            continue
+        # In a frame that is neither known nor wanted, a neighbour along any axis is a fixed offset away.
+        known, wanted = np.pad(~gaps, 1), np.pad(gaps, 1)
+        framed = np.zeros(known.shape)
+        np.copyto(framed[inner], values[..., channel], where=~gaps)
+        offsets = [sign * stride // known.itemsize for stride in known.strides for sign in (-1, 1)]
+        _grow_flat(framed.ravel(), known.ravel(), wanted.ravel(), offsets)
+        values[..., channel], left[..., channel] = framed[inner], wanted[inner]
+    return left
+
+
+def _grow_flat(values: NDArray[np.float64], known: Mask, wanted: Mask, offsets: Sequence[int]) -> None:
+    ring = np.flatnonzero(wanted & np.any([np.roll(known, offset) for offset in offsets], axis=0))
+    for _ in range(RINGS):
+        neighbours = [ring + offset for offset in offsets]
+        values[ring] = sum(values[at] for at in neighbours) / sum(known[at] for at in neighbours)
+        known[ring], wanted[ring] = True, False
+        ring = np.unique(np.concatenate([at[wanted[at]] for at in neighbours]))

@@ -1,0 +1,120 @@
+"""How a job sees its input: any window of it, beyond the borders too, with its gaps filled."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from zoomstudio.core.grid import Planes, Settings, mirror
+from zoomstudio.core.restoration.noise import Noise, find_noise
+from zoomstudio.core.sampling.missing import RINGS, Backdrop, Nodata, grow
+from zoomstudio.engine.lazy import lazy
+from zoomstudio.engine.source import Source
+
+if TYPE_CHECKING:
+    from zoomstudio.core.sampling.levels import Levels
+
+Indices = Sequence[NDArray[np.int64]]
+"""The pixels wanted along each axis."""
+
+_JPEG_BLOCK = 8
+
+
+class Reader:
+    """A source under the options of a job. Any thread may use it."""
+
+    def __init__(self, source: Source, settings: Settings) -> None:
+        self.source, self._settings = source, settings
+        self.wraps = settings["border"] == "wrap"
+        self.nodata = Nodata.of(settings["nodata"], source.pixels.dtype, source.has_alpha(settings))
+
+    @lazy
+    def levels(self) -> "Levels":
+        return self.source.levels(self._settings)
+
+    def read(self, *spans: range) -> Planes:
+        """A window as methods get it, with a range for each axis. All computing on the input goes through here.
+
+        The window may leave the picture. A pixel's value does not depend on the window that it is read in.
+        """
+        pixels = self._window(spans)
+        if self.nodata and self.nodata.missing(pixels).any():
+            pixels = self._filled(spans, self.nodata)
+        return self.levels.to_planes(pixels)
+
+    def read_valid(self, *spans: range) -> Planes:
+        """For measuring: with NaN in all planes of a pixel that lacks a value."""
+        return self.valid_planes(self._window(spans))
+
+    def valid_planes(self, pixels: NDArray[Any]) -> Planes:
+        """`read_valid` for other pixels of the input's kind, such as those of a result."""
+        if not self.nodata:
+            return self.levels.to_planes(pixels)
+        gaps = np.asarray(self.nodata.missing(pixels).any(axis=-1))
+        harmless = np.asarray(self.levels.black).astype(pixels.dtype)
+        planes = self.levels.to_planes(np.where(gaps[..., None], harmless, pixels))
+        planes[:, gaps] = np.nan
+        return planes
+
+    def pick(self, indices: Indices) -> NDArray[Any]:
+        """A copy of stored pixels. The indices may leave the picture."""
+        inside = self._folded(indices)
+        block = self.source.pixels[tuple(slice(index.min(), index.max() + 1) for index in inside)]
+        if block[..., 0].size > 2 * np.prod([len(index) for index in inside]):
+            return self.source.pixels[np.ix_(*inside)]
+        for axis, index in reversed(list(enumerate(inside))):  # much faster, but `take` copies the whole block
+            block = block.take(index - index.min(), axis)
+        return block
+
+    @property
+    def surveyed(self) -> tuple[range, ...]:
+        """Where to look for what is true of the whole picture: the block that holds its valid pixels."""
+        if not self.nodata:
+            return tuple(range(length) for length in self.source.pixels.shape[:-1])
+        extent = self._backdrop(self.nodata).extent
+        return tuple(range(span.start - span.start % _JPEG_BLOCK, span.stop) for span in extent)
+
+    def noise(self) -> Noise:
+        """Of an image."""
+
+        def find() -> Noise:
+            rows, columns = self.surveyed
+
+            def read(down: range, across: range) -> Planes:
+                return self.read_valid(rows[down.start : down.stop], columns[across.start : across.stop])
+
+            colors = self.source.pixels.shape[-1] - (self.levels.opaque is not None)
+            return find_noise(read, (len(rows), len(columns)), colors, self.levels.bounds)
+
+        return self.source.remembered(("noise", self.levels, self.nodata), find)
+
+    def _folded(self, indices: Indices) -> Indices:
+        lengths = self.source.pixels.shape[:-1]
+        return [index % n if self.wraps else mirror(index, n) for index, n in zip(indices, lengths, strict=True)]
+
+    def _window(self, spans: Sequence[range]) -> NDArray[Any]:
+        pixels = self.source.pixels
+        if all(span.start >= 0 and span.stop <= n for span, n in zip(spans, pixels.shape[:-1], strict=True)):
+            return pixels[tuple(slice(span.start, span.stop) for span in spans)]
+        return self.pick([np.arange(span.start, span.stop) for span in spans])
+
+    def _backdrop(self, nodata: Nodata) -> Backdrop:
+        return self.source.remembered(("backdrop", nodata), lambda: Backdrop(self.source.pixels, nodata))
+
+    def _filled(self, spans: Sequence[range], nodata: Nodata) -> NDArray[Any]:
+        """In the stored dtype, so that valid pixels become the very planes that they do in a window without gaps."""
+        wide = self._window([range(span.start - RINGS, span.stop + RINGS) for span in spans])
+        inner = (slice(RINGS, -RINGS),) * len(spans)
+        values, missing = wide.astype(np.float64), nodata.missing(wide)
+        deep = grow(values, missing)[inner]
+        values = values[inner]
+        if deep.any():
+            indices = self._folded([np.arange(span.start, span.stop) for span in spans])
+            np.copyto(values, self._backdrop(nodata).at(indices), where=deep)
+        if wide.dtype.kind != "f":
+            highest = 1 if wide.dtype.kind == "b" else np.nextafter(float(np.iinfo(wide.dtype).max), 0)
+            values = np.rint(np.minimum(values, highest))  # the highest 64-bit integer is no float
+        pixels = wide[inner].copy()
+        np.copyto(pixels, values, casting="unsafe", where=missing[inner])
+        return pixels

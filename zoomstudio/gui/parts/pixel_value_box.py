@@ -1,0 +1,42 @@
+"""The control for a parameter that is a pixel's value: it is typed to its last digit, so no slider suits it."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import QComboBox, QLineEdit, QToolTip
+
+from zoomstudio.core.errors import SettingError
+from zoomstudio.engine.declaration import Parameter, Value, value_of
+
+
+class PixelValueBox(QComboBox):
+    """Offers the parameter's words, and takes any number."""
+
+    def __init__(self, parameter: Parameter, edited: Callable[[Value], None]) -> None:
+        super().__init__()
+        self._parameter, self._edited, self._value = parameter, edited, parameter.default
+        self.addItems(parameter.choices)
+        self.setLineEdit(line := QLineEdit())
+        self.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
+        self.setCompleter(None)  # type: ignore[arg-type]  # it would turn "-" into "-inf"
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.activated.connect(self._accept)
+        line.editingFinished.connect(self._accept)
+
+    def show_value(self, value: Value) -> None:
+        if value != self._value or not self.hasFocus():  # leave alone what is being typed
+            self.setEditText(str(value))
+        self._value = value
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """Scrolling the panel must not change what it passes over."""
+        event.ignore()
+
+    def _accept(self) -> None:
+        text = self.currentText().strip().replace(",", ".").replace("−", "-")
+        try:
+            self._edited(self._parameter.check(value_of(text) if text else self._parameter.default))
+        except SettingError as error:
+            QToolTip.showText(self.mapToGlobal(self.rect().bottomLeft()), str(error), self)
+        self.setEditText(str(self._value))
