@@ -14,6 +14,10 @@ Planes = NDArray[Any]
 Settings = Mapping[str, Any]
 Grid = Literal["centers", "samples"]
 
+HAIR = 1e-9
+"""In pixels: more than rounding moves a position, and less than any position means."""
+_BEFORE_THE_END = 1e-6  # a point on the sample after the last is outside
+
 
 @dataclass(frozen=True)
 class Axis:
@@ -52,9 +56,9 @@ class Axis:
     def lattice(self, factor: float, origin: float = 0.0) -> "Axis":
         """The points `origin + j / factor` that cover the inputs held."""
         if self.grid == "centers":
-            low, high = self.inputs.start - 0.5 - 1e-9, self.inputs.stop - 0.5 + 1e-9
+            low, high = self.inputs.start - 0.5 - HAIR, self.inputs.stop - 0.5 + HAIR
         else:
-            low, high = self.inputs.start - 1e-9, self.inputs.stop - 1e-6
+            low, high = self.inputs.start - HAIR, self.inputs.stop - _BEFORE_THE_END
         points = range(math.ceil((low - origin) * factor), math.floor((high - origin) * factor) + 1)
         return Axis(self.inputs, points, 1 / factor, origin, self.grid, factor)
 
@@ -68,7 +72,7 @@ class Axis:
         """The outputs as a slice of the inputs, if they are one."""
         first = self.origin + self.outputs.start - self.inputs.start
         start, count = round(first), len(self.outputs)
-        aligned = abs(self.step - 1) < 1e-12 and abs(first - start) < 1e-7
+        aligned = math.isclose(self.step, 1, rel_tol=1e-12) and math.isclose(first, start, rel_tol=0, abs_tol=1e-7)
         return slice(start, start + count) if aligned and 0 <= start <= len(self.inputs) - count else None
 
 

@@ -11,6 +11,10 @@ Image = NDArray[Any]
 LUMA = np.array([0.299, 0.587, 0.114], np.float32)
 """BT.601: the shares of red, green and blue in brightness."""
 
+_STUDIO_BLACK = 16
+_STUDIO_LUMA = (65.481, 128.553, 24.966)  # LUMA, over the 219 levels from black to white
+_SSIM_WINDOW = 11
+
 
 def decibels(mean_square: float, peak: float = 1.0) -> float:
     return 10 * math.log10(peak**2 / mean_square) if mean_square else math.inf
@@ -33,14 +37,14 @@ def luma(image: Image, peak: float = 255.0) -> Image:
     """BT.601 luma with studio range, on the image's own scale. Grey stays as it is; alpha is left out."""
     if image.ndim == 2 or image.shape[2] < 3:
         return np.atleast_3d(image)[..., 0].astype(np.float64)
-    return (16 * peak + image[..., :3].astype(np.float64) @ [65.481, 128.553, 24.966]) / 255
+    return (_STUDIO_BLACK * peak + image[..., :3].astype(np.float64) @ _STUDIO_LUMA) / 255
 
 
 def ssim(truth: Image, result: Image, peak: float = 255.0) -> float:
     """With the Gaussian window of Wang et al.; NaN for an image smaller than that window."""
     from skimage.metrics import structural_similarity  # slow to import
 
-    if min(truth.shape[:2]) < 11:
+    if min(truth.shape[:2]) < _SSIM_WINDOW:
         return math.nan
     return float(
         structural_similarity(
@@ -65,7 +69,7 @@ def edge_correlation(truth: Image, result: Image) -> float:
     gradients = [sobel(image, 0) ** 2 + sobel(image, 1) ** 2 for image in pair]
     edges = np.logical_or(*(squares > 4 * squares.mean() for squares in gradients))
     first, second = (image[edges] for image in pair)
-    if len(first) < 2 or not first.std() * second.std():
+    if len(first) < 2 or first.std() == 0 or second.std() == 0:
         return math.nan
     return float(np.corrcoef(first, second)[0, 1])
 

@@ -18,6 +18,11 @@ from zoomstudio.core.sampling.kernels import Values
 LONGEST_PREFILTER = 96
 # Fifteen rotations of a photograph fall below plain linear interpolation at about this gain.
 UNSTABLE_GAIN = 1.15
+_CRITICAL_POLE = 0.01  # this near to 1, the prefilter's tail hardly decays, and the system is all but singular
+_DECAY = 14  # e⁻¹⁴ is under 10⁻⁶
+_PERIOD = 32
+_SHIFTS = 16
+NEGLIGIBLE_WEIGHT = 1e-7
 
 
 @dataclass(frozen=True)
@@ -52,14 +57,17 @@ class Knots:
         """Of the prefilter, to 1e-6."""
         if self.pole == 0:
             return 1
-        return min(LONGEST_PREFILTER, 2 * math.ceil(14 / max(abs(math.log(self.pole)), 1e-3)) + 1)
+        decay_per_pair = abs(math.log(self.pole))
+        if decay_per_pair == 0:
+            return LONGEST_PREFILTER
+        return min(LONGEST_PREFILTER, 2 * math.ceil(_DECAY / decay_per_pair) + 1)
 
     def gain(self) -> float:
         """The most that one interpolation amplifies any signal, as the root mean square over all shifts."""
-        heights = _periodic_heights(self, 32)
-        left, weight = self.locate(np.arange(0, 32, 1 / 16))
-        curves = (1 - weight[:, None]) * heights[left % 32] + weight[:, None] * heights[(left + 1) % 32]
-        return float(np.linalg.norm(curves, 2)) / 4
+        heights = _periodic_heights(self, _PERIOD)
+        left, weight = self.locate(np.arange(0, _PERIOD, 1 / _SHIFTS))
+        curves = (1 - weight[:, None]) * heights[left % _PERIOD] + weight[:, None] * heights[(left + 1) % _PERIOD]
+        return float(np.linalg.norm(curves, 2)) / math.sqrt(_SHIFTS)
 
 
 def _periodic_heights(knots: Knots, period: int) -> Values:
@@ -69,7 +77,7 @@ def _periodic_heights(knots: Knots, period: int) -> Values:
     system = np.zeros((period, period))
     system[samples, left % period] += 1 - weight
     system[samples, (left + 1) % period] += weight
-    return np.linalg.pinv(system, 1e-3) if abs(knots.pole - 1) < 0.01 else np.linalg.inv(system)
+    return np.linalg.pinv(system, 1e-3) if abs(knots.pole - 1) < _CRITICAL_POLE else np.linalg.inv(system)
 
 
 @lru_cache(maxsize=32)
@@ -84,11 +92,10 @@ def prefilter(knots: Knots) -> Values:
 
 def instability(settings: Settings) -> str | None:
     knots = Knots.of(settings)
-    if knots.pole < 0.99 and knots.gain() < UNSTABLE_GAIN:
+    if knots.pole < 1 - _CRITICAL_POLE and knots.gain() < UNSTABLE_GAIN:
         return None
-    two = "alpha" in settings
-    subject = f"tau={knots.tau:g}" + f" with alpha={knots.alpha:g}" * two
-    return (
-        f"{subject} is unstable: it amplifies fine detail, and repeated use explodes; try tau=0.21"
-        + ", alpha=0.58" * two
-    )
+    chosen, advised = f"tau={knots.tau:g}", "tau=0.21"
+    if "alpha" in settings:
+        chosen += f" with alpha={knots.alpha:g}"
+        advised += ", alpha=0.58"
+    return f"{chosen} is unstable: it amplifies fine detail, and repeated use explodes; try {advised}"

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from zoomstudio.core.classical.knots import Knots, prefilter
+from zoomstudio.core.classical.knots import NEGLIGIBLE_WEIGHT, Knots, prefilter
 from zoomstudio.core.grid import Axis, Settings, Step, Tile
 from zoomstudio.core.sampling.kernels import LINEAR
 from zoomstudio.core.sampling.resample import resample
@@ -23,7 +23,7 @@ def _knot_taps(knots: Knots, axis: Axis) -> Taps:
     weights[:, :-1] += (1 - weight[:, None]) * filters[left % 2]
     weights[:, 1:] += weight[:, None] * filters[(left + 1) % 2]
     # The tail is on one side only.
-    used = np.flatnonzero(np.abs(weights).max(axis=0) > 1e-7)
+    used = np.flatnonzero(np.abs(weights).max(axis=0) > NEGLIGIBLE_WEIGHT)
     return Taps.mirrored((left - axis.inputs.start - radius)[:, None] + used, weights[:, used], len(axis.inputs))
 
 

@@ -12,7 +12,9 @@ _LINE = 16  # float32 values
 def aligned(*shape: int, lead: int = 0) -> Planes:
     """Column `lead` of every row starts a cache line, and a row is followed by the rest of its last vector."""
     *outer, width = shape
-    lines = -(-width // _LINE) | 1  # an odd count keeps neighbouring rows out of one cache set
+    lines = math.ceil(width / _LINE)
+    if lines % 2 == 0:  # an odd count keeps neighbouring rows out of one cache set
+        lines += 1
     size = math.prod(outer) * lines * _LINE
     memory = np.empty(size + _LINE, np.float32)
     first = -(memory.__array_interface__["data"][0] // 4 + lead) % _LINE

@@ -59,7 +59,7 @@ class Evolution:
 
     def __init__(self, channels: int, height: int, width: int) -> None:
         # A ring of mirrored pixels, and slack that lets every vector be read whole.
-        padded = -(-width // LANES) * LANES
+        padded = math.ceil(width / LANES) * LANES
         self._framed = aligned(channels, height + 2, padded + 2 * LANES, lead=1)
         self._framed[:, :, width + 1 :] = 0
         self._forward = aligned(channels + 1, height, padded)
@@ -127,23 +127,22 @@ def _log_d(u: Planes, slopes: Planes, y: int, width: int, q: float, epsilon: flo
     if len(slopes):  # (3.17)
         for x in range(0, width + 1, LANES):
             centre = peek(slopes, (0, y, x + 1))
-            across, down = (
-                (centre + peek(slopes, (0, y, x))) * 0.5,
-                (centre + peek(slopes, (0, y + 1, x + 1))) * 0.5,
-            )
+            across = (centre + peek(slopes, (0, y, x))) * 0.5
+            down = (centre + peek(slopes, (0, y + 1, x + 1))) * 0.5
             poke(rows, (_ACROSS, x), across * across)
             poke(rows, (_BELOW, x), down * down)
-    for c in range(0 if len(slopes) else len(u)):  # (3.16)
-        for x in range(0, width + 1, LANES):
-            prefetch(u, (c, y + 3, x + 1))
-            left, centre, up = peek(u, (c, y, x)), peek(u, (c, y, x + 1)), max(y - 1, 0)
-            lower_left, lower = peek(u, (c, y + 1, x)), peek(u, (c, y + 1, x + 1))
-            cross = (lower_left + lower - peek(u, (c, up, x)) - peek(u, (c, up, x + 1))) * 0.25
-            across = (centre - left) * (centre - left) + cross * cross
-            cross = (peek(u, (c, y, x + 2)) + peek(u, (c, y + 1, x + 2)) - left - lower_left) * 0.25
-            down = (lower - centre) * (lower - centre) + cross * cross
-            poke(rows, (_ACROSS, x), across + peek(rows, (_ACROSS, x)) if c else across)
-            poke(rows, (_BELOW, x), down + peek(rows, (_BELOW, x)) if c else down)
+    else:  # (3.16)
+        for c in range(len(u)):
+            for x in range(0, width + 1, LANES):
+                prefetch(u, (c, y + 3, x + 1))
+                left, centre, up = peek(u, (c, y, x)), peek(u, (c, y, x + 1)), max(y - 1, 0)
+                lower_left, lower = peek(u, (c, y + 1, x)), peek(u, (c, y + 1, x + 1))
+                cross = (lower_left + lower - peek(u, (c, up, x)) - peek(u, (c, up, x + 1))) * 0.25
+                across = (centre - left) * (centre - left) + cross * cross
+                cross = (peek(u, (c, y, x + 2)) + peek(u, (c, y + 1, x + 2)) - left - lower_left) * 0.25
+                down = (lower - centre) * (lower - centre) + cross * cross
+                poke(rows, (_ACROSS, x), across + peek(rows, (_ACROSS, x)) if c else across)
+                poke(rows, (_BELOW, x), down + peek(rows, (_BELOW, x)) if c else down)
     mean = 1.0 if len(slopes) else 1 / len(u)
     for x in range(0, width + 1, LANES):
         poke(rows, (_ACROSS, x), log2(peek(rows, (_ACROSS, x)) * mean + epsilon * epsilon) * (q / 2))
@@ -185,9 +184,11 @@ def _sweep_across(strip: Planes, turned: Planes, width: int, pin_rows: Planes, r
             poke(turned, (last, x, 0), inverse)
             poke(turned, (last + 1, x, 0), lower * inverse)
     for plane in range(1, len(strip)):
-        for x in range(width if plane > 1 else 0):
-            right = peek(turned, (plane, x, 0)) * peek(turned, (last, x, 0)) + peek(turned, (last + 1, x, 0)) * right
-            poke(turned, (plane, x, 0), right)
+        if plane > 1:  # the first channel was eliminated above
+            for x in range(width):
+                own = peek(turned, (plane, x, 0)) * peek(turned, (last, x, 0))
+                right = own + peek(turned, (last + 1, x, 0)) * right
+                poke(turned, (plane, x, 0), right)
         solution = splat(0.0)
         for x in range(width - 1, -1, -1):
             solution = peek(turned, (plane, x, 0)) + peek(turned, (0, x, 0)) * solution
@@ -243,14 +244,16 @@ def _walk_down(
     theta: float,
 ) -> None:
     """Leave in `forward` the y sweep after elimination: its upper diagonal, then the right sides."""
-    channels, height, padded = len(u), u.shape[1] - 2, rounded_up(width) + LANES
+    channels, height = len(u), u.shape[1] - 2
+    padded = rounded_up(width) + LANES
     strip = scratch((channels + 1) * LANES, padded).reshape(channels + 1, LANES, padded)
     turned = scratch((channels + 3) * padded, LANES).reshape(channels + 3, padded, LANES)
     north, rows, pin_rows = scratch(LANES, padded), scratch(6, padded), scratch(1, LANES)[0]
     for x in columns:
         rows[_PIN_COLUMNS, x] = theta * dt * beta / 2
     # A line of one pixel has no neighbours to diffuse to.
-    scale_x, scale_y = theta * dt * (width > 1), theta * dt * (height > 1)
+    scale_x = theta * dt if width > 1 else 0.0
+    scale_y = theta * dt if height > 1 else 0.0
 
     for y in range(height + 1):
         _log_d(u, slopes, y, width, q, epsilon, rows)
@@ -259,10 +262,11 @@ def _walk_down(
         row, pin = (y - 1) % LANES, pin_of_row[y - 1]
         _right_side(u, y, width, dt, rows, strip, north, row)
         pin_rows[row] = pin >= 0
-        for c in range(channels if pin >= 0 else 0):
-            right, line, f = strip[c + 1, row], u[c, y, 1:], samples[c, pin]
-            for j, x in enumerate(columns):
-                right[x] += dt * beta * (f[j] - line[x])
+        if pin >= 0:
+            for c in range(channels):
+                right, line, f = strip[c + 1, row], u[c, y, 1:], samples[c, pin]
+                for j, x in enumerate(columns):
+                    right[x] += dt * beta * (f[j] - line[x])
         if row == LANES - 1 or y == height:
             _sweep_across(strip, turned, width, pin_rows, rows, scale_x)
             for done in range(row + 1):
@@ -272,9 +276,10 @@ def _walk_down(
 @compiled("f8(planes, i8, planes, f4, f4)")
 def _walk_up(u: Planes, width: int, forward: Planes, low: float, high: float) -> float:
     """Finish the y sweep and add δ to the framed u. Returns Σδ², or infinity if u leaves low..high."""
-    channels, squares, excess = len(u), 0.0, splat(0.0)
+    channels = len(u)
+    squares, excess = 0.0, splat(0.0)
     below, inside = scratch(channels, rounded_up(width)), scratch(1, rounded_up(width))[0]
-    inside[:width] = 1
+    inside[:width] = 1  # a mask, for the vector that reaches past the row's end
     for y in range(u.shape[1] - 3, -1, -1):
         row_squares = splat(0.0)
         for c in range(channels):
@@ -283,9 +288,8 @@ def _walk_up(u: Planes, width: int, forward: Planes, low: float, high: float) ->
                 prefetch(forward, (c + 1, y - 2, x))
                 prefetch(forward, (0, y - 2, x))
                 prefetch(u, (c, y - 1, x + 1))
-                change = (peek(forward, (c + 1, y, x)) + peek(forward, (0, y, x)) * peek(below, (c, x))) * peek(
-                    inside, (x,)
-                )
+                solution = peek(forward, (c + 1, y, x)) + peek(forward, (0, y, x)) * peek(below, (c, x))
+                change = solution * peek(inside, (x,))
                 value = peek(u, (c, y + 1, x + 1)) + change
                 poke(below, (c, x), change)
                 poke(u, (c, y + 1, x + 1), value)

@@ -9,7 +9,7 @@ which for q > 1 steepens edges and straightens their staircases.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import partial
 
@@ -21,13 +21,22 @@ from zoomstudio.core.edge_forming.stages import plan_stages, split_factor
 from zoomstudio.core.grid import Axes, Axis, Planes, Settings, Step, Tile
 from zoomstudio.core.sampling.resample import finish, resample
 
+# How far a disturbance spreads in one stage, in that stage's pixels: a start, diffusion, and a steady drift.
+_STENCIL_REACH = 3
+_DIFFUSION_LENGTHS = 3.5
+_DAMPED_PACE = 0.15
+_FREE_PACE = 1.0
+_FIRM_BETA = 100
+_CALM_Q = 2
+
 
 def halo(axis: Axis, settings: Settings) -> int:
     """An implicit step reaches every pixel, but its influence dies out within a few diffusion lengths."""
     time = settings["iterations"] * settings["dt"]
     # Sharpening carries a disturbance along an edge at a steady pace; pins damp it.
-    pace = 0.15 if settings["beta"] >= 100 and settings["q"] <= 2 else 1.0
-    spread = 3 + 3.5 * math.sqrt(time) + pace * time
+    is_damped = settings["beta"] >= _FIRM_BETA and settings["q"] <= _CALM_Q
+    pace = _DAMPED_PACE if is_damped else _FREE_PACE
+    spread = _STENCIL_REACH + _DIFFUSION_LENGTHS * math.sqrt(time) + pace * time
     width, spacing = 2 * max(1.0, axis.step), 1.0
     # An axis that is not enlarged still evolves in the stages of the other one.
     for factor in split_factor(axis.factor, settings["recursive"]) or [Fraction(1)] * 2:
@@ -37,15 +46,12 @@ def halo(axis: Axis, settings: Settings) -> int:
 
 
 def steps(tile: Tile, settings: Settings) -> Iterator[Step]:
-    u = tile.planes
-    to_colors: Callable[[Planes], Planes] = lambda planes: planes  # noqa: E731
     as_angles = settings["color"] == "angles" and tile.colors == 3
-    if as_angles:
-        u, to_colors = angles.from_colors(u), angles.to_colors
+    u = angles.from_colors(tile.planes) if as_angles else tile.planes
     coupled = settings["color"] == "coupled"
 
     def picture(state: Planes, lattices: Axes) -> Planes:
-        return finish(to_colors(state), tile.axes, lattices)
+        return finish(angles.to_colors(state) if as_angles else state, tile.axes, lattices)
 
     stages = plan_stages(tile.axes, settings["recursive"])
     if not stages:

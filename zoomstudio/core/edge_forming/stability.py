@@ -5,6 +5,11 @@ from dataclasses import dataclass
 from zoomstudio.core.errors import DivergenceError
 from zoomstudio.core.grid import Settings
 
+_ONE = 1 + 1e-12  # so that a setting right on a bound meets it
+# A sound run may stray this share of the data's range beyond it, and a little more where that range is nil.
+_STRAY = 0.6
+_LEAST_STRAY = 0.02
+
 
 @dataclass(frozen=True)
 class Stability:
@@ -19,12 +24,16 @@ class Stability:
     def of(cls, settings: Settings) -> "Stability":
         theta, beta = settings["theta"], settings["beta"]
         explicit = (1 - theta) * settings["dt"]
-        return cls(4 * explicit <= 1 + 1e-12, theta >= 0.5 and (4 + beta) * explicit <= 1 + 1e-12, 4 / (4 + beta))
+        return cls(
+            no_new_extrema=4 * explicit <= _ONE,
+            samples_held=theta >= 0.5 and (4 + beta) * explicit <= _ONE,
+            sample_drift=4 / (4 + beta),
+        )
 
 
 def allowed_range(low: float, high: float) -> tuple[float, float]:
     """How far an evolution may stray from the range of its data before it counts as diverged."""
-    margin = 0.6 * (high - low) + 0.02
+    margin = _STRAY * (high - low) + _LEAST_STRAY
     return low - margin, high + margin
 
 

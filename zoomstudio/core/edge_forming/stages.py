@@ -8,6 +8,7 @@ from zoomstudio.core.grid import Axis
 
 LARGEST_DENOMINATOR = 4  # a ratio ℓ/m pins one sample in m, which is too few beyond this
 LARGEST_FACTOR = 32  # past this the edges are smooth, and interpolation does the rest
+_SAME_FACTOR = 1e-6
 
 
 def _primes(number: int) -> list[Fraction]:
@@ -23,7 +24,7 @@ def split_factor(factor: float, recursive: bool) -> list[Fraction]:
     """The factor of each stage: 8 → 2·2·2, 9/2 → 3·(3/2), 2.7 → 3, and none for 1 or less."""
     factor = min(factor, LARGEST_FACTOR)
     ratio = Fraction(factor).limit_denominator(LARGEST_DENOMINATOR)
-    if abs(ratio - factor) > 1e-6:
+    if abs(ratio - factor) > _SAME_FACTOR:
         ratio = Fraction(math.ceil(factor))
     if ratio <= 1:
         return []
@@ -52,12 +53,16 @@ def plan_stages(axes: tuple[Axis, ...], recursive: bool) -> list[tuple[Stage, ..
 
 
 def _along(axis: Axis, factors: list[Fraction]) -> list[Stage]:
-    stages, before, reached = [], axis.inputs, Fraction(1)
+    stages = []
+    before = axis.inputs
+    reached = Fraction(1)
     for factor in factors:
         reached *= factor
         lattice = axis.lattice(float(reached))
-        now, up, down = lattice.outputs, factor.numerator, factor.denominator
-        first = max(-(-before.start // down), -(-now.start // up))
+        now = lattice.outputs
+        # Pixel n·down of the stage before is pixel n·up of this one. Find the n for which both exist.
+        up, down = factor.numerator, factor.denominator
+        first = max(math.ceil(before.start / down), math.ceil(now.start / up))
         last = min(before[-1] // down, now[-1] // up)
         pinned = slice(first * up - now.start, last * up - now.start + 1, up) if first <= last else slice(0)
         stages.append(Stage(lattice, Axis(before, now, down / up), pinned))

@@ -24,34 +24,25 @@ def _framed(u: Volume) -> Volume:
 def douglas_gunn_change(u: Volume, f: Volume, beta: Planes, settings: Settings) -> Volume:
     """uⁿ − uⁿ⁻¹. `beta` has no channel axis."""
     framed = _framed(u)
-    flat, offsets = framed.reshape(len(u), -1), [stride // framed.itemsize for stride in framed.strides[1:]]
+    flat = framed.reshape(len(u), -1)
+    offsets = [stride // framed.itemsize for stride in framed.strides[1:]]
     slopes = flat[:0]
     if settings["stencil"] == "d2":
         squares = sum((np.roll(framed, 1, axis) - np.roll(framed, -1, axis))[_INNER] ** 2 for axis in (1, 2, 3))
         slopes = _framed(np.sqrt(np.mean(squares, axis=0, keepdims=True)) / 2).reshape(1, -1)
 
+    q, epsilon = settings["q"], settings["epsilon"]
     flow, wests = np.zeros_like(framed), np.empty((3, *framed.shape[1:]), np.float32)
     for axis in range(3):
         along, one, other = (offsets[(axis + turn) % 3] for turn in range(3))
-        _diffuse(
-            flat,
-            slopes,
-            along,
-            one,
-            other,
-            settings["q"],
-            settings["epsilon"],
-            wests[axis].ravel(),
-            flow.reshape(flat.shape),
-        )
+        _diffuse(flat, slopes, along, one, other, q, epsilon, wests[axis].ravel(), flow.reshape(flat.shape))
     change = np.float32(settings["dt"]) * (flow[_INNER] + beta * (f - u))
 
     scale = settings["theta"] * settings["dt"]
     for axis in (2, 1, 0):
         lines = np.ascontiguousarray(np.moveaxis(change, axis + 1, 1))
-        west, pins = (
-            np.moveaxis(part, axis, 0).reshape(lines.shape[1], -1).copy() for part in (wests[axis][_INNER], beta)
-        )
+        west = np.moveaxis(wests[axis][_INNER], axis, 0).reshape(lines.shape[1], -1).copy()
+        pins = np.moveaxis(beta, axis, 0).reshape(west.shape).copy()
         _sweep(west, pins, scale, lines.reshape(len(u), *west.shape))
         change = np.moveaxis(lines, 1, axis + 1)
     return change

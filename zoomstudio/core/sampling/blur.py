@@ -9,13 +9,15 @@ from zoomstudio.core.compiled.jit import compiled, helper
 from zoomstudio.core.compiled.simd import LANES, peek, poke, rounded_up, scratch
 from zoomstudio.core.grid import Planes
 
+_REACH = 2.6  # standard deviations; the tails beyond hold 1% of the weight
+
 
 @lru_cache(maxsize=32)
 def _half_kernel(sigma: float) -> Planes:
     """From the centre outwards. Its variance is σ² also where σ is under a pixel."""
     if sigma**2 <= 0.5:
         return np.array([1 - sigma**2, sigma**2 / 2], np.float32)
-    weights = np.exp(-0.5 * (np.arange(round(2.6 * sigma) + 1) / sigma) ** 2)
+    weights = np.exp(-0.5 * (np.arange(round(_REACH * sigma) + 1) / sigma) ** 2)
     return (weights / (2 * weights.sum() - 1)).astype(np.float32)
 
 
@@ -40,12 +42,8 @@ def _blur(plane: Planes, down: Planes, across: Planes, out: Planes) -> None:
     line, sums = scratch(1, rounded_up(width) + 2 * margin)[0], scratch(1, rounded_up(width))[0]
     for y in range(height):
         for t in range(1, len(down)):
-            above, below, weight, centre = (
-                _mirrored(y - t, height),
-                _mirrored(y + t, height),
-                down[t],
-                down[0],
-            )
+            above, below = _mirrored(y - t, height), _mirrored(y + t, height)
+            weight, centre = down[t], down[0]
             for x in range(0, width, LANES):
                 before = peek(plane, (y, x)) * centre if t == 1 else peek(line, (margin + x,))
                 poke(line, (margin + x,), before + (peek(plane, (above, x)) + peek(plane, (below, x))) * weight)

@@ -11,6 +11,8 @@ from zoomstudio.core.grid import Planes
 
 Pixels = NDArray[Any]
 
+_INVISIBLE = 1e-4  # dividing by less opacity than this would turn rounding into colour
+
 
 @dataclass(frozen=True)
 class Levels:
@@ -49,11 +51,12 @@ class Levels:
     def write(self, planes: Planes, out: Pixels) -> None:
         """Store `planes` in `out`. This is the one place where integers are rounded and clipped."""
         if self.all_opaque:
-            out[..., -1], out = self.opaque, out[..., :-1]
+            out[..., -1] = self.opaque
+            out = out[..., :-1]
         elif self.opaque:
             planes, opacity = planes[:-1], planes[-1]
             _store(opacity[None], 0.0, self.opaque, out[..., -1:])
-            planes = np.divide(planes, opacity, out=np.zeros_like(planes), where=opacity > 1e-4)
+            planes = np.divide(planes, opacity, out=np.zeros_like(planes), where=opacity > _INVISIBLE)
             out = out[..., :-1]
         _store(_encode_srgb(planes) if self.linear_light else planes, self.black, self.span, out)
 
@@ -81,6 +84,7 @@ def _store(planes: Planes, black: float, span: float, out: Pixels) -> None:
             np.clip(values, -largest, largest, out=values)
         else:
             limits = np.iinfo(out.dtype)
+            # As a float, the largest 64-bit integer rounds up to one that no longer fits.
             highest = limits.max if out.itemsize < 8 else np.nextafter(float(limits.max), 0)
             np.clip(np.rint(values, out=values), limits.min, highest, out=values)
         out[..., channel] = values

@@ -47,14 +47,8 @@ def resample(
     for c, (plane, target) in enumerate(zip(planes, out, strict=True)):
         if across_first:
             _across(plane, columns.index, columns.weights, columns.monotone, between)
-            _down(
-                between,
-                rows.index,
-                rows.weights,
-                rows.monotone,
-                _NOTHING if base is None else base[c],
-                target,
-            )
+            added = _NOTHING if base is None else base[c]
+            _down(between, rows.index, rows.weights, rows.monotone, added, target)
         else:
             _down(plane, rows.index, rows.weights, rows.monotone, _NOTHING, between)
             _across(between, columns.index, columns.weights, columns.monotone, target)

@@ -7,8 +7,11 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from zoomstudio.core.grid import Axis, mirror
+from zoomstudio.core.grid import HAIR, Axis, mirror
 from zoomstudio.core.sampling.kernels import CATMULL_ROM, Kernel, Values
+
+_NO_WEIGHT = 1e-12  # what rounding leaves at a kernel's zeros
+_BARELY_REDUCING = 1.02  # up to this step, leaving out the low-pass filter aliases nothing that shows
 
 
 @dataclass(frozen=True)
@@ -38,9 +41,9 @@ def kernel_taps(kernel: Kernel, axis: Axis, low_pass: bool = True) -> Taps:
     stretch = max(1.0, axis.step) if low_pass else 1.0
     reach = kernel.radius * stretch
     positions = axis.positions()[:, None]
-    index = np.floor(positions - reach + 1e-9).astype(np.int64) + 1 + np.arange(math.ceil(2 * reach))
+    index = np.floor(positions - reach + HAIR).astype(np.int64) + 1 + np.arange(math.ceil(2 * reach))
     weights = kernel((positions - index) / stretch)
-    weights[np.abs(weights) < 1e-12] = 0
+    weights[np.abs(weights) < _NO_WEIGHT] = 0
     return Taps.mirrored(index, weights / weights.sum(axis=1, keepdims=True), len(axis.inputs))
 
 
@@ -63,4 +66,4 @@ def filter_taps(weights: Values, length: int, outputs: range | None = None) -> T
 
 def finishing_taps(axis: Axis) -> Taps:
     """From a method's own lattice to the output: adds no overshoot, unless it has to reduce."""
-    return hermite_taps(axis) if axis.step < 1.02 else kernel_taps(CATMULL_ROM, axis)
+    return hermite_taps(axis) if axis.step < _BARELY_REDUCING else kernel_taps(CATMULL_ROM, axis)
