@@ -9,6 +9,7 @@ from tqdm import tqdm
 from zoomstudio.engine.pool import Progress
 
 tqdm.monitor_interval = 0  # its watcher thread would outlive the command
+_BAR_STEPS = 1000
 
 
 def complain(message: str, kind: str = "error") -> None:
@@ -23,9 +24,10 @@ def say(message: str) -> None:
 def progress_bar(quiet: bool = False) -> Iterator[Progress]:
     """Shown on a terminal only, and only once the work has taken a moment."""
     layout = "{percentage:3.0f}% {bar} {elapsed} gone, {remaining} left"
-    with tqdm(total=1000, bar_format=layout, disable=quiet or None, leave=False, delay=0.5, smoothing=0.05) as bar:
+    hidden = True if quiet else None  # to tqdm, None means "unless it is a terminal"
+    with tqdm(total=_BAR_STEPS, bar_format=layout, disable=hidden, leave=False, delay=0.5, smoothing=0.05) as bar:
 
         def show(share: float) -> None:
-            bar.update(int(1000 * share) - bar.n)
+            bar.update(int(_BAR_STEPS * share) - bar.n)
 
         yield show

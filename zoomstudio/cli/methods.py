@@ -27,7 +27,7 @@ def run(arguments: argparse.Namespace) -> int:
         print("\n".join(map(_explain, method.parameters)) or "  No parameters.", end="\n\n")
     if not arguments.names:
         for method in METHODS:
-            print(f"{method.name:<16}{method.description}" + " (default)" * (method.name == DEFAULT))
+            print(f"{method.name:<16}{method.description}" + (" (default)" if method.name == DEFAULT else ""))
             if method.parameters:
                 print(" " * 16 + " ".join(flag(parameter.name) for parameter in method.parameters))
         print("\n`zoomstudio methods NAME` explains a method's parameters.")

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from zoomstudio.core.grid import HAIR
 from zoomstudio.engine.table import find_method
 from zoomstudio.engine.tiling import Region
 from zoomstudio.experiments.reference import Degradation, Pixels
@@ -14,22 +15,26 @@ from zoomstudio.gui.work.task_bar import Task
 from zoomstudio.gui.work.worker_thread import Request
 
 _TRUTH_SIDE = 384
+_LEAST_INPUT_SIDE = 16
+# Without a truth, the image is reduced by its own factor, kept within these: more would leave too little to judge by.
+_LEAST_REDUCTION = 1.5
+_MOST_REDUCTION = 4
 
 
 def _pair(subject: Subject, visible: Region, grid: str) -> tuple[Pixels, Pixels]:
     """An input and its truth, from around the visible part."""
     small, (rows, columns) = subject.load().array, subject.axes
     whole = Region(0, 0, *small.shape[:2])
-    side = _TRUTH_SIDE if subject.truth is None else max(16, round(_TRUTH_SIDE * columns.step))
+    side = _TRUTH_SIDE if subject.truth is None else max(_LEAST_INPUT_SIDE, round(_TRUTH_SIDE * columns.step))
     y, x = (visible.top + visible.bottom) / 2 * rows.step, (visible.left + visible.right) / 2 * columns.step
     top, left = (
         max(0, min(round(middle - side / 2), length - side)) for middle, length in zip((y, x), whole.shape, strict=True)
     )
     crop = Region(top, left, top + side, left + side).intersection(whole)
     if subject.truth is None:
-        factor = min(max(rows.factor, columns.factor, 1.5), 4)
+        factor = min(max(rows.factor, columns.factor, _LEAST_REDUCTION), _MOST_REDUCTION)
         return Degradation("points" if grid == "samples" else "cubic").apply(small[crop.within(whole)], factor)
-    if any((1 / axis.step) % 1 > 1e-9 for axis in subject.axes):  # a crop would not line up with the truth
+    if any((1 / axis.step) % 1 > HAIR for axis in subject.axes):  # a crop would not line up with the truth
         return small, subject.truth
     scaled = Region(*(round(edge / axis.step) for edge, axis in zip(crop, subject.axes * 2, strict=True)))
     return small[crop.within(whole)], subject.truth[scaled.within(Region(0, 0, *subject.shape))]
@@ -63,12 +68,12 @@ class AutoTune(Task):
 
         self.start("Auto-tune", work)
 
-    def _stop_if_outdated(self) -> None:
+    def _is_outdated(self) -> bool:
         """Its result must not replace what the user has set meanwhile."""
-        if self.worker.busy and (self._studio.subject, self._studio.recipe(self._pane)) != (
-            self._subject,
-            self._recipe,
-        ):
+        return self._studio.subject is not self._subject or self._studio.recipe(self._pane) != self._recipe
+
+    def _stop_if_outdated(self) -> None:
+        if self.worker.busy and self._is_outdated():
             self.worker.cancel()
 
     def _receive(self, best: Tuning) -> None:
@@ -79,7 +84,7 @@ class AutoTune(Task):
 
     def _adopt(self) -> None:
         studio, best = self._studio, self._best
-        if best is None or (studio.subject, studio.recipe(self._pane)) != (self._subject, self._recipe):
+        if best is None or self._is_outdated():
             return
         against = "against the truth" if self._subject.is_scored else "on the image reduced once more"
         if best.recipe == self._recipe:

@@ -120,7 +120,7 @@ class SweepDialog(QDialog):
         self._parameters = {parameter.name: parameter for parameter in usable}
         numeric = [p.name for p in sorted(usable, key=lambda p: (p.range is None, bool(p.choices)))]
         self.across = _Direction("Across", self._parameters, numeric[0], 5, self._run)
-        self.down = _Direction("Down", self._parameters, [*numeric, ""][1], 3, self._run)
+        self.down = _Direction("Down", self._parameters, numeric[1] if len(numeric) > 1 else "", 3, self._run)
         self.cells: list[Cell] = []
         self._sheet = QWidget()
         self.note, self.task = Note(), Task("Sweep")
@@ -139,16 +139,16 @@ class SweepDialog(QDialog):
         self._run()
 
     def _run(self) -> None:
-        columns, rows = (
-            self.across.settings,
-            self.down.settings if self.down.choice.key != self.across.choice.key else [{}],
-        )
+        columns = self.across.settings
+        rows = self.down.settings if self.down.choice.key != self.across.choice.key else [{}]
         trials = [{**across, **down} for down in rows for across in columns]
-        old, self._sheet, self.cells = self._sheet, QWidget(), []
-        grid, per_row = (
-            QGridLayout(self._sheet),
-            len(columns) if len(rows) > 1 else min(len(columns), 3 + (len(columns) > 6)),
-        )
+        per_row = len(columns)
+        if len(rows) == 1:  # one parameter alone is wrapped into two rows, so that its pictures are larger
+            per_row = 3 if len(columns) <= 6 else 4
+        old = self._sheet
+        self._sheet = QWidget()
+        self.cells = []
+        grid = QGridLayout(self._sheet)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setSpacing(0)
         for number, trial in enumerate(trials):
@@ -183,9 +183,10 @@ class SweepDialog(QDialog):
             request.progress((number + 1) / len(trials))
 
     def _receive(self, item: tuple[int, QImage | None, str]) -> None:
-        cell = self.cells[item[0]]
-        cell.image = item[1]
-        cell.setText(cell.text() + item[2])
+        number, image, remark = item
+        cell = self.cells[number]
+        cell.image = image
+        cell.setText(cell.text() + remark)
         cell.update()
 
     def _adopt(self, trial: dict[str, Value], *_: object) -> None:

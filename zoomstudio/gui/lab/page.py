@@ -112,7 +112,8 @@ class Page(QWidget):
     def _work(self, experiment: Experiment, modules: list[str], request: Request) -> Iterator[Figures]:
         for module in modules:
             self.studio.preparation.wait_for(module, request.cancelled)
-        yield from experiment[0](*experiment[1])
+        run, arguments = experiment
+        yield from run(*arguments)
 
     def _receive(self, figures: Figures) -> None:
         self.figures = figures
@@ -134,13 +135,12 @@ class Page(QWidget):
             {name: Display().image(np.nan_to_num(picture)) for name, picture in figures.pictures.items()}
         )
         self._fill_table()
-        self._arrange(
-            [
-                *self.plots[: len(figures.charts)],
-                *[self.table] * bool(figures.table),
-                *[self.gallery] * bool(figures.pictures),
-            ]
-        )
+        parts: list[QWidget] = [*self.plots[: len(figures.charts)]]
+        if figures.table:
+            parts.append(self.table)
+        if figures.pictures:
+            parts.append(self.gallery)
+        self._arrange(parts)
         self.drawn()
 
     def _fill_table(self) -> None:
@@ -166,14 +166,14 @@ class Page(QWidget):
             self._grid.removeWidget(old)
             old.hide()
         for number, part in enumerate(parts):
-            self._grid.addWidget(
-                part, number // 2, number % 2, 1, 2 if number == len(parts) - 1 and number % 2 == 0 else 1
-            )
+            line, place = divmod(number, 2)
+            is_alone = place == 0 and part is parts[-1]
+            self._grid.addWidget(part, line, place, 1, 2 if is_alone else 1)
             part.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
             part.show()
         for line in range(3):
-            self._grid.setRowStretch(
-                line, 0 if 2 * line >= len(parts) else 1 if parts[2 * line :] == [self.table] else 3
-            )
+            in_line = parts[2 * line : 2 * line + 2]
+            height = 1 if in_line == [self.table] else 3
+            self._grid.setRowStretch(line, height if in_line else 0)
         self._grid.setColumnStretch(0, 5)
         self._grid.setColumnStretch(1, 3 if parts[1:2] == [self.table] else 5)

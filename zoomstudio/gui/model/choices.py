@@ -62,10 +62,13 @@ class History:
         """Changes in a row with one `gesture`, such as a slider's drag, are undone together."""
         if gesture is None or gesture != self._gesture:
             self.past = [*self.past[-_LONGEST_HISTORY:], self.present]
-        self.present, self.future, self._gesture = setup, [], gesture
+        self.present = setup
+        self.future = []
+        self._gesture = gesture
 
     def travel(self, forward: bool) -> None:
         source, destination = (self.future, self.past) if forward else (self.past, self.future)
         if source:
             destination.append(self.present)
-            self.present, self._gesture = source.pop(), None
+            self.present = source.pop()
+            self._gesture = None

@@ -61,7 +61,9 @@ class Studio(QObject):
 
     @property
     def shown_panes(self) -> list[int]:
-        return [self.active] if self.layout == "single" else [0, 1, 2, 3] if self.layout == "grid" else [0, 1]
+        if self.layout == "single":
+            return [self.active]
+        return [0, 1, 2, 3] if self.layout == "grid" else [0, 1]
 
     @property
     def method(self) -> str:
@@ -136,15 +138,21 @@ class Studio(QObject):
 
     def open(self, picture: Picture, path: Path | None = None, sample: Sample | None = None) -> None:
         """Until the user has chosen a size or a method, each picture gets the ones that suit it."""
-        self.picture, self.path, self.truth, self.frame, self.display = picture, path, None, 0, Display.of(picture)
+        self.picture, self.path = picture, path
+        self.truth = None
+        self.frame = 0
+        self.display = Display.of(picture)
+
+        old_method, old_target = self._suggested
         method = "edge-forming" if sample and sample.is_point_sampled else DEFAULT
-        setup, (old_method, old_target) = self.setup, self._suggested
-        self._suggested = method, Target(float(sample.factor)) if sample else Target()
+        target = Target(float(sample.factor)) if sample else Target()
+        self._suggested = method, target
+        setup = self.setup
         if setup.panes[1].method == old_method:
             setup = setup.with_pane(1, replace(setup.panes[1], method=method))
-        self.history.present = (
-            replace(setup, target=self._suggested[1]) if sample or setup.target is old_target else setup
-        )
+        if sample or setup.target is old_target:  # by identity: an equal size that the user chose is to stay
+            setup = replace(setup, target=target)
+        self.history.present = setup
         self._settle()
         self.opened.emit()
         if picture.notes:

@@ -40,9 +40,11 @@ class AdjustPanel(QWidget):
 
         self.options = ParameterRows(studio, OPTIONS)
         self._grid = Choice(
-            "Grid", _GRIDS, lambda grid: studio.change(replace(studio.setup, grid=grid)),
+            "Grid",
+            _GRIDS,
+            lambda grid: studio.change(replace(studio.setup, grid=grid)),
             "centers keeps the picture in place; with samples, output pixel k·i is input pixel i.",
-        )  # fmt: skip
+        )
         self._more = Section("Deblur and more", boxed(column(self.options, row(label("Grid"), self._grid))))
         self.reference = ReferencePanel(studio, actions["truth"].trigger)
         self._reference = Section("Reference mode", self.reference)

@@ -48,14 +48,9 @@ class ParameterRows(QWidget):
 
 
 def _stability_note(stability: Stability) -> tuple[str, str]:
-    def verdict(holds: bool) -> str:
-        return "holds" if holds else "is broken"
-
     lines = [
-        f"(3.18) {verdict(stability.no_new_extrema)}: "
-        + ("no new peaks or dips" if stability.no_new_extrema else "may oscillate"),
-        f"(3.21) {verdict(stability.samples_held)}: samples "
-        + ("move at most" if stability.samples_held else "may move past"),
+        "(3.18) holds: no new peaks or dips" if stability.no_new_extrema else "(3.18) is broken: may oscillate",
+        "(3.21) holds: samples move at most" if stability.samples_held else "(3.21) is broken: samples may move past",
         f"the bound 4/(4 + β) = {100 * stability.sample_drift:.3g}%",
     ]
     return "\n".join(lines), "good" if stability.no_new_extrema and stability.samples_held else "warning"
@@ -90,7 +85,7 @@ class MethodPanel(QWidget):
         for name, page in self._pages.items():
             page.setVisible(name == method.name)
         self._pages[method.name].refresh()
-        self._description.setText(method.description + " It has no parameters." * (not method.parameters))
+        self._description.setText(method.description + ("" if method.parameters else " It has no parameters."))
         self._variants.setVisible(bool(method.presets))
         self._variants.offer(list(method.presets))
         self._variants.select(

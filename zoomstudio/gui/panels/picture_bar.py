@@ -14,6 +14,7 @@ from zoomstudio.gui.parts.parameter_row import ParameterRow
 from zoomstudio.gui.parts.widgets import boxed, button, column, described, label, row
 
 _GAIN = Parameter("gain", "Amplify", 8.0, "How much differences are magnified.", (1, 100), logarithmic=True)
+_SURVEY_SIDE = 400  # auto contrast looks at about so many pixels each way
 
 
 class PictureBar(QWidget):
@@ -56,7 +57,7 @@ class PictureBar(QWidget):
     def _stretch(self) -> None:
         studio = self._studio
         pixels = studio.picture.frames[studio.frame]
-        step = math.ceil(max(pixels.shape[:2]) / 400)
+        step = math.ceil(max(pixels.shape[:2]) / _SURVEY_SIDE)
         colors = pixels[::step, ::step, :-1] if studio.picture.has_alpha else pixels[::step, ::step]
         black, white = np.percentile(colors.astype(float), [0.1, 99.9])
         if white > black:

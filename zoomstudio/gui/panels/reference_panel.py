@@ -20,9 +20,10 @@ class ReferencePanel(QWidget):
         super().__init__()
         self._studio = studio
         self.enabled = check_box(
-            "Score against a truth", lambda on: toggle_reference(studio, on),
+            "Score against a truth",
+            lambda on: toggle_reference(studio, on),
             "Takes the open image as the truth, reduces it by the factor, and scores each pane's enlargement.",
-        )  # fmt: skip
+        )
         self.reduction = Choice("Reduce by", REDUCTIONS, lambda _: self._edit())
         self.noise = spin_box("Added noise", 0, 50, 0, self._edit, " / 255")
         self.jpeg = spin_box("JPEG quality", 0, 100, 0, self._edit)

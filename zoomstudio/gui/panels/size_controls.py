@@ -1,5 +1,6 @@
 """How large the result is: by factor, width or exact size."""
 
+import math
 from dataclasses import replace
 
 from PySide6.QtWidgets import QAbstractSpinBox, QWidget
@@ -13,6 +14,14 @@ from zoomstudio.gui.parts.widgets import Choice, described, label, row, set_quie
 _KINDS = {"factor": "Factor", "factors": "Factor per axis", "width": "Width", "size": "Exact size"}
 
 
+def _kind_of(target: Target) -> str:
+    if target.height:
+        return "size"
+    if target.width:
+        return "width"
+    return "factors" if isinstance(target.factor, tuple) else "factor"
+
+
 class _FactorBox(NumberBox):
     def __init__(self, name: str) -> None:
         super().__init__(0.01, 1000)
@@ -22,7 +31,9 @@ class _FactorBox(NumberBox):
     def stepBy(self, steps: int) -> None:
         """To the next whole number, by halves below 3."""
         unit = 0.5 if self.value() + steps / 4 < 3 else 1
-        self.setValue(max(0.5, (round(self.value() / unit - 0.49 * (1 if steps > 0 else -1)) + steps) * unit))
+        units = round(self.value() / unit, 2)  # so that 1.999 steps as 2 does
+        start = math.floor(units) if steps > 0 else math.ceil(units)
+        self.setValue(max(0.5, (start + steps) * unit))
 
 
 class SizeControls(QWidget):
@@ -53,15 +64,7 @@ class SizeControls(QWidget):
 
     def _refresh(self) -> None:
         target, subject = self._studio.setup.target, self._studio.subject
-        kind = (
-            "size"
-            if target.height
-            else "width"
-            if target.width
-            else "factors"
-            if isinstance(target.factor, tuple)
-            else "factor"
-        )
+        kind = _kind_of(target)
         self.kind.select(kind)
         set_quietly(self.factor, subject.axes[1].factor)
         set_quietly(self.factor_down, subject.axes[0].factor)

@@ -13,12 +13,18 @@ from zoomstudio.gui.parts.theme import ACCENT
 from zoomstudio.gui.parts.widgets import STRETCH, button, column, described, label, row
 from zoomstudio.gui.viewer.comparison import Comparison
 
+# A replay lasts about this long, unless that would make a step too short or too long.
+_REPLAY_MS = 5000
+_SHORTEST_STEP_MS = 40
+_LONGEST_STEP_MS = 400
+_TICKS = 8
+
 
 class Timeline(QWidget):
     def __init__(self, comparison: Comparison) -> None:
         super().__init__()
         self._comparison = comparison
-        self._clock = QTimer(self, interval=300)
+        self._clock = QTimer(self)
         self._clock.timeout.connect(self._advance)
         # Plots are slow to draw, so they follow a running method at their own pace.
         self._redraw = QTimer(self, singleShot=True, interval=200)
@@ -58,7 +64,7 @@ class Timeline(QWidget):
             self._clock.stop()
             preview.pause()
         elif len(preview.shots) > 1:
-            self._clock.start(max(40, min(400, 5000 // len(preview.shots))))
+            self._clock.start(max(_SHORTEST_STEP_MS, min(_LONGEST_STEP_MS, _REPLAY_MS // len(preview.shots))))
             preview.seek(preview.position or 0)
         self._refresh()
 
@@ -88,10 +94,10 @@ class Timeline(QWidget):
         with QSignalBlocker(self.slider):
             self.slider.setMaximum(max(count - 1, 0))
             self.slider.setValue(index)
-        is_direct = count == 1 and not preview.worker.busy
-        self._label.setText(
-            "This method has no iterations." if is_direct else preview.shots[index].label if count else ""
-        )
+        if count == 1 and not preview.worker.busy:
+            self._label.setText("This method has no iterations.")
+        else:
+            self._label.setText(preview.shots[index].label if count else "")
         if not self._redraw.isActive():
             self._redraw.start()
 
@@ -107,6 +113,6 @@ class Timeline(QWidget):
                 continue
             plot.draw(Chart("", "", name, [Curve(name, range(len(values)), values, "marked")]))
             plot.setXRange(0, max(len(values) - 1, 1))
-            every = math.ceil(max(len(values), 1) / 8)
+            every = math.ceil(max(len(values), 1) / _TICKS)
             plot.getAxis("bottom").setTicks([[(index, str(index)) for index in range(0, len(values), every)]])
             cursor.setValue(preview.index)

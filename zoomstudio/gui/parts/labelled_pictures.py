@@ -10,13 +10,21 @@ from PySide6.QtWidgets import QWidget
 from zoomstudio.gui.parts.widgets import described
 
 _GAP = 8
+_LEAST_WIDTH = 140  # for a caption
+_NEARLY_WHOLE = 1.35
+
+
+def even_zoom(zoom: float) -> float:
+    """Unsmoothed, a zoom just over a whole number would double a few rows and columns, and look like a flaw."""
+    whole = math.floor(zoom)
+    return whole if whole >= 1 and zoom / whole < _NEARLY_WHOLE else zoom
 
 
 def labelled_sheet(cells: Sequence[tuple[str, QImage]], columns: int, font: QFont) -> QImage:
     """Black captions on white, under images of one size. Any thread may call this."""
     metrics, size = QFontMetrics(font), cells[0][1].size()
     flags = int(Qt.AlignmentFlag.AlignHCenter) | int(Qt.TextFlag.TextWordWrap)
-    width = max(size.width(), 140)
+    width = max(size.width(), _LEAST_WIDTH)
     caption = max(metrics.boundingRect(QRect(0, 0, width, 0), flags, words).height() for words, _ in cells)
     across, down = width + _GAP, size.height() + caption + _GAP + 4
     sheet = QImage(across * columns + _GAP, down * math.ceil(len(cells) / columns) + _GAP, QImage.Format.Format_RGB32)
@@ -36,8 +44,7 @@ def draw_fitted(painter: QPainter, room: QRectF, image: QImage, caption: str) ->
     line = painter.fontMetrics().height() + 4
     scale = min(room.width() / image.width(), (room.height() - line) / image.height())
     ratio = painter.device().devicePixelRatioF()
-    if scale * ratio >= 1 and scale * ratio / math.floor(scale * ratio) < 1.35:
-        scale = math.floor(scale * ratio) / ratio
+    scale = even_zoom(scale * ratio) / ratio
     place = QRectF(0, 0, image.width() * scale, image.height() * scale)
     place.moveTo(round(room.center().x() - place.width() / 2), round(room.center().y() - (place.height() + line) / 2))
     painter.drawImage(place, image)

@@ -18,6 +18,7 @@ _DASHES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine)
 # pyqtgraph would label every digit of a decade, one over the other.
 _LOG_TICKS = [(np.log10(n * 10.0**power), f"{n * 10.0**power:g}") for power in range(-6, 7) for n in (1, 2, 5)]
 _MAP_DEPTH = 8  # dB below the best that the colours span
+_LARGEST_DRAWN = 1e30  # a value beyond this has run away, and becomes a gap in its curve
 
 
 class Plot(pg.PlotWidget):
@@ -56,11 +57,10 @@ class Plot(pg.PlotWidget):
     def _restyle(self) -> None:
         ground = self.palette().color(QPalette.ColorRole.Base)
         self.setBackground(ground)
-        for axis in [
-            self.getAxis("left"),
-            self.getAxis("bottom"),
-            *([self._scale.axis] if self._scale else []),
-        ]:
+        axes = [self.getAxis("left"), self.getAxis("bottom")]
+        if self._scale:
+            axes.append(self._scale.axis)
+        for axis in axes:
             axis.setPen(self.palette().color(QPalette.ColorRole.PlaceholderText))
             axis.setTextPen(self.ink)
             axis.setTickFont(self.font())
@@ -161,7 +161,7 @@ class Plot(pg.PlotWidget):
 
 def _points(curve: Curve) -> tuple[Any, Any]:
     y = np.asarray(curve.y, float)
-    usable = np.abs(y) < 1e30
+    usable = np.abs(y) < _LARGEST_DRAWN
     return (np.asarray(curve.x, float), np.where(usable, y, np.nan)) if usable.any() else ([], [])
 
 

@@ -28,9 +28,9 @@ _COLORS = {  # light, dark
 def apply_theme(name: str) -> None:
     dark = name == "dark" or (name == "system" and QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark)
     palette = QPalette()
-    for roles, colors in _COLORS.items():
+    for roles, (in_light, in_dark) in _COLORS.items():
         for role in roles:
-            palette.setColor(role, QColor(colors[dark]))
+            palette.setColor(role, QColor(in_dark if dark else in_light))
     for role in (_Role.WindowText, _Role.Text, _Role.ButtonText, _Role.Highlight, _Role.Accent):
         palette.setColor(QPalette.ColorGroup.Disabled, role, QColor("#787e87" if dark else "#9aa0a8"))
     if QApplication.style().name() != "fusion":

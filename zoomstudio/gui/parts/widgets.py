@@ -26,6 +26,7 @@ from zoomstudio.gui.parts.theme import KIND_COLORS
 
 Widget = TypeVar("Widget", bound=QWidget)
 STRETCH = None
+_NEWS_MS = 6000
 
 
 def described(widget: Widget, name: str, tip: str = "") -> Widget:
@@ -204,7 +205,7 @@ class Banner(QFrame):
         super().__init__(page)
         self._page = page
         self.note = Note()
-        self._timer = QTimer(self, singleShot=True, interval=6000)
+        self._timer = QTimer(self, singleShot=True, interval=_NEWS_MS)
         self._timer.timeout.connect(self.hide)
         self.setFrameShape(QFrame.Shape.StyledPanel)
         self.setAutoFillBackground(True)
@@ -218,7 +219,10 @@ class Banner(QFrame):
         self._place()
         self.show()
         self.raise_()
-        self._timer.start() if kind == "info" else self._timer.stop()
+        if kind == "info":
+            self._timer.start()
+        else:
+            self._timer.stop()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Resize:

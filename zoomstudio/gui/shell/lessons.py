@@ -98,9 +98,10 @@ class LessonBar(QWidget):
         self._title.setText(f"{lesson.title}  ·  {self.index + 1} of {len(lesson.steps)}")
         self.text.setText(" ".join(step["text"].split()))
         self.back.setEnabled(self.index > 0)
-        self.next.setText(
-            "Next ›" if not is_last else "Finish" if self._name == list(lessons())[-1] else "Next lesson ›"
-        )
+        if is_last:
+            self.next.setText("Finish" if self._name == list(lessons())[-1] else "Next lesson ›")
+        else:
+            self.next.setText("Next ›")
 
         if studio.path or studio.truth or studio.picture.name != f"{step['sample']}.png":
             studio.open_sample(step["sample"])

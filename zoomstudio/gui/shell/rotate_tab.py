@@ -91,7 +91,8 @@ class RotateTab(QWidget):
         yield 1, Layer(whole, turned, display.image(turned))
 
     def _receive(self, item: tuple[int, Layer]) -> None:
-        self.layers[item[0] : item[0] + 1] = [item[1]]
+        index, layer = item
+        self.layers[index : index + 1] = [layer]  # replaces it, or adds it
         self.canvas.update()
 
     def _fail(self, message: str) -> None:
@@ -101,14 +102,12 @@ class RotateTab(QWidget):
     def _sheets(self) -> list[Sheet]:
         if not self._shown:
             return []
-        times = f"{self._turn['times']} × " * (self._turn["times"] > 1)
+        turn = f"{self._turn['degrees']:g}°"
+        if self._turn["times"] > 1:
+            turn = f"{self._turn['times']} × {turn}"
+        details = ["working…"] if len(self.layers) < 2 and not self._error else []
         original = Sheet("Original", self.layers[:1])
-        details = ["working…"] * (len(self.layers) < 2 and not self._error)
-        turned = Sheet(
-            f"{describe(self.recipe)}: {times}{self._turn['degrees']:g}°",
-            self.layers[1:],
-            details,
-            self._error,
-            is_active=True,
-        )
-        return {"other": [turned, original], "original": [original] * 2}.get(self.canvas.held or "", [original, turned])
+        turned = Sheet(f"{describe(self.recipe)}: {turn}", self.layers[1:], details, self._error, is_active=True)
+        if self.canvas.held == "original":
+            return [original, original]
+        return [turned, original] if self.canvas.held == "other" else [original, turned]

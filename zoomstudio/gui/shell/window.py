@@ -156,27 +156,29 @@ class Window(QMainWindow):
     def canvas(self) -> Canvas:
         return self.rotate_tab.canvas if self.studio.tab == "rotate" else self.comparison.canvas
 
+    def _page_of(self, tab: str) -> QWidget:
+        if tab == "lab":
+            return self.lab
+        return self.rotate_tab if tab == "rotate" else self._zoom_page
+
     def _refresh(self) -> None:
         studio = self.studio
-        page = self.lab if studio.tab == "lab" else self.rotate_tab if studio.tab == "rotate" else self._zoom_page
+        page = self._page_of(studio.tab)
         if page is not self._pages.currentWidget():
             self._pages.setCurrentWidget(page)
             if studio.tab == "lab":  # its plots follow the parameters
                 self.adjust_dock.show()
         self.setWindowTitle(studio.picture.name.replace("[*]", "[*][*]"))
         rows, columns = studio.subject.axes
-        result = f" → {studio.subject.shape[1]}×{studio.subject.shape[0]}" * (studio.tab == "zoom")
+        result = f" → {studio.subject.shape[1]}×{studio.subject.shape[0]}" if studio.tab == "zoom" else ""
         self._sizes.setText(f"{len(columns.inputs)}×{len(rows.inputs)}{result}")
         for widget in self._view_controls:
             widget.setVisible(studio.tab != "lab")
         self._show_zoom()
 
     def _show_zoom(self) -> None:
-        self._zoom.setText(
-            f"  at {100 * self.canvas.view.zoom:.4g}%"
-            if self.canvas.view.zoom < 0.1
-            else f"  at {self.canvas.view.zoom:.0%}"
-        )
+        zoom = self.canvas.view.zoom
+        self._zoom.setText(f"  at {100 * zoom:.4g}%" if zoom < 0.1 else f"  at {zoom:.0%}")
 
     def _read_out(self, point: QPointF | None) -> None:
         self.readout.setText("" if point is None else self.comparison.values_at(point))

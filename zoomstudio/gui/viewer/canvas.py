@@ -20,7 +20,11 @@ _ARROWS = {
     int(Qt.Key.Key_Up): (0, 1),
     int(Qt.Key.Key_Down): (0, -1),
 }
-_GAP, _GRIP = 4, 10
+_GAP = 4  # between panes
+_GRIP = 10  # how near the pointer must be to take hold of something
+_WHEEL_NOTCH = 120
+_PAN_PER_KEY = 60
+_WIPE_KEY_STEPS = 20
 
 
 class Canvas(QWidget):
@@ -88,9 +92,7 @@ class Canvas(QWidget):
             offset = painter.deviceTransform().map(QPointF())
             snap = QPointF(round(offset.x()) - offset.x(), round(offset.y()) - offset.y())
             for number, (cell, sheet) in enumerate(zip(self.cells(), self._sheets(), strict=False)):
-                room = QRectF(cell)
-                if self._is_wipe:
-                    (room.setLeft if number else room.setRight)(round(self.wipe * cell.width()))
+                room = self._side_of(cell, number, round(self.wipe * cell.width()))
                 painter.save()
                 painter.scale(1 / ratio, 1 / ratio)
                 painter.translate(snap)
@@ -102,13 +104,20 @@ class Canvas(QWidget):
                     draw_pixel_grid(painter, self.view, self.axes)
                 self._draw_line(painter, ratio)
                 painter.restore()
-                whole = QRectF(cell)
-                if self._is_wipe:
-                    (whole.setLeft if number else whole.setRight)(cell.width() / 2)
+                whole = self._side_of(cell, number, cell.width() / 2)  # captions do not move with the wipe
                 logical = QRectF(whole.topLeft() / ratio, whole.size() / ratio)
                 draw_caption(painter, logical, sheet, self.font(), on_the_right=self._is_wipe and number == 1)
             if self._is_wipe:
                 self._draw_wipe(painter)
+
+    def _side_of(self, cell: QRect, pane: int, divide: float) -> QRectF:
+        """In a wipe both panes have one cell, and each takes its side of `divide`."""
+        room = QRectF(cell)
+        if self._is_wipe and pane == 0:
+            room.setRight(divide)
+        elif self._is_wipe:
+            room.setLeft(divide)
+        return room
 
     def _draw_line(self, painter: QPainter, ratio: float) -> None:
         if self.line is None:
@@ -135,9 +144,9 @@ class Canvas(QWidget):
     def _pane_at(self, position: QPointF) -> int:
         if self._is_wipe:
             return int(position.x() > self.wipe * self.width())
-        return (position.x() > self.width() / 2) * (self._count > 1) + 2 * (position.y() > self.height() / 2) * (
-            self._count > 2
-        )
+        column = 1 if self._count > 1 and position.x() > self.width() / 2 else 0
+        row = 1 if self._count > 2 and position.y() > self.height() / 2 else 0
+        return 2 * row + column
 
     def _in_cell(self, position: QPointF, pane: int | None = None) -> QPointF:
         cell = self.cells()[self._pane_at(position) if pane is None else pane]
@@ -150,14 +159,10 @@ class Canvas(QWidget):
     def _line_end_at(self, position: QPointF) -> int | None:
         ends = (self.line.p1(), self.line.p2()) if self.line else ()
         reach = 2 * _GRIP * self.devicePixelRatioF()
-        return next(
-            (
-                n
-                for n, end in enumerate(ends)
-                if (self.view.to_cell(end) - self._in_cell(position)).manhattanLength() < reach
-            ),
-            None,
-        )
+        for number, end in enumerate(ends):
+            if (self.view.to_cell(end) - self._in_cell(position)).manhattanLength() < reach:
+                return number
+        return None
 
     def set_line(self, line: QLineF | None) -> None:
         self.line = line
@@ -226,9 +231,9 @@ class Canvas(QWidget):
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         self._turned += event.angleDelta().y()  # touchpads send fractions of a notch
-        while abs(self._turned) >= 120:
+        while abs(self._turned) >= _WHEEL_NOTCH:
             direction = 1 if self._turned > 0 else -1
-            self._turned -= 120 * direction
+            self._turned -= _WHEEL_NOTCH * direction
             self.view.step_zoom(direction, self._in_cell(event.position()))
 
     def hold(self, what: str | None) -> None:
@@ -245,9 +250,9 @@ class Canvas(QWidget):
         if event.key() not in _ARROWS:
             event.setAccepted(self.take_held_key(event))
         elif self._is_wipe and event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
-            self.move_wipe(self.wipe - _ARROWS[event.key()][0] / 20)
+            self.move_wipe(self.wipe - _ARROWS[event.key()][0] / _WIPE_KEY_STEPS)
         else:
-            self.view.pan(QPointF(*_ARROWS[event.key()]) * 60)
+            self.view.pan(QPointF(*_ARROWS[event.key()]) * _PAN_PER_KEY)
 
     def keyReleaseEvent(self, event: QKeyEvent) -> None:
         event.setAccepted(self.take_held_key(event))

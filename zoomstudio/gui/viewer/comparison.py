@@ -21,13 +21,17 @@ from zoomstudio.gui.work.live_preview import Preview
 from zoomstudio.gui.work.pane_render import Layer, Render, area, plan_regions
 
 _BACKDROP_SIDE = 900
+_NAMED_CHANGES = 3  # in a pane's title
+_REST_MS = 40
 
 
 def describe(recipe: Recipe) -> str:
     """The method, and the first settings that are not its defaults."""
     symbols = {parameter.name: parameter.symbol for parameter in find_method(recipe.method).parameters + OPTIONS}
     changes = [f"{symbols[name]} {Parameter.shown(value)}" for name, value in recipe.changed.items()]
-    return ", ".join([recipe.method, *changes[:3], *["…"] * (len(changes) > 3)])
+    if len(changes) > _NAMED_CHANGES:
+        changes = [*changes[:_NAMED_CHANGES], "…"]
+    return ", ".join([recipe.method, *changes])
 
 
 def thinned_layer(pixels: Pixels, region: Region, display: Display) -> Layer:
@@ -52,7 +56,7 @@ class Comparison(QObject):
             preview.changed.connect(self.changed)
         self.changed.connect(self.canvas.update)
         # While the view moves, renders wait for it to rest.
-        self._rest = QTimer(self, singleShot=True, interval=40)
+        self._rest = QTimer(self, singleShot=True, interval=_REST_MS)
         self._rest.timeout.connect(self._request)
         self.view.changed.connect(self._rest.start)
         self.canvas.pane_clicked.connect(self._activate)
@@ -90,16 +94,14 @@ class Comparison(QObject):
         live, overview = plan_regions(self.view.whole, self.view.visible)
         wanted = {*studio.shown_panes, self._other(studio.active)} if studio.tab == "zoom" and area(live) else set()
         for index, preview in enumerate(self.previews):
-            render = Render(
-                studio.subject,
-                studio.recipe(index),
-                studio.display,
-                self.view.visible,
-                live,
-                overview,
-                max(1, int(1 / self.view.zoom)),
-            )
+            recipe = studio.recipe(index)
+            render = Render(studio.subject, recipe, studio.display, self.view.visible, live, overview, self._thinning)
             preview.request(render if index in wanted else None)
+
+    @property
+    def _thinning(self) -> int:
+        """The screen shows only every so-manyth pixel."""
+        return max(1, int(1 / self.view.zoom))
 
     @staticmethod
     def _other(pane: int) -> int:
@@ -134,82 +136,70 @@ class Comparison(QObject):
         part = pixels[window.top : window.bottom, window.left : window.right]
         if not part.size or not area(region):
             return []
-        return [
-            self._cached(
-                "original",
-                (subject, studio.display, window),
-                lambda: thinned_layer(part, region, studio.display),
-            )
-        ]
+        sources = subject, studio.display, window
+        return [self._cached("original", sources, lambda: thinned_layer(part, region, studio.display))]
 
     def _difference(
         self, slot: Hashable, first: Layer | None, second: Pixels | None, second_region: Region
     ) -> list[Layer]:
-        if (
-            first is None
-            or second is None
-            or not area(region := first.region.intersection(second_region).intersection(self.view.visible))
-        ):
+        if first is None or second is None:
             return []
-        studio, step = self._studio, max(1, int(1 / self.view.zoom))
+        region = first.region.intersection(second_region).intersection(self.view.visible)
+        if not area(region):
+            return []
+        studio, step = self._studio, self._thinning
 
         def make() -> Layer:
-            a, b = (
-                first.pixels[region.within(first.region)][::step, ::step],
-                second[region.within(second_region)][::step, ::step],
-            )
+            a = first.pixels[region.within(first.region)][::step, ::step]
+            b = second[region.within(second_region)][::step, ::step]
             return Layer(region, a, studio.display.difference(a, b, studio.gain))
 
-        identity = second if second.base is None else second.base
-        return [
-            self._cached(
-                slot,
-                (first.pixels, identity, studio.subject, region, step, studio.gain, studio.display),
-                make,
-            )
-        ]
+        identity = second if second.base is None else second.base  # a truth is a new view every time
+        sources = first.pixels, identity, studio.subject, region, step, studio.gain, studio.display
+        return [self._cached(slot, sources, make)]
 
     def sheet(self, pane: int) -> Sheet:
         studio, preview = self._studio, self.previews[pane]
-        title, layer, visible = (
-            f"{PANE_NAMES[pane]}  {describe(studio.setup.recipe(pane))}",
-            preview.layer,
-            self.view.visible,
-        )
-        details, outline = self._details(preview), None
+        layer, visible = preview.layer, self.view.visible
+        title = f"{PANE_NAMES[pane]}  {describe(studio.setup.recipe(pane))}"
+        details = self._details(preview)
+        outline = None
         if studio.shows_error and studio.subject.is_scored:
             title += f": error ×{studio.gain:g}"
             layers = self._difference(pane, layer, studio.subject.truth, self.view.whole)
         elif layer and layer.region.intersection(visible) == visible:
             layers = [layer]
         else:
-            # A truth that showed through would pass for the method's result.
-            under = [*([] if studio.subject.is_scored else self._original()), *preview.surroundings]
-            layers = [*under, *filter(None, [preview.summary.layer if preview.summary else None, layer])]
+            layers = self._patchwork(preview)
             if layer and preview.position is not None:
                 outline = layer.region
             elif layer and preview.summary and preview.render and preview.render.overview == preview.render.live:
                 outline = layer.region
                 details.append("Only the outlined part is computed: zoom in, or save")
-        return Sheet(
-            title,
-            layers,
-            details,
-            preview.error,
-            outline,
-            pane == studio.active and studio.layout != "single",
-        )
+        is_active = pane == studio.active and studio.layout != "single"
+        return Sheet(title, layers, details, preview.error, outline, is_active)
+
+    def _patchwork(self, preview: Preview) -> list[Layer]:
+        """Whatever there is of a pane, from the bottom up, while no one layer fills the view."""
+        # A truth that showed through would pass for the method's result.
+        layers = [] if self._studio.subject.is_scored else self._original()
+        layers += preview.surroundings
+        if preview.summary:
+            layers.append(preview.summary.layer)
+        if preview.layer:
+            layers.append(preview.layer)
+        return layers
 
     def _details(self, preview: Preview) -> list[str]:
         if preview.is_preparing:
             return ["Preparing: the first start compiles the methods for this computer…"]
         if not preview.shots:
-            return ["working…"] * (preview.worker.busy and preview.layer is None)
+            return ["working…"] if preview.worker.busy and preview.layer is None else []
         shot, summary = preview.shots[preview.index], preview.summary
         if summary is None or preview.position is not None:
-            return [shot.label + ("" if shot.psnr is None else f" · PSNR {shot.psnr:.2f} dB")] * (
-                len(preview.shots) > 1
-            )
+            if len(preview.shots) == 1:
+                return []
+            return [shot.label if shot.psnr is None else f"{shot.label} · PSNR {shot.psnr:.2f} dB"]
         lines = []
         if scores := summary.scores:
             lines.append(f"PSNR {scores.psnr:.2f} dB · SSIM {scores.ssim:.4f}")

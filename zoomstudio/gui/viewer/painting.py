@@ -55,10 +55,7 @@ def draw_layers(painter: QPainter, view: View, sheet: Sheet) -> None:
             continue
         down, across = layer.image.height() / region.shape[0], layer.image.width() / region.shape[1]
         left, top = math.floor((part.left - region.left) * across), math.floor((part.top - region.top) * down)
-        right, bottom = (
-            math.ceil((part.right - region.left) * across),
-            math.ceil((part.bottom - region.top) * down),
-        )
+        right, bottom = math.ceil((part.right - region.left) * across), math.ceil((part.bottom - region.top) * down)
         source = QRectF(QPointF(left, top), QPointF(right, bottom)).intersected(QRectF(layer.image.rect()))
         corner = view.to_cell(QPointF(region.left + source.left() / across, region.top + source.top() / down))
         target = QRectF(corner.x(), corner.y(), source.width() / across * view.zoom, source.height() / down * view.zoom)
@@ -89,10 +86,8 @@ def draw_pixel_grid(painter: QPainter, view: View, axes: Sequence[Axis]) -> None
     def samples(axis: Axis, first: int, last: int) -> list[float]:
         return [(i - axis.origin) / axis.step + 0.5 for i in axis.part(range(first, last), 1).inputs]
 
-    rows, columns = (
-        samples(axes[0], visible.top, visible.bottom),
-        samples(axes[1], visible.left, visible.right),
-    )
+    rows = samples(axes[0], visible.top, visible.bottom)
+    columns = samples(axes[1], visible.left, visible.right)
     origin = view.origin
     points = [QPointF(origin.x() + x * view.zoom, origin.y() + y * view.zoom) for y in rows for x in columns]
     size = min(max(view.zoom / 5, 3), 8)

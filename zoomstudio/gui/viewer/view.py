@@ -5,8 +5,12 @@ import math
 from PySide6.QtCore import QObject, QPointF, QSizeF, Signal
 
 from zoomstudio.engine.tiling import Region
+from zoomstudio.gui.parts.labelled_pictures import even_zoom
 
 LARGEST_ZOOM = 128.0
+# … ½, ¾, 1, 2, 3, 4, 6, 8 …; at 1½ every other row would be doubled.
+_STOPS = sorted(stop for power in range(-14, 8) for stop in (2.0**power, 1.5 * 2.0**power) if stop != 1.5)
+_NOTICEABLY = 1.01
 
 
 class View(QObject):
@@ -30,28 +34,21 @@ class View(QObject):
 
     @property
     def fitting_zoom(self) -> float:
-        zoom = min(self.cell.height() / self.shape[0], self.cell.width() / self.shape[1], LARGEST_ZOOM)
-        # Unsmoothed, a zoom just over a whole number would double a few rows and columns, and look like a flaw.
-        return math.floor(zoom) if zoom >= 1 and zoom / math.floor(zoom) < 1.35 else zoom
+        return even_zoom(min(self.cell.height() / self.shape[0], self.cell.width() / self.shape[1], LARGEST_ZOOM))
 
     @property
     def origin(self) -> QPointF:
         """Where in the cell the result's corner lies: on a whole device pixel, so that 100% is exact."""
-        x, y = (
-            self.cell.width() / 2 - self.center.x() * self.zoom,
-            self.cell.height() / 2 - self.center.y() * self.zoom,
-        )
+        x = self.cell.width() / 2 - self.center.x() * self.zoom
+        y = self.cell.height() / 2 - self.center.y() * self.zoom
         return QPointF(math.floor(x), math.floor(y))
 
     @property
     def visible(self) -> Region:
-        first, last = (
-            self.to_result(QPointF()),
-            self.to_result(QPointF(self.cell.width(), self.cell.height())),
-        )
-        return Region(
-            math.floor(first.y()), math.floor(first.x()), math.ceil(last.y()), math.ceil(last.x())
-        ).intersection(self.whole)
+        first = self.to_result(QPointF())
+        last = self.to_result(QPointF(self.cell.width(), self.cell.height()))
+        seen = Region(math.floor(first.y()), math.floor(first.x()), math.ceil(last.y()), math.ceil(last.x()))
+        return seen.intersection(self.whole)
 
     def to_result(self, in_cell: QPointF) -> QPointF:
         return (in_cell - self.origin) / self.zoom
@@ -65,7 +62,10 @@ class View(QObject):
             return
         center = QPointF(self.center.x() * shape[1] / self.shape[1], self.center.y() * shape[0] / self.shape[0])
         self.shape, self.cell = shape, cell
-        self.fit(self._least_fit) if self.fits else self.look_at(center, self.zoom)
+        if self.fits:
+            self.fit(self._least_fit)
+        else:
+            self.look_at(center, self.zoom)
 
     def fit(self, at_least: float = 0.0) -> None:
         """And keep fitting as the cell or the result changes size, until the user pans or zooms."""
@@ -85,10 +85,12 @@ class View(QObject):
         self.look_at(fixed + (self.center - fixed) * (self.zoom / zoom), zoom)
 
     def step_zoom(self, direction: int, anchor: QPointF | None = None) -> None:
-        """To the next of … ½, ⅔, 1, 2, 3, 4, 6, 8 …"""
-        stops = sorted(stop for power in range(-14, 8) for stop in (2.0**power, 1.5 * 2.0**power) if stop != 1.5)
-        further = [stop for stop in stops[::direction] if (stop / self.zoom) ** direction > 1.01]
-        self.set_zoom(further[0] if further else self.zoom, anchor)
+        """To the next stop: 1 is closer, and -1 further away."""
+        if direction > 0:
+            zoom = min((stop for stop in _STOPS if stop > self.zoom * _NOTICEABLY), default=self.zoom)
+        else:
+            zoom = max((stop for stop in _STOPS if stop < self.zoom / _NOTICEABLY), default=self.zoom)
+        self.set_zoom(zoom, anchor)
 
     def pan(self, by: QPointF) -> None:
         self.look_at(self.center - by / self.zoom, self.zoom)

@@ -12,6 +12,7 @@ from zoomstudio.gui.work.worker_thread import Worker
 
 _HOLD_MS = 45
 _TIMELINE_BYTES = 200 * 2**20
+_MOST_SURROUNDINGS = 600  # tiles
 
 
 class Preview(QObject):
@@ -68,14 +69,12 @@ class Preview(QObject):
         self._only_result = render == old and self.summary is not None and self.layer is not None
         if render != old:
             self.surroundings = []
-        self.render, self.shots, self.summary, self.error, self.position, self._stride = (
-            render,
-            [],
-            None,
-            None,
-            None,
-            1,
-        )
+        self.render = render
+        self.shots = []
+        self.summary = None
+        self.error = None
+        self.position = None
+        self._stride = 1
         if render is None:
             self.worker.drop()
         else:
@@ -111,12 +110,11 @@ class Preview(QObject):
             self.shots.append(item)
             self._thin_out()
         elif isinstance(item, Summary):
-            self.summary, self.shots[-1].layer = item, item.layer
+            self.summary = item
+            self.shots[-1].layer = item.layer
         else:
-            self.surroundings = [
-                *(layer for layer in self.surroundings[-600:] if layer.region != item.region),
-                item,
-            ]
+            others = [layer for layer in self.surroundings[-_MOST_SURROUNDINGS:] if layer.region != item.region]
+            self.surroundings = [*others, item]
         self._show()
 
     def _thin_out(self) -> None:

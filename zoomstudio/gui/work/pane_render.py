@@ -21,6 +21,8 @@ from zoomstudio.gui.work.worker_thread import Request
 LIVE_SIDE = 1600
 """A result up to this squared is computed whole; of a larger one, about this much is live at a time."""
 LARGEST_OVERVIEW = 64 * 10**6
+_DRAFT_SHARE = 0.7  # a draft pays where less than this share of the tiles is seen
+_QUICK_SECONDS = 1
 
 
 @dataclass(frozen=True)
@@ -65,7 +67,7 @@ class Render:
         preparation.wait_for(find_method(self.recipe.method).module, request.cancelled)
         job = self.recipe.job(self.subject.load())
         tiles = job.tiles(self.live)  # they are computed whole anyway, and make small pans free
-        region = Region(*tiles[0][:2], *tiles[-1][2:])
+        region = Region(tiles[0].top, tiles[0].left, tiles[-1].bottom, tiles[-1].right)
         truth, scorer = self.subject.truth, None
         if truth is not None:
             scorer = Scorer(truth[region.within(job.region)], 1 / job.axes[1].step, job.levels.span)
@@ -74,7 +76,7 @@ class Render:
         # exact result follows. Scores must be of one region throughout, so they get no draft.
         seen = self.visible.intersection(region)
         iterates = any(p.name == "iterations" and p.applies(job.settings) for p in job.method.parameters)
-        draft = iterates and not scorer and 0 < area(seen) < 0.7 * area(region)
+        draft = iterates and not scorer and 0 < area(seen) < _DRAFT_SHARE * area(region)
 
         seconds, started = 0.0, time.perf_counter()
         for frame in job.frames(seen if draft else region, request.cancelled, draft):
@@ -84,7 +86,7 @@ class Render:
             yield Shot(frame.label, frame.change, scorer.psnr(pixels) if scorer else None, layer)
             started = time.perf_counter()
         # Showing every step is much of a quick method's time, so for a score it is timed again without.
-        if draft or (scorer and frame.index and seconds < 1):
+        if draft or (scorer and frame.index > 0 and seconds < _QUICK_SECONDS):
             pixels = job.run(region, cancelled=request.cancelled)
             seconds = min(seconds, time.perf_counter() - started)
             layer = Layer(region, pixels, self.display.image(pixels))
@@ -111,10 +113,9 @@ def area(region: Region) -> int:
 
 def middle_of(region: Region, height: int, width: int) -> Region:
     """At most that large."""
-    top, left = (max(0, (have - want) // 2) for have, want in zip(region.shape, (height, width), strict=True))
-    return Region(
-        region.top + top, region.left + left, region.top + top + height, region.left + left + width
-    ).intersection(region)
+    top = region.top + max(0, (region.shape[0] - height) // 2)
+    left = region.left + max(0, (region.shape[1] - width) // 2)
+    return Region(top, left, top + height, left + width).intersection(region)
 
 
 def plan_regions(whole: Region, visible: Region) -> tuple[Region, Region]:

@@ -7,6 +7,9 @@ from PySide6.QtWidgets import QProgressBar, QWidget
 from zoomstudio.gui.parts.widgets import button, described, label, row
 from zoomstudio.gui.work.worker_thread import Work, Worker
 
+_BAR_STEPS = 1000
+_GUESS_AFTER_SECONDS = 1
+
 
 class Task(QWidget):
     """Hidden while there is nothing to do."""
@@ -17,7 +20,7 @@ class Task(QWidget):
         self._title, self._started = "", 0.0
         self._label = label(muted=True)
         self.bar = described(QProgressBar(), f"{name}: progress")
-        self.bar.setRange(0, 1000)
+        self.bar.setRange(0, _BAR_STEPS)
         self.bar.setMinimumWidth(120)
         self.cancel = button("Cancel", self.worker.cancel)
         self.cancel.setAccessibleName(f"{name}: cancel")
@@ -33,7 +36,10 @@ class Task(QWidget):
         self.worker.submit(work)
 
     def advance(self, share: float) -> None:
-        self.bar.setValue(round(1000 * share))
+        self.bar.setValue(round(_BAR_STEPS * share))
         gone = time.monotonic() - self._started
-        minutes, seconds = divmod(round(gone * (1 - share) / share), 60) if share else (0, 0)
-        self._label.setText(self._title + f" · {minutes}:{seconds:02} left" * (gone > 1 and share > 0))
+        text = self._title
+        if share > 0 and gone > _GUESS_AFTER_SECONDS:
+            minutes, seconds = divmod(round(gone * (1 - share) / share), 60)
+            text += f" · {minutes}:{seconds:02} left"
+        self._label.setText(text)

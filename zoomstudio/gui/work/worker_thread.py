@@ -13,6 +13,8 @@ from PySide6.QtCore import QObject, Qt, QThread, Signal
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.engine.pool import Cancelled
 
+_NICENESS = 5  # so that the event loop comes first
+
 
 class Request:
     """The handle that running work gets. Any thread may use it."""
@@ -39,7 +41,7 @@ class _Thread(QThread):
     def run(self) -> None:
         if sys.platform == "linux":  # where Qt's priorities have no effect; the tile threads inherit this one
             with suppress(OSError):
-                os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), os.nice(0) + 5)
+                os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), os.nice(0) + _NICENESS)
         self._loop()
 
 
@@ -128,9 +130,20 @@ class Worker(QObject):
     def _deliver(self, number: int, kind: str, payload: Any) -> None:
         if number != self._number:
             return
-        if kind in ("yielded", "progressed"):
-            getattr(self, kind).emit(payload[0] if kind == "yielded" else payload)
-            return
+        if kind == "yielded":
+            (item,) = payload
+            self.yielded.emit(item)
+        elif kind == "progressed":
+            self.progressed.emit(payload)
+        else:
+            self._end(kind, payload)
+
+    def _end(self, how: str, message: str | None) -> None:
         self._newest, self.busy = None, False
-        getattr(self, kind).emit(*[payload] * (kind == "failed"))
+        if how == "failed":
+            self.failed.emit(message)
+        elif how == "cancelled":
+            self.cancelled.emit()
+        else:
+            self.finished.emit()
         self.ended.emit()
