@@ -179,7 +179,7 @@ class Renderer:
         strength = self._settings["deblur"]
         if len(self._sigmas) == 2:
             return deblur(step.picture(), strength, (self._sigmas[0], self._sigmas[1]))[wanted]
-        from zoomstudio.core.volume import deblur_block
+        from zoomstudio.core.sampling.volumes import deblur_block
 
         return deblur_block(step.picture(), strength, self._sigmas)[wanted]
 

@@ -7,14 +7,14 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from zoomstudio.core.classical.knots import Knots, prefilter
+from zoomstudio.core.classical.knots import NEGLIGIBLE_WEIGHT, Knots, prefilter
 from zoomstudio.core.compiled.jit import compiled, helper
 from zoomstudio.core.grid import Planes, Settings
 from zoomstudio.core.sampling import kernels
 from zoomstudio.core.sampling.resample import resample
 from zoomstudio.core.sampling.taps import Taps
 
-_PHASES = 2048
+_PHASES = 2048  # positions between two pixels at which a kernel's weights are tabulated
 _MARGIN = 10  # coefficients around the image; even, so that knots keep their parity
 
 Turn = tuple[float, float, bool]
@@ -23,7 +23,9 @@ Turn = tuple[float, float, bool]
 
 def prepare_rotation(planes: Planes, degrees: float, settings: Settings) -> Callable[[Planes, int], None]:
     """A function that fills `out` with the rows of the rotated image from `top` on."""
-    name, angle, wraps = settings["method"], math.radians(degrees % 360), settings["border"] == "wrap"
+    name = settings["method"]
+    wraps = settings["border"] == "wrap"
+    angle = math.radians(degrees % 360)
     turn = math.cos(angle), math.sin(angle), wraps
     knots = Knots.of(settings) if "tau" in settings else None
     rows, columns = (_prefilter_taps(knots, name == "spline", length, wraps) for length in planes.shape[1:])
@@ -44,7 +46,7 @@ def _prefilter_taps(knots: Knots | None, spline: bool, length: int, wraps: bool)
     centres = np.arange(-_MARGIN, length + _MARGIN)
     if knots:
         filters = prefilter(knots)
-        used = np.flatnonzero(np.abs(filters).max(axis=0) > 1e-7)
+        used = np.flatnonzero(np.abs(filters).max(axis=0) > NEGLIGIBLE_WEIGHT)
         offsets, weights = used - knots.radius, filters[:, used][centres % 2]
     else:
         radius = kernels.SPLINE_RADIUS if spline else 0

@@ -5,14 +5,11 @@ offset away. Values that land on the frame are never used.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
 from zoomstudio.core.compiled.jit import compiled
 from zoomstudio.core.compiled.simd import LANES, exp2, load, log2, splat, store
 from zoomstudio.core.grid import Planes, Settings
-
-Volume = NDArray[np.float32]
-"""(channels, slices, rows, columns)."""
+from zoomstudio.core.sampling.volumes import Volume
 
 _INNER = np.s_[..., 1:-1, 1:-1, 1:-1]
 

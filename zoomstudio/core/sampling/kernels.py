@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from zoomstudio.core.grid import Settings
+from zoomstudio.core.grid import HAIR, Settings
 
 Values = NDArray[np.floating]
 
@@ -29,7 +29,7 @@ class Kernel:
 
 def _box(x: Values) -> Values:
     # A tie goes to the later sample, also when rounding has moved it a hair.
-    return ((x >= -0.5 - 1e-9) & (x < 0.5 - 1e-9)).astype(np.float64)
+    return ((x >= -0.5 - HAIR) & (x < 0.5 - HAIR)).astype(np.float64)
 
 
 def _tent(x: Values) -> Values:
