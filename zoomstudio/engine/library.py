@@ -1,11 +1,13 @@
 """The public functions."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from numpy.typing import ArrayLike, NDArray
 
+from zoomstudio.core.errors import TooLargeError
 from zoomstudio.engine.declaration import Method
 from zoomstudio.engine.job import Job
 from zoomstudio.engine.limits import Factor
@@ -39,7 +41,8 @@ def zoom(
     """
     job = Job(image, factor, method, size=size, grid=grid, settings=params)
     _warn(job.caution)
-    return job.run()
+    with _within_memory():
+        return job.run()
 
 
 def zoom_volume(
@@ -56,7 +59,8 @@ def zoom_volume(
     """
     job = VolumeJob(volume, factor, method, grid=grid, settings=params)
     _warn(job.caution)
-    return job.run()
+    with _within_memory():
+        return job.run()
 
 
 def rotate(image: ArrayLike, degrees: float, method: str = "cubic", **params: Any) -> NDArray[Any]:
@@ -71,7 +75,8 @@ def rotate(image: ArrayLike, degrees: float, method: str = "cubic", **params: An
     """
     rotation = Rotation(degrees, method, params)
     _warn(rotation.caution)
-    return rotation.of(image)
+    with _within_memory():
+        return rotation.of(image)
 
 
 def methods() -> tuple[Method, ...]:
@@ -85,4 +90,16 @@ def methods() -> tuple[Method, ...]:
 
 def _warn(caution: str | None) -> None:
     if caution:
-        warnings.warn(caution, RuntimeWarning, stacklevel=3)
+        with suppress(ValueError):  # from printing it, where the program has closed its stderr
+            warnings.warn(caution, RuntimeWarning, stacklevel=3)
+
+
+@contextmanager
+def _within_memory() -> Iterator[None]:
+    """Free memory is judged beforehand, but may be gone by the time that it is needed."""
+    try:
+        yield
+    except TooLargeError:
+        raise
+    except MemoryError as error:
+        raise TooLargeError("memory ran out: choose a smaller image, factor or size") from error

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,7 +23,7 @@ class Taps:
     monotone: bool = False
     """Instead, the four weights apply to (left slope, left value, right value, right slope)."""
 
-    @cached_property
+    @property
     def gain(self) -> float:
         """The most that the range of the values can grow."""
         return 1.0 if self.monotone else float(np.abs(self.weights).sum(axis=1).max())
