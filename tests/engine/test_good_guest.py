@@ -4,12 +4,16 @@ import io
 import os
 import subprocess
 import sys
+import threading
+import time
 import warnings
 
 import numpy as np
 import pytest
 
 from zoomstudio import zoom
+from zoomstudio.engine.forking import forks_held_back
+from zoomstudio.engine.pool import run_all
 
 PRELUDE = """
 import os, signal, sys, threading
@@ -34,18 +38,51 @@ def output_of(program):
 
 
 @forks
-def test_a_fork_while_another_thread_loads_a_method_or_zooms():
+def test_a_fork_while_another_thread_loads_a_method_or_multiplies_matrices():
     program = """
 import time, zoomstudio
+signal.alarm(200)
+def zoom(image):
+    zoomstudio.zoom(image, 2, "regularized", solver="blocks")
 def keep_zooming():
     while True:
-        zoomstudio.zoom(np.tile(small, (20, 20, 1)), 2, "edge-forming")
+        zoom(np.tile(small, (12, 12, 1)))
 threading.Thread(target=keep_zooming, daemon=True).start()
 while "numba" not in sys.modules:
     time.sleep(0.001)
-print(all(child_succeeds(lambda: zoomstudio.zoom(small, 2, "edge-forming")) for _ in range(8)))
+for _ in range(20):
+    print(child_succeeds(lambda: zoom(small)), flush=True)
+    time.sleep(0.01)
+os._exit(0)
 """
-    assert output_of(program) == ["True"]
+    assert output_of(program) == ["True"] * 20
+
+
+@forks
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_fork_waits_for_one_piece_of_work_and_not_for_the_whole():
+    state, begun, forked = [], threading.Event(), threading.Event()
+
+    def piece(number):
+        if not forked.is_set():
+            state.append("in the middle")
+            begun.set()
+            time.sleep(0.02)
+            state.pop()
+
+    def call():
+        with forks_held_back():
+            run_all(piece, range(500))
+
+    worker = threading.Thread(target=call)
+    worker.start()
+    begun.wait()
+    if (child := os.fork()) == 0:
+        os._exit(len(state))
+    was_running = worker.is_alive()
+    forked.set()
+    worker.join()
+    assert (os.waitpid(child, 0)[1], was_running) == (0, True)
 
 
 def test_a_thread_that_outlives_the_main_one_and_leaves_no_trace():

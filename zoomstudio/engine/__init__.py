@@ -2,7 +2,3 @@
 
 Read `library` first, which holds the public functions, then `table` and `job`.
 """
-
-from zoomstudio.engine.forking import make_forks_safe
-
-make_forks_safe()

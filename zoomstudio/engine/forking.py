@@ -1,50 +1,77 @@
-"""Lets a program fork while another of its threads is zooming.
+"""Lets a program fork while others of its threads are zooming.
 
-A child inherits every lock as it stood, but not the thread that would release it. Our methods are imported when
-first used, and compile as they are imported; all that time a thread holds the locks of Python's import system and
-of numba. So a fork waits until no import that our code began is under way. At any other time we hold no lock that
-the child's own calls would need.
+A child inherits every lock as it stood, but not the thread that would release it. In the middle of a piece of work
+a thread may hold the locks of an import, of numba's compiler or of the FFT; and a fork during a threaded matrix
+product hangs even the parent, inside OpenBLAS. So a fork waits until our threads are between pieces, and they
+wait for the fork.
 """
 
-import _imp
+import logging  # noqa: F401  (its fork hook takes a lock that numba needs; registered before ours, it runs after)
 import os
-import sys
 import threading
-import time
-from types import FrameType
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
 
-_POLL_SECONDS = 0.01
+# Longer than a first compilation. A piece that takes more is probably waiting for the thread that forks.
+_PATIENCE_SECONDS = 120
 
-
-def _is_importing_for_us(frame: FrameType | None) -> bool:
-    """Whether a thread's stack, read from this innermost frame, has an import that our code led to."""
-    is_importing = False
-    while frame:
-        if frame.f_code.co_filename.startswith("<frozen importlib"):
-            is_importing = True
-        elif is_importing and str(frame.f_globals.get("__name__")).startswith("zoomstudio."):
-            return True
-        frame = frame.f_back
-    return False
+_lock = threading.RLock()  # taken directly: Ctrl-C can strike inside a Condition's __enter__, and leave it locked
+_changed = threading.Condition(_lock)
+_working: set[int] = set()
+_forking: set[int] = set()
 
 
-def _others_are_importing() -> bool:
-    stacks = sys._current_frames()
-    del stacks[threading.get_ident()]
-    return any(map(_is_importing_for_us, stacks.values()))
+def _set_working(is_working: bool) -> None:
+    thread = threading.get_ident()
+    with _lock:
+        if not is_working:
+            _working.discard(thread)
+            _changed.notify_all()
+        elif thread not in _working:
+            _changed.wait_for(lambda: not _forking)
+            _working.add(thread)
+
+
+@contextmanager
+def _while(is_working: bool) -> Iterator[None]:
+    was_working = threading.get_ident() in _working
+    try:
+        _set_working(is_working)
+        yield
+    finally:
+        _set_working(was_working)
+
+
+def forks_held_back() -> AbstractContextManager[None]:
+    """Around a piece of work."""
+    return _while(is_working=True)
+
+
+def forks_let_through() -> AbstractContextManager[None]:
+    """Within a piece of work, around a wait for other threads. The caller must hold no lock."""
+    return _while(is_working=False)
 
 
 def _before_fork() -> None:
-    """Ends with the interpreter's import lock held, so that no import begins between here and the fork."""
-    _imp.acquire_lock()
-    while _others_are_importing():
-        try:
-            _imp.release_lock()
-            time.sleep(_POLL_SECONDS)
-        finally:
-            _imp.acquire_lock()
+    _lock.acquire()
+    _forking.add(threading.get_ident())
+    _changed.notify_all()
+    _changed.wait_for(lambda: _working <= _forking, _PATIENCE_SECONDS)
 
 
-def make_forks_safe() -> None:
-    if hasattr(os, "register_at_fork"):
-        os.register_at_fork(before=_before_fork, after_in_parent=_imp.release_lock, after_in_child=_imp.release_lock)
+def _after_fork_in_parent() -> None:
+    _forking.discard(threading.get_ident())
+    _changed.notify_all()
+    _lock.release()
+
+
+def _after_fork_in_child() -> None:
+    global _lock, _changed
+    _lock = threading.RLock()
+    _changed = threading.Condition(_lock)
+    _working.intersection_update({threading.get_ident()})
+    _forking.clear()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=_before_fork, after_in_parent=_after_fork_in_parent, after_in_child=_after_fork_in_child)

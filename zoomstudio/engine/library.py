@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from zoomstudio.core.errors import TooLargeError
 from zoomstudio.engine.declaration import Method
+from zoomstudio.engine.forking import forks_held_back
 from zoomstudio.engine.job import Job
 from zoomstudio.engine.limits import Factor
 from zoomstudio.engine.rotation import Rotation
@@ -39,9 +40,9 @@ def zoom(
     >>> zoom(np.array([[0, 100]], np.uint8), (1, 2), "linear")
     array([[  0,  25,  75, 100]], dtype=uint8)
     """
-    job = Job(image, factor, method, size=size, grid=grid, settings=params)
-    _warn(job.caution)
-    with _within_memory():
+    with _as_a_guest():
+        job = Job(image, factor, method, size=size, grid=grid, settings=params)
+        _warn(job.caution)
         return job.run()
 
 
@@ -57,9 +58,9 @@ def zoom_volume(
     >>> zoom_volume(np.zeros((4, 10, 10)), (3, 1, 1)).shape
     (12, 10, 10)
     """
-    job = VolumeJob(volume, factor, method, grid=grid, settings=params)
-    _warn(job.caution)
-    with _within_memory():
+    with _as_a_guest():
+        job = VolumeJob(volume, factor, method, grid=grid, settings=params)
+        _warn(job.caution)
         return job.run()
 
 
@@ -73,9 +74,9 @@ def rotate(image: ArrayLike, degrees: float, method: str = "cubic", **params: An
     array([[2, 4],
            [1, 3]], dtype=uint8)
     """
-    rotation = Rotation(degrees, method, params)
-    _warn(rotation.caution)
-    with _within_memory():
+    with _as_a_guest():
+        rotation = Rotation(degrees, method, params)
+        _warn(rotation.caution)
         return rotation.of(image)
 
 
@@ -95,10 +96,11 @@ def _warn(caution: str | None) -> None:
 
 
 @contextmanager
-def _within_memory() -> Iterator[None]:
-    """Free memory is judged beforehand, but may be gone by the time that it is needed."""
+def _as_a_guest() -> Iterator[None]:
+    """In a program that may fork, or use up the memory that was judged to be free."""
     try:
-        yield
+        with forks_held_back():
+            yield
     except TooLargeError:
         raise
     except MemoryError as error:

@@ -10,6 +10,8 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
+from zoomstudio.engine.forking import forks_held_back, forks_let_through
+
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
@@ -95,7 +97,8 @@ def run_all(
             return
         if cancelled():
             raise Cancelled
-        results[index] = work(items[index])
+        with forks_held_back():
+            results[index] = work(items[index])
 
     def assist() -> None:
         try:
@@ -107,16 +110,17 @@ def run_all(
 
     threads = min(thread_count(), at_once or len(items))
     helpers: list[threading.Thread] = []
-    try:
-        while waiting:
-            # Before every item, since helpers of other calls may have finished meanwhile.
-            while len(helpers) < threads - 1 and len(waiting) > 1 and (helper := _start_helper(assist)):
-                helpers.append(helper)
-            do_next()
-    finally:
-        waiting.clear()
-        for helper in helpers:
-            helper.join()
+    with forks_let_through():
+        try:
+            while waiting:
+                # Before every item, since helpers of other calls may have finished meanwhile.
+                while len(helpers) < threads - 1 and len(waiting) > 1 and (helper := _start_helper(assist)):
+                    helpers.append(helper)
+                do_next()
+        finally:
+            waiting.clear()
+            for helper in helpers:
+                helper.join()
     if failures:
         raise failures[0]
     return [results[index] for index in range(len(items))]
