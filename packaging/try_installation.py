@@ -11,6 +11,7 @@ from pathlib import Path
 from PIL import Image
 from PySide6.QtWidgets import QApplication
 
+from zoomstudio.core.resources import resource
 from zoomstudio.experiments.samples import SAMPLES
 from zoomstudio.files.presets import built_in_presets
 from zoomstudio.gui.panels.explanation import explanations
@@ -22,6 +23,7 @@ def main(folder: Path) -> None:
     os.environ.update(QT_QPA_PLATFORM="offscreen", ZOOMSTUDIO_CONFIG=str(folder), ZOOMSTUDIO_CACHE=str(folder))
     assert "site-packages" in str(files("zoomstudio")), "this is the checkout, not an installation"
     assert (files("zoomstudio") / "py.typed").is_file()
+    assert resource("icon.svg").is_relative_to(str(files("zoomstudio")))
     assert all(sample.load().size for sample in SAMPLES.values())
     assert len(lessons()) >= 6
     assert "photograph" in built_in_presets()
@@ -41,6 +43,7 @@ def main(folder: Path) -> None:
     subprocess.run([program, "zoom", folder / "in.jpg", "-o", folder / "out.png", "--width", "333"], check=True)
     with Image.open(folder / "out.png") as result:
         assert result.width == 333
+    subprocess.run([program.with_name("zoomstudio-window"), "--version"], check=True)
     print("The installation works.")
 
 
