@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QApplication, QMenu, QMessageBox
+from PySide6.QtWidgets import QApplication, QDialog, QMainWindow, QMenu, QMessageBox
 
 from zoomstudio.engine.table import find_method
 from zoomstudio.engine.version import VERSION
@@ -18,10 +19,8 @@ from zoomstudio.gui.model.choices import PANE_NAMES
 from zoomstudio.gui.model.state import LAYOUTS, TABS
 from zoomstudio.gui.panels.reference_panel import toggle_reference
 from zoomstudio.gui.parts.theme import THEMES
+from zoomstudio.gui.shell.controlled import Controlled
 from zoomstudio.gui.shell.lessons import lessons
-
-if TYPE_CHECKING:
-    from zoomstudio.gui.shell.window import Window
 
 _Key = QKeySequence.StandardKey
 _ZOOM_ONLY = (
@@ -41,10 +40,12 @@ _ZOOM_ONLY = (
 
 
 class Menus:
-    def __init__(self, window: "Window") -> None:
-        self._window, self._studio = window, window.studio
+    def __init__(self, window: QMainWindow, parts: Controlled) -> None:
+        self._window = window
+        self._parts = parts
+        self._studio = parts.studio
         self.actions: dict[str, QAction] = {}
-        self.presets = PresetMenu(window.studio, window)
+        self.presets = PresetMenu(parts.studio, window)
         for title, fill in (
             ("&File", self._file),
             ("&Edit", self._edit),
@@ -54,7 +55,7 @@ class Menus:
         ):
             self._menu = window.menuBar().addMenu(title)
             fill(self._menu)
-        window.studio.changed.connect(self._refresh)
+        parts.studio.changed.connect(self._refresh)
 
     def _add(
         self,
@@ -81,9 +82,13 @@ class Menus:
         for entry in entries:
             group.addAction(self._add(*entry, menu=menu)).setCheckable(True)
 
+    def _present(self, dialog: QDialog) -> None:
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.open()
+
     def _file(self, menu: QMenu) -> None:
-        window, exporter = self._window, self._window.exporter
-        self._add("open", "&Open…", _Key.Open, window.importer.choose)
+        parts, exporter = self._parts, self._parts.exporter
+        self._add("open", "&Open…", _Key.Open, parts.importer.choose)
         self.recent = menu.addMenu("Open &recent")
         self.recent.aboutToShow.connect(self.list_recent)
         samples = menu.addMenu("Open a sa&mple")
@@ -97,7 +102,7 @@ class Menus:
                 samples,
             )
         menu.addSeparator()
-        self._add("save", "&Save…", _Key.Save, window.save, "Save the whole result of the highlighted pane.")
+        self._add("save", "&Save…", _Key.Save, parts.save, "Save the whole result of the highlighted pane.")
         self._add("crop", "Save the &visible part…", "Ctrl+Shift+S", exporter.save_crop)
         self._add(
             "sheet",
@@ -111,24 +116,24 @@ class Menus:
             "options",
             "Saving o&ptions…",
             "",
-            lambda: window.present(SaveOptionsDialog(window.preferences, exporter, window)),
+            lambda: self._present(SaveOptionsDialog(parts.preferences, exporter, self._window)),
         )
         menu.addSeparator()
-        self._add("batch", "&Batch…", "Ctrl+B", lambda: window.open_batch([]), "Apply this setting to many files.")
+        self._add("batch", "&Batch…", "Ctrl+B", lambda: parts.open_batch([]), "Apply this setting to many files.")
         menu.addSeparator()
-        self._add("quit", "&Quit", "Ctrl+Q", window.close)
+        self._add("quit", "&Quit", "Ctrl+Q", self._window.close)
 
     def list_recent(self) -> None:
         self.recent.clear()
-        for path in self._window.preferences.recent:
-            self.recent.addAction(menu_text(path.name), partial(self._window.importer.open, path)).setStatusTip(
+        for path in self._parts.preferences.recent:
+            self.recent.addAction(menu_text(path.name), partial(self._parts.importer.open, path)).setStatusTip(
                 str(path)
             )
         if self.recent.isEmpty():
             self.recent.addAction("No files yet").setEnabled(False)
 
     def _edit(self, menu: QMenu) -> None:
-        window, exporter = self._window, self._window.exporter
+        parts, exporter = self._parts, self._parts.exporter
         self._add("undo", "&Undo", _Key.Undo, self._studio.undo)
         self._add("redo", "&Redo", ["Ctrl+Shift+Z", "Ctrl+Y"], self._studio.redo)
         menu.addSeparator()
@@ -136,14 +141,14 @@ class Menus:
             "paste",
             "&Paste an image",
             _Key.Paste,
-            lambda: window.importer.take(QApplication.clipboard().mimeData()),
+            lambda: parts.importer.take(QApplication.clipboard().mimeData()),
         )
         self._add("copy", "&Copy the result", _Key.Copy, exporter.copy_result)
         self._add("command", "Copy the setting as a co&mmand", "Ctrl+Shift+C", partial(exporter.copy_setting, False))
         self._add("python", "Copy the setting as P&ython", "Ctrl+Shift+P", partial(exporter.copy_setting, True))
 
     def _view(self, menu: QMenu) -> None:
-        window, show = self._window, self._studio.show
+        parts, show = self._parts, self._studio.show
         self._one_of(
             [(tab, f"{tab.capitalize()} tab", f"Alt+{n}", partial(show, tab=tab)) for n, tab in enumerate(TABS, 1)]
         )
@@ -159,16 +164,16 @@ class Menus:
         ]
         self._one_of(panes, menu.addMenu("Highlighted &pane"))
         menu.addSeparator()
-        self._add("fit", "&Fit", "Ctrl+0", lambda: window.canvas.view.fit())
+        self._add("fit", "&Fit", "Ctrl+0", lambda: parts.shown_view().fit())
         self._add(
             "actual",
             "100%",
             "Ctrl+1",
-            lambda: window.canvas.view.set_zoom(1),
+            lambda: parts.shown_view().set_zoom(1),
             "One pixel of the result on one pixel of the screen.",
         )
-        self._add("closer", "Zoom &in", ["+", "=", "Ctrl++"], lambda: window.canvas.view.step_zoom(1))
-        self._add("further", "Zoom &out", ["-", "Ctrl+-"], lambda: window.canvas.view.step_zoom(-1))
+        self._add("closer", "Zoom &in", ["+", "=", "Ctrl++"], lambda: parts.shown_view().step_zoom(1))
+        self._add("further", "Zoom &out", ["-", "Ctrl+-"], lambda: parts.shown_view().step_zoom(-1))
         self._toggle("grid lines", "Pixel &grid and samples", "G", self._show_grid, "Shown from 1200% up.")
         self.actions["grid lines"].setChecked(True)
         menu.addSeparator()
@@ -176,18 +181,18 @@ class Menus:
             "adjust",
             "&Adjust",
             "Ctrl+J",
-            window.adjust_dock.setVisible,
+            parts.adjust_dock.setVisible,
             "Parameters, presets and the timeline of iterations.",
         )
         self._one_of(
-            [(name, name.capitalize(), "", partial(window.set_theme, name)) for name in THEMES],
+            [(name, name.capitalize(), "", partial(parts.set_theme, name)) for name in THEMES],
             menu.addMenu("&Theme"),
         )
         self._toggle(
             "present",
             "P&resentation mode",
             "F11",
-            window.set_presenting,
+            parts.set_presenting,
             "Full screen with large type. Esc leaves it.",
         )
 
@@ -196,11 +201,11 @@ class Menus:
         self._studio.show(active=pane, layout=layout if layout == "single" or pane < 2 else "grid")
 
     def _show_grid(self, on: bool) -> None:
-        self._window.comparison.canvas.shows_grid = on
-        self._window.comparison.canvas.update()
+        self._parts.zoom_canvas.shows_grid = on
+        self._parts.zoom_canvas.update()
 
     def _tools(self, menu: QMenu) -> None:
-        window, timeline = self._window, self._window.timeline
+        parts, timeline = self._parts, self._parts.timeline
         menu.addMenu(self.presets)
         self._add(
             "sweep",
@@ -213,7 +218,7 @@ class Menus:
             "tune",
             "&Auto-tune",
             "Ctrl+T",
-            window.auto_tune.run,
+            parts.auto_tune.run,
             "Search this method's parameters for the best PSNR.",
         )
         menu.addSeparator()
@@ -224,7 +229,7 @@ class Menus:
             partial(toggle_reference, self._studio),
             "Reduce the image, enlarge it again, and score each pane.",
         )
-        self._add("truth", "Load a &truth file…", "", window.importer.choose_truth)
+        self._add("truth", "Load a &truth file…", "", parts.importer.choose_truth)
         self._toggle(
             "line",
             "Profile &line",
@@ -232,8 +237,8 @@ class Menus:
             self._use_line,
             "Plot every pane's values along a line that you drag.",
         )
-        window.comparison.canvas.line_changed.connect(
-            lambda: self.actions["line"].setChecked(window.comparison.canvas.line is not None)
+        parts.zoom_canvas.line_changed.connect(
+            lambda: self.actions["line"].setChecked(parts.zoom_canvas.line is not None)
         )
         menu.addSeparator()
         self._add("play", "&Play or pause the iterations", "P", timeline.toggle)
@@ -241,34 +246,34 @@ class Menus:
         self._add("next", "&Next iteration", ".", partial(timeline.step, 1))
 
     def _sweep(self) -> None:
-        self._window.present(SweepDialog(self._studio, self._window.comparison.view, self._window))
+        self._present(SweepDialog(self._studio, self._parts.zoom_canvas.view, self._window))
 
     def _use_line(self, on: bool) -> None:
-        canvas = self._window.comparison.canvas
+        canvas = self._parts.zoom_canvas
         canvas.set_line(canvas.line_across() if on else None)
         if on:
             self._studio.noticed.emit("Drag the line's ends, or hold Shift and drag to draw a new one.", "info")
 
     def _learn(self, menu: QMenu) -> None:
-        window = self._window
+        parts = self._parts
         for number, (name, lesson) in enumerate(lessons().items(), 1):
-            self._add(f"lesson {name}", f"&{number}  {lesson.title}", "", partial(window.begin_lesson, name))
+            self._add(f"lesson {name}", f"&{number}  {lesson.title}", "", partial(parts.begin_lesson, name))
         menu.addSeparator()
-        self._add("lesson on", "Next step of the lesson", "PgDown", partial(window.lesson_bar.turn, 1))
-        self._add("lesson back", "Previous step of the lesson", "PgUp", partial(window.lesson_bar.turn, -1))
+        self._add("lesson on", "Next step of the lesson", "PgDown", partial(parts.lesson_bar.turn, 1))
+        self._add("lesson back", "Previous step of the lesson", "PgUp", partial(parts.lesson_bar.turn, -1))
         menu.addSeparator()
         self._toggle(
             "explain",
             "&How it works",
             "F1",
-            window.explain_dock.setVisible,
+            parts.explain_dock.setVisible,
             "The current method's equations and source.",
         )
         self._add(
             "keys",
             "&Keys and gestures",
             "?",
-            lambda: window.present(ShortcutsDialog(self.actions.values(), window)),
+            lambda: self._present(ShortcutsDialog(self.actions.values(), self._window)),
         )
         self._add("about", "&About Zoom Studio", "", self._about)
 
@@ -284,7 +289,7 @@ class Menus:
             parent=self._window,
         )
         box.setIconPixmap(self._window.windowIcon().pixmap(64))
-        self._window.present(box)
+        self._present(box)
 
     def _refresh(self) -> None:
         studio, actions = self._studio, self.actions

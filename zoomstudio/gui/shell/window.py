@@ -3,10 +3,9 @@
 import gc
 import sys
 from collections.abc import Sequence
-from functools import cached_property
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QPointF, Qt
+from PySide6.QtCore import QByteArray, QPointF, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QFont, QFontMetricsF, QIcon, QKeyEvent
 from PySide6.QtWidgets import (
     QApplication,
@@ -19,6 +18,7 @@ from PySide6.QtWidgets import (
 )
 
 from zoomstudio.core.resources import resource
+from zoomstudio.engine.lazy import lazy
 from zoomstudio.engine.preparation import Preparation
 from zoomstudio.gui.commands.auto_tune import AutoTune
 from zoomstudio.gui.commands.opening import Importer, local_paths
@@ -35,6 +35,7 @@ from zoomstudio.gui.panels.timeline import Timeline
 from zoomstudio.gui.panels.top_bar import TopBar
 from zoomstudio.gui.parts.theme import THEMES, apply_theme
 from zoomstudio.gui.parts.widgets import Banner, boxed, column, label, scrolling, tool_button
+from zoomstudio.gui.shell.controlled import Controlled
 from zoomstudio.gui.shell.lessons import LessonBar
 from zoomstudio.gui.shell.menus import Menus
 from zoomstudio.gui.shell.rotate_tab import RotateTab
@@ -44,6 +45,10 @@ from zoomstudio.gui.work.worker_thread import Worker
 
 FIRST_SAMPLE = "portrait"
 _LARGE_TYPE = 1.45
+_FIRST_SIZE = QSize(1360, 820)
+_TITLE_BAR = 40  # pixels to leave for it
+_DOCK_LETTERS = 44
+_SWITCH_SECONDS = 0.0001
 
 
 class Window(QMainWindow):
@@ -73,13 +78,33 @@ class Window(QMainWindow):
         self.banner = Banner(self._pages)
         self.adjust_dock = self._dock("Adjust", Qt.DockWidgetArea.RightDockWidgetArea)
         self.explain_dock = self._dock("How it works", Qt.DockWidgetArea.LeftDockWidgetArea)
-        self.menus = Menus(self)
+        self.menus = Menus(self, self._controlled())
         self.adjust = AdjustPanel(studio, self.menus.actions, self.menus.presets)
         self.explanation = Explanation(studio)
         self.top_bar = TopBar(studio, self.menus.actions)
         self._lay_out()
         self._connect()
         self._restore()
+
+    def _controlled(self) -> Controlled:
+        return Controlled(
+            studio=self.studio,
+            preferences=self.preferences,
+            importer=self.importer,
+            exporter=self.exporter,
+            auto_tune=self.auto_tune,
+            zoom_canvas=self.comparison.canvas,
+            timeline=self.timeline,
+            lesson_bar=self.lesson_bar,
+            adjust_dock=self.adjust_dock,
+            explain_dock=self.explain_dock,
+            shown_view=lambda: self.canvas.view,
+            save=self.save,
+            open_batch=self.open_batch,
+            begin_lesson=self.begin_lesson,
+            set_theme=self.set_theme,
+            set_presenting=self.set_presenting,
+        )
 
     def _dock(self, title: str, side: Qt.DockWidgetArea) -> QDockWidget:
         dock = QDockWidget(title, self)
@@ -122,7 +147,7 @@ class Window(QMainWindow):
 
     def _fit_docks(self) -> None:
         for dock in (self.adjust_dock, self.explain_dock):
-            dock.setMinimumWidth(round(QFontMetricsF(QApplication.font()).horizontalAdvance("x") * 44))
+            dock.setMinimumWidth(round(QFontMetricsF(QApplication.font()).horizontalAdvance("x") * _DOCK_LETTERS))
 
     def _connect(self) -> None:
         self.studio.changed.connect(self._refresh)
@@ -138,7 +163,7 @@ class Window(QMainWindow):
 
     def _restore(self) -> None:
         room = self.screen().availableSize()
-        self.resize(min(1360, room.width()), min(820, room.height() - 40))
+        self.resize(_FIRST_SIZE.boundedTo(room - QSize(0, _TITLE_BAR)))
         self.restoreGeometry(self.preferences.get("geometry", QByteArray()))
         self.restoreState(self.preferences.get("docks", QByteArray()))
         self.studio.layout = self.preferences.choice("layout", tuple(LAYOUTS), "side")
@@ -146,7 +171,7 @@ class Window(QMainWindow):
         self._follow_docks()
         self.comparison.canvas.setFocus()
 
-    @cached_property
+    @lazy
     def lab(self) -> Lab:
         lab = Lab(self.studio, self.preferences)
         self._pages.addWidget(lab)
@@ -218,10 +243,6 @@ class Window(QMainWindow):
         else:
             self.exporter.save_result()
 
-    def present(self, dialog: QDialog) -> None:
-        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        dialog.open()
-
     def open_batch(self, paths: Sequence[Path]) -> BatchDialog:
         self._batch = self._batch or BatchDialog(self.studio, self.preferences, self)
         self._batch.add(paths)
@@ -271,7 +292,7 @@ class Window(QMainWindow):
 
 def open_window(path: Path | None = None) -> Window:
     # A worker that runs Python code then hands the interpreter back to the event loop sooner.
-    sys.setswitchinterval(0.0001)
+    sys.setswitchinterval(_SWITCH_SECONDS)
     preparation = Preparation()
     preparation.start()
     window = Window(preparation)
