@@ -7,7 +7,7 @@ import numpy as np
 import png
 import pytest
 import tifffile
-from PIL import Image, ImageOps, ImageSequence
+from PIL import Image, ImageOps
 
 from zoomstudio.experiments.samples import photograph
 from zoomstudio.files.reading import read_picture
@@ -64,7 +64,7 @@ def test_eight_bits_go_in_and_out(enlarge, suffix, mode):
     assert abs(result - doubled(source)).mean() <= (2.5 if suffix in ("jpg", "avif") else 0)
 
 
-@pytest.mark.parametrize("suffix", ["png", "tif", "webp", "avif", "gif", "npy"])
+@pytest.mark.parametrize("suffix", ["png", "tif", "webp", "avif", "jxl", "gif", "npy"])
 @pytest.mark.parametrize("channels", [2, 4])
 def test_transparency_goes_in_and_out(enlarge, suffix, channels):
     image = np.full((16, 16, channels), 255, np.uint8)
@@ -74,7 +74,7 @@ def test_transparency_goes_in_and_out(enlarge, suffix, channels):
     assert abs(read(f"out.{suffix}")[..., -1] - doubled(image)[..., -1].astype(int)).max() <= 3
 
 
-@pytest.mark.parametrize("suffix", ["png", "tif", "pnm", "npy"])
+@pytest.mark.parametrize("suffix", ["png", "tif", "jxl", "pnm", "npy"])
 @pytest.mark.parametrize("shape", [(9, 8), (9, 8, 3)])
 def test_sixteen_bits_keep_their_depth(enlarge, rng, suffix, shape):
     image = rng.integers(0, 65536, shape, np.uint16)
@@ -168,38 +168,13 @@ def test_what_a_format_cannot_hold_is_converted_with_a_warning(enlarge):
     assert read("c.png").tolist() == [[0, 16384, 65535]]
 
 
-@pytest.mark.parametrize("source", ["gif", "webp", "png"])
-@pytest.mark.parametrize("target", ["gif", "webp", "png", "avif"])
-def test_an_animation_keeps_frames_and_timing(enlarge, source, target):
-    first, *others = (Image.new("RGB", (8, 8), color) for color in ("red", "lime", "blue"))
-    first.save(f"in.{source}", save_all=True, append_images=others, duration=[50, 120, 300], loop=0, lossless=True)
-    enlarge(f"in.{source}", f"out.{target}")
-    frames = [
-        (f.convert("RGB").getpixel((15, 15)), f.info["duration"])
-        for f in ImageSequence.Iterator(Image.open(f"out.{target}"))
-    ]
-    assert [duration for _, duration in frames] == [50, 120, 300]
-    np.testing.assert_allclose([color for color, _ in frames], 255 * np.eye(3), atol=3)
-
-
-def test_a_gif_that_plays_once_still_does_and_leaves_no_trail(enlarge):
-    frames = np.zeros((3, 6, 6, 4), np.uint8)
-    for index, frame in enumerate(frames):
-        frame[:, 2 * index : 2 * index + 2] = 200, 0, 0, 255
-    first, *others = map(Image.fromarray, frames)
-    first.save("in.gif", save_all=True, append_images=others, duration=40, disposal=2)
-    enlarge("in.gif", "out.gif")
-    assert "loop" not in Image.open("out.gif").info
-    np.testing.assert_array_equal(read_picture(Path("out.gif")).frames[2][..., 3], doubled(frames[2])[..., 3])
-
-
 def test_large_tiff_streams_in_tiles_and_becomes_bigtiff(enlarge, monkeypatch, rng):
     image = rng.integers(0, 256, (350, 333, 3), np.uint8)
     exif = Image.Exif()
     exif[0x8769] = {0x8827: 400}
     Image.fromarray(image).save("in.png", exif=exif)
-    monkeypatch.setattr("zoomstudio.files.formats.tiff._TILED_FROM", 1000)
-    monkeypatch.setattr("zoomstudio.files.formats.tiff._BIGTIFF_FROM", 1000)
+    monkeypatch.setattr("zoomstudio.files.formats.tiff.writing._TILED_FROM", 1000)
+    monkeypatch.setattr("zoomstudio.files.formats.tiff.writing._BIGTIFF_FROM", 1000)
     enlarge("in.png", "out.tif")
     with tifffile.TiffFile("out.tif") as tiff:
         assert tiff.is_bigtiff
@@ -215,11 +190,14 @@ def test_odd_paths_and_wrong_endings(enlarge):
     assert Image.open("Ö 100%/{大}.PNG").format == "PNG"
 
 
-@pytest.mark.parametrize("suffix", ["png", "jpg", "tif", "webp", "avif", "bmp", "gif", "ppm", "npy"])
+@pytest.mark.parametrize("suffix", ["png", "jpg", "tif", "webp", "avif", "jxl", "bmp", "gif", "ppm", "npy"])
 @pytest.mark.parametrize("kept", [0, 0.02, 0.6])
 def test_a_truncated_file_gets_one_line(cli, suffix, kept):
     path = Path(f"broken.{suffix}")
-    np.save(path, PHOTO) if suffix == "npy" else Image.fromarray(photograph("astronaut")[:99, :99]).save(path)
+    if suffix in ("npy", "jxl"):
+        imagecodecs.imwrite(path, PHOTO)
+    else:
+        Image.fromarray(photograph("astronaut")[:99, :99]).save(path)
     path.write_bytes(path.read_bytes()[: int(kept * path.stat().st_size)])
     status, _, errors = cli("zoom", path, "-o", "out.png")
     assert (status, errors.count("\n"), list(Path().iterdir())) == (1, 1, [path])

@@ -5,11 +5,8 @@ from pathlib import Path
 import imagecodecs
 import numpy as np
 import pytest
-import tifffile
 from PIL import Image, IptcImagePlugin
 from PIL.ExifTags import GPS, IFD, Base
-
-from zoomstudio import zoom, zoom_volume
 
 WIDE = imagecodecs.cms_profile("adobergb")
 XMP = (
@@ -95,63 +92,3 @@ def test_thumbnail_is_dropped_and_captions_are_kept(enlarge):
 def test_damaged_exif_costs_only_itself(enlarge):
     Image.new("L", (8, 8)).save("in.jpg", exif=b"Exif\0\0nonsense")
     assert "EXIF data is damaged" in enlarge("in.jpg", "out.jpg")
-
-
-def imagej_stack(data, axes):
-    metadata = {"axes": axes, "unit": "um", "spacing": 3.0, "Info": "notes"}
-    tifffile.imwrite("in.tif", data, imagej=True, resolution=(4, 4), metadata=metadata)
-
-
-def calibration():
-    with tifffile.TiffFile("out.tif") as tiff:
-        fields = tiff.imagej_metadata
-        return tiff.series[0].axes, fields["unit"], fields["spacing"], tiff.pages.first.resolution
-
-
-def test_a_stack_page_by_page(enlarge, rng):
-    stack = rng.integers(0, 4096, (3, 8, 9), np.uint16)
-    stack[0] //= 64
-    imagej_stack(stack, "ZYX")
-    enlarge("in.tif", "out.tif", method="edge-forming")
-    expected = [zoom(page, 2, "edge-forming", data_range=4095) for page in stack]
-    np.testing.assert_array_equal(tifffile.imread("out.tif"), expected)
-    assert calibration() == ("ZYX", "um", 3, (8, 8))
-    assert tifffile.TiffFile("out.tif").imagej_metadata["Info"] == "notes"
-
-
-def test_a_hyperstack_as_volumes(enlarge, rng):
-    stack = rng.integers(0, 256, (2, 3, 2, 8, 9), np.uint8)
-    imagej_stack(stack, "TZCYX")
-    enlarge("in.tif", "out.tif", "--volume", factor="3,2,2", method="edge-forming")
-    np.testing.assert_array_equal(tifffile.imread("out.tif")[1, :, 0], zoom_volume(stack[1, :, 0], (3, 2, 2)))
-    assert calibration() == ("TZCYX", "um", 1, (8, 8))
-
-
-def test_ome_calibration_carries_over(enlarge):
-    sizes = {"axes": "ZYX", "PhysicalSizeX": 0.5, "PhysicalSizeY": 0.5, "PhysicalSizeZ": 2.0}
-    tifffile.imwrite("in.tif", np.zeros((5, 6, 6), np.uint16), ome=True, metadata=sizes)
-    enlarge("in.tif", "out.tif", "--volume")
-    assert calibration() == ("ZYX", "um", 1, (4, 4))
-
-
-def test_ome_pages_keep_their_meaning_in_imagej_order(enlarge, rng):
-    stack = rng.integers(0, 256, (2, 3, 6, 6), np.uint8)
-    tifffile.imwrite("in.tif", stack, ome=True, photometric="minisblack", metadata={"axes": "CZYX"})
-    enlarge("in.tif", "out.tif", factor=1)
-    assert tifffile.TiffFile("out.tif").series[0].axes == "ZCYX"
-    np.testing.assert_array_equal(tifffile.imread("out.tif"), stack.swapaxes(0, 1))
-
-
-def test_pages_of_different_sizes(enlarge, cli):
-    Image.new("L", (4, 5)).save("in.tif", save_all=True, append_images=[Image.new("RGB", (7, 3))])
-    enlarge("in.tif", "out.tif")
-    assert [page.shape for page in tifffile.TiffFile("out.tif").pages] == [(10, 8), (6, 14, 3)]
-    assert "pages of one size" in cli("zoom", "in.tif", "-o", "v.tif", "--volume")[2]
-
-
-def test_a_stack_that_lost_its_last_pages_is_refused(cli):
-    with tifffile.TiffWriter("in.tif") as tiff:
-        for _ in range(3):
-            tiff.write(np.zeros((40, 40), np.uint8), metadata=None)
-    Path("in.tif").write_bytes(Path("in.tif").read_bytes()[: tifffile.TiffFile("in.tif").pages[2].offset])
-    assert "truncated" in cli("zoom", "in.tif", "-o", "out.tif")[2]

@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from zoomstudio.engine.recipe import Recipe, Target
+from zoomstudio.engine.recipe import Crop, Recipe, Target
 from zoomstudio.files.snippets import as_command
 
 
@@ -23,6 +23,10 @@ def test_a_name_stays_one_word_on_windows(name, powershell, cmd):
     line = "zoomstudio zoom {} -o o.png --method cubic --factor {}"
     assert as_command(recipe, name, "o.png", "PowerShell") == line.format(powershell, "'2,3'")
     assert as_command(recipe, name, "o.png", "cmd") == line.format(cmd, '"2,3"')
+
+
+def test_the_command_has_the_crop():
+    assert as_command(Recipe(crop=Crop(1, 2, 30, 40)), "a.png", "b.png", "POSIX").endswith(" --crop 1,2,30,40")
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs sh")

@@ -11,13 +11,14 @@ from zoomstudio.cli.console import complain, progress_bar, say
 from zoomstudio.cli.parameter_flags import declare_settings, given_settings
 from zoomstudio.core.errors import SettingError, ZoomError
 from zoomstudio.engine.limits import GRIDS
-from zoomstudio.engine.recipe import Recipe, Target
+from zoomstudio.engine.recipe import Crop, Recipe, Target
 from zoomstudio.engine.table import DEFAULT, find_method
 from zoomstudio.files.batch import Naming, Outcome, Task, plan, run_batch, summary
 from zoomstudio.files.catalog import SUFFIXES, format_for
 from zoomstudio.files.enlarging import Export
 from zoomstudio.files.picture import printable
 from zoomstudio.files.presets import find_preset
+from zoomstudio.files.printing import DEFAULT_DPI, PAPERS, PrintSize
 from zoomstudio.files.snippets import flag
 from zoomstudio.files.writing import SaveOptions
 
@@ -41,6 +42,20 @@ def _size(text: str) -> Target:
     if not cross:
         raise argparse.ArgumentTypeError(f"{text!r} is not WIDTHxHEIGHT, such as 1920x1080")
     return Target(width=_side(width), height=_side(height))
+
+
+def _crop(text: str) -> Crop:
+    numbers = [part.strip() for part in text.split(",")]
+    if len(numbers) != 4 or not all(number.isdecimal() for number in numbers):
+        raise argparse.ArgumentTypeError(f"{text!r} is not X,Y,WIDTH,HEIGHT in whole pixels, such as 100,50,640,480")
+    return Crop(*map(int, numbers))
+
+
+def _print_size(text: str) -> PrintSize:
+    try:
+        return PrintSize.parse(text)
+    except SettingError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 def _expanded(inputs: list[Path]) -> list[Path]:
@@ -78,6 +93,12 @@ def declare(parser: argparse.ArgumentParser) -> None:
         help="enlarge a stack in three dimensions; --factor may be SLICES,ROWS,COLUMNS",
     )
     add(
+        "--crop",
+        type=_crop,
+        metavar="X,Y,W,H",
+        help="enlarge only this part, in pixels of the upright input; the size then applies to it",
+    )
+    add(
         "-v",
         "--verbose",
         action="store_true",
@@ -102,6 +123,13 @@ def declare(parser: argparse.ArgumentParser) -> None:
         metavar="H",
         help="keeps the proportions",
     )
+    add(
+        "--print",
+        dest="print_size",
+        type=_print_size,
+        metavar="SIZE",
+        help=f"as large as fits into 30x20cm, 8x10in or a paper ({', '.join(PAPERS)}) at --dpi",
+    )
 
     files = parser.add_argument_group("files")
     add = files.add_argument
@@ -117,14 +145,19 @@ def declare(parser: argparse.ArgumentParser) -> None:
         metavar="TEMPLATE",
         help="output names, from {name}, {factor}, {method} and {ext}",
     )
-    add("--format", help="png, jpg, tif, webp, avif, bmp, gif, pnm or npy; default: each input's own")
-    add("--quality", type=int, help="1 to 100; default 95 for JPEG, 90 for AVIF, lossless for WebP")
+    add(
+        "--format",
+        help="png, jpg, tif, webp, avif, jxl, bmp, gif, pnm or npy; default: each input's own, and JPEG for HEIC",
+    )
+    add("--quality", type=int, help="1 to 100; default 95 for JPEG, 90 for AVIF, lossless for WebP and JPEG XL")
     add("--background", default="white", metavar="COLOUR", help="under transparency, in formats without it")
     add(
         "--strip",
         action="store_true",
-        help="write no metadata: EXIF, XMP, colour profile, resolution or text",
+        help="write no metadata: EXIF, XMP, colour profile, resolution, calibration, map position or text",
     )
+    add = files.add_mutually_exclusive_group().add_argument
+    add("--dpi", type=float, metavar="N", help=f"the resolution to state; with --print, {DEFAULT_DPI:g} by default")
     add("--keep-dpi", action="store_true", help="keep the resolution's number instead of the printed size")
     add = files.add_mutually_exclusive_group().add_argument
     add("--overwrite", action="store_true", help="replace existing files")
@@ -136,7 +169,12 @@ def _recipe(arguments: argparse.Namespace) -> Recipe:
     recipe = find_preset(arguments.preset).recipe if arguments.preset else Recipe()
     if arguments.method and arguments.method != recipe.method:
         recipe = recipe.with_method(arguments.method)
-    recipe = replace(recipe, target=arguments.target or recipe.target, grid=arguments.grid or recipe.grid)
+    recipe = replace(
+        recipe,
+        target=arguments.target or recipe.target,
+        grid=arguments.grid or recipe.grid,
+        crop=arguments.crop or recipe.crop,
+    )
     method, given = find_method(recipe.method), given_settings(arguments)
     # The word means both things to users: for a folder it is about subfolders, as in other programs.
     if given.get("recursive") and any(path.is_dir() for path in arguments.inputs):
@@ -153,6 +191,20 @@ def _recipe(arguments: argparse.Namespace) -> Recipe:
     return recipe
 
 
+def _export(arguments: argparse.Namespace, recipe: Recipe) -> Export:
+    if arguments.print_size and (arguments.volume or arguments.keep_dpi):
+        raise SettingError(f"--print does not go with {'--volume' if arguments.volume else '--keep-dpi'}")
+    options = SaveOptions(
+        overwrite=arguments.overwrite,
+        quality=arguments.quality,
+        strip=arguments.strip,
+        keep_dpi=arguments.keep_dpi,
+        background=arguments.background,
+        dpi=arguments.dpi,
+    )
+    return Export(recipe, options, arguments.volume, measure_fit=arguments.verbose, print_size=arguments.print_size)
+
+
 def _tasks(arguments: argparse.Namespace, recipe: Recipe) -> list[Task]:
     inputs, output = arguments.inputs, Path(arguments.output)
     format = format_for(Path(f"--format .{arguments.format.lstrip('.')}")) if arguments.format else None
@@ -163,13 +215,14 @@ def _tasks(arguments: argparse.Namespace, recipe: Recipe) -> list[Task]:
             return [Task(inputs[0], output)]
         if output.suffix.lower() in SUFFIXES:
             raise SettingError(f"several images cannot go into the one file {printable(output)}: give a folder")
-    if tasks := plan(inputs, Naming(output, arguments.name, format), recipe, arguments.subfolders):
+    size = arguments.print_size.name if arguments.print_size else ""
+    if tasks := plan(inputs, Naming(output, arguments.name, format), recipe, arguments.subfolders, size):
         return tasks
     remedy = "" if arguments.subfolders else "; add -r to go into subfolders"
     raise ZoomError(f"no files in {printable(inputs[0])}{remedy}")
 
 
-def _report(outcome: Outcome, verbose: bool) -> None:
+def _report(outcome: Outcome, verbose: bool, dpi: float | None) -> None:
     if outcome.status == "failed":
         complain(outcome.message)
     elif not (saved := outcome.saved):
@@ -177,10 +230,12 @@ def _report(outcome: Outcome, verbose: bool) -> None:
             say(f"skipped {outcome.message}")
     else:
         target = printable(outcome.task.target)
-        for warning in saved.warnings:
-            complain(f"{target}: {warning}", "warning")
+        if saved.warning:
+            complain(f"{target}: {saved.warning}", "warning")
         if verbose:
             size = f"{saved.shape[1]}×{saved.shape[0]}"
+            if dpi:
+                size += f", {PrintSize.of(saved.shape, dpi)} at {dpi:g} dpi"
             if saved.frames > 1:
                 size += f", {saved.frames} frames"
             say(f"{printable(outcome.task.source)} → {target}: {size}, {outcome.seconds:.2f} s")
@@ -191,17 +246,14 @@ def _report(outcome: Outcome, verbose: bool) -> None:
 def run(arguments: argparse.Namespace) -> int:
     arguments.inputs = _expanded(arguments.inputs)
     recipe = _recipe(arguments)
-    options = SaveOptions(
-        arguments.overwrite, arguments.quality, arguments.strip, arguments.keep_dpi, arguments.background
-    )
-    export = Export(recipe, options, arguments.volume, measure_fit=arguments.verbose)
+    export = _export(arguments, recipe)
     tasks = _tasks(arguments, recipe)
     outcomes: list[Outcome] = []
     try:
         with progress_bar(arguments.quiet) as progress:
             for outcome in run_batch(tasks, export, arguments.skip_existing, progress):
                 outcomes.append(outcome)
-                _report(outcome, arguments.verbose)
+                _report(outcome, arguments.verbose, export.dpi)
     finally:
         if (len(tasks) > 1 or arguments.skip_existing) and not arguments.quiet:
             say(summary(outcomes, len(tasks)))

@@ -1,6 +1,5 @@
-"""Fitting an output to what a format can hold, and saying what that costs."""
+"""Fitting an output's pixels to what a format can hold, and saying what that costs."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -10,8 +9,13 @@ from zoomstudio.core.errors import SettingError, TooLargeError, ZoomError
 from zoomstudio.core.metrics import brightness
 from zoomstudio.engine.limits import require_memory
 from zoomstudio.files.catalog import Format
-from zoomstudio.files.color import differs_from_srgb, profile_space
-from zoomstudio.files.picture import Output, Page, Pixels
+from zoomstudio.files.meaning.color_space import profile_space
+from zoomstudio.files.meaning.metadata import PageInfo
+from zoomstudio.files.meaning.stack import usual_channels
+from zoomstudio.files.output import Output, Page
+from zoomstudio.files.picture import Pixels, is_missing
+
+_LARGEST_BMP = 2**32 - 2**24  # its header counts bytes in 32 bits, and rows are padded
 
 
 def parse_color(name: str) -> tuple[int, ...]:
@@ -28,7 +32,7 @@ def check_fits(output: Output, format: Format) -> None:
         raise TooLargeError(
             f"{format.name} holds at most {format.longest_side:,} pixels a side, not {side:,}: save as TIFF or PNG"
         )
-    if format.name == "BMP" and pages[0].nbytes >= 2**32 - 2**24:
+    if format.name == "BMP" and pages[0].nbytes >= _LARGEST_BMP:
         raise TooLargeError("BMP holds at most 4 GB: save as TIFF or PNG")
     if len(pages) > 1:
         animated = bool(output.metadata.durations)
@@ -39,67 +43,79 @@ def check_fits(output: Output, format: Format) -> None:
             )
         if format.name == "NPY" and len({(page.shape, page.dtype) for page in pages}) > 1:
             raise ZoomError("the pages differ in size or depth, which .npy cannot hold: save as TIFF")
-    if format.bits and (
-        pages[0].channels > 4 or (output.plain_channels and pages[0].channels in (2, 4) and not format.alpha)
-    ):
-        raise ZoomError(f"{format.name} cannot hold {pages[0].channels} channels: save as TIFF or .npy")
+    if format.depths and not _shown_channels(output.info):
+        raise ZoomError(f"{format.name} cannot hold {pages[0].channels} channels of data: save as TIFF or .npy")
     require_memory(
         int(format.copies * sum(page.nbytes for page in pages)), "save as TIFF, which is written tile by tile"
     )
 
 
-def adapt(
-    output: Output,
-    format: Format,
-    suffix: str,
-    value_range: tuple[float, float],
-    background: str,
-    notes: list[str],
-) -> Output:
+def adapt(output: Output, format: Format, suffix: str, value_range: tuple[float, float], background: str) -> Output:
     """`value_range` is what becomes black and white if the depth has to change."""
-    animated = len(output.pages) > 1
-    if format.bits:
-        deepest = np.dtype(np.uint16 if format.bits == 16 and not animated else np.uint8)
-        if output.pages[0].dtype not in (np.uint8, deepest):
-            output = _to_depth(output, deepest, value_range, notes)
-        if output.pages[0].channels in (2, 4) and not format.alpha:
-            notes.append(f"{format.name} has no transparency, so it was flattened on {background}")
-            output = _flattened(output, parse_color(background))
-        output = _to_channels(output, format, suffix, notes)
-    if format.name == "GIF" and output.pages[0].channels > 1:
-        notes.append("GIF keeps 256 colours a frame and no partial transparency")
-    if animated and output.metadata.durations and format.several == "stack":
-        notes.append(f"{format.name} keeps the frames but not their timing")
-    return _with_held_metadata(output, format, notes)
+    pages = [_within_its_bits(page, info) for page, info in zip(output.pages, output.metadata.pages, strict=True)]
+    output = replace(output, pages=pages)
+    if not format.depths:
+        return output
+    output = _to_depth(_without_data_bands(output), format, value_range)
+    if output.info.has_alpha and not format.alpha:
+        output.notes.append(f"{format.name} has no transparency, so it was flattened on {background}")
+        output = _flattened(output, parse_color(background))
+    return _to_channels(output, format, suffix)
 
 
-def _converted(output: Output, convert: Callable[[Pixels], Pixels]) -> Output:
-    """`convert` sees a few rows at a time, always with a channel axis."""
-
-    def rows(band: Pixels) -> Pixels:
-        result = convert(np.atleast_3d(band))
-        return result[..., 0] if result.shape[2] == 1 else result
-
-    def page_of(page: Page) -> Page:
-        probe = rows(np.zeros((1, 1, page.channels), page.dtype))
-        return Page(
-            page.shape[:2] + probe.shape[2:],
-            probe.dtype,
-            lambda: (rows(band[top : top + 64]) for band in page.bands() for top in range(0, len(band), 64)),
-        )
-
-    return replace(output, pages=[page_of(page) for page in output.pages])
+def _within_its_bits(page: Page, info: PageInfo) -> Page:
+    """The engine clips overshoot at the type's limit only."""
+    highest = info.highest
+    if highest is None or page.dtype.kind != "u" or highest >= np.iinfo(page.dtype).max:
+        return page
+    return page.converted(lambda band: np.minimum(band, highest))
 
 
-def _to_depth(output: Output, dtype: np.dtype, value_range: tuple[float, float], notes: list[str]) -> Output:
-    page, white = output.pages[0], np.iinfo(dtype).max
+def _shown_channels(info: PageInfo) -> list[int]:
+    """Those that go into a format of grey or RGB with alpha; none if there is no such choice."""
+
+    def having(role: str) -> list[int]:
+        return [index for index, channel in enumerate(info.channels) if channel.role == role]
+
+    colors = having("color") or having("data")
+    return colors + having("alpha")[:1] if len(colors) in (1, 3) else []
+
+
+def _without_data_bands(output: Output) -> Output:
+    """Written in the place of alpha, a band of infrared would make holes in the picture."""
+    channels, shown = output.info.channels, _shown_channels(output.info)
+    output.lost.extend(f"band {index + 1}, which is data" for index in range(len(channels)) if index not in shown)
+    kept = tuple(channels[index] for index in shown)
+    if len(shown) == len(channels) and shown == sorted(shown) and output.pages[0].shape[2:] != (1,):
+        return output
+    return output.converted(lambda band: band[..., shown], channels=kept)
+
+
+def _to_depth(output: Output, format: Format, value_range: tuple[float, float]) -> Output:
+    page, info = output.pages[0], output.info
+    if page.dtype == np.uint8 or (page.dtype == np.float32 and format.floats):
+        return output
+    needed = info.bits if info.white and info.bits else 16
+    bits = next((depth for depth in format.depths if depth >= needed), format.depths[-1])
+    white = 2**bits - 1
+    if page.dtype == np.uint16 and white == (info.white or 65535):
+        return output
+
     low, high = (np.full(page.channels, end) for end in value_range)
-    if page.channels in (2, 4) and not output.plain_channels:
+    if info.has_alpha:
         low[-1], high[-1] = 0, np.iinfo(page.dtype).max if page.dtype.kind == "u" else max(1, value_range[1])
-    notes.append(
-        f"{page.dtype} was scaled to {8 * dtype.itemsize} bits, with {low[0]:g} as black and {high[0]:g} as white"
-    )
-    return _converted(output, lambda band: np.rint((band - low) * (white / (high - low))).clip(0, white).astype(dtype))
+    if not info.white or bits < needed:
+        output.notes.append(
+            f"{page.dtype} was scaled to {bits} bits, with {low[0]:g} as black and {high[0]:g} as white"
+        )
+    dtype = np.uint8 if bits == 8 else np.uint16
+
+    def scaled(band: Pixels) -> Pixels:
+        if info.nodata is not None:
+            band = np.where(is_missing(band, info.nodata), low, band)
+        return np.rint((band - low) * (white / (high - low))).clip(0, white).astype(dtype)
+
+    return output.converted(scaled, bits=min(bits, needed), white=white)
 
 
 def _flattened(output: Output, color: tuple[int, ...]) -> Output:
@@ -109,41 +125,19 @@ def _flattened(output: Output, color: tuple[int, ...]) -> Output:
     def flatten(band: Pixels) -> Pixels:
         return np.rint(ground + (band[..., :-1] - ground) * (band[..., -1:] / np.float32(white))).astype(band.dtype)
 
-    return _converted(output, flatten)
+    kept = output.info.channels[:-1]
+    return output.converted(flatten, channels=kept if len(kept) >= len(ground) else usual_channels(3))
 
 
-def _to_channels(output: Output, format: Format, suffix: str, notes: list[str]) -> Output:
-    channels = output.pages[0].channels
-    if suffix == ".pgm" and channels == 3:
-        notes.append(".pgm holds no colour, so it was made grey")
-        return _converted(output, lambda band: np.rint(brightness(band)).astype(band.dtype)[..., None])
-    if channels == 1 and (suffix == ".ppm" or format.name == "WebP"):
-        return _converted(output, lambda band: band[..., [0, 0, 0]])
-    if channels == 2 and format.name in ("WebP", "AVIF", "GIF"):
-        return _converted(output, lambda band: band[..., [0, 0, 0, 1]])
-    return _converted(output, lambda band: band) if output.pages[0].shape[2:] == (1,) else output
-
-
-def _fits_imagej(output: Output) -> bool:
-    first = output.pages[0]
-    kinds = ("B", 1), ("H", 1), ("h", 1), ("f", 1), ("B", 3)
-    return (first.dtype.char, first.channels) in kinds and len({page.shape for page in output.pages}) == 1
-
-
-def _with_held_metadata(output: Output, format: Format, notes: list[str]) -> Output:
-    metadata = output.metadata
-    space = b"RGB" if output.pages[0].channels > 2 else b"GRAY"
-    if metadata.icc and ("icc" not in format.holds or profile_space(metadata.icc) != space):
-        if differs_from_srgb(metadata.icc):
-            notes.append(f"{format.name} cannot hold this colour profile, so colours will look different")
-        metadata = replace(metadata, icc=None)
-    for field in ("exif", "xmp"):
-        data = getattr(metadata, field)
-        if data and (field not in format.holds or (format.name == "JPEG" and len(data) > 65_500)):
-            notes.append(f"{format.name} cannot hold this {field.upper()} data, so it was left out")
-            metadata = replace(metadata, **{field: None})  # type: ignore[arg-type]
-    if metadata.calibration and not (format.name == "TIFF" and _fits_imagej(output)):
-        if "unit" in metadata.calibration.fields:
-            notes.append("the calibration was left out: it needs a TIFF of a kind that ImageJ reads")
-        metadata = replace(metadata, calibration=None)
-    return replace(output, metadata=metadata)
+def _to_channels(output: Output, format: Format, suffix: str) -> Output:
+    info = output.info
+    if suffix == ".pgm" and len(info.channels) == 3:
+        output.notes.append(".pgm holds no colour, so it was made grey")
+        grey = usual_channels(1)
+        return output.converted(lambda band: np.rint(brightness(band)).astype(band.dtype)[..., None], channels=grey)
+    # The AVIF encoder writes grey only without loss, which is worth it to keep a profile.
+    keeps_grey = format.name == "AVIF" and len(output.pages) == 1 and profile_space(info.color.icc or b"") == b"GRAY"
+    if len(info.channels) < 3 and (suffix == ".ppm" or format.name in ("WebP", "AVIF")) and not keeps_grey:
+        order = [0, 0, 0, 1] if info.has_alpha else [0, 0, 0]
+        return output.converted(lambda band: band[..., order], channels=usual_channels(len(order)))
+    return output

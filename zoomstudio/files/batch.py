@@ -13,10 +13,10 @@ from zoomstudio.core.errors import SettingError, ZoomError
 from zoomstudio.engine.pool import Progress, never
 from zoomstudio.engine.recipe import Recipe
 from zoomstudio.files.atomic import refuse_existing
-from zoomstudio.files.catalog import SUFFIXES, Format
+from zoomstudio.files.catalog import SUFFIXES, Format, is_ome_name, writable
 from zoomstudio.files.enlarging import Export, Saved, enlarge_to_file
 from zoomstudio.files.picture import FileError, printable
-from zoomstudio.files.reading import format_of, read_picture
+from zoomstudio.files.reading import format_of, is_image, read_picture
 
 _PLACEHOLDERS = ("name", "factor", "method", "ext")
 
@@ -25,7 +25,7 @@ _PLACEHOLDERS = ("name", "factor", "method", "ext")
 class Task:
     source: Path
     target: Path | None
-    """None for a stray file in a folder."""
+    """None for a file in a folder that is no image at all."""
 
 
 @dataclass(frozen=True)
@@ -54,25 +54,31 @@ class Naming:
             known = ", ".join("{" + name + "}" for name in _PLACEHOLDERS)
             raise SettingError(f"the name template {self.template!r} must be a file name that uses only {known}")
 
-    def target(self, source: Path, subfolder: Path, recipe: Recipe) -> Path:
+    def target(self, source: Path, subfolder: Path, recipe: Recipe, size: str = "") -> Path:
+        """`size` stands for {factor} where the recipe's target does not decide."""
         named = SUFFIXES.get(source.suffix.lower())
-        format = self.format or format_of(source) or named or SUFFIXES[".png"]
+        format = writable(self.format or format_of(source) or named or SUFFIXES[".png"])
         # An enlarged bitmap has greys, which .pbm cannot hold.
         suffix = source.suffix if format == named and source.suffix.lower() != ".pbm" else format.suffixes[0]
         stem = source.stem if named else source.name
-        name = self.template.format(name=stem, factor=recipe.target, method=recipe.method, ext=suffix[1:])
+        if is_ome_name(source):  # its ending has two parts
+            suffix = Path(stem).suffix + suffix if format == named else suffix
+            stem = Path(stem).stem
+        name = self.template.format(name=stem, factor=size or recipe.target, method=recipe.method, ext=suffix[1:])
         complete = self.template.endswith(".{ext}") or Path(self.template).suffix.lower() in SUFFIXES
         return self.folder / subfolder / (name if complete else name + suffix)
 
 
-def plan(inputs: Sequence[Path], naming: Naming, recipe: Recipe, recursive: bool = False) -> list[Task]:
+def plan(inputs: Sequence[Path], naming: Naming, recipe: Recipe, recursive: bool = False, size: str = "") -> list[Task]:
     tasks: dict[Hashable, Task] = {}
     for given in inputs:
         is_folder = given.is_dir()
         for path in _files_in(given, naming.folder, recursive) if is_folder else [given]:
-            stray = is_folder and path.is_file() and path.suffix.lower() not in SUFFIXES and not format_of(path)
+            stray = is_folder and path.is_file() and path.suffix.lower() not in SUFFIXES and not is_image(path)
             subfolder = path.parent.relative_to(given) if is_folder else Path()
-            tasks.setdefault(path.absolute(), Task(path, None if stray else naming.target(path, subfolder, recipe)))
+            tasks.setdefault(
+                path.absolute(), Task(path, None if stray else naming.target(path, subfolder, recipe, size))
+            )
     return list(tasks.values())
 
 

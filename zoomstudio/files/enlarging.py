@@ -1,21 +1,21 @@
-"""Enlarging a whole picture into a file: every frame, or the stack as a volume."""
+"""Enlarging a whole picture into a file: every frame, or its stacks as volumes."""
 
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 
-import numpy as np
-
-from zoomstudio.core.errors import SettingError, ZoomError
 from zoomstudio.engine.fit import Fit, FitMeter
 from zoomstudio.engine.job import Job
-from zoomstudio.engine.limits import require_memory
 from zoomstudio.engine.pool import Progress, never
 from zoomstudio.engine.recipe import Recipe
-from zoomstudio.engine.volume import VolumeJob
-from zoomstudio.files.picture import Calibration, Page, Picture, Pixels
+from zoomstudio.files.catalog import format_for
+from zoomstudio.files.meaning.placement import Placement
+from zoomstudio.files.output import Page
+from zoomstudio.files.picture import Picture, Pixels
+from zoomstudio.files.printing import DEFAULT_DPI, PrintSize
+from zoomstudio.files.suiting import as_meant, placement_of, suited_to
+from zoomstudio.files.volumes import as_volumes
 from zoomstudio.files.writing import SaveOptions, write_pages
 
 
@@ -27,19 +27,28 @@ class Export:
     options: SaveOptions = field(default_factory=SaveOptions)
     volume: bool = False
     measure_fit: bool = False
+    print_size: PrintSize | None = None
+    """Takes the place of the recipe's target, for each page in its own proportions."""
+
+    @property
+    def dpi(self) -> float | None:
+        return self.options.dpi or (DEFAULT_DPI if self.print_size else None)
+
+    def recipe_for(self, picture: Picture, frame: int) -> Recipe:
+        recipe = suited_to(picture, self.recipe, frame)
+        if not (self.print_size and self.dpi):
+            return recipe
+        shape = (recipe.crop.height, recipe.crop.width) if recipe.crop else picture.frames[frame].shape
+        return replace(recipe, target=self.print_size.target(shape, self.dpi, picture.pages[frame].resolution))
 
 
 @dataclass(frozen=True)
 class Saved:
     shape: tuple[int, ...]
     frames: int
-    warnings: list[str]
+    warning: str
+    """All that was changed or left out, in one line. Empty if there is nothing."""
     fit: Fit | None = None
-
-
-def suited_to(picture: Picture, recipe: Recipe) -> Recipe:
-    """With what the file says about its channels."""
-    return recipe.with_settings(alpha_channel=False) if picture.plain_channels else recipe
 
 
 def enlarge_to_file(
@@ -49,18 +58,22 @@ def enlarge_to_file(
     progress: Progress | None = None,
     cancelled: Callable[[], bool] = never,
 ) -> Saved:
-    recipe = suited_to(picture, export.recipe)
-    if picture.has_alpha and not recipe.complete["alpha_channel"]:
-        picture = replace(picture, plain_channels=True)
+    # Classes may only be copied. A microscope's values lie on a scale, whatever colours they are shown in.
+    may_keep_values = export.recipe.method == "nearest" or picture.metadata.dialect
+    if picture.as_stored and may_keep_values and format_for(path).name == "TIFF":
+        picture = replace(picture.as_stored, unread=picture.unread)
+    picture = as_meant(picture, export.recipe, path)
 
     def share(index: int, count: int) -> Progress | None:
         return progress and (lambda done: progress((index + done) / count))
 
     meters: list[FitMeter] = []
+    placements: list[Placement]
     if export.volume:
-        picture, pages, scale = _volume_pages(picture, recipe, share, cancelled)
+        pages, placements, metadata = as_volumes(picture, export.recipe, share, cancelled)
     else:
-        jobs = [recipe.job(source) for source in picture.sources]
+        jobs = [export.recipe_for(picture, index).job(source) for index, source in enumerate(picture.sources)]
+        _ = jobs[0].levels  # refuses NaN before a file is made
 
         def bands(job: Job, index: int) -> Iterator[Pixels]:
             made = job.bands(share(index, len(jobs)), cancelled)
@@ -70,48 +83,8 @@ def enlarge_to_file(
             return made
 
         pages = [Page(job.shape, job.dtype, partial(bands, job, index)) for index, job in enumerate(jobs)]
-        scale = [1 / axis.step for axis in jobs[0].axes]
-    warnings = write_pages(path, pages, picture, scale, export.options)
+        placements = [placement_of(job.axes, export.recipe, job.source.array.shape) for job in jobs]
+        metadata = picture.metadata
+    warning = write_pages(path, pages, picture, placements, replace(export.options, dpi=export.dpi), metadata)
     fit = Fit.combined([meter.fit for meter in meters]) if meters else None
-    return Saved(pages[0].shape, len(pages), picture.notes + warnings, fit)
-
-
-def _volume_pages(
-    picture: Picture,
-    recipe: Recipe,
-    share: Callable[[int, int], Progress | None],
-    cancelled: Callable[[], bool],
-) -> tuple[Picture, list[Page], list[float]]:
-    """A hyperstack is one volume for each of its times and channels."""
-    frames = picture.frames
-    if len(frames) < 2 or picture.metadata.durations or len({(f.shape, f.dtype) for f in frames}) > 1:
-        raise ZoomError("a volume needs a stack of two or more pages of one size")
-    if recipe.target.width or recipe.target.height:
-        raise SettingError("a volume needs a factor, not a size")
-    layout = picture.metadata.calibration or Calibration("Z", (len(frames),))
-    if "Z" not in layout.axes and len(layout.axes) > 1:
-        raise ZoomError("this hyperstack has no slices to make a volume of")
-    depth = max(layout.axes.find("Z"), 0)
-    members = np.moveaxis(np.arange(len(frames)).reshape(layout.counts), depth, -1)
-
-    def job_of(which: tuple[int, ...]) -> VolumeJob:
-        slices = [frames[index] for index in members[which]]
-        return VolumeJob(slices, recipe.target.factor, recipe.method, grid=recipe.grid, settings=recipe.settings)
-
-    volumes = list(np.ndindex(members.shape[:-1]))
-    first = job_of(volumes[0])
-    require_memory(len(volumes) * math.prod(first.shape) * frames[0].itemsize)
-
-    @cache
-    def result(which: tuple[int, ...]) -> Pixels:
-        job = first if which == volumes[0] else job_of(which)
-        return job.run(share(result.cache_info().currsize, len(volumes)), cancelled)
-
-    def bands(index: tuple[int, ...]) -> Iterator[Pixels]:
-        yield result(index[:depth] + index[depth + 1 :])[index[depth]]
-
-    counts = (*layout.counts[:depth], first.shape[0], *layout.counts[depth + 1 :])
-    pages = [Page(first.shape[1:], frames[0].dtype, partial(bands, index)) for index in np.ndindex(counts)]
-    if picture.metadata.calibration:
-        picture = replace(picture, metadata=replace(picture.metadata, calibration=replace(layout, counts=counts)))
-    return picture, pages, [1 / axis.step for axis in first.axes]
+    return Saved(pages[0].shape, len(pages), warning, fit)

@@ -1,20 +1,22 @@
-"""An image as read from a file, and one about to be written."""
+"""An image as read from a file: its frames, and what they mean."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from zoomstudio.core.errors import TooLargeError, ZoomError
-from zoomstudio.engine.limits import require_memory
+from zoomstudio.core.errors import ZoomError
 from zoomstudio.engine.source import Source
+from zoomstudio.files.meaning.metadata import Metadata, PageInfo
+from zoomstudio.files.meaning.stack import usual_channels
 
 Pixels = NDArray[Any]
 
-MAX_INPUT_PIXELS = 2 * 10**9
+_ROWS_AT_ONCE = 256
 
 
 class FileError(ZoomError):
@@ -26,118 +28,101 @@ def printable(name: object) -> str:
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in str(name))
 
 
-def admit(width: int, height: int, bytes_per_pixel: int, frames: int = 1) -> None:
-    """Judge a header's claim, before any pixel is decoded."""
-    if width * height > MAX_INPUT_PIXELS:
-        raise TooLargeError(
-            f"it claims {width:,}×{height:,} pixels, and the limit is {MAX_INPUT_PIXELS // 10**9} gigapixels"
-        )
-    require_memory(width * height * bytes_per_pixel * (frames + 1), "open a smaller image", "the image")
-
-
-@dataclass(frozen=True)
-class Calibration:
-    """What ImageJ knows about a stack."""
-
-    axes: str = ""
-    """Of the pages: some of T, Z and C, in that order."""
-    counts: tuple[int, ...] = ()
-    fields: Mapping[str, Any] = field(default_factory=dict)
-    """Such as `unit`, `spacing` and `finterval`."""
-
-
-@dataclass(frozen=True)
-class Metadata:
-    icc: bytes | None = None
-    exif: bytes | None = None
-    xmp: bytes | None = None
-    resolution: tuple[float, float] | None = None
-    """Pixels per unit, across and down."""
-    unit: str = "inch"
-    """`inch`, `centimeter`, or `none` where the calibration names it."""
-    calibration: Calibration | None = None
-    durations: tuple[float, ...] = ()
-    """Of an animation's frames, in milliseconds."""
-    plays: int = 0
-    """How often an animation runs; 0 is for ever."""
-    png_chunks: tuple[tuple[bytes, bytes], ...] = ()
-    """Text and colour chunks, which go from PNG to PNG as they are."""
-    comment: bytes | None = None
-    iptc: bytes | None = None
-
-    @property
-    def dpi(self) -> tuple[float, float] | None:
-        per_inch = {"inch": 1.0, "centimeter": 2.54}.get(self.unit)
-        return (self.resolution[0] * per_inch, self.resolution[1] * per_inch) if self.resolution and per_inch else None
-
-
 @dataclass(eq=False)
 class Picture:
-    """Upright frames of grey or RGB, with or without straight alpha, at the file's own depth."""
+    """Upright frames at the file's own depth. Colour is grey or RGB, and alpha is straight."""
 
     frames: Sequence[Pixels]
-    metadata: Metadata = Metadata()
+    metadata: Metadata = field(default_factory=Metadata)
+    """With one page for each frame. Pages and channels that are not described get the usual meaning."""
     notes: list[str] = field(default_factory=list)
     """What reading had to change."""
-    plain_channels: bool = False
-    """The file says that its second or fourth channel is not alpha."""
+    unread: list[str] = field(default_factory=list)
+    """The names of what the file has and the picture has not."""
     name: str = "image"
     format: str = "PNG"
+    as_stored: "Picture | None" = None
+    """The same before a palette or an inversion was applied, where the stored values are measurements or classes."""
+
+    def __post_init__(self) -> None:
+        pages = [
+            page if page.channels else replace(page, channels=usual_channels(np.atleast_3d(frame).shape[2]))
+            for frame, page in zip(self.frames, self.metadata.pages or [PageInfo()] * len(self.frames), strict=True)
+        ]
+        self.metadata = replace(self.metadata, pages=tuple(pages))
+
+    @property
+    def pages(self) -> tuple[PageInfo, ...]:
+        return self.metadata.pages
 
     @cached_property
     def sources(self) -> list[Source]:
+        """The one place where frames become the engine's inputs: together, so that they share what is found once."""
         return Source.sharing_levels(self.frames)
 
     @property
     def has_alpha(self) -> bool:
-        return self.sources[0].pixels.shape[2] in (2, 4) and not self.plain_channels
+        return self.pages[0].has_alpha
+
+    @property
+    def is_calibrated(self) -> bool:
+        """Whether its values are measurements: it has units, a place on the map, data channels or missing data."""
+        stacks = self.metadata.stacks
+        return (
+            any(page.pixel_size or page.place or page.count("data") or page.nodata is not None for page in self.pages)
+            or any(stack.channels or stack.axis("channel").size > 1 for stack in stacks)
+            or any(axis.step and axis.step.unit for stack in stacks for axis in stack.axes)
+        )
+
+    def only(self, index: int) -> "Picture":
+        """One frame, taken out of its stack or animation."""
+        unread = list(self.unread)
+        metadata = self.metadata.only(index, unread)
+        return replace(self, frames=[self.frames[index]], metadata=metadata, unread=unread, as_stored=None)
+
+    def with_pages(self, pages: Sequence[PageInfo]) -> "Picture":
+        """The same pixels with another meaning. What was found about them is kept."""
+        changed = replace(self, metadata=replace(self.metadata, pages=tuple(pages)))
+        changed.sources = self.sources
+        return changed
 
     @cached_property
     def display_range(self) -> tuple[float, float]:
-        """The values that become black and white in eight bits. Nothing lies outside them."""
-        dtype = self.frames[0].dtype
+        """The values that become black and white in eight bits. Only missing data lies outside them."""
+        dtype, first = self.frames[0].dtype, self.pages[0]
         if dtype == np.uint8:
             return 0.0, 255.0
-        low, high = self.sources[0].value_range(self.has_alpha)
+        if first.white:
+            return 0.0, float(first.white)
+        alike = [(frame, page) for frame, page in zip(self.frames, self.pages, strict=True) if frame.dtype == dtype]
+        ends = [_extremes(frame, page) for frame, page in alike]
+        low, high = min(low for low, _ in ends), max(high for _, high in ends)
+        if low > high:  # every pixel is missing
+            return 0.0, 1.0
         if dtype.kind == "u" and dtype.itemsize == 2:
-            return 0.0, 4095.0 if high <= 4095 else 65535.0
+            return 0.0, float(first.highest or (4095 if high <= 4095 else 65535))
         if dtype.kind in "fb" and low >= 0 and 1 / 64 <= high <= 1:
             return 0.0, 1.0
         return (low, high) if high > low else (min(low, 0.0), max(high, 1.0))
 
 
-@dataclass(frozen=True)
-class Page:
-    """A frame that is computed as it is written."""
-
-    shape: tuple[int, ...]
-    dtype: np.dtype[Any]
-    bands: Callable[[], Iterator[Pixels]]
-    """Yields its rows from top to bottom, some at a time."""
-
-    @classmethod
-    def of(cls, pixels: Pixels) -> "Page":
-        return cls(pixels.shape, pixels.dtype, lambda: iter([pixels]))
-
-    @property
-    def channels(self) -> int:
-        return self.shape[2] if len(self.shape) == 3 else 1
-
-    @property
-    def nbytes(self) -> int:
-        return self.shape[0] * self.shape[1] * self.channels * self.dtype.itemsize
-
-    def whole(self) -> Pixels:
-        pixels, top = np.empty(self.shape, self.dtype), 0
-        for band in self.bands():
-            pixels[top : top + len(band)] = band
-            top += len(band)
-        return pixels
+def _extremes(frame: Pixels, page: PageInfo) -> tuple[float, float]:
+    """Of the values that are neither opacity nor missing."""
+    values = frame[..., :-1] if page.has_alpha else frame
+    low, high = math.inf, -math.inf
+    for top in range(0, len(values), _ROWS_AT_ONCE):
+        rows = values[top : top + _ROWS_AT_ONCE]
+        if page.nodata is not None or rows.dtype.kind == "f":
+            rows = rows[~is_missing(rows, page.nodata)]
+        if rows.size:
+            low, high = min(low, float(rows.min())), max(high, float(rows.max()))
+    return low, high
 
 
-@dataclass(frozen=True)
-class Output:
-    pages: Sequence[Page]
-    metadata: Metadata = Metadata()
-    plain_channels: bool = False
-    quality: int | None = None
+def is_missing(values: Pixels, nodata: float | None) -> NDArray[np.bool_]:
+    """Or not a finite number."""
+    missing = ~np.isfinite(values)
+    if nodata is not None:
+        with np.errstate(over="ignore"):  # compared in the pixels' type, which may not reach it
+            missing |= values == nodata
+    return missing

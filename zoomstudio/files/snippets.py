@@ -61,6 +61,8 @@ def as_command(recipe: Recipe, source: str, target: str, shell: str | None = Non
         words += ["--factor", ",".join(map(str, factor if isinstance(factor, tuple) else [factor]))]
     if recipe.grid != "centers":
         words += ["--grid", recipe.grid]
+    if recipe.crop:
+        words += ["--crop", ",".join(map(str, recipe.crop))]
     for name, value in recipe.changed.items():
         if isinstance(value, bool):
             words.append(flag(name if value else f"no_{name}"))

@@ -1,1 +1,4 @@
-"""One module per family of file formats, each with its readers and writers."""
+"""One module for each file format, with `read(file)` and `write(file, output)`. Read `webp.py` first: it is short.
+
+Libraries decode and encode the pixels. Containers are walked here, because libraries pass over what they do not know.
+"""

@@ -1,85 +1,150 @@
-"""PNG. libpng handles the pixels, because Pillow cuts 16-bit colour to eight bits."""
+"""PNG. libpng handles the pixels, because Pillow cuts 16-bit colour to eight bits and composes some frames wrongly."""
 
-import io
 import logging
 import struct
-import zlib
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import BinaryIO
 
 import imagecodecs
-from PIL import Image, PngImagePlugin
+import numpy as np
 
-from zoomstudio.files.formats import pillow
-from zoomstudio.files.metadata import upright
-from zoomstudio.files.picture import Metadata, Output, Picture, admit
+from zoomstudio.files.formats import common, png_chunks
+from zoomstudio.files.formats.png_chunks import SIGNATURE, Chunk, packed
+from zoomstudio.files.meaning.metadata import Metadata
+from zoomstudio.files.output import Output
+from zoomstudio.files.picture import Picture, Pixels
 
 logging.getLogger("imagecodecs").setLevel(logging.ERROR)  # libpng remarks on every interlaced file
 
-_SIGNATURE_LENGTH, _HEADER_END = 8, 33
-_KEPT = (b"gAMA", b"cHRM", b"sRGB", b"cICP", b"tEXt", b"zTXt", b"iTXt")
-_XMP = b"XML:com.adobe.xmp\0"
-_EXIF = b"Exif\0\0"
+_HEADER_END = 33
+_FRAME_CONTROL = struct.Struct(">5I2H2B")
+_TO_CLEAR, _TO_PREVIOUS = 1, 2
+_LEVEL = 3  # higher ones take much longer, for a few percent
 
 
-def _chunks(data: bytes) -> Iterator[tuple[bytes, memoryview]]:
-    at, kind = _SIGNATURE_LENGTH, b""
-    while kind != b"IEND":
-        if at + 12 > len(data) or at + 12 + (length := int.from_bytes(data[at : at + 4])) > len(data):
-            raise ValueError("it is truncated")
-        kind = data[at + 4 : at + 8]
-        yield kind, memoryview(data)[at : at + 12 + length]
-        at += 12 + length
+@dataclass
+class _Frame:
+    width: int
+    height: int
+    left: int
+    top: int
+    delay: int
+    delays_per_second: int
+    disposal: int
+    is_blended: int
+    data: list[bytes | memoryview] = field(default_factory=list)
+
+    @property
+    def duration(self) -> float:
+        return 1000 * self.delay / (self.delays_per_second or 100)
 
 
 def read(file: BinaryIO) -> Picture:
     data = file.read()
     if len(data) >= _HEADER_END:
-        width, height = struct.unpack(">II", data[16:24])
-        admit(width, height, 2 if data[25] == 0 else 4 * max(1, data[24] // 8))
-    chunks = list(_chunks(data))
-    kept = tuple(
-        (kind, body) for kind, chunk in chunks if kind in _KEPT and not (body := bytes(chunk[8:-4])).startswith(_XMP)
-    )
-    if any(kind == b"acTL" for kind, _ in chunks):
-        picture = pillow.read(io.BytesIO(data), "PNG")
-        return replace(picture, metadata=replace(picture.metadata, png_chunks=kept))
-    # Metadata may follow the pixels, where Pillow would find it only by decoding them.
-    pixels_start = next((chunk for kind, chunk in chunks if kind == b"IDAT"), b"")
-    head = b"".join(
-        [data[:_SIGNATURE_LENGTH], *(c for kind, c in chunks if kind not in (b"IDAT", b"IEND")), pixels_start]
-    )
-    with Image.open(io.BytesIO(head), formats=["PNG"]) as image:
-        metadata, orientation = pillow.read_metadata(image)
-    return upright([imagecodecs.png_decode(data)], replace(metadata, png_chunks=kept), orientation)
+        width, height, depth, color_type = struct.unpack(">IIBB", data[16:26])
+        bytes_per_sample = 2 if depth == 16 else 1
+        common.admit(width, height, 2 if color_type == 0 else 4 * bytes_per_sample)
+    chunks, unread = list(png_chunks.split(data)), list[str]()
+    info = png_chunks.read_info(chunks, unread)
+    control, frames = dict(chunks).get(b"acTL"), _frames(chunks, unread)
+    if control is None or not frames:
+        notes = [] if control is None else [common.ends_early(0, int.from_bytes(control[:4]))]
+        return Picture([imagecodecs.png_decode(data)], Metadata((info,)), notes, unread)
+
+    announced, plays = struct.unpack(">II", control)
+    common.admit(width, height, 4 * bytes_per_sample, len(frames) + 4)
+    if any(frame.left + frame.width > width or frame.top + frame.height > height for frame in frames):
+        raise ValueError("a frame lies outside the image")
+    notes = [common.ends_early(len(frames), announced)] if len(frames) < announced else []
+    metadata = Metadata.of_animation([frame.duration for frame in frames], plays, info)
+    return Picture(common.without_idle_alpha(_composed(frames, chunks, height, width)), metadata, notes, unread)
 
 
-def _text_and_color(metadata: Metadata) -> Iterator[tuple[bytes, bytes]]:
-    yield from (chunk for chunk in metadata.png_chunks if not (metadata.icc and chunk[0] == b"sRGB"))
-    if metadata.xmp:
-        yield b"iTXt", _XMP + b"\0\0\0\0" + metadata.xmp
-    if metadata.comment:
-        yield b"tEXt", b"Comment\0" + metadata.comment.replace(b"\0", b"")
+def _frames(chunks: Sequence[Chunk], unread: list[str]) -> list[_Frame]:
+    frames: list[_Frame] = []
+    has_still = False
+    for kind, body in chunks:
+        if kind == b"fcTL":
+            frames.append(_Frame(*_FRAME_CONTROL.unpack(body)[1:]))
+        elif kind in (b"IDAT", b"fdAT") and frames:
+            frames[-1].data.append(body[4:] if kind == b"fdAT" else body)
+        elif kind == b"IDAT":
+            has_still = True
+    frames = [frame for frame in frames if frame.data]
+    if has_still and frames:
+        unread.append("the still image for programs that play no animation")
+    return frames
+
+
+def _decoded(frame: _Frame, chunks: Sequence[Chunk]) -> Pixels:
+    """With alpha. It is decoded as a PNG of its own, with the header, palette and transparency in `chunks`."""
+    header = struct.pack(">II", frame.width, frame.height) + bytes(chunks[0][1][8:])
+    parts: list[Chunk] = [(b"IHDR", header), *chunks[1:]]
+    parts += [(b"IDAT", b"".join(frame.data)), (b"IEND", b"")]
+    pixels = np.atleast_3d(imagecodecs.png_decode(SIGNATURE + b"".join(packed(*part) for part in parts)))
+    if pixels.shape[2] in (2, 4):
+        return pixels
+    return np.dstack([pixels, np.full(pixels.shape[:2], np.iinfo(pixels.dtype).max, pixels.dtype)])
+
+
+def _over(upper: Pixels, lower: Pixels) -> Pixels:
+    white = np.iinfo(upper.dtype).max
+    result = np.where(upper[..., -1:] == white, upper, lower)
+    partly = (upper[..., -1] > 0) & (upper[..., -1] < white)
+    above, below = upper[partly], lower[partly]
+    front = above[:, -1:] / white
+    back = below[:, -1:] / white * (1 - front)
+    colors = (above[:, :-1] * front + below[:, :-1] * back) / (front + back)
+    result[partly] = np.rint(np.hstack([colors, (front + back) * white]))
+    return result
+
+
+def _composed(frames: Sequence[_Frame], chunks: Sequence[Chunk], height: int, width: int) -> list[Pixels]:
+    shown: list[Pixels] = []
+    header_chunks = [chunk for chunk in chunks if chunk[0] in (b"IHDR", b"PLTE", b"tRNS")]
+    for frame in frames:
+        drawn = _decoded(frame, header_chunks)
+        if not shown:
+            canvas = np.zeros((height, width, drawn.shape[2]), drawn.dtype)
+        area = np.s_[frame.top : frame.top + frame.height, frame.left : frame.left + frame.width]
+        before = canvas[area].copy()
+        canvas[area] = _over(drawn, before) if frame.is_blended else drawn
+        shown.append(canvas.copy())
+        if frame.disposal == _TO_CLEAR:
+            canvas[area] = 0
+        elif frame.disposal == _TO_PREVIOUS:
+            canvas[area] = before
+    return shown
+
+
+def _delay(duration: float) -> tuple[int, int]:
+    """In seconds, as a fraction of two 16-bit numbers."""
+    seconds = Fraction(min(duration / 1000, 65_535))
+    delay = seconds.limit_denominator(int(65_535 / max(float(seconds), 1)))
+    return min(delay.numerator, 65_535), delay.denominator
 
 
 def write(file: BinaryIO, output: Output) -> None:
-    metadata = output.metadata
-    chunks = list(_text_and_color(metadata))
-    if len(output.pages) > 1:
-        info = PngImagePlugin.PngInfo()
-        for chunk in chunks:
-            info.add(*chunk)
-        pillow.save(file, output, "PNG", pnginfo=info)
-        return
-    if metadata.icc:
-        chunks.append((b"iCCP", b"ICC profile\0\0" + zlib.compress(metadata.icc)))
-    if metadata.exif:
-        chunks.append((b"eXIf", metadata.exif.removeprefix(_EXIF)))
-    if metadata.dpi:
-        chunks.append((b"pHYs", struct.pack(">IIB", *(min(round(d / 0.0254), 2**31 - 1) for d in metadata.dpi), 1)))
-    encoded = memoryview(imagecodecs.png_encode(output.pages[0].whole(), level=3))
-    file.write(encoded[:_HEADER_END])
-    for kind, body in chunks:
-        PngImagePlugin.putchunk(file, kind, body)
-    file.write(encoded[_HEADER_END:])
+    durations, sequence = output.metadata.durations, 0
+    for index, (pixels, left, top) in enumerate(common.changes(output.pages)):
+        encoded = imagecodecs.png_encode(np.ascontiguousarray(pixels), level=_LEVEL)
+        if index == 0:
+            file.write(encoded[:_HEADER_END])
+            file.writelines(packed(*chunk) for chunk in png_chunks.of_output(output))
+            if durations:
+                file.write(packed(b"acTL", struct.pack(">II", len(durations), output.metadata.plays)))
+        if durations:
+            height, width = pixels.shape[:2]
+            control = _FRAME_CONTROL.pack(sequence, width, height, left, top, *_delay(durations[index]), 0, 0)
+            file.write(packed(b"fcTL", control))
+            sequence += 1
+        data = (body for kind, body in png_chunks.split(encoded) if kind == b"IDAT")
+        if index == 0:
+            file.writelines(packed(b"IDAT", body) for body in data)
+        else:
+            file.write(packed(b"fdAT", b"".join([sequence.to_bytes(4), *data])))
+            sequence += 1
+    file.write(packed(b"IEND", b""))

@@ -11,15 +11,19 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication
 
 from zoomstudio.core.errors import TooLargeError
-from zoomstudio.engine.recipe import Target
+from zoomstudio.engine.recipe import Recipe, Target
 from zoomstudio.engine.table import find_method
 from zoomstudio.engine.tiling import Region
 from zoomstudio.experiments.reference import Scorer
 from zoomstudio.files.batch import Naming
-from zoomstudio.files.catalog import FORMATS
+from zoomstudio.files.catalog import FORMATS, READABLE
 from zoomstudio.files.enlarging import Export, enlarge_to_file
-from zoomstudio.files.picture import Metadata, Page, Picture, Pixels
+from zoomstudio.files.meaning.metadata import Metadata
+from zoomstudio.files.meaning.placement import Placement
+from zoomstudio.files.output import Page
+from zoomstudio.files.picture import Picture, Pixels
 from zoomstudio.files.snippets import as_command, as_python
+from zoomstudio.files.suiting import as_meant
 from zoomstudio.files.writing import SaveOptions, write_pages
 from zoomstudio.gui.model.choices import PANE_NAMES
 from zoomstudio.gui.model.preferences import Preferences
@@ -37,8 +41,8 @@ _LARGEST_COPY = 100 * 10**6
 _FIGURE_SIDE = 1000
 _MOST_FRAMES = 100
 
-Outcome = tuple[str, Sequence[str]]
-"""What was done, and warnings about it."""
+Outcome = tuple[str, str]
+"""What was done, and any warning about it."""
 
 
 class Exporter(Task):
@@ -58,13 +62,16 @@ class Exporter(Task):
     def _receive(self, result: Outcome | QImage) -> None:
         if isinstance(result, QImage):
             QApplication.clipboard().setImage(result)
-            result = f"Copied {result.width()}×{result.height()} pixels", []
-        message, warnings = result
-        self._studio.noticed.emit(". Note: ".join([message, *warnings]), "warning" if warnings else "info")
+            result = f"Copied {result.width()}×{result.height()} pixels", ""
+        message, warning = result
+        if warning:
+            self._studio.noticed.emit(f"{message}. Note: {warning}", "warning")
+        else:
+            self._studio.noticed.emit(message, "info")
 
     def _proposal(self, tail: str, suffix: str | None = None) -> Path:
         picture, path = self._studio.picture, self._studio.path
-        naming = Naming(path.parent if path else self._preferences.folder, "{name}" + tail, FORMATS[picture.format])
+        naming = Naming(path.parent if path else self._preferences.folder, "{name}" + tail, READABLE[picture.format])
         proposal = naming.target(Path(picture.name), Path(), self._studio.setup.recipe(self._studio.active))
         return proposal.with_suffix(suffix) if suffix else proposal
 
@@ -88,7 +95,7 @@ class Exporter(Task):
     def save_result(self) -> None:
         studio, subject = self._studio, self._studio.subject
         is_stack = len(studio.picture.frames) > 1 and not studio.picture.metadata.durations and not subject.is_reduced
-        recipe = studio.recipe()
+        recipe = subject.sized(studio.setup.recipe(studio.active))  # each page adds what it says about itself
         if volume := self.as_volume and is_stack:  # slices grow as columns do
             rows, columns = (axis.factor for axis in subject.axes)
             recipe = replace(recipe, target=Target((columns, rows, columns)))
@@ -96,16 +103,15 @@ class Exporter(Task):
 
         def write(path: Path, request: Request) -> Outcome:
             saved = enlarge_to_file(subject.as_input(), path, export, request.progress, request.cancelled)
-            facts = [
-                f"Saved {path.name}, {saved.shape[1]}×{saved.shape[0]}",
-                *[f"{saved.frames} frames"] * (saved.frames > 1),
-            ]
-            return ", ".join(facts) + (f"; {saved.fit}" if saved.fit else ""), saved.warnings
+            message = f"Saved {path.name}, {saved.shape[1]}×{saved.shape[0]}"
+            if saved.frames > 1:
+                message += f", {saved.frames} frames"
+            return f"{message}; {saved.fit}" if saved.fit else message, saved.warning
 
         tail = "_{factor}" if studio.setup.target.width else "_x{factor}"
         self._save(f"Save pane {PANE_NAMES[studio.active]}: {recipe.method}", self._proposal(tail), _SUFFIXES, write)
 
-    def save_rotation(self, turn: Callable[..., Pixels]) -> None:
+    def save_rotation(self, turn: Callable[..., Pixels], degrees: float, recipe: Recipe) -> None:
         picture, options = self._studio.picture, self._preferences.save_options
 
         def write(path: Path, request: Request) -> Outcome:
@@ -116,18 +122,14 @@ class Exporter(Task):
             pages = [
                 Page(frame.shape, frame.dtype, partial(turned, index)) for index, frame in enumerate(picture.frames)
             ]
-            return f"Saved {path.name}", write_pages(path, pages, picture, (1, 1), options)
+            placements = [Placement.of_rotation(degrees, *frame.shape[:2]) for frame in picture.frames]
+            return f"Saved {path.name}", write_pages(path, pages, as_meant(picture, recipe, path), placements, options)
 
         self._save("Save the rotated image", self._proposal("_rotated"), _SUFFIXES, write)
 
     def save_crop(self) -> None:
         subject, recipe, region = self._studio.subject, self._studio.recipe(), self._comparison.view.visible
-        metadata, options = subject.picture.metadata, self._preferences.save_options
-        one_page = replace(
-            metadata,
-            durations=(),
-            calibration=metadata.calibration and replace(metadata.calibration, axes="", counts=()),
-        )
+        options = self._preferences.save_options
 
         def write(path: Path, request: Request) -> Outcome:
             job = recipe.job(subject.load())
@@ -136,14 +138,10 @@ class Exporter(Task):
                 job.dtype,
                 lambda: iter([job.run(region, request.progress, request.cancelled)]),
             )
-            warnings = write_pages(
-                path,
-                [page],
-                replace(subject.picture, metadata=one_page),
-                [1 / axis.step for axis in job.axes],
-                options,
-            )
-            return f"Saved {path.name}, {region.shape[1]}×{region.shape[0]}", warnings
+            picture = subject.as_input() if subject.is_reduced else subject.picture.only(subject.frame)
+            placement = Placement.of_zoom(*job.axes, region == job.region, start=(region.top, region.left))
+            warning = write_pages(path, [page], as_meant(picture, recipe, path), [placement], options)
+            return f"Saved {path.name}, {region.shape[1]}×{region.shape[0]}", warning
 
         self._save("Save the visible part", self._proposal("_crop"), _SUFFIXES, write)
 
@@ -216,19 +214,21 @@ class Exporter(Task):
         if self.may_abandon():
             self._run("Copying", make)
 
-    def copy_setting(self, as_code: bool) -> None:
+    def copy_setting(self, shell: str | None) -> None:
+        """As a command for that shell, or else as Python."""
         studio = self._studio
         recipe = studio.recipe()
-        if as_code:
+        if shell is None:
             text = as_python(recipe, tuple(len(axis.inputs) for axis in studio.subject.axes))
         else:
             text = as_command(
                 recipe,
                 str(studio.path.absolute()) if studio.path else studio.picture.name,
                 str(self._proposal("_zoomed").absolute()),
+                shell,
             )
         QApplication.clipboard().setText(text)
-        studio.noticed.emit("Copied: " + text.strip().splitlines()[-1], "info")
+        studio.noticed.emit(f"Copied for {shell or 'Python'}: {text.strip().splitlines()[-1]}", "info")
 
 
 def _write_images(path: Path, images: Sequence[QImage]) -> Outcome:
@@ -238,8 +238,8 @@ def _write_images(path: Path, images: Sequence[QImage]) -> Outcome:
     write_pages(
         path,
         [Page.of(frame) for frame in frames],
-        Picture(frames, Metadata(durations=durations)),
-        (1, 1),
+        Picture(frames, Metadata.of_animation(durations)),
+        [Placement()] * len(frames),
         SaveOptions(True),
     )
-    return f"Saved {path.name}", []
+    return f"Saved {path.name}", ""

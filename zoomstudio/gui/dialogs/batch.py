@@ -145,7 +145,9 @@ class BatchDialog(QDialog):
             self._planned = item
             return
         self._outcomes.append(item)
-        words = "; ".join([printable(item.task.target), *item.saved.warnings]) if item.saved else item.message
+        words = item.message
+        if item.saved:
+            words = "; ".join(filter(None, [printable(item.task.target), item.saved.warning]))
         self.log.addItem(f"{item.status}: {words}")
         self.log.scrollToBottom()
 

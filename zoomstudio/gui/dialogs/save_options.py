@@ -16,7 +16,7 @@ class SaveOptionsDialog(QDialog):
         self._preferences, self._exporter = preferences, exporter
         options = preferences.save_options
         self.quality = spin_box("Quality", 0, 100, options.quality or 0)
-        self.quality.setSpecialValueText("Best (JPEG 95, AVIF 90, WebP lossless)")
+        self.quality.setSpecialValueText("Best (JPEG 95, AVIF 90, others lossless)")
         self.background = described(
             QLineEdit(options.background), "Background", "Under transparency, in formats that have none."
         )

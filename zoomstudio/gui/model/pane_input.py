@@ -8,8 +8,9 @@ from zoomstudio.engine.limits import plan_axes
 from zoomstudio.engine.recipe import Recipe, Target
 from zoomstudio.engine.source import Source
 from zoomstudio.experiments.reference import Degradation
-from zoomstudio.files.enlarging import suited_to
+from zoomstudio.files.meaning.placement import Placement
 from zoomstudio.files.picture import Picture, Pixels
+from zoomstudio.files.suiting import suited_to
 
 
 def check_truth(picture: Picture, truth: Picture) -> None:
@@ -63,8 +64,11 @@ class Subject:
     def truth(self) -> Pixels | None:
         return self.picture.frames[self.frame][: self.shape[0], : self.shape[1]] if self._reference else self._truth
 
+    def sized(self, recipe: Recipe) -> Recipe:
+        return replace(recipe, target=self._target, grid=self._grid)
+
     def fitted(self, recipe: Recipe) -> Recipe:
-        return replace(suited_to(self.picture, recipe), target=self._target, grid=self._grid)
+        return suited_to(self.picture, self.sized(recipe), self.frame)
 
     def load(self) -> Source:
         """The input."""
@@ -77,4 +81,9 @@ class Subject:
 
     def as_input(self) -> Picture:
         """What Save enlarges: all frames, unless the input is made from one."""
-        return replace(self.picture, frames=[self.load().array]) if self._reference else self.picture
+        if not self._reference:
+            return self.picture
+        # The result lies where the open picture does, so the input lies where the zoom's reverse puts it.
+        picture, placement = self.picture.only(self.frame), Placement.of_zoom(self.axes[0], self.axes[1]).reversed()
+        pages = (picture.pages[0].moved(placement, picture.unread),)
+        return replace(picture, frames=[self.load().array], metadata=replace(picture.metadata, pages=pages))

@@ -54,5 +54,5 @@ class Preferences:
             return SaveOptions(overwrite=True)
 
     def keep_save_options(self, options: SaveOptions) -> None:
-        kept = {key: value for key, value in asdict(options).items() if key != "overwrite"}
+        kept = {key: value for key, value in asdict(options).items() if key not in ("overwrite", "dpi")}
         self.set(**{**kept, "quality": options.quality or 0})

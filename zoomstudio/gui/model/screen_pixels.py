@@ -25,7 +25,7 @@ class Display:
 
     @classmethod
     def of(cls, picture: Picture) -> "Display":
-        return cls(*picture.display_range, picture.metadata.icc, picture.has_alpha)
+        return cls(*picture.display_range, picture.pages[0].profile, picture.has_alpha)
 
     def bytes_of(self, pixels: Pixels) -> Pixels:
         """8-bit sRGB: (H, W), (H, W, 3) or (H, W, 4). Of measured channels, the first three are shown as colours."""
@@ -56,10 +56,12 @@ class Display:
 
 
 def _scaled(values: Pixels, black: float, white: float) -> Pixels:
-    scaled = np.subtract(values, black, dtype=np.float32 if values.itemsize <= 4 else np.float64)
-    scaled *= 255 / ((white - black) or 1e-30)
+    with np.errstate(over="ignore", invalid="ignore"):  # missing data is often the lowest float there is
+        scaled = np.subtract(values, black, dtype=np.float32 if values.itemsize <= 4 else np.float64)
+        scaled *= 255 / ((white - black) or 1e-30)
     scaled += 0.5
-    return np.clip(scaled, 0, 255, out=scaled).astype(np.uint8)
+    np.fmax(scaled, 0, out=scaled)  # which makes NaN black
+    return np.minimum(scaled, 255, out=scaled).astype(np.uint8)
 
 
 def as_image(shown: Pixels) -> QImage:

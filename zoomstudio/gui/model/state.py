@@ -13,6 +13,7 @@ from zoomstudio.engine.preparation import Preparation
 from zoomstudio.engine.recipe import Recipe, Target
 from zoomstudio.engine.table import DEFAULT, find_method
 from zoomstudio.experiments.samples import SAMPLES, Sample
+from zoomstudio.files.holding import listed
 from zoomstudio.files.picture import Picture
 from zoomstudio.gui.model.choices import History, Setup
 from zoomstudio.gui.model.pane_input import Subject, check_truth
@@ -155,8 +156,11 @@ class Studio(QObject):
         self.history.present = setup
         self._settle()
         self.opened.emit()
-        if picture.notes:
-            self.noticed.emit(f"{picture.name}: {'; '.join(picture.notes)}", "warning")
+        notes = list(picture.notes)
+        if picture.unread:
+            notes.append(f"a saved result will lack {listed(picture.unread)}")
+        if notes:
+            self.noticed.emit(f"{picture.name}: {'; '.join(notes)}", "warning")
 
     def open_sample(self, name: str) -> None:
         self.open(Picture([SAMPLES[name].load()], name=f"{name}.png"), sample=SAMPLES[name])

@@ -9,6 +9,7 @@ from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QSlider, QWidget
 
 from zoomstudio.engine.declaration import Parameter
+from zoomstudio.files.picture import is_missing
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts.parameter_row import ParameterRow
 from zoomstudio.gui.parts.widgets import boxed, button, column, described, label, row
@@ -59,7 +60,8 @@ class PictureBar(QWidget):
         pixels = studio.picture.frames[studio.frame]
         step = math.ceil(max(pixels.shape[:2]) / _SURVEY_SIDE)
         colors = pixels[::step, ::step, :-1] if studio.picture.has_alpha else pixels[::step, ::step]
-        black, white = np.percentile(colors.astype(float), [0.1, 99.9])
+        valid = colors[~is_missing(colors, studio.picture.pages[studio.frame].nodata)]
+        black, white = np.percentile(valid.astype(float), [0.1, 99.9]) if valid.size else (0, 0)
         if white > black:
             self._set_window(black=float(black), white=float(white))
 

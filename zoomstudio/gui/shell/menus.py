@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QApplication, QDialog, QMainWindow, QMenu, QMessag
 from zoomstudio.engine.table import find_method
 from zoomstudio.engine.version import VERSION
 from zoomstudio.experiments.samples import SAMPLES
+from zoomstudio.files.snippets import local_shells
 from zoomstudio.gui.commands.preset_menu import PresetMenu, menu_text
 from zoomstudio.gui.dialogs.save_options import SaveOptionsDialog
 from zoomstudio.gui.dialogs.shortcuts import ShortcutsDialog
@@ -144,8 +145,12 @@ class Menus:
             lambda: parts.importer.take(QApplication.clipboard().mimeData()),
         )
         self._add("copy", "&Copy the result", _Key.Copy, exporter.copy_result)
-        self._add("command", "Copy the setting as a co&mmand", "Ctrl+Shift+C", partial(exporter.copy_setting, False))
-        self._add("python", "Copy the setting as P&ython", "Ctrl+Shift+P", partial(exporter.copy_setting, True))
+        usual, *others = local_shells()
+        copy = exporter.copy_setting
+        self._add("command", f"Copy the setting as a {usual} co&mmand", "Ctrl+Shift+C", partial(copy, usual))
+        for shell in others:
+            self._add(f"command for {shell}", f"Copy the setting as a {shell} command", [], partial(copy, shell))
+        self._add("python", "Copy the setting as P&ython", "Ctrl+Shift+P", partial(copy, None))
 
     def _view(self, menu: QMenu) -> None:
         parts, show = self._parts, self._studio.show

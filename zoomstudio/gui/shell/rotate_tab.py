@@ -10,8 +10,8 @@ from zoomstudio.engine.declaration import Parameter
 from zoomstudio.engine.recipe import Recipe
 from zoomstudio.engine.rotation import Rotation
 from zoomstudio.engine.tiling import Region
-from zoomstudio.files.enlarging import suited_to
 from zoomstudio.files.picture import Pixels
+from zoomstudio.files.suiting import suited_to
 from zoomstudio.gui.model.screen_pixels import Display
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts.parameter_row import ParameterRow
@@ -52,6 +52,11 @@ class RotateTab(QWidget):
     def recipe(self) -> Recipe:
         studio = self._studio
         return suited_to(studio.picture, Recipe(studio.method, studio.settings(studio.method)))
+
+    @property
+    def degrees(self) -> float:
+        """Of all the turns together."""
+        return float(self._turn["degrees"] * self._turn["times"])
 
     def turner(self) -> "partial[Pixels]":
         """Rotates any frame as the tab shows it."""

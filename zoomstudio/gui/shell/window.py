@@ -239,7 +239,8 @@ class Window(QMainWindow):
         if self.studio.tab == "lab":
             self.lab.export()
         elif self.studio.tab == "rotate":
-            self.exporter.save_rotation(self.rotate_tab.turner())
+            tab = self.rotate_tab
+            self.exporter.save_rotation(tab.turner(), tab.degrees, tab.recipe)
         else:
             self.exporter.save_result()
 

@@ -1,0 +1,159 @@
+"""Maps and measurements: a place on the earth, missing data, and bands that are no colour."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+import tifffile
+from PIL import Image
+
+from zoomstudio import rotate, zoom
+from zoomstudio.files.meaning.place import Place
+from zoomstudio.files.meaning.placement import Placement
+
+SCALE, TIES, MATRIX, KEYS, RPC, METADATA, NODATA = 33550, 33922, 34264, 34735, 50844, 42112, 42113
+TIED = {
+    "scale": {SCALE: (10, 20, 0), TIES: (2, 1, 0, 500_000, 4_000_000, 0)},
+    "matrix": {MATRIX: (9, 2, 0, 700, 3, -8, 0, 900, 0, 0, 0, 0, 0, 0, 0, 1)},
+    "points": {TIES: (0, 0, 0, 5, 9, 0, 20, 0, 0, 105, 19, 0, 0, 16, 0, 8, -71, 0)},
+}
+
+
+def geo_tags(how, are_points=False):
+    keys = (1, 1, 0, 3, 1024, 0, 1, 1, 1025, 0, 1, 1 + are_points, 3072, 0, 1, 32633)
+    return [(code, "d", len(values), values) for code, values in TIED[how].items()] + [(KEYS, "H", 16, keys)]
+
+
+def coordinates(tags, shape):
+    """Of each pixel's centre, by GeoTIFF's specification."""
+    rows, columns = np.indices(shape[:2]) + (0 if tags[KEYS][11] == 2 else 0.5)
+    if SCALE in tags:
+        column, row, _, x, y, _ = tags[TIES]
+        return np.dstack([x + (columns - column) * tags[SCALE][0], y - (rows - row) * tags[SCALE][1]])
+    if MATRIX in tags:
+        affine = np.reshape(tags[MATRIX], (4, 4))[:2, [0, 1, 3]].T
+    else:
+        points = np.reshape(tags[TIES], (-1, 6))
+        affine = np.linalg.solve(np.c_[points[:, :2], np.ones(3)], points[:, 3:5])
+    return np.dstack([columns, rows, np.ones_like(rows)]) @ affine
+
+
+def opened(path):
+    with tifffile.TiffFile(path) as tiff:
+        return tiff.asarray(), {
+            tag.code: np.ravel(tag.value).tolist() if tag.code in (MATRIX, TIES) else tag.value
+            for tag in tiff.pages.first.tags
+        }
+
+
+@pytest.mark.parametrize("how", TIED)
+@pytest.mark.parametrize("are_points", [False, True])
+@pytest.mark.parametrize(
+    ("flags", "orientation"),
+    [("", 1), ("--grid samples", 1), ("--crop 3,2,11,9", 1), ("--crop 3,2,11,9 --grid samples", 1), ("", 7)],
+)
+def test_every_pixel_stays_in_its_place(enlarge, how, are_points, flags, orientation):
+    """The image holds each pixel's own coordinates, which linear interpolation reproduces."""
+    tags = geo_tags(how, are_points)
+    places = coordinates({code: values for code, _, _, values in tags}, (16, 20))
+    mean = places.mean(axis=(0, 1))
+    tags.append((274, "H", 1, orientation))
+    tifffile.imwrite("in.tif", places - mean, photometric="minisblack", planarconfig="contig", extratags=tags)
+    assert enlarge("in.tif", "out.tif", *flags.split(), method="linear", factor="2.3,3") == ""
+    pixels, after = opened("out.tif")
+    assert after[KEYS] == opened("in.tif")[1][KEYS]
+    np.testing.assert_allclose((pixels + mean)[3:-3, 3:-3], coordinates(after, pixels.shape)[3:-3, 3:-3], atol=1e-3)
+
+
+def test_a_rotated_map_stays_in_its_place():
+    tags = {code: values for code, _, _, values in geo_tags("scale")}
+    turned = rotate(coordinates(tags, (16, 20)), 25, "linear", alpha_channel=False)
+    place = Place(tags[SCALE], tags[TIES], keys=tags[KEYS]).moved(Placement.of_rotation(25, 16, 20), [])
+    expected = coordinates({MATRIX: place.matrix, KEYS: place.keys}, (16, 20))
+    np.testing.assert_allclose(turned[5:-5, 5:-5], expected[5:-5, 5:-5], atol=1)
+
+
+def test_a_camera_model_follows_the_pixels(enlarge):
+    numbers = np.arange(92.0)
+    tifffile.imwrite("in.tif", np.zeros((8, 8), np.uint8), extratags=[(RPC, "d", 92, tuple(numbers))])
+    enlarge("in.tif", "out.tif", factor="2,3")
+    numbers[[2, 3, 7, 8]] = 2.5 * 2 - 0.5, 3.5 * 3 - 0.5, 7 * 2, 8 * 3
+    np.testing.assert_allclose(opened("out.tif")[1][RPC], numbers)
+
+
+@pytest.mark.parametrize(
+    ("dtype", "stated"),
+    [("f4", "-9999"), ("f4", "nan"), ("f4", "-3.4028234663852886e+38"), ("i2", "-32768"), ("u1", "0")],
+)
+@pytest.mark.parametrize("is_given", [False, True])
+def test_nodata_does_not_bleed_and_is_stated_again(enlarge, dtype, stated, is_given):
+    heights = np.full((8, 8), 100, dtype)
+    heights[2:, :4] = float(stated)
+    tifffile.imwrite("in.tif", heights, extratags=[] if is_given else [(NODATA, "s", 0, stated)])
+    assert enlarge("in.tif", "out.tif", *([f"--nodata={stated}"] if is_given else []), method="cubic") == ""
+    pixels, tags = opened("out.tif")
+    np.testing.assert_allclose(pixels, heights.repeat(2, 0).repeat(2, 1), rtol=1e-5)
+    assert tags[NODATA] == stated
+
+
+def test_nodata_does_not_set_the_contrast_of_a_picture(enlarge):
+    tifffile.imwrite("in.tif", np.array([[-9999, 100, 150, 300]], "f4"), extratags=[(NODATA, "s", 0, "-9999")])
+    warning = enlarge("in.tif", "out.bmp", factor=1)
+    assert ("100 as black and 300 as white" in warning, "nodata" in warning) == (True, True)
+    assert np.asarray(Image.open("out.bmp")).tolist() == [[0, 0, 64, 255]]
+
+
+@pytest.mark.parametrize("extras", [[0], [0, 0], [2, 0]])
+def test_a_band_that_is_not_declared_alpha_is_data(enlarge, rng, extras):
+    bands = rng.integers(0, 2, (8, 8, 3 + len(extras)), np.uint8) * 200
+    tifffile.imwrite("in.tif", bands, photometric="rgb", planarconfig="contig", extrasamples=extras)
+    assert enlarge("in.tif", "out.tif", method="cubic") == ""
+    with tifffile.TiffFile("out.tif") as tiff:
+        assert list(tiff.pages.first.extrasamples) == extras
+        np.testing.assert_array_equal(tiff.asarray(), zoom(bands, 2, "cubic", alpha_channel=False))
+    assert f"band {bands.shape[2]}, which is data" in enlarge("in.tif", "out.png", factor=1)
+    np.testing.assert_array_equal(Image.open("out.png"), bands[..., : 4 if extras[0] else 3])
+
+
+def test_packed_maps_keep_their_fourth_channel_in_a_png(enlarge, rng):
+    packed = rng.integers(0, 2, (8, 8, 4), np.uint8) * 200
+    Image.fromarray(packed).save("in.png")
+    assert enlarge("in.png", "out.png", "--no-alpha-channel", method="cubic") == ""
+    np.testing.assert_array_equal(Image.open("out.png"), zoom(packed, 2, "cubic", alpha_channel=False))
+
+
+def test_band_names_and_scales_are_kept_and_statistics_are_not(enlarge):
+    items = '<Item name="DESCRIPTION" sample="0" role="description">height</Item><Item name="SCALE" sample="0">2</Item>'
+    stale = '<Item name="STATISTICS_MEAN" sample="0">7</Item>'
+    tags = [(METADATA, "s", 0, f"<GDALMetadata>{items}{stale}</GDALMetadata>")]
+    tifffile.imwrite("in.tif", np.zeros((8, 8), np.uint8), extratags=tags)
+    enlarge("in.tif", "out.tif")
+    assert opened("out.tif")[1][METADATA] == f"<GDALMetadata>{items}</GDALMetadata>"
+    assert "bands' names" in enlarge("in.tif", "out.png")
+
+
+def test_classes_stay_classes_when_they_are_only_copied(enlarge, rng):
+    classes, palette = rng.integers(0, 5, (8, 8), np.uint8), rng.integers(0, 65536, (3, 256), np.uint16)
+    tifffile.imwrite("in.tif", classes, colormap=palette, extratags=[*geo_tags("scale"), (NODATA, "s", 0, "0")])
+    assert enlarge("in.tif", "copied.tif") == ""
+    pixels, tags = opened("copied.tif")
+    np.testing.assert_equal((pixels[::2, ::2], tags[320], tags[NODATA]), (classes, palette, "0"))
+    assert "replaced by the colours" in enlarge("in.tif", "smooth.tif", method="linear", factor=1)
+    pixels, tags = opened("smooth.tif")
+    np.testing.assert_array_equal(pixels[..., 3] == 0, classes == 0)
+    assert (NODATA in tags, SCALE in tags) == (False, True)
+
+
+def test_a_mask_becomes_transparency_and_overviews_are_named(enlarge):
+    with tifffile.TiffWriter("in.tif") as tiff:
+        tiff.write(np.full((8, 8), 9, np.uint8), metadata=None)
+        tiff.write(np.eye(8, dtype=bool), photometric="mask", subfiletype=4, metadata=None)
+        tiff.write(np.full((4, 4), 9, np.uint8), subfiletype=1, metadata=None)
+    assert "overviews" in enlarge("in.tif", "out.tif", factor=1)
+    np.testing.assert_array_equal(tifffile.imread("out.tif")[..., 1], 255 * np.eye(8))
+
+
+def test_a_world_file_is_named(enlarge):
+    Image.new("L", (4, 4)).save("in.png")
+    Path("in.pgw").write_text("1\n0\n0\n-1\n0\n0\n")
+    assert "in.pgw" in enlarge("in.png", "out.png")

@@ -1,0 +1,110 @@
+"""Reading JPEG XL."""
+
+import re
+from typing import BinaryIO
+
+import imagecodecs
+import numpy as np
+import pyjpegxl
+
+from zoomstudio.engine.pool import thread_count
+from zoomstudio.files.color import differs_from_srgb
+from zoomstudio.files.formats import common
+from zoomstudio.files.formats.boxes import Box
+from zoomstudio.files.formats.jxl import header as headers
+from zoomstudio.files.formats.jxl.light import from_light
+from zoomstudio.files.meaning.color_space import ColorSpace
+from zoomstudio.files.meaning.metadata import Metadata
+from zoomstudio.files.picture import Picture, Pixels
+
+_STRUCTURE = (b"JXL ", b"ftyp", b"jxll", b"jxli", b"jxlc", b"jxlp", b"jbrd", b"free")
+_NOT_READ = {b"jhgm": "the HDR gain map", b"jumb": common.CREDENTIALS}
+_EXTRA_CHANNELS = {1: "the depth map", 2: "the spot colours", 3: "the selection mask", 6: "the thermal channel"}
+_USUAL_DURATION = 100
+_LARGEST_METADATA = 2**26
+
+
+def _unboxed(data: bytes, unread: list[str]) -> tuple[bytes, dict[bytes, bytes]]:
+    """The codestream, and the metadata by the kinds of their boxes."""
+    if data.startswith(b"\xff\x0a"):
+        return data, {}
+    root, found = Box.of_file(data), {}
+    for box in root.children:
+        kind = box.body[:4] if box.kind == b"brob" else box.kind
+        if kind in (b"Exif", b"xml "):
+            is_packed = box.kind == b"brob"
+            found[kind] = (
+                bytes(imagecodecs.brotli_decode(box.body[4:], out=_LARGEST_METADATA)) if is_packed else box.body
+            )
+        elif kind not in _STRUCTURE:
+            unread.append(_NOT_READ.get(kind, f"the box {common.tag_name(kind)}"))
+    return root.find(b"jxlc").body or b"".join(part.body[4:] for part in root.all(b"jxlp")), found
+
+
+def _decoded_shape(data: bytes) -> tuple[int, ...]:
+    """imagecodecs counts the frames, but tells of them before it allocates only by refusing a wrong buffer."""
+    try:
+        imagecodecs.jpegxl_decode(data, out=np.empty(0, np.uint8))
+    except ValueError as refusal:
+        if shapes := re.findall(r"\(([\d, ]+)\)", str(refusal)):
+            return tuple(int(side) for side in re.findall(r"\d+", shapes[-1]))
+    return ()
+
+
+def _frames(data: bytes, header: headers.Header) -> list[Pixels]:
+    decoded = imagecodecs.jpegxl_decode(data, numthreads=thread_count())
+    has_alpha = headers.ALPHA in header.extra_channels
+    if header.is_grey and header.extra_channels and not has_alpha:  # the extra channels come as planes
+        decoded = decoded[..., 0, :, :]
+    frames = list(decoded) if decoded.ndim > (2 if header.is_grey and not has_alpha else 3) else [decoded]
+    return [common.spread(frame, 2**header.bits - 1) if frame.dtype.kind == "u" else frame for frame in frames]
+
+
+def read(file: BinaryIO) -> Picture:
+    data, unread = file.read(), list[str]()
+    codestream, boxes = _unboxed(data, unread)
+    header = headers.parse(codestream)
+    if headers.BLACK in header.extra_channels:
+        raise ValueError("it is in CMYK; convert it to TIFF first")
+    working_bytes = 4 * (3 + len(header.extra_channels))  # the decoder works in floats
+    common.admit(header.width, header.height, working_bytes)
+    if header.plays is not None:
+        common.admit_bytes(int(np.prod(_decoded_shape(data), dtype=float)) * -(-header.bits // 4))
+    others = [kind for kind in header.extra_channels if kind != headers.ALPHA]
+    unread += [_EXTRA_CHANNELS.get(kind, "its extra channels") for kind in others]
+
+    frames = _frames(data, header)
+    profile = pyjpegxl.probe(headers.as_if_lossless(codestream, header) if header.has_profile else codestream).icc
+    color = ColorSpace(profile)
+    if header.has_profile and header.is_xyb:
+        frames, color = _in_its_profile(data, frames, profile)
+    elif not header.has_profile and color.codes:  # libjxl made that profile from the header's codes
+        color = ColorSpace(cicp=color.codes)
+    elif not header.has_profile and not differs_from_srgb(color):
+        color = ColorSpace()
+    if header.is_premultiplied:
+        for frame in frames:
+            white = np.iinfo(frame.dtype).max if frame.dtype.kind == "u" else 1
+            frame[..., :-1] = common.straightened(frame[..., :-1], frame[..., -1:], white)
+
+    tags = boxes.get(b"Exif")
+    info = common.described(
+        tags and tags[4 + int.from_bytes(tags[:4]) :],
+        boxes.get(b"xml "),
+        unread,
+        color=color,
+        orientation=1,  # the decoder has turned it
+        **common.deep(header.bits),
+    )
+    notes = [f"the frames' own times cannot be read, so each lasts {_USUAL_DURATION} ms"] if len(frames) > 1 else []
+    return Picture(
+        frames, Metadata.of_animation([_USUAL_DURATION] * len(frames), header.plays or 0, info), notes, unread
+    )
+
+
+def _in_its_profile(data: bytes, frames: list[Pixels], profile: bytes | None) -> tuple[list[Pixels], ColorSpace]:
+    """For lossy files that have a profile, libjxl gives linear sRGB."""
+    if not profile or len(frames) > 1:
+        return frames, ColorSpace(gamma=1.0)
+    light = pyjpegxl.decode_to_numpy(data, dtype="float32")[1]
+    return [from_light(light, profile, frames[0].dtype).reshape(frames[0].shape)], ColorSpace(profile)

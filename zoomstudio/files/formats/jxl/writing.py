@@ -1,0 +1,68 @@
+"""Writing JPEG XL."""
+
+from typing import Any, BinaryIO
+
+import imagecodecs
+import numpy as np
+
+from zoomstudio.engine.pool import thread_count
+from zoomstudio.files.formats.boxes import Box
+from zoomstudio.files.formats.jxl import header
+from zoomstudio.files.formats.jxl.light import to_light
+from zoomstudio.files.holding import COLOR
+from zoomstudio.files.meaning import exif
+from zoomstudio.files.meaning.color_space import SRGB_CODES
+from zoomstudio.files.output import Output
+
+_LOSSLESS_EFFORT = 3  # the default takes several times as long, for a few percent
+_PROFILE_HEADER = 128
+
+
+def _label(output: Output) -> bytes | tuple[int, int]:
+    info, codes = output.info, output.info.color.codes
+    if (
+        codes
+        and codes[0] in header.PRIMARIES
+        and codes[1] in header.TRANSFERS
+        and (info.color.is_hdr or not info.color.icc)
+    ):
+        return codes
+    if info.profile and len(info.profile) > _PROFILE_HEADER:
+        return info.profile
+    if codes and codes != SRGB_CODES:
+        output.lost.append(COLOR)
+    return SRGB_CODES
+
+
+def _codestream(pixels: np.ndarray, **options: Any) -> tuple[bytes, list[Box]]:
+    """And the box that states its level, if it needs one."""
+    root = Box.of_file(imagecodecs.jpegxl_encode(pixels, usecontainer=True, numthreads=thread_count(), **options))
+    return root.find(b"jxlc").body or b"".join(part.body[4:] for part in root.all(b"jxlp")), root.all(b"jxll")
+
+
+def write(file: BinaryIO, output: Output) -> None:
+    info, page, label = output.info, output.pages[0], _label(output)
+    is_grey, is_lossy = page.channels < 3, output.quality not in (None, 100)
+    if is_lossy and (page.dtype.kind == "f" or info.color.is_hdr):
+        output.notes.append("floats and HDR are written to JPEG XL without loss, whatever the quality")
+        is_lossy = False
+    depth = 8 if page.dtype == np.uint8 else (info.white or 65535).bit_length()
+
+    if is_lossy and depth == 8 and label == SRGB_CODES:
+        codestream, level = _codestream(page.whole(), level=output.quality)
+    elif is_lossy:
+        profile = None if label == SRGB_CODES else info.profile
+        light = page.converted(lambda band: to_light(band, 2**depth - 1, profile))
+        codestream, level = _codestream(light.whole(), level=output.quality)
+        codestream = header.relabelled(codestream, depth, is_grey, label)
+    else:
+        bits = depth if page.dtype == np.uint16 else None
+        codestream, level = _codestream(page.whole(), lossless=True, effort=_LOSSLESS_EFFORT, bitspersample=bits)
+        codestream = header.relabelled(codestream, None, is_grey, label)
+
+    boxes = [Box(b"JXL ", b"\r\n\x87\n"), Box(b"ftyp", b"jxl \0\0\0\0jxl "), *level]
+    if tags := exif.with_resolution(info.exif, info.resolution, add=True):
+        boxes.append(Box(b"Exif", bytes(4) + tags))
+    if info.xmp:
+        boxes.append(Box(b"xml ", info.xmp))
+    file.writelines(box.packed() for box in [*boxes, Box(b"jxlc", codestream)])

@@ -1,0 +1,25 @@
+"""What reading and writing OME's XML share. It is edited as a DOM, which leaves the rest of it as it was."""
+
+from xml.dom.minidom import Element
+
+AXES = {"T": "time", "Z": "depth", "C": "channel"}
+MICROMETRE = "µm"
+STEPS = {"depth": ("PhysicalSizeZ", MICROMETRE), "time": ("TimeIncrement", "s")}
+"""By axis: the attribute of `Pixels`, and the unit that it has unless it names one."""
+RECORDED = ("DeltaT", "ExposureTime", "PositionX", "PositionY", "PositionZ")
+
+
+def children(parent: Element, *names: str) -> list[Element]:
+    return [child for child in parent.childNodes if isinstance(child, Element) and child.localName in names]
+
+
+def everywhere(root: Element, name: str) -> list[Element]:
+    return list(root.getElementsByTagNameNS("*", name))
+
+
+def remove(elements: list[Element]) -> None:
+    """From each parent at one go: one by one is slow for thousands of planes."""
+    doomed = set(elements)
+    for parent in {element.parentNode for element in elements}:
+        if isinstance(parent, Element):
+            parent.childNodes[:] = [child for child in parent.childNodes if child not in doomed]

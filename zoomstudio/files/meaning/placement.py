@@ -1,0 +1,84 @@
+"""Where new pixels lie in the image that they were made from."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from zoomstudio.core.grid import Axis
+
+
+@dataclass(frozen=True)
+class Placement:
+    """An affine map from new coordinates to old ones.
+
+    Both are (x, y) from the top left corner of the image, so the first pixel's centre is (0.5, 0.5).
+    """
+
+    x: tuple[float, float, float] = (1, 0, 0)
+    """The old x is this times (x, y, 1)."""
+    y: tuple[float, float, float] = (0, 1, 0)
+    is_whole: bool = True
+    """The new image shows all of the old one, the same way up. What is given in shares of its sides stays true."""
+
+    @classmethod
+    def of_zoom(cls, rows: Axis, columns: Axis, is_whole: bool = True, start: tuple[int, int] = (0, 0)) -> "Placement":
+        """Of the outputs from the row and column `start` on."""
+
+        def corner(axis: Axis, first: int) -> float:
+            return axis.origin - (axis.step - 1) / 2 + first * axis.step
+
+        return cls((columns.step, 0, corner(columns, start[1])), (0, rows.step, corner(rows, start[0])), is_whole)
+
+    @classmethod
+    def of_orientation(cls, orientation: int, height: int, width: int) -> "Placement":
+        """Of the upright image in a stored one of this size, by the numbers of EXIF and TIFF."""
+        rightwards, leftwards = (1, 0, 0), (-1, 0, width)
+        downwards, upwards = (0, 1, 0), (0, -1, height)
+        x, y = {
+            1: (rightwards, downwards),
+            2: (leftwards, downwards),
+            3: (leftwards, upwards),
+            4: (rightwards, upwards),
+            5: ((0, 1, 0), (1, 0, 0)),
+            6: ((0, 1, 0), (-1, 0, height)),
+            7: ((0, -1, width), (-1, 0, height)),
+            8: ((0, -1, width), (1, 0, 0)),
+        }[orientation]
+        return cls(x, y, is_whole=orientation == 1)
+
+    @classmethod
+    def of_rotation(cls, degrees: float, height: int, width: int) -> "Placement":
+        """Anticlockwise about the centre."""
+        cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
+        across, down = width / 2, height / 2
+        x = (cos, -sin, across - cos * across + sin * down)
+        y = (sin, cos, down - sin * across - cos * down)
+        return cls(x, y, is_whole=degrees % 360 == 0)
+
+    @property
+    def matrix(self) -> NDArray[np.float64]:
+        return np.array([self.x, self.y, (0, 0, 1)], np.float64)
+
+    @property
+    def is_turned(self) -> bool:
+        """Or mirrored."""
+        return bool(self.x[1] or self.y[0]) or min(self.x[0], self.y[1]) < 0
+
+    @property
+    def swaps_axes(self) -> bool:
+        return abs(self.x[1]) > abs(self.x[0])
+
+    def reversed(self) -> "Placement":
+        """Of the old pixels in the new."""
+        x, y, _ = np.linalg.inv(self.matrix).tolist()
+        return Placement(tuple(x), tuple(y), self.is_whole)
+
+    def new_point(self, x: float, y: float) -> tuple[float, float]:
+        new = np.linalg.solve(self.matrix, (x, y, 1))
+        return float(new[0]), float(new[1])
+
+    def pixel_size(self, width: float = 1, height: float = 1) -> tuple[float, float]:
+        """Of a new pixel, given that of an old one."""
+        return math.hypot(self.x[0] * width, self.y[0] * height), math.hypot(self.x[1] * width, self.y[1] * height)
