@@ -149,7 +149,7 @@ class Menus:
         copy = exporter.copy_setting
         self._add("command", f"Copy the setting as a {usual} co&mmand", "Ctrl+Shift+C", partial(copy, usual))
         for shell in others:
-            self._add(f"command for {shell}", f"Copy the setting as a {shell} command", [], partial(copy, shell))
+            self._add(f"command for {shell}", f"Copy the setting as a {shell} command", "", partial(copy, shell))
         self._add("python", "Copy the setting as P&ython", "Ctrl+Shift+P", partial(copy, None))
 
     def _view(self, menu: QMenu) -> None:
