@@ -129,7 +129,8 @@ class Method:
     """A way to enlarge.
 
     Its module in `core` has `steps(tile, settings)` and `halo(axis, settings)`, the number of input
-    pixels around a tile that its result depends on. A separable method also has `axis_taps`.
+    pixels around a tile that its result depends on. A separable method also has `axis_taps`. One that
+    looks at further pixels without enlarging them has `margin(settings)`, their number.
     """
 
     name: str

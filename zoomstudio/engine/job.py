@@ -129,10 +129,14 @@ class Job:
 
     @lazy
     def resolved(self) -> Settings:
-        """The settings as the method gets them: with its name, and with `noise="auto"` worked out."""
+        """The settings as the method gets them: with its name, and with what they need to know of the picture."""
         settings = {**self.settings, "method": self.method.name}
         if settings.get("noise") == "auto":
             settings["noise"] = self.reader.noise()
+        if settings.get("sensor") == "gaussian":
+            from zoomstudio.core.fitted.wide_sensor import measure_sharpness  # loads numba
+
+            settings["sharpness"] = self.reader.surveyed(measure_sharpness)
         return settings
 
     @lazy

@@ -1,16 +1,16 @@
 """How a job sees its input: any window of it, beyond the borders too, with its gaps filled."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from zoomstudio.core.grid import Planes, Settings, mirror
-from zoomstudio.core.restoration.noise import Noise, find_noise
+from zoomstudio.core.restoration.noise import Noise, find_noise, sample_windows
 from zoomstudio.core.sampling.missing import RINGS, Backdrop, Nodata, grow
 from zoomstudio.engine.lazy import lazy
-from zoomstudio.engine.source import Source
+from zoomstudio.engine.source import Found, Source
 
 if TYPE_CHECKING:
     from zoomstudio.core.sampling.levels import Levels
@@ -67,27 +67,25 @@ class Reader:
             block = block.take(index - index.min(), axis)
         return block
 
-    @property
-    def surveyed(self) -> tuple[range, ...]:
-        """Where to look for what is true of the whole picture: the block that holds its valid pixels."""
-        if not self.nodata:
-            return tuple(range(length) for length in self.source.pixels.shape[:-1])
-        extent = self._backdrop(self.nodata).extent
-        return tuple(range(span.start - span.start % _JPEG_BLOCK, span.stop) for span in extent)
+    def sample_windows(self) -> Planes:
+        """(count, planes, rows, columns), spread over the valid part of an image, with NaN in gaps."""
+        rows, columns = (range(length) for length in self.source.pixels.shape[:-1])
+        if self.nodata and all(extent := self._backdrop(self.nodata).extent):
+            rows, columns = (range(span.start - span.start % _JPEG_BLOCK, span.stop) for span in extent)
+
+        def read(down: range, across: range) -> Planes:
+            return self.read_valid(rows[down.start : down.stop], columns[across.start : across.stop])
+
+        return sample_windows(read, (len(rows), len(columns)))
+
+    def surveyed(self, find: Callable[[Planes], Found]) -> Found:
+        """What `find` makes of the sample windows. It is asked once for each source."""
+        return self.source.remembered((find, self.levels, self.nodata), lambda: find(self.sample_windows()))
 
     def noise(self) -> Noise:
-        """Of an image."""
-
-        def find() -> Noise:
-            rows, columns = self.surveyed
-
-            def read(down: range, across: range) -> Planes:
-                return self.read_valid(rows[down.start : down.stop], columns[across.start : across.stop])
-
-            colors = self.source.pixels.shape[-1] - (self.levels.opaque is not None)
-            return find_noise(read, (len(rows), len(columns)), colors, self.levels.bounds)
-
-        return self.source.remembered(("noise", self.levels, self.nodata), find)
+        colors, bounds = self.source.pixels.shape[-1] - (self.levels.opaque is not None), self.levels.bounds
+        key = find_noise, self.levels, self.nodata
+        return self.source.remembered(key, lambda: find_noise(self.sample_windows(), colors, bounds))
 
     def _folded(self, indices: Indices) -> Indices:
         lengths = self.source.pixels.shape[:-1]

@@ -141,6 +141,8 @@ class Renderer:
             yield from self._run_method(self._courses, self._halos, spans)
 
     def _run_method(self, courses: Sequence[Course], halos: Sequence[int], spans: Spans) -> Iterator[Step]:
+        if hasattr(self._method, "margin"):
+            halos = [*halos[:-2], *(halo + self._method.margin(self._settings) for halo in halos[-2:])]
         axes = tuple(course.part(span, halo) for course, span, halo in zip(courses, spans, halos, strict=True))
         planes, levels = self._reader.read(*(axis.inputs for axis in axes)), self._levels
         if len(axes) == 2:

@@ -11,6 +11,7 @@ on drawings, reduced by 2, 3 and 4, by more than one sensor.
 import math
 from collections.abc import Iterator
 
+from zoomstudio.core.fitted import recording
 from zoomstudio.core.fitted.fitting import LARGEST_FACTOR, Fitting, fitting_halo
 from zoomstudio.core.fitted.tensor_flow import TensorFlow
 from zoomstudio.core.grid import Axis, Settings, Step, Tile
@@ -25,10 +26,20 @@ _TIME = 1.6, 0.6
 _CONTRAST = 0.018, 0.003
 _STEEPENING = 0.23, 0.19
 _OVERRELAXATION = 1.4  # the next round smooths away part of a correction, so it is overdone
+# A finer lattice has more room for ripples, so time and steepening fall with these powers of its factor.
+_GENTLER_TIME, _GENTLER_STEEPENING = 0.13, 0.2
+
+_FINE_ROUNDS = 3  # on the lattice of twice the evolving factor, where edges only need to be made narrower
+_FINE_STEEPENING = 0.7  # of the last round's
+_LAST_SHARES = 1.3, 1.0  # clipping undoes part of a projection, so one that is overdone precedes the exact one
+_TRAVEL = 1.5  # input pixels that an influence spreads in a round; it goes on with the root of their number
 
 
 def halo(axis: Axis, settings: Settings) -> int:
-    return fitting_halo(axis, settings, math.ceil(1.5 * math.sqrt(settings["iterations"])))
+    return fitting_halo(axis, settings, math.ceil(_TRAVEL * math.sqrt(settings["iterations"])))
+
+
+margin = recording.margin
 
 
 def scheduled(ends: tuple[float, float], number: int, count: int) -> float:
@@ -38,12 +49,11 @@ def scheduled(ends: tuple[float, float], number: int, count: int) -> float:
 
 def _rounds(fitting: Fitting, numbers: range, count: int, sharpen: float) -> Iterator[Step]:
     flow = TensorFlow(fitting.u.shape, fitting.scales)
-    fineness = max(*fitting.scales, 2) / 2  # a finer lattice has more room for ripples, so it is treated more gently
+    fineness = max(*fitting.scales, 2) / 2
     for number in numbers:
         time, contrast, steepening = (scheduled(ends, number, count) for ends in (_TIME, _CONTRAST, _STEEPENING))
-        formed = flow.evolved(
-            fitting.u, fitting.weights, time / fineness**0.13, contrast, sharpen * steepening / fineness**0.2
-        )
+        time, steepening = time / fineness**_GENTLER_TIME, sharpen * steepening / fineness**_GENTLER_STEEPENING
+        formed = flow.evolved(fitting.u, fitting.weights, time, contrast, steepening)
         fitting.hold(formed, _OVERRELAXATION)
         yield fitting.step(f"round {number + 1}")
 
@@ -60,12 +70,13 @@ def conclude(fitting: Fitting, sharpen: float) -> Iterator[Step]:
     """Reach the output's lattice, and end on a picture that fits and that clipping will hardly change."""
     if fitting.refine(2 * EVOLVING_FACTOR):
         flow = TensorFlow(fitting.u.shape, fitting.scales)
-        for number in range(3):
-            formed = flow.evolved(fitting.u, fitting.weights, _TIME[1], _CONTRAST[1], 0.7 * sharpen * _STEEPENING[1])
+        steepening = _FINE_STEEPENING * sharpen * _STEEPENING[1]
+        for number in range(_FINE_ROUNDS):
+            formed = flow.evolved(fitting.u, fitting.weights, _TIME[1], _CONTRAST[1], steepening)
             fitting.hold(formed, _OVERRELAXATION)
             yield fitting.step(f"fine round {number + 1}")
     fitting.refine(LARGEST_FACTOR)
-    for share in (1.3, 1):
+    for share in _LAST_SHARES:
         fitting.hold(fitting.u, share)
     yield fitting.step("result")
 
@@ -81,6 +92,7 @@ def steps(tile: Tile, settings: Settings) -> Iterator[Step]:
     if reduced := only_reduces(tile):
         yield reduced
         return
-    fitting = Fitting.of(tile, settings, EVOLVING_FACTOR)
+    halos = [halo(axis, settings) for axis in tile.axes]
+    fitting = Fitting(recording.Recording.of(tile, settings, halos), EVOLVING_FACTOR)
     yield from evolve(fitting, settings["iterations"], settings["sharpen"])
     yield from conclude(fitting, settings["sharpen"])

@@ -9,11 +9,10 @@ import numpy as np
 from zoomstudio.core.compiled.buffers import aligned, aligned_copy
 from zoomstudio.core.compiled.jit import compiled
 from zoomstudio.core.compiled.simd import LANES, load, store
-from zoomstudio.core.fitted.sensor import Projection, Sensor
-from zoomstudio.core.grid import Axes, Axis, Planes, Settings, Step, Tile
+from zoomstudio.core.fitted.recording import Recording, fitting_reach
+from zoomstudio.core.fitted.sensor import Projection
+from zoomstudio.core.grid import Axes, Axis, Planes, Settings, Step
 from zoomstudio.core.metrics import LUMA
-from zoomstudio.core.restoration import denoise
-from zoomstudio.core.restoration.noise import Noise
 from zoomstudio.core.sampling.blur import blur
 from zoomstudio.core.sampling.kernels import SPLINE
 from zoomstudio.core.sampling.resample import finish, resample
@@ -21,16 +20,14 @@ from zoomstudio.core.sampling.taps import kernel_taps
 
 LARGEST_FACTOR = 16
 _FLAT_VARIANCE = 1e-4  # where brightness varies less, it says nothing about colour
-
-
-def noise_of(settings: Settings) -> Noise:
-    level = settings["noise"]
-    return level if isinstance(level, Noise) else Noise(level)
+_TRANSPARENT = 1e-4  # below this opacity, colour is rounding error
+_COLOR_NEIGHBOURHOOD = 0.7  # the Gaussian, in input pixels, over which colour is compared with brightness
+_PROBED = np.s_[:, ::5, ::7]  # the pixels that a step's change is measured on; strides that few factors share
 
 
 def fitting_halo(axis: Axis, settings: Settings, travel: int) -> int:
     """`travel` is how far the method itself carries an influence, in input pixels."""
-    return Sensor.of(settings).reach + travel + denoise.REACH * bool(noise_of(settings)) + math.ceil(2 * axis.step) - 1
+    return fitting_reach(settings) + travel + math.ceil(2 * axis.step) - 1
 
 
 def _lattice(axis: Axis, largest: float) -> Axis:
@@ -48,9 +45,11 @@ def _brightness(planes: Planes) -> Planes:
 class Fitting:
     """A picture `u` over a whole tile, on a lattice that can be refined. `u` always comes from `aligned`."""
 
-    def __init__(self, tile: Tile, sensor: Sensor, largest: float, u: Planes | None = None) -> None:
-        self._tile, self._sensor = tile, sensor
-        self._is_rgb = len(tile.planes) == tile.colors == 3
+    def __init__(self, recording: Recording, largest: float, u: Planes | None = None) -> None:
+        tile = recording.tile
+        self._recording, self._tile, self._sensor = recording, tile, recording.sensor
+        # Neighbouring colours of a drawing are unrelated, so there brightness does not stand for them.
+        self._follows_brightness = len(tile.planes) == tile.colors == 3 and recording.limits is None
         self.weights = np.full(len(tile.planes), 1 / tile.colors, np.float32)
         """How much each plane counts when edges or patches are compared."""
         if tile.colors == 3:
@@ -59,20 +58,12 @@ class Fitting:
         self.u = self._projection.start() if u is None else u
         self._before = self._probe()
 
-    @classmethod
-    def of(cls, tile: Tile, settings: Settings, largest: float) -> "Fitting":
-        noise = noise_of(settings)
-        return cls(
-            replace(tile, planes=denoise.denoised(tile, noise)) if noise else tile,
-            Sensor.of(settings),
-            largest,
-        )
-
     def _settle_on(self, largest: float) -> None:
         self._largest = largest
         self.lattices: Axes = _lattice(self._tile.axes[0], largest), _lattice(self._tile.axes[1], largest)
         self.scales = 1 / self.lattices[0].step, 1 / self.lattices[1].step
-        self._projection = Projection(self._tile, self.lattices, self._sensor)
+        self._limits = self._recording.limits_on(self.lattices)
+        self._projection = Projection(self._tile, self.lattices, self._sensor, exact=self._limits is None)
 
     def refine(self, largest: float) -> bool:
         """Move to a finer lattice, if the output is finer than this one."""
@@ -88,9 +79,16 @@ class Fitting:
     def hold(self, improved: Planes, share: float) -> None:
         """Go on from `improved`, moved `share` of the way to the nearest picture that fits."""
         self._projection.apply(improved, share, self.u)
+        if self._limits:
+            low, high = self._limits
+            if self._tile.has_alpha:  # colour is premultiplied, so it must give way with the opacity
+                opacity = self.u[-1]
+                kept = opacity.clip(low[-1], high[-1])
+                self.u[:-1] *= np.divide(kept, opacity, out=np.zeros_like(kept), where=opacity > _TRANSPARENT)
+            np.clip(self.u, low, high, out=self.u)
 
     def _probe(self) -> Planes:
-        return self.u[:, ::5, ::7].copy()
+        return self.u[_PROBED].copy()
 
     def step(self, label: str, is_start: bool = False) -> Step:
         before, self._before = self._before, self._probe()
@@ -102,15 +100,16 @@ class Fitting:
 
         Each colour then takes on the new detail in the proportion in which it follows brightness nearby.
         """
-        if not self._is_rgb:
+        if not self._follows_brightness:
             yield from improve(self)
             return
         colors, grey = self._tile.planes, _brightness(self._tile.planes)
         before = _brightness(self.u)
-        brightness = Fitting(replace(self._tile, planes=grey), self._sensor, self._largest, aligned_copy(before))
+        in_grey = Recording(replace(self._tile, planes=grey), self._sensor)
+        brightness = Fitting(in_grey, self._largest, aligned_copy(before))
 
         def nearby(planes: Planes) -> Planes:
-            return blur(planes, (0.7, 0.7))
+            return blur(planes, (_COLOR_NEIGHBOURHOOD, _COLOR_NEIGHBOURHOOD))
 
         covariance = nearby(colors * grey) - nearby(colors) * nearby(grey)
         slopes = self._projection.interpolate(

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from zoomstudio.core.fitted import edge_fit
+from zoomstudio.core.fitted import edge_fit, recording
 from zoomstudio.core.fitted.fitting import Fitting, fitting_halo
 from zoomstudio.core.fitted.patch_filter import unshared
 from zoomstudio.core.fitted.patch_search import PATCH, RADIUS, Groups, find_groups, patch_window
@@ -31,6 +31,9 @@ _SEARCH_WINDOW, _FILTER_WINDOW, _SPREAD_WINDOW = patch_window(2.5), patch_window
 def halo(axis: Axis, settings: Settings) -> int:
     pixel = min(max(axis.step, 1 / edge_fit.EVOLVING_FACTOR), 1)
     return fitting_halo(axis, settings, math.ceil((RADIUS + PATCH) * pixel))
+
+
+margin = recording.margin
 
 
 def _search(guide: Planes, lattices: Axes, turn: int) -> Groups:
@@ -65,7 +68,8 @@ def steps(tile: Tile, settings: Settings) -> Iterator[Step]:
     if reduced := edge_fit.only_reduces(tile):
         yield reduced
         return
-    fitting = Fitting.of(tile, settings, edge_fit.EVOLVING_FACTOR)
+    halos = [halo(axis, settings) for axis in tile.axes]
+    fitting = Fitting(recording.Recording.of(tile, settings, halos), edge_fit.EVOLVING_FACTOR)
     yield from edge_fit.evolve(fitting, _FITTING_ROUNDS, settings["sharpen"])
     yield from fitting.in_brightness(lambda brightness: _rounds(brightness, settings["iterations"]))
     yield from edge_fit.conclude(fitting, settings["sharpen"])

@@ -22,9 +22,11 @@ from zoomstudio.core.grid import Axes, Axis, Planes, Settings, Tile
 from zoomstudio.core.sampling import kernels
 from zoomstudio.core.sampling.kernels import Kernel, Values
 from zoomstudio.core.sampling.resample import resample
-from zoomstudio.core.sampling.taps import Taps, kernel_taps
+from zoomstudio.core.sampling.taps import Taps, filter_taps, kernel_taps
 
-_WEAKEST_RESPONSE = 0.1  # detail that a blurry sensor passes more weakly is not fully restored
+_NARROWEST_GAUSSIAN = 0.2  # in the picture's own pixels; a narrower one would miss them all
+_REACH = {"cubic": 6, "box": 6, "lanczos": 8}
+_INVERSE_TAIL = 2  # how much further than the reach the inverse is kept
 
 
 def _overlap(x: Values, pixel: float) -> Values:
@@ -46,7 +48,7 @@ class Sensor:
         if self.name == "box":
             return Kernel(_overlap, 0.5 + pixel / 2, (pixel,))
         if self.name == "gaussian":
-            return kernels.gaussian(max(self.width, 0.2 * pixel))
+            return kernels.gaussian(max(self.width, _NARROWEST_GAUSSIAN * pixel))
         return kernels.lanczos(3) if self.name == "lanczos" else kernels.CATMULL_ROM
 
     def taps(self, lattice: Axis) -> Taps:
@@ -57,7 +59,9 @@ class Sensor:
     @property
     def reach(self) -> int:
         """How many input pixels away a projection is still felt."""
-        return math.ceil(4 + 12 * self.width) if self.name == "gaussian" else 8 if self.name == "lanczos" else 6
+        if self.name == "gaussian":
+            return math.ceil(4 + 12 * self.width)  # the kernel's four widths, and twice that for its inverse
+        return _REACH[self.name]
 
 
 def _matrix(taps: Taps, columns: int) -> sparse.csr_array:
@@ -70,24 +74,29 @@ def _inverse_taps(sensor: Sensor, lattice: Axis) -> Taps:
     """(D U)⁻¹, cut off where it has died out."""
     count = len(lattice.inputs)
     up = _matrix(kernel_taps(kernels.CATMULL_ROM, lattice), count)
-    round_trip = (_matrix(sensor.taps(lattice), len(lattice.outputs)) @ up).todia()
-    at_nyquist = 2 * math.exp(-((math.pi * sensor.width) ** 2) / 2) * 0.49 if sensor.name == "gaussian" else 1
-    damping = max(0.0, _WEAKEST_RESPONSE - at_nyquist)
-    inverse = splu((round_trip + damping * sparse.eye_array(count)).tocsc()).solve(np.eye(count))
-    radius = sensor.reach + 2
+    round_trip = _matrix(sensor.taps(lattice), len(lattice.outputs)) @ up
+    inverse = splu(round_trip.tocsc()).solve(np.eye(count))
+    radius = sensor.reach + _INVERSE_TAIL
     index = np.arange(count)[:, None] + np.arange(-radius, radius + 1)
     weights = np.take_along_axis(inverse, index.clip(0, count - 1), 1) * ((index >= 0) & (index < count))
     return Taps.mirrored(index, weights / weights.sum(axis=1, keepdims=True), count)
 
 
 class Projection:
-    """Holds pictures on `lattices` to the planes of a tile."""
+    """Holds pictures on `lattices` to the planes of a tile.
 
-    def __init__(self, tile: Tile, lattices: Axes, sensor: Sensor) -> None:
+    One that is not `exact` only spreads the misfit by straight lines. That takes more rounds, but does not ring
+    where no picture within the limits fits, as beside the edges of a drawing.
+    """
+
+    def __init__(self, tile: Tile, lattices: Axes, sensor: Sensor, exact: bool = True) -> None:
         self._tile = tile
         self._down = [sensor.taps(lattice) for lattice in lattices]
-        self._inverse = [_inverse_taps(sensor, lattice) for lattice in lattices]
-        self._up = [kernel_taps(kernels.CATMULL_ROM, lattice) for lattice in lattices]
+        self._up = [kernel_taps(kernels.CATMULL_ROM if exact else kernels.LINEAR, lattice) for lattice in lattices]
+        self._inverse = [
+            _inverse_taps(sensor, lattice) if exact else filter_taps(np.ones(1), len(lattice.inputs))
+            for lattice in lattices
+        ]
 
     def interpolate(self, planes: Planes) -> Planes:
         """U."""
@@ -101,18 +110,19 @@ class Projection:
         """Clip `u`, and write to `out` the picture `share` of the way from there to one that fits."""
         recorded, (low, high) = self._tile.planes, self._tile.bounds
         # The input was clipped too, so where it is white, anything brighter fits.
-        reduced = self._confine(resample(self._confine(u), *self._down))
+        reduced = confine(resample(confine(u, self._tile), *self._down), self._tile)
         correction = resample(np.subtract(recorded, reduced, out=reduced), *self._inverse)
         # Premultiplied colour must be corrected as its opacity is, and only that reaches the upper bound.
         _restrain(correction, recorded, share, low, math.inf if self._tile.has_alpha else high)
         resample(correction, *self._up, out=out, base=u)
 
-    def _confine(self, u: Planes) -> Planes:
-        """Keep between black and white, in place."""
-        if self._tile.has_alpha:  # colour is premultiplied, so it must give way with the opacity
-            u *= (u[-1] > 0) / np.maximum(u[-1], 1)
-        _clip(u, *self._tile.bounds)
-        return u
+
+def confine(u: Planes, tile: Tile) -> Planes:
+    """Keep between the tile's black and white, in place."""
+    if tile.has_alpha:  # colour is premultiplied, so it must give way with the opacity
+        u *= (u[-1] > 0) / np.maximum(u[-1], 1)
+    _clip(u, *tile.bounds)
+    return u
 
 
 @compiled("void(planes, f4, f4)")
@@ -128,7 +138,10 @@ def _restrain(correction: Planes, recorded: Planes, share: float, low: float, hi
     """Scale, and never darken what was recorded as white or brighten black: that would draw ripples around text."""
     for c in range(len(correction)):
         for y in range(correction.shape[1]):
-            for x in range(0, correction.shape[2], LANES):
-                value = load(recorded, (c, y, x))
-                darkest, brightest = lesser(value - high, 0.0) * 1e12, greater(value - low, 0.0) * 1e12
-                store(correction, (c, y, x), lesser(greater(load(correction, (c, y, x)) * share, darkest), brightest))
+            # Rows are contiguous; saying so lets the loop vectorise.
+            changes, values = np.ascontiguousarray(correction[c, y]), np.ascontiguousarray(recorded[c, y])
+            for x in range(len(changes)):
+                change = changes[x] * share
+                darkens_white = (change < 0) & (values[x] >= high)
+                brightens_black = (change > 0) & (values[x] <= low)
+                changes[x] = 0 if darkens_white | brightens_black else change

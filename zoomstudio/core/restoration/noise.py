@@ -50,13 +50,16 @@ class Noise:
         return " and ".join(found) or "no noise"
 
 
-def find_noise(
-    read: Callable[[range, range], Planes], shape: tuple[int, ...], colors: int, bounds: tuple[float, float]
-) -> Noise:
-    """From up to 36 windows spread over the image. `read` gives some rows and columns, with NaN in gaps."""
-    if min(shape[:2]) < 24:
+def sample_windows(read: Callable[[range, range], Planes], shape: tuple[int, int]) -> Planes:
+    """Up to 36, spread over the image. `read` gives some rows and columns, with NaN in gaps."""
+    return np.stack([read(rows, columns) for rows in _spans(shape[0]) for columns in _spans(shape[1])])
+
+
+def find_noise(windows: Planes, colors: int, bounds: tuple[float, float]) -> Noise:
+    """From `sample_windows`."""
+    if min(windows.shape[2:]) < 24:
         return Noise()
-    windows = np.stack([read(rows, columns)[:colors] for rows in _spans(shape[0]) for columns in _spans(shape[1])])
+    windows = windows[:, :colors]
     luma = np.tensordot(LUMA, windows, (0, 1)) if colors == 3 else windows[:, 0]
     sigma = math.sqrt(max(_white_variance(windows, bounds) - _GRAIN**2, 0))
     return Noise(sigma if sigma > _GRAIN / 1.5 else 0.0, _jpeg_scale(255 * luma), _hard_edges(luma))
