@@ -13,6 +13,7 @@ _FORMATS = {
     3: QImage.Format.Format_RGB888,
     4: QImage.Format.Format_RGBA8888,
 }
+_NARROWEST_WINDOW = 1e-30  # where black meets white, the picture is thresholded
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,9 @@ class Display:
         if not has_alpha:
             return shown
         opacity = _scaled(pixels[..., -1], 0, np.iinfo(pixels.dtype).max if pixels.dtype.kind == "u" else 1)
-        return np.dstack([shown] * (3 if shown.ndim == 2 else 1) + [opacity])
+        if shown.ndim == 2:  # Qt has no format for grey with alpha
+            return np.dstack([shown, shown, shown, opacity])
+        return np.dstack([shown, opacity])
 
     def image(self, pixels: Pixels) -> QImage:
         image = as_image(self.bytes_of(pixels))
@@ -50,15 +53,14 @@ class Display:
     def difference(self, first: Pixels, second: Pixels, gain: float) -> QImage:
         """Mid-grey where they agree."""
         half = (self.white - self.black) / (2 * gain)
-        return Display(-half, half).image(
-            np.atleast_3d(np.subtract(first, second, dtype=np.float32))[..., : -1 if self.has_alpha else 3]
-        )
+        gap = np.atleast_3d(np.subtract(first, second, dtype=np.float32))
+        return Display(-half, half).image(gap[..., :-1] if self.has_alpha else gap[..., :3])
 
 
 def _scaled(values: Pixels, black: float, white: float) -> Pixels:
     with np.errstate(over="ignore", invalid="ignore"):  # missing data is often the lowest float there is
         scaled = np.subtract(values, black, dtype=np.float32 if values.itemsize <= 4 else np.float64)
-        scaled *= 255 / ((white - black) or 1e-30)
+        scaled *= 255 / ((white - black) or _NARROWEST_WINDOW)
     scaled += 0.5
     np.fmax(scaled, 0, out=scaled)  # which makes NaN black
     return np.minimum(scaled, 255, out=scaled).astype(np.uint8)
@@ -70,16 +72,19 @@ def as_image(shown: Pixels) -> QImage:
     return QImage(shown.data, shown.shape[1], shown.shape[0], shown[0].nbytes, _FORMATS[np.atleast_3d(shown).shape[2]])
 
 
+def _channels_of(image: QImage) -> int:
+    if image.hasAlphaChannel():
+        return 4
+    return 1 if image.allGray() else 3
+
+
 def pixels_of(image: QImage, channels: int | None = None) -> Pixels:
     """By default grey, RGB or RGBA, whichever is enough."""
-    channels = channels or (4 if image.hasAlphaChannel() else 1 if image.allGray() else 3)
+    channels = channels or _channels_of(image)
     converted = image.convertToFormat(_FORMATS[channels])
     rows = np.frombuffer(converted.constBits(), np.uint8).reshape(converted.height(), -1)
     pixels = rows[:, : converted.width() * channels].reshape(converted.height(), -1, channels).copy()
-    return (
-        pixels[..., 0]
-        if channels == 1
-        else pixels[..., :3]
-        if channels == 4 and pixels[..., 3].min() == 255
-        else pixels
-    )
+    if channels == 1:
+        return pixels[..., 0]
+    is_opaque = channels == 4 and pixels[..., 3].min() == 255
+    return pixels[..., :3] if is_opaque else pixels
