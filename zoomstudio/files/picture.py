@@ -3,13 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from zoomstudio.core.errors import ZoomError
+from zoomstudio.engine.lazy import lazy
 from zoomstudio.engine.source import Source
 from zoomstudio.files.meaning.metadata import Metadata, PageInfo
 from zoomstudio.files.meaning.stack import usual_channels
@@ -55,7 +55,7 @@ class Picture:
     def pages(self) -> tuple[PageInfo, ...]:
         return self.metadata.pages
 
-    @cached_property
+    @lazy
     def sources(self) -> list[Source]:
         """The one place where frames become the engine's inputs: together, so that they share what is found once."""
         return Source.sharing_levels(self.frames)
@@ -86,7 +86,7 @@ class Picture:
         changed.sources = self.sources
         return changed
 
-    @cached_property
+    @lazy
     def display_range(self) -> tuple[float, float]:
         """The values that become black and white in eight bits. Only missing data lies outside them."""
         dtype, first = self.frames[0].dtype, self.pages[0]
