@@ -14,6 +14,11 @@ from zoomstudio.gui.parts.widgets import STRETCH, Choice, check_box, described, 
 
 _TICKS = 400
 _DRAG_INTERVAL_MS = 90  # about what a render needs to show its first step
+# A logarithmic slider cannot reach 0. Next to it, it starts this many times below its top.
+_SPAN_OF_A_WEIGHT = 1e7
+_SPAN_OF_A_SHARE = 500
+_LONGEST_WHOLE = 1e7  # larger numbers are shown with an exponent
+_ALL_DECIMALS = 40  # Qt rounds a value to its box's decimals
 
 
 class Scale:
@@ -24,8 +29,9 @@ class Scale:
         ends: tuple[float, float] = parameter.range or (0, 1)
         self._low, self._high = ends
         self._first = self._low
-        if parameter.logarithmic and not self._low:
-            self._first = 1 if parameter.kind == "integer" else self._high / (1e7 if self._high > 1 else 500)
+        if parameter.logarithmic and self._low == 0:
+            span = _SPAN_OF_A_WEIGHT if self._high > 1 else _SPAN_OF_A_SHARE
+            self._first = 1 if parameter.kind == "integer" else self._high / span
 
     def share(self, value: float) -> float:
         if self._parameter.logarithmic:
@@ -34,6 +40,7 @@ class Scale:
 
     def value(self, share: float) -> float:
         if not self._parameter.logarithmic:
+            # Enough decimals for a few hundred stops; past two decimals, a few dozen stops will do.
             digits = 2 - math.floor(math.log10((self._high - self._low) / 2.5))
             value = round(self._low + share * (self._high - self._low), min(digits, max(2, digits - 1)))
         else:
@@ -53,7 +60,10 @@ class MarkedSlider(QSlider):
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         """Scrolling the panel must not change what it passes over."""
-        super().wheelEvent(event) if self.hasFocus() else event.ignore()
+        if self.hasFocus():
+            super().wheelEvent(event)
+        else:
+            event.ignore()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         if self._marked:
@@ -71,7 +81,7 @@ class NumberBox(QDoubleSpinBox):
 
     def __init__(self, low: float, high: float, whole: bool = False) -> None:
         super().__init__()
-        self.setDecimals(0 if whole else 40)
+        self.setDecimals(0 if whole else _ALL_DECIMALS)
         self.setRange(low, high)
         self.setKeyboardTracking(False)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -87,10 +97,13 @@ class NumberBox(QDoubleSpinBox):
         return self.sizeHint()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        super().wheelEvent(event) if self.hasFocus() else event.ignore()
+        if self.hasFocus():
+            super().wheelEvent(event)
+        else:
+            event.ignore()
 
     def textFromValue(self, value: float) -> str:
-        return f"{value:.0f}" if value % 1 == 0 and abs(value) < 1e7 else f"{value:.5g}"
+        return f"{value:.0f}" if value % 1 == 0 and abs(value) < _LONGEST_WHOLE else f"{value:.5g}"
 
     def valueFromText(self, text: str) -> float:
         """Text that only restates the value leaves its further digits alone."""
@@ -192,9 +205,9 @@ class ParameterRow(QWidget):
 
     def _send_slider(self) -> None:
         if self._moved:
-            self._moved, value = False, self._slider_value()
+            self._moved = False
             self._pace.start()
-            self._edit(value, (self.parameter.name, self._drags))
+            self._edit(self._slider_value(), (self.parameter.name, self._drags))
 
     def show_value(self, value: Value) -> None:
         self._value = value
