@@ -12,6 +12,7 @@ from zoomstudio.core.sampling.deblur import inverse_filter
 from zoomstudio.engine import renderer
 from zoomstudio.engine.job import Job
 from zoomstudio.engine.pool import Cancelled
+from zoomstudio.engine.volume import VolumeJob
 
 
 def peak_megabytes(work):
@@ -77,7 +78,7 @@ def test_reducing_in_pieces_changes_nothing(rng, small_pieces, method, border):
     [
         lambda: zoom(np.eye(1, 4, dtype=np.float32), (1, 1000), "cubic", deblur=0.5),
         lambda: zoom(np.eye(3, dtype=np.uint8), 400, "cubic", deblur=0.5, deblur_width=3, border="wrap"),
-        lambda: zoom_volume(np.eye(4, dtype=np.uint8)[None], (2, 1, 900), "cubic", deblur=0.5),
+        lambda: zoom_volume(np.eye(4, dtype=np.uint8)[None], (1, 1, 500), "cubic", deblur=0.5),
         lambda: zoom(np.broadcast_to(np.uint8(9), (7000, 7000)), size=(2, 2), method="lanczos"),
     ],
     ids=["line", "texture", "volume", "thumbnail"],
@@ -101,3 +102,12 @@ def test_a_tile_that_cannot_fit_is_refused_before_the_work(monkeypatch):
     job = Job(np.broadcast_to(np.uint8(0), (9000, 9000)), 2, "edge-forming", settings=settings, crop=(4000, 4000, 9, 9))
     with pytest.raises(MemoryError, match="fewer iterations"):
         job.run()
+
+
+def test_edge_forming_sheds_its_halo_from_stage_to_stage(monkeypatch):
+    volume = (np.indices((3, 24, 24)).sum(axis=0) % 9 < 4).astype(np.float32)
+    job = VolumeJob(volume, (1, 16, 16), "edge-forming", crop=(11, 11, 2, 2))
+    shed, little = job.run(), peak_megabytes(job.run)
+    monkeypatch.setattr("zoomstudio.core.edge_forming.volume_method.spare", lambda *_: 10**6)
+    np.testing.assert_allclose(shed, job.run(), atol=1e-3)
+    assert little < peak_megabytes(job.run) / 10

@@ -110,17 +110,24 @@ class Renderer:
 
     def _fit_in_memory(self, parts: Sequence[Axis]) -> int:
         """How many tiles may be in work. Refuses settings under which not even one can."""
-        values = float(self._reader.source.pixels.shape[-1])
-        for part in parts:
-            growth = 1 if self._is_separable else min(max(1 / part.step, 1), _FINEST_LATTICE)
-            held = len(part.inputs) * growth
-            if self._reduces_in_pieces:
-                held = min(held, self._tiling.largest_side)
-            values *= max(held, len(part.outputs))
+        values = math.prod(max(self._held(part), len(part.outputs)) for part in parts)
+        values *= self._reader.source.pixels.shape[-1]
         needed, budget = int(values * self._tiling.bytes_per_value), self._tiling.budget
         if needed > _ROUGHNESS_OF_ESTIMATE * budget:
             require_memory(needed, "choose fewer iterations or a smaller factor", "the work on one tile")
         return 1 if needed > budget else max(2, budget // needed)
+
+    def _held(self, part: Axis) -> float:
+        """About how many pixels the method works on along one axis."""
+        if self._reduces_in_pieces:
+            return min(len(part.inputs), self._tiling.largest_side)
+        growth = min(max(1 / part.step, 1), _FINEST_LATTICE)
+        if hasattr(self._method, "spare"):  # edge-forming sheds its halo from stage to stage
+            spare = self._method.spare(self._settings, len(self._courses))
+            return min(len(part.inputs) * growth, len(part.outputs) * part.step * growth + 2 * spare)
+        if self._is_separable or len(self._courses) == 3:  # the others enlarge a volume slice by slice
+            return len(part.inputs)
+        return len(part.inputs) * growth
 
     def _steps(self, tile: Spans, cancelled: Callable[[], bool]) -> Iterator[Step]:
         if not self._settings["deblur"]:

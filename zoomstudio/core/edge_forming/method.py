@@ -29,14 +29,27 @@ _FREE_PACE = 1.0
 _FIRM_BETA = 100
 _CALM_Q = 2
 
+_SPARE_SPREADS = 1.5
+_LEAST_SPARE_IN_IMAGES = 256  # cheap in two dimensions, and it holds the whole halo at ordinary settings
 
-def halo(axis: Axis, settings: Settings) -> int:
+
+def _spread(settings: Settings) -> float:
     """An implicit step reaches every pixel, but its influence dies out within a few diffusion lengths."""
     time = settings["iterations"] * settings["dt"]
     # Sharpening carries a disturbance along an edge at a steady pace; pins damp it.
     is_damped = settings["beta"] >= _FIRM_BETA and settings["q"] <= _CALM_Q
     pace = _DAMPED_PACE if is_damped else _FREE_PACE
-    spread = _STENCIL_REACH + _DIFFUSION_LENGTHS * math.sqrt(time) + pace * time
+    return _STENCIL_REACH + _DIFFUSION_LENGTHS * math.sqrt(time) + pace * time
+
+
+def spare(settings: Settings, dimensions: int) -> int:
+    """How many of its own pixels a stage works on beyond those that are wanted of it."""
+    needed = math.ceil(_SPARE_SPREADS * _spread(settings)) + 2 * reach(settings["start"], settings)
+    return max(needed, _LEAST_SPARE_IN_IMAGES) if dimensions == 2 else needed
+
+
+def halo(axis: Axis, settings: Settings) -> int:
+    spread = _spread(settings)
     width, spacing = 2 * max(1.0, axis.step), 1.0
     # An axis that is not enlarged still evolves in the stages of the other one.
     for factor in split_factor(axis.factor, settings["recursive"]) or [Fraction(1)] * 2:
@@ -53,7 +66,7 @@ def steps(tile: Tile, settings: Settings) -> Iterator[Step]:
     def picture(state: Planes, lattices: Axes) -> Planes:
         return finish(angles.to_colors(state) if as_angles else state, tile.axes, lattices)
 
-    stages = plan_stages(tile.axes, settings["recursive"])
+    stages = plan_stages(tile.axes, settings["recursive"], spare(settings, 2))
     if not stages:
         yield Step(partial(picture, u, (tile.axes[0].lattice(1), tile.axes[1].lattice(1))))
     for number, (rows, columns) in enumerate(stages, 1):

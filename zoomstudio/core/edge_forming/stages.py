@@ -1,8 +1,10 @@
 """The lattices on which edge-forming evolves, and which of their pixels are samples."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import accumulate
+from operator import mul
 
 from zoomstudio.core.grid import Axis
 
@@ -44,21 +46,33 @@ class Stage:
     """This stage's pixels that coincide with earlier ones."""
 
 
-def plan_stages(axes: tuple[Axis, ...], recursive: bool) -> list[tuple[Stage, ...]]:
-    """For each stage in turn, its geometry along every axis."""
+def plan_stages(axes: tuple[Axis, ...], recursive: bool, spare: int) -> list[tuple[Stage, ...]]:
+    """For each stage in turn, its geometry along every axis.
+
+    A stage keeps `spare` of its own pixels around those that the next needs, and not the whole enlarged halo.
+    """
     factors = [split_factor(axis.factor, recursive) for axis in axes]
     count = max(map(len, factors))
-    along = [_along(axis, own + [Fraction(1)] * (count - len(own))) for axis, own in zip(axes, factors, strict=True)]
+    along = [
+        _along(axis, own + [Fraction(1)] * (count - len(own)), spare) for axis, own in zip(axes, factors, strict=True)
+    ]
     return list(zip(*along, strict=True))
 
 
-def _along(axis: Axis, factors: list[Fraction]) -> list[Stage]:
+def _around_outputs(lattice: Axis, axis: Axis, margin: float) -> Axis:
+    """The part of `lattice` within `margin` input pixels of the outputs of `axis`."""
+    first, last = (axis.origin + axis.step * output for output in (axis.outputs[0], axis.outputs[-1]))
+    start, stop = math.floor((first - margin) / lattice.step), math.ceil((last + margin) / lattice.step) + 1
+    return replace(lattice, outputs=range(max(start, lattice.outputs.start), min(stop, lattice.outputs.stop)))
+
+
+def _along(axis: Axis, factors: list[Fraction], spare: int) -> list[Stage]:
     stages = []
     before = axis.inputs
-    reached = Fraction(1)
-    for factor in factors:
-        reached *= factor
-        lattice = axis.lattice(float(reached))
+    reached = list(accumulate(factors, mul))
+    for number, factor in enumerate(factors):
+        margin = 2 * axis.step + sum(spare / later for later in reached[number:])
+        lattice = _around_outputs(axis.lattice(float(reached[number])), axis, float(margin))
         now = lattice.outputs
         # Pixel n·down of the stage before is pixel n·up of this one. Find the n for which both exist.
         up, down = factor.numerator, factor.denominator

@@ -4,6 +4,7 @@ import numpy as np
 
 from zoomstudio.core.classical.interpolation import interpolation_taps
 from zoomstudio.core.edge_forming import angles
+from zoomstudio.core.edge_forming.method import spare
 from zoomstudio.core.edge_forming.stability import allowed_range, divergence
 from zoomstudio.core.edge_forming.stages import plan_stages
 from zoomstudio.core.edge_forming.volume_step import douglas_gunn_change
@@ -16,7 +17,7 @@ def form_edges(u: Volume, axes: Axes3, settings: Settings, as_angles: bool) -> V
     u = angles.from_colors(u) if as_angles else u
     lattices = [axis.lattice(1) for axis in axes]
     groups = [slice(None)] if settings["color"] == "coupled" else [slice(c, c + 1) for c in range(len(u))]
-    for stages in plan_stages(axes, settings["recursive"]):
+    for stages in plan_stages(axes, settings["recursive"], spare(settings, 3)):
         f = resample_volume(u, *(interpolation_taps(settings["start"], settings, stage.growth) for stage in stages))
         low, high = allowed_range(float(f.min()), float(f.max()))
         beta = np.zeros(f.shape[1:], np.float32)
