@@ -47,7 +47,7 @@ class Fitting:
 
     def __init__(self, recording: Recording, largest: float, u: Planes | None = None) -> None:
         tile = recording.tile
-        self._recording, self._tile, self._sensor = recording, tile, recording.sensor
+        self._recording, self._tile = recording, tile
         # Neighbouring colours of a drawing are unrelated, so there brightness does not stand for them.
         self._follows_brightness = len(tile.planes) == tile.colors == 3 and recording.limits is None
         self.weights = np.full(len(tile.planes), 1 / tile.colors, np.float32)
@@ -63,7 +63,7 @@ class Fitting:
         self.lattices: Axes = _lattice(self._tile.axes[0], largest), _lattice(self._tile.axes[1], largest)
         self.scales = 1 / self.lattices[0].step, 1 / self.lattices[1].step
         self._limits = self._recording.limits_on(self.lattices)
-        self._projection = Projection(self._tile, self.lattices, self._sensor, exact=self._limits is None)
+        self._projection = Projection(self._tile, self.lattices, self._recording.sensor, exact=self._limits is None)
 
     def refine(self, largest: float) -> bool:
         """Move to a finer lattice, if the output is finer than this one."""
@@ -105,7 +105,7 @@ class Fitting:
             return
         colors, grey = self._tile.planes, _brightness(self._tile.planes)
         before = _brightness(self.u)
-        in_grey = Recording(replace(self._tile, planes=grey), self._sensor)
+        in_grey = Recording(replace(self._tile, planes=grey), self._recording.sensor)
         brightness = Fitting(in_grey, self._largest, aligned_copy(before))
 
         def nearby(planes: Planes) -> Planes:

@@ -31,6 +31,10 @@ from zoomstudio.core.sampling.taps import Taps
 
 _PIXELS = PATCH * PATCH
 _VECTORS = _PIXELS // LANES
+_BUSY_ENERGY = 64  # in units of μ; a busier group has more to lose, so its μ falls
+_BUSY_POWER = 0.2  # with this power of its energy
+_LEAST_CHANGE = 0.02  # keeps a patch that hardly changes from outweighing all others
+_UNCOVERED = np.float32(1e-12)  # the weight of a pixel under no patch, so that it gets 0 and not NaN
 
 
 def _interleaved(planes: Planes) -> Planes:
@@ -69,7 +73,7 @@ def unshared(
     result[:, 1:] += sums[..., 1::2]
     # Corners were counted; no patch has its corner in the last rows or columns, so those read as zeros.
     taps = (Taps.mirrored((np.arange(n)[:, None] - np.arange(PATCH)) % n, spread, n) for n in planes.shape[1:])
-    return result / (resample(counts, *taps) + np.float32(1e-12))
+    return result / (resample(counts, *taps) + _UNCOVERED)
 
 
 @helper
@@ -130,9 +134,11 @@ def _filter(
     sums: Planes,
     counts: Planes,
 ) -> None:
-    patches, weighted, turned = scratch(GROUP, _PIXELS), scratch(GROUP, _PIXELS), scratch(_PIXELS, GROUP)
+    patches, weighted = scratch(GROUP, _PIXELS), scratch(GROUP, _PIXELS)
+    turned = scratch(_PIXELS, GROUP)
     weak, square, cube = scratch(GROUP, GROUP), scratch(GROUP, GROUP), scratch(GROUP, GROUP)
-    identity, shares = np.eye(GROUP, dtype=np.float32), window * window / (window * window).sum()
+    identity = np.eye(GROUP, dtype=np.float32)
+    shares = window * window / (window * window).sum()
     trust = np.empty(GROUP, np.float32)
     is_own_guide = guide.ctypes.data == pairs.ctypes.data
     for group in groups:
@@ -142,8 +148,7 @@ def _filter(
                 poke(weighted, (k, x), peek(patches, (k, x)) * peek(window, (x,)))
             transpose_block(weighted, (0, x), turned, (x, 0))
         _multiply(turned, turned, 0, weak)
-        # A busy group has more to lose, so its μ is a little smaller.
-        gain = exp2(log2(1.0 + splat(total(_diagonal(weak, identity))) * (1 / 64)) * 0.2)
+        gain = exp2(log2(1.0 + splat(total(_diagonal(weak, identity))) * (1 / _BUSY_ENERGY)) * _BUSY_POWER)
         for k in range(GROUP):
             poke(weak, (k, 0), peek(weak, (k, 0)) * gain)
         _invert_plus_one(weak, identity)
@@ -155,7 +160,7 @@ def _filter(
         # Trust a group of low rank, which is a good match, and in it the patches that change least.
         changed = greater(_diagonal(weak, identity), 0.0)
         rank = greater(splat(GROUP + 1 - total(changed)), 1.0)
-        poke(trust, (0,), 1.0 / (rank * root(rank) * (changed + 0.02)))
+        poke(trust, (0,), 1.0 / (rank * root(rank) * (changed + _LEAST_CHANGE)))
 
         for c in range(len(pairs)):
             if not is_own_guide:

@@ -33,7 +33,7 @@ def find_groups(image: Planes, rows: range, columns: range, window: Planes, dist
     centred = np.zeros((height, width + 2 * LANES), np.float32)
     centred[:, :width] = image - np.float32(0.5)
     # The picture is finer than its detail, so the black squares of a chessboard are enough to compare.
-    halves = [window * (np.arange(PATCH) % 2 == parity) for parity in (0, 1)]
+    halves = [np.where(np.arange(PATCH) % 2 == parity, window, 0) for parity in (0, 1)]
     weights = np.add(*(np.outer(half, half) for half in halves))
     powers = np.stack([centred[:, :width], centred[:, :width] ** 2])
     sums, squares = np.add(*(resample(powers, _patch_taps(half, height), _patch_taps(half, width)) for half in halves))
@@ -51,23 +51,19 @@ def find_groups(image: Planes, rows: range, columns: range, window: Planes, dist
 def _insert(costs: Planes, group: Groups, cost: float, y: int, x: int) -> None:
     place = GROUP - 1
     while costs[place - 1] > cost:
-        costs[place], group[place, 0], group[place, 1] = (
-            costs[place - 1],
-            group[place - 1, 0],
-            group[place - 1, 1],
-        )
+        costs[place] = costs[place - 1]
+        group[place, 0], group[place, 1] = group[place - 1, 0], group[place - 1, 1]
         place -= 1
-    costs[place], group[place, 0], group[place, 1] = cost, y, x
+    costs[place] = cost
+    group[place, 0], group[place, 1] = y, x
 
 
 @compiled("void(f4[:, ::1], f4[:, ::1], f4[:, ::1], f4, i4[:, :, ::1])")
 def _search(image: Planes, energy: Planes, window: Planes, distance_cost: float, groups: Groups) -> None:
     """The lanes are candidates side by side."""
-    pattern, found, costs = (
-        np.empty((PATCH, PATCH), np.float32),
-        scratch(1, 2 * LANES)[0],
-        np.empty(GROUP, np.float32),
-    )
+    pattern = np.empty((PATCH, PATCH), np.float32)
+    found = scratch(1, 2 * LANES)[0]
+    costs = np.empty(GROUP, np.float32)
     ramp, weight = np.arange(LANES).astype(np.float32), window.sum()
     for group in groups:
         y, x = group[0, 0], group[0, 1]
@@ -78,7 +74,8 @@ def _search(image: Planes, energy: Planes, window: Planes, distance_cost: float,
         for i in range(PATCH):
             for j in range(PATCH):
                 pattern[i, j] = (mean / weight - image[y + i, x + j]) * (window[i, j] + window[i, j])
-        costs[:], costs[0] = np.inf, -np.inf
+        costs[:] = np.inf
+        costs[0] = -np.inf  # the patch itself stays first
         left = max(x - RADIUS, 0)
         near_offsets = peek(ramp, (0,)) + (left - x)
         far_offsets = near_offsets + LANES

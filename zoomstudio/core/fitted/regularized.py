@@ -27,6 +27,14 @@ BLOCK, KEPT = 12, 4
 LARGEST_FACTOR = 16
 MOST_FRAMES = 50
 
+_LEAST_PENALTY = 1e-25  # the constant costs nothing, and must not divide by zero
+# An iteration has diverged once its change passes the smallest so far by this much, or the whole range of values.
+_GROWTH_ALLOWED = 1.5
+_ROUNDING = 1e-5
+_LARGEST_CHANGE = 2
+_SPLINE_DECAY = 8  # input pixels
+_SMOOTHING_LENGTHS = 12
+
 Pair = tuple[int, int]
 
 
@@ -87,7 +95,7 @@ def _spectra(shape: Pair, factors: Pair, operator: str) -> _Spectra:
 @lru_cache(maxsize=9)
 def _solution_weights(shape: Pair, factors: Pair, operator: str, lam: float) -> Planes:
     spectra = _spectra(shape, factors, operator)
-    weights = spectra.gain / np.maximum(spectra.penalty, 1e-25)  # the constant costs nothing
+    weights = spectra.gain / np.maximum(spectra.penalty, _LEAST_PENALTY)
     return weights * spectra.spread(1 / (spectra.fold(weights * spectra.gain) + lam), np.ones((), np.float32))
 
 
@@ -114,13 +122,15 @@ def _block_matrix(factors: Pair, operator: str, lam: float) -> Planes:
 
 
 def _solve_by_blocks(tile: Tile, factors: Pair, operator: str, lam: float) -> Planes:
-    margin, (channels, height, width) = (BLOCK - KEPT) // 2, tile.planes.shape
+    margin = (BLOCK - KEPT) // 2
+    channels, height, width = tile.planes.shape
     leads = [axis.inputs.start % KEPT for axis in tile.axes]  # blocks keep their places in the whole image
     pads = [(margin + lead, margin + -(lead + n) % KEPT) for lead, n in zip(leads, (height, width), strict=True)]
     padded = np.pad(tile.planes, [(0, 0), *pads], "symmetric")
     blocks = sliding_window_view(padded, (BLOCK, BLOCK), (1, 2))[:, ::KEPT, ::KEPT]
     middles = blocks.reshape(-1, BLOCK * BLOCK) @ _block_matrix(factors, operator, lam)
-    (ky, kx), (rows, columns) = factors, blocks.shape[1:3]
+    ky, kx = factors
+    rows, columns = blocks.shape[1:3]
     f = (
         middles.reshape(channels, rows, columns, KEPT * ky, KEPT * kx)
         .swapaxes(2, 3)
@@ -145,7 +155,7 @@ def _iterate(tile: Tile, lattices: Axes, factors: Pair, settings: Settings) -> I
         f += update
         change = math.sqrt(np.square(update).mean())
         # The operator is symmetric, so a convergent iteration's change never grows.
-        if not change <= min(1.5 * smallest + 1e-5, 2):
+        if not change <= min(_GROWTH_ALLOWED * smallest + _ROUNDING, _LARGEST_CHANGE):  # or NaN
             limit = 2 / (1 / math.prod(factors) + float(penalty.max()))
             raise DivergenceError(
                 f"regularized diverged in iteration {iteration} with eta={eta:g}, lam={lam:g}: "
@@ -159,7 +169,9 @@ def _iterate(tile: Tile, lattices: Axes, factors: Pair, settings: Settings) -> I
 def halo(axis: Axis, settings: Settings) -> int:
     """The solution's response decays like a cubic spline's, or over the smoothing length λ^¼."""
     k = _whole_factor(axis)
-    return math.ceil(8 + 2 * max(1, axis.step) + 12 * settings["lam"] ** 0.25 / math.sqrt(k))
+    return math.ceil(
+        _SPLINE_DECAY + 2 * max(1, axis.step) + _SMOOTHING_LENGTHS * settings["lam"] ** 0.25 / math.sqrt(k)
+    )
 
 
 def steps(tile: Tile, settings: Settings) -> Iterator[Step]:

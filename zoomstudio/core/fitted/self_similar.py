@@ -22,10 +22,17 @@ _STRIDE = 4
 _ROUNDS_PER_SEARCH = 5
 _FITTING_ROUNDS = 10
 _UNSHARED = 18 / 255, 2.3 / 255  # the size of what is taken away, in the first round and in the last, at ×2
-_DISTANCE_COST = 5e-6
-_MOMENTUM, _STEP, _OVERRELAXATION = 0.52, 1.44, 1.3
+_UNSHARED_GROWTH = 0.2  # it grows with this power of the factor
+_DISTANCE_COST = 5e-6  # of equally good matches, the nearer wins
+# The rounds converge slowly, so each goes on in the last one's direction, and overdoes both its parts.
+_MOMENTUM = 0.52
+_STEP = 1.44
+_OVERRELAXATION = 1.3
 _KEPT_OF_START = 0.18  # the two methods err differently, so a blend beats both
-_SEARCH_WINDOW, _FILTER_WINDOW, _SPREAD_WINDOW = patch_window(2.5), patch_window(6.4), patch_window(4.6)
+# How a patch's pixels are weighted when it is compared, when it is filtered, and where patches overlap.
+_SEARCH_WINDOW = patch_window(2.5)
+_FILTER_WINDOW = patch_window(6.4)
+_SPREAD_WINDOW = patch_window(4.6)
 
 
 def halo(axis: Axis, settings: Settings) -> int:
@@ -38,7 +45,7 @@ margin = recording.margin
 
 def _search(guide: Planes, lattices: Axes, turn: int) -> Groups:
     """The grid of patches moves with every search, and is the same for all tiles."""
-    shifts = 2 * turn + turn // 2, 2 * turn + turn // 4
+    shifts = 2 * turn + turn // 2, 2 * turn + turn // 4  # by half a stride, and now and then by one more
     rows, columns = (
         range((shift - lattice.outputs.start) % _STRIDE, length - PATCH + 1, _STRIDE)
         for shift, lattice, length in zip(shifts, lattices, guide.shape, strict=True)
@@ -55,7 +62,7 @@ def _rounds(fitting: Fitting, count: int) -> Iterator[Step]:
         guide = np.einsum("c,cyx->yx", fitting.weights, planes) if len(planes) > 1 else None
         if number % _ROUNDS_PER_SEARCH == 0:
             groups = _search(planes[0] if guide is None else guide, fitting.lattices, number // _ROUNDS_PER_SEARCH)
-        sigma = edge_fit.scheduled(_UNSHARED, number, count) * (max(fitting.scales) / 2) ** 0.2
+        sigma = edge_fit.scheduled(_UNSHARED, number, count) * (max(fitting.scales) / 2) ** _UNSHARED_GROWTH
         extra = unshared(planes, guide, groups, sigma, _FILTER_WINDOW, _SPREAD_WINDOW)
         ahead -= _STEP * extra[:, _MARGIN:-_MARGIN, _MARGIN:-_MARGIN]
         if number == count - 1:

@@ -29,9 +29,11 @@ from zoomstudio.core.grid import Planes
 from zoomstudio.core.sampling.blur import blur
 
 FRAME = 2
-_STABLE_STEP = 1.9
+_STABLE_STEP = 1.9  # of an explicit step with these derivatives
 _SOFTENING, _NEIGHBOURHOOD = 0.175, 0.27  # Gaussians before and after the gradient's products, in input pixels
+_SOFTENING_GROWTH = 0.19  # the first grows with this power of the factor
 _ALONG, _ACROSS = 0.065, 0.33  # how fast diffusivity falls with an edge's strength, as powers
+_LEAST_SQUARED_GAP = 1e-24  # between the eigenvalues, so that a flat place divides by no zero
 
 
 class TensorFlow:
@@ -56,7 +58,7 @@ class TensorFlow:
         """
         (scale_y, scale_x), width = self._scales, u.shape[2]
         # This also damps the finest checkerboard, which Scharr's derivatives cannot see.
-        soft = _SOFTENING * (max(self._scales) / 2) ** 0.19
+        soft = _SOFTENING * (max(self._scales) / 2) ** _SOFTENING_GROWTH
         blur(u, (soft * scale_y, soft * scale_x), self._u)
         for c, plane in enumerate(self._framed):
             _mirror_frame(plane, width)
@@ -89,10 +91,8 @@ def _mirror_frame(u: Planes, width: int) -> None:
     for gap in range(FRAME):
         inward = min(gap, width - 1)
         for y in range(FRAME, height + FRAME):
-            u[y, FRAME - 1 - gap], u[y, width + FRAME + gap] = (
-                u[y, FRAME + inward],
-                u[y, width + FRAME - 1 - inward],
-            )
+            u[y, FRAME - 1 - gap] = u[y, FRAME + inward]
+            u[y, width + FRAME + gap] = u[y, width + FRAME - 1 - inward]
     for gap in range(FRAME):
         inward = min(gap, height - 1)
         for x in range(0, u.shape[1], LANES):
@@ -131,7 +131,7 @@ def _to_diffusivity(tensor: Planes, sy: float, sx: float, contrast: float, steep
         for x in range(0, tensor.shape[2], LANES):
             yy, yx, xx = peek(tensor, (0, y, x)), peek(tensor, (1, y, x)), peek(tensor, (2, y, x))
             difference, strength = yy - xx, 1.0 + (yy + xx) * (1 / contrast**2)
-            gap = root(difference * difference + yx * yx * 4.0 + 1e-24)  # between the eigenvalues
+            gap = root(difference * difference + yx * yx * 4.0 + _LEAST_SQUARED_GAP)
             level = log2(strength)
             along = exp2(level * -_ALONG)
             across = exp2(level * -_ACROSS) - along * (steepening / contrast**2) * gap / strength
@@ -181,10 +181,8 @@ def _limit(before: Planes, down: int, across: int, after: Planes) -> None:
             poke(ends, (1, margin + x), high)
         for end in range(2):
             for gap in range(1, across + 1):
-                ends[end, margin - gap], ends[end, margin + width - 1 + gap] = (
-                    ends[end, margin],
-                    ends[end, margin + width - 1],
-                )
+                ends[end, margin - gap] = ends[end, margin]
+                ends[end, margin + width - 1 + gap] = ends[end, margin + width - 1]
         for x in range(0, width, LANES):
             low, high = peek(ends, (0, margin + x - across)), peek(ends, (1, margin + x - across))
             for column in range(margin + x - across + 1, margin + x + across + 1):
