@@ -166,7 +166,7 @@ def test_rotation(method, border):
     np.testing.assert_array_equal(result, np.where(turned, 0, 90))
 
 
-@pytest.mark.parametrize("marker", [-9999, -3.4028234663852886e38])
+@pytest.mark.parametrize("marker", [-9999, float("nan"), -3.4028234663852886e38, float("-inf")])
 def test_as_a_flag_and_in_a_preset(cli, tmp_path, marker):
     image = np.where(gaps(8, 8), np.float32(marker), terrain(8, 8))
     np.save("in.npy", image)
