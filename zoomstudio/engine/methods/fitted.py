@@ -80,7 +80,8 @@ _SENSOR = (
         range=(0.2, 1.5),
         recommended=(0.35, 0.7),
         only_with=("sensor", ("gaussian",)),
-        help="The Gaussian's standard deviation, in input pixels. Wider sharpens more.",
+        help="The Gaussian's standard deviation, in input pixels. Wider sharpens more, "
+        "but only gently past the blur that the picture shows.",
     ),
     Parameter(
         name="noise",
