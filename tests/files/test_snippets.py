@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from zoomstudio.engine.recipe import Crop, Recipe, Target
-from zoomstudio.files.snippets import as_command
+from zoomstudio.files.snippets import as_command, as_python
 
 
 @pytest.mark.parametrize(
@@ -25,8 +25,10 @@ def test_a_name_stays_one_word_on_windows(name, powershell, cmd):
     assert as_command(recipe, name, "o.png", "cmd") == line.format(cmd, '"2,3"')
 
 
-def test_the_command_has_the_crop():
-    assert as_command(Recipe(crop=Crop(1, 2, 30, 40)), "a.png", "b.png", "POSIX").endswith(" --crop 1,2,30,40")
+def test_both_have_the_crop():
+    recipe = Recipe(target=Target(width=60), crop=Crop(1, 2, 30, 40))
+    assert as_command(recipe, "a.png", "b.png", "POSIX").endswith(" --crop 1,2,30,40")
+    assert "zoom(image[2:42, 1:31], size=(80, 60)" in as_python(recipe, (99, 99))
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs sh")

@@ -73,8 +73,14 @@ def as_command(recipe: Recipe, source: str, target: str, shell: str | None = Non
 
 def as_python(recipe: Recipe, shape: tuple[int, ...]) -> str:
     """For an array named `image` of this shape."""
+    image = "image"
+    if crop := recipe.crop:  # the library mirrors at the edges of what it is given, where the command has real pixels
+        image, shape = (
+            f"image[{crop.y}:{crop.y + crop.height}, {crop.x}:{crop.x + crop.width}]",
+            (crop.height, crop.width),
+        )
     arguments = {**recipe.target.arguments(shape), "method": recipe.method, **recipe.changed}
     if recipe.grid != "centers":
         arguments["grid"] = recipe.grid
     listed = ", ".join(f"{name}={value!r}" for name, value in arguments.items())
-    return f"import zoomstudio\n\nresult = zoomstudio.zoom(image, {listed})\n"
+    return f"import zoomstudio\n\nresult = zoomstudio.zoom({image}, {listed})\n"
