@@ -94,6 +94,14 @@ def test_tiff_keeps_any_type(enlarge, rng, dtype):
     np.testing.assert_allclose(result, doubled(image), atol=1e-3)
 
 
+@pytest.mark.parametrize("dtype", [bool, np.uint8])
+def test_an_array_with_an_axis_of_one_channel(enlarge, rng, dtype):
+    stack = rng.integers(0, 2, (6, 8, 9), np.uint8) * np.uint8(255)
+    np.save("in.npy", stack[..., None].astype(dtype))
+    enlarge("in.npy", "out.tif", factor=1)
+    np.testing.assert_array_equal(tifffile.imread("out.tif"), stack)
+
+
 def test_ten_bit_avif_is_not_cut_to_eight(tmp_path):
     image = np.arange(3 * 256, dtype=np.uint16).reshape(16, 16, 3)
     (tmp_path / "in.avif").write_bytes(imagecodecs.avif_encode(image, level=100, bitspersample=10))

@@ -160,24 +160,26 @@ def test_overshoot_stays_within_the_significant_bits(enlarge):
 @pytest.mark.parametrize("dtype", DTYPES)
 def test_imagej_stays_imagej_in_any_type(enlarge, rng, dtype):
     stack = rng.integers(0, 100, (2, 3, 2, 5, 6)).astype(dtype)
-    fields = {"unit": "nm", "zunit": "\\u00B5m", "spacing": 1.5, "finterval": 20, "tunit": "ms", "mode": "composite"}
+    fields = {"unit": "nm", "zunit": "um", "spacing": 1.5, "finterval": 20, "tunit": "ms", "mode": "composite"}
     tables = [np.outer(color, np.arange(256)).astype(np.uint8) for color in ((0, 1, 0), (1, 0, 1))]
     binary = {"Labels": [f"plane {number}" for number in range(12)], "LUTs": tables, "Ranges": (0.0, 50.0, 1.0, 60.0)}
     tifffile.imwrite(
         "in.tif",
         stack,
         photometric="minisblack",
-        description=tifffile.imagej_description(stack.shape, "TZCYX", xorigin=2, **fields),
+        description=tifffile.imagej_description(stack.shape, "TZCYX", xorigin=2, **fields).replace("=um", r"=\u00B5m"),
         extratags=tifffile.imagej_metadata_tag(binary, "<"),
         resolution=(0.005, 0.005),
         resolutionunit="NONE",
         metadata=None,
     )
     assert enlarge("in.tif", "out.tif") == ""
+    before = tifffile.TiffFile("in.tif").imagej_metadata
     with tifffile.TiffFile("out.tif") as tiff:
         assert (tiff.series[0].kind, tiff.series[0].axes, tiff.series[0].dtype) == ("imagej", "TZCYX", dtype)
         np.testing.assert_array_equal(tiff.asarray(), doubled(stack))
-        np.testing.assert_equal({key: tiff.imagej_metadata[key] for key in fields | binary}, fields | binary)
+        for key in fields | binary:
+            np.testing.assert_equal(tiff.imagej_metadata[key], before[key], key)
         assert (tiff.pages.first.resolution, tiff.imagej_metadata["xorigin"]) == ((0.01, 0.01), 4)
 
 

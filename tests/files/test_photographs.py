@@ -11,6 +11,7 @@ import numpy as np
 import pillow_heif
 import pyjpegxl
 import pytest
+import tifffile
 from PIL import Image, PngImagePlugin
 from PIL.ExifTags import IFD, Base
 
@@ -123,7 +124,7 @@ def test_an_avif_grid_opens_and_its_gain_map_is_named(enlarge):
 @pytest.mark.parametrize("dtype", [np.uint8, np.uint16])
 def test_jpeg_xl_keeps_its_depth_and_colours(enlarge, flags, profile, dtype):
     unit = np.iinfo(dtype).max // 255
-    imagecodecs.imwrite("in.tif", RAMP.astype(dtype) * dtype(unit), codec="tiff", photometric="rgb", iccprofile=profile)
+    tifffile.imwrite("in.tif", RAMP.astype(dtype) * dtype(unit), photometric="rgb", iccprofile=profile)
     assert enlarge("in.tif", "out.jxl", *flags, factor=1) == enlarge("out.jxl", "back.tif", factor=1) == ""
     back = read_picture(Path("back.tif"))
     assert (back.frames[0].dtype, back.pages[0].color.icc) == (dtype, profile)
@@ -132,6 +133,13 @@ def test_jpeg_xl_keeps_its_depth_and_colours(enlarge, flags, profile, dtype):
     described, values = pyjpegxl.decode_to_numpy(Path("out.jxl").read_bytes(), dtype="float32")
     values = imagecodecs.cms_transform(values, described.icc, profile or SRGB, colorspace="rgb", outcolorspace="rgb")
     assert abs(255 * values - RAMP).mean() <= (3 if flags else 0.1)
+
+
+def test_deep_alpha_in_jpeg_xl_is_never_lossy(enlarge, rng):
+    pixels = rng.integers(1, 65536, (8, 8, 2), np.uint16)
+    Path("in.png").write_bytes(imagecodecs.png_encode(pixels))
+    assert "without loss" in enlarge("in.png", "out.jxl", "--quality", 50, factor=1)
+    np.testing.assert_array_equal(imagecodecs.imread("out.jxl"), pixels)
 
 
 @pytest.mark.parametrize("codes", [(9, 16), (9, 18), (12, 13), (1, 8)])

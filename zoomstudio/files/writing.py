@@ -1,6 +1,7 @@
 """Saving pages to a file, in the format that its name asks for."""
 
 import shutil
+import struct
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -72,7 +73,7 @@ def write_pages(
         raise FileError(f"{printable(path)}: {error}") from error
     except MemoryError as error:
         raise FileError(f"{printable(path)}: memory ran out; save as TIFF, or choose a smaller factor") from error
-    except (ValueError, RuntimeError) as error:  # from an encoder
+    except (ValueError, RuntimeError, OverflowError, struct.error) as error:  # from an encoder
         raise FileError(f"{printable(path)}: cannot write it as {format.name}: {error}") from error
     if lost := listed(output.lost):
         notes.append(f"{'this TIFF' if format.name == 'TIFF' else format.name} cannot hold {lost}")

@@ -13,7 +13,7 @@ from zoomstudio.files.meaning import xmp
 from zoomstudio.files.meaning.color_space import ColorSpace
 from zoomstudio.files.meaning.measures import Resolution
 from zoomstudio.files.meaning.metadata import Metadata, PageInfo
-from zoomstudio.files.output import Output
+from zoomstudio.files.output import Output, Page
 from zoomstudio.files.picture import Picture, Pixels
 
 _EXTENSION, _IMAGE, _TRAILER = b"!,;"
@@ -179,7 +179,11 @@ def _paletted(pixels: Pixels, has_alpha: bool, notes: list[str]) -> tuple[Image.
     if counted := image.getcolors(room):
         palette = np.array(sorted(color for _, color in counted), np.uint8)
         weights = np.array([2**16, 2**8, 1], np.uint32)
-        indices = np.searchsorted(palette @ weights, colors @ weights).astype(np.uint8)
+        keys = palette @ weights
+        looked_up = Page.of(colors).converted(
+            lambda rows: keys.searchsorted(rows @ weights).astype(np.uint8)[..., None]
+        )
+        indices = looked_up.whole()
     else:
         notes.append("GIF keeps 256 colours a frame")
         reduced = image.quantize(room)

@@ -32,7 +32,7 @@ def write(file: BinaryIO, output: Output) -> None:
         output.quality or _DEFAULT_QUALITY,
         speed=_SPEED,
         bitspersample=(info.white or 255).bit_length(),
-        pixelformat="444",
+        pixelformat=imagecodecs.AVIF.PIXEL_FORMAT.YUV444,
         primaries=primaries,
         transfer=transfer,
         numthreads=thread_count(),

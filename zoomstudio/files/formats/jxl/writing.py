@@ -43,12 +43,14 @@ def _codestream(pixels: np.ndarray, **options: Any) -> tuple[bytes, list[Box]]:
 def write(file: BinaryIO, output: Output) -> None:
     info, page, label = output.info, output.pages[0], _label(output)
     is_grey, is_lossy = page.channels < 3, output.quality not in (None, 100)
-    if is_lossy and (page.dtype.kind == "f" or info.color.is_hdr):
-        output.notes.append("floats and HDR are written to JPEG XL without loss, whatever the quality")
-        is_lossy = False
     depth = 8 if page.dtype == np.uint8 else (info.white or 65535).bit_length()
+    is_plain = depth == 8 and label == SRGB_CODES
+    # Other colours reach the lossy encoder as floats of linear light. Alpha would become floats too.
+    if is_lossy and not is_plain and (page.dtype.kind == "f" or info.color.is_hdr or info.has_alpha):
+        output.notes.append("it was written without loss: the quality does not apply to such pixels in JPEG XL")
+        is_lossy = False
 
-    if is_lossy and depth == 8 and label == SRGB_CODES:
+    if is_lossy and is_plain:
         codestream, level = _codestream(page.whole(), level=output.quality)
     elif is_lossy:
         profile = None if label == SRGB_CODES else info.profile

@@ -47,7 +47,10 @@ def write(file: BinaryIO, output: Output) -> None:
 
 
 def _as_numbers(page: Page) -> Page:
-    return page.converted(lambda band: band.astype(np.uint8) * 255) if page.dtype == bool else page
+    """And without an axis for a lone channel, which tifffile would take for the width."""
+    if page.dtype == bool:
+        return page.converted(lambda band: band.astype(np.uint8) * 255)
+    return page.converted(lambda band: band) if page.shape[2:] == (1,) else page
 
 
 def _runs(output: Output) -> list[range]:
