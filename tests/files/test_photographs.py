@@ -14,6 +14,7 @@ import pytest
 import tifffile
 from PIL import Image, PngImagePlugin
 from PIL.ExifTags import IFD, Base
+from PIL.TiffImagePlugin import IFDRational
 
 from zoomstudio.files.formats.boxes import Box
 from zoomstudio.files.meaning.color_space import ColorSpace
@@ -239,3 +240,17 @@ def test_a_maker_note_stays_where_its_offsets_point(enlarge):
     before, after = (Image.open(name) for name in ("in.jpg", "out.jpg"))
     assert after.info["exif"].index(b"a note") == before.info["exif"].index(b"a note")
     assert after.getexif().get_ifd(IFD.Exif) == exif[IFD.Exif]
+
+
+@pytest.mark.parametrize("suffix", ["jpg", "tif"])
+def test_exif_tags_have_the_types_of_the_standard(enlarge, suffix):
+    exif = Image.Exif()
+    exif[IFD.Exif] = {Base.UserComment: b"ASCII\0\0\0hi", Base.ExposureBiasValue: IFDRational(1, 2)}
+    exif[IFD.Exif] |= dict.fromkeys((Base.FocalPlaneXResolution, Base.FocalPlaneYResolution), IFDRational(5184000, 907))
+    Image.new("L", (8, 8)).save("in.jpg", exif=exif)
+    enlarge("in.jpg", f"out.{suffix}")
+    data = Path(f"out.{suffix}").read_bytes()
+    for entry in (Base.UserComment, 7, 10), (Base.ExposureBiasValue, 10, 1), (Base.FocalPlaneXResolution, 5, 1):
+        assert any(struct.pack(order + "HHI", *entry) in data for order in "<>")  # tag, type and count
+    details = Image.open(f"out.{suffix}").getexif().get_ifd(IFD.Exif)
+    assert float(details[Base.FocalPlaneXResolution]) == pytest.approx(2 * 5184000 / 907)

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from PIL import Image
 from PIL.ExifTags import IFD, Base
+from PIL.TiffImagePlugin import IFDRational
 
 from zoomstudio.files.meaning.measures import Resolution
 from zoomstudio.files.meaning.placement import Placement
@@ -21,6 +22,9 @@ _STALE = (
     *(Base.StripOffsets, Base.StripByteCounts, Base.RowsPerStrip),
 )
 _STALE_DETAILS = (Base.ExifImageWidth, Base.ExifImageHeight, Base.CompressedBitsPerPixel)
+# Pillow guesses a tag's type from its value, and takes these for BYTE and for RATIONAL, which are stored alike.
+_BYTE, _RATIONAL, _UNDEFINED, _SIGNED_RATIONAL = 1, 5, 7, 10
+_SIGNED = (Base.ShutterSpeedValue, Base.BrightnessValue, Base.ExposureBiasValue)
 _STAND_IN = b"\xffMN\xff"
 
 
@@ -86,7 +90,8 @@ def _move_details(details: dict, placement: Placement) -> None:
     sensor = details.get(Base.FocalPlaneXResolution), details.get(Base.FocalPlaneYResolution)
     if on_sensor := Resolution.stated(*sensor, "inch"):  # whichever unit it is, it stays
         new = on_sensor.moved(placement)
-        details[Base.FocalPlaneXResolution], details[Base.FocalPlaneYResolution] = new.across, new.down
+        details[Base.FocalPlaneXResolution] = IFDRational(new.across)
+        details[Base.FocalPlaneYResolution] = IFDRational(new.down)
     for tag in (_SUBJECT_AREA, _SUBJECT_LOCATION):
         old = details.pop(tag, None)
         if not isinstance(old, tuple) or len(old) < 2 or not all(isinstance(number, int) for number in old):
@@ -104,12 +109,31 @@ def _encoded(exif: Image.Exif, original: bytes) -> bytes:
     note = details.get(IFD.MakerNote)
     at = original.find(note) if isinstance(note, bytes) and len(note) > 4 else -1
     if at < 8 or not note:
-        return exif.tobytes().removeprefix(PREFIX)
+        return _with_true_types(exif.tobytes().removeprefix(PREFIX))
     order = exif.endian or ">"
     start = at + len(note) + (at + len(note)) % 2
     details[IFD.MakerNote] = _STAND_IN
     encoded = exif.tobytes(start).removeprefix(PREFIX)
     stand_in = encoded.index(struct.pack(order + "I", len(_STAND_IN)) + _STAND_IN)
-    entry = struct.pack(order + "HII", 7, len(note), at)  # its type, length and offset
+    entry = struct.pack(order + "HII", _UNDEFINED, len(note), at)  # its type, length and offset
     directories = encoded[8 : stand_in - 2] + entry + encoded[stand_in + 8 :]
-    return (encoded[:4] + struct.pack(order + "I", start) + bytes(at - 8) + note).ljust(start, b"\0") + directories
+    head = encoded[:4] + struct.pack(order + "I", start) + bytes(at - 8) + note
+    return _with_true_types(head.ljust(start, b"\0") + directories)
+
+
+def true_type(tag: int, guessed: int) -> int:
+    """Of a tag in the EXIF directory."""
+    if guessed == _RATIONAL and tag in _SIGNED:
+        return _SIGNED_RATIONAL
+    return _UNDEFINED if guessed == _BYTE else guessed
+
+
+def _with_true_types(encoded: bytes) -> bytes:
+    exif, mended = parse(encoded), bytearray(encoded)
+    if isinstance(start := exif.get(IFD.Exif), int):
+        order = exif.endian or ">"
+        (count,) = struct.unpack_from(order + "H", encoded, start)
+        for entry in range(start + 2, start + 2 + 12 * count, 12):
+            tag, guessed = struct.unpack_from(order + "HH", encoded, entry)
+            struct.pack_into(order + "H", mended, entry + 2, true_type(tag, guessed))
+    return bytes(mended)

@@ -85,6 +85,8 @@ def append_directories(file: BinaryIO, by_page: Mapping[int, bytes]) -> None:
     for entry, (_, code, tags) in zip(entries, waiting, strict=True):
         directory = ImageFileDirectory_v2(header, group=code)
         directory.update(tags)
+        if code == IFD.Exif:
+            directory.tagtype = {tag: exif.true_type(tag, guessed) for tag, guessed in directory.tagtype.items()}
         offset = file.seek(0, os.SEEK_END)
         offset += file.write(bytes(offset % 2))
         file.write(directory.tobytes(offset))
