@@ -49,7 +49,10 @@ class Preset:
 
 
 def config_folder() -> Path:
-    return Path(os.environ.get("ZOOMSTUDIO_CONFIG") or platformdirs.user_config_dir("zoomstudio"))
+    try:
+        return Path(os.environ.get("ZOOMSTUDIO_CONFIG") or platformdirs.user_config_dir("zoomstudio"))
+    except RuntimeError:  # a user without a home gets a place that holds nothing, and takes nothing
+        return Path(os.devnull)
 
 
 def _decode(data: bytes) -> str:

@@ -1,4 +1,4 @@
-"""What the window writes is either complete or leaves the old file, at whichever byte the disk fills."""
+"""What the window writes is either complete or leaves the old file, whatever the disk is like."""
 
 import os
 from contextlib import contextmanager
@@ -60,3 +60,19 @@ def test_settings(app):
         assert [(path.name, path.read_bytes()) for path in folder.iterdir()] == [("window.ini", old)]
     preferences.set(layout="wipe")
     assert b"theme=system" in (folder / "window.ini").read_bytes()
+
+
+def test_a_user_without_a_home_has_the_window_and_the_built_in_presets(app, cli, monkeypatch):
+    def unknown_user(uid):
+        raise KeyError(uid)
+
+    app.close()
+    for name in ("ZOOMSTUDIO_CONFIG", "XDG_CONFIG_HOME", "HOME"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setattr("pwd.getpwuid", unknown_user)
+    app.start()
+    app.window.menus.presets.rebuild()
+    app.do("dark")
+    app.do("save", Path("a.png"))
+    assert cli("zoom", "a.png", "-o", "b.png", "--preset", "mitchell-netravali")[0] == 0
+    assert sorted(path.name for path in Path().iterdir()) == ["a.png", "b.png"]

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QUrl
+from PySide6.QtCore import QDir, QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QMenu, QWidget
 
@@ -80,7 +80,8 @@ class PresetMenu(QMenu):
             self._apply(presets.read_preset(path))
 
     def _export(self) -> None:
-        if path := asking.file_to_save(self._window, "Export the setting and size", Path.home() / "preset.toml", []):
+        proposal = Path(QDir.homePath(), "preset.toml")
+        if path := asking.file_to_save(self._window, "Export the setting and size", proposal, []):
             presets.write_preset(path, path.stem, self._current(), with_target=True)
             self._studio.noticed.emit(f"Saved {path.name}", "info")
 

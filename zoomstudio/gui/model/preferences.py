@@ -4,7 +4,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QSettings
+from PySide6.QtCore import QDir, QSettings
 
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.files.presets import config_folder
@@ -42,7 +42,7 @@ class Preferences:
 
     @property
     def folder(self) -> Path:
-        return Path(self.get("folder", "") or Path.home())
+        return Path(self.get("folder", "") or QDir.homePath())
 
     @property
     def save_options(self) -> SaveOptions:
