@@ -1,4 +1,5 @@
 import os
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -32,6 +33,23 @@ def public_data():
 @pytest.fixture(autouse=True)
 def own_config(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("ZOOMSTUDIO_CONFIG", str(tmp_path_factory.mktemp("config")))
+
+
+@pytest.fixture
+def room_for():
+    """Inside `with room_for(size)`, the disk is full once a file has that many bytes."""
+    resource = pytest.importorskip("resource")
+
+    @contextmanager
+    def limited(size):
+        before = resource.getrlimit(resource.RLIMIT_FSIZE)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (size, before[1]))
+        try:
+            yield
+        finally:
+            resource.setrlimit(resource.RLIMIT_FSIZE, before)
+
+    return limited
 
 
 @pytest.fixture

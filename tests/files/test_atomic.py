@@ -1,7 +1,7 @@
 """A disk that fills, simulated by the limit on a file's size: a write is cut short, and the next one fails."""
 
 import shutil
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -13,21 +13,9 @@ from zoomstudio.files.atomic import atomic_file
 from zoomstudio.files.catalog import FORMATS
 from zoomstudio.files.presets import write_preset
 
-resource = pytest.importorskip("resource")
-
-
-@contextmanager
-def room_for(size):
-    before = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (size, before[1]))
-    try:
-        yield
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, before)
-
 
 @pytest.mark.parametrize("suffix", [format.suffixes[0] for format in FORMATS.values()])
-def test_every_format_completes_or_leaves_the_old_file(cli, enlarge, rng, suffix):
+def test_every_format_completes_or_leaves_the_old_file(cli, enlarge, rng, suffix, room_for):
     exif = Image.Exif()
     exif[0x8769] = {0x8827: 400}
     Image.fromarray(rng.integers(0, 256, (40, 40, 3), np.uint8)).save("in.png", exif=exif)
@@ -41,14 +29,14 @@ def test_every_format_completes_or_leaves_the_old_file(cli, enlarge, rng, suffix
         assert "cannot write it: File too large" in errors
 
 
-def test_a_preset_leaves_the_old_file(tmp_path):
+def test_a_preset_leaves_the_old_file(tmp_path, room_for):
     (tmp_path / "p.toml").write_text("old")
     with room_for(50), pytest.raises(ValueError, match="cannot write it"):
         write_preset(tmp_path / "p.toml", "new", Recipe())
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
-def test_a_writer_cannot_hide_a_failed_write(tmp_path):
+def test_a_writer_cannot_hide_a_failed_write(tmp_path, room_for):
     with pytest.raises(ValueError, match="cannot write it"), atomic_file(tmp_path / "out") as file:  # noqa: SIM117
         with room_for(100), suppress(OSError):
             file.write(bytes(10**6))

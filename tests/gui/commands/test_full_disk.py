@@ -1,29 +1,14 @@
 """What the window writes is either complete or leaves the old file, whatever the disk is like."""
 
 import os
-from contextlib import contextmanager
 from pathlib import Path
-
-import pytest
-
-resource = pytest.importorskip("resource")
-
-
-@contextmanager
-def room_for(size):
-    before = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (size, before[1]))
-    try:
-        yield
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, before)
 
 
 def too_small(size):
     return (0, size // 2, size - 1)
 
 
-def check_export(app, action, path):
+def check_export(app, action, path, room_for):
     app.do(action, path)
     size = path.stat().st_size
     path.write_text("old")
@@ -36,21 +21,21 @@ def check_export(app, action, path):
     path.unlink()
 
 
-def test_sheets_and_animations(app, tmp_path):
+def test_sheets_and_animations(app, tmp_path, room_for):
     app.use("edge-forming")
     app.studio.tune({"iterations": 1})
     app.settle()
     for action, name in (("sheet", "sheet.jpg"), ("sheet", "sheet.png"), ("animation", "steps.gif")):
-        check_export(app, action, tmp_path / name)
+        check_export(app, action, tmp_path / name, room_for)
 
 
-def test_the_plots_of_the_lab(app, tmp_path):
+def test_the_plots_of_the_lab(app, tmp_path, room_for):
     app.do("lab")
     for name in ("plot.csv", "plot.png", "plot.svg"):
-        check_export(app, "save", tmp_path / name)
+        check_export(app, "save", tmp_path / name, room_for)
 
 
-def test_settings(app):
+def test_settings(app, room_for):
     folder, preferences = Path(os.environ["ZOOMSTUDIO_CONFIG"]), app.window.preferences
     preferences.set(theme="light", folder="a long name " * 50)
     old = (folder / "window.ini").read_bytes()
