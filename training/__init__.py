@@ -1,0 +1,1 @@
+"""Rebuilds the weights of `restore` from a seed. Read `__main__` first: it names the stages."""

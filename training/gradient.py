@@ -1,0 +1,62 @@
+"""The gradient of the product's convolution with respect to its transformed kernel."""
+
+from zoomstudio.core.compiled.jit import compiled, helper
+from zoomstudio.core.compiled.simd import LANES, Lanes, peek, poke, scratch
+from zoomstudio.core.grid import Planes
+from zoomstudio.core.restoration.convolution import PIECES, PITCH, Features, corner, spread
+
+
+@helper
+def _scatter(a: Lanes, b: Lanes, c: Lanes, d: Lanes, out: Planes, row: int, pitch: int, channel: int) -> None:
+    """The transpose of the map from six products to four outputs."""
+    even, odd, wide_even, wide_odd = a + c, b + d, a + c * 4.0, b * 2.0 + d * 8.0
+    poke(out, (row, channel), a)
+    poke(out, (row + pitch, channel), even + odd)
+    poke(out, (row + 2 * pitch, channel), even - odd)
+    poke(out, (row + 3 * pitch, channel), wide_even + wide_odd)
+    poke(out, (row + 4 * pitch, channel), wide_even - wide_odd)
+    poke(out, (row + 5 * pitch, channel), d)
+
+
+@helper
+def _spread_gradient(gradient: Features, piece: int, slot: int, work: Planes, out: Planes) -> None:
+    picture, top, left = corner(gradient, piece)
+    for channel in range(0, gradient.shape[3], LANES):
+        for i in range(4):
+            y = top + i
+            a, b = peek(gradient, (picture, y, left, channel)), peek(gradient, (picture, y, left + 1, channel))
+            c, d = peek(gradient, (picture, y, left + 2, channel)), peek(gradient, (picture, y, left + 3, channel))
+            _scatter(a, b, c, d, work, i, 4, 0)
+        for j in range(6):
+            a, b = peek(work, (4 * j, 0)), peek(work, (4 * j + 1, 0))
+            c, d = peek(work, (4 * j + 2, 0)), peek(work, (4 * j + 3, 0))
+            _scatter(a, b, c, d, out, slot + j * PITCH, 6 * PITCH, channel)
+
+
+@compiled("void(f4[:, :, :, ::1], f4[:, :, :, ::1], f4[:, ::1])")
+def add_kernel_gradient(features: Features, gradient: Features, out: Planes) -> None:
+    """`gradient` is that of the convolution's result."""
+    pictures, height, width, inputs = features.shape
+    count = pictures * (height // 4) * (width // 4)
+    pieces, products, work = scratch(36 * PITCH, inputs), scratch(36 * PITCH, out.shape[1]), scratch(42, LANES)
+    for first in range(0, count, PIECES):
+        slots = min(PIECES, count - first)
+        for slot in range(slots):
+            spread(features, first + slot, slot, work, pieces)
+            _spread_gradient(gradient, first + slot, slot, work, products)
+        for number in range(36):
+            for channel in range(0, out.shape[1], LANES):
+                for k in range(0, inputs, 4):
+                    at = number * inputs + k
+                    a, b = peek(out, (at, channel)), peek(out, (at + 1, channel))
+                    c, d = peek(out, (at + 2, channel)), peek(out, (at + 3, channel))
+                    for row in range(number * PITCH, number * PITCH + slots):
+                        product = peek(products, (row, channel))
+                        a += product * pieces[row, k]
+                        b += product * pieces[row, k + 1]
+                        c += product * pieces[row, k + 2]
+                        d += product * pieces[row, k + 3]
+                    poke(out, (at, channel), a)
+                    poke(out, (at + 1, channel), b)
+                    poke(out, (at + 2, channel), c)
+                    poke(out, (at + 3, channel), d)
