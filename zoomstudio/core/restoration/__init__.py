@@ -1,4 +1,5 @@
 """What is wrong with an input, and its repair.
 
-Read `noise` first, which finds noise and JPEG damage, then `denoise`.
+Read `damage` first. `survey` measures a picture, `estimator` turns that into its damage, and `restorer` undoes it;
+`training/` makes the weights of both networks. `noise` and `denoise` need no weights: they serve `noise=auto`.
 """

@@ -16,9 +16,8 @@ from zoomstudio.core.grid import Planes
 from zoomstudio.core.metrics import LUMA
 
 _INDEX = np.arange(8)
-COSINES = (np.cos(np.pi * np.outer(_INDEX, 2 * _INDEX + 1) / 16) * np.sqrt((1 + (_INDEX > 0))[:, None] / 8)).astype(
-    np.float32
-)
+_NORMS = np.sqrt(np.where(_INDEX == 0, 1 / 8, 2 / 8))
+COSINES = (np.cos(np.pi * np.outer(_INDEX, 2 * _INDEX + 1) / 16) * _NORMS[:, None]).astype(np.float32)
 OPPONENT = (np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]]) / np.sqrt([[3], [2], [6]])).astype(np.float32)
 """Orthonormal: brightness, and two colour differences."""
 FREQUENCY = np.add.outer(_INDEX, _INDEX)
@@ -41,12 +40,19 @@ class Noise:
     def __bool__(self) -> bool:
         return bool(self.sigma or self.jpeg_scale or self.hard_edges)
 
+    def scaled(self, share: float) -> "Noise":
+        """What is left where restoring has taken away the rest."""
+        return Noise(share * self.sigma, share * self.jpeg_scale, share * self.hard_edges)
+
     def __str__(self) -> str:
         scale = self.jpeg_scale
-        found = [f"noise of {255 * self.sigma:.1f}/255"] * bool(self.sigma)
+        found = []
+        if self.sigma:
+            found.append(f"noise of {255 * self.sigma:.1f}/255")
         if scale:
             found.append(f"JPEG damage of about quality {100 - 50 * scale if scale <= 1 else 50 / scale:.0f}")
-        found += ["the jagged edges of a drawing"] * bool(self.hard_edges)
+        if self.hard_edges:
+            found.append("the jagged edges of a drawing")
         return " and ".join(found) or "no noise"
 
 

@@ -1,0 +1,71 @@
+"""What is found once about a picture, and the colours as the two networks get them."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from zoomstudio.core.grid import Planes
+from zoomstudio.core.restoration.damage import Damage
+from zoomstudio.core.restoration.estimator import estimate
+from zoomstudio.core.restoration.survey import AREA, GRID, survey
+from zoomstudio.core.restoration.weights import weights_of
+
+SMALLEST_SIDE = AREA
+"""Of a picture that can be judged."""
+
+_WHOLE_UP_TO = 400**2  # pixels
+_WINDOW = 80
+_WINDOWS = 144  # so many that some meet a small subject that is in focus
+_FAINTEST_COLOR = 1 / 8  # under less opacity, a colour is mostly rounding
+_FILLING_WIDTH = 3.0
+
+
+@dataclass(frozen=True, eq=False)
+class Diagnosis:
+    channels: slice
+    """Red, green and blue together, or one channel as grey."""
+    damage: Damage
+    seams: Planes
+    """As in `Survey`."""
+
+
+def windows_to_survey(rows: range, columns: range, frames: int) -> list[tuple[range, range]]:
+    """Of one size, spread over each of `frames` frames, and starting on the grid if `rows` and `columns` do."""
+    if len(rows) * len(columns) <= _WHOLE_UP_TO:
+        return [(rows, columns)]
+    most = _WINDOWS / frames
+    down = _spread(rows, math.sqrt(most * len(rows) / len(columns)))[: int(most)]
+    return [(one, other) for one in down for other in _spread(columns, most / len(down))]
+
+
+def _spread(span: range, most: float) -> list[range]:
+    side = min(len(span), _WINDOW)
+    count = max(1, min(int(most), math.ceil(len(span) / side)))
+    starts = np.linspace(0, len(span) - side, count).astype(int) // GRID * GRID
+    return [span[start : start + side] for start in starts]
+
+
+def visible_colors(planes: Planes, has_alpha: bool) -> Planes:
+    """Not premultiplied. Colour runs on under transparency: an outline is no edge, and nothing hidden counts."""
+    if not has_alpha:
+        return planes
+    colors, opacity = planes[:-1], planes[-1]
+    if opacity.min() >= _FAINTEST_COLOR:
+        return colors / opacity
+    from zoomstudio.core.sampling.blur import blur  # loads numba
+
+    nearby = blur(planes, (_FILLING_WIDTH, _FILLING_WIDTH))
+    trusted = np.clip(opacity / _FAINTEST_COLOR, 0, 1)
+    return colors / np.maximum(opacity, _FAINTEST_COLOR) + (1 - trusted) * nearby[:-1] / np.maximum(nearby[-1], 1e-6)
+
+
+def diagnose(windows: Planes) -> list[Diagnosis]:
+    """`windows` is (count, colours, rows, columns) on 0..1. Unless there are three colours, each is judged alone."""
+    count, colors, height, width = windows.shape
+    found = []
+    for channels in [slice(0, 3)] if colors == 3 else [slice(c, c + 1) for c in range(colors)]:
+        # The estimator knows 8-bit pictures only.
+        measured = survey(np.broadcast_to(np.rint(255 * windows[:, channels]), (count, 3, height, width)))
+        found.append(Diagnosis(channels, estimate(measured, weights_of("estimator")), measured.seams))
+    return found

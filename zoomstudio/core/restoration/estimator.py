@@ -1,0 +1,25 @@
+"""From a survey of a picture to its damage, by a small network.
+
+Each patch is judged alone, and again in view of all the others. Attention then picks the telling ones,
+which is how one sharp subject shows that a blurred background is meant.
+"""
+
+import numpy as np
+
+from zoomstudio.core.restoration.damage import Damage
+from zoomstudio.core.restoration.design import ATTENTION_HEADS
+from zoomstudio.core.restoration.survey import Survey
+from zoomstudio.core.restoration.weights import Weights, sigmoid
+
+
+def estimate(survey: Survey, weights: Weights) -> Damage:
+    alone = np.maximum(weights.linear("patch", survey.patches), 0)
+    summary = np.concatenate([alone.mean(axis=0), survey.whole])
+    seen = np.maximum(weights.linear("patch_in_context", alone) + weights.linear("context", summary), 0)
+    attention = weights.linear("attention", seen)
+    shares = np.exp(attention - attention.max(axis=0))
+    attended = np.einsum("ph,phc->hc", shares / shares.sum(axis=0), seen.reshape(len(seen), ATTENTION_HEADS, -1))
+    pooled = weights.smooth_layer("pooled", np.concatenate([attended.ravel(), summary]))
+    found = weights.linear("verdict", weights.smooth_layer("hidden", pooled))
+    found[-1] = sigmoid(found[-1])
+    return Damage(*found.tolist())

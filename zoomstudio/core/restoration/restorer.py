@@ -1,0 +1,173 @@
+"""The network that turns damaged pixels into those of the ideal sensor.
+
+The damage chooses a linear filter, which undoes most blur and sharpening. Residual blocks add what no
+filter can: they tell grain, blocks and ringing from detail. They work on the picture folded 2×2 into
+channels, two of them at half that size again. The damage also sets their thresholds and gains.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from zoomstudio.core.compiled.buffers import aligned
+from zoomstudio.core.compiled.jit import compiled
+from zoomstudio.core.compiled.simd import LANES, load, scratch, splat, store
+from zoomstudio.core.grid import Planes
+from zoomstudio.core.restoration.convolution import Features, convolve, transformed
+from zoomstudio.core.restoration.damage import Damage
+from zoomstudio.core.restoration.design import (
+    BLOCKS,
+    CHANNELS,
+    COARSE_BLOCKS,
+    DETAIL_GAIN,
+    FILTER_SIDE,
+    LOWEST_CONTRAST,
+    MEAN_RADIUS,
+    frequency_table,
+    mean_kernel,
+)
+from zoomstudio.core.restoration.survey import TO_YCBCR
+from zoomstudio.core.restoration.weights import Weights, sigmoid
+
+_TO_RGB = np.linalg.inv(TO_YCBCR)
+
+
+def _features(rows: int, columns: int, channels: int) -> Features:
+    return scratch(rows * columns, channels).reshape(1, rows, columns, channels)
+
+
+@dataclass(frozen=True)
+class _Layer:
+    kernel: Planes
+    bias: Planes
+
+    @classmethod
+    def of(cls, kernel: Planes, bias: Planes) -> "_Layer":
+        on_cache_lines = scratch(36 * kernel.shape[2], kernel.shape[3])
+        on_cache_lines[...] = transformed(kernel)
+        return cls(on_cache_lines, bias[None])
+
+    def run(self, features: Features, out: Features, rectifies: bool = False, adds: bool = False) -> Features:
+        convolve(features, self.kernel, self.bias, rectifies, adds, out)
+        return out
+
+
+class _Block:
+    def __init__(self, weights: Weights, name: str, steering: Planes) -> None:
+        shifts, gains = np.split(weights.linear(f"{name}.steering", steering), 2)
+        self._first = _Layer.of(weights[f"{name}.first.kernel"], weights[f"{name}.first.bias"] + shifts)
+        self._second = _Layer.of(
+            weights[f"{name}.second.kernel"] * (1 + gains)[:, None], weights[f"{name}.second.bias"]
+        )
+
+    def improve(self, features: Features, spare: Features) -> None:
+        self._second.run(self._first.run(features, spare, rectifies=True), features, adds=True)
+
+
+def _linear_filters(damage: Planes, steering: Planes, weights: Weights) -> Planes:
+    """The kernels that give what to add to brightness, and to colour.
+
+    At each frequency, a learned rule says what share of the lost contrast noise and doubt allow to be brought back.
+    """
+    table = frequency_table()
+    contrast = np.maximum(table[:, 2:] @ damage[:6], LOWEST_CONTRAST)[:, None]
+    seen = weights.linear("filter.frequency", np.hstack([table[:, :2], contrast]))
+    seen += weights.linear("filter.steering", steering)
+    rule = weights.linear("filter.rule", weights.smooth_layer("filter.hidden", seen * sigmoid(seen)))
+    share, offset = np.split(rule, 2, axis=1)
+    gains = np.expm1(offset - contrast * sigmoid(2 * share - 1)).T.reshape(2, FILTER_SIDE, FILTER_SIDE)
+    gains[:, 0, 0] = 0  # the mean stays
+    return np.fft.fftshift(np.fft.ifft2(gains).real, (1, 2)).astype(np.float32, order="C")
+
+
+class Restorer:
+    """For one damage. Any thread may use it."""
+
+    def __init__(self, damage: Damage, weights: Weights) -> None:
+        numbers = np.array(damage, np.float32)
+        steering = weights.smooth_layer("plan", weights.smooth_layer("reading", 2 * numbers))
+        brightness, color = _linear_filters(numbers, steering, weights)
+        self._filters = brightness, color, color
+        self._stem, self._head = (_Layer.of(weights[f"{n}.kernel"], weights[f"{n}.bias"]) for n in ("stem", "head"))
+        self._blocks = [_Block(weights, f"blocks.{number}", steering) for number in range(BLOCKS)]
+        self._coarse = [_Block(weights, f"coarse.{number}", steering) for number in range(COARSE_BLOCKS)]
+
+    def correction(self, colors: Planes, row_seams: Planes, column_seams: Planes) -> Planes:
+        """What to add to grey or RGB planes on 0..1. It lacks their margin of `MEAN_RADIUS`, as the seams do."""
+        if len(colors) == 1:
+            return self._in_ycbcr(np.pad(colors, [(0, 2), (0, 0), (0, 0)]), row_seams, column_seams)[:1]
+        planes = np.einsum("ij,jyx->iyx", TO_YCBCR, colors, order="C")
+        return np.einsum("ij,jyx->iyx", _TO_RGB, self._in_ycbcr(planes, row_seams, column_seams))
+
+    def _in_ycbcr(self, planes: Planes, row_seams: Planes, column_seams: Planes) -> Planes:
+        height, width = len(row_seams), len(column_seams)
+        filtered, mean, bell = aligned(3, height, width), aligned(3, height, width), mean_kernel()
+        between, skipped = aligned(height, planes.shape[2]), MEAN_RADIUS - FILTER_SIDE // 2
+        for channel, plane in enumerate(planes):
+            _filter(plane[skipped:, skipped:], self._filters[channel], filtered[channel])
+            _filter(plane, bell[:, None].copy(), between)
+            _filter(between, bell[None], mean[channel])
+
+        features, spare = (_features(height // 2, width // 2, CHANNELS) for _ in range(2))
+        _fold(planes[:, MEAN_RADIUS:, MEAN_RADIUS:], mean, filtered[0], row_seams, column_seams, spare)
+        self._stem.run(spare, features)
+        self._blocks[0].improve(features, spare)
+        self._improve_coarsely(features)
+        for block in self._blocks[1:]:
+            block.improve(features, spare)
+        _unfold(self._head.run(features, _features(height // 2, width // 2, LANES)), filtered)
+        return filtered
+
+    def _improve_coarsely(self, features: Features) -> None:
+        rows, columns = features.shape[1] // 2, features.shape[2] // 2
+        quads = features.reshape(1, rows, 2, columns, 2, CHANNELS)
+        start = (quads[:, :, 0, :, 0] + quads[:, :, 0, :, 1] + quads[:, :, 1, :, 0] + quads[:, :, 1, :, 1]) / 4
+        coarse, spare = _features(rows, columns, CHANNELS), _features(rows, columns, 2 * CHANNELS)
+        coarse[...] = start
+        for block in self._coarse:
+            block.improve(coarse, spare)
+        coarse -= start
+        quads += coarse[:, :, None, :, None]
+
+
+@compiled("void(image, f4[:, ::1], image)")
+def _filter(plane: Planes, kernel: Planes, out: Planes) -> None:
+    """The kernel's corner, and not its centre, lies on the output pixel. Four rows at a time hide the sums' latency."""
+    for y in range(0, out.shape[0], 4):
+        for x in range(0, out.shape[1], LANES):
+            a = b = c = d = splat(0.0)
+            for i in range(kernel.shape[0]):
+                for j in range(kernel.shape[1]):
+                    a += load(plane, (y + i, x + j)) * kernel[i, j]
+                    b += load(plane, (y + i + 1, x + j)) * kernel[i, j]
+                    c += load(plane, (y + i + 2, x + j)) * kernel[i, j]
+                    d += load(plane, (y + i + 3, x + j)) * kernel[i, j]
+            store(out, (y, x), a)
+            store(out, (y + 1, x), b)
+            store(out, (y + 2, x), c)
+            store(out, (y + 3, x), d)
+
+
+@compiled("void(planes, planes, image, f4[::1], f4[::1], f4[:, :, :, ::1])")
+def _fold(planes: Planes, mean: Planes, filtered: Planes, rows: Planes, columns: Planes, out: Features) -> None:
+    """The channels: four pixels each of the three planes' detail and of the filter's work, the means, the seams."""
+    for y in range(out.shape[1]):
+        for x in range(out.shape[2]):
+            for place in range(4):
+                row, column = 2 * y + place // 2, 2 * x + place % 2
+                for c in range(3):
+                    out[0, y, x, 4 * c + place] = DETAIL_GAIN * (planes[c, row, column] - mean[c, row, column])
+                out[0, y, x, 12 + place] = DETAIL_GAIN * filtered[row, column]
+            for c in range(3):
+                out[0, y, x, 16 + c] = mean[c, 2 * y, 2 * x]
+            for half in range(2):
+                out[0, y, x, 19 + half] = rows[2 * y + half]
+                out[0, y, x, 21 + half] = columns[2 * x + half]
+
+
+@compiled("void(f4[:, :, :, ::1], planes)")
+def _unfold(folded: Features, out: Planes) -> None:
+    for y in range(out.shape[1]):
+        for c in range(3):
+            for x in range(out.shape[2]):
+                out[c, y, x] += folded[0, y // 2, x // 2, 4 * c + 2 * (y % 2) + x % 2] * (1 / DETAIL_GAIN)

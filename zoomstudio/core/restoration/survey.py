@@ -1,0 +1,156 @@
+"""Measurements of a picture, from which its damage is estimated. Training uses this very code.
+
+Softness and sharpening show in the strongest edges, noise in the calmest patches, and compression
+on a grid of eight pixels. So patches are described from all ranks of contrast, and most from the top.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from zoomstudio.core.grid import Planes
+from zoomstudio.core.metrics import LUMA
+from zoomstudio.core.restoration.noise import COSINES, FREQUENCY
+
+TO_YCBCR = np.array([LUMA, [-0.168736, -0.331264, 0.5], [0.5, -0.418688, -0.081312]], np.float32)
+PATCH = 16
+AREA = 32
+"""The side of the larger patches, which give a finer spectrum."""
+GRID = 8
+PATCHES = 96
+
+_STRIDE = 7  # no divisor of the grid, so that patches meet it in every phase
+_ENOUGH_FOR_GRID = 150_000  # pixels
+_ROUNDING = 1 / 12  # the variance that rounding to grey levels adds
+_PROFILE = np.arange(-4, 6)  # the pixels around a step between pixels 0 and 1
+
+
+def _taper(side: int) -> Planes:
+    """Hann's window, scaled so that white noise has its variance as its power."""
+    hann = np.sin(np.pi * (np.arange(side) + 0.5) / side) ** 2
+    return (np.outer(hann, hann) / np.square(hann).sum()).astype(np.float32)
+
+
+def _power(squares: Planes) -> Planes:
+    """The power spectra of the last two axes, flattened."""
+    taper = _taper(squares.shape[-1])
+    means = (squares * taper).sum(axis=(-2, -1), keepdims=True) / taper.sum()
+    spectrum = np.fft.rfft2((squares - means) * taper)
+    return (np.square(spectrum.real) + np.square(spectrum.imag)).reshape(*squares.shape[:-2], -1)
+
+
+def _bands(side: int, ring_edges: list[float], directions: int) -> Planes:
+    """Averages a patch's power spectrum over rings, each cut into sectors."""
+    down, across = np.fft.fftfreq(side, 1 / side)[:, None], np.fft.rfftfreq(side, 1 / side)
+    ring = np.digitize(np.hypot(down, across), ring_edges)
+    sector = np.rint(np.arctan2(down, across) / np.pi * directions) % directions
+    masks = np.array([(ring == r) & (sector == s) for r in range(1, len(ring_edges)) for s in range(directions)])
+    masks = masks[masks.any(axis=(1, 2))].reshape(-1, ring.size)
+    return (masks / masks.sum(axis=1, keepdims=True)).astype(np.float32)
+
+
+_BRIGHTNESS_BANDS = _bands(PATCH, [0.5, 2.1, 3.5, 4.6, 5.9, 7.2, 8.7, 12], 4)
+_COLOR_BANDS = _bands(PATCH, [0.5, 2.1, 3.5, 5.2, 7.2, 12], 1)
+_NARROW_BANDS = _bands(AREA, [*np.arange(1.5, 17), 18.5, 20.5, 23], 1)
+
+
+@dataclass(frozen=True)
+class Survey:
+    patches: Planes
+    """A row of numbers for each of `PATCHES` patches."""
+    whole: Planes
+    """Numbers about the grid of a compression, and about the spectrum."""
+    seams: Planes
+    """(2, GRID): how much rougher than usual the step after each row, and after each column, of the grid is."""
+
+
+def survey(windows: Planes) -> Survey:
+    """`windows` is (count, 3, rows, columns): RGB on 0..255, at least `AREA` a side, and starting on the grid."""
+    luma = np.einsum("c,ncyx->nyx", LUMA, windows, order="C")
+    some = luma[:: 1 + luma.size // _ENOUGH_FOR_GRID]
+    seams = np.stack([_seams(some.swapaxes(1, 2)), _seams(some)])
+    strongest = seams.argmax(axis=1)
+    from_strongest = (np.roll(seams[0], -strongest[0]) + np.roll(seams[1], -strongest[1])) / 2
+    whole = [from_strongest, _emptiness(some, 0, 0), _emptiness(some, *((strongest + 1) % GRID))]
+    whole += _fine_spectra(some)
+    return Survey(_describe(*_chosen_patches(windows, luma)), np.concatenate(whole, dtype=np.float32), seams)
+
+
+def _seams(luma: Planes) -> Planes:
+    steps = np.diff(luma, axis=2)
+    # A seam is a step that its neighbours do not continue. The logarithm keeps a few strong edges from deciding.
+    breaks = np.log1p(np.abs(2 * steps[..., 1:-1] - steps[..., :-2] - steps[..., 2:])).mean(axis=(0, 1))
+    phases = np.arange(1, len(breaks) + 1) % GRID
+    by_phase = np.bincount(phases, breaks) / np.bincount(phases)
+    return np.tanh(3 * (by_phase - by_phase.mean())).astype(np.float32)
+
+
+def _emptiness(luma: Planes, top: int, left: int) -> Planes:
+    """How much more often cosine coefficients vanish on a grid than beside it, from low to high frequencies."""
+    blocks = sliding_window_view(luma, (GRID, GRID), (1, 2))
+
+    def vanishing(top: int, left: int) -> Planes:
+        on_grid = blocks[:, top % GRID :: GRID, left % GRID :: GRID].reshape(-1, GRID, GRID)
+        return (np.abs(COSINES @ on_grid @ COSINES.T) < 0.6).mean(axis=0)
+
+    excess = vanishing(top, left) - vanishing(top + 3, left + 3)
+    return 4 * np.array([excess[(low <= FREQUENCY) & (low + 3 > FREQUENCY)].mean() for low in (1, 4, 7, 10)])
+
+
+def _fine_spectra(luma: Planes) -> list[Planes]:
+    """How the power falls from ring to ring, where there is much fine detail and where there is little."""
+    areas = sliding_window_view(luma, (AREA, AREA), (1, 2))[:, :: AREA - _STRIDE, :: AREA - _STRIDE]
+    rings = np.log(_power(areas.reshape(-1, AREA, AREA)) @ _NARROW_BANDS.T + _ROUNDING / 2)
+    rings = rings[np.argsort(rings[:, 6:].sum(axis=1), kind="stable")]
+    third = math.ceil(len(rings) / 3)
+    return [2 * np.diff(part.mean(axis=0)) for part in (rings[-third:], rings[:third])]
+
+
+def _chosen_patches(windows: Planes, luma: Planes) -> tuple[Planes, Planes]:
+    """The patches, and their ranks from 0 for the crispest to 1 for the calmest."""
+    curvature = (
+        luma[:, :-2, 1:-1] + luma[:, 2:, 1:-1] + luma[:, 1:-1, :-2] + luma[:, 1:-1, 2:] - 4 * luma[:, 1:-1, 1:-1]
+    )
+    middles = sliding_window_view(np.square(curvature), (PATCH - 2, PATCH - 2), (1, 2))[:, ::_STRIDE, ::_STRIDE]
+    energy = middles[..., 3:-3, 3:-3].sum(axis=(3, 4))
+    order = np.argsort(-energy, axis=None, kind="stable")
+    # Blank paper and burnt-out sky say nothing.
+    order = order[: max(1, np.count_nonzero(energy > 1e-3))]
+    ranks = np.linspace(0, 1, PATCHES) ** 2
+    places = np.maximum(ranks * (len(order) - 1), np.arange(PATCHES) * min(1, len(order) / (4 * PATCHES)))
+    window, row, column = np.unravel_index(order[places.astype(int)], energy.shape)
+    patches = sliding_window_view(windows, (PATCH, PATCH), (2, 3))[window, :, _STRIDE * row, _STRIDE * column]
+    return np.einsum("ij,njyx->niyx", TO_YCBCR, patches), ranks
+
+
+def _describe(patches: Planes, ranks: Planes) -> Planes:
+    power = _power(patches)
+    brightness = np.log(power[:, 0] @ _BRIGHTNESS_BANDS.T + _ROUNDING / 2)
+    color = np.log((power[:, 1] + power[:, 2]) @ _COLOR_BANDS.T + _ROUNDING / 2)
+    strength = brightness.mean(axis=1, keepdims=True)
+
+    luma = patches[:, 0]
+    numbers = [np.sqrt(ranks), luma.mean(axis=(1, 2)) / 128 - 1, ((luma < 1) | (luma > 254)).mean(axis=(1, 2))]
+    for order in (1, 2, 3):  # edges are sparse in their differences, and noise is not
+        steps = np.abs(np.concatenate([np.diff(luma, order, 1).swapaxes(1, 2), np.diff(luma, order, 2)], 1)) + 0.1
+        typical = np.log(steps.mean(axis=(1, 2)))
+        numbers += [typical - np.log(steps).mean(axis=(1, 2)), np.log(steps.max(axis=(1, 2))) - typical - 1.5]
+    columns = [(brightness - strength) / 2, strength / 3 - 1, color / 2, np.stack(numbers, 1), _edge_profiles(luma)]
+    return np.concatenate(columns, axis=1, dtype=np.float32)
+
+
+def _edge_profiles(luma: Planes) -> Planes:
+    """The steps along three lines across each patch's steepest edge, in units of the steepest; and its direction."""
+    count, every = len(luma), np.arange(len(luma))
+    both_ways = np.stack([luma, luma.swapaxes(1, 2)], 1)
+    steps = np.diff(both_ways[:, :, 4:-4, 4:-4], axis=3)
+    way, row, column = np.unravel_index(np.abs(steps).reshape(count, -1).argmax(axis=1), steps.shape[1:])
+    steepest = steps[every, way, row, column]
+    rows = (row + 4)[:, None, None] + np.arange(-1, 2)[:, None]
+    lines = both_ways[every[:, None, None], way[:, None, None], rows, (column + 4)[:, None, None] + _PROFILE]
+    profiles = np.diff(lines, axis=2) / (np.abs(steepest) + 1)[:, None, None]
+    profiles *= np.where(steepest < 0, -1, 1)[:, None, None]
+    profiles = np.where((steepest < 0)[:, None, None], profiles[..., ::-1], profiles)  # all rise to the right
+    return np.column_stack([2 * profiles.clip(-2, 2).reshape(count, -1), 2 * way - 1, np.log1p(np.abs(steepest)) - 2.5])

@@ -1,0 +1,37 @@
+"""The learned numbers, which `python -m training` makes."""
+
+from functools import cache
+
+import numpy as np
+
+from zoomstudio.core.grid import Planes
+from zoomstudio.core.resources import resource
+
+
+class Weights:
+    """Of one network, by the names that `training.networks` gives its layers."""
+
+    def __init__(self, arrays: dict[str, Planes]) -> None:
+        self._arrays = arrays
+
+    def __getitem__(self, name: str) -> Planes:
+        return self._arrays[name]
+
+    def linear(self, layer: str, values: Planes) -> Planes:
+        # Not a matrix product: that would wake the threads of BLAS, which cost more than these few sums.
+        return np.einsum("oi,...i->...o", self[f"{layer}.weight"], values) + self[f"{layer}.bias"]
+
+    def smooth_layer(self, layer: str, values: Planes) -> Planes:
+        """A linear layer, and then the SiLU."""
+        values = self.linear(layer, values)
+        return values * sigmoid(values)
+
+
+def sigmoid(values: Planes) -> Planes:
+    return (1 + np.tanh(values / 2)) / 2
+
+
+@cache
+def weights_of(network: str) -> Weights:
+    with np.load(resource("weights", f"{network}.npz")) as file:
+        return Weights({name: file[name].astype(np.float32) for name in file})
