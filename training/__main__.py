@@ -1,0 +1,54 @@
+"""Rebuild the weights of `restore`: python -m training FOLDER
+
+The stages are scenes and their damaged pictures, the estimator, and the restorer. Each keeps its state in
+FOLDER, so the same command takes up a run that was stopped. docs/restoring.md says what it needs.
+"""
+
+import argparse
+import multiprocessing
+from pathlib import Path
+
+import numpy as np
+import torch
+from torch import nn
+
+from training.estimating import estimates, train_estimator
+from training.pairs import Pairs
+from training.restoring import train_restorer
+from zoomstudio.core.resources import resource
+
+
+def export(network: nn.Module, path: Path) -> None:
+    arrays = {name: values.numpy().astype(np.float16) for name, values in network.state_dict().items()}
+    path.parent.mkdir(parents=True, exist_ok=True)
+    np.savez_compressed(path, allow_pickle=False, **arrays)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m training", description=__doc__)
+    parser.add_argument("folder", type=Path, help="for the pictures (8 MB a scene) and the checkpoints")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--scenes", type=int, default=640)
+    parser.add_argument("--estimator-steps", type=int, default=6000)
+    parser.add_argument("--restorer-steps", type=int, default=30_000)
+    parser.add_argument("--out", type=Path, default=resource("weights"), help="default: the product's own weights")
+    arguments = parser.parse_args()
+    folder, seed = arguments.folder, arguments.seed
+
+    made = Pairs(folder / "pairs", seed, arguments.scenes)
+    made.folder.mkdir(parents=True, exist_ok=True)
+    with multiprocessing.get_context("spawn").Pool() as pool:
+        pool.map(made.make, range(made.scenes), chunksize=1)
+    pairs = made.load(["damaged", "ideal", "lost_detail", "damage", "patches", "whole", "seams"])
+
+    torch.set_num_threads(1)  # the batches are too small to share, and one thread adds in one order
+    torch.set_flush_denormal(True)
+    estimator = train_estimator(pairs, arguments.estimator_steps, seed, folder / "estimator.pt")
+    estimated = estimates(estimator, pairs)
+    restorer = train_restorer(pairs, estimated, arguments.restorer_steps, seed, folder / "restorer.pt")
+    export(estimator, arguments.out / "estimator.npz")
+    export(restorer, arguments.out / "restorer.npz")
+
+
+if __name__ == "__main__":
+    main()

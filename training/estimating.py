@@ -1,0 +1,71 @@
+"""Teaching the estimator to tell the damage that the simulated cameras did."""
+
+from pathlib import Path
+
+import numpy as np
+import torch
+from numpy.random import Generator
+from torch import Tensor
+from torch.nn import functional
+
+from training.fields import Array
+from training.loop import Muon, descend
+from training.networks import Estimator
+from zoomstudio.core.restoration.damage import Damage
+from zoomstudio.core.restoration.survey import PATCHES
+
+_BATCH = 48
+_PATCHES_SHOWN = 64  # another choice each time, so that no picture can be learned by heart
+_JITTER = 0.08
+# An error counts by how much it would change the repair.
+_WEIGHTS = Damage(
+    broad_contrast=6,
+    medium_contrast=4,
+    fine_contrast=2.5,
+    finest_contrast=1.2,
+    upright_smear=5,
+    slanted_smear=5,
+    aliasing=2,
+    resizing=1,
+    noise=2,
+    color_noise=1,
+    coarseness=1,
+    compression=2,
+    color_compression=1,
+    cleanness=0.5,
+)
+
+
+def train_estimator(pairs: dict[str, Array], steps: int, seed: int, checkpoint: Path) -> Estimator:
+    torch.manual_seed(seed)
+    network = Estimator(pairs["patches"].shape[2], pairs["whole"].shape[1])
+    weights = torch.tensor(_WEIGHTS)
+
+    def loss_of_batch(chance: Generator) -> Tensor:
+        chosen = chance.integers(len(pairs["damage"]), size=_BATCH)
+        shown = np.argsort(chance.random((_BATCH, PATCHES)))[:, :_PATCHES_SHOWN]
+        patches = torch.from_numpy(pairs["patches"][chosen[:, None], shown]).float()
+        patches += _JITTER * torch.randn(_BATCH, 1, patches.shape[2])
+        whole = torch.from_numpy(pairs["whole"][chosen])
+        found, truth = (
+            network(patches, whole + _JITTER * torch.randn_like(whole)),
+            torch.tensor(pairs["damage"][chosen]),
+        )
+        errors = (found - truth)[:, :-1] * weights[:-1]
+        verdict = functional.binary_cross_entropy_with_logits(found[:, -1], truth[:, -1])
+        return functional.smooth_l1_loss(errors, torch.zeros_like(errors), beta=0.3) + weights[-1] * verdict / 4
+
+    inner = [layer.weight for name, layer in network.named_children() if name not in ("attention", "verdict")]
+    others = [parameter for parameter in network.parameters() if all(parameter is not matrix for matrix in inner)]
+    optimizers = [Muon(inner, 0.01, 0.08), torch.optim.AdamW(others, 2e-3, fused=True)]
+    descend(network, optimizers, loss_of_batch, steps, seed, checkpoint)
+    return network
+
+
+@torch.no_grad()
+def estimates(network: Estimator, pairs: dict[str, Array]) -> Array:
+    """The damage of every pair, as the product would find it."""
+    batches = zip(*(torch.from_numpy(pairs[name]).split(256) for name in ("patches", "whole")), strict=True)
+    found = torch.cat([network(patches.float(), whole) for patches, whole in batches])
+    found[:, -1] = found[:, -1].sigmoid()
+    return found.numpy()

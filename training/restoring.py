@@ -1,0 +1,66 @@
+"""Teaching the restorer to give back the ideal picture. The only loss is the squared difference."""
+
+from pathlib import Path
+
+import numpy as np
+import torch
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.random import Generator
+from torch import Tensor
+
+from training.fields import Array
+from training.loop import Muon, descend
+from training.networks import Restorer
+from training.pairs import IDEAL_STEPS, SIDE
+from zoomstudio.core.restoration.design import MEAN_RADIUS
+from zoomstudio.core.restoration.survey import GRID, TO_YCBCR
+
+_BATCH = 16
+_CROP = 48
+_COLOR_WEIGHT = 0.3
+_FINE_EMPHASIS = 0.13  # enlarging undoes the sensor's blur, and so amplifies fine errors
+_FLOOR, _SHARE_OF_LOST = 0.4, 0.35  # errors in squared grey levels that stay, whatever is restored
+
+
+def _planes(pixels: Array, white: float) -> Tensor:
+    return (torch.from_numpy(TO_YCBCR / white) @ torch.from_numpy(pixels.astype(np.float32)).flatten(2)).view(
+        pixels.shape
+    )
+
+
+def _squared_error(error: Tensor) -> Tensor:
+    """For each crop, in grey levels."""
+    for axis in (2, 3):
+        before, middle, after = (error.narrow(axis, start, error.shape[axis] - 2) for start in range(3))
+        error = middle + _FINE_EMPHASIS * (2 * middle - before - after)
+    return 255**2 * error.square().mean((2, 3)) @ torch.tensor([1, _COLOR_WEIGHT, _COLOR_WEIGHT])
+
+
+def train_restorer(pairs: dict[str, Array], estimated: Array, steps: int, seed: int, checkpoint: Path) -> Restorer:
+    """It is told the `estimated` damage and not the true one, so that it learns how far to trust that."""
+    torch.manual_seed(seed)
+    network = Restorer()
+    wide = _CROP + 2 * MEAN_RADIUS
+    damaged = sliding_window_view(pairs["damaged"], (wide, wide), (1, 2))
+    ideal = sliding_window_view(pairs["ideal"][:, MEAN_RADIUS:, MEAN_RADIUS:], (_CROP, _CROP), (1, 2))
+
+    def loss_of_batch(chance: Generator) -> Tensor:
+        chosen = chance.integers(len(estimated), size=_BATCH)
+        corners = chance.integers(SIDE - wide + 1, size=(2, _BATCH))
+        planes, target = _planes(damaged[chosen, *corners], 255), _planes(ideal[chosen, *corners], 255 * IDEAL_STEPS)
+        phases = (corners.T[..., None] + MEAN_RADIUS + np.arange(_CROP)) % GRID
+        seams = torch.from_numpy(np.take_along_axis(pairs["seams"][chosen], phases, 2))
+        untouched = planes[..., MEAN_RADIUS:-MEAN_RADIUS, MEAN_RADIUS:-MEAN_RADIUS] - target
+        error = untouched + network(planes, seams, torch.from_numpy(estimated[chosen]))
+        # On a logarithmic scale light damage counts as much as heavy, and harm to a good picture counts most.
+        floor = _FLOOR + _SHARE_OF_LOST * torch.from_numpy(pairs["lost_detail"][chosen])
+        return 10 * ((_squared_error(error) + floor) / (_squared_error(untouched) + floor)).log10().mean()
+
+    kernels = [p for name, p in network.named_parameters() if name.endswith("kernel") and not name.startswith("head")]
+    others = [parameter for parameter in network.parameters() if all(parameter is not kernel for kernel in kernels)]
+    optimizers = [
+        Muon(kernels, 0.008, 0.02),
+        torch.optim.AdamW(others, 1.5e-3, (0.9, 0.99), weight_decay=0.01, fused=True),
+    ]
+    descend(network, optimizers, loss_of_batch, steps, seed, checkpoint)
+    return network
