@@ -18,6 +18,7 @@ from zoomstudio.engine.table import DEFAULT, METHODS
 from zoomstudio.experiments.reference import REDUCTIONS, Degradation
 from zoomstudio.experiments.scoring import BASELINE, Result, score_pair
 from zoomstudio.experiments.spreadsheet import to_csv
+from zoomstudio.experiments.wear import WEAR
 from zoomstudio.files.atomic import refuse_existing, write_text
 from zoomstudio.files.catalog import SUFFIXES
 from zoomstudio.files.picture import FileError, printable
@@ -51,6 +52,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
         "making the inputs (with any of these, the *_LR files of pairs are not used)"
     ).add_argument
     add("--reduce", type=str.lower, choices=REDUCTIONS, help="the sensor that reduces the images; default cubic")
+    add("--damage", choices=list(WEAR), type=str.lower, help="instead, make the inputs as real files come about")
     add("--add-noise", type=float, metavar="SIGMA", help="Gaussian noise, in 255ths of white")
     add("--jpeg", type=int, metavar="QUALITY", help="compress the reduced images")
     declare_settings(parser)
@@ -75,8 +77,11 @@ def _degradation(arguments: argparse.Namespace) -> Degradation | None:
         raise SettingError(f"--add-noise must be from 0 to 255, not {arguments.add_noise:g}")
     if arguments.jpeg is not None and not 1 <= arguments.jpeg <= 100:
         raise SettingError(f"--jpeg must be from 1 to 100, not {arguments.jpeg}")
-    asked = arguments.reduce or arguments.add_noise or arguments.jpeg
-    return Degradation(arguments.reduce or "cubic", arguments.add_noise or 0, arguments.jpeg) if asked else None
+    if arguments.reduce and arguments.damage:
+        raise SettingError("each --damage reduces in its own way: leave out --reduce")
+    if not (arguments.reduce or arguments.damage or arguments.add_noise or arguments.jpeg):
+        return None
+    return Degradation(arguments.reduce or "cubic", arguments.add_noise or 0, arguments.jpeg, arguments.damage)
 
 
 def _cases(folder: Path) -> dict[Path, Path | None]:

@@ -16,6 +16,7 @@ from zoomstudio.engine.job import Job
 from zoomstudio.engine.methods.classical import BOX
 from zoomstudio.engine.source import Source
 from zoomstudio.engine.table import complete_settings, find_method
+from zoomstudio.experiments.wear import WEAR
 
 Pixels = NDArray[Any]
 
@@ -38,11 +39,13 @@ class Degradation:
     noise: float = 0.0
     """Standard deviation, in 255ths of white."""
     jpeg: int | None = None
+    damage: str | None = None
+    """A key of `WEAR`. It takes the place of the reduction."""
 
     @property
     def grid(self) -> str:
         """The one on which an enlargement lines up with the truth."""
-        return "samples" if self.reduction == "points" else "centers"
+        return "samples" if self.reduction == "points" and not self.damage else "centers"
 
     @staticmethod
     def shapes(shape: tuple[int, ...], factor: float) -> tuple[tuple[int, int], tuple[int, int]]:
@@ -56,8 +59,10 @@ class Degradation:
         """The input, and the truth cropped to match it. The noise is the same on every call."""
         size, (height, width) = self.shapes(image.shape, factor)
         truth = image[:height, :width]
-        small = self._reduced(truth, size, factor)
+        small = Job(truth, size=size, method="cubic").run() if self.damage else self._reduced(truth, size, factor)
         colors = np.s_[..., :-1] if small.ndim == 3 and small.shape[2] in (2, 4) else np.s_[...]
+        if self.damage:
+            small[colors] = _worn(truth[colors], size, self.damage)
         if self.noise:
             noise = np.random.default_rng(0).standard_normal(small[colors].shape, np.float32)
             small[colors] = _as_type(small[colors] + noise * (self.noise / 255 * white_of(truth)), small.dtype)
@@ -83,6 +88,15 @@ class Degradation:
         shape = size + truth.shape[2:]
         reduced = ndimage.affine_transform(values, np.diag(steps), offsets, shape, order=1, mode="nearest")
         return _as_type(reduced, truth.dtype)
+
+
+def _worn(colors: Pixels, size: tuple[int, int], damage: str) -> Pixels:
+    values = np.atleast_3d(colors)
+    if colors.dtype.kind != "u" or values.shape[2] not in (1, 3):
+        raise ZoomError("damage needs a grey or colour image of 8 or 16 bits")
+    white = white_of(colors)
+    small = WEAR[damage].apply(values * np.float32(255 / white), size).clip(0, 255)
+    return _as_type(small * (white / 255), colors.dtype).reshape(size + colors.shape[2:])
 
 
 def _through_jpeg(colors: Pixels, quality: int) -> Pixels:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from PySide6.QtWidgets import QFormLayout, QWidget
 
 from zoomstudio.experiments.reference import REDUCTIONS, Degradation
+from zoomstudio.experiments.wear import WEAR
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts.widgets import Choice, boxed, button, check_box, column, label, set_quietly, spin_box
 
@@ -25,14 +26,16 @@ class ReferencePanel(QWidget):
             "Takes the open image as the truth, reduces it by the factor, and scores each pane's enlargement.",
         )
         self.reduction = Choice("Reduce by", REDUCTIONS, lambda _: self._edit())
+        damages = {"": "none", **{name: wear.title for name, wear in WEAR.items()}}
+        self.damage = Choice("Damage", damages, lambda _: self._edit(), "Make the input as real files come about.")
         self.noise = spin_box("Added noise", 0, 50, 0, self._edit, " / 255")
         self.jpeg = spin_box("JPEG quality", 0, 100, 0, self._edit)
         self.jpeg.setSingleStep(10)
         for box in (self.noise, self.jpeg):
             box.setSpecialValueText("none")
-        form = QFormLayout()
+        self._rows = form = QFormLayout()
         form.setContentsMargins(0, 0, 0, 0)
-        for widget in (self.reduction, self.noise, self.jpeg):
+        for widget in (self.damage, self.reduction, self.noise, self.jpeg):
             form.addRow(widget.accessibleName(), widget)
         self._form = boxed(form)
         self._truth = label(muted=True, wrap=True)
@@ -45,7 +48,9 @@ class ReferencePanel(QWidget):
         self._refresh()
 
     def _edit(self) -> None:
-        reference = Degradation(self.reduction.key, self.noise.value(), self.jpeg.value() or None)
+        reference = Degradation(
+            self.reduction.key, self.noise.value(), self.jpeg.value() or None, self.damage.key or None
+        )
         self._studio.change(replace(self._studio.setup, reference=reference))
 
     def _refresh(self) -> None:
@@ -57,6 +62,8 @@ class ReferencePanel(QWidget):
         self._truth.setVisible(studio.truth is not None)
         self.error.setVisible(studio.subject.is_scored)
         self.error.setChecked(studio.shows_error)
+        self.damage.select(reference.damage or "")
         self.reduction.select(reference.reduction)
+        self._rows.setRowVisible(self.reduction, not reference.damage)
         set_quietly(self.noise, int(reference.noise))
         set_quietly(self.jpeg, reference.jpeg or 0)
