@@ -90,12 +90,22 @@ def _lettering(numbers: Array, leaf: Leaf, chance: Generator, pen: int) -> None:
 
 
 _SHAPES = (_filled(_blob), _filled(_polygon), _filled(_bar), _curve, _grating, _lettering)
-_USUAL_SHARES = np.array([1.0, 0.5, 0.6, 0.6, 0.12, 0.1])
+MIXED = 1.0, 0.5, 0.6, 0.6, 0.12, 0.1
+"""The usual shares of the shapes."""
+STROKES = 0.1, 0.1, 0.15, 1.2, 0.05, 1.5
 
 
-def fall(chance: Generator, side: int, count: int, smallest: float, cover: float, pen: int = 0) -> Array:
+def fall(
+    chance: Generator,
+    side: int,
+    count: int,
+    smallest: float,
+    cover: float,
+    pen: int = 0,
+    usual: tuple[float, ...] = MIXED,
+) -> Array:
     """`count` leaves with radii from `smallest` up, on the share `cover` of the picture. `pen` outlines them."""
-    shares = chance.dirichlet(_USUAL_SHARES)
+    shares = chance.dirichlet(usual)
     shares[-2:] = np.minimum(shares[-2:], 150 / count)  # these are slow to draw, and fill much
     shapes = chance.choice(len(_SHAPES), count, p=shares / shares.sum())
     # A density of r⁻³ makes a scene look alike at every scale.

@@ -5,7 +5,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from training.layer import Convolution
-from zoomstudio.core.restoration.damage import Damage
+from zoomstudio.core.restoration.damage import CONTRASTS, Damage
 from zoomstudio.core.restoration.design import (
     ATTENTION_HEADS,
     BLOCKS,
@@ -82,7 +82,7 @@ class _Filter(nn.Module):
         self._table = torch.from_numpy(frequency_table())
 
     def forward(self, damage: Tensor, steering: Tensor) -> Tensor:
-        contrast = (damage[:, :6] @ self._table[:, 2:].T).clamp(min=LOWEST_CONTRAST)[..., None]
+        contrast = (damage[:, :CONTRASTS] @ self._table[:, 2:].T).clamp(min=LOWEST_CONTRAST)[..., None]
         described = torch.cat([self._table[:, :2].expand(len(damage), -1, -1), contrast], 2)
         seen = functional.silu(self.frequency(described) + self.steering(steering)[:, None])
         share, offset = self.rule(functional.silu(self.hidden(seen))).chunk(2, 2)

@@ -9,7 +9,7 @@ import numpy as np
 
 from training.cameras import Capture, reduced
 from training.fields import Array
-from training.scenes import make_scene, view_of
+from training.scenes import crisp_view_of, make_crisp_scene, make_scene, view_of
 from zoomstudio.core.metrics import LUMA
 from zoomstudio.core.restoration.survey import survey
 
@@ -25,12 +25,13 @@ def _lost_detail(truth: Array, ideal: Array) -> float:
     return float(np.square(truth @ LUMA - enlarged).mean())
 
 
-def pairs_of_scene(seed: int, number: int) -> dict[str, Array]:
+def pairs_of_scene(seed: int, number: int, is_crisp: bool) -> dict[str, Array]:
     chance = np.random.default_rng([seed, number])
-    scene, rows = make_scene(chance), []
+    make, view = (make_crisp_scene, crisp_view_of) if is_crisp else (make_scene, view_of)
+    scene, rows = make(chance), []
     for _ in range(VIEWS):
         scale = 2 if chance.random() < 0.75 else 3
-        truth = view_of(chance, scene, SIDE * scale, scale)
+        truth = view(chance, scene, SIDE * scale, scale)
         ideal = reduced(truth, scale).clip(0, 255)
         damaged, damage = Capture(chance, truth, scale).run()
         measured = survey(np.moveaxis(damaged, 2, 0)[None].astype(np.float32))
@@ -53,6 +54,8 @@ class Pairs:
     folder: Path
     seed: int
     scenes: int
+    crisp_scenes: int
+    """So many of them, the last ones, are crisp."""
 
     def _path(self, number: int) -> Path:
         return self.folder / f"seed-{self.seed}-scene-{number:05}.npz"
@@ -62,7 +65,8 @@ class Pairs:
         if not (path := self._path(number)).exists():
             cv2.setNumThreads(0)
             unfinished = path.with_suffix(".part.npz")
-            np.savez(unfinished, allow_pickle=False, **pairs_of_scene(self.seed, number))
+            is_crisp = number >= self.scenes - self.crisp_scenes
+            np.savez(unfinished, allow_pickle=False, **pairs_of_scene(self.seed, number, is_crisp))
             unfinished.replace(path)
 
     def load(self, names: Iterable[str]) -> dict[str, Array]:

@@ -8,12 +8,13 @@ import numpy as np
 from numpy.random import Generator
 
 from training.fields import Array, gaussian_blur, log_uniform, smooth_field, texture
-from training.leaves import BARE, INK, fall
+from training.leaves import BARE, INK, STROKES, fall
 from zoomstudio.core.metrics import LUMA
 
 SIDE = 576
 _DRAWN_SIDE = 864  # leaves have hard edges, so they are drawn larger and averaged down
 _DRAWINGS = 0.14
+_PAGES = 0.55  # of the crisp scenes
 
 
 def _palette(chance: Generator) -> Array:
@@ -115,6 +116,43 @@ def _drawing(chance: Generator) -> Array:
     return _averaged(table.take(numbers, 0))
 
 
+def _page(chance: Generator) -> Array:
+    """Lettering and thin lines on paper."""
+    count = int(log_uniform(chance, 25, 220))
+    numbers = fall(chance, _DRAWN_SIDE, count, log_uniform(chance, 18, 60), 1, int(chance.integers(1, 5)), STROKES)
+    inks = np.vstack([np.full((2, 3), chance.choice([0, chance.uniform(0, 0.3)])), 0.8 * chance.random((2, 3))])
+    table = inks[chance.integers(chance.integers(1, 5), size=count + INK + 1)].astype(np.float32)
+    table[BARE] = 1 if chance.random() < 0.6 else chance.uniform(0.7, 1) * chance.uniform(0.85, 1, 3)
+    return _averaged((1 - table if chance.random() < 0.15 else table).take(numbers, 0))
+
+
+def _from_afar(chance: Generator) -> Array:
+    """All is twice as fine, and has more contrast."""
+    scene = _photograph(chance).astype(np.float32).clip(0, 2) ** chance.uniform(1, 1.6)
+    small = cv2.resize(scene, (SIDE // 2, SIDE // 2), interpolation=cv2.INTER_AREA)
+    small *= min(chance.uniform(0.8, 1.15) / (np.quantile(small, 0.99) + 0.01), 4)
+    return np.pad(small, [(0, SIDE // 2), (0, SIDE // 2), (0, 0)], "symmetric")
+
+
+def make_crisp_scene(chance: Generator) -> Array:
+    """One that is sharp by nature. Without these, thin dark lines are taken for sharpening, and are made pale."""
+    return (_page(chance) if chance.random() < _PAGES else _from_afar(chance)).astype(np.float32).clip(0, 1)
+
+
+def _crop_of(chance: Generator, scene: Array, side: int) -> Array:
+    top, left = chance.integers(0, len(scene) - side + 1, 2)
+    return np.ascontiguousarray(np.rot90(scene[top : top + side, left : left + side], int(chance.integers(4))))
+
+
+def crisp_view_of(chance: Generator, scene: Array, side: int, scale: int) -> Array:
+    """As `view_of`, but with nothing that softens it."""
+    view = _crop_of(chance, scene, side)
+    mixing = np.full((3, 3), 1 / 3) if chance.random() < 0.2 else np.eye(3)[chance.permutation(3)]
+    view = cv2.transform(view, 255 * mixing)
+    amount = chance.uniform(0, 0.6) * chance.integers(2)
+    return cv2.addWeighted(view, 1 + amount, cv2.GaussianBlur(view, (0, 0), 0.3 * scale), -amount, 0).clip(0, 255)
+
+
 def make_scene(chance: Generator) -> Array:
     """float32 RGB, SIDE pixels a side, about 0..1."""
     scene = _drawing(chance) if chance.random() < _DRAWINGS else _photograph(chance)
@@ -126,8 +164,7 @@ def view_of(chance: Generator, scene: Array, side: int, scale: int) -> Array:
 
     It has the slight softness and grain that even a good original has, and that must not be taken for damage.
     """
-    top, left = chance.integers(0, len(scene) - side + 1, 2)
-    view = np.ascontiguousarray(np.rot90(scene[top : top + side, left : left + side], chance.integers(4)))
+    view = _crop_of(chance, scene, side)
     saturation = 0 if chance.random() < 0.08 else chance.uniform(0.4, 1.3)
     mixing = saturation * np.eye(3)[chance.permutation(3)] + (1 - saturation) / 3
     darkest, brightest = np.quantile(view[::6, ::6], [0.01, 0.99])
