@@ -37,8 +37,17 @@ def test_version_1_loads_as_any_editor_saves_it(tmp_path, encoding, newline):
     preset = read_preset(tmp_path / "p.toml")
     assert preset.name == "Größe ×3"
     assert preset.recipe == Recipe(
-        "edge-forming", {"q": 1.7, "recursive": False, "stencil": "d2"}, Target((3, 2)), "samples"
+        "edge-forming", {"q": 1.7, "recursive": False, "stencil": "d2", "restore": "off"}, Target((3, 2)), "samples"
     )
+
+
+@pytest.mark.parametrize(("heading", "restore"), [("", "off"), ("version = 1", "off"), ("version = 2", "auto")])
+def test_only_version_2_restores_by_default(tmp_path, heading, restore):
+    (tmp_path / "p.toml").write_text(f'{heading}\nmethod = "edge-fit"')
+    recipe = read_preset(tmp_path / "p.toml").recipe
+    assert recipe.complete["restore"] == restore
+    write_preset(tmp_path / "again.toml", "again", recipe)
+    assert read_preset(tmp_path / "again.toml").recipe.complete == recipe.complete
 
 
 @pytest.mark.parametrize("recase", [str.upper, str.title])
@@ -47,7 +56,7 @@ def test_keys_and_choices_ignore_letter_case(tmp_path, recase):
     preset = read_preset(tmp_path / "p.toml")
     assert preset.name == recase("Größe ×3")
     assert preset.recipe == Recipe(
-        "edge-forming", {"q": 1.7, "recursive": False, "stencil": "d2"}, Target((3, 2)), "samples"
+        "edge-forming", {"q": 1.7, "recursive": False, "stencil": "d2", "restore": "off"}, Target((3, 2)), "samples"
     )
 
 
@@ -68,7 +77,7 @@ def test_a_preset_is_found_in_any_letter_case():
         ("q = 1.7", "q = 1,7", "line 8"),
         ("q = 1.7", "q = [1]", "q must be"),
         ("method", "metod", "did you mean 'method'"),
-        ("version = 1", "version = 2", "version is 2"),
+        ("version = 1", "version = 3", "version is 3"),
         ("[3, 2]", '"big"', "factor must be"),
         ("factor = [3, 2]", "width = 1.5", "whole numbers"),
         ('"samples"', "3", "unknown grid"),

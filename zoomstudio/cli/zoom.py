@@ -102,7 +102,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
         "-v",
         "--verbose",
         action="store_true",
-        help="report each file, and how closely its result fits the input",
+        help="report each file, the damage found in it, and how closely its result fits",
     )
     add("--quiet", action="store_true", help="no progress bar and no summary")
 
@@ -239,8 +239,8 @@ def _report(outcome: Outcome, verbose: bool, dpi: float | None) -> None:
             if saved.frames > 1:
                 size += f", {saved.frames} frames"
             say(f"{printable(outcome.task.source)} → {target}: {size}, {outcome.seconds:.2f} s")
-            if saved.fit:
-                say(f"  {saved.fit}")
+            for report in filter(None, (saved.found, saved.fit)):
+                say(f"  {report}")
 
 
 def run(arguments: argparse.Namespace) -> int:

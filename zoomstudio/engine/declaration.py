@@ -145,7 +145,7 @@ class Method:
 
     def only_copies(self, settings: Settings) -> bool:
         """Whether every pixel of the result is one of the input's."""
-        return self.name == "nearest" and not settings["deblur"]
+        return self.name == "nearest" and not settings["deblur"] and settings["restore"] in ("auto", "off", 0)
 
     def load(self) -> ModuleType:
         """Import the method's code. The first time on a machine this compiles, which takes seconds."""

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -23,10 +23,12 @@ class Fit:
     count: int
     noise: str = ""
     """What the fit was relaxed for."""
+    is_restored: bool = False
+    """Whether it is to the restored input, and not to the file's own pixels."""
 
     @classmethod
     def combined(cls, parts: Sequence["Fit"]) -> "Fit":
-        return cls(sum(part.squares for part in parts), sum(part.count for part in parts), parts[0].noise)
+        return replace(parts[0], squares=sum(part.squares for part in parts), count=sum(part.count for part in parts))
 
     @property
     def decibels(self) -> float:
@@ -37,7 +39,8 @@ class Fit:
             return "too few pixels to measure the fit"
         match = f"to {self.decibels:.1f} dB" if self.squares else "exactly"
         allowance = f", allowing for {self.noise}" if self.noise else ""
-        return f"reduced again, it matches the input {match}{allowance}"
+        held_to = "the restored input" if self.is_restored else "the input"
+        return f"reduced again, it matches {held_to} {match}{allowance}"
 
 
 def _covered(course: Course, outputs: range, reach: float) -> range:
@@ -81,11 +84,11 @@ def measure_fit(job: Job, pixels: NDArray[Any], region: Region | None = None) ->
             window = Region(rows.outputs.start, columns.outputs.start, rows.outputs.stop, columns.outputs.stop)
             planes = job.reader.valid_planes(np.atleast_3d(pixels[window.within(region)]))
             reduced = np.clip(resample(planes, sensor.taps(rows), sensor.taps(columns)), *job.levels.bounds)
-            errors = reduced - job.reader.read_valid(rows.inputs, columns.inputs)
+            errors = reduced - job.restoration.reader.read_valid(rows.inputs, columns.inputs)
             errors = errors[~np.isnan(errors)]  # NaN has spread to every footprint that touches a gap
             squares += float(np.square(errors).sum(dtype=np.float64))
             count += errors.size
-    return Fit(squares, count, str(noise) if noise else "")
+    return Fit(squares, count, str(noise) if noise else "", bool(job.restoration.strength))
 
 
 class FitMeter:

@@ -4,12 +4,14 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from zoomstudio.core.grid import Axes, Settings
+from zoomstudio.core.restoration.noise import Noise
 from zoomstudio.engine.course import plan_courses
 from zoomstudio.engine.declaration import Method
 from zoomstudio.engine.lazy import lazy
@@ -17,6 +19,7 @@ from zoomstudio.engine.limits import Factor, require_memory
 from zoomstudio.engine.pool import Cancelled, Counter, Progress, never, run_all
 from zoomstudio.engine.reader import Reader
 from zoomstudio.engine.renderer import Copier, Renderer, State, renderer_for
+from zoomstudio.engine.restoring import Restoration
 from zoomstudio.engine.source import Source
 from zoomstudio.engine.table import DEFAULT, complete_settings, find_method
 from zoomstudio.engine.tiling import Region, cut, pieces
@@ -97,7 +100,10 @@ class Job:
         """
         region = self._clip(region)
         tiles = pieces(region) if draft else self.tiles(region)
-        runs = [(tile, self._renderer.states(tile.spans, cancelled)) for tile in tiles]
+        runs = [
+            (tile, chain(self._restoring(tile, cancelled), self._renderer.states(tile.spans, cancelled)))
+            for tile in tiles
+        ]
 
         def advance(out: NDArray[Any], run: tuple[Region, Iterator[State]]) -> State | None:
             tile, states = run
@@ -128,24 +134,39 @@ class Job:
         return self.reader.levels
 
     @lazy
+    def restoration(self) -> Restoration:
+        return Restoration.of(self.reader, enlarges=any(axis.step < 1 for axis in self.axes))
+
+    @lazy
     def resolved(self) -> Settings:
         """The settings as the method gets them: with its name, and with what they need to know of the picture."""
         settings = {**self.settings, "method": self.method.name}
         if settings.get("noise") == "auto":
-            settings["noise"] = self.reader.noise()
+            left = 1 - self.restoration.strength
+            settings["noise"] = self.reader.noise().scaled(left) if left else Noise()
         if settings.get("sensor") == "gaussian":
             from zoomstudio.core.fitted.wide_sensor import measure_sharpness  # loads numba
 
             settings["sharpness"] = self.reader.surveyed(measure_sharpness)
+        settings["jagged"] = self.restoration.is_jagged
         return settings
 
     @lazy
     def _renderer(self) -> Copier | Renderer:
-        return renderer_for(self.reader, self.courses, self.method, self.resolved)
+        return renderer_for(self.restoration.reader, self.courses, self.method, self.resolved)
 
     @lazy
     def _cuts(self) -> list[list[range]]:
         return [cut(axis, self._tile_side or side) for axis, side in zip(self.axes, self._renderer.sides, strict=True)]
+
+    def _restoring(self, tile: Region, cancelled: Callable[[], bool]) -> Iterator[State]:
+        """The input before and after restoring, each enlarged plainly."""
+        if self.restoration.strength:
+            cubic = find_method("cubic")
+            settings = {**complete_settings(cubic, {}), "method": cubic.name}
+            for label, reader in (("input as it is", self.reader), ("input restored", self.restoration.reader)):
+                (state,) = Renderer(reader, self.courses, cubic, settings).states(tile.spans, cancelled)
+                yield state._replace(label=label)
 
     def _clip(self, region: Region | None) -> Region:
         return self.region if region is None else region.intersection(self.region)

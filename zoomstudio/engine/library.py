@@ -31,7 +31,8 @@ def zoom(
     Give `factor`, one number or (rows, columns), or else `size` as (height, width). With
     `grid="centers"` output pixel j sits at input coordinate (j + 0.5)/k − 0.5, as in Pillow; with
     `grid="samples"` it sits at j/k. `params` are the method's parameters, listed by `methods()`, and
-    the options `deblur`, `deblur_width`, `linear_light`, `alpha_channel`, `data_range`, `border` and `nodata`.
+    the options `restore`, `deblur`, `deblur_width`, `linear_light`, `alpha_channel`, `data_range`, `border` and
+    `nodata`. By default a damaged photograph or drawing is restored first; `restore="off"` prevents that.
 
     Raises ValueError for a wrong call, NaN or infinite pixels that are not `nodata`, a result that is
     too large, or an iteration that diverges.

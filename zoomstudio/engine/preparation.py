@@ -20,10 +20,11 @@ from zoomstudio.core.compiled.code_cache import writable_folder
 from zoomstudio.engine.pool import Cancelled
 from zoomstudio.engine.table import DEFAULT, METHODS, find_method
 
+RESTORER = "restoration.restorer"
 _REQUEST = "ZOOMSTUDIO_PREPARE"
 _POLL_SECONDS = 0.02  # how soon a wait notices that it was cancelled
 # What the first screen shows comes first.
-_FIRST = ("classical.interpolation", find_method(DEFAULT).module)
+_FIRST = ("classical.interpolation", find_method(DEFAULT).module, RESTORER)
 _MODULES = tuple(dict.fromkeys((*_FIRST, *(method.module for method in METHODS), "classical.rotation", "volume")))
 
 

@@ -25,23 +25,29 @@ class Reader:
     """A source under the options of a job. Any thread may use it."""
 
     def __init__(self, source: Source, settings: Settings) -> None:
-        self.source, self._settings = source, settings
+        self.source, self.settings = source, settings
         self.wraps = settings["border"] == "wrap"
         self.nodata = Nodata.of(settings["nodata"], source.pixels.dtype, source.has_alpha(settings))
+        self.colors = source.pixels.shape[-1] - source.has_alpha(settings)
+        """How many channels are not alpha."""
 
     @lazy
     def levels(self) -> "Levels":
-        return self.source.levels(self._settings)
+        return self.source.levels(self.settings)
 
     def read(self, *spans: range) -> Planes:
         """A window as methods get it, with a range for each axis. All computing on the input goes through here.
 
         The window may leave the picture. A pixel's value does not depend on the window that it is read in.
         """
+        return self.levels.to_planes(self.filled(spans))
+
+    def filled(self, spans: Sequence[range]) -> NDArray[Any]:
+        """The window that `read` gives, in the stored dtype."""
         pixels = self._window(spans)
-        if self.nodata and self.nodata.missing(pixels).any():
-            pixels = self._filled(spans, self.nodata)
-        return self.levels.to_planes(pixels)
+        return (
+            self._with_gaps_filled(spans, self.nodata) if self.nodata and self.nodata.missing(pixels).any() else pixels
+        )
 
     def read_valid(self, *spans: range) -> Planes:
         """For measuring: with NaN in all planes of a pixel that lacks a value."""
@@ -59,7 +65,7 @@ class Reader:
 
     def pick(self, indices: Indices) -> NDArray[Any]:
         """A copy of stored pixels. The indices may leave the picture."""
-        inside = self._folded(indices)
+        inside = self.folded(indices)
         block = self.source.pixels[tuple(slice(index.min(), index.max() + 1) for index in inside)]
         if block[..., 0].size > 2 * np.prod([len(index) for index in inside]):
             return self.source.pixels[np.ix_(*inside)]
@@ -67,11 +73,16 @@ class Reader:
             block = block.take(index - index.min(), axis)
         return block
 
+    @property
+    def valid_part(self) -> list[range]:
+        """The block that holds the valid pixels, widened to start on JPEG's grid."""
+        if self.nodata and all(extent := self._backdrop(self.nodata).extent):
+            return [range(span.start - span.start % _JPEG_BLOCK, span.stop) for span in extent]
+        return [range(length) for length in self.source.pixels.shape[:-1]]
+
     def sample_windows(self) -> Planes:
         """(count, planes, rows, columns), spread over the valid part of an image, with NaN in gaps."""
-        rows, columns = (range(length) for length in self.source.pixels.shape[:-1])
-        if self.nodata and all(extent := self._backdrop(self.nodata).extent):
-            rows, columns = (range(span.start - span.start % _JPEG_BLOCK, span.stop) for span in extent)
+        rows, columns = self.valid_part
 
         def read(down: range, across: range) -> Planes:
             return self.read_valid(rows[down.start : down.stop], columns[across.start : across.stop])
@@ -83,11 +94,11 @@ class Reader:
         return self.source.remembered((find, self.levels, self.nodata), lambda: find(self.sample_windows()))
 
     def noise(self) -> Noise:
-        colors, bounds = self.source.pixels.shape[-1] - (self.levels.opaque is not None), self.levels.bounds
         key = find_noise, self.levels, self.nodata
-        return self.source.remembered(key, lambda: find_noise(self.sample_windows(), colors, bounds))
+        return self.source.remembered(key, lambda: find_noise(self.sample_windows(), self.colors, self.levels.bounds))
 
-    def _folded(self, indices: Indices) -> Indices:
+    def folded(self, indices: Indices) -> Indices:
+        """Brought back into the picture, by its border rule."""
         lengths = self.source.pixels.shape[:-1]
         return [index % n if self.wraps else mirror(index, n) for index, n in zip(indices, lengths, strict=True)]
 
@@ -100,7 +111,7 @@ class Reader:
     def _backdrop(self, nodata: Nodata) -> Backdrop:
         return self.source.remembered(("backdrop", nodata), lambda: Backdrop(self.source.pixels, nodata))
 
-    def _filled(self, spans: Sequence[range], nodata: Nodata) -> NDArray[Any]:
+    def _with_gaps_filled(self, spans: Sequence[range], nodata: Nodata) -> NDArray[Any]:
         """In the stored dtype, so that valid pixels become the very planes that they do in a window without gaps."""
         wide = self._window([range(span.start - RINGS, span.stop + RINGS) for span in spans])
         inner = (slice(RINGS, -RINGS),) * len(spans)
@@ -108,7 +119,7 @@ class Reader:
         deep = grow(values, missing)[inner]
         values = values[inner]
         if deep.any():
-            indices = self._folded([np.arange(span.start, span.stop) for span in spans])
+            indices = self.folded([np.arange(span.start, span.stop) for span in spans])
             np.copyto(values, self._backdrop(nodata).at(indices), where=deep)
         if wide.dtype.kind != "f":
             highest = 1 if wide.dtype.kind == "b" else np.nextafter(float(np.iinfo(wide.dtype).max), 0)

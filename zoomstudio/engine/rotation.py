@@ -11,6 +11,7 @@ from zoomstudio.core.grid import Planes, Settings
 from zoomstudio.engine.limits import is_finite_number, require_memory
 from zoomstudio.engine.pool import never, run_all
 from zoomstudio.engine.reader import Reader
+from zoomstudio.engine.restoring import Restoration
 from zoomstudio.engine.source import Source
 from zoomstudio.engine.table import METHODS, complete_settings, find_method
 
@@ -59,7 +60,7 @@ class Rotation:
 
         if only_copies:
             return self._nearest(pixels, times, cancelled).reshape(source.array.shape)
-        out = self._interpolated(reader, times, cancelled)
+        out = self._interpolated(Restoration.of(reader, enlarges=False).reader, times, cancelled)
         if reader.nodata:
             reader.nodata.mark(out, self._nearest(pixels, times, cancelled))
         return out.reshape(source.array.shape)

@@ -88,29 +88,48 @@ class Source:
         self.pixels = checked_pixels(self.array, layout)
         """Always with a channel axis."""
         self._remembered: dict[Hashable, Any] = {}
-        self._extremes = _Extremes([self.pixels] if self.pixels.ndim == 3 else list(self.pixels))
+        self._frames = [self.pixels] if self.pixels.ndim == 3 else list(self.pixels)
+        self._remembered_for_all: dict[Hashable, Any] = {}
+        self._extremes = _Extremes(self._frames)
+        self.number = 0
+        """Among the frames of its picture."""
 
     @classmethod
     def sharing_levels(cls, images: Sequence[NDArray[Any]]) -> list["Source"]:
-        """Pages of a stack or frames of an animation, so that ε means the same on all of them."""
+        """Pages of a stack or frames of an animation, so that ε means the same on all of them.
+
+        If they have one size, they are also frames of one picture, and are restored alike.
+        """
         sources = [cls(image) for image in images]
-        if len({(source.pixels.dtype, source.pixels.shape[2]) for source in sources}) == 1:
-            shared = _Extremes([source.pixels for source in sources])
-            for source in sources:
-                source._extremes = shared
+        frames = [source.pixels for source in sources]
+        if len({(frame.dtype, frame.shape[2]) for frame in frames}) == 1:
+            extremes, have_one_size = _Extremes(frames), len({frame.shape for frame in frames}) == 1
+            for number, source in enumerate(sources):
+                source._extremes = extremes
+                if have_one_size:
+                    source.number, source._frames = number, frames
+                    source._remembered_for_all = sources[0]._remembered_for_all
         return sources
 
     def slice_at(self, index: int) -> "Source":
-        """One slice of a volume, with the volume's levels."""
-        source = Source(self.pixels[index])
-        source._extremes = self._extremes
+        """One slice of a volume or frame of a picture, with all that is found about the whole."""
+        source = Source(self._frames[index])
+        source.number, source._frames = index, self._frames
+        source._extremes, source._remembered_for_all = self._extremes, self._remembered_for_all
         return source
+
+    def some_frames(self, most: int) -> list["Source"]:
+        """Spread evenly over the picture's frames or slices."""
+        count = min(most, len(self._frames))
+        return [self.slice_at((2 * step + 1) * len(self._frames) // (2 * count)) for step in range(count)]
 
     def remembered(self, key: Hashable, find: Callable[[], Found]) -> Found:
         """What `find` says about these pixels. `key` holds all else that the answer depends on."""
-        if key not in self._remembered:
-            self._remembered[key] = find()
-        return self._remembered[key]
+        return _remembered(self._remembered, key, find)
+
+    def remembered_for_all(self, key: Hashable, find: Callable[[], Found]) -> Found:
+        """The same, for what all frames of the picture share."""
+        return _remembered(self._remembered_for_all, key, find)
 
     def has_alpha(self, settings: Settings) -> bool:
         return self.pixels.shape[-1] in _CHANNELS_WITH_ALPHA and settings["alpha_channel"]
@@ -145,6 +164,11 @@ class Source:
         faintest, densest = self._extremes.found(Nodata.of(settings["nodata"], dtype, has_alpha))[-1]
         opaque = max(full_opacity(dtype), densest)
         return Levels(black, span, bounds, opaque, settings["linear_light"], all_opaque=faintest >= opaque)
+
+
+def _remembered(memory: dict[Hashable, Any], key: Hashable, find: Callable[[], Found]) -> Found:
+    """Two threads may both find the answer, but both get the first."""
+    return memory[key] if key in memory else memory.setdefault(key, find())
 
 
 def _find_range(dtype: np.dtype[Any], low: float, high: float) -> tuple[float, float]:

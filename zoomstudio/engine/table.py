@@ -12,7 +12,20 @@ METHODS = (EDGE_FIT, SELF_SIMILAR, EDGE_FORMING, REGULARIZED, *KERNELS, SHIFTED_
 
 DEFAULT = "edge-fit"
 
+RESTORE = Parameter(
+    name="restore",
+    symbol="Restore",
+    default="auto",
+    range=(0, 1),
+    choices=("auto", "off"),
+    help=(
+        "Undo blur, sharpening, noise and compression before enlarging, at this strength. "
+        "auto does so for photographs and drawings, with edge-fit and self-similar."
+    ),
+)
+
 OPTIONS = (
+    RESTORE,
     Parameter(
         name="deblur",
         symbol="Deblur",

@@ -15,6 +15,7 @@ from zoomstudio.engine.limits import Factor, require_memory
 from zoomstudio.engine.pool import Counter, Progress, never, run_all
 from zoomstudio.engine.reader import Reader
 from zoomstudio.engine.renderer import renderer_for
+from zoomstudio.engine.restoring import Restoration
 from zoomstudio.engine.source import Source
 from zoomstudio.engine.table import complete_settings, find_method
 from zoomstudio.engine.tiling import cut
@@ -48,7 +49,9 @@ class VolumeJob:
         voxels = self._reader.source.pixels
         require_memory(math.prod(self.shape) * voxels.itemsize)
         resolved = Job(self._typical_slice(), 1, self.method, settings=self.settings).resolved
-        renderer = renderer_for(self._reader, self._courses, self.method, resolved)
+        renderer = renderer_for(
+            Restoration.of(self._reader, enlarges=True).reader, self._courses, self.method, resolved
+        )
         out = np.empty(self.shape[:3] + voxels.shape[3:], voxels.dtype)
 
         def compute(block: Spans) -> None:

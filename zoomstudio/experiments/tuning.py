@@ -10,6 +10,7 @@ from zoomstudio.core.errors import DivergenceError
 from zoomstudio.engine.declaration import Parameter, Value
 from zoomstudio.engine.job import Job
 from zoomstudio.engine.recipe import Recipe
+from zoomstudio.engine.source import Source
 from zoomstudio.engine.table import find_method
 from zoomstudio.experiments.reference import Pixels, Scorer
 
@@ -77,9 +78,10 @@ def tune(
 ) -> Iterator[Tuning]:
     """Coordinate search: one parameter at a time, coarsely at first and then around the best value."""
     scorer, method = Scorer(truth, len(truth) / len(small)), find_method(recipe.method)
+    source = Source(small)  # so that it is examined and restored once
 
     def score(trial: Recipe) -> float:
-        job = Job(small, size=truth.shape[:2], method=trial.method, grid=trial.grid, settings=trial.settings)
+        job = Job(source, size=truth.shape[:2], method=trial.method, grid=trial.grid, settings=trial.settings)
         try:
             return scorer.psnr(job.run(cancelled=cancelled))
         except DivergenceError:

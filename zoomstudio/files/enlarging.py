@@ -49,6 +49,8 @@ class Saved:
     warning: str
     """All that was changed or left out, in one line. Empty if there is nothing."""
     fit: Fit | None = None
+    found: str = ""
+    """What restoring found in the input, if it looked."""
 
 
 def enlarge_to_file(
@@ -68,6 +70,7 @@ def enlarge_to_file(
         return progress and (lambda done: progress((index + done) / count))
 
     meters: list[FitMeter] = []
+    jobs: list[Job] = []
     placements: list[Placement]
     if export.volume:
         pages, placements, metadata = as_volumes(picture, export.recipe, share, cancelled)
@@ -87,4 +90,5 @@ def enlarge_to_file(
         metadata = picture.metadata
     warning = write_pages(path, pages, picture, placements, replace(export.options, dpi=export.dpi), metadata)
     fit = Fit.combined([meter.fit for meter in meters]) if meters else None
-    return Saved(pages[0].shape, len(pages), warning, fit)
+    findings = dict.fromkeys(job.restoration.found for job in jobs if job.restoration.found)
+    return Saved(pages[0].shape, len(pages), warning, fit, "; ".join(findings))

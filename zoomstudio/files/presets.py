@@ -1,6 +1,6 @@
 """Presets: a method and its settings, as a small TOML file.
 
-    version = 1
+    version = 2
     method = "edge-forming"
     factor = 4            # optional, as are grid, and width or height instead of factor
 
@@ -8,7 +8,7 @@
     q = 1.7
 
 Keys, names and choices ignore letter case. A saved preset lists every parameter, so a later change of a default
-does not change it.
+does not change it. Version 1, which a file without a version is too, differs only in that `restore` is off by default.
 """
 
 import codecs
@@ -30,7 +30,7 @@ from zoomstudio.engine.recipe import Recipe, Target
 from zoomstudio.files.atomic import write_text
 from zoomstudio.files.picture import printable
 
-VERSION = 1
+VERSION = 2
 _KEYS = ("version", "name", "description", "method", "grid", "factor", "width", "height", "parameters")
 _FREE_TEXT = ("name", "description")
 
@@ -96,8 +96,10 @@ def _in_lower_case(table: dict[str, Any]) -> dict[str, Any]:
 
 def _parse(data: bytes, name: str) -> Preset:
     table = _in_lower_case(_load(_decode(data)))
-    if (version := table.get("version", VERSION)) != VERSION:
-        raise SettingError(f"version is {version!r}, and this Zoom Studio reads only `version = {VERSION}`")
+    if (version := table.get("version", 1)) not in (1, VERSION):
+        raise SettingError(
+            f"version is {version!r}, and this Zoom Studio reads `version = 1` and `version = {VERSION}`"
+        )
     for key, value in table.items():
         if key not in _KEYS:
             raise SettingError(f"{unknown('key', key, _KEYS)}; settings of the method go under [parameters]")
@@ -111,7 +113,10 @@ def _parse(data: bytes, name: str) -> Preset:
         raise SettingError("give factor or a width and height, not both")
     if isinstance(sizes.get("factor"), list):
         sizes["factor"] = tuple(sizes["factor"])
-    recipe = Recipe(table["method"], table.get("parameters", {}), Target(**sizes), table.get("grid", "centers"))
+    parameters = table.get("parameters", {})
+    if version == 1:
+        parameters = {"restore": "off", **parameters}
+    recipe = Recipe(table["method"], parameters, Target(**sizes), table.get("grid", "centers"))
     return Preset(table.get("name", name), recipe.checked(), table.get("description", ""), bool(sizes))
 
 

@@ -13,12 +13,17 @@ from zoomstudio.files.picture import Picture
 
 
 def suited_to(picture: Picture, recipe: Recipe, frame: int = 0) -> Recipe:
-    """With what the file says about that frame's channels and missing data. A nodata that was given wins."""
+    """With what the file says about that frame's channels, missing data and calibration.
+
+    A nodata or a strength of restoring that was given wins.
+    """
     page = picture.pages[frame]
     if len(page.channels) in (2, 4) and not page.has_alpha:
         recipe = recipe.with_settings(alpha_channel=False)
     if page.nodata is not None and recipe.complete["nodata"] == "none":
         recipe = recipe.with_settings(nodata=page.nodata)
+    if recipe.complete["restore"] == "auto" and picture.is_calibrated:
+        recipe = recipe.with_settings(restore="off")
     return recipe
 
 

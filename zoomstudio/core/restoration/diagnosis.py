@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from zoomstudio.core.grid import Planes
 from zoomstudio.core.restoration.damage import Damage
 from zoomstudio.core.restoration.estimator import estimate
+from zoomstudio.core.restoration.noise import white_noise
 from zoomstudio.core.restoration.survey import AREA, GRID, survey
 from zoomstudio.core.restoration.weights import weights_of
 
@@ -16,8 +18,10 @@ SMALLEST_SIDE = AREA
 
 _WHOLE_UP_TO = 400**2  # pixels
 _WINDOW = 80
-_WINDOWS = 144  # so many that some meet a small subject that is in focus
+_FEWEST_WINDOWS, _WINDOWS = 20, 144  # so many that some meet a small subject that is in focus
+_LARGEST_SHARE = 0.2  # of a picture that windows beyond the fewest cover
 _FAINTEST_COLOR = 1 / 8  # under less opacity, a colour is mostly rounding
+_FAINTEST_TINT = 0.5 / 255
 _FILLING_WIDTH = 3.0
 
 
@@ -34,7 +38,7 @@ def windows_to_survey(rows: range, columns: range, frames: int) -> list[tuple[ra
     """Of one size, spread over each of `frames` frames, and starting on the grid if `rows` and `columns` do."""
     if len(rows) * len(columns) <= _WHOLE_UP_TO:
         return [(rows, columns)]
-    most = _WINDOWS / frames
+    most = min(_WINDOWS / frames, _LARGEST_SHARE * len(rows) * len(columns) / _WINDOW**2 + _FEWEST_WINDOWS)
     down = _spread(rows, math.sqrt(most * len(rows) / len(columns)))[: int(most)]
     return [(one, other) for one in down for other in _spread(columns, most / len(down))]
 
@@ -60,12 +64,22 @@ def visible_colors(planes: Planes, has_alpha: bool) -> Planes:
     return colors / np.maximum(opacity, _FAINTEST_COLOR) + (1 - trusted) * nearby[:-1] / np.maximum(nearby[-1], 1e-6)
 
 
+def _steepest(windows: Planes) -> float:
+    """Of the steps in brightness, leaving out a few stray pixels."""
+    grey = windows.mean(axis=1)
+    return max(float(np.quantile(np.abs(np.diff(grey, axis=axis)), 0.999)) for axis in (1, 2))
+
+
 def diagnose(windows: Planes) -> list[Diagnosis]:
     """`windows` is (count, colours, rows, columns) on 0..1. Unless there are three colours, each is judged alone."""
     count, colors, height, width = windows.shape
-    found = []
+    some, found = windows[:: math.ceil(count / _FEWEST_WINDOWS)], []
     for channels in [slice(0, 3)] if colors == 3 else [slice(c, c + 1) for c in range(colors)]:
         # The estimator knows 8-bit pictures only.
         measured = survey(np.broadcast_to(np.rint(255 * windows[:, channels]), (count, 3, height, width)))
-        found.append(Diagnosis(channels, estimate(measured, weights_of("estimator")), measured.seams))
+        damage = estimate(measured, weights_of("estimator"))
+        if np.ptp(some[:, channels], axis=1).max() < _FAINTEST_TINT:
+            damage = damage._replace(color_noise=0.0, color_compression=0.0)
+        damage = damage.with_doubt(partial(white_noise, 255 * some[:, channels])).allowing(_steepest(some[:, channels]))
+        found.append(Diagnosis(channels, damage, measured.seams))
     return found

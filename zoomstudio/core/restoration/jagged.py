@@ -16,6 +16,7 @@ REACH = contours.REACH
 
 _FEWEST_STAIRS = 4  # the corners of one box
 _STAIRS_PER_SHADED_CELL = 1.0
+_SURELY_SHADED = 200  # cells to a stair
 _EQUAL = 0.5 / 255  # noise or compression leaves no pixels this close
 _CLEAR_EDGE = 2 * FAINTEST
 _AROUND_SHADING = 9
@@ -40,6 +41,8 @@ def is_jagged(windows: Planes) -> bool:
         shaded += int(np.sum(is_edge & (agreeing < 2)))
         flat += int(np.sum(contrast < FAINTEST))
         busy += int(is_edge.sum())
+        if shaded > _SURELY_SHADED * max(stairs, _FEWEST_STAIRS):  # a photograph need not be read to its end
+            return False
     return stairs >= max(_FEWEST_STAIRS, _STAIRS_PER_SHADED_CELL * shaded) and flat >= busy
 
 

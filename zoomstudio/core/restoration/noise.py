@@ -71,6 +71,11 @@ def find_noise(windows: Planes, colors: int, bounds: tuple[float, float]) -> Noi
     return Noise(sigma if sigma > _GRAIN / 1.5 else 0.0, _jpeg_scale(255 * luma), _hard_edges(luma))
 
 
+def white_noise(windows: Planes) -> float:
+    """Its standard deviation, in windows of colours on 0..255."""
+    return math.sqrt(max(_white_variance(windows, (0, 255)), 0))
+
+
 def _spans(length: int) -> list[range]:
     """Starting on multiples of 8, so that they share the JPEG grid."""
     side = min(length, _WINDOW)

@@ -14,7 +14,7 @@ from zoomstudio.core.compiled.jit import compiled
 from zoomstudio.core.compiled.simd import LANES, load, scratch, splat, store
 from zoomstudio.core.grid import Planes
 from zoomstudio.core.restoration.convolution import Features, convolve, transformed
-from zoomstudio.core.restoration.damage import Damage
+from zoomstudio.core.restoration.damage import CONTRASTS, Damage
 from zoomstudio.core.restoration.design import (
     BLOCKS,
     CHANNELS,
@@ -70,7 +70,7 @@ def _linear_filters(damage: Planes, steering: Planes, weights: Weights) -> Plane
     At each frequency, a learned rule says what share of the lost contrast noise and doubt allow to be brought back.
     """
     table = frequency_table()
-    contrast = np.maximum(table[:, 2:] @ damage[:6], LOWEST_CONTRAST)[:, None]
+    contrast = np.maximum(table[:, 2:] @ damage[:CONTRASTS], LOWEST_CONTRAST)[:, None]
     seen = weights.linear("filter.frequency", np.hstack([table[:, :2], contrast]))
     seen += weights.linear("filter.steering", steering)
     rule = weights.linear("filter.rule", weights.smooth_layer("filter.hidden", seen * sigmoid(seen)))
