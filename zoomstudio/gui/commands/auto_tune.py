@@ -90,7 +90,10 @@ class AutoTune(Task):
         if best.recipe == self._recipe:
             studio.noticed.emit(f"Auto-tune found nothing better than this setting, {against}.", "good")
             return
-        pane = studio.setup.panes[self._pane].tuned(best.recipe.method, best.recipe.settings)
+        # Only what was tuned: what this file adds to a recipe must not stay for the next.
+        before = self._recipe.complete
+        tuned = {name: value for name, value in best.recipe.complete.items() if value != before[name]}
+        pane = studio.setup.panes[self._pane].tuned(best.recipe.method, tuned)
         studio.change(studio.setup.with_pane(self._pane, pane))
         gain = f"{best.psnr - best.start_psnr:+.2f} dB ({best.start_psnr:.2f} to {best.psnr:.2f})"
         studio.noticed.emit(f"Auto-tune gained {gain} {against}. Undo takes it back.", "good")
