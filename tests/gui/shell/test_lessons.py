@@ -108,6 +108,17 @@ CLAIMS = {
         lambda s: s.psnr(1) < s.psnr(0),
         lambda s: s.psnr(1) > s.psnr(0) + 0.5 and s.app.comparison.active.summary.fit.decibels > 50,
     ],
+    "restoring": [
+        lambda s: abs(s.psnr(1) - s.psnr(0)) < 0.5,
+        lambda s: (
+            s.psnr(1) > s.psnr(0) + 2
+            and "blur" in s.app.comparison.active.summary.found
+            and [shot.label for shot in s.app.comparison.active.shots[:2]] == ["input as it is", "input restored"]
+        ),
+        lambda s: s.psnr(1) > s.psnr(0) + 1 and "sharpening" in s.app.comparison.active.summary.found,
+        lambda s: s.psnr(1) > s.psnr(0) + 1 and not s.app.window.adjust.restore.strength.isHidden(),
+        lambda s: np.array_equal(s.app.pixels(0), s.app.pixels(1)),
+    ],
 }
 
 

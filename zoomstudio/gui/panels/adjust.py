@@ -6,11 +6,12 @@ from dataclasses import replace
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QWidget
 
-from zoomstudio.engine.table import OPTIONS, find_method
+from zoomstudio.engine.table import OPTIONS, RESTORE, find_method
 from zoomstudio.gui.model.choices import PANE_NAMES
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.panels.method_panel import MethodPanel, ParameterRows
 from zoomstudio.gui.panels.reference_panel import ReferencePanel
+from zoomstudio.gui.panels.restore_panel import RestorePanel
 from zoomstudio.gui.parts.widgets import STRETCH, Choice, Section, boxed, button, column, label, row
 
 _GRIDS = {"centers": "centers (as in Pillow)", "samples": "samples (as in the paper)"}
@@ -28,6 +29,7 @@ class AdjustPanel(QWidget):
             "Or click a pane, or press 1 to 4.",
         )
         self.method_panel = MethodPanel(studio)
+        self.restore = RestorePanel(studio)
         preset_button = button("Presets", lambda: None)
         preset_button.setMenu(presets)
         self._tools = boxed(
@@ -38,7 +40,7 @@ class AdjustPanel(QWidget):
         )
         self._reset = button("Reset all", self._reset_all, "Put this method's parameters back to their defaults.")
 
-        self.options = ParameterRows(studio, OPTIONS)
+        self.options = ParameterRows(studio, [option for option in OPTIONS if option is not RESTORE])
         self._grid = Choice(
             "Grid",
             _GRIDS,
@@ -55,6 +57,7 @@ class AdjustPanel(QWidget):
             self.method_panel,
             row(preset_button, self._reset),
             self._tools,
+            self.restore,
             self._more,
             self._reference,
         )
@@ -75,6 +78,7 @@ class AdjustPanel(QWidget):
         self.pane.select(PANE_NAMES[studio.active])
         self._title.setText(studio.method)
         self._title.setVisible(not is_zoom)
+        self.restore.setVisible(studio.tab != "lab")
         for widget in (self.pane, self._tools, self._reference):
             widget.setVisible(is_zoom)
         for tool in (self._tools, self._reset):

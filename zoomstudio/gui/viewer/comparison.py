@@ -204,9 +204,8 @@ class Comparison(QObject):
         if scores := summary.scores:
             lines.append(f"PSNR {scores.psnr:.2f} dB · SSIM {scores.ssim:.4f}")
             lines.append(f"edge correlation {scores.edge_correlation:.4f} · {summary.seconds * 1000:,.0f} ms")
-        if summary.fit and summary.fit.count:
-            lines.append(str(summary.fit)[0].upper() + str(summary.fit)[1:])
-        return lines
+        reports = [summary.found, str(summary.fit) if summary.fit and summary.fit.count else ""]
+        return [*lines, *(report[0].upper() + report[1:] for report in reports if report)]
 
     def sheets(self) -> list[Sheet]:
         studio, held = self._studio, self.canvas.held

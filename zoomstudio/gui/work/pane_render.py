@@ -8,7 +8,7 @@ from PySide6.QtGui import QImage
 
 from zoomstudio.engine.fit import Fit, measure_fit
 from zoomstudio.engine.job import Job
-from zoomstudio.engine.preparation import Preparation
+from zoomstudio.engine.preparation import RESTORER, Preparation
 from zoomstudio.engine.recipe import Recipe
 from zoomstudio.engine.table import find_method
 from zoomstudio.engine.tiling import Region
@@ -51,6 +51,8 @@ class Summary:
     seconds: float
     fit: Fit | None
     scores: Scores | None
+    found: str
+    """What restoring found in the input, if it looked."""
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,8 @@ class Render:
     def run(self, preparation: Preparation, request: Request) -> Iterator[Shot | Summary | Layer]:
         preparation.wait_for(find_method(self.recipe.method).module, request.cancelled)
         job = self.recipe.job(self.subject.load())
+        if job.restoration.strength:
+            preparation.wait_for(RESTORER, request.cancelled)
         tiles = job.tiles(self.live)  # they are computed whole anyway, and make small pans free
         region = Region(tiles[0].top, tiles[0].left, tiles[-1].bottom, tiles[-1].right)
         truth, scorer = self.subject.truth, None
@@ -91,7 +95,7 @@ class Render:
             seconds = min(seconds, time.perf_counter() - started)
             layer = Layer(region, pixels, self.display.image(pixels))
         fit = measure_fit(job, pixels, region) if "sensor" in job.settings else None
-        yield Summary(layer, seconds, fit, scorer.scores(pixels) if scorer else None)
+        yield Summary(layer, seconds, fit, scorer.scores(pixels) if scorer else None, job.restoration.found)
         yield from self._surroundings(job, region, request)
 
     def _surroundings(self, job: Job, done: Region, request: Request) -> Iterator[Layer]:
