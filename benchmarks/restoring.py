@@ -1,0 +1,65 @@
+"""What restoring gains on real kinds of input. The argument is a folder that holds `photographs` and `zoom-pairs`."""
+
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import fmean
+from typing import NamedTuple
+
+import numpy as np
+from PIL import Image
+
+from benchmarks.common import table
+from zoomstudio import zoom
+from zoomstudio.experiments.reference import Degradation, Pixels, Scorer
+from zoomstudio.experiments.scoring import pillow_resize
+from zoomstudio.experiments.wear import WEAR
+
+CROP = 480
+HARM = -0.3
+"""A picture that ends further below Lanczos than this counts as harmed."""
+LENSES = {"Nikon ×3": "nikon-x3", "iPhone ×2": "iphone-x2"}
+
+
+class Gain(NamedTuple):
+    """Of the default method over Pillow's Lanczos, in dB."""
+
+    off: float
+    auto: float
+
+
+def gain(small: Pixels, truth: Pixels) -> Gain:
+    size, scorer = truth.shape[:2], Scorer(truth, len(truth) / len(small))
+    lanczos = scorer.psnr(pillow_resize(small, size, Image.Resampling.LANCZOS))
+    return Gain(*(scorer.psnr(zoom(small, size=size, restore=restore)) - lanczos for restore in Gain._fields))
+
+
+def _read(path: Path) -> Pixels:
+    with Image.open(path) as image:
+        return np.asarray(image.convert("RGB"))
+
+
+def _middle(image: Pixels) -> Pixels:
+    top, left = (max(0, (side - CROP) // 2) for side in image.shape[:2])
+    return image[top : top + CROP, left : left + CROP]
+
+
+def _row(name: str, gains: list[Gain]) -> list[str]:
+    means = (f"{fmean(column):+.2f}" for column in zip(*gains, strict=True))
+    return [name, *means, f"{sum(one.auto < HARM for one in gains)} of {len(gains)}"]
+
+
+def rows(data: Path) -> Iterator[list[str]]:
+    truths, every = [_middle(_read(path)) for path in sorted((data / "photographs").glob("*.png"))], []
+    for name, wear in WEAR.items():
+        gains = [gain(*Degradation(damage=name).apply(truth, 2)) for truth in truths]
+        every += gains
+        yield _row(f"`{name}`: {wear.description}", gains)
+    yield _row("Mean of the twelve", every)
+    for name, folder in LENSES.items():
+        smalls = sorted((data / "zoom-pairs" / folder).glob("*_LR.png"))
+        yield _row(name, [gain(_read(path), _read(path.with_name(path.name.replace("_LR", "_HR")))) for path in smalls])
+
+
+if __name__ == "__main__":
+    table(["Over Lanczos, dB", "`restore=off`", "The default", "Over 0.3 dB below Lanczos"], rows(Path(sys.argv[1])))
