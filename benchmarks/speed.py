@@ -10,7 +10,9 @@ from scipy import ndimage
 
 from benchmarks.common import mosaic, pillow_lanczos, seconds, side_by_side, table
 from zoomstudio import methods, zoom
+from zoomstudio.engine.job import Job
 from zoomstudio.engine.pool import thread_count
+from zoomstudio.experiments.reference import Degradation
 from zoomstudio.experiments.samples import Bytes, photograph
 from zoomstudio.experiments.turning import STEPS, knot_map
 
@@ -36,13 +38,21 @@ def _peers(image: Bytes) -> dict[str, Callable[[], object]]:
     }
 
 
+def _clean_and_damaged() -> dict[str, Bytes]:
+    inputs = {kind: Degradation(damage=kind).apply(mosaic(2000, 2000), 2)[0] for kind in ("clean", "camera")}
+    if [Job(image, 2).restoration.strength for image in inputs.values()] != [0, 1]:
+        raise SystemExit("the default does not tell these two inputs apart, so their times would say nothing")
+    return {"The default, on a clean input": inputs["clean"], "The default, on a damaged input": inputs["camera"]}
+
+
 def by_method() -> Iterator[tuple[object, ...]]:
     rgb = mosaic(1000, 1000)
     grey = rgb[..., 1].copy()
     cases: list[tuple[str, Callable[[], object], Bytes]] = [
-        (f"`{method.name}`", partial(zoom, rgb, 2, method.name), rgb) for method in methods()
+        (f"`{method.name}`", partial(zoom, rgb, 2, method.name, restore="off"), rgb) for method in methods()
     ]
     cases.insert(3, ("`edge-forming`, grey", partial(zoom, grey, 2, "edge-forming"), grey))
+    cases[:0] = [(name, partial(zoom, image, 2), image) for name, image in _clean_and_damaged().items()]
     for method in methods():
         method.load()
     for name, work, image in [*cases, *((name, work, rgb) for name, work in _peers(rgb).items())]:
@@ -56,7 +66,9 @@ def by_method() -> Iterator[tuple[object, ...]]:
 def by_size() -> Iterator[tuple[object, ...]]:
     images = [mosaic(*shape) for shape in SIZES.values()]
     for method in ("lanczos", "edge-forming", "regularized", "edge-fit"):
-        times = [side_by_side(partial(zoom, image, 2, method), pillow_lanczos(image)) for image in images]
+        times = [
+            side_by_side(partial(zoom, image, 2, method, restore="off"), pillow_lanczos(image)) for image in images
+        ]
         yield f"`{method}`", *(ours / peer for ours, peer in times), times[-1][0] / times[-2][0] / 10
 
 

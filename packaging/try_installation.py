@@ -28,6 +28,7 @@ def main(folder: Path) -> None:
     assert len(lessons()) >= 6
     assert "photograph" in built_in_presets()
     assert "edge-fit" in explanations()
+    assert all(resource("weights", f"{network}.npz").is_file() for network in ("estimator", "restorer"))
 
     application = QApplication([])
     window = open_window()
