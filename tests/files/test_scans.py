@@ -74,9 +74,13 @@ def test_odd_depths_keep_their_numbers_and_their_white(enlarge, monkeypatch, bit
 def test_lab_has_the_colours_that_littlecms_gives(enlarge, rng, dtype, model):
     lab = np.dstack([rng.integers(90, 200, (6, 6)), rng.integers(-20, 20, (6, 6, 2))])
     expected = imagecodecs.cms_transform(
-        lab * [100 / 255, 1, 1], imagecodecs.cms_profile("lab4"), imagecodecs.cms_profile("srgb"),
-        colorspace="lab", outcolorspace="rgb", outdtype=np.uint8,
-    )  # fmt: skip
+        lab * [100 / 255, 1, 1],
+        imagecodecs.cms_profile("lab4"),
+        imagecodecs.cms_profile("srgb"),
+        colorspace="lab",
+        outcolorspace="rgb",
+        outdtype=np.uint8,
+    )
     unit = 1 if dtype == np.uint8 else 256
     stored = (lab + ([0, 128, 128] if model == "icclab" else 0)) * unit
     tifffile.imwrite("in.tif", stored.astype(dtype), photometric=model)

@@ -59,7 +59,8 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def _recipes(arguments: argparse.Namespace) -> dict[str, Recipe]:
-    names = ",".join(arguments.methods or [DEFAULT] * (not arguments.preset)).lower().split(",")
+    unless_named = [] if arguments.preset else [DEFAULT]
+    names = ",".join(arguments.methods or unless_named).lower().split(",")
     recipes = {name: Recipe(name) for name in ([m.name for m in METHODS] if "all" in names else names) if name}
     recipes |= {f"preset {name}": find_preset(name).recipe for name in arguments.preset}
     for name, value in given_settings(arguments).items():
@@ -124,7 +125,7 @@ def _tables(results: list[Result]) -> Iterator[str]:
         groups[result.factor][result.method].append(result)
     for factor, methods in sorted(groups.items()):
         width, count = max(map(len, methods)) + 2, len(methods[BASELINE])
-        yield f"×{factor:g}, mean of {count} image{'s' * (count > 1)}, on luma"
+        yield f"×{factor:g}, mean of {count} {'images' if count > 1 else 'image'}, on luma"
         yield f"{'method':<{width}}{'PSNR dB':>8}{'over Lanczos':>14}{'SSIM':>8}{'edge corr.':>12}{'seconds':>9}"
         baseline = fmean(result.scores.psnr for result in methods[BASELINE])
         for method, rows in methods.items():

@@ -2,14 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
 from zoomstudio.core.grid import Planes
 from zoomstudio.core.restoration.damage import Damage
+from zoomstudio.core.restoration.doubt import believed
 from zoomstudio.core.restoration.estimator import estimate
-from zoomstudio.core.restoration.noise import white_noise
 from zoomstudio.core.restoration.survey import AREA, GRID, survey
 from zoomstudio.core.restoration.weights import weights_of
 
@@ -21,7 +20,6 @@ _WINDOW = 80
 _FEWEST_WINDOWS, _WINDOWS = 20, 144  # so many that some meet a small subject that is in focus
 _LARGEST_SHARE = 0.2  # of a picture that windows beyond the fewest cover
 _FAINTEST_COLOR = 1 / 8  # under less opacity, a colour is mostly rounding
-_FAINTEST_TINT = 0.5 / 255
 _FILLING_WIDTH = 3.0
 
 
@@ -64,22 +62,13 @@ def visible_colors(planes: Planes, has_alpha: bool) -> Planes:
     return colors / np.maximum(opacity, _FAINTEST_COLOR) + (1 - trusted) * nearby[:-1] / np.maximum(nearby[-1], 1e-6)
 
 
-def _steepest(windows: Planes) -> float:
-    """Of the steps in brightness, leaving out a few stray pixels."""
-    grey = windows.mean(axis=1)
-    return max(float(np.quantile(np.abs(np.diff(grey, axis=axis)), 0.999)) for axis in (1, 2))
-
-
 def diagnose(windows: Planes) -> list[Diagnosis]:
     """`windows` is (count, colours, rows, columns) on 0..1. Unless there are three colours, each is judged alone."""
     count, colors, height, width = windows.shape
-    some, found = windows[:: math.ceil(count / _FEWEST_WINDOWS)], []
+    found = []
     for channels in [slice(0, 3)] if colors == 3 else [slice(c, c + 1) for c in range(colors)]:
-        # The estimator knows 8-bit pictures only.
-        measured = survey(np.broadcast_to(np.rint(255 * windows[:, channels]), (count, 3, height, width)))
-        damage = estimate(measured, weights_of("estimator"))
-        if np.ptp(some[:, channels], axis=1).max() < _FAINTEST_TINT:
-            damage = damage._replace(color_noise=0.0, color_compression=0.0)
-        damage = damage.with_doubt(partial(white_noise, 255 * some[:, channels])).allowing(_steepest(some[:, channels]))
-        found.append(Diagnosis(channels, damage, measured.seams))
+        levels = np.rint(255 * windows[:, channels])  # the estimator knows 8-bit pictures only
+        measured = survey(np.broadcast_to(levels, (count, 3, height, width)))
+        some = levels[:: math.ceil(count / _FEWEST_WINDOWS)]
+        found.append(Diagnosis(channels, believed(estimate(measured, weights_of("estimator")), some), measured.seams))
     return found

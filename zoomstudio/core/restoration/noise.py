@@ -67,13 +67,13 @@ def find_noise(windows: Planes, colors: int, bounds: tuple[float, float]) -> Noi
         return Noise()
     windows = windows[:, :colors]
     luma = np.tensordot(LUMA, windows, (0, 1)) if colors == 3 else windows[:, 0]
-    sigma = math.sqrt(max(_white_variance(windows, bounds) - _GRAIN**2, 0))
-    return Noise(sigma if sigma > _GRAIN / 1.5 else 0.0, _jpeg_scale(255 * luma), _hard_edges(luma))
+    return Noise(white_noise(windows, bounds), _jpeg_scale(255 * luma), _hard_edges(luma))
 
 
-def white_noise(windows: Planes) -> float:
-    """Its standard deviation, in windows of colours on 0..255."""
-    return math.sqrt(max(_white_variance(windows, (0, 255)), 0))
+def white_noise(colors: Planes, bounds: tuple[float, float] = (0, 1)) -> float:
+    """Its standard deviation in windows of colours, or 0 if it is no more than a picture's own grain."""
+    sigma = math.sqrt(max(_white_variance(colors, bounds) - _GRAIN**2, 0))
+    return sigma if sigma > _GRAIN / 1.5 else 0.0
 
 
 def _spans(length: int) -> list[range]:

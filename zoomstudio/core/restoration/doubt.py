@@ -1,0 +1,67 @@
+"""How much of an estimate is safe to act on.
+
+The estimator knows generated scenes only. On real pictures it errs in a few ways, each of which would
+cost detail, and each rule here takes one of them back. Windows are (count, colours, rows, columns) on 0..255.
+"""
+
+import math
+
+import numpy as np
+
+from zoomstudio.core.grid import Planes
+from zoomstudio.core.restoration.damage import BLURRED, CONTRASTS, IDEAL_ALIASING, Damage, level
+from zoomstudio.core.restoration.noise import white_noise
+
+_GREY_EXCESS = 0.25  # as a `level`
+_HIDING_COMPRESSION = 0.7, 1.1  # from where doubt begins to where it is full
+_DOUBTFUL_CONTRAST = 0.3
+_LEAST_TRUST = 0.55  # of a true fault this still removes four fifths, and a false one does a third of the harm
+_STEEPEST_UNDER_BLUR = 0.45 * 255  # a Gaussian of width 1 leaves a slope of 0.4
+_STRAY_STEPS = 0.001
+_TRAINED_SIDE = 160
+_NEAR_LIMIT = 6  # grey levels from black or white
+_BLANK_ON_A_PAGE = 0.35
+
+
+def believed(damage: Damage, windows: Planes) -> Damage:
+    grey = windows.mean(axis=1)
+    damage = _less_texture(damage, windows)
+    if _is_too_steep_for_its_blur(damage, grey):
+        return _with_contrasts(damage, [0.0] * CONTRASTS)._replace(resizing=0.0)
+
+    # Heavy compression hides what tells slight blur from a soft scene.
+    doubt = float(np.interp(damage.compression, _HIDING_COMPRESSION, (0, _DOUBTFUL_CONTRAST)))
+    in_blur = max(_LEAST_TRUST, 1 - doubt / max(abs(damage.fine_contrast), 1e-6))
+    # Grass and gravel look sharpened, the more so in a picture too small to hold clear edges too.
+    in_sharpening = _LEAST_TRUST * min(1, math.sqrt(grey.size) / _TRAINED_SIDE)
+    if _is_page(grey):  # no halo shows on white paper, and softening would make its thin lines pale
+        in_sharpening, damage = 0.0, damage._replace(aliasing=min(damage.aliasing, IDEAL_ALIASING))
+    *radial, upright, slanted = damage[:CONTRASTS]
+    trusted = [contrast * (in_sharpening if contrast > 0 else in_blur) for contrast in radial]
+    return _with_contrasts(damage, [*trusted, in_blur * upright, in_blur * slanted])
+
+
+def _with_contrasts(damage: Damage, contrasts: list[float]) -> Damage:
+    return Damage(*contrasts, *damage[CONTRASTS:])
+
+
+def _less_texture(damage: Damage, windows: Planes) -> Damage:
+    """Sand and fur pass for grey noise. So noise counts as far as it shows in colour too, or is white."""
+    if np.ptp(windows, axis=1).max() < 1:
+        damage = damage._replace(color_noise=0.0, color_compression=0.0)
+    if damage.noise <= damage.color_noise + _GREY_EXCESS:
+        return damage
+    evident = max(damage.color_noise + _GREY_EXCESS, level(255 * white_noise(windows / 255)))
+    return damage._replace(noise=min(damage.noise, evident))
+
+
+def _is_too_steep_for_its_blur(damage: Damage, grey: Planes) -> bool:
+    """A test chart's smooth waves look blurred, but no blur leaves steps from black to white."""
+    if damage.is_smeared or damage.fine_contrast > BLURRED:
+        return False
+    steepest = max(float(np.quantile(np.abs(np.diff(grey, axis=axis)), 1 - _STRAY_STEPS)) for axis in (1, 2))
+    return steepest * damage.blur_width > _STEEPEST_UNDER_BLUR
+
+
+def _is_page(grey: Planes) -> bool:
+    return bool(np.mean((grey < _NEAR_LIMIT) | (grey > 255 - _NEAR_LIMIT)) > _BLANK_ON_A_PAGE)
