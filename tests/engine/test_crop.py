@@ -43,15 +43,18 @@ def test_the_axes_say_where_each_pixel_sits(grid):
     np.testing.assert_allclose(job.run(), np.dstack(np.meshgrid(rows, columns, indexing="ij")), atol=1e-4)
 
 
-def test_it_costs_its_own_area(monkeypatch):
+@pytest.mark.parametrize(("restore", "most"), [("off", 60 * 60), ("auto", 1200 * 1200)])
+def test_it_costs_its_own_area_and_a_survey_of_fixed_size(monkeypatch, restore, most):
     areas, read = [], Reader.read
     monkeypatch.setattr(
         Reader, "read", lambda self, *spans: areas.append(np.prod([*map(len, spans)])) or read(self, *spans)
     )
     vast = np.broadcast_to(np.uint8(90), (900_000, 900_000))
-    result = Recipe(target=Target(8), crop=Crop(500_000, 700_000, 20, 10)).job(vast).run()
+    result = (
+        Recipe(settings={"restore": restore}, target=Target(8), crop=Crop(500_000, 700_000, 20, 10)).job(vast).run()
+    )
     np.testing.assert_array_equal(result, np.full((80, 160), 90))
-    assert 0 < sum(areas) < 60 * 60
+    assert 0 < sum(areas) < most
 
 
 def test_tiled_equals_whole():

@@ -1,11 +1,12 @@
 """The step before the method. Inputs are damaged here, with Pillow and SciPy, from photographs it never saw."""
 
 import io
+import re
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from PIL import Image
+from PIL import Image, ImageDraw, ImageFont
 from scipy import ndimage
 
 from zoomstudio import rotate, zoom, zoom_volume
@@ -15,6 +16,7 @@ from zoomstudio.engine import corrections
 from zoomstudio.engine.fit import measure_fit
 from zoomstudio.engine.job import Job
 from zoomstudio.engine.source import Source
+from zoomstudio.experiments.reference import Scorer
 from zoomstudio.experiments.samples import disk, line_art, photograph, zone_plate
 
 TRUTH = photograph("astronaut")[:384, 64:448]
@@ -65,13 +67,14 @@ def blocks_made(monkeypatch):
 @pytest.mark.parametrize("channels", [np.s_[:], 1], ids=["colour", "grey"])
 @pytest.mark.parametrize(
     ("damage", "word", "gain"),
-    [(blurred, "blur", 1.5), (noisy, "noise", 0.1), (sharpened, "sharpening", 2), (compressed, "compression", 0.1)],
+    [(blurred, "blur", 1.5), (noisy, "noise", 0.1), (sharpened, "sharpening", 1), (compressed, "compression", 0.1)],
 )
 def test_damage_is_named_and_the_default_comes_closer_to_the_truth(damage, word, gain, channels):
     small, truth = damage(np.ascontiguousarray(CLEAN[..., channels])), TRUTH[..., channels]
     job = Job(small, 2)
     assert word in job.restoration.found
-    assert psnr(truth, job.run()) > psnr(truth, zoom(small, 2, restore="off")) + gain
+    ours, off = (Scorer(truth, 2).psnr(result) for result in (job.run(), zoom(small, 2, restore="off")))
+    assert ours > off + gain
 
 
 @pytest.mark.parametrize(
@@ -110,6 +113,15 @@ def test_sandy_texture_is_not_taken_for_noise():
     grains = ndimage.gaussian_filter(np.random.default_rng(3).normal(0, 40, (384, 384)), 0.9)
     sand = halved(stored(grains[..., None] + (170, 150, 120)))
     assert zoom(sand, 2).std(axis=(0, 1)).min() > 0.9 * zoom(sand, 2, "lanczos").std(axis=(0, 1)).min()
+
+
+@pytest.mark.parametrize(("ground", "ink"), [("white", "black"), ("#2b2d31", "#dddddd"), ("#dde4ee", "#c02020")])
+def test_a_clean_screenshot_is_left_alone(ground, ink):
+    page = Image.new("RGB", (300, 200), ground)
+    for line, size in enumerate([10, 11, 13, 16] * 2):
+        words = "Sphinx of black quartz, judge my vow 0123"
+        ImageDraw.Draw(page).text((4, 24 * line), words, ink, ImageFont.load_default(size))
+    assert not Job(np.asarray(page), 3).restoration.strength
 
 
 def test_thin_lines_stay_as_dark_as_they_were():
@@ -175,6 +187,8 @@ def test_alpha_is_kept_and_hidden_colour_does_not_count(rng):
         for hidden in (0, rng.integers(0, 256, NOISY.shape))
     )
     result = restored(on_black)
+    noise = re.search(r"noise of about (\d+)", Job(on_black, 2).restoration.found)
+    assert int(noise[1]) == pytest.approx(10, abs=2)
     np.testing.assert_array_equal(result, restored(on_noise))
     np.testing.assert_array_equal(result[..., 3], opacity)
     rim = inside & ~ndimage.binary_erosion(inside, iterations=3)

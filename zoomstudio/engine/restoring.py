@@ -7,7 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zoomstudio.core.grid import Planes, Settings
-from zoomstudio.core.restoration.diagnosis import SMALLEST_SIDE, Diagnosis, diagnose, visible_colors, windows_to_survey
+from zoomstudio.core.restoration.diagnosis import (
+    SMALLEST_SIDE,
+    Diagnosis,
+    diagnose,
+    is_whole,
+    small_windows,
+    visible_colors,
+    windows_to_survey,
+)
 from zoomstudio.core.restoration.jagged import is_jagged
 from zoomstudio.engine.corrections import STEPS, Corrections
 from zoomstudio.engine.reader import Reader
@@ -42,22 +50,24 @@ class Restoration:
     is_jagged: bool = False
     """A drawing with staircases. Those are no damage to single pixels, so the method forms its edges instead."""
     found: str = ""
-    """In plain words; empty if the picture was not examined."""
+    """In plain words; empty where there is nothing to say."""
 
     @classmethod
     def of(cls, reader: Reader, enlarges: bool) -> "Restoration":
         source, settings = reader.source, reader.settings
         strength = settings["restore"]
         if strength == "auto":
-            strength = 0 if why_auto_rests(source.pixels, settings, enlarges) else 1.0
+            if reason := why_auto_rests(source.pixels, settings, enlarges):
+                return cls(reader, found=f"not restored: auto is off {reason}" if "sensor" in settings else "")
+            strength = 1.0
         if strength in ("off", 0):
             return cls(reader)
 
         plain = Reader(source, {**settings, "linear_light": False})
         key = plain.levels, plain.nodata
         if source.remembered_for_all(("is jagged", key), lambda: _is_drawing(plain)):
-            if "sensor" not in settings:
-                return cls(reader, found="found a jagged drawing, which only edge-fit and self-similar redraw")
+            if "sensor" not in settings or not enlarges:
+                return cls(reader, found="not restored: a jagged drawing is redrawn when edge-fit enlarges it")
             return cls(reader, is_jagged=True, found="redrawn: found the staircases of a jagged drawing")
         if source.pixels.dtype == bool:
             return cls(reader, found="no grey values to restore, so the input is left as it is")
@@ -69,9 +79,9 @@ class Restoration:
             return cls(reader, found="no damage found, so the input is left as it is")
         corrections = source.remembered_for_all(("corrections", key), lambda: Corrections(damaged))
         faults = dict.fromkeys(fault for diagnosis in damaged for fault in diagnosis.damage.faults())
-        return cls(
-            _RestoredReader(reader, corrections, strength), strength, found=f"restored: found {_listed(list(faults))}"
-        )
+        done = "restored" if strength == 1 else f"restored at strength {strength:g}"
+        found = f"{done}: found {_listed(list(faults))}"
+        return cls(_RestoredReader(reader, corrections, strength), strength, found=found)
 
 
 def _listed(words: list[str]) -> str:
@@ -91,9 +101,13 @@ def _examine(reader: Reader) -> list[Diagnosis]:
     if min(len(rows), len(columns)) < SMALLEST_SIDE:
         return []
     places = [(frame, spans) for frame in frames for spans in windows_to_survey(rows, columns, len(frames))]
-    if reader.nodata:  # what fills a gap is smooth, and would hide noise
-        places = [(frame, spans) for frame, spans in places if not np.isnan(frame.read_valid(*spans)).any()] or places
-    return diagnose(np.stack([visible_colors(frame.read(*spans), reader.levels.has_alpha) for frame, spans in places]))
+    has_alpha = reader.levels.has_alpha
+    if has_alpha or reader.nodata:  # what fills a hole is smooth, and would hide noise
+        small = [(frame, spans) for frame in frames for spans in small_windows(rows, columns, len(frames))]
+        whole = [(frame, spans) for frame, spans in small if is_whole(frame.read_valid(*spans), has_alpha)]
+        if 0 < len(whole) < len(small):
+            places = whole
+    return diagnose(np.stack([visible_colors(frame.read(*spans), has_alpha) for frame, spans in places]))
 
 
 class _RestoredReader(Reader):

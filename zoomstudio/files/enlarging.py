@@ -14,7 +14,7 @@ from zoomstudio.files.meaning.placement import Placement
 from zoomstudio.files.output import Page
 from zoomstudio.files.picture import Picture, Pixels
 from zoomstudio.files.printing import DEFAULT_DPI, PrintSize
-from zoomstudio.files.suiting import as_meant, placement_of, suited_to
+from zoomstudio.files.suiting import as_meant, overrules_restoring, placement_of, suited_to
 from zoomstudio.files.volumes import as_volumes
 from zoomstudio.files.writing import SaveOptions, write_pages
 
@@ -91,4 +91,6 @@ def enlarge_to_file(
     warning = write_pages(path, pages, picture, placements, replace(export.options, dpi=export.dpi), metadata)
     fit = Fit.combined([meter.fit for meter in meters]) if meters else None
     findings = dict.fromkeys(job.restoration.found for job in jobs if job.restoration.found)
+    if fit and overrules_restoring(picture, export.recipe):
+        findings["not restored: auto is off for a calibrated or microscopy file"] = None
     return Saved(pages[0].shape, len(pages), warning, fit, "; ".join(findings))

@@ -22,9 +22,14 @@ def suited_to(picture: Picture, recipe: Recipe, frame: int = 0) -> Recipe:
         recipe = recipe.with_settings(alpha_channel=False)
     if page.nodata is not None and recipe.complete["nodata"] == "none":
         recipe = recipe.with_settings(nodata=page.nodata)
-    if recipe.complete["restore"] == "auto" and picture.is_calibrated:
+    if overrules_restoring(picture, recipe):
         recipe = recipe.with_settings(restore="off")
     return recipe
+
+
+def overrules_restoring(picture: Picture, recipe: Recipe) -> bool:
+    """A microscope's files hold measurements even where they name no unit."""
+    return recipe.complete["restore"] == "auto" and bool(picture.is_calibrated or picture.metadata.dialect)
 
 
 def placement_of(axes: Sequence[Axis], recipe: Recipe, shape: Sequence[int]) -> Placement:

@@ -26,12 +26,12 @@ def test_the_pane_says_what_was_found_and_sliders_do_not_restore_again(app, qtbo
     assert "noise of about" in caption(app)
     assert "matches the restored input" in caption(app)
     np.testing.assert_array_equal(app.pixels(), zoom(grainy, 2))
-    weaker, off = zoom(grainy, 2, restore=0.95, sharpen=0.0), zoom(grainy, 2, restore="off", sharpen=0.0)
+    weaker, off = zoom(grainy, 2, restore=0.99, sharpen=0.0), zoom(grainy, 2, restore="off", sharpen=0.0)
 
     monkeypatch.setattr(Restorer, "correction", None)  # would fail the render
     panel = app.window.adjust.restore
     qtbot.keyClick(app.rows["sharpen"].slider, Qt.Key.Key_Home)
-    qtbot.keyClick(panel.strength.slider, Qt.Key.Key_PageDown)
+    qtbot.keyClick(panel.strength.slider, Qt.Key.Key_Left)
     app.settle()
     assert panel.mode.key == "set"
     np.testing.assert_array_equal(app.pixels(), weaker)

@@ -14,6 +14,7 @@ _SMEARED = 0.15
 _ENLARGED = -0.3
 _ALIASED = 0.42
 _HEAVILY_COMPRESSED = 1.15
+_COLOR_IN_A_CHANNEL = 1.16  # what red, green and blue each get of noise in Cb and Cr
 _SURELY_DAMAGED = 0.003  # as a cleanness
 
 
@@ -26,9 +27,9 @@ class _Limits(NamedTuple):
     compression: float
 
 
-_SLIGHT = _Limits(finest_contrast=-0.25, medium_contrast=0.08, noise=0.5, compression=0.45)
+_SLIGHT = _Limits(finest_contrast=-0.25, medium_contrast=0.06, noise=0.5, compression=0.45)
 # Clean pictures differ in softness and grain too. Within these limits, repair would harm as often as help.
-_PLAIN = _Limits(finest_contrast=-0.58, medium_contrast=0.17, noise=1.15, compression=0.8)
+_PLAIN = _Limits(finest_contrast=-0.58, medium_contrast=0.135, noise=1.15, compression=0.8)
 
 
 def level(grey_levels: float) -> float:
@@ -92,8 +93,9 @@ class Damage(NamedTuple):
             found.append("sharpening")
         if self.aliasing > _ALIASED:
             found.append("aliasing")
-        if (noise := max(self.noise, self.color_noise)) > limits.noise:
-            found.append(f"noise of about {_grey_levels(noise):.0f}/255")
+        if max(self.noise, self.color_noise) > limits.noise:
+            in_a_channel = math.hypot(_grey_levels(self.noise), _COLOR_IN_A_CHANNEL * _grey_levels(self.color_noise))
+            found.append(f"noise of about {in_a_channel:.0f}/255")
         if self.compression > limits.compression:
             found.append("heavy compression" if self.compression > _HEAVILY_COMPRESSED else "compression")
         return found

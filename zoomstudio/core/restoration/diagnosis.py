@@ -17,6 +17,7 @@ SMALLEST_SIDE = AREA
 
 _WHOLE_UP_TO = 400**2  # pixels
 _WINDOW = 80
+_SMALL_WINDOW, _SMALL_WINDOWS = 40, 400
 _FEWEST_WINDOWS, _WINDOWS = 20, 144  # so many that some meet a small subject that is in focus
 _LARGEST_SHARE = 0.2  # of a picture that windows beyond the fewest cover
 _FAINTEST_COLOR = 1 / 8  # under less opacity, a colour is mostly rounding
@@ -41,8 +42,15 @@ def windows_to_survey(rows: range, columns: range, frames: int) -> list[tuple[ra
     return [(one, other) for one in down for other in _spread(columns, most / len(down))]
 
 
-def _spread(span: range, most: float) -> list[range]:
-    side = min(len(span), _WINDOW)
+def small_windows(rows: range, columns: range, frames: int) -> list[tuple[range, range]]:
+    """For a picture with holes, of which only whole windows can be used."""
+    per_side = math.sqrt(_SMALL_WINDOWS / frames)
+    down, across = (_spread(span, per_side, _SMALL_WINDOW) for span in (rows, columns))
+    return [(one, other) for one in down for other in across]
+
+
+def _spread(span: range, most: float, side: int = _WINDOW) -> list[range]:
+    side = min(len(span), side)
     count = max(1, min(int(most), math.ceil(len(span) / side)))
     starts = np.linspace(0, len(span) - side, count).astype(int) // GRID * GRID
     return [span[start : start + side] for start in starts]
@@ -62,6 +70,11 @@ def visible_colors(planes: Planes, has_alpha: bool) -> Planes:
     return colors / np.maximum(opacity, _FAINTEST_COLOR) + (1 - trusted) * nearby[:-1] / np.maximum(nearby[-1], 1e-6)
 
 
+def is_whole(planes: Planes, has_alpha: bool) -> bool:
+    """Whether a window has no gap, and is nowhere transparent."""
+    return not np.isnan(planes).any() and not (has_alpha and planes[-1].min() < _FAINTEST_COLOR)
+
+
 def diagnose(windows: Planes) -> list[Diagnosis]:
     """`windows` is (count, colours, rows, columns) on 0..1. Unless there are three colours, each is judged alone."""
     count, colors, height, width = windows.shape
@@ -69,6 +82,6 @@ def diagnose(windows: Planes) -> list[Diagnosis]:
     for channels in [slice(0, 3)] if colors == 3 else [slice(c, c + 1) for c in range(colors)]:
         levels = np.rint(255 * windows[:, channels])  # the estimator knows 8-bit pictures only
         measured = survey(np.broadcast_to(levels, (count, 3, height, width)))
-        some = levels[:: math.ceil(count / _FEWEST_WINDOWS)]
+        some = levels[:: math.ceil(count * height * width / _WHOLE_UP_TO)]
         found.append(Diagnosis(channels, believed(estimate(measured, weights_of("estimator")), some), measured.seams))
     return found

@@ -4,8 +4,6 @@ The estimator knows generated scenes only. On real pictures it errs in a few way
 cost detail, and each rule here takes one of them back. Windows are (count, colours, rows, columns) on 0..255.
 """
 
-import math
-
 import numpy as np
 
 from zoomstudio.core.grid import Planes
@@ -16,10 +14,13 @@ _GREY_EXCESS = 0.25  # as a `level`
 _HIDING_COMPRESSION = 0.7, 1.1  # from where doubt begins to where it is full
 _DOUBTFUL_CONTRAST = 0.3
 _LEAST_TRUST = 0.55  # of a true fault this still removes four fifths, and a false one does a third of the harm
+_HIDING_NOISE = 0.6, 1.1
+_TRUST_IN_SHARPENING = 0.8, 0.3  # below and above that noise
 _STEEPEST_UNDER_BLUR = 0.45 * 255  # a Gaussian of width 1 leaves a slope of 0.4
 _STRAY_STEPS = 0.001
 _TRAINED_SIDE = 160
 _NEAR_LIMIT = 6  # grey levels from black or white
+_TONES_OF_A_PAGE = 3
 _BLANK_ON_A_PAGE = 0.35
 
 
@@ -32,9 +33,10 @@ def believed(damage: Damage, windows: Planes) -> Damage:
     # Heavy compression hides what tells slight blur from a soft scene.
     doubt = float(np.interp(damage.compression, _HIDING_COMPRESSION, (0, _DOUBTFUL_CONTRAST)))
     in_blur = max(_LEAST_TRUST, 1 - doubt / max(abs(damage.fine_contrast), 1e-6))
-    # Grass and gravel look sharpened, the more so in a picture too small to hold clear edges too.
-    in_sharpening = _LEAST_TRUST * min(1, math.sqrt(grey.size) / _TRAINED_SIDE)
-    if _is_page(grey):  # no halo shows on white paper, and softening would make its thin lines pale
+    # Grass and gravel look sharpened, the more so under noise, or in a picture too small to hold clear edges too.
+    in_sharpening = min(in_blur, float(np.interp(damage.noise, _HIDING_NOISE, _TRUST_IN_SHARPENING)))
+    in_sharpening *= min(1, grey.size / _TRAINED_SIDE**2)
+    if _is_page(grey):  # its edges are crisp by nature, and softening would make its thin lines pale
         in_sharpening, damage = 0.0, damage._replace(aliasing=min(damage.aliasing, IDEAL_ALIASING))
     *radial, upright, slanted = damage[:CONTRASTS]
     trusted = [contrast * (in_sharpening if contrast > 0 else in_blur) for contrast in radial]
@@ -64,4 +66,7 @@ def _is_too_steep_for_its_blur(damage: Damage, grey: Planes) -> bool:
 
 
 def _is_page(grey: Planes) -> bool:
-    return bool(np.mean((grey < _NEAR_LIMIT) | (grey > 255 - _NEAR_LIMIT)) > _BLANK_ON_A_PAGE)
+    """Much of it is black or white, or has one of a few exact tones, as a screenshot has."""
+    shares = np.bincount(np.rint(grey).clip(0, 255).astype(np.intp).ravel(), minlength=256) / grey.size
+    at_limits = shares[:_NEAR_LIMIT].sum() + shares[-_NEAR_LIMIT:].sum()
+    return bool(max(at_limits, np.sort(shares)[-_TONES_OF_A_PAGE:].sum()) > _BLANK_ON_A_PAGE)

@@ -16,7 +16,7 @@ _STRENGTH = replace(
     symbol="Strength",
     default=1.0,
     choices=(),
-    help="How much of the repair is applied. Less keeps more of the input's own grain and softness.",
+    help="How much of the repair is applied. Noise smooths the rest; with that at 0, some grain stays.",
 )
 
 
@@ -43,7 +43,7 @@ class RestorePanel(QWidget):
             return "when rotating"
         settings = studio.recipe().complete
         if settings["restore"] == "off":  # the file has overruled auto
-            return "for a calibrated file"
+            return "for a calibrated or microscopy file"
         enlarges = any(axis.step < 1 for axis in studio.subject.axes)
         return why_auto_rests(studio.picture.frames[studio.frame], settings, enlarges)
 
