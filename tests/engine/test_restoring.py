@@ -173,7 +173,7 @@ def test_a_wrong_value_names_the_choices(value):
         zoom(NOISY, 2, restore=value)
 
 
-@pytest.mark.parametrize("shape", [(1, 1), (1, 300), (31, 90), (32, 32), (33, 700)])
+@pytest.mark.parametrize("shape", [(1, 1), (1, 300), (31, 90), (64, 64), (33, 700)])
 def test_any_shape_works_and_constants_stay_constant(shape, rng):
     assert (zoom(np.full((*shape, 3), 77, np.uint8), 2, restore=1) == 77).all()
     assert zoom(rng.integers(0, 256, shape, np.uint8), 2).shape == (2 * shape[0], 2 * shape[1])

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from zoomstudio.core.grid import Planes, Settings
 from zoomstudio.core.restoration.diagnosis import (
-    SMALLEST_SIDE,
     Diagnosis,
+    can_be_judged,
     diagnose,
     is_whole,
     small_windows,
@@ -98,14 +98,14 @@ def _examine(reader: Reader) -> list[Diagnosis]:
     """All frames together, so that they are restored alike."""
     frames = [Reader(frame, reader.settings) for frame in reader.source.some_frames(_FRAMES_SURVEYED)]
     rows, columns = max((frame.valid_part for frame in frames), key=lambda spans: len(spans[0]) * len(spans[1]))
-    if min(len(rows), len(columns)) < SMALLEST_SIDE:
+    if not can_be_judged(rows, columns):
         return []
     places = [(frame, spans) for frame in frames for spans in windows_to_survey(rows, columns, len(frames))]
     has_alpha = reader.levels.has_alpha
     if has_alpha or reader.nodata:  # what fills a hole is smooth, and would hide noise
         small = [(frame, spans) for frame in frames for spans in small_windows(rows, columns, len(frames))]
         whole = [(frame, spans) for frame, spans in small if is_whole(frame.read_valid(*spans), has_alpha)]
-        if 0 < len(whole) < len(small):
+        if 0 < len(whole) < len(small) and can_be_judged(*whole[0][1], len(whole)):
             places = whole
     return diagnose(np.stack([visible_colors(frame.read(*spans), has_alpha) for frame, spans in places]))
 

@@ -15,7 +15,7 @@ _ENLARGED = -0.3
 _ALIASED = 0.42
 _HEAVILY_COMPRESSED = 1.15
 _COLOR_IN_A_CHANNEL = 1.16  # what red, green and blue each get of noise in Cb and Cr
-_SURELY_DAMAGED = 0.003  # as a cleanness
+_SURELY_DAMAGED, _LIKELY_CLEAN = 0.003, 0.35  # as a cleanness
 
 
 class _Limits(NamedTuple):
@@ -77,6 +77,8 @@ class Damage(NamedTuple):
 
     def faults(self) -> list[str]:
         """Those that are worth repairing, in plain words. None means that the picture is clean."""
+        if self.cleanness > _LIKELY_CLEAN:
+            return []
         is_damaged = self.cleanness < _SURELY_DAMAGED or self._beyond(_PLAIN)
         return self._beyond(_SLIGHT) if is_damaged else []
 

@@ -12,9 +12,7 @@ from zoomstudio.core.restoration.estimator import estimate
 from zoomstudio.core.restoration.survey import AREA, GRID, survey
 from zoomstudio.core.restoration.weights import weights_of
 
-SMALLEST_SIDE = AREA
-"""Of a picture that can be judged."""
-
+_FEWEST_PIXELS = 64 * 64  # with fewer, half of all clean pictures were taken for damaged
 _WHOLE_UP_TO = 400**2  # pixels
 _WINDOW = 80
 _SMALL_WINDOW, _SMALL_WINDOWS = 40, 400
@@ -31,6 +29,11 @@ class Diagnosis:
     damage: Damage
     seams: Planes
     """As in `Survey`."""
+
+
+def can_be_judged(rows: range, columns: range, count: int = 1) -> bool:
+    """Whether so many windows of this size are enough."""
+    return min(len(rows), len(columns)) >= AREA and count * len(rows) * len(columns) >= _FEWEST_PIXELS
 
 
 def windows_to_survey(rows: range, columns: range, frames: int) -> list[tuple[range, range]]:

@@ -19,6 +19,7 @@ _TRUST_IN_SHARPENING = 0.8, 0.3  # below and above that noise
 _STEEPEST_UNDER_BLUR = 0.45 * 255  # a Gaussian of width 1 leaves a slope of 0.4
 _STRAY_STEPS = 0.001
 _TRAINED_SIDE = 160
+_SURE_FROM_SIDE, _CLEANNESS_OF_SMALL = 128, 0.01  # in a smaller picture, only plain faults count
 _NEAR_LIMIT = 6  # grey levels from black or white
 _TONES_OF_A_PAGE = 3
 _BLANK_ON_A_PAGE = 0.35
@@ -27,6 +28,8 @@ _BLANK_ON_A_PAGE = 0.35
 def believed(damage: Damage, windows: Planes) -> Damage:
     grey = windows.mean(axis=1)
     damage = _less_texture(damage, windows)
+    if grey.size < _SURE_FROM_SIDE**2:
+        damage = damage._replace(cleanness=max(damage.cleanness, _CLEANNESS_OF_SMALL))
     if _is_too_steep_for_its_blur(damage, grey):
         return _with_contrasts(damage, [0.0] * CONTRASTS)._replace(resizing=0.0)
 
