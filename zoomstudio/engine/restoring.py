@@ -22,6 +22,7 @@ from zoomstudio.engine.reader import Reader
 from zoomstudio.engine.source import Source
 
 _FRAMES_SURVEYED = 4
+_SHARE_OF_WHITE_NOISE = 0.55  # `noise=auto` takes the rest: the two err differently, and together beat either
 _COLORS_OF_PICTURES = (1, 3)
 
 
@@ -81,6 +82,8 @@ class Restoration:
         faults = dict.fromkeys(fault for diagnosis in damaged for fault in diagnosis.damage.faults())
         done = "restored" if strength == 1 else f"restored at strength {strength:g}"
         found = f"{done}: found {_listed(list(faults))}"
+        if settings.get("noise") == "auto" and all(diagnosis.damage.is_only_white_noise for diagnosis in damaged):
+            strength *= _SHARE_OF_WHITE_NOISE
         return cls(_RestoredReader(reader, corrections, strength), strength, found=found)
 
 

@@ -11,9 +11,10 @@ CONTRASTS = 6
 IDEAL_ALIASING = 0.17
 BLURRED = -0.3  # in fine detail; less is only called soft
 _SMEARED = 0.15
-_ENLARGED = -0.3
+ENLARGED = -0.3
+_COARSE = 0.25
 _ALIASED = 0.42
-_HEAVILY_COMPRESSED = 1.15
+HEAVILY_COMPRESSED = 1.15
 _COLOR_IN_A_CHANNEL = 1.16  # what red, green and blue each get of noise in Cb and Cr
 _SURELY_DAMAGED, _LIKELY_CLEAN = 0.003, 0.35  # as a cleanness
 
@@ -71,6 +72,11 @@ class Damage(NamedTuple):
         return math.hypot(self.upright_smear, self.slanted_smear) > _SMEARED
 
     @property
+    def is_only_white_noise(self) -> bool:
+        faults = self.faults()
+        return len(faults) == 1 and self.noise > _SLIGHT.noise and self.coarseness < _COARSE
+
+    @property
     def blur_width(self) -> float:
         """The standard deviation of the Gaussian that takes as much from fine detail."""
         return math.sqrt(max(-self.fine_contrast, 0) / 2) / (math.pi * CONTRAST_FREQUENCIES[2])
@@ -84,7 +90,7 @@ class Damage(NamedTuple):
 
     def _beyond(self, limits: _Limits) -> list[str]:
         found = []
-        if self.resizing < _ENLARGED:
+        if self.resizing < ENLARGED:
             found.append("an earlier enlargement")
         elif self.is_smeared:
             found.append("blur in one direction")
@@ -99,5 +105,5 @@ class Damage(NamedTuple):
             in_a_channel = math.hypot(_grey_levels(self.noise), _COLOR_IN_A_CHANNEL * _grey_levels(self.color_noise))
             found.append(f"noise of about {in_a_channel:.0f}/255")
         if self.compression > limits.compression:
-            found.append("heavy compression" if self.compression > _HEAVILY_COMPRESSED else "compression")
+            found.append("heavy compression" if self.compression > HEAVILY_COMPRESSED else "compression")
         return found

@@ -5,9 +5,18 @@ cost detail, and each rule here takes one of them back. Windows are (count, colo
 """
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from zoomstudio.core.grid import Planes
-from zoomstudio.core.restoration.damage import BLURRED, CONTRASTS, IDEAL_ALIASING, Damage, level
+from zoomstudio.core.restoration.damage import (
+    BLURRED,
+    CONTRASTS,
+    ENLARGED,
+    HEAVILY_COMPRESSED,
+    IDEAL_ALIASING,
+    Damage,
+    level,
+)
 from zoomstudio.core.restoration.noise import white_noise
 
 _GREY_EXCESS = 0.25  # as a `level`
@@ -22,7 +31,8 @@ _TRAINED_SIDE = 160
 _SURE_FROM_SIDE, _CLEANNESS_OF_SMALL = 128, 0.01  # in a smaller picture, only plain faults count
 _NEAR_LIMIT = 6  # grey levels from black or white
 _TONES_OF_A_PAGE = 3
-_BLANK_ON_A_PAGE = 0.35
+_BLANK_ON_A_PAGE, _STROKES_ON_A_PAGE = 0.35, 0.9  # blank, and near what is blank
+_WIDEST_STROKE = 7
 
 
 def believed(damage: Damage, windows: Planes) -> Damage:
@@ -37,9 +47,13 @@ def believed(damage: Damage, windows: Planes) -> Damage:
     doubt = float(np.interp(damage.compression, _HIDING_COMPRESSION, (0, _DOUBTFUL_CONTRAST)))
     in_blur = max(_LEAST_TRUST, 1 - doubt / max(abs(damage.fine_contrast), 1e-6))
     # Grass and gravel look sharpened, the more so under noise, or in a picture too small to hold clear edges too.
-    in_sharpening = min(in_blur, float(np.interp(damage.noise, _HIDING_NOISE, _TRUST_IN_SHARPENING)))
+    in_sharpening = float(np.interp(damage.noise, _HIDING_NOISE, _TRUST_IN_SHARPENING))
+    if damage.compression > HEAVILY_COMPRESSED:
+        in_sharpening = min(in_sharpening, in_blur)
+    if damage.resizing < ENLARGED:  # the kernel's own ringing looks like halos
+        in_sharpening = min(in_sharpening, _TRUST_IN_SHARPENING[1])
     in_sharpening *= min(1, grey.size / _TRAINED_SIDE**2)
-    if _is_page(grey):  # its edges are crisp by nature, and softening would make its thin lines pale
+    if _is_page(damage, grey):  # its edges are crisp by nature, and softening would make its thin lines pale
         in_sharpening, damage = 0.0, damage._replace(aliasing=min(damage.aliasing, IDEAL_ALIASING))
     *radial, upright, slanted = damage[:CONTRASTS]
     trusted = [contrast * (in_sharpening if contrast > 0 else in_blur) for contrast in radial]
@@ -52,11 +66,14 @@ def _with_contrasts(damage: Damage, contrasts: list[float]) -> Damage:
 
 def _less_texture(damage: Damage, windows: Planes) -> Damage:
     """Sand and fur pass for grey noise. So noise counts as far as it shows in colour too, or is white."""
-    if np.ptp(windows, axis=1).max() < 1:
+    is_grey = np.ptp(windows, axis=1).max() < 1
+    if is_grey:
         damage = damage._replace(color_noise=0.0, color_compression=0.0)
     if damage.noise <= damage.color_noise + _GREY_EXCESS:
         return damage
-    evident = max(damage.color_noise + _GREY_EXCESS, level(255 * white_noise(windows / 255)))
+    evident = damage.color_noise + _GREY_EXCESS
+    if is_grey or damage.compression <= HEAVILY_COMPRESSED:  # which would have left no noise white
+        evident = max(evident, level(255 * white_noise(windows / 255)))
     return damage._replace(noise=min(damage.noise, evident))
 
 
@@ -68,8 +85,19 @@ def _is_too_steep_for_its_blur(damage: Damage, grey: Planes) -> bool:
     return steepest * damage.blur_width > _STEEPEST_UNDER_BLUR
 
 
-def _is_page(grey: Planes) -> bool:
-    """Much of it is black or white, or has one of a few exact tones, as a screenshot has."""
-    shares = np.bincount(np.rint(grey).clip(0, 255).astype(np.intp).ravel(), minlength=256) / grey.size
-    at_limits = shares[:_NEAR_LIMIT].sum() + shares[-_NEAR_LIMIT:].sum()
-    return bool(max(at_limits, np.sort(shares)[-_TONES_OF_A_PAGE:].sum()) > _BLANK_ON_A_PAGE)
+def _is_page(damage: Damage, grey: Planes) -> bool:
+    """Much of it is black or white, or has one of a few exact tones, as a screenshot has.
+
+    A compressed picture may as well be a photograph on white or at night, unless all else is thin strokes.
+    """
+    tones = np.rint(grey).clip(0, 255).astype(np.intp)
+    counts = np.bincount(tones.ravel(), minlength=256)
+    at_limits = (tones < _NEAR_LIMIT) | (tones > 255 - _NEAR_LIMIT)
+    blank = max(at_limits, np.isin(tones, np.argsort(counts)[-_TONES_OF_A_PAGE:]), key=np.count_nonzero)
+    if blank.mean() < _BLANK_ON_A_PAGE:
+        return False
+    if damage.compression < _HIDING_COMPRESSION[0]:
+        return True
+    for axis in (1, 2):
+        blank = sliding_window_view(blank, _WIDEST_STROKE, axis).any(axis=-1)
+    return bool(blank.mean() > _STROKES_ON_A_PAGE)
