@@ -99,5 +99,5 @@ def _is_page(damage: Damage, grey: Planes) -> bool:
     if damage.compression < _HIDING_COMPRESSION[0]:
         return True
     for axis in (1, 2):
-        blank = sliding_window_view(blank, _WIDEST_STROKE, axis).any(axis=-1)
+        blank = sliding_window_view(blank, _WIDEST_STROKE, axis).max(axis=-1)
     return bool(blank.mean() > _STROKES_ON_A_PAGE)
