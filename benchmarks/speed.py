@@ -38,11 +38,16 @@ def _peers(image: Bytes) -> dict[str, Callable[[], object]]:
     }
 
 
-def _clean_and_damaged() -> dict[str, Bytes]:
-    inputs = {kind: Degradation(damage=kind).apply(mosaic(2000, 2000), 2)[0] for kind in ("clean", "camera")}
-    if [Job(image, 2).restoration.strength for image in inputs.values()] != [0, 1]:
-        raise SystemExit("the default does not tell these two inputs apart, so their times would say nothing")
-    return {"The default, on a clean input": inputs["clean"], "The default, on a damaged input": inputs["camera"]}
+def restoring() -> Iterator[tuple[object, ...]]:
+    for name, kind in (("A clean input", "clean"), ("A damaged input (`camera`)", "camera")):
+        image = Degradation(damage=kind).apply(mosaic(2000, 2000), 2)[0]
+        if bool(Job(image, 2).restoration.strength) == (kind == "clean"):
+            raise SystemExit(f"the default misjudges the {kind} input, so its time would say nothing")
+        zoom(image, 2)  # compiles
+        times = [
+            side_by_side(partial(zoom, image, 2, restore=how), pillow_lanczos(image), 15) for how in ("off", "auto")
+        ]
+        yield name, *(ours / peer for ours, peer in times)
 
 
 def by_method() -> Iterator[tuple[object, ...]]:
@@ -52,7 +57,6 @@ def by_method() -> Iterator[tuple[object, ...]]:
         (f"`{method.name}`", partial(zoom, rgb, 2, method.name, restore="off"), rgb) for method in methods()
     ]
     cases.insert(3, ("`edge-forming`, grey", partial(zoom, grey, 2, "edge-forming"), grey))
-    cases[:0] = [(name, partial(zoom, image, 2), image) for name, image in _clean_and_damaged().items()]
     for method in methods():
         method.load()
     for name, work, image in [*cases, *((name, work, rgb) for name, work in _peers(rgb).items())]:
@@ -83,6 +87,7 @@ def map_against_scipy() -> tuple[object, ...]:
 
 
 if __name__ == "__main__":
+    table(["1000×1000 RGB, ratio to Pillow", "`restore=off`", "The default"], restoring())
     table(["1000×1000 RGB", "ms", "Pillow, ms", f"Ratio, {thread_count()} threads", "Ratio, 1 thread"], by_method())
     table(["Ratio at", *(f"{size} MP" for size in SIZES), "Time per pixel, 24 over 2.4 MP"], by_size())
     table(["", "s", "As many `ndimage.rotate`, s", "Ratio"], [map_against_scipy()])
