@@ -35,7 +35,7 @@ def capture(window: Window, name: str) -> None:
 
 
 def save_sheet(rows: list[Row], name: str) -> None:
-    """Each picture under its label, at 200%."""
+    """Each picture with its label, at 200%."""
     cells = [(label, as_image(pixels.repeat(2, 0).repeat(2, 1))) for row in rows for label, pixels in row]
     sheet = labelled_sheet(cells, len(rows[0]), QApplication.font())
     Image.fromarray(pixels_of(sheet, 3)).save(FOLDER / f"{name}.png", optimize=True)
