@@ -54,7 +54,7 @@ def restored(image, **settings):
 
 
 CLEAN = halved(TRUTH)
-NOISY = noisy(CLEAN)
+NOISY, BLURRED = noisy(CLEAN), blurred(CLEAN)
 
 
 @pytest.fixture
@@ -265,17 +265,17 @@ def test_volumes_and_rotations_restore_only_when_asked():
 
 
 def test_the_timeline_starts_with_the_input_before_and_after():
-    job = Job(NOISY, 2)
+    job = Job(BLURRED, 2)
     frames = list(job.frames())
     assert [frame.label for frame in frames[:3]] == ["input as it is", "input restored", "start"]
-    np.testing.assert_array_equal(frames[0].pixels, zoom(NOISY, 2, "cubic"))
-    np.testing.assert_array_equal(frames[1].pixels, zoom(NOISY, 2, "cubic", restore=1))
+    np.testing.assert_array_equal(frames[0].pixels, zoom(BLURRED, 2, "cubic"))
+    np.testing.assert_array_equal(frames[1].pixels, zoom(BLURRED, 2, "cubic", restore=1))
     np.testing.assert_array_equal(frames[-1].pixels, job.run())
 
 
 def test_the_fit_says_what_it_is_to():
-    on, off = (Job(NOISY, 2, settings={"restore": restore}) for restore in ("auto", "off"))
+    on, off = (Job(BLURRED, 2, settings={"restore": restore}) for restore in ("auto", "off"))
     fit = measure_fit(on, on.run())
     assert "matches the restored input" in str(fit)
-    assert fit.decibels > 48 > 35 > psnr(NOISY, halved(on.run()))
+    assert fit.decibels > 48 > 40 > psnr(BLURRED, halved(on.run()))
     assert "matches the input" in str(measure_fit(off, off.run()))
