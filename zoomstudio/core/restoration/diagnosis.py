@@ -9,7 +9,8 @@ from zoomstudio.core.grid import Planes
 from zoomstudio.core.restoration.damage import Damage
 from zoomstudio.core.restoration.doubt import believed
 from zoomstudio.core.restoration.estimator import estimate
-from zoomstudio.core.restoration.survey import AREA, GRID, survey
+from zoomstudio.core.restoration.noise import spread_spans
+from zoomstudio.core.restoration.survey import AREA, survey
 from zoomstudio.core.restoration.weights import weights_of
 
 _FEWEST_PIXELS = 64 * 64  # with fewer, half of all clean pictures were taken for damaged
@@ -41,22 +42,15 @@ def windows_to_survey(rows: range, columns: range, frames: int) -> list[tuple[ra
     if len(rows) * len(columns) <= _WHOLE_UP_TO:
         return [(rows, columns)]
     most = min(_WINDOWS / frames, _LARGEST_SHARE * len(rows) * len(columns) / _WINDOW**2 + _FEWEST_WINDOWS)
-    down = _spread(rows, math.sqrt(most * len(rows) / len(columns)))[: int(most)]
-    return [(one, other) for one in down for other in _spread(columns, most / len(down))]
+    down = spread_spans(rows, math.sqrt(most * len(rows) / len(columns)), _WINDOW)[: int(most)]
+    return [(one, other) for one in down for other in spread_spans(columns, most / len(down), _WINDOW)]
 
 
 def small_windows(rows: range, columns: range, frames: int) -> list[tuple[range, range]]:
     """For a picture with holes, of which only whole windows can be used."""
     per_side = math.sqrt(_SMALL_WINDOWS / frames)
-    down, across = (_spread(span, per_side, _SMALL_WINDOW) for span in (rows, columns))
+    down, across = (spread_spans(span, per_side, _SMALL_WINDOW) for span in (rows, columns))
     return [(one, other) for one in down for other in across]
-
-
-def _spread(span: range, most: float, side: int = _WINDOW) -> list[range]:
-    side = min(len(span), side)
-    count = max(1, min(int(most), math.ceil(len(span) / side)))
-    starts = np.linspace(0, len(span) - side, count).astype(int) // GRID * GRID
-    return [span[start : start + side] for start in starts]
 
 
 def visible_colors(planes: Planes, has_alpha: bool) -> Planes:

@@ -58,7 +58,8 @@ class Noise:
 
 def sample_windows(read: Callable[[range, range], Planes], shape: tuple[int, int]) -> Planes:
     """Up to 36, spread over the image. `read` gives some rows and columns, with NaN in gaps."""
-    return np.stack([read(rows, columns) for rows in _spans(shape[0]) for columns in _spans(shape[1])])
+    down, across = (spread_spans(range(length), _WINDOWS_A_SIDE, _WINDOW) for length in shape)
+    return np.stack([read(rows, columns) for rows in down for columns in across])
 
 
 def find_noise(windows: Planes, colors: int, bounds: tuple[float, float]) -> Noise:
@@ -76,11 +77,12 @@ def white_noise(colors: Planes, bounds: tuple[float, float] = (0, 1)) -> float:
     return sigma if sigma > _GRAIN / 1.5 else 0.0
 
 
-def _spans(length: int) -> list[range]:
-    """Starting on multiples of 8, so that they share the JPEG grid."""
-    side = min(length, _WINDOW)
-    starts = np.linspace(0, length - side, min(math.ceil(length / side), _WINDOWS_A_SIDE)).astype(int) // 8 * 8
-    return [range(start, start + side) for start in starts]
+def spread_spans(span: range, most: float, side: int) -> list[range]:
+    """Windows along an axis. They start a multiple of 8 apart, so that they share the JPEG grid."""
+    side = min(len(span), side)
+    count = max(1, min(int(most), math.ceil(len(span) / side)))
+    starts = np.linspace(0, len(span) - side, count).astype(int) // 8 * 8
+    return [span[start : start + side] for start in starts]
 
 
 def _transform(blocks: Planes) -> Planes:
