@@ -14,6 +14,7 @@ import numpy as np
 
 from zoomstudio.core.errors import SettingError
 from zoomstudio.core.grid import Settings
+from zoomstudio.core.wording import listed
 
 Value = float | int | bool | str
 
@@ -89,8 +90,7 @@ class Parameter:
             words.append(f"{noun} from {self.range[0]:g} to {self.range[1]:g}")
         if self.is_pixel_value:
             words.append("a number")
-        *others, last = words
-        return f"{', '.join(others)} or {last}" if others else last
+        return listed(words, "or")
 
     @staticmethod
     def shown(value: Value) -> str:

@@ -17,6 +17,7 @@ from zoomstudio.core.restoration.diagnosis import (
     windows_to_survey,
 )
 from zoomstudio.core.restoration.jagged import is_jagged
+from zoomstudio.core.wording import listed
 from zoomstudio.engine.corrections import STEPS, Corrections
 from zoomstudio.engine.reader import Reader
 from zoomstudio.engine.source import Source
@@ -79,17 +80,12 @@ class Restoration:
         if not damaged:
             return cls(reader, found="no damage found, so the input is left as it is")
         corrections = source.remembered_for_all(("corrections", key), lambda: Corrections(damaged))
-        faults = dict.fromkeys(fault for diagnosis in damaged for fault in diagnosis.damage.faults())
+        faults = [fault for diagnosis in damaged for fault in diagnosis.damage.faults()]
         done = "restored" if strength == 1 else f"restored at strength {strength:g}"
-        found = f"{done}: found {_listed(list(faults))}"
+        found = f"{done}: found {listed(faults)}"
         if settings.get("noise") == "auto" and all(diagnosis.damage.is_only_white_noise for diagnosis in damaged):
             strength *= _SHARE_OF_WHITE_NOISE
         return cls(_RestoredReader(reader, corrections, strength), strength, found=found)
-
-
-def _listed(words: list[str]) -> str:
-    *others, last = words
-    return f"{', '.join(others)} and {last}" if others else last
 
 
 def _is_drawing(reader: Reader) -> bool:

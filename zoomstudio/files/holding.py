@@ -1,6 +1,6 @@
 """The one rule, for writing: what a format cannot hold is named."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from zoomstudio.files.catalog import Format
@@ -82,9 +82,3 @@ def name_losses(output: Output, format: Format) -> None:
     output.lost.extend(kind.title for kind in _KINDS if kind.key not in holds and kind.is_in(metadata))
     blocks = (block for page in metadata.pages for block in page.blocks)
     output.lost.extend(block.title for block in blocks if not names & set(block.formats))
-
-
-def listed(names: Sequence[str]) -> str:
-    """Each once, as part of a sentence."""
-    distinct = [name for name in dict.fromkeys(names) if name]
-    return " and ".join(filter(None, [", ".join(distinct[:-1]), *distinct[-1:]]))

@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from zoomstudio.core.errors import SettingError, TooLargeError, ZoomError
+from zoomstudio.core.wording import listed
 from zoomstudio.files.adapting import adapt, check_fits, parse_color
 from zoomstudio.files.atomic import atomic_file, refuse_existing
 from zoomstudio.files.catalog import Format, format_for, is_ome_name
 from zoomstudio.files.color import differs_from_srgb
-from zoomstudio.files.holding import listed, name_losses
+from zoomstudio.files.holding import name_losses
 from zoomstudio.files.meaning.measures import Resolution
 from zoomstudio.files.meaning.metadata import Metadata
 from zoomstudio.files.meaning.placement import Placement

@@ -9,11 +9,11 @@ import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from zoomstudio.core.errors import ZoomError
+from zoomstudio.core.wording import listed
 from zoomstudio.engine.preparation import Preparation
 from zoomstudio.engine.recipe import Recipe, Target
 from zoomstudio.engine.table import DEFAULT, find_method
 from zoomstudio.experiments.samples import SAMPLES, Sample
-from zoomstudio.files.holding import listed
 from zoomstudio.files.picture import Picture
 from zoomstudio.gui.model.choices import History, Setup
 from zoomstudio.gui.model.pane_input import Subject, check_truth
