@@ -12,6 +12,7 @@ analysis = Analysis(
     datas=[
         (str(root / "resources"), "zoomstudio/resources"),
         *collect_data_files("skimage", includes=[f"data/{name}.png" for name in photographs]),
+        *collect_data_files("qtawesome", includes=["fonts/phosphor*"]),
         *(entry for package in ("ziamath", "ziafont", "latex2mathml") for entry in collect_data_files(package)),
     ],
     # Methods and codecs are imported by name.

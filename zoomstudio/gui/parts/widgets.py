@@ -2,12 +2,14 @@
 
 import html
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, TypeVar
+from typing import Any
 
-from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt, QTimer
-from PySide6.QtGui import QColor, QFont, QPainter, QPaintEvent, QPalette
+from PySide6.QtCore import QEvent, QObject, QRectF, QSignalBlocker, QSize, Qt, QTimer
+from PySide6.QtGui import QColor, QFont, QPainter, QPainterPath, QPaintEvent, QPalette
 from PySide6.QtWidgets import (
+    QAbstractButton,
     QBoxLayout,
+    QButtonGroup,
     QCheckBox,
     QComboBox,
     QFrame,
@@ -16,17 +18,20 @@ from PySide6.QtWidgets import (
     QLayout,
     QPushButton,
     QScrollArea,
+    QSizePolicy,
     QSpinBox,
+    QStyledItemDelegate,
     QToolButton,
     QVBoxLayout,
     QWidget,
 )
 
-from zoomstudio.gui.parts.theme import KIND_COLORS
+from zoomstudio.gui.parts.icons import icon as themed_icon
+from zoomstudio.gui.parts.theme import GAP, KIND_COLORS, Widget, styled
 
-Widget = TypeVar("Widget", bound=QWidget)
 STRETCH = None
 _NEWS_MS = 6000
+_ICON = QSize(18, 18)
 
 
 def described(widget: Widget, name: str, tip: str = "") -> Widget:
@@ -50,26 +55,50 @@ def label(text: str = "", *, muted: bool = False, wrap: bool = False, bold: bool
     return widget
 
 
-def button(text: str, action: Callable[[], Any], tip: str = "") -> QPushButton:
+def _wire(widget: QAbstractButton, action: Callable[[], Any]) -> None:
+    """A click leaves the focus where it is, so that the picture keeps its keys. Tab reaches the button."""
+    widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    widget.setIconSize(_ICON)
+    widget.clicked.connect(lambda: action())
+
+
+def button(text: str, action: Callable[[], Any], tip: str = "", *, icon: str = "") -> QPushButton:
     widget = described(QPushButton(text), text.replace("&", ""), tip)
     widget.setAutoDefault(False)
-    widget.clicked.connect(lambda: action())
+    _wire(widget, action)
+    widget.setIconSize(_ICON + QSize(4, 0))  # air between the icon and the words
+    if icon:
+        widget.setIcon(themed_icon(icon))
+    return widget
+
+
+def primary_button(text: str, action: Callable[[], Any], tip: str = "", *, icon: str = "") -> QPushButton:
+    """The one thing that a view is there for."""
+    widget = styled(button(text, action, tip), "primary")
+    if icon:
+        widget.setIcon(themed_icon(icon, "on_accent"))
     return widget
 
 
 def tool_button(text: str, name: str, action: Callable[[], Any]) -> QToolButton:
     widget = described(QToolButton(), name, name)
     widget.setText(text)
-    widget.setAutoRaise(True)
-    widget.clicked.connect(lambda: action())
+    _wire(widget, action)
+    return widget
+
+
+def icon_button(icon: str, name: str, action: Callable[[], Any], *, checkable: bool = False) -> QToolButton:
+    """`name` is its tooltip, and what a screen reader says."""
+    widget = tool_button("", name, action)
+    widget.setIcon(themed_icon(icon))
+    widget.setCheckable(checkable)
     return widget
 
 
 def check_box(text: str, action: Callable[[bool], Any] | None = None, tip: str = "") -> QCheckBox:
     """`action` hears of the user's clicks only."""
     widget = described(QCheckBox(text), text, tip)
-    if action:
-        widget.clicked.connect(lambda: action(widget.isChecked()))
+    _wire(widget, lambda: action(widget.isChecked()) if action else None)
     return widget
 
 
@@ -99,6 +128,7 @@ class Choice(QComboBox):
         super().__init__()
         described(self, name, tip)
         self.setMaxVisibleItems(20)
+        self.setItemDelegate(QStyledItemDelegate(self))  # the usual one ignores the style sheet
         self.offer(options)
         if action:
             self.activated.connect(lambda: action(self.key))
@@ -116,12 +146,53 @@ class Choice(QComboBox):
         self.setCurrentIndex(self.findData(key))
 
 
+class Segmented(QFrame):
+    """A few keys side by side, used like a `Choice`. One with an icon shows its words as a tooltip."""
+
+    def __init__(
+        self,
+        name: str,
+        options: Mapping[str, str],
+        action: Callable[[str], Any] | None = None,
+        icons: Mapping[str, str] | None = None,
+    ) -> None:
+        super().__init__()
+        styled(described(self, name), "segmented")
+        self._group = QButtonGroup(self)
+        self.buttons: dict[str, QToolButton] = {}
+        for key, words in options.items():
+            segment = self.buttons[key] = described(QToolButton(), words)
+            segment.setText(words)
+            segment.setCheckable(True)
+            segment.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+            segment.setSizePolicy(QSizePolicy.Policy.Minimum, QSizePolicy.Policy.Preferred)
+            if icons and key in icons:
+                described(segment, words, words).setIcon(themed_icon(icons[key], checked_ink="on_accent"))
+                segment.setIconSize(_ICON)
+            self._group.addButton(segment)
+        self.setLayout(row(*self.buttons.values(), margin=2, spacing=2))
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+        self.select(next(iter(options)))
+        if action:
+            # The arrow keys check a button without clicking it.
+            self._group.buttonToggled.connect(lambda _, is_on: action(self.key) if is_on else None)
+
+    @property
+    def key(self) -> str:
+        return next(key for key, segment in self.buttons.items() if segment.isChecked())
+
+    def select(self, key: str) -> None:
+        with QSignalBlocker(self._group):
+            self.buttons[key].setChecked(True)
+
+
 def set_quietly(widget: Any, value: float) -> None:
     with QSignalBlocker(widget):
         widget.setValue(value)
 
 
-def _filled(layout: QBoxLayout, parts: Iterable[QWidget | QLayout | None], margin: int) -> Any:
+def _filled(layout: QBoxLayout, parts: Iterable[QWidget | QLayout | None], margin: int, spacing: int) -> Any:
+    layout.setSpacing(spacing)
     layout.setContentsMargins(margin, margin, margin, margin)
     for part in parts:
         if part is STRETCH:
@@ -133,12 +204,12 @@ def _filled(layout: QBoxLayout, parts: Iterable[QWidget | QLayout | None], margi
     return layout
 
 
-def row(*parts: QWidget | QLayout | None, margin: int = 0) -> QHBoxLayout:
-    return _filled(QHBoxLayout(), parts, margin)
+def row(*parts: QWidget | QLayout | None, margin: int = 0, spacing: int = GAP) -> QHBoxLayout:
+    return _filled(QHBoxLayout(), parts, margin, spacing)
 
 
-def column(*parts: QWidget | QLayout | None, margin: int = 0) -> QVBoxLayout:
-    return _filled(QVBoxLayout(), parts, margin)
+def column(*parts: QWidget | QLayout | None, margin: int = 0, spacing: int = GAP) -> QVBoxLayout:
+    return _filled(QVBoxLayout(), parts, margin, spacing)
 
 
 def boxed(layout: QLayout) -> QWidget:
@@ -161,14 +232,15 @@ class Section(QWidget):
     def __init__(self, title: str, content: QWidget) -> None:
         super().__init__()
         self._content = content
-        self._heading = tool_button(title, title, lambda: self.unfold(content.isHidden()))
+        self._heading = styled(tool_button(title, title, lambda: self.unfold(content.isHidden())), "heading")
+        self._heading.setIconSize(QSize(12, 12))
         self._heading.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.setLayout(column(self._heading, content))
         self.unfold(False)
 
     def unfold(self, is_open: bool) -> None:
         self._content.setVisible(is_open)
-        self._heading.setArrowType(Qt.ArrowType.DownArrow if is_open else Qt.ArrowType.RightArrow)
+        self._heading.setIcon(themed_icon("caret-down-bold" if is_open else "caret-right-bold", "muted"))
 
 
 class Note(QLabel):
@@ -179,7 +251,7 @@ class Note(QLabel):
         self.setTextFormat(Qt.TextFormat.PlainText)
         self.setWordWrap(True)
         self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.setContentsMargins(10, 4, 4, 4)
+        self.setContentsMargins(11, 5, 6, 5)
         self.kind = "info"
         self.hide()
 
@@ -191,10 +263,13 @@ class Note(QLabel):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         color = QColor(KIND_COLORS[self.kind])
+        shape = QPainterPath()
+        shape.addRoundedRect(QRectF(self.rect()), 4, 4)
         with QPainter(self) as painter:
-            painter.fillRect(0, 0, 4, self.height(), color)
-            color.setAlpha(40)
-            painter.fillRect(self.rect(), color)
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.fillPath(shape, QColor(color.red(), color.green(), color.blue(), 36))
+            painter.setClipRect(0, 0, 3, self.height())
+            painter.fillPath(shape, color)
         super().paintEvent(event)
 
 
@@ -207,10 +282,8 @@ class Banner(QFrame):
         self.note = Note()
         self._timer = QTimer(self, singleShot=True, interval=_NEWS_MS)
         self._timer.timeout.connect(self.hide)
-        self.setFrameShape(QFrame.Shape.StyledPanel)
-        self.setAutoFillBackground(True)
-        self.setLayout(layout := row(self.note, tool_button("✕", "Dismiss the message", self.hide)))
-        layout.setSpacing(0)
+        styled(self, "card")
+        self.setLayout(row(self.note, icon_button("x", "Dismiss the message", self.hide), margin=3, spacing=3))
         page.installEventFilter(self)
         self.hide()
 
@@ -231,5 +304,5 @@ class Banner(QFrame):
 
     def _place(self) -> None:
         line = self.fontMetrics().height()
-        width = min(self.fontMetrics().horizontalAdvance(self.note.text()) + 5 * line, self._page.width() - 2 * line)
+        width = min(self.fontMetrics().horizontalAdvance(self.note.text()) + 6 * line, self._page.width() - 2 * line)
         self.setGeometry((self._page.width() - width) // 2, 3 * line, width, max(self.heightForWidth(width), 2 * line))
