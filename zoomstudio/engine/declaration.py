@@ -18,6 +18,9 @@ from zoomstudio.core.wording import listed
 
 Value = float | int | bool | str
 
+GROUPS = ("For photographs", "For drawings", "The papers", "Classical")
+"""Of methods, in the order in which the window offers them."""
+
 _LONGEST_WHOLE = 1e10  # from here on, a number is shown with an exponent
 
 
@@ -54,7 +57,7 @@ def unknown(what: str, name: object, known: Iterable[str]) -> SettingError:
 class Parameter:
     name: str
     symbol: str
-    """The label in the window."""
+    """The paper's letter, or a short name where there is none."""
     default: Value
     help: str
     range: tuple[float, float] | None = None
@@ -68,6 +71,19 @@ class Parameter:
     """Has an effect only while that other parameter has one of those values."""
     is_pixel_value: bool = False
     """Any number, kept to its last digit, beside the choices. NaN and infinity become words, which compare equal."""
+    words: str = ""
+    """What it does, where the symbol does not say so."""
+    choice_titles: tuple[str, ...] = ()
+    """The choices in words, where their names do not say enough."""
+
+    @property
+    def label(self) -> str:
+        """As the window names it: "q, edge sharpening"."""
+        return f"{self.symbol}, {self.words}" if self.words else self.symbol
+
+    @property
+    def titled_choices(self) -> dict[str, str]:
+        return dict(zip(self.choices, self.choice_titles or map(str.capitalize, self.choices), strict=True))
 
     @property
     def kind(self) -> Literal["flag", "choice", "integer", "number", "pixel value"]:
@@ -142,6 +158,10 @@ class Method:
     rotates: bool = False
     caution: Callable[[Settings], str | None] = field(default=lambda settings: None, repr=False)
     """A warning about settings that are allowed but unwise."""
+    title: str = ""
+    """As the window names it."""
+    group: str = "Classical"
+    """One of `GROUPS`."""
 
     def only_copies(self, settings: Settings) -> bool:
         """Whether every pixel of the result is one of the input's."""

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import chain
+from itertools import chain, islice
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -100,10 +100,7 @@ class Job:
         """
         region = self._clip(region)
         tiles = pieces(region) if draft else self.tiles(region)
-        runs = [
-            (tile, chain(self._restoring(tile, cancelled), self._renderer.states(tile.spans, cancelled)))
-            for tile in tiles
-        ]
+        runs = [(tile, self._steps(tile, cancelled)) for tile in tiles]
 
         def advance(out: NDArray[Any], run: tuple[Region, Iterator[State]]) -> State | None:
             tile, states = run
@@ -159,6 +156,11 @@ class Job:
     def _cuts(self) -> list[list[range]]:
         return [cut(axis, self._tile_side or side) for axis, side in zip(self.axes, self._renderer.sides, strict=True)]
 
+    def _steps(self, tile: Region, cancelled: Callable[[], bool]) -> Iterator[State]:
+        """Those of restoring and those of the method, up to `last_step`."""
+        states = chain(self._restoring(tile, cancelled), self._renderer.states(tile.spans, cancelled))
+        return islice(states, self.settings["last_step"] + 1 or None)
+
     def _restoring(self, tile: Region, cancelled: Callable[[], bool]) -> Iterator[State]:
         """The input before and after restoring, each enlarged plainly."""
         if self.restoration.strength:
@@ -178,7 +180,9 @@ class Job:
         out = self._allocate(region)
 
         def compute(tile: Region) -> None:
-            for state in self._renderer.states(tile.spans, cancelled):  # noqa: B007
+            stops_early = self.settings["last_step"] >= 0
+            states = self._steps(tile, cancelled) if stops_early else self._renderer.states(tile.spans, cancelled)
+            for state in states:  # noqa: B007
                 if cancelled():
                     raise Cancelled
             _write(state, tile, out, region)

@@ -24,6 +24,14 @@ RESTORE = Parameter(
     ),
 )
 
+LAST_STEP = Parameter(
+    name="last_step",
+    symbol="Stop at step",
+    default=-1,
+    range=(-1, 1_000_000),
+    help="End early, on this step of the window's timeline, which starts at 0. −1 runs to the end, as volumes do.",
+)
+
 OPTIONS = (
     RESTORE,
     Parameter(
@@ -79,6 +87,7 @@ OPTIONS = (
         is_pixel_value=True,
         help="The value that marks missing data. It never bleeds into valid pixels; gaps are enlarged by nearest.",
     ),
+    LAST_STEP,
 )
 
 

@@ -12,6 +12,7 @@ _ICHIGE = "K. Ichige, T. Blu and M. Unser, Multiwavelet-like bases for high qual
 CUBIC_A = Parameter(
     name="a",
     symbol="a",
+    words="softness",
     default=-0.5,
     range=(-3, 0),
     recommended=(-1, 0),
@@ -21,6 +22,7 @@ CUBIC_A = Parameter(
 MITCHELL_B = Parameter(
     name="b",
     symbol="b",
+    words="blur",
     default=1 / 3,
     range=(0, 2),
     recommended=(0, 1),
@@ -30,6 +32,7 @@ MITCHELL_B = Parameter(
 MITCHELL_C = Parameter(
     name="c",
     symbol="c",
+    words="ringing",
     default=1 / 3,
     range=(-0.5, 1.5),
     recommended=(0, 0.75),
@@ -48,6 +51,7 @@ LOBES = Parameter(
 KERNELS = (
     Method(
         name="nearest",
+        title="Nearest pixel",
         description="Only copies pixels, also when reducing. Blocky, but labels stay labels.",
         citation=_CLASSICAL,
         module="classical.interpolation",
@@ -55,6 +59,7 @@ KERNELS = (
     ),
     Method(
         name="linear",
+        title="Linear",
         description="Straight lines between pixels. Soft, with no overshoot.",
         citation=_CLASSICAL,
         module="classical.interpolation",
@@ -62,6 +67,7 @@ KERNELS = (
     ),
     Method(
         name="cubic",
+        title="Cubic",
         description="Cubic convolution, the usual resizer.",
         citation="Rifman (1974) and Keys (1981)",
         module="classical.interpolation",
@@ -70,6 +76,7 @@ KERNELS = (
     ),
     Method(
         name="mitchell",
+        title="Mitchell",
         description="Two-parameter cubics that trade blur against ringing.",
         citation="Mitchell and Netravali (1988)",
         module="classical.interpolation",
@@ -84,6 +91,7 @@ KERNELS = (
     ),
     Method(
         name="lanczos",
+        title="Lanczos",
         description="A windowed sinc. Sharp, with some ringing.",
         citation="Classical, after Lanczos",
         module="classical.interpolation",
@@ -92,6 +100,7 @@ KERNELS = (
     ),
     Method(
         name="bspline",
+        title="B-spline",
         description="The smoothing cubic B-spline. Soft, with no overshoot.",
         citation="Hou and Andrews (1978)",
         module="classical.interpolation",
@@ -99,6 +108,7 @@ KERNELS = (
     ),
     Method(
         name="spline",
+        title="Spline",
         description="The cubic spline through the samples.",
         citation="Unser, Aldroubi and Eden (1993)",
         module="classical.interpolation",
@@ -106,6 +116,7 @@ KERNELS = (
     ),
     Method(
         name="hermite",
+        title="Hermite",
         description="Cubic pieces with monotone slopes. Never overshoots.",
         citation="Classical cubic Hermite interpolation",
         module="classical.interpolation",
@@ -115,6 +126,7 @@ KERNELS = (
 
 BOX = Method(
     name="box",
+    title="Box",
     description="Reduces to the means of boxes, as a plain sensor does. For experiments; not offered to users.",
     citation=_CLASSICAL,
     module="classical.interpolation",
@@ -123,6 +135,7 @@ BOX = Method(
 _TAU = Parameter(
     name="tau",
     symbol="τ",
+    words="shift of the knots",
     default=0.21,
     range=(0, 0.99),
     recommended=(0.15, 0.25),
@@ -131,6 +144,8 @@ _TAU = Parameter(
 
 SHIFTED_LINEAR = Method(
     name="shifted-linear",
+    title="Shifted linear",
+    group="The papers",
     description="Straight lines on shifted knots. Much sharper than linear, but rings on one side of an edge.",
     citation="T. Blu, P. Thévenaz and M. Unser (2002); see " + _ICHIGE,
     module="classical.two_generator",
@@ -141,6 +156,8 @@ SHIFTED_LINEAR = Method(
 
 TWO_GENERATOR = Method(
     name="two-generator",
+    title="Two-generator",
+    group="The papers",
     description="Straight lines on unevenly spaced knots. As sharp as shifted-linear, with less ringing.",
     citation=_ICHIGE,
     module="classical.two_generator",
@@ -149,6 +166,7 @@ TWO_GENERATOR = Method(
         Parameter(
             name="alpha",
             symbol="α",
+            words="gap between knots",
             default=0.58,
             range=(0.01, 1),
             recommended=(0.5, 1),

@@ -7,6 +7,8 @@ from zoomstudio.engine.methods.classical import CHA_KIM, CUBIC_A, KERNELS, LOBES
 
 EDGE_FORMING = Method(
     name="edge-forming",
+    title="Edge-forming",
+    group="For drawings",
     description="Turns the staircases of an enlarged image into clean edges.",
     citation=CHA_KIM,
     module="edge_forming.method",
@@ -14,6 +16,7 @@ EDGE_FORMING = Method(
         Parameter(
             name="q",
             symbol="q",
+            words="edge sharpening",
             default=1.5,
             range=(0, 4),
             recommended=(1.3, 1.7),
@@ -22,6 +25,7 @@ EDGE_FORMING = Method(
         Parameter(
             name="epsilon",
             symbol="ε",
+            words="faintest edge",
             default=0.05,
             range=(1e-4, 1),
             recommended=(0.01, 0.1),
@@ -31,6 +35,7 @@ EDGE_FORMING = Method(
         Parameter(
             name="beta",
             symbol="β",
+            words="hold on the samples",
             default=1000.0,
             range=(0, 1e6),
             recommended=(400, 1e6),
@@ -40,6 +45,7 @@ EDGE_FORMING = Method(
         Parameter(
             name="dt",
             symbol="Δt",
+            words="step size",
             default=1.0,
             range=(1e-4, 20),
             recommended=(0.5, 2),
@@ -49,6 +55,7 @@ EDGE_FORMING = Method(
         Parameter(
             name="theta",
             symbol="θ",
+            words="implicit share",
             default=1.0,
             range=(0, 1),
             recommended=(0.5, 1),
@@ -65,21 +72,23 @@ EDGE_FORMING = Method(
         Parameter(
             name="stencil",
             symbol="Stencil",
+            choice_titles=("D1, better edges", "D2"),
             default="d1",
             choices=("d1", "d2"),
             help="How the gradient between pixels is measured. d1 forms edges better.",
         ),
         Parameter(
             name="recursive",
-            symbol="Recursive",
+            symbol="Enlarge in stages",
             default=True,
             help="Enlarge in small stages (8 = 2·2·2), forming edges after each.",
         ),
         Parameter(
             name="start",
-            symbol="Start",
+            symbol="Start from",
             default="cubic",
             choices=tuple(kernel.name for kernel in KERNELS),
+            choice_titles=tuple(kernel.title for kernel in KERNELS),
             help="The interpolation that each stage starts from.",
         ),
         replace(CUBIC_A, default=0.0, only_with=("start", ("cubic",))),
@@ -89,6 +98,7 @@ EDGE_FORMING = Method(
         Parameter(
             name="color",
             symbol="Colour",
+            choice_titles=("Shared edges", "Each channel alone", "Brightness and hue"),
             default="coupled",
             choices=("coupled", "channels", "angles"),
             help="coupled: all channels share their edges. channels: each alone. "

@@ -14,6 +14,8 @@ _ITERATIVE = ("solver", ("iterative",))
 
 REGULARIZED = Method(
     name="regularized",
+    title="Regularized",
+    group="The papers",
     description="The smoothest image whose pixel averages give back the input.",
     citation="S. E. El-Khamy et al., A new approach for regularized image interpolation, J. Braz. Comp. Soc. 11 (2006)",
     module="fitted.regularized",
@@ -21,6 +23,7 @@ REGULARIZED = Method(
         Parameter(
             name="lam",
             symbol="λ",
+            words="smoothness",
             default=0.001,
             range=(0, 100),
             recommended=(1e-5, 0.01),
@@ -29,7 +32,8 @@ REGULARIZED = Method(
         ),
         Parameter(
             name="operator",
-            symbol="Operator",
+            symbol="Roughness",
+            choice_titles=("Curvature (Laplacian)", "Energy (identity)", "Visible detail (eye)"),
             default="laplacian",
             choices=("laplacian", "identity", "eye"),
             help="What counts as rough: curvature, any energy at all, or the detail that the eye sees best.",
@@ -37,6 +41,7 @@ REGULARIZED = Method(
         Parameter(
             name="solver",
             symbol="Solver",
+            choice_titles=("Exact", "In blocks", "Iterative"),
             default="exact",
             choices=("exact", "blocks", "iterative"),
             help="The whole image at once, the paper's 12×12 blocks, or its slow iteration.",
@@ -44,6 +49,7 @@ REGULARIZED = Method(
         Parameter(
             name="eta",
             symbol="η",
+            words="step size",
             default=0.125,
             range=(1e-3, 100),
             recommended=(0.125, 4),
@@ -108,6 +114,8 @@ _ROUSSOS = "diffusion after A. Roussos and P. Maragos"
 
 EDGE_FIT = Method(
     name="edge-fit",
+    title="Edge-fit",
+    group="For photographs",
     description="Clean, sharp edges that still reduce back to the input. The choice for most images.",
     citation=f"Zoom Studio's own: Cha and Kim's edge-forming on El-Khamy's sensor model, with {_ROUSSOS}",
     module="fitted.edge_fit",
@@ -126,7 +134,9 @@ EDGE_FIT = Method(
 
 SELF_SIMILAR = Method(
     name="self-similar",
-    description="edge-fit, refined with similar patches from the same image. The best, and the slowest.",
+    title="Self-similar",
+    group="For photographs",
+    description="Edge-fit, refined with similar patches from the same image. The best, and the slowest.",
     citation="Zoom Studio's own; related to Cruz et al., arXiv 1704.04126",
     module="fitted.self_similar",
     parameters=(
