@@ -17,6 +17,7 @@ from PySide6.QtWidgets import QApplication
 from benchmarks.common import mosaic, pillow_lanczos, seconds, table
 from zoomstudio import methods
 from zoomstudio.files.picture import Picture
+from zoomstudio.gui.model.work import Opened
 from zoomstudio.gui.shell.window import Window, open_window
 
 _IMPORTS = "import PySide6.QtWidgets, pyqtgraph, numba; print(flush=True); print(flush=True)"
@@ -98,7 +99,7 @@ def _slide(window: Window, parameter: str, by: int) -> tuple[float, float, float
 def response(window: Window) -> Iterator[tuple[object, ...]]:
     for label, shape in (("24 MP", (4000, 6000)), ("0.2 MP", (400, 500))):
         image = mosaic(*shape)
-        window.studio.open(Picture([image]))
+        window.studio.open(Opened.of(Picture([image])))
         view = window.comparison.view
         view.look_at(view.center + QPointF(190, 170), 1)  # the centre lies where tiles meet, which flatters
         for method, parameter in (("edge-fit", "sharpen"), ("edge-forming", "q"), ("cubic", "a")):

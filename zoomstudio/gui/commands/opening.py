@@ -13,6 +13,7 @@ from zoomstudio.files.reading import read_picture
 from zoomstudio.gui.model.preferences import Preferences
 from zoomstudio.gui.model.screen_pixels import pixels_of
 from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.work import Opened
 from zoomstudio.gui.parts import asking
 from zoomstudio.gui.work.worker_thread import Request, Worker
 
@@ -40,20 +41,20 @@ class Importer(QObject):
 
     def open(self, path: Path) -> None:
         def work(_: Request) -> Iterator[object]:
-            yield partial(self._opened, read_picture(path), path)
+            yield partial(self._opened, Opened.of(read_picture(path), path))
 
         self.worker.submit(work)
 
-    def _opened(self, picture: Picture, path: Path | None) -> None:
-        self._studio.open(picture, path)
-        if path:
-            self._preferences.remember(path)
+    def _opened(self, source: Opened) -> None:
+        self._studio.open(source)
+        if source.path:
+            self._preferences.remember(source.path)
 
     def choose_truth(self) -> None:
         for path in asking.files_to_open(self._window, "Load the truth", self._preferences.folder):
 
             def work(_: Request, path: Path = path) -> Iterator[object]:
-                yield partial(self._studio.set_truth, read_picture(path))
+                yield partial(self._studio.set_truth, Opened.of(read_picture(path), path))
 
             self.worker.submit(work)
 
@@ -67,7 +68,7 @@ class Importer(QObject):
         elif data and data.hasImage() and not (image := QImage(data.imageData())).isNull():
 
             def work(_: Request) -> Iterator[object]:
-                yield partial(self._opened, Picture([pixels_of(image)], name="pasted.png"), None)
+                yield partial(self._opened, Opened.of(Picture([pixels_of(image)], name="pasted.png")))
 
             self.worker.submit(work)
         else:

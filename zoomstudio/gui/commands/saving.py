@@ -72,7 +72,7 @@ class Exporter(Task):
     def _proposal(self, tail: str, suffix: str | None = None) -> Path:
         picture, path = self._studio.picture, self._studio.path
         naming = Naming(path.parent if path else self._preferences.folder, "{name}" + tail, READABLE[picture.format])
-        proposal = naming.target(Path(picture.name), Path(), self._studio.setup.recipe(self._studio.active))
+        proposal = naming.target(Path(picture.name), Path(), self._studio.setup.recipe(self._studio.result))
         return proposal.with_suffix(suffix) if suffix else proposal
 
     def _save(
@@ -95,7 +95,7 @@ class Exporter(Task):
     def save_result(self) -> None:
         studio, subject = self._studio, self._studio.subject
         is_stack = len(studio.picture.frames) > 1 and not studio.picture.metadata.durations and not subject.is_reduced
-        recipe = subject.sized(studio.setup.recipe(studio.active))  # each page adds what it says about itself
+        recipe = subject.sized(studio.setup.recipe(studio.result))  # each page adds what it says about itself
         if volume := self.as_volume and is_stack:  # slices grow as columns do
             rows, columns = (axis.factor for axis in subject.axes)
             recipe = replace(recipe, target=Target((columns, rows, columns)))
@@ -109,7 +109,7 @@ class Exporter(Task):
             return f"{message}; {saved.fit}" if saved.fit else message, saved.warning
 
         tail = "_{factor}" if studio.setup.target.width else "_x{factor}"
-        self._save(f"Save pane {PANE_NAMES[studio.active]}: {recipe.method}", self._proposal(tail), _SUFFIXES, write)
+        self._save(f"Save pane {PANE_NAMES[studio.result]}: {recipe.method}", self._proposal(tail), _SUFFIXES, write)
 
     def save_rotation(self, turn: Callable[..., Pixels], degrees: float, recipe: Recipe) -> None:
         picture, options = self._studio.picture, self._preferences.save_options
@@ -128,7 +128,11 @@ class Exporter(Task):
         self._save("Save the rotated image", self._proposal("_rotated"), _SUFFIXES, write)
 
     def save_crop(self) -> None:
-        subject, recipe, region = self._studio.subject, self._studio.recipe(), self._comparison.view.visible
+        subject, recipe, region = (
+            self._studio.subject,
+            self._studio.recipe(self._studio.result),
+            self._comparison.view.visible,
+        )
         options = self._preferences.save_options
 
         def write(path: Path, request: Request) -> Outcome:
@@ -201,7 +205,7 @@ class Exporter(Task):
         self._save("Export the iterations", self._proposal("_iterations", ".gif"), [".webp", ".png", ".avif"], write)
 
     def copy_result(self) -> None:
-        subject, recipe, display = self._studio.subject, self._studio.recipe(), self._studio.display
+        subject, recipe, display = self._studio.subject, self._studio.recipe(self._studio.result), self._studio.display
 
         def make(request: Request) -> QImage:
             job = recipe.job(subject.load())
@@ -217,7 +221,7 @@ class Exporter(Task):
     def copy_setting(self, shell: str | None) -> None:
         """As a command for that shell, or else as Python."""
         studio = self._studio
-        recipe = studio.recipe()
+        recipe = studio.recipe(studio.result)
         if shell is None:
             text = as_python(recipe, tuple(len(axis.inputs) for axis in studio.subject.axes))
         else:

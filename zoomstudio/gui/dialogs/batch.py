@@ -82,7 +82,7 @@ class BatchDialog(QDialog):
 
     def _refresh(self) -> None:
         if not self.task.worker.busy:
-            recipe = self._studio.setup.recipe(self._studio.active)
+            recipe = self._studio.setup.recipe(self._studio.result)
             self._setting.setText(f"{describe(recipe)}; {'size' if recipe.target.width else 'factor'} {recipe.target}")
         self.start.setEnabled(bool(self._inputs) and not self.task.worker.busy)
 
@@ -123,7 +123,7 @@ class BatchDialog(QDialog):
         except ZoomError as error:
             self.note.tell(str(error), "error")
             return
-        recipe, inputs = self._studio.setup.recipe(self._studio.active), list(self._inputs)
+        recipe, inputs = self._studio.setup.recipe(self._studio.result), list(self._inputs)
         existing, recursive = self.existing.key, self.subfolders.isChecked()
         export = Export(recipe, replace(self._preferences.save_options, overwrite=existing == "overwrite"))
 

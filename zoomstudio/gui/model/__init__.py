@@ -1,4 +1,5 @@
 """What is open and what is chosen. No widgets.
 
-Read `choices` first, the values that undo restores, then `state`, which holds them and tells the views.
+Read `choices` first, the values that undo restores, then `work`, which is all that a lesson sets aside, and
+`state`, which changes it and tells the views.
 """

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from zoomstudio.core.grid import Settings
-from zoomstudio.engine.recipe import Recipe, Target
-from zoomstudio.engine.table import DEFAULT, OPTIONS
+from zoomstudio.engine.recipe import Crop, Recipe, Target
+from zoomstudio.engine.table import DEFAULT, LAST_STEP, OPTIONS
 from zoomstudio.experiments.reference import Degradation
+from zoomstudio.files.printing import DEFAULT_DPI, PrintSize
 
 PANE_NAMES = "ABCD"
 _OPTION_NAMES = frozenset(option.name for option in OPTIONS)
@@ -24,6 +25,18 @@ class Pane:
     def settings(self, method: str) -> dict[str, Any]:
         return {**self.tunings.get(method, {}), **self.options}
 
+    @property
+    def last_step(self) -> int | None:
+        """Where it was told to stop early."""
+        step = self.options.get(LAST_STEP.name, LAST_STEP.default)
+        return None if step == LAST_STEP.default else int(step)
+
+    def run_to_the_end(self) -> "Pane":
+        return replace(self, options={name: value for name, value in self.options.items() if name != LAST_STEP.name})
+
+    def using(self, method: str) -> "Pane":
+        return self if method == self.method else replace(self.run_to_the_end(), method=method)
+
     def tuned(self, method: str, changes: Settings) -> "Pane":
         own = {name: value for name, value in changes.items() if name not in _OPTION_NAMES}
         options = {name: value for name, value in changes.items() if name in _OPTION_NAMES}
@@ -38,8 +51,18 @@ class Setup:
     grid: str = "centers"
     reference: Degradation | None = None
     """With this, the open image is the truth, and the input is made from it."""
+    result: int = 1
+    """The pane that is saved."""
+    crop: Crop | None = None
+    ratio: float | None = None
+    """The width over the height that the crop is held to."""
+    print_size: PrintSize | None = None
+    """Takes the place of the target."""
+    dpi: float = DEFAULT_DPI
+    """Of the print size."""
 
     def recipe(self, index: int) -> Recipe:
+        """For any picture, so without the crop."""
         pane = self.panes[index]
         return Recipe(pane.method, pane.settings(pane.method), self.target, self.grid)
 
@@ -47,13 +70,24 @@ class Setup:
         return replace(self, panes=(*self.panes[:index], pane, *self.panes[index + 1 :]))
 
     def with_recipe(self, index: int, recipe: Recipe) -> "Setup":
-        pane = replace(self.panes[index], method=recipe.method).tuned(recipe.method, recipe.complete)
-        return replace(self.with_pane(index, pane), target=recipe.target, grid=recipe.grid)
+        pane = self.panes[index].using(recipe.method).tuned(recipe.method, recipe.complete)
+        setup = replace(self.with_pane(index, pane), grid=recipe.grid)
+        return setup if recipe.target == self.target else setup.sized(recipe.target)
+
+    def sized(self, size: Target | PrintSize) -> "Setup":
+        if isinstance(size, PrintSize):
+            return replace(self, print_size=size)
+        return replace(self, target=size, print_size=None)
+
+    def for_another_picture(self) -> "Setup":
+        """Without what only made sense for the one before."""
+        panes = tuple(pane.run_to_the_end() for pane in self.panes)
+        return replace(self, panes=panes, reference=None, crop=None, ratio=None)
 
 
 class History:
-    def __init__(self) -> None:
-        self.present = Setup()
+    def __init__(self, present: Setup) -> None:
+        self.present = present
         self.past: list[Setup] = []
         self.future: list[Setup] = []
         self._gesture: Hashable = None

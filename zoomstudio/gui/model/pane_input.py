@@ -1,15 +1,17 @@
 """What the panes enlarge: a frame of the open picture, or an input made from it to be scored. No Qt."""
 
 import threading
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from zoomstudio.core.errors import ZoomError
+from zoomstudio.engine.course import cropped_spans, plan_courses
 from zoomstudio.engine.limits import plan_axes
-from zoomstudio.engine.recipe import Recipe, Target
+from zoomstudio.engine.recipe import Crop, Recipe, Target
 from zoomstudio.engine.source import Source
 from zoomstudio.experiments.reference import Degradation
 from zoomstudio.files.meaning.placement import Placement
 from zoomstudio.files.picture import Picture, Pixels
+from zoomstudio.files.printing import DEFAULT_DPI, PrintSize
 from zoomstudio.files.suiting import suited_to
 
 
@@ -21,22 +23,35 @@ def check_truth(picture: Picture, truth: Picture) -> None:
         raise ZoomError(f"{truth.name} cannot be the truth: it is smaller than {picture.name}")
 
 
+@dataclass(frozen=True)
+class Framing:
+    """What of a setup all panes share."""
+
+    target: Target
+    grid: str = "centers"
+    reference: Degradation | None = None
+    crop: Crop | None = None
+    print_size: PrintSize | None = None
+    dpi: float = DEFAULT_DPI
+
+
 class Subject:
     """Making one is instant, and raises if the target cannot be reached. `load` is for worker threads."""
 
-    def __init__(
-        self,
-        picture: Picture,
-        frame: int,
-        target: Target,
-        grid: str,
-        reference: Degradation | None,
-        truth: Picture | None,
-    ) -> None:
+    def __init__(self, picture: Picture, frame: int, framing: Framing, truth: Picture | None = None) -> None:
         self.picture, self.frame = picture, frame
+        self.key = picture, frame, framing, truth
+        """Subjects with equal keys are alike."""
         self._truth = truth.frames[min(frame, len(truth.frames) - 1)] if truth else None
-        self._reference = None if truth else reference
-        shape = picture.frames[frame].shape[:2]
+        self._reference = None if truth else framing.reference
+        self.whole_shape: tuple[int, int] = picture.frames[frame].shape[:2]
+        self.crop = None if truth else framing.crop
+        """In the open picture. A truth file is of the whole."""
+        self._spans = cropped_spans(self.whole_shape, self.crop)
+        shape = len(self._spans[0]), len(self._spans[1])
+        target, grid = framing.target, framing.grid
+        if framing.print_size:
+            target = framing.print_size.target(shape, framing.dpi, picture.pages[frame].resolution)
         if self._truth is not None:
             target = Target(width=self._truth.shape[1], height=self._truth.shape[0])
         elif self._reference:
@@ -44,12 +59,22 @@ class Subject:
             self._factor = 1 / plan_axes(shape, arguments.get("factor"), arguments.get("size"), "samples")[1].step
             shape, _ = self._reference.shapes(shape, self._factor)
             target, grid = Target(self._factor), self._reference.grid
-        arguments = target.arguments(shape)
-        self.axes = plan_axes(shape, arguments.get("factor"), arguments.get("size"), grid)
-        self.shape = len(self.axes[0].outputs), len(self.axes[1].outputs)
+        self.input_shape = shape
+        """Of what is enlarged: after the crop, and after the reduction."""
         self._target, self._grid = target, grid
+        self._input_crop = None if self._reference else self.crop
+        arguments, held = target.arguments(shape), shape if self._reference else self.whole_shape
+        courses = plan_courses(held, arguments.get("factor"), arguments.get("size"), grid, self._input_crop, False)
+        self.axes = tuple(course.axis for course in courses)
+        """Positions count in all of what `load` gives, also with a crop."""
+        self.shape = len(self.axes[0].outputs), len(self.axes[1].outputs)
         self._lock = threading.Lock()
         self._loaded: Source | None = None
+
+    def at(self, frame: int) -> "Subject":
+        """The same of another frame."""
+        picture, _, framing, truth = self.key
+        return Subject(picture, frame, framing, truth)
 
     @property
     def is_scored(self) -> bool:
@@ -61,29 +86,38 @@ class Subject:
         return self._reference is not None
 
     @property
+    def original(self) -> Pixels:
+        """The open frame, cropped."""
+        rows, columns = self._spans
+        return self.picture.frames[self.frame][rows.start : rows.stop, columns.start : columns.stop]
+
+    @property
     def truth(self) -> Pixels | None:
-        return self.picture.frames[self.frame][: self.shape[0], : self.shape[1]] if self._reference else self._truth
+        return self.original[: self.shape[0], : self.shape[1]] if self._reference else self._truth
 
     def sized(self, recipe: Recipe) -> Recipe:
-        return replace(recipe, target=self._target, grid=self._grid)
+        return replace(recipe, target=self._target, grid=self._grid, crop=self._input_crop)
 
     def fitted(self, recipe: Recipe) -> Recipe:
         return suited_to(self.picture, self.sized(recipe), self.frame)
 
     def load(self) -> Source:
-        """The input."""
+        """The input. It is whole where the recipe does the cropping."""
         if not self._reference:
             return self.picture.sources[self.frame]
         with self._lock:
             if self._loaded is None:
-                self._loaded = Source(self._reference.apply(self.picture.frames[self.frame], self._factor)[0])
+                self._loaded = Source(self._reference.apply(self.original, self._factor)[0])
             return self._loaded
 
     def as_input(self) -> Picture:
         """What Save enlarges: all frames, unless the input is made from one."""
         if not self._reference:
             return self.picture
+        picture = self.picture.only(self.frame)
+        page = picture.pages[0]
+        if self.crop:
+            page = page.moved(Placement((1, 0, self.crop.x), (0, 1, self.crop.y), is_whole=False), picture.unread)
         # The result lies where the open picture does, so the input lies where the zoom's reverse puts it.
-        picture, placement = self.picture.only(self.frame), Placement.of_zoom(self.axes[0], self.axes[1]).reversed()
-        pages = (picture.pages[0].moved(placement, picture.unread),)
-        return replace(picture, frames=[self.load().array], metadata=replace(picture.metadata, pages=pages))
+        page = page.moved(Placement.of_zoom(self.axes[0], self.axes[1]).reversed(), picture.unread)
+        return replace(picture, frames=[self.load().array], metadata=replace(picture.metadata, pages=(page,)))

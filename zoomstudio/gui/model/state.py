@@ -1,9 +1,10 @@
 """The window's state. Views read it and listen to its signals; controls call its methods."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QObject, Signal
@@ -11,13 +12,18 @@ from PySide6.QtCore import QObject, Signal
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.core.wording import listed
 from zoomstudio.engine.preparation import Preparation
-from zoomstudio.engine.recipe import Recipe, Target
-from zoomstudio.engine.table import DEFAULT, find_method
-from zoomstudio.experiments.samples import SAMPLES, Sample
+from zoomstudio.engine.recipe import Crop, Recipe, Target
+from zoomstudio.engine.table import DEFAULT, LAST_STEP, find_method
+from zoomstudio.experiments.reference import Degradation
+from zoomstudio.experiments.samples import SAMPLES
+from zoomstudio.files.enlarging import Export
 from zoomstudio.files.picture import Picture
+from zoomstudio.files.writing import SaveOptions
+from zoomstudio.gui.model import cropping
 from zoomstudio.gui.model.choices import History, Setup
-from zoomstudio.gui.model.pane_input import Subject, check_truth
+from zoomstudio.gui.model.pane_input import Framing, Subject, check_truth
 from zoomstudio.gui.model.screen_pixels import Display
+from zoomstudio.gui.model.work import Opened, Suggestion, Work
 
 TABS = ("zoom", "rotate", "lab")
 LAYOUTS = {
@@ -27,6 +33,18 @@ LAYOUTS = {
     "grid": "Four panes",
     "difference": "Difference",
 }
+_VIEW = ("tab", "layout", "active", "frame", "display", "shows_error", "gain")
+_STUDIED = {"rotate": "two-generator", "lab": "edge-forming"}
+
+
+class ShownStep(NamedTuple):
+    number: int
+    """On the timeline, from 0."""
+    label: str
+
+
+def opened_sample(name: str) -> Opened:
+    return Opened.of(Picture([SAMPLES[name].load()], name=f"{name}.png"), sample=name)
 
 
 class Studio(QObject):
@@ -34,37 +52,77 @@ class Studio(QObject):
 
     changed = Signal()
     opened = Signal()
+    """Another picture is shown."""
     noticed = Signal(str, str)
-    """A message for the user, and its kind: `info`, `warning` or `error`."""
+    """A message for the user, and its kind: `info`, `good`, `warning` or `error`."""
+    step_changed = Signal()
+    end_wanted = Signal()
+    """The Result's timeline is to stop playing and show its last step."""
 
     def __init__(self, preparation: Preparation, parent: QObject) -> None:
         super().__init__(parent)
         self.preparation = preparation
-        self.history = History()
-        self.picture = Picture([np.zeros((1, 1), np.uint8)])
-        self.path: Path | None = None
-        self.truth: Picture | None = None
+        self.history = History(Setup())
+        self.source = Opened(Picture([np.zeros((1, 1), np.uint8)]), Display())
         self.frame = 0
-        self.display = Display()
+        self.display = self.source.display
         self.tab = "zoom"
         self.layout = "side"
-        self.active = 1
+        self.active = self.result
+        """The pane that the panel edits."""
         self.shows_error = False
         self.gain = 8.0
-        self._studied = {"rotate": "two-generator", "lab": "edge-forming"}
-        self._suggested = DEFAULT, self.setup.target
-        self._subject_key: tuple[Any, ...] = ()
-        self._renew_subject(self.setup)
+        self.lesson: str | None = None
+        """The title of the one that runs."""
+        self.shown_step: ShownStep | None = None
+        """Set while the Result pane rests on a step before its last."""
+        self._truth: Opened | None = None
+        self._before_cropping: Setup | None = None
+        self._studied = dict(_STUDIED)
+        self._suggestion = Suggestion()
+        self._aside: Work | None = None
+        self._keepers: dict[str, tuple[Callable[[], Any], Callable[[Any], object]]] = {}
+        self._unclaimed: dict[str, Any] = {}
+        self.subject = Subject(self.picture, 0, Framing(Target()))
+        """What the panes show."""
+        self.planned = self.subject
+        """What is saved. It is the subject, except while the crop is being edited."""
+
+    # What is open and chosen
+
+    @property
+    def picture(self) -> Picture:
+        return self.source.picture
+
+    @property
+    def path(self) -> Path | None:
+        return self.source.path
+
+    @property
+    def truth(self) -> Picture | None:
+        return self._truth.picture if self._truth else None
 
     @property
     def setup(self) -> Setup:
         return self.history.present
 
     @property
+    def result(self) -> int:
+        """The pane that Save, Copy and Batch take."""
+        return self.setup.result
+
+    @property
+    def pair(self) -> list[int]:
+        """The panes of a layout for two. The Result is one of them."""
+        return [0, self.result or 1]
+
+    @property
     def shown_panes(self) -> list[int]:
+        if self.is_cropping:
+            return [self.result]
         if self.layout == "single":
             return [self.active]
-        return [0, 1, 2, 3] if self.layout == "grid" else [0, 1]
+        return [0, 1, 2, 3] if self.layout == "grid" else self.pair
 
     @property
     def method(self) -> str:
@@ -78,20 +136,41 @@ class Studio(QObject):
         """Ready to run on the subject."""
         return self.subject.fitted(self.setup.recipe(self.active if pane is None else pane))
 
+    def export(self, options: SaveOptions) -> Export:
+        """The Result's setting and size, for any picture: without the crop and without reference mode."""
+        setup = self.setup
+        options = replace(options, dpi=setup.dpi) if setup.print_size else options
+        return Export(setup.recipe(self.result), options, print_size=setup.print_size)
+
+    # Changes that can be undone
+
     def _renew_subject(self, setup: Setup) -> None:
-        key = self.picture, self.frame, setup.target, setup.grid, setup.reference, self.truth
-        if key != self._subject_key:
-            self.subject, self._subject_key = Subject(*key), key
+        def subject(framing: Framing, truth: Picture | None) -> Subject:
+            key = self.picture, self.frame, framing, truth
+            return next((old for old in (self.planned, self.subject) if old.key == key), None) or Subject(*key)
+
+        framing = Framing(setup.target, setup.grid, setup.reference, setup.crop, setup.print_size, setup.dpi)
+        self.planned = subject(framing, self.truth)
+        self.subject = subject(Framing(Target(1.0)), None) if self.is_cropping else self.planned
+
+    def _announce(self) -> None:
+        if self.active not in self.shown_panes:
+            self.active = self.result
+        self.changed.emit()
 
     def _settle(self) -> None:
-        """After a change that cannot be refused: fall back to what every picture allows."""
+        """After a change that cannot be refused: give up as little as this picture asks for."""
         try:
             self._renew_subject(self.setup)
         except ZoomError as error:
             self.noticed.emit(str(error), "warning")
-            self.history.present = replace(self.setup, target=Target(1.0), reference=None)
-            self._renew_subject(self.setup)
-        self.changed.emit()
+            uncropped = replace(self.setup, crop=None)
+            for setup in (uncropped, replace(uncropped.sized(Target(1.0)), reference=None)):
+                with suppress(ZoomError):
+                    self._renew_subject(setup)
+                    self.history.present = setup
+                    break
+        self._announce()
 
     def change(self, setup: Setup, gesture: Hashable = None) -> None:
         """One step that can be undone. A setup that the picture does not allow is refused with a message."""
@@ -100,9 +179,11 @@ class Studio(QObject):
         except ZoomError as error:
             self.noticed.emit(str(error), "error")
         else:
+            if (setup.target, setup.print_size) != (self.setup.target, self.setup.print_size):
+                self._suggestion = replace(self._suggestion, target=None)
             if setup != self.setup:
                 self.history.record(setup, gesture)
-        self.changed.emit()
+        self._announce()
 
     def undo(self) -> None:
         self.history.travel(forward=False)
@@ -113,15 +194,24 @@ class Studio(QObject):
         self._settle()
 
     def tune(self, changes: dict[str, Any], gesture: Hashable = None) -> None:
-        pane = self.setup.panes[self.active].tuned(self.method, changes)
-        self.change(self.setup.with_pane(self.active, pane), gesture and (gesture, self.active, self.method))
+        pane = self.setup.panes[self.active]
+        if "iterations" in changes and self.tab == "zoom":  # an early stop would hide what that does
+            pane = pane.run_to_the_end()
+        setup = self.setup.with_pane(self.active, pane.tuned(self.method, changes))
+        self.change(setup, gesture and (gesture, self.active, self.method))
 
     def choose_method(self, method: str) -> None:
         if self.tab == "zoom":
-            self.change(self.setup.with_pane(self.active, replace(self.setup.panes[self.active], method=method)))
+            self.change(self.setup.with_pane(self.active, self.setup.panes[self.active].using(method)))
         elif self.tab == "lab" or find_method(method).rotates:
             self._studied[self.tab] = method
             self.changed.emit()
+
+    def suggest(self, method: str) -> None:
+        """For the Result, and for this picture only."""
+        self._suggestion = replace(self._suggestion, method=method)
+        self.active = self.result
+        self.change(self.setup.with_pane(self.result, self.setup.panes[self.result].using(method)))
 
     def adopt(self, recipe: Recipe) -> None:
         """The active pane takes the recipe's method and settings; all take its size and grid."""
@@ -129,48 +219,174 @@ class Studio(QObject):
         if self.tab != "zoom":
             self.choose_method(recipe.method)
 
+    def make_result(self, pane: int) -> None:
+        self.active = pane
+        self.change(replace(self.setup, result=pane))
+
     def show(self, **view: Any) -> None:
         """Set any of `tab`, `layout`, `active`, `frame`, `display`, `shows_error` and `gain`. These are not undone."""
+        if view.get("layout", self.layout) != self.layout or view.get("tab", "zoom") != "zoom":
+            self._before_cropping = None
+        if view.get("layout") == "single" != self.layout:
+            self.active = self.result
         for name, value in view.items():
             setattr(self, name, value)
-        if self.active not in self.shown_panes:
-            self.active = 1
         self._settle()
 
-    def open(self, picture: Picture, path: Path | None = None, sample: Sample | None = None) -> None:
-        """Until the user has chosen a size or a method, each picture gets the ones that suit it."""
-        self.picture, self.path = picture, path
-        self.truth = None
-        self.frame = 0
-        self.display = Display.of(picture)
+    # The timeline
 
-        old_method, old_target = self._suggested
-        method = "edge-forming" if sample and sample.is_point_sampled else DEFAULT
-        target = Target(float(sample.factor)) if sample else Target()
-        self._suggested = method, target
-        setup = self.setup
-        if setup.panes[1].method == old_method:
-            setup = setup.with_pane(1, replace(setup.panes[1], method=method))
-        if sample or setup.target is old_target:  # by identity: an equal size that the user chose is to stay
-            setup = replace(setup, target=target)
-        self.history.present = setup
+    def show_step(self, step: ShownStep | None) -> None:
+        """For the timeline: the Result pane rests on this earlier step, or with None it plays or is at its end."""
+        if step != self.shown_step:
+            self.shown_step = step
+            self.step_changed.emit()
+
+    def stop_here(self) -> None:
+        """Make the step that the Result pane shows its last."""
+        if step := self.shown_step:
+            pane = self.setup.panes[self.result]
+            self.change(self.setup.with_pane(self.result, pane.tuned(pane.method, {LAST_STEP.name: step.number})))
+        self.go_to_the_end()
+
+    def go_to_the_end(self) -> None:
+        self.end_wanted.emit()
+        self.show_step(None)
+
+    # The crop
+
+    @property
+    def is_cropping(self) -> bool:
+        """Then one pane shows the whole picture at its own size, and the crop has handles."""
+        return self._before_cropping is not None
+
+    @property
+    def crop(self) -> Crop:
+        """All of the picture where there is none."""
+        return self.setup.crop or cropping.whole(self.planned.whole_shape)
+
+    def begin_cropping(self) -> None:
+        if self.truth:
+            self.noticed.emit("A truth file is of the whole picture: leave reference mode to crop.", "warning")
+        elif not self.is_cropping:
+            self._before_cropping, self.tab = self.setup, "zoom"
         self._settle()
-        self.opened.emit()
-        notes = list(picture.notes)
-        if picture.unread:
-            notes.append(f"a saved result will lack {listed(picture.unread)}")
-        if notes:
-            self.noticed.emit(f"{picture.name}: {'; '.join(notes)}", "warning")
 
-    def open_sample(self, name: str) -> None:
-        self.open(Picture([SAMPLES[name].load()], name=f"{name}.png"), sample=SAMPLES[name])
+    def end_cropping(self, keep: bool = True) -> None:
+        if before := self._before_cropping:
+            self._before_cropping = None
+            self.change(self.setup if keep else replace(self.setup, crop=before.crop, ratio=before.ratio))
 
-    def set_truth(self, truth: Picture | None) -> None:
+    def set_crop(self, crop: Crop | None, gesture: Hashable = None) -> None:
+        """It is moved inside the picture. Whoever drags it keeps to `setup.ratio`."""
+        self.change(self._cropped(crop), gesture)
+
+    def set_ratio(self, ratio: float | None) -> None:
+        crop = cropping.reshaped(self.crop, ratio, self.planned.whole_shape) if ratio else self.crop
+        self.change(replace(self._cropped(crop), ratio=ratio))
+
+    def _cropped(self, crop: Crop | None) -> Setup:
+        shape = self.planned.whole_shape
+        crop = crop and cropping.moved_inside(crop, shape)
+        return replace(self.setup, crop=None if crop == cropping.whole(shape) else crop)
+
+    # Reference mode
+
+    def set_reference(self, on: bool) -> None:
+        """Either way, a truth file is put away."""
+        self._truth = None
+        self.shows_error = self.shows_error and on
+        self._settle()
+        self.change(replace(self.setup, reference=Degradation() if on else None))
+
+    def set_truth(self, truth: Opened) -> None:
         try:
-            if truth:
-                check_truth(self.picture, truth)
+            check_truth(self.picture, truth.picture)
         except ZoomError as error:
             self.noticed.emit(str(error), "error")
         else:
-            self.truth = truth
+            self._truth, self._before_cropping = truth, None
         self._settle()
+
+    # Opening, and setting the work aside
+
+    def open(self, source: Opened) -> None:
+        """Ends every mode. Until the user has chosen a size or a method, each picture gets the ones that suit it."""
+        work = self.own_work
+        self._aside = self.lesson = None
+        setup, old = work.history.present.for_another_picture(), work.suggestion
+        sample = SAMPLES[source.sample] if source.sample else None
+        method = "edge-forming" if sample and sample.is_point_sampled else DEFAULT
+        target = None
+        if setup.panes[setup.result].method == old.method:
+            setup = setup.with_pane(setup.result, setup.panes[setup.result].using(method))
+        if sample or old.target:
+            setup = setup.sized(target := Target(float(sample.factor)) if sample else Target())
+        view: dict[str, Any] = {name: work.view[name] for name in ("tab", "layout", "gain") if name in work.view}
+        if view.get("tab") == "lab" and not sample:
+            view["tab"] = "zoom"
+        self.resume(Work(source, History(setup), None, Suggestion(method, target), view, work.studied))
+        notes = list(source.picture.notes)
+        if source.picture.unread:
+            notes.append(f"a saved result will lack {listed(source.picture.unread)}")
+        if notes:
+            self.noticed.emit(f"{source.picture.name}: {'; '.join(notes)}", "warning")
+
+    def open_sample(self, name: str) -> None:
+        self.open(opened_sample(name))
+
+    def keep(self, name: str, get: Callable[[], Any], put: Callable[[Any], object]) -> None:
+        """Makes a view's own state part of the work. `get` gives what JSON can hold.
+
+        `put` gets it back once the picture is shown again. If a damaged value makes it raise, that is ignored.
+        """
+        self._keepers[name] = get, put
+        self._hand_back()
+
+    def _hand_back(self) -> None:
+        for name in [name for name in self._keepers if name in self._unclaimed]:
+            with suppress(TypeError, ValueError, LookupError, AttributeError, ArithmeticError):
+                self._keepers[name][1](self._unclaimed.pop(name))
+
+    @property
+    def own_work(self) -> Work:
+        """During a lesson, the work that it has set aside."""
+        if self._aside:
+            return self._aside
+        view = {name: getattr(self, name) for name in _VIEW}
+        kept = self._unclaimed | {name: get() for name, (get, _) in self._keepers.items()}
+        return Work(self.source, self.history, self._truth, self._suggestion, view, dict(self._studied), kept)
+
+    def resume(self, work: Work) -> None:
+        self.source, self.history, self._truth = work.opened, work.history, work.truth
+        self._suggestion, self._studied = work.suggestion, _STUDIED | work.studied
+        self._before_cropping = None
+        fresh = {"frame": 0, "display": work.opened.display, "active": self.result, "shows_error": False}
+        for name, value in (fresh | work.view).items():
+            setattr(self, name, value)
+        self.show_step(None)
+        self._settle()
+        self.opened.emit()
+        self._unclaimed = dict(work.kept)
+        self._hand_back()
+
+    def begin_lesson(self, title: str) -> None:
+        """Sets the work aside, unless an earlier lesson has done so."""
+        if not self._aside:
+            self.end_cropping()
+            self._aside = self.own_work
+            self.history = History(self.setup)
+        self.lesson = title
+        self.changed.emit()
+
+    def stage(self, sample: str, setup: Setup, **view: Any) -> None:
+        """For a step of a lesson: show this sample with this setup, and `view` as for `show`."""
+        if sample != self.source.sample or self.truth:
+            self.resume(Work(opened_sample(sample), History(setup), view=view))
+        else:
+            self.history, self._before_cropping = History(setup), None
+            self.show(**{"active": setup.result, "shows_error": False, **view})
+
+    def end_lesson(self) -> None:
+        if work := self._aside:
+            self._aside = self.lesson = None
+            self.resume(work)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QWidget
 
-from zoomstudio.engine.table import OPTIONS, RESTORE, find_method
+from zoomstudio.engine.table import LAST_STEP, OPTIONS, RESTORE, find_method
 from zoomstudio.gui.model.choices import PANE_NAMES
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.panels.method_panel import MethodPanel, ParameterRows
@@ -40,7 +40,7 @@ class AdjustPanel(QWidget):
         )
         self._reset = button("Reset all", self._reset_all, "Put this method's parameters back to their defaults.")
 
-        self.options = ParameterRows(studio, [option for option in OPTIONS if option is not RESTORE])
+        self.options = ParameterRows(studio, [option for option in OPTIONS if option not in (RESTORE, LAST_STEP)])
         self._grid = Choice(
             "Grid",
             _GRIDS,

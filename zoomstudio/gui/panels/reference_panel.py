@@ -11,18 +11,13 @@ from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts.widgets import Choice, boxed, button, check_box, column, label, set_quietly, spin_box
 
 
-def toggle_reference(studio: Studio, on: bool) -> None:
-    studio.set_truth(None)
-    studio.change(replace(studio.setup, reference=Degradation() if on else None))
-
-
 class ReferencePanel(QWidget):
     def __init__(self, studio: Studio, choose_truth: Callable[[], None]) -> None:
         super().__init__()
         self._studio = studio
         self.enabled = check_box(
             "Score against a truth",
-            lambda on: toggle_reference(studio, on),
+            studio.set_reference,
             "Takes the open image as the truth, reduces it by the factor, and scores each pane's enlargement.",
         )
         self.reduction = Choice("Reduce by", REDUCTIONS, lambda _: self._edit())

@@ -1,7 +1,6 @@
 """How large the result is: by factor, width or exact size."""
 
 import math
-from dataclasses import replace
 
 from PySide6.QtWidgets import QAbstractSpinBox, QWidget
 
@@ -60,7 +59,7 @@ class SizeControls(QWidget):
             "width": Target(width=self.width_box.value()),
             "size": Target(width=self.width_box.value(), height=self.height_box.value()),
         }
-        self._studio.change(replace(self._studio.setup, target=targets[self.kind.key]))
+        self._studio.change(self._studio.setup.sized(targets[self.kind.key]))
 
     def _refresh(self) -> None:
         target, subject = self._studio.setup.target, self._studio.subject

@@ -70,8 +70,9 @@ class LessonBar(QWidget):
         self._title, self.text = label(bold=True), label(wrap=True)
         self.back = button("‹ Back", lambda: self.turn(-1), "The step before (Page Up).")
         self.next = button("Next ›", lambda: self.turn(1), "The next step (Page Down).")
-        heading = row(self._title, STRETCH, self.back, self.next, button("End lesson", self.hide))
+        heading = row(self._title, STRETCH, self.back, self.next, button("End lesson", studio.end_lesson))
         self.setLayout(column(heading, self.text, margin=8))
+        studio.changed.connect(lambda: self.setVisible(studio.lesson is not None))
         self.hide()
 
     def begin(self, name: str) -> None:
@@ -90,7 +91,7 @@ class LessonBar(QWidget):
         elif self._name != names[-1]:
             self.begin(names[names.index(self._name) + 1])
         else:
-            self.hide()
+            self._studio.end_lesson()
 
     def _enter(self) -> None:
         lesson, studio = lessons()[self._name], self._studio
@@ -103,10 +104,8 @@ class LessonBar(QWidget):
         else:
             self.next.setText("Next ›")
 
-        if studio.path or studio.truth or studio.picture.name != f"{step['sample']}.png":
-            studio.open_sample(step["sample"])
-        studio.change(_setup(step))
-        studio.show(tab=step["tab"], layout=step["layout"], active=1, shows_error=False)
+        studio.begin_lesson(lesson.title)
+        studio.stage(step["sample"], _setup(step), tab=step["tab"], layout=step["layout"])
         if step["tab"] == "lab":
             lab = self._lab()
             lab.open_page(step["experiment"])

@@ -18,7 +18,6 @@ from zoomstudio.gui.dialogs.shortcuts import ShortcutsDialog
 from zoomstudio.gui.dialogs.sweep import SweepDialog
 from zoomstudio.gui.model.choices import PANE_NAMES
 from zoomstudio.gui.model.state import LAYOUTS, TABS
-from zoomstudio.gui.panels.reference_panel import toggle_reference
 from zoomstudio.gui.parts.theme import THEMES
 from zoomstudio.gui.shell.controlled import Controlled
 from zoomstudio.gui.shell.lessons import lessons
@@ -231,7 +230,7 @@ class Menus:
             "reference",
             "&Reference mode",
             "Ctrl+R",
-            partial(toggle_reference, self._studio),
+            self._studio.set_reference,
             "Reduce the image, enlarge it again, and score each pane.",
         )
         self._add("truth", "Load a &truth file…", "", parts.importer.choose_truth)

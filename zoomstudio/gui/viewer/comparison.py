@@ -124,7 +124,7 @@ class Comparison(QObject):
         if (pixels := subject.truth) is not None:
             window, region = visible, visible
         else:
-            pixels = subject.picture.frames[subject.frame]
+            pixels = subject.original
             down, across = self.view.shape[0] / pixels.shape[0], self.view.shape[1] / pixels.shape[1]
             window = Region(
                 int(visible.top / down),
