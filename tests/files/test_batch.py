@@ -106,3 +106,18 @@ def test_a_pattern_that_the_shell_left_is_expanded(cli):
     status, _, errors = cli("zoom", "*.gif", "-o", "out")
     assert status == 1
     assert "*.gif" in errors
+
+
+@pytest.mark.parametrize(
+    ("size", "name"),
+    [
+        (["--factor", "1.5"], "a_x1.5.png"),
+        (["--width", "9"], "a_w9.png"),
+        (["--size", "9x7"], "a_9x7.png"),
+        (["--print", "A6", "--dpi", "10"], "a_A6.png"),
+    ],
+)
+def test_the_size_reads_well_in_a_name(cli, tmp_path, size, name):
+    Image.new("L", (4, 4)).save(tmp_path / "a.png")
+    cli("zoom", tmp_path / "a.png", "-o", tmp_path / "out", "--name", "{name}_{size}", "-m", "nearest", *size)
+    assert [path.name for path in (tmp_path / "out").iterdir()] == [name]

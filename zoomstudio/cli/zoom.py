@@ -143,7 +143,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
         "--name",
         default="{name}",
         metavar="TEMPLATE",
-        help="output names, from {name}, {factor}, {method} and {ext}",
+        help="output names, from {name}, {size} (as x2, w900 or A4), {factor}, {method} and {ext}",
     )
     add(
         "--format",

@@ -10,15 +10,15 @@ from pathlib import Path
 from typing import Literal
 
 from zoomstudio.core.errors import SettingError, ZoomError
-from zoomstudio.engine.pool import Progress, never
-from zoomstudio.engine.recipe import Recipe
+from zoomstudio.engine.pool import Cancelled, Progress, never
+from zoomstudio.engine.recipe import Recipe, Target
 from zoomstudio.files.atomic import refuse_existing
 from zoomstudio.files.catalog import SUFFIXES, Format, is_ome_name, writable
 from zoomstudio.files.enlarging import Export, Saved, enlarge_to_file
 from zoomstudio.files.picture import FileError, printable
 from zoomstudio.files.reading import format_of, is_image, read_picture
 
-_PLACEHOLDERS = ("name", "factor", "method", "ext")
+_PLACEHOLDERS = ("name", "size", "factor", "method", "ext")
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,15 @@ class Outcome:
     message: str = ""
     saved: Saved | None = None
     seconds: float = 0.0
+
+
+def size_in_a_name(target: Target) -> str:
+    """x2, w900, h600 or 900x600."""
+    if target.width and target.height:
+        return str(target)
+    if target.width or target.height:
+        return f"w{target.width}" if target.width else f"h{target.height}"
+    return f"x{target}"
 
 
 @dataclass(frozen=True)
@@ -55,7 +64,7 @@ class Naming:
             raise SettingError(f"the name template {self.template!r} must be a file name that uses only {known}")
 
     def target(self, source: Path, subfolder: Path, recipe: Recipe, size: str = "") -> Path:
-        """`size` stands for {factor} where the recipe's target does not decide."""
+        """`size` stands for {factor} and {size} where the recipe's target does not decide."""
         named = SUFFIXES.get(source.suffix.lower())
         format = writable(self.format or format_of(source) or named or SUFFIXES[".png"])
         # An enlarged bitmap has greys, which .pbm cannot hold.
@@ -64,7 +73,13 @@ class Naming:
         if is_ome_name(source):  # its ending has two parts
             suffix = Path(stem).suffix + suffix if format == named else suffix
             stem = Path(stem).stem
-        name = self.template.format(name=stem, factor=size or recipe.target, method=recipe.method, ext=suffix[1:])
+        name = self.template.format(
+            name=stem,
+            factor=size or recipe.target,
+            size=size or size_in_a_name(recipe.target),
+            method=recipe.method,
+            ext=suffix[1:],
+        )
         complete = self.template.endswith(".{ext}") or Path(self.template).suffix.lower() in SUFFIXES
         return self.folder / subfolder / (name if complete else name + suffix)
 
@@ -74,12 +89,26 @@ def plan(inputs: Sequence[Path], naming: Naming, recipe: Recipe, recursive: bool
     for given in inputs:
         is_folder = given.is_dir()
         for path in _files_in(given, naming.folder, recursive) if is_folder else [given]:
-            stray = is_folder and path.is_file() and path.suffix.lower() not in SUFFIXES and not is_image(path)
+            stray = is_folder and _is_stray(path)
             subfolder = path.parent.relative_to(given) if is_folder else Path()
             tasks.setdefault(
                 path.absolute(), Task(path, None if stray else naming.target(path, subfolder, recipe, size))
             )
     return list(tasks.values())
+
+
+def count_images(folder: Path, outputs: Path, recursive: bool, cancelled: Callable[[], bool] = never) -> int:
+    """How many of its files `plan` would take."""
+    count = 0
+    for path in _files_in(folder, outputs, recursive):
+        if cancelled():
+            raise Cancelled
+        count += path.is_file() and not _is_stray(path)
+    return count
+
+
+def _is_stray(path: Path) -> bool:
+    return path.is_file() and path.suffix.lower() not in SUFFIXES and not is_image(path)
 
 
 def _files_in(folder: Path, outputs: Path, recursive: bool) -> Iterator[Path]:
