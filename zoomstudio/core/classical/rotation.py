@@ -17,16 +17,18 @@ from zoomstudio.core.sampling.taps import Taps
 _PHASES = 2048  # positions between two pixels at which a kernel's weights are tabulated
 _MARGIN = 10  # coefficients around the image; even, so that knots keep their parity
 
-Turn = tuple[float, float, bool]
-"""Cosine, sine, and whether the image repeats beyond its borders."""
+Turn = tuple[float, float, bool, float, float]
+"""Cosine, sine, whether the image repeats beyond its borders, and the row and column of the result's centre."""
 
 
-def prepare_rotation(planes: Planes, degrees: float, settings: Settings) -> Callable[[Planes, int], None]:
-    """A function that fills `out` with the rows of the rotated image from `top` on."""
+def prepare_rotation(
+    planes: Planes, degrees: float, settings: Settings, frame: tuple[int, ...]
+) -> Callable[[Planes, int], None]:
+    """A function that fills `out` with the rows of the rotated image from `top` on. `frame` is its shape."""
     name = settings["method"]
     wraps = settings["border"] == "wrap"
     angle = math.radians(degrees % 360)
-    turn = math.cos(angle), math.sin(angle), wraps
+    turn = math.cos(angle), math.sin(angle), wraps, (frame[0] - 1) / 2, (frame[1] - 1) / 2
     knots = Knots.of(settings) if "tau" in settings else None
     rows, columns = (_prefilter_taps(knots, name == "spline", length, wraps) for length in planes.shape[1:])
     model = resample(
@@ -79,7 +81,7 @@ def _fold(position: float, length: int, wraps: bool) -> float:
 @helper
 def _source(model: Planes, turn: Turn, y: int, x: int) -> tuple[float, float]:
     height, width = model.shape[1] - 2 * _MARGIN, model.shape[2] - 2 * _MARGIN
-    dy, dx = y - (height - 1) / 2, x - (width - 1) / 2
+    dy, dx = y - turn[3], x - turn[4]
     return (
         _fold(turn[1] * dx + turn[0] * dy + height / 2, height, turn[2]),
         _fold(turn[0] * dx - turn[1] * dy + width / 2, width, turn[2]),
@@ -96,7 +98,7 @@ def _between_knots(position: float, tau: float, alpha: float) -> tuple[int, floa
     return 2 * pair + int(along), along - int(along)
 
 
-@compiled("void(f4[:, :, ::1], Tuple((f8, f8, b1)), i8, f8, f8, planes)")
+@compiled("void(f4[:, :, ::1], Tuple((f8, f8, b1, f8, f8)), i8, f8, f8, planes)")
 def _read_hats(model: Planes, turn: Turn, top: int, tau: float, alpha: float, out: Planes) -> None:
     width, stride = out.shape[2], np.uint64(model.shape[2])
     corners, weights = np.empty(width, np.uint64), np.empty((2, width), np.float32)
@@ -127,7 +129,7 @@ def _look_up(table: Planes, position: float, weights: Planes) -> int:
     return int(start)
 
 
-@compiled("void(f4[:, :, ::1], Tuple((f8, f8, b1)), i8, f4[:, ::1], planes)")
+@compiled("void(f4[:, :, ::1], Tuple((f8, f8, b1, f8, f8)), i8, f4[:, ::1], planes)")
 def _read_kernel(model: Planes, turn: Turn, top: int, table: Planes, out: Planes) -> None:
     taps = table.shape[1]
     down, across = np.empty(taps, np.float32), np.empty(taps, np.float32)
@@ -158,7 +160,7 @@ def _monotone(a: float, b: float, c: float, d: float, t: float) -> float:
     return b + (c - b) * t * t * (3 - 2 * t) + slopes * t * (1 - t)
 
 
-@compiled("void(f4[:, :, ::1], Tuple((f8, f8, b1)), i8, planes)")
+@compiled("void(f4[:, :, ::1], Tuple((f8, f8, b1, f8, f8)), i8, planes)")
 def _read_hermite(model: Planes, turn: Turn, top: int, out: Planes) -> None:
     lines = np.empty(4)
     for y in range(out.shape[1]):

@@ -49,12 +49,12 @@ class Placement:
         return cls(x, y, is_whole=orientation == 1)
 
     @classmethod
-    def of_rotation(cls, degrees: float, height: int, width: int) -> "Placement":
-        """Anticlockwise about the centre."""
+    def of_rotation(cls, degrees: float, height: int, width: int, frame: tuple[int, int] | None = None) -> "Placement":
+        """Anticlockwise about the centre. `frame` is the new height and width, if they differ."""
         cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
-        across, down = width / 2, height / 2
-        x = (cos, -sin, across - cos * across + sin * down)
-        y = (sin, cos, down - sin * across - cos * down)
+        down, across = (side / 2 for side in frame or (height, width))
+        x = (cos, -sin, width / 2 - cos * across + sin * down)
+        y = (sin, cos, height / 2 - sin * across - cos * down)
         return cls(x, y, is_whole=degrees % 360 == 0)
 
     @property
