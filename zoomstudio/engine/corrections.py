@@ -1,9 +1,7 @@
 """The restorer's work, done in a fixed grid of blocks and kept, so that tiles, panes and sliders share it."""
 
 import math
-import threading
-from collections import OrderedDict
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +13,7 @@ from zoomstudio.core.restoration.survey import GRID
 from zoomstudio.core.restoration.weights import weights_of
 from zoomstudio.engine.lazy import lazy
 from zoomstudio.engine.reader import Reader
+from zoomstudio.engine.store import Store
 
 STEPS = 2**14
 """Corrections are 16-bit integers, with so many from black to white."""
@@ -47,48 +46,12 @@ def _overlaps(span: range, length: int) -> Iterator[_Overlap]:
         done += count
 
 
-class _Entry:
-    def __init__(self) -> None:
-        self.lock = threading.Lock()
-        self.correction: Correction | None = None
-
-
-class _Store:
-    """Each block is made by one thread, and the least recently used ones go first."""
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._entries: OrderedDict[Hashable, _Entry] = OrderedDict()
-        self._sizes: dict[Hashable, int] = {}
-
-    def get(self, key: Hashable, make: Callable[[], Correction], waits: bool) -> Correction | None:
-        """None if another thread is making it, unless this one `waits`."""
-        with self._lock:
-            entry = self._entries.setdefault(key, _Entry())
-            self._entries.move_to_end(key)
-        if entry.correction is None and entry.lock.acquire(blocking=waits):
-            try:
-                if entry.correction is None:
-                    entry.correction = make()
-                    self._make_room(key, entry.correction.nbytes)
-            finally:
-                entry.lock.release()
-        return entry.correction
-
-    def _make_room(self, key: Hashable, size: int) -> None:
-        with self._lock:
-            if key in self._entries:
-                self._sizes[key] = size
-            while sum(self._sizes.values()) > _KEPT_BYTES:
-                self._sizes.pop(self._entries.popitem(last=False)[0], None)
-
-
 class Corrections:
     """What to add to the frames of one picture, at full strength. Any thread may use it."""
 
     def __init__(self, diagnoses: Sequence[Diagnosis]) -> None:
         self._diagnoses = diagnoses
-        self._store = _Store()
+        self._store = Store[Correction](_KEPT_BYTES)
 
     def of(self, reader: Reader, rows: range, columns: range) -> Correction:
         """For a window of a frame, which `reader` reads without linear light."""
@@ -97,7 +60,7 @@ class Corrections:
 
         def copied(down: _Overlap, across: _Overlap, waits: bool) -> bool:
             key = reader.source.number, reader.wraps, down.block, across.block
-            block = self._store.get(key, lambda: self._block(reader, down.block, across.block), waits)
+            block = self._store.attempt(key, lambda: self._block(reader, down.block, across.block), waits)
             if block is not None:
                 out[down.in_window, across.in_window] = block[down.in_block, across.in_block]
             return block is not None

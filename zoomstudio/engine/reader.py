@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from zoomstudio.core.grid import Planes, Settings, mirror
 from zoomstudio.core.restoration.noise import Noise, find_noise, sample_windows
-from zoomstudio.core.sampling.missing import RINGS, Backdrop, Nodata, grow
+from zoomstudio.core.sampling.missing import RINGS, Nodata, grow
 from zoomstudio.engine.lazy import lazy
+from zoomstudio.engine.on_demand import OnDemand
 from zoomstudio.engine.source import Found, Source
 
 if TYPE_CHECKING:
@@ -66,6 +67,8 @@ class Reader:
     def pick(self, indices: Indices) -> NDArray[Any]:
         """A copy of stored pixels. The indices may leave the picture."""
         inside = self.folded(indices)
+        if isinstance(self.source.pixels, OnDemand):
+            return self.source.pixels.pick([*inside, slice(None)]).copy()
         block = self.source.pixels[tuple(slice(index.min(), index.max() + 1) for index in inside)]
         if block[..., 0].size > 2 * np.prod([len(index) for index in inside]):
             return self.source.pixels[np.ix_(*inside)]
@@ -76,7 +79,7 @@ class Reader:
     @property
     def valid_part(self) -> list[range]:
         """The block that holds the valid pixels, widened to start on JPEG's grid."""
-        if self.nodata and all(extent := self._backdrop(self.nodata).extent):
+        if self.nodata and all(extent := self.source.extent(self.nodata)):
             return [range(span.start - span.start % _JPEG_BLOCK, span.stop) for span in extent]
         return [range(length) for length in self.source.pixels.shape[:-1]]
 
@@ -108,9 +111,6 @@ class Reader:
             return pixels[tuple(slice(span.start, span.stop) for span in spans)]
         return self.pick([np.arange(span.start, span.stop) for span in spans])
 
-    def _backdrop(self, nodata: Nodata) -> Backdrop:
-        return self.source.remembered(("backdrop", nodata), lambda: Backdrop(self.source.pixels, nodata))
-
     def _with_gaps_filled(self, spans: Sequence[range], nodata: Nodata) -> NDArray[Any]:
         """In the stored dtype, so that valid pixels become the very planes that they do in a window without gaps."""
         wide = self._window([range(span.start - RINGS, span.stop + RINGS) for span in spans])
@@ -120,7 +120,7 @@ class Reader:
         values = values[inner]
         if deep.any():
             indices = self.folded([np.arange(span.start, span.stop) for span in spans])
-            np.copyto(values, self._backdrop(nodata).at(indices), where=deep)
+            np.copyto(values, self.source.backdrop(nodata).at(indices), where=deep)
         if wide.dtype.kind != "f":
             highest = 1 if wide.dtype.kind == "b" else np.nextafter(float(np.iinfo(wide.dtype).max), 0)
             values = np.rint(np.minimum(values, highest))  # the highest 64-bit integer is no float

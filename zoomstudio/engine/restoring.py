@@ -19,6 +19,7 @@ from zoomstudio.core.restoration.diagnosis import (
 from zoomstudio.core.restoration.jagged import is_jagged
 from zoomstudio.core.wording import listed
 from zoomstudio.engine.corrections import STEPS, Corrections
+from zoomstudio.engine.on_demand import Array
 from zoomstudio.engine.reader import Reader
 from zoomstudio.engine.source import Source
 
@@ -27,7 +28,7 @@ _SHARE_OF_WHITE_NOISE = 0.55  # `noise=auto` takes the rest: the two err differe
 _COLORS_OF_PICTURES = (1, 3)
 
 
-def why_auto_rests(image: NDArray[Any], settings: Settings, enlarges: bool) -> str | None:
+def why_auto_rests(image: Array, settings: Settings, enlarges: bool) -> str | None:
     """In words; None where `auto` acts. Measurements are never changed unless that is asked for."""
     if "sensor" not in settings:
         return "with this method"

@@ -1,39 +1,44 @@
 """An input image or volume, and what is found once about the whole of it."""
 
-import math
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.core.grid import Settings
-from zoomstudio.core.sampling.missing import Nodata, full_opacity, strips
+from zoomstudio.core.sampling.missing import Backdrop, CellSums, Nodata, full_opacity
+from zoomstudio.engine.extremes import CHANNELS_WITH_ALPHA, Ends, Extremes
+from zoomstudio.engine.on_demand import Array, OnDemand, Stacked, measured
+from zoomstudio.engine.store import Store
 
 if TYPE_CHECKING:
     from zoomstudio.core.sampling.levels import Levels
 
 MAX_CHANNELS = 64
-_CHANNELS_WITH_ALPHA = (2, 4)
+_BYTES_OF_BACKDROPS = 32 * 2**20
 _SRGB_EXPONENT = 2.4
 # Floats are taken to mean 0..1 if they lie near it: some overshoot is allowed, and so is a dark picture.
 _LOWEST_BLACK = -0.5
 _DARKEST_WHITE = 1 / 64
 _HIGHEST_WHITE = 1.5
 
-Ends = tuple[float, float]
 Found = TypeVar("Found")
 
 
-def checked_pixels(array: NDArray[Any], layout: str = "H, W") -> NDArray[Any]:
+def checked_pixels(array: Array, layout: str = "H, W") -> Array:
     """The array with a channel axis, if it is an image with the axes `layout`."""
     dimensions = layout.count(",") + 1
     if array.dtype.kind not in "buif":
         raise ZoomError(f"pixels must be integers or real numbers, not {array.dtype}")
     if array.ndim - dimensions not in (0, 1) or array.size == 0:
         raise ZoomError(f"the shape must be ({layout}) or ({layout}, C) and not empty, but it is {array.shape}")
-    pixels = array if array.ndim > dimensions else array[..., None]
+    pixels = array
+    if array.ndim == dimensions:
+        pixels = array.with_channel_axis() if isinstance(array, OnDemand) else array[..., None]
     if pixels.shape[-1] > MAX_CHANNELS:
         raise ZoomError(
             f"the shape {array.shape} means {array.shape[-1]} channels, and the limit is {MAX_CHANNELS}: "
@@ -42,103 +47,141 @@ def checked_pixels(array: NDArray[Any], layout: str = "H, W") -> NDArray[Any]:
     return pixels
 
 
-class _Extremes:
-    """The lowest and highest valid values of some images, found when first asked for."""
+@dataclass(frozen=True, eq=False)
+class _Known:
+    """Some pixels, with a channel axis, and what has been found about them."""
 
-    def __init__(self, images: Sequence[NDArray[Any]]) -> None:
-        self._images = images
-        self._found: dict[Nodata | None, list[Ends]] = {}
+    pixels: Array
+    found: dict[Hashable, Any] = field(default_factory=dict)
 
-    def found(self, nodata: Nodata | None) -> list[Ends]:
-        """Of all channels; or, where the last may be alpha, of the others and of the last.
+    def extremes(self, nodata: Nodata | None) -> Extremes:
+        return _remembered(self.found, (Extremes, nodata), lambda: Extremes.of(self.pixels, nodata))
 
-        Where nothing is valid, the lowest is infinity and the highest its negative.
-        """
-        if nodata not in self._found:
-            may_have_alpha = self._images[0].shape[-1] in _CHANNELS_WITH_ALPHA
-            parts = [slice(-1), slice(-1, None)] if may_have_alpha else [slice(None)]
-            self._found[nodata] = [self._ends(channels, nodata) for channels in parts]
-        return self._found[nodata]
 
-    def _valid_values(self, channels: slice, nodata: Nodata | None) -> Iterator[NDArray[Any]]:
-        for image in self._images:
-            for _, strip in strips(image):
-                values = strip[..., channels]
-                yield values[~nodata.missing(strip)[..., channels]] if nodata else values
+@dataclass(frozen=True, eq=False)
+class _Scale:
+    """All that lies on one scale of values."""
 
-    def _ends(self, channels: slice, nodata: Nodata | None) -> Ends:
-        ends = [float(end) for v in self._valid_values(channels, nodata) if v.size for end in (v.min(), v.max())]
-        if not np.isfinite(ends).all():
-            count = sum(np.count_nonzero(~np.isfinite(values)) for values in self._valid_values(slice(None), nodata))
+    parts: Sequence[_Known]
+    found: dict[Hashable, Extremes] = field(default_factory=dict)
+
+    def extremes(self, nodata: Nodata | None) -> Extremes:
+        """Refuses NaN and infinity that are not nodata."""
+        found = _remembered(self.found, nodata, lambda: Extremes.joined(part.extremes(nodata) for part in self.parts))
+        if count := found.not_finite:
             raise ZoomError(
                 f"the image has {count} NaN or infinite {'values' if count > 1 else 'value'}: "
                 "set nodata to nan, inf or -inf where that marks missing data, or else replace them first"
             )
-        return min(ends, default=math.inf), max(ends, default=-math.inf)
+        return found
+
+
+@dataclass(frozen=True, eq=False)
+class _Picture:
+    """What the frames of a picture, or the slices of a volume, share. It holds no `Source`, so that no cycle forms."""
+
+    frames: Sequence[_Known]
+    scale: _Scale
+    volume: _Known | None = None
+    found: dict[Hashable, Any] = field(default_factory=dict)
+    backdrops: Store[Backdrop] = field(default_factory=lambda: Store(_BYTES_OF_BACKDROPS, fewest=2))
+    """Those of all frames would grow with the stack."""
 
 
 class Source:
     """Keep one per open image: later jobs then start without another pass over its pixels.
 
-    The pixels must not change meanwhile. Any thread may use it.
+    Making one reads nothing. The pixels must not change meanwhile. Any thread may use it.
     """
 
     def __init__(self, image: ArrayLike, layout: str = "H, W") -> None:
-        self.array = np.asarray(image)
-        self.pixels = checked_pixels(self.array, layout)
+        self.array: Array = image if isinstance(image, OnDemand) else np.asarray(image)
+        self.pixels = pixels = checked_pixels(self.array, layout)
         """Always with a channel axis."""
-        self._remembered: dict[Hashable, Any] = {}
-        self._frames = [self.pixels] if self.pixels.ndim == 3 else list(self.pixels)
-        self._remembered_for_all: dict[Hashable, Any] = {}
-        self._extremes = _Extremes(self._frames)
         self.number = 0
         """Among the frames of its picture."""
+        self._own = own = _Known(pixels)
+        if pixels.ndim == 3:
+            self._picture = _Picture([own], _Scale([own]))
+        else:
+            slices = map(pixels.slice_at, range(len(pixels))) if isinstance(pixels, OnDemand) else pixels
+            self._picture = _Picture([_Known(one) for one in slices], _Scale([own]), own)
 
     @classmethod
-    def sharing_levels(cls, images: Sequence[NDArray[Any]]) -> list["Source"]:
+    def sharing_levels(cls, images: Sequence[Array]) -> list["Source"]:
         """Pages of a stack or frames of an animation, so that ε means the same on all of them.
 
         If they have one size, they are also frames of one picture, and are restored alike.
         """
         sources = [cls(image) for image in images]
-        frames = [source.pixels for source in sources]
-        if len({(frame.dtype, frame.shape[2]) for frame in frames}) == 1:
-            extremes, have_one_size = _Extremes(frames), len({frame.shape for frame in frames}) == 1
+        frames = [source._own for source in sources]
+        if len({(frame.pixels.dtype, frame.pixels.shape[2]) for frame in frames}) == 1:
+            together, have_one_size = _Picture(frames, _Scale(frames)), len({f.pixels.shape for f in frames}) == 1
             for number, source in enumerate(sources):
-                source._extremes = extremes
                 if have_one_size:
-                    source.number, source._frames = number, frames
-                    source._remembered_for_all = sources[0]._remembered_for_all
+                    source.number, source._picture = number, together
+                else:
+                    source._picture = _Picture([source._own], together.scale, backdrops=together.backdrops)
         return sources
+
+    @classmethod
+    def stacked(cls, slices: Sequence["Source"], through: Callable[[Array], Array] = lambda array: array) -> "Source":
+        """The volume of these images, which are read `through` a function. Their extremes are not sought again."""
+        volume = cls(Stacked([through(one.array) for one in slices]), "Z, H, W")
+        scale = _Scale([one._own for one in slices])
+        volume._picture = _Picture(volume._picture.frames, scale, volume._own)
+        return volume
 
     def slice_at(self, index: int) -> "Source":
         """One slice of a volume or frame of a picture, with all that is found about the whole."""
-        source = Source(self._frames[index])
-        source.number, source._frames = index, self._frames
-        source._extremes, source._remembered_for_all = self._extremes, self._remembered_for_all
+        source = Source(self._picture.frames[index].pixels)
+        source.number, source._own, source._picture = index, self._picture.frames[index], self._picture
         return source
 
     def some_frames(self, most: int) -> list["Source"]:
         """Spread evenly over the picture's frames or slices."""
-        count = min(most, len(self._frames))
-        return [self.slice_at((2 * step + 1) * len(self._frames) // (2 * count)) for step in range(count)]
+        total = len(self._picture.frames)
+        count = min(most, total)
+        return [self.slice_at((2 * step + 1) * total // (2 * count)) for step in range(count)]
 
     def remembered(self, key: Hashable, find: Callable[[], Found]) -> Found:
-        """What `find` says about these pixels. `key` holds all else that the answer depends on."""
-        return _remembered(self._remembered, key, find)
+        """What `find` says about these pixels. `key` holds all else that the answer depends on. Keep it small."""
+        return _remembered(self._own.found, key, find)
 
     def remembered_for_all(self, key: Hashable, find: Callable[[], Found]) -> Found:
         """The same, for what all frames of the picture share."""
-        return _remembered(self._remembered_for_all, key, find)
+        return _remembered(self._picture.found, key, find)
+
+    def extremes(self, nodata: Nodata | None) -> Extremes:
+        """Of this frame alone."""
+        return self._own.extremes(nodata)
+
+    def extent(self, nodata: Nodata) -> tuple[range, ...]:
+        """A block that holds every valid value."""
+        return self.remembered(("extent", nodata), lambda: self._backdrop_of(self._own, nodata).extent)
+
+    def backdrop(self, nodata: Nodata) -> Backdrop:
+        """What fills deep gaps. The slices of a volume share the volume's."""
+        volume = self._picture.volume
+        backdrop = self._backdrop_of(volume or self._own, nodata)
+        return backdrop.slice_at(self.number) if volume and volume is not self._own else backdrop
+
+    def _backdrop_of(self, known: _Known, nodata: Nodata) -> Backdrop:
+        def find() -> Backdrop:
+            shape = known.pixels.shape
+            sums = measured(known.pixels, partial(CellSums.of, shape, nodata), partial(CellSums.joined, shape))
+            return Backdrop.of(shape, sums)
+
+        if known is self._picture.volume or len(self._picture.scale.parts) == len(self._picture.frames) == 1:
+            return _remembered(known.found, (Backdrop, nodata), find)
+        return self._picture.backdrops.get((known, nodata), find)
 
     def has_alpha(self, settings: Settings) -> bool:
-        return self.pixels.shape[-1] in _CHANNELS_WITH_ALPHA and settings["alpha_channel"]
+        return self.pixels.shape[-1] in CHANNELS_WITH_ALPHA and settings["alpha_channel"]
 
     def value_range(self, has_alpha: bool, nodata: float | str = "none") -> Ends:
         """The lowest and highest colour value, or 0 and 1 if all are missing. Refuses other NaN and infinity."""
-        found = self._extremes.found(Nodata.of(nodata, self.pixels.dtype, has_alpha))
-        colors = found[:1] if has_alpha else found
-        low, high = min(low for low, _ in colors), max(high for _, high in colors)
+        low, high = self._picture.scale.extremes(Nodata.of(nodata, self.pixels.dtype, has_alpha)).of_colors(has_alpha)
         return (low, high) if low <= high else (0.0, 1.0)
 
     def levels(self, settings: Settings) -> "Levels":
@@ -161,7 +204,7 @@ class Source:
 
         if not has_alpha:
             return Levels(black, span, bounds, linear_light=settings["linear_light"])
-        faintest, densest = self._extremes.found(Nodata.of(settings["nodata"], dtype, has_alpha))[-1]
+        faintest, densest = self._picture.scale.extremes(Nodata.of(settings["nodata"], dtype, has_alpha)).groups[-1]
         opaque = max(full_opacity(dtype), densest)
         return Levels(black, span, bounds, opaque, settings["linear_light"], all_opaque=faintest >= opaque)
 

@@ -38,7 +38,7 @@ class Export:
         recipe = suited_to(picture, self.recipe, frame)
         if not (self.print_size and self.dpi):
             return recipe
-        shape = (recipe.crop.height, recipe.crop.width) if recipe.crop else picture.frames[frame].shape
+        shape = (recipe.crop.height, recipe.crop.width) if recipe.crop else picture.arrays[frame].shape
         return replace(recipe, target=self.print_size.target(shape, self.dpi, picture.pages[frame].resolution))
 
 

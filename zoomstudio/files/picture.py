@@ -1,6 +1,5 @@
 """An image as read from a file: its frames, and what they mean."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -9,14 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zoomstudio.core.errors import ZoomError
+from zoomstudio.core.sampling.missing import Nodata
+from zoomstudio.engine.extremes import Ends, joined_ends
 from zoomstudio.engine.lazy import lazy
+from zoomstudio.engine.on_demand import Array
 from zoomstudio.engine.source import Source
+from zoomstudio.files.frames import Frames
 from zoomstudio.files.meaning.metadata import Metadata, PageInfo
 from zoomstudio.files.meaning.stack import usual_channels
 
 Pixels = NDArray[Any]
-
-_ROWS_AT_ONCE = 256
 
 
 class FileError(ZoomError):
@@ -33,6 +34,7 @@ class Picture:
     """Upright frames at the file's own depth. Colour is grey or RGB, and alpha is straight."""
 
     frames: Sequence[Pixels]
+    """Those of a large stack are read when they are taken, which may raise FileError. See `arrays`."""
     metadata: Metadata = field(default_factory=Metadata)
     """With one page for each frame. Pages and channels that are not described get the usual meaning."""
     notes: list[str] = field(default_factory=list)
@@ -46,10 +48,15 @@ class Picture:
 
     def __post_init__(self) -> None:
         pages = [
-            page if page.channels else replace(page, channels=usual_channels(np.atleast_3d(frame).shape[2]))
-            for frame, page in zip(self.frames, self.metadata.pages or [PageInfo()] * len(self.frames), strict=True)
+            page if page.channels else replace(page, channels=usual_channels((*frame.shape, 1)[2]))
+            for frame, page in zip(self.arrays, self.metadata.pages or [PageInfo()] * len(self.frames), strict=True)
         ]
         self.metadata = replace(self.metadata, pages=tuple(pages))
+
+    @property
+    def arrays(self) -> Sequence[Array]:
+        """The frames, for their shapes and types. Nothing is read until one is sliced."""
+        return self.frames.arrays if isinstance(self.frames, Frames) else self.frames
 
     @property
     def pages(self) -> tuple[PageInfo, ...]:
@@ -58,7 +65,7 @@ class Picture:
     @lazy
     def sources(self) -> list[Source]:
         """The one place where frames become the engine's inputs: together, so that they share what is found once."""
-        return Source.sharing_levels(self.frames)
+        return Source.sharing_levels(self.arrays)
 
     @property
     def has_alpha(self) -> bool:
@@ -78,7 +85,7 @@ class Picture:
         """One frame, taken out of its stack or animation."""
         unread = list(self.unread)
         metadata = self.metadata.only(index, unread)
-        return replace(self, frames=[self.frames[index]], metadata=metadata, unread=unread, as_stored=None)
+        return replace(self, frames=Frames([self.arrays[index]]), metadata=metadata, unread=unread, as_stored=None)
 
     def with_pages(self, pages: Sequence[PageInfo]) -> "Picture":
         """The same pixels with another meaning. What was found about them is kept."""
@@ -89,14 +96,12 @@ class Picture:
     @lazy
     def display_range(self) -> tuple[float, float]:
         """The values that become black and white in eight bits. Only missing data lies outside them."""
-        dtype, first = self.frames[0].dtype, self.pages[0]
+        dtype, first = self.arrays[0].dtype, self.pages[0]
         if dtype == np.uint8:
             return 0.0, 255.0
         if first.white:
             return 0.0, float(first.white)
-        alike = [(frame, page) for frame, page in zip(self.frames, self.pages, strict=True) if frame.dtype == dtype]
-        ends = [_extremes(frame, page) for frame, page in alike]
-        low, high = min(low for low, _ in ends), max(high for _, high in ends)
+        low, high = joined_ends(self.ends(index) for index, frame in enumerate(self.arrays) if frame.dtype == dtype)
         if low > high:  # every pixel is missing
             return 0.0, 1.0
         if dtype.kind == "u" and dtype.itemsize == 2:
@@ -105,18 +110,11 @@ class Picture:
             return 0.0, 1.0
         return (low, high) if high > low else (min(low, 0.0), max(high, 1.0))
 
-
-def _extremes(frame: Pixels, page: PageInfo) -> tuple[float, float]:
-    """Of the values that are neither opacity nor missing."""
-    values = frame[..., :-1] if page.has_alpha else frame
-    low, high = math.inf, -math.inf
-    for top in range(0, len(values), _ROWS_AT_ONCE):
-        rows = values[top : top + _ROWS_AT_ONCE]
-        if page.nodata is not None or rows.dtype.kind == "f":
-            rows = rows[~is_missing(rows, page.nodata)]
-        if rows.size:
-            low, high = min(low, float(rows.min())), max(high, float(rows.max()))
-    return low, high
+    def ends(self, index: int) -> Ends:
+        """Of one frame's values that are neither opacity nor missing. It is read for that only once."""
+        source, page = self.sources[index], self.pages[index]
+        nodata = None if page.nodata is None else Nodata.of(page.nodata, source.array.dtype, page.has_alpha)
+        return source.extremes(nodata).of_colors(page.has_alpha)
 
 
 def is_missing(values: Pixels, nodata: float | None) -> NDArray[np.bool_]:

@@ -1,19 +1,22 @@
 """Opening an image file, whatever its name says it is."""
 
 import os
-import struct
 import warnings
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from PIL import UnidentifiedImageError
 
 from zoomstudio.core.errors import ZoomError
+from zoomstudio.engine.on_demand import Array, OnDemand
+from zoomstudio.engine.pool import Cancelled, Progress, never
 from zoomstudio.files.catalog import HEAD, READABLE, Format, recognise
 from zoomstudio.files.foreign import RAW, foreign_format
+from zoomstudio.files.frames import Frames, Unread
+from zoomstudio.files.input_file import InputFile
 from zoomstudio.files.meaning.placement import Placement
-from zoomstudio.files.picture import FileError, Picture, Pixels, printable
+from zoomstudio.files.picture import Picture, Pixels, printable
 
 # Damaged metadata is skipped or reported by us; a library's own words would be a second, stray line.
 warnings.filterwarnings("ignore", module=r"PIL\.|tifffile\.")
@@ -52,50 +55,77 @@ def _readable_format(head: bytes, suffix: str) -> Format:
     raise ZoomError(f"not an image in a known format ({', '.join(READABLE)})")
 
 
-def read_picture(path: Path) -> Picture:
-    """Raises FileError, with one line that names the file and the cause."""
-    name, format = printable(path), None
+def read_picture(path: Path, progress: Progress | None = None, cancelled: Callable[[], bool] = never) -> Picture:
+    """Raises FileError, with one line that names the file and the cause.
+
+    A large stack is passed over once, which `progress` is told of, and stays in its file.
+    """
+    opened = InputFile(path)
     try:
-        with path.open("rb") as file:
-            format = _readable_format(file.read(HEAD), path.suffix)
-            file.seek(0)
-            picture = _upright(format.load().read(file))
-        picture.unread += _map_files_beside(path, picture)
-        picture.name, picture.format = path.name, format.name
-        _ = picture.sources, picture.display_range  # a pass over the pixels, which the window's thread should not make
-        return picture
-    except ZoomError as error:
-        raise FileError(f"{name}: {error}") from error
-    except MemoryError as error:
-        raise FileError(f"{name}: not enough memory to open it") from error
-    except Exception as error:  # decoders raise many kinds on damaged data
-        if format is None and isinstance(error, OSError):
-            raise FileError(f"{name}: {error.strerror}") from error
-        is_wordless = isinstance(error, UnidentifiedImageError | struct.error | LookupError | StopIteration)
-        cause = "its header is damaged or truncated" if is_wordless else " ".join(str(error).split())
-        raise FileError(
-            f"{name}: cannot read this {format.name if format else ''} file: {cause or 'it is damaged'}"
-        ) from error
+        with opened.explaining():
+            format = _readable_format(opened.file.read(HEAD), path.suffix)
+            opened.format = format.name
+            opened.file.seek(0)
+            picture = opened.served(_upright(format.load().read(opened.file)))
+            picture.unread += _map_files_beside(path, picture)
+            picture.name, picture.format = path.name, format.name
+            picture = _surveyed(picture, progress, cancelled)
+    except BaseException:
+        opened.close()
+        raise
+    return picture
 
 
-def _turned(frame: Pixels, orientation: int) -> Pixels:
-    if orientation >= 5:
-        frame = frame.swapaxes(0, 1)
+def _surveyed(picture: Picture, progress: Progress | None, cancelled: Callable[[], bool]) -> Picture:
+    """After the pass over its pixels, which the window's thread should not make, and which finds damaged pages."""
+    if isinstance(picture.arrays[0], OnDemand):
+        for index in range(len(picture.arrays)):
+            if cancelled():
+                raise Cancelled
+            picture.ends(index)
+            if progress:
+                progress((index + 1) / len(picture.arrays))
+    picture = _with_true_bits(picture)
+    picture.as_stored = picture.as_stored and _with_true_bits(picture.as_stored)
+    _ = picture.sources, picture.display_range
+    return picture
+
+
+def _with_true_bits(picture: Picture) -> Picture:
+    """Some cameras state their significant bits, and shift the values up all the same."""
+    pages = list(picture.pages)
+    for _, members in picture.metadata.stacks_with_pages():
+        first = pages[members.start]
+        if first.bits and not first.white and any(picture.ends(index)[1] >= 2**first.bits for index in members):
+            pages[members.start : members.stop] = [replace(pages[index], bits=None) for index in members]
+    return picture if tuple(pages) == picture.pages else picture.with_pages(pages)
+
+
+def _turned(frame: Array, orientation: int) -> Array:
     down = -1 if orientation in (3, 4, 7, 8) else 1
     across = -1 if orientation in (2, 3, 6, 7) else 1
-    return np.ascontiguousarray(frame[::down, ::across])
+
+    def turn(pixels: Pixels) -> Pixels:
+        return (pixels.swapaxes(0, 1) if orientation >= 5 else pixels)[::down, ::across]
+
+    def read() -> Pixels:
+        return np.ascontiguousarray(turn(np.asarray(frame)))
+
+    return (
+        Unread(turn(np.broadcast_to(0, frame.shape)).shape, frame.dtype, read) if isinstance(frame, Unread) else read()
+    )
 
 
 def _upright(picture: Picture) -> Picture:
     """Each page as it is meant to be seen."""
-    frames, pages = list(picture.frames), list(picture.pages)
+    frames, pages = list(picture.arrays), list(picture.pages)
     for index, (frame, page) in enumerate(zip(frames, pages, strict=True)):
         if page.orientation != 1:
             frames[index] = _turned(frame, page.orientation)
             pages[index] = page.moved(Placement.of_orientation(page.orientation, *frame.shape[:2]), picture.unread)
     metadata = replace(picture.metadata, pages=tuple(pages))
     return replace(
-        picture, frames=frames, metadata=metadata, as_stored=picture.as_stored and _upright(picture.as_stored)
+        picture, frames=Frames(frames), metadata=metadata, as_stored=picture.as_stored and _upright(picture.as_stored)
     )
 
 

@@ -49,7 +49,7 @@ def as_volumes(
     pages, placements, infos, new_stacks = [], [], [], []
     for stack, along, members in slicings:
         first = tuple(members.reshape(-1, members.shape[-1])[0].tolist())
-        job, frame = job_of(first), picture.frames[first[0]]
+        job, frame = job_of(first), picture.arrays[first[0]]
         axes = list(stack.axes)
         axes[along] = _resampled(axes[along], job.axes[0])
         new_stacks.append(replace(stack, axes=tuple(axes)))
@@ -66,7 +66,7 @@ def as_volumes(
 
 def _slicing(picture: Picture, stack: Stack, numbers: range) -> tuple[Stack, int, np.ndarray]:
     """The stack, the place of the axis to fill in, and the frames' numbers with that axis last."""
-    kinds = {(picture.frames[number].shape, picture.frames[number].dtype) for number in numbers}
+    kinds = {(picture.arrays[number].shape, picture.arrays[number].dtype) for number in numbers}
     if len(picture.metadata.stacks) > 1 and stack.count < 2:
         raise ZoomError("its pages are separate positions or series, not the slices of a volume")
     if stack.count < 2 or picture.metadata.durations or len(kinds) > 1:

@@ -8,9 +8,9 @@ All arrays here hold stored values, with any number of axes and the channels las
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,7 +31,7 @@ def full_opacity(dtype: np.dtype[Any]) -> float:
 
 def strips(pixels: Pixels) -> Iterator[tuple[int, Pixels]]:
     """Pieces along the first axis that are small enough to copy, each with its start."""
-    length = max(1, _STRIP_VALUES // pixels[0].size)
+    length = max(1, _STRIP_VALUES // math.prod(pixels.shape[1:]))
     return ((start, pixels[start : start + length]) for start in range(0, len(pixels), length))
 
 
@@ -96,40 +96,77 @@ def _step_towards(marker: Any, targets: Pixels) -> Pixels:
     return stepped
 
 
+class CellSums(NamedTuple):
+    """The sums and the numbers of the valid values of a piece of a picture, in the cells of its backdrop."""
+
+    first: tuple[int, ...]
+    """The cell that the piece starts in."""
+    sums: NDArray[np.float64]
+    counts: NDArray[np.float64]
+
+    @classmethod
+    def of(cls, shape: Sequence[int], nodata: Nodata, corner: Sequence[int], piece: Pixels) -> "CellSums":
+        """`shape` is the whole picture's, with its channels."""
+        cell, valid = _cell_side(shape), ~nodata.missing(piece)
+
+        def summed(values: Pixels) -> Pixels:
+            for axis, start in reversed(list(enumerate(corner))):
+                starts = np.arange(-(start % cell), piece.shape[axis], cell).clip(0)
+                values = np.add.reduceat(values, starts, axis, np.float64)
+            return values
+
+        return cls(tuple(start // cell for start in corner), summed(np.where(valid, piece, 0)), summed(valid))
+
+    @classmethod
+    def joined(cls, shape: Sequence[int], parts: Iterable["CellSums"]) -> "CellSums":
+        """In all cells of the picture."""
+        sums, counts = np.zeros((2, *(math.ceil(length / _cell_side(shape)) for length in shape[:-1]), shape[-1]))
+        for part in parts:
+            cells = tuple(slice(first, first + n) for first, n in zip(part.first, part.sums.shape, strict=False))
+            sums[cells] += part.sums
+            counts[cells] += part.counts
+        return cls((0,) * (len(shape) - 1), sums, counts)
+
+
+def _cell_side(shape: Sequence[int]) -> int:
+    return max(_SMALLEST_CELL, math.ceil((math.prod(shape[:-1]) / _BACKDROP_CELLS) ** (1 / (len(shape) - 1))))
+
+
+@dataclass(frozen=True, eq=False)
 class Backdrop:
     """The means of the valid values in coarse cells. An empty cell takes those of the nearest that has some."""
 
-    def __init__(self, pixels: Pixels, nodata: Nodata) -> None:
+    means: NDArray[np.float64]
+    cell: int
+    extent: tuple[range, ...]
+    """A block that holds every valid value."""
+
+    @classmethod
+    def of(cls, shape: Sequence[int], whole: CellSums) -> "Backdrop":
         from scipy import ndimage  # slow to import
 
-        shape = pixels.shape[:-1]
-        self._cell = max(_SMALLEST_CELL, math.ceil((math.prod(shape) / _BACKDROP_CELLS) ** (1 / len(shape))))
-        sums, counts = np.zeros((2, *(math.ceil(length / self._cell) for length in shape), pixels.shape[-1]))
-        for start, strip in strips(pixels):
-            valid = ~nodata.missing(strip)
-            cells = np.arange(start, start + len(strip)) // self._cell
-            np.add.at(sums, cells, self._summed_across(np.where(valid, strip, 0)))
-            np.add.at(counts, cells, self._summed_across(valid))
-        self._means = sums / np.maximum(counts, 1)
-        for means, count in zip(np.moveaxis(self._means, -1, 0), np.moveaxis(counts, -1, 0), strict=True):
+        cell, means = _cell_side(shape), whole.sums / np.maximum(whole.counts, 1)
+        for plane, count in zip(np.moveaxis(means, -1, 0), np.moveaxis(whole.counts, -1, 0), strict=True):
             if count.any():
                 nearest = ndimage.distance_transform_edt(count == 0, return_distances=False, return_indices=True)
-                means[...] = means[tuple(nearest)]
-        held = np.nonzero(counts.any(axis=-1))
-        self.extent = tuple(
-            range(cells.min() * self._cell, min((cells.max() + 1) * self._cell, length)) if len(cells) else range(0)
-            for cells, length in zip(held, shape, strict=True)
+                plane[...] = plane[tuple(nearest)]
+        extent = tuple(
+            range(cells.min() * cell, min((cells.max() + 1) * cell, length)) if len(cells) else range(0)
+            for cells, length in zip(np.nonzero(whole.counts.any(axis=-1)), shape[:-1], strict=True)
         )
-        """A block that holds every valid value."""
+        return cls(means, cell, extent)
 
-    def _summed_across(self, strip: Pixels) -> Pixels:
-        for axis in range(1, strip.ndim - 1):
-            strip = np.add.reduceat(strip, np.arange(0, strip.shape[axis], self._cell), axis, np.float64)
-        return strip
+    @property
+    def nbytes(self) -> int:
+        return self.means.nbytes
+
+    def slice_at(self, index: int) -> "Backdrop":
+        """Of a volume's."""
+        return Backdrop(self.means[index // self.cell], self.cell, self.extent[1:])
 
     def at(self, indices: Sequence[NDArray[np.int64]]) -> Pixels:
         """For the pixels with these indices along each axis."""
-        return self._means[np.ix_(*(index // self._cell for index in indices))]
+        return self.means[np.ix_(*(index // self.cell for index in indices))]
 
 
 def grow(values: NDArray[np.float64], missing: Mask) -> Mask:

@@ -1,26 +1,44 @@
 """numpy's .npy: an array of any type, and nothing about it."""
 
 import math
+import os
+from functools import partial
 from typing import BinaryIO
 
+import numpy as np
 from numpy.lib import format as npy
 
 from zoomstudio.files.formats import common
+from zoomstudio.files.frames import Frames, Unread
 from zoomstudio.files.output import Output
-from zoomstudio.files.picture import Picture
+from zoomstudio.files.picture import Picture, Pixels
 
 
 def read(file: BinaryIO) -> Picture:
     """A last axis of up to four is channels; any other third axis makes a stack."""
     read_header = npy.read_array_header_1_0 if npy.read_magic(file) == (1, 0) else npy.read_array_header_2_0
-    shape, _, dtype = read_header(file)
+    shape, is_column_major, dtype = read_header(file)
     if dtype.kind not in "buif" or not 2 <= len(shape) <= 4 or 0 in shape:
         raise ValueError(f"it holds {dtype} of shape {shape}, which is no image")
     is_stack = len(shape) == 4 or (len(shape) == 3 and shape[2] > 4)
     count, height, width, *channels = shape if is_stack else (1, *shape)
-    common.admit(width, height, dtype.itemsize * math.prod(channels), count - 1)  # it is read in place
+    start, native = file.tell(), dtype.newbyteorder("=")
+    by_pages = is_stack and not is_column_major  # in Fortran's order, a page is strewn over the whole file
+    common.admit(width, height, dtype.itemsize * math.prod(channels), 1 if by_pages else count - 1)
+    if file.seek(0, os.SEEK_END) < start + math.prod(shape) * dtype.itemsize:
+        raise ValueError("it is truncated")
+
+    def page(number: int) -> Pixels:
+        pixels = np.empty(shape[1:], dtype)
+        file.seek(start + number * pixels.nbytes)
+        if file.readinto(pixels.data) < pixels.nbytes:  # type: ignore[attr-defined]
+            raise ValueError("it is truncated")
+        return pixels.astype(native, copy=False)
+
+    if by_pages:
+        return Picture(Frames([Unread(shape[1:], native, partial(page, number)) for number in range(count)]))
     file.seek(0)
-    array = npy.read_array(file, allow_pickle=False).astype(dtype.newbyteorder("="), copy=False)
+    array = npy.read_array(file, allow_pickle=False).astype(native, copy=False)
     return Picture(list(array) if is_stack else [array])
 
 

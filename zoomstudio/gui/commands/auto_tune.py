@@ -23,7 +23,7 @@ _MOST_REDUCTION = 4
 
 def _pair(subject: Subject, visible: Region, grid: str) -> tuple[Pixels, Pixels]:
     """An input and its truth, from around the visible part."""
-    small, (rows, columns) = subject.load().array, subject.axes
+    small, (rows, columns) = subject.load().array[...], subject.axes
     whole = Region(0, 0, *small.shape[:2])
     side = _TRUTH_SIDE if subject.truth is None else max(_LEAST_INPUT_SIDE, round(_TRUTH_SIDE * columns.step))
     y, x = (visible.top + visible.bottom) / 2 * rows.step, (visible.left + visible.right) / 2 * columns.step

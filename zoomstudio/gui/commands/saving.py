@@ -120,9 +120,9 @@ class Exporter(Task):
                 request.progress((index + 1) / len(picture.frames))
 
             pages = [
-                Page(frame.shape, frame.dtype, partial(turned, index)) for index, frame in enumerate(picture.frames)
+                Page(frame.shape, frame.dtype, partial(turned, index)) for index, frame in enumerate(picture.arrays)
             ]
-            placements = [Placement.of_rotation(degrees, *frame.shape[:2]) for frame in picture.frames]
+            placements = [Placement.of_rotation(degrees, *frame.shape[:2]) for frame in picture.arrays]
             return f"Saved {path.name}", write_pages(path, pages, as_meant(picture, recipe, path), placements, options)
 
         self._save("Save the rotated image", self._proposal("_rotated"), _SUFFIXES, write)

@@ -16,7 +16,7 @@ from zoomstudio.files.suiting import suited_to
 
 
 def check_truth(picture: Picture, truth: Picture) -> None:
-    small, large = picture.frames[0], truth.frames[0]
+    small, large = picture.arrays[0], truth.arrays[0]
     if (small.dtype, small.shape[2:]) != (large.dtype, large.shape[2:]):
         raise ZoomError(f"{truth.name} cannot be the truth: its depth or channels differ from those of {picture.name}")
     if large.shape[0] < small.shape[0] or large.shape[1] < small.shape[1]:
@@ -44,7 +44,7 @@ class Subject:
         """Subjects with equal keys are alike."""
         self._truth = truth.frames[min(frame, len(truth.frames) - 1)] if truth else None
         self._reference = None if truth else framing.reference
-        self.whole_shape: tuple[int, int] = picture.frames[frame].shape[:2]
+        self.whole_shape: tuple[int, int] = picture.arrays[frame].shape[:2]
         self.crop = None if truth else framing.crop
         """In the open picture. A truth file is of the whole."""
         self._spans = cropped_spans(self.whole_shape, self.crop)
@@ -120,4 +120,4 @@ class Subject:
             page = page.moved(Placement((1, 0, self.crop.x), (0, 1, self.crop.y), is_whole=False), picture.unread)
         # The result lies where the open picture does, so the input lies where the zoom's reverse puts it.
         page = page.moved(Placement.of_zoom(self.axes[0], self.axes[1]).reversed(), picture.unread)
-        return replace(picture, frames=[self.load().array], metadata=replace(picture.metadata, pages=(page,)))
+        return replace(picture, frames=[self.load().array[...]], metadata=replace(picture.metadata, pages=(page,)))

@@ -67,7 +67,7 @@ class PictureBar(QWidget):
 
     def _refresh(self) -> None:
         studio = self._studio
-        count, is_deep = len(studio.picture.frames), studio.picture.frames[0].dtype != np.uint8
+        count, is_deep = len(studio.picture.frames), studio.picture.arrays[0].dtype != np.uint8
         amplifies = studio.tab == "zoom" and (
             studio.layout == "difference" or (studio.shows_error and studio.subject.is_scored)
         )

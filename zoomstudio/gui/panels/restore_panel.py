@@ -45,7 +45,7 @@ class RestorePanel(QWidget):
         if settings["restore"] == "off":  # the file has overruled auto
             return "for a calibrated or microscopy file"
         enlarges = any(axis.step < 1 for axis in studio.subject.axes)
-        return why_auto_rests(studio.picture.frames[studio.frame], settings, enlarges)
+        return why_auto_rests(studio.picture.arrays[studio.frame], settings, enlarges)
 
     def _refresh(self) -> None:
         chosen = self._studio.settings(self._studio.method)["restore"]

@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 from xml.dom import minidom
 from xml.dom.minidom import Element
 from xml.parsers.expat import ExpatError
@@ -11,10 +12,11 @@ from xml.parsers.expat import ExpatError
 import numpy as np
 
 from zoomstudio.files.formats.tiff.ome_xml import AXES, MICROMETRE, RECORDED, STEPS, children, everywhere, remove
+from zoomstudio.files.frames import Frames
 from zoomstudio.files.meaning.measures import Quantity
 from zoomstudio.files.meaning.metadata import Block, Metadata, PageInfo
 from zoomstudio.files.meaning.stack import Channel, Stack, StackAxis
-from zoomstudio.files.picture import Picture, Pixels
+from zoomstudio.files.picture import Picture
 
 Index = tuple[int, ...]
 
@@ -91,14 +93,13 @@ def _stack(pixels: Element, letters: str, present: list[list[int]]) -> Stack:
     return Stack(tuple(axes), tuple(channels) if is_told else ())
 
 
-def _calibrated(info: PageInfo, pixels: Element, frames: Sequence[Pixels]) -> PageInfo:
+def _calibrated(info: PageInfo, pixels: Element, dtype: np.dtype[Any]) -> PageInfo:
     width, height = (_quantity(pixels, f"PhysicalSize{axis}", MICROMETRE) for axis in "XY")
     if width := width or height:
         info = replace(info, pixel_size=(width, height or width))
-    bits, dtype = int(pixels.getAttribute("SignificantBits") or 0), frames[0].dtype
-    # Some cameras state their bits, and shift the values up all the same.
-    is_true = dtype.kind == "u" and 1 < bits < 8 * dtype.itemsize and max(frame.max() for frame in frames) < 2**bits
-    return replace(info, bits=bits) if is_true and not info.has_alpha else info
+    bits = int(pixels.getAttribute("SignificantBits") or 0)  # a claim, which `reading` holds against the values
+    may_be_true = dtype.kind == "u" and 1 < bits < 8 * dtype.itemsize
+    return replace(info, bits=bits) if may_be_true and not info.has_alpha and not info.white else info
 
 
 def _described(picture: Picture, root: Element, frames: dict[int, int], file_name: str) -> Picture:
@@ -125,12 +126,12 @@ def _described(picture: Picture, root: Element, frames: dict[int, int], file_nam
             elements = children(pixels, "Channel")
             remove([element for c, element in enumerate(elements) if c not in present[letters.index("C")]])
         indices = list(itertools.product(*present))
-        members = [picture.frames[planes[index]] for index in indices]
+        members = [picture.arrays[planes[index]] for index in indices]
         if len({(frame.shape, frame.dtype) for frame in members}) > 1:
             raise _MismatchError("its planes differ in size")
 
         records = {tuple(int(p.getAttribute(f"The{a}") or 0) for a in letters): p for p in children(pixels, "Plane")}
-        info = _calibrated(picture.pages[planes[indices[0]]], pixels, members)
+        info = _calibrated(picture.pages[planes[indices[0]]], pixels, members[0].dtype)
         infos += [replace(info, recorded=_recorded(records.get(index), unread)) for index in indices]
         order += [planes[index] for index in indices]
         stacks.append(_stack(pixels, letters, present))
@@ -145,7 +146,7 @@ def _described(picture: Picture, root: Element, frames: dict[int, int], file_nam
     block = Block(("OME",), "xml", root.toxml(), "OME's record of the acquisition")
     metadata = Metadata(tuple(replace(info, blocks=(*info.blocks, block)) for info in infos), tuple(stacks), "OME")
     return replace(
-        picture, frames=[picture.frames[i] for i in order], metadata=metadata, unread=picture.unread + unread
+        picture, frames=Frames([picture.arrays[i] for i in order]), metadata=metadata, unread=picture.unread + unread
     )
 
 

@@ -1,4 +1,4 @@
-"""Reading a TIFF: its pages, and then what its dialect makes of them."""
+"""Reading a TIFF: its pages, and then what its dialect makes of them. The pixels are left for later."""
 
 import logging
 import os
@@ -10,10 +10,13 @@ import numpy as np
 import tifffile
 from tifffile import PHOTOMETRIC, TiffFile, TiffPage
 
+from zoomstudio.engine.on_demand import Array
+from zoomstudio.engine.store import Store
 from zoomstudio.files.foreign import RAW
 from zoomstudio.files.formats import common
 from zoomstudio.files.formats.tiff import geo, imagej, ome_reading, samples, series, tags
 from zoomstudio.files.formats.tiff.samples import Plane
+from zoomstudio.files.frames import Frames
 from zoomstudio.files.meaning.metadata import Metadata, PageInfo
 from zoomstudio.files.meaning.stack import Channel
 from zoomstudio.files.picture import Picture, Pixels
@@ -26,32 +29,34 @@ _PYRAMID = "the pyramid of smaller copies (overviews)"
 
 
 def read(file: BinaryIO) -> Picture:
-    with TiffFile(file, name="image") as tiff:
-        every_page = [page.aspage() for page in tiff.pages]
-        if not every_page:
-            raise ValueError("it is truncated, or holds no image")
-        _refuse_raw(every_page[0])
-        unread: list[str] = []
-        pages = _images(tiff, every_page, unread)
-        planes = _planes(tiff, pages)
-        infos = _infos(file, pages, unread)
+    tiff = TiffFile(file, name="image")  # it owns no file, and lasts as long as the frames
+    every_page = [page.aspage() for page in tiff.pages]
+    if not every_page:
+        raise ValueError("it is truncated, or holds no image")
+    _refuse_raw(every_page[0])
+    unread: list[str] = []
+    pages = _images(tiff, every_page, unread)
+    planes = _planes(tiff, pages)
+    infos = _infos(file, pages, unread)
 
-        def described(parts: Sequence[tuple[Pixels, PageInfo]], notes: list[str]) -> Picture:
-            metadata = Metadata(tuple(geo.with_band_names(info) for _, info in parts))
-            plain = Picture([frame for frame, _ in parts], metadata, notes, list(unread))
-            return _in_its_dialect(plain, tiff, planes, os.path.basename(str(getattr(file, "name", ""))))  # noqa: PTH119
+    def described(parts: Sequence[tuple[Array, PageInfo]], notes: list[str]) -> Picture:
+        metadata = Metadata(tuple(geo.with_band_names(info) for _, info in parts))
+        plain = Picture(Frames([frame for frame, _ in parts]), metadata, notes, list(unread))
+        return _in_its_dialect(plain, tiff, planes, os.path.basename(str(getattr(file, "name", ""))))  # noqa: PTH119
 
-        first, stored = infos[pages[0].offset], None
-        is_measured = tiff.is_ome or tiff.is_imagej or first.place or first.nodata is not None
-        masks = [page for page in every_page if page.is_mask and not page.is_reduced and page not in pages]
-        if is_measured and not masks and all(map(samples.is_recoded, pages)):
-            copies = [replace(plane, pixels=plane.pixels.copy()) for plane in planes]
-            stored = described([samples.as_stored(plane, infos[plane.page.offset]) for plane in copies], [])
-        notes = ["its stored values were replaced by the colours that they stand for"] if stored else []
-        parts = [samples.interpreted(plane, infos[plane.page.offset], notes) for plane in planes]
-        if masks:
-            parts = _masked(parts, masks, notes, unread)
-        return replace(described(parts, list(dict.fromkeys(notes))), as_stored=stored)
+    def converted(convert: samples.Conversion, notes: list[str]) -> list[tuple[Array, PageInfo]]:
+        return [plane.frame(convert, infos[plane.page.offset], notes) for plane in planes]
+
+    first, stored = infos[pages[0].offset], None
+    is_measured = tiff.is_ome or tiff.is_imagej or first.place or first.nodata is not None
+    masks = [page for page in every_page if page.is_mask and not page.is_reduced and page not in pages]
+    if is_measured and not masks and all(map(samples.is_recoded, pages)):
+        stored = described(converted(samples.as_stored, []), [])
+    notes = ["its stored values were replaced by the colours that they stand for"] if stored else []
+    parts = converted(samples.interpreted, notes)
+    if masks:
+        parts = _masked(parts, masks, notes, unread)
+    return replace(described(parts, list(dict.fromkeys(notes))), as_stored=stored)
 
 
 def _refuse_raw(first: TiffPage) -> None:
@@ -78,22 +83,21 @@ def _images(tiff: TiffFile, pages: list[TiffPage], unread: list[str]) -> list[Ti
 
 
 def _planes(tiff: TiffFile, pages: list[TiffPage]) -> list[Plane]:
-    sizes = []
     for page in pages:
-        bytes_per_pixel = page.samplesperpixel * page.imagedepth * (page.dtype or np.dtype("u8")).itemsize
+        bytes_per_pixel = page.samplesperpixel * (page.dtype or np.dtype("u8")).itemsize
         if page.photometric != PHOTOMETRIC.MINISBLACK and page.photometric != PHOTOMETRIC.RGB:
-            bytes_per_pixel += 4 * page.imagedepth  # and the colours that they stand for
+            bytes_per_pixel += 4  # and the colours that they stand for
         common.admit(page.imagewidth, page.imagelength, bytes_per_pixel)
-        sizes.append(page.imagewidth * page.imagelength * bytes_per_pixel)
         if max(map(sum, zip(page.dataoffsets, page.databytecounts, strict=True)), default=0) > tiff.filehandle.size:
             raise ValueError("it is truncated")
-    common.admit_bytes(sum(sizes) + max(sizes))
+    first, last = pages[0], Store[Pixels](0, fewest=1)
     # One directory may stand for a whole stack: in MetaMorph's files, and in ImageJ's past 4 GB.
-    if len(pages) == 1 and (tiff.is_imagej or tiff.is_stk or tiff.is_shaped) and tiff.series[0].size > pages[0].size:
-        common.admit_bytes(tiff.series[0].size * sizes[0] // pages[0].size)
-        return samples.planes_of(tiff.series[0].asarray(), pages[0])
+    if len(pages) == 1 and (tiff.is_imagej or tiff.is_stk or tiff.is_shaped) and tiff.series[0].size > first.size:
+        whole = tiff.series[0]
+        count = whole.size * first.imagedepth // first.size
+        return samples.planes_within(first, count, whole.dataoffset, whole.asarray, last)
     _check_chain(tiff)
-    return [plane for page in pages for plane in samples.decoded(page)]
+    return [plane for page in pages for plane in samples.planes_of(page, last)]
 
 
 def _check_chain(tiff: TiffFile) -> None:
@@ -112,8 +116,8 @@ def _infos(file: BinaryIO, pages: list[TiffPage], unread: list[str]) -> dict[int
 
 
 def _masked(
-    parts: list[tuple[Pixels, PageInfo]], masks: list[TiffPage], notes: list[str], unread: list[str]
-) -> list[tuple[Pixels, PageInfo]]:
+    parts: list[tuple[Array, PageInfo]], masks: list[TiffPage], notes: list[str], unread: list[str]
+) -> list[tuple[Array, PageInfo]]:
     """A mask of valid pixels, as GDAL writes it, becomes alpha where alpha can be had."""
     frame, info = parts[0]
     takes_alpha = len(info.channels) in (1, 3) and frame.dtype in (np.uint8, np.uint16) and not info.white
@@ -122,14 +126,14 @@ def _masked(
         return parts
     notes.append("its mask of valid pixels became transparency")
     alpha = (masks[0].asarray() > 0).astype(frame.dtype) * np.iinfo(frame.dtype).max
-    return [(np.dstack([frame, alpha]), replace(info, channels=(*info.channels, Channel("alpha"))))]
+    return [(np.dstack([np.asarray(frame), alpha]), replace(info, channels=(*info.channels, Channel("alpha"))))]
 
 
 def _in_its_dialect(picture: Picture, tiff: TiffFile, planes: list[Plane], file_name: str) -> Picture:
     if tiff.is_ome and tiff.ome_metadata:
         return ome_reading.applied(picture, tiff.ome_metadata, [plane.page.index for plane in planes], file_name)
     if tiff.is_imagej:
-        if len({(frame.shape, frame.dtype) for frame in picture.frames}) == 1:
+        if len({(frame.shape, frame.dtype) for frame in picture.arrays}) == 1:
             return imagej.applied(picture, tiff.pages.first)
         picture.unread.append("ImageJ's axes and calibration (its pages differ in size)")
     elif series.is_described(tiff):

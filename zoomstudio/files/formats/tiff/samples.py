@@ -1,13 +1,17 @@
 """From a page's stored samples to grey or RGB with straight alpha, beside any bands of data."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import imagecodecs
 import numpy as np
 from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, TiffPage
 
+from zoomstudio.engine.store import Store
 from zoomstudio.files.color import CMYK_NOTE, LAB_NOTE, cmyk_to_rgb, lab_to_rgb
 from zoomstudio.files.formats import common
+from zoomstudio.files.frames import Unread
 from zoomstudio.files.meaning.color_space import ColorSpace
 from zoomstudio.files.meaning.metadata import Block, PageInfo
 from zoomstudio.files.meaning.stack import Channel
@@ -24,12 +28,28 @@ _COLOR_SAMPLES = {
     PHOTOMETRIC.SEPARATED: 4,
 }
 
+Conversion = Callable[[Pixels, TiffPage, PageInfo, list[str]], tuple[Pixels, PageInfo]]
+"""`as_stored` or `interpreted`."""
+
 
 @dataclass(frozen=True)
 class Plane:
-    pixels: Pixels
-    """Always with an axis for the samples."""
+    """One image of a page, not yet decoded."""
+
     page: TiffPage
+    decode: Callable[[], Pixels]
+    """Gives new pixels, always with an axis for the samples."""
+
+    def frame(self, convert: Conversion, info: PageInfo, notes: list[str]) -> tuple[Unread, PageInfo]:
+        """What `convert` will make of it, which one pixel shows."""
+        page = self.page
+        separate, _, height, width, together = page.shaped
+        pixel = (
+            np.zeros((1, 1, 3), np.uint8) if _needs_libtiff(page) else np.zeros((1, 1, separate * together), page.dtype)
+        )
+        pixel, meaning = convert(pixel, page, info, notes)
+        shape = (height, width, *pixel.shape[2:])
+        return Unread(shape, pixel.dtype, lambda: convert(self.decode(), page, info, [])[0]), meaning
 
 
 def bits_of(page: TiffPage) -> int:
@@ -38,24 +58,64 @@ def bits_of(page: TiffPage) -> int:
     return bits if isinstance(bits, int) else 8 if max(bits) <= 8 else 16
 
 
-def planes_of(stored: Pixels, page: TiffPage) -> list[Plane]:
-    """One, unless the page is a volume or stands for a whole stack."""
+def _ordered(stored: Pixels, page: TiffPage) -> Pixels:
+    """As (planes, rows, columns, samples)."""
     separate, _, height, width, together = page.shaped
-    ordered = np.moveaxis(stored.reshape(-1, *page.shaped), 1, -1)
-    return [Plane(pixels, page) for pixels in ordered.reshape(-1, height, width, together * separate)]
+    return np.moveaxis(stored.reshape(-1, *page.shaped), 1, -1).reshape(-1, height, width, together * separate)
 
 
-def decoded(page: TiffPage) -> list[Plane]:
-    if page.photometric != PHOTOMETRIC.YCBCR or page.compression in _DECODED_AS_RGB:
-        return planes_of(page.asarray(), page)
+def planes_of(page: TiffPage, last: Store[Pixels]) -> list[Plane]:
+    """One, unless the page is a volume."""
+    if page.dtype is None:
+        raise ValueError(f"its samples of {page.bitspersample} bits are of a kind that is not supported")
+    if _needs_libtiff(page):
+        return [Plane(page, partial(_from_ycbcr, page))]
+    if page.imagedepth == 1:
+        return [Plane(page, lambda: _ordered(page.asarray(), page)[0])]
+    return planes_within(page, page.imagedepth, page.dataoffsets[0] if page.is_final else None, page.asarray, last)
+
+
+def planes_within(
+    page: TiffPage, count: int, offset: int | None, decode_all: Callable[[], Pixels], last: Store[Pixels]
+) -> list[Plane]:
+    """Of a directory that stands for several. They lie plainly from `offset` on, or else can only be decoded together.
+
+    `last` keeps those that were.
+    """
+    assert page.dtype is not None
+    size, dtype = page.size // page.imagedepth, page.dtype
+    handle, stored_type = page.parent.filehandle, dtype.newbyteorder(page.parent.byteorder)
+
+    def plain(start: int) -> Pixels:
+        separate, _, height, width, together = page.shaped
+        samples = handle.read_array(stored_type, size, start).reshape(separate, height, width, together)
+        return np.moveaxis(samples, 0, -1).reshape(height, width, -1)
+
+    def among_all(number: int) -> Pixels:
+        return last.get(page.offset, lambda: _ordered(decode_all(), page))[number].copy()
+
+    if offset is None or (page.imagedepth > 1 and page.shaped[0] > 1):
+        common.admit_bytes(2 * count * size * dtype.itemsize)
+        return [Plane(page, partial(among_all, number)) for number in range(count)]
+    if offset + count * size * dtype.itemsize > handle.size:
+        raise ValueError("it is truncated")
+    return [Plane(page, partial(plain, offset + number * size * dtype.itemsize)) for number in range(count)]
+
+
+def _needs_libtiff(page: TiffPage) -> bool:
+    return page.photometric == PHOTOMETRIC.YCBCR and page.compression not in _DECODED_AS_RGB
+
+
+def _from_ycbcr(page: TiffPage) -> Pixels:
     # tifffile leaves YCbCr as it is, and cannot unpack it where it is subsampled. libtiff does both.
     handle = page.parent.filehandle
+    common.admit_bytes(2 * handle.size)
     handle.seek(0)
     data = bytearray(handle.read())
     if tag := page.tags.get("Orientation"):  # which libtiff would apply by half
         data[tag.valueoffset : tag.valueoffset + 2] = b"\1\0" if page.parent.byteorder == "<" else b"\0\1"
     rgba = imagecodecs.tiff_decode(data, index=page.index, asrgb=True)
-    return [Plane(np.ascontiguousarray(rgba[..., :3]), page)]
+    return np.ascontiguousarray(rgba[..., :3])
 
 
 def is_recoded(page: TiffPage) -> bool:
@@ -64,9 +124,9 @@ def is_recoded(page: TiffPage) -> bool:
     return page.samplesperpixel == 1 and (is_indirect or bits_of(page) < 8)
 
 
-def as_stored(plane: Plane, info: PageInfo) -> tuple[Pixels, PageInfo]:
+def as_stored(pixels: Pixels, page: TiffPage, info: PageInfo, _notes: list[str]) -> tuple[Pixels, PageInfo]:
     """For a page that `is_recoded`."""
-    page, pixels, blocks = plane.page, plane.pixels[..., 0], list(info.blocks)
+    pixels, blocks = pixels[..., 0], list(info.blocks)
     pixels = pixels.astype(np.uint8) if pixels.dtype == bool else pixels
     if page.photometric == PHOTOMETRIC.PALETTE and page.colormap is not None:
         colormap = np.zeros((3, 256**pixels.itemsize), np.uint16)
@@ -77,9 +137,8 @@ def as_stored(plane: Plane, info: PageInfo) -> tuple[Pixels, PageInfo]:
     return pixels, replace(info, channels=(Channel("color"),), blocks=tuple(blocks))
 
 
-def interpreted(plane: Plane, info: PageInfo, notes: list[str]) -> tuple[Pixels, PageInfo]:
-    page, pixels, bits = plane.page, plane.pixels, bits_of(plane.page)
-    model = page.photometric
+def interpreted(pixels: Pixels, page: TiffPage, info: PageInfo, notes: list[str]) -> tuple[Pixels, PageInfo]:
+    model, bits = page.photometric, bits_of(page)
     if model not in _COLOR_SAMPLES:
         name = getattr(model, "name", model)
         raise ValueError(f"its colour model {name} is not supported; convert it to RGB first")

@@ -1,0 +1,128 @@
+"""Pixels that are not in memory, and are read a window at a time."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from zoomstudio.core.sampling.missing import strips
+
+Index = slice | NDArray[np.int64]
+"""The pixels wanted along one axis, all inside the picture."""
+Corner = tuple[int, ...]
+"""Where a piece starts, along each axis but the channels'."""
+Part = TypeVar("Part")
+
+
+class OnDemand(ABC):
+    """Has an array's shape and type. Indexing it by numbers and slices reads. Any thread may use it."""
+
+    def __init__(self, shape: Sequence[int], dtype: np.dtype[Any]) -> None:
+        self.shape, self.dtype = tuple(shape), dtype
+        self.ndim, self.size, self.itemsize = len(shape), math.prod(shape), dtype.itemsize
+        self.nbytes = self.size * self.itemsize
+
+    @abstractmethod
+    def pick(self, indices: Sequence[Index]) -> NDArray[Any]:
+        """All combinations of the indices, of which there is one for every axis. Do not write to the answer."""
+
+    def measured(self, measure: Callable[[Corner, NDArray[Any]], Part], join: Callable[[Iterable[Part]], Part]) -> Part:
+        """One pass over all pixels, a piece at a time. Pieces hold all channels, which are the last axis."""
+        return _measured_in_strips(self, measure, join)
+
+    def with_channel_axis(self) -> "OnDemand":
+        return _WithChannelAxis(self)
+
+    def slice_at(self, index: int) -> "OnDemand":
+        """Along the first axis."""
+        return _Slice(self, index)
+
+    def __len__(self) -> int:
+        return self.shape[0]
+
+    def __getitem__(self, key: Any) -> NDArray[Any]:
+        keys = list(key) if isinstance(key, tuple) else [key]
+        at = keys.index(...) if ... in keys else len(keys)
+        keys[at : at + 1] = [slice(None)] * (self.ndim - len(keys) + (... in keys))
+        indices = [
+            k if isinstance(k, slice) else np.array([range(n)[k]]) for k, n in zip(keys, self.shape, strict=True)
+        ]
+        return self.pick(indices)[tuple(slice(None) if isinstance(k, slice) else 0 for k in keys)]
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.array(self[...], dtype, copy=copy or None)
+
+
+Array = NDArray[Any] | OnDemand
+
+
+def picked(array: Array, indices: Sequence[Index]) -> NDArray[Any]:
+    """`OnDemand.pick` for any array."""
+    if isinstance(array, OnDemand):
+        return array.pick(indices)
+    ready: list[Any] = [_as_slice(index) if not isinstance(index, slice) else index for index in indices]
+    array = array[tuple(index if isinstance(index, slice) else slice(None) for index in ready)]
+    for axis, index in enumerate(ready):
+        if not isinstance(index, slice):
+            array = array[(slice(None),) * axis + (index,)]
+    return array
+
+
+def _as_slice(index: NDArray[np.int64]) -> Index:
+    """Where it can be one, since a slice copies nothing."""
+    return slice(index[0], index[-1] + 1) if len(index) and (np.diff(index) == 1).all() else index
+
+
+def spelled_out(index: Index, length: int) -> NDArray[np.int64]:
+    return np.arange(*index.indices(length)) if isinstance(index, slice) else index
+
+
+def measured(
+    pixels: Array, measure: Callable[[Corner, NDArray[Any]], Part], join: Callable[[Iterable[Part]], Part]
+) -> Part:
+    """`OnDemand.measured` for any array."""
+    return (
+        pixels.measured(measure, join) if isinstance(pixels, OnDemand) else _measured_in_strips(pixels, measure, join)
+    )
+
+
+def _measured_in_strips(
+    pixels: Any, measure: Callable[[Corner, NDArray[Any]], Part], join: Callable[[Iterable[Part]], Part]
+) -> Part:
+    return join(measure((start, *[0] * (pixels.ndim - 2)), strip) for start, strip in strips(pixels))
+
+
+class _WithChannelAxis(OnDemand):
+    def __init__(self, plain: OnDemand) -> None:
+        super().__init__((*plain.shape, 1), plain.dtype)
+        self._plain = plain
+
+    def pick(self, indices: Sequence[Index]) -> NDArray[Any]:
+        return self._plain.pick(indices[:-1])[..., None][..., indices[-1]]
+
+
+class _Slice(OnDemand):
+    def __init__(self, volume: OnDemand, index: int) -> None:
+        super().__init__(volume.shape[1:], volume.dtype)
+        self._volume, self._index = volume, slice(index, index + 1)
+
+    def pick(self, indices: Sequence[Index]) -> NDArray[Any]:
+        return self._volume.pick([self._index, *indices])[0]
+
+
+class Stacked(OnDemand):
+    """A volume whose slices lie apart."""
+
+    def __init__(self, slices: Sequence[Array]) -> None:
+        super().__init__((len(slices), *slices[0].shape), slices[0].dtype)
+        self._slices = slices
+
+    def pick(self, indices: Sequence[Index]) -> NDArray[Any]:
+        numbers, *others = (spelled_out(index, length) for index, length in zip(indices, self.shape, strict=True))
+        out = np.empty((len(numbers), *map(len, others)), self.dtype)
+        for target, number in zip(out, numbers, strict=True):
+            target[...] = picked(self._slices[number], indices[1:])
+        return out
