@@ -21,7 +21,8 @@ class OnDemand(ABC):
     """Has an array's shape and type. Indexing it by numbers and slices reads. Any thread may use it."""
 
     def __init__(self, shape: Sequence[int], dtype: np.dtype[Any]) -> None:
-        self.shape, self.dtype = tuple(shape), dtype
+        self.shape: tuple[Any, ...] = tuple(shape)  # as numpy types it
+        self.dtype = dtype
         self.ndim, self.size, self.itemsize = len(shape), math.prod(shape), dtype.itemsize
         self.nbytes = self.size * self.itemsize
 
