@@ -71,6 +71,10 @@ def for_tifffile(data: bytes | None, may_describe: bool, lost: list[str]) -> lis
     return extra + [(code - 1, "I", 1, 0, True) for code in _directories(tags)]
 
 
+def has_directories(data: bytes | None) -> bool:
+    return bool(_directories(exif.parse(data)))
+
+
 def append_directories(file: BinaryIO, by_page: Mapping[int, bytes]) -> None:
     """For the EXIF data of the pages with those numbers, which were written with `for_tifffile`."""
     waiting = [(page, *found) for page, data in by_page.items() for found in _directories(exif.parse(data)).items()]

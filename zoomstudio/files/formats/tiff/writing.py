@@ -1,5 +1,6 @@
 """Writing a TIFF. It streams: only one row of tiles is held at a time."""
 
+import os
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
@@ -25,10 +26,13 @@ def write(file: BinaryIO, output: Output) -> None:
     if dialect == "OME":
         output = ome_writing.with_stacks(output)
     is_big = sum(page.nbytes for page in output.pages) >= _BIGTIFF_FROM
+    # ImageJ reads no BigTIFF. It writes such a stack as one directory, whose pixels simply go on.
+    fits_one = output.pages[0].nbytes < _BIGTIFF_FROM and not exif_tags.has_directories(output.info.exif)
+    following = output.pages[1:] if is_big and dialect == "ImageJ" and fits_one else []
     with_exif = {}
-    with tifffile.TiffWriter(file, bigtiff=is_big, ome=False, shaped=False) as tiff:
+    with tifffile.TiffWriter(file, bigtiff=is_big and not following, ome=False, shaped=False) as tiff:
         for number, run in enumerate(_runs(output)):
-            pages, info = output.pages[run.start : run.stop], output.metadata.pages[run.start]
+            pages, info = output.pages[run.start : run.stop - len(following)], output.metadata.pages[run.start]
             options = _options(pages, info)
             extra = tags.for_tifffile(info, bool(dialect), output.lost)
             if dialect == "ImageJ":
@@ -43,6 +47,8 @@ def write(file: BinaryIO, output: Output) -> None:
             _write_run(tiff, pages, options, may_tile=dialect != "ImageJ")
             if info.exif:
                 with_exif[run.start] = info.exif
+    file.seek(0, os.SEEK_END)
+    file.writelines(band.tobytes() for page in following for band in page.bands())
     exif_tags.append_directories(file, with_exif)
 
 
