@@ -9,7 +9,7 @@ from scipy import ndimage
 
 from zoomstudio import zoom, zoom_volume
 from zoomstudio.core.sampling.deblur import inverse_filter
-from zoomstudio.engine import renderer
+from zoomstudio.engine import renderer, tiling
 from zoomstudio.engine.job import Job
 from zoomstudio.engine.pool import Cancelled
 from zoomstudio.engine.volume import VolumeJob
@@ -27,9 +27,9 @@ def peak_megabytes(work):
 @pytest.fixture
 def small_pieces(monkeypatch):
     def use():
-        for name in ("TILES", "BLOCKS"):
-            tiling = replace(getattr(renderer, name), usual_side=23, largest_side=23, widest_margin=0)
-            monkeypatch.setattr(renderer, name, tiling)
+        for name in ("TILES", "BLOCKS", "FLAT_BLOCKS"):
+            small = replace(getattr(tiling, name), usual_side=23, largest_side=23, widest_margin=0)
+            monkeypatch.setattr(tiling, name, small)
         monkeypatch.setattr(renderer, "_MOST_VALUES_READ", 0)
 
     return use

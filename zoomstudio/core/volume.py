@@ -34,8 +34,10 @@ def zoom_block(
         return form_edges(block, axes, settings, as_angles=settings["color"] == "angles" and colors == 3)
     if hasattr(method, "axis_taps"):
         return resample_volume(block, *(method.axis_taps(axis, settings) for axis in axes))
-    slices = []
-    for planes in block.swapaxes(0, 1):
-        *_, last = method.steps(Tile(np.ascontiguousarray(planes), (axes[1], axes[2]), has_alpha, bounds), settings)
-        slices.append(last.picture().copy())  # a view would keep the halo alive
-    return between_slices(np.stack(slices, axis=1), finishing_taps(axes[0]))
+    taps = finishing_taps(axes[0])
+    slices = np.empty((*block.shape[:2], len(axes[1].outputs), len(axes[2].outputs)), np.float32)
+    for depth in np.unique(taps.index):  # the halo has some to spare
+        tile = Tile(np.ascontiguousarray(block[:, depth]), (axes[1], axes[2]), has_alpha, bounds)
+        *_, last = method.steps(tile, settings)
+        slices[:, depth] = last.picture()
+    return between_slices(slices, taps)

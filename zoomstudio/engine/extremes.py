@@ -50,6 +50,11 @@ class Extremes(NamedTuple):
             groups.append(ends)
         return cls(tuple(groups), not_finite)
 
+    @property
+    def is_empty(self) -> bool:
+        """Whether all values are missing."""
+        return not self.not_finite and all(low > high for low, high in self.groups)
+
     def of_colors(self, has_alpha: bool) -> Ends:
         return joined_ends(self.groups[:1] if has_alpha else self.groups)
 

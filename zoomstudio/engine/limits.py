@@ -15,6 +15,7 @@ from zoomstudio.engine.memory import available_memory
 GRIDS = ("centers", "samples")
 MAX_SIDE = 1_000_000
 MAX_PIXELS = 50 * 10**9
+MAX_VOXELS = 10**13  # a light-sheet volume of a terabyte, doubled along each axis, has half as many
 WORKING_MEMORY = 300 * 2**20
 _TRIFLE = 2**24  # bytes; not worth asking the system about
 
@@ -51,10 +52,11 @@ def plan_axes(shape: Sequence[int], factor: Factor | None, size: Sequence[int] |
         factors = [side / length for side, length in zip(sides, shape, strict=True)]
 
     sides = [length * k for length, k in zip(shape, factors, strict=True)]
-    if max(sides) >= MAX_SIDE + 0.5 or math.prod(sides) > MAX_PIXELS:
+    most = MAX_VOXELS if len(sides) == 3 else MAX_PIXELS
+    if max(sides) >= MAX_SIDE + 0.5 or math.prod(sides) > most:
         raise TooLargeError(
             f"the result would be too large, {'×'.join(f'{side:,.0f}' for side in sides[::-1])} pixels; the limit is "
-            f"{MAX_SIDE:,} a side and {MAX_PIXELS // 10**9} gigapixels: choose a smaller factor or size"
+            f"{MAX_SIDE:,} a side and {most // 10**9:,} gigapixels: choose a smaller factor or size"
         )
     # Half a pixel is the least that rounds to one.
     return tuple(Axis.whole(length, max(k, 0.5 / length), grid) for length, k in zip(shape, factors, strict=True))

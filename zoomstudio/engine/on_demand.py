@@ -1,8 +1,9 @@
 """Pixels that are not in memory, and are read a window at a time."""
 
+import itertools
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -79,6 +80,26 @@ def _as_slice(index: NDArray[np.int64]) -> Index:
 
 def spelled_out(index: Index, length: int) -> NDArray[np.int64]:
     return np.arange(*index.indices(length)) if isinstance(index, slice) else index
+
+
+def gathered(
+    array: OnDemand, indices: Sequence[Index], sides: Sequence[int], brick: Callable[[tuple[slice, ...]], NDArray[Any]]
+) -> NDArray[Any]:
+    """`pick` for an array that comes in bricks: with these `sides` along its first axes, and whole along the others."""
+    spelled = [spelled_out(index, length) for index, length in zip(indices, array.shape, strict=True)]
+    out = np.empty(tuple(map(len, spelled)), array.dtype)
+
+    def runs(index: NDArray[np.int64], side: int) -> Iterator[tuple[slice, NDArray[np.int64], slice]]:
+        """The brick, the pixels in it, and their place in `out`."""
+        for start, stop in itertools.pairwise([*np.flatnonzero(np.diff(index // side, prepend=-1)), len(index)]):
+            first = int(index[start] // side * side)
+            yield slice(first, first + side), index[start:stop] - first, slice(start, stop)
+
+    others = [index if isinstance(index, slice) else _as_slice(index) for index in indices[len(sides) :]]
+    for parts in itertools.product(*map(runs, spelled, sides)):
+        place, inside, target = zip(*parts, strict=True)
+        out[target] = picked(brick(place), [*inside, *others])
+    return out
 
 
 def measured(

@@ -105,7 +105,7 @@ class Recipe:
             **arguments,
         )
 
-    def volume_job(self, volume: ArrayLike) -> VolumeJob:
+    def volume_job(self, volume: ArrayLike | Source) -> VolumeJob:
         if self.target.width or self.target.height:
             raise SettingError("a volume needs a factor, not a size")
         return VolumeJob(

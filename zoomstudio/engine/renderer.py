@@ -17,7 +17,7 @@ from zoomstudio.engine.declaration import Method
 from zoomstudio.engine.limits import require_memory
 from zoomstudio.engine.pool import Cancelled
 from zoomstudio.engine.reader import Reader
-from zoomstudio.engine.tiling import BLOCKS, TILES, cut
+from zoomstudio.engine.tiling import cut, tiling_for
 
 _MOST_VALUES_READ = 2**24  # a reduction that needs more for one tile reads it in pieces
 _FINEST_LATTICE = 32  # no method evolves at a larger factor
@@ -56,7 +56,8 @@ class Copier:
 
     def __init__(self, reader: Reader, courses: Sequence[Course]) -> None:
         self._reader, self._courses = reader, courses
-        self.sides = [(TILES if len(courses) == 2 else BLOCKS).side(course.axis, 0) for course in courses]
+        axes = [course.axis for course in courses]
+        self.sides = tiling_for(axes, reader.source.pixels.shape[-1]).sides(axes, [0] * len(axes))
 
     def states(self, tile: Spans, cancelled: Callable[[], bool]) -> Iterator[State]:
         yield State(lambda spans, out: np.copyto(out, _nearest_pixels(self._reader, self._courses, spans)))
@@ -72,9 +73,10 @@ class Renderer:
         self._levels = reader.levels  # refuses bad pixels before any work starts
         self._method = method.load()
         self._is_separable = hasattr(self._method, "axis_taps")
-        self._tiling = TILES if len(courses) == 2 else BLOCKS
+        axes = [course.axis for course in courses]
+        self._tiling = tiling_for(axes, reader.source.pixels.shape[-1], method.name == "edge-forming")
         self._halos = self._halos_along(courses)
-        self.sides = [self._tiling.side(c.axis, halo) for c, halo in zip(courses, self._halos, strict=True)]
+        self.sides = self._tiling.sides(axes, self._halos)
         """The longest that a tile should be along each axis."""
 
         self._sigmas = [settings["deblur_width"] / course.axis.step for course in courses]

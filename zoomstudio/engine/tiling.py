@@ -1,7 +1,8 @@
 """The fixed grid of tiles of a job. A preview computes the same tiles as a saved file."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -22,6 +23,12 @@ class Tiling:
     """What a method holds, per pixel and channel."""
     budget: int
     """In bytes, for all tiles in work."""
+    most_slices: int = 0
+    """Of a block that is flatter than a cube."""
+
+    def sides(self, axes: Sequence[Axis], halos: Sequence[int]) -> list[int]:
+        sides = list(map(self.side, axes, halos))
+        return [self.most_slices or sides[0], *sides[1:]]
 
     def side(self, axis: Axis, halo: int) -> int:
         side = min(max(self.usual_side, math.ceil(_HALOS_A_SIDE * halo / axis.step)), self.largest_side)
@@ -30,6 +37,20 @@ class Tiling:
 
 TILES = Tiling(usual_side=512, largest_side=1024, widest_margin=256, bytes_per_value=24, budget=250 * 2**20)
 BLOCKS = Tiling(usual_side=112, largest_side=112, widest_margin=16, bytes_per_value=64, budget=800 * 2**20)
+FLAT_BLOCKS = Tiling(
+    usual_side=512, largest_side=512, widest_margin=16, bytes_per_value=12, budget=600 * 2**20, most_slices=64
+)
+
+
+def tiling_for(axes: Sequence[Axis], channels: int, evolves_in_depth: bool = False) -> Tiling:
+    """A method that works slice by slice has a wide halo in a slice and a thin one across, so its blocks are flat."""
+    if len(axes) == 2:
+        return TILES
+    steps = [axis.step for axis in axes]
+    if evolves_in_depth or max(steps) > 1 or min(steps) == 1:
+        return BLOCKS
+    side = math.ceil(FLAT_BLOCKS.largest_side / math.sqrt(channels))
+    return replace(FLAT_BLOCKS, usual_side=side, largest_side=side)
 
 
 class Region(NamedTuple):

@@ -11,10 +11,11 @@ from numpy.typing import ArrayLike, NDArray
 from zoomstudio.core.grid import Settings
 from zoomstudio.engine.course import Spans, plan_courses
 from zoomstudio.engine.job import Job
+from zoomstudio.engine.lazy import lazy
 from zoomstudio.engine.limits import Factor, require_memory
 from zoomstudio.engine.pool import Counter, Progress, never, run_all
 from zoomstudio.engine.reader import Reader
-from zoomstudio.engine.renderer import renderer_for
+from zoomstudio.engine.renderer import Copier, Renderer, renderer_for
 from zoomstudio.engine.restoring import Restoration
 from zoomstudio.engine.source import Source
 from zoomstudio.engine.table import complete_settings, find_method
@@ -26,7 +27,7 @@ class VolumeJob:
 
     def __init__(
         self,
-        volume: ArrayLike,
+        volume: ArrayLike | Source,
         factor: Factor,
         method: str,
         *,
@@ -37,38 +38,60 @@ class VolumeJob:
     ) -> None:
         self.method = find_method(method)
         self.settings = complete_settings(self.method, settings or {})
-        source = Source(volume, "Z, H, W")
-        self._reader = Reader(source, self.settings)
-        self._courses = plan_courses(source.array.shape[:3], factor, None, grid, crop, self._reader.wraps)
-        self.axes = tuple(course.axis for course in self._courses)
+        self.source = source = volume if isinstance(volume, Source) else Source(volume, "Z, H, W")
+        self.reader = Reader(source, self.settings)
+        self.courses = plan_courses(source.array.shape[:3], factor, None, grid, crop, self.reader.wraps)
+        self.axes = tuple(course.axis for course in self.courses)
         self.shape = tuple(len(axis.outputs) for axis in self.axes) + source.array.shape[3:]
+        self.dtype = source.array.dtype
         self.caution = self.method.caution(self.settings)
         self._tile_side = tile_side
 
     def run(self, progress: Progress | None = None, cancelled: Callable[[], bool] = never) -> NDArray[Any]:
-        voxels = self._reader.source.pixels
-        require_memory(math.prod(self.shape) * voxels.itemsize)
-        resolved = Job(self._typical_slice(), 1, self.method, settings=self.settings).resolved
-        renderer = renderer_for(
-            Restoration.of(self._reader, enlarges=True).reader, self._courses, self.method, resolved
-        )
-        out = np.empty(self.shape[:3] + voxels.shape[3:], voxels.dtype)
+        require_memory(math.prod(self.shape) * self.dtype.itemsize)
+        out = np.empty(self.shape, self.dtype)
 
         def compute(block: Spans) -> None:
-            (state,) = renderer.states(block, cancelled)
-            state.write(block, out[tuple(slice(span.start, span.stop) for span in block)])
+            self._compute(block, out[tuple(slice(span.start, span.stop) for span in block)], cancelled)
             counter.count()
 
-        cuts = [cut(axis, self._tile_side or side) for axis, side in zip(self.axes, renderer.sides, strict=True)]
-        blocks = list(itertools.product(*cuts))
+        blocks = list(itertools.product(*self.cuts))
         counter = Counter(progress, len(blocks))
-        run_all(compute, blocks, cancelled, renderer.at_once)
-        return out.reshape(self.shape)
+        run_all(compute, blocks, cancelled, self.renderer.at_once)
+        return out
+
+    def block(self, spans: Spans, cancelled: Callable[[], bool] = never) -> NDArray[Any]:
+        """One block of the result, computed in one piece."""
+        out = np.empty((*map(len, spans), *self.shape[3:]), self.dtype)
+        self._compute(spans, out, cancelled)
+        return out
+
+    @lazy
+    def restoration(self) -> Restoration:
+        return Restoration.of(self.reader, enlarges=True)
+
+    @lazy
+    def resolved(self) -> Settings:
+        """As in `Job`."""
+        return Job(self._typical_slice(), 1, self.method, settings=self.settings).resolved
+
+    @lazy
+    def renderer(self) -> Copier | Renderer:
+        return renderer_for(self.restoration.reader, self.courses, self.method, self.resolved)
+
+    @lazy
+    def cuts(self) -> list[list[range]]:
+        """The blocks' spans along each axis."""
+        return [cut(axis, self._tile_side or side) for axis, side in zip(self.axes, self.renderer.sides, strict=True)]
+
+    def _compute(self, spans: Spans, out: NDArray[Any], cancelled: Callable[[], bool]) -> None:
+        (state,) = self.renderer.states(spans, cancelled)
+        state.write(spans, out if out.ndim == 4 else out[..., None])
 
     def _typical_slice(self) -> Source:
         """The one that stands for all where a method surveys the image: the nearest to the middle that has data."""
-        source, nodata = self._reader.source, self._reader.nodata
+        source, nodata = self.source, self.reader.nodata
         middle = len(source.pixels) // 2
         outwards = sorted(range(len(source.pixels)), key=lambda index: abs(index - middle))
-        with_data = (index for index in outwards if not (nodata and nodata.missing(source.pixels[index]).all()))
+        with_data = (index for index in outwards if not (nodata and source.slice_at(index).extremes(nodata).is_empty))
         return source.slice_at(next(with_data, middle))

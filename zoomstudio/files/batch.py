@@ -161,7 +161,7 @@ def run_batch(
             raise refuse_existing(task.target)
         started = time.perf_counter()
         part = progress and (lambda share: progress((index + share) / len(tasks)))
-        saved = enlarge_to_file(read_picture(task.source), task.target, export, part, cancelled)
+        saved = enlarge_to_file(read_picture(task.source, cancelled=cancelled), task.target, export, part, cancelled)
         return Outcome(task, "done", saved=saved, seconds=time.perf_counter() - started)
 
     for index, task in enumerate(tasks):

@@ -73,7 +73,7 @@ def enlarge_to_file(
     jobs: list[Job] = []
     placements: list[Placement]
     if export.volume:
-        pages, placements, metadata = as_volumes(picture, export.recipe, share, cancelled)
+        pages, placements, metadata = as_volumes(picture, export.recipe, path.resolve().parent, progress, cancelled)
     else:
         jobs = [export.recipe_for(picture, index).job(source) for index, source in enumerate(picture.sources)]
         _ = jobs[0].levels  # refuses NaN before a file is made

@@ -1,17 +1,19 @@
 """Enlarging stacks in three dimensions: each has a volume for every time and channel."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+import threading
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.core.grid import Axis
-from zoomstudio.engine.limits import require_memory
 from zoomstudio.engine.pool import Progress
 from zoomstudio.engine.recipe import Recipe
+from zoomstudio.engine.slabs import Slabs
 from zoomstudio.engine.volume import VolumeJob
 from zoomstudio.files.meaning.measures import Quantity, tidy
 from zoomstudio.files.meaning.metadata import Metadata, PageInfo
@@ -21,45 +23,63 @@ from zoomstudio.files.output import Page
 from zoomstudio.files.picture import Picture, Pixels
 from zoomstudio.files.suiting import placement_of, suited_to
 
-Share = Callable[[int, int], Progress | None]
-"""The progress of one part, given its number and how many there are."""
 Members = tuple[int, ...]
 """The numbers of a volume's frames."""
 
 
+class _Volumes:
+    """Those that are being written. Channels take turns in a file, so several may be in work."""
+
+    def __init__(self, progress: Progress | None, cancelled: Callable[[], bool]) -> None:
+        self._progress, self._cancelled = progress, cancelled
+        self._makers: dict[Members, Callable[[], Slabs]] = {}
+        self._in_work: dict[Members, Slabs] = {}
+        self._done, self._lock = 0.0, threading.Lock()
+
+    def add(self, members: Members, make: Callable[[], Slabs]) -> VolumeJob:
+        self._makers[members] = make
+        job = make().job
+        if not job.method.only_copies(job.settings):
+            _ = job.reader.levels  # refuses NaN before a file is made
+        return job
+
+    def bands(self, members: Members, depth: int) -> Iterator[Pixels]:
+        slabs = self._in_work.pop(members, None) or self._makers[members]()
+        if depth + 1 < slabs.job.shape[0]:
+            self._in_work[members] = slabs
+        return slabs.bands(depth, self._advance, self._cancelled)
+
+    def _advance(self, share: float) -> None:
+        if self._progress:
+            with self._lock:
+                self._done += share
+                self._progress(min(round(self._done / len(self._makers), 9), 1))
+
+
 def as_volumes(
-    picture: Picture, recipe: Recipe, share: Share, cancelled: Callable[[], bool]
+    picture: Picture, recipe: Recipe, folder: Path, progress: Progress | None, cancelled: Callable[[], bool]
 ) -> tuple[list[Page], list[Placement], Metadata]:
-    """The new pages, where each lies in a slice, and their meaning but for that."""
+    """The new pages, where each lies in a slice, and their meaning but for that. `folder` takes scratch files."""
     whole = Stack((StackAxis("depth", len(picture.frames)),))
     stacks = list(picture.metadata.stacks_with_pages()) or [(whole, range(whole.count))]
     slicings = [_slicing(picture, stack, numbers) for stack, numbers in stacks]
-    count = sum(members[..., 0].size for _, _, members in slicings)
-
-    def job_of(members: Members) -> VolumeJob:
-        return suited_to(picture, recipe, members[0]).volume_job([picture.frames[number] for number in members])
-
-    @cache
-    def result(members: Members) -> Pixels:
-        return job_of(members).run(share(result.cache_info().currsize, count), cancelled)
-
-    def bands(members: Members, depth: int) -> Iterator[Pixels]:
-        yield result(members)[depth]
+    volumes = _Volumes(progress, cancelled)
 
     pages, placements, infos, new_stacks = [], [], [], []
-    for stack, along, members in slicings:
-        first = tuple(members.reshape(-1, members.shape[-1])[0].tolist())
-        job, frame = job_of(first), picture.arrays[first[0]]
+    for stack, along, numbers in slicings:
+        side_by_side = math.prod(stack.shape[along + 1 :])
+        members_at = {place: tuple(numbers[place].tolist()) for place in np.ndindex(numbers.shape[:-1])}
+        for members in members_at.values():
+            slices, suited = [picture.sources[number] for number in members], suited_to(picture, recipe, members[0])
+            job = volumes.add(members, partial(Slabs, slices, suited.volume_job, folder, side_by_side))
         axes = list(stack.axes)
         axes[along] = _resampled(axes[along], job.axes[0])
         new_stacks.append(replace(stack, axes=tuple(axes)))
         for index in np.ndindex(new_stacks[-1].shape):
-            volume = tuple(members[index[:along] + index[along + 1 :]].tolist())
-            pages.append(Page(job.shape[1:], frame.dtype, partial(bands, volume, index[along])))
-            position = job.axes[0].origin + index[along] * job.axes[0].step
-            infos.append(_slice_at(position, [picture.pages[number] for number in volume]))
-        placements += [placement_of(job.axes, recipe, frame.shape)] * new_stacks[-1].count
-    require_memory(sum(page.nbytes for page in pages))
+            members = members_at[index[:along] + index[along + 1 :]]
+            pages.append(Page(job.shape[1:], job.dtype, partial(volumes.bands, members, index[along])))
+            infos.append(_slice_at(job.axes[0].origin + index[along] * job.axes[0].step, picture, members))
+        placements += [placement_of(job.axes, recipe, job.source.array.shape[1:])] * new_stacks[-1].count
     described = tuple(new_stacks) if picture.metadata.stacks else ()
     return pages, placements, replace(picture.metadata, pages=tuple(infos), stacks=described)
 
@@ -92,13 +112,13 @@ def _resampled(old: StackAxis, axis: Axis) -> StackAxis:
     )
 
 
-def _slice_at(position: float, slices: Sequence[PageInfo]) -> PageInfo:
+def _slice_at(position: float, picture: Picture, slices: Members) -> PageInfo:
     """The meaning of the nearest old slice, with the times and positions of the two around it interpolated."""
-    nearest = slices[min(max(math.floor(position + 0.5), 0), len(slices) - 1)]
+    nearest = picture.pages[slices[min(max(math.floor(position + 0.5), 0), len(slices) - 1)]]
     below = min(max(math.floor(position), 0), len(slices) - 2)
     recorded = dict(nearest.recorded)
     for name in ("DeltaT", "PositionZ"):
-        low, high = (page.recorded.get(name) for page in slices[below : below + 2])
+        low, high = (picture.pages[number].recorded.get(name) for number in slices[below : below + 2])
         if low and high and low.unit == high.unit:
             recorded[name] = Quantity(tidy(low.value + (position - below) * (high.value - low.value)), low.unit)
     return replace(nearest, recorded=recorded)

@@ -55,6 +55,11 @@ def resample(
     return out
 
 
+def resample_down(plane: Planes, rows: Taps, out: Planes) -> None:
+    """The vertical pass alone, on one plane. The rows of both are contiguous."""
+    _down(plane, rows.index, rows.weights, rows.monotone, _NOTHING, out)
+
+
 def finish(planes: Planes, axes: Axes, lattices: Axes) -> Planes:
     """Take a picture computed on `lattices` to the outputs of `axes`. May return a view."""
     rows, columns = (axis.onward_from(lattice) for axis, lattice in zip(axes, lattices, strict=True))

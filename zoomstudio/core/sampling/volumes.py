@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from zoomstudio.core.grid import Axis
 from zoomstudio.core.sampling.deblur import deblur_taps
-from zoomstudio.core.sampling.resample import resample
-from zoomstudio.core.sampling.taps import Taps, filter_taps
+from zoomstudio.core.sampling.resample import resample, resample_down
+from zoomstudio.core.sampling.taps import Taps
 
 Volume = NDArray[np.float32]
 """(channels, slices, rows, columns)."""
@@ -17,14 +17,18 @@ Axes3 = tuple[Axis, ...]
 
 
 def between_slices(volume: Volume, slices: Taps) -> Volume:
-    channels, depth, height, width = volume.shape
-    lines = volume.reshape(channels, depth, -1)
-    return resample(lines, slices, filter_taps(np.ones(1), height * width)).reshape(channels, -1, height, width)
+    channels, _, height, width = volume.shape
+    out = np.empty((channels, len(slices.index), height, width), np.float32)
+    for channel, target in zip(volume, out, strict=True):
+        resample_down(np.ascontiguousarray(channel).reshape(len(channel), -1), slices, target.reshape(len(target), -1))
+    return out
 
 
 def resample_volume(volume: Volume, slices: Taps, rows: Taps, columns: Taps) -> Volume:
-    planes = resample(volume.reshape(-1, *volume.shape[2:]), rows, columns)
-    return between_slices(planes.reshape(*volume.shape[:2], *planes.shape[1:]), slices)
+    planes = np.empty((*volume.shape[:2], len(rows.index), len(columns.index)), np.float32)
+    for depth in range(volume.shape[1]):
+        planes[:, depth] = resample(volume[:, depth], rows, columns)
+    return between_slices(planes, slices)
 
 
 def deblur_block(volume: Volume, strength: float, sigmas: Sequence[float]) -> Volume:
