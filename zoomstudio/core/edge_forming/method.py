@@ -29,6 +29,10 @@ _FREE_PACE = 1.0
 _FIRM_BETA = 100
 _CALM_Q = 2
 
+# A run that has diverged goes on a little before it fails, so that the timeline can show what went wrong.
+_BLOW_UP_STEPS = 6
+_LARGEST_BLOW_UP = 1e12
+
 _SPARE_SPREADS = 1.5
 _LEAST_SPARE_IN_IMAGES = 256  # cheap in two dimensions, and it holds the whole halo at ordinary settings
 
@@ -69,6 +73,7 @@ def steps(tile: Tile, settings: Settings) -> Iterator[Step]:
     stages = plan_stages(tile.axes, settings["recursive"], spare(settings, 2))
     if not stages:
         yield Step(partial(picture, u, (tile.axes[0].lattice(1), tile.axes[1].lattice(1))))
+    failure, steps_past = None, 0
     for number, (rows, columns) in enumerate(stages, 1):
         low, high = float(u.min()), float(u.max())
         evolution = Evolution(len(u), len(rows.lattice.outputs), len(columns.lattice.outputs))
@@ -83,6 +88,11 @@ def steps(tile: Tile, settings: Settings) -> Iterator[Step]:
         yield Step(show, f"{stage}start")
         for iteration in range(1, settings["iterations"] + 1):
             change = evolution.step(pins, settings, allowed, coupled)
-            if not math.isfinite(change):
-                raise divergence(settings, iteration)
+            if failure or not math.isfinite(change):
+                failure = failure or divergence(settings, iteration)
+                change, steps_past = math.inf, steps_past + 1
+                if steps_past > _BLOW_UP_STEPS or not abs(u).max() < _LARGEST_BLOW_UP:  # or NaN
+                    raise failure
             yield Step(show, f"{stage}iteration {iteration}", change)
+    if failure:
+        raise failure

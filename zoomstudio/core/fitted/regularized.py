@@ -32,6 +32,9 @@ _LEAST_PENALTY = 1e-25  # the constant costs nothing, and must not divide by zer
 _GROWTH_ALLOWED = 1.5
 _ROUNDING = 1e-5
 _LARGEST_CHANGE = 2
+# It then goes on a little before it fails, so that the timeline can show what went wrong.
+_BLOW_UP_ITERATIONS = 100
+_LARGEST_BLOW_UP = 1e3
 _SPLINE_DECAY = 8  # input pixels
 _SMOOTHING_LENGTHS = 12
 
@@ -149,21 +152,28 @@ def _iterate(tile: Tile, lattices: Axes, factors: Pair, settings: Settings) -> I
     def picture() -> Planes:
         return finish(_pixels(f), tile.axes, lattices)
 
+    failure: DivergenceError | None = None
+    last = count
     yield Step(picture, "start")
     for iteration in range(1, count + 1):
         update = eta * (spectra.spread(g - spectra.fold(f * spectra.gain), spectra.gain) - penalty * f)
         f += update
         change = math.sqrt(np.square(update).mean())
         # The operator is symmetric, so a convergent iteration's change never grows.
-        if not change <= min(_GROWTH_ALLOWED * smallest + _ROUNDING, _LARGEST_CHANGE):  # or NaN
+        if not failure and not change <= min(_GROWTH_ALLOWED * smallest + _ROUNDING, _LARGEST_CHANGE):  # or NaN
             limit = 2 / (1 / math.prod(factors) + float(penalty.max()))
-            raise DivergenceError(
+            last = min(count, iteration + _BLOW_UP_ITERATIONS)
+            failure = DivergenceError(
                 f"regularized diverged in iteration {iteration} with eta={eta:g}, lam={lam:g}: "
                 f"lower eta (η) below {limit:.2g}, or use the exact solver"
             )
+        if failure and not (iteration <= last and change < _LARGEST_BLOW_UP):
+            break
         smallest = min(smallest, change)
         if iteration % math.ceil(count / MOST_FRAMES) == 0 or iteration == count:
             yield Step(picture, f"iteration {iteration}", change)
+    if failure:
+        raise failure
 
 
 def halo(axis: Axis, settings: Settings) -> int:
