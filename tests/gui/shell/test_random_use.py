@@ -72,7 +72,7 @@ def test_random_actions(app, tmp_path, qtbot):
         lambda: app.choose(app.window.top_bar.method, chance.choice(methods()).name): 12,
         lambda: app.window.importer.open(chance.choice(files)): 6,
         lambda: app.window.top_bar.size_controls.factor.setValue(chance.choice([0.5, 1, 1.5, 2, 3, 4.3])): 6,
-        lambda: app.window.picture_bar.slices.setValue(chance.randrange(3)): 2,
+        lambda: [line.slider.setValue(chance.randrange(3)) for line in app.window.picture_bar.sliders.rows.values()]: 2,
         slide: 20,
         drag: 10,
         cancel: 10,

@@ -90,7 +90,7 @@ def test_pan_readout_flip_wipe_and_difference(app, photo, qtbot):
     assert view.center == QPointF(90, 100)
     qtbot.mouseMove(canvas, view.to_cell(QPointF(7, 9)).toPoint())
     assert app.window.readout.text().startswith("x 7, y 9")
-    assert "B: {} {} {}".format(*app.pixels(1)[9, 7]) in app.window.readout.text()
+    assert "Result: {} {} {}".format(*app.pixels(1)[9, 7]) in app.window.readout.text()
 
     qtbot.keyPress(canvas, Qt.Key.Key_Space)
     np.testing.assert_array_equal(on_screen(app), app.pixels(1))
@@ -163,22 +163,6 @@ def test_number_boxes_take_what_people_type(app, qtbot):
         assert app.studio.settings("regularized")["lam"] == value
 
 
-def test_timeline_steps_scrubs_and_plays(app):
-    app.do("adjust")
-    app.use("edge-forming")
-    app.studio.tune({"recursive": False})
-    app.settle()
-    timeline = app.window.timeline
-    timeline.slider.setValue(0)
-    app.do("next")
-    np.testing.assert_array_equal(app.pixels(), zoom(disk(), 8, "edge-forming", recursive=False, iterations=1))
-    timeline.play.click()
-    assert timeline.play.text() == "Pause"
-    app.until(lambda: timeline.play.text() == "Play")
-    assert timeline.slider.value() == 3
-    assert np.isfinite(timeline.plots[0].chart.curves[0].y).tolist() == [False, True, True, True]
-
-
 def test_unstable_settings_are_flagged_and_divergence_is_explained(app):
     app.use("edge-forming")
     note = app.window.adjust.method_panel.note
@@ -203,8 +187,9 @@ def test_targets(app, photo):
 def test_a_large_result_is_computed_where_it_is_seen(app, tmp_path):
     image = np.tile(photograph("camera"), (3, 4))
     np.save(tmp_path / "large.npy", image)
+    app.use("linear")
     app.open(tmp_path / "large.npy")
-    whole, view = zoom(image, 2), app.comparison.view
+    whole, view = zoom(image, 2, "linear"), app.comparison.view
     for center in (view.center, QPointF(10, 3000)):
         view.look_at(center, 1)
         app.settle()
@@ -219,11 +204,12 @@ def test_a_large_result_is_computed_where_it_is_seen(app, tmp_path):
 
 def test_stack_contrast_and_volume(app, tmp_path, rng):
     stack = rng.integers(100, 900, (3, 20, 20), np.uint16)
-    tifffile.imwrite(tmp_path / "stack.tif", stack, imagej=True)
+    tifffile.imwrite(tmp_path / "stack.tif", stack, imagej=True, metadata={"axes": "ZYX"})
     app.open(tmp_path / "stack.tif")
     app.do("actual")
-    app.window.picture_bar.slices.setValue(2)
-    app.window.picture_bar.levels[1].box.setValue(1000)
+    app.studio.show(frame=2)
+    for end, value in ("black", 0), ("white", 1000):
+        app.window.picture_bar.contrast.ends[end].setValue(value)
     app.settle()
     np.testing.assert_array_equal(app.pixels(0), zoom(stack[2], 2, "cubic"))
     assert abs(on_screen(app)[..., 0] - (app.pixels(0) * 0.255).clip(0, 255)).max() <= 0.51
@@ -260,11 +246,7 @@ def test_the_window_remembers(app, photo):
     app.start()
     assert (app.studio.layout, app.window.preferences.recent) == ("wipe", [photo])
     assert app.window.timeline.isVisible()
-    for ground in (
-        app.window.palette().color(QPalette.ColorRole.Window),
-        app.window.timeline.plots[0].backgroundBrush().color(),
-    ):
-        assert ground.lightness() < 80
+    assert app.window.palette().color(QPalette.ColorRole.Window).lightness() < 80
 
 
 @pytest.mark.parametrize(

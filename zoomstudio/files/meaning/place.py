@@ -32,7 +32,7 @@ class Place:
     def moved(self, placement: Placement, lost: list[str]) -> "Place":
         # Where pixels are points, GeoTIFF counts from the first pixel's centre.
         shift = np.eye(3)
-        shift[:2, 2] = 0.5 if self._pixels_are_points() else 0
+        shift[:2, 2] = 0.5 if self.pixels_are_points else 0
         to_old = np.linalg.inv(shift) @ placement.matrix @ shift
         place = replace(self, polynomials=self._moved_polynomials(placement, lost))
         in_space = np.eye(4)
@@ -57,7 +57,8 @@ class Place:
         points[:, :2] = points[:, :2] @ to_new[:2, :2].T + to_new[:2, 2]
         return replace(place, tie_points=tuple(points.ravel().tolist()))
 
-    def _pixels_are_points(self) -> bool:
+    @property
+    def pixels_are_points(self) -> bool:
         entries = (self.keys[at : at + 4] for at in range(4, len(self.keys), 4))
         return (_RASTER_TYPE_KEY, 0, 1, _PIXEL_IS_POINT) in entries
 

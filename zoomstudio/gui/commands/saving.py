@@ -205,15 +205,14 @@ class Exporter(Task):
         self._save("Export the iterations", self._proposal("_iterations", ".gif"), [".webp", ".png", ".avif"], write)
 
     def copy_result(self) -> None:
-        subject, recipe, display = self._studio.subject, self._studio.recipe(self._studio.result), self._studio.display
+        whole, paint = Region(0, 0, *self._studio.subject.shape), self._comparison.painter_of(self._studio.result)
 
         def make(request: Request) -> QImage:
-            job = recipe.job(subject.load())
-            if area(job.region) > _LARGEST_COPY:
+            if area(whole) > _LARGEST_COPY:
                 raise TooLargeError(
                     f"the result is over {_LARGEST_COPY // 10**6} megapixels, too large to copy: save it instead"
                 )
-            return display.image(job.run(progress=request.progress, cancelled=request.cancelled)).copy()
+            return paint(whole, request)
 
         if self.may_abandon():
             self._run("Copying", make)

@@ -1,42 +1,138 @@
 """From stored pixels of any depth to what the screen shows. Any thread may use this."""
 
-from dataclasses import dataclass
+import re
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from PySide6.QtGui import QImage
 
 from zoomstudio.files.color import to_srgb
+from zoomstudio.files.meaning.stack import Channel
 from zoomstudio.files.picture import Picture, Pixels
+from zoomstudio.gui.model.planes import Plane
 
+Color = tuple[int, int, int]
+
+COLORS: dict[str, Color] = {  # in ImageJ's order
+    "Red": (255, 0, 0),
+    "Green": (0, 255, 0),
+    "Blue": (0, 0, 255),
+    "Grey": (255, 255, 255),
+    "Cyan": (0, 255, 255),
+    "Magenta": (255, 0, 255),
+    "Yellow": (255, 255, 0),
+}
+_DYES = {
+    "Magenta": "cy5|647|640|far.?red",
+    "Blue": "dapi|hoechst|405|blue",
+    "Cyan": "cfp|cyan",
+    "Green": "gfp|fitc|488|green",
+    "Yellow": "yfp|yellow",
+    "Red": "cherry|rfp|tomato|tritc|cy3|555|561|568|594|red",
+    "Grey": "bright|phase|dic|transmi",
+}
 _FORMATS = {
     1: QImage.Format.Format_Grayscale8,
     3: QImage.Format.Format_RGB888,
     4: QImage.Format.Format_RGBA8888,
 }
 _NARROWEST_WINDOW = 1e-30  # where black meets white, the picture is thresholded
+_MOST_SHOWN_AT_FIRST = 5  # more channels than this add up to white, so only three are shown
+
+
+@dataclass(frozen=True)
+class Tone:
+    """How one channel is shown, or all the colours of an ordinary picture."""
+
+    black: float = 0.0
+    white: float = 255.0
+    color: Color = COLORS["Grey"]
+    name: str = ""
+    is_shown: bool = True
+
+
+def _usual_colors(channels: Sequence[Channel]) -> list[Color]:
+    """Those of their dyes, if every name gives another one."""
+    dyes = [next((key for key, names in _DYES.items() if re.search(names, c.name, re.I)), "") for c in channels]
+    if all(dyes) and len(set(dyes)) == len(dyes):
+        return [COLORS[dye] for dye in dyes]
+    return [COLORS["Magenta"], COLORS["Green"]] if len(channels) == 2 else list(COLORS.values())
+
+
+def _tones_of(channels: Sequence[Channel]) -> tuple[Tone, ...]:
+    usual = _usual_colors(channels)
+    is_photograph = channels[0].role == "color"  # with further bands, such as infrared
+    shown = 3 if is_photograph or len(channels) > _MOST_SHOWN_AT_FIRST else len(channels)
+    return tuple(
+        Tone(
+            color=channel.color if channel.color and any(channel.color) else usual[number % len(usual)],
+            name=channel.name or f"Channel {number + 1}",
+            is_shown=number < shown,
+        )
+        for number, channel in enumerate(channels)
+    )
+
+
+def _kind_of(plane: Plane) -> Hashable:
+    """Pages of one kind share their contrast."""
+    info = plane.picture.pages[plane.page]
+    return plane.series, plane.picture.arrays[plane.page].dtype, plane.channels, info.has_alpha, info.white, info.color
 
 
 @dataclass(frozen=True)
 class Display:
-    black: float = 0.0
-    white: float = 255.0
-    """The contrast window."""
+    tones: tuple[Tone, ...] = (Tone(),)
+    """With more than one, each tints a channel, and their light is added."""
     icc: bytes | None = None
     has_alpha: bool = False
+    current: int = 0
+    """The selected channel. A single plane is taken to be this one."""
+    set_without: str | None = field(default=None, compare=False)
+    """The missing value that the contrast was set without, or `none`. None until a worker has looked at the values."""
+    kind: Hashable = field(default=None, compare=False)
 
     @classmethod
-    def of(cls, picture: Picture) -> "Display":
-        return cls(*picture.display_range, picture.pages[0].profile, picture.has_alpha)
+    def of(cls, picture: Picture, page: int = 0) -> "Display":
+        """Reads no pixels."""
+        plane, info = Plane.of(picture, page), picture.pages[page]
+        channels = plane.channels
+        is_composite = len(channels) > 1 and (len(channels) != 3 or any(c.role == "data" for c in channels))
+        tones = _tones_of(channels) if is_composite else (Tone(),)
+        icc = info.profile if channels[0].role == "color" or not is_composite else None
+        current = plane.index("channel") if plane.has_channel_pages else 0
+        return cls(tones, icc, info.has_alpha, current, kind=_kind_of(plane))
 
-    def bytes_of(self, pixels: Pixels) -> Pixels:
-        """8-bit sRGB: (H, W), (H, W, 3) or (H, W, 4). Of measured channels, the first three are shown as colours."""
+    def at(self, picture: Picture, page: int) -> "Display":
+        """For another page of the same picture."""
+        plane = Plane.of(picture, page)
+        if _kind_of(plane) != self.kind:
+            return Display.of(picture, page)
+        return replace(self, current=plane.index("channel")) if plane.has_channel_pages else self
+
+    @property
+    def is_composite(self) -> bool:
+        return len(self.tones) > 1
+
+    @property
+    def tone(self) -> Tone:
+        return self.tones[self.current]
+
+    def with_tone(self, channel: int, **changes: Any) -> "Display":
+        tones = list(self.tones)
+        tones[channel] = replace(tones[channel], **changes)
+        return replace(self, tones=tuple(tones))
+
+    def bytes_of(self, pixels: Pixels, channels: Sequence[int] | None = None) -> Pixels:
+        """8-bit sRGB: (H, W), (H, W, 3) or (H, W, 4). `channels` says which those are, if they are not all."""
         pixels = np.atleast_3d(pixels)
         has_alpha = self.has_alpha and pixels.shape[2] in (2, 4)
-        colors = pixels[..., :-1] if has_alpha else pixels[..., :3]
-        if colors.dtype != np.uint8 or (self.black, self.white) != (0, 255):
-            colors = _scaled(colors, self.black, self.white)
-        if colors.shape[2] == 2:  # magenta and green, as microscopists do
-            colors = colors[..., [0, 1, 0]]
+        colors = pixels[..., :-1] if has_alpha else pixels
+        if self.is_composite:
+            colors = self._composite(colors, channels)
+        else:
+            colors = _scaled(colors[..., : 3 if colors.shape[2] >= 3 else 1], self.tone.black, self.tone.white)
         shown = to_srgb(np.ascontiguousarray(colors[..., 0] if colors.shape[2] == 1 else colors), self.icc)
         if not has_alpha:
             return shown
@@ -45,19 +141,44 @@ class Display:
             return np.dstack([shown, shown, shown, opacity])
         return np.dstack([shown, opacity])
 
-    def image(self, pixels: Pixels) -> QImage:
-        image = as_image(self.bytes_of(pixels))
+    def _tones_for(self, count: int, channels: Sequence[int] | None) -> Sequence[Tone]:
+        if channels is not None:
+            return [self.tones[channel] for channel in channels]
+        return [replace(self.tone, is_shown=True)] if count == 1 else self.tones
+
+    def _composite(self, planes: Pixels, channels: Sequence[int] | None) -> Pixels:
+        light = np.zeros((3, *planes.shape[:2]), np.uint16)
+        for plane, tone in zip(np.moveaxis(planes, 2, 0), self._tones_for(planes.shape[2], channels), strict=False):
+            if tone.is_shown:
+                levels = _scaled(plane, tone.black, tone.white)
+                for primary, share in zip(light, tone.color, strict=True):
+                    if share:
+                        primary += levels if share == 255 else (levels * np.uint16(share) + 127) // 255
+        return np.dstack(list(np.minimum(light, 255).astype(np.uint8)))
+
+    def image(self, pixels: Pixels, channels: Sequence[int] | None = None) -> QImage:
+        image = as_image(self.bytes_of(pixels, channels))
         # In the screen's own format, painting is a plain copy.
         return image.convertToFormat(QImage.Format.Format_RGB32) if image.format() == _FORMATS[3] else image
 
-    def difference(self, first: Pixels, second: Pixels, gain: float) -> QImage:
+    def selected(self, pixels: Pixels, channels: Sequence[int] | None = None) -> Pixels:
+        """The colours without alpha; of a composite, the selected channel. Always with a channel axis."""
+        pixels = np.atleast_3d(pixels)
+        if not self.is_composite or pixels.shape[2] == 1:
+            return pixels[..., : pixels.shape[2] - self.has_alpha]
+        order = list(range(pixels.shape[2]) if channels is None else channels)
+        return pixels[..., order.index(self.current) if self.current in order else 0, None]
+
+    def difference(self, first: Pixels, second: Pixels, gain: float, channels: Sequence[int] | None = None) -> QImage:
         """Mid-grey where they agree."""
-        half = (self.white - self.black) / (2 * gain)
-        gap = np.atleast_3d(np.subtract(first, second, dtype=np.float32))
-        return Display(-half, half).image(gap[..., :-1] if self.has_alpha else gap[..., :3])
+        half = (self.tone.white - self.tone.black) / (2 * gain)
+        gap = np.subtract(self.selected(first, channels), self.selected(second, channels), dtype=np.float32)
+        return Display((Tone(-half, half),)).image(gap)
 
 
 def _scaled(values: Pixels, black: float, white: float) -> Pixels:
+    if values.dtype == np.uint8 and (black, white) == (0, 255):
+        return values
     with np.errstate(over="ignore", invalid="ignore"):  # missing data is often the lowest float there is
         scaled = np.subtract(values, black, dtype=np.float32 if values.itemsize <= 4 else np.float64)
         scaled *= 255 / ((white - black) or _NARROWEST_WINDOW)

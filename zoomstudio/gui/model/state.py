@@ -22,6 +22,7 @@ from zoomstudio.files.writing import SaveOptions
 from zoomstudio.gui.model import cropping
 from zoomstudio.gui.model.choices import History, Setup
 from zoomstudio.gui.model.pane_input import Framing, Subject, check_truth
+from zoomstudio.gui.model.planes import opening_page
 from zoomstudio.gui.model.screen_pixels import Display
 from zoomstudio.gui.model.work import Opened, Suggestion, Work
 
@@ -170,6 +171,7 @@ class Studio(QObject):
                     self._renew_subject(setup)
                     self.history.present = setup
                     break
+        self.display = self.display.at(self.picture, self.frame)
         self._announce()
 
     def change(self, setup: Setup, gesture: Hashable = None) -> None:
@@ -360,7 +362,8 @@ class Studio(QObject):
         self.source, self.history, self._truth = work.opened, work.history, work.truth
         self._suggestion, self._studied = work.suggestion, _STUDIED | work.studied
         self._before_cropping = None
-        fresh = {"frame": 0, "display": work.opened.display, "active": self.result, "shows_error": False}
+        frame = opening_page(self.picture)
+        fresh = {"frame": frame, "display": work.opened.display, "active": self.result, "shows_error": False}
         for name, value in (fresh | work.view).items():
             setattr(self, name, value)
         self.show_step(None)

@@ -22,7 +22,6 @@ class Opened:
 
     @classmethod
     def of(cls, picture: Picture, path: Path | None = None, sample: str | None = None) -> "Opened":
-        """Looks at the pixels, so for a file call it on a worker thread."""
         return cls(picture, Display.of(picture), path, sample)
 
 

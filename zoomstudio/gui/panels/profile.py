@@ -10,6 +10,7 @@ from zoomstudio.files.picture import Pixels
 from zoomstudio.gui.model.choices import PANE_NAMES
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts.plots import Plot
+from zoomstudio.gui.viewer.captions import describe
 from zoomstudio.gui.viewer.comparison import Comparison
 
 _MOST_POINTS = 2000
@@ -40,21 +41,23 @@ class Profile(Plot):
     def _follow(self) -> None:
         canvas = self._comparison.canvas
         if not canvas.is_dragging:  # appearing would move the picture under the pointer
-            self.setVisible(canvas.line is not None)
+            self.setVisible(canvas.line is not None and not self._studio.is_cropping)
         if self.isVisible() and not self._redraw.isActive():
             self._redraw.start()
 
     def _plot_line(self) -> None:
         if (line := self._comparison.canvas.line) is None:
             return
+        studio, display = self._studio, self._studio.display
         curves = [
             Curve(
-                f"{PANE_NAMES[pane]} {self._studio.setup.panes[pane].method}",
-                *along(line, layer.pixels, layer.region),
+                f"{PANE_NAMES[pane]} · {describe(studio.setup.recipe(pane))}",
+                *along(line, display.selected(layer.pixels, layer.channels), layer.region),
             )
-            for pane in self._studio.shown_panes
+            for pane in studio.shown_panes
             if (layer := self._comparison.previews[pane].layer)
         ]
-        if (truth := self._studio.subject.truth) is not None:
-            curves.append(Curve("truth", *along(line, truth, self._comparison.view.whole), "guide"))
-        self.draw(Chart("", "Distance along the line (pixels)", "Brightness", curves))
+        if (truth := self._comparison.truth.pixels) is not None:
+            curves.append(Curve("Truth", *along(line, display.selected(truth), self._comparison.view.whole), "guide"))
+        values = display.tone.name if display.is_composite else "Brightness"
+        self.draw(Chart("", "Distance along the line (pixels)", values, curves))

@@ -1,118 +1,120 @@
-"""Play, pause, step and scrub through the active pane's iterations, beside a plot of them."""
+"""Play, pause, step and scrub through the steps of the pane that is being adjusted."""
 
-import math
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
-import pyqtgraph as pg
-from PySide6.QtCore import QSignalBlocker, Qt, QTimer
-from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QSlider, QWidget
-
-from zoomstudio.experiments.figures import Chart, Curve
-from zoomstudio.gui.parts.plots import Plot
-from zoomstudio.gui.parts.theme import ACCENT
-from zoomstudio.gui.parts.widgets import STRETCH, button, column, described, label, row
+from zoomstudio.engine.table import LAST_STEP, find_method
+from zoomstudio.gui.model.choices import PANE_NAMES
+from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.panels.step_track import StepTrack
+from zoomstudio.gui.parts.icons import icon
+from zoomstudio.gui.parts.theme import GAP, styled
+from zoomstudio.gui.parts.widgets import button, column, icon_button, label, row
+from zoomstudio.gui.viewer.captions import step_words
 from zoomstudio.gui.viewer.comparison import Comparison
-
-# A replay lasts about this long, unless that would make a step too short or too long.
-_REPLAY_MS = 5000
-_SHORTEST_STEP_MS = 40
-_LONGEST_STEP_MS = 400
-_TICKS = 8
 
 
 class Timeline(QWidget):
-    def __init__(self, comparison: Comparison) -> None:
+    """Hidden for a method without steps. Always there while a pane is not at its last step."""
+
+    def __init__(self, studio: Studio, comparison: Comparison) -> None:
         super().__init__()
-        self._comparison = comparison
-        self._clock = QTimer(self)
-        self._clock.timeout.connect(self._advance)
-        # Plots are slow to draw, so they follow a running method at their own pace.
-        self._redraw = QTimer(self, singleShot=True, interval=200)
-        self._redraw.timeout.connect(self._draw)
-        self.play = button("Play", self.toggle, "Replay the iterations, or pause them (P).")
-        self._back = button("‹ Back", lambda: self.step(-1), "One iteration back (comma).")
-        self._next = button("Next ›", lambda: self.step(1), "One iteration on (full stop).")
-        self.slider = described(QSlider(Qt.Orientation.Horizontal), "Iteration")
-        self.slider.setPageStep(1)
-        self.slider.valueChanged.connect(self._scrub)
-        self._label = label(muted=True)
-        self._label.setMinimumWidth(1)
-        self.plots = Plot("Change per iteration", compact=True), Plot("PSNR per iteration", compact=True)
-        self._cursors = [pg.InfiniteLine(pen=pg.mkPen(ACCENT, style=Qt.PenStyle.DashLine)) for _ in self.plots]
-        for plot, cursor in zip(self.plots, self._cursors, strict=True):
-            plot.addItem(cursor)
-            plot.setMouseEnabled(False, False)
-            plot.clicked.connect(lambda x, _: self._scrub(round(x)))
-        controls = column(STRETCH, row(self._back, self.play, self._next, STRETCH), self.slider, self._label, STRETCH)
-        self.setLayout(layout := row(controls, *self.plots, margin=4))
-        for index in range(3):
-            layout.setStretch(index, 1)
-        self.setMaximumHeight(120)
+        self._studio, self._comparison = studio, comparison
+        self._is_wanted = self._has_steps = self._shows_pause = False
+        self._last_count = 0
+        self.play = icon_button("play-fill", "Play or pause the steps (P)", self.toggle)
+        self._back = icon_button("caret-left", "One step back (comma)", lambda: self.step(-1))
+        self._next = icon_button("caret-right", "One step on (full stop)", lambda: self.step(1))
+        self.count, self.words = label(bold=True), label(muted=True)
+        self.words.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.stop = button(
+            "Stop here", self._stop_here, "Make this step the last, so that it is the one that is saved."
+        )
+        self.to_end = button("Go to the end", self._go_to_the_end, "Show the method's last step.")
+        self.slider = StepTrack()
+        self.slider.valueChanged.connect(lambda step: comparison.active.seek(step))
+        self.slider.sliderPressed.connect(lambda: comparison.active.pause() if comparison.active.is_playing else None)
+        heading = row(row(self._back, self.play, self._next, spacing=0), self.count, self.words, self.stop, self.to_end)
+        heading.setStretch(2, 1)
+        for offer in (self.stop, self.to_end):  # the picture must not move when they appear
+            offer.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Ignored)
+        self.setLayout(layout := column(heading, self.slider, spacing=2))
+        layout.setContentsMargins(GAP, 4, GAP, 2)
+        styled(self, "footer").hide()
+        studio.changed.connect(self._follow)
         comparison.changed.connect(self._refresh)
 
-    def showEvent(self, event: QShowEvent) -> None:
+    def set_wanted(self, is_wanted: bool) -> None:
+        self._is_wanted = is_wanted
         self._refresh()
 
-    @property
-    def _is_moving(self) -> bool:
-        preview = self._comparison.active
-        return self._clock.isActive() or (preview.summary is None and preview.worker.busy and preview.position is None)
+    def play_from_start(self) -> None:
+        """Also before the steps are computed."""
+        self._comparison.active.play()
 
     def toggle(self) -> None:
         preview = self._comparison.active
-        if self._is_moving:
-            self._clock.stop()
+        if preview.is_playing:
             preview.pause()
-        elif len(preview.shots) > 1:
-            self._clock.start(max(_SHORTEST_STEP_MS, min(_LONGEST_STEP_MS, _REPLAY_MS // len(preview.shots))))
-            preview.seek(preview.position or 0)
-        self._refresh()
+        elif preview.is_running or len(preview.shots) > 1:
+            preview.play(preview.position or 0)
 
     def step(self, by: int) -> None:
-        self._scrub(self._comparison.active.index + by)
-
-    def _scrub(self, index: int) -> None:
-        self._clock.stop()
-        self._comparison.active.seek(index)
-
-    def _advance(self) -> None:
         preview = self._comparison.active
-        preview.seek(preview.index + 1)
+        if preview.shots:
+            preview.seek(preview.neighbour(by))
+
+    def _stop_here(self) -> None:
+        self._studio.tune({LAST_STEP.name: self._comparison.active.index})
+
+    def _go_to_the_end(self) -> None:
+        studio, preview = self._studio, self._comparison.active
         if preview.position is None:
-            self._clock.stop()
-            self._refresh()
+            studio.change(studio.setup.with_pane(studio.active, studio.setup.panes[studio.active].run_to_the_end()))
+        else:
+            preview.go_to_the_end()
+
+    def _follow(self) -> None:
+        """By the declaration, so that the timeline does not come and go with every run."""
+        studio = self._studio
+        method = find_method(studio.setup.panes[studio.active].method)
+        settings = studio.settings(method.name)
+        iterates = any(p.name == "iterations" and p.applies(settings) for p in method.parameters)
+        self._has_steps = iterates or settings["restore"] not in ("auto", "off", 0)
+        self._refresh()
 
     def _refresh(self) -> None:
-        if not self.isVisible():
+        studio, preview = self._studio, self._comparison.active
+        is_early, is_stopped = preview.position is not None, studio.setup.panes[studio.active].last_step is not None
+        if preview.render and preview.render.with_steps and not preview.is_running:
+            self._last_count = len(preview.shots)
+        is_alive = self._has_steps and (self._last_count != 1 or preview.is_running)
+        self.setVisible(not studio.is_cropping and (is_early or is_stopped or (self._is_wanted and is_alive)))
+        if self.isHidden():
             return
-        preview = self._comparison.active
         count, index = len(preview.shots), preview.index
-        self.play.setText("Pause" if self._is_moving else "Play")
-        self.play.setEnabled(count > 1 or preview.worker.busy)
-        self._back.setEnabled(index > 0)
+        if preview.is_playing != self._shows_pause:
+            self._shows_pause = preview.is_playing
+            self.play.setIcon(icon("pause-fill" if self._shows_pause else "play-fill"))
+        self.play.setEnabled(count > 1 or preview.is_running)
+        self._back.setEnabled(index > 0 or preview.is_running)
         self._next.setEnabled(index < count - 1)
         with QSignalBlocker(self.slider):
-            self.slider.setMaximum(max(count - 1, 0))
+            # A run that is under way fills the track of the one before.
+            self.slider.setMaximum(max(count, self._last_count if preview.is_running else 0, 1) - 1)
             self.slider.setValue(index)
-        if count == 1 and not preview.worker.busy:
-            self._label.setText("This method has no iterations.")
-        else:
-            self._label.setText(preview.shots[index].label if count else "")
-        if not self._redraw.isActive():
-            self._redraw.start()
+        self.slider.show_shots(preview.shots)
+        rests = is_early and not preview.is_playing and count > 0
+        self.stop.setVisible(rests and not preview.error)
+        self.to_end.setVisible(rests or is_stopped)
+        self.to_end.setText("Go to the end" if is_early else "Run to the end")
+        if count:
+            self._say(is_stopped and not is_early)
 
-    def _draw(self) -> None:
-        preview = self._comparison.active
-        changes = [math.nan if shot.change is None else 255 * shot.change for shot in preview.shots]
-        scores = [shot.psnr for shot in preview.shots if shot.psnr is not None]
-        self.plots[1].setVisible(bool(preview.render and preview.render.subject.is_scored))
-        for plot, cursor, name, values in zip(
-            self.plots, self._cursors, ("Change /255", "PSNR (dB)"), (changes, scores), strict=True
-        ):
-            if plot.isHidden():
-                continue
-            plot.draw(Chart("", "", name, [Curve(name, range(len(values)), values, "marked")]))
-            plot.setXRange(0, max(len(values) - 1, 1))
-            every = math.ceil(max(len(values), 1) / _TICKS)
-            plot.getAxis("bottom").setTicks([[(index, str(index)) for index in range(0, len(values), every)]])
-            cursor.setValue(preview.index)
+    def _say(self, is_stopped: bool) -> None:
+        studio, preview = self._studio, self._comparison.active
+        has_steps = preview.render and preview.render.with_steps
+        count = f"Stopped at step {preview.index}" if is_stopped else step_words(preview)
+        pane = "" if studio.active == studio.result else f"{PANE_NAMES[studio.active]} · "
+        self.count.setText(pane + count if has_steps else "")
+        self.words.setText(preview.shots[preview.index].label if has_steps else "The steps rest while the frames play")

@@ -29,9 +29,8 @@ from zoomstudio.gui.model.preferences import Preferences
 from zoomstudio.gui.model.state import LAYOUTS, Studio
 from zoomstudio.gui.panels.adjust import AdjustPanel
 from zoomstudio.gui.panels.explanation import Explanation
+from zoomstudio.gui.panels.picture_area import PictureArea
 from zoomstudio.gui.panels.picture_bar import PictureBar
-from zoomstudio.gui.panels.profile import Profile
-from zoomstudio.gui.panels.timeline import Timeline
 from zoomstudio.gui.panels.top_bar import TopBar
 from zoomstudio.gui.parts.theme import THEMES, apply_theme
 from zoomstudio.gui.parts.widgets import Banner, boxed, column, label, scrolling, tool_button
@@ -70,9 +69,9 @@ class Window(QMainWindow):
         self.exporter = Exporter(studio, self.comparison, self.preferences)
         self.auto_tune = AutoTune(studio, self.comparison.view)
         self.rotate_tab = RotateTab(studio)
-        self.timeline = Timeline(self.comparison)
-        self.profile = Profile(studio, self.comparison)
-        self.picture_bar = PictureBar(studio)
+        self._zoom_page = PictureArea(studio, self.comparison)
+        self.timeline, self.profile = self._zoom_page.timeline, self._zoom_page.profile
+        self.picture_bar = PictureBar(studio, self.comparison)
         self.lesson_bar = LessonBar(studio, self.comparison.canvas, lambda: self.lab)
         self._pages = QStackedWidget()
         self.banner = Banner(self._pages)
@@ -119,16 +118,12 @@ class Window(QMainWindow):
         self.adjust_dock.setWidget(scrolling(self.adjust, "Adjust"))
         self.explain_dock.setWidget(scrolling(self.explanation, "How it works"))
         self._fit_docks()
-        zoom_page = column(self.comparison.canvas, self.profile, self.timeline)
-        self._zoom_page = boxed(zoom_page)
         self._pages.addWidget(self._zoom_page)
         self._pages.addWidget(self.rotate_tab)
         middle = column(self.lesson_bar, self._pages, self.picture_bar)
-        for layout, stretching in ((zoom_page, 0), (middle, 1)):
-            layout.setSpacing(0)
-            layout.setStretch(stretching, 1)
+        middle.setSpacing(0)
+        middle.setStretch(1, 1)
         self.setCentralWidget(boxed(middle))
-        self.timeline.hide()
 
         self.readout, self._sizes, self._zoom = label(), label(muted=True), label()
         self.readout.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -209,7 +204,7 @@ class Window(QMainWindow):
         self.readout.setText("" if point is None else self.comparison.values_at(point))
 
     def _follow_docks(self) -> None:
-        self.timeline.setVisible(not self.adjust_dock.isHidden())
+        self.timeline.set_wanted(not self.adjust_dock.isHidden())
         self.menus.actions["adjust"].setChecked(not self.adjust_dock.isHidden())
         self.menus.actions["explain"].setChecked(not self.explain_dock.isHidden())
 

@@ -1,60 +1,106 @@
 """The picture area: linked panes that pan and zoom, a wipe, a profile line, and keys held down."""
 
+import html
 import math
 from collections.abc import Callable, Sequence
+from typing import Protocol
 
 from PySide6.QtCore import QEvent, QLineF, QPointF, QRect, QRectF, QSizeF, Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPalette, QPen, QWheelEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtGui import (
+    QColor,
+    QContextMenuEvent,
+    QHelpEvent,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPalette,
+    QPen,
+    QWheelEvent,
+)
+from PySide6.QtWidgets import QToolTip, QWidget
 
 from zoomstudio.core.grid import Axis
+from zoomstudio.gui.model.ruler import Ruler
 from zoomstudio.gui.parts.theme import KIND_COLORS
 from zoomstudio.gui.parts.widgets import described
-from zoomstudio.gui.viewer.painting import Sheet, draw_caption, draw_layers, draw_pixel_grid
+from zoomstudio.gui.viewer.navigator import Navigator
+from zoomstudio.gui.viewer.painting import Sheet, draw_layers, draw_pixel_grid
+from zoomstudio.gui.viewer.plaques import MARGIN, Plaque, draw_plaques, draw_scale_bar, scale_bar_height
 from zoomstudio.gui.viewer.view import View
+from zoomstudio.gui.work.layers import Layer
 
 HELD_KEYS = {int(Qt.Key.Key_Space): "other", int(Qt.Key.Key_O): "original"}
-_ARROWS = {
-    int(Qt.Key.Key_Left): (1, 0),
-    int(Qt.Key.Key_Right): (-1, 0),
-    int(Qt.Key.Key_Up): (0, 1),
-    int(Qt.Key.Key_Down): (0, -1),
+ARROWS = {
+    int(Qt.Key.Key_Left): (-1, 0),
+    int(Qt.Key.Key_Right): (1, 0),
+    int(Qt.Key.Key_Up): (0, -1),
+    int(Qt.Key.Key_Down): (0, 1),
 }
 _GAP = 4  # between panes
 _GRIP = 10  # how near the pointer must be to take hold of something
 _WHEEL_NOTCH = 120
 _PAN_PER_KEY = 60
 _WIPE_KEY_STEPS = 20
+_LONGEST_SCALE_BAR = 130
+
+Drag = Callable[[QPointF], None]
+
+
+class Tool(Protocol):
+    """Takes over the left button and the arrow keys. Positions are in the cell."""
+
+    def paint(self, painter: QPainter) -> None: ...
+    def cursor_at(self, in_cell: QPointF) -> Qt.CursorShape: ...
+    def grab(self, in_cell: QPointF) -> Drag: ...
+    def take_key(self, event: QKeyEvent) -> bool: ...
 
 
 class Canvas(QWidget):
-    """Asks `sheets` for what to show each time it paints."""
+    """Asks `sheets` for what to show each time it paints. The navigator shows `overview`, or else the first sheet."""
 
-    pane_clicked = Signal(int)
+    title_clicked = Signal(int)
+    menu_wanted = Signal(int, object)
+    """For that cell, at that point of the screen."""
     hovered = Signal(object)
     """A point of the result, or None."""
     line_changed = Signal()
 
-    def __init__(self, name: str, sheets: Callable[[], Sequence[Sheet]]) -> None:
+    def __init__(
+        self, name: str, sheets: Callable[[], Sequence[Sheet]], overview: Callable[[], Sequence[Layer]] | None = None
+    ) -> None:
         super().__init__()
         described(self, name).setAccessibleDescription(
             "Arrow keys pan. Hold Space for the other image, O for the original."
         )
         self.view = View(self)
-        self.view.changed.connect(self.update)
+        self.navigator = Navigator(self.view, overview or self._first_layers, self)
+        self.view.changed.connect(self._follow_view)
         self.held: str | None = None
         self.wipe = 0.5
         self.line: QLineF | None = None
         self.shows_grid = True
         self.axes: Sequence[Axis] = ()
+        self.ruler: Ruler | None = None
+        self.tool: Tool | None = None
+        self.plaques: list[list[Plaque]] = []
+        """Of each cell, as last painted."""
         self._sheets = sheets
         self._count, self._is_wipe = 2, False
-        self._drag: Callable[[QPointF], None] | None = None
-        self._last = QPointF()
+        self._drag: Drag | None = None
+        self._pressed = self._last = QPointF()
         self._turned = 0
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMinimumSize(200, 120)
+
+    def _first_layers(self) -> Sequence[Layer]:
+        return next((sheet.layers for sheet in self._sheets()), ())
+
+    def _follow_view(self) -> None:
+        under = scale_bar_height(self.font()) + MARGIN // 2 if self.ruler else 0
+        self.navigator.place(QRectF(self.rect()).adjusted(MARGIN, MARGIN, -MARGIN, -MARGIN - under))
+        self.update()
 
     def arrange(self, shape: tuple[int, int], count: int, is_wipe: bool = False) -> None:
         if shape != self.view.shape and self.line:
@@ -64,7 +110,7 @@ class Canvas(QWidget):
             )
         self._count, self._is_wipe = count, is_wipe
         self.view.arrange(shape, QSizeF(self.cells()[0].size()))
-        self.update()
+        self._follow_view()
 
     def cells(self) -> list[QRect]:
         """In device pixels, so that no pane is resampled at a fractional display scale."""
@@ -83,15 +129,33 @@ class Canvas(QWidget):
             self.hold(None)
         elif event.type() == QEvent.Type.Leave:
             self.hovered.emit(None)
+        elif isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
+            self._show_tip(event)
+            return True
         return super().event(event)
 
+    def _plaque_at(self, position: QPointF) -> tuple[int, Plaque] | None:
+        every = ((number, plaque) for number, plaques in enumerate(self.plaques) for plaque in plaques)
+        return next((found for found in every if found[1].place.contains(position)), None)
+
+    def _title_at(self, position: QPointF) -> int | None:
+        """Of a pane that can be chosen."""
+        found = self._plaque_at(position)
+        return found[0] if found and found[1].is_title and found[1].tip and self._count > 1 else None
+
+    def _show_tip(self, event: QHelpEvent) -> None:
+        if (found := self._plaque_at(QPointF(event.pos()))) and found[1].tip:
+            QToolTip.showText(event.globalPos(), f"<p>{html.escape(found[1].tip)}</p>", self, found[1].place.toRect())
+        else:
+            QToolTip.hideText()
+
     def paintEvent(self, event: QPaintEvent) -> None:
-        ratio = self.devicePixelRatioF()
+        ratio, sheets = self.devicePixelRatioF(), list(zip(self.cells(), self._sheets(), strict=False))
         with QPainter(self) as painter:
             # The widget itself may start between two device pixels.
             offset = painter.deviceTransform().map(QPointF())
             snap = QPointF(round(offset.x()) - offset.x(), round(offset.y()) - offset.y())
-            for number, (cell, sheet) in enumerate(zip(self.cells(), self._sheets(), strict=False)):
+            for number, (cell, sheet) in enumerate(sheets):
                 room = self._side_of(cell, number, round(self.wipe * cell.width()))
                 painter.save()
                 painter.scale(1 / ratio, 1 / ratio)
@@ -102,13 +166,28 @@ class Canvas(QWidget):
                 draw_layers(painter, self.view, sheet)
                 if self.shows_grid:
                     draw_pixel_grid(painter, self.view, self.axes)
-                self._draw_line(painter, ratio)
+                if self.tool:
+                    self.tool.paint(painter)
+                else:
+                    self._draw_line(painter, ratio)
                 painter.restore()
-                whole = self._side_of(cell, number, cell.width() / 2)  # captions do not move with the wipe
-                logical = QRectF(whole.topLeft() / ratio, whole.size() / ratio)
-                draw_caption(painter, logical, sheet, self.font(), on_the_right=self._is_wipe and number == 1)
             if self._is_wipe:
                 self._draw_wipe(painter)
+            taken, self.plaques = self._draw_corner(painter), []
+            for number, (cell, sheet) in enumerate(sheets):
+                half = self._side_of(cell, number, cell.width() / 2)  # captions do not move with the wipe
+                room, on_the_right = QRectF(half.topLeft() / ratio, half.size() / ratio), self._is_wipe and number == 1
+                self.plaques.append(draw_plaques(painter, room, sheet, self.font(), on_the_right, taken))
+
+    def _draw_corner(self, painter: QPainter) -> QRectF:
+        """Returns the room that the scale bar and the navigator take."""
+        taken = QRectF() if self.navigator.isHidden() else QRectF(self.navigator.geometry())
+        if not self.ruler:
+            return taken
+        zoom = self.view.zoom / self.devicePixelRatioF()
+        pixels, words = self.ruler.bar(_LONGEST_SCALE_BAR / zoom)
+        corner = QPointF(self.width() - MARGIN, self.height() - MARGIN)
+        return taken.united(draw_scale_bar(painter, corner, pixels * zoom, words, self.font()))
 
     def _side_of(self, cell: QRect, pane: int, divide: float) -> QRectF:
         """In a wipe both panes have one cell, and each takes its side of `divide`."""
@@ -188,7 +267,12 @@ class Canvas(QWidget):
             return self.view.to_result(self._in_cell(at, pane))
 
         self._last = position
-        if is_left and self._is_on_wipe(position):
+        if event.button() == Qt.MouseButton.RightButton:
+            return
+        if is_left and self.tool:
+            drag = self.tool.grab(self._in_cell(position))
+            self._drag = lambda at: drag(self._in_cell(at, pane))
+        elif is_left and self._is_on_wipe(position):
             self._drag = lambda at: self.move_wipe(at.x() / self.width())
         elif is_left and self.line and (end := self._line_end_at(position)) is not None:
             fixed = self.line.p1() if end else self.line.p2()
@@ -197,32 +281,50 @@ class Canvas(QWidget):
             self._drag = lambda at: self.set_line(QLineF(point(position), point(at)))
         else:
             self._drag = lambda at: self.view.pan((at - self._last) * self.devicePixelRatioF())
-            self.pane_clicked.emit(pane)
+        self._pressed = position
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         position = event.position()
         if self._drag:
             self._drag(position)
             self._last = position
-        shapes = Qt.CursorShape
-        if self._is_on_wipe(position):
-            self.setCursor(shapes.SplitHCursor)
-        elif self._line_end_at(position) is not None:
-            self.setCursor(shapes.CrossCursor)
-        else:
-            self.setCursor(shapes.ClosedHandCursor if self._drag else shapes.ArrowCursor)
+        if not (self._drag and self.tool):
+            self.setCursor(self._cursor_at(position))
         self.hovered.emit(self.view.to_result(self._in_cell(position)))
+
+    def _cursor_at(self, position: QPointF) -> Qt.CursorShape:
+        shapes = Qt.CursorShape
+        if self.tool:
+            return self.tool.cursor_at(self._in_cell(position))
+        if self._is_on_wipe(position):
+            return shapes.SplitHCursor
+        if self._line_end_at(position) is not None:
+            return shapes.CrossCursor
+        if self._drag:
+            return shapes.ClosedHandCursor
+        return shapes.ArrowCursor if self._title_at(position) is None else shapes.PointingHandCursor
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         self._drag = None
+        self.setCursor(self._cursor_at(event.position()))
         self.line_changed.emit()
+        is_click = (
+            event.button() == Qt.MouseButton.LeftButton and (event.position() - self._pressed).manhattanLength() < 4
+        )
+        if is_click and (cell := self._title_at(event.position())) is not None:
+            self.title_clicked.emit(cell)
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        self.menu_wanted.emit(self._pane_at(QPointF(event.pos())), event.globalPos())
 
     @property
     def is_dragging(self) -> bool:
         return self._drag is not None
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        if self.view.zoom == self.view.fitting_zoom:
+        if self.tool or self._title_at(event.position()) is not None:
+            self.mousePressEvent(event)
+        elif self.view.zoom == self.view.fitting_zoom:
             self.view.set_zoom(
                 1 if self.view.zoom < 1 else 2 * math.ceil(self.view.zoom), self._in_cell(event.position())
             )
@@ -247,12 +349,14 @@ class Canvas(QWidget):
         return event.key() in HELD_KEYS
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() not in _ARROWS:
+        if self.tool and self.tool.take_key(event):
+            return
+        if event.key() not in ARROWS:
             event.setAccepted(self.take_held_key(event))
         elif self._is_wipe and event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
-            self.move_wipe(self.wipe - _ARROWS[event.key()][0] / _WIPE_KEY_STEPS)
+            self.move_wipe(self.wipe + ARROWS[event.key()][0] / _WIPE_KEY_STEPS)
         else:
-            self.view.pan(QPointF(*_ARROWS[event.key()]) * _PAN_PER_KEY)
+            self.view.pan(QPointF(*ARROWS[event.key()]) * -_PAN_PER_KEY)
 
     def keyReleaseEvent(self, event: QKeyEvent) -> None:
         event.setAccepted(self.take_held_key(event))

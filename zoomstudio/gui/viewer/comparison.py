@@ -3,41 +3,38 @@
 import math
 from collections.abc import Callable, Hashable
 from dataclasses import replace
+from typing import Any
 
-import numpy as np
-from PySide6.QtCore import QObject, QPointF, QTimer, Signal
+from PySide6.QtCore import QObject, QPoint, QPointF, Qt, QTimer, Signal
+from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QMenu
 
-from zoomstudio.engine.declaration import Parameter
-from zoomstudio.engine.recipe import Recipe
-from zoomstudio.engine.table import OPTIONS, find_method
+from zoomstudio.engine.table import find_method
 from zoomstudio.engine.tiling import Region
-from zoomstudio.files.picture import Pixels
 from zoomstudio.gui.model.choices import PANE_NAMES
+from zoomstudio.gui.model.ruler import Ruler
 from zoomstudio.gui.model.screen_pixels import Display
-from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.state import ShownStep, Studio
 from zoomstudio.gui.viewer.canvas import Canvas
+from zoomstudio.gui.viewer.captions import Caption, captions_of, describe, sentence, step_words
+from zoomstudio.gui.viewer.crop_frame import CropFrame
 from zoomstudio.gui.viewer.painting import Sheet
+from zoomstudio.gui.work.backdrop import Backdrop
+from zoomstudio.gui.work.histograms import Histograms
+from zoomstudio.gui.work.inputs import Inputs, Jobs, missing_value
+from zoomstudio.gui.work.layers import Layer
 from zoomstudio.gui.work.live_preview import Preview
-from zoomstudio.gui.work.pane_render import Layer, Render, area, plan_regions
+from zoomstudio.gui.work.pane_render import Plan, Render, area, contains
+from zoomstudio.gui.work.retouching import Difference, Retoucher
+from zoomstudio.gui.work.worker_thread import Request, Worker
 
-_BACKDROP_SIDE = 900
-_NAMED_CHANGES = 3  # in a pane's title
 _REST_MS = 40
-
-
-def describe(recipe: Recipe) -> str:
-    """The method, and the first settings that are not its defaults."""
-    symbols = {parameter.name: parameter.symbol for parameter in find_method(recipe.method).parameters + OPTIONS}
-    changes = [f"{symbols[name]} {Parameter.shown(value)}" for name, value in recipe.changed.items()]
-    if len(changes) > _NAMED_CHANGES:
-        changes = [*changes[:_NAMED_CHANGES], "…"]
-    return ", ".join([recipe.method, *changes])
-
-
-def thinned_layer(pixels: Pixels, region: Region, display: Display) -> Layer:
-    """Stretched over `region`, and small enough to be made on the GUI thread."""
-    step = math.ceil(math.sqrt(pixels.shape[0] * pixels.shape[1]) / _BACKDROP_SIDE)
-    return Layer(region, pixels[::step, ::step], display.image(pixels[::step, ::step]))
+_AROUND_A_CROP = 20  # so that its handles can be reached
+_VALUES_READ_OUT = 4
+_FAR_OUT = Caption(
+    "Overview: double-click to see the result at 100%",
+    "From so far out no method can be told from another, so the input stands in for most of the result.",
+)
 
 
 class Comparison(QObject):
@@ -48,20 +45,32 @@ class Comparison(QObject):
     def __init__(self, studio: Studio, parent: QObject) -> None:
         super().__init__(parent)
         self._studio = studio
-        self._made: dict[Hashable, tuple[tuple[object, ...], Layer]] = {}
-        self.canvas = Canvas("Enlarged image", self.sheets)
-        self.view = self.canvas.view
+        self._plays_frames = False
+        self._titles: dict[int, str] = {}
+        self._framed: Hashable = None
+        self.histograms = Histograms(studio, self)
         self.previews = [Preview(studio.preparation, self) for _ in PANE_NAMES]
-        for preview in self.previews:
-            preview.changed.connect(self.changed)
-        self.changed.connect(self.canvas.update)
+        self.original, self.truth = Backdrop(self), Backdrop(self, is_truth=True)
+        self._painted: list[Preview | Backdrop] = [*self.previews, self.original, self.truth]
+        self._retoucher = Retoucher(self)
+        self.canvas = Canvas("Enlarged image", self.sheets, lambda: self._unenlarged.placed()[:2])
+        self.view = self.canvas.view
+        self._crop_frame = CropFrame(studio, self.view, self.canvas.devicePixelRatioF)
+        self._is_requesting = False
+        for part in self._painted:
+            part.changed.connect(self._announce)
+        self._retoucher.changed.connect(self.canvas.update)
+        self._retoucher.idle.connect(self._retouch)
         # While the view moves, renders wait for it to rest.
         self._rest = QTimer(self, singleShot=True, interval=_REST_MS)
         self._rest.timeout.connect(self._request)
         self.view.changed.connect(self._rest.start)
-        self.canvas.pane_clicked.connect(self._activate)
+        self.canvas.title_clicked.connect(lambda cell: studio.show(active=studio.shown_panes[cell]))
+        self.canvas.menu_wanted.connect(self._offer_menu)
         studio.changed.connect(self._follow)
         studio.opened.connect(self.frame_picture)
+        studio.end_wanted.connect(lambda: self.previews[studio.result].go_to_the_end())
+        studio.keep("view", self._kept_view, self._restore_view)
 
     @property
     def active(self) -> Preview:
@@ -69,177 +78,228 @@ class Comparison(QObject):
 
     @property
     def is_busy(self) -> bool:
-        return self._rest.isActive() or any(preview.worker.busy for preview in self.previews)
+        return self._rest.isActive() or any(worker.busy for worker in self.findChildren(Worker))
 
-    def _activate(self, cell: int) -> None:
-        if self._studio.layout != "difference" and (pane := self._studio.shown_panes[cell]) != self._studio.active:
-            self._studio.show(active=pane)
+    @property
+    def has_results(self) -> bool:
+        """Whether every pane that is seen has come to its end."""
+        previews = [self.previews[pane] for pane in self._studio.shown_panes]
+        return not (self.original.worker.busy or any(preview.is_running for preview in previews))
+
+    def set_playing_frames(self, on: bool) -> None:
+        """While a stack or an animation plays, only results are computed, and they are kept for the next round."""
+        self._plays_frames = on
+        self._request()
 
     def frame_picture(self) -> None:
-        """Fitted, but not below 100%, where the enlargement could not be judged."""
         self.canvas.set_line(None)
-        self.view.fit(at_least=1)
+        self.view.fit()
         self._request()
 
-    def _follow(self) -> None:
+    def painter_of(self, pane: int) -> Callable[[Region, Request], QImage]:
+        """For a worker: any region of that pane's result, with the channels and the contrast that it shows."""
         studio = self._studio
-        self.canvas.axes = studio.subject.axes
+        inputs, recipe, display = Inputs.of(studio), studio.recipe(pane), studio.display
+
+        def paint(region: Region, request: Request) -> QImage:
+            pixels = Jobs(inputs, recipe).run(region, request.cancelled, request.progress)
+            return display.image(pixels, inputs.channels).copy()
+
+        return paint
+
+    def _kept_view(self) -> list[float] | None:
+        view = self.view
+        return None if view.fits or self._studio.is_cropping else [view.center.x(), view.center.y(), view.zoom]
+
+    def _restore_view(self, kept: Any) -> None:
+        if kept and all(map(math.isfinite, kept)):
+            x, y, zoom = kept
+            self.view.look_at(QPointF(x, y), zoom)
+
+    def _offer_menu(self, cell: int, place: QPoint) -> None:
+        studio = self._studio
+        if studio.is_cropping or studio.layout == "difference":
+            return
+        pane, menu = studio.shown_panes[cell], QMenu(self.canvas)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.addAction("Adjust this pane", lambda: studio.show(active=pane)).setEnabled(pane != studio.active)
+        menu.addAction("Make this the Result", lambda: studio.make_result(pane)).setEnabled(pane != studio.result)
+        menu.popup(place)
+
+    # What is computed
+
+    def _follow(self) -> None:
+        studio, canvas = self._studio, self.canvas
+        self._titles = {}
+        canvas.axes = () if studio.is_cropping else studio.subject.axes
+        canvas.ruler = Ruler.of(studio.subject)
+        canvas.tool = self._crop_frame if studio.is_cropping else None
+        self.view.margin = _AROUND_A_CROP * canvas.devicePixelRatioF() if studio.is_cropping else 0
         count = 1 if studio.layout == "difference" else len(studio.shown_panes)
-        self.canvas.arrange(studio.subject.shape, count, studio.layout == "wipe")
+        canvas.arrange(studio.subject.shape, count, studio.layout == "wipe" and count > 1)
+        if (framed := (studio.is_cropping, studio.subject.crop)) != self._framed:
+            self._framed = framed
+            self.view.fit()
+        for pane, preview in enumerate(self.previews):
+            if pane != studio.active:  # only the timeline says that a pane is on an earlier step
+                preview.go_to_the_end()
         self._request()
+
+    def _newest_display(self) -> Callable[[], Display]:
+        """For workers, which may still be at a picture that has been left."""
+        studio, first = self._studio, self._studio.display
+        return lambda: display if (display := studio.display).kind == first.kind else first
 
     def _request(self) -> None:
         self._rest.stop()
+        studio, view, display = self._studio, self.view, self._newest_display()
+        is_seen = studio.tab == "zoom" and studio.display.set_without is not None and area(view.visible) > 0
+        inputs, nodata = Inputs.of(studio), missing_value(studio)
+        plan = Plan.of(view.whole, view.visible, view.zoom, 1 / min(axis.step for axis in studio.subject.axes))
+        wanted = {*studio.shown_panes, self._other(studio.active)} if is_seen and not studio.is_cropping else set()
+        self._is_requesting = True
+        for pane in sorted(range(len(self.previews)), key=lambda pane: pane != studio.active):
+            render = None
+            if pane in wanted:
+                render = Render(inputs, studio.recipe(pane), plan, not self._plays_frames, nodata)
+            self.previews[pane].request(render, display)
+        self._is_requesting = False
+        for backdrop, applies in ((self.original, True), (self.truth, studio.subject.is_scored)):
+            if is_seen and applies:
+                backdrop.request(inputs, view.visible, view.zoom, display, nodata)
+            else:
+                backdrop.clear()
+        self._announce()
+
+    def _other(self, pane: int) -> int:
+        """That Space flips to."""
+        first, second = self._studio.pair
+        return second if pane == first else first
+
+    def _announce(self) -> None:
+        if self._is_requesting:
+            return
+        preview = self.previews[self._studio.result]
+        rests_early = preview.shots and preview.position is not None and not (preview.is_playing or preview.error)
+        self._studio.show_step(ShownStep(preview.index, preview.shots[preview.index].label) if rests_early else None)
+        self._retouch()
+        self.canvas.update()
+        self.changed.emit()
+
+    def _retouch(self) -> None:
+        seen = [layer for part in self._painted for layer in part.layers]
+        unseen = [shot.layer for shot in self.active.shots if shot.layer]
+        self._retoucher.catch_up(self._studio.display, seen, unseen, self._differences())
+
+    def _differences(self) -> dict[Hashable, Difference]:
         studio = self._studio
-        live, overview = plan_regions(self.view.whole, self.view.visible)
-        wanted = {*studio.shown_panes, self._other(studio.active)} if studio.tab == "zoom" and area(live) else set()
-        for index, preview in enumerate(self.previews):
-            recipe = studio.recipe(index)
-            render = Render(studio.subject, recipe, studio.display, self.view.visible, live, overview, self._thinning)
-            preview.request(render if index in wanted else None)
+        found: dict[Hashable, Difference] = {}
+        if studio.layout == "difference":
+            first, second = (self.previews[pane].layer for pane in studio.pair)
+            if first and second and first.channels == second.channels == Inputs.of(studio).channels:
+                found["pair"] = Difference(second, first.pixels, first.region, studio.gain, studio.display)
+        if studio.shows_error and (truth := self.truth.pixels) is not None:
+            for pane, preview in enumerate(self.previews):
+                if preview.layer:
+                    found[pane] = Difference(preview.layer, truth, self.view.whole, studio.gain, studio.display)
+        return found
+
+    # What is shown
 
     @property
-    def _thinning(self) -> int:
-        """The screen shows only every so-manyth pixel."""
-        return max(1, int(1 / self.view.zoom))
+    def _unenlarged(self) -> Backdrop:
+        return self.truth if self._studio.subject.is_scored else self.original
 
-    @staticmethod
-    def _other(pane: int) -> int:
-        return 0 if pane else 1
-
-    def _cached(self, slot: Hashable, sources: tuple[object, ...], make: Callable[[], Layer]) -> Layer:
-        """Arrays count by identity; all else by value."""
-        old, layer = self._made.get(slot, ((), None))
-        same = len(old) == len(sources) and all(
-            a is b or (not isinstance(a, np.ndarray) and a == b) for a, b in zip(old, sources, strict=True)
-        )
-        if layer is None or not same:
-            layer = make()
-            self._made[slot] = sources, layer
-        return layer
-
-    def _original(self) -> list[Layer]:
-        """The visible part of the truth, or else of the input, as it is."""
-        studio, subject, visible = self._studio, self._studio.subject, self.view.visible
-        if (pixels := subject.truth) is not None:
-            window, region = visible, visible
-        else:
-            pixels = subject.original
-            down, across = self.view.shape[0] / pixels.shape[0], self.view.shape[1] / pixels.shape[1]
-            window = Region(
-                int(visible.top / down),
-                int(visible.left / across),
-                math.ceil(visible.bottom / down),
-                math.ceil(visible.right / across),
-            )
-            region = Region(*(round(edge * scale) for edge, scale in zip(window, (down, across) * 2, strict=True)))
-        part = pixels[window.top : window.bottom, window.left : window.right]
-        if not part.size or not area(region):
-            return []
-        sources = subject, studio.display, window
-        return [self._cached("original", sources, lambda: thinned_layer(part, region, studio.display))]
-
-    def _difference(
-        self, slot: Hashable, first: Layer | None, second: Pixels | None, second_region: Region
-    ) -> list[Layer]:
-        if first is None or second is None:
-            return []
-        region = first.region.intersection(second_region).intersection(self.view.visible)
-        if not area(region):
-            return []
-        studio, step = self._studio, self._thinning
-
-        def make() -> Layer:
-            a = first.pixels[region.within(first.region)][::step, ::step]
-            b = second[region.within(second_region)][::step, ::step]
-            return Layer(region, a, studio.display.difference(a, b, studio.gain))
-
-        identity = second if second.base is None else second.base  # a truth is a new view every time
-        sources = first.pixels, identity, studio.subject, region, step, studio.gain, studio.display
-        return [self._cached(slot, sources, make)]
+    def _title(self, pane: int) -> str:
+        if pane not in self._titles:
+            self._titles[pane] = describe(self._studio.setup.recipe(pane))
+        return self._titles[pane]
 
     def sheet(self, pane: int) -> Sheet:
-        studio, preview = self._studio, self.previews[pane]
-        layer, visible = preview.layer, self.view.visible
-        title = f"{PANE_NAMES[pane]}  {describe(studio.setup.recipe(pane))}"
-        details = self._details(preview)
+        studio, preview, view = self._studio, self.previews[pane], self.view
+        layer, is_result = preview.layer, pane == studio.result
+        title, details = f"{PANE_NAMES[pane]} · {self._title(pane)}", captions_of(preview, view.whole, is_result)
+        shows_error = studio.shows_error and studio.subject.is_scored
         outline = None
-        if studio.shows_error and studio.subject.is_scored:
+        if shows_error:
             title += f": error ×{studio.gain:g}"
-            layers = self._difference(pane, layer, studio.subject.truth, self.view.whole)
-        elif layer and layer.region.intersection(visible) == visible:
-            layers = [layer]
+            layers = self._retoucher.difference(pane)
         else:
-            layers = self._patchwork(preview)
-            if layer and preview.position is not None:
-                outline = layer.region
-            elif layer and preview.summary and preview.render and preview.render.overview == preview.render.live:
-                outline = layer.region
-                details.append("Only the outlined part is computed: zoom in, or save")
-        is_active = pane == studio.active and studio.layout != "single"
-        return Sheet(title, layers, details, preview.error, outline, is_active)
+            layers = [*self.original.placed(), *preview.layers]
+        if layer and not contains(layer.region, view.visible) and not self._rest.isActive():
+            if preview.position is not None or preview.error or studio.subject.is_scored:
+                outline = layer.region  # what the caption speaks of
+            if preview.render and preview.render.plan.is_partial and not shows_error:
+                details = [*details, _FAR_OUT]
+        tip = find_method(studio.setup.panes[pane].method).description
+        if is_result:
+            tip += " This pane is what Save, Copy and Batch take."
+        if pane != studio.active:
+            tip += " Click to adjust it."
+        is_marked = pane == studio.active and not is_result
+        return Sheet(title, layers, details, self._problem(pane), outline, is_marked, "Result" * is_result, tip)
 
-    def _patchwork(self, preview: Preview) -> list[Layer]:
-        """Whatever there is of a pane, from the bottom up, while no one layer fills the view."""
-        # A truth that showed through would pass for the method's result.
-        layers = [] if self._studio.subject.is_scored else self._original()
-        layers += preview.surroundings
-        if preview.summary:
-            layers.append(preview.summary.layer)
-        if preview.layer:
-            layers.append(preview.layer)
-        return layers
+    def _problem(self, pane: int) -> str | None:
+        preview = self.previews[pane]
+        if not preview.error:
+            return None
+        if preview.has_diverged:
+            return f"Diverged: {preview.error.rpartition(': ')[2]}"
+        return sentence(preview.error)
 
-    def _details(self, preview: Preview) -> list[str]:
-        if preview.is_preparing:
-            return ["Preparing: the first start compiles the methods for this computer…"]
-        if not preview.shots:
-            return ["working…"] if preview.worker.busy and preview.layer is None else []
-        shot, summary = preview.shots[preview.index], preview.summary
-        if summary is None or preview.position is not None:
-            if len(preview.shots) == 1:
-                return []
-            return [shot.label if shot.psnr is None else f"{shot.label} · PSNR {shot.psnr:.2f} dB"]
-        lines = []
-        if scores := summary.scores:
-            lines.append(f"PSNR {scores.psnr:.2f} dB · SSIM {scores.ssim:.4f}")
-            lines.append(f"edge correlation {scores.edge_correlation:.4f} · {summary.seconds * 1000:,.0f} ms")
-        reports = [summary.found, str(summary.fit) if summary.fit and summary.fit.count else ""]
-        return [*lines, *(report[0].upper() + report[1:] for report in reports if report)]
+    def _difference_sheet(self) -> Sheet:
+        studio = self._studio
+        first, second = studio.pair
+        names = [f"{PANE_NAMES[pane]} · {self._title(pane)}" for pane in (second, first)]
+        details = [Caption(f"Amplified {studio.gain:g} times. Mid-grey is where they agree.")]
+        if studio.display.is_composite:
+            details.append(Caption(f"Of {studio.display.tone.name} alone"))
+        if self.active.position is not None:
+            details.append(Caption(f"{PANE_NAMES[studio.active]} is at {step_words(self.active).lower()}"))
+        layers = self._retoucher.difference("pair")
+        outline = next((layer.region for layer in layers if not contains(layer.region, self.view.visible)), None)
+        problem = self._problem(first) or self._problem(second)
+        return Sheet("  minus  ".join(names), layers, details, problem, outline)
 
     def sheets(self) -> list[Sheet]:
         studio, held = self._studio, self.canvas.held
+        if studio.is_cropping:
+            return [Sheet("", self.original.placed())]
         if held == "original":
-            title = "Truth" if studio.subject.is_scored else "Original pixels"
-            return [Sheet(title, self._original())] * len(studio.shown_panes)
+            title = "The truth" if studio.subject.is_scored else "The input's own pixels"
+            return [Sheet(title, self._unenlarged.placed())] * len(studio.shown_panes)
         if studio.layout == "difference":
-            if held:
-                return [self.sheet(studio.active)]
-            a, b = self.previews[:2]
-            layers = self._difference(
-                "A-B", b.layer, a.layer.pixels if a.layer else None, a.layer.region if a.layer else self.view.whole
-            )
-            names = " minus ".join(describe(studio.setup.recipe(pane)) for pane in (1, 0))
-            return [
-                replace(
-                    self.sheet(studio.active),
-                    title=f"B − A, ×{studio.gain:g}:  {names}",
-                    layers=layers,
-                    details=["Mid-grey is where they agree"],
-                    problem=a.error or b.error,
-                )
-            ]
-        return [self.sheet(self._other(pane) if held else pane) for pane in studio.shown_panes]
+            return [self.sheet(studio.active) if held else self._difference_sheet()]
+        sheets = [self.sheet(self._other(pane) if held else pane) for pane in studio.shown_panes]
+        # One hint is enough.
+        return [
+            sheet
+            if sheet.role or len(sheets) == 1
+            else replace(sheet, details=[d for d in sheet.details if d != _FAR_OUT])
+            for sheet in sheets
+        ]
 
     def values_at(self, point: QPointF) -> str:
         """For the status bar."""
-        x, y = math.floor(point.x()), math.floor(point.y())
+        studio, x, y = self._studio, math.floor(point.x()), math.floor(point.y())
         if not area(spot := Region(y, x, y + 1, x + 1).intersection(self.view.whole)):
             return ""
-        rows, columns = self._studio.subject.axes
-        parts = [f"x {x}, y {y} (input {columns.origin + x * columns.step:.2f}, {rows.origin + y * rows.step:.2f})"]
-        for pane in self._studio.shown_panes:
-            if (layer := self.previews[pane].layer) and area(spot.intersection(layer.region)):
-                values = layer.pixels[spot.within(layer.region)].ravel()[:4]
-                parts.append(f"{PANE_NAMES[pane]}: " + " ".join(f"{float(value):.5g}" for value in values))
+        rows, columns = studio.subject.axes
+        parts = [f"x {x}, y {y}"]
+        if ruler := self.canvas.ruler:
+            parts[0] += f" ({ruler.position(x + 0.5, y + 0.5)})"
+        elif not studio.is_cropping:
+            parts[0] += f" (input {columns.origin + x * columns.step:.2f}, {rows.origin + y * rows.step:.2f})"
+        for pane in sorted(studio.shown_panes, key=lambda pane: pane != studio.result):
+            if (layer := self.previews[pane].layer) and contains(layer.region, spot):
+                name = "Result" if pane == studio.result else PANE_NAMES[pane]
+                parts.append(f"{name}: {self._values(layer, spot)}")
         return "    ".join(parts)
+
+    def _values(self, layer: Layer, spot: Region) -> str:
+        values, tones = layer.pixels[spot.within(layer.region)].ravel(), self._studio.display.tones
+        words = [f"{value:.5g}" if values.dtype.kind == "f" else str(int(value)) for value in values]
+        if len(tones) == 1 or (len(words) == 1 and layer.channels is None):
+            return " ".join(words[:_VALUES_READ_OUT])
+        named = zip((tones[channel] for channel in layer.channels or range(len(tones))), words, strict=False)
+        return ", ".join([f"{tone.name} {word}" for tone, word in named if tone.is_shown][:_VALUES_READ_OUT])

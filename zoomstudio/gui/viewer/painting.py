@@ -1,21 +1,22 @@
-"""Drawing one pane: its layers, unsmoothed, and its caption. All but captions is in device pixels."""
+"""Drawing a pane's pixels: unsmoothed from 100% up, and averaged below. All is in device pixels."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QFont, QFontMetricsF, QImage, QPainter, QPen
+from PySide6.QtCore import QLineF, QPoint, QPointF, QRect, QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPen
 
 from zoomstudio.core.grid import Axis
 from zoomstudio.engine.tiling import Region
 from zoomstudio.gui.parts.theme import ACCENT, KIND_COLORS
+from zoomstudio.gui.viewer.captions import Caption
 from zoomstudio.gui.viewer.view import View
-from zoomstudio.gui.work.pane_render import Layer
+from zoomstudio.gui.work.layers import QUICK_AREA, Layer
+from zoomstudio.gui.work.pane_render import area, contains
 
 GRID_FROM_ZOOM = 12
-_MARGIN, _PADDING = 8, 6
 
 
 @dataclass(frozen=True)
@@ -25,10 +26,15 @@ class Sheet:
     title: str
     layers: Sequence[Layer]
     """From the bottom up."""
-    details: Sequence[str] = ()
+    details: Sequence[Caption | str] = ()
     problem: str | None = None
     outline: Region | None = None
     is_active: bool = False
+    """Marks the title."""
+    role: str = ""
+    """A word before the title, such as Result."""
+    tip: str = ""
+    """For the title."""
 
 
 @cache
@@ -41,30 +47,53 @@ def _chequers() -> QBrush:
     return QBrush(tile)
 
 
-def _rectangle(view: View, region: Region) -> QRectF:
+def rectangle(view: View, region: Region) -> QRectF:
     return QRectF(view.to_cell(QPointF(region.left, region.top)), view.to_cell(QPointF(region.right, region.bottom)))
 
 
+def _snapped(place: QRectF) -> QRect:
+    """Neighbours get the same edge, so no seam shows between them."""
+    edges = place.left(), place.top(), place.right(), place.bottom()
+    left, top, right, bottom = (math.floor(edge + 0.5) for edge in edges)
+    return QRect(QPoint(left, top), QPoint(max(right - 1, left), max(bottom - 1, top)))
+
+
+def _draw_layer(painter: QPainter, view: View, layer: Layer, part: Region) -> None:
+    region = layer.region
+    image = layer.image_for(region.shape[1] * view.zoom, region.shape[0] * view.zoom)
+    down, across = image.height() / region.shape[0], image.width() / region.shape[1]
+    shrinks = max(down, across) > view.zoom
+    if shrinks and min(down, across) >= view.zoom and image.width() * image.height() <= QUICK_AREA:
+        part = region  # averaged once, however the view is moved
+    left, top = math.floor((part.left - region.left) * across), math.floor((part.top - region.top) * down)
+    right, bottom = math.ceil((part.right - region.left) * across), math.ceil((part.bottom - region.top) * down)
+    source = QRect(left, top, right - left, bottom - top).intersected(image.rect())
+    corner = view.to_cell(QPointF(region.left + source.left() / across, region.top + source.top() / down))
+    target = QRectF(corner.x(), corner.y(), source.width() / across * view.zoom, source.height() / down * view.zoom)
+    if view.zoom < 1:
+        target = QRectF(_snapped(target))
+    if image.hasAlphaChannel():
+        painter.fillRect(target, _chequers())
+    if shrinks:
+        painter.drawImage(target.topLeft(), layer.averaged(image, source, target.toRect().size()))
+    else:
+        painter.drawImage(target, image, QRectF(source))
+
+
 def draw_layers(painter: QPainter, view: View, sheet: Sheet) -> None:
-    visible = view.visible
+    visible, whole = view.visible, rectangle(view, view.whole)
+    painter.save()
+    # The input goes on beyond a crop.
+    painter.setClipRect(_snapped(whole), Qt.ClipOperation.IntersectClip)
     # Layers under one that covers the whole view would be wasted work.
-    covering = [n for n, layer in enumerate(sheet.layers) if layer.region.intersection(visible) == visible]
+    covering = [n for n, layer in enumerate(sheet.layers) if contains(layer.region, visible)]
     for layer in sheet.layers[max(covering, default=0) :]:
-        part, region = layer.region.intersection(visible), layer.region
-        if not all(part.shape):
-            continue
-        down, across = layer.image.height() / region.shape[0], layer.image.width() / region.shape[1]
-        left, top = math.floor((part.left - region.left) * across), math.floor((part.top - region.top) * down)
-        right, bottom = math.ceil((part.right - region.left) * across), math.ceil((part.bottom - region.top) * down)
-        source = QRectF(QPointF(left, top), QPointF(right, bottom)).intersected(QRectF(layer.image.rect()))
-        corner = view.to_cell(QPointF(region.left + source.left() / across, region.top + source.top() / down))
-        target = QRectF(corner.x(), corner.y(), source.width() / across * view.zoom, source.height() / down * view.zoom)
-        if layer.image.hasAlphaChannel():
-            painter.fillRect(target, _chequers())
-        painter.drawImage(target, layer.image, source)
+        if area(part := layer.region.intersection(visible)):
+            _draw_layer(painter, view, layer, part)
+    painter.restore()
     if sheet.outline:
         painter.setPen(QPen(ACCENT, 2, Qt.PenStyle.DashLine))
-        painter.drawRect(_rectangle(view, sheet.outline))
+        painter.drawRect(rectangle(view, sheet.outline))
 
 
 def draw_pixel_grid(painter: QPainter, view: View, axes: Sequence[Axis]) -> None:
@@ -72,7 +101,7 @@ def draw_pixel_grid(painter: QPainter, view: View, axes: Sequence[Axis]) -> None
     if view.zoom < GRID_FROM_ZOOM:
         return
     visible = view.visible
-    frame = _rectangle(view, visible)
+    frame = rectangle(view, visible)
     xs = (frame.left() + view.zoom * n for n in range(visible.shape[1] + 1))
     ys = (frame.top() + view.zoom * n for n in range(visible.shape[0] + 1))
     painter.setPen(QPen(QColor(128, 128, 128, 90), 0))
@@ -94,38 +123,3 @@ def draw_pixel_grid(painter: QPainter, view: View, axes: Sequence[Axis]) -> None
     for color, width in ((QColor(0, 0, 0), size + 2), (QColor(KIND_COLORS["warning"]), size)):
         painter.setPen(QPen(color, width))
         painter.drawPoints(points)
-
-
-def _plaque(
-    painter: QPainter, room: QRectF, text: str, alignment: Qt.AlignmentFlag, ground: QColor, font: QFont
-) -> QRectF:
-    flags = int(alignment) | int(Qt.TextFlag.TextWordWrap)
-    inset = _MARGIN + _PADDING
-    box = (
-        QFontMetricsF(font)
-        .boundingRect(room.adjusted(inset, inset - 3, -inset, 3 - inset), flags, text)
-        .adjusted(-1, 0, 1, 0)
-    )
-    plaque = box.adjusted(-_PADDING, -3, _PADDING, 3)
-    painter.setPen(Qt.PenStyle.NoPen)
-    painter.setBrush(ground)
-    painter.drawRoundedRect(plaque, 4, 4)
-    painter.setPen(QColor("white"))
-    painter.setFont(font)
-    painter.drawText(box, flags, text)
-    return plaque
-
-
-def draw_caption(painter: QPainter, room: QRectF, sheet: Sheet, font: QFont, on_the_right: bool = False) -> None:
-    align, shade = Qt.AlignmentFlag, QColor(20, 22, 26, 205)
-    side = align.AlignRight if on_the_right else align.AlignLeft
-    heading = QFont(font)
-    heading.setBold(True)
-    painter.save()
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    _plaque(painter, room, sheet.title, side | align.AlignTop, ACCENT if sheet.is_active else shade, heading)
-    if sheet.details:
-        _plaque(painter, room, "\n".join(sheet.details), side | align.AlignBottom, shade, font)
-    if sheet.problem:
-        _plaque(painter, room.adjusted(20, 0, -20, 0), sheet.problem, align.AlignCenter, QColor("#a84400"), font)
-    painter.restore()

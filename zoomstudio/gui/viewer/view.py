@@ -26,7 +26,8 @@ class View(QObject):
         self.zoom = 1.0
         """Device pixels for each pixel of the result."""
         self.fits = True
-        self._least_fit = 0.0
+        self.margin = 0.0
+        """Device pixels that fitting leaves free on each side."""
 
     @property
     def whole(self) -> Region:
@@ -34,7 +35,8 @@ class View(QObject):
 
     @property
     def fitting_zoom(self) -> float:
-        return even_zoom(min(self.cell.height() / self.shape[0], self.cell.width() / self.shape[1], LARGEST_ZOOM))
+        height, width = (max(side - 2 * self.margin, 1) for side in (self.cell.height(), self.cell.width()))
+        return even_zoom(min(height / self.shape[0], width / self.shape[1], LARGEST_ZOOM))
 
     @property
     def origin(self) -> QPointF:
@@ -63,14 +65,14 @@ class View(QObject):
         center = QPointF(self.center.x() * shape[1] / self.shape[1], self.center.y() * shape[0] / self.shape[0])
         self.shape, self.cell = shape, cell
         if self.fits:
-            self.fit(self._least_fit)
+            self.fit()
         else:
             self.look_at(center, self.zoom)
 
-    def fit(self, at_least: float = 0.0) -> None:
+    def fit(self) -> None:
         """And keep fitting as the cell or the result changes size, until the user pans or zooms."""
-        self.fits, self._least_fit = True, at_least
-        self.center, self.zoom = QPointF(self.shape[1], self.shape[0]) / 2, max(self.fitting_zoom, at_least)
+        self.fits = True
+        self.center, self.zoom = QPointF(self.shape[1], self.shape[0]) / 2, self.fitting_zoom
         self.changed.emit()
 
     def look_at(self, center: QPointF, zoom: float) -> None:

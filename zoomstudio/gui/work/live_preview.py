@@ -1,25 +1,38 @@
-"""One pane's running render, and the steps that it has delivered."""
+"""One pane's running render, the steps that it has delivered, and which of them is shown."""
 
+import time
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from zoomstudio.core.errors import DivergenceError
 from zoomstudio.engine.preparation import Preparation
 from zoomstudio.engine.table import find_method
-from zoomstudio.engine.tiling import Region
-from zoomstudio.gui.work.pane_render import Layer, Render, Shot, Summary
+from zoomstudio.gui.model.screen_pixels import Display
+from zoomstudio.gui.work.layers import Layer
+from zoomstudio.gui.work.pane_render import Render, Shot, Summary, contains
 from zoomstudio.gui.work.worker_thread import Worker
 
-_HOLD_MS = 45
+_BLINK_MS = 60  # steps that are all over in this time would only flicker
 _TIMELINE_BYTES = 200 * 2**20
+_LOOP_BYTES = 200 * 2**20
 _MOST_SURROUNDINGS = 600  # tiles
+
+# A replay lasts about this long, unless that would make a step too short or too long. It dwells on its start.
+_REPLAY_MS = 6000
+_SHORTEST_STEP_MS = 60
+_LONGEST_STEP_MS = 600
+_START_MS = 900
+_EARLY_STEPS = 4  # most happens in these, so they get the longest time
 
 
 class Preview(QObject):
     """GUI thread only.
 
     After a change the old picture stays until the new run has something better than its start to
-    show, so that a quick method goes from result to result without flicker.
+    show, and a quick method goes from result to result.
     """
 
     changed = Signal()
@@ -38,8 +51,13 @@ class Preview(QObject):
         self._preparation = preparation
         self._stride = 1
         self._only_result = False
-        self._hold = QTimer(self, singleShot=True, interval=_HOLD_MS)
+        self._started, self._was_quick = 0.0, False
+        self._looped: dict[tuple[int, ...], Summary] = {}
+        """While a stack or an animation plays, the results for its pages."""
+        self._hold = QTimer(self, singleShot=True, interval=_BLINK_MS)
         self._hold.timeout.connect(self._show)
+        self._clock = QTimer(self, singleShot=True)
+        self._clock.timeout.connect(self._advance)
         self.worker = Worker(self)
         self.worker.yielded.connect(self._receive)
         self.worker.failed.connect(self._fail)
@@ -47,93 +65,176 @@ class Preview(QObject):
 
     @property
     def index(self) -> int:
-        return len(self.shots) - 1 if self.position is None else self.position
+        last = len(self.shots) - 1
+        return last if self.position is None else min(self.position, last)
+
+    @property
+    def is_running(self) -> bool:
+        """Whether more steps may come."""
+        return self.worker.busy and self.summary is None
+
+    @property
+    def has_diverged(self) -> bool:
+        return self.error is not None and self.worker.failure is DivergenceError
+
+    @property
+    def is_playing(self) -> bool:
+        return self._clock.isActive()
 
     @property
     def is_preparing(self) -> bool:
         return self.render is not None and self._preparation.is_pending(find_method(self.render.recipe.method).module)
 
-    def request(self, render: Render | None) -> None:
+    @property
+    def layers(self) -> list[Layer]:
+        """What there is to paint, from the bottom up."""
+        result = self.summary.layer if self.summary else None
+        return [*self.surroundings, *(layer for layer in (result, self.layer) if layer)]
+
+    def request(self, render: Render | None, display: Callable[[], Display]) -> None:
         """Start on `render`, unless the current one covers it. None frees the pane."""
-        old = self.render
-        if render == old and (render is None or self._covers(render)):
+        old, is_same = self.render, render == self.render
+        if is_same and (render is None or self._covers(render)):
             return
-        if (
-            render is None
-            or old is None
-            or render.subject.shape != old.subject.shape
-            or render.subject.picture is not old.subject.picture
-        ):
-            self.layer = None
         # After a pan, early steps would replace a finished picture with a worse one.
-        self._only_result = render == old and self.summary is not None and self.layer is not None
-        if render != old:
+        self._only_result = is_same and self.layer is not None and (self.summary is not None or self._only_result)
+        if not (render and old and render.inputs.scene == old.inputs.scene):
+            self.layer = None
+        if not (render and old and self._loops_on(old, render)):
+            self._looped = {}
+        if not is_same:
             self.surroundings = []
-        self.render = render
-        self.shots = []
-        self.summary = None
-        self.error = None
-        self.position = None
-        self._stride = 1
-        if render is None:
-            self.worker.drop()
-        else:
-            self._hold.start()
-            self.worker.submit(partial(render.run, self._preparation))
+            if old:  # a replay that was asked for before the first render goes ahead
+                self.position = None
+                self._clock.stop()
+        # Scores must be of one region, whatever the setting. After a pan, whole tiles make the next one free.
+        if render and render.with_steps and not is_same and not render.inputs.subject.is_scored:
+            render = replace(render, plan=render.plan.drafted())
+        self.render, self.shots, self.summary, self.error, self._stride = render, [], None, None, 1
+        self.worker.drop()
+        if render and (known := self._looped.get(render.inputs.pages)):
+            self.shots, self.summary, self.layer = [Shot("result", None, None, known.layer)], known, known.layer
+        elif render:
+            self._started = time.monotonic()
+            if self._was_quick:
+                self._hold.start()
+            self.worker.submit(partial(render.run, self._preparation, display))
         self.changed.emit()
 
-    def _covers(self, wanted: Render) -> bool:
-        def inside(inner: Region, outer: Region) -> bool:
-            return inner.intersection(outer) == inner
+    @staticmethod
+    def _loops_on(old: Render, new: Render) -> bool:
+        same = (old.inputs.scene, old.recipe, old.plan) == (new.inputs.scene, new.recipe, new.plan)
+        return same and not new.with_steps and contains(new.plan.live, new.plan.overview)
 
-        if self.render is None or self.error:
+    def _covers(self, wanted: Render) -> bool:
+        if self.render is None:
             return True
-        live = self.summary.layer.region if self.summary else self.render.live
-        detailed = wanted.thinning >= self.render.thinning and inside(wanted.overview, self.render.overview)
-        return inside(wanted.live, live) and (detailed or inside(wanted.overview, live))
+        if wanted.with_steps and not self.render.with_steps:
+            return False
+        if self.error and not self.shots:
+            return True
+        has, wants = self.render.plan, wanted.plan
+        live = self.summary.layer.region if self.summary else has.live
+        if contains(live, wants.visible):
+            return True
+        is_detailed = wants.thinning >= has.thinning and contains(has.overview, wants.overview)
+        return contains(live, wants.live) and (is_detailed or contains(live, wants.overview))
 
     def seek(self, index: int) -> None:
+        self._clock.stop()
         if self.shots:
             self.position = None if index >= len(self.shots) - 1 else max(index, 0)
             self._only_result = False
             self._hold.stop()
+        self._show()
+
+    def go_to_the_end(self) -> None:
+        if self.position is not None or self.is_playing:
+            self._clock.stop()
+            self.position = None
             self._show()
+
+    def play(self, start: int = 0) -> None:
+        """Also before there are any steps: it goes on as they come."""
+        self.position, self._only_result = start, False
+        self._clock.start(self._dwell)
+        self._show()
 
     def pause(self) -> None:
         """Stay on this step. The work goes on."""
-        if self.shots:
-            self.position = self.index
-            self._show()
+        self._clock.stop()
+        self.position = self.index if self.shots else None
+        self._show()
+
+    @property
+    def _dwell(self) -> int:
+        if not self.position:
+            return _START_MS
+        if self.position < _EARLY_STEPS:
+            return _LONGEST_STEP_MS
+        return max(_SHORTEST_STEP_MS, min(_LONGEST_STEP_MS, _REPLAY_MS // max(len(self.shots), 1)))
+
+    def _advance(self) -> None:
+        if self.position is not None and self.position < len(self.shots) - 1:
+            self.position += 1
+        self._clock.start(self._dwell)
+        self._show()
 
     def _receive(self, item: Shot | Summary | Layer) -> None:
         if isinstance(item, Shot):
+            if self.is_playing and not self.shots:  # the start is seen only from now on
+                self._clock.start()
             self.shots.append(item)
             self._thin_out()
         elif isinstance(item, Summary):
-            self.summary = item
-            self.shots[-1].layer = item.layer
+            self._finish(item)
         else:
             others = [layer for layer in self.surroundings[-_MOST_SURROUNDINGS:] if layer.region != item.region]
             self.surroundings = [*others, item]
         self._show()
 
+    def _finish(self, summary: Summary) -> None:
+        self.summary = summary
+        self._was_quick = 1000 * (time.monotonic() - self._started) < _BLINK_MS
+        if self.render and not self.render.with_steps and len(self._looped) * summary.layer.size_in_bytes < _LOOP_BYTES:
+            self._looped[self.render.inputs.pages] = summary
+
     def _thin_out(self) -> None:
-        """Keep every n-th step's pixels, and the newest."""
-        kept = [shot.layer for shot in self.shots if shot.layer]
-        if sum(layer.pixels.nbytes + layer.image.sizeInBytes() for layer in kept) > _TIMELINE_BYTES:
+        """Keep every n-th step's pixels, the newest, and those that are being looked at."""
+        if sum(shot.layer.size_in_bytes for shot in self.shots if shot.layer) > _TIMELINE_BYTES:
             self._stride *= 2
         for index, shot in enumerate(self.shots[:-1]):
-            if index % self._stride:
+            if index % self._stride and index != self.position:
                 shot.layer = None
 
     def _fail(self, message: str) -> None:
         self.error = message
         if not self.shots:
-            self.layer = None
+            self.layer = self.position = None
+            self._clock.stop()
+
+    def _is_ready(self) -> bool:
+        """Whether the step to show is better than what is on the screen."""
+        if self.layer is None or not self.is_running:
+            return True
+        if self.position is not None:
+            return self.position < len(self.shots)
+        has_iterated = any(shot.change is not None for shot in self.shots)
+        return has_iterated and not (self._hold.isActive() or self._only_result)
 
     def _show(self) -> None:
-        is_complete = self.summary is not None or not self.worker.busy
-        is_early = self._hold.isActive() or len(self.shots) == 1 or self._only_result
-        if self.shots and (self.layer is None or is_complete or self.position is not None or not is_early):
-            self.layer = next(shot.layer for shot in self.shots[self.index :: -1] if shot.layer)
+        if self.position is not None and self.shots:
+            # Of a long run not all steps are kept. A caption must name the one that is seen.
+            while self.position < len(self.shots) and self.shots[self.position].layer is None:
+                self.position += 1
+            if self.position >= len(self.shots) - 1 and not self.is_running:
+                self.position = None
+                self._clock.stop()
+        if self.shots and self._is_ready():
+            self.layer = self.shots[self.index].layer
         self.changed.emit()
+
+    def neighbour(self, direction: int) -> int:
+        """The nearest step that way whose pixels are kept."""
+        others = range(self.index + direction, len(self.shots) if direction > 0 else -1, direction)
+        return next((index for index in others if self.shots[index].layer), self.index)

@@ -1,37 +1,28 @@
 """What a pane's worker computes: every step in a live region, its scores, and then the tiles around it."""
 
 import time
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 
-from PySide6.QtGui import QImage
-
-from zoomstudio.engine.fit import Fit, measure_fit
-from zoomstudio.engine.job import Job
+from zoomstudio.engine.fit import Fit
 from zoomstudio.engine.preparation import RESTORER, Preparation
 from zoomstudio.engine.recipe import Recipe
 from zoomstudio.engine.table import find_method
 from zoomstudio.engine.tiling import Region
 from zoomstudio.experiments.reference import Scorer, Scores
 from zoomstudio.files.picture import Pixels
-from zoomstudio.gui.model.pane_input import Subject
 from zoomstudio.gui.model.screen_pixels import Display
+from zoomstudio.gui.work.inputs import Inputs, Jobs
+from zoomstudio.gui.work.layers import Layer, averaged, thinning_at
 from zoomstudio.gui.work.worker_thread import Request
 
 LIVE_SIDE = 1600
 """A result up to this squared is computed whole; of a larger one, about this much is live at a time."""
-LARGEST_OVERVIEW = 64 * 10**6
-_DRAFT_SHARE = 0.7  # a draft pays where less than this share of the tiles is seen
+_CHEAP_OVERVIEW = 16 * 10**6  # filled in, however little of the method can be seen in it
+_LARGEST_OVERVIEW = 64 * 10**6
+_SMALLEST_DRAFTED = 500_000  # pixels of the whole result
+_DRAFT_SHARE = 0.7  # a draft pays where less than this share of the result is seen
 _QUICK_SECONDS = 1
-
-
-@dataclass(frozen=True)
-class Layer:
-    """Pixels that cover a region of the result. There may be fewer than the region has; they are stretched."""
-
-    region: Region
-    pixels: Pixels
-    image: QImage
 
 
 @dataclass
@@ -47,7 +38,7 @@ class Shot:
 @dataclass(frozen=True)
 class Summary:
     layer: Layer
-    """The very pixels that are saved."""
+    """The pixels that are saved. Those of a draft are as near to them as tiled is to whole."""
     seconds: float
     fit: Fit | None
     scores: Scores | None
@@ -56,63 +47,116 @@ class Summary:
 
 
 @dataclass(frozen=True)
-class Render:
-    subject: Subject
-    recipe: Recipe
-    display: Display
-    visible: Region = field(compare=False)
-    live: Region = field(compare=False)
-    overview: Region = field(compare=False)
-    thinning: int = field(compare=False)
+class Plan:
+    """What to compute for a view."""
 
-    def run(self, preparation: Preparation, request: Request) -> Iterator[Shot | Summary | Layer]:
+    whole: Region
+    visible: Region
+    live: Region
+    """Here every step is shown."""
+    overview: Region
+    """Filled in afterwards."""
+    thinning: int
+    """So many pixels each way are averaged into one of the overview."""
+    is_draft: bool = False
+    """The live region is computed alone, and not the whole tiles that it touches."""
+
+    @classmethod
+    def of(cls, whole: Region, visible: Region, zoom: float, factor: float) -> "Plan":
+        thinning = thinning_at(zoom)
+        if area(whole) <= LIVE_SIDE**2:
+            return cls(whole, visible, whole, whole, thinning)
+        if area(visible) <= LIVE_SIDE**2:
+            return cls(whole, visible, visible, visible, thinning)
+        live = middle_of(visible, LIVE_SIDE // 2, LIVE_SIDE // 2)
+        # Where a pixel of the screen averages several of the input, the result looks like the input.
+        limit = _LARGEST_OVERVIEW if zoom * factor >= 1 else _CHEAP_OVERVIEW
+        return cls(whole, visible, live, visible if area(visible) <= limit else live, thinning)
+
+    @property
+    def is_partial(self) -> bool:
+        """Whether some of the view is left out."""
+        return not contains(self.overview, self.visible)
+
+    def drafted(self) -> "Plan":
+        """For the view alone, where that saves much."""
+        pays = area(self.whole) > _SMALLEST_DRAFTED and area(self.visible) < _DRAFT_SHARE * area(self.whole)
+        if pays and contains(self.live, self.visible):
+            return replace(self, live=self.visible, overview=self.visible, is_draft=True)
+        return self
+
+
+@dataclass(frozen=True)
+class Render:
+    """Equal renders give the same result, wherever they look at it."""
+
+    inputs: Inputs
+    recipe: Recipe
+    plan: Plan = field(compare=False)
+    with_steps: bool = field(default=True, compare=False)
+    nodata: float | None = field(default=None, compare=False)
+
+    def run(
+        self, preparation: Preparation, display: Callable[[], Display], request: Request
+    ) -> Iterator[Shot | Summary | Layer]:
+        """`display` is asked for each layer, since the contrast may change meanwhile."""
         preparation.wait_for(find_method(self.recipe.method).module, request.cancelled)
-        job = self.recipe.job(self.subject.load())
+        jobs = Jobs(self.inputs, self.recipe)
+        job = jobs.first
         if job.restoration.strength:
             preparation.wait_for(RESTORER, request.cancelled)
-        tiles = job.tiles(self.live)  # they are computed whole anyway, and make small pans free
-        region = Region(tiles[0].top, tiles[0].left, tiles[-1].bottom, tiles[-1].right)
-        truth, scorer = self.subject.truth, None
+        region = self.plan.live
+        if not self.plan.is_draft:  # its tiles are computed whole anyway, and make small pans free
+            tiles = job.tiles(region)
+            region = Region(tiles[0].top, tiles[0].left, tiles[-1].bottom, tiles[-1].right)
+        truth, scorer = self.inputs.subject.truth, None
         if truth is not None:
             scorer = Scorer(truth[region.within(job.region)], 1 / job.axes[1].step, job.levels.span)
 
-        # Where whole tiles are much more than is seen, the steps are drafted for what is seen, and the
-        # exact result follows. Scores must be of one region throughout, so they get no draft.
-        seen = self.visible.intersection(region)
-        iterates = any(p.name == "iterations" and p.applies(job.settings) for p in job.method.parameters)
-        draft = iterates and not scorer and 0 < area(seen) < _DRAFT_SHARE * area(region)
-
-        seconds, started = 0.0, time.perf_counter()
-        for frame in job.frames(seen if draft else region, request.cancelled, draft):
+        seconds, started, count = 0.0, time.perf_counter(), 0
+        for label, change, pixels in self._steps(jobs, region, request):
             seconds += time.perf_counter() - started
-            pixels = frame.pixels
-            layer = Layer(frame.region, pixels, self.display.image(pixels))
-            yield Shot(frame.label, frame.change, scorer.psnr(pixels) if scorer else None, layer)
-            started = time.perf_counter()
+            layer = Layer.of(region, pixels, display(), self.inputs.channels)
+            yield Shot(label, change, scorer.psnr(pixels) if scorer else None, layer)
+            started, count = time.perf_counter(), count + 1
         # Showing every step is much of a quick method's time, so for a score it is timed again without.
-        if draft or (scorer and frame.index > 0 and seconds < _QUICK_SECONDS):
-            pixels = job.run(region, cancelled=request.cancelled)
+        if scorer and count > 1 and seconds < _QUICK_SECONDS:
+            jobs.run(region, request.cancelled)
             seconds = min(seconds, time.perf_counter() - started)
-            layer = Layer(region, pixels, self.display.image(pixels))
-        fit = measure_fit(job, pixels, region) if "sensor" in job.settings else None
-        yield Summary(layer, seconds, fit, scorer.scores(pixels) if scorer else None, job.restoration.found)
-        yield from self._surroundings(job, region, request)
+        scores = scorer.scores(pixels) if scorer else None
+        yield Summary(layer, seconds, jobs.fit(pixels, region), scores, job.restoration.found)
+        if not contains(region, self.plan.overview):
+            yield from self._surroundings(jobs, region, display, request)
 
-    def _surroundings(self, job: Job, done: Region, request: Request) -> Iterator[Layer]:
+    def _steps(self, jobs: Jobs, region: Region, request: Request) -> Iterator[tuple[str, float | None, Pixels]]:
+        if self.with_steps:
+            for frame in jobs.frames(region, request.cancelled, self.plan.is_draft):
+                yield frame.label, frame.change, frame.pixels
+        else:
+            yield "result", None, jobs.run(region, request.cancelled)
+
+    def _surroundings(
+        self, jobs: Jobs, done: Region, display: Callable[[], Display], request: Request
+    ) -> Iterator[Layer]:
         def distance(tile: Region) -> int:
             return max(
                 abs(tile.top + tile.bottom - done.top - done.bottom),
                 abs(tile.left + tile.right - done.left - done.right),
             )
 
-        for tile in sorted(job.tiles(self.overview), key=distance):
-            if tile.intersection(done) != tile:
-                pixels = job.run(tile, cancelled=request.cancelled)[:: self.thinning, :: self.thinning].copy()
-                yield Layer(tile, pixels, self.display.image(pixels))
+        for tile in sorted(jobs.first.tiles(self.plan.overview), key=distance):
+            if not contains(done, tile):
+                pixels = jobs.run(tile, request.cancelled)
+                pixels = averaged(pixels, self.plan.thinning, display().has_alpha, self.nodata)
+                yield Layer.of(tile, pixels, display(), self.inputs.channels)
 
 
 def area(region: Region) -> int:
     return region.shape[0] * region.shape[1]
+
+
+def contains(outer: Region, inner: Region) -> bool:
+    return inner.intersection(outer) == inner
 
 
 def middle_of(region: Region, height: int, width: int) -> Region:
@@ -120,11 +164,3 @@ def middle_of(region: Region, height: int, width: int) -> Region:
     top = region.top + max(0, (region.shape[0] - height) // 2)
     left = region.left + max(0, (region.shape[1] - width) // 2)
     return Region(top, left, top + height, left + width).intersection(region)
-
-
-def plan_regions(whole: Region, visible: Region) -> tuple[Region, Region]:
-    """The live region, and the overview that is filled in afterwards."""
-    if area(whole) <= LIVE_SIDE**2:
-        return whole, whole
-    live = visible if area(visible) <= LIVE_SIDE**2 else middle_of(visible, LIVE_SIDE * 2 // 3, LIVE_SIDE * 2 // 3)
-    return live, visible if area(visible) <= LARGEST_OVERVIEW else live

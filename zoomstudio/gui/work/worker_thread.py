@@ -62,6 +62,8 @@ class Worker(QObject):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.busy = False
+        self.failure: type[Exception] | None = None
+        """The kind of the last one."""
         self._number = 0
         self._newest: Request | None = None
         self._waiting: Request | None = None
@@ -110,7 +112,7 @@ class Worker(QObject):
             self._posted.emit(request.number, *self._perform(request))
             del request  # or its pixels would live as long as the thread idles
 
-    def _perform(self, request: Request) -> tuple[str, str | None]:
+    def _perform(self, request: Request) -> tuple[str, tuple[str, type[Exception]] | None]:
         try:
             if request.cancelled():
                 raise Cancelled
@@ -121,10 +123,10 @@ class Worker(QObject):
         except Cancelled:
             return "cancelled", None
         except (ZoomError, MemoryError) as error:
-            return "failed", str(error) or "memory ran out"
+            return "failed", (str(error) or "memory ran out", type(error))
         except Exception as error:
             traceback.print_exc()
-            return "failed", f"internal error: {error!r}"
+            return "failed", (f"internal error: {error!r}", type(error))
         return "finished", None
 
     def _deliver(self, number: int, kind: str, payload: Any) -> None:
@@ -138,9 +140,10 @@ class Worker(QObject):
         else:
             self._end(kind, payload)
 
-    def _end(self, how: str, message: str | None) -> None:
+    def _end(self, how: str, failure: Any) -> None:
         self._newest, self.busy = None, False
         if how == "failed":
+            message, self.failure = failure
             self.failed.emit(message)
         elif how == "cancelled":
             self.cancelled.emit()

@@ -1,0 +1,20 @@
+"""The page of the Zoom tab: the panes, and under them whatever applies."""
+
+from PySide6.QtWidgets import QWidget
+
+from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.panels.crop_bar import CropBar
+from zoomstudio.gui.panels.profile import Profile
+from zoomstudio.gui.panels.timeline import Timeline
+from zoomstudio.gui.parts.widgets import column
+from zoomstudio.gui.viewer.comparison import Comparison
+
+
+class PictureArea(QWidget):
+    def __init__(self, studio: Studio, comparison: Comparison) -> None:
+        super().__init__()
+        self.crop_bar = CropBar(studio, comparison.canvas)
+        self.profile = Profile(studio, comparison)
+        self.timeline = Timeline(studio, comparison)
+        self.setLayout(layout := column(comparison.canvas, self.crop_bar, self.profile, self.timeline, spacing=0))
+        layout.setStretch(0, 1)

@@ -1,0 +1,116 @@
+"""What a pane says about its picture: a few words, with the figures in a tooltip."""
+
+import re
+from dataclasses import dataclass
+
+from zoomstudio.engine.declaration import Parameter, Value
+from zoomstudio.engine.fit import Fit
+from zoomstudio.engine.recipe import Recipe
+from zoomstudio.engine.table import LAST_STEP, OPTIONS, find_method
+from zoomstudio.engine.tiling import Region
+from zoomstudio.gui.work.live_preview import Preview
+from zoomstudio.gui.work.pane_render import Summary
+
+_NAMED_CHANGES = 3  # in a pane's title
+# Reduced again, a result is off by about one grey level in 255 at the first, and by about five at the second.
+_FAITHFUL_DECIBELS = 48
+_CLOSE_DECIBELS = 34
+
+
+@dataclass(frozen=True)
+class Caption:
+    text: str
+    tip: str = ""
+    kind: str = ""
+    """`good` or `warning` adds a dot of that colour."""
+
+
+def sentence(words: str) -> str:
+    return words[:1].upper() + words[1:]
+
+
+def _setting(parameter: Parameter, value: Value) -> str:
+    name = parameter.symbol
+    name = name.lower() if name[1:].isascii() and len(name) > 2 else name
+    if parameter is LAST_STEP:
+        return f"stopped at step {value}"
+    if parameter.name == "iterations":
+        return f"{value} {name.removesuffix('s') if value == 1 else name}"
+    if isinstance(value, bool):
+        return name if value else f"{name} off"
+    return f"{name} {parameter.shown(value)}"
+
+
+def describe(recipe: Recipe) -> str:
+    """The method's title, and the first settings that are not its defaults."""
+    method = find_method(recipe.method)
+    declared = {parameter.name: parameter for parameter in method.parameters + OPTIONS}
+    changed = sorted(recipe.changed.items(), key=lambda item: item[0] != LAST_STEP.name)
+    changes = [_setting(declared[name], value) for name, value in changed]
+    if len(changes) > _NAMED_CHANGES:
+        changes = [*changes[:_NAMED_CHANGES], "…"]
+    return ", ".join([method.title, *changes])
+
+
+def region_words(region: Region, whole: Region) -> str:
+    """What a score is of."""
+    return "the whole image" if region == whole else f"{region.shape[1]}×{region.shape[0]} pixels around the view"
+
+
+def step_words(preview: Preview) -> str:
+    """Counted as the timeline's track counts."""
+    total = "" if preview.is_running else f" of {len(preview.shots) - 1}"
+    return f"Step {preview.index}{total}"
+
+
+def _fit_caption(fit: Fit, where: str) -> Caption:
+    held_to = "the restored input" if fit.is_restored else "the input"
+    tip = f"{sentence(str(fit))}. Measured over {where}."
+    if fit.decibels >= _FAITHFUL_DECIBELS:
+        return Caption(f"Faithful to {held_to}", tip, "good")
+    if fit.noise:
+        return Caption(f"Follows {held_to}, but not its noise", tip, "good")
+    if fit.decibels >= _CLOSE_DECIBELS:
+        return Caption(f"Close to {held_to}", tip, "good")
+    return Caption(f"Departs from {held_to}", tip, "warning")
+
+
+def _finished(summary: Summary, whole: Region) -> list[Caption]:
+    where, found = region_words(summary.layer.region, whole), sentence(summary.found)
+    captions = []
+    has_acted = found.startswith(("Restored", "Redrawn"))
+    if has_acted:
+        captions.append(Caption(re.sub(r" of about [\d./]+( pixels)?", "", found).replace(": found", ":"), found + "."))
+    if summary.fit and summary.fit.count and not summary.scores:
+        caption = _fit_caption(summary.fit, where)
+        captions.append(
+            Caption(caption.text, f"{caption.tip} {found}." if found and not has_acted else caption.tip, caption.kind)
+        )
+    if scores := summary.scores:
+        tip = (
+            f"Against the truth, on luma, over {where}. Higher is better. "
+            f"Edge correlation {scores.edge_correlation:.4f}. Computed in {summary.seconds * 1000:,.0f} ms."
+        )
+        if summary.fit and summary.fit.count:
+            tip += f" {sentence(str(summary.fit))}."
+        captions.append(Caption(f"PSNR {scores.psnr:.2f} dB · SSIM {scores.ssim:.4f} · {where}", tip))
+    return captions
+
+
+def captions_of(preview: Preview, whole: Region, is_result: bool) -> list[Caption]:
+    if preview.is_preparing:
+        return [Caption("Preparing: the first start compiles the methods for this computer…")]
+    if not preview.shots:
+        return [Caption("Working…")] if preview.worker.busy and preview.layer is None else []
+    if preview.summary and preview.position is None:
+        return _finished(preview.summary, whole)
+    if len(preview.shots) == 1 and preview.position is None:
+        return []
+    shot = preview.shots[preview.index]
+    words = f"{step_words(preview)}: {shot.label}"
+    if shot.psnr is not None and shot.layer:
+        words += f" · PSNR {shot.psnr:.2f} dB · {region_words(shot.layer.region, whole)}"
+    if is_result and preview.position is not None and not preview.is_playing and not preview.error:
+        tip = "Saving gives the last step, unless you choose Stop here."
+        return [Caption("An earlier step, not the one that is saved", tip, "warning"), Caption(words)]
+    return [Caption(words)]

@@ -1,0 +1,129 @@
+"""The input as it is, or the truth: all of it averaged, and the part in view at the detail that the screen can show."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import QObject, Signal
+
+from zoomstudio.core.grid import Axis
+from zoomstudio.engine.tiling import Region
+from zoomstudio.files.picture import Pixels
+from zoomstudio.gui.model.screen_pixels import Display
+from zoomstudio.gui.work.inputs import Inputs, joined
+from zoomstudio.gui.work.layers import Layer, averaged, thinning_at
+from zoomstudio.gui.work.pane_render import area, contains
+from zoomstudio.gui.work.worker_thread import Request, Worker
+
+_OVERVIEW_AREA = 600_000  # at least, and at most four times that
+_SPARE_SHARE = 0.25  # around the view, for panning
+
+
+@dataclass(frozen=True)
+class _Detail:
+    window: Region
+    step: int
+
+
+def _overview_step(whole: Region) -> int:
+    return thinning_at(math.sqrt(_OVERVIEW_AREA / area(whole)))
+
+
+class Backdrop(QObject):
+    """GUI thread only. It holds its layers in its own pixels, so they outlast a change of size or crop."""
+
+    changed = Signal()
+
+    def __init__(self, parent: QObject, is_truth: bool = False) -> None:
+        super().__init__(parent)
+        self._is_truth = is_truth
+        self.pixels: Pixels | None = None
+        """All of the truth, once it is read."""
+        self.overview: Layer | None = None
+        self.detail: Layer | None = None
+        self._axes: Sequence[Axis] = ()
+        self._scene: tuple[object, ...] = ()
+        self._pages: tuple[object, ...] = ()
+        self._wanted: _Detail | None = None
+        self._is_current = False
+        self.worker = Worker(self)
+        self.worker.yielded.connect(self._receive)
+
+    @property
+    def layers(self) -> list[Layer]:
+        return [layer for layer in (self.overview, self.detail) if layer]
+
+    def placed(self) -> list[Layer]:
+        """Its layers where they lie in the result, from the bottom up."""
+        layers = [replace(layer, region=self._in_result(layer.region)) for layer in self.layers]
+        if layers and self._axes[0].grid == "samples":  # where the result goes on past the last sample's pixel
+            top, left, bottom, right = layers[0].region
+            rows, columns = (len(axis.outputs) for axis in self._axes)
+            layers.insert(0, replace(layers[0], region=Region(top, left, max(bottom, rows), max(right, columns))))
+        return layers
+
+    def _in_result(self, region: Region) -> Region:
+        edges = zip(region, (*self._axes, *self._axes), strict=True)
+        return Region(*(math.ceil((edge - 0.5 - axis.origin) / axis.step - 1e-6) for edge, axis in edges))
+
+    def _under(self, visible: Region, spare: float, whole: Region) -> Region:
+        rows, columns = (
+            axis.part(span, 1 + int(spare * len(span) * axis.step)).inputs
+            for axis, span in zip(self._axes, visible.spans, strict=True)
+        )
+        return Region(rows.start, columns.start, rows.stop, columns.stop).intersection(whole)
+
+    def clear(self) -> None:
+        self.worker.drop()
+        self.pixels = self.overview = self.detail = self._wanted = None
+        self._scene = self._pages = ()
+
+    def request(
+        self, inputs: Inputs, visible: Region, zoom: float, display: Callable[[], Display], nodata: float | None
+    ) -> None:
+        subject = inputs.subject
+        self._axes = [Axis.whole(side, 1) for side in subject.shape] if self._is_truth else subject.axes
+        whole = Region(0, 0, *(len(axis.inputs) for axis in self._axes))
+        scene = inputs.scene if subject.is_scored else (subject.picture, display().kind, whole)
+        if scene != self._scene:
+            self.clear()
+            self._scene = scene
+        is_new = (pages := (inputs.pages, repr(nodata))) != self._pages
+        if is_new:  # the old overview stays meanwhile, so that going through a stack does not flash
+            self._pages, self._is_current, self._wanted, self.detail, self.pixels = pages, False, None, None, None
+
+        step = thinning_at(zoom / min(axis.step for axis in self._axes))
+        old = self._wanted
+        has_detail = old and old.step <= step and contains(old.window, self._under(visible, 0, whole))
+        if step < _overview_step(whole) and not has_detail:
+            self._wanted = _Detail(self._under(visible, _SPARE_SHARE, whole), step)
+        elif not is_new:
+            return
+        overview = None if self._is_current else _Detail(whole, _overview_step(whole))
+        self.worker.submit(partial(self._work, inputs, overview, self._wanted, display, nodata))
+
+    def _work(
+        self,
+        inputs: Inputs,
+        overview: _Detail | None,
+        detail: _Detail | None,
+        display: Callable[[], Display],
+        nodata: float | None,
+        request: Request,
+    ) -> Iterator[tuple[bool, Layer, Pixels | None]]:
+        truth = inputs.subject.truth if self._is_truth else None
+        planes = [source.array for source in inputs.load()] if truth is None else [truth]
+        for part in filter(None, (overview, detail)):
+            spans = np.s_[part.window.top : part.window.bottom, part.window.left : part.window.right]
+            pixels = [averaged(p[spans], part.step, display().has_alpha, nodata, request.cancelled) for p in planes]
+            yield part is overview, Layer.of(part.window, joined(pixels), display(), inputs.channels), truth
+
+    def _receive(self, item: tuple[bool, Layer, Pixels | None]) -> None:
+        is_overview, layer, self.pixels = item
+        if is_overview:
+            self.overview, self._is_current = layer, True
+        else:
+            self.detail = layer
+        self.changed.emit()

@@ -1,0 +1,171 @@
+"""What values the picture has: its contrast on opening, and the histograms of the plane that is seen."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import QObject, Signal
+
+from zoomstudio.engine.pool import Cancelled
+from zoomstudio.files.picture import Picture, Pixels, is_missing
+from zoomstudio.gui.model.planes import Plane
+from zoomstudio.gui.model.screen_pixels import Display
+from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.work.inputs import missing_value
+from zoomstudio.gui.work.worker_thread import Request, Worker
+
+_SAMPLED_SIDE = 400  # of a plane, about so many pixels each way are looked at
+_PLANES_ON_OPENING = 4
+_CLIPPED_PERCENT = 0.1  # at each end, so that a hot pixel does not darken the rest
+_BINS = 128
+_DARKEST_PHOTOGRAPH = 1 / 8  # of its white
+
+Ends = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Histogram:
+    counts: Pixels
+    span: Ends
+    """The outer edges of its bins."""
+    stretch: Ends
+    """The black and white that suit these values."""
+    is_whole: bool
+    """Whether the values are integers."""
+
+    @classmethod
+    def of(cls, values: Pixels) -> "Histogram":
+        is_whole = values.dtype.kind != "f"
+        numbers = values.astype(np.float64) if values.size else np.zeros(1)
+        low, high = float(numbers.min()), float(numbers.max())
+        black, white = np.percentile(numbers, [_CLIPPED_PERCENT, 100 - _CLIPPED_PERCENT], method="nearest").tolist()
+        if black == white:
+            black, white = (low, high) if high > low else (min(low, 0.0), max(high, 1.0))
+        if is_whole:  # every bin holds equally many levels, or the counts would form a comb
+            width: float = math.ceil((high - low + 1) / _BINS)
+            bins = math.ceil((high - low + 1) / width)
+        else:
+            width, bins = (high - low) / _BINS or 1.0, _BINS
+        counts = np.bincount(np.minimum((numbers - low) / width, bins - 1).astype(np.intp), minlength=bins)
+        return cls(counts, (low, low + width * bins), (black, white), is_whole)
+
+
+def _valid_values(plane: Plane, display: Display, channel: int, nodata: float | None) -> Pixels:
+    page = plane.page_at("channel", channel) if plane.has_channel_pages else plane.page
+    pixels = np.atleast_3d(plane.picture.frames[page])
+    step = math.ceil(math.sqrt(pixels.shape[0] * pixels.shape[1]) / _SAMPLED_SIDE)
+    values = pixels[::step, ::step, : pixels.shape[2] - display.has_alpha]
+    if display.is_composite and not plane.has_channel_pages:
+        values = values[..., channel]
+    return values[~is_missing(values, nodata)]
+
+
+def _is_measured(picture: Picture) -> bool:
+    return bool(picture.metadata.dialect or picture.is_calibrated)
+
+
+def _opening_ends(plane: Plane, display: Display, channel: int, values: Pixels) -> Ends:
+    """Measurements are stretched. A photograph keeps its own white, unless it would be all but black."""
+    info, high = plane.picture.pages[plane.page], float(values.max(initial=0))
+    is_color = plane.channels[channel].role == "color"
+    if values.dtype == np.uint8 and (is_color or not display.is_composite):
+        return 0.0, 255.0
+    if info.white and is_color:
+        return 0.0, float(info.white)
+    if not (display.is_composite or _is_measured(plane.picture)) and values.min(initial=0) >= 0:
+        if values.dtype.kind == "u" and values.itemsize == 2:
+            white = float(info.highest or (4095 if high <= 4095 else 65535))
+        else:
+            white = 1.0
+        if _DARKEST_PHOTOGRAPH * white <= high <= white:
+            return 0.0, white
+    return Histogram.of(values).stretch
+
+
+def _is_ordinary(plane: Plane, display: Display) -> bool:
+    return plane.picture.arrays[plane.page].dtype in (np.uint8, np.bool_) and not display.is_composite
+
+
+def has_contrast(plane: Plane, display: Display) -> bool:
+    """Whether there is one to set. An ordinary 8-bit picture is shown as it is."""
+    return not _is_ordinary(plane, display) or _is_measured(plane.picture)
+
+
+def _contrast(plane: Plane, display: Display, nodata: float | None, request: Request) -> list[Ends]:
+    ends = []
+    for channel in range(len(display.tones)):
+        values = []
+        for one in plane.spread(1 if _is_ordinary(plane, display) else _PLANES_ON_OPENING):
+            if request.cancelled():
+                raise Cancelled
+            values.append(_valid_values(one, display, channel, nodata))
+        ends.append(_opening_ends(plane, display, channel, np.concatenate(values)))
+    return ends
+
+
+class Histograms(QObject):
+    """Sets the studio's contrast for each new picture, and again when the value for missing data changes."""
+
+    changed = Signal()
+
+    def __init__(self, studio: Studio, parent: QObject) -> None:
+        super().__init__(parent)
+        self._studio = studio
+        self.of_channels: list[Histogram] = []
+        """Empty for an ordinary 8-bit picture, which needs no contrast."""
+        self._kind: tuple[object, ...] = ()
+        self._asked: tuple[object, ...] = ()
+        self.worker = Worker(self)
+        self.worker.yielded.connect(lambda deliver: deliver())
+        self.worker.failed.connect(self._fail)
+        studio.changed.connect(self._follow)
+
+    @property
+    def _nodata(self) -> str:
+        """In words, as NaN would not equal itself."""
+        return repr(missing_value(self._studio)).lower()
+
+    def _follow(self) -> None:
+        studio, display = self._studio, self._studio.display
+        if (kind := (studio.picture, display.kind)) != self._kind:
+            self._kind = kind
+            self._show([])
+        plane, nodata = Plane.of(studio.picture, studio.frame), missing_value(studio)
+        page = plane.page_at("channel", 0) if plane.has_channel_pages else plane.page
+        is_set = display.set_without == self._nodata
+        if (asked := (kind, self._nodata, page if is_set else None)) == self._asked:
+            return
+        self._asked = asked
+
+        def work(request: Request) -> Iterator[Callable[[], None]]:
+            if not is_set:
+                yield partial(self._set_contrast, _contrast(plane, display, nodata, request))
+            else:
+                channels = range(len(display.tones))
+                yield partial(self._show, [Histogram.of(_valid_values(plane, display, c, nodata)) for c in channels])
+
+        if is_set and not has_contrast(plane, display):
+            self.worker.drop()
+        else:
+            self.worker.submit(work)
+
+    def _show(self, histograms: list[Histogram]) -> None:
+        self.of_channels = histograms
+        self.changed.emit()
+
+    def _fail(self) -> None:
+        """The panes cannot read that plane either, and say why."""
+        if self._studio.display.set_without is None:
+            self._set_contrast([])
+
+    def _set_contrast(self, ends: list[Ends]) -> None:
+        display = replace(self._studio.display, set_without=self._nodata)
+        for channel, (black, white) in enumerate(ends):
+            display = display.with_tone(channel, black=black, white=white)
+        self._studio.show(display=display)
+
+    def stretch(self) -> None:
+        """Suit every channel's contrast to the plane that is seen."""
+        self._set_contrast([histogram.stretch for histogram in self.of_channels])
