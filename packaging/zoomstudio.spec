@@ -19,7 +19,7 @@ analysis = Analysis(
     hiddenimports=[name for package in ("zoomstudio", "imagecodecs", "ziamath", "ziafont") for name in collect_submodules(package)],
     # numba keeps compiled code only for functions whose source file it can find.
     module_collection_mode={"zoomstudio.core": "py"},
-    excludes=["tkinter", "matplotlib", "cv2", "pytest", "hypothesis", "mypy"],
+    excludes=["tkinter", "matplotlib", "cv2", "dask", "distributed", "zarr", "pytest", "hypothesis", "mypy"],
 )
 modules = PYZ(analysis.pure)
 program = EXE(modules, analysis.scripts, exclude_binaries=True, name="zoomstudio")

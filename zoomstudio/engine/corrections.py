@@ -22,6 +22,9 @@ _LONGEST_BLOCK = 352
 _CONTEXT = 16  # pixels around a block that the network sees; what lies further changes under half a grey level
 _KEPT_BYTES = 160 * 2**20  # all of a 24-megapixel photograph
 
+REACH = _LONGEST_BLOCK + 2 * SIDE_STEP + _CONTEXT + MEAN_RADIUS
+"""Correcting a pixel reads none that is further away."""
+
 Correction = NDArray[np.int16]
 """(rows, columns, colours)."""
 

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from zoomstudio.core.grid import Axes, Settings
 from zoomstudio.core.restoration.noise import Noise
-from zoomstudio.engine.course import plan_courses
+from zoomstudio.engine.course import Spans, plan_courses
 from zoomstudio.engine.declaration import Method
 from zoomstudio.engine.lazy import lazy
 from zoomstudio.engine.limits import Factor, require_memory
@@ -119,6 +119,13 @@ class Job:
             yield Frame(index, steps[0].label, change, region, out)
             index += 1
 
+    def block(self, spans: Spans, cancelled: Callable[[], bool] = never) -> NDArray[Any]:
+        """Any rectangle of the result, computed as one tile."""
+        tile = Region(spans[0].start, spans[1].start, spans[0].stop, spans[1].stop)
+        out = self._allocate(tile)
+        _write(self._last_state(tile, cancelled), tile, out, tile)
+        return out
+
     def tiles(self, region: Region | None = None) -> list[Region]:
         """The tiles that a region touches. Running exactly these wastes no work."""
         top, left, bottom, right = self._clip(region)
@@ -149,17 +156,30 @@ class Job:
         return settings
 
     @lazy
-    def _renderer(self) -> Copier | Renderer:
+    def renderer(self) -> Copier | Renderer:
         return renderer_for(self.restoration.reader, self.courses, self.method, self.resolved)
+
+    @property
+    def sides(self) -> list[int]:
+        """The longest that a tile is along each axis."""
+        return [self._tile_side or side for side in self.renderer.sides]
 
     @lazy
     def _cuts(self) -> list[list[range]]:
-        return [cut(axis, self._tile_side or side) for axis, side in zip(self.axes, self._renderer.sides, strict=True)]
+        return list(map(cut, self.axes, self.sides))
 
     def _steps(self, tile: Region, cancelled: Callable[[], bool]) -> Iterator[State]:
         """Those of restoring and those of the method, up to `last_step`."""
-        states = chain(self._restoring(tile, cancelled), self._renderer.states(tile.spans, cancelled))
+        states = chain(self._restoring(tile, cancelled), self.renderer.states(tile.spans, cancelled))
         return islice(states, self.settings["last_step"] + 1 or None)
+
+    def _last_state(self, tile: Region, cancelled: Callable[[], bool]) -> State:
+        stops_early = self.settings["last_step"] >= 0
+        states = self._steps(tile, cancelled) if stops_early else self.renderer.states(tile.spans, cancelled)
+        for state in states:  # noqa: B007
+            if cancelled():
+                raise Cancelled
+        return state
 
     def _restoring(self, tile: Region, cancelled: Callable[[], bool]) -> Iterator[State]:
         """The input before and after restoring, each enlarged plainly."""
@@ -180,15 +200,10 @@ class Job:
         out = self._allocate(region)
 
         def compute(tile: Region) -> None:
-            stops_early = self.settings["last_step"] >= 0
-            states = self._steps(tile, cancelled) if stops_early else self._renderer.states(tile.spans, cancelled)
-            for state in states:  # noqa: B007
-                if cancelled():
-                    raise Cancelled
-            _write(state, tile, out, region)
+            _write(self._last_state(tile, cancelled), tile, out, region)
             counter.count()
 
-        run_all(compute, self.tiles(region), cancelled, self._renderer.at_once)
+        run_all(compute, self.tiles(region), cancelled, self.renderer.at_once)
         return out
 
 

@@ -43,6 +43,10 @@ class Reader:
         """
         return self.levels.to_planes(self.filled(spans))
 
+    def reach(self, is_in_slice: bool) -> int:
+        """How far beyond a window stored pixels are read for it, along rows and columns or else across slices."""
+        return RINGS if self.nodata else 0
+
     def filled(self, spans: Sequence[range]) -> NDArray[Any]:
         """The window that `read` gives, in the stored dtype."""
         pixels = self._window(spans)

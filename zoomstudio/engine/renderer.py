@@ -62,6 +62,9 @@ class Copier:
     def states(self, tile: Spans, cancelled: Callable[[], bool]) -> Iterator[State]:
         yield State(lambda spans, out: np.copyto(out, _nearest_pixels(self._reader, self._courses, spans)))
 
+    def inputs_for(self, axis: int, outputs: range) -> range:
+        return self._courses[axis].part(outputs, 1).inputs
+
 
 class Renderer:
     """Renders by a method. How it goes about that is settled once, so that all tiles take the same steps."""
@@ -80,7 +83,7 @@ class Renderer:
         """The longest that a tile should be along each axis."""
 
         self._sigmas = [settings["deblur_width"] / course.axis.step for course in courses]
-        radii = [deblur_radius(sigma) if settings["deblur"] else 0 for sigma in self._sigmas]
+        self._radii = radii = [deblur_radius(sigma) if settings["deblur"] else 0 for sigma in self._sigmas]
         self._deblurs_in_pieces = max(radii) > self._tiling.widest_margin
         self._margins = [0] * len(courses) if self._deblurs_in_pieces else radii
 
@@ -93,6 +96,18 @@ class Renderer:
     def states(self, tile: Spans, cancelled: Callable[[], bool]) -> Iterator[State]:
         for step in self._steps(tile, cancelled):
             yield State(partial(self._write, step, tile), step.label, step.change)
+
+    def inputs_for(self, axis: int, outputs: range) -> range:
+        """No tile within `outputs` touches other stored pixels along that axis. They may leave the picture."""
+        course, is_in_slice = self._courses[axis], axis >= len(self._courses) - 2
+        halo = max(self._halos[axis], 1 + math.ceil(2 * max(1, course.axis.step)))  # restoring's steps show a cubic
+        more = self._reader.reach(is_in_slice)
+        if is_in_slice and hasattr(self._method, "margin"):
+            more += self._method.margin(self._settings)
+        if self._reduces_in_pieces:
+            more += self._halos_along([course.unscaled() for course in self._courses])[axis]
+        inputs = course.part(course.around(outputs, self._radii[axis]), halo).inputs
+        return range(inputs.start - more, inputs.stop + more)
 
     def _halos_along(self, courses: Sequence[Course]) -> list[int]:
         halos = [self._method.halo(course.axis, self._settings) for course in courses[-2:]]

@@ -18,7 +18,7 @@ from zoomstudio.core.restoration.diagnosis import (
 )
 from zoomstudio.core.restoration.jagged import is_jagged
 from zoomstudio.core.wording import listed
-from zoomstudio.engine.corrections import STEPS, Corrections
+from zoomstudio.engine.corrections import REACH, STEPS, Corrections
 from zoomstudio.engine.on_demand import Array
 from zoomstudio.engine.reader import Reader
 from zoomstudio.engine.source import Source
@@ -126,6 +126,9 @@ class _RestoredReader(Reader):
         colors += self._correction(spans) * pixels.dtype.type(self._strength * levels.span / STEPS)
         np.clip(colors, *(levels.black + levels.span * bound for bound in levels.bounds), out=colors)
         return self.levels.to_planes(pixels)
+
+    def reach(self, is_in_slice: bool) -> int:
+        return super().reach(is_in_slice) + (REACH if is_in_slice else 0)
 
     def read_valid(self, *spans: range) -> Planes:
         planes = self.read(*spans)

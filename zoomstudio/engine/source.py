@@ -1,18 +1,17 @@
 """An input image or volume, and what is found once about the whole of it."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.core.grid import Settings
 from zoomstudio.core.sampling.missing import Backdrop, CellSums, Nodata, full_opacity
 from zoomstudio.engine.extremes import CHANNELS_WITH_ALPHA, Ends, Extremes
-from zoomstudio.engine.on_demand import Array, OnDemand, Stacked, measured
+from zoomstudio.engine.on_demand import Array, Corner, OnDemand, Stacked, measured
 from zoomstudio.engine.store import Store
 
 if TYPE_CHECKING:
@@ -57,6 +56,29 @@ class _Known:
     def extremes(self, nodata: Nodata | None) -> Extremes:
         return _remembered(self.found, (Extremes, nodata), lambda: Extremes.of(self.pixels, nodata))
 
+    def backdrop(self, nodata: Nodata) -> Backdrop:
+        """The same pass finds the extremes, unless they are known."""
+        shape, key = self.pixels.shape, (Extremes, nodata)
+        known = self.found.get(key)
+
+        def measure(corner: Corner, piece: NDArray[Any]) -> tuple[Extremes, CellSums]:
+            return known or Extremes.of(piece, nodata), CellSums.of(shape, nodata, corner, piece)
+
+        def join(parts: Iterable[tuple[Extremes, CellSums]]) -> tuple[Extremes, CellSums]:
+            extremes = []
+
+            def sums() -> Iterator[CellSums]:  # one at a time, since together they may be as large as the picture
+                for of_part, cells in parts:
+                    extremes.append(of_part)
+                    yield cells
+
+            whole = CellSums.joined(shape, sums())
+            return Extremes.joined(extremes), whole
+
+        extremes, sums = measured(self.pixels, measure, join)
+        self.found.setdefault(key, extremes)
+        return Backdrop.of(shape, sums)
+
 
 @dataclass(frozen=True, eq=False)
 class _Scale:
@@ -88,6 +110,14 @@ class _Picture:
     """Those of all frames would grow with the stack."""
 
 
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """What has been found about an image or a volume, without its pixels. It can be sent to another process."""
+
+    layout: str
+    memories: list[dict[Hashable, Any]]
+
+
 class Source:
     """Keep one per open image: later jobs then start without another pass over its pixels.
 
@@ -98,6 +128,7 @@ class Source:
         self.array: Array = image if isinstance(image, OnDemand) else np.asarray(image)
         self.pixels = pixels = checked_pixels(self.array, layout)
         """Always with a channel axis."""
+        self._layout = layout
         self.number = 0
         """Among the frames of its picture."""
         self._own = own = _Known(pixels)
@@ -131,6 +162,20 @@ class Source:
         scale = _Scale([one._own for one in slices])
         volume._picture = _Picture(volume._picture.frames, scale, volume._own)
         return volume
+
+    @classmethod
+    def knowing(cls, image: Array, findings: Findings) -> "Source":
+        """Of the same pixels as those that `findings` came from. No job needs to find any of that again."""
+        source = cls(image, findings.layout)
+        for memory, found in zip(source.findings.memories, findings.memories, strict=True):
+            memory.update(found)
+        return source
+
+    @property
+    def findings(self) -> Findings:
+        picture = self._picture
+        known = [self._own, *picture.frames] if picture.volume else [self._own]
+        return Findings(self._layout, [picture.found, picture.scale.found, *(one.found for one in known)])
 
     def slice_at(self, index: int) -> "Source":
         """One slice of a volume or frame of a picture, with all that is found about the whole."""
@@ -167,14 +212,9 @@ class Source:
         return backdrop.slice_at(self.number) if volume and volume is not self._own else backdrop
 
     def _backdrop_of(self, known: _Known, nodata: Nodata) -> Backdrop:
-        def find() -> Backdrop:
-            shape = known.pixels.shape
-            sums = measured(known.pixels, partial(CellSums.of, shape, nodata), partial(CellSums.joined, shape))
-            return Backdrop.of(shape, sums)
-
         if known is self._picture.volume or len(self._picture.scale.parts) == len(self._picture.frames) == 1:
-            return _remembered(known.found, (Backdrop, nodata), find)
-        return self._picture.backdrops.get((known, nodata), find)
+            return _remembered(known.found, (Backdrop, nodata), lambda: known.backdrop(nodata))
+        return self._picture.backdrops.get((known, nodata), lambda: known.backdrop(nodata))
 
     def has_alpha(self, settings: Settings) -> bool:
         return self.pixels.shape[-1] in CHANNELS_WITH_ALPHA and settings["alpha_channel"]

@@ -79,10 +79,14 @@ class VolumeJob:
     def renderer(self) -> Copier | Renderer:
         return renderer_for(self.restoration.reader, self.courses, self.method, self.resolved)
 
+    @property
+    def sides(self) -> list[int]:
+        return [self._tile_side or side for side in self.renderer.sides]
+
     @lazy
     def cuts(self) -> list[list[range]]:
         """The blocks' spans along each axis."""
-        return [cut(axis, self._tile_side or side) for axis, side in zip(self.axes, self.renderer.sides, strict=True)]
+        return list(map(cut, self.axes, self.sides))
 
     def _compute(self, spans: Spans, out: NDArray[Any], cancelled: Callable[[], bool]) -> None:
         (state,) = self.renderer.states(spans, cancelled)
