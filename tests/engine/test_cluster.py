@@ -24,7 +24,7 @@ import asyncio, sys
 from distributed import Worker
 
 async def work():
-    async with Worker(sys.argv[1], host="127.0.0.1", nthreads=1, dashboard=False, local_directory=sys.argv[2]) as worker:
+    async with Worker(sys.argv[1], host="127.0.0.1", nthreads=1, local_directory=sys.argv[2]) as worker:
         await worker.finished()
 
 asyncio.run(work())
