@@ -13,7 +13,7 @@ import torch
 from torch import nn
 
 from training.estimating import estimates, train_estimator
-from training.pairs import Pairs
+from training.pairs import KINDS, Pairs
 from training.restoring import train_restorer
 from zoomstudio.core.resources import resource
 
@@ -28,17 +28,17 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m training", description=__doc__)
     parser.add_argument("folder", type=Path, help="for the pictures (8 MB a scene) and the checkpoints")
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--scenes", type=int, default=780)
     parser.add_argument(
-        "--crisp-scenes", type=int, default=140, help="how many of the scenes are lettering, lines and fine detail"
+        "--scenes", type=int, nargs=len(KINDS), default=[640, 140, 200], metavar=tuple(map(str.upper, KINDS))
     )
-    parser.add_argument("--estimator-steps", type=int, default=6000)
-    parser.add_argument("--restorer-steps", type=int, default=14_000)
+    parser.add_argument("--estimator-steps", type=int, default=8000)
+    parser.add_argument("--restorer-steps", type=int, default=18_000)
     parser.add_argument("--out", type=Path, default=resource("weights"), help="default: the product's own weights")
     arguments = parser.parse_args()
     folder, seed = arguments.folder, arguments.seed
 
-    made = Pairs(folder / "pairs", seed, arguments.scenes, arguments.crisp_scenes)
+    kinds = [kind for kind, count in zip(KINDS, arguments.scenes, strict=True) for _ in range(count)]
+    made = Pairs(folder / "pairs", seed, kinds)
     made.folder.mkdir(parents=True, exist_ok=True)
     with multiprocessing.get_context("spawn").Pool() as pool:
         pool.map(made.make, range(made.scenes), chunksize=1)

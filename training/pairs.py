@@ -1,6 +1,6 @@
 """Damaged pictures beside what the ideal sensor would have recorded, kept in one file per scene."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,11 +10,18 @@ import numpy as np
 from training.cameras import Capture, reduced
 from training.fields import Array
 from training.scenes import crisp_view_of, make_crisp_scene, make_scene, view_of
+from training.surfaces import make_surface_scene
 from zoomstudio.core.metrics import LUMA
 from zoomstudio.core.restoration.survey import survey
 
 SIDE = 160
 VIEWS = 36
+KINDS = {
+    "leaves": (make_scene, view_of),
+    "crisp": (make_crisp_scene, crisp_view_of),
+    "surfaces": (make_surface_scene, view_of),
+}
+"""Of scene: how one is made, and how a truth is taken from it."""
 IDEAL_STEPS = 256
 """The ideal pictures are stored in this many steps to a grey level."""
 
@@ -25,9 +32,9 @@ def _lost_detail(truth: Array, ideal: Array) -> float:
     return float(np.square(truth @ LUMA - enlarged).mean())
 
 
-def pairs_of_scene(seed: int, number: int, is_crisp: bool) -> dict[str, Array]:
+def pairs_of_scene(seed: int, number: int, kind: str) -> dict[str, Array]:
     chance = np.random.default_rng([seed, number])
-    make, view = (make_crisp_scene, crisp_view_of) if is_crisp else (make_scene, view_of)
+    make, view = KINDS[kind]
     scene, rows = make(chance), []
     for _ in range(VIEWS):
         scale = 2 if chance.random() < 0.75 else 3
@@ -53,9 +60,12 @@ def pairs_of_scene(seed: int, number: int, is_crisp: bool) -> dict[str, Array]:
 class Pairs:
     folder: Path
     seed: int
-    scenes: int
-    crisp_scenes: int
-    """So many of them, the last ones, are crisp."""
+    kinds: Sequence[str]
+    """One for each scene."""
+
+    @property
+    def scenes(self) -> int:
+        return len(self.kinds)
 
     def _path(self, number: int) -> Path:
         return self.folder / f"seed-{self.seed}-scene-{number:05}.npz"
@@ -65,8 +75,7 @@ class Pairs:
         if not (path := self._path(number)).exists():
             cv2.setNumThreads(0)
             unfinished = path.with_suffix(".part.npz")
-            is_crisp = number >= self.scenes - self.crisp_scenes
-            np.savez(unfinished, allow_pickle=False, **pairs_of_scene(self.seed, number, is_crisp))
+            np.savez(unfinished, allow_pickle=False, **pairs_of_scene(self.seed, number, self.kinds[number]))
             unfinished.replace(path)
 
     def load(self, names: Iterable[str]) -> dict[str, Array]:

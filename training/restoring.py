@@ -43,6 +43,8 @@ def train_restorer(pairs: dict[str, Array], estimated: Array, steps: int, seed: 
     wide = _CROP + 2 * MEAN_RADIUS
     damaged = sliding_window_view(pairs["damaged"], (wide, wide), (1, 2))
     ideal = sliding_window_view(pairs["ideal"][:, MEAN_RADIUS:, MEAN_RADIUS:], (_CROP, _CROP), (1, 2))
+    mistakes = estimated - pairs["damage"]
+    mistakes[:, -1] = 0  # cleanness stays a probability
 
     def loss_of_batch(chance: Generator) -> Tensor:
         chosen = chance.integers(len(estimated), size=_BATCH)
@@ -51,7 +53,9 @@ def train_restorer(pairs: dict[str, Array], estimated: Array, steps: int, seed: 
         phases = (corners.T[..., None] + MEAN_RADIUS + np.arange(_CROP)) % GRID
         seams = torch.from_numpy(np.take_along_axis(pairs["seams"][chosen], phases, 2))
         untouched = planes[..., MEAN_RADIUS:-MEAN_RADIUS, MEAN_RADIUS:-MEAN_RADIUS] - target
-        error = untouched + network(planes, seams, torch.from_numpy(estimated[chosen]))
+        # Real pictures are estimated less well than those the estimator learned from. So others' mistakes are added.
+        told = estimated[chosen] + chance.uniform(-1, 1, (_BATCH, 1)) * chance.choice(mistakes, _BATCH)
+        error = untouched + network(planes, seams, torch.from_numpy(told.astype(np.float32)))
         # On a logarithmic scale light damage counts as much as heavy, and harm to a good picture counts most.
         floor = _FLOOR + _SHARE_OF_LOST * torch.from_numpy(pairs["lost_detail"][chosen])
         return 10 * ((_squared_error(error) + floor) / (_squared_error(untouched) + floor)).log10().mean()

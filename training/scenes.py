@@ -12,19 +12,19 @@ from training.leaves import BARE, INK, STROKES, fall
 from zoomstudio.core.metrics import LUMA
 
 SIDE = 576
-_DRAWN_SIDE = 864  # leaves have hard edges, so they are drawn larger and averaged down
+DRAWN_SIDE = 864  # leaves have hard edges, so they are drawn larger and averaged down
 _DRAWINGS = 0.14
 _PAGES = 0.55  # of the crisp scenes
 
 
-def _palette(chance: Generator) -> Array:
+def make_palette(chance: Generator) -> Array:
     count = chance.integers(2, 8)
     grey = np.clip(chance.uniform(0.15, 0.75) + chance.normal(0, chance.uniform(0.05, 0.3), (count, 1)), 0.02, 1)
     tint = chance.normal(0, log_uniform(chance, 0.03, 0.45), (count, 3)) + chance.normal(0, 0.12, 3)
     return (grey * np.exp(tint)).astype(np.float32)
 
 
-def _averaged(drawn: Array) -> Array:
+def averaged(drawn: Array) -> Array:
     return cv2.resize(drawn, (SIDE, SIDE), interpolation=cv2.INTER_AREA)
 
 
@@ -40,8 +40,8 @@ def _warped(chance: Generator, numbers: Array) -> Array:
 def _layer(chance: Generator, palette: Array, cover: float) -> Array:
     """Premultiplied colour, and opacity."""
     smallest = log_uniform(chance, 2.5, 30)
-    count = int(np.clip(cover * chance.uniform(0.3, 2) * (_DRAWN_SIDE / smallest) ** 2 / 14, 12, 3000))
-    numbers = fall(chance, _DRAWN_SIDE, count, smallest, cover)
+    count = int(np.clip(cover * chance.uniform(0.3, 2) * (DRAWN_SIDE / smallest) ** 2 / 14, 12, 3000))
+    numbers = fall(chance, DRAWN_SIDE, count, smallest, cover)
     if chance.random() < 0.55:
         numbers = _warped(chance, numbers)
     count += INK + 1
@@ -49,7 +49,7 @@ def _layer(chance: Generator, palette: Array, cover: float) -> Array:
     colors = colors * chance.lognormal(0, chance.uniform(0.05, 0.5), (count, 1)) * chance.lognormal(0, 0.04, (count, 3))
     table = np.hstack([colors, np.ones((count, 1))]).astype(np.float32)
     table[BARE] = 0
-    layer = _averaged(table.take(numbers, 0))
+    layer = averaged(table.take(numbers, 0))
 
     on_top = cv2.resize(numbers, (SIDE, SIDE), interpolation=cv2.INTER_NEAREST_EXACT)
     roughness = log_uniform(chance, 0.012, 0.28)
@@ -76,8 +76,8 @@ def _backdrop(chance: Generator, palette: Array) -> Array:
     return (first + (second - first) * mix.clip(0, 1)[..., None]) * relief[..., None]
 
 
-def _photograph(chance: Generator) -> Array:
-    palette = _palette(chance)
+def photograph(chance: Generator) -> Array:
+    palette = make_palette(chance)
     scene = _backdrop(chance, palette)
     layers = int(chance.integers(1, 4))
     in_focus = chance.integers(layers)
@@ -86,7 +86,7 @@ def _photograph(chance: Generator) -> Array:
         scene = gaussian_blur(scene, depth_of_field)
     for depth in range(layers):
         cover = chance.uniform(0.15, 1) if depth == 0 else chance.uniform(0.08, 0.6)
-        layer = _layer(chance, _palette(chance) if chance.random() < 0.4 else palette, cover)
+        layer = _layer(chance, make_palette(chance) if chance.random() < 0.4 else palette, cover)
         if depth_of_field and depth != in_focus:
             layer = gaussian_blur(layer, depth_of_field * abs(depth - in_focus) ** 0.5)
         if chance.random() < 0.5:
@@ -107,28 +107,28 @@ def _photograph(chance: Generator) -> Array:
 def _drawing(chance: Generator) -> Array:
     count = int(log_uniform(chance, 40, 500))
     pen = int(chance.integers(2, 8)) if chance.random() < 0.6 else 0
-    numbers = fall(chance, _DRAWN_SIDE, count, log_uniform(chance, 12, 45), chance.uniform(0.5, 1), pen)
-    palette = np.vstack([_palette(chance) * 1.3, chance.random((chance.integers(4), 3)), np.zeros((1, 3))])
+    numbers = fall(chance, DRAWN_SIDE, count, log_uniform(chance, 12, 45), chance.uniform(0.5, 1), pen)
+    palette = np.vstack([make_palette(chance) * 1.3, chance.random((chance.integers(4), 3)), np.zeros((1, 3))])
     table = palette[chance.integers(len(palette), size=count + INK + 1)].astype(np.float32)
     table[INK] = chance.uniform(0, 0.15)
     if chance.random() < 0.6:
         table[BARE] = min(1, chance.uniform(0.85, 1.2))
-    return _averaged(table.take(numbers, 0))
+    return averaged(table.take(numbers, 0))
 
 
 def _page(chance: Generator) -> Array:
     """Lettering and thin lines on paper."""
     count = int(log_uniform(chance, 25, 220))
-    numbers = fall(chance, _DRAWN_SIDE, count, log_uniform(chance, 18, 60), 1, int(chance.integers(1, 5)), STROKES)
+    numbers = fall(chance, DRAWN_SIDE, count, log_uniform(chance, 18, 60), 1, int(chance.integers(1, 5)), STROKES)
     inks = np.vstack([np.full((2, 3), chance.choice([0, chance.uniform(0, 0.3)])), 0.8 * chance.random((2, 3))])
     table = inks[chance.integers(chance.integers(1, 5), size=count + INK + 1)].astype(np.float32)
     table[BARE] = 1 if chance.random() < 0.6 else chance.uniform(0.7, 1) * chance.uniform(0.85, 1, 3)
-    return _averaged((1 - table if chance.random() < 0.15 else table).take(numbers, 0))
+    return averaged((1 - table if chance.random() < 0.15 else table).take(numbers, 0))
 
 
 def _from_afar(chance: Generator) -> Array:
     """All is twice as fine, and has more contrast."""
-    scene = _photograph(chance).astype(np.float32).clip(0, 2) ** chance.uniform(1, 1.6)
+    scene = photograph(chance).astype(np.float32).clip(0, 2) ** chance.uniform(1, 1.6)
     small = cv2.resize(scene, (SIDE // 2, SIDE // 2), interpolation=cv2.INTER_AREA)
     small *= min(chance.uniform(0.8, 1.15) / (np.quantile(small, 0.99) + 0.01), 4)
     return np.pad(small, [(0, SIDE // 2), (0, SIDE // 2), (0, 0)], "symmetric")
@@ -155,7 +155,7 @@ def crisp_view_of(chance: Generator, scene: Array, side: int, scale: int) -> Arr
 
 def make_scene(chance: Generator) -> Array:
     """float32 RGB, SIDE pixels a side, about 0..1."""
-    scene = _drawing(chance) if chance.random() < _DRAWINGS else _photograph(chance)
+    scene = _drawing(chance) if chance.random() < _DRAWINGS else photograph(chance)
     return scene.astype(np.float32).clip(0, 2)
 
 
