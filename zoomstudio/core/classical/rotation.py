@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from zoomstudio.core.classical.knots import NEGLIGIBLE_WEIGHT, Knots, prefilter
 from zoomstudio.core.compiled.jit import compiled, helper
+from zoomstudio.core.compiled.simd import scratch
 from zoomstudio.core.grid import Planes, Settings
 from zoomstudio.core.sampling import kernels
 from zoomstudio.core.sampling.resample import resample
@@ -17,8 +18,8 @@ from zoomstudio.core.sampling.taps import Taps
 _PHASES = 2048  # positions between two pixels at which a kernel's weights are tabulated
 _MARGIN = 10  # coefficients around the image; even, so that knots keep their parity
 
-Turn = tuple[float, float, bool, float, float]
-"""Cosine, sine, whether the image repeats beyond its borders, and the row and column of the result's centre."""
+Turn = NDArray[np.float64]
+"""Cosine, sine, 1 if the image repeats beyond its borders, and the row and column of the result's centre."""
 
 
 def prepare_rotation(
@@ -28,7 +29,7 @@ def prepare_rotation(
     name = settings["method"]
     wraps = settings["border"] == "wrap"
     angle = math.radians(degrees % 360)
-    turn = math.cos(angle), math.sin(angle), wraps, (frame[0] - 1) / 2, (frame[1] - 1) / 2
+    turn = np.array([math.cos(angle), math.sin(angle), wraps, (frame[0] - 1) / 2, (frame[1] - 1) / 2])
     knots = Knots.of(settings) if "tau" in settings else None
     rows, columns = (_prefilter_taps(knots, name == "spline", length, wraps) for length in planes.shape[1:])
     model = resample(
@@ -83,8 +84,8 @@ def _source(model: Planes, turn: Turn, y: int, x: int) -> tuple[float, float]:
     height, width = model.shape[1] - 2 * _MARGIN, model.shape[2] - 2 * _MARGIN
     dy, dx = y - turn[3], x - turn[4]
     return (
-        _fold(turn[1] * dx + turn[0] * dy + height / 2, height, turn[2]),
-        _fold(turn[0] * dx - turn[1] * dy + width / 2, width, turn[2]),
+        _fold(turn[1] * dx + turn[0] * dy + height / 2, height, turn[2] > 0),
+        _fold(turn[0] * dx - turn[1] * dy + width / 2, width, turn[2] > 0),
     )
 
 
@@ -98,23 +99,21 @@ def _between_knots(position: float, tau: float, alpha: float) -> tuple[int, floa
     return 2 * pair + int(along), along - int(along)
 
 
-@compiled("void(f4[:, :, ::1], Tuple((f8, f8, b1, f8, f8)), i8, f8, f8, planes)")
+@compiled("void(f4[:, :, ::1], f8[::1], i8, f8, f8, planes)")
 def _read_hats(model: Planes, turn: Turn, top: int, tau: float, alpha: float, out: Planes) -> None:
-    width, stride = out.shape[2], np.uint64(model.shape[2])
-    corners, weights = np.empty(width, np.uint64), np.empty((2, width), np.float32)
+    width = out.shape[2]
+    corners, weights = scratch(2, width), scratch(2, width)
     one = np.uint64(1)
     for y in range(out.shape[1]):
         for x in range(width):  # kept apart from the reads, so that it vectorises
             row, column = _source(model, turn, top + y, x)
-            i, weights[0, x] = _between_knots(row, tau, alpha)
-            j, weights[1, x] = _between_knots(column, tau, alpha)
-            corners[x] = i * model.shape[2] + j
+            corners[0, x], weights[0, x] = _between_knots(row, tau, alpha)
+            corners[1, x], weights[1, x] = _between_knots(column, tau, alpha)
         for c in range(len(model)):
-            heights = model[c].ravel()
             for x in range(width):
-                at, across = corners[x], weights[1, x]
-                upper = heights[at] + across * (heights[at + one] - heights[at])
-                lower = heights[at + stride] + across * (heights[at + stride + one] - heights[at + stride])
+                i, j, across = np.uint64(int(corners[0, x])), np.uint64(int(corners[1, x])), weights[1, x]
+                upper = model[c, i, j] + across * (model[c, i, j + one] - model[c, i, j])
+                lower = model[c, i + one, j] + across * (model[c, i + one, j + one] - model[c, i + one, j])
                 out[c, y, x] = upper + weights[0, x] * (lower - upper)
 
 
@@ -129,10 +128,10 @@ def _look_up(table: Planes, position: float, weights: Planes) -> int:
     return int(start)
 
 
-@compiled("void(f4[:, :, ::1], Tuple((f8, f8, b1, f8, f8)), i8, f4[:, ::1], planes)")
+@compiled("void(f4[:, :, ::1], f8[::1], i8, f4[:, ::1], planes)")
 def _read_kernel(model: Planes, turn: Turn, top: int, table: Planes, out: Planes) -> None:
     taps = table.shape[1]
-    down, across = np.empty(taps, np.float32), np.empty(taps, np.float32)
+    down, across = scratch(taps), scratch(taps)
     for y in range(out.shape[1]):
         for x in range(out.shape[2]):
             row, column = _source(model, turn, top + y, x)
@@ -160,9 +159,9 @@ def _monotone(a: float, b: float, c: float, d: float, t: float) -> float:
     return b + (c - b) * t * t * (3 - 2 * t) + slopes * t * (1 - t)
 
 
-@compiled("void(f4[:, :, ::1], Tuple((f8, f8, b1, f8, f8)), i8, planes)")
+@compiled("void(f4[:, :, ::1], f8[::1], i8, planes)")
 def _read_hermite(model: Planes, turn: Turn, top: int, out: Planes) -> None:
-    lines = np.empty(4)
+    lines = scratch(4)
     for y in range(out.shape[1]):
         for x in range(out.shape[2]):
             row, column = _source(model, turn, top + y, x)

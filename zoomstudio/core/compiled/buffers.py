@@ -23,6 +23,13 @@ def aligned(*shape: int, lead: int = 0) -> Planes:
     return rows[..., :width]
 
 
+def aligned_zeros(*shape: int) -> Planes:
+    """Contiguous, and starting on a cache line."""
+    memory = np.zeros(math.prod(shape) + _LINE, np.float32)
+    first = -(memory.__array_interface__["data"][0] // 4) % _LINE
+    return memory[first : first + math.prod(shape)].reshape(shape)
+
+
 def aligned_copy(planes: Planes) -> Planes:
     copy = aligned(*planes.shape)
     copy[...] = planes

@@ -1,7 +1,7 @@
 """Machine code kept between runs, in the user's cache folder, so that the installation may be read-only.
 
 The cache is a convenience: nothing here raises. An entry that is missing, stale or damaged is compiled again,
-and one that cannot be written is done without. Importing this loads no numba.
+and one that cannot be written is done without.
 """
 
 import hashlib
@@ -15,6 +15,7 @@ from pathlib import Path
 import platformdirs
 
 _SEAL_BYTES = hashlib.sha256().digest_size
+_VERSIONS_KEPT = 8  # installations and machines may share a home
 
 
 @cache
@@ -47,13 +48,17 @@ def _seal(version: bytes, code: bytes) -> bytes:
     return hashlib.sha256(version + code).digest()
 
 
+def _entry(folder: Path, name: str, version: bytes) -> Path:
+    return folder / f"{name}-{hashlib.sha256(version).hexdigest()[:12]}.o"
+
+
 def fetch(name: str, version: bytes) -> bytes | None:
     """What `keep` was given under this name and version, if it is still whole."""
     folder = cache_folder()
     if folder is None:
         return None
     try:
-        entry = (folder / name).read_bytes()
+        entry = _entry(folder, name, version).read_bytes()
     except OSError:
         return None
     seal, code = entry[:_SEAL_BYTES], entry[_SEAL_BYTES:]
@@ -61,7 +66,7 @@ def fetch(name: str, version: bytes) -> bytes | None:
 
 
 def keep(name: str, version: bytes, code: bytes) -> None:
-    """Replaces any other version in one step, since another process may be reading it."""
+    """In one step, since another process may be reading. The oldest versions make room."""
     folder = writable_folder()
     if folder is None:
         return
@@ -69,7 +74,9 @@ def keep(name: str, version: bytes, code: bytes) -> None:
     try:
         with suppress(OSError):
             partial.write_bytes(_seal(version, code) + code)
-            partial.replace(folder / name)
+            partial.replace(_entry(folder, name, version))
+            for stale in sorted(folder.glob(f"{name}-*"), key=os.path.getmtime)[:-_VERSIONS_KEPT]:
+                stale.unlink()
     finally:
         with suppress(OSError):
             partial.unlink()

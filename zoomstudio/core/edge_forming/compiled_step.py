@@ -246,11 +246,11 @@ def _walk_down(
     """Leave in `forward` the y sweep after elimination: its upper diagonal, then the right sides."""
     channels, height = len(u), u.shape[1] - 2
     padded = rounded_up(width) + LANES
-    strip = scratch((channels + 1) * LANES, padded).reshape(channels + 1, LANES, padded)
-    turned = scratch((channels + 3) * padded, LANES).reshape(channels + 3, padded, LANES)
-    north, rows, pin_rows = scratch(LANES, padded), scratch(6, padded), scratch(1, LANES)[0]
-    for x in columns:
-        rows[_PIN_COLUMNS, x] = theta * dt * beta / 2
+    strip = scratch(channels + 1, LANES, padded)
+    turned = scratch(channels + 3, padded, LANES)
+    north, rows, pin_rows = scratch(LANES, padded), scratch(6, padded), scratch(LANES)
+    for j in range(len(columns)):
+        rows[_PIN_COLUMNS, columns[j]] = theta * dt * beta / 2
     # A line of one pixel has no neighbours to diffuse to.
     scale_x = theta * dt if width > 1 else 0.0
     scale_y = theta * dt if height > 1 else 0.0
@@ -265,8 +265,8 @@ def _walk_down(
         if pin >= 0:
             for c in range(channels):
                 right, line, f = strip[c + 1, row], u[c, y, 1:], samples[c, pin]
-                for j, x in enumerate(columns):
-                    right[x] += dt * beta * (f[j] - line[x])
+                for j in range(len(columns)):
+                    right[columns[j]] += dt * beta * (f[j] - line[columns[j]])
         if row == LANES - 1 or y == height:
             _sweep_across(strip, turned, width, pin_rows, rows, scale_x)
             for done in range(row + 1):
@@ -278,8 +278,9 @@ def _walk_up(u: Planes, width: int, forward: Planes, low: float, high: float) ->
     """Finish the y sweep and add δ to the framed u. Returns Σδ², or infinity if u leaves low..high."""
     channels = len(u)
     squares, excess = 0.0, splat(0.0)
-    below, inside = scratch(channels, rounded_up(width)), scratch(1, rounded_up(width))[0]
-    inside[:width] = 1  # a mask, for the vector that reaches past the row's end
+    below, inside = scratch(channels, rounded_up(width)), scratch(rounded_up(width))
+    for x in range(width):
+        inside[x] = 1  # a mask, for the vector that reaches past the row's end
     for y in range(u.shape[1] - 3, -1, -1):
         row_squares = splat(0.0)
         for c in range(channels):

@@ -7,7 +7,7 @@ offset away. Values that land on the frame are never used.
 import numpy as np
 
 from zoomstudio.core.compiled.jit import compiled
-from zoomstudio.core.compiled.simd import LANES, exp2, load, log2, splat, store
+from zoomstudio.core.compiled.simd import LANES, exp2, load, log2, scratch, splat, store
 from zoomstudio.core.grid import Planes, Settings
 from zoomstudio.core.sampling.volumes import Volume
 
@@ -58,7 +58,7 @@ def _diffuse(
     flow: Planes,
 ) -> None:
     """Fill in a_W along one axis, and add that axis's −A u to `flow`."""
-    log_d = np.zeros(u.shape[1], np.float32)
+    log_d = scratch(u.shape[1])
     for i in range(max(one, other), u.shape[1], LANES):
         squares = splat(0.0)
         if len(slopes):

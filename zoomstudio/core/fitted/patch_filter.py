@@ -62,7 +62,9 @@ def unshared(
         pairs[0] if guide is None else _interleaved(guide[None])[0],
         pairs,
         groups,
+        guide is None,
         scaled,
+        scaled**2 / np.square(scaled).sum(),
         outer,
         sums,
         counts[0],
@@ -124,12 +126,14 @@ def _invert_plus_one(matrix: Planes, identity: Planes) -> None:
         poke(matrix, (i, 0), row)
 
 
-@compiled("void(f4[:, ::1], f4[:, :, ::1], i4[:, :, ::1], f4[::1], f4[::1], f4[:, :, ::1], f4[:, ::1])")
+@compiled("void(f4[:, ::1], f4[:, :, ::1], i4[:, :, ::1], b1, f4[::1], f4[::1], f4[::1], f4[:, :, ::1], f4[:, ::1])")
 def _filter(
     guide: Planes,
     pairs: Planes,
     groups: Groups,
+    is_own_guide: bool,
     window: Planes,
+    shares: Planes,
     spread: Planes,
     sums: Planes,
     counts: Planes,
@@ -137,11 +141,11 @@ def _filter(
     patches, weighted = scratch(GROUP, _PIXELS), scratch(GROUP, _PIXELS)
     turned = scratch(_PIXELS, GROUP)
     weak, square, cube = scratch(GROUP, GROUP), scratch(GROUP, GROUP), scratch(GROUP, GROUP)
-    identity = np.eye(GROUP, dtype=np.float32)
-    shares = window * window / (window * window).sum()
-    trust = np.empty(GROUP, np.float32)
-    is_own_guide = guide.ctypes.data == pairs.ctypes.data
-    for group in groups:
+    identity, trust = scratch(GROUP, GROUP), scratch(GROUP)
+    for k in range(GROUP):
+        identity[k, k] = 1
+    for number in range(len(groups)):
+        group = groups[number]
         _gather(guide, group, shares, patches)
         for x in range(0, _PIXELS, LANES):
             for k in range(GROUP):

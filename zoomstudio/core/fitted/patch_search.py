@@ -43,7 +43,7 @@ def find_groups(image: Planes, rows: range, columns: range, window: Planes, dist
     groups: Groups = np.empty((len(rows), len(columns), GROUP, 2), np.int32)
     groups[..., 0], groups[..., 1] = np.array(rows)[:, None, None], np.array(columns)[:, None]
     groups = groups.reshape(-1, GROUP, 2)
-    _search(centred, energy, weights, distance_cost, groups)
+    _search(centred, energy, weights, weights.sum(), distance_cost, groups)
     return groups
 
 
@@ -58,14 +58,14 @@ def _insert(costs: Planes, group: Groups, cost: float, y: int, x: int) -> None:
     group[place, 0], group[place, 1] = y, x
 
 
-@compiled("void(f4[:, ::1], f4[:, ::1], f4[:, ::1], f4, i4[:, :, ::1])")
-def _search(image: Planes, energy: Planes, window: Planes, distance_cost: float, groups: Groups) -> None:
+@compiled("void(f4[:, ::1], f4[:, ::1], f4[:, ::1], f4, f4, i4[:, :, ::1])")
+def _search(image: Planes, energy: Planes, window: Planes, weight: float, distance_cost: float, groups: Groups) -> None:
     """The lanes are candidates side by side."""
-    pattern = np.empty((PATCH, PATCH), np.float32)
-    found = scratch(1, 2 * LANES)[0]
-    costs = np.empty(GROUP, np.float32)
-    ramp, weight = np.arange(LANES).astype(np.float32), window.sum()
-    for group in groups:
+    pattern, found, costs, ramp = scratch(PATCH, PATCH), scratch(2 * LANES), scratch(GROUP), scratch(LANES)
+    for lane in range(LANES):
+        ramp[lane] = lane
+    for number in range(len(groups)):
+        group = groups[number]
         y, x = group[0, 0], group[0, 1]
         mean = np.float32(0)
         for i in range(PATCH):
@@ -74,7 +74,7 @@ def _search(image: Planes, energy: Planes, window: Planes, distance_cost: float,
         for i in range(PATCH):
             for j in range(PATCH):
                 pattern[i, j] = (mean / weight - image[y + i, x + j]) * (window[i, j] + window[i, j])
-        costs[:] = np.inf
+        poke(costs, (0,), splat(np.inf))
         costs[0] = -np.inf  # the patch itself stays first
         left = max(x - RADIUS, 0)
         near_offsets = peek(ramp, (0,)) + (left - x)

@@ -17,7 +17,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from zoomstudio.core.compiled.jit import compiled
-from zoomstudio.core.compiled.simd import LANES, greater, lesser, load, store
+from zoomstudio.core.compiled.simd import LANES, greater, lesser, load, store, where_less
 from zoomstudio.core.grid import Axes, Axis, Planes, Settings, Tile
 from zoomstudio.core.sampling import kernels
 from zoomstudio.core.sampling.kernels import Kernel, Values
@@ -138,10 +138,7 @@ def _restrain(correction: Planes, recorded: Planes, share: float, low: float, hi
     """Scale, and never darken what was recorded as white or brighten black: that would draw ripples around text."""
     for c in range(len(correction)):
         for y in range(correction.shape[1]):
-            # Rows are contiguous; saying so lets the loop vectorise.
-            changes, values = np.ascontiguousarray(correction[c, y]), np.ascontiguousarray(recorded[c, y])
-            for x in range(len(changes)):
-                change = changes[x] * share
-                darkens_white = (change < 0) & (values[x] >= high)
-                brightens_black = (change > 0) & (values[x] <= low)
-                changes[x] = 0 if darkens_white | brightens_black else change
+            for x in range(0, correction.shape[2], LANES):
+                change, value = load(correction, (c, y, x)) * share, load(recorded, (c, y, x))
+                change = where_less(value, high, change, greater(change, 0.0))
+                store(correction, (c, y, x), where_less(low, value, change, lesser(change, 0.0)))

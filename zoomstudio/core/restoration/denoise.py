@@ -8,7 +8,7 @@ level, and most where the picture has no detail to lose.
 import numpy as np
 
 from zoomstudio.core.compiled.jit import compiled
-from zoomstudio.core.compiled.simd import LANES, load, peek, poke, rounded_up, splat, store
+from zoomstudio.core.compiled.simd import LANES, load, peek, poke, rounded_up, scratch, splat, store
 from zoomstudio.core.grid import Planes, Tile
 from zoomstudio.core.metrics import LUMA
 from zoomstudio.core.restoration.noise import COSINES, FREQUENCY, Noise
@@ -54,11 +54,7 @@ def _shrink_blocks(padded: Planes, cosines: Planes, fourth_powers: Planes, sums:
     """Add up all shrunk blocks. The lanes are sixteen neighbouring shifts."""
     width = sums.shape[1]
     length = rounded_up(padded.shape[1]) + LANES
-    line, shrunk, restored = (
-        np.zeros(length, np.float32),
-        np.zeros((8, length), np.float32),
-        np.zeros((8, length), np.float32),
-    )
+    line, shrunk, restored = scratch(length), scratch(8, length), scratch(8, length)
     for top in range(padded.shape[0] - 7):
         for v in range(8):
             for x in range(0, padded.shape[1], LANES):

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zoomstudio.core.compiled.buffers import aligned
+from zoomstudio.core.compiled.buffers import aligned, aligned_zeros
 from zoomstudio.core.compiled.jit import compiled
-from zoomstudio.core.compiled.simd import LANES, load, scratch, splat, store
+from zoomstudio.core.compiled.simd import LANES, load, splat, store
 from zoomstudio.core.grid import Planes
 from zoomstudio.core.restoration.convolution import Features, convolve, transformed
 from zoomstudio.core.restoration.damage import CONTRASTS, Damage
@@ -33,7 +33,7 @@ _TO_RGB = np.linalg.inv(TO_YCBCR)
 
 
 def _features(rows: int, columns: int, channels: int) -> Features:
-    return scratch(rows * columns, channels).reshape(1, rows, columns, channels)
+    return aligned_zeros(1, rows, columns, channels)
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class _Layer:
 
     @classmethod
     def of(cls, kernel: Planes, bias: Planes) -> "_Layer":
-        on_cache_lines = scratch(36 * kernel.shape[2], kernel.shape[3])
+        on_cache_lines = aligned_zeros(36 * kernel.shape[2], kernel.shape[3])
         on_cache_lines[...] = transformed(kernel)
         return cls(on_cache_lines, bias[None])
 

@@ -39,7 +39,7 @@ def _mirrored(index: int, length: int) -> int:
 def _blur(plane: Planes, down: Planes, across: Planes, out: Planes) -> None:
     height, width = plane.shape
     margin = rounded_up(len(across))
-    line, sums = scratch(1, rounded_up(width) + 2 * margin)[0], scratch(1, rounded_up(width))[0]
+    line, sums = scratch(rounded_up(width) + 2 * margin), scratch(rounded_up(width))
     for y in range(height):
         for t in range(1, len(down)):
             above, below = _mirrored(y - t, height), _mirrored(y + t, height)

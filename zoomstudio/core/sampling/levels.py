@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from zoomstudio.core.compiled.jit import compiled
+from zoomstudio.core.compiled.jit import compiled, helper
 from zoomstudio.core.grid import Planes
 
 Pixels = NDArray[Any]
@@ -36,7 +36,9 @@ class Levels:
     def to_planes(self, pixels: Pixels) -> Planes:
         channels = np.moveaxis(pixels[..., :-1] if self.all_opaque else pixels, -1, 0)
         planes = np.empty(channels.shape, np.float32)
-        if pixels.dtype.itemsize <= 2 and not self.black:
+        if is_packed(pixels) and pixels.shape[2] == 3 and not self.black:
+            _load_colors(pixels.reshape(len(pixels), -1), 1 / self.span, planes)
+        elif pixels.dtype.itemsize <= 2 and not self.black:
             np.multiply(channels, np.float32(1 / self.span), out=planes)
         else:  # in double precision, so that a large offset costs no digits
             planes[...] = np.subtract(channels, self.black, dtype=np.float64) / self.span
@@ -61,6 +63,13 @@ class Levels:
         _store(_encode_srgb(planes) if self.linear_light else planes, self.black, self.span, out)
 
 
+def is_packed(pixels: Pixels) -> bool:
+    """Whether each row of an image is one run of bytes."""
+    if pixels.dtype != np.uint8 or pixels.ndim != 3 or not pixels.size:
+        return False
+    return pixels.strides[1] == pixels.shape[2] and (pixels.strides[2] == 1 or pixels.shape[2] == 1)
+
+
 def _decode_srgb(values: Planes) -> Planes:
     return np.where(values <= 0.04045, values / 12.92, ((np.maximum(values, 0) + 0.055) / 1.055) ** 2.4)
 
@@ -70,8 +79,7 @@ def _encode_srgb(values: Planes) -> Planes:
 
 
 def _store(planes: Planes, black: float, span: float, out: Pixels) -> None:
-    packed = out.ndim == 3 and out.strides[1] == len(planes) and planes.strides[2] == planes.itemsize
-    if out.dtype == np.uint8 and not black and packed and len(planes) in (1, 3):
+    if is_packed(out) and not black and planes.strides[2] == planes.itemsize and len(planes) in (1, 3):
         _store_bytes(planes, span, out.reshape(len(out), -1))
         return
     for channel, plane in enumerate(planes):
@@ -90,19 +98,29 @@ def _store(planes: Planes, black: float, span: float, out: Pixels) -> None:
         out[..., channel] = values
 
 
+@helper
+def _byte(value: float, span: float) -> Any:
+    return np.uint8(np.int32(min(max(value * span + np.float32(0.5), np.float32(0)), np.float32(255))))
+
+
 @compiled("void(planes, f4, u1[:, :])")
 def _store_bytes(planes: Planes, span: float, out: Pixels) -> None:
+    """Grey or RGB."""
     channels, height, width = planes.shape
-    line = np.empty((channels, width), np.uint8)
-    zero, half, top = np.float32(0), np.float32(0.5), np.float32(255)
     for y in range(height):
-        # Rows are contiguous; saying so lets these loops vectorise.
-        target = np.ascontiguousarray(out[y])
-        for c in range(channels):
-            source = np.ascontiguousarray(planes[c, y])
-            into = target if channels == 1 else line[c]
+        if channels == 1:
             for x in range(width):
-                into[x] = np.int32(min(max(source[x] * span + half, zero), top))
-        if channels == 3:
+                out[y, x] = _byte(planes[0, y, x], span)
+        else:
             for x in range(width):
-                target[3 * x], target[3 * x + 1], target[3 * x + 2] = line[0, x], line[1, x], line[2, x]
+                red, green = _byte(planes[0, y, x], span), _byte(planes[1, y, x], span)
+                out[y, 3 * x], out[y, 3 * x + 1], out[y, 3 * x + 2] = red, green, _byte(planes[2, y, x], span)
+
+
+@compiled("void(u1[:, :], f4, planes)")
+def _load_colors(pixels: Pixels, scale: float, planes: Planes) -> None:
+    for y in range(planes.shape[1]):
+        for x in range(planes.shape[2]):
+            red, green, blue = pixels[y, 3 * x], pixels[y, 3 * x + 1], pixels[y, 3 * x + 2]
+            planes[0, y, x], planes[1, y, x] = np.float32(red) * scale, np.float32(green) * scale
+            planes[2, y, x] = np.float32(blue) * scale

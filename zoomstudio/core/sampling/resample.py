@@ -124,7 +124,7 @@ def _down(source: Planes, index: Index, weights: Planes, monotone: bool, base: P
 def _across(source: Planes, index: Index, weights: Planes, monotone: bool, out: Planes) -> None:
     height, width = source.shape
     new_width = out.shape[1]
-    turned, block = scratch(rounded_up(width), LANES), scratch(LANES, LANES)
+    turned, block, spare = scratch(rounded_up(width), LANES), scratch(LANES, LANES), scratch(LANES, LANES)
     for top in range(0, height, LANES):
         rows = min(LANES, height - top)
         for x in range(0, width, LANES):
@@ -153,6 +153,6 @@ def _across(source: Planes, index: Index, weights: Planes, monotone: bool, out: 
             if rows == LANES and x + LANES <= new_width:
                 transpose_block(block, (0, 0), out, (top, x))
             else:
-                transpose_block(block, (0, 0), block, (0, 0))
+                transpose_block(block, (0, 0), spare, (0, 0))
                 for row in range(rows):
-                    store(out, (top + row, x), peek(block, (row, 0)))
+                    store(out, (top + row, x), peek(spare, (row, 0)))
