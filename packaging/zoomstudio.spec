@@ -17,8 +17,8 @@ analysis = Analysis(
     ],
     # Methods and codecs are imported by name.
     hiddenimports=[name for package in ("zoomstudio", "imagecodecs", "ziamath", "ziafont") for name in collect_submodules(package)],
-    # numba keeps compiled code only for functions whose source file it can find.
-    module_collection_mode={"zoomstudio.core": "py"},
+    # The code cache knows a loop by its source file.
+    module_collection_mode={"zoomstudio.core": "py", "zoomstudio.files.formats.png_rows": "py"},
     excludes=["tkinter", "matplotlib", "cv2", "dask", "distributed", "zarr", "pytest", "hypothesis", "mypy"],
 )
 modules = PYZ(analysis.pure)

@@ -16,7 +16,7 @@ def _open_window(path: Path | None) -> int:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     if preparation.is_requested():
-        return preparation.compile_everything()
+        return preparation.compile_requested()
     return run(sys.argv[1:] if arguments is None else arguments, _open_window)
 
 

@@ -48,7 +48,7 @@ def keep_zooming():
     while True:
         zoom(np.tile(small, (12, 12, 1)))
 threading.Thread(target=keep_zooming, daemon=True).start()
-while "numba" not in sys.modules:
+while "llvmlite" not in sys.modules:
     time.sleep(0.001)
 for _ in range(20):
     print(child_succeeds(lambda: zoom(small)), flush=True)

@@ -9,13 +9,13 @@ from pathlib import Path
 import numba
 import pytest
 
-from zoomstudio.core.compiled import code_cache
+from zoomstudio.core.compiled import code_cache, compiler, jit
 from zoomstudio.core.errors import ZoomError
 
 SOURCE = """
 from zoomstudio.core.compiled.jit import compiled
 
-@compiled("i8(i8)")
+@compiled("f8(i8)")
 def times(x):
     return x * {}
 """
@@ -43,18 +43,26 @@ def start(folder, tmp_path, monkeypatch):
         spec = importlib.util.spec_from_file_location("loops", path)
         module = importlib.util.module_from_spec(spec)
         monkeypatch.setitem(sys.modules, "loops", module)
-        sys.modules["zoomstudio.core.compiled.loop_cache"]._digest.cache_clear()
+        jit._digest.cache_clear()
         spec.loader.exec_module(module)
+        compilations.clear()
         assert module.times(7) == 7 * factor
-        return "loaded" if module.times.stats.cache_hits else "compiled"
+        return "compiled" if compilations else "loaded"
 
-    importlib.import_module("zoomstudio.core.compiled.jit")
+    compilations, object_code = [], compiler.object_code
+    monkeypatch.setattr(compiler, "object_code", lambda *call: compilations.append(call) or object_code(*call))
+    monkeypatch.setattr(jit, "LOOPS", [])
     return run
 
 
 def test_a_loop_is_compiled_once_and_again_after_an_edit(start, folder):
     assert [start(3), start(3), start(4), start(4)] == ["compiled", "loaded", "compiled", "loaded"]
-    assert len(list(folder.iterdir())) == 1
+
+
+def test_old_versions_make_room(start, folder, monkeypatch):
+    monkeypatch.setattr(code_cache, "_VERSIONS_KEPT", 2)
+    assert [start(factor) for factor in (3, 4, 3, 5, 5)] == ["compiled", "compiled", "loaded", "compiled", "loaded"]
+    assert len(list(folder.iterdir())) == 2
 
 
 def flip_a_bit(entry):

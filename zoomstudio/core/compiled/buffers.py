@@ -9,8 +9,11 @@ from zoomstudio.core.grid import Planes
 _LINE = 16  # float32 values
 
 
-def aligned(*shape: int, lead: int = 0) -> Planes:
-    """Column `lead` of every row starts a cache line, and a row is followed by the rest of its last vector."""
+def aligned(*shape: int, lead: int = 0, is_padded: bool = True) -> Planes:
+    """Column `lead` of every row starts a cache line, and a row is followed by the rest of its last vector.
+
+    Unless it `is_padded`, that rest is not to be read.
+    """
     *outer, width = shape
     lines = math.ceil(width / _LINE)
     if lines % 2 == 0:  # an odd count keeps neighbouring rows out of one cache set
@@ -19,7 +22,8 @@ def aligned(*shape: int, lead: int = 0) -> Planes:
     memory = np.empty(size + _LINE, np.float32)
     first = -(memory.__array_interface__["data"][0] // 4 + lead) % _LINE
     rows = memory[first : first + size].reshape(*outer, -1)
-    rows[..., width:] = 0  # arithmetic on stray subnormal numbers would be slow
+    if is_padded:
+        rows[..., width:] = 0  # arithmetic on stray subnormal numbers would be slow
     return rows[..., :width]
 
 

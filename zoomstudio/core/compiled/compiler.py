@@ -1,7 +1,8 @@
 """From a loop in Python to object code that needs neither numba nor the interpreter.
 
 numba infers the types and writes LLVM's language. Left to itself it would then optimise and assemble every helper,
-and again in each caller; here that is done once for the loop. Only this file and `lanes` rely on numba's inner workings.
+and again in each caller; here that is done once for the loop.
+Only this file and `lanes` rely on numba's inner workings.
 """
 
 from collections.abc import Callable
@@ -17,7 +18,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 
 from zoomstudio.core.compiled import lanes, machine
-from zoomstudio.core.compiled.jit import helpers_of
+from zoomstudio.core.compiled.helpers import helpers_of
 from zoomstudio.core.compiled.signature import ArrayKind, Signature
 from zoomstudio.core.errors import ZoomError
 
@@ -126,8 +127,8 @@ def _entry(translated: Any, returns: bool) -> ir.Module:
 
 
 def _assembled(texts: list[str]) -> bytes:
-    context, target = binding.create_context(), machine.target()
-    module, *others = (binding.parse_assembly(text, context) for text in texts)
+    target = machine.target()
+    module, *others = map(binding.parse_assembly, texts)
     for other in others:
         for function in other.functions:
             if not function.is_declaration:

@@ -10,32 +10,23 @@ array. The cache notices edits to its own file, to its helpers' files and to thi
 import ctypes
 import hashlib
 import sys
+import threading
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from types import FunctionType
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 from zoomstudio.core.compiled import code_cache, machine
+from zoomstudio.core.compiled.helpers import Function, helper, helpers_of
 from zoomstudio.core.compiled.signature import OUT_OF_MEMORY, ArrayKind, Signature
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+__all__ = ["BEFORE_COMPILING", "LOOPS", "compiled", "helper"]
 
-HELPERS: set[Callable[..., Any]] = set()
+LOOPS: list["Loop"] = []
+"""Of the modules that were imported, in that order."""
+BEFORE_COMPILING: list[Callable[[], None]] = []
 _BUILT_INTO_EVERY_LOOP = [Path(__file__).with_name(f"{name}.py") for name in ("compiler", "lanes", "signature", "simd")]
-
-
-def helper(function: Function) -> Function:
-    """A piece of a compiled loop, built into its caller."""
-    HELPERS.add(function)
-    return function
-
-
-def helpers_of(function: Callable[..., Any]) -> set[Callable[..., Any]]:
-    """Those that it calls, and that they call."""
-    named = (function.__globals__.get(name) for name in function.__code__.co_names)
-    direct = {found for found in named if isinstance(found, FunctionType) and found in HELPERS}
-    return set().union(direct, *map(helpers_of, direct))
+_loading = threading.Lock()
 
 
 @cache
@@ -43,7 +34,7 @@ def _digest(source: Path) -> str:
     return hashlib.sha256(source.read_bytes()).hexdigest()
 
 
-def _machine_code(function: Callable[..., Any], spelled: str) -> bytes:
+def _machine_code(function: Callable[..., Any], signature: Signature) -> bytes:
     own = Path(function.__code__.co_filename)
     sources = {own, *_BUILT_INTO_EVERY_LOOP, *(Path(other.__code__.co_filename) for other in helpers_of(function))}
     # A constant from another module is built in too.
@@ -57,33 +48,45 @@ def _machine_code(function: Callable[..., Any], spelled: str) -> bytes:
     name = f"{own.stem}.{function.__name__}"
     if code := code_cache.fetch(name, version):
         return code
+    for hook in BEFORE_COMPILING:
+        hook()
     from zoomstudio.core.compiled.compiler import object_code  # loads numba
 
-    code = object_code(function, Signature.parse(spelled))
+    code = object_code(function, signature)
     code_cache.keep(name, version, code)
     return code
 
 
 class Loop:
-    """Refuses arrays that do not match its signature, since the machine code checks nothing."""
+    """Compiled or loaded when first called. It refuses arrays of another kind, since machine code checks nothing."""
 
     def __init__(self, function: Callable[..., Any], spelled: str) -> None:
-        signature, self.name = Signature.parse(spelled), function.__qualname__
-        self._arrays = [(at, kind) for at, kind in enumerate(signature.arguments) if isinstance(kind, ArrayKind)]
-        self._code = machine.Loaded(_machine_code(function, spelled))
-        self._entry = signature.prototype()(self._code.address)
-        self._returns = signature.returns
+        self._function, self._signature, self.name = function, Signature.parse(spelled), function.__qualname__
+        self._arrays = [(at, kind) for at, kind in enumerate(self._signature.arguments) if isinstance(kind, ArrayKind)]
+        self._entry: Any = None
+
+    def load(self) -> None:
+        with _loading:
+            if self._entry is None:
+                self._entry = self._signature.prototype()(machine.load(_machine_code(self._function, self._signature)))
 
     def __call__(self, *arguments: Any) -> float | None:
+        if self._entry is None:
+            self.load()
         for at, kind in self._arrays:
             if not kind.fits(arguments[at]):
                 raise TypeError(f"argument {at} of {self.name} must be {kind}")
-        result = ctypes.c_double() if self._returns else None
+        result = ctypes.c_double() if self._signature.returns else None
         if status := self._entry(result, *arguments):
             raise MemoryError if status == OUT_OF_MEMORY else RuntimeError(f"{self.name} failed")
         return None if result is None else result.value
 
 
 def compiled(signature: str) -> Callable[[Function], Function]:
-    """Compile or load a loop, on import of its module. `Signature` says how to spell the argument."""
-    return lambda function: cast(Function, Loop(function, signature))
+    """`Signature` says how to spell the argument."""
+
+    def decorate(function: Function) -> Function:
+        LOOPS.append(loop := Loop(function, signature))
+        return cast(Function, loop)
+
+    return decorate

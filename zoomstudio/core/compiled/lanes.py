@@ -121,6 +121,7 @@ _LANEWISE: dict[Callable[..., Any], Callable[..., Any]] = {
     simd.lesser: lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b),
     simd.greater: lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b),
     simd.where_less: lambda builder, a, b, *choices: builder.select(builder.fcmp_ordered("<", a, b), *choices),
+    simd.bits: lambda builder, x: builder.sitofp(builder.bitcast(x, _INTS), _FLOATS),
     simd.exponent: _exponent,
     simd.mantissa: _mantissa,
     simd.two_to_whole: _two_to_whole,

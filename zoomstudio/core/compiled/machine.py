@@ -30,6 +30,10 @@ def description() -> str:
     return f"{llvmlite.__version__} {binding.get_process_triple()} {binding.get_host_cpu_name()} {_features()}"
 
 
+def has_wide_registers() -> bool:
+    return "+avx512f" in _features()
+
+
 def target() -> binding.TargetMachine:
     """A new one each time: an engine that gets it destroys it."""
     features, kind = _features(), binding.Target.from_triple(binding.get_process_triple())
@@ -37,13 +41,11 @@ def target() -> binding.TargetMachine:
     return kind.create_target_machine(binding.get_host_cpu_name(), features, opt=2, reloc=relocation, jit=True)
 
 
-class Loaded:
-    """The code at `address` lives as long as this does."""
-
-    def __init__(self, code: bytes) -> None:
-        empty = binding.parse_assembly("", binding.create_context())
-        self._code = code  # LLVM reads it in place
-        self._engine = binding.create_mcjit_compiler(empty, target())
-        self._engine.add_object_file(binding.ObjectFileRef.from_data(code))
-        self._engine.finalize_object()
-        self.address: int = self._engine.get_function_address(ENTRY)
+def load(code: bytes) -> int:
+    """The address of its entry. It stays until the process ends, when a daemon thread may still be running it."""
+    engine = binding.create_mcjit_compiler(binding.parse_assembly(""), target())
+    engine.add_object_file(binding.ObjectFileRef.from_data(code))
+    engine.finalize_object()
+    address: int = engine.get_function_address(ENTRY)
+    engine.detach()
+    return address

@@ -50,5 +50,7 @@ class Signature:
 
     def prototype(self) -> Any:
         """Of the machine code: it takes a place for the result first, and returns a status that is 0 if all is well."""
-        kinds = [ctypes.py_object if isinstance(kind, ArrayKind) else _NUMBERS[kind] for kind in self.arguments]
+        kinds: list[Any] = [
+            ctypes.py_object if isinstance(kind, ArrayKind) else _NUMBERS[kind] for kind in self.arguments
+        ]
         return ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.POINTER(ctypes.c_double), *kinds)

@@ -9,9 +9,12 @@ Arrays hold float32, or bytes that are converted on the way. An `index` is a tup
 
 from typing import Any
 
-from zoomstudio.core.compiled.jit import helper
+from zoomstudio.core.compiled import machine
+from zoomstudio.core.compiled.helpers import helper
 
 LANES = 16
+RUNNING_SUMS = 8 if machine.has_wide_registers() else 4
+"""So many keep the multipliers busy, and still fit the registers."""
 Lanes = Any
 Index = tuple[Any, ...]
 
@@ -55,7 +58,7 @@ def peek(array: Any, index: Index) -> Lanes:
 
 
 def poke(array: Any, index: Index, value: Lanes) -> None:
-    """The reverse of `peek`. Values for bytes must lie in 0..255, and are rounded down."""
+    """The reverse of `peek`. Values for bytes are rounded down and clipped."""
     _only_compiled()
 
 
@@ -88,6 +91,11 @@ def floor(x: Lanes) -> Lanes:
     return _only_compiled()
 
 
+def bits(x: Lanes) -> Lanes:
+    """The integers that have the same bits."""
+    return _only_compiled()
+
+
 def exponent(x: Lanes) -> Lanes:
     return _only_compiled()
 
@@ -98,6 +106,12 @@ def mantissa(x: Lanes) -> Lanes:
 
 def two_to_whole(x: Lanes) -> Lanes:
     return _only_compiled()
+
+
+@helper
+def rough_log2(x: Lanes) -> Lanes:
+    """For positive x: exact at the powers of two, and straight in between."""
+    return bits(x) * 2.0**-23 - 127.0
 
 
 @helper

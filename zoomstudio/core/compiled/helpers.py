@@ -1,0 +1,22 @@
+"""Functions that compiled loops call."""
+
+from collections.abc import Callable
+from types import FunctionType
+from typing import Any, TypeVar
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_HELPERS: set[Callable[..., Any]] = set()
+
+
+def helper(function: Function) -> Function:
+    """A piece of a compiled loop, built into its caller."""
+    _HELPERS.add(function)
+    return function
+
+
+def helpers_of(function: Callable[..., Any]) -> set[Callable[..., Any]]:
+    """Those that it calls, and that they call."""
+    named = (function.__globals__.get(name) for name in function.__code__.co_names)
+    direct = {found for found in named if isinstance(found, FunctionType) and found in _HELPERS}
+    return set().union(direct, *map(helpers_of, direct))
