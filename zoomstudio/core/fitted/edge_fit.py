@@ -13,7 +13,6 @@ from collections.abc import Iterator
 
 from zoomstudio.core.fitted import recording
 from zoomstudio.core.fitted.fitting import LARGEST_FACTOR, Fitting, fitting_halo
-from zoomstudio.core.fitted.tensor_flow import TensorFlow
 from zoomstudio.core.grid import Axis, Settings, Step, Tile
 from zoomstudio.core.sampling.kernels import CATMULL_ROM
 from zoomstudio.core.sampling.resample import resample
@@ -22,16 +21,17 @@ from zoomstudio.core.sampling.taps import kernel_taps
 EVOLVING_FACTOR = 4  # the cost grows with the cube of the factor, so larger ones start here
 
 # In the first round and in the last, at ×2: strong edges are formed first, and faint ones later.
-_TIME = 1.6, 0.6
-_CONTRAST = 0.018, 0.003
-_STEEPENING = 0.23, 0.19
-_OVERRELAXATION = 1.4  # the next round smooths away part of a correction, so it is overdone
+_TIME = 1.73, 0.95
+_CONTRAST = 0.0154, 0.0038
+_STEEPENING = 0.23, 0.215
+_OVERRELAXATION = 1.72  # the next round smooths away part of a correction, so it is overdone
 # A finer lattice has more room for ripples, so time and steepening fall with these powers of its factor.
-_GENTLER_TIME, _GENTLER_STEEPENING = 0.13, 0.2
+_GENTLER_TIME, _GENTLER_STEEPENING = 0.21, 0.18
 
 _FINE_ROUNDS = 3  # on the lattice of twice the evolving factor, where edges only need to be made narrower
-_FINE_STEEPENING = 0.7  # of the last round's
-_LAST_SHARES = 1.3, 1.0  # clipping undoes part of a projection, so one that is overdone precedes the exact one
+_FINE_TIME, _FINE_STEEPENING = 0.6, 0.133
+_LAST_OVERRELAXATION = 1.3  # clipping undoes part of a projection, so one that is overdone precedes the exact one
+_PROJECTIONS_OF_A_DRAWING = 6  # they are not exact, and too few leave thin lines pale
 _TRAVEL = 1.5  # input pixels that an influence spreads in a round; it goes on with the root of their number
 
 
@@ -48,13 +48,11 @@ def scheduled(ends: tuple[float, float], number: int, count: int) -> float:
 
 
 def _rounds(fitting: Fitting, numbers: range, count: int, sharpen: float) -> Iterator[Step]:
-    flow = TensorFlow(fitting.u.shape, fitting.scales)
     fineness = max(*fitting.scales, 2) / 2
     for number in numbers:
         time, contrast, steepening = (scheduled(ends, number, count) for ends in (_TIME, _CONTRAST, _STEEPENING))
         time, steepening = time / fineness**_GENTLER_TIME, sharpen * steepening / fineness**_GENTLER_STEEPENING
-        formed = flow.evolved(fitting.u, fitting.weights, time, contrast, steepening)
-        fitting.hold(formed, _OVERRELAXATION)
+        fitting.form_edges(time, contrast, steepening, _OVERRELAXATION if number < count - 1 else _LAST_OVERRELAXATION)
         yield fitting.step(f"round {number + 1}")
 
 
@@ -69,15 +67,14 @@ def evolve(fitting: Fitting, count: int, sharpen: float) -> Iterator[Step]:
 def conclude(fitting: Fitting, sharpen: float) -> Iterator[Step]:
     """Reach the output's lattice, and end on a picture that fits and that clipping will hardly change."""
     if fitting.refine(2 * EVOLVING_FACTOR):
-        flow = TensorFlow(fitting.u.shape, fitting.scales)
-        steepening = _FINE_STEEPENING * sharpen * _STEEPENING[1]
+        steepening = _FINE_STEEPENING * sharpen
         for number in range(_FINE_ROUNDS):
-            formed = flow.evolved(fitting.u, fitting.weights, _TIME[1], _CONTRAST[1], steepening)
-            fitting.hold(formed, _OVERRELAXATION)
+            fitting.form_edges(_FINE_TIME, _CONTRAST[1], steepening, _LAST_OVERRELAXATION)
             yield fitting.step(f"fine round {number + 1}")
-    fitting.refine(LARGEST_FACTOR)
-    for share in _LAST_SHARES:
-        fitting.hold(fitting.u, share)
+    is_refined = fitting.refine(LARGEST_FACTOR)
+    for _ in range(_PROJECTIONS_OF_A_DRAWING if fitting.is_drawing else is_refined):
+        fitting.hold(fitting.u, _LAST_OVERRELAXATION)
+    fitting.hold(fitting.u, 1.0)
     yield fitting.step("result")
 
 

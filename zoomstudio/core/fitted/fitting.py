@@ -6,9 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from zoomstudio.core.compiled.buffers import aligned, aligned_copy
-from zoomstudio.core.compiled.jit import compiled
-from zoomstudio.core.compiled.simd import LANES, load, store
+from zoomstudio.core.compiled.buffers import aligned
+from zoomstudio.core.compiled.jit import compiled, helper
+from zoomstudio.core.compiled.simd import LANES, Lanes, load, peek, poke
+from zoomstudio.core.fitted import tensor_flow
 from zoomstudio.core.fitted.recording import Recording, fitting_reach
 from zoomstudio.core.fitted.sensor import Projection
 from zoomstudio.core.grid import Axes, Axis, Planes, Settings, Step
@@ -39,7 +40,9 @@ def _lattice(axis: Axis, largest: float) -> Axis:
 
 
 def _brightness(planes: Planes) -> Planes:
-    return np.einsum("c,cyx->yx", LUMA, planes)[None]
+    out = aligned(1, *planes.shape[1:])
+    _mix(planes, LUMA.astype(np.float32), out[0])
+    return out
 
 
 class Fitting:
@@ -48,14 +51,16 @@ class Fitting:
     def __init__(self, recording: Recording, largest: float, u: Planes | None = None) -> None:
         tile = recording.tile
         self._recording, self._tile = recording, tile
+        self.is_drawing = recording.limits is not None
         # Neighbouring colours of a drawing are unrelated, so there brightness does not stand for them.
-        self._follows_brightness = len(tile.planes) == tile.colors == 3 and recording.limits is None
+        self._follows_brightness = len(tile.planes) == tile.colors == 3 and not self.is_drawing
         self.weights = np.full(len(tile.planes), 1 / tile.colors, np.float32)
         """How much each plane counts when edges or patches are compared."""
         if tile.colors == 3:
             self.weights[:3] = LUMA
         self._settle_on(largest)
         self.u = self._projection.start() if u is None else u
+        self._spare: Planes | None = None
         self._before = self._probe()
 
     def _settle_on(self, largest: float) -> None:
@@ -76,9 +81,18 @@ class Fitting:
         self._before = self._probe()
         return True
 
-    def hold(self, improved: Planes, share: float) -> None:
+    def form_edges(self, time: float, contrast: float, steepening: float, share: float) -> None:
+        """Let `u` flow as `tensor_flow.evolve` says, and `hold` that."""
+        if self._spare is None or self._spare.shape != self.u.shape:
+            self._spare = aligned(*self.u.shape)
+        is_plain = not self._tile.has_alpha  # then clipping is all that confines it
+        bounds = self._tile.bounds if is_plain else (-math.inf, math.inf)
+        tensor_flow.evolve(self.u, self.scales, self.weights, time, contrast, steepening, bounds, self._spare)
+        self.hold(self._spare, share, is_confined=is_plain)
+
+    def hold(self, improved: Planes, share: float, is_confined: bool = False) -> None:
         """Go on from `improved`, moved `share` of the way to the nearest picture that fits."""
-        self._projection.apply(improved, share, self.u)
+        self._projection.apply(improved, share, self.u, is_confined)
         if self._limits:
             low, high = self._limits
             if self._tile.has_alpha:  # colour is premultiplied, so it must give way with the opacity
@@ -104,9 +118,8 @@ class Fitting:
             yield from improve(self)
             return
         colors, grey = self._tile.planes, _brightness(self._tile.planes)
-        before = _brightness(self.u)
         in_grey = Recording(replace(self._tile, planes=grey), self._recording.sensor)
-        brightness = Fitting(in_grey, self._largest, aligned_copy(before))
+        brightness = Fitting(in_grey, self._largest, _brightness(self.u))
 
         def nearby(planes: Planes) -> Planes:
             return blur(planes, (_COLOR_NEIGHBOURHOOD, _COLOR_NEIGHBOURHOOD))
@@ -117,7 +130,7 @@ class Fitting:
         )
 
         def recolored(out: Planes) -> Planes:
-            _add_detail(self.u, slopes, brightness.u[0], before[0], out)
+            _add_detail(self.u, slopes, brightness.u[0], self.weights, out)
             return out
 
         for step in improve(brightness):
@@ -129,10 +142,23 @@ class Fitting:
         self._before = self._probe()
 
 
-@compiled("void(planes, planes, image, image, planes)")
-def _add_detail(u: Planes, slopes: Planes, after: Planes, before: Planes, out: Planes) -> None:
-    for c in range(len(u)):
-        for y in range(u.shape[1]):
-            for x in range(0, u.shape[2], LANES):
-                detail = load(after, (y, x)) - load(before, (y, x))
-                store(out, (c, y, x), load(u, (c, y, x)) + load(slopes, (c, y, x)) * detail)
+@helper
+def _mixed(colors: Planes, weights: Planes, y: int, x: int) -> Lanes:
+    red, green, blue = load(colors, (0, y, x)), load(colors, (1, y, x)), load(colors, (2, y, x))
+    return red * weights[0] + green * weights[1] + blue * weights[2]
+
+
+@compiled("void(planes, f4[::1], image)")
+def _mix(colors: Planes, weights: Planes, out: Planes) -> None:
+    for y in range(out.shape[0]):
+        for x in range(0, out.shape[1], LANES):
+            poke(out, (y, x), _mixed(colors, weights, y, x))
+
+
+@compiled("void(planes, planes, image, f4[::1], planes)")
+def _add_detail(u: Planes, slopes: Planes, brightness: Planes, weights: Planes, out: Planes) -> None:
+    for y in range(u.shape[1]):
+        for x in range(0, u.shape[2], LANES):
+            detail = peek(brightness, (y, x)) - _mixed(u, weights, y, x)
+            for c in range(3):
+                poke(out, (c, y, x), peek(u, (c, y, x)) + peek(slopes, (c, y, x)) * detail)

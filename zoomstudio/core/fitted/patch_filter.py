@@ -12,6 +12,7 @@ import numpy as np
 from zoomstudio.core.compiled.jit import compiled, helper
 from zoomstudio.core.compiled.simd import (
     LANES,
+    RUNNING_SUMS,
     Lanes,
     exp2,
     greater,
@@ -90,18 +91,28 @@ def _gather(pairs: Planes, group: Groups, shares: Planes, patches: Planes) -> No
 
 
 @helper
+def _put_four(out: Planes, row: int, a: Lanes, b: Lanes, c: Lanes, d: Lanes) -> None:
+    poke(out, (row, 0), a)
+    poke(out, (row + 1, 0), b)
+    poke(out, (row + 2, 0), c)
+    poke(out, (row + 3, 0), d)
+
+
+@helper
 def _multiply(left: Planes, right: Planes, column: int, out: Planes) -> None:
-    """leftᵀ times sixteen columns of `right`. Eight running sums keep the multipliers busy."""
-    for i in range(0, GROUP, 8):
+    """leftᵀ times sixteen columns of `right`."""
+    for i in range(0, GROUP, RUNNING_SUMS):
         a = b = c = d = e = f = g = h = splat(0.0)
         for n in range(len(right)):
             row = peek(right, (n, column))
             a, b = a + row * left[n, i], b + row * left[n, i + 1]
             c, d = c + row * left[n, i + 2], d + row * left[n, i + 3]
-            e, f = e + row * left[n, i + 4], f + row * left[n, i + 5]
-            g, h = g + row * left[n, i + 6], h + row * left[n, i + 7]
-        for offset, value in enumerate((a, b, c, d, e, f, g, h)):
-            poke(out, (i + offset, 0), value)
+            if RUNNING_SUMS == 8:
+                e, f = e + row * left[n, i + 4], f + row * left[n, i + 5]
+                g, h = g + row * left[n, i + 6], h + row * left[n, i + 7]
+        _put_four(out, i, a, b, c, d)
+        if RUNNING_SUMS == 8:
+            _put_four(out, i + 4, e, f, g, h)
 
 
 @helper

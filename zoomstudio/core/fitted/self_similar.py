@@ -19,7 +19,8 @@ from zoomstudio.core.grid import Axes, Axis, Planes, Settings, Step, Tile
 
 _MARGIN = 6  # mirrored pixels, so that patches cover the border wherever their grid starts
 _STRIDE = 4
-_ROUNDS_PER_SEARCH = 5
+_SHARES = 3  # the rounds take turns at the groups: neighbouring ones hold much the same patches
+_ROUNDS_PER_SEARCH = 6
 _FITTING_ROUNDS = 10
 _UNSHARED = 18 / 255, 2.3 / 255  # the size of what is taken away, in the first round and in the last, at ×2
 _UNSHARED_GROWTH = 0.2  # it grows with this power of the factor
@@ -43,14 +44,16 @@ def halo(axis: Axis, settings: Settings) -> int:
 margin = recording.margin
 
 
-def _search(guide: Planes, lattices: Axes, turn: int) -> Groups:
-    """The grid of patches moves with every search, and is the same for all tiles."""
-    shifts = 2 * turn + turn // 2, 2 * turn + turn // 4  # by half a stride, and now and then by one more
+def _search(guide: Planes, lattices: Axes, turn: int) -> list[Groups]:
+    """The groups for each of some rounds in turn. Their grid moves with every search, and is the same for all tiles."""
+    shifts = 2 * turn + turn // 2, 3 * turn + turn // 4
+    firsts = [lattice.outputs.start - shift for lattice, shift in zip(lattices, shifts, strict=True)]
     rows, columns = (
-        range((shift - lattice.outputs.start) % _STRIDE, length - PATCH + 1, _STRIDE)
-        for shift, lattice, length in zip(shifts, lattices, guide.shape, strict=True)
+        range(-first % _STRIDE, length - PATCH + 1, _STRIDE) for first, length in zip(firsts, guide.shape, strict=True)
     )
-    return find_groups(guide, rows, columns, _SEARCH_WINDOW, _DISTANCE_COST)
+    groups = find_groups(guide, rows, columns, _SEARCH_WINDOW, _DISTANCE_COST)
+    diagonals = (groups[:, 0].sum(axis=1) + sum(firsts)) // _STRIDE
+    return [groups[diagonals % _SHARES == share] for share in range(_SHARES)]
 
 
 def _rounds(fitting: Fitting, count: int) -> Iterator[Step]:
@@ -63,7 +66,7 @@ def _rounds(fitting: Fitting, count: int) -> Iterator[Step]:
         if number % _ROUNDS_PER_SEARCH == 0:
             groups = _search(planes[0] if guide is None else guide, fitting.lattices, number // _ROUNDS_PER_SEARCH)
         sigma = edge_fit.scheduled(_UNSHARED, number, count) * (max(fitting.scales) / 2) ** _UNSHARED_GROWTH
-        extra = unshared(planes, guide, groups, sigma, _FILTER_WINDOW, _SPREAD_WINDOW)
+        extra = unshared(planes, guide, groups[number % _SHARES], sigma, _FILTER_WINDOW, _SPREAD_WINDOW)
         ahead -= _STEP * extra[:, _MARGIN:-_MARGIN, _MARGIN:-_MARGIN]
         if number == count - 1:
             ahead += _KEPT_OF_START * (start - ahead)

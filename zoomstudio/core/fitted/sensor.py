@@ -13,13 +13,13 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import splu
 
+from zoomstudio.core.compiled.buffers import aligned
 from zoomstudio.core.compiled.jit import compiled
-from zoomstudio.core.compiled.simd import LANES, greater, lesser, load, store, where_less
+from zoomstudio.core.compiled.simd import LANES, greater, lesser, load, peek, poke, store, where_less
 from zoomstudio.core.grid import Axes, Axis, Planes, Settings, Tile
 from zoomstudio.core.sampling import kernels
+from zoomstudio.core.sampling.blur import filter_evenly
 from zoomstudio.core.sampling.kernels import Kernel, Values
 from zoomstudio.core.sampling.resample import resample
 from zoomstudio.core.sampling.taps import Taps, filter_taps, kernel_taps
@@ -27,6 +27,7 @@ from zoomstudio.core.sampling.taps import Taps, filter_taps, kernel_taps
 _NARROWEST_GAUSSIAN = 0.2  # in the picture's own pixels; a narrower one would miss them all
 _REACH = {"cubic": 6, "box": 6, "lanczos": 8}
 _INVERSE_TAIL = 2  # how much further than the reach the inverse is kept
+_ROUGHER_BY = 3  # and how much less far where more rounds follow
 
 
 def _overlap(x: Values, pixel: float) -> Values:
@@ -64,22 +65,44 @@ class Sensor:
         return _REACH[self.name]
 
 
-def _matrix(taps: Taps, columns: int) -> sparse.csr_array:
-    rows = np.repeat(np.arange(len(taps.index)), taps.index.shape[1])
-    return sparse.csr_array((taps.weights.ravel(), (rows, taps.index.ravel())), (len(taps.index), columns), np.float64)
+def _round_trip(sensor: Sensor, lattice: Axis, radius: int) -> Values:
+    """D U as a band: row i holds the columns from i − radius to i + radius."""
+    down, up = sensor.taps(lattice), kernel_taps(kernels.CATMULL_ROM, lattice)
+    rows, width = np.arange(len(lattice.inputs))[:, None, None], 2 * radius + 1
+    places = rows * width + (up.index[down.index] - rows).clip(-radius, radius) + radius
+    weights = down.weights[..., None].astype(np.float64) * up.weights[down.index]
+    return np.bincount(places.ravel(), weights.ravel(), len(rows) * width).astype(np.float64).reshape(-1, width)
 
 
 @lru_cache(maxsize=256)
 def _inverse_taps(sensor: Sensor, lattice: Axis) -> Taps:
-    """(D U)⁻¹, cut off where it has died out."""
-    count = len(lattice.inputs)
-    up = _matrix(kernel_taps(kernels.CATMULL_ROM, lattice), count)
-    round_trip = _matrix(sensor.taps(lattice), len(lattice.outputs)) @ up
-    inverse = splu(round_trip.tocsc()).solve(np.eye(count))
-    radius = sensor.reach + _INVERSE_TAIL
+    """(D U)⁻¹, cut off where it has died out. So each row follows from a piece of D U around it."""
+    count, radius = len(lattice.inputs), sensor.reach + _INVERSE_TAIL
+    side = min(count, 2 * (radius + _INVERSE_TAIL) + 1)
+    band, within = _round_trip(sensor, lattice, side), np.arange(side)
+    firsts = (np.arange(count) - side // 2).clip(0, count - side)
+    # At a whole factor all rows but those near the ends are alike, and one piece serves them.
+    pieces = np.lib.stride_tricks.sliding_window_view(band, side, 0)
+    seen: dict[bytes, int] = {}
+    alike = [seen.setdefault(piece.tobytes(), first) for first, piece in enumerate(pieces)]
+    solved, which = np.unique(alike, return_inverse=True)
+    inverses = np.linalg.inv(band[solved[:, None, None] + within[:, None], within - within[:, None] + side])
+    rows = inverses[which[firsts], np.arange(count) - firsts]
     index = np.arange(count)[:, None] + np.arange(-radius, radius + 1)
-    weights = np.take_along_axis(inverse, index.clip(0, count - 1), 1) * ((index >= 0) & (index < count))
+    weights = np.take_along_axis(rows, (index - firsts[:, None]).clip(0, side - 1), 1)
+    weights *= (index >= 0) & (index < count)
     return Taps.mirrored(index, weights / weights.sum(axis=1, keepdims=True), count)
+
+
+@lru_cache(maxsize=256)
+def _rough_inverse(sensor: Sensor, lattice: Axis) -> Planes:
+    """The middle of a usual row of (D U)⁻¹, from the centre outwards."""
+    weights = _inverse_taps(sensor, lattice).weights
+    radius = weights.shape[1] // 2
+    usual = weights[min(radius, len(weights) // 2) : max(len(weights) - radius, len(weights) // 2 + 1)].mean(axis=0)
+    half = ((usual + usual[::-1]) / 2)[radius : radius + sensor.reach - _ROUGHER_BY + 1]
+    half[0] += 1 - (2 * half.sum() - half[0])
+    return half
 
 
 class Projection:
@@ -97,6 +120,9 @@ class Projection:
             _inverse_taps(sensor, lattice) if exact else filter_taps(np.ones(1), len(lattice.inputs))
             for lattice in lattices
         ]
+        # In a short picture no row of the inverse is like another.
+        is_even = exact and min(len(lattice.inputs) for lattice in lattices) > 4 * sensor.reach
+        self._rough_inverse = [_rough_inverse(sensor, lattice) for lattice in lattices] if is_even else None
 
     def interpolate(self, planes: Planes) -> Planes:
         """U."""
@@ -106,12 +132,21 @@ class Projection:
         """The plainest picture that fits."""
         return self.interpolate(resample(self._tile.planes, *self._inverse))
 
-    def apply(self, u: Planes, share: float, out: Planes) -> None:
-        """Clip `u`, and write to `out` the picture `share` of the way from there to one that fits."""
+    def apply(self, u: Planes, share: float, out: Planes, is_confined: bool = False) -> None:
+        """Clip `u`, and write to `out` the picture `share` of the way from there to one that fits.
+
+        One that is overdone is not the last, and so may be rough.
+        """
         recorded, (low, high) = self._tile.planes, self._tile.bounds
-        # The input was clipped too, so where it is white, anything brighter fits.
-        reduced = confine(resample(confine(u, self._tile), *self._down), self._tile)
-        correction = resample(np.subtract(recorded, reduced, out=reduced), *self._inverse)
+        misfit = resample(u if is_confined else confine(u, self._tile), *self._down)
+        if self._tile.has_alpha:
+            confine(misfit, self._tile)
+        _to_misfit(misfit, recorded, low, high)
+        if share > 1 and self._rough_inverse:
+            down, across = self._rough_inverse
+            correction = filter_evenly(misfit, down, across, aligned(*misfit.shape))
+        else:
+            correction = resample(misfit, *self._inverse)
         # Premultiplied colour must be corrected as its opacity is, and only that reaches the upper bound.
         _restrain(correction, recorded, share, low, math.inf if self._tile.has_alpha else high)
         resample(correction, *self._up, out=out, base=u)
@@ -131,6 +166,16 @@ def _clip(u: Planes, low: float, high: float) -> None:
         for y in range(u.shape[1]):
             for x in range(0, u.shape[2], LANES):
                 store(u, (c, y, x), lesser(greater(load(u, (c, y, x)), low), high))
+
+
+@compiled("void(planes, planes, f4, f4)")
+def _to_misfit(reduced: Planes, recorded: Planes, low: float, high: float) -> None:
+    """The input was clipped too, so where it is white, anything brighter fits."""
+    for c in range(len(reduced)):
+        for y in range(reduced.shape[1]):
+            for x in range(0, reduced.shape[2], LANES):
+                clipped = lesser(greater(peek(reduced, (c, y, x)), low), high)
+                poke(reduced, (c, y, x), load(recorded, (c, y, x)) - clipped)
 
 
 @compiled("void(planes, planes, f4, f4, f4)")

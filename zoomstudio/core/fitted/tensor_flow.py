@@ -4,77 +4,67 @@ T comes from the structure tensor, the smoothed outer product of the gradient, s
 It is strong along an edge, which wipes out staircases and ringing. Across an edge it is weak, and
 across a clear one negative: the reverse heat flow by which Cha and Kim's q > 1 forms edges.
 Derivatives are Scharr's, which favour no direction.
+
+One walk down the picture does it all. Each stage follows a few rows behind the one before, and holds only those rows,
+in a ring. So the work stays in the processor's cache.
 """
 
 import math
 
-from zoomstudio.core.compiled.buffers import aligned
+import numpy as np
+
 from zoomstudio.core.compiled.jit import compiled, helper
 from zoomstudio.core.compiled.simd import (
     LANES,
     Lanes,
-    exp2,
     greater,
     lesser,
-    load,
-    log2,
     peek,
     poke,
     root,
+    rough_log2,
     rounded_up,
     scratch,
-    store,
 )
 from zoomstudio.core.grid import Planes
-from zoomstudio.core.sampling.blur import blur
+from zoomstudio.core.sampling.blur import filter_down, filtered_across, half_kernel, mirror_ends, mirrored
 
-FRAME = 2
 _STABLE_STEP = 1.9  # of an explicit step with these derivatives
-_SOFTENING, _NEIGHBOURHOOD = 0.175, 0.27  # Gaussians before and after the gradient's products, in input pixels
-_SOFTENING_GROWTH = 0.19  # the first grows with this power of the factor
-_ALONG, _ACROSS = 0.065, 0.33  # how fast diffusivity falls with an edge's strength, as powers
+_SOFTENING, _NEIGHBOURHOOD = 0.205, 0.28  # Gaussians before and after the gradient's products, in input pixels
+_SOFTENING_GROWTH = 0.17  # the first grows with this power of the factor
 _LEAST_SQUARED_GAP = 1e-24  # between the eigenvalues, so that a flat place divides by no zero
+_SIDE, _MIDDLE = 3 / 32, 10 / 32  # Scharr's weights
+_MARGIN = LANES  # before the first pixel of a row in a ring; it holds every kernel's reach
+_NEAR = 3  # the mask of a ring that holds a row and its two neighbours
 
 
-class TensorFlow:
-    """Working space for pictures of one shape. `scales` are their pixels per input pixel, down and across."""
+def evolve(
+    u: Planes,
+    scales: tuple[float, float],
+    weights: Planes,
+    time: float,
+    contrast: float,
+    steepening: float,
+    bounds: tuple[float, float],
+    out: Planes,
+) -> None:
+    """Write to `out` what `u` is after `time`, in squared input pixels, within `bounds`. Both come from `aligned`.
 
-    def __init__(self, shape: tuple[int, ...], scales: tuple[float, float]) -> None:
-        channels, height, width = shape
-        self._scales = scales
-        # Slack on the right lets every vector be read whole.
-        self._framed = aligned(channels, height + 2 * FRAME, width + 2 * FRAME + LANES, lead=FRAME)
-        self._framed[:, :, width + FRAME :] = 0
-        self._u = self._framed[:, FRAME:-FRAME, FRAME : width + FRAME]
-        self._products = aligned(3, height + 2, width + 2)
-        self._tensor = aligned(3, height + 2, width + 2)
-        self._flux = aligned(2, 3, width + 2 + LANES)
-        self._flux[...] = 0
-
-    def evolved(self, u: Planes, weights: Planes, time: float, contrast: float, steepening: float) -> Planes:
-        """`u`, from `aligned`, after `time`, in squared input pixels. The result lives in this working space.
-
-        Gradients well above `contrast`, per input pixel, count as edges; `weights` are the channels' shares in them.
-        """
-        (scale_y, scale_x), width = self._scales, u.shape[2]
-        # This also damps the finest checkerboard, which Scharr's derivatives cannot see.
-        soft = _SOFTENING * (max(self._scales) / 2) ** _SOFTENING_GROWTH
-        blur(u, (soft * scale_y, soft * scale_x), self._u)
-        for c, plane in enumerate(self._framed):
-            _mirror_frame(plane, width)
-            _add_gradient_products(
-                plane, scale_y * weights[c] ** 0.5, scale_x * weights[c] ** 0.5, c > 0, self._products
-            )
-        tensor = blur(self._products, (_NEIGHBOURHOOD * scale_y, _NEIGHBOURHOOD * scale_x), self._tensor)
-        finest = max(self._scales)
-        _to_diffusivity(tensor, scale_y / finest, scale_x / finest, contrast, steepening)
-        for plane in self._framed:
-            for dt in _cycle(time * finest**2):
-                _mirror_frame(plane, width)
-                _explicit_step(plane, width, self._tensor, dt, self._flux)
-        for before, after in zip(u, self._u, strict=True):
-            _limit(before, max(1, round(scale_y / 2)), max(1, round(scale_x / 2)), after)
-        return self._u
+    `scales` are the pixels per input pixel, down and across. Gradients well above `contrast`, per input pixel,
+    count as edges; `weights` are the channels' shares in them.
+    """
+    finest = max(scales)
+    # This also damps the finest checkerboard, which Scharr's derivatives cannot see.
+    soft = _SOFTENING * (finest / 2) ** _SOFTENING_GROWTH
+    kernels = (half_kernel(width * scale) for width in (soft, _NEIGHBOURHOOD) for scale in scales)
+    soft_down, soft_across, near_down, near_across = kernels
+    sy, sx = (scale / finest for scale in scales)
+    gains = (np.sqrt(weights)[:, None] * scales * _MIDDLE / contrast).astype(np.float32)
+    steps = np.array(_cycle(time * finest**2), np.float32)
+    down, across = (max(1, round(scale / 2)) for scale in scales)
+    _evolve(
+        u, soft_down, soft_across, near_down, near_across, gains, sy, sx, steepening, steps, down, across, *bounds, out
+    )
 
 
 def _cycle(time: float) -> list[float]:
@@ -85,106 +75,181 @@ def _cycle(time: float) -> list[float]:
     return [time * steps[i // 2 if i % 2 else -1 - i // 2] / sum(steps) for i in range(count)]
 
 
-@compiled("void(image, i8)")
-def _mirror_frame(u: Planes, width: int) -> None:
-    height = u.shape[0] - 2 * FRAME
-    for gap in range(FRAME):
-        inward = min(gap, width - 1)
-        for y in range(FRAME, height + FRAME):
-            u[y, FRAME - 1 - gap] = u[y, FRAME + inward]
-            u[y, width + FRAME + gap] = u[y, width + FRAME - 1 - inward]
-    for gap in range(FRAME):
-        inward = min(gap, height - 1)
-        for x in range(0, u.shape[1], LANES):
-            store(u, (FRAME - 1 - gap, x), load(u, (FRAME + inward, x)))
-            store(u, (height + FRAME + gap, x), load(u, (height + FRAME - 1 - inward, x)))
+@helper
+def _ring_mask(rows: int) -> int:
+    mask = _NEAR
+    while mask < rows - 1:
+        mask += mask + 1
+    return mask
 
 
 @helper
-def _scharr(u: Planes, y: int, x: int) -> tuple[Lanes, Lanes]:
-    """∂/∂y and ∂/∂x at (y + 1, x + 1)."""
-    rising = peek(u, (y, x + 2)) - peek(u, (y + 2, x))
-    falling = peek(u, (y + 2, x + 2)) - peek(u, (y, x))
-    down = peek(u, (y + 2, x + 1)) - peek(u, (y, x + 1))
-    across = peek(u, (y + 1, x + 2)) - peek(u, (y + 1, x))
-    return (falling - rising) * (3 / 32) + down * (10 / 32), (falling + rising) * (3 / 32) + across * (10 / 32)
+def _scharr(rows: Planes, above: int, y: int, below: int, x: int) -> tuple[Lanes, Lanes]:
+    """∂/∂y and ∂/∂x, in units of `_MIDDLE`."""
+    rising = peek(rows, (above, x + 1)) - peek(rows, (below, x - 1))
+    falling = peek(rows, (below, x + 1)) - peek(rows, (above, x - 1))
+    down = peek(rows, (below, x)) - peek(rows, (above, x))
+    across = peek(rows, (y, x + 1)) - peek(rows, (y, x - 1))
+    return (falling - rising) * (_SIDE / _MIDDLE) + down, (falling + rising) * (_SIDE / _MIDDLE) + across
 
 
-@compiled("void(image, f4, f4, b1, planes)")
-def _add_gradient_products(u: Planes, scale_y: float, scale_x: float, add: bool, out: Planes) -> None:
-    for y in range(out.shape[1]):
-        for x in range(0, out.shape[2], LANES):
-            dy, dx = _scharr(u, y, x)
-            dy, dx = dy * scale_y, dx * scale_x
+@helper
+def _repeat_ends(rows: Planes, y: int, width: int, sign: float) -> None:
+    rows[y, _MARGIN - 1], rows[y, _MARGIN + width] = sign * rows[y, _MARGIN], sign * rows[y, _MARGIN + width - 1]
+
+
+@helper
+def _multiply_gradients(soft: Planes, mask: int, y: int, shape: tuple[int, ...], gains: Planes, out: Planes) -> None:
+    """`out` gets the three products for row y."""
+    above, below = mirrored(y - 1, shape[1]) & mask, mirrored(y + 1, shape[1]) & mask
+    for c in range(shape[0]):
+        rows, gain_y, gain_x = soft[c], gains[c, 0], gains[c, 1]
+        for x in range(0, shape[2], LANES):
+            dy, dx = _scharr(rows, above, y & mask, below, _MARGIN + x)
+            dy, dx = dy * gain_y, dx * gain_x
             yy, yx, xx = dy * dy, dy * dx, dx * dx
-            if add:
-                yy, yx, xx = yy + peek(out, (0, y, x)), yx + peek(out, (1, y, x)), xx + peek(out, (2, y, x))
-            poke(out, (0, y, x), yy)
-            poke(out, (1, y, x), yx)
-            poke(out, (2, y, x), xx)
+            if c:
+                yy, yx, xx = yy + peek(out, (0, x)), yx + peek(out, (1, x)), xx + peek(out, (2, x))
+            poke(out, (0, x), yy)
+            poke(out, (1, x), yx)
+            poke(out, (2, x), xx)
 
 
-@compiled("void(planes, f4, f4, f4, f4)")
-def _to_diffusivity(tensor: Planes, sy: float, sx: float, contrast: float, steepening: float) -> None:
-    """From the structure tensor to T, in place. `sy` and `sx` allow for pixels that are not square."""
-    for y in range(tensor.shape[1]):
-        for x in range(0, tensor.shape[2], LANES):
-            yy, yx, xx = peek(tensor, (0, y, x)), peek(tensor, (1, y, x)), peek(tensor, (2, y, x))
-            difference, strength = yy - xx, 1.0 + (yy + xx) * (1 / contrast**2)
-            gap = root(difference * difference + yx * yx * 4.0 + _LEAST_SQUARED_GAP)
-            level = log2(strength)
-            along = exp2(level * -_ALONG)
-            across = exp2(level * -_ACROSS) - along * (steepening / contrast**2) * gap / strength
-            mean, half = (along + across) * 0.5, (across - along) * 0.5 / gap
-            poke(tensor, (0, y, x), (mean + half * difference) * (sy * sy))
-            poke(tensor, (1, y, x), half * yx * (2 * sy * sx))
-            poke(tensor, (2, y, x), (mean - half * difference) * (sx * sx))
+@helper
+def _diffusivity(lines: Planes, half: Planes, width: int, sy: float, sx: float, steepening: float, out: Planes) -> None:
+    """From a row of the structure tensor, yet to be smoothed across, to T. `sy` and `sx` allow for oblong pixels."""
+    of_yy, of_yx, of_xx = lines[0], lines[1], lines[2]
+    for x in range(_MARGIN, _MARGIN + width, LANES):
+        yy, yx, xx = filtered_across(of_yy, x, half), filtered_across(of_yx, x, half), filtered_across(of_xx, x, half)
+        difference, strength, twice = yy - xx, 1.0 + (yy + xx), yx + yx
+        gap = root(difference * difference + twice * twice + _LEAST_SQUARED_GAP)
+        # Along an edge diffusivity falls as its strength to the power 0.065, and across it five times as fast.
+        level = rough_log2(strength)
+        slowness = 1.0 + level * (0.0440 + level * 0.00134)
+        inverse = 1.0 / (slowness * strength * gap)
+        along = inverse * strength * gap
+        across = along * ((along * along) * (along * along)) - inverse * gap * gap * steepening
+        mean, tilt = along + across, (across - along) * (inverse * slowness * strength)
+        poke(out, (0, x), (mean + tilt * difference) * (sy * sy / 2))
+        poke(out, (1, x), tilt * twice * (sy * sx / 2))
+        poke(out, (2, x), (mean - tilt * difference) * (sx * sx / 2))
 
 
-@compiled("void(image, i8, planes, f4, planes)")
-def _explicit_step(u: Planes, width: int, tensor: Planes, dt: float, flux: Planes) -> None:
-    """In place, on a framed plane. Only three rows of the flux are held."""
-    inner = u[:, FRAME : width + FRAME]
-    for y in range(u.shape[0] - 2):
-        below, middle, above = y % 3, (y + 2) % 3, (y + 1) % 3
-        for x in range(0, width + 2, LANES):
-            dy, dx = _scharr(u, y, x)
-            mixed = peek(tensor, (1, y, x))
-            poke(flux, (0, below, x), peek(tensor, (0, y, x)) * dy + mixed * dx)
-            poke(flux, (1, below, x), mixed * dy + peek(tensor, (2, y, x)) * dx)
-        if y < 2:
-            continue
-        for x in range(0, width, LANES):
-            sides = peek(flux, (0, below, x)) + peek(flux, (0, below, x + 2))
-            sides -= peek(flux, (0, above, x)) + peek(flux, (0, above, x + 2))
-            sides += peek(flux, (1, above, x + 2)) + peek(flux, (1, below, x + 2))
-            sides -= peek(flux, (1, above, x)) + peek(flux, (1, below, x))
-            centre = peek(flux, (0, below, x + 1)) - peek(flux, (0, above, x + 1))
-            centre += peek(flux, (1, middle, x + 2)) - peek(flux, (1, middle, x))
-            store(inner, (y, x), peek(inner, (y, x)) + sides * (dt * 3 / 32) + centre * (dt * 10 / 32))
+@helper
+def _flow(rows: Planes, mask: int, y: int, height: int, width: int, tensor: Planes, flux: Planes) -> None:
+    """Row y of the flux, whose ring holds four rows of its downward part and then four of the other."""
+    above, below, slot = mirrored(y - 1, height) & mask, mirrored(y + 1, height) & mask, y & _NEAR
+    for x in range(_MARGIN, _MARGIN + width, LANES):
+        dy, dx = _scharr(rows, above, y & mask, below, x)
+        mixed = peek(tensor, (1, x))
+        poke(flux, (slot, x), peek(tensor, (0, x)) * dy + mixed * dx)
+        poke(flux, (4 + slot, x), mixed * dy + peek(tensor, (2, x)) * dx)
+    # Nothing crosses the border: beyond it lies the mirror image.
+    _repeat_ends(flux, slot, width, 1.0)
+    _repeat_ends(flux, 4 + slot, width, -1.0)
+    for beyond in (y - 1, y + 1):
+        if not 0 <= beyond < height:
+            for x in range(0, flux.shape[1], LANES):
+                poke(flux, (beyond & _NEAR, x), 0.0 - peek(flux, (slot, x)))
+                poke(flux, (4 + (beyond & _NEAR), x), peek(flux, (4 + slot, x)))
 
 
-@compiled("void(image, i8, i8, image)")
-def _limit(before: Planes, down: int, across: int, after: Planes) -> None:
-    """Keep `after` within the range that `before` has nearby, as the maximum principle does for edge-forming."""
+@helper
+def _advance(rows: Planes, mask: int, y: int, width: int, flux: Planes, dt: float, out: Planes) -> None:
+    """One explicit step for row y, into the ring `out`."""
+    above, below, slot = (y - 1) & _NEAR, (y + 1) & _NEAR, y & _NEAR
+    for x in range(_MARGIN, _MARGIN + width, LANES):
+        sides = peek(flux, (below, x - 1)) + peek(flux, (below, x + 1))
+        sides -= peek(flux, (above, x - 1)) + peek(flux, (above, x + 1))
+        sides += peek(flux, (4 + above, x + 1)) + peek(flux, (4 + below, x + 1))
+        sides -= peek(flux, (4 + above, x - 1)) + peek(flux, (4 + below, x - 1))
+        centre = peek(flux, (below, x)) - peek(flux, (above, x))
+        centre += peek(flux, (4 + slot, x + 1)) - peek(flux, (4 + slot, x - 1))
+        poke(out, (slot, x), peek(rows, (y & mask, x)) + (sides * (_SIDE / _MIDDLE) + centre) * (dt * _MIDDLE**2))
+    _repeat_ends(out, slot, width, 1.0)
+
+
+@helper
+def _range_down(before: Planes, y: int, down: int, across: int, ends: Planes) -> None:
+    """The least and the most of each column near row y."""
     height, width = before.shape
-    margin = rounded_up(across)
-    ends = scratch(2, rounded_up(width) + 2 * margin)
-    for y in range(height):
-        first, last = max(y - down, 0), min(y + down, height - 1)
+    for t in range(1, down + 1):
+        above, below = mirrored(y - t, height), mirrored(y + t, height)
         for x in range(0, width, LANES):
-            low = high = peek(before, (first, x))
-            for row in range(first + 1, last + 1):
-                value = peek(before, (row, x))
-                low, high = lesser(low, value), greater(high, value)
-            poke(ends, (0, margin + x), low)
-            poke(ends, (1, margin + x), high)
-        for end in range(2):
-            for gap in range(1, across + 1):
-                ends[end, margin - gap] = ends[end, margin]
-                ends[end, margin + width - 1 + gap] = ends[end, margin + width - 1]
-        for x in range(0, width, LANES):
-            low, high = peek(ends, (0, margin + x - across)), peek(ends, (1, margin + x - across))
-            for column in range(margin + x - across + 1, margin + x + across + 1):
-                low, high = lesser(low, peek(ends, (0, column))), greater(high, peek(ends, (1, column)))
-            poke(after, (y, x), lesser(greater(peek(after, (y, x)), low), high))
+            low = high = peek(before, (y, x))
+            if t > 1:
+                low, high = peek(ends, (0, _MARGIN + x)), peek(ends, (1, _MARGIN + x))
+            one, other = peek(before, (above, x)), peek(before, (below, x))
+            poke(ends, (0, _MARGIN + x), lesser(low, lesser(one, other)))
+            poke(ends, (1, _MARGIN + x), greater(high, greater(one, other)))
+    for end in range(2):
+        mirror_ends(ends[end], _MARGIN, width, across)
+
+
+@helper
+def _limit(row: Planes, ends: Planes, across: int, black: float, white: float, out: Planes) -> None:
+    """Keep a row within the range that was there nearby, as the maximum principle does for edge-forming."""
+    for x in range(_MARGIN, _MARGIN + len(out), LANES):
+        low, high = peek(ends, (0, x)), peek(ends, (1, x))
+        for t in range(1, across + 1):
+            low = lesser(low, lesser(peek(ends, (0, x - t)), peek(ends, (0, x + t))))
+            high = greater(high, greater(peek(ends, (1, x - t)), peek(ends, (1, x + t))))
+        poke(out, (x - _MARGIN,), lesser(greater(lesser(greater(peek(row, (x,)), low), high), black), white))
+
+
+@compiled("void(planes, f4[::1], f4[::1], f4[::1], f4[::1], f4[:, ::1], f4, f4, f4, f4[::1], i8, i8, f4, f4, planes)")
+def _evolve(
+    u: Planes,
+    soft_down: Planes,
+    soft_across: Planes,
+    near_down: Planes,
+    near_across: Planes,
+    gains: Planes,
+    sy: float,
+    sx: float,
+    steepening: float,
+    steps: Planes,
+    down: int,
+    across: int,
+    black: float,
+    white: float,
+    out: Planes,
+) -> None:
+    channels, height, width = u.shape
+    count, reach, length = len(steps), len(near_down) - 1, (rounded_up(width) + 2 * _MARGIN) | LANES
+    soft_mask, products_mask, tensor_mask = _ring_mask(reach + 3), _ring_mask(2 * reach + 1), _ring_mask(2 * count - 1)
+    soft, lines = scratch(channels, soft_mask + 1, length), scratch(3, length)
+    products, tensor = scratch(3, products_mask + 1, length), scratch(tensor_mask + 1, 3, length)
+    flux, states = scratch(channels, count, 8, length), scratch(channels, count, _NEAR + 1, length)
+
+    for lead in range(height + reach + 2 * count):
+        if lead < height:
+            for c in range(channels):
+                line, rows = lines[0], soft[c]
+                filter_down(u[c], -1, lead, height, width, soft_down, line, _MARGIN)
+                mirror_ends(line, _MARGIN, width, len(soft_across) - 1)
+                for x in range(_MARGIN, _MARGIN + width, LANES):
+                    poke(rows, (lead & soft_mask, x), filtered_across(line, x, soft_across))
+                _repeat_ends(rows, lead & soft_mask, width, 1.0)
+        y = lead - 1
+        if 0 <= y < height:
+            _multiply_gradients(soft, soft_mask, y, u.shape, gains, products[:, y & products_mask])
+        y -= reach
+        if 0 <= y < height:
+            for part in range(3):
+                filter_down(products[part], products_mask, y, height, width, near_down, lines[part], _MARGIN)
+                mirror_ends(lines[part], _MARGIN, width, len(near_across) - 1)
+            _diffusivity(lines, near_across, width, sy, sx, steepening, tensor[y & tensor_mask])
+        for c in range(channels):
+            rows, mask = soft[c], soft_mask
+            for step in range(count):
+                at = y - 2 * step
+                if 0 <= at < height:
+                    _flow(rows, mask, at, height, width, tensor[at & tensor_mask], flux[c, step])
+                if 0 < at <= height:
+                    _advance(rows, mask, at - 1, width, flux[c, step], steps[step], states[c, step])
+                rows, mask = states[c, step], _NEAR
+            done = y - 2 * count + 1
+            if done >= 0:
+                _range_down(u[c], done, down, across, lines)
+                _limit(rows[done & _NEAR], lines, across, black, white, out[c, done])

@@ -14,7 +14,6 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft, special
 
 from zoomstudio.core.fitted.sensor import confine
 from zoomstudio.core.grid import Planes, Settings, Tile
@@ -51,7 +50,7 @@ def measure_sharpness(windows: Planes) -> Sharpness:
 
     Across a step under a Gaussian of width σ, the steepest pair of pixels climbs erf(1 / (2√2 σ)) of it.
     """
-    from scipy import ndimage  # slow to import
+    from scipy import ndimage, special  # slow to import
 
     grey, around = windows.mean(axis=1), (1, _NEIGHBOURHOOD, _NEIGHBOURHOOD)
     is_whole = ~ndimage.maximum_filter(np.isnan(grey), around)
@@ -107,6 +106,8 @@ class Narrowing(NamedTuple):
         return math.sqrt(self.stated**2 - self.seen**2)
 
     def apply(self, tile: Tile) -> Planes:
+        from scipy import fft  # slow to import
+
         radius = self._radius
         framed = np.pad(tile.planes, [(0, 0), (radius, radius), (radius, radius)], "symmetric")
         shape = [fft.next_fast_len(length, real=True) for length in framed.shape[1:]]
@@ -120,7 +121,7 @@ class Narrowing(NamedTuple):
 @lru_cache(maxsize=8)
 def _damped_filter(narrowing: Narrowing, radius: int) -> Planes:
     """Cut to a finite size, so that tiles agree."""
-    frequencies = fft.fftfreq(8 * radius)
+    frequencies = np.fft.fftfreq(8 * radius)
 
     def response(width: float) -> Planes:
         """With its nearest aliases, which keeps it smooth through the Nyquist frequency."""
@@ -128,6 +129,6 @@ def _damped_filter(narrowing: Narrowing, radius: int) -> Planes:
         return np.outer(along, along)
 
     wide, narrow = response(narrowing.seen), response(narrowing.fitted)
-    weights = fft.ifft2(narrow * wide / (wide**2 + narrowing.damping)).real
+    weights = np.fft.ifft2(narrow * wide / (wide**2 + narrowing.damping)).real
     weights = np.roll(weights, radius, (0, 1))[: 2 * radius + 1, : 2 * radius + 1]
     return (weights / weights.sum()).astype(np.float32)

@@ -60,7 +60,7 @@ def visible_colors(planes: Planes, has_alpha: bool) -> Planes:
     colors, opacity = planes[:-1], planes[-1]
     if opacity.min() >= _FAINTEST_COLOR:
         return colors / opacity
-    from zoomstudio.core.sampling.blur import blur  # loads numba
+    from zoomstudio.core.sampling.blur import blur  # loads LLVM
 
     nearby = blur(planes, (_FILLING_WIDTH, _FILLING_WIDTH))
     trusted = np.clip(opacity / _FAINTEST_COLOR, 0, 1)

@@ -67,7 +67,7 @@ def find_noise(windows: Planes, colors: int, bounds: tuple[float, float]) -> Noi
     if min(windows.shape[2:]) < 24:
         return Noise()
     windows = windows[:, :colors]
-    luma = np.tensordot(LUMA, windows, (0, 1)) if colors == 3 else windows[:, 0]
+    luma = _mixed(LUMA, windows) if colors == 3 else windows[:, 0]
     return Noise(white_noise(windows, bounds), _jpeg_scale(255 * luma), _hard_edges(luma))
 
 
@@ -83,6 +83,11 @@ def spread_spans(span: range, most: float, side: int) -> list[range]:
     count = max(1, min(int(most), math.ceil(len(span) / side)))
     starts = np.linspace(0, len(span) - side, count).astype(int) // 8 * 8
     return [span[start : start + side] for start in starts]
+
+
+def _mixed(shares: Planes, windows: Planes) -> Planes:
+    """Not by a matrix product, which would wait for BLAS to wake its threads."""
+    return np.einsum("c,ncyx->nyx", shares, windows)
 
 
 def _transform(blocks: Planes) -> Planes:
@@ -117,7 +122,7 @@ def _white_variance(windows: Planes, bounds: tuple[float, float]) -> float:
     likely, certain = top - high, top - high - 0.7 * middle
     if channels != 3:
         return certain
-    in_color = min(top - high for top, high, _ in (bands(np.tensordot(axis, windows, (0, 1))) for axis in OPPONENT[1:]))
+    in_color = min(top - high for top, high, _ in (bands(_mixed(axis, windows)) for axis in OPPONENT[1:]))
     return max(certain, min(likely, in_color))
 
 

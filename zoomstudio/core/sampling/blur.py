@@ -6,14 +6,14 @@ import numpy as np
 
 from zoomstudio.core.compiled.buffers import aligned, aligned_copy
 from zoomstudio.core.compiled.jit import compiled, helper
-from zoomstudio.core.compiled.simd import LANES, peek, poke, rounded_up, scratch
+from zoomstudio.core.compiled.simd import LANES, Lanes, peek, poke, rounded_up, scratch
 from zoomstudio.core.grid import Planes
 
 _REACH = 2.6  # standard deviations; the tails beyond hold 1% of the weight
 
 
 @lru_cache(maxsize=32)
-def _half_kernel(sigma: float) -> Planes:
+def half_kernel(sigma: float) -> Planes:
     """From the centre outwards. Its variance is σ² also where σ is under a pixel."""
     if sigma**2 <= 0.5:
         return np.array([1 - sigma**2, sigma**2 / 2], np.float32)
@@ -21,41 +21,57 @@ def _half_kernel(sigma: float) -> Planes:
     return (weights / (2 * weights.sum() - 1)).astype(np.float32)
 
 
-def blur(planes: Planes, sigmas: tuple[float, float], out: Planes | None = None) -> Planes:
-    """With `out`, both arrays must come from `aligned`, since vectors are read and written whole."""
-    if out is None:
-        planes, out = aligned_copy(planes), aligned(*planes.shape)
-    for plane, target in zip(planes, out, strict=True):
-        _blur(plane, _half_kernel(sigmas[0]), _half_kernel(sigmas[1]), target)
+def blur(planes: Planes, sigmas: tuple[float, float]) -> Planes:
+    return filter_evenly(aligned_copy(planes), half_kernel(sigmas[0]), half_kernel(sigmas[1]), aligned(*planes.shape))
+
+
+def filter_evenly(planes: Planes, down: Planes, across: Planes, out: Planes) -> Planes:
+    """By the halves of two symmetric kernels. Both arrays come from `aligned`: vectors are read and written whole."""
+    _filter(planes, down, across, out)
     return out
 
 
 @helper
-def _mirrored(index: int, length: int) -> int:
-    return max(0, min(-1 - index if index < 0 else index, 2 * length - 1 - index, length - 1))
+def mirrored(index: int, length: int) -> int:
+    inside = -1 - index if index < 0 else 2 * length - 1 - index if index >= length else index
+    return 0 if inside < 0 else length - 1 if inside >= length else inside
 
 
-@compiled("void(image, f4[::1], f4[::1], image)")
-def _blur(plane: Planes, down: Planes, across: Planes, out: Planes) -> None:
-    height, width = plane.shape
+@helper
+def mirror_ends(line: Planes, margin: int, width: int, reach: int) -> None:
+    """Of the values from `margin` on."""
+    for gap in range(reach):
+        line[margin - 1 - gap] = line[margin + mirrored(gap, width)]
+        line[margin + width + gap] = line[margin + mirrored(width - 1 - gap, width)]
+
+
+@helper
+def filter_down(rows: Planes, mask: int, y: int, height: int, width: int, half: Planes, line: Planes, at: int) -> None:
+    """Row y into `line` from `at` on. With a `mask` other than -1, `rows` is a ring."""
+    centre = half[0]
+    for t in range(1, len(half)):
+        above, below, weight = mirrored(y - t, height) & mask, mirrored(y + t, height) & mask, half[t]
+        for x in range(0, width, LANES):
+            before = peek(rows, (y & mask, x)) * centre if t == 1 else peek(line, (at + x,))
+            poke(line, (at + x,), before + (peek(rows, (above, x)) + peek(rows, (below, x))) * weight)
+
+
+@helper
+def filtered_across(line: Planes, x: int, half: Planes) -> Lanes:
+    value = peek(line, (x,)) * half[0] + (peek(line, (x - 1,)) + peek(line, (x + 1,))) * half[1]
+    for t in range(2, len(half)):
+        value += (peek(line, (x - t,)) + peek(line, (x + t,))) * half[t]
+    return value
+
+
+@compiled("void(planes, f4[::1], f4[::1], planes)")
+def _filter(planes: Planes, down: Planes, across: Planes, out: Planes) -> None:
+    channels, height, width = planes.shape
     margin = rounded_up(len(across))
-    line, sums = scratch(rounded_up(width) + 2 * margin), scratch(rounded_up(width))
-    for y in range(height):
-        for t in range(1, len(down)):
-            above, below = _mirrored(y - t, height), _mirrored(y + t, height)
-            weight, centre = down[t], down[0]
+    line = scratch(rounded_up(width) + 2 * margin)
+    for c in range(channels):
+        for y in range(height):
+            filter_down(planes[c], -1, y, height, width, down, line, margin)
+            mirror_ends(line, margin, width, len(across) - 1)
             for x in range(0, width, LANES):
-                before = peek(plane, (y, x)) * centre if t == 1 else peek(line, (margin + x,))
-                poke(line, (margin + x,), before + (peek(plane, (above, x)) + peek(plane, (below, x))) * weight)
-        for t in range(1, len(across)):
-            line[margin - t] = line[margin + _mirrored(-t, width)]
-            line[margin + width - 1 + t] = line[margin + _mirrored(width - 1 + t, width)]
-        for t in range(1, len(across)):
-            weight, centre = across[t], across[0]
-            for x in range(0, width, LANES):
-                before = peek(line, (margin + x,)) * centre if t == 1 else peek(sums, (x,))
-                value = before + (peek(line, (margin + x - t,)) + peek(line, (margin + x + t,))) * weight
-                if t == len(across) - 1:
-                    poke(out, (y, x), value)
-                else:
-                    poke(sums, (x,), value)
+                poke(out, (c, y, x), filtered_across(line, margin + x, across))

@@ -5,7 +5,6 @@ one from a strip of sixteen rows turned on its side.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
 from zoomstudio.core.compiled.buffers import aligned
 from zoomstudio.core.compiled.jit import compiled, helper
@@ -24,9 +23,8 @@ from zoomstudio.core.compiled.simd import (
     transpose_block,
 )
 from zoomstudio.core.grid import Axes, Planes
-from zoomstudio.core.sampling.taps import Taps, finishing_taps
+from zoomstudio.core.sampling.taps import Index, Taps, finishing_taps
 
-Index = NDArray[np.int32]
 _NOTHING = np.empty((0, 0), np.float32)
 
 
@@ -43,7 +41,7 @@ def resample(
     # The horizontal pass costs more, so it gets the smaller number of rows. Monotone passes do not
     # commute, so their order must not depend on the size of a tile.
     across_first = height <= new_height or rows.monotone or columns.monotone or base is not None
-    between = aligned(height, new_width) if across_first else aligned(new_height, width)
+    between = aligned(*((height, new_width) if across_first else (new_height, width)), is_padded=False)
     for c, (plane, target) in enumerate(zip(planes, out, strict=True)):
         if across_first:
             _across(plane, columns.index, columns.weights, columns.monotone, between)

@@ -124,9 +124,9 @@ EDGE_FIT = Method(
         Parameter(
             name="iterations",
             symbol="Rounds",
-            default=8,
+            default=6,
             range=(0, 40),
-            recommended=(6, 15),
+            recommended=(5, 15),
             help="Rounds of forming edges and fitting.",
         ),
     ),
