@@ -76,7 +76,7 @@ class Corrections:
 
     @lazy
     def _restorers(self) -> list[tuple[Diagnosis, Any]]:
-        from zoomstudio.core.restoration.restorer import Restorer  # loads numba
+        from zoomstudio.core.restoration.restorer import Restorer  # loads LLVM
 
         return [(found, Restorer(found.damage, weights_of("restorer"))) for found in self._diagnoses]
 

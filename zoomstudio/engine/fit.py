@@ -69,7 +69,7 @@ def _pieces(course: Course, outputs: range, reach: float) -> list[Axis]:
 
 def measure_fit(job: Job, pixels: NDArray[Any], region: Region | None = None) -> Fit:
     """For a region of the result of a method that has a sensor, from the very pixels that are stored."""
-    from zoomstudio.core.fitted.recording import noise_of  # loads numba
+    from zoomstudio.core.fitted.recording import noise_of  # loads LLVM
     from zoomstudio.core.fitted.sensor import Sensor
     from zoomstudio.core.sampling.resample import resample
 

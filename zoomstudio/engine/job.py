@@ -149,7 +149,7 @@ class Job:
             left = 1 - self.restoration.strength
             settings["noise"] = self.reader.noise().scaled(left) if left else Noise()
         if settings.get("sensor") == "gaussian":
-            from zoomstudio.core.fitted.wide_sensor import measure_sharpness  # loads numba
+            from zoomstudio.core.fitted.wide_sensor import measure_sharpness  # loads LLVM
 
             settings["sharpness"] = self.reader.surveyed(measure_sharpness)
         settings["jagged"] = self.restoration.is_jagged

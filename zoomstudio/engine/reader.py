@@ -36,6 +36,13 @@ class Reader:
     def levels(self) -> "Levels":
         return self.source.levels(self.settings)
 
+    @property
+    def has_plain_bytes(self) -> bool:
+        """Whether `read` gives the stored 8-bit grey or RGB over 255, and no more is to be done."""
+        pixels, levels = self.source.pixels, self.levels
+        is_plain = (levels.black, levels.span) == (0, 255) and not (levels.linear_light or self.nodata)
+        return is_plain and pixels.dtype == np.uint8 and pixels.shape[-1] in (1, 3)
+
     def read(self, *spans: range) -> Planes:
         """A window as methods get it, with a range for each axis. All computing on the input goes through here.
 

@@ -70,7 +70,8 @@ class Renderer:
     """Renders by a method. How it goes about that is settled once, so that all tiles take the same steps."""
 
     def __init__(self, reader: Reader, courses: Sequence[Course], method: Method, settings: Settings) -> None:
-        from zoomstudio.core.sampling.deblur import deblur_radius  # loads numba
+        from zoomstudio.core.sampling.byte_resample import suits_bytes  # loads LLVM
+        from zoomstudio.core.sampling.deblur import deblur_radius
 
         self._reader, self._courses, self._settings = reader, courses, settings
         self._levels = reader.levels  # refuses bad pixels before any work starts
@@ -92,8 +93,19 @@ class Renderer:
         self._reduces_in_pieces = values_read > _MOST_VALUES_READ and all(part.step >= 1 for part in parts)
         self.at_once = self._fit_in_memory(parts)
         """On many cores, memory and not the pool limits how many tiles are in work."""
+        enlarges = len(courses) == 2 and all(course.axis.step <= 1 for course in courses)
+        self._stays_in_bytes = (
+            self._is_separable
+            and enlarges
+            and reader.has_plain_bytes
+            and not settings["deblur"]
+            and all(suits_bytes(self._method.axis_taps(part, settings)) for part in parts)
+        )
 
     def states(self, tile: Spans, cancelled: Callable[[], bool]) -> Iterator[State]:
+        if self._stays_in_bytes:
+            yield State(self._write_bytes)
+            return
         for step in self._steps(tile, cancelled):
             yield State(partial(self._write, step, tile), step.label, step.change)
 
@@ -225,6 +237,13 @@ class Renderer:
         sharp = filter_in_pieces(make, list(map(weights, self._courses, tile, self._sigmas)), self.sides)
         plain = make(tile)
         return plain + np.float32(self._settings["deblur"]) * (sharp - plain)
+
+    def _write_bytes(self, spans: Spans, out: NDArray[Any]) -> None:
+        from zoomstudio.core.sampling.byte_resample import resample_bytes
+
+        axes = list(map(Course.part, self._courses, spans, self._halos))
+        rows, columns = (self._method.axis_taps(axis, self._settings) for axis in axes)
+        resample_bytes(self._reader.filled([axis.inputs for axis in axes]), rows, columns, out)
 
     def _write(self, step: Step, tile: Spans, spans: Spans, out: NDArray[Any]) -> None:
         planes = step.picture()[_within(spans, tile)]

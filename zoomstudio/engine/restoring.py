@@ -118,6 +118,10 @@ class _RestoredReader(Reader):
         frames = [source] if source.pixels.ndim == 3 else map(source.slice_at, range(len(source.pixels)))
         self._frames = [Reader(frame, plain) for frame in frames]
 
+    @property
+    def has_plain_bytes(self) -> bool:
+        return False
+
     def read(self, *spans: range) -> Planes:
         levels = self._frames[0].levels
         stored = self.filled(spans)

@@ -75,7 +75,7 @@ class Rotation:
         return is_wanted and not source.has_alpha(self._settings) and not Reader(source, self._settings).nodata
 
     def of_planes(self, planes: Planes, cancelled: Callable[[], bool] = never) -> Planes:
-        from zoomstudio.core.classical.rotation import prepare_rotation  # loads numba
+        from zoomstudio.core.classical.rotation import prepare_rotation  # loads LLVM
 
         frame = self._corners.shape(planes.shape[1:], self._degrees)
         fill = prepare_rotation(planes, self._degrees, self._settings, frame)

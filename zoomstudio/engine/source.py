@@ -226,7 +226,7 @@ class Source:
 
     def levels(self, settings: Settings) -> "Levels":
         """How values scale to 0..1 under these options. Refuses NaN and infinity that are not nodata."""
-        from zoomstudio.core.sampling.levels import Levels  # loads numba
+        from zoomstudio.core.sampling.levels import Levels  # loads LLVM
 
         dtype, has_alpha = self.pixels.dtype, self.has_alpha(settings)
         is_stated = settings["data_range"] != "auto"
