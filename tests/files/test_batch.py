@@ -9,6 +9,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from zoomstudio.files.reading_ahead import ReadingAhead
+
 
 def make(*names, shade=50):
     for name in names:
@@ -121,3 +123,15 @@ def test_the_size_reads_well_in_a_name(cli, tmp_path, size, name):
     Image.new("L", (4, 4)).save(tmp_path / "a.png")
     cli("zoom", tmp_path / "a.png", "-o", tmp_path / "out", "--name", "{name}_{size}", "-m", "nearest", *size)
     assert [path.name for path in (tmp_path / "out").iterdir()] == [name]
+
+
+def test_a_file_that_changes_after_it_was_read_ahead_is_read_again(tmp_path):
+    path = tmp_path / "next.png"
+    Image.new("L", (4, 4), 10).save(path)
+    with ReadingAhead() as ahead:
+        ahead.begin(path)
+        assert ahead.take(path).frames[0].tolist() == [[10] * 4] * 4
+        ahead.begin(path)
+        ahead.begin(tmp_path / "absent.png")  # waits for the first
+        Image.new("L", (40, 40), 20).save(path)
+        assert ahead.take(path) is None

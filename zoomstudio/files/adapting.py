@@ -15,6 +15,7 @@ from zoomstudio.files.meaning.stack import usual_channels
 from zoomstudio.files.output import Output, Page
 from zoomstudio.files.picture import Pixels, is_missing
 
+_FRAMES_HELD = 4
 _LARGEST_BMP = 2**32 - 2**24  # its header counts bytes in 32 bits, and rows are padded
 
 
@@ -45,9 +46,10 @@ def check_fits(output: Output, format: Format) -> None:
             raise ZoomError("the pages differ in size or depth, which .npy cannot hold: save as TIFF")
     if format.depths and not _shown_channels(output.info):
         raise ZoomError(f"{format.name} cannot hold {pages[0].channels} channels of data: save as TIFF or .npy")
-    require_memory(
-        int(format.copies * sum(page.nbytes for page in pages)), "save as TIFF, which is written tile by tile"
-    )
+    needed = format.copies * sum(page.nbytes for page in pages)
+    if format.several == "animation" and len(pages) > 1:  # each frame is compared with the one before
+        needed = max(needed, _FRAMES_HELD * pages[0].nbytes)
+    require_memory(int(needed), "save as TIFF, which is written tile by tile")
 
 
 def adapt(output: Output, format: Format, suffix: str, value_range: tuple[float, float], background: str) -> Output:

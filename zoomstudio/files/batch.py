@@ -17,6 +17,7 @@ from zoomstudio.files.catalog import SUFFIXES, Format, is_ome_name, writable
 from zoomstudio.files.enlarging import Export, Saved, enlarge_to_file
 from zoomstudio.files.picture import FileError, printable
 from zoomstudio.files.reading import format_of, is_image, read_picture
+from zoomstudio.files.reading_ahead import ReadingAhead
 
 _PLACEHOLDERS = ("name", "size", "factor", "method", "ext")
 
@@ -161,20 +162,25 @@ def run_batch(
             raise refuse_existing(task.target)
         started = time.perf_counter()
         part = progress and (lambda share: progress((index + share) / len(tasks)))
-        saved = enlarge_to_file(read_picture(task.source, cancelled=cancelled), task.target, export, part, cancelled)
+        picture = ahead.take(task.source) or read_picture(task.source, cancelled=cancelled)
+        for after in tasks[index + 1 : index + 2]:
+            if after.target and (export.options.overwrite or not after.target.exists()):
+                ahead.begin(after.source)
+        saved = enlarge_to_file(picture, task.target, export, part, cancelled)
         return Outcome(task, "done", saved=saved, seconds=time.perf_counter() - started)
 
-    for index, task in enumerate(tasks):
-        try:
-            outcome = attempt(task, index)
-        except (ZoomError, MemoryError, OSError) as error:
-            source = "" if isinstance(error, FileError) else f"{printable(task.source)}: "
-            outcome = Outcome(task, "failed", source + (str(error) or "memory ran out"))
-        if task.target and outcome.status != "failed":
-            results[_identity(task.target)] = task.source
-        if progress:
-            progress((index + 1) / len(tasks))
-        yield outcome
+    with ReadingAhead() as ahead:
+        for index, task in enumerate(tasks):
+            try:
+                outcome = attempt(task, index)
+            except (ZoomError, MemoryError, OSError) as error:
+                source = "" if isinstance(error, FileError) else f"{printable(task.source)}: "
+                outcome = Outcome(task, "failed", source + (str(error) or "memory ran out"))
+            if task.target and outcome.status != "failed":
+                results[_identity(task.target)] = task.source
+            if progress:
+                progress((index + 1) / len(tasks))
+            yield outcome
 
 
 def summary(outcomes: Iterable[Outcome], planned: int) -> str:

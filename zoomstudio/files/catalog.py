@@ -56,6 +56,8 @@ _FORMATS = (
         alpha=True,
         several="animation",
         holds=(*_OF_PHOTOGRAPHS, "cicp", "comment", "timing"),
+        copies=0,
+        least_share=0.01,
     ),
     Format(
         name="JPEG",
@@ -64,7 +66,8 @@ _FORMATS = (
         module="jpeg",
         holds=(*_OF_PHOTOGRAPHS, "iptc", "comment"),
         longest_side=65_500,
-        copies=1.5,
+        copies=0,
+        least_share=0.005,
     ),
     Format(
         name="TIFF",

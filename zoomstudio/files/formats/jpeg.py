@@ -1,24 +1,31 @@
-"""JPEG, through Pillow."""
+"""JPEG. Pillow reads it, and libjpeg-turbo writes it through imagecodecs, which lets other threads run meanwhile."""
 
 import io
+import math
 import re
 import struct
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import BinaryIO
 
+import imagecodecs
+import numpy as np
 from PIL import Image
 
 from zoomstudio.files.color import CMYK_NOTE, cmyk_to_rgb
 from zoomstudio.files.formats import common, photoshop
+from zoomstudio.files.formats.strips import Strip, encoded_strips, strip_height
 from zoomstudio.files.meaning import exif, xmp
 from zoomstudio.files.meaning.color_space import ColorSpace
 from zoomstudio.files.meaning.measures import Resolution
 from zoomstudio.files.meaning.metadata import Metadata, PageInfo
-from zoomstudio.files.output import Output
+from zoomstudio.files.output import Output, Page
 from zoomstudio.files.picture import Picture
 
 _APP0, _APP1, _APP13, _APP15, _COMMENT, _END = 0xE0, 0xE1, 0xED, 0xEF, 0xFE, 0xD9
+_FRAME, _SCAN, _RESTART_INTERVAL, _FIRST_RESTART = 0xC0, 0xDA, 0xDD, 0xD0
+_START = b"\xff\xd8"
+_BLOCK, _MOST_BLOCKS = 8, 65_535  # between two restarts
 _MARKER = re.compile(rb"\xff([^\x00\x01\xd0-\xd8\xff])")  # not a stuffed byte, a restart or padding
 _ROOM = 65_533  # in one segment
 _XMP = b"http://ns.adobe.com/xap/1.0/\0"
@@ -147,13 +154,41 @@ def write(file: BinaryIO, output: Output) -> None:
     if tags and len(exif.PREFIX + tags) > _ROOM:
         output.lost.append("so much EXIF data")
         tags = None
-    common.to_pillow(output.pages[0]).save(
-        file,
+    # Pillow writes the metadata, here around a single pixel.
+    described = io.BytesIO()
+    Image.new("L", (1, 1)).save(
+        described,
         "JPEG",
-        quality=output.quality or _DEFAULT_QUALITY,
-        subsampling=0,
         dpi=dpi,
         icc_profile=info.profile,
         exif=exif.PREFIX + tags if tags else b"",
         extra=b"".join(_extra_segments(info)),
     )
+    file.write(_START)
+    file.writelines(_segment(*segment) for segment in _segments(described.getvalue())[0])
+    file.writelines(_coded(output.pages[0], output.quality or _DEFAULT_QUALITY))
+
+
+def _coded(page: Page, quality: int) -> Iterator[bytes]:
+    """The tables, and the pixels in strips. Each is coded as a JPEG of its own, and they join at restart markers."""
+    blocks_across = math.ceil(page.shape[1] / _BLOCK)
+    height = min(strip_height(page, _BLOCK), _MOST_BLOCKS // blocks_across * _BLOCK)
+
+    def encode(strip: Strip) -> bytes:
+        pixels = np.ascontiguousarray(strip.pixels)
+        return bytes(imagecodecs.jpeg8_encode(pixels, level=quality, subsampling="444", optimize=False))
+
+    for number, strip in enumerate(encoded_strips(page, height, encode)):
+        at, marker, tables = len(_START), 0, []
+        while marker != _SCAN:
+            marker, end = strip[at + 1], at + 2 + int.from_bytes(strip[at + 2 : at + 4])
+            body, at = strip[at + 4 : end], end
+            if marker != _APP0:
+                tables.append((marker, body[:1] + page.shape[0].to_bytes(2) + body[3:] if marker == _FRAME else body))
+        if number:
+            yield bytes([0xFF, _FIRST_RESTART + (number - 1) % 8])
+        else:
+            tables.insert(-1, (_RESTART_INTERVAL, (blocks_across * height // _BLOCK).to_bytes(2)))
+            yield from (_segment(*table) for table in tables)
+        yield strip[at:-2]
+    yield bytes([0xFF, _END])

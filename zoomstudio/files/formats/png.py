@@ -1,10 +1,11 @@
-"""PNG. libpng handles the pixels, because Pillow cuts 16-bit colour to eight bits and composes some frames wrongly."""
+"""PNG. libpng reads the pixels, because Pillow cuts 16-bit colour to eight bits and composes some frames wrongly."""
 
 import logging
 import struct
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import count
 from typing import BinaryIO
 
 import imagecodecs
@@ -13,7 +14,7 @@ import numpy as np
 from zoomstudio.files.formats import common, png_chunks
 from zoomstudio.files.formats.png_chunks import SIGNATURE, Chunk, packed
 from zoomstudio.files.meaning.metadata import Metadata
-from zoomstudio.files.output import Output
+from zoomstudio.files.output import Output, Page
 from zoomstudio.files.picture import Picture, Pixels
 
 logging.getLogger("imagecodecs").setLevel(logging.ERROR)  # libpng remarks on every interlaced file
@@ -21,7 +22,7 @@ logging.getLogger("imagecodecs").setLevel(logging.ERROR)  # libpng remarks on ev
 _HEADER_END = 33
 _FRAME_CONTROL = struct.Struct(">5I2H2B")
 _TO_CLEAR, _TO_PREVIOUS = 1, 2
-_LEVEL = 3  # higher ones take much longer, for a few percent
+_COLOR_TYPES = {1: 0, 2: 4, 3: 2, 4: 6}  # by the number of channels
 
 
 @dataclass
@@ -128,23 +129,19 @@ def _delay(duration: float) -> tuple[int, int]:
 
 
 def write(file: BinaryIO, output: Output) -> None:
-    durations, sequence = output.metadata.durations, 0
-    for index, (pixels, left, top) in enumerate(common.changes(output.pages)):
-        encoded = imagecodecs.png_encode(np.ascontiguousarray(pixels), level=_LEVEL)
-        if index == 0:
-            file.write(encoded[:_HEADER_END])
-            file.writelines(packed(*chunk) for chunk in png_chunks.of_output(output))
-            if durations:
-                file.write(packed(b"acTL", struct.pack(">II", len(durations), output.metadata.plays)))
-        if durations:
-            height, width = pixels.shape[:2]
-            control = _FRAME_CONTROL.pack(sequence, width, height, left, top, *_delay(durations[index]), 0, 0)
-            file.write(packed(b"fcTL", control))
-            sequence += 1
-        data = (body for kind, body in png_chunks.split(encoded) if kind == b"IDAT")
-        if index == 0:
-            file.writelines(packed(b"IDAT", body) for body in data)
-        else:
-            file.write(packed(b"fdAT", b"".join([sequence.to_bytes(4), *data])))
-            sequence += 1
+    from zoomstudio.files.formats.png_rows import pixel_data  # loads LLVM
+
+    first, durations, sequence = output.pages[0], output.metadata.durations, count()
+    header = struct.pack(">IIBB3x", *first.shape[1::-1], 8 * first.dtype.itemsize, _COLOR_TYPES[first.channels])
+    file.write(SIGNATURE + packed(b"IHDR", header))
+    file.writelines(packed(*chunk) for chunk in png_chunks.of_output(output))
+    if not durations:
+        file.writelines(packed(b"IDAT", piece) for piece in pixel_data(first))
+    else:
+        file.write(packed(b"acTL", struct.pack(">II", len(durations), output.metadata.plays)))
+        for index, (pixels, left, top) in enumerate(common.changes(output.pages)):
+            place = *pixels.shape[1::-1], left, top
+            file.write(packed(b"fcTL", _FRAME_CONTROL.pack(next(sequence), *place, *_delay(durations[index]), 0, 0)))
+            data = b"".join(pixel_data(Page.of(pixels)))
+            file.write(packed(b"fdAT", next(sequence).to_bytes(4) + data) if index else packed(b"IDAT", data))
     file.write(packed(b"IEND", b""))

@@ -1,0 +1,52 @@
+"""Encoding a page in strips, on all cores, while it is being computed."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from zoomstudio.engine.pool import run_all, thread_count
+from zoomstudio.files.output import Page
+from zoomstudio.files.picture import Pixels
+
+Encoded = TypeVar("Encoded")
+
+_STRIP_BYTES = 2**20  # long enough to compress well alone, and short enough to stay in the cache
+_STRIPS_PER_THREAD = 2  # that are collected before any is encoded
+
+
+class Strip(NamedTuple):
+    pixels: Pixels
+    above: Pixels | None
+    """The row before it."""
+
+
+def strip_height(page: Page, multiple_of: int = 1) -> int:
+    return max(1, _STRIP_BYTES * page.shape[0] // page.nbytes // multiple_of) * multiple_of
+
+
+def _strips(page: Page, height: int) -> Iterator[Pixels]:
+    pieces: list[Pixels] = []
+    wanted = height
+    for band in page.bands():
+        while len(band):
+            pieces.append(band[:wanted])
+            band, wanted = band[wanted:], wanted - len(pieces[-1])
+            if not wanted:
+                yield pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
+                pieces, wanted = [], height
+    if pieces:
+        yield np.concatenate(pieces)
+
+
+def encoded_strips(page: Page, height: int, encode: Callable[[Strip], Encoded]) -> Iterator[Encoded]:
+    """From top to bottom. The strips do not depend on the number of threads, and so neither does the file."""
+    waiting: list[Strip] = []
+    above = None
+    for pixels in _strips(page, height):
+        waiting.append(Strip(pixels, above))
+        above = pixels[-1]
+        if len(waiting) == _STRIPS_PER_THREAD * thread_count():
+            yield from run_all(encode, waiting)
+            waiting = []
+    yield from run_all(encode, waiting)
