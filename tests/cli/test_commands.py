@@ -100,7 +100,15 @@ def test_help_loads_neither_qt_nor_numba(words):
         check=True,
     )
     assert "zoomstudio.engine.table" in run.stderr
-    assert not re.search("PySide6|numba|scipy", run.stderr)
+    assert not re.search("PySide6|numba|llvmlite|scipy", run.stderr)
+
+
+def test_once_compiled_the_default_loads_neither_numba_nor_scipy(tmp_path, rng):
+    Image.fromarray(rng.integers(0, 256, (70, 70, 3), np.uint8)).save(tmp_path / "in.jpg")
+    command = [sys.executable, "-X", "importtime", "-m", "zoomstudio", "zoom", "in.jpg", "-o", "out.png", "--overwrite"]
+    for _ in range(2):
+        run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
+    assert ("llvmlite" in run.stderr, re.findall("PySide6|numba|scipy|tifffile", run.stderr)) == (True, [])
 
 
 def test_bench_on_own_images(cli):

@@ -3,29 +3,39 @@
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-
-from tqdm import tqdm
+from typing import TextIO
 
 from zoomstudio.engine.pool import Progress
 
-tqdm.monitor_interval = 0  # its watcher thread would outlive the command
 _BAR_STEPS = 1000
 
 
+def _write(line: str, stream: TextIO) -> None:
+    if bars := sys.modules.get("tqdm"):  # one may be in the way
+        bars.tqdm.write(line, stream)
+    else:
+        print(line, file=stream)
+
+
 def complain(message: str, kind: str = "error") -> None:
-    tqdm.write(f"zoomstudio: {kind}: {message}", sys.stderr)
+    _write(f"zoomstudio: {kind}: {message}", sys.stderr)
 
 
 def say(message: str) -> None:
-    tqdm.write(message, sys.stdout)
+    _write(message, sys.stdout)
 
 
 @contextmanager
 def progress_bar(quiet: bool = False) -> Iterator[Progress]:
     """Shown on a terminal only, and only once the work has taken a moment."""
+    if quiet or not sys.stderr.isatty():
+        yield lambda share: None
+        return
+    from tqdm import tqdm  # slow to import
+
+    tqdm.monitor_interval = 0  # its watcher thread would outlive the command
     layout = "{percentage:3.0f}% {bar} {elapsed} gone, {remaining} left"
-    hidden = True if quiet else None  # to tqdm, None means "unless it is a terminal"
-    with tqdm(total=_BAR_STEPS, bar_format=layout, disable=hidden, leave=False, delay=0.5, smoothing=0.05) as bar:
+    with tqdm(total=_BAR_STEPS, bar_format=layout, leave=False, delay=0.5, smoothing=0.05) as bar:
 
         def show(share: float) -> None:
             bar.update(int(_BAR_STEPS * share) - bar.n)

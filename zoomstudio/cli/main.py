@@ -1,13 +1,14 @@
 """Parsing the call, and turning failures into one line and an exit status."""
 
 import argparse
+import importlib
 import os
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from types import ModuleType
 from typing import NoReturn
 
-from zoomstudio.cli import bench, methods, reproduce, zoom
 from zoomstudio.cli.console import complain
 from zoomstudio.cli.parameter_flags import respelled
 from zoomstudio.cli.streams import forgiving_stderr, forgiving_stdout, has_console
@@ -16,7 +17,7 @@ from zoomstudio.engine.declaration import unknown
 from zoomstudio.engine.stopping import on_request_to_stop
 from zoomstudio.engine.version import VERSION
 
-COMMANDS = {"zoom": zoom, "methods": methods, "bench": bench, "reproduce": reproduce}
+COMMANDS = "zoom", "methods", "bench", "reproduce"
 FAILED = 1
 WRONG_CALL = 2
 INTERRUPTED = 130
@@ -27,15 +28,21 @@ class _Parser(argparse.ArgumentParser):
         raise SettingError(f"{message} (see {self.prog} --help)")
 
 
+def _command(name: str) -> ModuleType:
+    """Imported only when needed: each takes a moment."""
+    return importlib.import_module(f"zoomstudio.cli.{name}")
+
+
 def _run_command(name: str, arguments: Sequence[str]) -> int:
-    command = COMMANDS[name]
+    command = _command(name)
     parser = _Parser(f"zoomstudio {name}", description=command.__doc__, allow_abbrev=False)
     command.declare(parser)
     return int(command.run(parser.parse_intermixed_args(respelled(arguments))))
 
 
 def _window_file(arguments: Sequence[str]) -> Path | None:
-    listing = "\n".join(f"  {name:<11}{command.__doc__}" for name, command in COMMANDS.items())
+    wants_help = any(argument.startswith(("-h", "--h")) for argument in arguments)
+    listing = "\n".join(f"  {name:<11}{_command(name).__doc__}" for name in COMMANDS if wants_help)
     parser = _Parser(
         "zoomstudio",
         usage="zoomstudio [FILE]\n       zoomstudio COMMAND ...",

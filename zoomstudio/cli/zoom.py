@@ -11,6 +11,7 @@ from zoomstudio.cli.console import complain, progress_bar, say
 from zoomstudio.cli.parameter_flags import declare_settings, given_settings
 from zoomstudio.core.errors import SettingError, ZoomError
 from zoomstudio.engine.limits import GRIDS
+from zoomstudio.engine.preparation import RESTORER, assistance
 from zoomstudio.engine.recipe import Crop, Recipe, Target
 from zoomstudio.engine.table import DEFAULT, find_method
 from zoomstudio.files.batch import Naming, Outcome, Task, plan, run_batch, summary
@@ -250,7 +251,7 @@ def run(arguments: argparse.Namespace) -> int:
     tasks = _tasks(arguments, recipe)
     outcomes: list[Outcome] = []
     try:
-        with progress_bar(arguments.quiet) as progress:
+        with assistance([RESTORER, find_method(recipe.method).module]), progress_bar(arguments.quiet) as progress:
             for outcome in run_batch(tasks, export, arguments.skip_existing, progress):
                 outcomes.append(outcome)
                 _report(outcome, arguments.verbose, export.dpi)
