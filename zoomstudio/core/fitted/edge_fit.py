@@ -21,16 +21,16 @@ from zoomstudio.core.sampling.taps import kernel_taps
 EVOLVING_FACTOR = 4  # the cost grows with the cube of the factor, so larger ones start here
 
 # In the first round and in the last, at ×2: strong edges are formed first, and faint ones later.
-_TIME = 1.73, 0.95
-_CONTRAST = 0.0154, 0.0038
-_STEEPENING = 0.23, 0.215
-_OVERRELAXATION = 1.72  # the next round smooths away part of a correction, so it is overdone
+_TIME = 1.68, 0.8
+_CONTRAST = 0.0163, 0.0035
+_STEEPENING = 0.23, 0.206
+_OVERRELAXATION = 1.6  # the next round smooths away part of a correction, so it is overdone
 # A finer lattice has more room for ripples, so time and steepening fall with these powers of its factor.
-_GENTLER_TIME, _GENTLER_STEEPENING = 0.21, 0.18
+_GENTLER_TIME, _GENTLER_STEEPENING = 0.18, 0.19
 
 _FINE_ROUNDS = 3  # on the lattice of twice the evolving factor, where edges only need to be made narrower
 _FINE_TIME, _FINE_STEEPENING = 0.6, 0.133
-_LAST_OVERRELAXATION = 1.3  # clipping undoes part of a projection, so one that is overdone precedes the exact one
+_LAST_OVERRELAXATION = 1.4  # clipping undoes part of a projection, so one that is overdone precedes the exact one
 _PROJECTIONS_OF_A_DRAWING = 6  # they are not exact, and too few leave thin lines pale
 _TRAVEL = 1.5  # input pixels that an influence spreads in a round; it goes on with the root of their number
 

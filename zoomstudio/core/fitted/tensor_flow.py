@@ -30,8 +30,8 @@ from zoomstudio.core.grid import Planes
 from zoomstudio.core.sampling.blur import filter_down, filtered_across, half_kernel, mirror_ends, mirrored
 
 _STABLE_STEP = 1.9  # of an explicit step with these derivatives
-_SOFTENING, _NEIGHBOURHOOD = 0.205, 0.28  # Gaussians before and after the gradient's products, in input pixels
-_SOFTENING_GROWTH = 0.17  # the first grows with this power of the factor
+_SOFTENING, _NEIGHBOURHOOD = 0.194, 0.276  # Gaussians before and after the gradient's products, in input pixels
+_SOFTENING_GROWTH = 0.18  # the first grows with this power of the factor
 _LEAST_SQUARED_GAP = 1e-24  # between the eigenvalues, so that a flat place divides by no zero
 _SIDE, _MIDDLE = 3 / 32, 10 / 32  # Scharr's weights
 _MARGIN = LANES  # before the first pixel of a row in a ring; it holds every kernel's reach

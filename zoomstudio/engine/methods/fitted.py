@@ -124,7 +124,7 @@ EDGE_FIT = Method(
         Parameter(
             name="iterations",
             symbol="Rounds",
-            default=6,
+            default=7,
             range=(0, 40),
             recommended=(5, 15),
             help="Rounds of forming edges and fitting.",
