@@ -30,7 +30,7 @@ def small_tiles():
     import dask
 
     with pytest.MonkeyPatch.context() as patch, dask.config.set(scheduler="sync"):
-        for name, side in (("TILES", 48), ("BLOCKS", 20), ("FLAT_BLOCKS", 24)):
+        for name, side in (("TILES", 48), ("BLOCKS", 20), ("FLAT_BLOCKS", 24), ("EVOLVING_BLOCKS", 20)):
             patch.setattr(tiling, name, replace(getattr(tiling, name), usual_side=side, largest_side=side))
         patch.setattr(tiling, "FLAT_BLOCKS", replace(tiling.FLAT_BLOCKS, most_slices=9))
         yield

@@ -9,7 +9,8 @@ from zoomstudio.engine.volume import VolumeJob
 
 @pytest.mark.parametrize("stencil", ["d1", "d2"])
 @pytest.mark.parametrize(
-    ("shape", "factor"), [((4, 5, 6, 1), (2, 2, 2)), ((5, 9, 7, 3), (3, 1, 1)), ((1, 5, 1, 1), (1, 2, 1))]
+    ("shape", "factor"),
+    [((4, 5, 6, 1), (2, 2, 2)), ((5, 9, 7, 3), (3, 1, 1)), ((1, 5, 1, 1), (1, 2, 1)), ((2, 23, 15, 1), (2, 1, 2))],
 )
 def test_edge_forming_is_the_reference_step(rng, stencil, shape, factor):
     volume = rng.random(shape)

@@ -27,7 +27,7 @@ def peak_megabytes(work):
 @pytest.fixture
 def small_pieces(monkeypatch):
     def use():
-        for name in ("TILES", "BLOCKS", "FLAT_BLOCKS"):
+        for name in ("TILES", "BLOCKS", "FLAT_BLOCKS", "EVOLVING_BLOCKS"):
             small = replace(getattr(tiling, name), usual_side=23, largest_side=23, widest_margin=0)
             monkeypatch.setattr(tiling, name, small)
         monkeypatch.setattr(renderer, "_MOST_VALUES_READ", 0)

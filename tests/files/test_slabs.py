@@ -28,6 +28,7 @@ def little_memory(monkeypatch, tmp_path):
     monkeypatch.setattr(slabs, "SHELF_BYTES", 4000)
     monkeypatch.setattr(tiling, "BLOCKS", replace(tiling.BLOCKS, usual_side=27, largest_side=27))
     monkeypatch.setattr(tiling, "FLAT_BLOCKS", replace(tiling.FLAT_BLOCKS, largest_side=40, most_slices=10))
+    monkeypatch.setattr(tiling, "EVOLVING_BLOCKS", replace(tiling.EVOLVING_BLOCKS, largest_side=27))
     monkeypatch.chdir(tmp_path)
 
 

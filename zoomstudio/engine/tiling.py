@@ -40,17 +40,22 @@ BLOCKS = Tiling(usual_side=112, largest_side=112, widest_margin=16, bytes_per_va
 FLAT_BLOCKS = Tiling(
     usual_side=512, largest_side=512, widest_margin=16, bytes_per_value=12, budget=600 * 2**20, most_slices=64
 )
+EVOLVING_BLOCKS = Tiling(usual_side=192, largest_side=192, widest_margin=16, bytes_per_value=20, budget=700 * 2**20)
 
 
 def tiling_for(axes: Sequence[Axis], channels: int, evolves_in_depth: bool = False) -> Tiling:
-    """A method that works slice by slice has a wide halo in a slice and a thin one across, so its blocks are flat."""
+    """Where a volume only grows, its blocks are as large as memory allows, so that their halos count for little.
+
+    A method that works slice by slice has a wide halo in a slice and a thin one across, so its blocks are flat.
+    """
     if len(axes) == 2:
         return TILES
     steps = [axis.step for axis in axes]
-    if evolves_in_depth or max(steps) > 1 or min(steps) == 1:
+    if max(steps) > 1 or min(steps) == 1:
         return BLOCKS
-    side = math.ceil(FLAT_BLOCKS.largest_side / math.sqrt(channels))
-    return replace(FLAT_BLOCKS, usual_side=side, largest_side=side)
+    tiling, free_sides = (EVOLVING_BLOCKS, 3) if evolves_in_depth else (FLAT_BLOCKS, 2)
+    side = math.ceil(tiling.largest_side / channels ** (1 / free_sides))
+    return replace(tiling, usual_side=side, largest_side=side)
 
 
 class Region(NamedTuple):

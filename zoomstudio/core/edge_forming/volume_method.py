@@ -1,13 +1,11 @@
 """Edge-forming in three dimensions (Cha and Kim, §5): the stages of `method`, with the step of `volume_step`."""
 
-import numpy as np
-
 from zoomstudio.core.classical.interpolation import interpolation_taps
 from zoomstudio.core.edge_forming import angles
 from zoomstudio.core.edge_forming.method import spare
 from zoomstudio.core.edge_forming.stability import allowed_range, divergence
 from zoomstudio.core.edge_forming.stages import plan_stages
-from zoomstudio.core.edge_forming.volume_step import douglas_gunn_change
+from zoomstudio.core.edge_forming.volume_step import VolumeEvolution
 from zoomstudio.core.grid import Settings
 from zoomstudio.core.sampling.taps import finishing_taps
 from zoomstudio.core.sampling.volumes import Axes3, Volume, resample_volume
@@ -16,16 +14,13 @@ from zoomstudio.core.sampling.volumes import Axes3, Volume, resample_volume
 def form_edges(u: Volume, axes: Axes3, settings: Settings, as_angles: bool) -> Volume:
     u = angles.from_colors(u) if as_angles else u
     lattices = [axis.lattice(1) for axis in axes]
-    groups = [slice(None)] if settings["color"] == "coupled" else [slice(c, c + 1) for c in range(len(u))]
     for stages in plan_stages(axes, settings["recursive"], spare(settings, 3)):
-        f = resample_volume(u, *(interpolation_taps(settings["start"], settings, stage.growth) for stage in stages))
-        low, high = allowed_range(float(f.min()), float(f.max()))
-        beta = np.zeros(f.shape[1:], np.float32)
-        beta[tuple(stage.pinned for stage in stages)] = settings["beta"]
-        u, lattices = f.copy(), [stage.lattice for stage in stages]
+        u = resample_volume(u, *(interpolation_taps(settings["start"], settings, stage.growth) for stage in stages))
+        low, high = allowed_range(float(u.min()), float(u.max()))
+        evolution = VolumeEvolution(u, [stage.pinned for stage in stages], settings)
+        u, lattices = evolution.u, [stage.lattice for stage in stages]
         for iteration in range(1, settings["iterations"] + 1):
-            for group in groups:
-                u[group] += douglas_gunn_change(u[group], f[group], beta, settings)
+            evolution.step()
             if not low <= u.min() <= u.max() <= high:
                 raise divergence(settings, iteration)
     onward = (finishing_taps(axis.onward_from(lattice)) for axis, lattice in zip(axes, lattices, strict=True))

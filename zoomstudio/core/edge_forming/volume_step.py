@@ -1,98 +1,179 @@
 """The compiled Douglas–Gunn step of edge-forming in three dimensions; see `numpy_step`.
 
 Coefficients are found on the flattened, framed volume, where a neighbour along any axis is a fixed
-offset away. Values that land on the frame are never used.
+offset away. Values that land on the frame are never used, and rows are whole vectors, so no lane leaves
+the array. A slice goes from its coefficients through the sweeps along x and y while it is in the cache; only the
+sweep along z takes the whole volume.
 """
+
+import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from zoomstudio.core.compiled.jit import compiled
-from zoomstudio.core.compiled.simd import LANES, exp2, load, log2, scratch, splat, store
+from zoomstudio.core.compiled.simd import LANES, exp2, load, log2, peek, poke, splat, store, transpose_block
 from zoomstudio.core.grid import Planes, Settings
 from zoomstudio.core.sampling.volumes import Volume
 
-_INNER = np.s_[..., 1:-1, 1:-1, 1:-1]
+
+def _whole_vectors(count: int) -> int:
+    """An odd number of them, which keeps neighbouring rows out of one cache set."""
+    return (math.ceil(count / LANES) | 1) * LANES
 
 
-def _framed(u: Volume) -> Volume:
-    return np.pad(u, [(0, 0), (1, 1), (1, 1), (1, 1)], "reflect")
+def _reflect(framed: Volume, shape: Sequence[int]) -> None:
+    """Fill the frame around voxels of this shape."""
+    for axis, length in enumerate(shape, 1):
+        lines = np.moveaxis(framed, axis, 0)
+        lines[0], lines[length + 1] = lines[min(2, length)], lines[max(length - 1, 1)]
 
 
-def douglas_gunn_change(u: Volume, f: Volume, beta: Planes, settings: Settings) -> Volume:
-    """uⁿ − uⁿ⁻¹. `beta` has no channel axis."""
-    framed = _framed(u)
-    flat = framed.reshape(len(u), -1)
-    offsets = [stride // framed.itemsize for stride in framed.strides[1:]]
-    slopes = flat[:0]
-    if settings["stencil"] == "d2":
-        squares = sum((np.roll(framed, 1, axis) - np.roll(framed, -1, axis))[_INNER] ** 2 for axis in (1, 2, 3))
-        slopes = _framed(np.sqrt(np.mean(squares, axis=0, keepdims=True)) / 2).reshape(1, -1)
+class VolumeEvolution:
+    """`u` starts as the interpolated volume f, and is held to it at the `pinned` voxels."""
 
-    q, epsilon = settings["q"], settings["epsilon"]
-    flow, wests = np.zeros_like(framed), np.empty((3, *framed.shape[1:]), np.float32)
-    for axis in range(3):
-        along, one, other = (offsets[(axis + turn) % 3] for turn in range(3))
-        _diffuse(flat, slopes, along, one, other, q, epsilon, wests[axis].ravel(), flow.reshape(flat.shape))
-    change = np.float32(settings["dt"]) * (flow[_INNER] + beta * (f - u))
+    def __init__(self, f: Volume, pinned: Sequence[slice], settings: Settings) -> None:
+        self._settings, self._shape = settings, f.shape[1:]
+        depth, height, width = self._shape
+        self._framed = np.zeros((len(f), depth + 2, height + 2, _whole_vectors(width + 2)), np.float32)
+        self.u = self._framed[:, 1:-1, 1:-1, 1 : width + 1]
+        self.u[...] = f
+        self._pinned, self._samples = tuple(pinned), f[(slice(None), *pinned)].copy()
+        self._pins = [np.zeros(length, np.float32) for length in self._shape]
+        """β is the product of these along the three axes, times its setting."""
+        for pins, where in zip(self._pins, pinned, strict=True):
+            pins[where] = 1
 
-    scale = settings["theta"] * settings["dt"]
-    for axis in (2, 1, 0):
-        lines = np.ascontiguousarray(np.moveaxis(change, axis + 1, 1))
-        west = np.moveaxis(wests[axis][_INNER], axis, 0).reshape(lines.shape[1], -1).copy()
-        pins = np.moveaxis(beta, axis, 0).reshape(west.shape).copy()
-        _sweep(west, pins, scale, lines.reshape(len(u), *west.shape))
-        change = np.moveaxis(lines, 1, axis + 1)
-    return change
+    def step(self) -> None:
+        """From uⁿ⁻¹ to uⁿ."""
+        _reflect(self._framed, self._shape)
+        together = len(self.u) if self._settings["color"] == "coupled" else 1
+        for first in range(0, len(self.u), together):
+            group = slice(first, first + together)
+            self.u[group] += self._change(group)
+
+    def _change(self, group: slice) -> Volume:
+        framed, settings = self._framed[group], self._settings
+        (depth, height, width), channels, stride = self._shape, len(framed), framed.shape[3]
+        flat, slopes = framed.reshape(channels, -1), self._slopes(framed)
+        scale, beta = settings["theta"] * settings["dt"], np.float32(settings["beta"])
+        across_slices, down, across = self._pins
+        inner, area, plane = np.s_[..., 1 : width + 1], height * stride, (height + 2) * stride
+
+        def log_d(start: int, count: int, along: int) -> Planes:
+            one, other = {1: (plane, stride), stride: (1, plane), plane: (stride, 1)}[along]
+            out = np.empty(count, np.float32)
+            _log_d(flat, slopes, start, along, one, other, settings["q"], settings["epsilon"], out)
+            return out
+
+        change, west_z = np.empty((channels, depth, area), np.float32), np.empty((depth, area), np.float32)
+        # The channels' flows and a_W along x, as they lie and turned.
+        work = np.zeros((channels + 1, _whole_vectors(height), stride), np.float32)
+        turned = np.empty((channels + 1, stride, work.shape[1]), np.float32)
+        flow, flat_work, west_y = work[:-1, :height], work.reshape(len(work), -1)[:, :area], np.empty(area, np.float32)
+        pinned_slices, in_slice = range(depth)[self._pinned[0]], (slice(None), *self._pinned[1:])
+
+        below = log_d(stride, area, plane)
+        for z in range(depth):
+            start = (z + 1) * plane + stride
+            flow[...] = 0
+            above = log_d(start, area, plane)
+            _diffuse(flat, start, plane, below, above, west_z[z], flat_work[:-1])
+            below = above
+            for along, west in ((stride, west_y), (1, flat_work[-1])):
+                between = log_d(start - stride, area + stride, along)
+                _diffuse(flat, start, along, between[stride - along :], between[stride:], west, flat_work[:-1])
+            if z in pinned_slices:
+                flow[inner][in_slice] += beta * (
+                    self._samples[group, pinned_slices.index(z)] - self.u[group, z][in_slice]
+                )
+            flow *= np.float32(settings["dt"])
+
+            strength = beta * across_slices[z]
+            _transpose(work, turned)
+            lines = turned[:, 1 : width + 1, :height]
+            _sweep(lines[-1], strength * across, down, scale, lines[:-1])
+            _transpose(turned[:-1], work[:-1])
+            _sweep(west_y.reshape(height, stride)[inner], strength * down, across, scale, flow[inner])
+            change[:, z] = flat_work[:-1]
+
+        pins = np.zeros((height, stride), np.float32)
+        pins[inner] = np.outer(down, across)
+        _sweep(west_z, beta * across_slices, pins.ravel(), scale, change)
+        return change.reshape(channels, depth, height, stride)[inner]
+
+    def _slopes(self, framed: Volume) -> Planes:
+        """|∇u| at the voxels, framed and flattened. Empty unless the stencil is d2."""
+        if self._settings["stencil"] != "d2":
+            return np.empty((0, 1), np.float32)
+        slopes = np.zeros((1, *framed.shape[1:]), np.float32)
+        for z in range(1, framed.shape[1] - 1):
+            here = framed[:, z]
+            squares = (framed[:, z + 1, 1:-1, 1:-1] - framed[:, z - 1, 1:-1, 1:-1]) ** 2
+            squares += (here[:, 2:, 1:-1] - here[:, :-2, 1:-1]) ** 2
+            squares += (here[:, 1:-1, 2:] - here[:, 1:-1, :-2]) ** 2
+            slopes[0, z, 1:-1, 1:-1] = np.sqrt(squares.mean(axis=0)) / 2
+        _reflect(slopes, self._shape)
+        return slopes.reshape(1, -1)
 
 
-@compiled("void(f4[:, ::1], f4[:, ::1], i8, i8, i8, f4, f4, f4[::1], f4[:, ::1])")
-def _diffuse(
-    u: Planes,
-    slopes: Planes,
-    along: int,
-    one: int,
-    other: int,
-    q: float,
-    epsilon: float,
-    west: Planes,
-    flow: Planes,
+@compiled("void(f4[:, ::1], f4[:, ::1], i8, i8, i8, i8, f4, f4, f4[::1])")
+def _log_d(
+    u: Planes, slopes: Planes, start: int, along: int, one: int, other: int, q: float, epsilon: float, out: Planes
 ) -> None:
-    """Fill in a_W along one axis, and add that axis's −A u to `flow`."""
-    log_d = scratch(u.shape[1])
-    for i in range(max(one, other), u.shape[1], LANES):
+    """The logarithm of d between each voxel from `start` on and its neighbour `along` one axis."""
+    share = np.float32(1 / len(u))
+    for j in range(0, len(out), LANES):
+        i = start + j
         squares = splat(0.0)
         if len(slopes):
-            squares = (load(slopes, (0, i)) + load(slopes, (0, i + along))) * 0.5
+            squares = (peek(slopes, (0, i)) + peek(slopes, (0, i + along))) * 0.5
             squares *= squares
         else:
             for c in range(len(u)):
-                rise = load(u, (c, i + along)) - load(u, (c, i))
+                rise = peek(u, (c, i + along)) - peek(u, (c, i))
                 squares += rise * rise
                 for side in (one, other):
-                    ahead = load(u, (c, i + side)) + load(u, (c, i + along + side))
-                    cross = (ahead - load(u, (c, i - side)) - load(u, (c, i + along - side))) * 0.25
+                    ahead = peek(u, (c, i + side)) + peek(u, (c, i + along + side))
+                    cross = (ahead - peek(u, (c, i - side)) - peek(u, (c, i + along - side))) * 0.25
                     squares += cross * cross
-            squares /= len(u)
-        store(log_d, (i,), log2(squares + epsilon * epsilon) * (q / 2))
-    for i in range(along, u.shape[1], LANES):
-        a_west = 2.0 / (1.0 + exp2(load(log_d, (i - along,)) - load(log_d, (i,))))
-        store(west, (i,), a_west)
+            squares *= share
+        poke(out, (j,), log2(squares + epsilon * epsilon) * (q / 2))
+
+
+@compiled("void(f4[:, ::1], i8, i8, f4[::1], f4[::1], f4[::1], image)")
+def _diffuse(u: Planes, start: int, along: int, before: Planes, after: Planes, west: Planes, flow: Planes) -> None:
+    """From log d on both sides of the voxels, fill in a_W along one axis, and add that axis's −A u to `flow`."""
+    for j in range(0, len(west), LANES):
+        i = start + j
+        a_west = 2.0 / (1.0 + exp2(peek(before, (j,)) - peek(after, (j,))))
+        poke(west, (j,), a_west)
         for c in range(len(u)):
-            centre = load(u, (c, i))
-            pull = a_west * (load(u, (c, i - along)) - centre) + (2.0 - a_west) * (load(u, (c, i + along)) - centre)
-            store(flow, (c, i), load(flow, (c, i)) + pull)
+            centre = peek(u, (c, i))
+            pull = a_west * (peek(u, (c, i - along)) - centre) + (2.0 - a_west) * (peek(u, (c, i + along)) - centre)
+            poke(flow, (c, j), peek(flow, (c, j)) + pull)
 
 
-@compiled("void(f4[:, ::1], f4[:, ::1], f4, f4[:, :, ::1])")
-def _sweep(west: Planes, beta: Planes, scale: float, lines: Planes) -> None:
+@compiled("void(f4[:, :, ::1], f4[:, :, ::1])")
+def _transpose(planes: Planes, out: Planes) -> None:
+    """Both sides are whole numbers of vectors."""
+    for c in range(len(planes)):
+        source, target = planes[c], out[c]
+        for y in range(0, source.shape[0], LANES):
+            for x in range(0, source.shape[1], LANES):
+                transpose_block(source, (y, x), target, (x, y))
+
+
+@compiled("void(image, f4[::1], f4[::1], f4, planes)")
+def _sweep(west: Planes, beta_down: Planes, beta_across: Planes, scale: float, lines: Planes) -> None:
     """Solve (1 + θΔt B) x = lines down the first axis, in place. `west` becomes the upper diagonal."""
     length, width = west.shape
     pull = 2 * scale if length > 1 else 0.0
     for i in range(length):
-        before = max(i - 1, 0)
+        before, pin = max(i - 1, 0), beta_down[i] * (scale / 3)
         for x in range(0, width, LANES):
             lower = load(west, (i, x)) * scale if 0 < i < length - 1 else splat(pull if i else 0.0)
-            inverse = 1.0 / (load(beta, (i, x)) * (scale / 3) + (1 + pull) - lower * load(west, (before, x)))
+            inverse = 1.0 / (load(beta_across, (x,)) * pin + (1 + pull) - lower * load(west, (before, x)))
             store(west, (i, x), (pull - lower) * inverse)
             for c in range(len(lines)):
                 store(lines, (c, i, x), (load(lines, (c, i, x)) + lower * load(lines, (c, before, x))) * inverse)
