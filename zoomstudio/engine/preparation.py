@@ -4,6 +4,7 @@ numba's compiler is Python code. In the window's own process it would compete wi
 and could not be stopped when the window closes. Beside a command or an installation, it uses another core.
 """
 
+import gc
 import hashlib
 import importlib
 import importlib.util
@@ -62,6 +63,7 @@ def compile_requested() -> int:
     """
     from zoomstudio.core.compiled.jit import LOOPS  # loads LLVM
 
+    gc.disable()  # numba makes many objects and frees few, and this process is short
     request = os.environ[_REQUEST].split()
     if request[0] == _BACKWARDS:
         for module in request[1:]:
