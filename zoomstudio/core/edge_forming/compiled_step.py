@@ -62,7 +62,7 @@ class Evolution:
         padded = math.ceil(width / LANES) * LANES
         self._framed = aligned(channels, height + 2, padded + 2 * LANES, lead=1)
         self._framed[:, :, width + 1 :] = 0
-        self._forward = aligned(channels + 1, height, padded)
+        self._forward = aligned(channels + 1, height, padded, is_padded=False)
         self.u = self._framed[:, 1:-1, 1 : width + 1]
 
     def step(self, pins: Pins, settings: Settings, allowed: tuple[float, float], coupled: bool = True) -> float:
@@ -115,86 +115,77 @@ def _fill_central_slopes(u: Planes, width: int, slopes: Planes) -> None:
             poke(slopes, (0, y, x), root(squares * (0.25 / u.shape[0])))
 
 
-# Rows of working space, one image row long.
-_ACROSS, _ABOVE, _BELOW, _PIN_COLUMNS, _LOWER, _INVERSE = range(6)
+# Rows of working space, one image row long. Even and odd rows of the image each have one from `_BELOW` on.
+_ACROSS, _PIN_COLUMNS, _BELOW = range(3)
 
 
 @helper
 def _log_d(u: Planes, slopes: Planes, y: int, width: int, q: float, epsilon: float, rows: Planes) -> None:
     """log₂ d of (3.15) midway from each pixel of framed row y to its left and to its lower neighbour."""
+    up, mean = max(y - 1, 0), 1.0 if len(slopes) else 1 / len(u)
     for x in range(0, width + 1, LANES):
-        poke(rows, (_ABOVE, x), peek(rows, (_BELOW, x)))
-    if len(slopes):  # (3.17)
-        for x in range(0, width + 1, LANES):
+        across = down = splat(0.0)
+        if len(slopes):  # (3.17)
             centre = peek(slopes, (0, y, x + 1))
             across = (centre + peek(slopes, (0, y, x))) * 0.5
             down = (centre + peek(slopes, (0, y + 1, x + 1))) * 0.5
-            poke(rows, (_ACROSS, x), across * across)
-            poke(rows, (_BELOW, x), down * down)
-    else:  # (3.16)
-        for c in range(len(u)):
-            for x in range(0, width + 1, LANES):
+            across, down = across * across, down * down
+        else:  # (3.16)
+            for c in range(len(u)):
                 prefetch(u, (c, y + 3, x + 1))
-                left, centre, up = peek(u, (c, y, x)), peek(u, (c, y, x + 1)), max(y - 1, 0)
+                left, centre = peek(u, (c, y, x)), peek(u, (c, y, x + 1))
                 lower_left, lower = peek(u, (c, y + 1, x)), peek(u, (c, y + 1, x + 1))
                 cross = (lower_left + lower - peek(u, (c, up, x)) - peek(u, (c, up, x + 1))) * 0.25
-                across = (centre - left) * (centre - left) + cross * cross
+                across = across + (centre - left) * (centre - left) + cross * cross
                 cross = (peek(u, (c, y, x + 2)) + peek(u, (c, y + 1, x + 2)) - left - lower_left) * 0.25
-                down = (lower - centre) * (lower - centre) + cross * cross
-                poke(rows, (_ACROSS, x), across + peek(rows, (_ACROSS, x)) if c else across)
-                poke(rows, (_BELOW, x), down + peek(rows, (_BELOW, x)) if c else down)
-    mean = 1.0 if len(slopes) else 1 / len(u)
-    for x in range(0, width + 1, LANES):
-        poke(rows, (_ACROSS, x), log2(peek(rows, (_ACROSS, x)) * mean + epsilon * epsilon) * (q / 2))
-        poke(rows, (_BELOW, x), log2(peek(rows, (_BELOW, x)) * mean + epsilon * epsilon) * (q / 2))
+                down = down + (lower - centre) * (lower - centre) + cross * cross
+        poke(rows, (_ACROSS, x), log2(across * mean + epsilon * epsilon) * (q / 2))
+        poke(rows, (_BELOW + (y & 1), x), log2(down * mean + epsilon * epsilon) * (q / 2))
 
 
 @helper
 def _right_side(u: Planes, y: int, width: int, dt: float, rows: Planes, strip: Planes, north: Planes, row: int) -> None:
     """a_W and a_N of (3.14), and −Δt A u, for framed row y."""
+    above, below = _BELOW + 1 - (y & 1), _BELOW + (y & 1)
     for x in range(0, width, LANES):
         to_west = 1.0 + exp2(peek(rows, (_ACROSS, x)) - peek(rows, (_ACROSS, x + 1)))
-        to_north = 1.0 + exp2(peek(rows, (_ABOVE, x)) - peek(rows, (_BELOW, x)))
+        to_north = 1.0 + exp2(peek(rows, (above, x)) - peek(rows, (below, x)))
         poke(strip, (0, row, x), 2.0 / to_west)
         poke(north, (row, x), 2.0 / to_north)
-    for c in range(len(u)):
-        for x in range(0, width, LANES):
+    for x in range(0, width, LANES):
+        a_west, a_north = peek(strip, (0, row, x)), peek(north, (row, x))
+        for c in range(len(u)):
             centre, east, south = peek(u, (c, y, x + 1)), peek(u, (c, y, x + 2)), peek(u, (c, y + 1, x + 1))
-            flow = peek(strip, (0, row, x)) * (peek(u, (c, y, x)) - east)
-            flow += peek(north, (row, x)) * (peek(u, (c, y - 1, x + 1)) - south)
+            flow = a_west * (peek(u, (c, y, x)) - east) + a_north * (peek(u, (c, y - 1, x + 1)) - south)
             poke(strip, (c + 1, row, x), (flow + ((east - centre) + (south - centre)) * 2.0) * dt)
     strip[0, row, width - 1], strip[0, row, 0] = 2, 0  # (3.9)
 
 
 @helper
 def _sweep_across(strip: Planes, turned: Planes, width: int, pin_rows: Planes, rows: Planes, scale: float) -> None:
-    """Solve the strip's sixteen lines. Plane 0 holds a_W; the others, right sides and then solutions."""
-    last = len(strip)  # two more planes of `turned` keep the factorisation for further channels
-    for plane in range(len(strip)):
-        for x in range(0, width, LANES):
-            transpose_block(strip, (plane, 0, x), turned, (plane, x, 0))
-    upper, right, pinned = splat(0.0), splat(0.0), peek(pin_rows, (0,))
-    for x in range(width):
-        lower = peek(turned, (0, x, 0)) * scale
-        inverse = 1.0 / (pinned * rows[_PIN_COLUMNS, x] + (1 + 2 * scale) - lower * upper)
-        upper, right = (2 * scale - lower) * inverse, (peek(turned, (1, x, 0)) + lower * right) * inverse
-        poke(turned, (0, x, 0), upper)
-        poke(turned, (1, x, 0), right)
-        if last > 2:
-            poke(turned, (last, x, 0), inverse)
-            poke(turned, (last + 1, x, 0), lower * inverse)
-    for plane in range(1, len(strip)):
-        if plane > 1:  # the first channel was eliminated above
-            for x in range(width):
-                own = peek(turned, (plane, x, 0)) * peek(turned, (last, x, 0))
-                right = own + peek(turned, (last + 1, x, 0)) * right
-                poke(turned, (plane, x, 0), right)
-        solution = splat(0.0)
-        for x in range(width - 1, -1, -1):
-            solution = peek(turned, (plane, x, 0)) + peek(turned, (0, x, 0)) * solution
-            poke(turned, (plane, x, 0), solution)
-        for x in range(0, width, LANES):
-            transpose_block(turned, (plane, x, 0), strip, (plane, 0, x))
+    """Solve the strip's sixteen lines. Plane 0 holds a_W; the others, right sides and then solutions.
+
+    Each pixel waits for the one before, so the channels go side by side, in each other's waiting time.
+    """
+    planes, upper, pinned = len(strip), splat(0.0), peek(pin_rows, (0,))
+    for first in range(0, width, LANES):
+        for plane in range(planes):
+            transpose_block(strip, (plane, 0, first), turned, (plane, first, 0))
+        for x in range(first, min(first + LANES, width)):
+            lower, before = peek(turned, (0, x, 0)) * scale, max(x - 1, 0)
+            inverse = 1.0 / (pinned * rows[_PIN_COLUMNS, x] + (1 + 2 * scale) - lower * upper)
+            upper = (2 * scale - lower) * inverse
+            poke(turned, (0, x, 0), upper)
+            for plane in range(1, planes):
+                right = peek(turned, (plane, x, 0)) + lower * peek(turned, (plane, before, 0))
+                poke(turned, (plane, x, 0), right * inverse)
+    for first in range(rounded_up(width) - LANES, -1, -LANES):
+        for x in range(min(first + LANES, width - 1) - 1, first - 1, -1):
+            upper = peek(turned, (0, x, 0))
+            for plane in range(1, planes):
+                poke(turned, (plane, x, 0), peek(turned, (plane, x, 0)) + upper * peek(turned, (plane, x + 1, 0)))
+        for plane in range(1, planes):
+            transpose_block(turned, (plane, first, 0), strip, (plane, 0, first))
 
 
 @helper
@@ -216,16 +207,14 @@ def _eliminate_down(
             lower = splat(2 * scale) if y == forward.shape[1] - 1 else peek(north, (row, x)) * scale
             pivot -= lower * peek(forward, (0, y - 1, x))
         inverse = 1.0 / pivot
+        prefetch(forward, (0, y + 2, x))
         poke(forward, (0, y, x), (2 * scale - lower) * inverse)
-        poke(rows, (_LOWER, x), lower)
-        poke(rows, (_INVERSE, x), inverse)
-    for plane in range(1, len(forward)):
-        for x in range(0, width, LANES):
+        for plane in range(1, len(forward)):
             prefetch(forward, (plane, y + 2, x))
             right = peek(strip, (plane, row, x))
             if y > 0:
-                right += peek(rows, (_LOWER, x)) * peek(forward, (plane, y - 1, x))
-            poke(forward, (plane, y, x), right * peek(rows, (_INVERSE, x)))
+                right += lower * peek(forward, (plane, y - 1, x))
+            poke(forward, (plane, y, x), right * inverse)
 
 
 @compiled("void(planes, i8, planes, i8[::1], u8[::1], f4[:, :, ::1], planes, f4, f4, f4, f4, f4)")
@@ -245,10 +234,10 @@ def _walk_down(
 ) -> None:
     """Leave in `forward` the y sweep after elimination: its upper diagonal, then the right sides."""
     channels, height = len(u), u.shape[1] - 2
-    padded = rounded_up(width) + LANES
+    padded = (rounded_up(width) + LANES) | LANES  # an odd count of vectors spreads the rows over the cache's sets
     strip = scratch(channels + 1, LANES, padded)
-    turned = scratch(channels + 3, padded, LANES)
-    north, rows, pin_rows = scratch(LANES, padded), scratch(6, padded), scratch(LANES)
+    turned = scratch(channels + 1, padded + 1, LANES)
+    north, rows, pin_rows = scratch(LANES, padded), scratch(_BELOW + 2, padded), scratch(LANES)
     for j in range(len(columns)):
         rows[_PIN_COLUMNS, columns[j]] = theta * dt * beta / 2
     # A line of one pixel has no neighbours to diffuse to.

@@ -68,24 +68,25 @@ def finish(planes: Planes, axes: Axes, lattices: Axes) -> Planes:
 
 @helper
 def _limited_slope(before: Lanes, after: Lanes) -> Lanes:
-    """The central difference, held to three times the smaller one-sided one, and 0 at an extremum."""
-    central = (before + after) * 0.5
-    rising = greater(lesser(central, lesser(before, after) * 3.0), 0.0)
-    return rising + lesser(greater(central, greater(before, after) * 3.0), 0.0)
+    """A third of the central difference, held to the smaller one-sided one, and 0 at an extremum."""
+    lowest, highest = lesser(greater(before, after), 0.0), greater(lesser(before, after), 0.0)
+    return lesser(greater((before + after) * (1 / 6), lowest), highest)
 
 
 @helper
-def _hermite(a: Lanes, b: Lanes, c: Lanes, d: Lanes, weights: Planes, j: int) -> Lanes:
+def _hermite(a: Lanes, b: Lanes, c: Lanes, d: Lanes, weights: tuple[Lanes, Lanes, Lanes]) -> Lanes:
     rise = c - b
-    slopes = _limited_slope(b - a, rise) * weights[j, 0] + _limited_slope(rise, d - c) * weights[j, 3]
-    return b + rise * weights[j, 2] + slopes
+    slopes = _limited_slope(b - a, rise) * weights[0] + _limited_slope(rise, d - c) * weights[2]
+    return b + rise * weights[1] + slopes
 
 
 @helper
-def _combine(source: Planes, x: int, index: Index, weights: Planes, monotone: bool, j: int) -> Lanes:
-    if monotone:
-        a, b = load(source, (index[j, 0], x)), load(source, (index[j, 1], x))
-        return _hermite(a, b, load(source, (index[j, 2], x)), load(source, (index[j, 3], x)), weights, j)
+def _hermite_weights(weights: Planes, j: int) -> tuple[Lanes, Lanes, Lanes]:
+    return splat(weights[j, 0]) * 3.0, splat(weights[j, 2]), splat(weights[j, 3]) * 3.0
+
+
+@helper
+def _combine(source: Planes, x: int, index: Index, weights: Planes, j: int) -> Lanes:
     value = splat(0.0)
     for t in range(index.shape[1]):
         value += load(source, (index[j, t], x)) * weights[j, t]
@@ -96,8 +97,16 @@ def _combine(source: Planes, x: int, index: Index, weights: Planes, monotone: bo
 def _down(source: Planes, index: Index, weights: Planes, monotone: bool, base: Planes, out: Planes) -> None:
     width, add = out.shape[1], len(base) > 0
     # Four vectors at a time hide the latency of the running sums.
-    bulk = 0 if monotone else width - width % (4 * LANES)
+    bulk = width - width % (4 * LANES)
     for j in range(out.shape[0]):
+        if monotone:
+            first, second, third, fourth = index[j, 0], index[j, 1], index[j, 2], index[j, 3]
+            shares = _hermite_weights(weights, j)
+            for x in range(0, width, LANES):
+                a, b = load(source, (first, x)), load(source, (second, x))
+                value = _hermite(a, b, load(source, (third, x)), load(source, (fourth, x)), shares)
+                store(out, (j, x), value + load(base, (j, x)) if add else value)
+            continue
         for x in range(0, bulk, 4 * LANES):
             a = b = c = d = splat(0.0)
             if add:
@@ -114,7 +123,7 @@ def _down(source: Planes, index: Index, weights: Planes, monotone: bool, base: P
             poke(out, (j, x + 2 * LANES), c)
             poke(out, (j, x + 3 * LANES), d)
         for x in range(bulk, width, LANES):
-            value = _combine(source, x, index, weights, monotone, j)
+            value = _combine(source, x, index, weights, j)
             store(out, (j, x), value + load(base, (j, x)) if add else value)
 
 
@@ -133,9 +142,14 @@ def _across(source: Planes, index: Index, weights: Planes, monotone: bool, out: 
                     poke(block, (row, 0), load(source, (top + row, x)))
                 transpose_block(block, (0, 0), turned, (x, 0))
         for x in range(0, new_width, LANES):
-            if monotone or x + LANES > new_width:
+            if monotone:
                 for j in range(x, min(x + LANES, new_width)):
-                    poke(block, (j - x, 0), _combine(turned, 0, index, weights, monotone, j))
+                    a, b = peek(turned, (index[j, 0], 0)), peek(turned, (index[j, 1], 0))
+                    c, d = peek(turned, (index[j, 2], 0)), peek(turned, (index[j, 3], 0))
+                    poke(block, (j - x, 0), _hermite(a, b, c, d, _hermite_weights(weights, j)))
+            elif x + LANES > new_width:
+                for j in range(x, new_width):
+                    poke(block, (j - x, 0), _combine(turned, 0, index, weights, j))
             else:
                 for j in range(x, x + LANES, 4):
                     a = b = c = d = splat(0.0)
