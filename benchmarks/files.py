@@ -1,0 +1,80 @@
+"""The whole command, from file to file, over `vips resize`; and the first run of all. Needs libvips's tools."""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+
+from benchmarks.common import mosaic, seconds, side_by_side, table
+from zoomstudio.engine.job import Job
+from zoomstudio.experiments.reference import Degradation
+
+SHAPE = 2000, 3000
+_BUDGET = 30  # seconds for each row
+
+
+def _run(*words: object, **environment: str) -> None:
+    subprocess.run(list(map(str, words)), check=True, env={**os.environ, **environment})
+
+
+def _zoom(source: Path, target: Path, *flags: str, **environment: str) -> None:
+    _run(sys.executable, "-m", "zoomstudio", "zoom", source, "-o", target, "--overwrite", *flags, **environment)
+
+
+def _photograph(path: Path, damage: str, shape: tuple[int, int] = SHAPE) -> Path:
+    """Sheared, so that no row repeats itself, which PNG would find."""
+    truth = mosaic(2 * shape[0], 2 * shape[1])
+    sheared = Image.fromarray(truth).transform(
+        truth.shape[1::-1], Image.Transform.AFFINE, (0.97, 0, 0, 0.01, 0.97, 0), Image.Resampling.BICUBIC
+    )
+    Image.fromarray(Degradation(damage=damage).apply(np.asarray(sheared), 2)[0]).save(path, quality=98, subsampling=0)
+    if bool(Job(np.asarray(Image.open(path)), 2).restoration.strength) == (damage == "clean"):
+        raise SystemExit(f"the default misjudges the {damage} input, so its time would say nothing")
+    return path
+
+
+def against_vips(folder: Path) -> Iterator[tuple[object, ...]]:
+    clean, damaged = _photograph(folder / "clean.jpg", "clean"), _photograph(folder / "damaged.jpg", "camera")
+    for name, source, suffix, flags in (
+        ("`lanczos` to JPEG", clean, ".jpg", ["--method", "lanczos"]),
+        ("`lanczos` to PNG", clean, ".png", ["--method", "lanczos"]),
+        ("The default to JPEG, a clean input", clean, ".jpg", []),
+        ("The default to JPEG, restoring", damaged, ".jpg", []),
+    ):
+        ours, theirs = folder / f"ours{suffix}", folder / f"theirs{suffix}"
+        _zoom(source, ours, *flags)  # compiles
+        times = side_by_side(
+            partial(_zoom, source, ours, *flags), partial(_run, "vips", "resize", source, theirs, 2), _BUDGET
+        )
+        yield name, *times, times[0] / times[1], ours.stat().st_size / theirs.stat().st_size
+
+
+def first_runs(folder: Path) -> Iterator[tuple[object, ...]]:
+    imports = partial(_run, sys.executable, "-c", "import numba, scipy.linalg")
+    clean, damaged = (_photograph(folder / f"small-{kind}.jpg", kind, (300, 400)) for kind in ("clean", "camera"))
+    for name, source, flags in (
+        ("`lanczos`", clean, ["--method", "lanczos"]),
+        ("The default, a clean input", clean, []),
+        ("The default, restoring", damaged, []),
+    ):
+        peer = sorted(seconds(imports) for _ in range(5))[2]
+        ours = seconds(
+            partial(_zoom, source, folder / "out.jpg", *flags, ZOOMSTUDIO_CACHE=tempfile.mkdtemp(dir=folder))
+        )
+        yield name, ours, peer, ours / peer
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        if shutil.which("vips"):
+            table(["6 MP JPEG at ×2", "s", "vips, s", "Ratio", "File size over vips's"], against_vips(Path(scratch)))
+        else:
+            print("vips is left out: apt-get install libvips-tools")
+        table(["With an empty cache", "s", "`import numba, scipy.linalg`, s", "Ratio"], first_runs(Path(scratch)))
