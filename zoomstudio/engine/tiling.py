@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from zoomstudio.core.grid import Axis
+from zoomstudio.engine.pool import thread_count
 
 _HALOS_A_SIDE = 8  # in a tile this long, the halo does not dominate the work
 
@@ -95,7 +96,8 @@ def pieces(region: Region) -> list[Region]:
     """Tiles that fit a region exactly; an even number, to keep at least two cores busy."""
     (down, across), side = region.spans, TILES.usual_side
     rows = _split(down, min(2 * math.ceil(len(down) / (2 * side)), len(down)))
-    columns = _split(across, math.ceil(len(across) / side))
+    widest = side if thread_count() > len(rows) else TILES.largest_side  # every piece has its own halo and set-up
+    columns = _split(across, math.ceil(len(across) / widest))
     return [Region(r.start, c.start, r.stop, c.stop) for r in rows for c in columns]
 
 

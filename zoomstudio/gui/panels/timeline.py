@@ -1,6 +1,6 @@
 """Play, pause, step and scrub through the steps of the pane that is being adjusted."""
 
-from PySide6.QtCore import QSignalBlocker
+from PySide6.QtCore import QSignalBlocker, QTimer
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from zoomstudio.engine.table import LAST_STEP, find_method
@@ -13,6 +13,8 @@ from zoomstudio.gui.parts.widgets import button, column, icon_button, label, row
 from zoomstudio.gui.viewer.captions import step_words
 from zoomstudio.gui.viewer.comparison import Comparison
 
+_WHILE_RUNNING_MS = 100
+
 
 class Timeline(QWidget):
     """Hidden for a method without steps. Always there while a pane is not at its last step."""
@@ -22,6 +24,8 @@ class Timeline(QWidget):
         self._studio, self._comparison = studio, comparison
         self._is_wanted = self._has_steps = self._shows_pause = False
         self._last_count = 0
+        self._pace = QTimer(self, singleShot=True, interval=_WHILE_RUNNING_MS)
+        self._pace.timeout.connect(self._refresh)
         self.play = icon_button("play-fill", "Play or pause the steps (P)", self.toggle)
         self._back = icon_button("caret-left", "One step back (comma)", lambda: self.step(-1))
         self._next = icon_button("caret-right", "One step on (full stop)", lambda: self.step(1))
@@ -42,7 +46,7 @@ class Timeline(QWidget):
         layout.setContentsMargins(GAP, 4, GAP, 2)
         styled(self, "footer").hide()
         studio.changed.connect(self._follow)
-        comparison.changed.connect(self._refresh)
+        comparison.changed.connect(self._follow_the_run)
 
     def set_wanted(self, is_wanted: bool) -> None:
         self._is_wanted = is_wanted
@@ -81,17 +85,31 @@ class Timeline(QWidget):
         settings = studio.settings(method.name)
         iterates = any(p.name == "iterations" and p.applies(settings) for p in method.parameters)
         self._has_steps = iterates or settings["restore"] not in ("auto", "off", 0)
-        self._refresh()
+        self._refresh_visibility()
 
-    def _refresh(self) -> None:
+    def _follow_the_run(self) -> None:
+        """At its own pace while steps rush in: painting each would hold up the picture."""
+        preview = self._comparison.active
+        if not preview.is_running or preview.position is not None or not self.stop.isHidden():
+            self._refresh()
+        elif not self._pace.isActive():
+            self._pace.start()
+
+    def _refresh_visibility(self) -> None:
         studio, preview = self._studio, self._comparison.active
         is_early, is_stopped = preview.position is not None, studio.setup.panes[studio.active].last_step is not None
         if preview.render and preview.render.with_steps and not preview.is_running:
             self._last_count = len(preview.shots)
         is_alive = self._has_steps and (self._last_count != 1 or preview.is_running)
         self.setVisible(not studio.is_cropping and (is_early or is_stopped or (self._is_wanted and is_alive)))
+
+    def _refresh(self) -> None:
+        self._pace.stop()
+        self._refresh_visibility()
         if self.isHidden():
             return
+        studio, preview = self._studio, self._comparison.active
+        is_early, is_stopped = preview.position is not None, studio.setup.panes[studio.active].last_step is not None
         count, index = len(preview.shots), preview.index
         if preview.is_playing != self._shows_pause:
             self._shows_pause = preview.is_playing

@@ -86,6 +86,7 @@ class Canvas(QWidget):
         self.plaques: list[list[Plaque]] = []
         """Of each cell, as last painted."""
         self._sheets = sheets
+        self._arranged: object = None
         self._count, self._is_wipe = 2, False
         self._drag: Drag | None = None
         self._pressed = self._last = QPointF()
@@ -108,9 +109,18 @@ class Canvas(QWidget):
             self.line = QLineF(
                 self.line.x1() * across, self.line.y1() * down, self.line.x2() * across, self.line.y2() * down
             )
+        is_same = (count, is_wipe, self.ruler, self.size()) == self._arranged
+        self._arranged = count, is_wipe, self.ruler, self.size()
         self._count, self._is_wipe = count, is_wipe
         self.view.arrange(shape, QSizeF(self.cells()[0].size()))
-        self._follow_view()
+        if not is_same:
+            self._follow_view()
+
+    def update_cell(self, number: int) -> None:
+        self.update(self._logical(QRectF(self.cells()[number])).toAlignedRect())
+
+    def _logical(self, place: QRectF) -> QRectF:
+        return QRectF(place.topLeft() / self.devicePixelRatioF(), place.size() / self.devicePixelRatioF())
 
     def cells(self) -> list[QRect]:
         """In device pixels, so that no pane is resampled at a fractional display scale."""
@@ -156,6 +166,8 @@ class Canvas(QWidget):
             offset = painter.deviceTransform().map(QPointF())
             snap = QPointF(round(offset.x()) - offset.x(), round(offset.y()) - offset.y())
             for number, (cell, sheet) in enumerate(sheets):
+                if not self._logical(QRectF(cell)).intersects(QRectF(event.rect())):
+                    continue
                 room = self._side_of(cell, number, round(self.wipe * cell.width()))
                 painter.save()
                 painter.scale(1 / ratio, 1 / ratio)
@@ -175,8 +187,8 @@ class Canvas(QWidget):
                 self._draw_wipe(painter)
             taken, self.plaques = self._draw_corner(painter), []
             for number, (cell, sheet) in enumerate(sheets):
-                half = self._side_of(cell, number, cell.width() / 2)  # captions do not move with the wipe
-                room, on_the_right = QRectF(half.topLeft() / ratio, half.size() / ratio), self._is_wipe and number == 1
+                room = self._logical(self._side_of(cell, number, cell.width() / 2))  # they do not move with the wipe
+                on_the_right = self._is_wipe and number == 1
                 self.plaques.append(draw_plaques(painter, room, sheet, self.font(), on_the_right, taken))
 
     def _draw_corner(self, painter: QPainter) -> QRectF:

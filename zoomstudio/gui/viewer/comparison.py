@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Hashable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QObject, QPoint, QPointF, Qt, QTimer, Signal
@@ -48,6 +49,7 @@ class Comparison(QObject):
         self._plays_frames = False
         self._titles: dict[int, str] = {}
         self._framed: Hashable = None
+        self._looks: object = None
         self.histograms = Histograms(studio, self)
         self.previews = [Preview(studio.preparation, self) for _ in PANE_NAMES]
         self.original, self.truth = Backdrop(self), Backdrop(self, is_truth=True)
@@ -58,7 +60,7 @@ class Comparison(QObject):
         self._crop_frame = CropFrame(studio, self.view, self.canvas.devicePixelRatioF)
         self._is_requesting = False
         for part in self._painted:
-            part.changed.connect(self._announce)
+            part.changed.connect(partial(self._announce, part))
         self._retoucher.changed.connect(self.canvas.update)
         self._retoucher.idle.connect(self._retouch)
         # While the view moves, renders wait for it to rest.
@@ -176,15 +178,28 @@ class Comparison(QObject):
         first, second = self._studio.pair
         return second if pane == first else first
 
-    def _announce(self) -> None:
+    def _announce(self, source: Preview | Backdrop | None = None) -> None:
+        """Without a source, anything may have changed."""
         if self._is_requesting:
             return
         preview = self.previews[self._studio.result]
         rests_early = preview.shots and preview.position is not None and not (preview.is_playing or preview.error)
         self._studio.show_step(ShownStep(preview.index, preview.shots[preview.index].label) if rests_early else None)
+        if self.active.is_about_to_change and source in (None, self.active):
+            return
         self._retouch()
-        self.canvas.update()
+        if self._is_alone_in_a_cell() and source is self.active:
+            self.canvas.update_cell(self._studio.shown_panes.index(self._studio.active))
+        else:
+            self.canvas.update()
         self.changed.emit()
+
+    def _is_alone_in_a_cell(self) -> bool:
+        """Whether the pane being adjusted is all that needs painting since the last time."""
+        studio, before = self._studio, self._looks
+        others = [pane for index, pane in enumerate(studio.setup.panes) if index != studio.active]
+        self._looks = others, studio.result, studio.active, studio.shows_error, studio.gain, studio.subject
+        return self._looks == before and studio.layout in ("side", "grid") and not self.canvas.held
 
     def _retouch(self) -> None:
         seen = [layer for part in self._painted for layer in part.layers]

@@ -16,6 +16,7 @@ from zoomstudio.gui.work.pane_render import Render, Shot, Summary, contains
 from zoomstudio.gui.work.worker_thread import Worker
 
 _BLINK_MS = 60  # steps that are all over in this time would only flicker
+_PATIENCE_MS = 150  # so long the screen is left alone for a new run's first frame, which painting would delay
 _TIMELINE_BYTES = 200 * 2**20
 _LOOP_BYTES = 200 * 2**20
 _MOST_SURROUNDINGS = 600  # tiles
@@ -56,6 +57,8 @@ class Preview(QObject):
         """While a stack or an animation plays, the results for its pages."""
         self._hold = QTimer(self, singleShot=True, interval=_BLINK_MS)
         self._hold.timeout.connect(self._show)
+        self._patience = QTimer(self, singleShot=True, interval=_PATIENCE_MS)
+        self._patience.timeout.connect(self._show)
         self._clock = QTimer(self, singleShot=True)
         self._clock.timeout.connect(self._advance)
         self.worker = Worker(self)
@@ -76,6 +79,10 @@ class Preview(QObject):
     @property
     def has_diverged(self) -> bool:
         return self.error is not None and self.worker.failure is DivergenceError
+
+    @property
+    def is_about_to_change(self) -> bool:
+        return self._patience.isActive()
 
     @property
     def is_playing(self) -> bool:
@@ -112,6 +119,10 @@ class Preview(QObject):
             render = replace(render, plan=render.plan.drafted())
         self.render, self.shots, self.summary, self.error, self._stride = render, [], None, None, 1
         self.worker.drop()
+        if not (render and old and self.layer and render.inputs == old.inputs and not is_same):
+            self._patience.stop()
+        elif not self._patience.isActive():
+            self._patience.start()
         if render and (known := self._looped.get(render.inputs.pages)):
             self.shots, self.summary, self.layer = [Shot("result", None, None, known.layer)], known, known.layer
         elif render:
@@ -232,6 +243,9 @@ class Preview(QObject):
                 self._clock.stop()
         if self.shots and self._is_ready():
             self.layer = self.shots[self.index].layer
+            self._patience.stop()
+        elif not self.is_running:
+            self._patience.stop()
         self.changed.emit()
 
     def neighbour(self, direction: int) -> int:
