@@ -1,15 +1,18 @@
 """Enlarging a whole picture into a file: every frame, or its stacks as volumes."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
+from zoomstudio.core.errors import ZoomError
 from zoomstudio.engine.fit import Fit, FitMeter
 from zoomstudio.engine.job import Job
 from zoomstudio.engine.pool import Progress, never
 from zoomstudio.engine.recipe import Recipe
+from zoomstudio.engine.tiling import Region
 from zoomstudio.files.catalog import format_for
+from zoomstudio.files.meaning.metadata import Metadata
 from zoomstudio.files.meaning.placement import Placement
 from zoomstudio.files.output import Page
 from zoomstudio.files.picture import Picture, Pixels
@@ -17,6 +20,9 @@ from zoomstudio.files.printing import DEFAULT_DPI, PrintSize
 from zoomstudio.files.suiting import as_meant, overrules_restoring, placement_of, suited_to
 from zoomstudio.files.volumes import as_volumes
 from zoomstudio.files.writing import SaveOptions, write_pages
+
+Writer = Callable[[Path, Sequence[Page], Picture, Sequence[Placement], SaveOptions, Metadata | None], str]
+"""`write_pages`, or what stands in for it."""
 
 
 @dataclass(frozen=True)
@@ -29,6 +35,8 @@ class Export:
     measure_fit: bool = False
     print_size: PrintSize | None = None
     """Takes the place of the recipe's target, for each page in its own proportions."""
+    part: Region | None = None
+    """Only these pixels of each page's result. Not for volumes."""
 
     @property
     def dpi(self) -> float | None:
@@ -53,12 +61,20 @@ class Saved:
     """What restoring found in the input, if it looked."""
 
 
+def _cut(pages: list[Page], jobs: list[Job], part: Region) -> tuple[list[Page], list[Placement]]:
+    if any(part.intersection(job.region) != part for job in jobs):
+        raise ZoomError("its pages differ in size, and some do not reach over that part: save one page alone")
+    placements = [Placement.of_zoom(*job.axes, is_whole=False, start=(part.top, part.left)) for job in jobs]
+    return [replace(page, shape=part.shape + page.shape[2:]) for page in pages], placements
+
+
 def enlarge_to_file(
     picture: Picture,
     path: Path,
     export: Export,
     progress: Progress | None = None,
     cancelled: Callable[[], bool] = never,
+    write: Writer = write_pages,
 ) -> Saved:
     # Classes may only be copied. A microscope's values lie on a scale, whatever colours they are shown in.
     may_keep_values = export.recipe.method == "nearest" or picture.metadata.dialect
@@ -79,6 +95,8 @@ def enlarge_to_file(
         _ = jobs[0].levels  # refuses NaN before a file is made
 
         def bands(job: Job, index: int) -> Iterator[Pixels]:
+            if export.part:
+                return iter([job.run(export.part, share(index, len(jobs)), cancelled)])
             made = job.bands(share(index, len(jobs)), cancelled)
             if export.measure_fit and "sensor" in job.settings:
                 meters.append(FitMeter(job))
@@ -87,8 +105,10 @@ def enlarge_to_file(
 
         pages = [Page(job.shape, job.dtype, partial(bands, job, index)) for index, job in enumerate(jobs)]
         placements = [placement_of(job.axes, export.recipe, job.source.array.shape) for job in jobs]
+        if export.part:
+            pages, placements = _cut(pages, jobs, export.part)
         metadata = picture.metadata
-    warning = write_pages(path, pages, picture, placements, replace(export.options, dpi=export.dpi), metadata)
+    warning = write(path, pages, picture, placements, replace(export.options, dpi=export.dpi), metadata)
     fit = Fit.combined([meter.fit for meter in meters]) if meters else None
     findings = dict.fromkeys(job.restoration.found for job in jobs if job.restoration.found)
     if fit and overrules_restoring(picture, export.recipe):

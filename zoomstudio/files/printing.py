@@ -83,5 +83,10 @@ class PrintSize:
         papers = (name for name, sides in PAPERS.items() if self.turns and sides == (self.width, self.height))
         return next(papers, f"{self.width:g}x{self.height:g}{self.unit}")
 
+    @property
+    def spaced(self) -> str:
+        """As the window writes sizes."""
+        return str(self).replace("×", " × ")
+
     def __str__(self) -> str:
         return f"{round(self.width, 1):g}×{round(self.height, 1):g} {self.unit}"

@@ -6,6 +6,7 @@ import shlex
 from collections.abc import Callable
 
 from zoomstudio.engine.recipe import Recipe
+from zoomstudio.files.printing import PrintSize
 
 
 def flag(name: str) -> str:
@@ -50,15 +51,27 @@ def _never_a_flag(path: str) -> str:
     return f"./{path}" if path.startswith("-") else path
 
 
-def as_command(recipe: Recipe, source: str, target: str, shell: str | None = None) -> str:
+def as_command(
+    recipe: Recipe,
+    source: str,
+    target: str,
+    shell: str | None = None,
+    printing: tuple[PrintSize, float] | None = None,
+    keep_dpi: bool = False,
+) -> str:
+    """`printing`, a size and its dpi, takes the place of the recipe's target."""
     words = ["zoomstudio", "zoom", _never_a_flag(source), "-o", _never_a_flag(target), "--method", recipe.method]
     width, height, factor = recipe.target.width, recipe.target.height, recipe.target.factor
-    if width and height:
+    if printing:
+        words += ["--print", printing[0].name, "--dpi", f"{printing[1]:g}"]
+    elif width and height:
         words += ["--size", f"{width}x{height}"]
     elif width or height:
         words += ["--width" if width else "--height", str(width or height)]
     else:
         words += ["--factor", ",".join(map(str, factor if isinstance(factor, tuple) else [factor]))]
+    if keep_dpi and not printing:
+        words.append("--keep-dpi")
     if recipe.grid != "centers":
         words += ["--grid", recipe.grid]
     if recipe.crop:
