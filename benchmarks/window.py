@@ -155,7 +155,7 @@ def main() -> None:
     application = QApplication([])
     window = open_window()
     window.resize(1600, 900)
-    window.adjust_dock.show()
+    window.appearance.set_adjusting(True)
     table(
         ["1600×900 window", "First new frame, ms", "Exact result, ms", "Longest stall, ms", "Pillow on the view, ms"],
         response(window),

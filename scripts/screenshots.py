@@ -84,7 +84,7 @@ def main() -> None:
     actions["light"].trigger()
     capture(window, "window")
 
-    for name in ("dark", "sample astronaut", "adjust", "grid", "reference", "pane 2"):
+    for name in ("dark", "sample astronaut", "grid", "reference", "pane 2"):
         actions[name].trigger()
     window.comparison.view.look_at(QPointF(200, 385), 3)
     capture(window, "tuning")

@@ -2,7 +2,9 @@ import threading
 import time
 
 import pytest
-from PySide6.QtCore import QEvent, QThread
+from PySide6.QtCore import QEvent, QLocale, Qt, QThread
+from PySide6.QtGui import QKeySequence
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from zoomstudio.engine.preparation import Preparation
@@ -11,25 +13,36 @@ from zoomstudio.gui.parts import asking
 from zoomstudio.gui.shell.window import Window
 from zoomstudio.gui.work.worker_thread import Worker
 
+LEFT = Qt.MouseButton.LeftButton
+
 
 class Driver:
     """A real window, with the modal questions answered from `answers`."""
 
     def __init__(self, monkeypatch):
         self.answers, self.notices = [], []
-        for question in ("files_to_open", "file_to_save", "folder", "text", "confirm"):
+        for question in ("files_to_open", "file_to_save", "folder", "text", "confirm", "color"):
             monkeypatch.setattr(asking, question, lambda *_, **__: self.answers.pop(0))
+        QLocale.setDefault(QLocale("en_GB"))
         self.start()
 
-    def start(self):
+    def start(self, begin=lambda window: window.studio.open_sample("disk")):
         self.window = Window(Preparation())
         self.studio, self.comparison = self.window.studio, self.window.comparison
         self.studio.noticed.connect(lambda text, kind: self.notices.append((kind, text)))
-        self.studio.open_sample("disk")
+        begin(self.window)
         self.window.resize(1280, 720)
         self.window.show()
-        self.window.activateWindow()
+        self.activate()
         self.settle()
+
+    def launch(self, path=None):
+        """As the program starts."""
+        self.start(lambda window: window.start(path))
+
+    def restart(self, path=None):
+        self.close()
+        self.launch(path)
 
     def close(self):
         self.window.close_without_asking()
@@ -37,8 +50,14 @@ class Driver:
         self.window.deleteLater()
         QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
-    def until(self, condition):
-        deadline = time.monotonic() + 120  # a first run compiles
+    def activate(self, window=None):
+        """As a window manager would."""
+        window = window or self.window
+        window.activateWindow()
+        self.until(lambda: QApplication.activeWindow() is window, seconds=10)
+
+    def until(self, condition, seconds=120):
+        deadline = time.monotonic() + seconds  # a first run compiles
         while QApplication.processEvents() or not condition():
             assert time.monotonic() < deadline
             time.sleep(0.002)
@@ -51,34 +70,115 @@ class Driver:
         self.until(is_idle)
 
     def do(self, action, *answers):
-        self.answers += answers
-        self.window.menus.actions[action].trigger()
+        """For the save sheet, the one answer is the path."""
+        if action in ("save", "visible") and self.studio.tab != "lab" and answers:
+            self.window.menus.actions[action].trigger()
+            self.confirm_sheet(*answers)
+        else:
+            self.answers += answers
+            self.window.menus.actions[action].trigger()
         self.settle()
         assert not self.answers
+
+    def confirm_sheet(self, path):
+        sheet = self.window.save_sheet
+        sheet.name.setText(str(path.absolute()))
+        self.answers += [True] * path.exists()
+        sheet.accept()
+        assert not sheet.isVisible()
+        self.activate()
 
     def choose(self, choice, key):
         choice.select(key)
         choice.activated.emit(choice.currentIndex())
 
     def use(self, method):
-        self.choose(self.window.top_bar.method, method)
+        self.choose(self.window.adjust.method, method)
         self.settle()
 
     def open(self, path):
         self.do("open", [path])
 
+    # Mouse and keys, as a user works them
+
+    def press(self, keys):
+        """Such as "Ctrl+S". They go to whatever has the focus."""
+        combination = QKeySequence(keys)[0]
+        QTest.keyClick(QApplication.focusWidget(), combination.key(), combination.keyboardModifiers())
+        QApplication.processEvents()
+
+    def write(self, text):
+        QTest.keyClicks(QApplication.focusWidget(), text)
+
+    def click(self, widget):
+        assert (widget.isVisible(), widget.isEnabled()) == (True, True)
+        at = widget.rect().center()
+        if widget.inherits("QCheckBox"):
+            at.setX(8)
+        QTest.mouseClick(widget, LEFT, pos=at)
+        QApplication.processEvents()
+
+    def enter(self, box, text, then="Return"):
+        self.click(box)
+        self.press("Ctrl+A")
+        self.write(text)
+        if then:
+            self.press(then)
+
+    def pick(self, choice, key):
+        """From the list that a click opens."""
+        self.click(choice)
+        view = choice.view()
+        index = choice.model().index(choice.findData(key), 0)
+        view.scrollTo(index)
+        at = view.visualRect(index).center()
+        QTest.mouseMove(view.viewport(), at)
+        QTest.qWait(QApplication.doubleClickInterval() + 20)  # a list ignores the release of the click that opened it
+        QTest.mouseClick(view.viewport(), LEFT, pos=at)
+        self.until(lambda: not view.isVisible(), seconds=5)
+        self.activate(choice.window())
+
+    def drag(self, widget, start, end):
+        QTest.mousePress(widget, LEFT, pos=start)
+        for point in ((start + end) / 2, end):
+            QTest.mouseMove(widget, point)
+        QTest.mouseRelease(widget, LEFT, pos=end)
+
+    def open_sheet(self, keys="Ctrl+S"):
+        self.press(keys)
+        sheet = self.window.save_sheet
+        self.activate(sheet)
+        self.until(lambda: not sheet.is_busy)
+        return sheet
+
+    def finish_sheet(self, name):
+        """Types the name over the proposal, and Enter."""
+        self.window.save_sheet.name.setFocus()
+        self.press("Ctrl+A")
+        self.write(name)
+        self.press("Return")
+        assert not self.window.save_sheet.isVisible()
+        self.activate()
+        self.settle()
+
     @property
     def rows(self):
         return self.window.adjust.method_panel.rows
 
-    def pixels(self, pane=1):
-        return self.comparison.previews[pane].layer.pixels
+    @property
+    def size(self):
+        return self.window.adjust.size_controls
+
+    def pixels(self, pane=None):
+        """By default the Result's."""
+        return self.comparison.previews[self.studio.result if pane is None else pane].layer.pixels
 
 
 @pytest.fixture
 def app(qtbot, monkeypatch):
     """Fails a test whose window raises in a slot (through qtbot) or in a worker, or leaks a thread."""
     before = set(threading.enumerate())
+    QApplication.setDoubleClickInterval(40)
     driver = Driver(monkeypatch)
     yield driver
     driver.close()

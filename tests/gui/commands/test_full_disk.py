@@ -56,7 +56,7 @@ def test_a_user_without_a_home_has_the_window_and_the_built_in_presets(app, cli,
         monkeypatch.delenv(name, raising=False)
     monkeypatch.setattr("pwd.getpwuid", unknown_user)
     app.start()
-    app.window.menus.presets.rebuild()
+    app.window.presets.rebuild()
     app.do("dark")
     app.do("save", Path("a.png"))
     assert cli("zoom", "a.png", "-o", "b.png", "--preset", "mitchell-netravali")[0] == 0

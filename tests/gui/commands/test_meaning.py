@@ -7,7 +7,6 @@ import tifffile
 from PIL import Image
 
 from zoomstudio.gui.model.screen_pixels import pixels_of
-from zoomstudio.gui.parts import asking
 
 SCALE, TIE, MATRIX, NODATA = 33550, 33922, 34264, 42113
 
@@ -38,7 +37,7 @@ def test_a_map_with_gaps_is_shown_and_saved_in_its_place(app, heights, tmp_path)
 
     app.do("actual")
     visible = app.comparison.view.visible
-    app.do("crop", tmp_path / "part.tif")
+    app.do("visible", tmp_path / "part.tif")
     assert min(visible.left, visible.top) > 0
     assert tags_of(tmp_path / "part.tif")[TIE][3:5] == (7000 + 5 * visible.left, 9000 - 5 * visible.top)
 
@@ -59,10 +58,11 @@ def test_a_turned_or_a_restored_map_stays_in_its_place(app, tmp_path):
     np.testing.assert_allclose(matrix[:2, [0, 1, 3]], [(0, -10, 7400), (-10, 0, 9000)], atol=1e-9)
 
 
-def test_a_heic_is_offered_for_saving_as_jpeg(app, tmp_path, monkeypatch):
+def test_a_heic_is_offered_for_saving_as_jpeg(app, tmp_path):
     pillow_heif.from_pillow(Image.new("RGB", (32, 32), "teal")).save(tmp_path / "phone.heic")
     app.use("linear")
     app.open(tmp_path / "phone.heic")
-    monkeypatch.setattr(asking, "file_to_save", lambda parent, title, proposal, suffixes: proposal)
-    app.do("save")
+    app.open_sheet()
+    app.press("Return")
+    app.settle()
     assert Image.open(tmp_path / "phone_x2.jpg").format == "JPEG"

@@ -85,8 +85,8 @@ def test_auto_tune_gains_and_is_undone_in_one_step(app, grey, with_reference):
 def test_presets_go_from_the_window_to_the_command_line(app, grey, cli):
     def pick(text, *answers):
         app.answers += answers
-        app.window.menus.presets.rebuild()
-        next(action for action in app.window.menus.presets.actions() if action.text() == text).trigger()
+        app.window.presets.rebuild()
+        next(action for action in app.window.presets.menu.actions() if action.text() == text).trigger()
         app.settle()
 
     pick("Cha and Kim")
@@ -117,7 +117,7 @@ def test_crop_sheet_and_animation(app, tmp_path):
     app.use("edge-forming")
     view = app.comparison.view
     view.look_at(QPointF(110, 130), 4)
-    app.do("crop", tmp_path / "crop.png")
+    app.do("visible", tmp_path / "crop.png")
     crop = app.pixels()[view.visible.within(view.whole)]
     np.testing.assert_array_equal(Image.open(tmp_path / "crop.png"), crop)
     app.do("sheet", tmp_path / "sheet.png")
@@ -128,10 +128,11 @@ def test_crop_sheet_and_animation(app, tmp_path):
 
 def test_closing_asks_before_abandoning_an_export(app, tmp_path):
     app.do("sample camera")
-    app.answers += [tmp_path / "out.tif", False, True]
     app.studio.choose_method("self-similar")
     app.studio.tune({"iterations": 200})
     app.window.save()
+    app.confirm_sheet(tmp_path / "out.tif")
+    app.answers += [False, True]
     assert not app.window.close()
     assert app.window.close()
     assert list(tmp_path.iterdir()) == []

@@ -1,87 +1,135 @@
-"""A thousand seeded actions, most of them before the one before has finished."""
+"""Seeded actions, most of them before the one before has finished. Every save is held to the Result pane."""
 
 import random
+from collections import Counter
 
 import numpy as np
 import tifffile
 from PIL import Image
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QApplication, QDialog
 
 from zoomstudio import methods
+from zoomstudio.engine.recipe import Crop
 from zoomstudio.experiments.samples import photograph
+from zoomstudio.files.printing import PrintSize
+from zoomstudio.gui.shell.lessons import lessons
 
 LAYOUTS = ["single", "side", "wipe", "grid", "difference"]
-VIEWS = ["zoom"] * 4 + ["rotate", "lab", "fit", "actual", "closer", "further", "adjust", "explain", "dark", "light"]
-COMMANDS = [*LAYOUTS, *VIEWS, "undo", "undo", "redo", "reference", "line", "play", "back", "next", "tune", "sweep"]
+VIEWS = ["zoom"] * 5 + ["rotate", "lab", "fit", "actual", "closer", "further", "adjust", "explain"]
+PANES = ["pane 0", "pane 1", "pane 2", "result", "result"]
+STEPS = ["play", "back", "back", "next", "stop"]
+TOOLS = ["undo", "undo", "redo", "reference", "line", "tune", "sweep", "crop", "uncrop"]
+COMMANDS = [*LAYOUTS, *VIEWS, *PANES, *STEPS, *TOOLS, "lesson on", "lesson end", "lesson end"]
+
+
+def assert_alike(shown, exact, preview):
+    """Of a large result, the part in view may be computed without its tiles."""
+    np.testing.assert_allclose(shown, exact, rtol=0, atol=1 if preview.render.plan.is_draft else 0)
 
 
 def assert_nothing_stale(app):
+    app.studio.end_cropping()
     app.do("zoom")
     for pane in app.studio.shown_panes:
         preview = app.comparison.previews[pane]
         assert "internal" not in (preview.error or "")
         if preview.error is None:
-            preview.seek(len(preview.shots))
-            expected = app.studio.recipe(pane).job(app.studio.subject.load()).run(preview.layer.region)
-            np.testing.assert_array_equal(preview.layer.pixels, expected)
+            preview.go_to_the_end()
+            job = app.studio.recipe(pane).job(app.studio.subject.load())
+            assert_alike(preview.layer.pixels, job.run(preview.layer.region), preview)
 
 
-def test_random_actions(app, tmp_path, qtbot):
-    chance, photo = random.Random(6), photograph("astronaut")[80:110, 200:240]
-    Image.fromarray(photo).save(tmp_path / "colour.jpg")
+def save_and_compare(app, path, runs_to_the_end):
+    """Returns what kinds of save it was."""
+    app.do("zoom")
+    studio, preview = app.studio, app.comparison.previews[app.studio.result]
+    step, before = studio.shown_step, preview.layer
+    app.window.menus.actions["save"].trigger()
+    app.window.save_sheet.step.select("end" if runs_to_the_end else "stop")
+    path.unlink(missing_ok=True)
+    app.confirm_sheet(path)
+    app.settle()
+    assert "Result" in [sheet.role for sheet in app.comparison.sheets()]
+    if preview.error:
+        assert (path.exists(), app.notices[-1][0]) == (False, "error")
+        return ["refused"]
+    saved = tifffile.imread(path)
+    if len(studio.picture.frames) > 1 and not studio.subject.is_reduced:
+        saved = saved.reshape(len(studio.picture.frames), *studio.subject.shape)[studio.frame]
+    assert saved.shape[:2] == studio.subject.shape
+    for layer in [preview.layer] + [before] * bool(step and not runs_to_the_end):
+        assert_alike(layer.pixels, saved[layer.region.within(app.comparison.view.whole)], preview)
+    kinds = {"step": step, "crop": studio.setup.crop, "lesson": studio.lesson, "moved": studio.result != 1}
+    return ["saved", *(kind for kind, applies in kinds.items() if applies)]
+
+
+def test_random_actions(app, tmp_path):
+    chance, photo, seen = random.Random(6), photograph("astronaut")[80:110, 200:240], Counter()
+    Image.fromarray(photo).save(tmp_path / "colour.jpg", dpi=(300, 300))
     Image.fromarray(np.dstack([photo, photo[..., 0]])).save(tmp_path / "alpha.png")
     Image.new("L", (9, 1), 80).save(tmp_path / "line.png")
-    tifffile.imwrite(tmp_path / "stack.tif", np.moveaxis(photo, 2, 0).astype(np.float32), imagej=True)
+    slices = np.moveaxis(photo, 2, 0).astype(np.float32)
+    tifffile.imwrite(tmp_path / "stack.tif", slices, imagej=True, metadata={"axes": "ZYX"})
     (tmp_path / "broken.png").write_text("no")
     files = sorted(tmp_path.iterdir())
 
+    def trigger(name):
+        app.window.menus.actions[name].trigger()
+
     def slide():
-        rows = [row for row in app.rows.values() if row.parameter.range]
-        if rows:
-            row = chance.choice(rows)
-            row.slider.setValue(
-                chance.randint(0, row.slider.maximum() // (6 if row.parameter.name == "iterations" else 1))
-            )
+        share, which = chance.random(), chance.random()
+        if rows := [row for row in app.rows.values() if row.parameter.range]:
+            row = rows[int(which * len(rows))]
+            row.slider.setValue(int(share * row.slider.maximum()) // (8 if row.parameter.name == "iterations" else 1))
 
     def drag():
         canvas = app.window.canvas
-        start, end = (QPoint(chance.randrange(canvas.width()), chance.randrange(canvas.height())) for _ in range(2))
-        qtbot.mousePress(canvas, Qt.MouseButton.LeftButton, pos=start)
-        qtbot.mouseMove(canvas, end)
-        qtbot.mouseRelease(canvas, Qt.MouseButton.LeftButton, pos=end)
+        points = [QPoint(int(chance.random() * canvas.width()), int(chance.random() * canvas.height())) for _ in "ab"]
+        app.drag(canvas, *points)
 
-    def save():
-        if not app.window.exporter.worker.busy and app.studio.tab != "lab":
-            app.answers.append(tmp_path / f"out.{chance.choice(['png', 'tif', 'jpg'])}")
-            app.window.save()
+    def resize():
+        if (factor := chance.choice([0.5, 1, 1.5, 2, 3, 4.3, None])) is None:
+            app.studio.change(app.studio.setup.sized(PrintSize(1, 0.8, "cm")))
+        else:
+            app.size.factor.setValue(factor)
 
     def cancel():
-        app.window.exporter.cancel.click()
         app.window.auto_tune.cancel.click()
         for dialog in app.window.findChildren(QDialog):
             dialog.reject()
 
-    def reopen():
-        app.close()
-        app.start()
-        app.window.importer.open(files[0])
+    def save():
+        cancel()
+        if chance.random() < 0.4:
+            app.do("zoom")
+            trigger("back")
+        seen.update(save_and_compare(app, tmp_path / "out.tif", runs_to_the_end=chance.random() < 0.3))
+
+    def restart():
+        work = app.studio.own_work
+        app.restart()
+        assert (app.studio.path, app.studio.setup) == (work.opened.path, work.history.present)
+        seen["restart"] += 1
 
     actions = {
-        lambda: app.window.menus.actions[chance.choice(COMMANDS)].trigger(): 30,
-        lambda: app.choose(app.window.top_bar.method, chance.choice(methods()).name): 12,
-        lambda: app.window.importer.open(chance.choice(files)): 6,
-        lambda: app.window.top_bar.size_controls.factor.setValue(chance.choice([0.5, 1, 1.5, 2, 3, 4.3])): 6,
-        lambda: [line.slider.setValue(chance.randrange(3)) for line in app.window.picture_bar.sliders.rows.values()]: 2,
-        slide: 20,
-        drag: 10,
-        cancel: 10,
-        save: 3,
-        reopen: 1,
+        lambda: trigger(chance.choice(COMMANDS)): 36,
+        lambda: app.choose(app.window.adjust.method, chance.choice(methods()).name): 10,
+        lambda: app.window.importer.open(chance.choice(files)): 5,
+        lambda: app.studio.set_crop(Crop(*(chance.randrange(1, 30) for _ in range(4)))): 5,
+        lambda: app.studio.show(frame=int(chance.random() * len(app.studio.picture.frames))): 2,
+        lambda: trigger(f"lesson {chance.choice(list(lessons())[:4])}"): 1.5,
+        resize: 5,
+        slide: 15,
+        drag: 8,
+        cancel: 6,
+        save: 5,
+        restart: 0.7,
     }
-    for number, action in enumerate(chance.choices(list(actions), list(actions.values()), k=1000), 1):
+    for number, action in enumerate(chance.choices(list(actions), list(actions.values()), k=800), 1):
         action()
         QApplication.processEvents()
-        if number % 40 == 0:
+        if number % 50 == 0:
             cancel()
             assert_nothing_stale(app)
+    assert set(seen) >= {"saved", "step", "crop", "lesson", "moved", "restart"}, seen

@@ -10,7 +10,7 @@ import pytest
 import tifffile
 from PIL import Image, ImageCms
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
-from PySide6.QtGui import QDropEvent, QPalette
+from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import (
     QAbstractButton,
     QAbstractSlider,
@@ -59,8 +59,8 @@ def test_opens_enlarged_and_saves_what_it_shows(app, photo, tmp_path):
     np.testing.assert_array_equal(app.pixels(1), zoom(PHOTO, 2))
     app.do("save", tmp_path / "out.png")
     np.testing.assert_array_equal(Image.open(tmp_path / "out.png"), app.pixels(1))
-    assert round(Image.open(tmp_path / "out.png").info["dpi"][0]) == 200
-    assert "matches the input to" in app.notices[-1][1]
+    assert round(Image.open(tmp_path / "out.png").info["dpi"][0]) == 100
+    assert app.notices[-1] == ("info", "Saved out.png, 240 × 180")
 
 
 def test_the_screen_is_never_smoothed(app, photo):
@@ -89,8 +89,8 @@ def test_pan_readout_flip_wipe_and_difference(app, photo, qtbot):
     drag(qtbot, canvas, QPoint(900, 300), QPoint(930, 290))
     assert view.center == QPointF(90, 100)
     qtbot.mouseMove(canvas, view.to_cell(QPointF(7, 9)).toPoint())
-    assert app.window.readout.text().startswith("x 7, y 9")
-    assert "Result: {} {} {}".format(*app.pixels(1)[9, 7]) in app.window.readout.text()
+    assert app.window.status.readout.text().startswith("x 7, y 9")
+    assert "Result: {} {} {}".format(*app.pixels(1)[9, 7]) in app.window.status.readout.text()
 
     qtbot.keyPress(canvas, Qt.Key.Key_Space)
     np.testing.assert_array_equal(on_screen(app), app.pixels(1))
@@ -120,7 +120,7 @@ def test_profile_plots_every_pane(app, qtbot):
 @pytest.mark.parametrize("method", methods(), ids=lambda method: method.name)
 def test_every_method_has_its_panel_and_equations(app, method):
     app.studio.open_sample("shapes")
-    app.window.top_bar.size_controls.factor.setValue(2)
+    app.window.adjust.size_controls.factor.setValue(2)
     app.do("explain")
     app.use(method.name)
     assert app.window.explanation.findChildren(Equation)
@@ -135,7 +135,6 @@ def test_every_method_has_its_panel_and_equations(app, method):
 
 
 def test_a_drag_is_one_undo_step_and_never_blanks_the_pane(app, qtbot):
-    app.do("adjust")
     app.use("edge-forming")
     before, shown, slider = app.pixels(), [], app.rows["q"].slider
     app.comparison.changed.connect(lambda: shown.append(app.comparison.active.layer))
@@ -154,34 +153,12 @@ def test_a_drag_is_one_undo_step_and_never_blanks_the_pane(app, qtbot):
 
 
 def test_number_boxes_take_what_people_type(app, qtbot):
-    app.do("adjust")
     app.use("regularized")
     box = app.rows["lam"].box
     for typed, value in ("1e-5", 1e-5), ("0,25", 0.25), ("e", 0.25), ("5000", 100):
         box.selectAll()
         qtbot.keyClicks(box, typed + "\r")
         assert app.studio.settings("regularized")["lam"] == value
-
-
-def test_unstable_settings_are_flagged_and_divergence_is_explained(app):
-    app.use("edge-forming")
-    note = app.window.adjust.method_panel.note
-    assert (note.kind, "0.398%" in note.text()) == ("good", True)
-    app.rows["theta"].box.setValue(0)
-    app.settle()
-    assert note.text().count("is broken") == 2
-    assert "raise theta" in app.comparison.sheets()[1].problem
-
-
-def test_targets(app, photo):
-    controls = app.window.top_bar.size_controls
-    app.choose(controls.kind, "width")
-    controls.width_box.setValue(300)
-    assert app.studio.subject.shape == (225, 300)
-    app.choose(controls.kind, "size")
-    controls.height_box.setValue(100)
-    app.settle()
-    np.testing.assert_array_equal(app.pixels(), zoom(PHOTO, size=(100, 300)))
 
 
 def test_a_large_result_is_computed_where_it_is_seen(app, tmp_path):
@@ -202,7 +179,7 @@ def test_a_large_result_is_computed_where_it_is_seen(app, tmp_path):
     assert sum(np.prod(layer.region.shape) for layer in [preview.layer, *preview.surroundings]) >= whole.size
 
 
-def test_stack_contrast_and_volume(app, tmp_path, rng):
+def test_stack_contrast(app, tmp_path, rng):
     stack = rng.integers(100, 900, (3, 20, 20), np.uint16)
     tifffile.imwrite(tmp_path / "stack.tif", stack, imagej=True, metadata={"axes": "ZYX"})
     app.open(tmp_path / "stack.tif")
@@ -213,9 +190,6 @@ def test_stack_contrast_and_volume(app, tmp_path, rng):
     app.settle()
     np.testing.assert_array_equal(app.pixels(0), zoom(stack[2], 2, "cubic"))
     assert abs(on_screen(app)[..., 0] - (app.pixels(0) * 0.255).clip(0, 255)).max() <= 0.51
-    app.window.exporter.as_volume = True
-    app.do("save", tmp_path / "out.tif")
-    assert tifffile.imread(tmp_path / "out.tif").shape == (6, 40, 40)
 
 
 def test_a_wide_gamut_image_is_shown_colour_managed(app, tmp_path):
@@ -239,38 +213,8 @@ def test_rotate_tab(app, photo, tmp_path):
     assert app.studio.setup.panes[1].method == "edge-fit"
 
 
-def test_the_window_remembers(app, photo):
-    for action in ("dark", "wipe", "adjust"):
-        app.do(action)
-    app.close()
-    app.start()
-    assert (app.studio.layout, app.window.preferences.recent) == ("wipe", [photo])
-    assert app.window.timeline.isVisible()
-    assert app.window.palette().color(QPalette.ColorRole.Window).lightness() < 80
-
-
-@pytest.mark.parametrize(
-    ("text", "layout", "quality"),
-    [
-        ("[General]\nversion=1\nlayout=grid\ntheme=light\nquality=80\nstrip=true\nrecent=/a.png\n", "grid", 80),
-        (
-            "[General]\nlayout=7\ngeometry=x\ndocks=3\nquality=high\nbackground=plaid\nrecent=\ntheme=a,b\n\x00",
-            "side",
-            None,
-        ),
-    ],
-)
-def test_stored_settings_of_version_1_open_and_damaged_ones_do_no_harm(app, text, layout, quality):
-    app.close()
-    with open(os.environ["ZOOMSTUDIO_CONFIG"] + "/window.ini", "w") as file:  # noqa: PTH123
-        file.write(text)
-    app.start()
-    app.window.menus.list_recent()
-    assert (app.studio.layout, app.window.preferences.save_options.quality) == (layout, quality)
-
-
 def test_every_control_has_a_name_and_all_fits_1280_by_720(app):
-    for action in ("adjust", "explain", "grid", "reference", "sweep", "options", "batch", "rotate", "lab", "zoom"):
+    for action in ("explain", "grid", "reference", "sweep", "save", "batch", "rotate", "lab", "zoom"):
         app.do(action)
         assert app.window.size().toTuple() == (1280, 720)
     kinds = (QAbstractButton, QAbstractSlider, QAbstractSpinBox, QComboBox, QLineEdit, QTabBar)
@@ -295,7 +239,7 @@ def test_presentation_mode(app, qtbot):
     size = app.window.font().pointSizeF()
     app.do("present")
     assert app.window.isFullScreen()
-    assert app.window.top_bar.method.font().pointSizeF() > 1.3 * size
+    assert app.window.adjust.method.font().pointSizeF() > 1.3 * size
     qtbot.keyClick(app.comparison.canvas, Qt.Key.Key_Escape)
     app.settle()
     assert (app.window.isFullScreen(), app.window.font().pointSizeF()) == (False, size)

@@ -90,7 +90,7 @@ def test_the_scale_bar_and_positions_are_in_the_files_unit(app, user, stack):
     app.do("actual")
     user.qtbot.mouseMove(user.canvas, user.at(7, 19))
     dapi = enlarged(stack[0, 6])[19, 23, 0]
-    assert app.window.readout.text().startswith(f"x 7, y 19 (2.9 µm, 2.4 µm)    Result: DAPI {dapi}, GFP")
+    assert app.window.status.readout.text().startswith(f"x 7, y 19 (2.9 µm, 2.4 µm)    Result: DAPI {dapi}, GFP")
     assert user.canvas.ruler.bar(130) == (80, "10 µm")
     line = pixels_of(user.canvas.grab().toImage(), 3)[-15, -140:]
     assert abs((line.min(axis=1) == 255).sum() - 80) <= 1

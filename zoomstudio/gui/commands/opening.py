@@ -1,6 +1,7 @@
-"""Getting pictures into the window: files, drops and the clipboard."""
+"""Getting pictures into the window: files, samples, drops, the clipboard, and the last run's work."""
 
-from collections.abc import Iterator
+import os
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
@@ -8,42 +9,73 @@ from PySide6.QtCore import QMimeData, QObject, Signal
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QWidget
 
-from zoomstudio.files.picture import Picture
+from zoomstudio.core.errors import ZoomError
+from zoomstudio.files.picture import Picture, printable
 from zoomstudio.files.reading import read_picture
+from zoomstudio.gui.model.pane_input import check_truth
 from zoomstudio.gui.model.preferences import Preferences
+from zoomstudio.gui.model.remembered import PASTED, Remembered
 from zoomstudio.gui.model.screen_pixels import pixels_of
-from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.state import Studio, opened_sample
 from zoomstudio.gui.model.work import Opened
 from zoomstudio.gui.parts import asking
 from zoomstudio.gui.work.worker_thread import Request, Worker
+
+Delivery = Callable[[], object]
 
 
 def local_paths(data: QMimeData) -> list[Path]:
     return [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()]
 
 
+def _read(path: Path) -> Opened:
+    return Opened.of(read_picture(path), path)
+
+
 class Importer(QObject):
     """Reads off the GUI thread. A file that cannot be opened leaves the open picture as it is."""
 
     several_dropped = Signal(list)
+    reading = Signal(str)
+    """The name of what is being read; empty once that has ended."""
+    gave_up = Signal(str, str)
+    """Nothing was opened: a message and its kind."""
 
     def __init__(self, studio: Studio, preferences: Preferences, window: QWidget) -> None:
         super().__init__(window)
         self._studio, self._preferences, self._window = studio, preferences, window
         self.worker = Worker(self)
         self.worker.yielded.connect(lambda deliver: deliver())
-        self.worker.failed.connect(lambda message: studio.noticed.emit(message, "error"))
-        studio.opened.connect(self.worker.drop)  # a sample chosen meanwhile is the newer wish
+        self.worker.failed.connect(lambda message: self.gave_up.emit(message, "error"))
+        self.worker.ended.connect(self._end)
+        studio.opened.connect(self._drop)  # a lesson begun meanwhile is the newer wish
+
+    def _drop(self) -> None:
+        self.worker.drop()
+        self._end()
+
+    def _end(self) -> None:
+        if not self.worker.busy:
+            self.reading.emit("")
+
+    def _submit(self, name: str, read: Callable[[], Delivery]) -> None:
+        """`read` runs on the worker, and what it returns on the GUI thread."""
+
+        def work(_: Request) -> Iterator[Delivery]:
+            yield read()
+
+        self.worker.submit(work)
+        self.reading.emit(printable(name))
 
     def choose(self) -> None:
         for path in asking.files_to_open(self._window, "Open an image", self._preferences.folder):
             self.open(path)
 
     def open(self, path: Path) -> None:
-        def work(_: Request) -> Iterator[object]:
-            yield partial(self._opened, Opened.of(read_picture(path), path))
+        self._submit(path.name, lambda: partial(self._opened, _read(path)))
 
-        self.worker.submit(work)
+    def open_sample(self, name: str) -> None:
+        self._submit(name, lambda: partial(self._opened, opened_sample(name)))
 
     def _opened(self, source: Opened) -> None:
         self._studio.open(source)
@@ -51,12 +83,8 @@ class Importer(QObject):
             self._preferences.remember(source.path)
 
     def choose_truth(self) -> None:
-        for path in asking.files_to_open(self._window, "Load the truth", self._preferences.folder):
-
-            def work(_: Request, path: Path = path) -> Iterator[object]:
-                yield partial(self._studio.set_truth, Opened.of(read_picture(path), path))
-
-            self.worker.submit(work)
+        for path in asking.files_to_open(self._window, "Load the truth", self._preferences.folder)[:1]:
+            self._submit(path.name, lambda path=path: partial(self._studio.set_truth, _read(path)))  # type: ignore[misc]
 
     def take(self, data: QMimeData | None) -> None:
         """From a drop or the clipboard. Several files, or a folder, go to the batch queue."""
@@ -66,10 +94,38 @@ class Importer(QObject):
         elif paths:
             self.open(paths[0])
         elif data and data.hasImage() and not (image := QImage(data.imageData())).isNull():
-
-            def work(_: Request) -> Iterator[object]:
-                yield partial(self._opened, Opened.of(Picture([pixels_of(image)], name="pasted.png")))
-
-            self.worker.submit(work)
+            self._submit(PASTED, lambda: partial(self._opened, Opened.of(Picture([pixels_of(image)], name=PASTED))))
         else:
             self._studio.noticed.emit("There is no image or file to take from that.", "warning")
+
+    def resume(self, last: Remembered) -> None:
+        """A file that has gone is news, and no error."""
+
+        def read() -> Delivery:
+            try:
+                source = last.read()
+            except ZoomError as error:
+                return partial(self.gave_up.emit, _missed(last.path, error), "info")
+            truth, notice = None, ""
+            try:
+                if last.truth:
+                    check_truth(source.picture, (found := _read(last.truth)).picture)
+                    truth = found
+            except ZoomError as error:
+                notice = _missed(last.truth, error)
+            return partial(deliver, source, truth, notice)
+
+        def deliver(source: Opened, truth: Opened | None, notice: str) -> None:
+            self._studio.resume(last.with_pictures(source, truth))
+            if notice:
+                self._studio.noticed.emit(notice, "info")
+
+        self._submit(last.path.name if last.path else last.sample or PASTED, read)
+
+
+def _missed(path: Path | None, error: ZoomError) -> str:
+    if path is None:
+        return "The picture that you pasted last time is no longer there."
+    if os.path.lexists(path):
+        return f"Your last picture did not open. {error}"
+    return f"{printable(path.name)}, which was open last time, is no longer in {printable(path.parent)}."

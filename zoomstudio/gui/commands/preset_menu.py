@@ -2,31 +2,38 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
-from PySide6.QtCore import QDir, QUrl
+from PySide6.QtCore import QDir, QObject, QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QMenu, QWidget
 
 from zoomstudio.core.errors import ZoomError
-from zoomstudio.engine.recipe import Recipe
+from zoomstudio.engine.declaration import GROUPS
+from zoomstudio.engine.recipe import Recipe, Target
+from zoomstudio.engine.table import find_method
 from zoomstudio.files import presets
 from zoomstudio.files.presets import Preset
+from zoomstudio.gui.commands.menus import menu_text
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts import asking
 
 
-def menu_text(name: str) -> str:
-    return name.replace("&", "&&").replace("\t", " ")
+@cache
+def for_kinds_of_image() -> dict[str, Preset]:
+    """The built-in presets that are not a paper's setting, the plainest first."""
+    found = presets.built_in_presets().items()
+    kinds = [(key, preset) for key, preset in found if find_method(preset.recipe.method).group == GROUPS[0]]
+    return dict(sorted(kinds, key=lambda entry: (len(entry[1].recipe.changed), entry[1].name)))
 
 
-class PresetMenu(QMenu):
-    def __init__(self, studio: Studio, window: QWidget) -> None:
-        super().__init__("&Presets", window)
-        self._studio, self._window = studio, window
-        self.setToolTipsVisible(True)
-        self.aboutToShow.connect(self.rebuild)
+class PresetMenu(QObject):
+    def __init__(self, studio: Studio, menu: QMenu, window: QWidget) -> None:
+        super().__init__(window)
+        self._studio, self.menu, self._window = studio, menu, window
+        menu.setToolTipsVisible(True)
+        menu.aboutToShow.connect(self.rebuild)
 
     def _add(self, text: str, action: Callable[[], object], tip: str = "") -> None:
         def guarded() -> None:
@@ -35,23 +42,23 @@ class PresetMenu(QMenu):
             except ZoomError as error:
                 self._studio.noticed.emit(str(error), "error")
 
-        self.addAction(menu_text(text), guarded).setToolTip(tip or text)
+        self.menu.addAction(menu_text(text), guarded).setToolTip(tip or text)
 
     def rebuild(self) -> None:
-        self.clear()
-        for preset in sorted(
-            presets.built_in_presets().values(),
-            key=lambda p: (p.recipe.method not in ("edge-fit", "self-similar"), p.name),
-        ):
-            self._add(preset.name, partial(self._apply, preset), preset.description)
-        self.addSeparator()
+        self.menu.clear()
+        kinds = for_kinds_of_image()
+        papers = [preset for key, preset in presets.built_in_presets().items() if key not in kinds]
+        for group in (kinds.values(), papers):
+            for preset in group:
+                self._add(preset.name, partial(self._apply, preset), preset.description)
+            self.menu.addSeparator()
         for path in presets.user_preset_files():
             try:
                 name = presets.read_preset(path).name
             except ZoomError:
                 name = f"{path.name} (damaged)"  # choosing it says what is wrong
             self._add(name, lambda path=path: self._apply(presets.read_preset(path)))  # type: ignore[misc]
-        self.addSeparator()
+        self.menu.addSeparator()
         self._add("Save as my preset…", self._save)
         self._add("Load a preset file…", self._load)
         self._add("Export to a file…", self._export)
@@ -59,9 +66,8 @@ class PresetMenu(QMenu):
 
     def _current(self) -> Recipe:
         studio = self._studio
-        return replace(
-            studio.setup.recipe(studio.active), method=studio.method, settings=studio.settings(studio.method)
-        )
+        settings = studio.settings(studio.method)
+        return replace(studio.setup.recipe(studio.active), method=studio.method, settings=settings)
 
     def _apply(self, preset: Preset) -> None:
         self._studio.adopt(preset.applied_to(self._current()))
@@ -82,7 +88,10 @@ class PresetMenu(QMenu):
     def _export(self) -> None:
         proposal = Path(QDir.homePath(), "preset.toml")
         if path := asking.file_to_save(self._window, "Export the setting and size", proposal, []):
-            presets.write_preset(path, path.stem, self._current(), with_target=True)
+            recipe = self._current()
+            if self._studio.setup.print_size:  # a preset knows pixels only
+                recipe = replace(recipe, target=Target(width=self._studio.planned.shape[1]))
+            presets.write_preset(path, path.stem, recipe, with_target=True)
             self._studio.noticed.emit(f"Saved {path.name}", "info")
 
     def _show_folder(self) -> None:

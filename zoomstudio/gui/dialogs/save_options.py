@@ -1,67 +1,109 @@
-"""The choices for how files are saved."""
+"""The rows of a form that say how files are written: quality, background, resolution and metadata."""
 
-from PySide6.QtWidgets import QDialog, QFormLayout, QLineEdit, QWidget
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtGui import QColor, QIcon, QPixmap
+from PySide6.QtWidgets import QFormLayout, QSlider
 
-from zoomstudio.core.errors import ZoomError
+from zoomstudio.files.adapting import parse_color
+from zoomstudio.files.catalog import Format
 from zoomstudio.files.writing import SaveOptions
-from zoomstudio.gui.commands.saving import Exporter
-from zoomstudio.gui.model.preferences import Preferences
-from zoomstudio.gui.parts.widgets import STRETCH, Note, button, check_box, column, described, row, spin_box
+from zoomstudio.gui.parts import asking
+from zoomstudio.gui.parts.widgets import (
+    STRETCH,
+    Choice,
+    boxed,
+    button,
+    check_box,
+    described,
+    row,
+    set_quietly,
+    spin_box,
+)
+
+_BEST = {"JPEG": 95, "AVIF": 90, "WebP": 90, "JPEG XL": 90}
+"""The formats that have a quality, and where its slider rests until it is moved."""
+_CAN_BE_LOSSLESS = ("WebP", "JPEG XL")
+_ANY_PRINT = {"dpi": "Larger, at the same dpi", "size": "At the same size, with more dpi"}
+_SWATCH = 14
 
 
-class SaveOptionsDialog(QDialog):
-    def __init__(self, preferences: Preferences, exporter: Exporter, parent: QWidget) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Saving options")
-        self._preferences, self._exporter = preferences, exporter
-        options = preferences.save_options
-        self.quality = spin_box("Quality", 0, 100, options.quality or 0)
-        self.quality.setSpecialValueText("Best (JPEG 95, AVIF 90, others lossless)")
-        self.background = described(
-            QLineEdit(options.background), "Background", "Under transparency, in formats that have none."
-        )
-        self.strip = check_box("Remove all metadata, the colour profile too")
-        self.keep_dpi = check_box("Keep the dpi number instead of the printed size")
-        self.volume = check_box(
-            "Save a stack as a volume, with new slices between",
-            tip="The window shows single slices, so the file will differ from it.",
-        )
-        for box, state in (
-            (self.strip, options.strip),
-            (self.keep_dpi, options.keep_dpi),
-            (self.volume, exporter.as_volume),
-        ):
-            box.setChecked(state)
-        form = QFormLayout()
-        for widget in (self.quality, self.background):
-            form.addRow(widget.accessibleName(), widget)
-        self._note = Note()
-        confirm = button("OK", self.accept)
-        confirm.setDefault(True)
-        self.setLayout(
-            column(
-                form,
-                self.strip,
-                self.keep_dpi,
-                self.volume,
-                self._note,
-                row(STRETCH, confirm, button("Cancel", self.reject)),
-                margin=12,
-            )
-        )
+class OptionRows(QObject):
+    """Adds its rows to `form`, and shows those that matter."""
 
-    def accept(self) -> None:
-        try:
-            options = SaveOptions(
-                True,
-                self.quality.value() or None,
-                self.strip.isChecked(),
-                self.keep_dpi.isChecked(),
-                self.background.text(),
-            )
-        except ZoomError as error:
-            self._note.tell(str(error), "error")
-            return
-        self._preferences.keep_save_options(options)
-        self._exporter.as_volume = self.volume.isChecked()
-        super().accept()
+    changed = Signal()
+
+    def __init__(self, form: QFormLayout, options: SaveOptions) -> None:
+        super().__init__(form)
+        self._form = form
+        self._format: Format | None = None
+        self._has_alpha = True
+        self._prints: dict[str, str] | None = _ANY_PRINT
+        self.slider = described(QSlider(Qt.Orientation.Horizontal), "Quality")
+        self.slider.setRange(1, 100)
+        self.quality = spin_box("Quality value", 1, 100, 1, lambda: self._set_quality(self.quality.value()))
+        self.slider.valueChanged.connect(self._set_quality)
+        self.best = check_box("Lossless", lambda on: self._set_quality(None if on else self.quality.value()))
+        self.background = button("Background", self._pick, "What lies under transparent parts.")
+        self.printing = Choice("Prints", _ANY_PRINT, lambda _: self.changed.emit(), "Only the file's dpi changes.")
+        self.metadata = check_box(
+            "Keep the metadata",
+            lambda _: self._announce(),
+            "EXIF with any GPS position, XMP, the colour profile, the resolution and the calibration.",
+        )
+        self._quality_row = boxed(row(self.slider, self.quality, self.best))
+        self._background_row = boxed(row(self.background, STRETCH))
+        form.addRow("Quality", self._quality_row)
+        form.addRow("Background", self._background_row)
+        form.addRow("Prints", self.printing)
+        form.addRow("", self.metadata)
+        self.load(options)
+
+    @property
+    def options(self) -> SaveOptions:
+        strip, keep_dpi = not self.metadata.isChecked(), self.printing.key == "dpi"
+        return SaveOptions(quality=self._quality, strip=strip, keep_dpi=keep_dpi, background=self._color)
+
+    def load(self, options: SaveOptions) -> None:
+        self._quality, self._color = options.quality, options.background
+        self.printing.select("dpi" if options.keep_dpi else "size")
+        self.metadata.setChecked(not options.strip)
+        self._refresh()
+
+    def suit(self, format: Format | None, has_alpha: bool = True, prints: dict[str, str] | None = _ANY_PRINT) -> None:
+        """None is any format. `prints` has other words for the two ways to print, or is None where neither applies."""
+        self._format, self._has_alpha, self._prints = format, has_alpha, prints
+        for key, words in (prints or {}).items():
+            self.printing.setItemText(self.printing.findData(key), words)
+        self._refresh()
+
+    def _set_quality(self, quality: int | None) -> None:
+        self._quality = quality
+        self._announce()
+
+    def _pick(self) -> None:
+        if color := asking.color(self.background, "Background", QColor(*parse_color(self._color))):
+            self._color = color.name()
+            self._announce()
+
+    def _announce(self) -> None:
+        self._refresh()
+        self.changed.emit()
+
+    def _refresh(self) -> None:
+        format = self._format
+        name = format.name if format else None
+        has_best = name is None or name in _CAN_BE_LOSSLESS
+        self.best.setText("Lossless" if name else "Each format's best")
+        self.best.setVisible(has_best)
+        self.best.setChecked(self._quality is None)
+        for control in (self.slider, self.quality):
+            set_quietly(control, self._quality or _BEST.get(name or "JPEG", 100))
+            control.setVisible(not (has_best and self._quality is None))
+        swatch = QPixmap(_SWATCH, _SWATCH)
+        swatch.fill(QColor(*parse_color(self._color)))
+        self.background.setIcon(QIcon(swatch))
+        self.background.setText(self._color.capitalize())
+        states_dpi = self.metadata.isChecked() and (format is None or "resolution" in format.holds)
+        self._form.setRowVisible(self._quality_row, name is None or name in _BEST)
+        self._form.setRowVisible(self._background_row, self._has_alpha and not (format and format.alpha))
+        self._form.setRowVisible(self.printing, states_dpi and self._prints is not None)

@@ -1,34 +1,48 @@
 """The list of keys and gestures."""
 
-from collections.abc import Iterable
+from PySide6.QtGui import QFont
+from PySide6.QtWidgets import QDialog, QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
-from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QDialog, QTreeWidget, QTreeWidgetItem, QWidget
-
+from zoomstudio.gui.commands.menus import Menus
+from zoomstudio.gui.parts.theme import MARGIN
 from zoomstudio.gui.parts.widgets import STRETCH, button, column, described, row
 
 _GESTURES = {
-    "Show the other image": "hold Space",
-    "Show the original pixels, or the truth": "hold O",
-    "Pan": "drag, or arrow keys",
-    "Zoom at the pointer": "wheel, or double click",
+    "Show the other pane": "Hold Space",
+    "Show the input's pixels, or the truth": "Hold O",
+    "Pan": "Drag, or arrow keys",
+    "Zoom at the pointer": "Wheel, or double click",
     "Draw a profile line": "Shift and drag",
-    "Move the wipe": "drag it, or Shift and ← →",
+    "Move the wipe": "Drag it, or Shift and ← →",
+    "Move the crop": "Arrow keys; with Ctrl by one pixel",
+    "Resize or turn the crop": "Shift and arrow keys, X",
+    "Finish or cancel a crop": "Enter, Esc",
+    "Go through the controls": "Tab",
+    "Back to the picture": "Esc",
 }
+_LETTERS = 76  # its width
 
 
 class ShortcutsDialog(QDialog):
-    def __init__(self, actions: Iterable[QAction], parent: QWidget) -> None:
+    def __init__(self, menus: Menus, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Keys and gestures")
         self.listing = described(QTreeWidget(), "Keys and gestures")
-        self.listing.setHeaderLabels(["Action", "Keys"])
+        self.listing.setColumnCount(2)
+        self.listing.setHeaderHidden(True)
         self.listing.setRootIsDecorated(False)
-        self.listing.setAlternatingRowColors(True)
-        keys = {
-            action.iconText(): action.shortcut().toString(QKeySequence.SequenceFormat.NativeText) for action in actions
-        }
-        self.listing.addTopLevelItems([QTreeWidgetItem([name, key]) for name, key in (_GESTURES | keys).items() if key])
-        self.listing.resizeColumnToContents(0)
-        self.setLayout(column(self.listing, row(STRETCH, button("Close", self.accept)), margin=10))
-        self.resize(520, min(620, parent.height() - 60))
+        self.listing.setItemsExpandable(False)
+        self.listing.setUniformRowHeights(True)
+        self.listing.header().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        groups = {"On the picture": _GESTURES}
+        for title, commands in menus.by_menu.items():
+            groups[title] = {c.words.rstrip("…"): menus.key_of(c.name) for c in commands if c.keys}
+        bold = QFont(self.font())
+        bold.setBold(True)
+        for title, keys in groups.items():
+            heading = QTreeWidgetItem(self.listing, [title])
+            heading.setFont(0, bold)
+            heading.addChildren([QTreeWidgetItem([words, key]) for words, key in keys.items()])
+        self.listing.expandAll()
+        self.setLayout(column(self.listing, row(STRETCH, button("Close", self.accept)), margin=MARGIN))
+        self.resize(self.fontMetrics().horizontalAdvance("x" * _LETTERS), min(620, parent.height() - 80))

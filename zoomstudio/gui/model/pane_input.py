@@ -42,7 +42,7 @@ class Subject:
         self.picture, self.frame = picture, frame
         self.key = picture, frame, framing, truth
         """Subjects with equal keys are alike."""
-        self._truth = truth.frames[min(frame, len(truth.frames) - 1)] if truth else None
+        self._truth, self._truth_frame = truth, min(frame, len(truth.frames) - 1) if truth else 0
         self._reference = None if truth else framing.reference
         self.whole_shape: tuple[int, int] = picture.arrays[frame].shape[:2]
         self.crop = None if truth else framing.crop
@@ -52,8 +52,9 @@ class Subject:
         target, grid = framing.target, framing.grid
         if framing.print_size:
             target = framing.print_size.target(shape, framing.dpi, picture.pages[frame].resolution)
-        if self._truth is not None:
-            target = Target(width=self._truth.shape[1], height=self._truth.shape[0])
+        if truth:
+            height, width = truth.arrays[self._truth_frame].shape[:2]
+            target = Target(width=width, height=height)
         elif self._reference:
             arguments = target.arguments(shape)
             self._factor = 1 / plan_axes(shape, arguments.get("factor"), arguments.get("size"), "samples")[1].step
@@ -93,7 +94,10 @@ class Subject:
 
     @property
     def truth(self) -> Pixels | None:
-        return self.original[: self.shape[0], : self.shape[1]] if self._reference else self._truth
+        """For worker threads: it may read the file."""
+        if self._truth:
+            return self._truth.frames[self._truth_frame]
+        return self.original[: self.shape[0], : self.shape[1]] if self._reference else None
 
     def sized(self, recipe: Recipe) -> Recipe:
         return replace(recipe, target=self._target, grid=self._grid, crop=self._input_crop)

@@ -1,12 +1,14 @@
-"""What the window remembers between runs, in `window.ini` beside the user's presets."""
+"""How the user likes the window and its saving, in `window.ini` beside the user's presets."""
 
-from dataclasses import asdict
+import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QDir, QSettings
 
 from zoomstudio.core.errors import ZoomError
+from zoomstudio.files.picture import Picture
 from zoomstudio.files.presets import config_folder
 from zoomstudio.files.writing import SaveOptions
 
@@ -23,6 +25,9 @@ class Preferences:
     def get(self, key: str, default: Any) -> Any:
         value = self._store.value(key, default, type(default))
         return value if isinstance(value, type(default)) else default
+
+    def has(self, key: str) -> bool:
+        return self._store.contains(key)
 
     def choice(self, key: str, choices: tuple[str, ...], default: str) -> str:
         return value if (value := self.get(key, default)) in choices else default
@@ -44,15 +49,39 @@ class Preferences:
     def folder(self) -> Path:
         return Path(self.get("folder", "") or QDir.homePath())
 
+    def save_folder(self, original: Path | None) -> Path:
+        """Where the last file was saved; if that was beside its original, then beside this one."""
+        kept = self.get("save_folder", "")
+        if kept and os.path.isdir(kept):  # noqa: PTH112  (it raises for no name)
+            return Path(kept)
+        return original.absolute().parent if original else self.folder
+
+    def saved_to(self, path: Path, original: Path | None) -> None:
+        folder = path.absolute().parent
+        self.set(save_folder="" if original and folder == original.absolute().parent else str(folder))
+
     @property
     def save_options(self) -> SaveOptions:
-        """The file dialog has already asked about overwriting."""
+        """Unless told otherwise a picture keeps its dpi, so that more pixels make a larger print."""
         try:
-            strip, keep_dpi = self.get("strip", False), self.get("keep_dpi", False)
+            strip, keep_dpi = self.get("strip", False), self.get("keep_dpi", True)
             return SaveOptions(True, self.get("quality", 0) or None, strip, keep_dpi, self.get("background", "white"))
         except ZoomError:
-            return SaveOptions(overwrite=True)
+            return SaveOptions(overwrite=True, keep_dpi=True)
 
-    def keep_save_options(self, options: SaveOptions) -> None:
-        kept = {key: value for key, value in asdict(options).items() if key not in ("overwrite", "dpi")}
-        self.set(**{**kept, "quality": options.quality or 0})
+    def options_for(self, picture: Picture) -> SaveOptions:
+        options = self.save_options
+        return replace(options, keep_dpi=options.keep_dpi and _may_print_larger(picture))
+
+    def keep_save_options(self, options: SaveOptions, picture: Picture | None = None) -> None:
+        """As they were chosen for that picture, or for any."""
+        kept = {"quality": options.quality or 0, "strip": options.strip, "background": options.background}
+        if picture is None or _may_print_larger(picture):
+            kept["keep_dpi"] = options.keep_dpi
+        self.set(**kept)
+
+
+def _may_print_larger(picture: Picture) -> bool:
+    """The resolution of a calibrated file is a measurement, which has to follow the pixels."""
+    resolution = picture.pages[0].resolution
+    return bool(resolution and resolution.dpi) and not (picture.is_calibrated or picture.metadata.dialect)

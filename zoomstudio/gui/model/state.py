@@ -23,7 +23,6 @@ from zoomstudio.gui.model import cropping
 from zoomstudio.gui.model.choices import History, Setup
 from zoomstudio.gui.model.pane_input import Framing, Subject, check_truth
 from zoomstudio.gui.model.planes import opening_page
-from zoomstudio.gui.model.screen_pixels import Display
 from zoomstudio.gui.model.work import Opened, Suggestion, Work
 
 TABS = ("zoom", "rotate", "lab")
@@ -64,7 +63,8 @@ class Studio(QObject):
         super().__init__(parent)
         self.preparation = preparation
         self.history = History(Setup())
-        self.source = Opened(Picture([np.zeros((1, 1), np.uint8)]), Display())
+        self.blank = self.source = Opened.of(Picture([np.zeros((1, 1), np.uint8)], name=""))
+        """Stands in until the first picture is open."""
         self.frame = 0
         self.display = self.source.display
         self.tab = "zoom"
@@ -111,6 +111,15 @@ class Studio(QObject):
     def result(self) -> int:
         """The pane that Save, Copy and Batch take."""
         return self.setup.result
+
+    @property
+    def enlargement(self) -> Subject:
+        """What would be saved outside reference mode. The size that the user sets is this one's."""
+        picture, frame, framing, truth = self.planned.key
+        if self.planned.is_reduced:
+            with suppress(ZoomError):
+                return Subject(picture, frame, replace(framing, reference=None), truth)
+        return self.planned
 
     @property
     def pair(self) -> list[int]:
@@ -249,6 +258,16 @@ class Studio(QObject):
             pane = self.setup.panes[self.result]
             self.change(self.setup.with_pane(self.result, pane.tuned(pane.method, {LAST_STEP.name: step.number})))
         self.go_to_the_end()
+
+    def bring_result_into_sight(self) -> None:
+        """Before it is saved or copied. A step that it rests on stays, but a replay ends."""
+        self.end_cropping()
+        if self.result not in self.shown_panes:
+            self.show(active=self.result)
+        if self.layout == "difference" or self.shows_error:
+            self.show(layout="side" if self.layout == "difference" else self.layout, shows_error=False)
+        if not self.shown_step:
+            self.go_to_the_end()
 
     def go_to_the_end(self) -> None:
         self.end_wanted.emit()

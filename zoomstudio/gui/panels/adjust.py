@@ -1,90 +1,135 @@
-"""The side panel for tuning: the pane, its method's parameters, and what unfolds below them."""
+"""The side panel: the size, the pane and its method, the parameters, and what unfolds below them."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 
-from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QMenu, QWidget
+from PySide6.QtWidgets import QFrame, QWidget
 
 from zoomstudio.engine.table import LAST_STEP, OPTIONS, RESTORE, find_method
+from zoomstudio.gui.commands.menus import Menus
 from zoomstudio.gui.model.choices import PANE_NAMES
 from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.panels.method_chooser import MethodChooser
 from zoomstudio.gui.panels.method_panel import MethodPanel, ParameterRows
 from zoomstudio.gui.panels.reference_panel import ReferencePanel
 from zoomstudio.gui.panels.restore_panel import RestorePanel
-from zoomstudio.gui.parts.widgets import STRETCH, Choice, Section, boxed, button, column, label, row
+from zoomstudio.gui.panels.size_controls import SizeControls
+from zoomstudio.gui.parts.fields import FittingLabel, field, yielding
+from zoomstudio.gui.parts.focus import order_tabs
+from zoomstudio.gui.parts.theme import MARGIN, styled
+from zoomstudio.gui.parts.widgets import (
+    STRETCH,
+    Choice,
+    Section,
+    Segmented,
+    boxed,
+    button,
+    column,
+    described,
+    icon_button,
+    label,
+    row,
+)
+from zoomstudio.gui.viewer.comparison import Comparison
 
-_GRIDS = {"centers": "centers (as in Pillow)", "samples": "samples (as in the paper)"}
+_GRIDS = {"centers": "Pixel centres", "samples": "Samples"}
+
+
+def _block(*parts: QWidget) -> QFrame:
+    """With a line under it."""
+    block = styled(QFrame(), "bar")
+    block.setLayout(column(*parts, margin=MARGIN))
+    return block
 
 
 class AdjustPanel(QWidget):
-    def __init__(self, studio: Studio, actions: Mapping[str, QAction], presets: QMenu) -> None:
+    def __init__(self, studio: Studio, comparison: Comparison, menus: Menus) -> None:
         super().__init__()
         self._studio = studio
-        self._title = label(bold=True)
-        self.pane = Choice(
-            "Pane",
-            [],
-            lambda key: studio.show(active=PANE_NAMES.index(key)),
-            "Or click a pane, or press 1 to 4.",
-        )
-        self.method_panel = MethodPanel(studio)
+        self.size_controls = SizeControls(studio)
+        self.reference = ReferencePanel(studio, menus)
+        self.reference_section = Section("Options of reference mode", self.reference)
+        self.pane = Segmented("Pane", {n: n for n in PANE_NAMES}, lambda key: studio.show(active=PANE_NAMES.index(key)))
+        self.promote = menus.button("result", "Make this the Result")
+        self.method = MethodChooser(studio)
+        self.method_panel = MethodPanel(studio, comparison)
         self.restore = RestorePanel(studio)
-        preset_button = button("Presets", lambda: None)
-        preset_button.setMenu(presets)
-        self._tools = boxed(
-            row(
-                button("Sweep…", actions["sweep"].trigger, actions["sweep"].statusTip()),
-                button("Auto-tune", actions["tune"].trigger, actions["tune"].statusTip()),
-            )
-        )
-        self._reset = button("Reset all", self._reset_all, "Put this method's parameters back to their defaults.")
-
+        self.run_on = button("", self._run_to_the_end, "Let the method run to its end again.", icon="skip-forward")
+        presets = icon_button("bookmark-simple", "Presets: the papers' settings, and your own", lambda: None)
+        presets.setMenu(menus.submenus["presets"])
+        presets.setPopupMode(presets.ToolButtonPopupMode.InstantPopup)
+        self.reset = icon_button("arrow-counter-clockwise", "Reset this method's parameters", self._reset_all)
+        self._tools = boxed(row(yielding(menus.button("sweep")), yielding(menus.button("tune"))))
         self.options = ParameterRows(studio, [option for option in OPTIONS if option not in (RESTORE, LAST_STEP)])
-        self._grid = Choice(
+        self.grid = Choice(
             "Grid",
             _GRIDS,
             lambda grid: studio.change(replace(studio.setup, grid=grid)),
-            "centers keeps the picture in place; with samples, output pixel k·i is input pixel i.",
+            "Pixel centres keep the picture in place, as in Pillow. With samples, as in the paper, "
+            "output pixel k·i is input pixel i.",
         )
-        self._more = Section("Deblur and more", boxed(column(self.options, row(label("Grid"), self._grid))))
-        self.reference = ReferencePanel(studio, actions["truth"].trigger)
-        self._reference = Section("Reference mode", self.reference)
-        self._was_scored = False
-        parts = (
-            self.pane,
-            self._title,
-            self.method_panel,
-            row(preset_button, self._reset),
-            self._tools,
-            self.restore,
-            self._more,
-            self._reference,
-        )
-        self.setLayout(column(*parts, STRETCH, margin=8))
+        self._grid_row = boxed(field(FittingLabel("Grid"), self.grid))
+        self.more = Section("More options", boxed(column(self.options, self._grid_row, spacing=4)))
+
+        heading = FittingLabel("Method")
+        heading.setFont(label(bold=True).font())
+        title, choosing = row(heading, self.pane), row(yielding(self.method), presets, self.reset, spacing=2)
+        for line in (title, choosing):
+            line.setStretch(0, 1)
+        self._size_block, self._reference_block = _block(self.size_controls), _block(self.reference_section)
+        self._tools_block = _block(self.restore, self._tools)
+        method = _block(boxed(title), self.promote, boxed(choosing), self.method_panel, yielding(self.run_on))
+        blocks = self._reference_block, self._size_block, method, self._tools_block, _block(self.more)
+        self.setLayout(column(*blocks, STRETCH, spacing=0))
+        self.method_panel.grew.connect(lambda: order_tabs(self))
         studio.changed.connect(self._refresh)
         self._refresh()
 
     def _reset_all(self) -> None:
-        self._studio.tune(
-            {parameter.name: parameter.default for parameter in find_method(self._studio.method).parameters}
-        )
+        parameters = find_method(self._studio.method).parameters
+        self._studio.tune({parameter.name: parameter.default for parameter in parameters})
+
+    def _run_to_the_end(self) -> None:
+        studio = self._studio
+        studio.change(studio.setup.with_pane(studio.active, studio.setup.panes[studio.active].run_to_the_end()))
+
+    def _show_panes(self) -> None:
+        studio = self._studio
+        offered = range(len(PANE_NAMES)) if studio.layout == "single" and not studio.is_cropping else studio.shown_panes
+        for pane, (letter, segment) in enumerate(self.pane.buttons.items()):
+            is_result = pane == studio.result
+            segment.setText(f"{letter} · Result" if is_result else letter)
+            tip = f"Adjust pane {letter} ({pane + 1}): {find_method(studio.setup.panes[pane].method).title}."
+            described(segment, f"Pane {letter}", f"{tip} It is the one that is saved." if is_result else tip)
+            segment.setVisible(pane in offered)
+        self.pane.select(PANE_NAMES[studio.active])
+
+    def _idle_options(self) -> list[str]:
+        studio = self._studio
+        settings = studio.settings(studio.method)
+        idle = [] if settings["deblur"] else ["deblur_width"]
+        if not studio.picture.pages[studio.frame].has_alpha and settings["alpha_channel"]:
+            idle.append("alpha_channel")
+        return idle
 
     def _refresh(self) -> None:
         studio = self._studio
-        is_zoom = studio.tab == "zoom"
-        panes = range(len(PANE_NAMES)) if studio.layout == "single" else studio.shown_panes
-        self.pane.offer({PANE_NAMES[n]: f"Pane {PANE_NAMES[n]}: {studio.setup.panes[n].method}" for n in panes})
-        self.pane.select(PANE_NAMES[studio.active])
-        self._title.setText(studio.method)
-        self._title.setVisible(not is_zoom)
-        self.restore.setVisible(studio.tab != "lab")
-        for widget in (self.pane, self._tools, self._reference):
-            widget.setVisible(is_zoom)
-        for tool in (self._tools, self._reset):
-            tool.setEnabled(bool(find_method(studio.method).parameters))
-        self.options.refresh()
-        self._grid.select(studio.setup.grid)
-        if studio.subject.is_scored and not self._was_scored:
-            self._reference.unfold(True)
-        self._was_scored = studio.subject.is_scored
+        is_zoom, is_scored = studio.tab == "zoom", studio.planned.is_scored
+        parameters, settings = find_method(studio.method).parameters, studio.settings(studio.method)
+        last_step = studio.setup.panes[studio.active].last_step
+        self._show_panes()
+        self.run_on.setText(f"Stops at step {last_step}: run on")
+        self.reset.setEnabled(any(settings[parameter.name] != parameter.default for parameter in parameters))
+        shown: dict[QWidget, bool] = {
+            self._size_block: is_zoom,
+            self.pane: is_zoom,
+            self.promote: is_zoom and studio.active != studio.result,
+            self.run_on: is_zoom and last_step is not None,
+            self._tools_block: studio.tab != "lab",
+            self._tools: is_zoom and bool(parameters),
+            self._reference_block: is_zoom and is_scored,
+            self._grid_row: studio.tab != "rotate",
+        }
+        for widget, is_shown in shown.items():
+            widget.setVisible(is_shown)
+        self.options.refresh(self._idle_options())
+        self.grid.select(studio.setup.grid)

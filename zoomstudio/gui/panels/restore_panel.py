@@ -7,10 +7,11 @@ from PySide6.QtWidgets import QWidget
 from zoomstudio.engine.restoring import why_auto_rests
 from zoomstudio.engine.table import RESTORE
 from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.parts.fields import FittingLabel, field
 from zoomstudio.gui.parts.parameter_row import ParameterRow
-from zoomstudio.gui.parts.widgets import Choice, column, label, row
+from zoomstudio.gui.parts.widgets import Choice, column, described, label
 
-_MODES = {"auto": "Automatically", "off": "Off", "set": "At this strength"}
+_MODES = {"auto": "Automatic", "off": "Off", "set": "By hand"}
 _STRENGTH = replace(
     RESTORE,
     symbol="Strength",
@@ -25,12 +26,11 @@ class RestorePanel(QWidget):
         super().__init__()
         self._studio = studio
         self.mode = Choice("Restore the input", _MODES, self._choose, RESTORE.help)
-        self.strength = ParameterRow(_STRENGTH)
+        self.strength = ParameterRow(_STRENGTH, stacked=True)
         self.strength.edited.connect(lambda value, gesture: studio.tune({"restore": value}, gesture))
         self.note = label(muted=True, wrap=True)
-        heading = row(label("Restore the input"), self.mode)
-        heading.setStretch(1, 1)
-        self.setLayout(column(heading, self.strength, self.note))
+        caption = described(FittingLabel("Restore first"), "Restore first", RESTORE.help)
+        self.setLayout(column(field(caption, self.mode), self.strength, self.note, spacing=4))
         studio.changed.connect(self._refresh)
         self._refresh()
 
@@ -50,9 +50,8 @@ class RestorePanel(QWidget):
     def _refresh(self) -> None:
         chosen = self._studio.settings(self._studio.method)["restore"]
         reason = self._why_auto_rests() if chosen == "auto" else None
-        is_off = chosen == "off" or reason is not None
         self.mode.select(chosen if chosen in _MODES else "set")
         self.strength.show_value(1.0 if chosen in _MODES else chosen)
-        self.strength.setVisible(not is_off)
-        self.note.setText(f"Off {reason}. Choose a strength to restore all the same." if reason else "")
+        self.strength.setVisible(chosen not in _MODES)
+        self.note.setText(f"Automatic is off {reason}." if reason else "")
         self.note.setVisible(reason is not None)

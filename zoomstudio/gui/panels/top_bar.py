@@ -1,70 +1,61 @@
 """The one row of controls that is always there."""
 
-from collections.abc import Mapping
-
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QListView, QTabBar, QToolBar
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QFrame, QSizePolicy, QTabBar
 
-from zoomstudio.engine.table import METHODS
+from zoomstudio.gui.commands.menus import Menus
 from zoomstudio.gui.model.state import LAYOUTS, TABS, Studio
-from zoomstudio.gui.panels.size_controls import SizeControls
-from zoomstudio.gui.parts.widgets import STRETCH, Choice, boxed, button, described, label, row
+from zoomstudio.gui.parts.theme import GAP, MARGIN, styled
+from zoomstudio.gui.parts.widgets import STRETCH, Segmented, boxed, described, row
+
+_LETTERS_WITH_WORDS = 145  # in a narrower bar, the quieter buttons show their icons only
 
 
-class TopBar(QToolBar):
-    def __init__(self, studio: Studio, actions: Mapping[str, QAction]) -> None:
-        super().__init__("Main controls")
-        self.setObjectName("top bar")
-        self.setMovable(False)
+class TopBar(QFrame):
+    def __init__(self, studio: Studio, menus: Menus) -> None:
+        super().__init__()
+        styled(described(self, "Main controls"), "bar")
         self._studio = studio
         self.tabs = described(QTabBar(), "Workspace")
-        self.tabs.setDrawBase(False)
         self.tabs.setUsesScrollButtons(False)
+        self.tabs.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         for tab in TABS:
-            self.tabs.addTab(tab.capitalize())
-        self.tabs.currentChanged.connect(lambda index: studio.show(tab=TABS[index]))
-        self.size_controls = SizeControls(studio)
-        self.method = Choice(
-            "Method",
-            [method.name for method in METHODS],
-            studio.choose_method,
-            "Of the highlighted pane. Click a pane to highlight it.",
+            self.tabs.setTabToolTip(self.tabs.addTab(tab.capitalize()), menus.tip_of(tab))
+        self.tabs.currentChanged.connect(lambda index: menus.actions[TABS[index]].trigger())
+        self.open, self.crop, self.adjust, self.explain = (
+            styled(menus.button(name), "quiet") for name in ("open", "crop", "adjust", "explain")
         )
-        for index, method in enumerate(METHODS):
-            self.method.setItemData(index, method.description, Qt.ItemDataRole.ToolTipRole)
-        self.layout_choice = Choice("Layout", LAYOUTS, lambda layout: studio.show(layout=layout))
-        self.adjust = button("Adjust", actions["adjust"].trigger, actions["adjust"].statusTip())
-        self.adjust.setCheckable(True)
-        actions["adjust"].toggled.connect(self.adjust.setChecked)
-        self.save = button("Save…", actions["save"].trigger)
-        self._open, self._method_label = button("Open…", actions["open"].trigger), label("Method")
-        parts = [
-            self.tabs,
-            self._open,
-            STRETCH,
-            self.size_controls,
-            self._method_label,
-            self.method,
-            self.adjust,
-            STRETCH,
-            self.layout_choice,
-            self.save,
-        ]
-        content = boxed(row(*parts, margin=2))
-        self.addWidget(content)
+        self._words = {button: button.text() for button in (self.open, self.crop, self.adjust, self.explain)}
+        self.undo, self.redo = menus.icon_button("undo"), menus.icon_button("redo")
+        icons = {name: menus.commands[name].icon for name in LAYOUTS}
+        self.layouts = Segmented("Layout", LAYOUTS, lambda name: menus.actions[name].trigger(), icons)
+        for name, segment in self.layouts.buttons.items():
+            described(segment, LAYOUTS[name], menus.tip_of(name))
+        self.reference = styled(menus.button("reference", "Reference"), "quiet")
+        self._words[self.reference] = self.reference.text()
+        self.save = menus.button("save", primary=True)
+        left = row(self.open, self.undo, self.redo, self.crop, self.reference, spacing=2)
+        right = row(self.explain, self.adjust, spacing=2)
+        controls = boxed(row(left, STRETCH, self.layouts, STRETCH, right, self.save))
+        controls.setContentsMargins(0, 5, 0, 6)
+        self.setLayout(layout := row(self.tabs, controls, spacing=MARGIN))
+        layout.setContentsMargins(GAP // 2, 0, MARGIN, 0)
+        layout.setStretch(1, 1)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         studio.changed.connect(self._refresh)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        has_room = self.width() >= self.fontMetrics().horizontalAdvance("x" * _LETTERS_WITH_WORDS)
+        for button, words in self._words.items():
+            button.setText(words if has_room else "")
 
     def _refresh(self) -> None:
         studio = self._studio
         with QSignalBlocker(self.tabs):
             self.tabs.setCurrentIndex(TABS.index(studio.tab))
-        view = self.method.view()
-        for index, method in enumerate(METHODS):
-            if isinstance(view, QListView):
-                view.setRowHidden(index, studio.tab == "rotate" and not method.rotates)
-        self.method.select(studio.method)
-        self.layout_choice.select(studio.layout)
-        for widget in (self.size_controls, self.layout_choice):
+        self.layouts.select(studio.layout)
+        for widget in (self.crop, self.reference, self.layouts):
             widget.setVisible(studio.tab == "zoom")
         self.save.setText("Export…" if studio.tab == "lab" else "Save…")

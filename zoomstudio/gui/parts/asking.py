@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QColorDialog, QFileDialog, QInputDialog, QMessageBox, QWidget
 
 from zoomstudio.files.catalog import SUFFIXES
 
@@ -41,8 +42,13 @@ def text(parent: QWidget, title: str, prompt: str) -> str:
     return answer.strip() if accepted else ""
 
 
+def color(parent: QWidget, title: str, start: QColor) -> QColor | None:
+    chosen = QColorDialog.getColor(start, parent, title)
+    return chosen if chosen.isValid() else None
+
+
 def confirm(parent: QWidget, question: str, yes: str, no: str = "Cancel") -> bool:
-    box = QMessageBox(QMessageBox.Icon.Question, "Zoom Studio", question, parent=parent)
+    box = QMessageBox(QMessageBox.Icon.NoIcon, "Zoom Studio", question, parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     agree = box.addButton(yes, QMessageBox.ButtonRole.DestructiveRole)
     box.setDefaultButton(box.addButton(no, QMessageBox.ButtonRole.RejectRole))

@@ -5,14 +5,27 @@ from collections.abc import Hashable
 
 from PySide6.QtCore import QRectF, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QValidator, QWheelEvent
-from PySide6.QtWidgets import QAbstractSpinBox, QDoubleSpinBox, QSlider, QStyle, QStyleOptionSlider, QWidget
+from PySide6.QtWidgets import QAbstractSpinBox, QComboBox, QDoubleSpinBox, QSlider, QStyle, QStyleOptionSlider, QWidget
 
 from zoomstudio.engine.declaration import Parameter, Value
+from zoomstudio.gui.parts.fields import FittingLabel, field
 from zoomstudio.gui.parts.pixel_value_box import PixelValueBox
 from zoomstudio.gui.parts.theme import KIND_COLORS
-from zoomstudio.gui.parts.widgets import STRETCH, Choice, check_box, described, label, row, set_quietly, tool_button
+from zoomstudio.gui.parts.widgets import (
+    STRETCH,
+    Choice,
+    check_box,
+    column,
+    described,
+    icon_button,
+    label,
+    row,
+    set_quietly,
+)
 
 _TICKS = 400
+_CLOSE = 4  # pixels between the parts of one row
+_RESET_ICON = QSize(14, 14)
 _DRAG_INTERVAL_MS = 90  # about what a render needs to show its first step
 # A logarithmic slider cannot reach 0. Next to it, it starts this many times below its top.
 _SPAN_OF_A_WEIGHT = 1e7
@@ -56,7 +69,7 @@ class MarkedSlider(QSlider):
         super().__init__(Qt.Orientation.Horizontal)
         self._marked = marked
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.setMinimumSize(70, 24)
+        self.setMinimumSize(70, 20)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         """Scrolling the panel must not change what it passes over."""
@@ -72,15 +85,18 @@ class MarkedSlider(QSlider):
             handle = self.style().pixelMetric(QStyle.PixelMetric.PM_SliderLength, option, self)
             left, right = (handle / 2 + share * (self.width() - handle) for share in self._marked)
             with QPainter(self) as painter:
-                painter.fillRect(QRectF(left, self.height() - 3, max(right - left, 3), 3), QColor(KIND_COLORS["good"]))
+                painter.fillRect(
+                    QRectF(left, self.height() / 2 + 5, max(right - left, 3), 2), QColor(KIND_COLORS["good"])
+                )
         super().paintEvent(event)
 
 
 class NumberBox(QDoubleSpinBox):
     """Shows as many digits as a value has, and takes 1e-5 and a decimal comma."""
 
-    def __init__(self, low: float, high: float, whole: bool = False) -> None:
+    def __init__(self, low: float, high: float, whole: bool = False, suffix: str = "") -> None:
         super().__init__()
+        self.setSuffix(suffix)
         self.setDecimals(0 if whole else _ALL_DECIMALS)
         self.setRange(low, high)
         self.setKeyboardTracking(False)
@@ -91,7 +107,7 @@ class NumberBox(QDoubleSpinBox):
             self.setStepType(QAbstractSpinBox.StepType.AdaptiveDecimalStepType)
 
     def sizeHint(self) -> QSize:
-        return QSize(self.fontMetrics().horizontalAdvance("0.000001"), super().sizeHint().height())
+        return QSize(self.fontMetrics().horizontalAdvance("1000000") + 14, super().sizeHint().height())
 
     def minimumSizeHint(self) -> QSize:
         return self.sizeHint()
@@ -107,6 +123,7 @@ class NumberBox(QDoubleSpinBox):
 
     def valueFromText(self, text: str) -> float:
         """Text that only restates the value leaves its further digits alone."""
+        text = text.removesuffix(self.suffix())
         if text == self.textFromValue(self.value()):
             return self.value()
         try:
@@ -116,7 +133,7 @@ class NumberBox(QDoubleSpinBox):
         return self.value() if math.isnan(value) else min(max(value, self.minimum()), self.maximum())
 
     def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
-        is_numeric = set(text) <= set("0123456789.,eE+-− ")
+        is_numeric = set(text.removesuffix(self.suffix())) <= set("0123456789.,eE+-− ")
         return QValidator.State.Acceptable if is_numeric else QValidator.State.Invalid, text, position
 
 
@@ -124,37 +141,48 @@ class ParameterRow(QWidget):
     edited = Signal(object, object)
     """The new value, and what identifies the gesture that it is part of."""
 
-    def __init__(self, parameter: Parameter, with_slider: bool = True) -> None:
+    def __init__(self, parameter: Parameter, with_slider: bool = True, stacked: bool = False) -> None:
+        """A `stacked` row has its slider on a line of its own, for a narrow panel."""
         super().__init__()
         self.parameter = parameter
         self._value = parameter.default
         self._drags, self._moved = 0, False
-        name, tip = parameter.symbol, parameter.help
+        name, tip = parameter.label, parameter.help
         if parameter.recommended:
             tip += " Recommended: {:g} to {:g} (the green bar).".format(*parameter.recommended)
-        self.caption = described(label(name), name, tip)
-        self._reset = tool_button(
-            "↺",
+        self.caption = described(FittingLabel(name) if stacked else label(name), name, tip)
+        self._reset = icon_button(
+            "arrow-counter-clockwise",
             f"Reset {name} to {parameter.shown(parameter.default)}",
             lambda: self._edit(parameter.default),
         )
+        self._reset.setIconSize(_RESET_ICON)
+        policy = self._reset.sizePolicy()
+        policy.setRetainSizeWhenHidden(True)
+        self._reset.setSizePolicy(policy)
+        self._is_typed = parameter.kind == "pixel value" or (bool(parameter.range) and not with_slider)
         if parameter.kind == "flag":
             self.flag = check_box(name, self._edit, tip)
+            self.setLayout(row(self.caption, self.flag, STRETCH, self._reset, spacing=_CLOSE))
             self.caption.hide()
-            self.setLayout(row(self.caption, self.flag, STRETCH, self._reset))
         elif parameter.kind == "choice":
-            self.choice = Choice(name, parameter.choices, self._edit, tip)
-            self.setLayout(layout := row(self.caption, self.choice, self._reset))
-            layout.setStretch(1, 1)
-        elif parameter.kind == "pixel value":
+            self.choice = Choice(name, parameter.titled_choices, self._edit, tip)
+            self._lay_out(self.choice, stacked)
+        elif self._is_typed:
             self.entry = described(PixelValueBox(parameter, self._edit), name, tip)
-            self.setLayout(layout := row(self.caption, self.entry, self._reset))
-            layout.setStretch(1, 1)
+            self._lay_out(self.entry, stacked)
         else:
-            self._build_number(name, tip, with_slider)
+            self._build_number(name, tip, stacked)
         self.show_value(parameter.default)
 
-    def _build_number(self, name: str, tip: str, with_slider: bool) -> None:
+    def _lay_out(self, control: QComboBox, stacked: bool) -> None:
+        if stacked:
+            self.setLayout(field(self.caption, control, self._reset))
+        else:
+            self.setLayout(layout := row(self.caption, control, self._reset))
+            layout.setStretch(1, 1)
+
+    def _build_number(self, name: str, tip: str, stacked: bool) -> None:
         parameter = self.parameter
         self._scale = Scale(parameter)
         low, high = parameter.range or (0, 1)
@@ -174,21 +202,27 @@ class ParameterRow(QWidget):
         self._pace.timeout.connect(self._send_slider)
         self.box = described(NumberBox(low, high, parameter.kind == "integer"), f"{name} value", tip)
         self.box.valueChanged.connect(lambda value: self._edit(parameter.check(value)))
-        self.setLayout(layout := row(self.caption, self.slider, self.box, self._reset))
-        layout.setStretch(1, 1)
-        if not with_slider:
-            self.slider.hide()
-            layout.setStretch(2, 1)
+        if stacked:
+            line = row(self.caption, self._reset, self.box, spacing=_CLOSE)
+            line.setStretch(0, 1)
+        else:
+            line = row(self.caption, self.slider, self.box, self._reset)
+            line.setStretch(1, 1)
         if parameter.choices:
             word = parameter.choices[0]
-            self.flag = check_box(word, lambda on: self._edit(word if on else self.box.value()), tip)
+            self.flag = check_box(word.capitalize(), lambda on: self._edit(word if on else self.box.value()), tip)
             self.flag.setAccessibleName(f"{name}: {word}")
-            layout.insertWidget(1, self.flag)
+            line.insertWidget(line.indexOf(self.box), self.flag)
+        self.setLayout(column(line, self.slider, spacing=0) if stacked else line)
 
     def _edit(self, value: Value, gesture: Hashable = None) -> None:
         if value != self._value:
             self.show_value(value)
             self.edited.emit(value, gesture)
+
+    @property
+    def is_dragged(self) -> bool:
+        return any(slider.isSliderDown() for slider in self.findChildren(QSlider))
 
     def _slider_value(self) -> float:
         return self._scale.value(self.slider.value() / self.slider.maximum())
@@ -211,17 +245,18 @@ class ParameterRow(QWidget):
 
     def show_value(self, value: Value) -> None:
         self._value = value
-        self._reset.setEnabled(value != self.parameter.default)
+        self._reset.setVisible(value != self.parameter.default)
         if self.parameter.kind == "flag":
             self.flag.setChecked(bool(value))
         elif self.parameter.kind == "choice":
             self.choice.select(str(value))
-        elif self.parameter.kind == "pixel value":
+        elif self._is_typed:
             self.entry.show_value(value)
         else:
             if self.parameter.choices:
                 self.flag.setChecked(isinstance(value, str))
-                self.box.setEnabled(not isinstance(value, str))
+                for control in (self.box, self.slider):  # a word has no number to show
+                    control.setVisible(not isinstance(value, str))
             if not isinstance(value, str) and not self.slider.isSliderDown():
                 set_quietly(self.box, value)
                 if self._slider_value() != value:

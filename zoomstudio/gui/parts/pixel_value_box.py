@@ -1,4 +1,4 @@
-"""The control for a parameter that is a pixel's value: it is typed to its last digit, so no slider suits it."""
+"""The control for a parameter in the pixels' own units: it is typed to its last digit, so no slider suits it."""
 
 from collections.abc import Callable
 
@@ -8,6 +8,10 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QToolTip
 
 from zoomstudio.core.errors import SettingError
 from zoomstudio.engine.declaration import Parameter, Value, value_of
+
+
+def _text(value: Value) -> str:
+    return str(value).removesuffix(".0")
 
 
 class PixelValueBox(QComboBox):
@@ -26,7 +30,7 @@ class PixelValueBox(QComboBox):
 
     def show_value(self, value: Value) -> None:
         if value != self._value or not self.hasFocus():  # leave alone what is being typed
-            self.setEditText(str(value))
+            self.setEditText(_text(value))
         self._value = value
 
     def wheelEvent(self, event: QWheelEvent) -> None:
@@ -39,4 +43,4 @@ class PixelValueBox(QComboBox):
             self._edited(self._parameter.check(value_of(text) if text else self._parameter.default))
         except SettingError as error:
             QToolTip.showText(self.mapToGlobal(self.rect().bottomLeft()), str(error), self)
-        self.setEditText(str(self._value))
+        self.setEditText(_text(self._value))

@@ -5,49 +5,51 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QPointF, QSize, Qt
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QFont, QFontMetricsF, QIcon, QKeyEvent
-from PySide6.QtWidgets import (
-    QApplication,
-    QDialog,
-    QDockWidget,
-    QMainWindow,
-    QSizePolicy,
-    QStackedWidget,
-    QWidget,
-)
+from PySide6.QtCore import QPointF, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyEvent, QResizeEvent
+from PySide6.QtWidgets import QDialog, QFrame, QMainWindow, QStackedWidget, QWidget
 
 from zoomstudio.core.resources import resource
 from zoomstudio.engine.lazy import lazy
 from zoomstudio.engine.preparation import Preparation
+from zoomstudio.files.picture import Pixels
+from zoomstudio.gui.commands import table
 from zoomstudio.gui.commands.auto_tune import AutoTune
+from zoomstudio.gui.commands.menus import Menus
 from zoomstudio.gui.commands.opening import Importer, local_paths
+from zoomstudio.gui.commands.preset_menu import PresetMenu
+from zoomstudio.gui.commands.remembering import Memory
+from zoomstudio.gui.commands.saveable import Saveable, SaveableResult, SaveableRotation
 from zoomstudio.gui.commands.saving import Exporter
 from zoomstudio.gui.dialogs.batch import BatchDialog
+from zoomstudio.gui.dialogs.save_sheet import SaveSheet
 from zoomstudio.gui.lab.tab import Lab
 from zoomstudio.gui.model.preferences import Preferences
+from zoomstudio.gui.model.remembered import recall
 from zoomstudio.gui.model.state import LAYOUTS, Studio
 from zoomstudio.gui.panels.adjust import AdjustPanel
+from zoomstudio.gui.panels.banners import DrawingOffer, ReferenceBanner
 from zoomstudio.gui.panels.explanation import Explanation
 from zoomstudio.gui.panels.picture_area import PictureArea
 from zoomstudio.gui.panels.picture_bar import PictureBar
+from zoomstudio.gui.panels.sample_strip import SampleStrip
+from zoomstudio.gui.panels.status_bar import StatusBar
 from zoomstudio.gui.panels.top_bar import TopBar
-from zoomstudio.gui.parts.theme import THEMES, apply_theme
-from zoomstudio.gui.parts.widgets import Banner, boxed, column, label, scrolling, tool_button
-from zoomstudio.gui.shell.controlled import Controlled
-from zoomstudio.gui.shell.lessons import LessonBar
-from zoomstudio.gui.shell.menus import Menus
+from zoomstudio.gui.parts.focus import FocusKeeper, order_tabs
+from zoomstudio.gui.parts.widgets import Banner, boxed, column, label, row
+from zoomstudio.gui.shell.appearance import Appearance
+from zoomstudio.gui.shell.effects import Effects
+from zoomstudio.gui.shell.lessons import LessonBar, lessons
 from zoomstudio.gui.shell.rotate_tab import RotateTab
+from zoomstudio.gui.shell.side_panels import SidePanels
 from zoomstudio.gui.viewer.canvas import Canvas
 from zoomstudio.gui.viewer.comparison import Comparison
 from zoomstudio.gui.work.worker_thread import Worker
 
-FIRST_SAMPLE = "portrait"
-_LARGE_TYPE = 1.45
-_FIRST_SIZE = QSize(1360, 820)
-_TITLE_BAR = 40  # pixels to leave for it
-_DOCK_LETTERS = 44
+FIRST_SAMPLE = "shapes"
+_FIRST_ITERATIONS = 15  # enough to take every stair out of it
 _SWITCH_SECONDS = 0.0001
+_IDLE_MS = 1500  # after the start
 
 
 class Window(QMainWindow):
@@ -56,115 +58,124 @@ class Window(QMainWindow):
         self.setWindowIcon(QIcon(str(resource("icon.svg"))))
         self.setAcceptDrops(True)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
-        self.preferences = Preferences()
-        self._theme = self.preferences.choice("theme", THEMES, "system")
-        apply_theme(self._theme)
-        self._usual_font = QApplication.font()
         self._asks_on_close = True
         self._batch: BatchDialog | None = None
 
+        self.preferences = Preferences()
         studio = self.studio = Studio(preparation, self)
+        studio.layout = self.preferences.choice("layout", tuple(LAYOUTS), "side")
+        self.appearance = Appearance(self, studio, self.preferences)
         self.comparison = Comparison(studio, self)
         self.importer = Importer(studio, self.preferences, self)
         self.exporter = Exporter(studio, self.comparison, self.preferences)
         self.auto_tune = AutoTune(studio, self.comparison.view)
-        self.rotate_tab = RotateTab(studio)
-        self._zoom_page = PictureArea(studio, self.comparison)
-        self.timeline, self.profile = self._zoom_page.timeline, self._zoom_page.profile
-        self.picture_bar = PictureBar(studio, self.comparison)
-        self.lesson_bar = LessonBar(studio, self.comparison.canvas, lambda: self.lab)
-        self._pages = QStackedWidget()
-        self.banner = Banner(self._pages)
-        self.adjust_dock = self._dock("Adjust", Qt.DockWidgetArea.RightDockWidgetArea)
-        self.explain_dock = self._dock("How it works", Qt.DockWidgetArea.LeftDockWidgetArea)
-        self.menus = Menus(self, self._controlled())
-        self.adjust = AdjustPanel(studio, self.menus.actions, self.menus.presets)
-        self.explanation = Explanation(studio)
-        self.top_bar = TopBar(studio, self.menus.actions)
+        self.memory = Memory(studio, self)
+        self.menus = Menus(self, studio, table.menus({name: lesson.title for name, lesson in lessons().items()}))
+        self.presets = PresetMenu(studio, self.menus.submenus["presets"], self)
+        self.focus = FocusKeeper(self, lambda: self.lab if studio.tab == "lab" else self.canvas)
+        self._build_views()
+        self._bind_commands()
         self._lay_out()
         self._connect()
-        self._restore()
+        self.appearance.restore_size()
+        self._arrange()
+        self._refresh()
 
-    def _controlled(self) -> Controlled:
-        return Controlled(
+    def _build_views(self) -> None:
+        studio, menus = self.studio, self.menus
+        self.top_bar = TopBar(studio, menus)
+        self.lesson_bar = LessonBar(studio, self.comparison.canvas, lambda: self.lab)
+        self.reference_banner, self.drawing_offer = ReferenceBanner(studio), DrawingOffer(studio)
+        self._waiting = label(muted=True)
+        self._waiting.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._zoom_page = PictureArea(studio, self.comparison)
+        self.timeline, self.profile = self._zoom_page.timeline, self._zoom_page.profile
+        self.rotate_tab = RotateTab(studio)
+        self.picture_bar = PictureBar(studio, self.comparison)
+        self.sample_strip = SampleStrip(studio, menus)
+        self.adjust, self.explanation = AdjustPanel(studio, self.comparison, menus), Explanation(studio)
+        self.side = SidePanels(self.adjust, self.explanation)
+        self.status = StatusBar(studio, menus, (self.auto_tune, self.exporter))
+
+    def _bind_commands(self) -> None:
+        Effects(
+            window=self,
+            menus=self.menus,
             studio=self.studio,
             preferences=self.preferences,
+            appearance=self.appearance,
             importer=self.importer,
             exporter=self.exporter,
             auto_tune=self.auto_tune,
             zoom_canvas=self.comparison.canvas,
             timeline=self.timeline,
             lesson_bar=self.lesson_bar,
-            adjust_dock=self.adjust_dock,
-            explain_dock=self.explain_dock,
             shown_view=lambda: self.canvas.view,
             save=self.save,
             open_batch=self.open_batch,
-            begin_lesson=self.begin_lesson,
-            set_theme=self.set_theme,
-            set_presenting=self.set_presenting,
-        )
-
-    def _dock(self, title: str, side: Qt.DockWidgetArea) -> QDockWidget:
-        dock = QDockWidget(title, self)
-        dock.setObjectName(title)
-        dock.setFeatures(QDockWidget.DockWidgetFeature.DockWidgetClosable)
-        dock.hide()
-        self.addDockWidget(side, dock)
-        return dock
+            begin_lesson=self.lesson_bar.begin,
+        ).bind()
 
     def _lay_out(self) -> None:
-        self.addToolBar(self.top_bar)
-        self.adjust_dock.setWidget(scrolling(self.adjust, "Adjust"))
-        self.explain_dock.setWidget(scrolling(self.explanation, "How it works"))
-        self._fit_docks()
-        self._pages.addWidget(self._zoom_page)
-        self._pages.addWidget(self.rotate_tab)
-        middle = column(self.lesson_bar, self._pages, self.picture_bar)
-        middle.setSpacing(0)
-        middle.setStretch(1, 1)
-        self.setCentralWidget(boxed(middle))
-
-        self.readout, self._sizes, self._zoom = label(), label(muted=True), label()
-        self.readout.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.statusBar().addWidget(self.readout, 1)
-        actions = self.menus.actions
-        self._view_controls: list[QWidget] = [
-            self._sizes,
-            self._zoom,
-            tool_button("Fit", "Fit the picture to the window", actions["fit"].trigger),
-            tool_button("100%", "Show one pixel per screen pixel", actions["actual"].trigger),
-        ]
-        for widget in (self.auto_tune, self.exporter, *self._view_controls):
-            self.statusBar().addPermanentWidget(widget)
-        self.auto_tune.hide()
-        self.exporter.hide()
-
-    def _fit_docks(self) -> None:
-        for dock in (self.adjust_dock, self.explain_dock):
-            dock.setMinimumWidth(round(QFontMetricsF(QApplication.font()).horizontalAdvance("x") * _DOCK_LETTERS))
+        self._pages = QStackedWidget()
+        for page in (self._waiting, self._zoom_page, self.rotate_tab):
+            self._pages.addWidget(page)
+        self.banner = Banner(self._pages)
+        above = self.lesson_bar, self.reference_banner, self.drawing_offer
+        middle = column(*above, self._pages, self.picture_bar, self.sample_strip, spacing=0)
+        middle.setStretchFactor(self._pages, 1)
+        self._divider = QFrame(frameShape=QFrame.Shape.VLine)
+        self._divider.setFixedWidth(1)
+        self._divider.setForegroundRole(self.palette().ColorRole.Midlight)
+        body = row(middle, self._divider, self.side, spacing=0)
+        body.setStretch(0, 1)
+        self.setCentralWidget(boxed(column(self.top_bar, body, spacing=0)))
+        self.setStatusBar(self.status)
+        order_tabs(self.top_bar)
+        order_tabs(self.adjust)
 
     def _connect(self) -> None:
         self.studio.changed.connect(self._refresh)
         self.studio.noticed.connect(self.banner.tell)
         self.studio.opened.connect(self.banner.hide)
+        self.studio.opened.connect(self.focus.go_home)
+        self.appearance.changed.connect(self._arrange)
+        self.menus.starting.connect(self.focus.finish_typing)
         self.importer.several_dropped.connect(self.open_batch)
+        self.importer.reading.connect(self.status.show_reading)
+        self.importer.reading.connect(lambda name: self._waiting.setText(name and f"Opening {name}…"))
+        self.importer.gave_up.connect(self._explain_failure)
         self.comparison.canvas.hovered.connect(self._read_out)
         for canvas in (self.comparison.canvas, self.rotate_tab.canvas):
             canvas.view.changed.connect(self._show_zoom)
-        self.adjust_dock.visibilityChanged.connect(self._follow_docks)
-        self.explain_dock.visibilityChanged.connect(self._follow_docks)
-        QApplication.styleHints().colorSchemeChanged.connect(self._follow_system)
 
-    def _restore(self) -> None:
-        room = self.screen().availableSize()
-        self.resize(_FIRST_SIZE.boundedTo(room - QSize(0, _TITLE_BAR)))
-        self.restoreGeometry(self.preferences.get("geometry", QByteArray()))
-        self.restoreState(self.preferences.get("docks", QByteArray()))
-        self.studio.layout = self.preferences.choice("layout", tuple(LAYOUTS), "side")
-        self.menus.actions[self._theme].setChecked(True)
-        self._follow_docks()
-        self.comparison.canvas.setFocus()
+    def start(self, path: Path | None = None) -> None:
+        """With that file, or else where the last run ended, or else on the first screen."""
+        self.sample_strip.set_wanted(True)
+        if last := recall():
+            self.studio.resume(last.without_pictures(self.studio.blank))
+        if path:
+            self.importer.open(path)
+        elif last:
+            self.importer.resume(last)
+        else:
+            self._show_first_screen()
+        QTimer.singleShot(_IDLE_MS, self, lambda: self.save_sheet.ensurePolished())
+
+    def _show_first_screen(self) -> None:
+        studio = self.studio
+        studio.open_sample(FIRST_SAMPLE)
+        pane = studio.setup.panes[studio.result]
+        if pane.method == "edge-forming" and pane.method not in pane.tunings:
+            pane = pane.tuned(pane.method, {"iterations": _FIRST_ITERATIONS})
+            studio.history.present = studio.setup.with_pane(studio.result, pane)
+        studio.show(tab="zoom")
+        self.timeline.play_from_start()
+
+    def _explain_failure(self, message: str, kind: str) -> None:
+        if self.studio.source is self.studio.blank:
+            self._show_first_screen()
+        self.studio.noticed.emit(message, kind)
 
     @lazy
     def lab(self) -> Lab:
@@ -172,72 +183,68 @@ class Window(QMainWindow):
         self._pages.addWidget(lab)
         return lab
 
+    @lazy
+    def save_sheet(self) -> SaveSheet:
+        return SaveSheet(self.studio, self.exporter, self.preferences, self)
+
     @property
     def canvas(self) -> Canvas:
         return self.rotate_tab.canvas if self.studio.tab == "rotate" else self.comparison.canvas
 
-    def _page_of(self, tab: str) -> QWidget:
-        if tab == "lab":
+    @property
+    def _page(self) -> QWidget:
+        if self.studio.source is self.studio.blank:
+            return self._waiting
+        if self.studio.tab == "lab":
             return self.lab
-        return self.rotate_tab if tab == "rotate" else self._zoom_page
+        return self.rotate_tab if self.studio.tab == "rotate" else self._zoom_page
 
     def _refresh(self) -> None:
-        studio = self.studio
-        page = self._page_of(studio.tab)
-        if page is not self._pages.currentWidget():
-            self._pages.setCurrentWidget(page)
-            if studio.tab == "lab":  # its plots follow the parameters
-                self.adjust_dock.show()
-        self.setWindowTitle(studio.picture.name.replace("[*]", "[*][*]"))
-        rows, columns = studio.subject.axes
-        result = f" → {studio.subject.shape[1]}×{studio.subject.shape[0]}" if studio.tab == "zoom" else ""
-        self._sizes.setText(f"{len(columns.inputs)}×{len(rows.inputs)}{result}")
-        for widget in self._view_controls:
-            widget.setVisible(studio.tab != "lab")
+        if self._page is not self._pages.currentWidget():
+            self._pages.setCurrentWidget(self._page)
+            if not self.top_bar.tabs.hasFocus():
+                self.focus.go_home()
+        self.adjust.setEnabled(self._page is not self._waiting)
+        self.setWindowTitle(self.studio.picture.name.replace("[*]", "[*][*]"))
         self._show_zoom()
 
+    def _arrange(self) -> None:
+        looks = self.appearance
+        self.side.arrange(self.width(), looks.adjusts, looks.explains)
+        self._divider.setVisible(looks.adjusts or looks.explains)
+        self.timeline.set_wanted(looks.adjusts)
+        if looks.presents:
+            self.sample_strip.set_wanted(False)
+        self.menus.refresh()
+
     def _show_zoom(self) -> None:
-        zoom = self.canvas.view.zoom
-        self._zoom.setText(f"  at {100 * zoom:.4g}%" if zoom < 0.1 else f"  at {zoom:.0%}")
+        self.status.show_zoom(self.canvas.view.zoom)
 
     def _read_out(self, point: QPointF | None) -> None:
-        self.readout.setText("" if point is None else self.comparison.values_at(point))
+        if not self.importer.worker.busy:
+            self.status.readout.setText("" if point is None else self.comparison.values_at(point))
 
-    def _follow_docks(self) -> None:
-        self.timeline.set_wanted(not self.adjust_dock.isHidden())
-        self.menus.actions["adjust"].setChecked(not self.adjust_dock.isHidden())
-        self.menus.actions["explain"].setChecked(not self.explain_dock.isHidden())
-
-    def _follow_system(self) -> None:
-        apply_theme(self._theme)
-
-    def set_theme(self, name: str) -> None:
-        self._theme = name
-        apply_theme(name)
-        self.preferences.set(theme=name)
-
-    def set_presenting(self, on: bool) -> None:
-        font = QFont(self._usual_font)
-        font.setPointSizeF(font.pointSizeF() * (_LARGE_TYPE if on else 1))
-        QApplication.setFont(font)
-        self._fit_docks()
-        self.menus.actions["present"].setChecked(on)
-        self.menuBar().setVisible(not on)
-        state = self.windowState()
-        self.setWindowState(state | Qt.WindowState.WindowFullScreen if on else state & ~Qt.WindowState.WindowFullScreen)
-
-    def begin_lesson(self, name: str) -> None:
-        self.adjust_dock.show()
-        self.lesson_bar.begin(name)
-
-    def save(self) -> None:
+    def save(self, in_view: bool = False) -> None:
         if self.studio.tab == "lab":
             self.lab.export()
-        elif self.studio.tab == "rotate":
+            return
+        self.picture_bar.sliders.play(None)
+        if self.studio.tab == "zoom":
+            self.studio.bring_result_into_sight()
+        self.save_sheet.offer(self._saveable, self._saved_pixels, in_view)
+
+    def _saveable(self) -> Saveable:
+        if self.studio.tab == "rotate":
             tab = self.rotate_tab
-            self.exporter.save_rotation(tab.turner(), tab.degrees, tab.recipe)
-        else:
-            self.exporter.save_result()
+            return SaveableRotation(self.studio, tab.turner(), tab.degrees, tab.recipe)
+        return SaveableResult(self.studio, self.comparison)
+
+    def _saved_pixels(self) -> Pixels | None:
+        """Those that are on the screen."""
+        if self.studio.tab == "rotate":
+            return self.rotate_tab.layers[-1].pixels if self.rotate_tab.layers else None
+        layer = self.comparison.previews[self.studio.result].layer
+        return layer.pixels if layer else None
 
     def open_batch(self, paths: Sequence[Path]) -> BatchDialog:
         self._batch = self._batch or BatchDialog(self.studio, self.preferences, self)
@@ -245,6 +252,9 @@ class Window(QMainWindow):
         self._batch.show()
         self._batch.raise_()
         return self._batch
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.side.arrange(self.width(), self.appearance.adjusts, self.appearance.explains)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         event.setAccepted(bool(local_paths(event.mimeData())) or event.mimeData().hasImage())
@@ -254,8 +264,10 @@ class Window(QMainWindow):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         """Held keys also work while a slider has the focus."""
-        if event.key() == Qt.Key.Key_Escape and self.menus.actions["present"].isChecked():
-            self.set_presenting(False)
+        if event.key() == Qt.Key.Key_Escape and self.appearance.presents:
+            self.appearance.set_presenting(False)
+        elif event.key() == Qt.Key.Key_Escape:
+            self.banner.hide()
         else:
             event.setAccepted(self.canvas.take_held_key(event))
 
@@ -272,9 +284,8 @@ class Window(QMainWindow):
         ):
             event.ignore()
             return
-        if self.menus.actions["present"].isChecked():
-            self.set_presenting(False)
-        self.preferences.set(geometry=self.saveGeometry(), docks=self.saveState(), layout=self.studio.layout)
+        self.focus.finish_typing()
+        self.appearance.store()
         workers = self.findChildren(Worker)
         for worker in workers:
             worker.drop()
@@ -282,6 +293,7 @@ class Window(QMainWindow):
             dialog.reject()
         self.studio.preparation.stop()
         self.hide()  # at once, although a worker may need a moment to stop
+        self.memory.write_now()
         for worker in workers:
             worker.shut_down()
 
@@ -292,9 +304,7 @@ def open_window(path: Path | None = None) -> Window:
     preparation = Preparation()
     preparation.start()
     window = Window(preparation)
-    window.studio.open_sample(FIRST_SAMPLE)
+    window.start(path)
     window.show()
     gc.freeze()  # later collections need not walk all that was loaded so far
-    if path:
-        window.importer.open(path)
     return window

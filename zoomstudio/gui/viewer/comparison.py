@@ -98,10 +98,11 @@ class Comparison(QObject):
         self.view.fit()
         self._request()
 
-    def painter_of(self, pane: int) -> Callable[[Region, Request], QImage]:
+    def painter_of(self, pane: int, step: int | None = None) -> Callable[[Region, Request], QImage]:
         """For a worker: any region of that pane's result, with the channels and the contrast that it shows."""
         studio = self._studio
         inputs, recipe, display = Inputs.of(studio), studio.recipe(pane), studio.display
+        recipe = recipe if step is None else recipe.with_settings(last_step=step)
 
         def paint(region: Region, request: Request) -> QImage:
             pixels = Jobs(inputs, recipe).run(region, request.cancelled, request.progress)

@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+
+from zoomstudio import methods, zoom
+from zoomstudio.engine.declaration import GROUPS
+from zoomstudio.experiments.samples import disk
+
+
+def test_the_list_has_the_presets_on_top_and_every_method_under_its_heading(app):
+    chooser, listed, heading = app.window.adjust.method, {}, None
+    for row in range(chooser.count()):
+        if chooser.itemData(row) is None:
+            listed[heading := chooser.itemText(row)] = []
+        else:
+            listed[heading].append(chooser.itemText(row))
+    assert list(listed) == ["Presets", *GROUPS]
+    assert (listed["Presets"][0], listed["For drawings"]) == ("Photograph", ["Edge-forming"])
+    assert sorted(title for group in GROUPS for title in listed[group]) == sorted(m.title for m in methods())
+
+    app.size.factor.setValue(2)
+    app.pick(chooser, "preset text")
+    app.settle()
+    np.testing.assert_array_equal(app.pixels(), zoom(disk(), 2, sensor="box", noise=0, sharpen=1.3, iterations=16))
+    assert app.window.adjust.method_panel.description.text().startswith("Text and line art")
+
+
+def test_stability_is_said_in_words_with_the_conditions_in_the_tooltip(app):
+    note = app.window.adjust.method_panel.stability
+    assert (app.rows["q"].caption.text(), note.text(), "0.398%" in note.toolTip()) == (
+        "q, edge sharpening",
+        "Stable",
+        True,
+    )
+    app.studio.tune({"theta": 0.4, "iterations": 0})
+    app.settle()
+    assert (note.text(), note.toolTip().count("is broken")) == ("May diverge: raise θ", 2)
+
+
+@pytest.mark.parametrize("settings", [{"theta": 0.0}, {"theta": 0.0, "dt": 0.2}])
+def test_a_run_that_diverged_is_never_called_stable(app, settings):
+    """With the second setting (3.18) holds."""
+    note = app.window.adjust.method_panel.stability
+    app.studio.tune(settings)
+    app.settle()
+    assert "Diverged" in app.comparison.sheets()[1].problem
+    assert (note.text(), note.kind) == ("Diverged: raise θ", "error")
+    app.press("Ctrl+Z")
+    app.settle()
+    assert note.text() == "Stable"
+
+
+def test_a_value_that_is_automatic_shows_no_number(app):
+    app.use("edge-fit")
+    app.window.adjust.more.unfold(True)
+    entry, noise = app.window.adjust.options.rows["data_range"].entry, app.rows["noise"]
+    assert (entry.currentText(), noise.box.isVisible()) == ("auto", False)
+    entry.setFocus()
+    app.press("Ctrl+A")
+    app.write("4095")
+    app.press("Return")
+    assert (entry.currentText(), app.studio.recipe().changed) == ("4095", {"data_range": 4095})
+    app.click(noise.flag)
+    assert (noise.box.isVisible(), app.studio.recipe().changed["noise"]) == (True, 0)

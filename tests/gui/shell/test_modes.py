@@ -1,0 +1,81 @@
+"""No mode is hidden, and none costs the user's work."""
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from zoomstudio import zoom
+from zoomstudio.engine.recipe import Crop
+from zoomstudio.experiments.samples import photograph, shapes
+from zoomstudio.gui.shell.lessons import lessons
+
+PHOTO = photograph("astronaut")[60:108, 170:234]
+SCORED = next(name for name, lesson in reversed(lessons().items()) if lesson.steps[0]["reference"])
+
+
+@pytest.fixture
+def photo(tmp_path):
+    Image.fromarray(PHOTO).save(tmp_path / "photo.png")
+    return tmp_path / "photo.png"
+
+
+def test_reference_mode_has_a_banner_with_a_way_out_whatever_panels_are_open(app):
+    banner = app.window.reference_banner
+    app.press("Ctrl+J")
+    assert not banner.isVisible()
+    app.press("Ctrl+R")
+    assert (banner.isVisible(), "reduced to 7 × 7" in banner.text.text()) == (True, True)
+    app.click(banner.leave)
+    assert (banner.isVisible(), app.studio.subject.shape) == (False, (480, 480))
+
+
+@pytest.mark.parametrize("mode", ["reference", f"lesson {SCORED}"])
+def test_opening_a_file_ends_every_mode(app, photo, tmp_path, mode):
+    app.window.menus.actions[mode].trigger()
+    assert app.studio.subject.is_reduced
+    app.press("Ctrl+J")
+    app.answers.append([photo])
+    app.press("Ctrl+O")
+    app.settle()
+    assert not (app.window.lesson_bar.isVisible() or app.window.reference_banner.isVisible())
+    app.press("Ctrl+Z")
+    assert app.open_sheet().name.text() == "photo_x2"
+    app.finish_sheet("out")
+    np.testing.assert_array_equal(Image.open(tmp_path / "out.png"), zoom(PHOTO, 2))
+
+
+@pytest.mark.parametrize("leaves_by", ["lesson end", "restart"])
+def test_the_work_comes_back_after_a_lesson(app, photo, leaves_by):
+    app.open(photo)
+    app.studio.set_crop(Crop(5, 5, 30, 20))
+    app.studio.tune({"sharpen": 0.4})
+    for command in ("wipe", "adjust", "closer"):
+        app.do(command)
+    setup, pixels, zoom_level = app.studio.setup, app.pixels(), app.comparison.view.zoom
+
+    app.window.menus.actions[f"lesson {next(iter(lessons()))}"].trigger()
+    app.press("PgDown")
+    assert (app.studio.path, app.window.adjust.isVisible()) == (None, True)
+    if leaves_by == "restart":
+        app.restart()
+    else:
+        app.do(leaves_by)
+    assert (app.studio.path, app.studio.setup, app.studio.layout) == (photo, setup, "wipe")
+    assert (app.window.adjust.isVisible(), app.comparison.view.zoom) == (False, zoom_level)
+    np.testing.assert_array_equal(app.pixels(), pixels)
+    if leaves_by != "restart":
+        app.press("Ctrl+Z")
+        assert app.studio.recipe().changed == {}
+
+
+def test_a_jagged_drawing_is_offered_edge_forming_and_the_next_photograph_is_not(app, photo, tmp_path):
+    Image.fromarray(shapes()).save(tmp_path / "drawing.png")
+    offer = app.window.drawing_offer
+    app.open(tmp_path / "drawing.png")
+    assert app.studio.method == "edge-fit"
+    app.click(offer.accept)
+    app.settle()
+    np.testing.assert_array_equal(app.pixels(), zoom(shapes(), 2, "edge-forming"))
+    assert not offer.isVisible()
+    app.open(photo)
+    assert (app.studio.method, offer.isVisible()) == ("edge-fit", False)

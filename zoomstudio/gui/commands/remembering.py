@@ -1,0 +1,55 @@
+"""Writing the work down soon after each change, so that even a crash loses next to nothing."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from PySide6.QtCore import QObject, QTimer
+
+from zoomstudio.files.picture import Picture
+from zoomstudio.gui.model.remembered import Remembered, store
+from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.work.worker_thread import Request, Worker
+
+_AFTER_MS = 2000
+
+
+class Memory(QObject):
+    def __init__(self, studio: Studio, parent: QObject) -> None:
+        super().__init__(parent)
+        self._studio = studio
+        self._stored: Picture | None = None
+        self._worker = Worker(self)
+        self._timer = QTimer(self, singleShot=True, interval=_AFTER_MS)
+        self._timer.timeout.connect(self._write_soon)
+        studio.changed.connect(lambda: self._timer.isActive() or self._timer.start())
+
+    def _writing(self) -> Callable[[], None]:
+        """Any thread may call what this returns. Before the first picture has opened, the old work stays."""
+        work = self._studio.own_work
+        source = work.opened
+        if source is self._studio.blank:
+            return lambda: None
+        is_pasted = source.path is None and source.sample is None
+        pixels = source.picture.frames[0] if is_pasted and source.picture is not self._stored else None
+        write = partial(store, Remembered.of(work).as_text(), pixels, is_pasted)
+
+        def write_and_note() -> None:
+            write()
+            self._stored = source.picture if is_pasted else None
+
+        return write_and_note
+
+    def _write_soon(self) -> None:
+        write = self._writing()
+
+        def work(_: Request) -> Iterator[None]:
+            write()
+            yield
+
+        self._worker.submit(work)
+
+    def write_now(self) -> None:
+        """For the last time."""
+        self._timer.stop()
+        self._worker.shut_down()
+        self._writing()()

@@ -1,0 +1,178 @@
+"""What the save sheet can save. Each is made on the GUI thread, and holds all that a worker needs to write it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from zoomstudio.core.errors import TooLargeError
+from zoomstudio.engine.recipe import Recipe, Target
+from zoomstudio.engine.table import find_method
+from zoomstudio.engine.tiling import Region
+from zoomstudio.files.batch import Naming
+from zoomstudio.files.catalog import READABLE
+from zoomstudio.files.enlarging import Export, Writer, enlarge_to_file
+from zoomstudio.files.meaning.placement import Placement
+from zoomstudio.files.output import Page
+from zoomstudio.files.picture import Picture, Pixels
+from zoomstudio.files.suiting import as_meant
+from zoomstudio.files.writing import SaveOptions, write_pages
+from zoomstudio.gui.model.screen_pixels import pixels_of
+from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.viewer.captions import describe
+from zoomstudio.gui.viewer.comparison import Comparison
+from zoomstudio.gui.work.pane_render import area
+from zoomstudio.gui.work.worker_thread import Request
+
+_LARGEST_PAINTED = 100 * 10**6
+
+Outcome = tuple[str, str]
+"""What was done, and any warning about it."""
+
+
+@dataclass(frozen=True)
+class Order:
+    """What the user has chosen on the sheet."""
+
+    path: Path
+    options: SaveOptions
+    in_view: bool = False
+    pages: str = "all"
+    """A key of `Saveable.page_choices`."""
+
+
+def name_for(picture: Picture, tail: str) -> str:
+    """The picture's own with `tail` added, in a format that can be written."""
+    return Naming(Path(), "{name}" + tail, READABLE[picture.format]).target(Path(picture.name), Path(), Recipe()).name
+
+
+def check_paintable(region: Region, remedy: str) -> None:
+    if area(region) > _LARGEST_PAINTED:
+        raise TooLargeError(f"the result is over {_LARGEST_PAINTED // 10**6} megapixels, {remedy}")
+
+
+class Saveable(ABC):
+    title: str
+    setting: str
+    """The method and its parameters, in words."""
+    name: str
+    """The file name that is proposed."""
+    picture: Picture
+    shape: tuple[int, int]
+    modules: tuple[str, ...]
+    """Of `core`, that must be compiled first."""
+    in_view: Region | None = None
+    """Where that is less than all."""
+    dpi: float | None = None
+    """That a print size has set."""
+    resolutions: tuple[float, float] | None = None
+    """The dpi of the file, and the dpi at which the result prints at the file's size."""
+
+    @property
+    def page_choices(self) -> dict[str, str]:
+        return {}
+
+    @abstractmethod
+    def write(self, order: Order, request: Request, write: Writer = write_pages) -> Outcome: ...
+
+
+class SaveableResult(Saveable):
+    title = "Save the Result"
+
+    def __init__(self, studio: Studio, comparison: Comparison) -> None:
+        setup, subject = studio.setup, studio.planned
+        self._subject, self.picture, self.shape = subject, subject.picture, subject.shape
+        self._recipe = subject.sized(setup.recipe(studio.result))  # each page adds what it says about itself
+        self._paint = comparison.painter_of(studio.result)
+        self._print_size = None if subject.is_scored else setup.print_size
+        self.setting, self.modules = describe(self._recipe), (find_method(self._recipe.method).module,)
+        if (visible := comparison.view.visible) != comparison.view.whole and area(visible):
+            self.in_view = visible
+        resolution = self.picture.pages[subject.frame].resolution
+        if self._print_size:
+            self.dpi = setup.dpi
+        elif resolution and resolution.dpi and not subject.is_reduced:
+            self.resolutions = resolution.dpi[0], resolution.dpi[0] / subject.axes[1].step
+        self.name = name_for(self.picture, f"_{self._tail()}")
+
+    def _tail(self) -> str:
+        target = self._recipe.target
+        if self._subject.is_reduced:
+            return "reference"
+        if self._print_size and self._print_size.turns:
+            return self._print_size.name
+        if target.width or target.height or isinstance(target.factor, tuple):
+            return f"{self.shape[1]}x{self.shape[0]}"
+        return f"x{target.factor:.4g}"
+
+    @property
+    def page_choices(self) -> dict[str, str]:
+        count, number = len(self.picture.frames), self._subject.frame + 1
+        if self._subject.is_reduced:
+            return {}
+        if self.picture.metadata.durations:
+            return {"all": f"All {count} frames", "one": f"Only frame {number}"}
+        shown = {"shown": "As on the screen: 8 bits, with its contrast"}
+        if count == 1:
+            is_plain = self.picture.arrays[0].dtype == "uint8" and not self.picture.pages[0].count("data")
+            return {} if is_plain else {"all": "The values, at their full depth", **shown}
+        volume = "A volume, with new slices between"
+        return {"all": f"All {count} pages", "volume": volume, "one": f"Only page {number}", **shown}
+
+    def write(self, order: Order, request: Request, write: Writer = write_pages) -> Outcome:
+        subject, recipe, print_size = self._subject, self._recipe, self._print_size
+        options = replace(order.options, dpi=self.dpi)
+        part = self.in_view if order.in_view else None
+        if order.pages == "shown":
+            return self._write_as_shown(order.path, options, part or Region(0, 0, *self.shape), request, write)
+        picture = subject.picture.only(subject.frame) if order.pages == "one" else subject.as_input()
+        if order.pages == "volume":  # slices grow as columns do
+            rows, columns = (axis.factor for axis in subject.axes)
+            recipe, print_size = replace(recipe, target=Target((columns, rows, columns))), None
+        export = Export(recipe, options, volume=order.pages == "volume", print_size=print_size, part=part)
+        saved = enlarge_to_file(picture, order.path, export, request.progress, request.cancelled, write)
+        message = f"Saved {order.path.name}, {saved.shape[1]} × {saved.shape[0]}"
+        if saved.frames > 1:
+            message += f", {saved.frames} {'frames' if picture.metadata.durations else 'pages'}"
+        return message, saved.warning
+
+    def _write_as_shown(
+        self, path: Path, options: SaveOptions, region: Region, request: Request, write: Writer
+    ) -> Outcome:
+        check_paintable(region, "too large to save as it is shown: crop it, or save the part in view")
+        channels = 4 if self.picture.has_alpha else 3
+        blank = np.zeros((1, 1, channels), np.uint8)
+
+        def bands() -> Iterator[Pixels]:
+            pixels = pixels_of(self._paint(region, request), channels)
+            is_opaque = pixels.shape[2] < channels
+            yield np.pad(pixels, [(0, 0), (0, 0), (0, 1)], constant_values=255) if is_opaque else pixels
+
+        page = Page((*region.shape, channels), blank.dtype, bands)
+        warning = write(path, [page], Picture([blank]), [Placement()], options, None)
+        return f"Saved {path.name}, {region.shape[1]} × {region.shape[0]}", warning
+
+
+class SaveableRotation(Saveable):
+    title = "Save the rotated picture"
+    modules = ("classical.rotation",)
+
+    def __init__(self, studio: Studio, turn: Callable[..., Pixels], degrees: float, recipe: Recipe) -> None:
+        self.picture, self.shape = studio.picture, studio.planned.whole_shape
+        self._turn, self._degrees, self._recipe = turn, degrees, recipe
+        self.setting, self.name = f"{describe(recipe)}, by {degrees:g}°", name_for(self.picture, "_rotated")
+
+    def write(self, order: Order, request: Request, write: Writer = write_pages) -> Outcome:
+        picture = self.picture
+
+        def turned(index: int) -> Iterator[Pixels]:
+            yield self._turn(picture.frames[index], cancelled=request.cancelled)
+            request.progress((index + 1) / len(picture.frames))
+
+        pages = [Page(frame.shape, frame.dtype, partial(turned, index)) for index, frame in enumerate(picture.arrays)]
+        placements = [Placement.of_rotation(self._degrees, *frame.shape[:2]) for frame in picture.arrays]
+        origin = as_meant(picture, self._recipe, order.path)
+        return f"Saved {order.path.name}", write(order.path, pages, origin, placements, order.options, None)

@@ -1,0 +1,165 @@
+"""Every command of the window, declared once: its menu, words, keys and icon.
+
+Menus, buttons and the list of keys all come from here. `shell.effects` says what each one does.
+"""
+
+from dataclasses import dataclass
+
+from zoomstudio.experiments.samples import SAMPLES
+from zoomstudio.files.snippets import local_shells
+from zoomstudio.gui.model.choices import PANE_NAMES
+from zoomstudio.gui.model.state import LAYOUTS, TABS
+from zoomstudio.gui.parts.theme import THEMES
+
+_ZOOM = ("zoom",)
+_PICTURES = ("zoom", "rotate")
+
+
+@dataclass(frozen=True)
+class Command:
+    name: str
+    text: str
+    """In the menu, with & before the letter that picks it there."""
+    keys: str = ""
+    """With spaces between them. The first is the one that is shown."""
+    tip: str = ""
+    icon: str = ""
+    tabs: tuple[str, ...] = TABS
+    """Where it applies."""
+    group: str = ""
+    """Of the commands in one group, one is ticked."""
+
+    @property
+    def words(self) -> str:
+        return self.text.replace("&", "")
+
+
+@dataclass(frozen=True)
+class Menu:
+    name: str
+    text: str
+    entries: tuple["Command | Menu | None", ...] = ()
+    """None is a separator. A menu without entries is filled by whoever knows them."""
+
+
+_LAYOUT_ICONS = {
+    "single": "square",
+    "side": "columns",
+    "wipe": "square-half",
+    "grid": "squares-four",
+    "difference": "intersect",
+}
+_USUAL_SHELL, *_OTHER_SHELLS = local_shells()
+
+_FILE = (
+    Command("open", "&Open…", "Ctrl+O", "Open an image. You can also drop or paste one.", "folder-open"),
+    Menu("recent", "Open &recent"),
+    Menu(
+        "samples",
+        "Open a sa&mple",
+        tuple(Command(f"sample {name}", sample.title, tip=sample.credit) for name, sample in SAMPLES.items()),
+    ),
+    None,
+    Command("save", "&Save…", "Ctrl+S", "Save the Result; in Rotate the rotation, and in the Lab the plots.", "export"),
+    Command("visible", "Save the part in &view…", "Ctrl+Shift+S", tabs=_ZOOM),
+    Command("sheet", "Save a &comparison sheet…", tip="The part in view of every pane, labelled.", tabs=_ZOOM),
+    Command("animation", "Save the s&teps as an animation…", tabs=_ZOOM),
+    None,
+    Command("batch", "&Batch…", "Ctrl+B", "Apply the Result's setting to many files."),
+    None,
+    Command("quit", "&Quit", "Ctrl+Q"),
+)
+
+_EDIT = (
+    Command("undo", "&Undo", "Ctrl+Z", icon="arrow-u-up-left"),
+    Command("redo", "&Redo", "Ctrl+Shift+Z Ctrl+Y", icon="arrow-u-up-right"),
+    None,
+    Command("crop", "Cr&op", "C", "Enlarge only a part of the picture.", "crop", _ZOOM),
+    Command("uncrop", "Remo&ve the crop", tabs=_ZOOM),
+    Command("result", "Make this pane the Resul&t", "Ctrl+Return", "Save, Copy and Batch take the Result.", tabs=_ZOOM),
+    None,
+    Command("paste", "&Paste an image", "Ctrl+V"),
+    Command("copy", "&Copy the Result", "Ctrl+C", tabs=_ZOOM),
+    Command(
+        "command",
+        f"Copy as a {_USUAL_SHELL} co&mmand" if _OTHER_SHELLS else "Copy as a co&mmand",
+        "Ctrl+Shift+C",
+        "A command line that gives the Result.",
+        tabs=_ZOOM,
+    ),
+    *(Command(f"command for {shell}", f"Copy as a {shell} command", tabs=_ZOOM) for shell in _OTHER_SHELLS),
+    Command(
+        "python", "Copy as P&ython", "Ctrl+Shift+P", "A call of the library with the Result's setting.", tabs=_ZOOM
+    ),
+)
+
+_VIEW = (
+    *(Command(tab, f"{tab.capitalize()} tab", f"Alt+{number}", group="tab") for number, tab in enumerate(TABS, 1)),
+    None,
+    *(
+        Command(name, words, f"F{number}", icon=_LAYOUT_ICONS[name], group="layout")
+        for number, (name, words) in enumerate(LAYOUTS.items(), 2)
+    ),
+    Menu(
+        "panes",
+        "&Pane to adjust",
+        tuple(
+            Command(f"pane {pane}", f"Adjust pane {letter}", str(pane + 1), tabs=_ZOOM, group="pane")
+            for pane, letter in enumerate(PANE_NAMES)
+        ),
+    ),
+    None,
+    Command("fit", "&Fit", "Ctrl+0", "Show the whole picture.", tabs=_PICTURES),
+    Command("actual", "Act&ual size", "Ctrl+1", "One pixel of the result on one pixel of the screen.", tabs=_PICTURES),
+    Command("closer", "Zoom &in", "+ = Ctrl++", icon="plus", tabs=_PICTURES),
+    Command("further", "Zoom &out", "- Ctrl+-", icon="minus", tabs=_PICTURES),
+    Command("grid lines", "Pixel &grid and samples", "G", "Shown from 1200% up.", tabs=_ZOOM),
+    None,
+    Command("adjust", "&Adjust", "Ctrl+J", "The size, the method and its parameters.", "sliders-horizontal"),
+    Menu("themes", "&Theme", tuple(Command(name, name.capitalize(), group="theme") for name in THEMES)),
+    Command("present", "P&resentation mode", "F11", "Full screen with large type. Esc leaves it."),
+)
+
+_TOOLS = (
+    Menu("presets", "&Presets"),
+    Command("sweep", "&Sweep", "Ctrl+E", "Try many values of a parameter side by side.", "dots-nine", _ZOOM),
+    Command("tune", "&Auto-tune", "Ctrl+T", "Search this method's parameters for the best PSNR.", "magic-wand", _ZOOM),
+    None,
+    Command(
+        "reference",
+        "&Reference mode",
+        "Ctrl+R",
+        "Reduce the picture, enlarge it again, and score each pane against it.",
+        "target",
+        _ZOOM,
+    ),
+    Command("truth", "Load a &truth file…", tip="Score against a larger original of the open picture.", tabs=_ZOOM),
+    Command("line", "Profile &line", "L", "Plot every pane's values along a line that you drag.", tabs=_ZOOM),
+    None,
+    Command("play", "Play or pause the st&eps", "P", tabs=_ZOOM),
+    Command("back", "One step &back", ",", tabs=_ZOOM),
+    Command("next", "One step o&n", ".", tabs=_ZOOM),
+    Command("stop", "Stop at t&his step", tip="Make the step that is shown the Result's last.", tabs=_ZOOM),
+)
+
+
+def menus(lessons: dict[str, str]) -> tuple[Menu, ...]:
+    """`lessons` are their titles by their names."""
+    learn = (
+        *(Command(f"lesson {name}", f"&{number}  {title}") for number, (name, title) in enumerate(lessons.items(), 1)),
+        None,
+        Command("lesson on", "Next step of the lesson", "PgDown"),
+        Command("lesson back", "Previous step of the lesson", "PgUp"),
+        Command("lesson end", "&End the lesson", tip="Brings back your picture and settings."),
+        None,
+        Command("explain", "&How it works", "F1", "The method's equations and source.", "book-open"),
+        Command("keys", "&Keys and gestures", "?"),
+        Command("about", "&About Zoom Studio"),
+    )
+    return (
+        Menu("file", "&File", _FILE),
+        Menu("edit", "&Edit", _EDIT),
+        Menu("view", "&View", _VIEW),
+        Menu("tools", "&Tools", _TOOLS),
+        Menu("learn", "&Learn", learn),
+    )

@@ -1,0 +1,193 @@
+"""The work between runs, in `work.json` beside `window.ini`. No Qt.
+
+Pictures are remembered by their paths. A pasted one has none, so its pixels lie in `pasted.npy`.
+"""
+
+import json
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from zoomstudio.core.errors import ZoomError
+from zoomstudio.engine.course import check_crop
+from zoomstudio.engine.recipe import Crop, Recipe, Target
+from zoomstudio.engine.table import find_method
+from zoomstudio.experiments.reference import REDUCTIONS, Degradation
+from zoomstudio.experiments.samples import SAMPLES
+from zoomstudio.experiments.wear import WEAR
+from zoomstudio.files.atomic import atomic_file, write_text
+from zoomstudio.files.picture import Picture, Pixels
+from zoomstudio.files.presets import config_folder
+from zoomstudio.files.printing import MILLIMETRES, PrintSize, check_dpi
+from zoomstudio.files.reading import read_picture
+from zoomstudio.gui.model.choices import PANE_NAMES, History, Pane, Setup
+from zoomstudio.gui.model.state import LAYOUTS, TABS, opened_sample
+from zoomstudio.gui.model.work import Opened, Suggestion, Work
+
+VERSION = 1
+PASTED = "pasted.png"
+_FILE, _PASTED_FILE = "work.json", "pasted.npy"
+_PANES = range(len(PANE_NAMES))
+_LARGEST = 1e9  # no number that the window takes is larger
+
+
+@dataclass(frozen=True)
+class Remembered:
+    """A `Work` whose pictures have not been read yet."""
+
+    setup: Setup
+    path: Path | None = None
+    sample: str | None = None
+    truth: Path | None = None
+    suggestion: Suggestion = field(default_factory=Suggestion)
+    view: dict[str, Any] = field(default_factory=dict)
+    studied: dict[str, str] = field(default_factory=dict)
+    kept: dict[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, work: Work) -> "Remembered":
+        path, truth = (
+            source.path.absolute() if source and source.path else None for source in (work.opened, work.truth)
+        )
+        view = {name: value for name, value in work.view.items() if name != "display"}
+        return cls(
+            work.history.present, path, work.opened.sample, truth, work.suggestion, view, work.studied, work.kept
+        )
+
+    def read(self) -> Opened:
+        """For a worker. Raises ZoomError if the file has gone."""
+        if self.sample:
+            return opened_sample(self.sample)
+        if self.path:
+            return Opened.of(read_picture(self.path), self.path)
+        return Opened.of(Picture(read_picture(config_folder() / _PASTED_FILE).frames, name=PASTED))
+
+    def with_pictures(self, opened: Opened, truth: Opened | None = None) -> Work:
+        """The file may have lost frames since."""
+        view = {**self.view, "frame": min(self.view["frame"], len(opened.picture.frames) - 1)}
+        return Work(opened, History(self.setup), truth, self.suggestion, view, self.studied, self.kept)
+
+    def without_pictures(self, blank: Opened) -> Work:
+        """For another picture to be opened in."""
+        return replace(self, setup=self.setup.for_another_picture(), kept={}).with_pictures(blank)
+
+    def as_text(self) -> str:
+        return json.dumps({"version": VERSION, **asdict(self)}, indent=1, default=_plain)
+
+
+def _plain(value: Any) -> Any:
+    return value.item() if isinstance(value, np.generic) else str(value)
+
+
+def store(text: str, pasted: Pixels | None, is_pasted: bool) -> None:
+    """`pasted` are pixels that are not stored yet. Where nothing can be written, the work is not remembered."""
+    folder = config_folder()
+    with suppress(ZoomError, OSError):
+        if pasted is not None:
+            with atomic_file(folder / _PASTED_FILE) as file:
+                np.save(file, pasted)
+        write_text(folder / _FILE, text)
+        if not is_pasted:
+            (folder / _PASTED_FILE).unlink(missing_ok=True)
+
+
+def recall() -> Remembered | None:
+    """None if there is none, or it is damaged or of a later version."""
+    try:
+        return _parse(json.loads((config_folder() / _FILE).read_bytes()))
+    except (OSError, ZoomError, ValueError, TypeError, LookupError, AttributeError, ArithmeticError, RecursionError):
+        return None
+
+
+def _among(value: Any, allowed: Any) -> Any:
+    if isinstance(value, float) or value not in allowed:
+        raise ValueError(value)
+    return value
+
+
+def _positive(value: Any) -> float:
+    if not 0 < value < _LARGEST:
+        raise ValueError(value)
+    return float(value)
+
+
+def _path(text: str | None) -> Path | None:
+    return None if text is None else Path(text)
+
+
+def _parse(table: dict[str, Any]) -> Remembered:
+    _among(table["version"], [VERSION])
+    view, suggestion = table["view"], table["suggestion"]
+    studied = {tab: find_method(table["studied"][tab]).name for tab in ("rotate", "lab")}
+    _among(find_method(studied["rotate"]).rotates, [True])
+    return Remembered(
+        setup=_setup(table["setup"]),
+        path=_path(table["path"]),
+        sample=_among(table["sample"], [None, *SAMPLES]),
+        truth=_path(table["truth"]),
+        suggestion=Suggestion(find_method(suggestion["method"]).name, _optional(_target, suggestion["target"])),
+        view={
+            "tab": _among(view["tab"], TABS),
+            "layout": _among(view["layout"], LAYOUTS),
+            "active": _among(view["active"], _PANES),
+            "frame": _among(int(view["frame"]), range(int(_LARGEST))),
+            "shows_error": bool(view["shows_error"]),
+            "gain": _positive(view["gain"]),
+        },
+        studied=studied,
+        kept={**table["kept"]},
+    )
+
+
+def _optional(parse: Any, value: Any) -> Any:
+    return None if value is None else parse(value)
+
+
+def _setup(table: dict[str, Any]) -> Setup:
+    check_dpi(table["dpi"])
+    _among(len(table["panes"]), [len(PANE_NAMES)])
+    return Setup(
+        panes=tuple(map(_pane, table["panes"])),
+        target=_target(table["target"]),
+        grid=Recipe(grid=table["grid"]).checked().grid,
+        reference=_optional(_reference, table["reference"]),
+        result=_among(table["result"], _PANES),
+        crop=_optional(_crop, table["crop"]),
+        ratio=_optional(_positive, table["ratio"]),
+        print_size=_optional(_print_size, table["print_size"]),
+        dpi=float(table["dpi"]),
+    )
+
+
+def _pane(table: dict[str, Any]) -> Pane:
+    pane = Pane(find_method(table["method"]).name, {**table["tunings"]}, {**table["options"]})
+    Recipe("nearest", pane.options).checked()  # which has no parameters of its own
+    for method in pane.tunings:
+        Recipe(method, pane.settings(method)).checked()
+    return pane
+
+
+def _target(table: dict[str, Any]) -> Target:
+    factor = table["factor"]
+    factor = tuple(map(_positive, factor)) if isinstance(factor, list) else _positive(factor)
+    return Recipe(target=Target(factor, table["width"], table["height"])).checked().target
+
+
+def _reference(table: dict[str, Any]) -> Degradation:
+    jpeg, damage = _among(table["jpeg"], [None, *range(1, 101)]), _among(table["damage"], [None, *WEAR])
+    return Degradation(
+        _among(table["reduction"], REDUCTIONS), _optional(_positive, table["noise"] or None) or 0, jpeg, damage
+    )
+
+
+def _crop(numbers: list[int]) -> Crop:
+    check_crop(numbers)
+    return Crop(*numbers)
+
+
+def _print_size(table: dict[str, Any]) -> PrintSize:
+    unit = _among(table["unit"], MILLIMETRES)
+    return PrintSize(_positive(table["width"]), _positive(table["height"]), unit, bool(table["turns"]))

@@ -1,0 +1,92 @@
+"""Strips above the picture: one for reference mode with its way out, and one that offers a better method."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+from PySide6.QtWidgets import QFrame, QWidget
+
+from zoomstudio.core.errors import ZoomError
+from zoomstudio.core.restoration.jagged import is_jagged
+from zoomstudio.engine.reader import Reader
+from zoomstudio.engine.recipe import Recipe
+from zoomstudio.engine.table import DEFAULT
+from zoomstudio.files.suiting import suited_to
+from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.parts.fields import FittingLabel
+from zoomstudio.gui.parts.theme import MARGIN, styled
+from zoomstudio.gui.parts.widgets import button, icon_button, label, row
+from zoomstudio.gui.work.worker_thread import Request, Worker
+
+_FOR_DRAWINGS = "edge-forming"
+
+
+class _Strip(QFrame):
+    def __init__(self, title: str, *buttons: QWidget) -> None:
+        super().__init__()
+        styled(self, "mode").setAccessibleName(title)
+        self.text = FittingLabel()
+        self.setLayout(layout := row(label(title, bold=True), self.text, *buttons))
+        layout.setContentsMargins(MARGIN, 5, MARGIN, 5)
+        layout.setStretch(1, 1)
+        self.hide()
+
+
+class ReferenceBanner(_Strip):
+    """A lesson has its own."""
+
+    def __init__(self, studio: Studio) -> None:
+        leave = button("Leave", lambda: studio.set_reference(False), "Leave reference mode (Ctrl+R).", icon="x")
+        super().__init__("Reference mode", leave)
+        self._studio, self.leave = studio, leave
+        studio.changed.connect(self._refresh)
+
+    def _refresh(self) -> None:
+        studio = self._studio
+        height, width = studio.planned.input_shape
+        words = f"A test: the picture is reduced to {width} × {height}, enlarged again, and scored against itself."
+        self.text.setText(f"Each pane is scored against {studio.truth.name}." if studio.truth else words)
+        self.setVisible(studio.planned.is_scored and studio.tab == "zoom" and studio.lesson is None)
+
+
+class DrawingOffer(_Strip):
+    """Looks at each picture of the user's own, and appears if it is a jagged drawing."""
+
+    def __init__(self, studio: Studio) -> None:
+        accept = button("Use Edge-forming", lambda: studio.suggest(_FOR_DRAWINGS))
+        super().__init__("A drawing with jagged edges?", accept, icon_button("x", "Keep the method", self._decline))
+        self._studio, self.accept = studio, accept
+        self._is_drawing = False
+        self.text.setText("Edge-forming turns its staircases into clean lines.")
+        self._worker = Worker(self)
+        self._worker.yielded.connect(self._receive)
+        studio.opened.connect(self._examine)
+        studio.changed.connect(self._refresh)
+
+    def _examine(self) -> None:
+        studio = self._studio
+        picture, frame = studio.picture, studio.frame
+        self._receive(False)
+        self._worker.drop()
+        if studio.source.sample or studio.source is studio.blank or picture.is_calibrated or picture.metadata.dialect:
+            return
+
+        def work(request: Request) -> Iterator[bool]:
+            studio.preparation.wait_for("classical.interpolation", request.cancelled)
+            settings = suited_to(picture, Recipe(), frame).complete
+            with suppress(ZoomError):  # the panes say what is wrong with the pixels
+                yield is_jagged(Reader(picture.sources[frame], settings).sample_windows())
+
+        self._worker.submit(work)
+
+    def _decline(self) -> None:
+        self._receive(False)
+
+    def _receive(self, is_drawing: bool) -> None:
+        self._is_drawing = is_drawing
+        self._refresh()
+
+    def _refresh(self) -> None:
+        studio = self._studio
+        has_default = studio.setup.panes[studio.result].method == DEFAULT
+        is_free = studio.tab == "zoom" and not (studio.is_cropping or studio.planned.is_scored)
+        self.setVisible(self._is_drawing and has_default and is_free)

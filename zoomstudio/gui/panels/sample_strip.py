@@ -1,0 +1,112 @@
+"""The way on from the first screen: a place to drop an image, and the samples."""
+
+from collections.abc import Iterator
+
+from PySide6.QtCore import QPointF, QRectF, QSize, Qt
+from PySide6.QtGui import QIcon, QImage, QPainter, QPainterPath, QPaintEvent, QPen, QPixmap, QResizeEvent, QShowEvent
+from PySide6.QtWidgets import QFrame, QPushButton, QSizePolicy
+
+from zoomstudio.experiments.samples import SAMPLES
+from zoomstudio.gui.commands.menus import Menus
+from zoomstudio.gui.model.screen_pixels import as_image
+from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.parts.icons import icon
+from zoomstudio.gui.parts.theme import GAP, MARGIN, color, styled
+from zoomstudio.gui.parts.widgets import STRETCH, described, icon_button, label, row, tool_button
+from zoomstudio.gui.work.worker_thread import Request, Worker
+
+_SIDE = 40
+_STORED_SIDE = 2 * _SIDE  # enough for a dense screen
+_ROUNDING = 6
+
+
+def _thumbnail(name: str) -> QImage:
+    """The middle square, with round corners."""
+    image = as_image(SAMPLES[name].load())
+    side = min(image.width(), image.height())
+    square = image.copy((image.width() - side) // 2, (image.height() - side) // 2, side, side)
+    smooth = Qt.TransformationMode.SmoothTransformation
+    square = square.scaled(_STORED_SIDE, _STORED_SIDE, Qt.AspectRatioMode.IgnoreAspectRatio, smooth)
+    rounded = QImage(square.size(), QImage.Format.Format_ARGB32_Premultiplied)
+    rounded.fill(Qt.GlobalColor.transparent)
+    shape = QPainterPath()
+    shape.addRoundedRect(QRectF(rounded.rect()), _ROUNDING, _ROUNDING)
+    with QPainter(rounded) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.fillPath(shape, square)
+    return rounded
+
+
+class _DropTarget(QPushButton):
+    """The whole window takes a drop; this says so, and a click on it opens a file."""
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(QPen(color("accent_text" if self.hasFocus() else "outline"), 1, Qt.PenStyle.DashLine))
+            frame = QRectF(QPointF(0.5, 0.5), QPointF(self.width() - 0.5, self.height() - 0.5))
+            painter.drawRoundedRect(frame, _ROUNDING, _ROUNDING)
+
+
+class SampleStrip(QFrame):
+    """Shown from the first screen on, until the user has a picture of their own or closes it."""
+
+    def __init__(self, studio: Studio, menus: Menus) -> None:
+        super().__init__()
+        styled(described(self, "Samples"), "footer")
+        self._studio = studio
+        self._is_wanted = self._has_started = False
+        self.drop = styled(
+            described(_DropTarget("Drop an image here"), "Drop an image here", menus.tip_of("open")), "quiet"
+        )
+        self.drop.setIcon(icon("image"))
+        self.drop.setIconSize(QSize(26, 22))
+        self.drop.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Preferred)
+        self.drop.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.drop.clicked.connect(menus.actions["open"].trigger)
+        self.samples, empty = {}, QPixmap(_SIDE, _SIDE)
+        empty.fill(Qt.GlobalColor.transparent)
+        for name, sample in SAMPLES.items():
+            self.samples[name] = thumbnail = tool_button("", sample.title, menus.actions[f"sample {name}"].trigger)
+            thumbnail.setIconSize(QSize(_SIDE, _SIDE))
+            thumbnail.setIcon(QIcon(empty))  # so that the strip has its height from the start
+            thumbnail.setCheckable(True)
+        self._lead = label("or try", muted=True)
+        self._close = icon_button("x", "Hide the samples. They stay in the File menu.", lambda: self.set_wanted(False))
+        self.setLayout(
+            layout := row(self.drop, self._lead, row(*self.samples.values(), spacing=0), STRETCH, self._close)
+        )
+        layout.setContentsMargins(MARGIN, 6, GAP, 6)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self._worker = Worker(self)
+        self._worker.yielded.connect(lambda item: self.samples[item[0]].setIcon(QIcon(QPixmap.fromImage(item[1]))))
+        studio.changed.connect(self._refresh)
+        self.hide()
+
+    def set_wanted(self, is_wanted: bool) -> None:
+        self._is_wanted = is_wanted
+        self._refresh()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        def work(_: Request) -> Iterator[tuple[str, QImage]]:
+            for name in SAMPLES:
+                yield name, _thumbnail(name)
+
+        if not self._has_started:
+            self._has_started = True
+            self._worker.submit(work)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """As many samples as there is room for."""
+        room = self.width() - sum(part.sizeHint().width() + 2 * GAP for part in (self.drop, self._lead, self._close))
+        for thumbnail in self.samples.values():
+            room -= thumbnail.sizeHint().width()
+            thumbnail.setVisible(room >= 0)
+
+    def _refresh(self) -> None:
+        studio = self._studio
+        for name, thumbnail in self.samples.items():
+            thumbnail.setChecked(name == studio.source.sample)
+        is_free = studio.tab == "zoom" and not (studio.lesson or studio.is_cropping or studio.planned.is_scored)
+        self.setVisible(self._is_wanted and is_free and studio.source.sample is not None)

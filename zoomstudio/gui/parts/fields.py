@@ -1,0 +1,45 @@
+"""For a narrow panel, which must never scroll sideways: labels and lists that give way."""
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QSizePolicy, QWidget
+
+from zoomstudio.gui.parts.theme import Widget
+from zoomstudio.gui.parts.widgets import row
+
+
+class FittingLabel(QLabel):
+    """Ends in … where its words have no room."""
+
+    def __init__(self, text: str = "") -> None:
+        super().__init__(text)
+        self.setTextFormat(Qt.TextFormat.PlainText)
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(0, super().minimumSizeHint().height())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        words = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width() + 1)
+        with QPainter(self) as painter:
+            flags = self.alignment().value
+            self.style().drawItemText(
+                painter, self.rect(), flags, self.palette(), self.isEnabled(), words, self.foregroundRole()
+            )
+
+
+def yielding(widget: Widget) -> Widget:
+    """It takes the width that it is given, whatever it holds. A list still opens wide enough."""
+    widget.setSizePolicy(QSizePolicy.Policy.Ignored, widget.sizePolicy().verticalPolicy())
+    if isinstance(widget, QComboBox):
+        widget.view().setTextElideMode(Qt.TextElideMode.ElideRight)
+    return widget
+
+
+def field(caption: QLabel, control: QWidget, *between: QWidget) -> QHBoxLayout:
+    """The controls of all such rows line up on the right."""
+    named = row(yielding(caption), *between, spacing=0)
+    named.setStretch(0, 1)
+    layout = row(named, yielding(control), spacing=4)
+    layout.setStretch(0, 9)
+    layout.setStretch(1, 11)
+    return layout

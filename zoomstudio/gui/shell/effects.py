@@ -1,0 +1,166 @@
+"""What each command of the table does, when it can be used, and when it has a tick."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QApplication, QDialog, QMainWindow
+
+from zoomstudio.engine.table import find_method
+from zoomstudio.experiments.samples import SAMPLES
+from zoomstudio.files.snippets import local_shells
+from zoomstudio.gui.commands.auto_tune import AutoTune
+from zoomstudio.gui.commands.menus import Menus, menu_text
+from zoomstudio.gui.commands.opening import Importer
+from zoomstudio.gui.commands.saving import Exporter
+from zoomstudio.gui.dialogs.about import AboutDialog
+from zoomstudio.gui.dialogs.shortcuts import ShortcutsDialog
+from zoomstudio.gui.dialogs.sweep import SweepDialog
+from zoomstudio.gui.model.choices import PANE_NAMES
+from zoomstudio.gui.model.preferences import Preferences
+from zoomstudio.gui.model.state import LAYOUTS, TABS, Studio
+from zoomstudio.gui.panels.timeline import Timeline
+from zoomstudio.gui.parts.theme import THEMES
+from zoomstudio.gui.shell.appearance import Appearance
+from zoomstudio.gui.shell.lessons import LessonBar, lessons
+from zoomstudio.gui.viewer.canvas import Canvas
+from zoomstudio.gui.viewer.view import View
+
+
+@dataclass(frozen=True, kw_only=True)
+class Effects:
+    """The window hands over what the commands act on."""
+
+    window: QMainWindow
+    menus: Menus
+    studio: Studio
+    preferences: Preferences
+    appearance: Appearance
+    importer: Importer
+    exporter: Exporter
+    auto_tune: AutoTune
+    zoom_canvas: Canvas
+    timeline: Timeline
+    lesson_bar: LessonBar
+    shown_view: Callable[[], View]
+    save: Callable[..., None]
+    open_batch: Callable[[Sequence[Path]], object]
+    begin_lesson: Callable[[str], None]
+
+    def bind(self) -> None:
+        for bind_menu in (self._file, self._edit, self._view, self._tools, self._learn):
+            bind_menu()
+        self.menus.refresh()
+
+    def _is_open(self) -> bool:
+        return self.studio.source is not self.studio.blank
+
+    def _present(self, dialog: QDialog) -> None:
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.open()
+
+    def _file(self) -> None:
+        bind = self.menus.bind
+        bind("open", self.importer.choose)
+        self.menus.submenus["recent"].aboutToShow.connect(partial(Effects._list_recent, self))
+        for name in SAMPLES:
+            bind(f"sample {name}", partial(self.importer.open_sample, name))
+        bind("save", self.save, when=self._is_open)
+        bind("visible", partial(self.save, in_view=True), when=self._is_open)
+        bind("sheet", self.exporter.save_sheet, when=self._is_open)
+        bind("animation", self.exporter.save_animation, when=self._is_open)
+        bind("batch", partial(self.open_batch, []))
+        bind("quit", self.window.close)
+
+    def _list_recent(self) -> None:
+        menu = self.menus.submenus["recent"]
+        menu.clear()
+        for path in self.preferences.recent:
+            menu.addAction(menu_text(path.name), partial(self.importer.open, path)).setStatusTip(str(path))
+        if menu.isEmpty():
+            menu.addAction("No files yet").setEnabled(False)
+
+    def _edit(self) -> None:
+        bind, studio, copy = self.menus.bind, self.studio, self.exporter.copy_setting
+        bind("undo", studio.undo, when=lambda: bool(studio.history.past))
+        bind("redo", studio.redo, when=lambda: bool(studio.history.future))
+        self.menus.toggle("crop", self._crop, lambda: studio.is_cropping, self._is_open)
+        bind("uncrop", partial(studio.set_crop, None), when=lambda: studio.setup.crop is not None)
+        bind("result", lambda: studio.make_result(studio.active), when=lambda: studio.active != studio.result)
+        bind("paste", lambda: self.importer.take(QApplication.clipboard().mimeData()))
+        bind("copy", self.exporter.copy_result, when=self._is_open)
+        usual, *others = local_shells()
+        for name, shell in {"command": usual, "python": None, **{f"command for {s}": s for s in others}}.items():
+            bind(name, partial(copy, shell), when=self._is_open)
+
+    def _crop(self, on: bool) -> None:
+        (self.studio.begin_cropping if on else self.studio.end_cropping)()
+        self.zoom_canvas.setFocus()
+
+    def _is(self, name: str, value: object) -> bool:
+        return bool(getattr(self.studio, name) == value)
+
+    def _view(self) -> None:
+        bind, toggle, show, looks = self.menus.bind, self.menus.toggle, self.studio.show, self.appearance
+        for tab in TABS:
+            bind(tab, partial(show, tab=tab), partial(self._is, "tab", tab))
+        for name in LAYOUTS:
+            bind(name, partial(show, tab="zoom", layout=name), partial(self._is, "layout", name))
+        for pane in range(len(PANE_NAMES)):
+            bind(f"pane {pane}", partial(self._select, pane), partial(self._is, "active", pane))
+        bind("fit", lambda: self.shown_view().fit())
+        bind("actual", lambda: self.shown_view().set_zoom(1))
+        bind("closer", lambda: self.shown_view().step_zoom(1))
+        bind("further", lambda: self.shown_view().step_zoom(-1))
+        toggle("grid lines", self._show_grid, lambda: self.zoom_canvas.shows_grid)
+        toggle("adjust", looks.set_adjusting, lambda: looks.adjusts)
+        for name in THEMES:
+            bind(name, partial(looks.set_theme, name), partial(looks.has_theme, name))
+        toggle("present", looks.set_presenting, lambda: looks.presents)
+
+    def _select(self, pane: int) -> None:
+        studio = self.studio
+        studio.show(active=pane, layout=studio.layout if studio.layout == "single" or pane in studio.pair else "grid")
+
+    def _show_grid(self, on: bool) -> None:
+        self.zoom_canvas.shows_grid = on
+        self.zoom_canvas.update()
+
+    def _tools(self) -> None:
+        bind, toggle, studio = self.menus.bind, self.menus.toggle, self.studio
+
+        def can_tune() -> bool:
+            return self._is_open() and bool(find_method(studio.method).parameters) and not studio.is_cropping
+
+        bind("sweep", lambda: self._present(SweepDialog(studio, self.zoom_canvas.view, self.window)), when=can_tune)
+        bind("tune", self.auto_tune.run, when=can_tune)
+        toggle("reference", studio.set_reference, lambda: studio.planned.is_scored, self._is_open)
+        bind("truth", self.importer.choose_truth, when=self._is_open)
+        toggle("line", self._use_line, lambda: self.zoom_canvas.line is not None)
+        self.zoom_canvas.line_changed.connect(self.menus.refresh)
+        bind("play", self.timeline.toggle)
+        bind("back", partial(self.timeline.step, -1))
+        bind("next", partial(self.timeline.step, 1))
+        bind("stop", studio.stop_here, when=lambda: studio.shown_step is not None)
+
+    def _use_line(self, on: bool) -> None:
+        self.zoom_canvas.set_line(self.zoom_canvas.line_across() if on else None)
+        if on:
+            self.studio.noticed.emit("Drag the line's ends, or hold Shift and drag to draw a new one.", "info")
+
+    def _learn(self) -> None:
+        bind, studio = self.menus.bind, self.studio
+
+        def in_lesson() -> bool:
+            return studio.lesson is not None
+
+        for name in lessons():
+            bind(f"lesson {name}", partial(self.begin_lesson, name), when=self._is_open)
+        bind("lesson on", partial(self.lesson_bar.turn, 1), when=in_lesson)
+        bind("lesson back", partial(self.lesson_bar.turn, -1), when=in_lesson)
+        bind("lesson end", studio.end_lesson, when=in_lesson)
+        self.menus.toggle("explain", self.appearance.set_explaining, lambda: self.appearance.explains)
+        bind("keys", lambda: self._present(ShortcutsDialog(self.menus, self.window)))
+        bind("about", lambda: self._present(AboutDialog(self.window)))
