@@ -1,7 +1,6 @@
 """The main window: it puts the parts together, and looks after their lifetime."""
 
 import gc
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -44,11 +43,11 @@ from zoomstudio.gui.shell.rotate_tab import RotateTab
 from zoomstudio.gui.shell.side_panels import SidePanels
 from zoomstudio.gui.viewer.canvas import Canvas
 from zoomstudio.gui.viewer.comparison import Comparison
+from zoomstudio.gui.work.process_settings import favour_the_window
 from zoomstudio.gui.work.worker_thread import Worker
 
 FIRST_SAMPLE = "shapes"
 _FIRST_ITERATIONS = 15  # enough to take every stair out of it
-_SWITCH_SECONDS = 0.0001
 _IDLE_MS = 1500  # after the start
 
 
@@ -299,8 +298,7 @@ class Window(QMainWindow):
 
 
 def open_window(path: Path | None = None) -> Window:
-    # A worker that runs Python code then hands the interpreter back to the event loop sooner.
-    sys.setswitchinterval(_SWITCH_SECONDS)
+    favour_the_window()
     preparation = Preparation()
     preparation.start()
     window = Window(preparation)
