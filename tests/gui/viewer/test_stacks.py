@@ -1,12 +1,15 @@
+import threading
+
 import numpy as np
 import pytest
 import tifffile
 from PIL import Image
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QLineF, QPoint, Qt
 from PySide6.QtWidgets import QApplication
 
 from zoomstudio import zoom
 from zoomstudio.engine.job import Job
+from zoomstudio.files import input_file
 from zoomstudio.gui.model.screen_pixels import pixels_of
 from zoomstudio.gui.work.worker_thread import Request
 
@@ -137,6 +140,10 @@ def test_an_animation_plays_every_frame_and_computes_each_once(app, user, bar, t
     frame = app.studio.frame
     user.qtbot.wait(60)
     assert (app.studio.frame, bar.sliders.playing) == (frame, None)
+    bar.sliders.rows["frame"].play.click()
+    assert bar.sliders.playing == "frame"
+    user.press(Qt.Key.Key_P)
+    assert bar.sliders.playing is None
 
 
 def test_pages_that_are_not_alike_each_get_a_contrast(app, user, bar, tmp_path):
@@ -152,3 +159,38 @@ def test_pages_that_are_not_alike_each_get_a_contrast(app, user, bar, tmp_path):
     line.slider.setValue(0)
     app.settle()
     assert set(user.sees().ravel()) == {90}
+
+
+def test_the_profile_is_of_the_selected_channel_in_the_files_unit(app, user, stack, bar):
+    bar.contrast.channels.setCurrentRow(2)
+    user.canvas.set_line(QLineF(0.5, 3.5, 40.5, 3.5))
+    app.until(lambda: app.window.profile.chart.curves)
+    chart = app.window.profile.chart
+    assert (chart.x_label[-4:], chart.y_label, chart.curves[1].x[-1]) == ("(µm)", "Actin", 5)
+    assert set(chart.curves[1].y) == set(enlarged(stack[0, 6])[3, :41, 2])
+
+
+def test_after_a_lesson_the_plane_its_contrast_and_the_view_are_back(app, user, stack, bar):
+    bar.sliders.rows["time"].slider.setValue(1)
+    bar.contrast.ends["white"].setValue(250)
+    app.do("closer")
+    before = user.sees()
+    app.do("lesson checkerboard")
+    app.studio.end_lesson()
+    app.settle()
+    np.testing.assert_array_equal(user.sees(), before)
+
+
+def test_no_frame_of_a_stack_on_disk_is_read_by_the_event_loop(app, user, stack, bar, tmp_path, monkeypatch):
+    monkeypatch.setattr(input_file, "KEPT_BYTES", 1)
+    app.open(tmp_path / "cells.tif")
+    readers = []
+    for page, frame in enumerate(app.studio.picture.arrays):
+        frame.read = lambda page=page, read=frame.read: readers.append((page, threading.current_thread())) or read()
+    bar.sliders.rows["depth"].slider.setValue(3)
+    for command in ("line", "difference", "side", "reference"):
+        app.do(command)
+    app.studio.show(shows_error=True)
+    user.click(bar.contrast.auto)
+    assert {9, 10, 11} <= {page for page, _ in readers}
+    assert threading.main_thread() not in {thread for _, thread in readers}

@@ -17,9 +17,13 @@ _MAP_UNITS = {(1024, 2): "°", (3076, 9001): "m", (3076, 9002): "ft", (3076, 900
 Row = tuple[float, float, float]
 
 
+def spelled(unit: str) -> str:
+    return _SPELLINGS.get(unit, unit)
+
+
 def with_unit(value: float, unit: str, finest: float = 0.0) -> str:
     """With the decimals that tell steps of `finest` apart, or else with four digits."""
-    unit = _SPELLINGS.get(unit, unit)
+    unit = spelled(unit)
     number = f"{value:.{max(0, math.ceil(-math.log10(finest)))}f}" if finest > 0 else f"{float(f'{value:.4g}'):g}"
     return f"{number}{unit}" if unit == "°" else f"{number} {unit}".strip()
 
@@ -75,6 +79,9 @@ class Ruler:
     @property
     def pixel_width(self) -> float:
         return math.hypot(self.x[0], self.y[0])
+
+    def length(self, across: float, down: float) -> float:
+        return math.hypot(*(a * across + b * down for a, b, _ in (self.x, self.y)))
 
     def position(self, x: float, y: float) -> str:
         values = (a * x + b * y + c for a, b, c in (self.x, self.y))

@@ -5,14 +5,14 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QSignalBlocker, QSize, Qt
+from PySide6.QtCore import QEvent, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QSizePolicy, QWidget
 
 from zoomstudio.gui.model.planes import Plane
 from zoomstudio.gui.model.screen_pixels import COLORS, Color, Tone
 from zoomstudio.gui.model.state import Studio
-from zoomstudio.gui.panels.histogram_view import HistogramView
+from zoomstudio.gui.panels.histogram_view import LINES_HIGH, HistogramView
 from zoomstudio.gui.parts.parameter_row import NumberBox
 from zoomstudio.gui.parts.widgets import Choice, button, described, row, set_quietly
 from zoomstudio.gui.work.histograms import Histograms, has_contrast
@@ -54,7 +54,7 @@ class ChannelList(QListWidget):
 
     def sizeHint(self) -> QSize:
         width = sum(self._width_of(self.item(number).text()) for number in range(self.count()))
-        return QSize(width + 2 * self.frameWidth() + 2, round(2.6 * self.fontMetrics().height()))
+        return QSize(width + 2 * self.frameWidth() + 2, round(LINES_HIGH * self.fontMetrics().height()))
 
     def _width_of(self, name: str) -> int:
         return self.fontMetrics().horizontalAdvance(name) + _BESIDE_A_NAME
@@ -62,11 +62,20 @@ class ChannelList(QListWidget):
     def minimumSizeHint(self) -> QSize:
         return QSize(90, self.sizeHint().height())
 
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.FontChange:
+            self._make_room()
+        super().changeEvent(event)
+
+    def _make_room(self) -> None:
+        with QSignalBlocker(self):
+            for item in map(self.item, range(self.count())):
+                item.setSizeHint(QSize(self._width_of(item.text()), self.fontMetrics().height()))
+        self.updateGeometry()
+
     def show_tones(self, tones: tuple[Tone, ...], current: int) -> None:
         with QSignalBlocker(self):
-            if (
-                looks := [(tone.name, tone.color, tone.is_shown, self._width_of(tone.name)) for tone in tones]
-            ) != self._tones:
+            if (looks := [(tone.name, tone.color, tone.is_shown) for tone in tones]) != self._tones:
                 self._tones = list(looks)
                 if self.count() != len(tones):
                     self.clear()
@@ -74,10 +83,9 @@ class ChannelList(QListWidget):
                 for number, tone in enumerate(tones):
                     item = self.item(number)
                     item.setText(tone.name if len(tone.name) <= _LONGEST_NAME else tone.name[: _LONGEST_NAME - 1] + "…")
-                    item.setSizeHint(QSize(self._width_of(item.text()), self.fontMetrics().height()))
                     item.setIcon(_swatch(tone.color))
                     item.setCheckState(Qt.CheckState.Checked if tone.is_shown else Qt.CheckState.Unchecked)
-                self.updateGeometry()
+                self._make_room()
             self.setCurrentRow(current)
 
 
@@ -105,7 +113,8 @@ class ChannelPanel(QWidget):
         self.auto = button("Auto", histograms.stretch, "Suit every channel's black and white to this plane.")
         parts = self.channels, self.color, self.ends["black"], self.histogram, self.ends["white"], self.auto
         self.setLayout(layout := row(*parts))
-        layout.setStretch(parts.index(self.histogram), 1)
+        layout.setStretchFactor(self.channels, 3)
+        layout.setStretchFactor(self.histogram, 2)
         self.hide()
         studio.changed.connect(self._refresh)
         histograms.changed.connect(self._refresh)

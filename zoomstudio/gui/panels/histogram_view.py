@@ -10,10 +10,10 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 from zoomstudio.gui.model.screen_pixels import Display, Tone
 from zoomstudio.gui.parts.theme import color, is_dark
 from zoomstudio.gui.parts.widgets import described
-from zoomstudio.gui.work.histograms import Histogram
+from zoomstudio.gui.work.histograms import Histogram, tidied
 
 _INSET = 7  # room for a handle at either end
-_LINES_HIGH = 2.6
+LINES_HIGH = 2.6
 
 
 def ink_of(tone: Tone) -> QColor:
@@ -41,7 +41,7 @@ class HistogramView(QWidget):
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
 
     def sizeHint(self) -> QSize:
-        return QSize(200, round(_LINES_HIGH * self.fontMetrics().height()))
+        return QSize(200, round(LINES_HIGH * self.fontMetrics().height()))
 
     def minimumSizeHint(self) -> QSize:
         return QSize(80, self.sizeHint().height())
@@ -102,6 +102,8 @@ class HistogramView(QWidget):
         value, least = low + min(max(share, 0), 1) * (high - low), (high - low) / 200
         if self._histograms[self._display.current].is_whole:
             value, least = round(value), max(round(least), 1)
+        else:
+            value = tidied(value, high - low)
         self.moved.emit(
             self._held, min(value, tone.white - least) if self._held == "black" else max(value, tone.black + least)
         )

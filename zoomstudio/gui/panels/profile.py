@@ -1,5 +1,7 @@
 """Every pane's values along the line drawn on the image."""
 
+from dataclasses import replace
+
 import numpy as np
 from PySide6.QtCore import QLineF, QTimer
 
@@ -8,6 +10,7 @@ from zoomstudio.engine.tiling import Region
 from zoomstudio.experiments.figures import Chart, Curve
 from zoomstudio.files.picture import Pixels
 from zoomstudio.gui.model.choices import PANE_NAMES
+from zoomstudio.gui.model.ruler import spelled
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts.plots import Plot
 from zoomstudio.gui.viewer.captions import describe
@@ -60,4 +63,8 @@ class Profile(Plot):
         if (truth := self._comparison.truth.pixels) is not None:
             curves.append(Curve("Truth", *along(line, display.selected(truth), self._comparison.view.whole), "guide"))
         values = display.tone.name if display.is_composite else "Brightness"
-        self.draw(Chart("", "Distance along the line (pixels)", values, curves))
+        unit, ruler = "pixels", self._comparison.canvas.ruler
+        if ruler and ruler.units[0] and ruler.units[0] == ruler.units[1] and line.length():
+            unit, scale = spelled(ruler.units[0]), ruler.length(line.dx(), line.dy()) / line.length()
+            curves = [replace(curve, x=np.multiply(curve.x, scale)) for curve in curves]
+        self.draw(Chart("", f"Distance along the line ({unit})", values, curves))

@@ -3,7 +3,7 @@
 import time
 from functools import partial
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from zoomstudio.files.meaning.stack import StackAxis
@@ -45,11 +45,18 @@ class AxisRow(QWidget):
         self.setLayout(layout := row(self.play, label(title, bold=True), self.slider, self.words))
         layout.setStretch(2, 1)
         self.play.setVisible(axis.name != SERIES)
+        self._make_room()
 
     def show_index(self, index: int) -> None:
         set_quietly(self.slider, index)
         self.words.setText(_words(self.axis, index))
-        # As wide as it will ever be, or the slider would change its length under the pointer.
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.FontChange:
+            self._make_room()
+
+    def _make_room(self) -> None:
+        """For the longest words, or the slider would change its length under the pointer."""
         last = [_words(self.axis, index) for index in range(max(self.axis.size - 8, 0), self.axis.size)]
         self.words.setFixedWidth(max(map(self.fontMetrics().horizontalAdvance, last)) + GAP)
 
@@ -80,7 +87,7 @@ class StackSliders(QWidget):
         self.play("frame" if "frame" in self.rows and self._studio.tab == "zoom" else None)
 
     def _yield_to_the_timeline(self) -> None:
-        if self.playing and self._comparison.active.position is not None:
+        if not self._comparison.plays_frames:
             self.play(None)
 
     def go_to(self, name: str, index: int) -> None:
@@ -93,15 +100,15 @@ class StackSliders(QWidget):
     def play(self, name: str | None) -> None:
         if name == self.playing:
             return
-        self.playing = name
-        for key, line in self.rows.items():
-            line.play.setIcon(icon("pause-fill" if key == name else "play-fill"))
         if name:
             self._comparison.active.go_to_the_end()
             self._wait()
             self._clock.start()
         else:
             self._clock.stop()
+        self.playing = name
+        for key, line in self.rows.items():
+            line.play.setIcon(icon("pause-fill" if key == name else "play-fill"))
         self._comparison.set_playing_frames(name is not None)
 
     def _wait(self) -> None:

@@ -58,14 +58,18 @@ class Timeline(QWidget):
 
     def toggle(self) -> None:
         preview = self._comparison.active
-        if preview.is_playing:
+        if self._comparison.plays_frames:
+            self._comparison.set_playing_frames(False)
+        elif preview.is_playing:
             preview.pause()
         elif preview.is_running or len(preview.shots) > 1:
             preview.play(preview.position or 0)
 
     def step(self, by: int) -> None:
         preview = self._comparison.active
-        if preview.shots:
+        if self._comparison.plays_frames:
+            self._comparison.set_playing_frames(False)
+        elif preview.shots:
             preview.seek(preview.neighbour(by))
 
     def _stop_here(self) -> None:
@@ -90,7 +94,7 @@ class Timeline(QWidget):
     def _follow_the_run(self) -> None:
         """At its own pace while steps rush in: painting each would hold up the picture."""
         preview = self._comparison.active
-        if not preview.is_running or preview.position is not None or not self.stop.isHidden():
+        if self.isHidden() or not preview.is_running or preview.position is not None or not self.stop.isHidden():
             self._refresh()
         elif not self._pace.isActive():
             self._pace.start()
@@ -101,7 +105,8 @@ class Timeline(QWidget):
         if preview.render and preview.render.with_steps and not preview.is_running:
             self._last_count = len(preview.shots)
         is_alive = self._has_steps and (self._last_count != 1 or preview.is_running)
-        self.setVisible(not studio.is_cropping and (is_early or is_stopped or (self._is_wanted and is_alive)))
+        applies = not (studio.is_cropping or self._comparison.plays_frames)
+        self.setVisible(applies and (is_early or is_stopped or (self._is_wanted and is_alive)))
 
     def _refresh(self) -> None:
         self._pace.stop()
@@ -131,8 +136,7 @@ class Timeline(QWidget):
 
     def _say(self, is_stopped: bool) -> None:
         studio, preview = self._studio, self._comparison.active
-        has_steps = preview.render and preview.render.with_steps
         count = f"Stopped at step {preview.index}" if is_stopped else step_words(preview)
         pane = "" if studio.active == studio.result else f"{PANE_NAMES[studio.active]} · "
-        self.count.setText(pane + count if has_steps else "")
-        self.words.setText(preview.shots[preview.index].label if has_steps else "The steps rest while the frames play")
+        self.count.setText(pane + count)
+        self.words.setText(preview.shots[preview.index].label.removeprefix("result"))

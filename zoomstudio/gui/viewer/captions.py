@@ -63,36 +63,34 @@ def step_words(preview: Preview) -> str:
     return f"Step {preview.index}{total}"
 
 
-def _fit_caption(fit: Fit, where: str) -> Caption:
+def _fit_words(fit: Fit, is_redrawn: bool) -> str:
     held_to = "the restored input" if fit.is_restored else "the input"
-    tip = f"{sentence(str(fit))}. Measured over {where}."
     if fit.decibels >= _FAITHFUL_DECIBELS:
-        return Caption(f"Faithful to {held_to}", tip, "good")
+        return f"Faithful to {held_to}"
     if fit.noise:
-        return Caption(f"Follows {held_to}, but not its noise", tip, "good")
-    if fit.decibels >= _CLOSE_DECIBELS:
-        return Caption(f"Close to {held_to}", tip, "good")
-    return Caption(f"Departs from {held_to}", tip, "warning")
+        return f"Follows {held_to}, but not its {'staircases' if is_redrawn else 'noise'}"
+    return f"{'Close to' if fit.decibels >= _CLOSE_DECIBELS else 'Departs from'} {held_to}"
 
 
 def _finished(summary: Summary, whole: Region) -> list[Caption]:
-    where, found = region_words(summary.layer.region, whole), sentence(summary.found)
+    where, found, fit = region_words(summary.layer.region, whole), sentence(summary.found), summary.fit
     captions = []
-    has_acted = found.startswith(("Restored", "Redrawn"))
-    if has_acted:
-        captions.append(Caption(re.sub(r" of about [\d./]+( pixels)?", "", found).replace(": found", ":"), found + "."))
-    if summary.fit and summary.fit.count and not summary.scores:
-        caption = _fit_caption(summary.fit, where)
-        captions.append(
-            Caption(caption.text, f"{caption.tip} {found}." if found and not has_acted else caption.tip, caption.kind)
-        )
+    if found.startswith("Restored"):
+        without_figures = re.sub(r" of about [\d./]+( pixels)?", "", found)
+        captions.append(Caption(without_figures.replace(": found", ":"), f"{found}."))
+    if fit and fit.count and not summary.scores:
+        words = _fit_words(fit, found.startswith("Redrawn"))
+        tip = f"{sentence(str(fit))}. Measured over {where}." + (f" {found}." if found and not captions else "")
+        captions.append(Caption(words, tip, "warning" if words.startswith("Departs") else "good"))
+    elif found.startswith("Redrawn"):
+        captions.append(Caption("Redrawn as a jagged drawing", f"{found}."))
     if scores := summary.scores:
         tip = (
             f"Against the truth, on luma, over {where}. Higher is better. "
             f"Edge correlation {scores.edge_correlation:.4f}. Computed in {summary.seconds * 1000:,.0f} ms."
         )
-        if summary.fit and summary.fit.count:
-            tip += f" {sentence(str(summary.fit))}."
+        if fit and fit.count:
+            tip += f" {sentence(str(fit))}."
         captions.append(Caption(f"PSNR {scores.psnr:.2f} dB · SSIM {scores.ssim:.4f} · {where}", tip))
     return captions
 

@@ -6,13 +6,14 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QObject, QPoint, QPointF, Qt, QTimer, Signal
+from PySide6.QtCore import QLineF, QObject, QPoint, QPointF, Qt, QTimer, Signal
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QMenu
 
 from zoomstudio.engine.table import find_method
 from zoomstudio.engine.tiling import Region
 from zoomstudio.gui.model.choices import PANE_NAMES
+from zoomstudio.gui.model.planes import Plane
 from zoomstudio.gui.model.ruler import Ruler
 from zoomstudio.gui.model.screen_pixels import Display
 from zoomstudio.gui.model.state import ShownStep, Studio
@@ -32,6 +33,7 @@ from zoomstudio.gui.work.worker_thread import Request, Worker
 _REST_MS = 40
 _AROUND_A_CROP = 20  # so that its handles can be reached
 _VALUES_READ_OUT = 4
+_FURTHEST = 1e9  # pixels; a stored position beyond this is damaged
 _FAR_OUT = Caption(
     "Overview: double-click to see the result at 100%",
     "From so far out no method can be told from another, so the input stands in for most of the result.",
@@ -46,7 +48,7 @@ class Comparison(QObject):
     def __init__(self, studio: Studio, parent: QObject) -> None:
         super().__init__(parent)
         self._studio = studio
-        self._plays_frames = False
+        self.plays_frames = False
         self._titles: dict[int, str] = {}
         self._framed: Hashable = None
         self._looks: object = None
@@ -90,7 +92,7 @@ class Comparison(QObject):
 
     def set_playing_frames(self, on: bool) -> None:
         """While a stack or an animation plays, only results are computed, and they are kept for the next round."""
-        self._plays_frames = on
+        self.plays_frames = on
         self._request()
 
     def frame_picture(self) -> None:
@@ -110,14 +112,23 @@ class Comparison(QObject):
 
         return paint
 
-    def _kept_view(self) -> list[float] | None:
-        view = self.view
-        return None if view.fits or self._studio.is_cropping else [view.center.x(), view.center.y(), view.zoom]
+    def _kept_view(self) -> dict[str, list[float]]:
+        view, line, kept = self.view, self.canvas.line, {"wipe": [self.canvas.wipe]}
+        if not (view.fits or self._studio.is_cropping):
+            kept["look"] = [view.center.x(), view.center.y(), view.zoom]
+        if line and not self._studio.is_cropping:
+            kept["line"] = [line.x1(), line.y1(), line.x2(), line.y2()]
+        return kept
 
     def _restore_view(self, kept: Any) -> None:
-        if kept and all(map(math.isfinite, kept)):
-            x, y, zoom = kept
+        if not all(abs(number) < _FURTHEST for numbers in kept.values() for number in numbers):  # or NaN
+            return
+        self.canvas.move_wipe(*kept["wipe"])
+        if "look" in kept:
+            x, y, zoom = kept["look"]
             self.view.look_at(QPointF(x, y), zoom)
+        if "line" in kept:
+            self.canvas.set_line(QLineF(*kept["line"]))
 
     def _offer_menu(self, cell: int, place: QPoint) -> None:
         studio = self._studio
@@ -164,7 +175,7 @@ class Comparison(QObject):
         for pane in sorted(range(len(self.previews)), key=lambda pane: pane != studio.active):
             render = None
             if pane in wanted:
-                render = Render(inputs, studio.recipe(pane), plan, not self._plays_frames, nodata)
+                render = Render(inputs, studio.recipe(pane), plan, not self.plays_frames, nodata)
             self.previews[pane].request(render, display)
         self._is_requesting = False
         for backdrop, applies in ((self.original, True), (self.truth, studio.subject.is_scored)):
@@ -237,6 +248,8 @@ class Comparison(QObject):
         title, details = f"{PANE_NAMES[pane]} · {self._title(pane)}", captions_of(preview, view.whole, is_result)
         shows_error = studio.shows_error and studio.subject.is_scored
         outline = None
+        if studio.subject.is_scored and Plane.of(studio.picture, studio.frame).has_channel_pages:
+            title += f": {studio.display.tone.name} alone"
         if shows_error:
             title += f": error ×{studio.gain:g}"
             layers = self._retoucher.difference(pane)
@@ -267,6 +280,7 @@ class Comparison(QObject):
         studio = self._studio
         first, second = studio.pair
         names = [f"{PANE_NAMES[pane]} · {self._title(pane)}" for pane in (second, first)]
+        names[first == studio.result] += " (the Result)"
         details = [Caption(f"Amplified {studio.gain:g} times. Mid-grey is where they agree.")]
         if studio.display.is_composite:
             details.append(Caption(f"Of {studio.display.tone.name} alone"))

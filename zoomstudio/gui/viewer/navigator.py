@@ -53,7 +53,7 @@ class Navigator(QWidget):
             around = QPainterPath()
             around.addRect(whole)
             around.addRect(seen)
-            painter.fillPath(around, QColor(0, 0, 0, 100))
+            painter.fillPath(around, QColor(0, 0, 0, 70))
             for frame, color in ((whole, QColor(255, 255, 255, 110)), (seen.intersected(whole), QColor("white"))):
                 for inset, ink in ((0.5, QColor(0, 0, 0, 170)), (1.5, color)):
                     painter.setPen(QPen(ink, ratio))

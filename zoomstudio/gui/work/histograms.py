@@ -25,6 +25,11 @@ _DARKEST_PHOTOGRAPH = 1 / 8  # of its white
 Ends = tuple[float, float]
 
 
+def tidied(value: float, span: float) -> float:
+    """Without the digits that make no difference to a contrast so wide."""
+    return round(value, 3 - math.floor(math.log10(span))) if 0 < span < math.inf else value
+
+
 @dataclass(frozen=True)
 class Histogram:
     counts: Pixels
@@ -49,7 +54,8 @@ class Histogram:
         else:
             width, bins = (high - low) / _BINS or 1.0, _BINS
         counts = np.bincount(np.minimum((numbers - low) / width, bins - 1).astype(np.intp), minlength=bins)
-        return cls(counts, (low, low + width * bins), (black, white), is_whole)
+        stretch = tidied(black, white - black), tidied(white, white - black)
+        return cls(counts, (low, low + width * bins), stretch, is_whole)
 
 
 def _valid_values(plane: Plane, display: Display, channel: int, nodata: float | None) -> Pixels:
