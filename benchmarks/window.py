@@ -8,18 +8,25 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from itertools import pairwise
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
 
+import numpy as np
 import psutil
+import tifffile
+from PIL import Image
 from PySide6.QtCore import QEventLoop, QPointF, Qt, QTimer
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QDialog
 
 from benchmarks.common import mosaic, pillow_lanczos, seconds, table
 from zoomstudio import methods
 from zoomstudio.files.picture import Picture
 from zoomstudio.gui.model.work import Opened
 from zoomstudio.gui.shell.window import Window, open_window
+from zoomstudio.gui.work.worker_thread import Worker
 
+_QUIET_SECONDS = 0.25
 _IMPORTS = "import PySide6.QtWidgets, pyqtgraph, numba; print(flush=True); print(flush=True)"
 # Prints a line after the first picture is painted, and another after the first result is.
 _START = """
@@ -65,35 +72,63 @@ def start_up() -> Iterator[tuple[object, ...]]:
     yield "first start", picture, imports, picture / imports, result
 
 
-def _wait(condition: Callable[[], object]) -> float:
-    """Runs the event loop until then. Returns its longest stall, in seconds."""
-    loop, timer, ticks = QEventLoop(), QTimer(interval=1), [time.perf_counter()]
+class Stall(NamedTuple):
+    """The longest gap in a timer of 1 ms, in seconds."""
+
+    on_the_clock: float
+    at_work: float
+    """The longest that the event loop's own thread computed. The rest is waiting for a core or the interpreter."""
+
+
+def _wait(condition: Callable[[], object], action: Callable[[], object] = lambda: None) -> Stall:
+    """Does `action`, and runs the event loop until `condition` holds."""
+    loop, timer, ticks = QEventLoop(), QTimer(interval=1), []
+
+    def note() -> None:
+        ticks.append((time.perf_counter(), time.thread_time()))
 
     def tick() -> None:
-        ticks.append(time.perf_counter())
+        note()
         if condition():
             loop.quit()
 
     timer.setTimerType(Qt.TimerType.PreciseTimer)
     timer.timeout.connect(tick)
     timer.start()
+    note()
+    action()
     loop.exec()
     timer.stop()
-    return max(later - earlier for earlier, later in pairwise(ticks))
+    return Stall(*np.diff(ticks, axis=0).max(axis=0).tolist())
+
+
+def _settle(window: Window, action: Callable[[], object] = lambda: None) -> Stall:
+    """Until all work has been done for a while, since plots and estimates follow later."""
+    quiet_since, workers = time.perf_counter(), window.findChildren(Worker)
+
+    def is_quiet() -> bool:
+        nonlocal quiet_since, workers
+        if window.comparison.is_busy or any(worker.busy for worker in workers):
+            quiet_since = time.perf_counter()
+        elif time.perf_counter() > quiet_since + _QUIET_SECONDS:
+            workers = window.findChildren(Worker)  # a tab or a dialog brings its own
+            return not any(worker.busy for worker in workers)
+        return False
+
+    return _wait(is_quiet, action)
 
 
 def _slide(window: Window, parameter: str, by: int) -> tuple[float, float, float]:
-    """Seconds until a new frame is painted, until the result is, and the longest stall."""
+    """Seconds until a new frame is painted, until the result is there, and the longest stall."""
     comparison, slider = window.comparison, window.adjust.method_panel.rows[parameter].slider
     old, started = comparison.active.layer, time.perf_counter()
-    slider.setValue(slider.value() + by)
-    stalls = [time.perf_counter() - started, _wait(lambda: comparison.active.layer is not old)]
-    stalls.append(seconds(comparison.canvas.repaint))
+    stalls = [_wait(lambda: comparison.active.layer is not old, lambda: slider.setValue(slider.value() + by))]
+    painting = seconds(QApplication.processEvents)  # the frame has asked to be painted
     first = time.perf_counter() - started
-    stalls.append(_wait(lambda: not comparison.is_busy))
+    stalls.append(_wait(lambda: comparison.active.summary))
     done = time.perf_counter() - started
-    stalls.append(_wait(lambda: time.perf_counter() > started + done + 0.2))  # the timeline's plot follows
-    return first, done, max(stalls)
+    stalls.append(_settle(window))
+    return first, done, max(painting, *(stall.on_the_clock for stall in stalls))
 
 
 def response(window: Window) -> Iterator[tuple[object, ...]]:
@@ -103,19 +138,46 @@ def response(window: Window) -> Iterator[tuple[object, ...]]:
         view = window.comparison.view
         view.look_at(view.center + QPointF(190, 170), 1)  # the centre lies where tiles meet, which flatters
         for method, parameter in (("edge-fit", "sharpen"), ("edge-forming", "q"), ("cubic", "a")):
-            window.studio.choose_method(method)
-            _wait(lambda: not window.comparison.is_busy)
-            firsts, results, stalls = zip(
-                *(_slide(window, parameter, 8 - 16 * (turn % 2)) for turn in range(20)), strict=True
-            )
-            height, width = window.comparison.view.visible.shape
-            peer = statistics.median(
-                seconds(pillow_lanczos(image[: height // 2, : width // 2].copy())) for _ in range(9)
-            )
-            yield (
-                f"{label}, `{method}`",
-                *(1000 * t for t in (statistics.median(firsts), statistics.median(results), max(stalls), peer)),
-            )
+            _settle(window, partial(window.studio.choose_method, method))
+            height, width = view.visible.shape
+            peer = pillow_lanczos(image[: height // 2, : width // 2].copy())
+            runs = [(*_slide(window, parameter, 8 - 16 * (turn % 2)), seconds(peer)) for turn in range(20)]
+            first, result, _, pillow = (1000 * t for t in np.median(runs, axis=0).tolist())
+            yield f"{label}, `{method}`", first, pillow, first / pillow, result, 1000 * max(run[2] for run in runs)
+
+
+def _files(folder: Path) -> dict[str, Path]:
+    photograph, stack = folder / "photograph.jpg", folder / "stack.tif"
+    Image.fromarray(mosaic(4000, 6000)).save(photograph, quality=95)
+    planes = np.moveaxis(mosaic(1024, 1024), 2, 0).astype(np.uint16) * 9
+    tifffile.imwrite(stack, np.stack([planes] * 40), imagej=True, metadata={"axes": "ZCYX"})
+    return {"Open a 250 MB stack": stack, "Open a 24 MP JPEG": photograph}
+
+
+def openings(window: Window, folder: Path) -> Iterator[tuple[object, ...]]:
+    """Each for the first time, which is the slowest."""
+    commands = {
+        "The Rotate tab": "rotate",
+        "The Lab tab": "lab",
+        "The Zoom tab": "zoom",
+        "The crop": "crop",
+        "How it works": "explain",
+        "The sweep": "sweep",
+        "The save sheet": "save",
+        "The batch dialog": "batch",
+        "The list of keys": "keys",
+    }
+    actions = {title: partial(window.importer.open, path) for title, path in _files(folder).items()}
+    for title, action in (
+        actions | {title: window.menus.actions[name].trigger for title, name in commands.items()}
+    ).items():
+        stall = _settle(window, action)
+        yield title, 1000 * stall.on_the_clock, 1000 * stall.at_work
+        for dialog in window.findChildren(QDialog):
+            dialog.reject()
+        if commands.get(title) in ("crop", "explain", "sweep"):
+            action()
+        _settle(window)
 
 
 def memory(window: Window) -> list[float]:
@@ -155,9 +217,11 @@ def main() -> None:
     application = QApplication([])
     window = open_window()
     window.resize(1600, 900)
-    window.appearance.set_adjusting(True)
+    _settle(window)
+    with tempfile.TemporaryDirectory() as folder:
+        table(["Opening", "Longest stall, ms", "Longest work, ms"], openings(window, Path(folder)))
     table(
-        ["1600×900 window", "First new frame, ms", "Exact result, ms", "Longest stall, ms", "Pillow on the view, ms"],
+        ["1600×900 window", "First frame, ms", "Pillow on the view, ms", "Ratio", "Result, ms", "Longest stall, ms"],
         response(window),
     )
     table(["Random actions", *map(str, range(250, 2001, 250))], [["Memory, MB", *memory(window)]])
