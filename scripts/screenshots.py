@@ -5,9 +5,14 @@ import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
+import tifffile
 from PIL import Image
 from PySide6.QtCore import QPointF
-from PySide6.QtWidgets import QApplication
+from PySide6.QtGui import QColor, QImage, QPainter, QPen
+from PySide6.QtWidgets import QApplication, QStyle, QStyleOptionSlider
+from scipy.ndimage import gaussian_filter
+from skimage.color import rgb2hed
 
 from zoomstudio import zoom
 from zoomstudio.experiments.reference import Degradation, Pixels, Scorer
@@ -20,18 +25,71 @@ from zoomstudio.gui.work.worker_thread import Worker
 
 FOLDER = Path(__file__).parents[1] / "docs" / "images"
 DETAIL = 130
+ITERATIONS = [*range(9), *range(10, 21, 2)]
+LARGEST_ANIMATION = 2 * 10**6
+POINTER = [(0, 0), (0, 17), (4, 13), (7, 20), (10, 19), (7, 12), (12, 12)]
 
 Row = list[tuple[str, Pixels]]
 
 
-def capture(window: Window, name: str) -> None:
+def settled(window: Window) -> QImage:
     quiet_since = time.monotonic()
-    while time.monotonic() - quiet_since < 0.6:
+    while time.monotonic() - quiet_since < 0.5:
         QApplication.processEvents()
         time.sleep(0.01)
-        if any(worker.busy for worker in window.findChildren(Worker)):
+        if window.comparison.is_busy or any(worker.busy for worker in window.findChildren(Worker)):
             quiet_since = time.monotonic()
-    Image.fromarray(pixels_of(window.grab().toImage(), 3)).save(FOLDER / f"{name}.png", optimize=True)
+    return window.grab().toImage()
+
+
+def capture(window: Window, name: str) -> None:
+    Image.fromarray(pixels_of(settled(window), 3)).save(FOLDER / f"{name}.png", optimize=True)
+
+
+def do(window: Window, *commands: str) -> None:
+    for name in commands:
+        window.menus.actions[name].trigger()
+
+
+def draw_pointer(image: QImage, tip: QPointF) -> None:
+    with QPainter(image) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(QPen(QColor("white"), 1.2))
+        painter.setBrush(QColor("black"))
+        painter.drawPolygon([tip + QPointF(x, y) for x, y in POINTER])
+
+
+def forming(window: Window) -> None:
+    """The README's animation: the first screen, while the slider for iterations is dragged."""
+    window.comparison.active.go_to_the_end()
+    slider = window.adjust.method_panel.rows["iterations"].slider
+    frames = []
+    for count in ITERATIONS:
+        slider.setValue(count)
+        image, option = settled(window), QStyleOptionSlider()
+        slider.initStyleOption(option)
+        parts = QStyle.ComplexControl.CC_Slider, option, QStyle.SubControl.SC_SliderHandle, slider
+        draw_pointer(image, QPointF(slider.mapTo(window, slider.style().subControlRect(*parts).center())))
+        frames.append(pixels_of(image, 3))
+    # With one palette and no dither, what stands still is stored once.
+    palette = Image.fromarray(np.vstack(frames[:: len(frames) // 2])).quantize(
+        255, Image.Quantize.MAXCOVERAGE, kmeans=4
+    )
+    first, *others = (Image.fromarray(frame).quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
+    path = FOLDER / "forming.gif"
+    durations = [1400, *(450 if count < 4 else 200 for count in ITERATIONS[1:-1]), 2500]
+    first.save(path, save_all=True, append_images=others, duration=durations, loop=0)
+    if (size := path.stat().st_size) > LARGEST_ANIMATION:
+        raise SystemExit(f"{path} has {size:,} bytes, which is too much for the README")
+
+
+def stained_stack(path: Path) -> None:
+    """The tissue sample's two stains as channels. Its depth, times and scale are made up."""
+    stains = np.moveaxis(rgb2hed(photograph("ihc")[20:230, 250:470])[..., [0, 2]], 2, 0)
+    stains = (stains / stains.max(axis=(1, 2), keepdims=True)) ** 2 * np.array([900, 3000])[:, None, None] + 100
+    slices = np.stack([gaussian_filter(stains, abs(z - 6) / 2, axes=(1, 2)) for z in range(12)])
+    described = {"axes": "TZCYX", "unit": "um", "spacing": 0.5, "finterval": 30, "Labels": ["Nuclei", "Protein"] * 60}
+    tifffile.imwrite(path, np.stack([slices] * 5).astype(np.uint16), imagej=True, resolution=(2, 2), metadata=described)
 
 
 def save_sheet(rows: list[Row], name: str) -> None:
@@ -76,21 +134,27 @@ def damaged_inputs() -> None:
     save_sheet([[column[row] for column in columns] for row in range(3)], "restoring")
 
 
-def main() -> None:
+def main(scratch: Path) -> None:
     application = QApplication([])
     window = open_window()
     window.resize(1280, 720)
-    actions = window.menus.actions
-    actions["light"].trigger()
+    do(window, "light")
+    window.sample_strip.set_wanted(False)
+    forming(window)
+
+    do(window, "sample portrait")
     capture(window, "window")
 
-    for name in ("dark", "sample astronaut", "grid", "reference", "pane 2"):
-        actions[name].trigger()
+    do(window, "dark", "sample astronaut", "grid", "reference", "pane 2")
     window.comparison.view.look_at(QPointF(200, 385), 3)
     capture(window, "tuning")
 
-    for name in ("light", "lab"):
-        actions[name].trigger()
+    stained_stack(scratch / "tissue.tif")
+    window.importer.open(scratch / "tissue.tif")
+    do(window, "side", "pane 1")
+    capture(window, "stack")
+
+    do(window, "light", "sample shapes", "lab")
     capture(window, "lab")
     clean_inputs()
     damaged_inputs()
@@ -101,4 +165,4 @@ def main() -> None:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as config:
         os.environ["ZOOMSTUDIO_CONFIG"] = config
-        main()
+        main(Path(config))
