@@ -7,6 +7,7 @@ from typing import Any, Literal
 from numpy.typing import NDArray
 
 from zoomstudio.core.grid import Settings
+from zoomstudio.engine.table import METHODS, find_method
 from zoomstudio.experiments.spreadsheet import to_csv
 
 Compared = Mapping[str, Settings]
@@ -15,7 +16,34 @@ Compared = Mapping[str, Settings]
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#8C6BB1")
 """After Okabe and Ito: told apart by colour-blind readers, on light and dark grounds."""
 
+_BLUE, _VERMILION, _GREEN, _PINK, _ORANGE, _SKY, _VIOLET = PALETTE
+# Those that are most often seen together get the colours that differ most.
+_METHOD_COLORS = {
+    "cubic": _BLUE,
+    "edge-forming": _VERMILION,
+    "edge-fit": "#C2185B",
+    "linear": _ORANGE,
+    "shifted-linear": _GREEN,
+    "two-generator": _VIOLET,
+    "lanczos": _PINK,
+    "spline": _SKY,
+    "regularized": "#7A9A01",
+    "self-similar": "#00A3B4",
+    "nearest": "#8C6D46",
+    "mitchell": "#5C5CE0",
+    "bspline": "#6B8794",
+    "hermite": "#B03AC9",
+}
+
 _HEADING = ("chart", "series", "x name", "x", "y name", "y", "value")
+
+
+def title_of(method: str) -> str:
+    return find_method(method).title
+
+
+def color_of(method: str) -> str:
+    return _METHOD_COLORS.get(method) or PALETTE[METHODS.index(find_method(method)) % len(PALETTE)]
 
 
 @dataclass(frozen=True)
@@ -25,6 +53,8 @@ class Curve:
     y: Sequence[float] | NDArray[Any]
     style: Literal["line", "guide", "points", "marked"] = "line"
     """A guide is a grey line to judge the others by; marked is a line with points."""
+    method: str = ""
+    """Gives it that method's colour, on every plot. Several curves of one method differ by their dashes."""
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from zoomstudio.core.grid import Planes, Settings
 from zoomstudio.core.metrics import edge_correlation, mse
 from zoomstudio.engine.job import Job
 from zoomstudio.engine.table import complete_settings, find_method
-from zoomstudio.experiments.figures import Chart, Compared, Curve, Figures
+from zoomstudio.experiments.figures import Chart, Compared, Curve, Figures, title_of
 
 LAMBDAS = tuple(10.0**power for power in np.arange(-5, 1.1, 0.5))
 SNRS = (5, 10, 15, 20, 25, 30, 35, 40)
@@ -35,9 +35,9 @@ class Trial:
 
 def error_pictures(truth: Planes, results: Mapping[str, Planes]) -> dict[str, Planes]:
     """The truth, and each method's error, dark on white."""
-    pictures = {"original": truth}
+    pictures = {"Original": truth}
     for method, result in results.items():
-        pictures[f"{method}: error ×{_ERROR_GAIN}"] = 255 - _ERROR_GAIN * np.abs(result - truth)
+        pictures[f"{title_of(method)}: error ×{_ERROR_GAIN}"] = 255 - _ERROR_GAIN * np.abs(result - truth)
     return pictures
 
 
@@ -46,13 +46,13 @@ def _lambda_chart(trial: Trial, regularized: Settings, errors: Mapping[str, floa
     # The iteration would diverge at large λ, so the exact solver stands in for it on this curve.
     solver = {"solver": "exact"} if regularized.get("solver") == "iterative" else {}
     by_lambda = [trial.mse("regularized", {**regularized, **solver, "lam": lam}) for lam in LAMBDAS]
-    curves = [Curve("regularized", LAMBDAS, by_lambda, "marked")]
+    curves = [Curve(title_of("regularized"), LAMBDAS, by_lambda, "marked", "regularized")]
     for method, error in errors.items():
         if method != "regularized":
-            curves.append(Curve(method, [LAMBDAS[0], LAMBDAS[-1]], [error, error]))
+            curves.append(Curve(title_of(method), [LAMBDAS[0], LAMBDAS[-1]], [error, error], method=method))
     lam = complete_settings(find_method("regularized"), regularized)["lam"]
     if lam > 0:  # a logarithmic axis has no place for 0
-        curves.append(Curve("current λ", [lam], [errors["regularized"]], "points"))
+        curves.append(Curve("Current λ", [lam], [errors["regularized"]], "points"))
     # The error at large λ would flatten all that is of interest, so the curve may leave the chart.
     shown = (0.95 * min(*by_lambda, *errors.values()), 1.5 * max(errors.values()))
     return Chart(f"Error against λ, at an SNR of {snr:g} dB", "λ", "MSE", curves, log_x=True, y_range=shown)
@@ -63,9 +63,9 @@ def error_study(image: Planes, compared: Compared, regularized: Settings, snr: f
     compared = {"regularized": regularized, **compared}
     results = {method: trial.enlarged(method, settings) for method, settings in compared.items()}
     errors = {method: mse(trial.truth, result) for method, result in results.items()}
-    table = [["Method", f"MSE at {snr:g} dB", "Edge correlation"]]
+    table = [["Method", "MSE", "Edge correlation"]]
     for method, result in results.items():
-        table.append([method, f"{errors[method]:.1f}", f"{edge_correlation(trial.truth, result):.4f}"])
+        table.append([title_of(method), f"{errors[method]:.1f}", f"{edge_correlation(trial.truth, result):.4f}"])
     pictures = error_pictures(trial.truth, results)
     lambda_chart = _lambda_chart(trial, regularized, errors, snr)
 
@@ -74,6 +74,8 @@ def error_study(image: Planes, compared: Compared, regularized: Settings, snr: f
         noisy = Trial(image, level)
         for method, settings in compared.items():
             by_snr[method].append(noisy.mse(method, settings))
-        curves = [Curve(method, SNRS[:count], list(values), "marked") for method, values in by_snr.items()]
+        curves = [
+            Curve(title_of(method), SNRS[:count], list(values), "marked", method) for method, values in by_snr.items()
+        ]
         noise_chart = Chart("Error against noise", "SNR (dB)", "MSE", curves, log_y=True)
         yield Figures([lambda_chart, noise_chart], table, pictures, done=count / len(SNRS))

@@ -13,13 +13,18 @@ from zoomstudio.core.sampling.kernels import Values
 from zoomstudio.engine.job import Job
 from zoomstudio.engine.methods.classical import KERNELS
 from zoomstudio.engine.table import complete_settings, find_method
-from zoomstudio.experiments.figures import Chart, Compared, Curve, Figures
+from zoomstudio.experiments.figures import Chart, Compared, Curve, Figures, title_of
 
 _HALF = 16  # samples on each side of a step or an impulse
 # In one dimension a ×2 stage has one free pixel between two pins, which stays midway whatever q is.
 _ONE_STAGE = {"recursive": False}
+# In one dimension the usual three iterations change less than a line's width.
+_STEP_ITERATIONS = (0, 8, 15, 30)
+_ROW_ITERATIONS = (0, 10, 30)
+_Q_VALUES = (0, 1, 1.5, 2)
+_Q_ITERATIONS = 10
 _POSITION = "Position (input pixels)"
-_FREQUENCY = "Frequency (cycles per input pixel)"
+_FREQUENCY = "Cycles per input pixel"
 _OFFSET = 2  # lifts a signal away from black and white, where some methods would hide their overshoot
 _FINE = 64  # points per input pixel on a kernel's curve
 _COARSE = 8  # the same for a method that iterates, and is slow at a large factor
@@ -58,19 +63,24 @@ def rise_width(x: Values, y: Values) -> float:
 
 
 def _phases(method: str) -> dict[str, int]:
-    return {f"{method}, even": 0, f"{method}, odd": 1} if method == "two-generator" else {method: 0}
+    title = title_of(method)
+    return {f"{title}, even": 0, f"{title}, odd": 1} if method == "two-generator" else {title: 0}
 
 
-def _iterations(samples: Values, factor: int, settings: Settings) -> dict[str, Values]:
-    """The start, the result, and up to four steps between."""
-    frames = list(_job(samples, factor, "edge-forming", settings).frames())
-    chosen = sorted({round(index) for index in np.linspace(0, len(frames) - 1, 6)})
-    return {frames[index].label: frames[index].pixels[0] - _OFFSET for index in chosen}
+def _formed(name: str, samples: Values, factor: int, settings: Settings, start: float = 0, **changes: float) -> Curve:
+    """Edge-forming in one stage, from the first sample, which lies at `start`, to the last."""
+    count = (len(samples) - 1) * factor + 1
+    y = line(samples, factor, "edge-forming", {**settings, **_ONE_STAGE, **changes})[:count]
+    return Curve(name, start + np.arange(count) / factor, y, method="edge-forming")
+
+
+def _after(iterations: int) -> str:
+    return f"{iterations} iterations" if iterations else "Start"
 
 
 def step_response(compared: Compared, factor: int) -> Iterator[Figures]:
     curves = [
-        Curve(name, *step_line(factor, method, settings, phase))
+        Curve(name, *step_line(factor, method, _in_one_stage(method, settings), phase), method=method)
         for method, settings in compared.items()
         for name, phase in _phases(method).items()
     ]
@@ -78,21 +88,39 @@ def step_response(compared: Compared, factor: int) -> Iterator[Figures]:
     for curve in curves:
         x, y = np.asarray(curve.x), np.asarray(curve.y)
         table.append([curve.name, f"{100 * overshoot(np.array([0, 1]), y):.1f}", f"{rise_width(x, y):.2f}"])
-    at = np.arange(-5.5, 6)
-    charts = [Chart("Step response", _POSITION, "Value", [*curves, Curve("samples", at, at > 0, "points")])]
+    at = np.arange(-3.5, 4)
+    near = np.abs(curves[0].x) <= 4
+    curves = [replace(curve, x=np.asarray(curve.x)[near], y=np.asarray(curve.y)[near]) for curve in curves]
+    samples = Curve("Samples", at, at > 0, "points")
+    yield Figures([Chart("Step response", _POSITION, "Value", [*curves, samples])], table)
 
-    if (settings := compared.get("edge-forming")) is not None:
-        settings = {**settings, **_ONE_STAGE}
-        samples, x = np.array([0.0, 0, 1, 1]), np.arange(4 * factor) / factor - 1.5
-        points = Curve("samples", x[::factor], samples, "points")
-        by_iteration = [Curve(label, x, y) for label, y in _iterations(samples, factor, settings).items()]
-        by_q = [
-            Curve(f"q = {q:g}", x, line(samples, factor, "edge-forming", {**settings, "q": q}))
-            for q in (0, 1, 1.5, 2, 3)
+
+def _in_one_stage(method: str, settings: Settings) -> Settings:
+    return {**settings, **_ONE_STAGE} if method == "edge-forming" else settings
+
+
+def forming_a_step(settings: Settings, factor: int) -> Iterator[Figures]:
+    """Between the two samples beside it."""
+    samples = np.array([0.0, 0, 1, 1])
+
+    def chart(title: str, changes: dict[str, dict[str, float]]) -> Chart:
+        wide = [_formed(name, samples, factor, settings, -1.5, **own) for name, own in changes.items()]
+        near = slice(factor - factor // 4, 2 * factor + factor // 4 + 1)
+        curves = [replace(curve, x=curve.x[near], y=curve.y[near]) for curve in wide]
+        return Chart(title, _POSITION, "Value", [*curves, Curve("Samples", [-0.5, 0.5], [0, 1], "points")])
+
+    by_iteration: dict[str, dict[str, float]] = {_after(count): {"iterations": count} for count in _STEP_ITERATIONS}
+    by_q = {f"q = {q:g}": {"q": q, "iterations": _Q_ITERATIONS} for q in _Q_VALUES}
+    yield Figures(
+        [
+            chart(f"By iteration, at q = {_setting(settings, 'q'):g}", by_iteration),
+            chart(f"By q, after {_after(_Q_ITERATIONS)}", by_q),
         ]
-        charts.append(Chart("edge-forming in one stage, by iteration", _POSITION, "Value", [*by_iteration, points]))
-        charts.append(Chart("edge-forming in one stage, by q", _POSITION, "Value", [*by_q, points]))
-    yield Figures(charts, table)
+    )
+
+
+def _setting(settings: Settings, name: str) -> float:
+    return float(complete_settings(find_method("edge-forming"), settings)[name])
 
 
 def response(method: str, settings: Settings, phase: int = 0) -> tuple[Values, Values]:
@@ -137,32 +165,35 @@ def _basis_functions(method: str, settings: Settings) -> list[Curve]:
     if "tau" not in full:
         return []
     x = np.linspace(-2, 3, 501)
-    names = ("φ₀", "φ₁") if "alpha" in full else ("shifted hat",)
-    return [Curve(name, x, Knots.of(full).hat(knot, x)) for knot, name in enumerate(names)]
+    names = ("φ₀", "φ₁") if "alpha" in full else ("hat",)
+    return [
+        Curve(f"{title_of(method)}, {name}", x, Knots.of(full).hat(knot, x), method=method)
+        for knot, name in enumerate(names)
+    ]
 
 
 def kernel_shapes(compared: Compared) -> Iterator[Figures]:
     frequencies = np.linspace(0, 2, 201)
     shapes, gains, bases = [], [], []
-    table = [["Method", "Interpolates", "Keeps constants", "Gain at Nyquist"]]
+    table = [["Method", "Interpolates", "Keeps constants", "Gain at 0.5"]]
     for method, settings in compared.items():
         for name, phase in _phases(method).items():
             x, h = response(method, settings, phase)
             gain = spectrum(x, h, frequencies)
             near = np.abs(x) <= 4
-            shapes.append(Curve(name, x[near], h[near]))
-            gains.append(Curve(name, frequencies, gain))
+            shapes.append(Curve(name, x[near], h[near], method=method))
+            gains.append(Curve(name, frequencies, gain, method=method))
             interpolates = _yes_or_error(interpolation_error(x, h))
             keeps_constants = _yes_or_error(constant_error(method, settings))
             table.append([name, interpolates, keeps_constants, f"{np.interp(_NYQUIST, frequencies, gain):.3f}"])
         bases += _basis_functions(method, settings)
 
     x = np.linspace(-4, 4, 401)
-    shapes.append(Curve("ideal (sinc)", x, np.sinc(x), "guide"))
-    gains.append(Curve("ideal", [0, _NYQUIST, _NYQUIST, 2], [1, 1, 0, 0], "guide"))
+    shapes.append(Curve("Ideal (sinc)", x, np.sinc(x), "guide"))
+    gains.append(Curve("Ideal", [0, _NYQUIST, _NYQUIST, 2], [1, 1, 0, 0], "guide"))
     in_decibels = [replace(curve, y=_decibels(np.asarray(curve.y))) for curve in gains]
     charts = [
-        Chart("Kernel, or response to one sample", _POSITION, "Weight", shapes),
+        Chart("Response to one sample", _POSITION, "Weight", shapes),
         Chart("Spectrum", _FREQUENCY, "Gain", gains),
         Chart("Spectrum in decibels", _FREQUENCY, "Gain (dB)", in_decibels, y_range=(_FLOOR_DB - 2, 5)),
     ]
@@ -175,10 +206,15 @@ def forming_in_one_dimension(
     samples: Sequence[float], factor: int, settings: Settings, others: Compared
 ) -> Iterator[Figures]:
     values = np.array(samples, np.float64)
-    count = (len(values) - 1) * factor + 1
-    lines = _iterations(values, factor, {**settings, **_ONE_STAGE})
-    lines |= {method: line(values, factor, method, own) for method, own in others.items() if method != "edge-forming"}
-    curves = [Curve(name, np.arange(count) / factor, y[:count]) for name, y in lines.items()]
-    curves.append(Curve("samples", np.arange(len(values)), values, "points"))
-    title = "Edge-forming in one dimension and one stage"
+    *earlier, last = _ROW_ITERATIONS
+    counts = [*earlier, max(last, round(_setting(settings, "iterations")))]
+    curves = [_formed(_after(count), values, factor, settings, iterations=count) for count in counts]
+    x = curves[0].x
+    curves += [
+        Curve(title_of(method), x, line(values, factor, method, own)[: len(x)], method=method)
+        for method, own in others.items()
+        if method != "edge-forming"
+    ]
+    curves.append(Curve("Samples", np.arange(len(values)), values, "points"))
+    title = f"Edge-forming at q = {_setting(settings, 'q'):g}"
     yield Figures([Chart(title, _POSITION, "Value", curves, y_range=(-0.15, 1.15))])

@@ -12,11 +12,12 @@ from zoomstudio.core.metrics import psnr
 from zoomstudio.engine.pool import run_all
 from zoomstudio.engine.rotation import Rotation
 from zoomstudio.engine.table import find_method
-from zoomstudio.experiments.figures import Chart, Compared, Curve, Figures
+from zoomstudio.experiments.figures import Chart, Compared, Curve, Figures, title_of
 
 STEPS = 15
 DEGREES = 24.0
 _DISC_RADIUS = 0.45  # of the shorter side
+_EXPLODED = 1000  # grey levels of deviation; no further rotation brings such an image back
 _LEAST_RADIUS = 0.75  # takes in the pixels of a 2×2 image
 
 
@@ -70,14 +71,18 @@ def repeated_rotation(
         angle = step * degrees % 360
         truth = Rotation(angle, "lanczos", {"lobes": 6}).of_planes(image[None])[0] if angle else image
         results = {method: next(run) for method, run in runs.items()}
-        table = [["Method", "PSNR (dB)", "Minimum", "Maximum"], ["original", "", *_range_cells(image)]]
+        table = [["Method", "PSNR (dB)", "Min", "Max"], ["Original", "", *_range_cells(image)]]
         for method, result in results.items():
             score = disc_psnr(truth, result)
             scores[method].append(score)
-            table.append([method, f"{score:.2f}", *_range_cells(result)])
-        curves = [Curve(method, range(1, step + 1), list(values), "marked") for method, values in scores.items()]
+            table.append([title_of(method), f"{score:.2f}", *_range_cells(result)])
+        curves = [
+            Curve(title_of(method), range(1, step + 1), list(values), "marked", method)
+            for method, values in scores.items()
+        ]
         chart = Chart(f"Rotations by {degrees:g}°", "Rotations", "PSNR (dB)", curves)
-        yield Figures([chart], table, {"original": image, **results}, step / steps)
+        pictures = {"Original": image} | {title_of(method): result for method, result in results.items()}
+        yield Figures([chart], table, pictures, step / steps)
 
 
 def knot_map(image: Planes, points: int = 21) -> Iterator[Figures]:
@@ -86,15 +91,18 @@ def knot_map(image: Planes, points: int = 21) -> Iterator[Figures]:
     values = np.full((points, points), np.nan)
 
     def score(pair: tuple[float, float]) -> float:
-        return max(0.0, disc_psnr(image, full_turn(image, "two-generator", {"tau": pair[0], "alpha": pair[1]})))
+        for turned in rotations(image, "two-generator", {"tau": pair[0], "alpha": pair[1]}):
+            if not turned[_disc(image.shape)].std() < _EXPLODED:
+                return 0.0
+        return max(0.0, disc_psnr(image, turned))
 
     for row in reversed(range(points)):
         values[row] = run_all(score, [(tau, alphas[row]) for tau in taus])
         best_row, best_column = np.unravel_index(np.nanargmax(values), values.shape)
         table = [
             ["", "τ", "α", "PSNR (dB)"],
-            ["best", f"{taus[best_column]:.3g}", f"{alphas[best_row]:.3g}", f"{values[best_row, best_column]:.2f}"],
-            ["linear", "0", "1", f"{values[-1, 0]:.2f}"],
+            ["Best", f"{taus[best_column]:.3g}", f"{alphas[best_row]:.3g}", f"{values[best_row, best_column]:.2f}"],
+            ["Linear", "0", "1", f"{values[-1, 0]:.2f}"],
         ]
         title = f"PSNR (dB) after {STEPS} rotations by {DEGREES:g}°"
         chart = Chart(title, "τ (shift)", "α (gap)", heat=(taus, alphas, values.copy()))

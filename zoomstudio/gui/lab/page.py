@@ -2,40 +2,60 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import (
-    QAbstractItemView,
-    QGridLayout,
-    QHeaderView,
-    QSizePolicy,
-    QTableWidget,
-    QTableWidgetItem,
-    QWidget,
-)
+from PySide6.QtCore import QPointF, QTimer
+from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from zoomstudio.engine.table import find_method
 from zoomstudio.experiments.figures import Compared, Figures
+from zoomstudio.experiments.reference import Pixels
+from zoomstudio.experiments.tuning import most_different
+from zoomstudio.gui.lab.table import Table
 from zoomstudio.gui.model.screen_pixels import Display
 from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.parts.fields import Remark
 from zoomstudio.gui.parts.labelled_pictures import Gallery
 from zoomstudio.gui.parts.plots import Plot
-from zoomstudio.gui.parts.widgets import STRETCH, Note, button, column, described, label, row
+from zoomstudio.gui.parts.theme import GAP
+from zoomstudio.gui.parts.widgets import Note, Segmented, boxed, button, column, row
 from zoomstudio.gui.work.task_bar import Task
 from zoomstudio.gui.work.worker_thread import Request
 
 Experiment = tuple[Callable[..., Iterator[Figures]], tuple[Any, ...]]
 """A function and its arguments. It runs again only when they change."""
 
+_DETAIL = 64  # pixels each way
+_BREATH_MS = 15  # for the event loop, between two parts of a drawing
+
+
+def _busiest(picture: Pixels) -> QPointF:
+    """Where a picture has the most detail, within the middle, which stays in the frame when it is turned."""
+    top, left = (length // 5 for length in picture.shape)
+    middle = picture[top : len(picture) - top, left : picture.shape[1] - left]
+    y, x = most_different(middle, np.pad(middle, (1, 0), "edge")[:-1, :-1], _DETAIL) or (0, 0)
+    return QPointF(left + x, top + y)
+
+
+class Showing(NamedTuple):
+    """What of its figures a page shows at a time: two charts at most, so that they stay large."""
+
+    key: str
+    title: str
+    charts: slice = slice(0, 2)
+    has_table: bool = True
+
 
 class Page(QWidget):
     title = ""
     purpose = ""
+    subject = "cubic"
+    """The method whose parameters it opens with."""
     methods: tuple[str, ...] = ()
     """Compared at first."""
+    showings: tuple[Showing, ...] = (Showing("all", "All"),)
 
     def __init__(self, studio: Studio) -> None:
         super().__init__()
@@ -44,32 +64,41 @@ class Page(QWidget):
         self.figures = Figures()
         self.plots: list[Plot] = []
         self._experiment: Experiment | None = None
+        self._has_news = False
+        self._drawing: Iterator[bool] = iter(())
+        self._pace = QTimer(self, singleShot=True, interval=_BREATH_MS)
+        self._pace.timeout.connect(self._draw_on)
         self.task = Task(self.title)
         self.task.worker.yielded.connect(self._receive)
         self.task.worker.failed.connect(self._fail)
         self._again = button("Run again", self._restart)
         self._again.hide()
         self.task.worker.cancelled.connect(self._again.show)
-        self._redraw = QTimer(self, singleShot=True, interval=30)
-        self._redraw.timeout.connect(self._draw)
         self.note = Note()
-        self._grid = QGridLayout()
-        self.gallery = Gallery(f"{self.title}: images")
-        self.gallery.hide()
-        self.table = described(QTableWidget(), f"{self.title}: table")
-        self.table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
-        self.table.setTabKeyNavigation(False)
-        self.table.verticalHeader().hide()
-        self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        self.table.setFrameShape(QTableWidget.Shape.NoFrame)
-        self.table.hide()
-        controls = row(*self.controls(), STRETCH, self._again, self.task)
-        controls.addStrut(self._again.sizeHint().height())  # so that the plots do not jump as the bar comes and goes
-        self.setLayout(
-            layout := column(label(self.purpose, muted=True, wrap=True), controls, self.note, self._grid, margin=6)
+        self.gallery, self.table = Gallery(f"{self.title}: images"), Table(f"{self.title}: table")
+        self.choice = Segmented(
+            "Show", {showing.key: showing.title for showing in self.showings}, lambda _: self.redo()
         )
-        layout.setStretch(3, 1)
+        self._lay_out()
         studio.changed.connect(self.refresh)
+
+    def _lay_out(self) -> None:
+        purpose = Remark(self.purpose)
+        controls = row(self.choice, *self.controls(), purpose, self._again, self.task)
+        controls.setStretchFactor(purpose, 1)
+        controls.addStrut(self.choice.sizeHint().height())  # so that the plots do not jump as the bar comes and goes
+        self._plot_row = row()
+        numbers = boxed(left := column(self._plot_row, self.table, spacing=GAP // 2))
+        left.setStretch(0, 1)
+        figures = row(numbers, self.gallery)
+        for part, share in ((numbers, 5), (self.gallery, 4)):
+            part.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+            figures.setStretchFactor(part, share)
+        self.setLayout(layout := column(controls, self.note, figures, margin=GAP, spacing=GAP - 2))
+        layout.setStretch(2, 1)
+        self.gallery.hide()
+        self.table.hide()
+        self.choice.setVisible(len(self.showings) > 1)
 
     def controls(self) -> list[QWidget]:
         return []
@@ -82,7 +111,20 @@ class Page(QWidget):
 
     @property
     def is_busy(self) -> bool:
-        return self.task.worker.busy or self._redraw.isActive()
+        return self.task.worker.busy or self._pace.isActive()
+
+    @property
+    def compares(self) -> bool:
+        """Whether the choice of methods matters."""
+        return True
+
+    @property
+    def showing(self) -> Showing:
+        return next(showing for showing in self.showings if showing.key == self.choice.key)
+
+    @property
+    def shown_plots(self) -> list[Plot]:
+        return [plot for plot in self.plots if not plot.isHidden()]
 
     @property
     def compared(self) -> Compared:
@@ -92,6 +134,15 @@ class Page(QWidget):
 
     def showEvent(self, event: QShowEvent) -> None:
         self.refresh()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.refresh()
+
+    def redo(self) -> None:
+        """After another choice of what to show, which may or may not need new figures."""
+        self.refresh()
+        if not self.task.worker.busy:
+            self._receive(self.figures)
 
     def _restart(self) -> None:
         self._experiment = None
@@ -118,62 +169,39 @@ class Page(QWidget):
     def _receive(self, figures: Figures) -> None:
         self.figures = figures
         self.task.advance(figures.done)
-        if not self._redraw.isActive():
-            self._redraw.start()
+        self._has_news = True
+        if not self._pace.isActive():
+            self._pace.start()
 
     def _fail(self, message: str) -> None:
         self.note.tell(message, "error")
         self._receive(Figures())
 
-    def _draw(self) -> None:
-        figures = self.figures
-        while len(self.plots) < len(figures.charts):
-            self.plots.append(Plot(figures.charts[len(self.plots)].title))
-        for plot, chart in zip(self.plots, figures.charts, strict=False):
+    def _draw_on(self) -> None:
+        """A plot is slow to build and to paint, so the event loop gets a turn after each."""
+        if next(self._drawing, False):
+            self._pace.start()
+        elif self._has_news:
+            self._has_news, self._drawing = False, self._draw(self.figures, self.showing)
+            self._draw_on()
+
+    def _draw(self, figures: Figures, showing: Showing) -> Iterator[bool]:
+        charts = figures.charts[showing.charts]
+        self.table.fill(figures.table if showing.has_table else ())
+        images = {name: Display().image(np.nan_to_num(picture)) for name, picture in figures.pictures.items()}
+        self.gallery.show_images(images, _busiest(next(iter(figures.pictures.values()))) if images else QPointF())
+        for plot in self.plots[len(charts) :]:
+            plot.hide()
+        while len(self.plots) < len(charts):
+            yield True
+            self.plots.append(plot := Plot(f"{self.title}: plot {len(self.plots) + 1}"))
+            plot.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+            plot.hide()
+            self._plot_row.addWidget(plot, 1)
+        for plot, chart in zip(self.plots, charts, strict=False):
+            yield True
             plot.draw(chart)
-        self.gallery.show_images(
-            {name: Display().image(np.nan_to_num(picture)) for name, picture in figures.pictures.items()}
-        )
-        self._fill_table()
-        parts: list[QWidget] = [*self.plots[: len(figures.charts)]]
-        if figures.table:
-            parts.append(self.table)
-        if figures.pictures:
-            parts.append(self.gallery)
-        self._arrange(parts)
+            if plot.isHidden():
+                yield True
+                plot.show()
         self.drawn()
-
-    def _fill_table(self) -> None:
-        heading, *rows = self.figures.table or [[]]
-        self.table.setColumnCount(len(heading))
-        self.table.setRowCount(len(rows))
-        self.table.setHorizontalHeaderLabels(list(heading))
-        for y, cells in enumerate(rows):
-            self.table.setRowHeight(y, self.fontMetrics().height() + 6)
-            for x, words in enumerate(cells):
-                item = QTableWidgetItem(words)
-                item.setTextAlignment(
-                    (Qt.AlignmentFlag.AlignCenter if x else Qt.AlignmentFlag.AlignLeft) | Qt.AlignmentFlag.AlignVCenter
-                )
-                self.table.setItem(y, x, item)
-
-    def _arrange(self, parts: list[QWidget]) -> None:
-        """Two to a row; one left over gets a row to itself."""
-        placed = [item.widget() for index in range(self._grid.count()) if (item := self._grid.itemAt(index))]
-        if placed == parts:
-            return
-        for old in filter(None, placed):
-            self._grid.removeWidget(old)
-            old.hide()
-        for number, part in enumerate(parts):
-            line, place = divmod(number, 2)
-            is_alone = place == 0 and part is parts[-1]
-            self._grid.addWidget(part, line, place, 1, 2 if is_alone else 1)
-            part.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-            part.show()
-        for line in range(3):
-            in_line = parts[2 * line : 2 * line + 2]
-            height = 1 if in_line == [self.table] else 3
-            self._grid.setRowStretch(line, height if in_line else 0)
-        self._grid.setColumnStretch(0, 5)
-        self._grid.setColumnStretch(1, 3 if parts[1:2] == [self.table] else 5)

@@ -14,12 +14,13 @@ from zoomstudio.experiments.figures import Figures
 from zoomstudio.experiments.reference import central_grey
 from zoomstudio.experiments.samples import SAMPLES
 from zoomstudio.files.picture import Picture
-from zoomstudio.gui.lab.page import Experiment, Page
+from zoomstudio.gui.lab.page import Experiment, Page, Showing
 from zoomstudio.gui.parts.parameter_row import NumberBox
 from zoomstudio.gui.parts.theme import KIND_COLORS
-from zoomstudio.gui.parts.widgets import Choice, button, described, label, set_quietly, spin_box
+from zoomstudio.gui.parts.widgets import Choice, described, icon_button, label, set_quietly, spin_box
 
-_START_SAMPLES = (0.1, 0.1, 0.15, 0.3, 0.8, 0.9, 0.9, 0.55, 0.2, 0.2)
+_START_SAMPLES = (0.05, 0.05, 0.95, 0.95, 0.3, 0.3, 0.9, 0.9)  # steps that are high enough to be formed
+_MAP_SIDE = 128  # the map takes 6,615 rotations
 
 
 def _on_image(
@@ -34,7 +35,8 @@ class _ImagePage(Page):
         options = {"": "The open image"} | {name: sample.title for name, sample in SAMPLES.items()}
         self.image = Choice("Image", options, lambda _: self.refresh(), "Its middle is used, in grey.")
         self.image.select("camera")
-        return [label("Image"), self.image]
+        self.image.keep_narrow(9)
+        return [self.image]
 
     def on_image(self, run: Callable[..., Iterator[Figures]], side: int, *arguments: Any) -> Experiment:
         return _on_image, (run, self.image.key or (self.studio.picture, self.studio.frame), side, *arguments)
@@ -42,30 +44,51 @@ class _ImagePage(Page):
 
 class StepPage(Page):
     title = "Step"
-    purpose = "What each method makes of a sharp step: how steep it stays, and how far it overshoots."
-    methods = ("cubic", "shifted-linear", "two-generator")
+    purpose = "How steep a sharp step stays, and how far it overshoots."
+    subject = "edge-forming"
+    methods = ("cubic", "shifted-linear")
+    showings = (Showing("methods", "Methods"), Showing("forming", "Edges forming", has_table=False))
 
     def controls(self) -> list[QWidget]:
         self.factor = spin_box("Factor", 2, 32, 8, self.refresh)
         return [label("Factor"), self.factor]
 
     def experiment(self) -> Experiment:
+        if self.showing.key == "forming":
+            return signals.forming_a_step, (self.studio.settings("edge-forming"), self.factor.value())
         return signals.step_response, (self.compared, self.factor.value())
+
+    @property
+    def compares(self) -> bool:
+        return self.showing.key != "forming"
 
 
 class KernelPage(Page):
     title = "Kernel"
-    purpose = "Each method's kernel, and its spectrum against the ideal filter. Gain beyond 0.5 is false detail."
+    purpose = "Gain beyond 0.5 cycles is false detail."
     methods = ("cubic", "lanczos", "linear")
+    showings = (
+        Showing("spectrum", "Spectrum", charts=slice(0, 2)),
+        Showing("decibels", "Decibels", charts=slice(2, 3)),
+        Showing("basis", "Basis functions", charts=slice(3, 4), has_table=False),
+    )
 
     def experiment(self) -> Experiment:
-        return signals.kernel_shapes, (self.compared,)
+        compared = self.compared
+        if self.showing.key == "basis":  # only these have any
+            compared = {name: self.studio.settings(name) for name in ("shifted-linear", "two-generator")}
+        return signals.kernel_shapes, (compared,)
+
+    @property
+    def compares(self) -> bool:
+        return self.showing.key != "basis"
 
 
 class RotationPage(_ImagePage):
     title = "Rotation"
-    purpose = "Rotating again and again piles up a method's errors. They are measured inside the central disc."
-    methods = ("linear", "shifted-linear", "spline", "two-generator")
+    purpose = "Errors pile up; they are scored inside the central disc."
+    subject = "two-generator"
+    methods = ("linear", "shifted-linear")
 
     def controls(self) -> list[QWidget]:
         self.steps = spin_box("Rotations", 1, 360, turning.STEPS, self.refresh, " ×")
@@ -74,16 +97,21 @@ class RotationPage(_ImagePage):
 
     def experiment(self) -> Experiment:
         compared = {name: settings for name, settings in self.compared.items() if find_method(name).rotates}
-        return self.on_image(turning.repeated_rotation, 512, compared, self.steps.value(), self.degrees.value())
+        return self.on_image(turning.repeated_rotation, 320, compared, self.steps.value(), self.degrees.value())
 
 
 class MapPage(_ImagePage):
     title = "τ, α map"
-    purpose = "The PSNR of two-generator after a full turn, for every τ and α. Click the map to set the sliders."
+    purpose = "Two-generator after a full turn, scored inside the central disc. A click sets the sliders."
+    subject = "two-generator"
     marker: Any = None
 
+    @property
+    def compares(self) -> bool:
+        return False
+
     def experiment(self) -> Experiment:
-        return self.on_image(turning.knot_map, 256)
+        return self.on_image(turning.knot_map, _MAP_SIDE)
 
     def refresh(self) -> None:
         super().refresh()
@@ -107,10 +135,10 @@ class MapPage(_ImagePage):
 
 class ErrorPage(_ImagePage):
     title = "λ and noise"
-    purpose = (
-        "The image is averaged 2×2, given noise, and enlarged again. Dark in an error image is far from the original."
-    )
+    purpose = "Averaged 2×2, made noisy, and enlarged again."
+    subject = "regularized"
     methods = ("cubic", "spline")
+    showings = (Showing("lambda", "By λ", charts=slice(0, 1)), Showing("noise", "By noise", charts=slice(1, 2)))
 
     def controls(self) -> list[QWidget]:
         self.snr = spin_box("Signal to noise", 0, 60, 25, self.refresh, " dB")
@@ -124,7 +152,8 @@ class ErrorPage(_ImagePage):
 
 class LinePage(Page):
     title = "1-D edges"
-    purpose = "Edge-forming on one row. Drag the samples up and down, and try q below and above 1."
+    purpose = "Drag the samples, and try q below and above 1."
+    subject = "edge-forming"
 
     def controls(self) -> list[QWidget]:
         self.samples = list(_START_SAMPLES)
@@ -140,7 +169,7 @@ class LinePage(Page):
             self._which,
             label("="),
             self.value,
-            button("Reset samples", self._reset),
+            icon_button("arrow-counter-clockwise", "Reset the samples", self._reset),
         ]
 
     def experiment(self) -> Experiment:
@@ -188,12 +217,3 @@ PAGES: dict[str, type[Page]] = {
     "error": ErrorPage,
     "line": LinePage,
 }
-SUBJECTS = {
-    "step": "edge-forming",
-    "kernel": "cubic",
-    "rotation": "two-generator",
-    "map": "two-generator",
-    "error": "regularized",
-    "line": "edge-forming",
-}
-"""The method whose parameters each page opens with."""

@@ -1,62 +1,96 @@
 """The Lab tab: the experiments, the methods to compare, and export."""
 
 from pathlib import Path
+from typing import Any
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QMenu, QTabWidget
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtWidgets import QMenu, QStackedWidget, QTabBar, QWidget
 
 from zoomstudio.core.errors import ZoomError
-from zoomstudio.engine.table import METHODS
+from zoomstudio.engine.table import METHODS, find_method
 from zoomstudio.files.atomic import atomic_file
 from zoomstudio.gui.lab.page import Page
-from zoomstudio.gui.lab.pages import PAGES, SUBJECTS
+from zoomstudio.gui.lab.pages import PAGES
 from zoomstudio.gui.model.preferences import Preferences
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts import asking
 from zoomstudio.gui.parts.plots import exported
-from zoomstudio.gui.parts.widgets import boxed, button, described, row
+from zoomstudio.gui.parts.theme import GAP, styled
+from zoomstudio.gui.parts.widgets import STRETCH, boxed, button, column, described, row
 
 _KINDS = (".png", ".svg", ".csv")
 
 
-class Lab(QTabWidget):
+class Lab(QWidget):
+    """A page is built when it is first opened. A lesson has pages of its own, and leaves the user's as they were."""
+
     def __init__(self, studio: Studio, preferences: Preferences) -> None:
         super().__init__()
-        described(self, "Experiments")
-        described(self.tabBar(), "Experiment")
         self._studio, self._preferences = studio, preferences
-        self.setDocumentMode(True)
-        self.pages = {name: page(studio) for name, page in PAGES.items()}
-        for page in self.pages.values():
-            self.addTab(page, page.title)
+        self._pages: dict[tuple[str, bool], Page] = {}
+        self._names = {False: next(iter(PAGES)), True: next(iter(PAGES))}
+        """Of the open page, outside and inside a lesson."""
+        self.tabs = described(QTabBar(), "Experiment")
+        for page in PAGES.values():
+            self.tabs.addTab(page.title)
+        self.tabs.currentChanged.connect(self._turn_page)
         self._compare = button("Compare", lambda: None, "Choose the methods to plot.")
         self.menu = QMenu(self._compare)
         self.menu.aboutToShow.connect(self._list_methods)
         self._compare.setMenu(self.menu)
-        self.setCornerWidget(boxed(row(self._compare)), Qt.Corner.TopRightCorner)
-        self.currentChanged.connect(self._turn_page)
+        heading = row(self.tabs, STRETCH, self._compare)
+        heading.setContentsMargins(0, 2, GAP, 1)
+        self._stack = QStackedWidget()
+        self.setLayout(column(styled(boxed(heading), "bar"), self._stack, spacing=0))
+        studio.changed.connect(self._refresh)
+        studio.keep("lab", self._remembered, self._recall)
+        self._refresh()
+
+    @property
+    def _name(self) -> str:
+        return self._names[self._studio.lesson is not None]
 
     @property
     def page(self) -> Page:
-        return list(self.pages.values())[self.currentIndex()]
+        key = self._name, self._studio.lesson is not None
+        if key not in self._pages:
+            page = self._pages[key] = PAGES[self._name](self._studio)
+            page.choice.group.buttonToggled.connect(self._refresh)
+            self._stack.addWidget(page)
+        return self._pages[key]
 
-    def open_page(self, name: str) -> None:
-        self.setCurrentWidget(self.pages[name])
+    def open_page(self, name: str, compared: list[str] | None = None, showing: str = "") -> None:
+        self._names[self._studio.lesson is not None] = name
+        if compared is not None:
+            self.page.chosen = set(compared)
+        self.page.choice.select(showing or self.page.showings[0].key)
+        self._refresh()
+        self.page.redo()
 
-    def _turn_page(self) -> None:
-        name = list(self.pages)[self.currentIndex()]
-        self._compare.setEnabled(name != "map")
-        if self._studio.tab == "lab":
-            self._studio.choose_method(SUBJECTS[name])
+    def _remembered(self) -> dict[str, Any]:
+        return {"page": self._name, "compared": sorted(self.page.chosen), "showing": self.page.showing.key}
+
+    def _recall(self, state: dict[str, Any]) -> None:
+        if state["page"] in PAGES:
+            self.open_page(state["page"], [find_method(name).name for name in state["compared"]], state["showing"])
+
+    def _refresh(self) -> None:
+        with QSignalBlocker(self.tabs):
+            self.tabs.setCurrentIndex(list(PAGES).index(self._name))
+        self._stack.setCurrentWidget(self.page)
+        self._compare.setEnabled(self.page.compares)
+
+    def _turn_page(self, index: int) -> None:
+        self._names[self._studio.lesson is not None] = list(PAGES)[index]
+        self._studio.choose_method(self.page.subject)
 
     def _list_methods(self) -> None:
         self.menu.clear()
         for method in METHODS:
-            action = self.menu.addAction(method.name)
+            action = self.menu.addAction(method.title)
             action.setCheckable(True)
             action.setChecked(method.name in self.page.compared)
-            is_able = method.rotates or self.page is not self.pages["rotation"]
-            action.setEnabled(is_able and method.name != self._studio.method)
+            action.setEnabled((method.rotates or self._name != "rotation") and method.name != self._studio.method)
             action.triggered.connect(lambda on, name=method.name: self._compare_method(name, on))
 
     def _compare_method(self, name: str, on: bool) -> None:
@@ -64,7 +98,7 @@ class Lab(QTabWidget):
         self.page.refresh()
 
     def export(self) -> None:
-        proposal = self._preferences.folder / f"{list(self.pages)[self.currentIndex()]}.png"
+        proposal = self._preferences.folder / f"{self._name}.png"
         if path := asking.file_to_save(self, "Export the plots", proposal, _KINDS):
             try:
                 self._write(path)
@@ -77,13 +111,9 @@ class Lab(QTabWidget):
         page, kind = self.page, path.suffix.lower()
         if kind not in _KINDS:
             raise ZoomError(f"{path.name}: plots are exported as .png, .svg or .csv")
-        if not page.figures.charts or not page.plots:
+        if not page.shown_plots:
             raise ZoomError("there is no plot to export yet")
         # The mark tells spreadsheets that the Greek letters are UTF-8.
-        data = (
-            page.figures.as_csv().encode("utf-8-sig")
-            if kind == ".csv"
-            else exported(page.plots[: len(page.figures.charts)], kind[1:])
-        )
+        data = page.figures.as_csv().encode("utf-8-sig") if kind == ".csv" else exported(page.shown_plots, kind[1:])
         with atomic_file(path) as file:
             file.write(data)

@@ -56,6 +56,7 @@ class Profile(Plot):
             Curve(
                 f"{PANE_NAMES[pane]} · {describe(studio.setup.recipe(pane))}",
                 *along(line, display.selected(layer.pixels, layer.channels), layer.region),
+                method=studio.setup.panes[pane].method,
             )
             for pane in studio.shown_panes
             if (layer := self._comparison.previews[pane].layer)

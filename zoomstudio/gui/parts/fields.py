@@ -1,11 +1,11 @@
 """For a narrow panel, which must never scroll sideways: labels and lists that give way."""
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtGui import QPainter, QPaintEvent, QPalette
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QSizePolicy, QWidget
 
 from zoomstudio.gui.parts.theme import Widget
-from zoomstudio.gui.parts.widgets import row
+from zoomstudio.gui.parts.widgets import described, row
 
 
 class FittingLabel(QLabel):
@@ -25,6 +25,18 @@ class FittingLabel(QLabel):
             self.style().drawItemText(
                 painter, self.rect(), flags, self.palette(), self.isEnabled(), words, self.foregroundRole()
             )
+
+
+class Remark(FittingLabel):
+    """A muted line that takes what room is left, and is whole in its tooltip."""
+
+    def __init__(self, text: str = "") -> None:
+        super().__init__()
+        self.setForegroundRole(QPalette.ColorRole.PlaceholderText)
+        yielding(self).tell(text)
+
+    def tell(self, text: str) -> None:
+        described(self, text, text).setText(text)
 
 
 def yielding(widget: Widget) -> Widget:

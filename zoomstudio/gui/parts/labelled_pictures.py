@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from PySide6.QtCore import QRect, QRectF, QSize, Qt
+from PySide6.QtCore import QPointF, QRect, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QImage, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
@@ -12,6 +12,7 @@ from zoomstudio.gui.parts.widgets import described
 _GAP = 8
 _LEAST_WIDTH = 140  # for a caption
 _NEARLY_WHOLE = 1.35
+_LEAST_ZOOM = 2
 
 
 def even_zoom(zoom: float) -> float:
@@ -39,43 +40,57 @@ def labelled_sheet(cells: Sequence[tuple[str, QImage]], columns: int, font: QFon
     return sheet
 
 
-def draw_fitted(painter: QPainter, room: QRectF, image: QImage, caption: str) -> None:
-    """The image as large as fits, unsmoothed, with the caption under it."""
-    line = painter.fontMetrics().height() + 4
-    scale = min(room.width() / image.width(), (room.height() - line) / image.height())
+def draw_detail(painter: QPainter, room: QRectF, image: QImage, focus: QPointF, zoom: int) -> None:
+    """Unsmoothed, with `zoom` device pixels for each of its own, and `focus` as near the middle as leaves no gap."""
     ratio = painter.device().devicePixelRatioF()
-    scale = even_zoom(scale * ratio) / ratio
-    place = QRectF(0, 0, image.width() * scale, image.height() * scale)
-    place.moveTo(round(room.center().x() - place.width() / 2), round(room.center().y() - (place.height() + line) / 2))
-    painter.drawImage(place, image)
-    words = painter.fontMetrics().elidedText(caption, Qt.TextElideMode.ElideRight, int(room.width()))
-    painter.drawText(QRectF(room.left(), place.bottom(), room.width(), line), Qt.AlignmentFlag.AlignCenter, words)
+    width, height = image.width() * zoom / ratio, image.height() * zoom / ratio
+
+    def start(low: float, length: float, side: float, middle: float) -> float:
+        wanted = length / 2 - middle * zoom / ratio
+        offset = min(0, max(wanted, length - side)) if side > length else (length - side) / 2
+        return round((low + offset) * ratio) / ratio
+
+    left, top = start(room.left(), room.width(), width, focus.x()), start(room.top(), room.height(), height, focus.y())
+    painter.save()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+    painter.setClipRect(room)
+    painter.drawImage(QRectF(left, top, width, height), image)
+    painter.restore()
 
 
 class Gallery(QWidget):
-    """In as many rows as make the pictures largest."""
+    """One detail of each picture, magnified: shrinking would hide what they differ in."""
 
     def __init__(self, name: str) -> None:
         super().__init__()
         described(self, name)
         self.images: Mapping[str, QImage] = {}
+        self._focus = QPointF()
 
     def sizeHint(self) -> QSize:
         return QSize(300, 200)
 
-    def show_images(self, images: Mapping[str, QImage]) -> None:
-        self.images = images
+    def show_images(self, images: Mapping[str, QImage], focus: QPointF) -> None:
+        self.images, self._focus = images, focus
         self.setVisible(bool(images))
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         count = max(1, len(self.images))
-        columns = max(
-            range(1, count + 1),
-            key=lambda n: min(self.width() / n, self.height() / math.ceil(count / n) - 20),
-        )
+        line = self.fontMetrics().height() + 4
+
+        def worth(columns: int) -> float:
+            """Large cells, and few empty ones."""
+            rows = math.ceil(count / columns)
+            return min(self.width() / columns, self.height() / rows - line) * (count / columns / rows) ** 2
+
+        columns = max(range(1, count + 1), key=worth)
         width, height = self.width() / columns, self.height() / math.ceil(count / columns)
         with QPainter(self) as painter:
             for number, (caption, image) in enumerate(self.images.items()):
-                room = QRectF(number % columns * width, number // columns * height, width, height)
-                draw_fitted(painter, room.adjusted(2, 2, -2, -2), image, caption)
+                room = QRectF(number % columns * width + 2, number // columns * height, width - 4, height - line)
+                filling = self.devicePixelRatioF() * min(room.width() / image.width(), room.height() / image.height())
+                draw_detail(painter, room, image, self._focus, max(_LEAST_ZOOM, math.ceil(filling)))
+                words = self.fontMetrics().elidedText(caption, Qt.TextElideMode.ElideRight, int(room.width()))
+                below = QRectF(room.left(), room.bottom(), room.width(), line)
+                painter.drawText(below, Qt.AlignmentFlag.AlignCenter, words)

@@ -8,13 +8,16 @@ import numpy as np
 import pyqtgraph as pg
 import PySide6  # noqa: F401  (pyqtgraph takes whichever Qt is already loaded)
 from PySide6.QtCore import QBuffer, QEvent, QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QColor, QImage, QPainter, QPalette
+from PySide6.QtGui import QColor, QImage, QPainter, QPalette, QPen, QResizeEvent
 from PySide6.QtSvg import QSvgGenerator
 
-from zoomstudio.experiments.figures import PALETTE, Chart, Curve
+from zoomstudio.experiments.figures import PALETTE, Chart, Curve, color_of
+from zoomstudio.gui.parts.plot_heading import Heading, Key
+from zoomstudio.gui.parts.theme import is_dark
 from zoomstudio.gui.parts.widgets import described
 
-_DASHES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine)
+_DASHES = ((), (4, 2), (1, 1.5), (5, 2, 1, 2))  # in widths of the line
+_FADING = 45  # of 255, from one curve of a method to the one before
 # pyqtgraph would label every digit of a decade, one over the other.
 _LOG_TICKS = [(np.log10(n * 10.0**power), f"{n * 10.0**power:g}") for power in range(-6, 7) for n in (1, 2, 5)]
 _MAP_DEPTH = 8  # dB below the best that the colours span
@@ -32,23 +35,34 @@ class Plot(pg.PlotWidget):
         self.chart = Chart("", "", "")
         self._compact = compact
         self._items: list[Any] = []
-        self._legend = pg.LegendItem(verSpacing=-7)
-        self._legend.setParentItem(self.plotItem.vb)
+        self.heading = Heading("", [], self.font())
         self._scale: Any = None
         self.plotItem.hideButtons()
-        self.plotItem.layout.setContentsMargins(2, 8, 8, 2)
         self.plotItem.showGrid(x=not compact, y=not compact, alpha=0.12)
         for side in ("left", "bottom"):
             self.getAxis(side).enableAutoSIPrefix(False)
-            self.getAxis(side).setStyle(maxTickLevel=0 if compact else 1)  # each tick is a call from Python
+            self.getAxis(side).setStyle(maxTickLevel=0)  # each tick is a call from Python
         self.scene().sigMouseClicked.connect(self._click)
         self.setMinimumSize(160, 80 if compact else 160)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._restyle()
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() in (QEvent.Type.PaletteChange, QEvent.Type.FontChange) and "_scale" in self.__dict__:
             self._restyle()
         super().changeEvent(event)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if "_scale" in self.__dict__:
+            self._make_room()
+
+    def _make_room(self) -> None:
+        self.plotItem.layout.setContentsMargins(4, self.heading.height(self.width()), 12, 4)
+        self.plotItem.layout.activate()
+
+    def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
+        self.heading.paint(painter, self.width(), self.ink)
 
     @property
     def ink(self) -> QColor:
@@ -64,10 +78,7 @@ class Plot(pg.PlotWidget):
             axis.setPen(self.palette().color(QPalette.ColorRole.PlaceholderText))
             axis.setTextPen(self.ink)
             axis.setTickFont(self.font())
-        ground.setAlpha(110)
-        self._legend.setBrush(ground)
-        self._legend.setLabelTextColor(self.ink)
-        self._legend.setLabelTextSize(f"{self.font().pointSizeF() * 0.9:.0f}pt")
+            axis.label.setFont(self.font())
         chart, self.chart = self.chart, Chart("", "", "")
         self.draw(chart)
 
@@ -85,8 +96,7 @@ class Plot(pg.PlotWidget):
 
     def draw(self, chart: Chart) -> None:
         old, self.chart = self.chart, chart
-        if (old.title, old.x_label, old.y_label) != (chart.title, chart.x_label, chart.y_label):
-            self.setTitle(chart.title or None, color=self.ink, size=f"{self.font().pointSizeF():.0f}pt")
+        if (old.x_label, old.y_label) != (chart.x_label, chart.y_label):
             for side, words in (("bottom", chart.x_label), ("left", chart.y_label)):
                 self.setLabel(side, words or None, color=self.ink.name())
             self.setLogMode(x=chart.log_x, y=chart.log_y)
@@ -94,52 +104,46 @@ class Plot(pg.PlotWidget):
             self._frame()
         elif old.y_range != chart.y_range:
             self._frame()
-        if (
-            old.curves
-            and not chart.heat
-            and [(c.name, c.style) for c in old.curves] == [(c.name, c.style) for c in chart.curves]
-        ):
+        pens = self._pens(chart.curves)
+        keys = [Key(curve.name, pen, curve.style == "points") for curve, pen in zip(chart.curves, pens, strict=True)]
+        self.heading = Heading(chart.title, [] if self._compact else keys, self.font())
+        self._make_room()
+        self.viewport().update()
+        if old.curves and not chart.heat and _kinds(old) == _kinds(chart):
             for item, curve in zip(self._items, chart.curves, strict=True):
                 item.setData(*_points(curve))
             return
         for item in self._items:
             self.removeItem(item)
-        self._legend.clear()
         self._items = self._draw_map(*chart.heat) if chart.heat else []
-        self._items += self._draw_curves(chart.curves)
+        self._items += [self._draw_curve(curve, pen) for curve, pen in zip(chart.curves, pens, strict=True)]
 
-    def _draw_curves(self, curves: Sequence[Curve]) -> list[Any]:
-        items = []
+    def _pens(self, curves: Sequence[Curve]) -> list[QPen]:
+        """Lines grow with the type, for a projector. Of a method's curves the last is solid."""
+        width, pens = self.fontMetrics().height() / 7, []
         for number, curve in enumerate(curves):
-            color = QColor(PALETTE[number % len(PALETTE)]).lighter(135 if self.ink.lightness() > 128 else 100)
-            style: dict[str, Any] = {"pen": pg.mkPen(color, width=2, style=_DASHES[number // len(PALETTE) % 3])}
             if curve.style == "guide":
-                style = {"pen": pg.mkPen("#888888", width=1, style=Qt.PenStyle.DashLine)}
-            elif curve.style == "marked":
-                style |= {
-                    "symbol": "ostd+x"[number % 6],
-                    "symbolSize": 6,
-                    "symbolBrush": color,
-                    "symbolPen": None,
-                }
+                pens.append(pg.mkPen("#888888", width=1, style=Qt.PenStyle.DashLine))
             elif curve.style == "points":
-                style = {
-                    "pen": None,
-                    "symbol": "o",
-                    "symbolSize": 9,
-                    "symbolBrush": self.ink,
-                    "symbolPen": self.palette().color(QPalette.ColorRole.Base),
-                }
-            item = self.plot(*_points(curve), antialias=True, connect="finite", useCache=False, **style)
-            if not self._compact:
-                self._legend.addItem(item, curve.name)
-            items.append(item)
-        self._legend.setVisible(bool(curves) and not self._compact)
-        # Rising curves leave the upper left free, and the others the upper right.
-        rises = bool(curves) and len(curves[0].y) > 1 and curves[0].y[-1] > curves[0].y[0] + 0.2 * np.ptp(curves[0].y)
-        corner = (0, 0) if rises else (1, 0)
-        self._legend.anchor(corner, corner, (6 if rises else -6, 4))
-        return items
+                pens.append(pg.mkPen(self.ink))
+            else:
+                later = sum(other.method == curve.method for other in curves[number + 1 :]) if curve.method else 0
+                color = QColor(color_of(curve.method) if curve.method else PALETTE[number % len(PALETTE)])
+                color = color.lighter(135 if is_dark() else 100)
+                color.setAlpha(255 - _FADING * min(later, 2))
+                pens.append(pg.mkPen(color, width=width, dash=_DASHES[later % len(_DASHES)] or None))
+                pens[-1].setCapStyle(Qt.PenCapStyle.FlatCap)
+        return pens
+
+    def _draw_curve(self, curve: Curve, pen: QPen) -> Any:
+        line = self.fontMetrics().height()
+        style: dict[str, Any] = {"pen": pen}
+        if curve.style == "marked":
+            style |= {"symbol": "o", "symbolSize": 0.4 * line, "symbolBrush": pen.color(), "symbolPen": None}
+        elif curve.style == "points":
+            ground = self.palette().color(QPalette.ColorRole.Base)
+            style = {"pen": None, "symbol": "o", "symbolSize": 0.6 * line, "symbolBrush": self.ink, "symbolPen": ground}
+        return self.plot(*_points(curve), antialias=True, connect="finite", useCache=False, **style)
 
     def _draw_map(self, xs: Any, ys: Any, values: Any) -> list[Any]:
         image = pg.ImageItem(values, axisOrder="row-major")
@@ -152,11 +156,16 @@ class Plot(pg.PlotWidget):
             )
             self._scale.setImageItem(image, insert_in=self.plotItem)
             self._scale.axis.setTextPen(self.ink)
+            self._scale.axis.setTickFont(self.font())
         else:
             self._scale.setImageItem(image)
         best = float(np.nanmax(values))
         self._scale.setLevels((best - _MAP_DEPTH, best) if np.isfinite(best) else (0, 100))
         return [image]
+
+
+def _kinds(chart: Chart) -> list[tuple[str, str]]:
+    return [(curve.method, curve.style) for curve in chart.curves]
 
 
 def _points(curve: Curve) -> tuple[Any, Any]:
@@ -183,6 +192,9 @@ def _paint(plots: Sequence[Plot], device: Any) -> None:
                 QRectF(0, top, max(other.width() for other in plots), plot.height()), plot.backgroundBrush()
             )
             plot.scene().render(painter, QRectF(0, top, plot.width(), plot.height()), plot.sceneRect())
+            painter.translate(0, top)
+            plot.heading.paint(painter, plot.width(), plot.ink)
+            painter.translate(0, -top)
             top += plot.height()
 
 

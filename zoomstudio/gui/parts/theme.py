@@ -43,6 +43,7 @@ _COLORS = {  # light, dark
     "accent_pressed": ("#19528f", "#1c5b9f"),
     "accent_text": ("#175a9f", "#7dbcf7"),
     "tint": ("#dbe9f9", "#23405f"),
+    "best": ("#00805d", "#00805d"),
     "on_accent": ("#ffffff", "#ffffff"),
 }
 _Role = QPalette.ColorRole
@@ -167,10 +168,11 @@ QAbstractItemView, QTextEdit, QPlainTextEdit {
 QAbstractItemView:focus { border-color: $accent_text; }
 QListView::item, QTreeView::item { padding: 4px; }
 QListView::item:selected, QTreeView::item:selected { background: $tint; color: $text; }
-QTableView { gridline-color: $line; }
+QTableView { gridline-color: $line; border-radius: 0; border: 0; }
+QTableView::item { padding: 0 8px; }
 QHeaderView { background: transparent; border: 0; }
 QHeaderView::section {
-    background: transparent; color: $muted; border: 0; border-bottom: 1px solid $line; padding: 3px 6px; }
+    background: transparent; color: $muted; border: 0; border-bottom: 1px solid $line; padding: 2px 10px; }
 
 QScrollBar { background: transparent; border: 0; }
 QScrollBar:vertical { width: 10px; }

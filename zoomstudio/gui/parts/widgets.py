@@ -138,6 +138,15 @@ class Choice(QComboBox):
         for key in options:
             self.addItem(options[key] if isinstance(options, Mapping) else key, key)
 
+    def keep_narrow(self, letters: int) -> None:
+        """The list that opens is still as wide as its longest entry."""
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(letters)
+
+    def showPopup(self) -> None:
+        self.view().setMinimumWidth(self.view().sizeHintForColumn(0) + 3 * GAP)
+        super().showPopup()
+
     @property
     def key(self) -> str:
         return str(self.currentData())
@@ -158,7 +167,7 @@ class Segmented(QFrame):
     ) -> None:
         super().__init__()
         styled(described(self, name), "segmented")
-        self._group = QButtonGroup(self)
+        self.group = QButtonGroup(self)
         self.buttons: dict[str, QToolButton] = {}
         for key, words in options.items():
             segment = self.buttons[key] = described(QToolButton(), words)
@@ -169,20 +178,20 @@ class Segmented(QFrame):
             if icons and key in icons:
                 described(segment, words, words).setIcon(themed_icon(icons[key], checked_ink="on_accent"))
                 segment.setIconSize(_ICON)
-            self._group.addButton(segment)
+            self.group.addButton(segment)
         self.setLayout(row(*self.buttons.values(), margin=2, spacing=2))
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         self.select(next(iter(options)))
         if action:
             # The arrow keys check a button without clicking it.
-            self._group.buttonToggled.connect(lambda _, is_on: action(self.key) if is_on else None)
+            self.group.buttonToggled.connect(lambda _, is_on: action(self.key) if is_on else None)
 
     @property
     def key(self) -> str:
         return next(key for key, segment in self.buttons.items() if segment.isChecked())
 
     def select(self, key: str) -> None:
-        with QSignalBlocker(self._group):
+        with QSignalBlocker(self.group):
             self.buttons[key].setChecked(True)
 
 
