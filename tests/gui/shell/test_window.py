@@ -22,7 +22,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from zoomstudio import methods, rotate, zoom
+from zoomstudio import methods, zoom
 from zoomstudio.experiments.samples import disk, photograph
 from zoomstudio.gui.model.screen_pixels import pixels_of
 from zoomstudio.gui.panels.explanation import Equation
@@ -201,16 +201,6 @@ def test_a_wide_gamut_image_is_shown_colour_managed(app, tmp_path):
     app.open(tmp_path / "wide.png")
     app.do("actual")
     assert tuple(on_screen(app)[9, 9]) == expected.getpixel((0, 0)) != tuple(app.pixels(0)[9, 9])
-
-
-def test_rotate_tab(app, photo, tmp_path):
-    app.do("rotate")
-    app.use("spline")
-    app.window.rotate_tab.rows["degrees"].box.setValue(-30)
-    app.do("save", tmp_path / "out.png")
-    np.testing.assert_array_equal(app.window.rotate_tab.layers[1].pixels, rotate(PHOTO, -30, "spline"))
-    np.testing.assert_array_equal(Image.open(tmp_path / "out.png"), rotate(PHOTO, -30, "spline"))
-    assert app.studio.setup.panes[1].method == "edge-fit"
 
 
 def test_every_control_has_a_name_and_all_fits_1280_by_720(app):

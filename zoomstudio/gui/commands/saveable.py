@@ -1,9 +1,8 @@
 """What the save sheet can save. Each is made on the GUI thread, and holds all that a worker needs to write it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +17,7 @@ from zoomstudio.files.enlarging import Export, Writer, enlarge_to_file
 from zoomstudio.files.meaning.placement import Placement
 from zoomstudio.files.output import Page
 from zoomstudio.files.picture import Picture, Pixels
-from zoomstudio.files.suiting import as_meant
+from zoomstudio.files.rotating import Turn
 from zoomstudio.files.writing import SaveOptions, write_pages
 from zoomstudio.gui.model.screen_pixels import pixels_of
 from zoomstudio.gui.model.state import Studio
@@ -160,19 +159,12 @@ class SaveableRotation(Saveable):
     title = "Save the rotated picture"
     modules = ("classical.rotation",)
 
-    def __init__(self, studio: Studio, turn: Callable[..., Pixels], degrees: float, recipe: Recipe) -> None:
-        self.picture, self.shape = studio.picture, studio.planned.whole_shape
-        self._turn, self._degrees, self._recipe = turn, degrees, recipe
-        self.setting, self.name = f"{describe(recipe)}, by {degrees:g}°", name_for(self.picture, "_rotated")
+    def __init__(self, studio: Studio, turn: Turn) -> None:
+        self.picture, self.shape, self._turn = studio.picture, turn.shape(studio.planned.whole_shape), turn
+        self.setting, self.name = f"{describe(turn.recipe)}, by {turn.degrees:g}°", name_for(self.picture, "_rotated")
 
     def write(self, order: Order, request: Request, write: Writer = write_pages) -> Outcome:
-        picture = self.picture
-
-        def turned(index: int) -> Iterator[Pixels]:
-            yield self._turn(picture.frames[index], cancelled=request.cancelled)
-            request.progress((index + 1) / len(picture.frames))
-
-        pages = [Page(frame.shape, frame.dtype, partial(turned, index)) for index, frame in enumerate(picture.arrays)]
-        placements = [Placement.of_rotation(self._degrees, *frame.shape[:2]) for frame in picture.arrays]
-        origin = as_meant(picture, self._recipe, order.path)
-        return f"Saved {order.path.name}", write(order.path, pages, origin, placements, order.options, None)
+        warning = self._turn.to_file(
+            self.picture, order.path, order.options, request.progress, request.cancelled, write
+        )
+        return f"Saved {order.path.name}", warning

@@ -16,6 +16,7 @@ class StatusBar(QStatusBar):
     def __init__(self, studio: Studio, menus: Menus, tasks: Iterable[QWidget]) -> None:
         super().__init__()
         self._studio = studio
+        self._rotated_shape = 1, 1
         self.setSizeGripEnabled(False)
         self.setContentsMargins(GAP, 1, MARGIN - 2, 1)
         self.readout, self.sizes = yielding(FittingLabel()), label(muted=True)
@@ -41,10 +42,14 @@ class StatusBar(QStatusBar):
     def show_reading(self, name: str) -> None:
         self.readout.setText(name and f"Opening {name}…")
 
+    def show_rotated_shape(self, height: int, width: int) -> None:
+        self._rotated_shape = height, width
+        self._refresh()
+
     def _refresh(self) -> None:
         studio = self._studio
-        shapes = (
-            [studio.planned.input_shape, studio.planned.shape] if studio.tab == "zoom" else [studio.planned.whole_shape]
-        )
+        shapes = [studio.planned.input_shape, studio.planned.shape]
+        if studio.tab != "zoom":
+            shapes = list(dict.fromkeys([studio.planned.whole_shape, self._rotated_shape]))
         self.sizes.setText("  →  ".join(f"{width} × {height}" for height, width in shapes))
         self._view.setVisible(studio.tab != "lab" and studio.source is not studio.blank)

@@ -1,36 +1,50 @@
 """The Rotate tab: the open image beside itself, rotated once or many times."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, Literal, cast
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from zoomstudio.engine.declaration import Parameter
 from zoomstudio.engine.recipe import Recipe
-from zoomstudio.engine.rotation import Rotation
+from zoomstudio.engine.rotation import Corners
 from zoomstudio.engine.tiling import Region
-from zoomstudio.files.picture import Pixels
-from zoomstudio.files.suiting import suited_to
+from zoomstudio.files.picture import Picture
+from zoomstudio.files.rotating import Turn
 from zoomstudio.gui.model.screen_pixels import Display
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts.parameter_row import ParameterRow
-from zoomstudio.gui.parts.widgets import column, row
+from zoomstudio.gui.parts.theme import GAP, styled
+from zoomstudio.gui.parts.widgets import STRETCH, Choice, Segmented, boxed, column, described, icon_button, label, row
 from zoomstudio.gui.viewer.canvas import Canvas
-from zoomstudio.gui.viewer.comparison import describe
+from zoomstudio.gui.viewer.captions import describe, sentence
 from zoomstudio.gui.viewer.painting import Sheet
-from zoomstudio.gui.work.pane_render import Layer
+from zoomstudio.gui.work.inputs import Inputs, joined
+from zoomstudio.gui.work.layers import Layer
 from zoomstudio.gui.work.worker_thread import Request, Worker
 
 _ANGLE = Parameter("degrees", "Angle", 24.0, "Degrees, anticlockwise.", (-180, 180))
 _TIMES = Parameter("times", "Times", 1, "Repeat the rotation to pile up its errors; 15 × 24° is a full turn.", (1, 60))
+_FRAMES = {"same": "Same size", "inside": "Trimmed", "around": "Whole picture"}
+_FRAME_TIPS = {
+    "same": "As large as the picture, which loses its corners.",
+    "inside": "The largest part in the picture's proportions that has no empty corner.",
+    "around": "Large enough that nothing is cut off.",
+}
+_FILLS = {"border": "Mirrored", "black": "Black", "white": "White", "empty": "Transparent"}
 
 
 class RotateTab(QWidget):
+    reshaped = Signal(int, int)
+    """The height and width of the rotated picture."""
+
     def __init__(self, studio: Studio) -> None:
         super().__init__()
         self._studio = studio
-        self._turn: dict[str, Any] = {"degrees": _ANGLE.default, "times": _TIMES.default}
+        self._values: dict[str, Any] = {"degrees": _ANGLE.default, "times": _TIMES.default}
         self._shown: tuple[Any, ...] = ()
         self.layers: list[Layer] = []
         """The original, and then its rotation."""
@@ -39,41 +53,82 @@ class RotateTab(QWidget):
         self.rows = {parameter.name: ParameterRow(parameter) for parameter in (_ANGLE, _TIMES)}
         for name, control in self.rows.items():
             control.edited.connect(partial(self._edit, name))
-        self.setLayout(layout := column(self.canvas, row(*self.rows.values(), margin=4)))
+        self.left = icon_button("arrow-arc-left", "A quarter turn to the left", partial(self._turn_by, 90))
+        self.right = icon_button("arrow-arc-right", "A quarter turn to the right", partial(self._turn_by, -90))
+        self.frame = Segmented("Frame", _FRAMES, lambda _: self._refresh())
+        for key, tip in _FRAME_TIPS.items():
+            described(self.frame.buttons[key], _FRAMES[key], tip)
+        self.fill = Choice("Corners", _FILLS, lambda _: self._refresh(), "What fills the corners that come in.")
+        self.fill.setSizeAdjustPolicy(Choice.SizeAdjustPolicy.AdjustToContents)
+        self._fill_row = boxed(row(label("Corners"), self.fill))
+        turning = row(self.rows["degrees"], self.left, self.right, self.rows["times"])
+        turning.setStretch(0, 3)
+        turning.setStretch(3, 2)
+        framing = row(self.frame, self._fill_row, STRETCH)
+        controls = styled(boxed(column(turning, framing, margin=GAP, spacing=4)), "footer")
+        self.setLayout(layout := column(self.canvas, controls, spacing=0))
         layout.setStretch(0, 1)
-        layout.setSpacing(0)
         self.worker = Worker(self)
         self.worker.yielded.connect(self._receive)
         self.worker.failed.connect(self._fail)
         studio.changed.connect(self._refresh)
         studio.opened.connect(self.canvas.view.fit)
+        studio.keep("rotation", self._remembered, self._recall)
 
     @property
-    def recipe(self) -> Recipe:
-        studio = self._studio
-        return suited_to(studio.picture, Recipe(studio.method, studio.settings(studio.method)))
+    def turn(self) -> Turn:
+        """What the tab shows, and Save writes."""
+        studio, times = self._studio, self._values["times"]
+        frame = cast(Literal["same", "inside", "around"], self.frame.key if times == 1 else "same")
+        fill = cast(Literal["border", "black", "white", "empty"], self.fill.key)
+        recipe = Recipe(studio.method, studio.settings(studio.method))
+        return Turn(recipe, self._values["degrees"], times, Corners(frame, fill))
 
-    @property
-    def degrees(self) -> float:
-        """Of all the turns together."""
-        return float(self._turn["degrees"] * self._turn["times"])
+    def _remembered(self) -> dict[str, Any]:
+        return {**self._values, "frame": self.frame.key, "fill": self.fill.key}
 
-    def turner(self) -> "partial[Pixels]":
-        """Rotates any frame as the tab shows it."""
-        recipe = self.recipe
-        return partial(Rotation(self._turn["degrees"], recipe.method, recipe.settings).of, times=self._turn["times"])
-
-    def _edit(self, name: str, value: float, _: object) -> None:
-        self._turn[name] = value
+    def _recall(self, state: dict[str, Any]) -> None:
+        self._values = {name: control.parameter.check(state[name]) for name, control in self.rows.items()}
+        self.frame.select(state["frame"])
+        self.fill.select(state["fill"] if state["fill"] in _FILLS else "border")
         self._refresh()
+
+    def _edit(self, name: str, value: float, _: object = None) -> None:
+        self._values[name] = value
+        self._refresh()
+
+    def _turn_by(self, degrees: int) -> None:
+        """To the next right angle, in a frame that turns along."""
+        angle = self._values["degrees"]
+        quarters = angle // 90 + 1 if degrees > 0 else -(-angle // 90) - 1
+        self._values = {"degrees": float(180 - (180 - quarters * 90) % 360), "times": 1}
+        if self.frame.key == "same":
+            self.frame.select("around")
+        self._refresh()
+
+    def _show_controls(self) -> None:
+        studio = self._studio
+        for name, control in self.rows.items():
+            control.show_value(self._values[name])
+        settings, page = studio.settings(studio.method), studio.picture.pages[studio.frame]
+        has_nodata = page.nodata is not None or settings["nodata"] != "none"
+        # A stack's channels are counted in its header, so it cannot gain one.
+        may_be_empty = has_nodata or page.has_alpha or not (page.count("data") or studio.picture.metadata.stacks)
+        fills = _FILLS | {"border": "Repeated" if settings["border"] == "wrap" else "Mirrored"}
+        fills |= {"empty": "No data"} if has_nodata else {}
+        chosen = self.fill.key
+        self.fill.offer({key: words for key, words in fills.items() if key != "empty" or may_be_empty})
+        self.fill.select(chosen if self.fill.findData(chosen) >= 0 else "black")
+        self.frame.setVisible(self._values["times"] == 1)
+        self._fill_row.setVisible(self.turn.corners.frame != "inside")
 
     def _refresh(self) -> None:
         studio = self._studio
-        wanted = (
-            (studio.picture, studio.frame, studio.display, self.recipe, *self._turn.values())
-            if studio.tab == "rotate"
-            else ()
-        )
+        wanted: tuple[Any, ...] = ()
+        if studio.tab == "rotate":
+            self._show_controls()
+            inputs = Inputs.of(studio)
+            wanted = studio.picture, inputs.pages, inputs.channels, studio.display, self.turn
         if wanted == self._shown:
             return
         if wanted[:2] != self._shown[:2]:
@@ -82,37 +137,51 @@ class RotateTab(QWidget):
         if not wanted:
             self.worker.drop()
             return
-        pixels = studio.picture.frames[studio.frame]
-        self.canvas.arrange((pixels.shape[0], pixels.shape[1]), 2)
-        self.worker.submit(partial(self._work, pixels, self.turner(), studio.display))
+        before = studio.subject.whole_shape
+        after = self.turn.shape(before)
+        self.canvas.arrange((max(before[0], after[0]), max(before[1], after[1])), 2)
+        self.layers = [self._centred(layer) for layer in self.layers]
+        self.worker.submit(partial(self._work, *wanted))
+        self.reshaped.emit(*after)
+
+    def _centred(self, layer: Layer) -> Layer:
+        (height, width), room = layer.region.shape, self.canvas.view.shape
+        top, left = (room[0] - height) // 2, (room[1] - width) // 2
+        return replace(layer, region=Region(top, left, top + height, left + width))
 
     def _work(
-        self, pixels: Pixels, turn: "partial[Pixels]", display: Display, request: Request
+        self,
+        picture: Picture,
+        pages: tuple[int, ...],
+        channels: tuple[int, ...] | None,
+        display: Display,
+        turn: Turn,
+        request: Request,
     ) -> Iterator[tuple[int, Layer]]:
-        whole = Region(0, 0, *pixels.shape[:2])
-        yield 0, Layer(whole, pixels, display.image(pixels))
+        pixels = joined([picture.frames[page] for page in pages])
+        yield 0, Layer.of(Region(0, 0, *pixels.shape[:2]), pixels, display, channels)
         self._studio.preparation.wait_for("classical.rotation", request.cancelled)
-        turned = turn(pixels, cancelled=request.cancelled)
-        yield 1, Layer(whole, turned, display.image(turned))
+        turned = joined([turn.of(picture, page, request.cancelled) for page in pages])
+        display = replace(display, has_alpha=display.has_alpha or turn.adds_alpha(picture, pages[0]))
+        yield 1, Layer.of(Region(0, 0, *turned.shape[:2]), turned, display, channels)
 
     def _receive(self, item: tuple[int, Layer]) -> None:
         index, layer = item
-        self.layers[index : index + 1] = [layer]  # replaces it, or adds it
+        self.layers[index : index + 1] = [self._centred(layer)]  # replaces it, or adds it
         self.canvas.update()
 
     def _fail(self, message: str) -> None:
-        self._error, self.layers = message, self.layers[:1]
+        self._error, self.layers = sentence(message), self.layers[:1]
         self.canvas.update()
 
     def _sheets(self) -> list[Sheet]:
         if not self._shown:
             return []
-        turn = f"{self._turn['degrees']:g}°"
-        if self._turn["times"] > 1:
-            turn = f"{self._turn['times']} × {turn}"
-        details = ["working…"] if len(self.layers) < 2 and not self._error else []
+        turn: Turn = self._shown[-1]
+        angle = f"{turn.times} × {turn.angle:g}°" if turn.times > 1 else f"{turn.angle:g}°"
+        details = ["Working…"] if len(self.layers) < 2 and not self._error else []
         original = Sheet("Original", self.layers[:1])
-        turned = Sheet(f"{describe(self.recipe)}: {turn}", self.layers[1:], details, self._error, is_active=True)
+        turned = Sheet(f"{describe(turn.recipe)}, {angle}", self.layers[1:], details, self._error, role="Result")
         if self.canvas.held == "original":
             return [original, original]
         return [turned, original] if self.canvas.held == "other" else [original, turned]

@@ -1,0 +1,58 @@
+import numpy as np
+import pytest
+from PIL import Image
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+
+from zoomstudio import rotate
+from zoomstudio.experiments.samples import photograph
+
+LEFT = Qt.MouseButton.LeftButton
+PHOTO = photograph("astronaut")[60:140, 170:290]
+
+
+@pytest.fixture
+def tab(app, tmp_path):
+    Image.fromarray(PHOTO).save(tmp_path / "photo.png")
+    app.open(tmp_path / "photo.png")
+    QTest.keyClick(app.window, Qt.Key.Key_2, Qt.KeyboardModifier.AltModifier)
+    app.use("spline")
+    return app.window.rotate_tab
+
+
+def saved(app, path):
+    app.settle()
+    app.do("save", path)
+    pixels = np.asarray(Image.open(path))
+    np.testing.assert_array_equal(pixels, app.window.rotate_tab.layers[1].pixels)
+    return pixels
+
+
+def test_corners_can_be_mirrored_filled_or_trimmed(app, tab, tmp_path):
+    box = tab.rows["degrees"].box
+    box.selectAll()
+    QTest.keyClicks(box, "-30\r")
+    mirrored = saved(app, tmp_path / "mirrored.png")
+    np.testing.assert_array_equal(mirrored, rotate(PHOTO, -30, "spline"))
+    for corner in ([0, 0, 0], [255, 255, 255], [0, 0, 0, 0]):
+        QTest.keyClick(tab.fill, Qt.Key.Key_Down)
+        filled = saved(app, tmp_path / f"{tab.fill.key}.png")
+        assert filled[0, 0].tolist() == corner
+        np.testing.assert_array_equal(filled[20:60, 40:80, :3], mirrored[20:60, 40:80])
+    QTest.mouseClick(tab.frame.buttons["inside"], LEFT)
+    assert saved(app, tmp_path / "trimmed.png").shape == (49, 74, 3)
+    assert app.window.status.sizes.text() == "120 × 80  →  74 × 49"
+
+
+def test_a_quarter_turn_loses_nothing(app, tab, tmp_path):
+    for button, quarters in ((tab.left, 1), (tab.left, 2), (tab.left, 3), (tab.right, 2)):
+        QTest.mouseClick(button, LEFT)
+        app.settle()
+        np.testing.assert_array_equal(tab.layers[1].pixels, np.rot90(PHOTO, quarters))
+
+
+def test_reference_mode_does_not_shrink_it(app, tab, tmp_path):
+    for command in ("zoom", "reference", "rotate"):
+        app.do(command)
+    assert app.window.status.sizes.text() == "120 × 80"
+    assert saved(app, tmp_path / "out.png").shape == PHOTO.shape
