@@ -15,7 +15,7 @@ from zoomstudio.engine.recipe import Recipe, Target
 from zoomstudio.files.atomic import refuse_existing
 from zoomstudio.files.catalog import SUFFIXES, Format, is_ome_name, writable
 from zoomstudio.files.enlarging import Export, Saved, enlarge_to_file
-from zoomstudio.files.picture import FileError, printable
+from zoomstudio.files.picture import FileError, Picture, printable
 from zoomstudio.files.reading import format_of, is_image, read_picture
 from zoomstudio.files.reading_ahead import ReadingAhead
 
@@ -140,8 +140,12 @@ def run_batch(
     skip_existing: bool = False,
     progress: Progress | None = None,
     cancelled: Callable[[], bool] = never,
+    suit: Callable[[Export, Picture], Export] = lambda export, _: export,
 ) -> Iterator[Outcome]:
-    """One outcome per task; a failure does not stop the rest. `progress` is told the share of the whole batch."""
+    """One outcome per task; a failure does not stop the rest. `progress` is told the share of the whole batch.
+
+    `suit` may change the export for each picture.
+    """
     inputs = {_identity(task.source): task.source for task in tasks}
     results: dict[Hashable, Path] = {}
 
@@ -166,7 +170,7 @@ def run_batch(
         for after in tasks[index + 1 : index + 2]:
             if after.target and (export.options.overwrite or not after.target.exists()):
                 ahead.begin(after.source)
-        saved = enlarge_to_file(picture, task.target, export, part, cancelled)
+        saved = enlarge_to_file(picture, task.target, suit(export, picture), part, cancelled)
         return Outcome(task, "done", saved=saved, seconds=time.perf_counter() - started)
 
     with ReadingAhead() as ahead:

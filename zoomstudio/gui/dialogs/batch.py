@@ -2,27 +2,85 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-from PySide6.QtGui import QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QAbstractItemView, QDialog, QFormLayout, QLineEdit, QListWidget, QWidget
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeySequence, QShortcut, QShowEvent
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QDialog,
+    QFormLayout,
+    QLineEdit,
+    QListWidget,
+    QListWidgetItem,
+    QSizePolicy,
+    QWidget,
+)
 
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.engine.table import find_method
-from zoomstudio.files.batch import Naming, Outcome, plan, run_batch, summary
+from zoomstudio.files.batch import Naming, Outcome, count_images, plan, run_batch, summary
 from zoomstudio.files.catalog import FORMATS
 from zoomstudio.files.enlarging import Export
-from zoomstudio.files.picture import printable
+from zoomstudio.files.picture import Picture, printable
 from zoomstudio.gui.commands.opening import local_paths
-from zoomstudio.gui.model.preferences import Preferences
+from zoomstudio.gui.dialogs.save_options import OptionRows
+from zoomstudio.gui.model.preferences import Preferences, may_print_larger
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts import asking
-from zoomstudio.gui.parts.widgets import STRETCH, Choice, Note, button, check_box, column, described, label, row
-from zoomstudio.gui.viewer.comparison import describe
+from zoomstudio.gui.parts.fields import Remark
+from zoomstudio.gui.parts.icons import icon
+from zoomstudio.gui.parts.theme import MARGIN
+from zoomstudio.gui.parts.widgets import (
+    STRETCH,
+    Choice,
+    Note,
+    button,
+    check_box,
+    column,
+    described,
+    label,
+    primary_button,
+    row,
+)
+from zoomstudio.gui.viewer.captions import describe, sentence
 from zoomstudio.gui.work.task_bar import Task
-from zoomstudio.gui.work.worker_thread import Request
+from zoomstudio.gui.work.worker_thread import Request, Worker
 
 _EXISTING = {"skip": "Skip them", "fail": "Report them as failed", "overwrite": "Overwrite them"}
+_NAME_TIP = "From {name}, {size} (as x2, w900 or A4), {factor}, {method} and {ext}."
+_MARKS = {"done": "check", "skipped": "minus", "failed": "warning"}
+_LINES = 42, 38  # the dialog's width and height, in heights of a line
+_TITLE_BAR = 40
+
+
+def _pictures(count: int) -> str:
+    return "no pictures" if count == 0 else "1 picture" if count == 1 else f"{count:,} pictures"
+
+
+def _size_words(export: Export) -> str:
+    target = export.recipe.target
+    if export.print_size:
+        return f"to fit {export.print_size.name} at {export.dpi:g} dpi"
+    if target.width and target.height:
+        return f"to {target.width} × {target.height} pixels"
+    if target.width or target.height:
+        return f"to a {'width' if target.width else 'height'} of {target.width or target.height} pixels"
+    return f"by a factor of {target}"
+
+
+def _suited(export: Export, picture: Picture) -> Export:
+    keep_dpi = export.options.keep_dpi and may_print_larger(picture)
+    return replace(export, options=replace(export.options, keep_dpi=keep_dpi))
+
+
+def _list(name: str) -> QListWidget:
+    widget = described(QListWidget(), name)
+    widget.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    widget.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
+    widget.setMinimumHeight(40)
+    return widget
 
 
 class BatchDialog(QDialog):
@@ -32,59 +90,95 @@ class BatchDialog(QDialog):
         self.setAcceptDrops(True)
         self._studio, self._preferences = studio, preferences
         self._inputs: list[Path] = []
+        self._counts: dict[Path, int] = {}
         self._outcomes: list[Outcome] = []
         self._planned = 0
-        self._setting = label(wrap=True, bold=True)
-        self.queue = described(QListWidget(), "Files and folders to enlarge")
+        self.setting = label(wrap=True, bold=True)
+        self.queue, self.log = _list("Files and folders to enlarge"), _list("Results")
         self.queue.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
-        self.log = described(QListWidget(), "Results")
+        self.queue.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        self.queue.itemSelectionChanged.connect(self._refresh)
+        QShortcut(QKeySequence.StandardKey.Delete, self.queue, self._remove, context=Qt.ShortcutContext.WidgetShortcut)
         self.log.setWordWrap(True)
         self.log.hide()
-        self.subfolders = check_box("Go into subfolders, and keep their tree")
+        self.remove = button("Remove", self._remove, "Take the selected ones off the list (Delete).")
+        self.subfolders = check_box("Go into subfolders, and keep their tree", lambda _: self._count())
         self.subfolders.setChecked(True)
         self.folder = described(QLineEdit(), "Output folder")
-        self.template = described(QLineEdit("{name}_x{factor}"), "Names", "From {name}, {factor}, {method} and {ext}.")
-        self.format = Choice("Format", {"": "As each input"} | {name: name for name in FORMATS})
+        self.folder.editingFinished.connect(self._count)
+        self.template = described(QLineEdit("{name}_{size}"), "Names", _NAME_TIP)
+        self.template.textChanged.connect(self._refresh)
+        self.example = Remark()
+        formats = {"": "As each input"} | {name: name for name in FORMATS}
+        self.format = Choice("Format", formats, lambda _: self._refresh())
         self.existing = Choice("Existing files", _EXISTING)
+        self.note, self.task, self._counter = Note(), Task("Batch"), Worker(self)
+        self._counter.yielded.connect(self._receive_count)
+        self.task.worker.yielded.connect(self._receive)
+        self.task.worker.failed.connect(lambda message: self.note.tell(sentence(message), "error"))
+        self.task.worker.ended.connect(self._conclude)
+        self.start = primary_button("Enlarge", self._start)
+        self._lay_out()
+        studio.changed.connect(self._refresh)
+
+    def _lay_out(self) -> None:
+        hint = Remark("or drop them here")
+        adding = row(
+            button("Add files…", self._add_files, icon="file-plus"),
+            button("Add a folder…", self._add_folder, icon="folder-plus"),
+            hint,
+            self.remove,
+        )
+        adding.setStretchFactor(hint, 1)
+        naming = row(self.template, self.example)
+        naming.setStretch(0, 1)
+        naming.setStretch(1, 1)
         form = QFormLayout()
         form.addRow("Output folder", row(self.folder, button("Choose…", self._choose_output)))
-        for widget in (self.template, self.format, self.existing):
-            form.addRow(widget.accessibleName(), widget)
-        self.note, self.task = Note(), Task("Batch")
-        self.task.worker.yielded.connect(self._receive)
-        self.task.worker.failed.connect(lambda message: self.note.tell(message, "error"))
-        self.task.worker.ended.connect(self._conclude)
-        self.start = button("Start", self._start)
-        adding = row(
-            button("Add files…", self._add_files),
-            button("Add a folder…", self._add_folder),
-            button("Remove", self._remove),
-            STRETCH,
-            label("or drop them here", muted=True),
-        )
-        self.setLayout(
-            column(
-                self._setting,
-                self.queue,
-                adding,
-                self.subfolders,
-                form,
-                self.log,
-                self.note,
-                self.task,
-                row(STRETCH, self.start, button("Close", self.close)),
-                margin=10,
-            )
-        )
-        self.resize(620, 540)
-        studio.changed.connect(self._refresh)
+        form.addRow("Names", naming)
+        form.addRow("Existing files", self.existing)
+        form.addRow("Format", self.format)
+        self.options = OptionRows(form, self._preferences.save_options)
+        footer = row(self.task, STRETCH, button("Close", self.close), self.start)
+        parts = self.setting, adding, self.queue, self.subfolders, form, self.log, self.note, footer
+        self.setLayout(layout := column(*parts, margin=MARGIN))
+        for part in (self.queue, self.log):
+            layout.setStretchFactor(part, 1)
+        wanted = QSize(*_LINES) * self.fontMetrics().height()
+        self.resize(wanted.boundedTo(self.screen().availableSize() - QSize(0, _TITLE_BAR)))
+
+    def _export(self) -> Export:
+        overwrite = self.existing.key == "overwrite"
+        return self._studio.export(replace(self.options.options, overwrite=overwrite))
+
+    def _naming(self) -> Naming:
+        return Naming(Path(self.folder.text()).expanduser(), self.template.text(), FORMATS.get(self.format.key))
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.options.load(self._preferences.save_options)
         self._refresh()
 
     def _refresh(self) -> None:
-        if not self.task.worker.busy:
-            recipe = self._studio.setup.recipe(self._studio.result)
-            self._setting.setText(f"{describe(recipe)}; {'size' if recipe.target.width else 'factor'} {recipe.target}")
-        self.start.setEnabled(bool(self._inputs) and not self.task.worker.busy)
+        if self.isHidden():
+            return
+        export, is_running = self._export(), self.task.worker.busy
+        if not is_running:
+            self.setting.setText(f"As the Result: {describe(export.recipe)}, {_size_words(export)}")
+        if export.print_size:
+            self.options.suit(FORMATS.get(self.format.key), prints=None)
+        else:
+            self.options.suit(FORMATS.get(self.format.key))
+        first = next((path for path in self._inputs if path.suffix), Path("photo.jpg"))
+        try:
+            size = export.print_size.name if export.print_size else ""
+            name = self._naming().target(Path(first.name), Path(), export.recipe, size).name
+            self.example.tell(f"such as {printable(name)}")
+        except (ZoomError, RuntimeError):  # the second is for ~ with an unknown user
+            self.example.tell(_NAME_TIP)
+        total = sum(self._counts.values()) if self._counts.keys() >= set(self._inputs) else None
+        self.start.setText(f"Enlarge {_pictures(total)}" if total else "Enlarge")
+        self.start.setEnabled(bool(self._inputs) and total != 0 and not is_running)
+        self.remove.setEnabled(bool(self.queue.selectedIndexes()))
 
     def add(self, paths: Sequence[Path]) -> None:
         self._inputs = list(dict.fromkeys([*self._inputs, *paths]))
@@ -92,6 +186,29 @@ class BatchDialog(QDialog):
         self.queue.addItems([printable(path) for path in self._inputs])
         if paths and not self.folder.text():
             self.folder.setText(str((paths[0] if paths[0].is_dir() else paths[0].parent) / "enlarged"))
+        self._count()
+
+    def _count(self) -> None:
+        """A folder may be large, or far away."""
+        inputs, outputs, recursive = list(self._inputs), Path(self.folder.text()), self.subfolders.isChecked()
+
+        def work(request: Request) -> Iterator[dict[Path, int]]:
+            count = partial(count_images, outputs=outputs, recursive=recursive, cancelled=request.cancelled)
+            yield {path: count(path) for path in inputs if path.is_dir()}
+
+        self._counts = {}
+        self._counter.submit(work)
+        self._refresh()
+
+    def _receive_count(self, folders: dict[Path, int]) -> None:
+        self._counts = dict.fromkeys(self._inputs, 1) | folders
+        marks = icon("image"), icon("folder")
+        for number, path in enumerate(self._inputs):
+            item = self.queue.item(number)
+            item.setIcon(marks[path in folders])
+            if path in folders:
+                item.setText(f"{printable(path)}  ·  {_pictures(folders[path])}")
+        self.subfolders.setVisible(bool(folders))
         self._refresh()
 
     def _add_files(self) -> None:
@@ -108,6 +225,7 @@ class BatchDialog(QDialog):
     def _choose_output(self) -> None:
         if path := asking.folder(self, "Output folder", self._preferences.folder):
             self.folder.setText(str(path))
+            self._count()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         event.setAccepted(bool(local_paths(event.mimeData())))
@@ -119,23 +237,23 @@ class BatchDialog(QDialog):
         try:
             if not self.folder.text().strip():
                 raise ZoomError("Choose an output folder.")
-            naming = Naming(Path(self.folder.text()).expanduser(), self.template.text(), FORMATS.get(self.format.key))
-        except ZoomError as error:
-            self.note.tell(str(error), "error")
+            naming = self._naming()
+        except (ZoomError, RuntimeError) as error:
+            self.note.tell(sentence(str(error)), "error")
             return
-        recipe, inputs = self._studio.setup.recipe(self._studio.result), list(self._inputs)
-        existing, recursive = self.existing.key, self.subfolders.isChecked()
-        export = Export(recipe, replace(self._preferences.save_options, overwrite=existing == "overwrite"))
+        export, inputs = self._export(), list(self._inputs)
+        recipe, existing, recursive = export.recipe, self.existing.key, self.subfolders.isChecked()
 
         def work(request: Request) -> Iterator[int | Outcome]:
-            tasks = plan(inputs, naming, recipe, recursive)
+            tasks = plan(inputs, naming, recipe, recursive, export.print_size.name if export.print_size else "")
             yield len(tasks)
             self._studio.preparation.wait_for(find_method(recipe.method).module, request.cancelled)
-            yield from run_batch(tasks, export, existing == "skip", request.progress, request.cancelled)
+            yield from run_batch(tasks, export, existing == "skip", request.progress, request.cancelled, _suited)
 
         self._outcomes, self._planned = [], 0
         self.log.clear()
         self.log.show()
+        self._preferences.keep_save_options(self.options.options)
         self.note.tell(None)
         self.task.start("Enlarging", work)
         self._refresh()
@@ -147,8 +265,8 @@ class BatchDialog(QDialog):
         self._outcomes.append(item)
         words = item.message
         if item.saved:
-            words = "; ".join(filter(None, [printable(item.task.target), item.saved.warning]))
-        self.log.addItem(f"{item.status}: {words}")
+            words = "; ".join(filter(None, [printable(item.task.target and item.task.target.name), item.saved.warning]))
+        self.log.addItem(QListWidgetItem(icon(_MARKS[item.status]), f"{item.status.capitalize()}: {words}"))
         self.log.scrollToBottom()
 
     def _conclude(self) -> None:

@@ -71,17 +71,17 @@ class Preferences:
 
     def options_for(self, picture: Picture) -> SaveOptions:
         options = self.save_options
-        return replace(options, keep_dpi=options.keep_dpi and _may_print_larger(picture))
+        return replace(options, keep_dpi=options.keep_dpi and may_print_larger(picture))
 
     def keep_save_options(self, options: SaveOptions, picture: Picture | None = None) -> None:
         """As they were chosen for that picture, or for any."""
         kept = {"quality": options.quality or 0, "strip": options.strip, "background": options.background}
-        if picture is None or _may_print_larger(picture):
+        if picture is None or may_print_larger(picture):
             kept["keep_dpi"] = options.keep_dpi
         self.set(**kept)
 
 
-def _may_print_larger(picture: Picture) -> bool:
+def may_print_larger(picture: Picture) -> bool:
     """The resolution of a calibrated file is a measurement, which has to follow the pixels."""
     resolution = picture.pages[0].resolution
     return bool(resolution and resolution.dpi) and not (picture.is_calibrated or picture.metadata.dialect)
