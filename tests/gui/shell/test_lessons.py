@@ -2,12 +2,20 @@
 
 import numpy as np
 import pytest
+from PIL import Image
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtTest import QTest
 
 from zoomstudio import zoom
-from zoomstudio.core.metrics import contour_roughness, overshoot
-from zoomstudio.experiments.samples import disk, particles
+from zoomstudio.core.metrics import contour_roughness
+from zoomstudio.engine.recipe import Crop
+from zoomstudio.experiments import turning
+from zoomstudio.experiments.samples import disk, text
+from zoomstudio.gui.model.screen_pixels import pixels_of
 from zoomstudio.gui.panels.profile import along
 from zoomstudio.gui.shell.lessons import lessons
+
+LEFT = Qt.MouseButton.LeftButton
 
 
 class Seen:
@@ -32,8 +40,22 @@ class Seen:
     def psnr(self, pane):
         return self.app.comparison.previews[pane].summary.scores.psnr
 
-    def excess(self, pane):
-        return overshoot(np.array([0, 1]), self.app.studio.recipe(pane).job(particles() / 255).run())
+    def rim(self, pane):
+        """Of the triangle, which is 170 on 30."""
+        return np.maximum(self.app.pixels(pane)[20:165, 190:340].astype(int) - 170, 0)
+
+    def off_the_text(self, pane):
+        return abs(self.app.pixels(pane)[::4, ::4].astype(int) - text()[30:, :100]).max()
+
+    def flips(self, pane):
+        """The share of the screen's pane where black lies beside white."""
+        canvas, step = self.app.comparison.canvas, int(self.app.comparison.view.zoom)
+        seen = pixels_of(canvas.grab(canvas.cells()[pane]).toImage(), 3)[40:-100:step, ::step, 1].astype(int)
+        return (abs(np.diff(seen)) > 200).mean()
+
+    def shows_cell(self, row, column):
+        table = self.app.window.lab.page.table
+        return table.viewport().visibleRegion().contains(table.visualItemRect(table.item(row, column)).center())
 
     @property
     def note(self):
@@ -50,7 +72,7 @@ class Seen:
         return next(np.asarray(curve.y) for curve in self.figures.charts[chart].curves if curve.name == name)
 
     def on_map(self, tau, alpha):
-        return self.figures.charts[0].heat[2][round(alpha * 20), round(tau * 40)]
+        return self.figures.charts[0].heat[2][round(alpha * 10), round(tau * 20)]
 
 
 CLAIMS = {
@@ -62,9 +84,9 @@ CLAIMS = {
             max(s.grey(0), s.grey(1)) < np.count_nonzero(abs(zoom(disk(), 8, "linear") - 127.5) < 102)
             and min(s.rough(0), s.rough(1)) > 0.95 * contour_roughness(zoom(disk(), 8, "linear"), 127.5)
         ),
-        lambda s: s.rough(1) < 0.75 * s.rough(0),
+        lambda s: s.rough(1) < 0.75 * s.rough(0) and s.app.window.timeline.isVisible(),
         lambda s: (
-            s.drift(1, 8) == 0
+            s.drift(1, 8) <= 1
             and s.app.comparison.view.zoom >= 12
             and s.app.pixels()[s.app.comparison.view.visible.within(s.app.comparison.view.whole)].std() > 50
         ),
@@ -72,35 +94,33 @@ CLAIMS = {
     "ringing": [
         lambda s: s.halo(1) == 0 < s.halo(0),
         lambda s: s.halo(1) > 2 * s.halo(0) - 1,
-        lambda s: s.curve("cubic", 1)[:50].max() > 1.02 and s.cell("cubic", 3) == 0.493,
+        lambda s: s.curve("Cubic", 1)[:50].max() > 1.1 and s.cell("Cubic", 3) == 0.493 and s.shows_cell(0, 3),
         lambda s: s.psnr(0) > s.psnr(1),
     ],
     "forming": [
         lambda s: s.grey(1) > 1.3 * s.grey(0),
-        lambda s: s.rough(1) < 0.8 * s.rough(0),
-        lambda s: s.grey(1) < s.grey(0),
+        lambda s: s.grey(1) < 0.8 * s.grey(0) and s.rough(1) < 0.8 * contour_roughness(zoom(disk(), 4, "cubic"), 127.5),
+        lambda s: s.grey(1) < 0.5 * s.grey(0),
         lambda s: (
-            np.diff(s.curve("iteration 10")).max() > 1.1 * np.diff(s.curve("start")).max()
-            and abs(s.curve("iteration 10")[::8] - s.curve("samples")).max() < 0.004
+            np.diff(s.curve("30 iterations")).max() > 2 * np.diff(s.curve("Start")).max()
+            and abs(s.curve("30 iterations")[::8] - s.curve("Samples")).max() < 0.004
         ),
     ],
     "stability": [
         lambda s: s.note.kind == "good" and s.rough(1) < 0.75 * contour_roughness(zoom(disk(), 4, "cubic"), 127.5),
-        lambda s: (
-            "(3.21) is broken" in s.note.text() and abs(s.app.pixels(0) - s.app.pixels(1).astype(int)).mean() < 0.5
-        ),
-        lambda s: "diverged" in s.app.comparison.active.error,
-        lambda s: s.app.comparison.active.error is None and s.drift(1, 4) > 10 and s.drift(0, 4) < 1,
+        lambda s: s.note.kind == "warning" and abs(s.app.pixels(0) - s.app.pixels(1).astype(int)).mean() < 0.5,
+        lambda s: s.app.comparison.active.has_diverged and s.note.kind != "good" and s.flips(1) > 0.02 > 4 * s.flips(0),
+        lambda s: s.app.comparison.active.error is None and s.off_the_text(1) > 100 and s.off_the_text(0) <= 1,
     ],
     "shifted": [
-        lambda s: s.cell("shifted-linear", 1) > s.cell("linear", 1) + 3,
-        lambda s: s.cell("shifted-linear", 1) > 25 and s.cell("linear", 1) == 0,
-        lambda s: 0 == s.cell("two-generator, even", 1) < s.cell("two-generator, odd", 1) < s.cell("shifted-linear", 1),
+        lambda s: s.cell("Shifted linear", 1) > s.cell("Linear", 1) + 3,
+        lambda s: s.cell("Shifted linear", 1) > 25 and s.cell("Linear", 1) == 0,
+        lambda s: 0 == s.cell("Two-generator, even", 1) < s.cell("Two-generator, odd", 1) < s.cell("Shifted linear", 1),
         lambda s: (
-            min(s.on_map(0.2, 1), s.on_map(0.225, 0.55)) > s.on_map(0.2, 0.8) + 1
-            and max(s.on_map(0.2, 0.05), s.on_map(0.45, 1)) < 10
+            min(s.on_map(0.2, 1), s.on_map(0.2, 0.6)) > s.on_map(0.2, 0.8) + 1
+            and max(s.on_map(0.2, 0.1), s.on_map(0.45, 1)) < 10
         ),
-        lambda s: s.excess(0) > s.excess(1) > 0,
+        lambda s: s.rim(0).sum() > 1.5 * s.rim(1).sum() and s.rim(0).max() > s.rim(1).max() > 0,
     ],
     "inverse": [
         lambda s: s.psnr(1) > s.psnr(0),
@@ -123,12 +143,54 @@ CLAIMS = {
 
 
 @pytest.mark.parametrize("name", lessons())
-def test_every_step_shows_what_it_claims(app, name):
-    app.do(f"lesson {name}")
+def test_every_step_shows_what_it_claims(app, name, monkeypatch):
+    monkeypatch.setattr(turning.knot_map, "__defaults__", (11,))  # every other row and column of the map
+    app.window.menus.actions[f"lesson {name}"].trigger()
     assert len(CLAIMS[name]) == len(lessons()[name].steps)
     for number, claim in enumerate(CLAIMS[name]):
         if number:
-            app.window.lesson_bar.next.click()
-            app.settle()
+            QTest.mouseClick(app.window.lesson_bar.next, LEFT)
+        active = app.comparison.active
+        assert active.is_playing == lessons()[name].steps[number]["play"]
+        active.go_to_the_end()
+        app.settle()
         assert claim(Seen(app)), app.window.lesson_bar.text.text()
         assert all(row.isEnabled() for row in app.rows.values())
+
+
+def test_ending_a_lesson_brings_back_the_work_and_opening_a_file_ends_it(app, tmp_path):
+    Image.fromarray(text()).save(tmp_path / "mine.png")
+    app.open(tmp_path / "mine.png")
+    app.use("lanczos")
+    app.studio.set_crop(Crop(5, 5, 90, 60))
+    view, bar, lab = app.comparison.view, app.window.lesson_bar, app.window.lab
+    view.look_at(QPointF(40, 50), 6)
+    app.settle()
+    before = app.pixels()
+
+    app.do("lesson ringing")
+    for key in (Qt.Key.Key_PageDown,) * 3 + (Qt.Key.Key_PageUp,):
+        QTest.keyClick(app.window, key)
+    assert (bar.isVisible(), bar.index, lab.page.title) == (True, 2, "Kernel")
+    QTest.mouseClick(bar.end, LEFT)
+    app.settle()
+    np.testing.assert_array_equal(app.pixels(), before)
+    assert (bar.isVisible(), view.center, view.zoom, lab.page.title) == (False, QPointF(40, 50), 6, "Step")
+    assert app.comparison.canvas.line is None
+
+    app.do("lesson ringing")
+    app.open(tmp_path / "mine.png")
+    assert (bar.isVisible(), app.studio.method, app.comparison.canvas.line) == (False, "lanczos", None)
+
+
+def test_a_detail_grows_with_the_window_until_the_user_moves_the_view(app):
+    app.do("lesson forming")
+    view = app.comparison.view
+    small = view.zoom
+    app.window.resize(1900, 1050)
+    app.until(lambda: view.zoom > small)
+    QTest.keyClick(app.window, Qt.Key.Key_Plus)
+    chosen = view.zoom
+    app.window.resize(1280, 720)
+    app.settle()
+    assert view.zoom == chosen

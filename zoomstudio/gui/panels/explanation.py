@@ -4,14 +4,15 @@ import tomllib
 from collections.abc import Iterator
 from functools import cache
 
-from PySide6.QtCore import QByteArray, QEvent, QRectF, QSize
+from PySide6.QtCore import QByteArray, QEvent, QRectF, QSize, QSizeF
 from PySide6.QtGui import QPainter, QPaintEvent, QPalette, QShowEvent
 from PySide6.QtSvg import QSvgRenderer
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from zoomstudio.core.resources import resource
 from zoomstudio.engine.table import find_method
 from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.parts.theme import MARGIN
 from zoomstudio.gui.parts.widgets import STRETCH, boxed, column, described, label
 from zoomstudio.gui.work.worker_thread import Request, Worker
 
@@ -32,35 +33,44 @@ def typeset(latex: str) -> str:
     return str(ziamath.Latex(latex, size=16, color=_INK).svg())
 
 
+@cache
+def _size_of(latex: str) -> QSizeF:
+    return QSvgRenderer(QByteArray(typeset(latex).encode())).viewBoxF().size()
+
+
 class Equation(QWidget):
     """Grows with the font, and shrinks to the panel's width."""
 
     def __init__(self, latex: str) -> None:
         super().__init__()
         described(self, f"Equation: {latex}")
-        self._svg = typeset(latex)
-        self._size = QSvgRenderer(QByteArray(self._svg.encode())).viewBoxF().size()
+        self._latex, self._size = latex, _size_of(latex)
+        self._drawing, self._ink = QSvgRenderer(self), ""
+        policy = QSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        policy.setHeightForWidth(True)
+        self.setSizePolicy(policy)
 
-    def _scale(self) -> float:
-        return self.fontMetrics().height() / 15
+    def _scale(self, width: int) -> float:
+        return min(self.fontMetrics().height() / 15, width / self._size.width())
 
-    def minimumSizeHint(self) -> QSize:
-        return QSize(40, round(self._size.height() * self._scale()) + 6)
+    def heightForWidth(self, width: int) -> int:
+        return round(self._size.height() * self._scale(width)) + 4
+
+    def sizeHint(self) -> QSize:
+        return QSize(self.width(), self.heightForWidth(self.width()))
 
     def changeEvent(self, event: QEvent) -> None:
         self.updateGeometry()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        size = self._size * min(self._scale(), self.width() / self._size.width())
-        svg = self._svg.replace(_INK, self.palette().color(QPalette.ColorRole.WindowText).name())
-        place = QRectF(
-            (self.width() - size.width()) / 2,
-            (self.height() - size.height()) / 2,
-            size.width(),
-            size.height(),
-        )
+        if (ink := self.palette().color(QPalette.ColorRole.WindowText).name()) != self._ink:
+            self._ink = ink
+            self._drawing.load(QByteArray(typeset(self._latex).replace(_INK, ink).encode()))
+        size = self._size * self._scale(self.width())
+        place = QRectF(0, 0, size.width(), size.height())
+        place.moveCenter(QRectF(self.rect()).center())
         with QPainter(self) as painter:
-            QSvgRenderer(QByteArray(svg.encode())).render(painter, place)
+            self._drawing.render(painter, place)
 
 
 class Explanation(QWidget):
@@ -69,7 +79,7 @@ class Explanation(QWidget):
         self._studio = studio
         self._method = ""
         self._page = QWidget()
-        self._layout = column(self._page, margin=10)
+        self._layout = column(self._page, margin=MARGIN)
         self.setLayout(self._layout)
         self.worker = Worker(self)
         self.worker.yielded.connect(self._build)
@@ -87,7 +97,7 @@ class Explanation(QWidget):
         def prepare(_: Request) -> Iterator[str]:
             for paragraph in explanations()[method]:
                 if paragraph.startswith("$"):
-                    typeset(paragraph.strip("$"))
+                    _size_of(paragraph.strip("$"))
             yield method
 
         self.worker.submit(prepare)
@@ -97,5 +107,5 @@ class Explanation(QWidget):
         source = label(find_method(method).citation, muted=True, wrap=True)
         self._page.hide()
         self._page.deleteLater()
-        self._page = boxed(column(label(method, bold=True), *parts, source, STRETCH))
+        self._page = boxed(column(label(find_method(method).title, bold=True), *parts, source, STRETCH))
         self._layout.addWidget(self._page)

@@ -1,9 +1,17 @@
 """Guided lessons. Each is a TOML file whose steps set up the real window and say what to look at.
 
-A step keeps every key of the step before that it does not set itself. Keys: `text`; `sample`,
-`factor`, `grid`; `panes`, a list of a method with its settings; `layout`; `reference`, a table like
-`Degradation` or false; `look`, [x, y, zoom] with x and y as shares of the result, or false to fit;
-`line`, two such points or false; `tab`; and in the Lab, `experiment`, `study` and `compare`.
+A step keeps every key of the step before that it does not set itself, but `play`. The keys:
+
+    text
+    sample, crop    a name in `SAMPLES`; [x, y, width, height] or false
+    factor, grid
+    panes           a list of a method with its settings; the second is the Result
+    layout
+    reference       a table like `Degradation`, or false
+    look            [x, y, side]: the middle as shares of the result, and about how many pixels are seen; false fits
+    line            two such points for the profile, or false
+    play            true replays the Result's iterations
+    tab             and for the Lab: experiment, showing, study (the method in the panel) and compare
 """
 
 import tomllib
@@ -12,17 +20,19 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from PySide6.QtCore import QLineF, QPointF
+from PySide6.QtCore import QLineF, QPointF, QSizeF
 from PySide6.QtWidgets import QWidget
 
 from zoomstudio.core.resources import resource
-from zoomstudio.engine.recipe import Target
+from zoomstudio.engine.recipe import Crop, Target
 from zoomstudio.experiments.reference import Degradation
 from zoomstudio.gui.lab.tab import Lab
 from zoomstudio.gui.model.choices import Pane, Setup
 from zoomstudio.gui.model.state import Studio
-from zoomstudio.gui.parts.widgets import STRETCH, button, column, label, row
-from zoomstudio.gui.viewer.canvas import Canvas
+from zoomstudio.gui.parts.fields import Remark
+from zoomstudio.gui.parts.theme import GAP, MARGIN, styled
+from zoomstudio.gui.parts.widgets import button, column, icon_button, label, primary_button, row
+from zoomstudio.gui.viewer.comparison import Comparison
 
 _DEFAULTS = {
     "grid": "centers",
@@ -30,7 +40,9 @@ _DEFAULTS = {
     "reference": False,
     "look": False,
     "line": False,
+    "crop": False,
     "tab": "zoom",
+    "showing": "",
 }
 
 
@@ -46,7 +58,7 @@ def lessons() -> dict[str, Lesson]:
     for entry in sorted(resource("lessons").iterdir(), key=lambda entry: entry.name):
         table, steps = tomllib.loads(entry.read_text(encoding="utf-8")), [_DEFAULTS]
         for step in table["step"]:
-            steps.append({**steps[-1], **step})
+            steps.append({**steps[-1], "play": False, **step})
         found[entry.name.removesuffix(".toml").partition("-")[2]] = Lesson(table["title"], steps[1:])
     return found
 
@@ -57,32 +69,44 @@ def _setup(step: dict[str, Any]) -> Setup:
         for pane in step["panes"]
     ]
     reference = Degradation(**step["reference"]) if step["reference"] else None
-    return Setup((*panes, *Setup().panes[len(panes) :]), Target(float(step["factor"])), step["grid"], reference)
+    crop = Crop(*step["crop"]) if step["crop"] else None
+    target = Target(float(step["factor"]))
+    return Setup((*panes, *Setup().panes[len(panes) :]), target, step["grid"], reference, crop=crop)
 
 
 class LessonBar(QWidget):
-    """Hidden while no lesson runs."""
+    """The banner of a lesson, with its way out. Hidden while none runs."""
 
-    def __init__(self, studio: Studio, canvas: Canvas, lab: Callable[[], Lab]) -> None:
+    def __init__(self, studio: Studio, comparison: Comparison, lab: Callable[[], Lab]) -> None:
         super().__init__()
-        self._studio, self._canvas, self._lab = studio, canvas, lab
+        self._studio, self._comparison, self._lab = studio, comparison, lab
         self._name, self.index = "", 0
-        self._title, self.text = label(bold=True), label(wrap=True)
-        self.back = button("‹ Back", lambda: self.turn(-1), "The step before (Page Up).")
-        self.next = button("Next ›", lambda: self.turn(1), "The next step (Page Down).")
-        heading = row(self._title, STRETCH, self.back, self.next, button("End lesson", studio.end_lesson))
-        self.setLayout(column(heading, self.text, margin=8))
-        studio.changed.connect(lambda: self.setVisible(studio.lesson is not None))
-        self.hide()
+        self._framed: tuple[QSizeF, QPointF, float] | None = None
+        """The cell, and the view that was chosen for it."""
+        self._title, self._place, self.text = label(bold=True), Remark(), label(wrap=True)
+        self.back = icon_button("caret-left-bold", "The step before (Page Up)", lambda: self.turn(-1))
+        self.next = primary_button("Next", lambda: self.turn(1), "The next step (Page Down).")
+        self.end = button("End lesson", studio.end_lesson, "Brings back your picture and settings.")
+        styled(self.end, "quiet")
+        heading = row(self._title, self._place, self.back, self.next, self.end)
+        heading.setStretch(1, 1)
+        self.setLayout(layout := column(heading, self.text, spacing=0))
+        layout.setContentsMargins(MARGIN, 4, GAP, 6)
+        styled(self, "mode").hide()
+        studio.changed.connect(self._follow)
+        comparison.view.changed.connect(self._follow_size)
+
+    @property
+    def _step(self) -> dict[str, Any]:
+        return lessons()[self._name].steps[self.index]
 
     def begin(self, name: str) -> None:
         self._name, self.index = name, 0
-        self.show()
         self._enter()
 
     def turn(self, by: int) -> None:
         """Past the last step comes the next lesson."""
-        if self.isHidden() or self.index + by < 0:
+        if self._studio.lesson is None or self.index + by < 0:
             return
         names = list(lessons())
         if self.index + by < len(lessons()[self._name].steps):
@@ -93,29 +117,52 @@ class LessonBar(QWidget):
         else:
             self._studio.end_lesson()
 
+    def _follow(self) -> None:
+        if self._studio.lesson is None:
+            self._framed = None
+        self.setVisible(self._studio.lesson is not None)
+
     def _enter(self) -> None:
-        lesson, studio = lessons()[self._name], self._studio
-        step, is_last = lesson.steps[self.index], self.index == len(lesson.steps) - 1
-        self._title.setText(f"{lesson.title}  ·  {self.index + 1} of {len(lesson.steps)}")
+        lesson, studio, step = lessons()[self._name], self._studio, self._step
+        number = list(lessons()).index(self._name) + 1
+        self._title.setText(f"Lesson {number}: {lesson.title}")
+        self._place.tell(f"{self.index + 1} of {len(lesson.steps)}")
         self.text.setText(" ".join(step["text"].split()))
         self.back.setEnabled(self.index > 0)
-        if is_last:
-            self.next.setText("Finish" if self._name == list(lessons())[-1] else "Next lesson ›")
-        else:
-            self.next.setText("Next ›")
+        last_words = "Finish" if number == len(lessons()) else "Next lesson"
+        self.next.setText(last_words if self.index == len(lesson.steps) - 1 else "Next")
+        self.next.setAccessibleName(self.next.text())
 
+        self._framed = None
         studio.begin_lesson(lesson.title)
+        if step["tab"] == "lab":
+            self._lab().open_page(step["experiment"], step["compare"], step["showing"])
         studio.stage(step["sample"], _setup(step), tab=step["tab"], layout=step["layout"])
         if step["tab"] == "lab":
-            lab = self._lab()
-            lab.open_page(step["experiment"])
-            lab.page.chosen = set(step["compare"])
             studio.choose_method(step["study"])
+        height, width = studio.subject.shape
+        ends = [QPointF(x * width, y * height) for x, y in step["line"] or []]
+        self._comparison.canvas.set_line(QLineF(*ends) if ends else None)
+        self._frame()
+        if step["play"]:
+            self._comparison.active.play()
+        else:
+            self._comparison.active.go_to_the_end()
 
-        view, (height, width) = self._canvas.view, studio.subject.shape
-        if look := step["look"]:
-            view.look_at(QPointF(look[0] * width, look[1] * height), look[2])
+    def _frame(self) -> None:
+        view, self._framed = self._comparison.view, None
+        if look := self._step["look"]:
+            x, y, side = look
+            zoom = max(1, round(min(view.cell.width(), view.cell.height()) / side))
+            view.look_at(QPointF(x * view.shape[1], y * view.shape[0]), zoom)
+            self._framed = view.cell, view.center, view.zoom
         else:
             view.fit()
-        ends = [QPointF(x * width, y * height) for x, y in step["line"] or []]
-        self._canvas.set_line(QLineF(*ends) if ends else None)
+
+    def _follow_size(self) -> None:
+        """On a larger screen the same detail is shown larger, until the user moves the view."""
+        view = self._comparison.view
+        if self._framed and (view.center, view.zoom) != self._framed[1:]:
+            self._framed = None
+        elif self._framed and view.cell != self._framed[0]:
+            self._frame()
