@@ -3,10 +3,12 @@ import pytest
 from scipy import ndimage
 
 from zoomstudio.core import metrics
+from zoomstudio.engine.table import find_method
 from zoomstudio.experiments import signals, turning
 from zoomstudio.experiments.inverse import Trial
 from zoomstudio.experiments.reference import Degradation
 from zoomstudio.experiments.samples import photograph
+from zoomstudio.experiments.tuning import most_different, with_value
 
 CAMERA = photograph("camera").astype(np.float32)
 
@@ -20,7 +22,7 @@ def test_a_full_turn_of_camera_matches_an_independent_implementation(method, exp
 
 def test_step_measures_have_their_closed_forms():
     (figures,) = signals.step_response({"linear": {}, "cubic": {}}, 27)
-    assert figures.table[1] == ["linear", "0.0", "0.80"]
+    assert figures.table[1] == ["Linear", "0.0", "0.80"]
     assert figures.table[2][1] == f"{100 * 2 / 27:.1f}"
 
 
@@ -46,3 +48,19 @@ def test_measures():
     for measure in (metrics.ssim, metrics.edge_correlation):
         slight, heavy = (measure(CAMERA, ndimage.gaussian_filter(CAMERA, sigma)) for sigma in (1, 3))
         assert 1 > slight > heavy > 0
+
+
+def test_a_sweep_gives_the_users_value_a_place():
+    q, epsilon = find_method("edge-forming").parameters[:2]
+    assert with_value(q, [0, 1, 2, 3], 0.1) == [0, 0.1, 2, 3]
+    assert with_value(q, [3, 2, 1], 4) == [4, 3, 2, 1]
+    assert with_value(epsilon, [0.001, 0.01, 0.1, 1], 0.04) == [0.001, 0.01, 0.04, 1]
+    assert with_value(q, [0, 1], "auto") == ["auto", 0, 1]
+
+
+def test_the_place_where_two_pictures_differ_most():
+    changed = CAMERA.copy()
+    changed[100:110, 300:310] += 5
+    changed[400, 20] += 20
+    assert most_different(CAMERA, changed, 10) == (105, 305)
+    assert most_different(CAMERA, CAMERA, 10) is None

@@ -1,18 +1,16 @@
 """Searching a method's parameters for the best PSNR against a truth."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from zoomstudio.core.errors import DivergenceError
 from zoomstudio.engine.declaration import Parameter, Value
-from zoomstudio.engine.job import Job
 from zoomstudio.engine.recipe import Recipe
-from zoomstudio.engine.source import Source
 from zoomstudio.engine.table import find_method
-from zoomstudio.experiments.reference import Pixels, Scorer
+from zoomstudio.experiments.reference import Pixels
 
 ABOUT_THE_CAMERA = ("sensor", "sensor_width", "noise")
 """An image that we reduce ourselves says nothing about these."""
@@ -30,6 +28,40 @@ def spread(parameter: Parameter, low: float, high: float, count: int) -> list[Va
     logarithmic = parameter.logarithmic and min(low, high) > 0
     values = (np.geomspace if logarithmic else np.linspace)(low, high, count)
     return list(dict.fromkeys(round(v) if parameter.kind == "integer" else float(f"{v:.3g}") for v in values))
+
+
+def telling_range(parameter: Parameter) -> tuple[float, float]:
+    """Well beyond the recommended range, where the differences show."""
+    assert parameter.range
+    low, high = parameter.recommended or parameter.range
+    wide = (low / _REACH, high * _REACH) if parameter.logarithmic else (2 * low - high, 2 * high - low)
+    least = max(parameter.range[0], 1) if parameter.kind == "integer" else parameter.range[0]
+    low, high = (min(max(float(f"{end:.2g}"), least), parameter.range[1]) for end in wide)
+    return low, high
+
+
+def with_value(parameter: Parameter, values: Sequence[Value], value: Value) -> list[Value]:
+    """In place of its nearest neighbour between the ends. A word, or a number beyond the ends, is added."""
+    if value in values:
+        return list(values)
+    if isinstance(value, str):
+        return [value, *values]
+    numbers = [float(other) for other in values]
+    scale = np.log if parameter.logarithmic and min(*numbers, value) > 0 else np.asarray
+    kept = list(values)
+    if len(values) > 2 and min(numbers) < value < max(numbers):
+        del kept[1 + int(np.argmin(np.abs(scale(numbers[1:-1]) - scale(value))))]
+    return sorted([*kept, value], reverse=numbers[0] > numbers[-1])
+
+
+def most_different(first: Pixels, second: Pixels, side: int) -> tuple[float, float] | None:
+    """The middle (y, x) of the square in which two pictures differ most. None if they are the same."""
+    gap = np.square(np.atleast_3d(np.subtract(first, second, dtype=np.float32))).sum(axis=2)
+    down, across = (min(max(side, 1), length) for length in gap.shape)
+    sums = np.pad(gap.cumsum(0, np.float64).cumsum(1), ((1, 0), (1, 0)))
+    squares = sums[down:, across:] - sums[:-down, across:] - sums[down:, :-across] + sums[:-down, :-across]
+    top, left = np.unravel_index(squares.argmax(), squares.shape)
+    return (float(top + down / 2), float(left + across / 2)) if gap.any() else None
 
 
 def _search_range(parameter: Parameter, low: float, high: float, current: Value, narrowing: int) -> tuple[float, float]:
@@ -73,17 +105,13 @@ def tunable(method: str, fixed: tuple[str, ...] = ()) -> list[Parameter]:
     return [parameter for parameter in find_method(method).parameters if parameter.name not in _NOT_TUNED + fixed]
 
 
-def tune(
-    recipe: Recipe, small: Pixels, truth: Pixels, cancelled: Callable[[], bool], fixed: tuple[str, ...] = ()
-) -> Iterator[Tuning]:
+def tune(recipe: Recipe, psnr: Callable[[Recipe], float], fixed: tuple[str, ...] = ()) -> Iterator[Tuning]:
     """Coordinate search: one parameter at a time, coarsely at first and then around the best value."""
-    scorer, method = Scorer(truth, len(truth) / len(small)), find_method(recipe.method)
-    source = Source(small)  # so that it is examined and restored once
+    method = find_method(recipe.method)
 
     def score(trial: Recipe) -> float:
-        job = Job(source, size=truth.shape[:2], method=trial.method, grid=trial.grid, settings=trial.settings)
         try:
-            return scorer.psnr(job.run(cancelled=cancelled))
+            return psnr(trial)
         except DivergenceError:
             return -math.inf
 

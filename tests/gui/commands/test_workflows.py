@@ -1,19 +1,14 @@
-import csv
 import shlex
-from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 from PIL import Image
-from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
-from PySide6.QtGui import QMouseEvent
+from PySide6.QtCore import QPointF
 from PySide6.QtWidgets import QApplication
 from skimage.metrics import peak_signal_noise_ratio
 
 from zoomstudio import zoom
 from zoomstudio.experiments.samples import disk, photograph
-from zoomstudio.gui.dialogs.sweep import SweepDialog
-from zoomstudio.gui.lab.pages import PAGES
 from zoomstudio.gui.model.screen_pixels import as_image, pixels_of
 
 GREY = photograph("camera")[100:220, 180:300]
@@ -52,34 +47,6 @@ def test_a_truth_file_sets_the_size(app, grey, tmp_path):
     app.do("truth", [grey])
     cubic, fitted = (preview.summary.scores.psnr for preview in app.comparison.previews[:2])
     assert (app.pixels().shape, fitted > cubic > 20) == (GREY.shape, True)
-
-
-def test_sweep_shows_real_results_and_a_click_adopts(app):
-    app.use("edge-forming")
-    app.do("sweep")
-    dialog = app.window.findChild(SweepDialog)
-    assert len(dialog.cells) == 15
-    cell = dialog.cells[-1]
-    cell.click()
-    app.settle()
-    assert app.studio.recipe().changed == {"q": 2.1, "epsilon": 0.3}
-    assert abs(pixels_of(cell.image) - app.pixels()[130:350, 130:350].astype(int)).max() <= 1
-
-
-@pytest.mark.parametrize("with_reference", [True, False])
-def test_auto_tune_gains_and_is_undone_in_one_step(app, grey, with_reference):
-    app.use("cubic")
-    app.studio.tune({"a": -3.0})
-    if with_reference:
-        app.do("reference")
-    app.do("tune")
-    assert "gained +" in app.notices[-1][1]
-    assert app.studio.settings("cubic")["a"] > -2
-    app.do("undo")
-    app.window.auto_tune.run()
-    app.window.auto_tune.cancel.click()
-    app.settle()
-    assert app.studio.settings("cubic")["a"] == -3
 
 
 def test_presets_go_from_the_window_to_the_command_line(app, grey, cli):
@@ -136,64 +103,3 @@ def test_closing_asks_before_abandoning_an_export(app, tmp_path):
     assert not app.window.close()
     assert app.window.close()
     assert list(tmp_path.iterdir()) == []
-
-
-def test_batch_applies_the_tuned_setting(app, grey, tmp_path):
-    (tmp_path / "bad.png").write_text("no")
-    app.studio.tune({"sharpen": 0.3})
-    dialog = app.window.open_batch([tmp_path])
-    dialog.start.click()
-    app.settle()
-    assert dialog.note.text() == "1 done, 0 skipped, 1 failed"
-    np.testing.assert_array_equal(Image.open(tmp_path / "enlarged" / "grey_x2.png"), app.pixels())
-
-
-@pytest.mark.parametrize("name", PAGES)
-def test_lab_pages_draw_and_export(app, tmp_path, name):
-    app.do("lab")
-    page = app.window.lab.pages[name]
-    if hasattr(page, "image"):
-        page.image.select("")
-    app.window.lab.open_page(name)
-    app.settle()
-    chart = page.plots[0].chart
-    for kind in ("png", "svg", "csv"):
-        app.do("save", tmp_path / f"plot.{kind}")
-    assert np.asarray(Image.open(tmp_path / "plot.png")).std() > 10
-    words = "".join(ElementTree.parse(tmp_path / "plot.svg").getroot().itertext())
-    assert chart.x_label in words.replace("\n", "")
-    rows = list(csv.reader((tmp_path / "plot.csv").read_text(encoding="utf-8-sig").splitlines()))
-    assert float(rows[1][6 if chart.heat else 5]) == (chart.heat[2][0, 0] if chart.heat else chart.curves[0].y[0])
-
-
-def test_lab_follows_the_panel_the_map_and_dragged_samples(app, qtbot):
-    lab = app.window.lab
-    app.do("lab")
-    app.use("cubic")
-    app.rows["a"].box.setValue(0)
-    app.settle()
-    assert ["cubic", "0.0"] in [row[:2] for row in lab.page.figures.table]
-
-    def place(x, y):
-        plot = lab.page.plots[0]
-        return plot.mapFromScene(plot.plotItem.vb.mapViewToScene(QPointF(x, y)))
-
-    lab.pages["map"].image.select("")
-    lab.open_page("map")
-    app.settle()
-    lab.grab()
-    qtbot.mouseClick(lab.page.plots[0].viewport(), Qt.MouseButton.LeftButton, pos=place(0.3, 0.7))
-    assert (app.rows["tau"].box.value(), app.rows["alpha"].box.value()) == pytest.approx((0.3, 0.7), abs=0.01)
-
-    lab.open_page("line")
-    app.settle()
-    lab.grab()  # a plot finds its range as it is painted
-    surface, start, end = lab.page.plots[0].viewport(), place(3, 0.3), place(3.4, 0.7)
-    qtbot.mousePress(surface, Qt.MouseButton.LeftButton, pos=start)
-    for point in (start - QPoint(0, 12), end):
-        qtbot.wait(30)  # pyqtgraph drops moves that come too fast
-        held = Qt.MouseButton.NoButton, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
-        QApplication.sendEvent(surface, QMouseEvent(QEvent.Type.MouseMove, point, surface.mapToGlobal(point), *held))
-    qtbot.mouseRelease(surface, Qt.MouseButton.LeftButton, pos=end)
-    app.settle()
-    assert lab.page.figures.charts[0].curves[0].y[3 * 8] == pytest.approx(0.7, abs=0.02)

@@ -1,4 +1,4 @@
 """Workflows with a window of their own, one to a file.
 
-Read `sweep` first.
+Read `batch` first.
 """

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QWidget
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.panels.crop_bar import CropBar
 from zoomstudio.gui.panels.profile import Profile
+from zoomstudio.gui.panels.sweep import SweepPanel
 from zoomstudio.gui.panels.timeline import Timeline
 from zoomstudio.gui.parts.widgets import column
 from zoomstudio.gui.viewer.comparison import Comparison
@@ -16,5 +17,8 @@ class PictureArea(QWidget):
         self.crop_bar = CropBar(studio, comparison.canvas)
         self.profile = Profile(studio, comparison)
         self.timeline = Timeline(studio, comparison)
-        self.setLayout(layout := column(comparison.canvas, self.crop_bar, self.profile, self.timeline, spacing=0))
+        self.sweep = SweepPanel(studio, comparison)
+        self.setLayout(
+            layout := column(comparison.canvas, self.crop_bar, self.profile, self.timeline, self.sweep, spacing=0)
+        )
         layout.setStretch(0, 1)

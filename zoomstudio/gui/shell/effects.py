@@ -17,10 +17,10 @@ from zoomstudio.gui.commands.opening import Importer
 from zoomstudio.gui.commands.saving import Exporter
 from zoomstudio.gui.dialogs.about import AboutDialog
 from zoomstudio.gui.dialogs.shortcuts import ShortcutsDialog
-from zoomstudio.gui.dialogs.sweep import SweepDialog
 from zoomstudio.gui.model.choices import PANE_NAMES
 from zoomstudio.gui.model.preferences import Preferences
 from zoomstudio.gui.model.state import LAYOUTS, TABS, Studio
+from zoomstudio.gui.panels.sweep import SweepPanel
 from zoomstudio.gui.panels.timeline import Timeline
 from zoomstudio.gui.parts.theme import THEMES
 from zoomstudio.gui.shell.appearance import Appearance
@@ -41,6 +41,7 @@ class Effects:
     importer: Importer
     exporter: Exporter
     auto_tune: AutoTune
+    sweep: SweepPanel
     zoom_canvas: Canvas
     timeline: Timeline
     lesson_bar: LessonBar
@@ -134,7 +135,8 @@ class Effects:
         def can_tune() -> bool:
             return self._is_open() and bool(find_method(studio.method).parameters) and not studio.is_cropping
 
-        bind("sweep", lambda: self._present(SweepDialog(studio, self.zoom_canvas.view, self.window)), when=can_tune)
+        toggle("sweep", self.sweep.set_open, lambda: not self.sweep.isHidden(), can_tune)
+        self.sweep.toggled.connect(self.menus.refresh)
         bind("tune", self.auto_tune.run, when=can_tune)
         toggle("reference", studio.set_reference, lambda: studio.planned.is_scored, self._is_open)
         bind("truth", self.importer.choose_truth, when=self._is_open)

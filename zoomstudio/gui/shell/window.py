@@ -83,12 +83,13 @@ class Window(QMainWindow):
     def _build_views(self) -> None:
         studio, menus = self.studio, self.menus
         self.top_bar = TopBar(studio, menus)
-        self.lesson_bar = LessonBar(studio, self.comparison.canvas, lambda: self.lab)
+        self.lesson_bar = LessonBar(studio, self.comparison, lambda: self.lab)
         self.reference_banner, self.drawing_offer = ReferenceBanner(studio), DrawingOffer(studio)
         self._waiting = label(muted=True)
         self._waiting.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._zoom_page = PictureArea(studio, self.comparison)
         self.timeline, self.profile = self._zoom_page.timeline, self._zoom_page.profile
+        self.sweep = self._zoom_page.sweep
         self.rotate_tab = RotateTab(studio)
         self.picture_bar = PictureBar(studio, self.comparison)
         self.sample_strip = SampleStrip(studio, menus)
@@ -106,6 +107,7 @@ class Window(QMainWindow):
             importer=self.importer,
             exporter=self.exporter,
             auto_tune=self.auto_tune,
+            sweep=self.sweep,
             zoom_canvas=self.comparison.canvas,
             timeline=self.timeline,
             lesson_bar=self.lesson_bar,
@@ -135,6 +137,7 @@ class Window(QMainWindow):
 
     def _connect(self) -> None:
         self.studio.changed.connect(self._refresh)
+        self.rotate_tab.reshaped.connect(self.status.show_rotated_shape)
         self.studio.noticed.connect(self.banner.tell)
         self.studio.opened.connect(self.banner.hide)
         self.studio.opened.connect(self.focus.go_home)
@@ -234,8 +237,7 @@ class Window(QMainWindow):
 
     def _saveable(self) -> Saveable:
         if self.studio.tab == "rotate":
-            tab = self.rotate_tab
-            return SaveableRotation(self.studio, tab.turner(), tab.degrees, tab.recipe)
+            return SaveableRotation(self.studio, self.rotate_tab.turn)
         return SaveableResult(self.studio, self.comparison)
 
     def _saved_pixels(self) -> Pixels | None:

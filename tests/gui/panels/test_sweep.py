@@ -1,0 +1,109 @@
+import re
+
+import numpy as np
+import pytest
+from PIL import Image
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtTest import QTest
+
+from zoomstudio.engine.recipe import Crop
+from zoomstudio.experiments.samples import photograph
+from zoomstudio.gui.commands import yardstick
+from zoomstudio.gui.model.screen_pixels import pixels_of
+from zoomstudio.gui.work import pane_render
+
+LEFT, CONTROL = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.ControlModifier
+
+
+def press(app, key):
+    QTest.keyClick(app.window, key, CONTROL)
+    app.until(lambda: not app.window.sweep.is_busy)
+    app.settle()
+    return app.window.sweep
+
+
+def marked(sweep, word):
+    return [cell for cell in sweep.cells if word in cell.marks]
+
+
+def open_photograph(app, tmp_path, pixels):
+    Image.fromarray(pixels).save(tmp_path / "photo.png", compress_level=0)
+    app.open(tmp_path / "photo.png")
+
+
+def test_cells_can_be_told_apart_and_a_click_uses_one(app):
+    app.use("edge-forming")
+    app.studio.tune({"q": 1.45, "iterations": 10})
+    sweep = press(app, Qt.Key.Key_E)
+    assert [cell.text() for cell in sweep.cells] == ["q 0.9", "q 1.2", "q 1.45", "q 1.8", "q 2.1"]
+    assert marked(sweep, "Current") == [sweep.cells[2]]
+    assert marked(sweep, "Best") == [max(sweep.cells, key=lambda cell: cell.score)]
+    assert "the whole image, reduced once more" in sweep.remark.text()
+    first, last = (pixels_of(cell.grab().toImage(), 3)[30:-30, 5:-5].astype(int) for cell in sweep.cells[::4])
+    height, width = np.minimum(first.shape, last.shape)[:2]
+    assert (abs(first[:height, :width] - last[:height, :width]) > 15).mean() > 0.02
+
+    canvas, cell = app.comparison.canvas, sweep.cells[-1]
+    assert canvas.visibleRegion().boundingRect().height() > sweep.height()
+    QTest.mouseClick(cell, LEFT)
+    app.settle()
+    assert (app.studio.settings("edge-forming")["q"], marked(sweep, "Current")) == (2.1, [cell])
+    assert sweep.cells[2].text() == "q 1.45"
+    assert abs(pixels_of(cell.image) - app.pixels()[48:432, 48:432].astype(int)).max() <= 1
+    press(app, Qt.Key.Key_Z)
+    assert marked(sweep, "Current") == [sweep.cells[2]]
+    QTest.mouseClick(sweep.close_button, LEFT)
+    assert sweep.isHidden()
+
+
+def test_a_second_parameter_a_diverging_cell_and_another_method(app):
+    app.use("edge-forming")
+    sweep = press(app, Qt.Key.Key_E)
+    QTest.keyClicks(sweep.down.choice, "Stencil")
+    app.choose(sweep.across.choice, "theta")
+    app.until(lambda: not sweep.is_busy)
+    assert (len(sweep.cells), sweep.cells[0].text()) == (10, "θ 0, Stencil d1")
+    assert [cell.has_diverged for cell in sweep.cells[:5:4]] == [True, False]
+    app.use("cubic")
+    assert [cell.text()[0] for cell in sweep.cells] == ["a"] * 5
+    app.use("linear")
+    assert sweep.isHidden()
+
+
+@pytest.mark.parametrize("case", ["whole", "cropped", "searched in part", "large"])
+def test_auto_tune_the_sweep_and_the_pane_agree(app, tmp_path, monkeypatch, case):
+    side = 3 if case == "large" else 1
+    open_photograph(app, tmp_path, np.tile(photograph("camera")[100:260, :500], (side, side)))
+    app.use("cubic")
+    app.studio.tune({"a": -3.0})
+    if case == "cropped":
+        app.studio.set_crop(Crop(200, 20, 120, 100))
+    if case == "searched in part":
+        monkeypatch.setattr(yardstick, "_QUICK_SIDE", 100)
+    if case == "large":
+        monkeypatch.setattr(pane_render, "LIVE_SIDE", 300)
+        app.comparison.view.look_at(QPointF(200, 100), 8)
+    app.do("reference")
+    before = app.comparison.active.summary.scores.psnr
+    sweep = press(app, Qt.Key.Key_E)
+    press(app, Qt.Key.Key_T)
+    app.until(lambda: not sweep.is_busy)
+    caption = app.comparison.sheets()[1].details[-1].text
+    score, region = re.fullmatch(r"PSNR (\S+) dB · .* · (.*)", caption).groups()
+    assert (region == "the whole image") == (case != "large")
+    assert f"from {before:.2f} to {score} dB over {region}." in app.notices[-1][1]
+    assert (f"{marked(sweep, 'Current')[0].score:.2f}", f"PSNR of {region}." in sweep.remark.text()) == (score, True)
+
+
+def test_auto_tune_without_a_truth_is_undone_in_one_step_and_can_be_cancelled(app, tmp_path):
+    open_photograph(app, tmp_path, photograph("camera")[100:200, 200:320])
+    app.use("cubic")
+    app.studio.tune({"a": -3.0})
+    press(app, Qt.Key.Key_T)
+    assert "over the whole image, reduced once more" in app.notices[-1][1]
+    assert app.studio.settings("cubic")["a"] > -2
+    press(app, Qt.Key.Key_Z)
+    app.window.auto_tune.run()
+    QTest.mouseClick(app.window.auto_tune.cancel, LEFT)
+    app.settle()
+    assert app.studio.settings("cubic")["a"] == -3
