@@ -86,7 +86,7 @@ def test_a_worker_is_killed_in_mid_run_and_the_result_is_the_same(workers, rng, 
 def test_the_manual_goes_from_zarr_to_zarr(rng, tmp_path, monkeypatch):
     zarr = pytest.importorskip("zarr")
     monkeypatch.chdir(tmp_path)
-    volume = rng.integers(100, 4000, (70, 6, 7), np.uint16)
+    volume = rng.integers(100, 4000, (100, 6, 7), np.uint16)
     zarr.create_array("cells.zarr", data=volume, chunks=(16, 4, 4))
     page = (Path(__file__).parents[2] / "docs" / "large-data.md").read_text("utf-8")
     (example,) = re.findall("```python\n(.*?)```", page, re.DOTALL)
