@@ -133,11 +133,12 @@ def test_a_damaged_late_page_is_named_before_anything_is_computed(dtype, cli):
     assert list(Path().iterdir()) == [Path("in.tif")]
 
 
-def test_a_truncated_array_is_refused():
-    np.save("in.npy", STACK)
-    os.truncate("in.npy", STACK.nbytes)
+@pytest.mark.parametrize("name", WRITERS)
+def test_a_stack_that_was_cut_short_is_refused(name):
+    WRITERS[name](name)
+    os.truncate(name, Path(name).stat().st_size * 2 // 3)
     with pytest.raises(FileError, match="truncated"):
-        read_picture(Path("in.npy"))
+        read_picture(Path(name))
 
 
 def test_opening_reports_progress_and_can_be_cancelled(reads):

@@ -97,6 +97,8 @@ def _planes(tiff: TiffFile, pages: list[TiffPage]) -> list[Plane]:
         count = whole.size * first.imagedepth // first.size
         return samples.planes_within(first, count, whole.dataoffset, whole.asarray, last)
     _check_chain(tiff)
+    if len(pages) == 1 and tiff.is_imagej:
+        _check_lone_page(tiff, first)
     return [plane for page in pages for plane in samples.planes_of(page, last)]
 
 
@@ -106,6 +108,14 @@ def _check_chain(tiff: TiffFile) -> None:
     link = tiff.filehandle.read(tiff.tiff.offsetsize)
     if int.from_bytes(link, "little" if tiff.byteorder == "<" else "big") >= tiff.filehandle.size:
         raise ValueError("it is truncated, and its last pages are missing")
+
+
+def _check_lone_page(tiff: TiffFile, page: TiffPage) -> None:
+    """tifffile gives the first page of a stack with one directory that is cut short, as if there were no more."""
+    described = (tiff.imagej_metadata or {}).get("images", 1)
+    held = (tiff.filehandle.size - page.dataoffsets[0]) // page.nbytes
+    if page.is_contiguous and isinstance(described, int) and 1 < held < described:
+        raise ValueError(f"it is truncated, after {held} of its {described} pages")
 
 
 def _infos(file: BinaryIO, pages: list[TiffPage], unread: list[str]) -> dict[int, PageInfo]:
