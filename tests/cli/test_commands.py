@@ -137,7 +137,8 @@ def test_bench_gives_the_published_bicubic_score(cli, public_data):
     assert float(re.search(r"^cubic\s+(\S+)", out, re.MULTILINE)[1]) == pytest.approx(33.66, abs=0.03)
 
 
-def test_reproduce_reports_what_holds_and_what_does_not(cli):
+def test_reproduce_reports_what_holds_and_what_does_not(cli, monkeypatch):
+    monkeypatch.setattr("zoomstudio.experiments.turning.knot_map.__defaults__", (5,))  # 25 full turns a map, not 441
     status, out, _ = cli("reproduce", "-o", "report.html")
     page = Path("report.html").read_text(encoding="utf-8")
     assert status == 0

@@ -51,8 +51,8 @@ def test_every_file_of_pngsuite(public_data, enlarge):
 def test_every_exif_orientation(public_data, enlarge):
     for number in range(1, 9):
         path = public_data("exif-orientation") / f"Landscape_{number}.jpg"
-        enlarge(path, f"{number}.png", factor=1)
-        np.testing.assert_array_equal(Image.open(f"{number}.png"), ImageOps.exif_transpose(Image.open(path)))
+        enlarge(path, f"{number}.npy", factor=1)
+        np.testing.assert_array_equal(np.load(f"{number}.npy"), ImageOps.exif_transpose(Image.open(path)))
 
 
 @pytest.mark.parametrize("suffix", ["png", "tif", "webp", "bmp", "ppm", "jpg", "avif", "gif"])
