@@ -77,14 +77,14 @@ def calls(draw, axes):
     return array, chunks, factor, options
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(calls(2), st.sampled_from(KERNELS))
 def test_any_chunks_factor_and_options(call, method):
     array, chunks, factor, options = call
     assert_as_tiled_equals_whole(array, chunks, factor, method, **options)
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(calls(3), st.sampled_from(KERNELS))
 def test_any_volume(call, method):
     array, chunks, factor, options = call

@@ -28,8 +28,8 @@ def local_paths(data: QMimeData) -> list[Path]:
     return [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()]
 
 
-def _read(path: Path) -> Opened:
-    return Opened.of(read_picture(path), path)
+def _read(path: Path, request: Request) -> Opened:
+    return Opened.of(read_picture(path, request.progress, request.cancelled), path)
 
 
 class Importer(QObject):
@@ -48,6 +48,8 @@ class Importer(QObject):
         self.worker.yielded.connect(lambda deliver: deliver())
         self.worker.failed.connect(lambda message: self.gave_up.emit(message, "error"))
         self.worker.ended.connect(self._end)
+        self._name = ""
+        self.worker.progressed.connect(lambda share: self.reading.emit(f"{self._name}, {share:.0%}"))
         studio.opened.connect(self._drop)  # a lesson begun meanwhile is the newer wish
 
     def _drop(self) -> None:
@@ -58,24 +60,25 @@ class Importer(QObject):
         if not self.worker.busy:
             self.reading.emit("")
 
-    def _submit(self, name: str, read: Callable[[], Delivery]) -> None:
+    def _submit(self, name: str, read: Callable[[Request], Delivery]) -> None:
         """`read` runs on the worker, and what it returns on the GUI thread."""
 
-        def work(_: Request) -> Iterator[Delivery]:
-            yield read()
+        def work(request: Request) -> Iterator[Delivery]:
+            yield read(request)
 
         self.worker.submit(work)
-        self.reading.emit(printable(name))
+        self._name = printable(name)
+        self.reading.emit(self._name)
 
     def choose(self) -> None:
         for path in asking.files_to_open(self._window, "Open an image", self._preferences.folder):
             self.open(path)
 
     def open(self, path: Path) -> None:
-        self._submit(path.name, lambda: partial(self._opened, _read(path)))
+        self._submit(path.name, lambda request: partial(self._opened, _read(path, request)))
 
     def open_sample(self, name: str) -> None:
-        self._submit(name, lambda: partial(self._opened, opened_sample(name)))
+        self._submit(name, lambda _: partial(self._opened, opened_sample(name)))
 
     def _opened(self, source: Opened) -> None:
         self._studio.open(source)
@@ -84,7 +87,10 @@ class Importer(QObject):
 
     def choose_truth(self) -> None:
         for path in asking.files_to_open(self._window, "Load the truth", self._preferences.folder)[:1]:
-            self._submit(path.name, lambda path=path: partial(self._studio.set_truth, _read(path)))  # type: ignore[misc]
+            self._submit(path.name, partial(self._truth_from, path))
+
+    def _truth_from(self, path: Path, request: Request) -> Delivery:
+        return partial(self._studio.set_truth, _read(path, request))
 
     def take(self, data: QMimeData | None) -> None:
         """From a drop or the clipboard. Several files, or a folder, go to the batch queue."""
@@ -94,22 +100,22 @@ class Importer(QObject):
         elif paths:
             self.open(paths[0])
         elif data and data.hasImage() and not (image := QImage(data.imageData())).isNull():
-            self._submit(PASTED, lambda: partial(self._opened, Opened.of(Picture([pixels_of(image)], name=PASTED))))
+            self._submit(PASTED, lambda _: partial(self._opened, Opened.of(Picture([pixels_of(image)], name=PASTED))))
         else:
             self._studio.noticed.emit("There is no image or file to take from that.", "warning")
 
     def resume(self, last: Remembered) -> None:
         """A file that has gone is news, and no error."""
 
-        def read() -> Delivery:
+        def read(request: Request) -> Delivery:
             try:
-                source = last.read()
+                source = last.read(request.progress, request.cancelled)
             except ZoomError as error:
                 return partial(self.gave_up.emit, _missed(last.path, error), "info")
             truth, notice = None, ""
             try:
                 if last.truth:
-                    check_truth(source.picture, (found := _read(last.truth)).picture)
+                    check_truth(source.picture, (found := _read(last.truth, request)).picture)
                     truth = found
             except ZoomError as error:
                 notice = _missed(last.truth, error)

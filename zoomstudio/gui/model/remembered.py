@@ -4,6 +4,7 @@ Pictures are remembered by their paths. A pasted one has none, so its pixels lie
 """
 
 import json
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
@@ -13,6 +14,7 @@ import numpy as np
 
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.engine.course import check_crop
+from zoomstudio.engine.pool import Progress, never
 from zoomstudio.engine.recipe import Crop, Recipe, Target
 from zoomstudio.engine.table import find_method
 from zoomstudio.experiments.reference import REDUCTIONS, Degradation
@@ -57,12 +59,12 @@ class Remembered:
             work.history.present, path, work.opened.sample, truth, work.suggestion, view, work.studied, work.kept
         )
 
-    def read(self) -> Opened:
+    def read(self, progress: Progress | None = None, cancelled: Callable[[], bool] = never) -> Opened:
         """For a worker. Raises ZoomError if the file has gone."""
         if self.sample:
             return opened_sample(self.sample)
         if self.path:
-            return Opened.of(read_picture(self.path), self.path)
+            return Opened.of(read_picture(self.path, progress, cancelled), self.path)
         return Opened.of(Picture(read_picture(config_folder() / _PASTED_FILE).frames, name=PASTED))
 
     def with_pictures(self, opened: Opened, truth: Opened | None = None) -> Work:
