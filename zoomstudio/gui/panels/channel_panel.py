@@ -158,8 +158,11 @@ class ChannelPanel(QWidget):
     def _refresh(self) -> None:
         studio, display = self._studio, self._studio.display
         plane = Plane.of(studio.picture, studio.frame)
-        self.setVisible(has_contrast(plane, display))
-        if self.isHidden():
+        applies = has_contrast(plane, display)
+        if applies and display.set_without is None:  # opening a file is work enough for one turn of the event loop
+            return
+        self.setVisible(applies)
+        if not applies:
             return
         self.channels.setVisible(display.is_composite)
         self.color.setVisible(display.is_composite)
