@@ -67,6 +67,7 @@ EDGE_FORMING = Method(
             default=3,
             range=(0, 200),
             recommended=(2, 10),
+            logarithmic=True,
             help="Iterations per stage. More give smoother edges.",
         ),
         Parameter(
