@@ -80,7 +80,7 @@ class StepTrack(Track):
             if self.value() < len(self.shots):
                 self._draw_marker(painter)
                 change, score = changes[self.value()], scores[self.value()]
-                legend = [(_change_words(change), color("accent_text"))]
+                legend = [(_change_words(change), color("accent_text"))] if any(changes) else []
                 self._draw_legend(painter, legend + ([] if score is None else [(f"PSNR {score:.2f} dB", green)]))
 
     def _draw_ground(self, painter: QPainter) -> None:
@@ -101,9 +101,12 @@ class StepTrack(Track):
                 )
         painter.setPen(color("muted"))
         for step in self.ticks():
-            painter.drawText(self._number_place(step, 80), Qt.AlignmentFlag.AlignCenter, str(step))
+            place = self._number_place(step)
+            if self.value() >= len(self.shots) or not place.intersects(self._number_place(self.value())):
+                painter.drawText(place, Qt.AlignmentFlag.AlignCenter, str(step))
 
-    def _number_place(self, step: int, width: float) -> QRectF:
+    def _number_place(self, step: int) -> QRectF:
+        width = self.fontMetrics().horizontalAdvance(str(step)) + 12
         return QRectF(self.x_of(step) - width / 2, self._plot.bottom() + 2, width, self.fontMetrics().height())
 
     def _draw_curve(self, painter: QPainter, values: Sequence[float | None], ink: QColor, from_zero: bool) -> None:
@@ -127,8 +130,7 @@ class StepTrack(Track):
 
     def _draw_marker(self, painter: QPainter) -> None:
         plot, x, number = self._plot, self.x_of(self.value()), str(self.value())
-        place = self._number_place(self.value(), self.fontMetrics().horizontalAdvance(number) + 12)
-        painter.fillRect(place.adjusted(-5, 0, 5, 0), color("window"))
+        place = self._number_place(self.value())
         painter.setPen(QPen(color("accent"), 2))
         painter.drawLine(QLineF(x, plot.top() + 1, x, place.top()))
         painter.setPen(Qt.PenStyle.NoPen)

@@ -38,7 +38,8 @@ def _setting(parameter: Parameter, value: Value) -> str:
         return f"{value} {name.removesuffix('s') if value == 1 else name}"
     if isinstance(value, bool):
         return name if value else f"{name} off"
-    return f"{name} {parameter.shown(value)}"
+    shown = parameter.shown(value)
+    return f"{name} {shown}" if isinstance(value, str) else f"{name} = {re.sub('^-', '−', shown)}"
 
 
 def describe(recipe: Recipe) -> str:
