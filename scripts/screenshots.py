@@ -49,6 +49,7 @@ def capture(window: Window, name: str) -> None:
 def do(window: Window, *commands: str) -> None:
     for name in commands:
         window.menus.actions[name].trigger()
+        settled(window)
 
 
 def draw_pointer(image: QImage, tip: QPointF) -> None:
@@ -62,15 +63,16 @@ def draw_pointer(image: QImage, tip: QPointF) -> None:
 def forming(window: Window) -> None:
     """The README's animation: the first screen, while the slider for iterations is dragged."""
     window.comparison.active.go_to_the_end()
-    slider = window.adjust.method_panel.rows["iterations"].slider
-    frames = []
+    row = window.adjust.method_panel.rows["iterations"]
+    slider, frames = row.slider, []
     for count in ITERATIONS:
-        slider.setValue(count)
+        row.box.setValue(count)
         image, option = settled(window), QStyleOptionSlider()
         slider.initStyleOption(option)
         parts = QStyle.ComplexControl.CC_Slider, option, QStyle.SubControl.SC_SliderHandle, slider
         draw_pointer(image, QPointF(slider.mapTo(window, slider.style().subControlRect(*parts).center())))
         frames.append(pixels_of(image, 3))
+    row.box.setValue(float(row.parameter.default))
     # With one palette and no dither, what stands still is stored once.
     palette = Image.fromarray(np.vstack(frames[:: len(frames) // 2])).quantize(
         255, Image.Quantize.MAXCOVERAGE, kmeans=4
@@ -86,7 +88,8 @@ def forming(window: Window) -> None:
 def stained_stack(path: Path) -> None:
     """The tissue sample's two stains as channels. Its depth, times and scale are made up."""
     stains = np.moveaxis(rgb2hed(photograph("ihc")[20:230, 250:470])[..., [0, 2]], 2, 0)
-    stains = (stains / stains.max(axis=(1, 2), keepdims=True)) ** 2 * np.array([900, 3000])[:, None, None] + 100
+    shares = np.minimum(stains / np.quantile(stains, 0.9995, axis=(1, 2), keepdims=True), 1)
+    stains = shares**2 * np.array([900, 3000])[:, None, None] + 100
     slices = np.stack([gaussian_filter(stains, abs(z - 6) / 2, axes=(1, 2)) for z in range(12)])
     described = {"axes": "TZCYX", "unit": "um", "spacing": 0.5, "finterval": 30, "Labels": ["Nuclei", "Protein"] * 60}
     tifffile.imwrite(path, np.stack([slices] * 5).astype(np.uint16), imagej=True, resolution=(2, 2), metadata=described)
@@ -142,7 +145,7 @@ def main(scratch: Path) -> None:
     window.sample_strip.set_wanted(False)
     forming(window)
 
-    do(window, "sample portrait")
+    do(window, "sample portrait", "actual")
     capture(window, "window")
 
     do(window, "dark", "sample astronaut", "grid", "reference", "pane 2")
@@ -151,6 +154,7 @@ def main(scratch: Path) -> None:
 
     stained_stack(scratch / "tissue.tif")
     window.importer.open(scratch / "tissue.tif")
+    settled(window)
     do(window, "side", "pane 1")
     capture(window, "stack")
 
