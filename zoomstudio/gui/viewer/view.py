@@ -11,6 +11,7 @@ LARGEST_ZOOM = 128.0
 # … ½, ¾, 1, 2, 3, 4, 6, 8 …; at 1½ every other row would be doubled.
 _STOPS = sorted(stop for power in range(-14, 8) for stop in (2.0**power, 1.5 * 2.0**power) if stop != 1.5)
 _NOTICEABLY = 1.01
+_ROUNDING = 1e-6  # must not push a fitted picture one pixel out of its pane
 
 
 class View(QObject):
@@ -43,7 +44,7 @@ class View(QObject):
         """Where in the cell the result's corner lies: on a whole device pixel, so that 100% is exact."""
         x = self.cell.width() / 2 - self.center.x() * self.zoom
         y = self.cell.height() / 2 - self.center.y() * self.zoom
-        return QPointF(math.floor(x), math.floor(y))
+        return QPointF(math.floor(x + _ROUNDING), math.floor(y + _ROUNDING))
 
     @property
     def visible(self) -> Region:
