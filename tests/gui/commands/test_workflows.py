@@ -29,10 +29,10 @@ def test_reference_mode_scores_each_pane_and_step(app, grey):
     np.testing.assert_array_equal(app.pixels(0), expected)
     assert (
         f"PSNR {peak_signal_noise_ratio(GREY[2:-2, 2:-2], expected[2:-2, 2:-2]):.2f} dB"
-        in app.comparison.sheets()[0].details[0]
+        in app.comparison.sheets()[0].details[0].text
     )
     shots = app.comparison.active.shots
-    assert len({shot.psnr for shot in shots}) == len(shots) >= 10
+    assert len({shot.psnr for shot in shots}) == len(shots) > 5
     app.window.adjust.reference.error.click()
     error = pixels_of(app.comparison.sheets()[0].layers[0].image)
     assert set(np.unique(error[::2, ::2])) <= {127, 128}

@@ -165,7 +165,7 @@ def test_the_sheet_foretells_the_size_and_the_losses_and_keeps_its_choices(app, 
     app.enter(sheet.rows.quality, "60", then="Tab")
     app.enter(sheet.folder, str(tmp_path / "prints"), then=None)
     app.until(lambda: not sheet.is_busy)
-    assert sheet.note.text() == "JPEG has no transparency, so it was flattened on #ff0000."
+    assert sheet.note.text() == "JPEG has no transparency, so it is flattened on #ff0000."
     kilobytes = float(re.fullmatch(r"about (\S+) kB", sheet.estimate.text())[1])
     app.finish_sheet("out.jpg")
     saved = tmp_path / "prints" / "out.jpg"

@@ -44,7 +44,11 @@ def test_a_run_that_diverged_is_never_called_stable(app, settings):
     app.settle()
     assert "Diverged" in app.comparison.sheets()[1].problem
     assert (note.text(), note.kind) == ("Diverged: raise θ", "error")
-    app.press("Ctrl+Z")
+    app.press("1")
+    app.use("edge-forming")
+    assert note.text() == "Pane B diverged; this one holds"
+    app.press("2")
+    app.click(app.window.adjust.reset)
     app.settle()
     assert note.text() == "Stable"
 

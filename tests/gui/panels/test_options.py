@@ -1,18 +1,16 @@
 import numpy as np
-from PySide6.QtCore import Qt
 
 from zoomstudio import zoom
 from zoomstudio.experiments.samples import disk
 
 
-def test_border_and_nodata_in_the_panel(app, qtbot):
+def test_border_and_nodata_in_the_panel(app):
     app.use("cubic")
+    app.window.adjust.more.unfold(True)
     rows = app.window.adjust.options.rows
 
     def enter(text):
-        rows["nodata"].entry.lineEdit().selectAll()
-        qtbot.keyClicks(rows["nodata"].entry, text)
-        qtbot.keyClick(rows["nodata"].entry, Qt.Key.Key_Return)
+        app.enter(rows["nodata"].entry.lineEdit(), text)
         app.settle()
         return app.studio.settings("cubic")["nodata"], rows["nodata"].entry.currentText()
 

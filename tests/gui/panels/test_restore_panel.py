@@ -16,7 +16,7 @@ def grainy():
 
 
 def caption(app):
-    return " ".join(app.comparison.sheet(1).details)
+    return " ".join(f"{line.text} {line.tip}" for line in app.comparison.sheet(1).details)
 
 
 def test_the_pane_says_what_was_found_and_sliders_do_not_restore_again(app, qtbot, tmp_path, monkeypatch, grainy):

@@ -75,7 +75,7 @@ def test_a_jagged_drawing_is_offered_edge_forming_and_the_next_photograph_is_not
     assert app.studio.method == "edge-fit"
     app.click(offer.accept)
     app.settle()
-    np.testing.assert_array_equal(app.pixels(), zoom(shapes(), 2, "edge-forming"))
+    np.testing.assert_array_equal(app.pixels(), zoom(shapes(), 2, "edge-forming", iterations=15))
     assert not offer.isVisible()
     app.open(photo)
     assert (app.studio.method, offer.isVisible()) == ("edge-fit", False)

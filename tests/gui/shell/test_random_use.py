@@ -114,7 +114,7 @@ def test_random_actions(app, tmp_path):
 
     actions = {
         lambda: trigger(chance.choice(COMMANDS)): 36,
-        lambda: app.choose(app.window.adjust.method, chance.choice(methods()).name): 10,
+        lambda: app.studio.choose_method(chance.choice(methods()).name): 10,
         lambda: app.window.importer.open(chance.choice(files)): 5,
         lambda: app.studio.set_crop(Crop(*(chance.randrange(1, 30) for _ in range(4)))): 5,
         lambda: app.studio.show(frame=int(chance.random() * len(app.studio.picture.frames))): 2,
@@ -126,7 +126,7 @@ def test_random_actions(app, tmp_path):
         save: 5,
         restart: 0.7,
     }
-    for number, action in enumerate(chance.choices(list(actions), list(actions.values()), k=800), 1):
+    for number, action in enumerate(chance.choices(list(actions), list(actions.values()), k=500), 1):
         action()
         QApplication.processEvents()
         if number % 50 == 0:

@@ -17,6 +17,7 @@ from zoomstudio.engine.recipe import Crop
 from zoomstudio.experiments.samples import disk, photograph, shapes
 from zoomstudio.files.printing import PrintSize
 from zoomstudio.files.writing import SaveOptions
+from zoomstudio.gui.commands.remembering import Memory
 from zoomstudio.gui.model.pane_input import Framing, Subject
 from zoomstudio.gui.model.remembered import recall
 from zoomstudio.gui.model.screen_pixels import as_image
@@ -112,6 +113,19 @@ def test_a_file_that_has_gone_or_shrunk_is_a_notice(app, photo):
     app.restart()
     kind, text = app.notices[-1]
     assert (is_first_screen(app), kind, text.startswith("photo.png, which was open last time")) == (True, "info", True)
+
+
+def test_work_that_has_ended_two_starts_is_not_opened_a_third_time(app, photo, monkeypatch):
+    with monkeypatch.context() as crashing:
+        crashing.setattr(Memory, "_note_survival", lambda _: None)
+        for _ in range(2):
+            app.restart()
+            assert app.studio.path == photo
+        app.restart()
+    assert (is_first_screen(app), "failed twice" in app.notices[-1][1]) == (True, True)
+    app.open(photo)
+    app.restart()
+    assert app.studio.path == photo
 
 
 def test_damaged_work_gives_the_first_screen(app, photo):

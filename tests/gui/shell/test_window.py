@@ -117,21 +117,19 @@ def test_profile_plots_every_pane(app, qtbot):
         assert set(curve.y) == set(app.pixels(pane)[240, 60:101])
 
 
-@pytest.mark.parametrize("method", methods(), ids=lambda method: method.name)
-def test_every_method_has_its_panel_and_equations(app, method):
+def test_every_method_has_its_panel_and_equations(app):
     app.studio.open_sample("shapes")
-    app.window.adjust.size_controls.factor.setValue(2)
+    app.size.factor.setValue(2)
     app.do("explain")
-    app.use(method.name)
-    assert app.window.explanation.findChildren(Equation)
-    assert list(app.rows) == [parameter.name for parameter in method.parameters]
-    for name, row in app.rows.items():
-        if row.parameter.range:
-            for position in (row.slider.maximum(), 0):
+    for method in methods():
+        app.use(method.name)
+        app.until(lambda: any(part.isVisible() for part in app.window.explanation.findChildren(Equation)), seconds=10)
+        assert list(app.rows) == [parameter.name for parameter in method.parameters]
+        for name, row in app.rows.items():
+            for position in (row.slider.maximum(), 0) if row.parameter.range else ():
                 row.slider.setValue(position)
-                assert app.studio.settings(method.name)[name] == pytest.approx(
-                    row.parameter.range[bool(position)], rel=0.01
-                )
+                end = row.parameter.range[bool(position)]
+                assert app.studio.settings(method.name)[name] == pytest.approx(end, rel=0.01)
 
 
 def test_a_drag_is_one_undo_step_and_never_blanks_the_pane(app, qtbot):
@@ -285,8 +283,9 @@ def test_first_start_shows_a_picture_while_it_prepares_and_closes_cleanly(tmp_pa
     script = """
 def step(window):
     sheet = window.comparison.sheets()[1]
-    print(sheet.details, len(sheet.layers), "numba" in sys.modules)
-    window.close()
+    if sheet.layers:
+        print(sheet.details, len(sheet.layers), "numba" in sys.modules)
+        window.close()
 """
     run = run_app(script, ZOOMSTUDIO_CACHE=str(tmp_path))
     assert (run.returncode, "Preparing" in run.stdout, run.stdout.split()[-2:]) == (0, True, ["1", "False"])

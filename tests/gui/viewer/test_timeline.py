@@ -48,7 +48,7 @@ def test_keys_step_and_an_earlier_step_is_never_hidden(app, user, timeline):
 def test_on_an_earlier_step_it_says_so_and_stops_there(app, user, timeline, tmp_path):
     assert timeline.stop.isHidden()
     click_step(user, timeline, 5)
-    assert "not the one that is saved" in user.reads()[0]
+    assert "not the finished result" in user.reads()[0]
     assert app.studio.shown_step.number == 5
     user.click(timeline.stop)
     assert (app.studio.shown_step, timeline.count.text()) == (None, "Stopped at step 5")

@@ -35,7 +35,7 @@ EDGE_FORMING = Method(
         Parameter(
             name="beta",
             symbol="β",
-            words="hold on the samples",
+            words="hold on samples",
             default=1000.0,
             range=(0, 1e6),
             recommended=(400, 1e6),
@@ -73,7 +73,6 @@ EDGE_FORMING = Method(
         Parameter(
             name="stencil",
             symbol="Stencil",
-            choice_titles=("D1, better edges", "D2"),
             default="d1",
             choices=("d1", "d2"),
             help="How the gradient between pixels is measured. d1 forms edges better.",
@@ -99,7 +98,7 @@ EDGE_FORMING = Method(
         Parameter(
             name="color",
             symbol="Colour",
-            choice_titles=("Shared edges", "Each channel alone", "Brightness and hue"),
+            choice_titles=("Shared edges", "Each alone", "By hue angles"),
             default="coupled",
             choices=("coupled", "channels", "angles"),
             help="coupled: all channels share their edges. channels: each alone. "

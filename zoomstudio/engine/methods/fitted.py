@@ -33,7 +33,7 @@ REGULARIZED = Method(
         Parameter(
             name="operator",
             symbol="Roughness",
-            choice_titles=("Curvature (Laplacian)", "Energy (identity)", "Visible detail (eye)"),
+            choice_titles=("Curvature", "Energy", "Visible detail"),
             default="laplacian",
             choices=("laplacian", "identity", "eye"),
             help="What counts as rough: curvature, any energy at all, or the detail that the eye sees best.",

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QMimeData, QObject, Signal
+from PySide6.QtCore import QMimeData, QObject, QTimer, Signal
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QWidget
 
@@ -82,8 +82,8 @@ class Importer(QObject):
 
     def _opened(self, source: Opened) -> None:
         self._studio.open(source)
-        if source.path:
-            self._preferences.remember(source.path)
+        if source.path:  # in a turn of its own, as it writes to the disk
+            QTimer.singleShot(0, self, partial(self._preferences.remember, source.path))
 
     def choose_truth(self) -> None:
         for path in asking.files_to_open(self._window, "Load the truth", self._preferences.folder)[:1]:

@@ -6,22 +6,36 @@ from functools import partial
 from PySide6.QtCore import QObject, QTimer
 
 from zoomstudio.files.picture import Picture
+from zoomstudio.gui.model.preferences import Preferences
 from zoomstudio.gui.model.remembered import Remembered, store
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.work.worker_thread import Request, Worker
 
 _AFTER_MS = 2000
+_MOST_FAILED_STARTS = 2
+_SURVIVED_MS = 30_000
 
 
 class Memory(QObject):
-    def __init__(self, studio: Studio, parent: QObject) -> None:
+    def __init__(self, studio: Studio, preferences: Preferences, parent: QObject) -> None:
         super().__init__(parent)
-        self._studio = studio
+        self._studio, self._preferences = studio, preferences
         self._stored: Picture | None = None
         self._worker = Worker(self)
         self._timer = QTimer(self, singleShot=True, interval=_AFTER_MS)
         self._timer.timeout.connect(self._write_soon)
         studio.changed.connect(lambda: self._timer.isActive() or self._timer.start())
+
+    def may_resume(self) -> bool:
+        """Not if the last starts that did so ended abruptly: a picture that exhausts the memory would end them all."""
+        failed = self._preferences.get("failed_starts", 0)
+        self._preferences.set(failed_starts=failed + 1)
+        QTimer.singleShot(_SURVIVED_MS, self, self._note_survival)
+        return bool(failed < _MOST_FAILED_STARTS)
+
+    def _note_survival(self) -> None:
+        if self._preferences.get("failed_starts", 0):
+            self._preferences.set(failed_starts=0)
 
     def _writing(self) -> Callable[[], None]:
         """Any thread may call what this returns. Before the first picture has opened, the old work stays."""
@@ -53,3 +67,4 @@ class Memory(QObject):
         self._timer.stop()
         self._worker.shut_down()
         self._writing()()
+        self._note_survival()

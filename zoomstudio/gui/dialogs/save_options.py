@@ -1,13 +1,13 @@
 """The rows of a form that say how files are written: quality, background, resolution and metadata."""
 
 from PySide6.QtCore import QObject, Qt, Signal
-from PySide6.QtGui import QColor, QIcon, QPixmap
+from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import QFormLayout, QSlider
 
 from zoomstudio.files.adapting import parse_color
 from zoomstudio.files.catalog import Format
 from zoomstudio.files.writing import SaveOptions
-from zoomstudio.gui.parts import asking
+from zoomstudio.gui.parts import asking, theme
 from zoomstudio.gui.parts.widgets import (
     STRETCH,
     Choice,
@@ -100,7 +100,9 @@ class OptionRows(QObject):
             set_quietly(control, self._quality or _BEST.get(name or "JPEG", 100))
             control.setVisible(not (has_best and self._quality is None))
         swatch = QPixmap(_SWATCH, _SWATCH)
-        swatch.fill(QColor(*parse_color(self._color)))
+        swatch.fill(theme.color("outline"))
+        with QPainter(swatch) as painter:
+            painter.fillRect(swatch.rect().adjusted(1, 1, -1, -1), QColor(*parse_color(self._color)))
         self.background.setIcon(QIcon(swatch))
         self.background.setText(self._color.capitalize())
         states_dpi = self.metadata.isChecked() and (format is None or "resolution" in format.holds)

@@ -62,7 +62,9 @@ class SaveSheet(QDialog):
         self.folder = described(QLineEdit(), "Folder")
         self.format = Choice("Format", list(FORMATS), self._choose_format)
         self.estimate = label(muted=True)
-        self.part = Segmented("Part", {"all": "Everything", "view": "Only what is in view"}, lambda _: self._update())
+        self.part = Choice(
+            "Part", {"all": "The whole picture", "view": "Only what is in view"}, lambda _: self._update()
+        )
         self.pages = Choice("Content", [], lambda _: self._update())
         self.confirm = primary_button("Save", self.accept)
         self.confirm.setDefault(True)
@@ -220,6 +222,11 @@ class SaveSheet(QDialog):
         width = max(self.minimumSizeHint().width(), self.fontMetrics().horizontalAdvance("x" * _LETTERS))
         self.resize(width, max(self.heightForWidth(width), self.minimumSizeHint().height()))
 
+    def estimate_again(self) -> None:
+        """For when there are better pixels to estimate from."""
+        if self.isVisible():
+            self._soon.start()
+
     def _forecast(self) -> None:
         saveable, order, forecast = self._saveable, self.order, Forecast(self._sample())
 
@@ -234,6 +241,7 @@ class SaveSheet(QDialog):
     def _show_forecast(self, forecast: tuple[int | None, str]) -> None:
         size, warning = forecast
         self.estimate.setText("" if size is None else f"about {in_words(size)}")
+        warning = warning.replace(" was ", " is ")  # the writers word it for afterwards
         self.note.tell(warning and f"{_sentence(warning)}.", "warning")
         self._fit()
 

@@ -1,10 +1,11 @@
 """The list of keys and gestures."""
 
+from PySide6.QtCore import QSize
 from PySide6.QtGui import QFont
 from PySide6.QtWidgets import QDialog, QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
 from zoomstudio.gui.commands.menus import Menus
-from zoomstudio.gui.parts.theme import MARGIN
+from zoomstudio.gui.parts.theme import GAP, MARGIN
 from zoomstudio.gui.parts.widgets import STRETCH, button, column, described, row
 
 _GESTURES = {
@@ -43,6 +44,7 @@ class ShortcutsDialog(QDialog):
             heading = QTreeWidgetItem(self.listing, [title])
             heading.setFont(0, bold)
             heading.addChildren([QTreeWidgetItem([words, key]) for words, key in keys.items()])
+            heading.setSizeHint(0, QSize(0, self.fontMetrics().height() + GAP))  # which all rows take
         self.listing.expandAll()
         self.setLayout(column(self.listing, row(STRETCH, button("Close", self.accept)), margin=MARGIN))
         self.resize(self.fontMetrics().horizontalAdvance("x" * _LETTERS), min(620, parent.height() - 80))

@@ -11,6 +11,8 @@ from zoomstudio.experiments.reference import Degradation
 from zoomstudio.files.printing import DEFAULT_DPI, PrintSize
 
 PANE_NAMES = "ABCD"
+FOR_DRAWINGS = "edge-forming"
+_ITERATIONS_FOR_DRAWINGS = 15  # the paper's three leave stairs
 _OPTION_NAMES = frozenset(option.name for option in OPTIONS)
 _LONGEST_HISTORY = 500
 
@@ -36,6 +38,11 @@ class Pane:
 
     def using(self, method: str) -> "Pane":
         return self if method == self.method else replace(self.run_to_the_end(), method=method)
+
+    def for_a_drawing(self) -> "Pane":
+        """What the user has tuned of that method stays."""
+        tuning = {"iterations": _ITERATIONS_FOR_DRAWINGS, **self.tunings.get(FOR_DRAWINGS, {})}
+        return self.using(FOR_DRAWINGS).tuned(FOR_DRAWINGS, tuning)
 
     def tuned(self, method: str, changes: Settings) -> "Pane":
         own = {name: value for name, value in changes.items() if name not in _OPTION_NAMES}

@@ -20,7 +20,7 @@ from zoomstudio.files.enlarging import Export
 from zoomstudio.files.picture import Picture
 from zoomstudio.files.writing import SaveOptions
 from zoomstudio.gui.model import cropping
-from zoomstudio.gui.model.choices import History, Setup
+from zoomstudio.gui.model.choices import FOR_DRAWINGS, History, Setup
 from zoomstudio.gui.model.pane_input import Framing, Subject, check_truth
 from zoomstudio.gui.model.planes import opening_page
 from zoomstudio.gui.model.work import Opened, Suggestion, Work
@@ -218,11 +218,11 @@ class Studio(QObject):
             self._studied[self.tab] = method
             self.changed.emit()
 
-    def suggest(self, method: str) -> None:
+    def suggest_edge_forming(self) -> None:
         """For the Result, and for this picture only."""
-        self._suggestion = replace(self._suggestion, method=method)
+        self._suggestion = replace(self._suggestion, method=FOR_DRAWINGS)
         self.active = self.result
-        self.change(self.setup.with_pane(self.result, self.setup.panes[self.result].using(method)))
+        self.change(self.setup.with_pane(self.result, self.setup.panes[self.result].for_a_drawing()))
 
     def adopt(self, recipe: Recipe) -> None:
         """The active pane takes the recipe's method and settings; all take its size and grid."""
@@ -336,7 +336,7 @@ class Studio(QObject):
         self._aside = self.lesson = None
         setup, old = work.history.present.for_another_picture(), work.suggestion
         sample = SAMPLES[source.sample] if source.sample else None
-        method = "edge-forming" if sample and sample.is_point_sampled else DEFAULT
+        method = FOR_DRAWINGS if sample and sample.is_point_sampled else DEFAULT
         target = None
         if setup.panes[setup.result].method == old.method:
             setup = setup.with_pane(setup.result, setup.panes[setup.result].using(method))

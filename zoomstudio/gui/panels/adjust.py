@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from PySide6.QtCore import QEvent, QObject, QTimer
 from PySide6.QtWidgets import QFrame, QWidget
 
 from zoomstudio.engine.table import LAST_STEP, OPTIONS, RESTORE, find_method
@@ -31,6 +32,7 @@ from zoomstudio.gui.parts.widgets import (
 )
 from zoomstudio.gui.viewer.comparison import Comparison
 
+_IDLE_MS = 30
 _GRIDS = {"centers": "Pixel centres", "samples": "Samples"}
 
 
@@ -53,7 +55,9 @@ class AdjustPanel(QWidget):
         self.method = MethodChooser(studio)
         self.method_panel = MethodPanel(studio, comparison)
         self.restore = RestorePanel(studio)
-        self.run_on = button("", self._run_to_the_end, "Let the method run to its end again.", icon="skip-forward")
+        self.run_on = button(
+            "Run on", self._run_to_the_end, "Let the method run to its end again.", icon="skip-forward"
+        )
         presets = icon_button("bookmark-simple", "Presets: the papers' settings, and your own", lambda: None)
         presets.setMenu(menus.submenus["presets"])
         presets.setPopupMode(presets.ToolButtonPopupMode.InstantPopup)
@@ -80,9 +84,29 @@ class AdjustPanel(QWidget):
         method = _block(boxed(title), self.promote, boxed(choosing), self.method_panel, yielding(self.run_on))
         blocks = self._reference_block, self._size_block, method, self._tools_block, _block(self.more)
         self.setLayout(column(*blocks, STRETCH, spacing=0))
-        self.method_panel.grew.connect(lambda: order_tabs(self))
+        self._pages = [*self.method_panel.pages.values(), self.options]
+        self._reorder = QTimer(self, singleShot=True, interval=0)
+        self._reorder.timeout.connect(lambda: order_tabs(self))
+        for page in self._pages:
+            page.completed.connect(self._reorder.start)
+        self.options.installEventFilter(self)
+        self._idle = QTimer(self, interval=_IDLE_MS)
+        self._idle.timeout.connect(self._make_a_row)
         studio.changed.connect(self._refresh)
         self._refresh()
+
+    def prepare(self) -> None:
+        """Makes the controls of all methods, a row at a time, so that choosing one never has to wait for them."""
+        self._idle.start()
+
+    def _make_a_row(self) -> None:
+        if not any(page.make_a_row() for page in self._pages):
+            self._idle.stop()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Show:
+            self.options.refresh(self._without_effect())
+        return False
 
     def _reset_all(self) -> None:
         parameters = find_method(self._studio.method).parameters
@@ -103,7 +127,7 @@ class AdjustPanel(QWidget):
             segment.setVisible(pane in offered)
         self.pane.select(PANE_NAMES[studio.active])
 
-    def _idle_options(self) -> list[str]:
+    def _without_effect(self) -> list[str]:
         studio = self._studio
         settings = studio.settings(studio.method)
         idle = [] if settings["deblur"] else ["deblur_width"]
@@ -131,5 +155,6 @@ class AdjustPanel(QWidget):
         }
         for widget, is_shown in shown.items():
             widget.setVisible(is_shown)
-        self.options.refresh(self._idle_options())
+        if self.options.isVisible():
+            self.options.refresh(self._without_effect())
         self.grid.select(studio.setup.grid)

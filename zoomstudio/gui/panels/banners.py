@@ -17,8 +17,6 @@ from zoomstudio.gui.parts.theme import MARGIN, styled
 from zoomstudio.gui.parts.widgets import button, icon_button, label, row
 from zoomstudio.gui.work.worker_thread import Request, Worker
 
-_FOR_DRAWINGS = "edge-forming"
-
 
 class _Strip(QFrame):
     def __init__(self, title: str, *buttons: QWidget) -> None:
@@ -52,11 +50,11 @@ class DrawingOffer(_Strip):
     """Looks at each picture of the user's own, and appears if it is a jagged drawing."""
 
     def __init__(self, studio: Studio) -> None:
-        accept = button("Use Edge-forming", lambda: studio.suggest(_FOR_DRAWINGS))
-        super().__init__("A drawing with jagged edges?", accept, icon_button("x", "Keep the method", self._decline))
+        accept = button("Try Edge-forming", studio.suggest_edge_forming)
+        super().__init__("A jagged drawing", accept, icon_button("x", "Keep the method", self._decline))
         self._studio, self.accept = studio, accept
         self._is_drawing = False
-        self.text.setText("Edge-forming turns its staircases into clean lines.")
+        self.text.setText("Edge-forming straightens its staircases too, and holds on to every original pixel.")
         self._worker = Worker(self)
         self._worker.yielded.connect(self._receive)
         studio.opened.connect(self._examine)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QSize, Qt
-from PySide6.QtGui import QFont, QFontMetrics, QPainter, QStandardItem, QStandardItemModel, QWheelEvent
+from PySide6.QtGui import QFont, QFontMetrics, QPainter, QStandardItem, QStandardItemModel
 from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
 from zoomstudio.engine.declaration import GROUPS
@@ -57,7 +57,6 @@ class MethodChooser(Choice):
         self.setModel(self._items)
         self.setView(QListView())
         self.setItemDelegate(_Rows(self))
-        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         studio.changed.connect(self._refresh)
         self._refresh()
 
@@ -92,10 +91,6 @@ class MethodChooser(Choice):
             self._tab = self._studio.tab
             self._fill()
         self.select(self._studio.method)
-
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        """Scrolling the panel must not change what it passes over."""
-        event.ignore()
 
     def showPopup(self) -> None:
         """Wider than the panel, so it opens over the picture."""

@@ -10,8 +10,9 @@ from zoomstudio.core.edge_forming.stability import Stability
 from zoomstudio.core.grid import Settings
 from zoomstudio.engine.declaration import Method, Parameter
 from zoomstudio.engine.recipe import Recipe
-from zoomstudio.engine.table import find_method
+from zoomstudio.engine.table import METHODS, find_method
 from zoomstudio.gui.commands.preset_menu import for_kinds_of_image
+from zoomstudio.gui.model.choices import PANE_NAMES
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts.fields import FittingLabel, field
 from zoomstudio.gui.parts.parameter_row import ParameterRow
@@ -20,15 +21,40 @@ from zoomstudio.gui.viewer.comparison import Comparison
 
 
 class ParameterRows(QWidget):
-    """Rows that edit the studio's settings. Those without effect are hidden."""
+    """Rows that edit the studio's settings. Those without effect are hidden.
+
+    A row takes some milliseconds to make, so they are made in idle moments, or else when they are first needed.
+    """
+
+    completed = Signal()
 
     def __init__(self, studio: Studio, parameters: Iterable[Parameter]) -> None:
         super().__init__()
         self._studio = studio
-        self.rows = {p.name: ParameterRow(p, with_slider=p.name != "data_range", stacked=True) for p in parameters}
-        for name, row in self.rows.items():
-            row.edited.connect(partial(self._edit, name))
-        self.setLayout(column(*self.rows.values(), spacing=4))
+        self._missing = list(parameters)
+        self._rows: dict[str, ParameterRow] = {}
+        self._layout = column(spacing=4)
+        self.setLayout(self._layout)
+
+    def make_a_row(self) -> bool:
+        """Returns whether one was missing."""
+        if not self._missing:
+            return False
+        parameter = self._missing.pop(0)
+        row = ParameterRow(parameter, with_slider=parameter.name != "data_range", stacked=True, parent=self)
+        row.edited.connect(partial(self._edit, parameter.name))
+        self._layout.addWidget(row)
+        row.ensurePolished()
+        self._rows[parameter.name] = row
+        if not self._missing:
+            self.completed.emit()
+        return True
+
+    @property
+    def rows(self) -> dict[str, ParameterRow]:
+        while self.make_a_row():
+            pass
+        return self._rows
 
     def _edit(self, name: str, value: object, gesture: object) -> None:
         self._studio.tune({name: value}, gesture)
@@ -69,14 +95,11 @@ def _description(method: Method, settings: Settings) -> str:
 
 
 class MethodPanel(QWidget):
-    grew = Signal()
-    """It has made the controls for another method."""
-
     def __init__(self, studio: Studio, comparison: Comparison) -> None:
         super().__init__()
         self._studio, self._comparison = studio, comparison
-        self._pages: dict[str, ParameterRows] = {}
-        self._had_diverged = False
+        self.pages = {method.name: ParameterRows(studio, method.parameters) for method in METHODS if method.parameters}
+        self._last_diverged: list[int] = []
         self.description = label(muted=True, wrap=True)
         self._variants = Choice(
             "Known as", [], lambda name: studio.tune(dict(find_method(studio.method).presets[name]))
@@ -84,34 +107,32 @@ class MethodPanel(QWidget):
         self._variants.setPlaceholderText("Your own")
         self._variants_row = boxed(field(FittingLabel("Known as"), self._variants))
         self.stability, self.caution = Note(), Note()
-        self._layout = column(self.description, self._variants_row, self.stability, self.caution)
-        self.setLayout(self._layout)
+        self.setLayout(column(self.description, self._variants_row, self.stability, *self.pages.values(), self.caution))
         studio.changed.connect(self._refresh)
         comparison.changed.connect(self._follow_run)
-        self._refresh()
 
     @property
     def rows(self) -> dict[str, ParameterRow]:
-        return self._pages[self._studio.method].rows
+        page = self.pages.get(self._studio.method)
+        return page.rows if page else {}
 
     @property
-    def _has_diverged(self) -> bool:
-        return self._studio.tab == "zoom" and self._comparison.active.has_diverged
+    def _diverged(self) -> list[int]:
+        """Of the panes in sight."""
+        panes = self._studio.shown_panes if self._studio.tab == "zoom" else []
+        return [pane for pane in panes if self._comparison.previews[pane].has_diverged]
 
     def _follow_run(self) -> None:
-        if self._has_diverged != self._had_diverged:
+        if self._diverged != self._last_diverged:
             self._refresh()
 
     def _refresh(self) -> None:
         method = find_method(self._studio.method)
         settings = self._studio.settings(method.name)
-        if method.name not in self._pages:
-            self._pages[method.name] = ParameterRows(self._studio, method.parameters)
-            self._layout.insertWidget(self._layout.indexOf(self.caution), self._pages[method.name])
-            self.grew.emit()
-        for name, page in self._pages.items():
-            page.setVisible(name == method.name and bool(method.parameters))
-        self._pages[method.name].refresh()
+        for name, page in self.pages.items():
+            if name == method.name:
+                page.refresh()
+            page.setVisible(name == method.name)
         if not any(row.is_dragged for row in self.rows.values()):  # other words may take other lines
             self.description.setText(_description(method, settings))
         self._variants_row.setVisible(bool(method.presets))
@@ -119,10 +140,12 @@ class MethodPanel(QWidget):
         self._variants.select(
             next((name for name, values in method.presets.items() if values.items() <= settings.items()), "")
         )
-        self._had_diverged = self._has_diverged
+        self._last_diverged = diverged = self._diverged
         verdict, kind, conditions = "", "info", ""
         if "theta" in settings:
-            verdict, kind, conditions = stability_in_words(settings, self._had_diverged)
+            verdict, kind, conditions = stability_in_words(settings, self._studio.active in diverged)
+            if diverged and kind == "good":
+                verdict = f"Pane {PANE_NAMES[diverged[0]]} diverged; this one holds"
         described(self.stability, "Stability", conditions).tell(verdict, kind)
         caution = method.caution(settings) or ""
         self.caution.tell(caution[:1].upper() + caution[1:] if caution[:1].isascii() else caution, "warning")

@@ -44,7 +44,7 @@ class RestorePanel(QWidget):
         settings = studio.recipe().complete
         if settings["restore"] == "off":  # the file has overruled auto
             return "for a calibrated or microscopy file"
-        enlarges = any(axis.step < 1 for axis in studio.subject.axes)
+        enlarges = any(axis.step < 1 for axis in studio.planned.axes)
         return why_auto_rests(studio.picture.arrays[studio.frame], settings, enlarges)
 
     def _refresh(self) -> None:

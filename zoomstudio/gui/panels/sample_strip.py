@@ -16,6 +16,7 @@ from zoomstudio.gui.parts.widgets import STRETCH, described, icon_button, label,
 from zoomstudio.gui.work.worker_thread import Request, Worker
 
 _SIDE = 40
+_HEIGHT = _SIDE + 18
 _STORED_SIDE = 2 * _SIDE  # enough for a dense screen
 _ROUNDING = 6
 
@@ -70,15 +71,16 @@ class SampleStrip(QFrame):
         for name, sample in SAMPLES.items():
             self.samples[name] = thumbnail = tool_button("", sample.title, menus.actions[f"sample {name}"].trigger)
             thumbnail.setIconSize(QSize(_SIDE, _SIDE))
-            thumbnail.setIcon(QIcon(empty))  # so that the strip has its height from the start
+            thumbnail.setIcon(QIcon(empty))  # so that nothing moves when the pictures arrive
             thumbnail.setCheckable(True)
         self._lead = label("or try", muted=True)
         self._close = icon_button("x", "Hide the samples. They stay in the File menu.", lambda: self.set_wanted(False))
         self.setLayout(
             layout := row(self.drop, self._lead, row(*self.samples.values(), spacing=0), STRETCH, self._close)
         )
-        layout.setContentsMargins(MARGIN, 6, GAP, 6)
+        layout.setContentsMargins(MARGIN, 4, GAP, 3)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.setFixedHeight(_HEIGHT)
         self._worker = Worker(self)
         self._worker.yielded.connect(lambda item: self.samples[item[0]].setIcon(QIcon(QPixmap.fromImage(item[1]))))
         studio.changed.connect(self._refresh)

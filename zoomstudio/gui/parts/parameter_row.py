@@ -141,9 +141,11 @@ class ParameterRow(QWidget):
     edited = Signal(object, object)
     """The new value, and what identifies the gesture that it is part of."""
 
-    def __init__(self, parameter: Parameter, with_slider: bool = True, stacked: bool = False) -> None:
+    def __init__(
+        self, parameter: Parameter, with_slider: bool = True, stacked: bool = False, parent: QWidget | None = None
+    ) -> None:
         """A `stacked` row has its slider on a line of its own, for a narrow panel."""
-        super().__init__()
+        super().__init__(parent)
         self.parameter = parameter
         self._value = parameter.default
         self._drags, self._moved = 0, False

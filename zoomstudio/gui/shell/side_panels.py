@@ -9,7 +9,7 @@ from zoomstudio.gui.parts.widgets import scrolling
 _LETTERS = 42  # the width that a panel likes
 _WIDEST_SHARE = 0.27  # of the window, for one panel
 _SHARE_FOR_TWO = 0.42
-_NARROWEST = 250
+_NARROWEST = 266
 
 
 class SidePanels(QSplitter):

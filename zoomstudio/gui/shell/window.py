@@ -23,6 +23,7 @@ from zoomstudio.gui.commands.saving import Exporter
 from zoomstudio.gui.dialogs.batch import BatchDialog
 from zoomstudio.gui.dialogs.save_sheet import SaveSheet
 from zoomstudio.gui.lab.tab import Lab
+from zoomstudio.gui.model.choices import FOR_DRAWINGS
 from zoomstudio.gui.model.preferences import Preferences
 from zoomstudio.gui.model.remembered import recall
 from zoomstudio.gui.model.state import LAYOUTS, Studio
@@ -47,7 +48,6 @@ from zoomstudio.gui.work.process_settings import favour_the_window
 from zoomstudio.gui.work.worker_thread import Worker
 
 FIRST_SAMPLE = "shapes"
-_FIRST_ITERATIONS = 15  # enough to take every stair out of it
 _IDLE_MS = 1500  # after the start
 
 
@@ -68,7 +68,7 @@ class Window(QMainWindow):
         self.importer = Importer(studio, self.preferences, self)
         self.exporter = Exporter(studio, self.comparison, self.preferences)
         self.auto_tune = AutoTune(studio, self.comparison.view)
-        self.memory = Memory(studio, self)
+        self.memory = Memory(studio, self.preferences, self)
         self.menus = Menus(self, studio, table.menus({name: lesson.title for name, lesson in lessons().items()}))
         self.presets = PresetMenu(studio, self.menus.submenus["presets"], self)
         self.focus = FocusKeeper(self, lambda: self.lab if studio.tab == "lab" else self.canvas)
@@ -158,19 +158,28 @@ class Window(QMainWindow):
             self.studio.resume(last.without_pictures(self.studio.blank))
         if path:
             self.importer.open(path)
-        elif last:
+        elif last and self.memory.may_resume():
             self.importer.resume(last)
+        elif last:
+            self._explain_failure(
+                "Your last picture was not opened again, as the window failed twice with it.", "warning"
+            )
         else:
             self._show_first_screen()
-        QTimer.singleShot(_IDLE_MS, self, lambda: self.save_sheet.ensurePolished())
+        QTimer.singleShot(_IDLE_MS, self, self._prepare)
+
+    def _prepare(self) -> None:
+        """What would otherwise be made while the user waits for it."""
+        if self.isVisible():
+            self.save_sheet.ensurePolished()
+            self.adjust.prepare()
 
     def _show_first_screen(self) -> None:
         studio = self.studio
         studio.open_sample(FIRST_SAMPLE)
         pane = studio.setup.panes[studio.result]
-        if pane.method == "edge-forming" and pane.method not in pane.tunings:
-            pane = pane.tuned(pane.method, {"iterations": _FIRST_ITERATIONS})
-            studio.history.present = studio.setup.with_pane(studio.result, pane)
+        if pane.method == FOR_DRAWINGS:
+            studio.history.present = studio.setup.with_pane(studio.result, pane.for_a_drawing())
         studio.show(tab="zoom")
         self.timeline.play_from_start()
 
@@ -187,7 +196,10 @@ class Window(QMainWindow):
 
     @lazy
     def save_sheet(self) -> SaveSheet:
-        return SaveSheet(self.studio, self.exporter, self.preferences, self)
+        sheet = SaveSheet(self.studio, self.exporter, self.preferences, self)
+        for worker in (self.rotate_tab.worker, *(preview.worker for preview in self.comparison.previews)):
+            worker.finished.connect(sheet.estimate_again)
+        return sheet
 
     @property
     def canvas(self) -> Canvas:

@@ -110,6 +110,6 @@ def captions_of(preview: Preview, whole: Region, is_result: bool) -> list[Captio
     if shot.psnr is not None and shot.layer:
         words += f" · PSNR {shot.psnr:.2f} dB · {region_words(shot.layer.region, whole)}"
     if is_result and preview.position is not None and not preview.is_playing and not preview.error:
-        tip = "Saving gives the last step, unless you choose Stop here."
-        return [Caption("An earlier step, not the one that is saved", tip, "warning"), Caption(words)]
+        tip = "Stop here makes this step the Result. Saving offers that too."
+        return [Caption("An earlier step, not the finished result", tip, "warning"), Caption(words)]
     return [Caption(words)]
