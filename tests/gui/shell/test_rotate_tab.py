@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import tifffile
 from PIL import Image
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
@@ -56,3 +57,26 @@ def test_reference_mode_does_not_shrink_it(app, tab, tmp_path):
         app.do(command)
     assert app.window.status.sizes.text() == "120 × 80"
     assert saved(app, tmp_path / "out.png").shape == PHOTO.shape
+
+
+def test_a_stack_turns_whole_and_keeps_its_channels_and_scale(app, tab, tmp_path, rng):
+    stack = rng.integers(0, 4000, (3, 2, 10, 16), np.uint16)
+    described = {"axes": "ZCYX", "unit": "um"}
+    tifffile.imwrite(tmp_path / "cells.tif", stack, imagej=True, resolution=(4, 2), metadata=described)
+    app.pick(tab.fill, "empty")
+    app.open(tmp_path / "cells.tif")
+    assert (tab.fill.key, tab.fill.findData("empty")) == ("black", -1)
+    app.click(tab.left)
+    app.do("save", tmp_path / "out.tif")
+    assert tab.layers[1].pixels.shape == (16, 10, 2)
+    with tifffile.TiffFile(tmp_path / "out.tif") as file:
+        np.testing.assert_array_equal(file.asarray(), np.rot90(stack, axes=(2, 3)))
+        assert file.pages[0].resolution == pytest.approx((2, 4))
+
+
+def test_the_turn_comes_back_after_a_restart(app, tab):
+    app.click(tab.right)
+    app.pick(tab.fill, "white")
+    before = tab.turn
+    app.restart()
+    assert app.window.rotate_tab.turn == before

@@ -67,7 +67,8 @@ class Knots:
         heights = _periodic_heights(self, _PERIOD)
         left, weight = self.locate(np.arange(0, _PERIOD, 1 / _SHIFTS))
         curves = (1 - weight[:, None]) * heights[left % _PERIOD] + weight[:, None] * heights[(left + 1) % _PERIOD]
-        return float(np.linalg.norm(curves, 2)) / math.sqrt(_SHIFTS)
+        # The largest singular value. An SVD would wait for BLAS's threads, and the window asks on its own.
+        return math.sqrt(np.linalg.eigvalsh(np.einsum("ki,kj->ij", curves, curves))[-1] / _SHIFTS)
 
 
 def _periodic_heights(knots: Knots, period: int) -> Values:

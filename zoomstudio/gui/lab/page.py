@@ -94,7 +94,8 @@ class Page(QWidget):
         for part, share in ((numbers, 5), (self.gallery, 4)):
             part.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
             figures.setStretchFactor(part, share)
-        self.setLayout(layout := column(controls, self.note, figures, margin=GAP, spacing=GAP - 2))
+        self.setLayout(layout := column(controls, self.note, figures, spacing=GAP // 2))
+        layout.setContentsMargins(GAP, GAP // 2, GAP, GAP // 2)
         layout.setStretch(2, 1)
         self.gallery.hide()
         self.table.hide()
@@ -198,6 +199,10 @@ class Page(QWidget):
             plot.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
             plot.hide()
             self._plot_row.addWidget(plot, 1)
+        for number, plot in enumerate(self.plots):  # each is then painted once, at its final size
+            policy = plot.sizePolicy()
+            policy.setRetainSizeWhenHidden(number < len(charts))
+            plot.setSizePolicy(policy)
         for plot, chart in zip(self.plots, charts, strict=False):
             yield True
             plot.draw(chart)

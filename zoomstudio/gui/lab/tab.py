@@ -3,7 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QSignalBlocker
+from PySide6.QtCore import QSignalBlocker, QTimer
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QMenu, QStackedWidget, QTabBar, QWidget
 
 from zoomstudio.core.errors import ZoomError
@@ -19,10 +20,11 @@ from zoomstudio.gui.parts.theme import GAP, styled
 from zoomstudio.gui.parts.widgets import STRETCH, boxed, button, column, described, row
 
 _KINDS = (".png", ".svg", ".csv")
+_BUILD_MS = 200
 
 
 class Lab(QWidget):
-    """A page is built when it is first opened. A lesson has pages of its own, and leaves the user's as they were."""
+    """A lesson has pages of its own, and leaves the user's as they were."""
 
     def __init__(self, studio: Studio, preferences: Preferences) -> None:
         super().__init__()
@@ -42,6 +44,8 @@ class Lab(QWidget):
         heading.setContentsMargins(0, 2, GAP, 1)
         self._stack = QStackedWidget()
         self.setLayout(column(styled(boxed(heading), "bar"), self._stack, spacing=0))
+        self._builder = QTimer(self, singleShot=True, interval=_BUILD_MS)
+        self._builder.timeout.connect(self._build_ahead)
         studio.changed.connect(self._refresh)
         studio.keep("lab", self._remembered, self._recall)
         self._refresh()
@@ -52,12 +56,24 @@ class Lab(QWidget):
 
     @property
     def page(self) -> Page:
-        key = self._name, self._studio.lesson is not None
-        if key not in self._pages:
-            page = self._pages[key] = PAGES[self._name](self._studio)
+        return self._page(self._name, self._studio.lesson is not None)
+
+    def _page(self, name: str, in_lesson: bool) -> Page:
+        if (name, in_lesson) not in self._pages:
+            page = self._pages[name, in_lesson] = PAGES[name](self._studio)
             page.choice.group.buttonToggled.connect(self._refresh)
             self._stack.addWidget(page)
-        return self._pages[key]
+        return self._pages[name, in_lesson]
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._builder.start()
+
+    def _build_ahead(self) -> None:
+        """One page at a time: all at once would stall the window, and so would one on top of a click."""
+        unbuilt = [name for name in PAGES if (name, False) not in self._pages]
+        if unbuilt and self.isVisible() and self._studio.lesson is None:
+            self._page(unbuilt[0], False).ensurePolished()
+            self._builder.start()
 
     def open_page(self, name: str, compared: list[str] | None = None, showing: str = "") -> None:
         self._names[self._studio.lesson is not None] = name

@@ -42,7 +42,7 @@ class Table(QTableWidget):
         self.setVisible(bool(cells))
 
     def _fit(self) -> None:
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 4)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 2)
         self.updateGeometry()
 
     def changeEvent(self, event: QEvent) -> None:

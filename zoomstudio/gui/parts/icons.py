@@ -29,8 +29,13 @@ def _code_points() -> dict[str, str]:
 
 
 @cache
+def _font() -> QRawFont:
+    return QRawFont(str(_font_file("phosphor*.ttf")), _EM, QFont.HintingPreference.PreferNoHinting)
+
+
+@cache
 def _outline(name: str) -> QPainterPath:
-    font = QRawFont(str(_font_file("phosphor*.ttf")), _EM, QFont.HintingPreference.PreferNoHinting)
+    font = _font()
     (glyph,) = font.glyphIndexesForString(chr(int(_code_points()[name], 16)))
     return font.pathForGlyph(glyph).translated(0, font.ascent())
 

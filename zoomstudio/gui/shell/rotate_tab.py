@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, Literal, cast
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
 from zoomstudio.engine.declaration import Parameter
@@ -18,7 +18,7 @@ from zoomstudio.gui.model.screen_pixels import Display
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts.parameter_row import ParameterRow
 from zoomstudio.gui.parts.theme import GAP, styled
-from zoomstudio.gui.parts.widgets import STRETCH, Choice, Segmented, boxed, column, described, icon_button, label, row
+from zoomstudio.gui.parts.widgets import STRETCH, Choice, Segmented, boxed, button, column, described, label, row
 from zoomstudio.gui.viewer.canvas import Canvas
 from zoomstudio.gui.viewer.captions import describe, sentence
 from zoomstudio.gui.viewer.painting import Sheet
@@ -53,18 +53,18 @@ class RotateTab(QWidget):
         self.rows = {parameter.name: ParameterRow(parameter) for parameter in (_ANGLE, _TIMES)}
         for name, control in self.rows.items():
             control.edited.connect(partial(self._edit, name))
-        self.left = icon_button("arrow-arc-left", "A quarter turn to the left", partial(self._turn_by, 90))
-        self.right = icon_button("arrow-arc-right", "A quarter turn to the right", partial(self._turn_by, -90))
+        self.left = button("90° left", partial(self._turn_by, 90), "Anticlockwise to the next right angle.")
+        self.right = button("90° right", partial(self._turn_by, -90), "Clockwise to the next right angle.")
         self.frame = Segmented("Frame", _FRAMES, lambda _: self._refresh())
         for key, tip in _FRAME_TIPS.items():
             described(self.frame.buttons[key], _FRAMES[key], tip)
         self.fill = Choice("Corners", _FILLS, lambda _: self._refresh(), "What fills the corners that come in.")
         self.fill.setSizeAdjustPolicy(Choice.SizeAdjustPolicy.AdjustToContents)
         self._fill_row = boxed(row(label("Corners"), self.fill))
-        turning = row(self.rows["degrees"], self.left, self.right, self.rows["times"])
+        turning = row(self.rows["degrees"], self.rows["times"])
         turning.setStretch(0, 3)
-        turning.setStretch(3, 2)
-        framing = row(self.frame, self._fill_row, STRETCH)
+        turning.setStretch(1, 2)
+        framing = row(self.frame, self._fill_row, STRETCH, self.left, self.right)
         controls = styled(boxed(column(turning, framing, margin=GAP, spacing=4)), "footer")
         self.setLayout(layout := column(self.canvas, controls, spacing=0))
         layout.setStretch(0, 1)
@@ -132,7 +132,9 @@ class RotateTab(QWidget):
         if wanted == self._shown:
             return
         if wanted[:2] != self._shown[:2]:
-            self.layers = []
+            # Freeing a large picture takes a while, so it gets a turn of its own.
+            old, self.layers = self.layers, []
+            QTimer.singleShot(0, self, lambda: old.clear())
         self._shown, self._error = wanted, None
         if not wanted:
             self.worker.drop()
