@@ -112,6 +112,7 @@ QCheckBox:focus, QRadioButton:focus { color: $accent_text; }
 QCheckBox::indicator, QRadioButton::indicator, QAbstractItemView::indicator, QMenu::indicator {
     width: 13px; height: 13px; background: $field; border: 1px solid $outline; border-radius: 3px; }
 QRadioButton::indicator, QMenu::indicator:exclusive { border-radius: 7px; }
+QMenu::indicator:exclusive:unchecked { border-color: transparent; background: transparent; }
 QCheckBox::indicator:checked, QAbstractItemView::indicator:checked, QMenu::indicator:checked {
     background: $accent; border-color: $accent; image: url("$images/tick.svg"); }
 QRadioButton::indicator:checked, QMenu::indicator:exclusive:checked {
@@ -135,7 +136,6 @@ QTabBar::tab { padding: 6px 11px; color: $muted; border: 0; border-bottom: 3px s
 QTabBar::tab:hover { color: $text; border-color: $pressed; }
 QTabBar::tab:selected { color: $accent_text; border-color: $accent_text; }
 QTabBar::tab:selected:focus { background: $tint; }
-QTabWidget::pane { border: 0; }
 
 QMenuBar { background: $window; }
 QMenuBar::item { padding: 3px 9px; border-radius: 4px; }
@@ -149,18 +149,11 @@ QMenu::separator { height: 1px; background: $line; margin: 4px 6px; }
 QMenu::right-arrow { image: url("$images/right.svg"); width: 12px; height: 12px; right: 4px; }
 QToolTip { background: $field; color: $text; border: 1px solid $pressed; padding: 4px; }
 
-QToolBar { background: $window; border: 0; border-bottom: 1px solid $line; padding: 2px 6px; spacing: 6px; }
-QToolBar::separator { width: 1px; background: $line; margin: 5px 3px; }
 QStatusBar { border-top: 1px solid $line; }
 QStatusBar::item { border: 0; }
 QStatusBar QPushButton { padding: 1px 8px; }
 QStatusBar QToolButton { padding: 1px 4px; }
-QSizeGrip { width: 0; height: 0; }
-QMainWindow::separator, QSplitter::handle { background: $line; width: 1px; height: 1px; }
-QDockWidget { titlebar-close-icon: url("$images/close-$theme.svg"); }
-QDockWidget::title { background: $window; padding: 7px 10px; }
-QDockWidget::close-button { border: 0; border-radius: 4px; icon-size: 16px; }
-QDockWidget::close-button:hover { background: $hover; }
+QSplitter::handle { background: $line; width: 1px; height: 1px; }
 
 QAbstractItemView, QTextEdit, QPlainTextEdit {
     background: $field; border: 1px solid $line; border-radius: 5px; outline: 0;
@@ -212,7 +205,7 @@ def styled(widget: Widget, look: Look) -> Widget:
 def apply_theme(name: str) -> None:
     dark = name == "dark" or (name == "system" and QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark)
     colors = {key: pair[dark] for key, pair in _COLORS.items()}
-    sheet = _SHEET.substitute(colors, images=resource("controls").as_posix(), theme="dark" if dark else "light")
+    sheet = _SHEET.substitute(colors, images=resource("controls").as_posix())
     application = QApplication.instance()
     assert isinstance(application, QApplication)
     if application.styleSheet() == sheet:
