@@ -2,6 +2,7 @@ import re
 
 import numpy as np
 import pytest
+import tifffile
 from PIL import Image
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
@@ -37,7 +38,7 @@ def test_cells_can_be_told_apart_and_a_click_uses_one(app):
     sweep = press(app, Qt.Key.Key_E)
     assert [cell.text() for cell in sweep.cells] == ["q 0.9", "q 1.2", "q 1.45", "q 1.8", "q 2.1"]
     assert marked(sweep, "Current") == [sweep.cells[2]]
-    assert marked(sweep, "Best") == [max(sweep.cells, key=lambda cell: cell.score)]
+    assert marked(sweep, "Best PSNR") == [max(sweep.cells, key=lambda cell: cell.score)]
     assert "the whole image, reduced once more" in sweep.remark.text()
     first, last = (pixels_of(cell.grab().toImage(), 3)[30:-30, 5:-5].astype(int) for cell in sweep.cells[::4])
     height, width = np.minimum(first.shape, last.shape)[:2]
@@ -59,8 +60,8 @@ def test_cells_can_be_told_apart_and_a_click_uses_one(app):
 def test_a_second_parameter_a_diverging_cell_and_another_method(app):
     app.use("edge-forming")
     sweep = press(app, Qt.Key.Key_E)
-    QTest.keyClicks(sweep.down.choice, "Stencil")
-    app.choose(sweep.across.choice, "theta")
+    app.pick(sweep.down.choice, "stencil")
+    app.pick(sweep.across.choice, "theta")
     app.until(lambda: not sweep.is_busy)
     assert (len(sweep.cells), sweep.cells[0].text()) == (10, "θ 0, Stencil d1")
     assert [cell.has_diverged for cell in sweep.cells[:5:4]] == [True, False]
@@ -72,8 +73,7 @@ def test_a_second_parameter_a_diverging_cell_and_another_method(app):
 
 @pytest.mark.parametrize("case", ["whole", "cropped", "searched in part", "large"])
 def test_auto_tune_the_sweep_and_the_pane_agree(app, tmp_path, monkeypatch, case):
-    side = 3 if case == "large" else 1
-    open_photograph(app, tmp_path, np.tile(photograph("camera")[100:260, :500], (side, side)))
+    open_photograph(app, tmp_path, np.tile(photograph("camera")[100:260, :400], (1, 4 if case == "large" else 1)))
     app.use("cubic")
     app.studio.tune({"a": -3.0})
     if case == "cropped":
@@ -107,3 +107,21 @@ def test_auto_tune_without_a_truth_is_undone_in_one_step_and_can_be_cancelled(ap
     QTest.mouseClick(app.window.auto_tune.cancel, LEFT)
     app.settle()
     assert app.studio.settings("cubic")["a"] == -3
+
+
+def test_a_tiny_picture_is_swept_but_not_scored(app):
+    app.do("sample shapes")
+    sweep, before = press(app, Qt.Key.Key_E), app.studio.setup
+    assert all(cell.image is not None and cell.score is None for cell in sweep.cells)
+    press(app, Qt.Key.Key_T)
+    assert "too small to be scored" in sweep.remark.text()
+    assert ("too small to be scored" in app.notices[-1][1], app.studio.setup) == (True, before)
+
+
+def test_a_stack_is_swept_in_the_colours_of_its_pane(app, tmp_path):
+    channels = np.stack([photograph("camera")[top : top + 60, 200:260] for top in (100, 300)]).astype(np.uint16) * 9
+    tifffile.imwrite(tmp_path / "cells.tif", channels, imagej=True, metadata={"axes": "CYX"})
+    app.open(tmp_path / "cells.tif")
+    app.use("cubic")
+    (cell,) = marked(press(app, Qt.Key.Key_E), "Current")
+    np.testing.assert_array_equal(pixels_of(cell.image, 3), pixels_of(app.comparison.active.layer.image, 3))

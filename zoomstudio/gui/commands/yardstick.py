@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from zoomstudio.core.errors import ZoomError
 from zoomstudio.engine.lazy import lazy
 from zoomstudio.engine.recipe import Recipe, Target
 from zoomstudio.engine.source import Source
@@ -16,6 +17,7 @@ from zoomstudio.gui.work.pane_render import Plan, area, middle_of
 
 _QUICK_SIDE = 512  # of what a search scores some fifty times
 _REDUCED_SIDE = 384
+_LEAST_SIDE = 48  # reduced once more, a smaller input keeps so little that the blurriest setting wins
 # Without a truth, the image is reduced by its own factor, kept within these: more would leave too little to judge by.
 _LEAST_REDUCTION = 1.5
 _MOST_REDUCTION = 4
@@ -62,6 +64,8 @@ class Yardstick:
         subject = self._subject
         if (truth := subject.truth) is not None:
             return subject.load(), truth
+        if min(subject.input_shape) < _LEAST_SIDE:
+            raise ZoomError("the picture is too small to be scored without a truth file")
         factor = min(max(*(axis.factor for axis in subject.axes), _LEAST_REDUCTION), _MOST_REDUCTION)
         part = subject.original[self._input_part.within(Region(0, 0, *subject.input_shape))]
         small, truth = Degradation("points" if self._recipe.grid == "samples" else "cubic").apply(part, factor)

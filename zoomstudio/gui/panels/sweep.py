@@ -2,15 +2,14 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QPointF, QSize, QTimer, Signal
-from PySide6.QtGui import QHideEvent, QImage, QShowEvent
-from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
+from PySide6.QtCore import QPointF, QSize, Qt, QTimer, Signal
+from PySide6.QtGui import QHideEvent, QImage, QResizeEvent, QShowEvent
+from PySide6.QtWidgets import QBoxLayout, QGridLayout, QSizePolicy, QWidget
 
 from zoomstudio.core.errors import DivergenceError, ZoomError
 from zoomstudio.engine.declaration import Parameter, Value
@@ -25,7 +24,7 @@ from zoomstudio.gui.model.screen_pixels import Display
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.panels.sweep_cell import Cell
 from zoomstudio.gui.panels.sweep_range import SweepRange
-from zoomstudio.gui.parts.fields import Remark
+from zoomstudio.gui.parts.fields import Remark, yielding
 from zoomstudio.gui.parts.theme import GAP, styled
 from zoomstudio.gui.parts.widgets import STRETCH, column, icon_button, label, row
 from zoomstudio.gui.viewer.comparison import Comparison
@@ -37,7 +36,7 @@ _SIDE = 384  # of the part of the view that every setting is computed for
 _INPUT_PIXEL = 12  # at first, a pixel of the input is about this wide on the screen
 _ZOOMS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32)
 _REST_MS = 250
-_CELL_HEIGHTS = (150, 200, 240, 270)  # of all rows together, by their number
+_CELL_HEIGHTS = (170, 230, 270, 290)  # of all rows together, by their number
 _HINT = "Click a picture to use its setting."
 
 
@@ -92,7 +91,7 @@ class SweepPanel(QWidget):
         """Steps from the magnification that suits the factor."""
         self.cells: list[Cell] = []
         self.across = SweepRange("Parameter", 5, 8, self._follow)
-        self.down = SweepRange("Second parameter", 3, len(_CELL_HEIGHTS) - 1, self._follow, "No second")
+        self.down = SweepRange("Second parameter", 3, len(_CELL_HEIGHTS) - 1, self._follow, "One parameter")
         self.remark, self._zoom_label = Remark(_HINT), label(muted=True)
         self.further = icon_button("magnifying-glass-minus", "Magnify the cells less", partial(self._magnify, -1))
         self.closer = icon_button("magnifying-glass-plus", "Magnify the cells more", partial(self._magnify, 1))
@@ -102,12 +101,15 @@ class SweepPanel(QWidget):
         self._grid = QGridLayout(self.sheet)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setSpacing(4)
-        self._controls = row(self.across, self.down, STRETCH, self.close_button)
+        self._ranges = row(self.across, self.down, spacing=4)
+        for sweep_range in (self.across, self.down):
+            self._ranges.setAlignment(sweep_range, Qt.AlignmentFlag.AlignLeft)
+        controls = row(self._ranges, STRETCH, self.close_button)
         footer = row(self.remark, self.further, self._zoom_label, self.closer, spacing=2)
         footer.setStretch(0, 1)
-        self.setLayout(layout := column(self._controls, self.sheet, footer, spacing=4))
+        self.setLayout(layout := column(controls, self.sheet, footer, spacing=4))
         layout.setContentsMargins(GAP, 6, GAP, 2)
-        styled(self, "footer").hide()
+        yielding(styled(self, "footer")).hide()
         self.worker = Worker(self)
         self.worker.yielded.connect(lambda news: news())
         self.worker.failed.connect(lambda message: self.remark.tell(message[:1].upper() + message[1:]))
@@ -133,6 +135,14 @@ class SweepPanel(QWidget):
         self.worker.drop()
         self._run = None
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._wrap()
+
+    def _wrap(self) -> None:
+        needed = sum(part.sizeHint().width() + GAP for part in (self.across, self.down, self.close_button))
+        ways = QBoxLayout.Direction
+        self._ranges.setDirection(ways.LeftToRight if needed + GAP <= self.width() else ways.TopToBottom)
+
     def _parameters(self) -> list[Parameter]:
         """Numbers first."""
         method = find_method(self._studio.method)
@@ -156,6 +166,7 @@ class SweepPanel(QWidget):
         # Down, only what fits the strip: a long list of choices is for across.
         self.down.offer([p for p in parameters if p != self.across.parameter and len(p.choices) < len(_CELL_HEIGHTS)])
         self.down.setVisible(len(parameters) > 1)
+        self._wrap()
         settings = studio.settings(studio.method)
         columns, rows = self.across.trials(settings), self.down.trials(settings)
         if (trials := [{**across, **down} for down in rows for across in columns]) != self._trials:
@@ -178,7 +189,7 @@ class SweepPanel(QWidget):
             cell.deleteLater()
         self.cells = []
         for number, trial in enumerate(self._trials):
-            cell = Cell(", ".join(f"{symbols[name]} {Parameter.shown(value)}" for name, value in trial.items()))
+            cell = Cell([(symbols[name], Parameter.shown(value)) for name, value in trial.items()])
             cell.clicked.connect(lambda _=False, trial=trial: self._studio.tune(trial))
             self._grid.addWidget(cell, *divmod(number, columns))
             self.cells.append(cell)
@@ -216,8 +227,11 @@ class SweepPanel(QWidget):
             if not is_judged:
                 yield partial(self.remark.tell, f"{_HINT} Only reference mode can score this parameter.")
                 return
-            with suppress(ZoomError):  # a picture that cannot be reduced is still worth a look
+            try:
                 scores = [_score(yardstick, recipe, request) for recipe in run.recipes]
+            except ZoomError as error:  # the cells are still worth a look
+                yield partial(self.remark.tell, f"{_HINT} No scores: {error}.")
+            else:
                 yield partial(self._show_scores, scores, yardstick.words)
 
         self.worker.submit(work)

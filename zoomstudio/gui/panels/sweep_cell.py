@@ -1,5 +1,7 @@
 """One setting of a sweep: a magnified detail, with its values, its score and its marks."""
 
+from collections.abc import Sequence
+
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QImage, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QAbstractButton, QSizePolicy
@@ -10,13 +12,18 @@ from zoomstudio.gui.parts.theme import KIND_COLORS, color
 from zoomstudio.gui.parts.widgets import described
 
 _FRAME = 3
+_BEST = "Best PSNR"  # which is not always the best look
 
 
 class Cell(QAbstractButton):
     """Checked while its setting is the pane's."""
 
-    def __init__(self, caption: str) -> None:
+    def __init__(self, values: Sequence[tuple[str, str]]) -> None:
+        """Each with its parameter's symbol before it."""
         super().__init__()
+        caption = ", ".join(map(" ".join, values))
+        self._unit = " dB" if len(values) == 1 else ""
+        self._words = caption if len(values) == 1 else " · ".join(value for _, value in values)
         described(self, caption, f"Use {caption}")
         self.setText(caption)
         self.setCheckable(True)
@@ -36,7 +43,7 @@ class Cell(QAbstractButton):
 
     @property
     def marks(self) -> list[str]:
-        return [word for word, is_on in (("Current", self.isChecked()), ("Best", self.is_best)) if is_on]
+        return [word for word, is_on in (("Current", self.isChecked()), (_BEST, self.is_best)) if is_on]
 
     @property
     def picture_room(self) -> QRectF:
@@ -63,7 +70,9 @@ class Cell(QAbstractButton):
     def _draw_marks(self, painter: QPainter, room: QRectF) -> None:
         line, left = self.fontMetrics().height(), room.left() + 3
         for word in self.marks:
-            star = line if word == "Best" else 0
+            star = line if word == _BEST else 0
+            if star and left + star + self.fontMetrics().horizontalAdvance(word) + 10 > room.right():
+                word = ""
             place = QRectF(left, room.top() + 3, self.fontMetrics().horizontalAdvance(word) + star + 10, line + 2)
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(color("best" if star else "accent"))
@@ -78,10 +87,8 @@ class Cell(QAbstractButton):
 
     def _draw_caption(self, painter: QPainter, place: QRectF) -> None:
         metrics, middle = self.fontMetrics(), Qt.AlignmentFlag.AlignVCenter
-        score = "" if self.score is None else f"{self.score:.2f} dB"
-        if metrics.horizontalAdvance(f"{self.text()}  {score}") > place.width():
-            score = score.removesuffix(" dB")
+        score = "" if self.score is None else f"{self.score:.2f}{self._unit}"
         room = int(place.width() - metrics.horizontalAdvance(f" {score}"))
         painter.setPen(color("on_accent" if self.isChecked() else "text"))
-        painter.drawText(place, middle, metrics.elidedText(self.text(), Qt.TextElideMode.ElideRight, room))
+        painter.drawText(place, middle, metrics.elidedText(self._words, Qt.TextElideMode.ElideRight, room))
         painter.drawText(place, middle | Qt.AlignmentFlag.AlignRight, score)
