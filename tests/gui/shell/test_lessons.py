@@ -59,7 +59,7 @@ class Seen:
 
     @property
     def note(self):
-        return self.app.window.adjust.method_panel.note
+        return self.app.window.adjust.method_panel.stability
 
     @property
     def figures(self):
@@ -107,9 +107,13 @@ CLAIMS = {
         ),
     ],
     "stability": [
-        lambda s: s.note.kind == "good" and s.rough(1) < 0.75 * contour_roughness(zoom(disk(), 4, "cubic"), 127.5),
+        lambda s: s.note.text() == "Stable" and s.rough(1) < 0.75 * contour_roughness(zoom(disk(), 4, "cubic"), 127.5),
         lambda s: s.note.kind == "warning" and abs(s.app.pixels(0) - s.app.pixels(1).astype(int)).mean() < 0.5,
-        lambda s: s.app.comparison.active.has_diverged and s.note.kind != "good" and s.flips(1) > 0.02 > 4 * s.flips(0),
+        lambda s: (
+            s.app.comparison.active.has_diverged
+            and s.note.text().startswith("Diverged")
+            and s.flips(1) > 0.02 > 4 * s.flips(0)
+        ),
         lambda s: s.app.comparison.active.error is None and s.off_the_text(1) > 100 and s.off_the_text(0) <= 1,
     ],
     "shifted": [
@@ -156,6 +160,9 @@ def test_every_step_shows_what_it_claims(app, name, monkeypatch):
         app.settle()
         assert claim(Seen(app)), app.window.lesson_bar.text.text()
         assert all(row.isEnabled() for row in app.rows.values())
+        if parameter := lessons()[name].steps[number]["parameter"]:
+            slider = app.rows[parameter].slider
+            app.until(lambda slider=slider: not slider.visibleRegion().isEmpty())
 
 
 def test_ending_a_lesson_brings_back_the_work_and_opening_a_file_ends_it(app, tmp_path):

@@ -15,7 +15,7 @@ from zoomstudio.gui.parts.widgets import boxed, described, label, row
 class StatusBar(QStatusBar):
     def __init__(self, studio: Studio, menus: Menus, tasks: Iterable[QWidget]) -> None:
         super().__init__()
-        self._studio = studio
+        self._studio, self._tasks = studio, list(tasks)
         self._rotated_shape = 1, 1
         self.setSizeGripEnabled(False)
         self.setContentsMargins(GAP, 1, MARGIN - 2, 1)
@@ -29,7 +29,7 @@ class StatusBar(QStatusBar):
         stepping = row(further, self.zoom, closer, spacing=0)
         self._view = boxed(row(self.sizes, stepping, row(self.fit, self.actual, spacing=4), spacing=MARGIN))
         self.addWidget(self.readout, 1)
-        for task in tasks:
+        for task in self._tasks:
             self.addPermanentWidget(task)
             task.hide()
         self.addPermanentWidget(self._view)
@@ -53,3 +53,4 @@ class StatusBar(QStatusBar):
             shapes = list(dict.fromkeys([studio.planned.whole_shape, self._rotated_shape]))
         self.sizes.setText("  →  ".join(f"{width} × {height}" for height, width in shapes))
         self._view.setVisible(studio.tab != "lab" and studio.source is not studio.blank)
+        self.setVisible(studio.tab != "lab" or not all(task.isHidden() for task in self._tasks))

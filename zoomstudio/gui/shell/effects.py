@@ -136,7 +136,6 @@ class Effects:
             return self._is_open() and bool(find_method(studio.method).parameters) and not studio.is_cropping
 
         toggle("sweep", self.sweep.set_open, lambda: not self.sweep.isHidden(), can_tune)
-        self.sweep.toggled.connect(self.menus.refresh)
         bind("tune", self.auto_tune.run, when=can_tune)
         toggle("reference", studio.set_reference, lambda: studio.planned.is_scored, self._is_open)
         bind("truth", self.importer.choose_truth, when=self._is_open)

@@ -1,6 +1,6 @@
 """Guided lessons. Each is a TOML file whose steps set up the real window and say what to look at.
 
-A step keeps every key of the step before that it does not set itself, but `play`. The keys:
+A step keeps every key of the step before that it does not set itself, but `play` and `parameter`. The keys:
 
     text
     sample, crop    a name in `SAMPLES`; [x, y, width, height] or false
@@ -11,6 +11,7 @@ A step keeps every key of the step before that it does not set itself, but `play
     look            [x, y, side]: the middle as shares of the result, and about how many pixels are seen; false fits
     line            two such points for the profile, or false
     play            true replays the Result's iterations
+    parameter       one that the text speaks of; the panel scrolls to it
     tab             and for the Lab: experiment, showing, study (the method in the panel) and compare
 """
 
@@ -20,7 +21,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from PySide6.QtCore import QLineF, QPointF, QSizeF
+from PySide6.QtCore import QLineF, QPointF, QSizeF, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
 from zoomstudio.core.resources import resource
@@ -34,6 +35,7 @@ from zoomstudio.gui.parts.theme import GAP, MARGIN, styled
 from zoomstudio.gui.parts.widgets import button, column, icon_button, label, primary_button, row
 from zoomstudio.gui.viewer.comparison import Comparison
 
+_LAID_OUT_MS = 50  # by then the panel holds the step's method
 _DEFAULTS = {
     "grid": "centers",
     "layout": "side",
@@ -58,7 +60,7 @@ def lessons() -> dict[str, Lesson]:
     for entry in sorted(resource("lessons").iterdir(), key=lambda entry: entry.name):
         table, steps = tomllib.loads(entry.read_text(encoding="utf-8")), [_DEFAULTS]
         for step in table["step"]:
-            steps.append({**steps[-1], "play": False, **step})
+            steps.append({**steps[-1], "play": False, "parameter": "", **step})
         found[entry.name.removesuffix(".toml").partition("-")[2]] = Lesson(table["title"], steps[1:])
     return found
 
@@ -77,6 +79,9 @@ def _setup(step: dict[str, Any]) -> Setup:
 class LessonBar(QWidget):
     """The banner of a lesson, with its way out. Hidden while none runs."""
 
+    pointed = Signal(str)
+    """At the parameter of this name, or with none at the top of the panel."""
+
     def __init__(self, studio: Studio, comparison: Comparison, lab: Callable[[], Lab]) -> None:
         super().__init__()
         self._studio, self._comparison, self._lab = studio, comparison, lab
@@ -93,6 +98,8 @@ class LessonBar(QWidget):
         self.setLayout(layout := column(heading, self.text, spacing=0))
         layout.setContentsMargins(MARGIN, 4, GAP, 6)
         styled(self, "mode").hide()
+        self._pointer = QTimer(self, singleShot=True, interval=_LAID_OUT_MS)
+        self._pointer.timeout.connect(lambda: self.pointed.emit(self._step["parameter"]))
         studio.changed.connect(self._follow)
         comparison.view.changed.connect(self._follow_size)
 
@@ -144,6 +151,7 @@ class LessonBar(QWidget):
         ends = [QPointF(x * width, y * height) for x, y in step["line"] or []]
         self._comparison.canvas.set_line(QLineF(*ends) if ends else None)
         self._frame()
+        self._pointer.start()
         if step["play"]:
             self._comparison.active.play()
         else:

@@ -142,6 +142,8 @@ class Window(QMainWindow):
         self.studio.opened.connect(self.banner.hide)
         self.studio.opened.connect(self.focus.go_home)
         self.appearance.changed.connect(self._arrange)
+        self.lesson_bar.pointed.connect(self._scroll_to)
+        self.sweep.toggled.connect(self._arrange)
         self.menus.starting.connect(self.focus.finish_typing)
         self.importer.several_dropped.connect(self.open_batch)
         self.importer.reading.connect(self.status.show_reading)
@@ -173,6 +175,7 @@ class Window(QMainWindow):
         if self.isVisible():
             self.save_sheet.ensurePolished()
             self.adjust.prepare()
+            QTimer.singleShot(_IDLE_MS, self, lambda: self.lab.ensurePolished() if self.isVisible() else None)
 
     def _show_first_screen(self) -> None:
         studio = self.studio
@@ -226,10 +229,15 @@ class Window(QMainWindow):
         looks = self.appearance
         self.side.arrange(self.width(), looks.adjusts, looks.explains)
         self._divider.setVisible(looks.adjusts or looks.explains)
-        self.timeline.set_wanted(looks.adjusts)
+        self.timeline.set_wanted(looks.adjusts and self.sweep.isHidden())
         if looks.presents:
             self.sample_strip.set_wanted(False)
         self.menus.refresh()
+
+    def _scroll_to(self, parameter: str) -> None:
+        self.side.adjust.ensureVisible(0, 0)
+        if control := self.adjust.method_panel.rows.get(parameter):
+            self.side.adjust.ensureWidgetVisible(control, 0, 0)
 
     def _show_zoom(self) -> None:
         self.status.show_zoom(self.canvas.view.zoom)
