@@ -203,6 +203,29 @@ def test_other_kinds_of_array(tmp_path):
     assert zoom([[0.0, 1.0]], (1, 2), "linear", lazy=True).compute().tolist() == [[0, 0.25, 0.75, 1]]
 
 
+class Labelled:
+    """Like HDF5's datasets, and xarray's arrays that are not Dask's."""
+
+    dims = "y", "x"
+
+    def __init__(self, array, chunks):
+        self.shape, self.dtype, self._array, self.chunks = array.shape, array.dtype, array, chunks
+
+    def __getitem__(self, key):
+        return self._array[key]
+
+    def copy(self):
+        raise AssertionError("that would load it whole")
+
+
+@pytest.mark.parametrize("chunks", [None, (8, 8)], ids=str)
+def test_labelled_arrays_are_neither_copied_nor_refused(chunks):
+    image = scene((30, 40))
+    np.testing.assert_array_equal(
+        zoom(Labelled(image, chunks), 2, "nearest", lazy=True), image.repeat(2, 0).repeat(2, 1)
+    )
+
+
 def test_a_wrong_call_fails_at_once():
     image = da.zeros((8, 8), chunks=4)
     for call, words in [

@@ -24,11 +24,13 @@ _BRICK_BYTES = 64 * 2**20
 _JOINED_AT_ONCE = 16
 
 
-class _Uncopied:
-    """Dask copies whatever has a method `copy`, which would load the whole of a memory map."""
+class _Plain:
+    """Shows Dask no more of an array than it needs. Given a method `copy`, it would load the whole of a memory map."""
 
-    def __init__(self, array: NDArray[Any]) -> None:
-        self._array, self.shape, self.dtype, self.ndim = array, array.shape, array.dtype, array.ndim
+    def __init__(self, array: Any) -> None:
+        self._array, self.shape, self.dtype, self.ndim = array, array.shape, np.dtype(array.dtype), len(array.shape)
+        if chunks := getattr(array, "chunks", None):
+            self.chunks = chunks
 
     def __getitem__(self, key: Any) -> NDArray[Any]:
         return np.asarray(self._array[key])
@@ -36,14 +38,13 @@ class _Uncopied:
 
 def as_dask(image: Any) -> da.Array:
     """From Dask, xarray, Zarr, HDF5 or anything else with a shape, a dtype and slices. Reads nothing."""
-    if hasattr(image, "dims") and hasattr(image, "variable"):  # xarray's labels around one of the others
-        image = image.data if image.chunks else image.variable
+    if hasattr(image, "variable") and getattr(image, "chunks", None):  # xarray's labels around a chunked array
+        image = image.data
     if not isinstance(image, da.Array):
-        if not all(hasattr(image, name) for name in ("shape", "dtype", "__getitem__")):
-            image = np.asarray(image)
-        chunks = _CHUNK_SIZE if np.dtype(image.dtype).kind in "buif" and math.prod(image.shape) else -1
-        is_copied = hasattr(image, "copy") and not hasattr(image, "chunks")
-        image = da.from_array(_Uncopied(image) if is_copied else image, chunks, name=False, asarray=True, fancy=False)
+        is_array = all(hasattr(image, name) for name in ("shape", "dtype", "__getitem__"))
+        plain = _Plain(image if is_array else np.asarray(image))
+        chunks = _CHUNK_SIZE if plain.dtype.kind in "buif" and math.prod(plain.shape) else -1
+        image = da.from_array(plain, chunks, name=False, fancy=False, meta=np.empty((0,) * plain.ndim, plain.dtype))
     if math.isnan(image.size):
         raise ZoomError("the array's chunks are of unknown size: call its compute_chunk_sizes() first")
     return image
