@@ -34,6 +34,7 @@ def test_reference_mode_scores_each_pane_and_step(app, grey):
     shots = app.comparison.active.shots
     assert len({shot.psnr for shot in shots}) == len(shots) > 5
     app.window.adjust.reference.error.click()
+    app.settle()
     error = pixels_of(app.comparison.sheets()[0].layers[0].image)
     assert set(np.unique(error[::2, ::2])) <= {127, 128}
     assert error.std() > 10

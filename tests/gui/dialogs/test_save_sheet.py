@@ -193,3 +193,11 @@ def test_a_number_that_is_still_being_typed_is_part_of_what_is_saved(app, photo,
     app.enter(app.size.factor, "3", then=None)
     save(app, "out")
     assert Image.open(tmp_path / "out.png").size == (192, 144)
+
+
+def test_a_result_that_diverged_is_named_beforehand_and_leaves_no_file(app, tmp_path):
+    app.studio.tune({"theta": 0.0})
+    app.settle()
+    assert "diverged" in app.open_sheet().mode_note.text()
+    app.finish_sheet(str(tmp_path / "out.png"))
+    assert (list(tmp_path.iterdir()), app.notices[-1][0]) == ([], "error")

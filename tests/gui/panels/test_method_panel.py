@@ -65,3 +65,12 @@ def test_a_value_that_is_automatic_shows_no_number(app):
     assert (entry.currentText(), app.studio.recipe().changed) == ("4095", {"data_range": 4095})
     app.click(noise.flag)
     assert (noise.box.isVisible(), app.studio.recipe().changed["noise"]) == (True, 0)
+
+
+def test_each_arrow_key_moves_a_whole_number_by_one(app):
+    app.rows["iterations"].slider.setFocus()
+    values = []
+    for key in ("Right", "Right", "Left", "Left", "Left", "Left", "Left"):
+        app.press(key)
+        values.append(app.studio.settings("edge-forming")["iterations"])
+    assert values == [4, 5, 4, 3, 2, 1, 0]

@@ -63,6 +63,8 @@ class Saveable(ABC):
     shape: tuple[int, int]
     modules: tuple[str, ...]
     """Of `core`, that must be compiled first."""
+    problem: str | None = None
+    """That the run on the screen has ended with."""
     in_view: Region | None = None
     """Where that is less than all."""
     dpi: float | None = None
@@ -86,6 +88,7 @@ class SaveableResult(Saveable):
         self._subject, self.picture, self.shape = subject, subject.picture, subject.shape
         self._recipe = subject.sized(setup.recipe(studio.result))  # each page adds what it says about itself
         self._paint = comparison.painter_of(studio.result)
+        self.problem = comparison.previews[studio.result].error
         self._print_size = None if subject.is_scored else setup.print_size
         self.setting, self.modules = describe(self._recipe), (find_method(self._recipe.method).module,)
         if (visible := comparison.view.visible) != comparison.view.whole and area(visible):

@@ -210,10 +210,13 @@ class SaveSheet(QDialog):
         remarks = [f"The Result pane shows an earlier step: {step.label}."] if step else []
         if is_test:
             remarks.append("Reference mode is on. This is a test made from a reduced copy, not an enlargement.")
-        self.mode_note.tell(" ".join(remarks), "warning")
+        has_way_out = bool(remarks)
+        if problem := self._saveable.problem:
+            remarks.append(f"This will fail as it did on the screen: {problem}.")
+        self.mode_note.tell(" ".join(remarks), "error" if problem else "warning")
         self.step.setVisible(step is not None)
         self.leave.setVisible(is_test)
-        self._ways_out.setVisible(bool(remarks))
+        self._ways_out.setVisible(has_way_out)
 
     def _fit(self) -> None:
         for number in range(self._form.rowCount()):  # level with their fields

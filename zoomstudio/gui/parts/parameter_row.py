@@ -24,6 +24,7 @@ from zoomstudio.gui.parts.widgets import (
 )
 
 _TICKS = 400
+_SINGLE_STEPS = {QSlider.SliderAction.SliderSingleStepAdd.value: 1, QSlider.SliderAction.SliderSingleStepSub.value: -1}
 _CLOSE = 4  # pixels between the parts of one row
 _RESET_ICON = QSize(14, 14)
 _DRAG_INTERVAL_MS = 90  # about what a render needs to show its first step
@@ -198,6 +199,7 @@ class ParameterRow(QWidget):
         self.slider.setSingleStep(1 if counted else 4)
         self.slider.setPageStep(max(1, self.slider.maximum() // 20))
         self.slider.valueChanged.connect(self._slide)
+        self.slider.actionTriggered.connect(self._step_to_another_value)
         self.slider.sliderPressed.connect(self._begin_drag)
         self.slider.sliderReleased.connect(self._send_slider)
         self._pace = QTimer(self, singleShot=True, interval=_DRAG_INTERVAL_MS)
@@ -228,6 +230,14 @@ class ParameterRow(QWidget):
 
     def _slider_value(self) -> float:
         return self._scale.value(self.slider.value() / self.slider.maximum())
+
+    def _step_to_another_value(self, action: int) -> None:
+        """Several stops of a slider may round to one value, and a key must not seem dead."""
+        slider, by = self.slider, _SINGLE_STEPS.get(action, 0)
+        position, last = slider.sliderPosition(), slider.maximum()
+        while by and 0 < position < last and self._scale.value(position / last) == self._value:
+            position += by
+        slider.setSliderPosition(position)
 
     def _begin_drag(self) -> None:
         self._drags += 1
