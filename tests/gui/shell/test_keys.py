@@ -80,6 +80,10 @@ def test_a_method_and_a_size_are_chosen_without_the_mouse(app):
     tab_to(app.window.adjust.method)
     app.press("Down")
     assert (app.studio.method, app.window.adjust.method.hasFocus()) == ("regularized", True)
+    app.write("c")
+    assert (app.studio.method, app.studio.is_cropping) == ("cubic", False)
+    app.press("Ctrl+Z")
+    assert app.studio.method == "regularized"
     app.press("Tab")
     tab_to(app.size.factor)
     app.write("3")

@@ -47,6 +47,10 @@ class FocusKeeper(QObject):
         elif isinstance(event, QKeyEvent) and isinstance(watched, QWidget) and watched.hasFocus():
             if event.type() == QEvent.Type.ShortcutOverride and _text_of(watched):
                 return self._is_the_window_s(event)
+            if event.type() == QEvent.Type.ShortcutOverride and isinstance(watched, QComboBox):
+                # Letters typed into a list find its entries, and are no commands.
+                event.setAccepted(event.text().isalnum() and not event.modifiers() & ~Qt.KeyboardModifier.ShiftModifier)
+                return True
             if event.type() == QEvent.Type.KeyPress and watched is not self._home():
                 return self._take_key(watched, event)
         return False
