@@ -96,3 +96,14 @@ def test_it_follows_the_panel_the_map_and_dragged_samples(app, lab):
     QTest.mouseRelease(surface, LEFT, pos=end)
     app.settle()
     assert lab.page.figures.charts[0].curves[0].y[4 * 8] == pytest.approx(0.7, abs=0.02)
+
+
+def test_an_error_stays_above_the_plots_and_good_news_stays_behind(app):
+    banner = app.window.banner
+    app.studio.noticed.emit("Saved", "good")
+    app.press("Alt+2")
+    assert banner.isHidden()
+    app.studio.noticed.emit("The disk is full", "error")
+    app.press("Alt+3")
+    app.settle()
+    assert banner.isAncestorOf(app.window.childAt(banner.mapTo(app.window, banner.rect().center())))

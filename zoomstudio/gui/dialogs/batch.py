@@ -51,7 +51,7 @@ from zoomstudio.gui.work.worker_thread import Request, Worker
 _EXISTING = {"skip": "Skip them", "fail": "Report them as failed", "overwrite": "Overwrite them"}
 _NAME_TIP = "From {name}, {size} (as x2, w900 or A4), {factor}, {method} and {ext}."
 _MARKS = {"done": "check", "skipped": "minus", "failed": "warning"}
-_LINES = 42, 38  # the dialog's width and height, in heights of a line
+_LINES = 42, 45  # the dialog's width and height, in heights of a line
 _TITLE_BAR = 40
 
 
@@ -142,8 +142,8 @@ class BatchDialog(QDialog):
         footer = row(self.task, STRETCH, button("Close", self.close), self.start)
         parts = self.setting, adding, self.queue, self.subfolders, form, self.log, self.note, footer
         self.setLayout(layout := column(*parts, margin=MARGIN))
-        for part in (self.queue, self.log):
-            layout.setStretchFactor(part, 1)
+        layout.setStretchFactor(self.queue, 1)
+        layout.setStretchFactor(self.log, 2)
         wanted = QSize(*_LINES) * self.fontMetrics().height()
         self.resize(wanted.boundedTo(self.screen().availableSize() - QSize(0, _TITLE_BAR)))
 

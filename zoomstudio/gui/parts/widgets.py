@@ -20,6 +20,7 @@ from PySide6.QtWidgets import (
     QScrollArea,
     QSizePolicy,
     QSpinBox,
+    QStackedWidget,
     QStyledItemDelegate,
     QToolButton,
     QVBoxLayout,
@@ -290,7 +291,7 @@ class Note(QLabel):
 class Banner(QFrame):
     """Messages float over `page`, so that the picture stays where it is. Mere news goes away by itself."""
 
-    def __init__(self, page: QWidget) -> None:
+    def __init__(self, page: QStackedWidget) -> None:
         super().__init__(page)
         self._page = page
         self.note = Note()
@@ -299,6 +300,7 @@ class Banner(QFrame):
         styled(self, "card")
         self.setLayout(row(self.note, icon_button("x", "Dismiss the message", self.hide), margin=3, spacing=3))
         page.installEventFilter(self)
+        page.currentChanged.connect(self._follow_page)
         self.hide()
 
     def tell(self, text: str, kind: str) -> None:
@@ -310,6 +312,13 @@ class Banner(QFrame):
             self._timer.start()
         else:
             self._timer.stop()
+
+    def _follow_page(self) -> None:
+        """Only trouble is carried to another tab, and there it has to stay on top."""
+        if self.note.kind in ("warning", "error"):
+            self.raise_()
+        else:
+            self.hide()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Resize:
