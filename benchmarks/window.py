@@ -22,6 +22,7 @@ from PySide6.QtWidgets import QApplication, QDialog
 from benchmarks.common import mosaic, pillow_lanczos, seconds, table
 from zoomstudio import methods
 from zoomstudio.files.picture import Picture
+from zoomstudio.gui.model.choices import Setup
 from zoomstudio.gui.model.work import Opened
 from zoomstudio.gui.shell.window import Window, open_window
 from zoomstudio.gui.work.worker_thread import Worker
@@ -135,6 +136,7 @@ def response(window: Window) -> Iterator[tuple[object, ...]]:
     for label, shape in (("24 MP", (4000, 6000)), ("0.2 MP", (400, 500))):
         image = mosaic(*shape)
         window.studio.open(Opened.of(Picture([image])))
+        window.studio.change(Setup())  # the first screen has its own settings
         view = window.comparison.view
         view.look_at(view.center + QPointF(190, 170), 1)  # the centre lies where tiles meet, which flatters
         for method, parameter in (("edge-fit", "sharpen"), ("edge-forming", "q"), ("cubic", "a")):

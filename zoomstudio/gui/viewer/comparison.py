@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QMenu
 
 from zoomstudio.engine.table import find_method
 from zoomstudio.engine.tiling import Region
-from zoomstudio.gui.model.choices import PANE_NAMES
+from zoomstudio.gui.model.choices import PANE_NAMES, Pane
 from zoomstudio.gui.model.planes import Plane
 from zoomstudio.gui.model.ruler import Ruler
 from zoomstudio.gui.model.screen_pixels import Display
@@ -49,7 +49,8 @@ class Comparison(QObject):
         super().__init__(parent)
         self._studio = studio
         self.plays_frames = False
-        self._titles: dict[int, str] = {}
+        self._titles: dict[int, tuple[Pane, str]] = {}
+        self._subject = studio.subject
         self._framed: Hashable = None
         self._looks: object = None
         self.histograms = Histograms(studio, self)
@@ -59,6 +60,10 @@ class Comparison(QObject):
         self._retoucher = Retoucher(self)
         self.canvas = Canvas("Enlarged image", self.sheets, lambda: self._unenlarged.placed()[:2])
         self.view = self.canvas.view
+        # Opaque, it is spared when a pane is painted.
+        self.canvas.navigator.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        for source in (self.original.changed, self.truth.changed, self._retoucher.changed):
+            source.connect(self.canvas.navigator.update)
         self._crop_frame = CropFrame(studio, self.view, self.canvas.devicePixelRatioF)
         self._is_requesting = False
         for part in self._painted:
@@ -144,13 +149,15 @@ class Comparison(QObject):
 
     def _follow(self) -> None:
         studio, canvas = self._studio, self.canvas
-        self._titles = {}
         canvas.axes = () if studio.is_cropping else studio.subject.axes
         canvas.ruler = Ruler.of(studio.subject)
         canvas.tool = self._crop_frame if studio.is_cropping else None
         self.view.margin = _AROUND_A_CROP * canvas.devicePixelRatioF() if studio.is_cropping else 0
         count = 1 if studio.layout == "difference" else len(studio.shown_panes)
         canvas.arrange(studio.subject.shape, count, studio.layout == "wipe" and count > 1)
+        if studio.subject is not self._subject:
+            self._subject = studio.subject
+            canvas.navigator.update()
         if (framed := (studio.is_cropping, studio.subject.crop)) != self._framed:
             self._framed = framed
             self.view.fit()
@@ -238,9 +245,10 @@ class Comparison(QObject):
         return self.truth if self._studio.subject.is_scored else self.original
 
     def _title(self, pane: int) -> str:
-        if pane not in self._titles:
-            self._titles[pane] = describe(self._studio.setup.recipe(pane))
-        return self._titles[pane]
+        setup = self._studio.setup
+        if pane not in self._titles or self._titles[pane][0] is not setup.panes[pane]:
+            self._titles[pane] = setup.panes[pane], describe(setup.recipe(pane))
+        return self._titles[pane][1]
 
     def sheet(self, pane: int) -> Sheet:
         studio, preview, view = self._studio, self.previews[pane], self.view
