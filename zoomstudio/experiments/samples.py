@@ -120,9 +120,9 @@ SAMPLES = {
     "particles": Sample("Particles", particles, 4, is_point_sampled=True),
     "portrait": Sample("Portrait", _portrait, 4, _NASA),
     "astronaut": Sample("Astronaut", partial(photograph, "astronaut"), 2, _NASA),
-    "camera": Sample("Camera", partial(photograph, "camera"), 2, "By Lav Varshney; CC0"),
-    "cat": Sample("Cat", partial(photograph, "chelsea"), 3, "By Stefan van der Walt; CC0"),
-    "coffee": Sample("Coffee", partial(photograph, "coffee"), 2, "By Rachel Michetti; CC0"),
+    "camera": Sample("Camera", partial(photograph, "camera"), 2, "Lav Varshney; CC0"),
+    "cat": Sample("Cat", partial(photograph, "chelsea"), 3, "Stefan van der Walt; CC0"),
+    "coffee": Sample("Coffee", partial(photograph, "coffee"), 2, "Rachel Michetti; CC0"),
     "tissue": Sample(
         "Tissue (microscopy)",
         partial(photograph, "ihc"),

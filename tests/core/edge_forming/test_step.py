@@ -126,6 +126,16 @@ def test_breaking_3_18_does_make_new_extrema(rng):
     assert u.max() > 2
 
 
+@pytest.mark.parametrize(("beta", "theta", "dt"), [(0, 0, 0.25), (16, 0, 0.05), (1, 0.4, 0.33)])
+def test_a_step_that_only_averages_stays_within_the_range(rng, beta, theta, dt):
+    u = f = rng.integers(2, size=(9, 9)).astype(float)
+    stability = Stability.of({"theta": theta, "dt": dt, "beta": beta})
+    assert (stability.only_averages, stability.samples_held) == (True, False)
+    for _ in range(50):
+        u = adi_step(u, f, pinned(f.shape, beta), q=1.5, epsilon=0.05, dt=dt, theta=theta)
+        assert abs(u - 0.5).max() <= 0.5 + 1e-9
+
+
 @pytest.mark.parametrize(("beta", "theta", "dt"), [(396, 1, 1), (20, 1, 2), (16, 0.5, 0.1)])
 def test_theorem_3_2_samples_drift_within_the_bound(rng, beta, theta, dt):
     f = rng.random((9, 9))

@@ -114,7 +114,7 @@ CLAIMS = {
             and s.note.text().startswith("Diverged")
             and s.flips(1) > 0.02 > 4 * s.flips(0)
         ),
-        lambda s: s.app.comparison.active.error is None and s.off_the_text(1) > 100 and s.off_the_text(0) <= 1,
+        lambda s: s.note.text().startswith("Stable") and s.off_the_text(1) > 100 and s.off_the_text(0) <= 1,
     ],
     "shifted": [
         lambda s: s.cell("Shifted linear", 1) > s.cell("Linear", 1) + 3,

@@ -17,6 +17,8 @@ class Stability:
     """(3.18): 4(1 − θ)Δt ≤ 1."""
     samples_held: bool
     """(3.21): θ ≥ ½ and (4 + β)(1 − θ)Δt ≤ 1."""
+    only_averages: bool
+    """(4 + β)(1 − θ)Δt ≤ 1: no pixel gets a negative weight, at a sample either, so nothing can grow."""
     sample_drift: float
     """The bound 4/(4 + β) of (3.22), as a share of the largest value."""
 
@@ -24,9 +26,11 @@ class Stability:
     def of(cls, settings: Settings) -> "Stability":
         theta, beta = settings["theta"], settings["beta"]
         explicit = (1 - theta) * settings["dt"]
+        only_averages = (4 + beta) * explicit <= _ONE
         return cls(
             no_new_extrema=4 * explicit <= _ONE,
-            samples_held=theta >= 0.5 and (4 + beta) * explicit <= _ONE,
+            samples_held=theta >= 0.5 and only_averages,
+            only_averages=only_averages,
             sample_drift=4 / (4 + beta),
         )
 

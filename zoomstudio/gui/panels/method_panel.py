@@ -80,6 +80,8 @@ def stability_in_words(settings: Settings, has_diverged: bool) -> tuple[str, str
         return f"Diverged: {remedy}", "error", conditions
     if stability.no_new_extrema and stability.samples_held:
         return "Stable", "good", conditions
+    if stability.only_averages:
+        return "Stable, but samples may drift", "warning", conditions
     if stability.no_new_extrema and settings["theta"] >= 0.5:
         return f"Samples may drift: {remedy}", "warning", conditions
     return f"May diverge: {remedy}", "warning", conditions

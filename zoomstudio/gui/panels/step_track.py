@@ -77,6 +77,7 @@ class StepTrack(Track):
             self._draw_ground(painter)
             self._draw_curve(painter, changes, color("accent_text"), from_zero=True)
             self._draw_curve(painter, scores, green, from_zero=False)
+            self._draw_phases(painter)
             if self.value() < len(self.shots):
                 self._draw_marker(painter)
                 change, score = changes[self.value()], scores[self.value()]
@@ -84,26 +85,32 @@ class StepTrack(Track):
                 self._draw_legend(painter, legend + ([] if score is None else [(f"PSNR {score:.2f} dB", green)]))
 
     def _draw_ground(self, painter: QPainter) -> None:
-        plot, metrics = self._plot, self.fontMetrics()
+        plot = self._plot
         painter.setPen(QPen(color("accent_text" if self.hasFocus() else "line"), 1))
         painter.setBrush(color("field"))
         painter.drawRoundedRect(QRectF(plot.adjusted(-6, 0, 6, 0).toRect()).translated(0.5, 0.5), 4, 4)
+        painter.setPen(color("muted"))
+        for step in self.ticks():
+            place = self._number_place(step)
+            if self.value() >= len(self.shots) or not place.intersects(self._number_place(self.value())):
+                painter.drawText(place, Qt.AlignmentFlag.AlignCenter, str(step))
+
+    def _draw_phases(self, painter: QPainter) -> None:
+        """Over the curves, which would strike their names through."""
+        plot, metrics, ground = self._plot, self.fontMetrics(), QColor(color("field"))
+        ground.setAlphaF(0.85)
         for name, group in groupby(range(len(self.shots)), lambda step: _phase(self.shots[step])):
             steps = list(group)
             left, right = max(self.x_of(steps[0] - 0.5), plot.left()), min(self.x_of(steps[-1] + 0.5), plot.right())
             if steps[0] and self.shots[steps[0]].label != "result":
                 painter.setPen(color("pressed"))
                 painter.drawLine(QLineF(round(left) + 0.5, plot.top() + 1, round(left) + 0.5, plot.bottom()))
-            if metrics.horizontalAdvance(name) + 8 < right - left:
+            width = metrics.horizontalAdvance(name) + 4
+            if name and width + 4 < right - left:
+                place = QRectF(right - width - 2, plot.top() + 1, width, metrics.height())
+                painter.fillRect(place, ground)
                 painter.setPen(color("muted"))
-                painter.drawText(
-                    QRectF(left, plot.top() + 1, right - left - 4, plot.height()), Qt.AlignmentFlag.AlignRight, name
-                )
-        painter.setPen(color("muted"))
-        for step in self.ticks():
-            place = self._number_place(step)
-            if self.value() >= len(self.shots) or not place.intersects(self._number_place(self.value())):
-                painter.drawText(place, Qt.AlignmentFlag.AlignCenter, str(step))
+                painter.drawText(place, Qt.AlignmentFlag.AlignCenter, name)
 
     def _number_place(self, step: int) -> QRectF:
         width = self.fontMetrics().horizontalAdvance(str(step)) + 12
