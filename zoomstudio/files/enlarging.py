@@ -37,6 +37,8 @@ class Export:
     """Takes the place of the recipe's target, for each page in its own proportions."""
     part: Region | None = None
     """Only these pixels of each page's result. Not for volumes."""
+    page: int | None = None
+    """Only this one, with the pixels that it has among all. Not for volumes."""
 
     @property
     def dpi(self) -> float | None:
@@ -91,8 +93,11 @@ def enlarge_to_file(
     if export.volume:
         pages, placements, metadata = as_volumes(picture, export.recipe, path.resolve().parent, progress, cancelled)
     else:
-        jobs = [export.recipe_for(picture, index).job(source) for index, source in enumerate(picture.sources)]
+        numbers = range(len(picture.frames)) if export.page is None else [export.page]
+        jobs = [export.recipe_for(picture, number).job(picture.sources[number]) for number in numbers]
         _ = jobs[0].levels  # refuses NaN before a file is made
+        if export.page is not None:
+            picture = picture.only(export.page)
 
         def bands(job: Job, index: int) -> Iterator[Pixels]:
             if export.part:

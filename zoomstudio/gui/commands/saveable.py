@@ -19,6 +19,7 @@ from zoomstudio.files.output import Page
 from zoomstudio.files.picture import Picture, Pixels
 from zoomstudio.files.rotating import Turn
 from zoomstudio.files.writing import SaveOptions, write_pages
+from zoomstudio.gui.model.planes import Plane
 from zoomstudio.gui.model.screen_pixels import pixels_of
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.viewer.captions import describe
@@ -46,6 +47,12 @@ class Order:
 def name_for(picture: Picture, tail: str) -> str:
     """The picture's own with `tail` added, in a format that can be written."""
     return Naming(Path(), "{name}" + tail, READABLE[picture.format]).target(Path(picture.name), Path(), Recipe()).name
+
+
+def _place_in_words(plane: Plane, channel: str) -> str:
+    """Such as `slice 4, time 2, DAPI`."""
+    words = [f"{'slice' if axis.name == 'depth' else axis.name} {plane.index(axis.name) + 1}" for axis in plane.axes]
+    return ", ".join(words + [channel] * plane.has_channel_pages)
 
 
 def check_paintable(region: Region, remedy: str) -> None:
@@ -87,6 +94,7 @@ class SaveableResult(Saveable):
         setup, subject = studio.setup, studio.planned
         self._subject, self.picture, self.shape = subject, subject.picture, subject.shape
         self._recipe = subject.sized(setup.recipe(studio.result))  # each page adds what it says about itself
+        self._place = _place_in_words(Plane.of(subject.picture, subject.frame), studio.display.tone.name)
         self._paint = comparison.painter_of(studio.result)
         self.problem = comparison.previews[studio.result].error
         self._print_size = None if subject.is_scored else setup.print_size
@@ -112,17 +120,17 @@ class SaveableResult(Saveable):
 
     @property
     def page_choices(self) -> dict[str, str]:
-        count, number = len(self.picture.frames), self._subject.frame + 1
+        count, one = len(self.picture.frames), f"Only {self._place}"
         if self._subject.is_reduced:
             return {}
         if self.picture.metadata.durations:
-            return {"all": f"All {count} frames", "one": f"Only frame {number}"}
+            return {"all": f"All {count} frames", "one": one}
         shown = {"shown": "As on the screen: 8 bits, with its contrast"}
         if count == 1:
             is_plain = self.picture.arrays[0].dtype == "uint8" and not self.picture.pages[0].count("data")
             return {} if is_plain else {"all": "The values, at their full depth", **shown}
         volume = "A volume, with new slices between"
-        return {"all": f"All {count} pages", "volume": volume, "one": f"Only page {number}", **shown}
+        return {"all": f"All {count} pages", "volume": volume, "one": one, **shown}
 
     def write(self, order: Order, request: Request, write: Writer = write_pages) -> Outcome:
         subject, recipe, print_size = self._subject, self._recipe, self._print_size
@@ -130,11 +138,11 @@ class SaveableResult(Saveable):
         part = self.in_view if order.in_view else None
         if order.pages == "shown":
             return self._write_as_shown(order.path, options, part or Region(0, 0, *self.shape), request, write)
-        picture = subject.picture.only(subject.frame) if order.pages == "one" else subject.as_input()
+        picture, page = subject.as_input(), subject.frame if order.pages == "one" else None
         if order.pages == "volume":  # slices grow as columns do
             rows, columns = (axis.factor for axis in subject.axes)
             recipe, print_size = replace(recipe, target=Target((columns, rows, columns))), None
-        export = Export(recipe, options, volume=order.pages == "volume", print_size=print_size, part=part)
+        export = Export(recipe, options, volume=order.pages == "volume", print_size=print_size, part=part, page=page)
         saved = enlarge_to_file(picture, order.path, export, request.progress, request.cancelled, write)
         message = f"Saved {order.path.name}, {saved.shape[1]} × {saved.shape[0]}"
         if saved.frames > 1:
