@@ -81,6 +81,11 @@ class Picture:
             or any(axis.step and axis.step.unit for stack in stacks for axis in stack.axes)
         )
 
+    @property
+    def holds_measurements(self) -> bool:
+        """A microscope's files do, even where they name no unit."""
+        return self.is_calibrated or bool(self.metadata.dialect)
+
     def only(self, index: int) -> "Picture":
         """One frame, taken out of its stack or animation."""
         unread = list(self.unread)

@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 from zoomstudio.engine.recipe import Recipe
 from zoomstudio.files.printing import PrintSize
+from zoomstudio.files.writing import SaveOptions
 
 
 def flag(name: str) -> str:
@@ -57,7 +58,7 @@ def as_command(
     target: str,
     shell: str | None = None,
     printing: tuple[PrintSize, float] | None = None,
-    keep_dpi: bool = False,
+    options: SaveOptions | None = None,
 ) -> str:
     """`printing`, a size and its dpi, takes the place of the recipe's target."""
     words = ["zoomstudio", "zoom", _never_a_flag(source), "-o", _never_a_flag(target), "--method", recipe.method]
@@ -70,8 +71,9 @@ def as_command(
         words += ["--width" if width else "--height", str(width or height)]
     else:
         words += ["--factor", ",".join(map(str, factor if isinstance(factor, tuple) else [factor]))]
-    if keep_dpi and not printing:
-        words.append("--keep-dpi")
+    if options:
+        words += ["--keep-dpi"] * (options.keep_dpi and not printing) + ["--strip"] * options.strip
+        words += ["--quality", str(options.quality)] if options.quality else []
     if recipe.grid != "centers":
         words += ["--grid", recipe.grid]
     if recipe.crop:

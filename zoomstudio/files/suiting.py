@@ -28,8 +28,7 @@ def suited_to(picture: Picture, recipe: Recipe, frame: int = 0) -> Recipe:
 
 
 def overrules_restoring(picture: Picture, recipe: Recipe) -> bool:
-    """A microscope's files hold measurements even where they name no unit."""
-    return recipe.complete["restore"] == "auto" and bool(picture.is_calibrated or picture.metadata.dialect)
+    return recipe.complete["restore"] == "auto" and picture.holds_measurements
 
 
 def placement_of(axes: Sequence[Axis], recipe: Recipe, shape: Sequence[int]) -> Placement:

@@ -49,6 +49,42 @@ def test_dragging_the_left_pane_does_not_make_it_what_is_saved(app, photo, tmp_p
     np.testing.assert_array_equal(Image.open(tmp_path / "out.png"), zoom(PHOTO, 2))
 
 
+@pytest.mark.parametrize("kind", ["stack", "animation"])
+def test_one_page_alone_has_the_pixels_that_the_pane_shows(app, tmp_path, rng, kind):
+    """The scale of values and the damage are those of all pages together."""
+    if kind == "stack":
+        pages = rng.integers(100, 400, (3, 2, 30, 30), np.uint16)
+        pages[0] *= 100
+        tifffile.imwrite(path := tmp_path / "in.tif", pages, imagej=True, metadata={"axes": "ZCYX"})
+    else:
+        clean = photograph("astronaut")[40:136, 170:266]
+        first, *others = (
+            Image.fromarray(np.uint8((clean + rng.normal(0, s, clean.shape)).clip(0, 255))) for s in (0, 9)
+        )
+        first.save(path := tmp_path / "in.png", save_all=True, append_images=others, duration=60_000)
+    app.open(path)
+    sheet = app.open_sheet()
+    app.pick(sheet.pages, "one")
+    assert sheet.pages.currentText() == ("Only slice 2, Channel 1" if kind == "stack" else "Only frame 1")
+    app.finish_sheet("one.tif")
+    shown = app.pixels()[..., 0] if kind == "stack" else app.pixels()
+    np.testing.assert_array_equal(tifffile.imread(tmp_path / "one.tif"), shown)
+
+
+def test_leaving_out_a_photograph_s_metadata_spares_a_later_calibration(app, photo, tmp_path):
+    app.click(app.open_sheet().rows.metadata)
+    app.finish_sheet("bare")
+    app.press("Ctrl+Shift+C")
+    assert "--strip" in QApplication.clipboard().text()
+    tifffile.imwrite(tmp_path / "cells.tif", PHOTO[..., 0], imagej=True, resolution=(4, 4), metadata={"unit": "um"})
+    app.open(tmp_path / "cells.tif")
+    save(app, "out")
+    with tifffile.TiffFile(tmp_path / "out.tif") as file:
+        assert (file.pages.first.resolution, file.imagej_metadata["unit"]) == ((8, 8), "um")
+    app.open(photo)
+    assert not app.open_sheet().rows.metadata.isChecked()
+
+
 def test_only_a_deliberate_command_moves_the_result(app, photo, tmp_path):
     app.click(app.window.adjust.pane.buttons["A"])
     app.pick(app.window.adjust.method, "linear")

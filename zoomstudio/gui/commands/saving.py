@@ -109,8 +109,8 @@ class Exporter(Task):
             source = str(studio.path.absolute()) if studio.path else studio.picture.name
             target = self._preferences.save_folder(studio.path).absolute() / name_for(studio.picture, "_zoomed")
             printing = (setup.print_size, setup.dpi) if setup.print_size and not subject.is_scored else None
-            keep_dpi = self._preferences.options_for(studio.picture).keep_dpi
-            text = as_command(recipe, source, str(target), shell, printing, keep_dpi)
+            options = self._preferences.options_for(studio.picture)
+            text = as_command(recipe, source, str(target), shell, printing, options)
         QApplication.clipboard().setText(text)
         copied = f"Copied: {text.strip().splitlines()[-1]}"
         if subject.is_reduced:

@@ -70,12 +70,16 @@ class Preferences:
             return SaveOptions(overwrite=True, keep_dpi=True)
 
     def options_for(self, picture: Picture) -> SaveOptions:
+        """What was chosen for photographs never costs a measurement its calibration."""
         options = self.save_options
-        return replace(options, keep_dpi=options.keep_dpi and may_print_larger(picture))
+        strip = options.strip and not picture.holds_measurements
+        return replace(options, strip=strip, keep_dpi=options.keep_dpi and may_print_larger(picture))
 
     def keep_save_options(self, options: SaveOptions, picture: Picture | None = None) -> None:
         """As they were chosen for that picture, or for any."""
-        kept = {"quality": options.quality or 0, "strip": options.strip, "background": options.background}
+        kept = {"quality": options.quality or 0, "background": options.background}
+        if picture is None or not picture.holds_measurements:
+            kept["strip"] = options.strip
         if picture is None or may_print_larger(picture):
             kept["keep_dpi"] = options.keep_dpi
         self.set(**kept)
@@ -84,4 +88,4 @@ class Preferences:
 def may_print_larger(picture: Picture) -> bool:
     """The resolution of a calibrated file is a measurement, which has to follow the pixels."""
     resolution = picture.pages[0].resolution
-    return bool(resolution and resolution.dpi) and not (picture.is_calibrated or picture.metadata.dialect)
+    return bool(resolution and resolution.dpi) and not picture.holds_measurements

@@ -65,7 +65,7 @@ class DrawingOffer(_Strip):
         picture, frame = studio.picture, studio.frame
         self._receive(False)
         self._worker.drop()
-        if studio.source.sample or studio.source is studio.blank or picture.is_calibrated or picture.metadata.dialect:
+        if studio.source.sample or studio.source is studio.blank or picture.holds_measurements:
             return
 
         def work(request: Request) -> Iterator[bool]:
