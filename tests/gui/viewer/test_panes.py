@@ -82,6 +82,15 @@ def test_a_large_picture_opens_whole_and_averaged(app, user):
     assert abs(user.sees()[5:-5, 5:-5].astype(int) - 100).max() < 20
 
 
+def test_a_pane_says_that_it_is_unfinished_while_the_outer_tiles_come(app, user):
+    seen = []
+    app.comparison.changed.connect(lambda: seen.append((len(app.comparison.active.surroundings), user.reads())))
+    app.use("linear")
+    user.open(np.zeros((900, 1300), np.uint8))
+    assert {tuple(words) for tiles, words in seen if tiles == 1} == {("Filling in the rest…",)}
+    assert user.reads() == []
+
+
 @pytest.mark.parametrize("share", [0.13, 0.25, 0.3])
 def test_below_100_percent_the_view_is_the_average_that_pillow_finds(app, user, share, rng):
     noise = rng.integers(0, 256, (200, 200), np.uint8)

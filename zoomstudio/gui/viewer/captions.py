@@ -102,7 +102,7 @@ def captions_of(preview: Preview, whole: Region, is_result: bool) -> list[Captio
     if not preview.shots:
         return [Caption("Working…")] if preview.worker.busy and preview.layer is None else []
     if preview.summary and preview.position is None:
-        return _finished(preview.summary, whole)
+        return _finished(preview.summary, whole) + [Caption("Filling in the rest…")] * preview.is_filling_in
     if len(preview.shots) == 1 and preview.position is None:
         return []
     shot = preview.shots[preview.index]

@@ -77,6 +77,14 @@ class Preview(QObject):
         return self.worker.busy and self.summary is None
 
     @property
+    def is_filling_in(self) -> bool:
+        """Whether the steps are over, and the tiles around them are still to come."""
+        render, summary = self.render, self.summary
+        return bool(
+            self.worker.busy and render and summary and not contains(summary.layer.region, render.plan.overview)
+        )
+
+    @property
     def has_diverged(self) -> bool:
         return self.error is not None and self.worker.failure is DivergenceError
 
