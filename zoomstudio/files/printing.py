@@ -22,10 +22,14 @@ PAPERS = {
     "Letter": (215.9, 279.4),
     "Legal": (215.9, 355.6),
     "Tabloid": (279.4, 431.8),
+    "4R": (101.6, 152.4),
+    "5R": (127, 177.8),
+    "8R": (203.2, 254),
 }
 """Upright, in millimetres."""
 
 _LOWEST_DPI, _HIGHEST_DPI = 1, 65_535  # what JPEG can state
+_UNSEEN_STRETCH = 0.005
 _NUMBER = r"(\d+(?:[.,]\d+)?)"
 _UNIT = r'(mm|cm|m|in|inch|inches|")'
 
@@ -75,7 +79,11 @@ class PrintSize:
         if self.turns and (width > height) != (across > down):
             across, down = down, across
         factor = min(across / width, down / height)
-        return Target(width=max(1, int(width * factor + 0.5)), height=max(1, int(height * factor + 0.5)))
+        # A crop has whole pixels, so it only comes near a sheet's proportions, and would leave a white line.
+        margin = max(across - width * factor, down - height * factor)
+        if not (self.turns and margin <= min(factor, _UNSEEN_STRETCH * min(across, down))):
+            across, down = width * factor, height * factor
+        return Target(width=max(1, int(across + 0.5)), height=max(1, int(down + 0.5)))
 
     @property
     def name(self) -> str:

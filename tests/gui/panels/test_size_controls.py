@@ -68,8 +68,17 @@ def test_a_page_is_filled_by_a_crop_that_goes_into_the_copied_command(app, photo
     assert " ".join(words).endswith("--print A4 --dpi 50 --crop 0,2,120,85")
     assert cli(*words[1:])[0] == 0
     np.testing.assert_array_equal(Image.open(tmp_path / "photo_zoomed.png"), app.pixels())
-    assert app.pixels().shape[:2] == pytest.approx((413, 585), abs=1.5)
+    assert app.pixels().shape[:2] == (413, 585)
     assert not size.fill.isVisible()
+
+
+def test_filling_a_page_stays_within_the_crop_that_was_made(app, photo):
+    app.studio.set_crop(Crop(20, 10, 60, 60))
+    app.click(app.size.kind.buttons["print"])
+    app.enter(app.size.dpi, "50")
+    app.pick(app.size.paper, "4R")
+    app.click(app.size.fill)
+    assert (app.studio.crop, app.studio.planned.shape) == (Crop(30, 10, 40, 60), (300, 200))
 
 
 def test_the_crop_applies_to_every_frame_and_undoes(app, tmp_path, rng):

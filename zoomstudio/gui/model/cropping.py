@@ -24,6 +24,13 @@ def of_width(crop: Crop, width: float, ratio: float, shape: Sequence[int]) -> Cr
     return moved_inside(Crop(crop.x, crop.y, round(width), round(width / ratio)), shape)
 
 
+def trimmed(crop: Crop, ratio: float) -> Crop:
+    """The middle of it, as large as that ratio allows."""
+    shape = crop.height, crop.width
+    x, y, width, height = reshaped(whole(shape), ratio, shape)
+    return Crop(crop.x + x, crop.y + y, width, height)
+
+
 def reshaped(crop: Crop, ratio: float, shape: Sequence[int]) -> Crop:
     """About the same middle and of the same area, so that trying one ratio after another does not shrink it."""
     spans_the_picture = crop.width == shape[1] or crop.height == shape[0]

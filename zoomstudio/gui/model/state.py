@@ -301,8 +301,11 @@ class Studio(QObject):
         """It is moved inside the picture. Whoever drags it keeps to `setup.ratio`."""
         self.change(self._cropped(crop), gesture)
 
-    def set_ratio(self, ratio: float | None) -> None:
-        crop = cropping.reshaped(self.crop, ratio, self.planned.whole_shape) if ratio else self.crop
+    def set_ratio(self, ratio: float | None, trims: bool = False) -> None:
+        """If it `trims`, nothing that was cut off comes back."""
+        crop = self.crop
+        if ratio:
+            crop = cropping.trimmed(crop, ratio) if trims else cropping.reshaped(crop, ratio, self.planned.whole_shape)
         self.change(replace(self._cropped(crop), ratio=ratio))
 
     def _cropped(self, crop: Crop | None) -> Setup:

@@ -31,6 +31,7 @@ from zoomstudio.gui.parts.widgets import (
 
 _KINDS = {"factor": "Factor", "pixels": "Pixels", "print": "Print"}
 _UNITS = {"cm": "Centimetres", "in": "Inches"}
+_PHOTO_PAPERS = {"4R": "10 × 15 cm photo", "5R": "13 × 18 cm photo", "8R": "20 × 25 cm photo"}
 _NOTICEABLE = 0.005  # of a side
 
 
@@ -66,7 +67,7 @@ class SizeControls(QWidget):
         self.print_width, self.print_height = (
             described(NumberBox(0.1, 9999), name, name) for name in ("Width on paper", "Height on paper")
         )
-        self.paper = Choice("Paper", _UNITS | {name: name for name in PAPERS}, self._choose_paper)
+        self.paper = Choice("Paper", _UNITS | {name: name for name in PAPERS} | _PHOTO_PAPERS, self._choose_paper)
         self.dpi = spin_box("Resolution", 1, 65_535, 300, self._edit_dpi, " dpi")
         self.lock = icon_button("lock-simple", "Keep the proportions", self._turn_lock, checkable=True)
         self.summary = label(muted=True, wrap=True)
@@ -199,7 +200,7 @@ class SizeControls(QWidget):
     def _crop_to_fill(self) -> None:
         frame = self._frame()
         self._studio.begin_cropping()
-        self._studio.set_ratio(frame.width / frame.height)
+        self._studio.set_ratio(frame.width / frame.height, trims=True)
 
     def _refresh(self) -> None:
         studio, kind, is_locked = self._studio, self._kind, self._is_locked
