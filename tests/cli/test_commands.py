@@ -69,6 +69,11 @@ def test_a_wrong_call_gets_one_line_and_status_2(cli, flags, cause):
     assert cause in errors
 
 
+@pytest.mark.parametrize(("factor", "warns"), [("2,5", True), ("1,25", True), ("5,5", False), ("2,3", False)])
+def test_a_decimal_comma_is_pointed_out(enlarge, factor, warns):
+    assert ("write a point" in enlarge("in.png", "out.png", factor=factor)) == warns
+
+
 def test_divergence_fails_and_writes_nothing(cli):
     status, _, errors = cli("zoom", "in.png", "-o", "out.png", "-m", "edge-forming", "--theta", "0", "--dt", "0.2")
     assert (status, len(list(Path().iterdir()))) == (1, 1)

@@ -183,6 +183,12 @@ def _recipe(arguments: argparse.Namespace) -> Recipe:
         if "recursive" not in recipe.complete:
             del given["recursive"]
     recipe = recipe.with_settings(**given).checked(3 if arguments.volume else 2)
+    match arguments.target and arguments.target.factor:
+        case (rows, 5 | 25 | 75 as columns) if rows < columns and rows.is_integer():  # a decimal comma?
+            meant = f"{rows:g}.{columns:g}"
+            complain(
+                f"--factor enlarges by {rows:g} down and {columns:g} across; for {meant}, write a point", "warning"
+            )
     for parameter in method.parameters:
         if parameter.name in given and parameter.only_with and not parameter.applies(recipe.complete):
             other, values = parameter.only_with
