@@ -168,6 +168,7 @@ class BatchDialog(QDialog):
             self.options.suit(FORMATS.get(self.format.key), prints=None)
         else:
             self.options.suit(FORMATS.get(self.format.key))
+        self.options.level_captions()
         first = next((path for path in self._inputs if path.suffix), Path("photo.jpg"))
         try:
             size = export.print_size.name if export.print_size else ""

@@ -76,6 +76,12 @@ class OptionRows(QObject):
             self.printing.setItemText(self.printing.findData(key), words)
         self._refresh()
 
+    def level_captions(self) -> None:
+        """With their fields, in the whole form."""
+        for number in range(self._form.rowCount()):
+            if (item := self._form.itemAt(number, QFormLayout.ItemRole.LabelRole)) and (caption := item.widget()):
+                caption.setMinimumHeight(self.quality.sizeHint().height())
+
     def _set_quality(self, quality: int | None) -> None:
         self._quality = quality
         self._announce()
@@ -104,7 +110,7 @@ class OptionRows(QObject):
         with QPainter(swatch) as painter:
             painter.fillRect(swatch.rect().adjusted(1, 1, -1, -1), QColor(*parse_color(self._color)))
         self.background.setIcon(QIcon(swatch))
-        self.background.setText(self._color.capitalize())
+        self.background.setText(f" {self._color.capitalize()}")
         states_dpi = self.metadata.isChecked() and (format is None or "resolution" in format.holds)
         self._form.setRowVisible(self._quality_row, name is None or name in _BEST)
         self._form.setRowVisible(self._background_row, self._has_alpha and not (format and format.alpha))

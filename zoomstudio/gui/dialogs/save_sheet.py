@@ -219,9 +219,7 @@ class SaveSheet(QDialog):
         self._ways_out.setVisible(has_way_out)
 
     def _fit(self) -> None:
-        for number in range(self._form.rowCount()):  # level with their fields
-            if (item := self._form.itemAt(number, QFormLayout.ItemRole.LabelRole)) and (caption := item.widget()):
-                caption.setMinimumHeight(self.name.sizeHint().height())
+        self.rows.level_captions()
         width = max(self.minimumSizeHint().width(), self.fontMetrics().horizontalAdvance("x" * _LETTERS))
         self.resize(width, max(self.heightForWidth(width), self.minimumSizeHint().height()))
 
