@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
     QAbstractButton,
     QAbstractSlider,
     QAbstractSpinBox,
+    QApplication,
     QComboBox,
     QLineEdit,
     QScrollBar,
@@ -225,9 +226,17 @@ def test_every_control_has_a_name_and_all_fits_1280_by_720(app):
 
 def test_presentation_mode(app, qtbot):
     size = app.window.font().pointSizeF()
+    app.do("dark")
     app.do("present")
     assert app.window.isFullScreen()
-    assert app.window.adjust.method.font().pointSizeF() > 1.3 * size
+    assert all(
+        control.font().pointSizeF() > 1.3 * size for control in (app.window.adjust.method, app.window.top_bar.save)
+    )
+    for open_a_menu in (lambda: app.press("Alt+L"), lambda: app.click(app.window.top_bar.menu)):
+        app.activate()
+        open_a_menu()
+        app.until(QApplication.activePopupWidget, seconds=10)
+        QApplication.activePopupWidget().close()
     qtbot.keyClick(app.comparison.canvas, Qt.Key.Key_Escape)
     app.settle()
     assert (app.window.isFullScreen(), app.window.font().pointSizeF()) == (False, size)

@@ -61,7 +61,6 @@ class Menus(QObject):
             if command.group not in self._groups:
                 self._groups[command.group] = QActionGroup(self)
             self._groups[command.group].addAction(action)
-        self._window.addAction(action)  # so that its key works while the menu bar is hidden
         self.commands[command.name], self.actions[command.name] = command, action
         return action
 
@@ -92,6 +91,15 @@ class Menus(QObject):
             action.setEnabled(applies and (name not in self._enabled or self._enabled[name]()))
             if name in self._checked:
                 action.setChecked(self._checked[name]())
+
+    def all_in_one(self) -> QToolButton:
+        """Stands in for the menu bar."""
+        menu = QMenu(self._window)
+        menu.addActions(self._window.menuBar().actions())
+        opener: QToolButton = icon_button(
+            "list", "Menu", lambda: menu.popup(opener.mapToGlobal(opener.rect().bottomLeft()))
+        )
+        return opener
 
     def key_of(self, name: str) -> str:
         return self.actions[name].shortcut().toString(QKeySequence.SequenceFormat.NativeText)

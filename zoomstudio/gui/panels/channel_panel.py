@@ -113,8 +113,8 @@ class ChannelPanel(QWidget):
         self.auto = button("Auto", histograms.stretch, "Suit every channel's black and white to this plane.")
         parts = self.channels, self.color, self.ends["black"], self.histogram, self.ends["white"], self.auto
         self.setLayout(layout := row(*parts))
-        layout.setStretchFactor(self.channels, 3)
-        layout.setStretchFactor(self.histogram, 2)
+        layout.setStretchFactor(self.channels, 20)  # it takes no more than its names need
+        layout.setStretchFactor(self.histogram, 1)
         self.hide()
         studio.changed.connect(self._refresh)
         histograms.changed.connect(self._refresh)

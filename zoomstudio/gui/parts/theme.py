@@ -8,7 +8,7 @@ from string import Template
 from typing import Literal, TypeVar
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QPalette
+from PySide6.QtGui import QColor, QFont, QPalette
 from PySide6.QtWidgets import QApplication, QWidget
 
 from zoomstudio.core.resources import resource
@@ -79,12 +79,12 @@ QPushButton::menu-indicator {
     image: url("$images/down.svg"); width: 12px; height: 12px; subcontrol-position: right center; right: 5px; }
 QToolButton::menu-indicator { image: none; }
 
-QPushButton[look=primary] { background: $accent; color: $on_accent; font-weight: bold; }
+QPushButton[look=primary] { background: $accent; color: $on_accent; }
 QPushButton[look=primary]:hover { background: $accent_hover; }
 QPushButton[look=primary]:pressed { background: $accent_pressed; }
 QPushButton[look=primary]:focus { border-color: $text; }
 QPushButton[look=primary]:disabled { background: $control; color: $disabled; }
-QToolButton[look=heading] { font-weight: bold; padding: 3px 0; }
+QToolButton[look=heading] { padding: 3px 0; }
 
 QFrame[look=segmented] { background: $control; border-radius: 6px; }
 QFrame[look=segmented] QToolButton { padding: 1px 6px; border-radius: 4px; }
@@ -195,10 +195,19 @@ def color(name: str) -> QColor:
     return QColor(_COLORS[name][is_dark()])
 
 
+def bold_font() -> QFont:
+    """All else about it is inherited."""
+    font = QFont()
+    font.setBold(True)
+    return font
+
+
 def styled(widget: Widget, look: Look) -> Widget:
     """Call it before the widget is shown."""
     widget.setProperty("look", look)
     widget.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
+    if look in ("primary", "heading"):  # a font from the style sheet would not grow in presentation mode
+        widget.setFont(bold_font())
     return widget
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from PySide6.QtCore import QEvent, QObject, QRectF, QSignalBlocker, QSize, Qt, QTimer
-from PySide6.QtGui import QColor, QFont, QPainter, QPainterPath, QPaintEvent, QPalette, QWheelEvent
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QPaintEvent, QPalette, QWheelEvent
 from PySide6.QtWidgets import (
     QAbstractButton,
     QBoxLayout,
@@ -28,7 +28,7 @@ from PySide6.QtWidgets import (
 )
 
 from zoomstudio.gui.parts.icons import icon as themed_icon
-from zoomstudio.gui.parts.theme import GAP, KIND_COLORS, Widget, styled
+from zoomstudio.gui.parts.theme import GAP, KIND_COLORS, Widget, bold_font, styled
 
 STRETCH = None
 _NEWS_MS = 6000
@@ -50,9 +50,7 @@ def label(text: str = "", *, muted: bool = False, wrap: bool = False, bold: bool
     if muted:
         widget.setForegroundRole(QPalette.ColorRole.PlaceholderText)
     if bold:
-        font = QFont()
-        font.setBold(True)
-        widget.setFont(font)
+        widget.setFont(bold_font())
     return widget
 
 

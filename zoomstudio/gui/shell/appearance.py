@@ -12,6 +12,7 @@ from zoomstudio.gui.shell.side_panels import stored_panels
 _LARGE_TYPE = 1.45
 _FIRST_SIZE = QSize(1360, 820)
 _TITLE_BAR = 40  # pixels to leave for it
+_NO_LIMIT = 2**24 - 1
 
 
 class Appearance(QObject):
@@ -67,7 +68,7 @@ class Appearance(QObject):
         font.setPointSizeF(font.pointSizeF() * (_LARGE_TYPE if on else 1))
         QApplication.setFont(font)
         window.setFont(font)
-        window.menuBar().setVisible(not on)
+        window.menuBar().setMaximumHeight(0 if on else _NO_LIMIT)  # hidden, it would ignore Alt and a letter
         state, full = window.windowState(), Qt.WindowState.WindowFullScreen
         window.setWindowState(state | full if on else state & ~full)
         self.changed.emit()

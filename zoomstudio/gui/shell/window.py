@@ -230,6 +230,7 @@ class Window(QMainWindow):
         self.side.arrange(self.width(), looks.adjusts, looks.explains)
         self._divider.setVisible(looks.adjusts or looks.explains)
         self.timeline.set_wanted(looks.adjusts and self.sweep.isHidden())
+        self.top_bar.menu.setVisible(looks.presents)
         if looks.presents:
             self.sample_strip.set_wanted(False)
         self.menus.refresh()
