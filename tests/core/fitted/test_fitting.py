@@ -176,11 +176,24 @@ def test_blur_equals_scipy(rng):
     np.testing.assert_allclose(blur(planes, (1.2, 2)), expected, atol=1e-6)
 
 
-def test_patch_search_equals_brute_force(rng):
-    image, black = rng.random((22, 23), np.float32), np.add.outer(range(8), range(8)) % 2 == 0
-    (group,) = find_groups(image, range(7, 8), range(9, 10), np.ones(8, np.float32), 0)
-    distance = {(y, x): (image[y : y + 8, x : x + 8] - image[7:15, 9:17])[black].var() for y, x in np.ndindex(15, 16)}
-    assert list(map(tuple, group)) == sorted(distance, key=distance.get)[:GROUP]
+@pytest.mark.parametrize(("top", "left"), [(0, 0), (7, 30), (20, 21), (42, 45)])
+def test_patch_search_equals_brute_force(rng, top, left):
+    image, black = rng.random((50, 53), np.float32), np.add.outer(range(8), range(8)) % 2 == 0
+    (group,) = find_groups(image, range(top, top + 1), range(left, left + 1), np.ones(8, np.float32), 1e-3)
+    patches = np.lib.stride_tricks.sliding_window_view(image, (8, 8))
+    cost = {
+        (y, x): 32 * (patches[y, x] - patches[top, left])[black].var() + 1e-3 * ((y - top) ** 2 + (x - left) ** 2)
+        for y, x in np.ndindex(patches.shape[:2])
+        if -16 <= y - top < 16 and -16 <= x - left < 16
+    }
+    assert list(map(tuple, group)) == sorted(cost, key=cost.get)[:GROUP]
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.parametrize("scale", [0, 1e12, 1e30])
+def test_patch_search_stays_inside_whatever_the_values(rng, scale):
+    groups = find_groups(scale * rng.random((13, 13), np.float32), range(6), range(6), np.ones(8, np.float32), 0)
+    assert (groups.min(), groups.max()) == (0, 5)
 
 
 def test_patch_filter_equals_shrinking_singular_values(rng):

@@ -106,6 +106,11 @@ def _two_to_whole(builder: Any, x: Any) -> Any:
     return builder.bitcast(builder.shl(builder.add(builder.fptosi(x, _INTS), _INTS(127)), _INTS(23)), _FLOATS)
 
 
+def _with_last_bits(builder: Any, x: Any, mask: Any, whole: Any) -> Any:
+    kept = builder.and_(builder.bitcast(x, _INTS), builder.not_(builder.fptosi(mask, _INTS)))
+    return builder.bitcast(builder.or_(kept, builder.fptosi(whole, _INTS)), _FLOATS)
+
+
 def _total(builder: Any, x: Any) -> Any:
     return _call(builder, "llvm.vector.reduce.fadd.v16f32", _FLOAT, _FLOAT(0), x, fastmath=("reassoc",))
 
@@ -122,6 +127,7 @@ _LANEWISE: dict[Callable[..., Any], Callable[..., Any]] = {
     simd.greater: lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b),
     simd.where_less: lambda builder, a, b, *choices: builder.select(builder.fcmp_ordered("<", a, b), *choices),
     simd.bits: lambda builder, x: builder.sitofp(builder.bitcast(x, _INTS), _FLOATS),
+    simd.with_last_bits: _with_last_bits,
     simd.exponent: _exponent,
     simd.mantissa: _mantissa,
     simd.two_to_whole: _two_to_whole,

@@ -96,6 +96,11 @@ def bits(x: Lanes) -> Lanes:
     return _only_compiled()
 
 
+def with_last_bits(x: Lanes, mask: Lanes, whole: Lanes) -> Lanes:
+    """x, with its bits under the integer `mask` replaced by those of the integer `whole`."""
+    return _only_compiled()
+
+
 def exponent(x: Lanes) -> Lanes:
     return _only_compiled()
 

@@ -4,7 +4,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zoomstudio.core.compiled.jit import compiled, helper
-from zoomstudio.core.compiled.simd import LANES, least, lesser, peek, poke, scratch, splat
+from zoomstudio.core.compiled.simd import (
+    LANES,
+    greater,
+    least,
+    lesser,
+    load,
+    mantissa,
+    peek,
+    poke,
+    scratch,
+    splat,
+    total,
+    transpose_block,
+    where_less,
+    with_last_bits,
+)
 from zoomstudio.core.grid import Planes
 from zoomstudio.core.sampling.resample import resample
 from zoomstudio.core.sampling.taps import Taps
@@ -12,6 +27,9 @@ from zoomstudio.core.sampling.taps import Taps
 PATCH = 8
 GROUP = LANES
 RADIUS = 16  # so that a row of candidates is two vectors
+_SIDE = 2 * RADIUS
+_PLACES = _SIDE * _SIDE - 1  # as a mask
+_LEAST_COST, _NONE = 1e-20, 1e20
 
 Groups = NDArray[np.int32]
 """(group, member, corner): the first member is the patch on the grid."""
@@ -30,73 +48,98 @@ def find_groups(image: Planes, rows: range, columns: range, window: Planes, dist
     """Patches are compared without their means. `distance_cost` is added per squared pixel between them."""
     height, width = image.shape
     # Centred, because the expansion |a − b|² = |a|² − 2ab + |b|² loses digits to large values.
-    centred = np.zeros((height, width + 2 * LANES), np.float32)
-    centred[:, :width] = image - np.float32(0.5)
+    centred = image - np.float32(0.5)
     # The picture is finer than its detail, so the black squares of a chessboard are enough to compare.
     halves = [np.where(np.arange(PATCH) % 2 == parity, window, 0) for parity in (0, 1)]
     weights = np.add(*(np.outer(half, half) for half in halves))
-    powers = np.stack([centred[:, :width], centred[:, :width] ** 2])
+    powers = np.stack([centred, centred**2])
     sums, squares = np.add(*(resample(powers, _patch_taps(half, height), _patch_taps(half, width)) for half in halves))
-    energy = np.full((len(sums), width + 2 * LANES), np.inf, np.float32)
-    energy[:, : sums.shape[1]] = squares - sums**2 / weights.sum()
+    energy = np.pad(squares - sums**2 / weights.sum(), RADIUS, constant_values=_NONE)
+    offsets = np.square(np.arange(-RADIUS, RADIUS, dtype=np.float32))
+    remoteness = distance_cost * np.add.outer(offsets, offsets)
+    remoteness[RADIUS, RADIUS] = _NONE  # the patch itself is first anyway
 
     groups: Groups = np.empty((len(rows), len(columns), GROUP, 2), np.int32)
     groups[..., 0], groups[..., 1] = np.array(rows)[:, None, None], np.array(columns)[:, None]
     groups = groups.reshape(-1, GROUP, 2)
-    _search(centred, energy, weights, weights.sum(), distance_cost, groups)
+    _search(np.pad(centred, RADIUS), energy, weights, weights.sum(), remoteness, groups)
     return groups
 
 
 @helper
-def _insert(costs: Planes, group: Groups, cost: float, y: int, x: int) -> None:
-    place = GROUP - 1
-    while costs[place - 1] > cost:
-        costs[place] = costs[place - 1]
-        group[place, 0], group[place, 1] = group[place - 1, 0], group[place - 1, 1]
-        place -= 1
-    costs[place] = cost
-    group[place, 0], group[place, 1] = y, x
+def _correlate(image: Planes, y: int, x: int, pattern: Planes, out: Planes) -> None:
+    """With every candidate from the corner (y, x) on. Four rows of them, two apart, share what is loaded."""
+    for block in range(_SIDE // 4):
+        first = 8 * (block // 2) + block % 2
+        for left in range(0, _SIDE, LANES):
+            a = b = c = d = splat(0.0)
+            for j in range(PATCH):
+                i, top, at = j % 2, y + first + j % 2, x + left + j
+                p, q, r, s = pattern[i, j], pattern[i + 2, j], pattern[i + 4, j], pattern[i + 6, j]
+                third, fourth, fifth = (
+                    peek(image, (top + 4, at)),
+                    peek(image, (top + 6, at)),
+                    peek(image, (top + 8, at)),
+                )
+                second, sixth = peek(image, (top + 2, at)), peek(image, (top + 10, at))
+                a = a + peek(image, (top, at)) * p + second * q + third * r + fourth * s
+                b = b + second * p + third * q + fourth * r + fifth * s
+                c = c + third * p + fourth * q + fifth * r + sixth * s
+                d = d + fourth * p + fifth * q + sixth * r + peek(image, (top + 12, at)) * s
+            poke(out, (first, left), a)
+            poke(out, (first + 2, left), b)
+            poke(out, (first + 4, left), c)
+            poke(out, (first + 6, left), d)
 
 
-@compiled("void(f4[:, ::1], f4[:, ::1], f4[:, ::1], f4, f4, i4[:, :, ::1])")
-def _search(image: Planes, energy: Planes, window: Planes, weight: float, distance_cost: float, groups: Groups) -> None:
-    """The lanes are candidates side by side."""
-    pattern, found, costs, ramp = scratch(PATCH, PATCH), scratch(2 * LANES), scratch(GROUP), scratch(LANES)
-    for lane in range(LANES):
-        ramp[lane] = lane
+@helper
+def _rank(energy: Planes, y: int, x: int, remoteness: Planes, places: Planes, costs: Planes, best: Planes) -> None:
+    """From correlations to costs, each with its place in its last bits. `best` gets the least of each column."""
+    own = energy[y + RADIUS, x + RADIUS]
+    for left in range(0, _SIDE, LANES):
+        lowest = splat(_NONE)
+        for row in range(_SIDE):
+            distance = greater(peek(costs, (row, left)) + peek(energy, (y + row, x + left)) + own, _LEAST_COST)
+            cost = with_last_bits(distance + peek(remoteness, (row, left)), _PLACES, peek(places, (row, left)))
+            poke(costs, (row, left), cost)
+            lowest = lesser(lowest, cost)
+        poke(best, (left,), lowest)
+
+
+@helper
+def _pick(columns: Planes, best: Planes, last: tuple[int, int], group: Groups) -> None:
+    """The cheapest candidates in turn, with no branch to mispredict. No two costs are equal."""
+    left, right, top, first = peek(best, (0,)), peek(best, (LANES,)), group[0, 0] - RADIUS, group[0, 1] - RADIUS
+    for member in range(1, GROUP):
+        cost = least(lesser(left, right))
+        place = int(least(mantissa(cost)) * np.float32(2**23)) & _PLACES
+        row, column = place // _SIDE, place % _SIDE
+        # Values so large that their costs overflow must not lead outside the image.
+        group[member, 0], group[member, 1] = min(max(top + row, 0), last[0]), min(max(first + column, 0), last[1])
+        upper, lower = peek(columns, (column, 0)), peek(columns, (column, LANES))
+        runner_up = least(lesser(where_less(cost, upper, upper, _NONE), where_less(cost, lower, lower, _NONE)))
+        left, right = where_less(cost, left, left, runner_up), where_less(cost, right, right, runner_up)
+
+
+@compiled("void(f4[:, ::1], f4[:, ::1], f4[:, ::1], f4, f4[:, ::1], i4[:, :, ::1])")
+def _search(image: Planes, energy: Planes, window: Planes, weight: float, remoteness: Planes, groups: Groups) -> None:
+    """The lanes are candidates side by side. `image` and `energy` have a margin of `RADIUS`."""
+    pattern, best = scratch(PATCH, LANES), scratch(_SIDE)
+    costs, columns, places = scratch(_SIDE, _SIDE), scratch(_SIDE, _SIDE), scratch(_SIDE, _SIDE)
+    for place in range(_SIDE * _SIDE):
+        places[place // _SIDE, place % _SIDE] = place
     for number in range(len(groups)):
         group = groups[number]
         y, x = group[0, 0], group[0, 1]
-        mean = np.float32(0)
+        patch, mean = image[y + RADIUS :, x + RADIUS :], splat(0.0)
         for i in range(PATCH):
-            for j in range(PATCH):
-                mean += image[y + i, x + j] * window[i, j]
+            mean += peek(patch, (i, 0)) * load(window, (i, 0))
+        mean = splat(total(mean) / weight)
         for i in range(PATCH):
-            for j in range(PATCH):
-                pattern[i, j] = (mean / weight - image[y + i, x + j]) * (window[i, j] + window[i, j])
-        poke(costs, (0,), splat(np.inf))
-        costs[0] = -np.inf  # the patch itself stays first
-        left = max(x - RADIUS, 0)
-        near_offsets = peek(ramp, (0,)) + (left - x)
-        far_offsets = near_offsets + LANES
-        # Outwards from the patch's own row: good matches come early, and later ones seldom displace them.
-        for turn in range(2 * RADIUS + 1):
-            top = y + ((turn + 1) // 2 if turn % 2 else -turn // 2)
-            if not 0 <= top < len(energy):
-                continue
-            near = peek(energy, (top, left)) + (near_offsets * near_offsets + (top - y) ** 2) * distance_cost
-            far = peek(energy, (top, left + LANES)) + (far_offsets * far_offsets + (top - y) ** 2) * distance_cost
-            near_odd = far_odd = splat(0.0)
-            for i in range(0, PATCH, 2):
-                for j in range(0, PATCH, 2):
-                    near += peek(image, (top + i, left + j)) * pattern[i, j]
-                    far += peek(image, (top + i, left + j + LANES)) * pattern[i, j]
-                    near_odd += peek(image, (top + i + 1, left + j + 1)) * pattern[i + 1, j + 1]
-                    far_odd += peek(image, (top + i + 1, left + j + 1 + LANES)) * pattern[i + 1, j + 1]
-            near, far = near + near_odd, far + far_odd
-            if least(lesser(near, far)) < costs[-1]:
-                poke(found, (0,), near)
-                poke(found, (LANES,), far)
-                for lane in range(2 * LANES):
-                    if found[lane] < costs[-1] and (top != y or left + lane != x):
-                        _insert(costs, group, found[lane], top, left + lane)
+            poke(pattern, (i, 0), (mean - peek(patch, (i, 0))) * load(window, (i, 0)) * 2.0)
+        _correlate(image, y, x, pattern, costs)
+        _rank(energy, y, x, remoteness, places, costs, best)
+        for corner in range(4):
+            top, left = corner // 2 * LANES, corner % 2 * LANES
+            transpose_block(costs, (top, left), columns, (left, top))
+        _pick(columns, best, (energy.shape[0] - _SIDE - 1, energy.shape[1] - _SIDE - 1), group)
