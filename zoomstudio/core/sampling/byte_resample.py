@@ -20,6 +20,7 @@ from zoomstudio.core.compiled.simd import (
 )
 from zoomstudio.core.grid import Planes
 from zoomstudio.core.sampling.levels import Pixels, is_packed
+from zoomstudio.core.sampling.resample import last_needed
 from zoomstudio.core.sampling.taps import Index, Taps
 
 _RING = 2 * LANES  # rows that are held: a new strip, and as many as the taps reach back
@@ -69,14 +70,6 @@ def _down(ring: Planes, index: Index, weights: Planes, y: int, out: Pixels) -> N
         store(out, (y, x + 3 * LANES), d * 255.0 + 0.5)
 
 
-@helper
-def _last_needed(index: Index, y: int) -> int:
-    last = 0
-    for t in range(index.shape[1]):
-        last = index[y, t] if index[y, t] > last else last
-    return last
-
-
 @compiled("void(u1[:, :], i4[:, ::1], f4[:, ::1], i4[:, ::1], f4[:, ::1], i8, u1[:, :])")
 def _walk(
     source: Pixels, rows: Index, down: Planes, columns: Index, across: Planes, channels: int, out: Pixels
@@ -94,6 +87,6 @@ def _walk(
             _across(turned, columns, across, channels, first, block)
             for part in range(0, channels * LANES, LANES):
                 transpose_block(block, (part, 0), ring, (top & (_RING - 1), channels * first + part))
-        while done < len(rows) and _last_needed(rows, done) < top + LANES:
+        while done < len(rows) and last_needed(rows, done) < top + LANES:
             _down(ring, rows, down, done, out)
             done += 1

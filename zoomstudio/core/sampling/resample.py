@@ -1,7 +1,8 @@
 """The one separable resampler.
 
 Both passes combine whole vectors: the vertical one takes them from rows as they lie, the horizontal
-one from a strip of sixteen rows turned on its side.
+one from a strip of sixteen rows turned on its side. They take turns strip by strip, so what lies between them stays in
+the processor's cache.
 """
 
 import numpy as np
@@ -25,7 +26,7 @@ from zoomstudio.core.compiled.simd import (
 from zoomstudio.core.grid import Axes, Planes
 from zoomstudio.core.sampling.taps import Index, Taps, finishing_taps
 
-_NOTHING = np.empty((0, 0), np.float32)
+_NOTHING = np.empty((0, 0, 0), np.float32)
 
 
 def resample(
@@ -34,28 +35,20 @@ def resample(
     """Apply `rows` down the planes and `columns` across them, and add the result to `base`, if any."""
     if planes.strides[2] != planes.itemsize:
         planes = planes.copy()
-    channels, height, width = planes.shape
-    new_height, new_width = len(rows.index), len(columns.index)
+    is_new = out is None
     if out is None:
-        out = aligned(channels, new_height, new_width)
+        out = aligned(len(planes), len(rows.index), len(columns.index), is_padded=False)
     # The horizontal pass costs more, so it gets the smaller number of rows. Monotone passes do not
     # commute, so their order must not depend on the size of a tile.
-    across_first = height <= new_height or rows.monotone or columns.monotone or base is not None
-    between = aligned(*((height, new_width) if across_first else (new_height, width)), is_padded=False)
-    for c, (plane, target) in enumerate(zip(planes, out, strict=True)):
-        if across_first:
-            _across(plane, columns.index, columns.weights, columns.monotone, between)
-            added = _NOTHING if base is None else base[c]
-            _down(between, rows.index, rows.weights, rows.monotone, added, target)
-        else:
-            _down(plane, rows.index, rows.weights, rows.monotone, _NOTHING, between)
-            _across(between, columns.index, columns.weights, columns.monotone, target)
+    across_first = planes.shape[1] <= len(rows.index) or rows.monotone or columns.monotone or base is not None
+    taps = rows.index, rows.weights, rows.monotone, columns.index, columns.weights, columns.monotone
+    _walk(planes, *taps, across_first, _NOTHING if base is None else base, is_new, out)
     return out
 
 
 def resample_down(plane: Planes, rows: Taps, out: Planes) -> None:
     """The vertical pass alone, on one plane. The rows of both are contiguous."""
-    _down(plane, rows.index, rows.weights, rows.monotone, _NOTHING, out)
+    _walk_down(plane, rows.index, rows.weights, rows.monotone, out)
 
 
 def finish(planes: Planes, axes: Axes, lattices: Axes) -> Planes:
@@ -86,85 +79,159 @@ def _hermite_weights(weights: Planes, j: int) -> tuple[Lanes, Lanes, Lanes]:
 
 
 @helper
-def _combine(source: Planes, x: int, index: Index, weights: Planes, j: int) -> Lanes:
+def _combine(source: Planes, mask: int, x: int, index: Index, weights: Planes, j: int) -> Lanes:
     value = splat(0.0)
     for t in range(index.shape[1]):
-        value += load(source, (index[j, t], x)) * weights[j, t]
+        value += load(source, (index[j, t] & mask, x)) * weights[j, t]
     return value
 
 
-@compiled("void(image, i4[:, ::1], f4[:, ::1], b1, image, image)")
-def _down(source: Planes, index: Index, weights: Planes, monotone: bool, base: Planes, out: Planes) -> None:
-    width, add = out.shape[1], len(base) > 0
+@helper
+def _down(
+    source: Planes, mask: int, index: Index, weights: Planes, monotone: bool, j: int, base: Planes, out: Planes
+) -> None:
+    """Row j, added to the row `base` unless that is empty. With a `mask` other than -1, `source` is a ring."""
+    width, adds = len(out), len(base) > 0
+    if monotone:
+        first, second, third, fourth = index[j, 0] & mask, index[j, 1] & mask, index[j, 2] & mask, index[j, 3] & mask
+        shares = _hermite_weights(weights, j)
+        for x in range(0, width, LANES):
+            a, b = load(source, (first, x)), load(source, (second, x))
+            value = _hermite(a, b, load(source, (third, x)), load(source, (fourth, x)), shares)
+            store(out, (x,), value + load(base, (x,)) if adds else value)
+        return
     # Four vectors at a time hide the latency of the running sums.
     bulk = width - width % (4 * LANES)
-    for j in range(out.shape[0]):
-        if monotone:
-            first, second, third, fourth = index[j, 0], index[j, 1], index[j, 2], index[j, 3]
-            shares = _hermite_weights(weights, j)
-            for x in range(0, width, LANES):
-                a, b = load(source, (first, x)), load(source, (second, x))
-                value = _hermite(a, b, load(source, (third, x)), load(source, (fourth, x)), shares)
-                store(out, (j, x), value + load(base, (j, x)) if add else value)
-            continue
-        for x in range(0, bulk, 4 * LANES):
+    for x in range(0, bulk, 4 * LANES):
+        a = b = c = d = splat(0.0)
+        if adds:
+            a, b = peek(base, (x,)), peek(base, (x + LANES,))
+            c, d = peek(base, (x + 2 * LANES,)), peek(base, (x + 3 * LANES,))
+        for t in range(index.shape[1]):
+            row, weight = index[j, t] & mask, splat(weights[j, t])
+            a += peek(source, (row, x)) * weight
+            b += peek(source, (row, x + LANES)) * weight
+            c += peek(source, (row, x + 2 * LANES)) * weight
+            d += peek(source, (row, x + 3 * LANES)) * weight
+        poke(out, (x,), a)
+        poke(out, (x + LANES,), b)
+        poke(out, (x + 2 * LANES,), c)
+        poke(out, (x + 3 * LANES,), d)
+    for x in range(bulk, width, LANES):
+        value = _combine(source, mask, x, index, weights, j)
+        store(out, (x,), value + load(base, (x,)) if adds else value)
+
+
+@helper
+def _sixteen_across(turned: Planes, index: Index, weights: Planes, monotone: bool, first: int, block: Planes) -> None:
+    """The outputs from `first` on, still turned."""
+    if monotone:
+        for j in range(first, min(first + LANES, len(index))):
+            a, b = peek(turned, (index[j, 0], 0)), peek(turned, (index[j, 1], 0))
+            c, d = peek(turned, (index[j, 2], 0)), peek(turned, (index[j, 3], 0))
+            poke(block, (j - first, 0), _hermite(a, b, c, d, _hermite_weights(weights, j)))
+    elif first + LANES > len(index):
+        for j in range(first, len(index)):
+            poke(block, (j - first, 0), _combine(turned, -1, 0, index, weights, j))
+    else:
+        for j in range(first, first + LANES, 4):
             a = b = c = d = splat(0.0)
-            if add:
-                a, b = peek(base, (j, x)), peek(base, (j, x + LANES))
-                c, d = peek(base, (j, x + 2 * LANES)), peek(base, (j, x + 3 * LANES))
             for t in range(index.shape[1]):
-                row, weight = index[j, t], splat(weights[j, t])
-                a += peek(source, (row, x)) * weight
-                b += peek(source, (row, x + LANES)) * weight
-                c += peek(source, (row, x + 2 * LANES)) * weight
-                d += peek(source, (row, x + 3 * LANES)) * weight
-            poke(out, (j, x), a)
-            poke(out, (j, x + LANES), b)
-            poke(out, (j, x + 2 * LANES), c)
-            poke(out, (j, x + 3 * LANES), d)
-        for x in range(bulk, width, LANES):
-            value = _combine(source, x, index, weights, j)
-            store(out, (j, x), value + load(base, (j, x)) if add else value)
+                a += peek(turned, (index[j, t], 0)) * weights[j, t]
+                b += peek(turned, (index[j + 1, t], 0)) * weights[j + 1, t]
+                c += peek(turned, (index[j + 2, t], 0)) * weights[j + 2, t]
+                d += peek(turned, (index[j + 3, t], 0)) * weights[j + 3, t]
+            poke(block, (j - first, 0), a)
+            poke(block, (j - first + 1, 0), b)
+            poke(block, (j - first + 2, 0), c)
+            poke(block, (j - first + 3, 0), d)
+
+
+@helper
+def _across(
+    strip: Planes, index: Index, weights: Planes, monotone: bool, turned: Planes, blocks: Planes, out: Planes
+) -> None:
+    """Up to sixteen rows. `blocks` are two spare ones of 16×16."""
+    rows, block, spare = min(len(strip), len(out)), blocks[0], blocks[1]
+    for x in range(0, strip.shape[1], LANES):
+        if rows == LANES and x + LANES <= strip.shape[1]:
+            transpose_block(strip, (0, x), turned, (x, 0))
+        else:
+            for row in range(rows):
+                poke(block, (row, 0), load(strip, (row, x)))
+            transpose_block(block, (0, 0), turned, (x, 0))
+    for x in range(0, len(index), LANES):
+        _sixteen_across(turned, index, weights, monotone, x, block)
+        if rows == LANES and x + LANES <= len(index):
+            transpose_block(block, (0, 0), out, (0, x))
+        else:
+            transpose_block(block, (0, 0), spare, (0, 0))
+            for row in range(rows):
+                store(out, (row, x), peek(spare, (row, 0)))
+
+
+@helper
+def last_needed(index: Index, j: int) -> int:
+    last = 0
+    for t in range(index.shape[1]):
+        last = max(last, index[j, t])
+    return last
+
+
+@helper
+def _ring_size(index: Index) -> int:
+    """A power of two that holds the newest strip, and the rows before it that outputs still wait for."""
+    size, newest = LANES, 0
+    for j in range(len(index)):
+        newest = max(newest, last_needed(index, j) | (LANES - 1))
+        for t in range(index.shape[1]):
+            while newest - index[j, t] >= size:
+                size += size
+    return size
+
+
+@compiled("void(planes, i4[:, ::1], f4[:, ::1], b1, i4[:, ::1], f4[:, ::1], b1, b1, planes, b1, planes)")
+def _walk(
+    planes: Planes,
+    rows: Index,
+    down: Planes,
+    is_monotone_down: bool,
+    columns: Index,
+    across: Planes,
+    is_monotone_across: bool,
+    across_first: bool,
+    base: Planes,
+    pads: bool,
+    out: Planes,
+) -> None:
+    """If it `pads`, each row of `out` is followed by zeros to the end of its last vector."""
+    channels, height, width = planes.shape
+    size, length = (_ring_size(rows), len(columns)) if across_first else (LANES, width)
+    between = scratch(size, rounded_up(length) | LANES)[:, :length]
+    turned, blocks = scratch(rounded_up(width), LANES), scratch(2, LANES, LANES)
+    for c in range(channels):
+        done = 0
+        for top in range(0, height if across_first else len(rows), LANES):
+            held, first = between[top & (size - 1) :][:LANES], done
+            # Each pass is written once, since every call of a helper is compiled anew.
+            for is_across in (across_first, not across_first):
+                if is_across:
+                    strip = planes[c, top : top + LANES] if across_first else held
+                    target = held if across_first else out[c, top : top + LANES]
+                    _across(strip, columns, across, is_monotone_across, turned, blocks, target)
+                    continue
+                while done < len(rows) and (last_needed(rows, done) if across_first else done) < top + LANES:
+                    source, mask = (between, size - 1) if across_first else (planes[c], -1)
+                    added = base[c, done] if len(base) else held[0, :0]
+                    line = out[c, done] if across_first else held[done - top]
+                    _down(source, mask, rows, down, is_monotone_down, done, added, line)
+                    done += 1
+            for j in range(first, done if pads else first):
+                for x in range(len(columns), rounded_up(len(columns))):
+                    out[c, j, x] = 0
 
 
 @compiled("void(image, i4[:, ::1], f4[:, ::1], b1, image)")
-def _across(source: Planes, index: Index, weights: Planes, monotone: bool, out: Planes) -> None:
-    height, width = source.shape
-    new_width = out.shape[1]
-    turned, block, spare = scratch(rounded_up(width), LANES), scratch(LANES, LANES), scratch(LANES, LANES)
-    for top in range(0, height, LANES):
-        rows = min(LANES, height - top)
-        for x in range(0, width, LANES):
-            if rows == LANES and x + LANES <= width:
-                transpose_block(source, (top, x), turned, (x, 0))
-            else:
-                for row in range(rows):
-                    poke(block, (row, 0), load(source, (top + row, x)))
-                transpose_block(block, (0, 0), turned, (x, 0))
-        for x in range(0, new_width, LANES):
-            if monotone:
-                for j in range(x, min(x + LANES, new_width)):
-                    a, b = peek(turned, (index[j, 0], 0)), peek(turned, (index[j, 1], 0))
-                    c, d = peek(turned, (index[j, 2], 0)), peek(turned, (index[j, 3], 0))
-                    poke(block, (j - x, 0), _hermite(a, b, c, d, _hermite_weights(weights, j)))
-            elif x + LANES > new_width:
-                for j in range(x, new_width):
-                    poke(block, (j - x, 0), _combine(turned, 0, index, weights, j))
-            else:
-                for j in range(x, x + LANES, 4):
-                    a = b = c = d = splat(0.0)
-                    for t in range(index.shape[1]):
-                        a += peek(turned, (index[j, t], 0)) * weights[j, t]
-                        b += peek(turned, (index[j + 1, t], 0)) * weights[j + 1, t]
-                        c += peek(turned, (index[j + 2, t], 0)) * weights[j + 2, t]
-                        d += peek(turned, (index[j + 3, t], 0)) * weights[j + 3, t]
-                    poke(block, (j - x, 0), a)
-                    poke(block, (j - x + 1, 0), b)
-                    poke(block, (j - x + 2, 0), c)
-                    poke(block, (j - x + 3, 0), d)
-            if rows == LANES and x + LANES <= new_width:
-                transpose_block(block, (0, 0), out, (top, x))
-            else:
-                transpose_block(block, (0, 0), spare, (0, 0))
-                for row in range(rows):
-                    store(out, (top + row, x), peek(spare, (row, 0)))
+def _walk_down(source: Planes, index: Index, weights: Planes, monotone: bool, out: Planes) -> None:
+    for j in range(len(index)):
+        _down(source, -1, index, weights, monotone, j, source[0, :0], out[j])
