@@ -108,7 +108,7 @@ def test_a_warning_to_a_closed_stderr_does_not_lose_the_result(monkeypatch):
 
 
 def test_memory_that_runs_out_midway_is_a_value_error(monkeypatch):
-    def run_out(*_):
+    def run_out(*_, **__):
         raise MemoryError
 
     monkeypatch.setattr("zoomstudio.core.sampling.resample.aligned", run_out)
