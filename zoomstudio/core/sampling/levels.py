@@ -63,11 +63,12 @@ class Levels:
         _store(_encode_srgb(planes) if self.linear_light else planes, self.black, self.span, out)
 
 
-def is_packed(pixels: Pixels) -> bool:
-    """Whether each row of an image is one run of bytes."""
-    if pixels.dtype != np.uint8 or pixels.ndim != 3 or not pixels.size:
+def is_packed(pixels: Pixels, kind: type = np.uint8) -> bool:
+    """Whether each row of an image is one run of such values."""
+    if pixels.dtype != kind or pixels.ndim != 3 or not pixels.size:
         return False
-    return pixels.strides[1] == pixels.shape[2] and (pixels.strides[2] == 1 or pixels.shape[2] == 1)
+    channels, size = pixels.shape[2], pixels.itemsize
+    return pixels.strides[1] == channels * size and (pixels.strides[2] == size or channels == 1)
 
 
 def _decode_srgb(values: Planes) -> Planes:
@@ -79,8 +80,12 @@ def _encode_srgb(values: Planes) -> Planes:
 
 
 def _store(planes: Planes, black: float, span: float, out: Pixels) -> None:
-    if is_packed(out) and not black and planes.strides[2] == planes.itemsize and len(planes) in (1, 3):
+    is_plain = not black and planes.strides[2] == planes.itemsize
+    if is_plain and is_packed(out) and len(planes) in (1, 3):
         _store_bytes(planes, span, out.reshape(len(out), -1))
+        return
+    if is_plain and is_packed(out, np.uint16):
+        _store_words(planes, span, out.reshape(len(out), -1))
         return
     for channel, plane in enumerate(planes):
         values = np.multiply(plane, span, dtype=np.float32 if out.itemsize <= 2 else np.float64)
@@ -115,6 +120,25 @@ def _store_bytes(planes: Planes, span: float, out: Pixels) -> None:
             for x in range(width):
                 red, green = _byte(planes[0, y, x], span), _byte(planes[1, y, x], span)
                 out[y, 3 * x], out[y, 3 * x + 1], out[y, 3 * x + 2] = red, green, _byte(planes[2, y, x], span)
+
+
+@helper
+def _word(value: float, span: float) -> Any:
+    clipped: Any = min(max(value * span, np.float32(0)), np.float32(65535))
+    return np.uint16(np.int32(np.rint(clipped)))
+
+
+@compiled("void(planes, f4, u2[:, :])")
+def _store_words(planes: Planes, span: float, out: Pixels) -> None:
+    channels, height, width = planes.shape
+    for y in range(height):
+        if channels == 1:  # only this form becomes vectors
+            for x in range(width):
+                out[y, x] = _word(planes[0, y, x], span)
+        else:
+            for c in range(channels):
+                for x in range(width):
+                    out[y, channels * x + c] = _word(planes[c, y, x], span)
 
 
 @compiled("void(u1[:, :], f4, planes)")
