@@ -23,7 +23,7 @@ LARGEST_FACTOR = 16
 _FLAT_VARIANCE = 1e-4  # where brightness varies less, it says nothing about colour
 _TRANSPARENT = 1e-4  # below this opacity, colour is rounding error
 _COLOR_NEIGHBOURHOOD = 0.7  # the Gaussian, in input pixels, over which colour is compared with brightness
-_PROBED = np.s_[:, ::5, ::7]  # the pixels that a step's change is measured on; strides that few factors share
+_PROBED = np.s_[:, ::11, ::7]  # the pixels that a step's change is measured on; strides that few factors share
 
 
 def fitting_halo(axis: Axis, settings: Settings, travel: int) -> int:

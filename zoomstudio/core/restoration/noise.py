@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike
 
 from zoomstudio.core.grid import Planes
 from zoomstudio.core.metrics import LUMA
@@ -23,6 +24,7 @@ OPPONENT = (np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]]) / np.sqrt([[3], [2], [
 FREQUENCY = np.add.outer(_INDEX, _INDEX)
 
 _GRAIN = 1.5 / 255  # less than this belongs to the picture
+_LEAST_VARIANCE = _GRAIN**2 + (_GRAIN / 1.5) ** 2
 _WINDOW, _WINDOWS_A_SIDE = 96, 6
 # The lowest steps of the JPEG standard's luminance table, which is quality 50.
 _JPEG_STEPS = {(0, 1): 11, (1, 0): 12, (1, 1): 12, (0, 2): 10, (2, 0): 14, (1, 2): 14, (2, 1): 13, (2, 2): 16}
@@ -73,8 +75,8 @@ def find_noise(windows: Planes, colors: int, bounds: tuple[float, float]) -> Noi
 
 def white_noise(colors: Planes, bounds: tuple[float, float] = (0, 1)) -> float:
     """Its standard deviation in windows of colours, or 0 if it is no more than a picture's own grain."""
-    sigma = math.sqrt(max(_white_variance(colors, bounds) - _GRAIN**2, 0))
-    return sigma if sigma > _GRAIN / 1.5 else 0.0
+    variance = _white_variance(colors, bounds)
+    return math.sqrt(variance - _GRAIN**2) if variance > _LEAST_VARIANCE else 0.0
 
 
 def spread_spans(span: range, most: float, side: int) -> list[range]:
@@ -120,7 +122,7 @@ def _white_variance(windows: Planes, bounds: tuple[float, float]) -> float:
     top, high, middle = bands(windows.sum(axis=1) / np.float32(math.sqrt(channels)))
     # Texture about doubles from the top band to the high one, so that excess is its share of the top.
     likely, certain = top - high, top - high - 0.7 * middle
-    if channels != 3:
+    if channels != 3 or likely <= _LEAST_VARIANCE:
         return certain
     in_color = min(top - high for top, high, _ in (bands(_mixed(axis, windows)) for axis in OPPONENT[1:]))
     return max(certain, min(likely, in_color))
@@ -128,12 +130,11 @@ def _white_variance(windows: Planes, bounds: tuple[float, float]) -> float:
 
 def _hard_edges(luma: Planes) -> float:
     edges = hard = 0
-    for steps in (np.diff(luma, axis=2), np.diff(luma, axis=1).swapaxes(1, 2)):
-        before, jump, after = steps[..., :-2], steps[..., 1:-1], steps[..., 2:]
-        beside = np.maximum(np.abs(before), np.abs(after))
-        is_edge = (np.abs(jump) > 0.1) & (np.abs(jump) > 1.02 * beside)
-        edges += int(is_edge.sum())
-        hard += int((is_edge & (beside < 0.005 * np.abs(jump))).sum())
+    for steps in (np.abs(np.diff(luma, axis=2)), np.abs(np.diff(luma, axis=1)).swapaxes(1, 2)):
+        jump, beside = steps[..., 1:-1], np.maximum(steps[..., :-2], steps[..., 2:])
+        is_edge = (jump > 0.1) & (jump > 1.02 * beside)
+        edges += int(np.count_nonzero(is_edge))
+        hard += int(np.count_nonzero(beside[is_edge] < 0.005 * jump[is_edge]))
     return hard / edges if hard >= max(16, 0.2 * edges) else 0.0
 
 
@@ -141,13 +142,13 @@ def _jpeg_scale(luma: Planes) -> float:
     every = sliding_window_view(luma, (8, 8), (1, 2))
     cells = np.array([len(luma), every.shape[1] // 8, every.shape[2] // 8])
 
-    def on_grid(dy: int, dx: int, most: int) -> Planes:
+    def on_grid(dy: ArrayLike, dx: ArrayLike, most: int) -> Planes:
         chosen = np.linspace(0, cells.prod() - 1, min(most, int(cells.prod()))).astype(int)
         window, row, column = np.unravel_index(chosen, tuple(cells))
-        return _transform(every[window, 8 * row + dy, 8 * column + dx])
+        return _transform(every[window, np.add.outer(dy, 8 * row), np.add.outer(dx, 8 * column)])
 
     # A crop or a turn may have moved the grid.
-    zeros = np.array([[np.mean(np.abs(on_grid(dy, dx, 160)) < 0.6) for dx in range(8)] for dy in range(8)])
+    zeros = np.array([(np.abs(on_grid(dy, _INDEX, 160)) < 0.6).mean(axis=(1, 2, 3)) for dy in range(8)])
     if zeros.max() < np.median(zeros) + 0.03:
         return 0.0
     dy, dx = np.unravel_index(zeros.argmax(), zeros.shape)
