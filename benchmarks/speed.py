@@ -4,6 +4,8 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import count
+from unittest.mock import patch
 
 import numpy as np
 from scipy import ndimage
@@ -12,9 +14,9 @@ from benchmarks.common import mosaic, pillow_lanczos, seconds, side_by_side, tab
 from zoomstudio import methods, zoom
 from zoomstudio.engine.job import Job
 from zoomstudio.engine.pool import thread_count
+from zoomstudio.experiments import turning
 from zoomstudio.experiments.reference import Degradation
 from zoomstudio.experiments.samples import Bytes, photograph
-from zoomstudio.experiments.turning import STEPS, knot_map
 
 SIZES = {0.1: (258, 387), 1: (816, 1224), 2.4: (1265, 1897), 24: (4000, 6000)}
 
@@ -78,11 +80,17 @@ def by_size() -> Iterator[tuple[object, ...]]:
 
 def map_against_scipy() -> tuple[object, ...]:
     image = photograph("camera")[128:384, 128:384].astype(np.float32)
+    turns, rotations = count(), turning.rotations
+    # The map gives up on a cell that explodes, so its rotations are counted.
+    with patch.object(
+        turning, "rotations", lambda *given: (one for one, _ in zip(rotations(*given), turns, strict=False))
+    ):
+        deque(turning.knot_map(image), 0)
     ours, peer = side_by_side(
-        lambda: deque(knot_map(image), 0),
+        lambda: deque(turning.knot_map(image), 0),
         lambda: [ndimage.rotate(image, 24, reshape=False, order=1) for _ in range(100)],
     )
-    peer *= 21 * 21 * STEPS / 100
+    peer *= next(turns) / 100
     return "21×21 (τ, α) map on 256×256", ours, peer, ours / peer
 
 
