@@ -13,7 +13,7 @@ import torch
 from torch import nn
 
 from training.estimating import estimates, train_estimator
-from training.pairs import KINDS, Pairs
+from training.pairs import KINDS, VIEWS, Pairs
 from training.restoring import train_restorer
 from zoomstudio.core.resources import resource
 
@@ -32,7 +32,7 @@ def main() -> None:
         "--scenes", type=int, nargs=len(KINDS), default=[640, 140, 200], metavar=tuple(map(str.upper, KINDS))
     )
     parser.add_argument("--estimator-steps", type=int, default=8000)
-    parser.add_argument("--restorer-steps", type=int, default=18_000)
+    parser.add_argument("--restorer-steps", type=int, default=30_000)
     parser.add_argument("--out", type=Path, default=resource("weights"), help="default: the product's own weights")
     arguments = parser.parse_args()
     folder, seed = arguments.folder, arguments.seed
@@ -46,7 +46,8 @@ def main() -> None:
 
     torch.set_num_threads(1)  # the batches are too small to share, and one thread adds in one order
     torch.set_flush_denormal(True)
-    estimator = train_estimator(pairs, arguments.estimator_steps, seed, folder / "estimator.pt")
+    is_surface = np.repeat(np.equal(kinds, "surfaces"), VIEWS)
+    estimator = train_estimator(pairs, is_surface, arguments.estimator_steps, seed, folder)
     estimated = estimates(estimator, pairs)
     restorer = train_restorer(pairs, estimated, arguments.restorer_steps, seed, folder / "restorer.pt")
     export(estimator, arguments.out / "estimator.npz")

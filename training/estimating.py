@@ -10,8 +10,9 @@ from torch.nn import functional
 
 from training.fields import Array
 from training.loop import Muon, descend
-from training.networks import Estimator
+from training.networks import Committee, Estimator
 from zoomstudio.core.restoration.damage import Damage
+from zoomstudio.core.restoration.design import ESTIMATORS
 from zoomstudio.core.restoration.survey import PATCHES
 
 _BATCH = 48
@@ -36,7 +37,7 @@ _WEIGHTS = Damage(
 )
 
 
-def train_estimator(pairs: dict[str, Array], steps: int, seed: int, checkpoint: Path) -> Estimator:
+def _train_member(pairs: dict[str, Array], steps: int, seed: int, checkpoint: Path) -> Estimator:
     torch.manual_seed(seed)
     network = Estimator(pairs["patches"].shape[2], pairs["whole"].shape[1])
     weights = torch.tensor(_WEIGHTS)
@@ -62,8 +63,17 @@ def train_estimator(pairs: dict[str, Array], steps: int, seed: int, checkpoint: 
     return network
 
 
+def train_estimator(pairs: dict[str, Array], is_surface: Array, steps: int, seed: int, folder: Path) -> Committee:
+    """Every other member never sees a surface, and so is quicker to find noise and sharpening than the rest."""
+    plain = {name: pairs[name][~is_surface] for name in ("patches", "whole", "damage")}
+    return Committee(
+        _train_member(plain if n % 2 else pairs, steps, ESTIMATORS * seed + n, folder / f"estimator-{n}.pt")
+        for n in range(ESTIMATORS)
+    )
+
+
 @torch.no_grad()
-def estimates(network: Estimator, pairs: dict[str, Array]) -> Array:
+def estimates(network: Committee, pairs: dict[str, Array]) -> Array:
     """The damage of every pair, as the product would find it."""
     batches = zip(*(torch.from_numpy(pairs[name]).split(256) for name in ("patches", "whole")), strict=True)
     found = torch.cat([network(patches.float(), whole) for patches, whole in batches])

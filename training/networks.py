@@ -44,6 +44,13 @@ class Estimator(nn.Module):
         return self.verdict(functional.silu(self.hidden(functional.dropout(pooled, 0.1, self.training))))
 
 
+class Committee(nn.ModuleList):
+    """Estimators that err differently on real pictures, so that their mean is better than any of them."""
+
+    def forward(self, patches: Tensor, whole: Tensor) -> Tensor:
+        return torch.stack([member(patches, whole) for member in self]).mean(0)
+
+
 class _Layer(nn.Module):
     def __init__(self, inputs: int, outputs: int, size: float = 1) -> None:
         super().__init__()

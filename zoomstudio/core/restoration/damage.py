@@ -30,7 +30,7 @@ class _Limits(NamedTuple):
 
 _SLIGHT = _Limits(finest_contrast=-0.25, medium_contrast=0.06, noise=0.5, compression=0.45)
 # Clean pictures differ in softness and grain too. Within these limits, repair would harm as often as help.
-_PLAIN = _Limits(finest_contrast=-0.58, medium_contrast=0.135, noise=1.15, compression=0.8)
+_PLAIN = _Limits(finest_contrast=-0.5, medium_contrast=0.135, noise=1.15, compression=0.8)
 
 
 def level(grey_levels: float) -> float:

@@ -5,6 +5,7 @@ import numpy as np
 from zoomstudio.core.grid import Planes
 from zoomstudio.core.restoration.damage import CONTRAST_FREQUENCIES
 
+ESTIMATORS = 4
 ATTENTION_HEADS = 6
 CHANNELS = 32
 BLOCKS = 4

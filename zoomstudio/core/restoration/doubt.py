@@ -24,7 +24,7 @@ _HIDING_COMPRESSION = 0.7, 1.1  # from where doubt begins to where it is full
 _DOUBTFUL_CONTRAST = 0.3
 _LEAST_TRUST = 0.55  # of a true fault this still removes four fifths, and a false one does a third of the harm
 _HIDING_NOISE = 0.6, 1.1
-_TRUST_IN_SHARPENING = 0.8, 0.3  # below and above that noise
+_TRUST_IN_SHARPENING = 1.0, 0.6  # below and above that noise
 _STEEPEST_UNDER_BLUR = 0.45 * 255  # a Gaussian of width 1 leaves a slope of 0.4
 _STRAY_STEPS = 0.001
 _TRAINED_SIDE = 160
@@ -48,11 +48,9 @@ def believed(damage: Damage, windows: Planes) -> Damage:
     in_blur = max(_LEAST_TRUST, 1 - doubt / max(abs(damage.fine_contrast), 1e-6))
     # Grass and gravel look sharpened, the more so under noise, or in a picture too small to hold clear edges too.
     in_sharpening = float(np.interp(damage.noise, _HIDING_NOISE, _TRUST_IN_SHARPENING))
-    if damage.compression > HEAVILY_COMPRESSED:
-        in_sharpening = min(in_sharpening, in_blur)
     if damage.resizing < ENLARGED:  # the kernel's own ringing looks like halos
         in_sharpening = min(in_sharpening, _TRUST_IN_SHARPENING[1])
-    in_sharpening *= min(1, grey.size / _TRAINED_SIDE**2)
+    in_sharpening *= min(1, grey.size / _TRAINED_SIDE**2) ** 2
     if _is_page(damage, grey):  # its edges are crisp by nature, and softening would make its thin lines pale
         in_sharpening, damage = 0.0, damage._replace(aliasing=min(damage.aliasing, IDEAL_ALIASING))
     *radial, upright, slanted = damage[:CONTRASTS]

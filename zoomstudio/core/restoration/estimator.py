@@ -1,4 +1,4 @@
-"""From a survey of a picture to its damage, by a small network.
+"""From a survey of a picture to its damage, by the mean of a few small networks.
 
 Each patch is judged alone, and again in view of all the others. Attention then picks the telling ones,
 which is how one sharp subject shows that a blurred background is meant.
@@ -6,13 +6,20 @@ which is how one sharp subject shows that a blurred background is meant.
 
 import numpy as np
 
+from zoomstudio.core.grid import Planes
 from zoomstudio.core.restoration.damage import Damage
-from zoomstudio.core.restoration.design import ATTENTION_HEADS
+from zoomstudio.core.restoration.design import ATTENTION_HEADS, ESTIMATORS
 from zoomstudio.core.restoration.survey import Survey
 from zoomstudio.core.restoration.weights import Weights, sigmoid
 
 
 def estimate(survey: Survey, weights: Weights) -> Damage:
+    found = np.mean([_opinion(survey, weights.part(str(member))) for member in range(ESTIMATORS)], axis=0)
+    found[-1] = sigmoid(found[-1])
+    return Damage(*found.tolist())
+
+
+def _opinion(survey: Survey, weights: Weights) -> Planes:
     alone = np.maximum(weights.linear("patch", survey.patches), 0)
     summary = np.concatenate([alone.mean(axis=0), survey.whole])
     seen = np.maximum(weights.linear("patch_in_context", alone) + weights.linear("context", summary), 0)
@@ -20,6 +27,4 @@ def estimate(survey: Survey, weights: Weights) -> Damage:
     shares = np.exp(attention - attention.max(axis=0))
     attended = np.einsum("ph,phc->hc", shares / shares.sum(axis=0), seen.reshape(len(seen), ATTENTION_HEADS, -1))
     pooled = weights.smooth_layer("pooled", np.concatenate([attended.ravel(), summary]))
-    found = weights.linear("verdict", weights.smooth_layer("hidden", pooled))
-    found[-1] = sigmoid(found[-1])
-    return Damage(*found.tolist())
+    return weights.linear("verdict", weights.smooth_layer("hidden", pooled))

@@ -17,6 +17,12 @@ class Weights:
     def __getitem__(self, name: str) -> Planes:
         return self._arrays[name]
 
+    def part(self, name: str) -> "Weights":
+        prefix = f"{name}."
+        return Weights(
+            {key.removeprefix(prefix): array for key, array in self._arrays.items() if key.startswith(prefix)}
+        )
+
     def linear(self, layer: str, values: Planes) -> Planes:
         # Not a matrix product: that would wake the threads of BLAS, which cost more than these few sums.
         return np.einsum("oi,...i->...o", self[f"{layer}.weight"], values) + self[f"{layer}.bias"]
