@@ -39,6 +39,7 @@ _FORMATS = {
     4: QImage.Format.Format_RGBA8888,
 }
 _NARROWEST_WINDOW = 1e-30  # where black meets white, the picture is thresholded
+_CONVERTED_AT_ONCE = 2**20  # pixels
 _MOST_SHOWN_AT_FIRST = 5  # more channels than this add up to white, so only three are shown
 
 
@@ -157,9 +158,8 @@ class Display:
         return np.dstack(list(np.minimum(light, 255).astype(np.uint8)))
 
     def image(self, pixels: Pixels, channels: Sequence[int] | None = None) -> QImage:
-        image = as_image(self.bytes_of(pixels, channels))
-        # In the screen's own format, painting is a plain copy.
-        return image.convertToFormat(QImage.Format.Format_RGB32) if image.format() == _FORMATS[3] else image
+        shown = self.bytes_of(pixels, channels)
+        return _in_the_screen_s_format(shown) if shown.shape[2:] == (3,) else as_image(shown)
 
     def selected(self, pixels: Pixels, channels: Sequence[int] | None = None) -> Pixels:
         """The colours without alpha; of a composite, the selected channel. Always with a channel axis."""
@@ -191,6 +191,21 @@ def as_image(shown: Pixels) -> QImage:
     """Shares the array's memory, and keeps the array alive. Copy it before Qt gets to keep it."""
     shown = np.ascontiguousarray(shown)
     return QImage(shown.data, shown.shape[1], shown.shape[0], shown[0].nbytes, _FORMATS[np.atleast_3d(shown).shape[2]])
+
+
+def _in_the_screen_s_format(rgb: Pixels) -> QImage:
+    """Painting that is a plain copy. Qt holds the interpreter while it converts, so it gets a band at a time."""
+    height, width, _ = rgb.shape
+    if (rows := max(1, _CONVERTED_AT_ONCE // width)) >= height:
+        return as_image(rgb).convertToFormat(QImage.Format.Format_RGB32)
+    image = QImage(width, height, QImage.Format.Format_RGB32)
+    if image.isNull():
+        raise MemoryError
+    words = np.frombuffer(image.bits(), np.uint32).reshape(height, width)
+    for top in range(0, height, rows):
+        band = _in_the_screen_s_format(rgb[top : top + rows])
+        words[top : top + rows] = np.frombuffer(band.constBits(), np.uint32).reshape(-1, width)
+    return image
 
 
 def _channels_of(image: QImage) -> int:

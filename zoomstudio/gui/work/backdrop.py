@@ -102,7 +102,9 @@ class Backdrop(QObject):
         elif not is_new:
             return
         overview = None if self._is_current else _Detail(whole, _overview_step(whole))
-        self.worker.submit(partial(self._work, inputs, overview, self._wanted, display, nodata))
+        self.worker.submit(
+            partial(self._work, inputs, overview, self._wanted, display, nodata), gives_way=not self.overview
+        )
 
     def _work(
         self,

@@ -137,7 +137,7 @@ class Preview(QObject):
             self._started = time.monotonic()
             if self._was_quick:
                 self._hold.start()
-            self.worker.submit(partial(render.run, self._preparation, display))
+            self.worker.submit(partial(render.run, self._preparation, display), gives_way=self.layer is None)
         self.changed.emit()
 
     @staticmethod

@@ -8,12 +8,13 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any
 
-from PySide6.QtCore import QObject, Qt, QThread, Signal
+from PySide6.QtCore import QObject, Qt, QThread, QTimer, Signal
 
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.engine.pool import Cancelled
 
-_NICENESS = 5  # so that the event loop comes first
+_NICENESS = 10  # so that the event loop comes first
+_PAUSE_MS = 10
 
 
 class Request:
@@ -70,15 +71,25 @@ class Worker(QObject):
         self._closing = False
         self._wake = threading.Condition()
         self._thread = _Thread(self._serve, self)
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._pause.timeout.connect(self._begin)
         self._posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
-    def submit(self, work: Work) -> None:
+    def submit(self, work: Work, gives_way: bool = False) -> None:
+        """If it `gives_way`, it starts once the window has laid itself out, which the two together would drag on."""
         if self._closing:
             return
         self.drop()
         self.busy = True
+        self._newest = Request(self._number, work, self._posted.emit)
+        if gives_way:
+            self._pause.start()
+        else:
+            self._begin()
+
+    def _begin(self) -> None:
         with self._wake:
-            self._newest = self._waiting = Request(self._number, work, self._posted.emit)
+            self._waiting = self._newest
             self._wake.notify()
         if not self._thread.isRunning():
             self._thread.start(QThread.Priority.LowPriority)
@@ -91,6 +102,7 @@ class Worker(QObject):
     def drop(self) -> None:
         """Stop the running request, and ignore whatever it has still to say."""
         self.cancel()
+        self._pause.stop()
         self._number += 1
         self._newest, self.busy = None, False
 
