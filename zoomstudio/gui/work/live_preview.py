@@ -15,7 +15,7 @@ from zoomstudio.gui.work.layers import Layer
 from zoomstudio.gui.work.pane_render import Render, Shot, Summary, contains
 from zoomstudio.gui.work.worker_thread import Worker
 
-_BLINK_MS = 60  # steps that are all over in this time would only flicker
+_BLINK_MS = 20  # steps that are all over in about a frame of the screen would only flicker
 _PATIENCE_MS = 150  # so long the screen is left alone for a new run's first frame, which painting would delay
 _TIMELINE_BYTES = 200 * 2**20
 _LOOP_BYTES = 200 * 2**20
