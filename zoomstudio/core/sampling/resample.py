@@ -46,11 +46,6 @@ def resample(
     return out
 
 
-def resample_down(plane: Planes, rows: Taps, out: Planes) -> None:
-    """The vertical pass alone, on one plane. The rows of both are contiguous."""
-    _walk_down(plane, rows.index, rows.weights, rows.monotone, out)
-
-
 def finish(planes: Planes, axes: Axes, lattices: Axes) -> Planes:
     """Take a picture computed on `lattices` to the outputs of `axes`. May return a view."""
     rows, columns = (axis.onward_from(lattice) for axis, lattice in zip(axes, lattices, strict=True))
@@ -87,7 +82,7 @@ def _combine(source: Planes, mask: int, x: int, index: Index, weights: Planes, j
 
 
 @helper
-def _down(
+def row_down(
     source: Planes, mask: int, index: Index, weights: Planes, monotone: bool, j: int, base: Planes, out: Planes
 ) -> None:
     """Row j, added to the row `base` unless that is empty. With a `mask` other than -1, `source` is a ring."""
@@ -154,20 +149,16 @@ def _across(
     """Up to sixteen rows. `blocks` are two spare ones of 16×16."""
     rows, block, spare = min(len(strip), len(out)), blocks[0], blocks[1]
     for x in range(0, strip.shape[1], LANES):
-        if rows == LANES and x + LANES <= strip.shape[1]:
-            transpose_block(strip, (0, x), turned, (x, 0))
-        else:
-            for row in range(rows):
-                poke(block, (row, 0), load(strip, (row, x)))
-            transpose_block(block, (0, 0), turned, (x, 0))
+        is_whole = rows == LANES and x + LANES <= strip.shape[1]
+        for row in range(0 if is_whole else rows):
+            poke(block, (row, 0), load(strip, (row, x)))
+        transpose_block(strip if is_whole else block, (0, x if is_whole else 0), turned, (x, 0))
     for x in range(0, len(index), LANES):
         _sixteen_across(turned, index, weights, monotone, x, block)
-        if rows == LANES and x + LANES <= len(index):
-            transpose_block(block, (0, 0), out, (0, x))
-        else:
-            transpose_block(block, (0, 0), spare, (0, 0))
-            for row in range(rows):
-                store(out, (row, x), peek(spare, (row, 0)))
+        is_whole = rows == LANES and x + LANES <= len(index)
+        transpose_block(block, (0, 0), out if is_whole else spare, (0, x if is_whole else 0))
+        for row in range(0 if is_whole else rows):
+            store(out, (row, x), peek(spare, (row, 0)))
 
 
 @helper
@@ -224,14 +215,8 @@ def _walk(
                     source, mask = (between, size - 1) if across_first else (planes[c], -1)
                     added = base[c, done] if len(base) else held[0, :0]
                     line = out[c, done] if across_first else held[done - top]
-                    _down(source, mask, rows, down, is_monotone_down, done, added, line)
+                    row_down(source, mask, rows, down, is_monotone_down, done, added, line)
                     done += 1
             for j in range(first, done if pads else first):
                 for x in range(len(columns), rounded_up(len(columns))):
                     out[c, j, x] = 0
-
-
-@compiled("void(image, i4[:, ::1], f4[:, ::1], b1, image)")
-def _walk_down(source: Planes, index: Index, weights: Planes, monotone: bool, out: Planes) -> None:
-    for j in range(len(index)):
-        _down(source, -1, index, weights, monotone, j, source[0, :0], out[j])

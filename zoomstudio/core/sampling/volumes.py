@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from zoomstudio.core.grid import Axis
+from zoomstudio.core.compiled.jit import compiled
+from zoomstudio.core.grid import Axis, Planes
 from zoomstudio.core.sampling.deblur import deblur_taps
-from zoomstudio.core.sampling.resample import resample, resample_down
-from zoomstudio.core.sampling.taps import Taps
+from zoomstudio.core.sampling.resample import resample, row_down
+from zoomstudio.core.sampling.taps import Index, Taps
 
 Volume = NDArray[np.float32]
 """(channels, slices, rows, columns)."""
@@ -20,8 +21,15 @@ def between_slices(volume: Volume, slices: Taps) -> Volume:
     channels, _, height, width = volume.shape
     out = np.empty((channels, len(slices.index), height, width), np.float32)
     for channel, target in zip(volume, out, strict=True):
-        resample_down(np.ascontiguousarray(channel).reshape(len(channel), -1), slices, target.reshape(len(target), -1))
+        as_rows = np.ascontiguousarray(channel).reshape(len(channel), -1)
+        _walk_down(as_rows, slices.index, slices.weights, slices.monotone, target.reshape(len(target), -1))
     return out
+
+
+@compiled("void(image, i4[:, ::1], f4[:, ::1], b1, image)")
+def _walk_down(source: Planes, index: Index, weights: Planes, monotone: bool, out: Planes) -> None:
+    for j in range(len(index)):
+        row_down(source, -1, index, weights, monotone, j, source[0, :0], out[j])
 
 
 def resample_volume(volume: Volume, slices: Taps, rows: Taps, columns: Taps) -> Volume:
