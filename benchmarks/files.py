@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-from benchmarks.common import mosaic, seconds, side_by_side, table
+from benchmarks.common import mosaic, side_by_side, table
 from zoomstudio.engine.job import Job
 from zoomstudio.experiments.reference import Degradation
 
@@ -59,15 +59,16 @@ def against_vips(folder: Path) -> Iterator[tuple[object, ...]]:
 def first_runs(folder: Path) -> Iterator[tuple[object, ...]]:
     imports = partial(_run, sys.executable, "-c", "import numba, scipy.linalg")
     clean, damaged = (_photograph(folder / f"small-{kind}.jpg", kind, (300, 400)) for kind in ("clean", "camera"))
+
+    def from_nothing(source: Path, flags: list[str]) -> None:
+        _zoom(source, folder / "out.jpg", *flags, ZOOMSTUDIO_CACHE=tempfile.mkdtemp(dir=folder))
+
     for name, source, flags in (
         ("`lanczos`", clean, ["--method", "lanczos"]),
         ("The default, a clean input", clean, []),
         ("The default, restoring", damaged, []),
     ):
-        peer = sorted(seconds(imports) for _ in range(5))[2]
-        ours = seconds(
-            partial(_zoom, source, folder / "out.jpg", *flags, ZOOMSTUDIO_CACHE=tempfile.mkdtemp(dir=folder))
-        )
+        ours, peer = side_by_side(partial(from_nothing, source, flags), imports, _BUDGET)
         yield name, ours, peer, ours / peer
 
 
