@@ -58,12 +58,14 @@ class Forecast:
                 warning = write_pages(trial, list(map(_tiny, pages)), origin, placements, options, metadata)
                 around = trial.stat().st_size
 
-                def size_of(page: Page) -> int:
-                    write_pages(trial, [page], origin, placements[:1], options, metadata.only(0, []))
-                    return trial.stat().st_size
+                def tried(page: Page) -> tuple[int, list[str]]:
+                    said = write_pages(trial, [page], origin, placements[:1], options, metadata.only(0, []))
+                    return trial.stat().st_size, said.split("; ")
 
                 if (sample := self._like(pages[0])) is not None:
-                    per_pixel = (size_of(Page.of(sample)) - size_of(_tiny(pages[0]))) / math.prod(sample.shape[:2])
+                    (size, notes), (least, usual) = tried(Page.of(sample)), tried(_tiny(pages[0]))
+                    warning = "; ".join(filter(None, [warning, *(note for note in notes if note not in usual)]))
+                    per_pixel = (size - least) / math.prod(sample.shape[:2])
                     self.bytes = around + round(max(per_pixel, 0) * sum(math.prod(page.shape[:2]) for page in pages))
         except OSError:  # without a place for the trial there is no forecast, and saving may still work
             return ""
