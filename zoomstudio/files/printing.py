@@ -29,7 +29,7 @@ PAPERS = {
 """Upright, in millimetres."""
 
 _LOWEST_DPI, _HIGHEST_DPI = 1, 65_535  # what JPEG can state
-_UNSEEN_STRETCH = 0.005
+_UNSEEN_STRETCH = 0.01
 _NUMBER = r"(\d+(?:[.,]\d+)?)"
 _UNIT = r'(mm|cm|m|in|inch|inches|")'
 

@@ -31,7 +31,7 @@ from zoomstudio.gui.parts.widgets import (
 
 _KINDS = {"factor": "Factor", "pixels": "Pixels", "print": "Print"}
 _UNITS = {"cm": "Centimetres", "in": "Inches"}
-_PHOTO_PAPERS = {"4R": "10 × 15 cm photo", "5R": "13 × 18 cm photo", "8R": "20 × 25 cm photo"}
+_PHOTO_PAPERS = {"4R": "10 × 15 cm", "5R": "13 × 18 cm", "8R": "20 × 25 cm"}
 _NOTICEABLE = 0.005  # of a side
 
 
