@@ -36,6 +36,16 @@ def test_stability_is_said_in_words_with_the_conditions_in_the_tooltip(app):
     assert (note.text(), note.toolTip().count("is broken")) == ("May diverge: raise θ", 2)
 
 
+def test_the_lab_says_when_its_sliders_are_the_result_s(app):
+    note = app.window.adjust.method_panel.shared
+    app.use("edge-forming")
+    assert not note.isVisible()
+    app.do("lab")
+    assert note.isVisible()
+    app.use("cubic")
+    assert not note.isVisible()
+
+
 @pytest.mark.parametrize("settings", [{"theta": 0.0}, {"theta": 0.0, "dt": 0.2}])
 def test_a_run_that_diverged_is_never_called_stable(app, settings):
     """With the second setting (3.18) holds."""

@@ -109,7 +109,9 @@ class MethodPanel(QWidget):
         self._variants.setPlaceholderText("Your own")
         self._variants_row = boxed(field(FittingLabel("Known as"), self._variants))
         self.stability, self.caution = Note(), Note()
-        self.setLayout(column(self.description, self._variants_row, self.stability, *self.pages.values(), self.caution))
+        self.shared = Note()
+        notes = self.description, self.shared, self._variants_row, self.stability
+        self.setLayout(column(*notes, *self.pages.values(), self.caution))
         studio.changed.connect(self._refresh)
         comparison.changed.connect(self._follow_run)
 
@@ -137,6 +139,12 @@ class MethodPanel(QWidget):
             page.setVisible(name == method.name)
         if not any(row.is_dragged for row in self.rows.values()):  # other words may take other lines
             self.description.setText(_description(method, settings))
+        studio = self._studio
+        is_the_result_s = (studio.active, method.name) == (studio.result, studio.setup.panes[studio.result].method)
+        is_elsewhere = studio.tab != "zoom" and not studio.lesson
+        self.shared.tell(
+            "These settings are also the Zoom tab's Result's." if is_the_result_s and is_elsewhere else None
+        )
         self._variants_row.setVisible(bool(method.presets))
         self._variants.offer(list(method.presets))
         self._variants.select(

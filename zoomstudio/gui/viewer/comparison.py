@@ -1,6 +1,7 @@
 """The panes of the Zoom tab: which renders they need, and what each of them shows."""
 
 import math
+import re
 from collections.abc import Callable, Hashable
 from dataclasses import replace
 from functools import partial
@@ -281,7 +282,8 @@ class Comparison(QObject):
         if not preview.error:
             return None
         if preview.has_diverged:
-            return f"Diverged: {preview.error.rpartition(': ')[2]}"
+            remedy = re.sub(r"\w+ \((\w+)\)", r"\1", preview.error.rpartition(": ")[2])  # "theta (θ)" is for flags
+            return f"Diverged: {remedy}"
         return sentence(preview.error)
 
     def _difference_sheet(self) -> Sheet:
