@@ -85,6 +85,28 @@ def test_leaving_out_a_photograph_s_metadata_spares_a_later_calibration(app, pho
     assert not app.open_sheet().rows.metadata.isChecked()
 
 
+@pytest.mark.parametrize("tab", ["zoom", "rotate"])
+def test_eight_bits_get_the_contrast_that_is_seen_and_sixteen_the_values(app, tmp_path, tab):
+    values = PHOTO[..., 1].astype(np.uint16) * 16
+    Image.fromarray(values).save(tmp_path / "deep.png")
+    app.use("nearest")
+    app.open(tmp_path / "deep.png")
+    app.studio.show(display=app.studio.display.with_tone(0, white=1800), tab=tab)
+    app.settle()
+    step = 2 if tab == "zoom" else 1
+    for name, expected in (("out.bmp", np.minimum(values / 1800, 1) * 255), ("out.png", values)):
+        save(app, name)
+        saved = np.atleast_3d(Image.open(tmp_path / name))[::step, ::step, 0]
+        np.testing.assert_allclose(saved, expected, atol=0.51)
+
+
+def test_the_sheet_foretells_that_a_gif_loses_colours(app, photo):
+    sheet = app.open_sheet()
+    app.pick(sheet.format, "GIF")
+    app.until(lambda: not sheet.is_busy)
+    assert "256 colours" in sheet.note.text()
+
+
 def test_only_a_deliberate_command_moves_the_result(app, photo, tmp_path):
     app.click(app.window.adjust.pane.buttons["A"])
     app.pick(app.window.adjust.method, "linear")
@@ -167,7 +189,7 @@ def test_a_stack_is_saved_as_a_volume_as_one_page_or_as_it_is_shown(app, stack, 
     app.choose(sheet.format, "PNG")
     app.until(lambda: not sheet.is_busy)
     assert (sheet.note.text(), sheet.confirm.isEnabled()) == (
-        "PNG cannot hold these 8 pages: save as TIFF or .npy.",
+        "PNG cannot hold these 8 pages: save as TIFF or .npy. Or choose another content.",
         False,
     )
     app.choose(sheet.pages, "shown")

@@ -65,7 +65,7 @@ def test_a_stack_turns_whole_and_keeps_its_channels_and_scale(app, tab, tmp_path
     tifffile.imwrite(tmp_path / "cells.tif", stack, imagej=True, resolution=(4, 2), metadata=described)
     app.pick(tab.fill, "empty")
     app.open(tmp_path / "cells.tif")
-    assert (tab.fill.key, tab.fill.findData("empty")) == ("black", -1)
+    assert (tab.fill.key, tab.fill.findData("empty")) == ("border", -1)
     app.click(tab.left)
     app.do("save", tmp_path / "out.tif")
     assert tab.layers[1].pixels.shape == (16, 10, 2)
@@ -77,6 +77,39 @@ def test_a_stack_turns_whole_and_keeps_its_channels_and_scale(app, tab, tmp_path
 def test_the_turn_comes_back_after_a_restart(app, tab):
     app.click(tab.right)
     app.pick(tab.fill, "white")
-    before = tab.turn
     app.restart()
-    assert app.window.rotate_tab.turn == before
+    tab = app.window.rotate_tab
+    assert (tab.rows["degrees"].box.value(), tab.frame.key, tab.fill.key) == (-90, "around", "white")
+
+
+def test_a_quarter_turn_keeps_the_straightening_and_undo_goes_where_it_can_be_seen(app, tab):
+    app.do("zoom")
+    app.use("linear")
+    app.do("rotate")
+    angle = tab.rows["degrees"].box
+    app.enter(angle, "3")
+    app.click(tab.left)
+    assert angle.value() == 93
+    for expected in (("rotate", 3), ("rotate", 0), ("zoom", 0)):
+        app.press("Ctrl+Z")
+        assert (app.studio.tab, angle.value()) == expected
+    assert app.studio.method == "edge-fit"
+    app.press("Ctrl+Y")
+    app.press("Ctrl+Y")
+    assert (app.studio.tab, angle.value()) == ("rotate", 3)
+
+
+def test_the_turned_picture_is_copied_and_its_empty_corners_get_a_background(app, tab):
+    app.enter(tab.rows["degrees"].box, "20")
+    app.pick(tab.fill, "empty")
+    app.settle()
+    turned = tab.layers[1].pixels
+    sheet = app.open_sheet()
+    app.pick(sheet.format, "JPEG")
+    assert sheet.rows.background.isVisible()
+    sheet.reject()
+    app.activate()
+    for keys in ("Ctrl+C", "Ctrl+V"):
+        app.press(keys)
+        app.settle()
+    np.testing.assert_array_equal(app.studio.picture.frames[0], turned)

@@ -104,11 +104,15 @@ def test_a_pasted_picture_comes_back_and_is_forgotten_once_it_is_replaced(app):
     assert not stored("pasted.npy").exists()
 
 
-def test_a_file_that_has_gone_or_shrunk_is_a_notice(app, photo):
+def test_a_file_that_has_gone_or_changed_is_a_notice(app, photo):
     app.studio.set_crop(Crop(30, 20, 30, 20))
     Image.fromarray(PHOTO[:20, :20]).save(photo)
     app.restart()
-    assert (app.studio.subject.shape, app.notices[-1][0]) == ((40, 40), "warning")
+    assert (app.studio.subject.shape, app.notices[-1][0]) == ((40, 40), "info")
+    Image.fromarray(PHOTO).save(photo)
+    app.studio.set_crop(Crop(2, 2, 9, 9))
+    app.restart()
+    assert (app.studio.setup.crop, "has changed" in app.notices[-1][1]) == (None, True)
     photo.unlink()
     app.restart()
     kind, text = app.notices[-1]

@@ -112,6 +112,8 @@ class Importer(QObject):
                 source = last.read(request.progress, request.cancelled)
             except ZoomError as error:
                 return partial(self.gave_up.emit, _missed(last.path, error), "info")
+            if source.picture.arrays[0].shape != last.shape:  # perhaps its own result was saved over it
+                return partial(begin_anew, source)
             truth, notice = None, ""
             try:
                 if last.truth:
@@ -120,6 +122,10 @@ class Importer(QObject):
             except ZoomError as error:
                 notice = _missed(last.truth, error)
             return partial(deliver, source, truth, notice)
+
+        def begin_anew(source: Opened) -> None:
+            self._studio.resume(last.for_another_picture(source))
+            self._studio.noticed.emit(f"{source.picture.name} has changed since last time, and is shown whole.", "info")
 
         def deliver(source: Opened, truth: Opened | None, notice: str) -> None:
             self._studio.resume(last.with_pictures(source, truth))

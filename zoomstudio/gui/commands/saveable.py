@@ -1,30 +1,31 @@
 """What the save sheet can save. Each is made on the GUI thread, and holds all that a worker needs to write it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+from PySide6.QtGui import QImage
 
 from zoomstudio.core.errors import TooLargeError
 from zoomstudio.engine.recipe import Recipe, Target
 from zoomstudio.engine.table import find_method
 from zoomstudio.engine.tiling import Region
 from zoomstudio.files.batch import Naming
-from zoomstudio.files.catalog import READABLE
+from zoomstudio.files.catalog import READABLE, Format
 from zoomstudio.files.enlarging import Export, Writer, enlarge_to_file
 from zoomstudio.files.meaning.placement import Placement
 from zoomstudio.files.output import Page
 from zoomstudio.files.picture import Picture, Pixels
-from zoomstudio.files.rotating import Turn
 from zoomstudio.files.writing import SaveOptions, write_pages
 from zoomstudio.gui.model.planes import Plane
-from zoomstudio.gui.model.screen_pixels import pixels_of
+from zoomstudio.gui.model.screen_pixels import Display, pixels_of
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.viewer.captions import describe
 from zoomstudio.gui.viewer.comparison import Comparison
 from zoomstudio.gui.work.pane_render import area
+from zoomstudio.gui.work.rotating import TurnedView
 from zoomstudio.gui.work.worker_thread import Request
 
 _LARGEST_PAINTED = 100 * 10**6
@@ -79,12 +80,49 @@ class Saveable(ABC):
     resolutions: tuple[float, float] | None = None
     """The dpi of the file, and the dpi at which the result prints at the file's size."""
 
+    has_alpha: bool
+    display: Display
+    paint: Callable[[Region, Request], QImage]
+    """Any part of it as the screen shows it, for a worker."""
+
     @property
     def page_choices(self) -> dict[str, str]:
-        return {}
+        count, shown = len(self.picture.frames), {"shown": "As on the screen: 8 bits, with its contrast"}
+        if self.picture.metadata.durations:
+            return {"all": f"All {count} frames"}
+        if count > 1:
+            return {"all": f"All {count} pages", **shown}
+        is_plain = self.picture.arrays[0].dtype == "uint8" and not self._has_own_contrast
+        return {} if is_plain else {"all": "The values, without the screen's contrast", **shown}
+
+    @property
+    def _has_own_contrast(self) -> bool:
+        """Whether the screen differs from what a format of 8 bits would make of the values."""
+        usual = self.picture.display_range if len(self.picture.frames) == 1 else (0, 255)
+        return self.display.is_composite or (self.display.tone.black, self.display.tone.white) != usual
+
+    def usual_pages(self, format: Format) -> str:
+        """A format of 8 bits is for looking at, and not for measuring."""
+        return "shown" if format.depths == (8,) and "shown" in self.page_choices and self._has_own_contrast else "all"
 
     @abstractmethod
     def write(self, order: Order, request: Request, write: Writer = write_pages) -> Outcome: ...
+
+    def _write_as_shown(
+        self, path: Path, options: SaveOptions, region: Region, request: Request, write: Writer
+    ) -> Outcome:
+        check_paintable(region, "too large to save as it is shown")
+        channels = 4 if self.has_alpha else 3
+        blank = np.zeros((1, 1, channels), np.uint8)
+
+        def bands() -> Iterator[Pixels]:
+            pixels = pixels_of(self.paint(region, request), channels)
+            is_opaque = pixels.shape[2] < channels
+            yield np.pad(pixels, [(0, 0), (0, 0), (0, 1)], constant_values=255) if is_opaque else pixels
+
+        page = Page((*region.shape, channels), blank.dtype, bands)
+        warning = write(path, [page], Picture([blank]), [Placement()], options, None)
+        return f"Saved {path.name}, {region.shape[1]} × {region.shape[0]}", warning
 
 
 class SaveableResult(Saveable):
@@ -95,7 +133,8 @@ class SaveableResult(Saveable):
         self._subject, self.picture, self.shape = subject, subject.picture, subject.shape
         self._recipe = subject.sized(setup.recipe(studio.result))  # each page adds what it says about itself
         self._place = _place_in_words(Plane.of(subject.picture, subject.frame), studio.display.tone.name)
-        self._paint = comparison.painter_of(studio.result)
+        self.paint, self.display = comparison.painter_of(studio.result), studio.display
+        self.has_alpha = self.picture.has_alpha
         self.problem = comparison.previews[studio.result].error
         self._print_size = None if subject.is_scored else setup.print_size
         self.setting, self.modules = describe(self._recipe), (find_method(self._recipe.method).module,)
@@ -120,17 +159,14 @@ class SaveableResult(Saveable):
 
     @property
     def page_choices(self) -> dict[str, str]:
-        count, one = len(self.picture.frames), f"Only {self._place}"
         if self._subject.is_reduced:
             return {}
+        choices, one = super().page_choices, {"one": f"Only {self._place}"}
         if self.picture.metadata.durations:
-            return {"all": f"All {count} frames", "one": one}
-        shown = {"shown": "As on the screen: 8 bits, with its contrast"}
-        if count == 1:
-            is_plain = self.picture.arrays[0].dtype == "uint8" and not self.picture.pages[0].count("data")
-            return {} if is_plain else {"all": "The values, at their full depth", **shown}
-        volume = "A volume, with new slices between"
-        return {"all": f"All {count} pages", "volume": volume, "one": one, **shown}
+            return choices | one
+        if len(self.picture.frames) == 1:
+            return choices
+        return {"all": choices["all"], "volume": "A volume, with new slices between"} | one | choices
 
     def write(self, order: Order, request: Request, write: Writer = write_pages) -> Outcome:
         subject, recipe, print_size = self._subject, self._recipe, self._print_size
@@ -149,32 +185,21 @@ class SaveableResult(Saveable):
             message += f", {saved.frames} {'frames' if picture.metadata.durations else 'pages'}"
         return message, saved.warning
 
-    def _write_as_shown(
-        self, path: Path, options: SaveOptions, region: Region, request: Request, write: Writer
-    ) -> Outcome:
-        check_paintable(region, "too large to save as it is shown: crop it, or save the part in view")
-        channels = 4 if self.picture.has_alpha else 3
-        blank = np.zeros((1, 1, channels), np.uint8)
-
-        def bands() -> Iterator[Pixels]:
-            pixels = pixels_of(self._paint(region, request), channels)
-            is_opaque = pixels.shape[2] < channels
-            yield np.pad(pixels, [(0, 0), (0, 0), (0, 1)], constant_values=255) if is_opaque else pixels
-
-        page = Page((*region.shape, channels), blank.dtype, bands)
-        warning = write(path, [page], Picture([blank]), [Placement()], options, None)
-        return f"Saved {path.name}, {region.shape[1]} × {region.shape[0]}", warning
-
 
 class SaveableRotation(Saveable):
     title = "Save the rotated picture"
     modules = ("classical.rotation",)
 
-    def __init__(self, studio: Studio, turn: Turn) -> None:
+    def __init__(self, studio: Studio) -> None:
+        view = TurnedView.of(studio)
+        turn, self.display, self.has_alpha = view.turn, view.display, view.has_alpha
+        self.paint = lambda _, request: view.turned(request.cancelled).image.copy()
         self.picture, self.shape, self._turn = studio.picture, turn.shape(studio.planned.whole_shape), turn
         self.setting, self.name = f"{describe(turn.recipe)}, by {turn.degrees:g}°", name_for(self.picture, "_rotated")
 
     def write(self, order: Order, request: Request, write: Writer = write_pages) -> Outcome:
+        if order.pages == "shown":
+            return self._write_as_shown(order.path, order.options, Region(0, 0, *self.shape), request, write)
         warning = self._turn.to_file(
             self.picture, order.path, order.options, request.progress, request.cancelled, write
         )

@@ -11,7 +11,7 @@ from zoomstudio.engine.table import find_method
 from zoomstudio.engine.tiling import Region
 from zoomstudio.files.snippets import as_command, as_python
 from zoomstudio.gui.commands.figures import Figure, animation, comparison_sheet
-from zoomstudio.gui.commands.saveable import Order, Outcome, Saveable, check_paintable, name_for
+from zoomstudio.gui.commands.saveable import Order, Outcome, Saveable, SaveableRotation, check_paintable, name_for
 from zoomstudio.gui.model.preferences import Preferences
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts import asking
@@ -82,19 +82,33 @@ class Exporter(Task):
 
     def copy_result(self) -> None:
         studio = self._studio
+        if studio.tab == "rotate":
+            turned = SaveableRotation(studio)
+            self._copy(turned.paint, turned.shape, turned.modules, [])
+            return
         studio.bring_result_into_sight()
-        whole, step = Region(0, 0, *studio.subject.shape), studio.shown_step
+        step = studio.shown_step
         paint = self._comparison.painter_of(studio.result, step and step.number)
         remarks = [f"it is the step that is shown, {step.label}"] if step else []
         if studio.subject.is_reduced:
             remarks.append("in reference mode it is made from the reduced picture")
+        self._copy(paint, studio.subject.shape, self._modules([studio.result]), remarks)
+
+    def _copy(
+        self,
+        paint: Callable[[Region, Request], QImage],
+        shape: tuple[int, int],
+        modules: Iterable[str],
+        remarks: list[str],
+    ) -> None:
+        whole = Region(0, 0, *shape)
 
         def make(request: Request) -> tuple[QImage, str]:
             check_paintable(whole, "too large to copy: save it instead")
             return paint(whole, request), "; ".join(remarks)
 
         if self.may_abandon():
-            self._run("Copying", self._modules([studio.result]), make)
+            self._run("Copying", modules, make)
 
     def copy_setting(self, shell: str | None) -> None:
         """As a command for that shell, or else as Python."""

@@ -79,7 +79,7 @@ _EDIT = (
     Command("result", "Make this pane the Resul&t", "Ctrl+Return", "Save, Copy and Batch take the Result.", tabs=_ZOOM),
     None,
     Command("paste", "&Paste an image", "Ctrl+V"),
-    Command("copy", "&Copy the Result", "Ctrl+C", tabs=_ZOOM),
+    Command("copy", "&Copy the Result", "Ctrl+C", tabs=_PICTURES),
     Command(
         "command",
         f"Copy as a {_USUAL_SHELL} co&mmand" if _OTHER_SHELLS else "Copy as a co&mmand",

@@ -52,6 +52,7 @@ class SaveSheet(QDialog):
         self._studio, self._exporter, self._preferences = studio, exporter, preferences
         self._suffix = ".png"
         self._proposed = ""
+        self._content_is_chosen = False
         self.heading, self.summary = label(bold=True, wrap=True), label(muted=True, wrap=True)
         self.mode_note, self.note = Note(), Note()
         self.step = Segmented("Earlier step", {"stop": "Stop at this step", "end": "Run to the end"})
@@ -65,7 +66,7 @@ class SaveSheet(QDialog):
         self.part = Choice(
             "Part", {"all": "The whole picture", "view": "Only what is in view"}, lambda _: self._update()
         )
-        self.pages = Choice("Content", [], lambda _: self._update())
+        self.pages = Choice("Content", [], self._choose_content)
         self.confirm = primary_button("Save", self.accept)
         self.confirm.setDefault(True)
         self._lay_out()
@@ -102,7 +103,7 @@ class SaveSheet(QDialog):
 
     def offer(self, make: Callable[[], Saveable], sample: Callable[[], Pixels | None], in_view: bool = False) -> None:
         """`make` gives what would be saved now, and `sample` any pixels of it that are on the screen."""
-        self._make, self._sample = make, sample
+        self._make, self._sample, self._content_is_chosen = make, sample, False
         self._take_stock()
         self._propose()
         self.folder.setText(QDir.toNativeSeparators(str(self._preferences.save_folder(self._studio.path))))
@@ -157,6 +158,10 @@ class SaveSheet(QDialog):
         self._update()
         self.name.setFocus()
 
+    def _choose_content(self, _: str) -> None:
+        self._content_is_chosen = True
+        self._update()
+
     def _browse(self) -> None:
         if folder := asking.folder(self, "Save in", Path(self.folder.text())):
             self.folder.setText(QDir.toNativeSeparators(str(folder)))
@@ -175,9 +180,11 @@ class SaveSheet(QDialog):
         return self._saveable.in_view is not None and self.pages.key != "volume"
 
     def _update(self) -> None:
-        saveable, order = self._saveable, self.order
+        saveable, format = self._saveable, SUFFIXES[(self._typed_suffix() or self._suffix).lower()]
+        if not self._content_is_chosen:
+            self.pages.select(saveable.usual_pages(format))
+        order = self.order
         shape = saveable.in_view.shape if order.in_view and saveable.in_view else saveable.shape
-        format = SUFFIXES[(self._typed_suffix() or self._suffix).lower()]
         self.format.select(format.name)
         self._ending.setText("" if self._typed_suffix() else self._suffix)
         self.heading.setText(saveable.setting)
@@ -187,7 +194,7 @@ class SaveSheet(QDialog):
         if saveable.dpi:
             facts.append(f"prints {_printed(shape, saveable.dpi)}")
         self.summary.setText(" · ".join(facts))
-        self._form.setRowVisible(self.pages, bool(saveable.page_choices))
+        self._form.setRowVisible(self.pages, len(saveable.page_choices) > 1)
         self._form.setRowVisible(self.part, self._has_parts)
         prints = None
         if saveable.resolutions and order.pages != "shown":
@@ -196,7 +203,7 @@ class SaveSheet(QDialog):
                 "dpi": f"{_printed(shape, same_dpi)}, the file's own resolution",
                 "size": f"{_printed(shape, same_size)}, the file's own size",
             }
-        self.rows.suit(format, saveable.picture.has_alpha, prints)
+        self.rows.suit(format, saveable.has_alpha, prints)
         self._say_the_mode()
         self._fit()
         self.worker.drop()
@@ -248,7 +255,8 @@ class SaveSheet(QDialog):
 
     def _show_refusal(self, message: str) -> None:
         self.estimate.clear()
-        self.note.tell(f"{_sentence(message)}.", "error")
+        has_others = self.pages.key == "all" and self.pages.count() > 1
+        self.note.tell(f"{_sentence(message)}.{' Or choose another content.' * has_others}", "error")
         self.confirm.setEnabled(False)
         self._fit()
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Literal
 
 from zoomstudio.core.grid import Settings
 from zoomstudio.engine.recipe import Crop, Recipe, Target
@@ -13,6 +13,7 @@ from zoomstudio.files.printing import DEFAULT_DPI, PrintSize
 PANE_NAMES = "ABCD"
 FOR_DRAWINGS = "edge-forming"
 _ITERATIONS_FOR_DRAWINGS = 15  # the paper's three leave stairs
+MOST_TURNS = 60
 _OPTION_NAMES = frozenset(option.name for option in OPTIONS)
 _LONGEST_HISTORY = 500
 
@@ -52,6 +53,16 @@ class Pane:
 
 
 @dataclass(frozen=True)
+class Turning:
+    """Of the Rotate tab. `frame` and `fill` are as in `Corners`."""
+
+    degrees: float = 0.0
+    times: int = 1
+    frame: Literal["same", "inside", "around"] = "same"
+    fill: Literal["border", "black", "white", "empty"] = "border"
+
+
+@dataclass(frozen=True)
 class Setup:
     panes: tuple[Pane, ...] = (Pane("cubic"), Pane(DEFAULT), Pane("edge-forming"), Pane("lanczos"))
     target: Target = field(default_factory=Target)
@@ -67,6 +78,7 @@ class Setup:
     """Takes the place of the target."""
     dpi: float = DEFAULT_DPI
     """Of the print size."""
+    turning: Turning = Turning()
 
     def recipe(self, index: int) -> Recipe:
         """For any picture, so without the crop."""
@@ -89,7 +101,7 @@ class Setup:
     def for_another_picture(self) -> "Setup":
         """Without what only made sense for the one before."""
         panes = tuple(pane.run_to_the_end() for pane in self.panes)
-        return replace(self, panes=panes, reference=None, crop=None, ratio=None)
+        return replace(self, panes=panes, reference=None, crop=None, ratio=None, turning=Turning())
 
 
 class History:

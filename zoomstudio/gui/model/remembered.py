@@ -25,7 +25,7 @@ from zoomstudio.files.picture import Picture, Pixels
 from zoomstudio.files.presets import config_folder
 from zoomstudio.files.printing import MILLIMETRES, PrintSize, check_dpi
 from zoomstudio.files.reading import read_picture
-from zoomstudio.gui.model.choices import PANE_NAMES, History, Pane, Setup
+from zoomstudio.gui.model.choices import MOST_TURNS, PANE_NAMES, History, Pane, Setup, Turning
 from zoomstudio.gui.model.state import LAYOUTS, TABS, opened_sample
 from zoomstudio.gui.model.work import Opened, Suggestion, Work
 
@@ -48,6 +48,8 @@ class Remembered:
     view: dict[str, Any] = field(default_factory=dict)
     studied: dict[str, str] = field(default_factory=dict)
     kept: dict[str, Any] = field(default_factory=dict)
+    shape: tuple[int, ...] = ()
+    """Of the picture's first frame."""
 
     @classmethod
     def of(cls, work: Work) -> "Remembered":
@@ -55,9 +57,8 @@ class Remembered:
             source.path.absolute() if source and source.path else None for source in (work.opened, work.truth)
         )
         view = {name: value for name, value in work.view.items() if name != "display"}
-        return cls(
-            work.history.present, path, work.opened.sample, truth, work.suggestion, view, work.studied, work.kept
-        )
+        setup, shape = work.history.present, tuple(work.opened.picture.arrays[0].shape)
+        return cls(setup, path, work.opened.sample, truth, work.suggestion, view, work.studied, work.kept, shape)
 
     def read(self, progress: Progress | None = None, cancelled: Callable[[], bool] = never) -> Opened:
         """For a worker. Raises ZoomError if the file has gone."""
@@ -72,9 +73,8 @@ class Remembered:
         view = {**self.view, "frame": min(self.view["frame"], len(opened.picture.frames) - 1)}
         return Work(opened, History(self.setup), truth, self.suggestion, view, self.studied, self.kept)
 
-    def without_pictures(self, blank: Opened) -> Work:
-        """For another picture to be opened in."""
-        return replace(self, setup=self.setup.for_another_picture(), kept={}).with_pictures(blank)
+    def for_another_picture(self, opened: Opened) -> Work:
+        return replace(self, setup=self.setup.for_another_picture(), kept={}).with_pictures(opened)
 
     def as_text(self) -> str:
         return json.dumps({"version": VERSION, **asdict(self)}, indent=1, default=_plain)
@@ -141,6 +141,7 @@ def _parse(table: dict[str, Any]) -> Remembered:
         },
         studied=studied,
         kept={**table["kept"]},
+        shape=tuple(table["shape"]),
     )
 
 
@@ -161,6 +162,18 @@ def _setup(table: dict[str, Any]) -> Setup:
         ratio=_optional(_positive, table["ratio"]),
         print_size=_optional(_print_size, table["print_size"]),
         dpi=float(table["dpi"]),
+        turning=_turning(table["turning"]),
+    )
+
+
+def _turning(table: dict[str, Any]) -> Turning:
+    if not abs(table["degrees"]) <= 180:
+        raise ValueError(table)
+    return Turning(
+        float(table["degrees"]),
+        _among(table["times"], range(1, MOST_TURNS + 1)),
+        _among(table["frame"], ["same", "inside", "around"]),
+        _among(table["fill"], ["border", "black", "white", "empty"]),
     )
 
 

@@ -197,12 +197,21 @@ class Studio(QObject):
         self._announce()
 
     def undo(self) -> None:
-        self.history.travel(forward=False)
-        self._settle()
+        self._travel(forward=False)
 
     def redo(self) -> None:
-        self.history.travel(forward=True)
-        self._settle()
+        self._travel(forward=True)
+
+    def _travel(self, forward: bool) -> None:
+        """On the tab where the change can be seen."""
+        setup, settings = self.setup, self.settings(self.method)
+        self.history.travel(forward)
+        if self.setup.turning != setup.turning:
+            self.show(tab="rotate")
+        elif self.setup != setup and self.settings(self.method) == settings:
+            self.show(tab="zoom")
+        else:
+            self._settle()
 
     def tune(self, changes: dict[str, Any], gesture: Hashable = None) -> None:
         pane = self.setup.panes[self.active]

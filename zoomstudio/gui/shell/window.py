@@ -157,7 +157,7 @@ class Window(QMainWindow):
         """With that file, or else where the last run ended, or else on the first screen."""
         self.sample_strip.set_wanted(True)
         if last := recall():
-            self.studio.resume(last.without_pictures(self.studio.blank))
+            self.studio.resume(last.for_another_picture(self.studio.blank))
         if path:
             self.importer.open(path)
         elif last and self.memory.may_resume():
@@ -258,7 +258,7 @@ class Window(QMainWindow):
 
     def _saveable(self) -> Saveable:
         if self.studio.tab == "rotate":
-            return SaveableRotation(self.studio, self.rotate_tab.turn)
+            return SaveableRotation(self.studio)
         return SaveableResult(self.studio, self.comparison)
 
     def _saved_pixels(self) -> Pixels | None:

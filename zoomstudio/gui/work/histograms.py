@@ -9,7 +9,7 @@ import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from zoomstudio.engine.pool import Cancelled
-from zoomstudio.files.picture import Picture, Pixels, is_missing
+from zoomstudio.files.picture import Pixels, is_missing
 from zoomstudio.gui.model.planes import Plane
 from zoomstudio.gui.model.screen_pixels import Display
 from zoomstudio.gui.model.state import Studio
@@ -68,10 +68,6 @@ def _valid_values(plane: Plane, display: Display, channel: int, nodata: float | 
     return values[~is_missing(values, nodata)]
 
 
-def _is_measured(picture: Picture) -> bool:
-    return bool(picture.metadata.dialect or picture.is_calibrated)
-
-
 def _opening_ends(plane: Plane, display: Display, channel: int, values: Pixels) -> Ends:
     """Measurements are stretched. A photograph keeps its own white, unless it would be all but black."""
     info, high = plane.picture.pages[plane.page], float(values.max(initial=0))
@@ -80,7 +76,7 @@ def _opening_ends(plane: Plane, display: Display, channel: int, values: Pixels) 
         return 0.0, 255.0
     if info.white and is_color:
         return 0.0, float(info.white)
-    if not (display.is_composite or _is_measured(plane.picture)) and values.min(initial=0) >= 0:
+    if not (display.is_composite or plane.picture.holds_measurements) and values.min(initial=0) >= 0:
         if values.dtype.kind == "u" and values.itemsize == 2:
             white = float(info.highest or (4095 if high <= 4095 else 65535))
         else:
@@ -96,7 +92,7 @@ def _is_ordinary(plane: Plane, display: Display) -> bool:
 
 def has_contrast(plane: Plane, display: Display) -> bool:
     """Whether there is one to set. An ordinary 8-bit picture is shown as it is."""
-    return not _is_ordinary(plane, display) or _is_measured(plane.picture)
+    return not _is_ordinary(plane, display) or plane.picture.holds_measurements
 
 
 def _contrast(plane: Plane, display: Display, nodata: float | None, request: Request) -> list[Ends]:
