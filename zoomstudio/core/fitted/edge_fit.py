@@ -26,7 +26,7 @@ _CONTRAST = 0.0163, 0.0035
 _STEEPENING = 0.23, 0.206
 _OVERRELAXATION = 1.6  # the next round smooths away part of a correction, so it is overdone
 # A finer lattice has more room for ripples, so time and steepening fall with these powers of its factor.
-_GENTLER_TIME, _GENTLER_STEEPENING = 0.18, 0.19
+_GENTLER_TIME, _GENTLER_STEEPENING = 0.26, 0.1
 
 _FINE_ROUNDS = 3  # on the lattice of twice the evolving factor, where edges only need to be made narrower
 _FINE_TIME, _FINE_STEEPENING = 0.6, 0.133
