@@ -1,6 +1,8 @@
 """The file holds what the Result pane showed, and the sheet says beforehand what that is."""
 
+import gc
 import re
+import weakref
 
 import numpy as np
 import pytest
@@ -98,6 +100,14 @@ def test_eight_bits_get_the_contrast_that_is_seen_and_sixteen_the_values(app, tm
         save(app, name)
         saved = np.atleast_3d(Image.open(tmp_path / name))[::step, ::step, 0]
         np.testing.assert_allclose(saved, expected, atol=0.51)
+
+
+def test_a_saved_picture_is_freed_once_another_is_open(app, photo):
+    saved = weakref.ref(app.studio.picture)
+    save(app, "out")
+    app.do("sample disk")
+    gc.collect()
+    assert saved() is None
 
 
 def test_the_sheet_foretells_that_a_gif_loses_colours(app, photo):

@@ -78,7 +78,7 @@ class SaveSheet(QDialog):
         self._soon.timeout.connect(self._forecast)
         self.rows.changed.connect(self._update)
         self.finished.connect(self._rest)
-        studio.opened.connect(self.reject)
+        studio.opened.connect(self._let_go)
         studio.changed.connect(self._follow_studio)
 
     def _lay_out(self) -> None:
@@ -263,6 +263,11 @@ class SaveSheet(QDialog):
     def _rest(self) -> None:
         self._soon.stop()
         self.worker.drop()
+
+    def _let_go(self) -> None:
+        """Of the picture before, which may be large or hold its file open."""
+        self.reject()
+        vars(self).pop("_saveable", None)
 
     def _may_write(self, path: Path) -> bool:
         try:
