@@ -1,4 +1,4 @@
-"""The two networks as they are trained. `zoomstudio.core.restoration` runs the same steps without PyTorch."""
+"""The networks as they are trained. `zoomstudio.core.restoration` runs the same steps without PyTorch."""
 
 import torch
 from torch import Tensor, nn

@@ -4,8 +4,8 @@ Image model: each input pixel is an average over the scene, and the scene has cl
 round smooths along edges and steepens across them, as edge-forming does, and then projects onto the
 pictures that reduce to the input. Nothing comes from other images.
 
-The constants are the same for every image. They were tuned on scikit-image's sample photographs and
-on drawings, reduced by 2, 3 and 4, by more than one sensor.
+The constants are the same for every image. They were tuned on photographs of scikit-image and GB82
+and on drawings, reduced by 2, 3 and 4, by more than one sensor.
 """
 
 import math

@@ -1,4 +1,4 @@
-"""What is found once about a picture, and the colours as the two networks get them."""
+"""What is found once about a picture, and the colours as the networks get them."""
 
 import math
 from dataclasses import dataclass
