@@ -110,6 +110,13 @@ def test_a_saved_picture_is_freed_once_another_is_open(app, photo):
     assert saved() is None
 
 
+def test_what_is_saved_as_it_is_seen_has_an_estimate_and_promises_no_metadata(app, stack):
+    sheet = app.open_sheet()
+    app.pick(sheet.format, "JPEG")
+    app.until(lambda: not sheet.is_busy)
+    assert (sheet.pages.key, sheet.rows.metadata.isVisible(), sheet.estimate.text()[:5]) == ("shown", False, "about")
+
+
 def test_the_sheet_foretells_that_a_gif_loses_colours(app, photo):
     sheet = app.open_sheet()
     app.pick(sheet.format, "GIF")

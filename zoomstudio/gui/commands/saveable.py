@@ -87,7 +87,7 @@ class Saveable(ABC):
 
     @property
     def page_choices(self) -> dict[str, str]:
-        count, shown = len(self.picture.frames), {"shown": "As on the screen: 8 bits, with its contrast"}
+        count, shown = len(self.picture.frames), {"shown": "As on the screen: 8 bits, without metadata"}
         if self.picture.metadata.durations:
             return {"all": f"All {count} frames"}
         if count > 1:

@@ -10,13 +10,14 @@ from PySide6.QtWidgets import QDialog, QFormLayout, QLineEdit, QWidget
 
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.files.catalog import FORMATS, SUFFIXES, format_for
-from zoomstudio.files.forecast import Forecast, in_words
+from zoomstudio.files.forecast import Forecast, in_words, patchwork
 from zoomstudio.files.picture import Pixels
 from zoomstudio.files.printing import PrintSize
 from zoomstudio.gui.commands.saveable import Order, Saveable
 from zoomstudio.gui.commands.saving import Exporter
 from zoomstudio.gui.dialogs.save_options import OptionRows
 from zoomstudio.gui.model.preferences import Preferences
+from zoomstudio.gui.model.screen_pixels import pixels_of
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts import asking
 from zoomstudio.gui.parts.theme import GAP, MARGIN
@@ -204,6 +205,7 @@ class SaveSheet(QDialog):
                 "size": f"{_printed(shape, same_size)}, the file's own size",
             }
         self.rows.suit(format, saveable.has_alpha, prints)
+        self._form.setRowVisible(self.rows.metadata, order.pages != "shown")
         self._say_the_mode()
         self._fit()
         self.worker.drop()
@@ -236,7 +238,10 @@ class SaveSheet(QDialog):
             self._soon.start()
 
     def _forecast(self) -> None:
-        saveable, order, forecast = self._saveable, self.order, Forecast(self._sample())
+        saveable, order, sample = self._saveable, self.order, self._sample()
+        if sample is not None and order.pages == "shown":
+            sample = pixels_of(saveable.display.image(patchwork(sample)), 3 + saveable.has_alpha)
+        forecast = Forecast(sample)
 
         def work(request: Request) -> Iterator[tuple[int | None, str]]:
             for module in saveable.modules:

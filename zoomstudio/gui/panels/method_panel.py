@@ -142,9 +142,7 @@ class MethodPanel(QWidget):
         studio = self._studio
         is_the_result_s = (studio.active, method.name) == (studio.result, studio.setup.panes[studio.result].method)
         is_elsewhere = studio.tab != "zoom" and not studio.lesson
-        self.shared.tell(
-            "These settings are also the Zoom tab's Result's." if is_the_result_s and is_elsewhere else None
-        )
+        self.shared.tell("Changes here also change the Result." if is_the_result_s and is_elsewhere else None)
         self._variants_row.setVisible(bool(method.presets))
         self._variants.offer(list(method.presets))
         self._variants.select(
