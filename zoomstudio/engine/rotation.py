@@ -37,13 +37,17 @@ def _laid_over(pixels: NDArray[Any], ground: NDArray[Any], share: NDArray[Any], 
     return mixed if pixels.dtype.kind == "f" else np.rint(mixed)
 
 
+Frame = Literal["same", "inside", "around"]
+Fill = Literal["border", "black", "white", "empty"]
+
+
 @dataclass(frozen=True)
 class Corners:
     """The frame of a turned picture, and what fills the rest of it."""
 
-    frame: Literal["same", "inside", "around"] = "same"
+    frame: Frame = "same"
     """The picture's own size, the largest frame without empty corners, or one that loses nothing."""
-    fill: Literal["border", "black", "white", "empty"] = "border"
+    fill: Fill = "border"
     """`border` follows the option of that name. `empty` is the nodata value, or else transparent."""
 
     def shape(self, shape: tuple[int, ...], degrees: float) -> Shape:

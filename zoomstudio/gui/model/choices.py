@@ -2,10 +2,11 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import Any
 
 from zoomstudio.core.grid import Settings
 from zoomstudio.engine.recipe import Crop, Recipe, Target
+from zoomstudio.engine.rotation import Fill, Frame
 from zoomstudio.engine.table import DEFAULT, LAST_STEP, OPTIONS
 from zoomstudio.experiments.reference import Degradation
 from zoomstudio.files.printing import DEFAULT_DPI, PrintSize
@@ -58,8 +59,8 @@ class Turning:
 
     degrees: float = 0.0
     times: int = 1
-    frame: Literal["same", "inside", "around"] = "same"
-    fill: Literal["border", "black", "white", "empty"] = "border"
+    frame: Frame = "same"
+    fill: Fill = "border"
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from zoomstudio.core.errors import ZoomError
 from zoomstudio.engine.course import check_crop
 from zoomstudio.engine.pool import Progress, never
 from zoomstudio.engine.recipe import Crop, Recipe, Target
+from zoomstudio.engine.rotation import Fill, Frame
 from zoomstudio.engine.table import find_method
 from zoomstudio.experiments.reference import REDUCTIONS, Degradation
 from zoomstudio.experiments.samples import SAMPLES
@@ -172,8 +173,8 @@ def _turning(table: dict[str, Any]) -> Turning:
     return Turning(
         float(table["degrees"]),
         _among(table["times"], range(1, MOST_TURNS + 1)),
-        _among(table["frame"], ["same", "inside", "around"]),
-        _among(table["fill"], ["border", "black", "white", "empty"]),
+        _among(table["frame"], get_args(Frame)),
+        _among(table["fill"], get_args(Fill)),
     )
 
 
