@@ -111,7 +111,7 @@ class Saveable(ABC):
     def _write_as_shown(
         self, path: Path, options: SaveOptions, region: Region, request: Request, write: Writer
     ) -> Outcome:
-        check_paintable(region, "too large to save as it is shown")
+        check_paintable(region, "too large to save as it is shown: on the Zoom tab, crop it or save the part in view")
         channels = 4 if self.has_alpha else 3
         blank = np.zeros((1, 1, channels), np.uint8)
 

@@ -70,7 +70,7 @@ class Preferences:
             return SaveOptions(overwrite=True, keep_dpi=True)
 
     def options_for(self, picture: Picture) -> SaveOptions:
-        """What was chosen for photographs never costs a measurement its calibration."""
+        """A measurement starts with its calibration kept, whatever was chosen for photographs."""
         options = self.save_options
         strip = options.strip and not picture.holds_measurements
         return replace(options, strip=strip, keep_dpi=options.keep_dpi and may_print_larger(picture))
