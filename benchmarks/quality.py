@@ -72,6 +72,8 @@ if __name__ == "__main__":
     )
     table(["`edge-fit` over Lanczos, dB", "cubic ×2", "cubic ×4", "box ×2", "box ×4"], drawings())
     start, formed = (contour_roughness(zoom(samples.disk() / 255, 8, m, a=0), 0.5) for m in ("cubic", "edge-forming"))
+    fitted = (contour_roughness(zoom(samples.disk(), 8, restore=how), 127.5) for how in ("off", "auto"))
     table(
-        ["Disk at ×8", "Cubic start", "`edge-forming`", "Ratio"], [["roughness, pixels", start, formed, formed / start]]
+        ["Disk at ×8", "Cubic start", "`edge-forming`", "Ratio", "`edge-fit`, `restore=off`", "The default"],
+        [["roughness, pixels", start, formed, formed / start, *fitted]],
     )
