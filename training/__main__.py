@@ -26,30 +26,35 @@ def export(network: nn.Module, path: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m training", description=__doc__)
-    parser.add_argument("folder", type=Path, help="for the pictures (8 MB a scene) and the checkpoints")
+    parser.add_argument("folder", type=Path, help="for the pictures (9 MB a file) and the checkpoints")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument(
-        "--scenes", type=int, nargs=len(KINDS), default=[640, 140, 200], metavar=tuple(map(str.upper, KINDS))
+        "--files",
+        type=int,
+        nargs=len(KINDS),
+        default=[760, 130, 250, 160, 240],
+        metavar=tuple(map(str.upper, KINDS)),
+        help=f"how many of each kind of scene, with {VIEWS} pictures in each",
     )
-    parser.add_argument("--estimator-steps", type=int, default=8000)
-    parser.add_argument("--restorer-steps", type=int, default=30_000)
+    parser.add_argument("--estimator-steps", type=int, default=16_000)
+    parser.add_argument("--restorer-steps", type=int, default=64_000)
     parser.add_argument("--out", type=Path, default=resource("weights"), help="default: the product's own weights")
     arguments = parser.parse_args()
     folder, seed = arguments.folder, arguments.seed
 
-    kinds = [kind for kind, count in zip(KINDS, arguments.scenes, strict=True) for _ in range(count)]
+    kinds = [kind for kind, count in zip(KINDS, arguments.files, strict=True) for _ in range(count)]
     made = Pairs(folder / "pairs", seed, kinds)
     made.folder.mkdir(parents=True, exist_ok=True)
     with multiprocessing.get_context("spawn").Pool() as pool:
-        pool.map(made.make, range(made.scenes), chunksize=1)
-    pairs = made.load(["damaged", "ideal", "lost_detail", "damage", "patches", "whole", "seams"])
+        pool.map(made.make, range(made.files), chunksize=1)
+    pairs = made.load(["damaged", "ideal", "lost_detail", "damage", "patches", "whole", "is_clean"])
 
     torch.set_num_threads(1)  # the batches are too small to share, and one thread adds in one order
     torch.set_flush_denormal(True)
     is_surface = np.repeat(np.equal(kinds, "surfaces"), VIEWS)
     estimator = train_estimator(pairs, is_surface, arguments.estimator_steps, seed, folder)
-    estimated = estimates(estimator, pairs)
-    restorer = train_restorer(pairs, estimated, arguments.restorer_steps, seed, folder / "restorer.pt")
+    estimated, cleanness = estimates(estimator, pairs)
+    restorer = train_restorer(pairs, estimated, cleanness, arguments.restorer_steps, seed, folder / "restorer.pt")
     export(estimator, arguments.out / "estimator.npz")
     export(restorer, arguments.out / "restorer.npz")
 

@@ -12,18 +12,18 @@ import numpy as np
 from numpy.random import Generator
 from PIL import Image
 
+from training.captions import caption
 from training.fields import Array, log_uniform
 from zoomstudio.core.metrics import LUMA
-from zoomstudio.core.restoration.damage import CONTRAST_FREQUENCIES, Damage, level
+from zoomstudio.core.restoration.damage import ALIAS_FREQUENCY, CONTRAST_FREQUENCIES, LOST, Damage, level
 from zoomstudio.core.restoration.survey import TO_YCBCR
 
-_CLEAN = 0.12
+_BLURS = {"usual": (0.3, 1), "wide": (1, 1.6), "widest": (1.6, 3)}
 _DIRECTIONS = np.arange(4) * np.pi / 4
-_ALIAS_FREQUENCY = 0.7
-_RADII = np.array([*CONTRAST_FREQUENCIES, _ALIAS_FREQUENCY])[:, None]
+_RADII = np.array([*CONTRAST_FREQUENCIES, ALIAS_FREQUENCY])[:, None]
 # The frequencies, in cycles per pixel of the file, at which the response of every step is followed.
 _DOWN, _ACROSS = _RADII * np.sin(_DIRECTIONS), _RADII * np.cos(_DIRECTIONS)
-_LOST = 0.04  # a weaker response is as good as none
+_CLEAN_FILTERS = {"cubic": 5.0, "box": 2.5, "lanczos": 2.5}  # with their odds; none of them damages a picture
 
 
 def _cubic(x: Array, b: float = 0, c: float = 0.5) -> Array:
@@ -92,16 +92,20 @@ def _spread(error: Array) -> tuple[float, float]:
 
 
 class Capture:
-    """`image` is float32 RGB on 0..255. It starts as the truth, which has `scale` pixels to one of the file."""
+    """`image` is float32 RGB on 0..255. It starts as the truth, which has `scale` pixels to one of the file.
 
-    def __init__(self, chance: Generator, truth: Array, scale: int) -> None:
+    `ideal` is what the ideal sensor records. A scene that `is_soft` by nature is not blurred: no one could tell.
+    """
+
+    def __init__(self, chance: Generator, truth: Array, scale: int, is_soft: bool = False) -> None:
         self._chance, self._scale, self._side = chance, scale, len(truth) // scale
         self._is_grey = bool(np.abs(truth[::16, ::16, 0] - truth[::16, ::16, 1]).max() < 1e-3)
-        self.image = truth
+        self._may_blur = not is_soft
+        self.image, self.ideal = truth, reduced(truth, scale).clip(0, 255)
         self._response = np.ones(_DOWN.shape)
         self._noise = self._compression = (0.0, 0.0)
-        self._coarseness = self._resized = self._alias = 0.0
-        self._is_clean = True
+        self._coarseness = self._resized = self._alias = self._color_variance = 0.0
+        self.is_clean = True
 
     def _happens(self, probability: float) -> bool:
         return self._chance.random() < probability
@@ -115,7 +119,7 @@ class Capture:
 
     def _point_spread(self) -> Array:
         chance = self._chance
-        wide = chance.uniform(0.3, 1) if self._happens(0.88) else chance.uniform(1, 1.6)
+        wide = chance.uniform(*_BLURS[self._pick(usual=85, wide=11, widest=4)])
         narrow = wide * chance.uniform(0.2, 0.9) if self._happens(0.3) else wide
         angle = chance.choice([0, np.pi / 2, chance.uniform(0, np.pi), chance.uniform(0, np.pi)])
         shape = self._pick(gaussian=6.5, glow=2.5, disk=1)
@@ -146,7 +150,7 @@ class Capture:
         self.image = np.asarray(Image.fromarray(_bytes(self.image)).resize((side, side), _PILLOW[name]), np.float32)
 
     def _record(self, is_resized_later: bool) -> None:
-        is_soft = self._happens(0.3 if is_resized_later else 0.48)
+        is_soft = self._may_blur and self._happens(0.3 if is_resized_later else 0.48)
         in_linear_light = self._happens(0.35 if is_soft else 0.05)
         if in_linear_light:
             self.image = _to_linear(self.image)
@@ -154,16 +158,16 @@ class Capture:
             self._filter(self._point_spread())
         if not is_resized_later:
             usual = {"box": 16.0, "cubic": 3} if is_soft else {"box": 3.5, "cubic": 9}
-            name = self._pick(**usual, lanczos=3.5, tent=1.5, mitchell=0.7, none=1.3)
+            name = self._pick(**usual, lanczos=3.5, tent=1.5 * self._may_blur, mitchell=0.7, none=1.3)
             self._sample(name)
-            self._is_clean = name == "cubic" and not is_soft and not in_linear_light
+            self.is_clean = name in _CLEAN_FILTERS and not is_soft and not in_linear_light
         if in_linear_light:
             self.image = _from_linear(self.image)
         if is_resized_later:
             ratio = self._chance.uniform(0.45, 0.85) if self._happens(0.5) else self._chance.uniform(1.1, 1.9)
             self._resized = float(np.log2(ratio))
             self._resize(round(self._side * ratio), self._pick(cubic=3, lanczos=2, box=0.5, tent=0.5))
-            self._is_clean = False
+            self.is_clean = False
 
     def _add_noise(self, strongest: float) -> None:
         chance, side = self._chance, len(self.image)
@@ -194,6 +198,7 @@ class Capture:
         # The response in brightness, were red, green and blue alike.
         plain = np.array([[1, 5, 1], [5, 16, 5], [1, 5, 1]]) / 40
         self._response *= _response(plain, self._spacing) ** (1 if is_plain else 0.3)
+        self._color_variance += 0.4 * self._spacing**2
         self._coarseness = max(self._coarseness, 0.5) if self._noise[0] else 0
 
     def _cut_off(self) -> None:
@@ -205,7 +210,9 @@ class Capture:
         self._response *= _response(kernel, self._spacing)
 
     def _calm_colors(self) -> None:
-        fine = self.image - cv2.GaussianBlur(self.image, (0, 0), self._chance.uniform(0.6, 1.8))
+        sigma = self._chance.uniform(0.6, 1.8)
+        self._color_variance += (sigma * self._spacing) ** 2
+        fine = self.image - cv2.GaussianBlur(self.image, (0, 0), sigma)
         self.image = self.image - cv2.transform(fine, np.eye(3) - LUMA)
 
     def _develop(self) -> None:
@@ -231,30 +238,44 @@ class Capture:
         chance, file = self._chance, io.BytesIO()
         top, left = chance.integers(0, 16, 2) if self._happens(0.4) else (0, 0)  # cropped afterwards
         image = Image.fromarray(np.pad(_bytes(self.image), [(top, 0), (left, 0), (0, 0)], "symmetric"))
-        quality = int(chance.uniform(45, 97) if self._happens(0.75) else chance.uniform(15, 55))
+        quality = int(chance.uniform(45, 99) if self._happens(0.75) else chance.uniform(15, 55))
+        halved_axes = 2
         if self._happens(0.27):
             image.save(file, "WEBP", quality=quality, method=3)
         else:
-            image.save(file, "JPEG", quality=quality, subsampling=2 if self._happens(0.8) else int(chance.integers(2)))
+            halved_axes = 2 if self._happens(0.8) else int(chance.integers(2))
+            image.save(file, "JPEG", quality=quality, subsampling=halved_axes)
+        self._color_variance += halved_axes / 2 * self._spacing**2
         before, self.image = self.image, np.asarray(Image.open(file), np.float32)[top:, left:]
         brightness, color = np.hypot(self._compression, _spread(self.image - before))
-        self._compression = brightness, color
+        self._compression, self.is_clean = (brightness, color), False
 
-    def run(self) -> tuple[Array, Damage]:
+    def _add_caption(self) -> None:
+        """Drawn into the finished picture, so it has none of the damage so far, and belongs to the ideal too."""
+        is_blurred = self._response[2].mean() < 0.5
+        if self._happens(0.03 if is_blurred else 0.1):
+            colors, opacity = caption(self._chance, self._side, self._is_grey)
+            self.image, self.ideal = (under + opacity * (colors - under) for under in (self.image, self.ideal))
+
+    def run(self, clean_share: float) -> tuple[Array, Damage]:
         """The file's pixels, and the truth about their damage."""
-        if self._happens(_CLEAN):
-            self._sample("cubic")
+        if self._happens(clean_share):
+            self._sample(self._pick(**_CLEAN_FILTERS))
+            self._add_caption()
             return _bytes(self.image), self._damage()
-        is_resized = self._happens(0.19)
+        is_resized = self._may_blur and self._happens(0.19)
         self._record(is_resized)
         recorded = self.image
-        is_camera = self._happens(0.12 if is_resized else 0.25)
-        if self._happens(0.55 if is_camera else 0.3):
-            self._add_noise(10 if is_camera else 35)
+        is_camera = self._may_blur and self._happens(0.12 if is_resized else 0.25)
+        if self._happens(0.55 if is_camera else 0.3 if self._may_blur else 0.6):
+            self._add_noise(10 if is_camera else 50 if self._happens(0.3) else 25)
         if is_camera:
             self._develop()
-        if self._happens(0.45 if is_camera else 0.17):
+        if self._may_blur and self._happens(0.45 if is_camera else 0.19):
             self._sharpen()
+        self.is_clean &= self.image is recorded
+        if not is_resized:
+            self._add_caption()
         if self._happens(0.55):
             self._compress()
         if is_resized:
@@ -263,14 +284,13 @@ class Capture:
                 self._sharpen()
         if self._happens(0.25 if is_resized else 0.06):
             self._compress()
-        self._is_clean &= self.image is recorded
         if self._is_grey:
             self.image = np.repeat(self.image[..., 1:2], 3, axis=2)
         return _bytes(self.image), self._damage()
 
     def _damage(self) -> Damage:
         ideal = _response(_taps("cubic", self._scale), 1 / self._scale)[:-1]
-        contrast = np.log(np.maximum(self._response[:-1] / ideal, _LOST))
+        contrast = np.log(np.maximum(self._response[:-1] / ideal, LOST))
         broad, medium, fine, finest = contrast.mean(axis=1)
         across, rising, down, falling = contrast[1:3].mean(axis=0)
         return Damage(
@@ -287,5 +307,5 @@ class Capture:
             coarseness=self._coarseness,
             compression=level(self._compression[0]),
             color_compression=level(self._compression[1]),
-            cleanness=float(self._is_clean),
+            color_blur=0 if self._is_grey else self._color_variance**0.5,
         )

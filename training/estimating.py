@@ -33,8 +33,9 @@ _WEIGHTS = Damage(
     coarseness=1,
     compression=2,
     color_compression=1,
-    cleanness=0.5,
+    color_blur=1,
 )
+_WEIGHT_OF_CLEANNESS = 0.2
 
 
 def _train_member(pairs: dict[str, Array], steps: int, seed: int, checkpoint: Path) -> Estimator:
@@ -48,13 +49,10 @@ def _train_member(pairs: dict[str, Array], steps: int, seed: int, checkpoint: Pa
         patches = torch.from_numpy(pairs["patches"][chosen[:, None], shown]).float()
         patches += _JITTER * torch.randn(_BATCH, 1, patches.shape[2])
         whole = torch.from_numpy(pairs["whole"][chosen])
-        found, truth = (
-            network(patches, whole + _JITTER * torch.randn_like(whole)),
-            torch.tensor(pairs["damage"][chosen]),
-        )
-        errors = (found - truth)[:, :-1] * weights[:-1]
-        verdict = functional.binary_cross_entropy_with_logits(found[:, -1], truth[:, -1])
-        return functional.smooth_l1_loss(errors, torch.zeros_like(errors), beta=0.3) + weights[-1] * verdict / 4
+        found = network(patches, whole + _JITTER * torch.randn_like(whole))
+        errors = (found[:, :-1] - torch.tensor(pairs["damage"][chosen])) * weights
+        verdict = functional.binary_cross_entropy_with_logits(found[:, -1], torch.tensor(pairs["is_clean"][chosen]))
+        return functional.smooth_l1_loss(errors, torch.zeros_like(errors), beta=0.3) + _WEIGHT_OF_CLEANNESS * verdict
 
     inner = [layer.weight for name, layer in network.named_children() if name not in ("attention", "verdict")]
     others = [parameter for parameter in network.parameters() if all(parameter is not matrix for matrix in inner)]
@@ -65,7 +63,7 @@ def _train_member(pairs: dict[str, Array], steps: int, seed: int, checkpoint: Pa
 
 def train_estimator(pairs: dict[str, Array], is_surface: Array, steps: int, seed: int, folder: Path) -> Committee:
     """Every other member never sees a surface, and so is quicker to find noise and sharpening than the rest."""
-    plain = {name: pairs[name][~is_surface] for name in ("patches", "whole", "damage")}
+    plain = {name: pairs[name][~is_surface] for name in ("patches", "whole", "damage", "is_clean")}
     return Committee(
         _train_member(plain if n % 2 else pairs, steps, ESTIMATORS * seed + n, folder / f"estimator-{n}.pt")
         for n in range(ESTIMATORS)
@@ -73,9 +71,8 @@ def train_estimator(pairs: dict[str, Array], is_surface: Array, steps: int, seed
 
 
 @torch.no_grad()
-def estimates(network: Committee, pairs: dict[str, Array]) -> Array:
-    """The damage of every pair, as the product would find it."""
+def estimates(network: Committee, pairs: dict[str, Array]) -> tuple[Array, Array]:
+    """The damage of every pair as the product would find it, and the probability that it is clean."""
     batches = zip(*(torch.from_numpy(pairs[name]).split(256) for name in ("patches", "whole")), strict=True)
     found = torch.cat([network(patches.float(), whole) for patches, whole in batches])
-    found[:, -1] = found[:, -1].sigmoid()
-    return found.numpy()
+    return found[:, :-1].numpy(), found[:, -1].sigmoid().numpy()

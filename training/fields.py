@@ -18,6 +18,15 @@ def log_uniform(chance: Generator, low: float, high: float) -> float:
     return float(np.exp(chance.uniform(np.log(low), np.log(high))))
 
 
+def vivid_colors(chance: Generator, count: int) -> Array:
+    """Most have a channel at black or at white."""
+    return chance.normal(0.5, chance.uniform(0.3, 1.2), (count, 3)).clip(0, 1).astype(np.float32)
+
+
+def standardized(field: Array) -> Array:
+    return (field - field.mean()) / (field.std() + 1e-6)
+
+
 def gaussian_blur(image: Array, sigma: float) -> Array:
     if sigma < 4:
         return cv2.GaussianBlur(image, (0, 0), sigma)

@@ -23,7 +23,7 @@ _NUMBERS = len(Damage._fields)
 
 
 class Estimator(nn.Module):
-    """From a survey to the damage. The last number is the logit of its cleanness."""
+    """From a survey to the damage. One more number is the logit of the picture being clean."""
 
     def __init__(self, per_patch: int, per_picture: int, width: int = 96) -> None:
         super().__init__()
@@ -33,7 +33,7 @@ class Estimator(nn.Module):
         self.attention = nn.Linear(width, ATTENTION_HEADS)
         self.pooled = nn.Linear(2 * width + per_picture, 2 * width)
         self.hidden = nn.Linear(2 * width, width)
-        self.verdict = nn.Linear(width, _NUMBERS)
+        self.verdict = nn.Linear(width, _NUMBERS + 1)
 
     def forward(self, patches: Tensor, whole: Tensor) -> Tensor:
         alone = self.patch(patches).relu()
@@ -116,8 +116,7 @@ class Restorer(nn.Module):
         self.blocks = nn.ModuleList(_Block(CHANNELS, steering) for _ in range(BLOCKS))
         self.coarse = nn.ModuleList(_Block(2 * CHANNELS, steering) for _ in range(COARSE_BLOCKS))
 
-    def forward(self, planes: Tensor, seams: Tensor, damage: Tensor) -> Tensor:
-        """`seams` is (pictures, 2, side): their value for each row and each column of the correction."""
+    def forward(self, planes: Tensor, damage: Tensor) -> Tensor:
         side, inner = planes.shape[-1], (..., slice(MEAN_RADIUS, -MEAN_RADIUS), slice(MEAN_RADIUS, -MEAN_RADIUS))
         steering = functional.silu(self.plan(functional.silu(self.reading(2 * damage))))
         spectrum = torch.fft.rfft2(planes)
@@ -125,14 +124,9 @@ class Restorer(nn.Module):
         bell = torch.from_numpy(mean_kernel())
         mean = torch.fft.irfft2(spectrum * _response(torch.outer(bell, bell), side))[inner]
 
-        folded = functional.pixel_unshuffle(DETAIL_GAIN * torch.cat([planes[inner] - mean, filtered[:, :1]], 1), 2)
+        folded = functional.pixel_unshuffle(DETAIL_GAIN * torch.cat([planes[inner] - mean, filtered], 1), 2)
         count, _, half, _ = folded.shape
-        parts = [
-            folded.permute(0, 2, 3, 1),
-            mean[..., ::2, ::2].permute(0, 2, 3, 1),
-            seams[:, 0].view(count, half, 1, 2).expand(-1, -1, half, -1),
-            seams[:, 1].view(count, 1, half, 2).expand(-1, half, -1, -1),
-        ]
+        parts = [folded.permute(0, 2, 3, 1), mean[..., ::2, ::2].permute(0, 2, 3, 1)]
         unused = torch.zeros(count, half, half, CHANNELS - sum(part.shape[3] for part in parts))
         features = self.stem(torch.cat([*parts, unused], 3))
 

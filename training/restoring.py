@@ -12,14 +12,19 @@ from training.fields import Array
 from training.loop import Muon, descend
 from training.networks import Restorer
 from training.pairs import IDEAL_STEPS, SIDE
+from zoomstudio.core.restoration.amounts import MOST, Amounts, amounts_of, with_amounts
+from zoomstudio.core.restoration.damage import Damage
 from zoomstudio.core.restoration.design import MEAN_RADIUS
-from zoomstudio.core.restoration.survey import GRID, TO_YCBCR
+from zoomstudio.core.restoration.survey import TO_YCBCR
 
 _BATCH = 16
 _CROP = 48
 _COLOR_WEIGHT = 0.3
 _FINE_EMPHASIS = 0.13  # enlarging undoes the sensor's blur, and so amplifies fine errors
 _FLOOR, _SHARE_OF_LOST = 0.4, 0.35  # errors in squared grey levels that stay, whatever is restored
+_STATED = 2  # pictures in a batch whose damage is told as a user would state it
+_OVERSTATED = 0.1  # the share of those in which one amount is anything up to its largest
+_SKIPPED_IF_CLEAN = 0.8  # the product hardly restores what looks clean
 
 
 def _planes(pixels: Array, white: float) -> Tensor:
@@ -36,7 +41,19 @@ def _squared_error(error: Tensor) -> Tensor:
     return 255**2 * error.square().mean((2, 3)) @ torch.tensor([1, _COLOR_WEIGHT, _COLOR_WEIGHT])
 
 
-def train_restorer(pairs: dict[str, Array], estimated: Array, steps: int, seed: int, checkpoint: Path) -> Restorer:
+def _stated(chance: Generator, true: Damage, estimated: Damage) -> Damage:
+    """Some amounts are set by eye, and so are wrong."""
+    guesses = np.minimum(np.multiply(amounts_of(true), chance.lognormal(0.05, 0.2, len(MOST))), MOST)
+    stated = {name: guess for name, guess in zip(Amounts._fields, guesses, strict=True) if chance.random() < 0.7}
+    if chance.random() < _OVERSTATED:
+        which = chance.integers(len(MOST))
+        stated[Amounts._fields[which]] = guesses[which] + (MOST[which] - guesses[which]) * chance.random() ** 2
+    return with_amounts(estimated if chance.random() < 0.6 else Damage(), stated)
+
+
+def train_restorer(
+    pairs: dict[str, Array], estimated: Array, cleanness: Array, steps: int, seed: int, checkpoint: Path
+) -> Restorer:
     """It is told the `estimated` damage and not the true one, so that it learns how far to trust that."""
     torch.manual_seed(seed)
     network = Restorer()
@@ -44,18 +61,17 @@ def train_restorer(pairs: dict[str, Array], estimated: Array, steps: int, seed: 
     damaged = sliding_window_view(pairs["damaged"], (wide, wide), (1, 2))
     ideal = sliding_window_view(pairs["ideal"][:, MEAN_RADIUS:, MEAN_RADIUS:], (_CROP, _CROP), (1, 2))
     mistakes = estimated - pairs["damage"]
-    mistakes[:, -1] = 0  # cleanness stays a probability
+    odds = np.cumsum(1 - _SKIPPED_IF_CLEAN * cleanness.astype(np.float64))
 
     def loss_of_batch(chance: Generator) -> Tensor:
-        chosen = chance.integers(len(estimated), size=_BATCH)
+        chosen = np.searchsorted(odds, odds[-1] * chance.random(_BATCH))
         corners = chance.integers(SIDE - wide + 1, size=(2, _BATCH))
         planes, target = _planes(damaged[chosen, *corners], 255), _planes(ideal[chosen, *corners], 255 * IDEAL_STEPS)
-        phases = (corners.T[..., None] + MEAN_RADIUS + np.arange(_CROP)) % GRID
-        seams = torch.from_numpy(np.take_along_axis(pairs["seams"][chosen], phases, 2))
         untouched = planes[..., MEAN_RADIUS:-MEAN_RADIUS, MEAN_RADIUS:-MEAN_RADIUS] - target
         # Real pictures are estimated less well than those the estimator learned from. So others' mistakes are added.
         told = estimated[chosen] + chance.uniform(-1, 1, (_BATCH, 1)) * chance.choice(mistakes, _BATCH)
-        error = untouched + network(planes, seams, torch.from_numpy(told.astype(np.float32)))
+        told[:_STATED] = [_stated(chance, Damage(*pairs["damage"][n]), Damage(*estimated[n])) for n in chosen[:_STATED]]
+        error = untouched + network(planes, torch.from_numpy(told.astype(np.float32)))
         # On a logarithmic scale light damage counts as much as heavy, and harm to a good picture counts most.
         floor = _FLOOR + _SHARE_OF_LOST * torch.from_numpy(pairs["lost_detail"][chosen])
         return 10 * ((_squared_error(error) + floor) / (_squared_error(untouched) + floor)).log10().mean()

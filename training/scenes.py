@@ -104,7 +104,7 @@ def photograph(chance: Generator) -> Array:
     return scene * np.exp(light)[..., None]
 
 
-def _drawing(chance: Generator) -> Array:
+def drawing(chance: Generator) -> Array:
     count = int(log_uniform(chance, 40, 500))
     pen = int(chance.integers(2, 8)) if chance.random() < 0.6 else 0
     numbers = fall(chance, DRAWN_SIDE, count, log_uniform(chance, 12, 45), chance.uniform(0.5, 1), pen)
@@ -116,7 +116,7 @@ def _drawing(chance: Generator) -> Array:
     return averaged(table.take(numbers, 0))
 
 
-def _page(chance: Generator) -> Array:
+def page(chance: Generator) -> Array:
     """Lettering and thin lines on paper."""
     count = int(log_uniform(chance, 25, 220))
     numbers = fall(chance, DRAWN_SIDE, count, log_uniform(chance, 18, 60), 1, int(chance.integers(1, 5)), STROKES)
@@ -136,7 +136,7 @@ def _from_afar(chance: Generator) -> Array:
 
 def make_crisp_scene(chance: Generator) -> Array:
     """One that is sharp by nature. Without these, thin dark lines are taken for sharpening, and are made pale."""
-    return (_page(chance) if chance.random() < _PAGES else _from_afar(chance)).astype(np.float32).clip(0, 1)
+    return (page(chance) if chance.random() < _PAGES else _from_afar(chance)).astype(np.float32).clip(0, 1)
 
 
 def _crop_of(chance: Generator, scene: Array, side: int) -> Array:
@@ -153,9 +153,15 @@ def crisp_view_of(chance: Generator, scene: Array, side: int, scale: int) -> Arr
     return cv2.addWeighted(view, 1 + amount, cv2.GaussianBlur(view, (0, 0), 0.3 * scale), -amount, 0).clip(0, 255)
 
 
+def plain_view_of(chance: Generator, scene: Array, side: int, scale: int) -> Array:
+    """As `view_of`, but with the scene's own tones and colours."""
+    mixing = np.full((3, 3), 1 / 3) if chance.random() < 0.1 else np.eye(3)[chance.permutation(3)]
+    return cv2.transform(_crop_of(chance, scene, side), 255 * mixing)
+
+
 def make_scene(chance: Generator) -> Array:
     """float32 RGB, SIDE pixels a side, about 0..1."""
-    scene = _drawing(chance) if chance.random() < _DRAWINGS else photograph(chance)
+    scene = drawing(chance) if chance.random() < _DRAWINGS else photograph(chance)
     return scene.astype(np.float32).clip(0, 2)
 
 
@@ -166,6 +172,8 @@ def view_of(chance: Generator, scene: Array, side: int, scale: int) -> Array:
     """
     view = _crop_of(chance, scene, side)
     saturation = 0 if chance.random() < 0.08 else chance.uniform(0.4, 1.3)
+    if chance.random() < 0.08:  # flowers, neon and toys
+        saturation = chance.uniform(1.5, 4)
     mixing = saturation * np.eye(3)[chance.permutation(3)] + (1 - saturation) / 3
     darkest, brightest = np.quantile(view[::6, ::6], [0.01, 0.99])
     white = chance.uniform(0.65, 1.15) if chance.random() < 0.8 else chance.uniform(0.25, 0.65)

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 from numpy.random import Generator
 
-from training.fields import Array, gaussian_blur, log_uniform, smooth_field, texture
+from training.fields import Array, gaussian_blur, log_uniform, smooth_field, standardized, texture
 from training.scenes import DRAWN_SIDE, SIDE, averaged, make_palette, photograph
 
 _SHAPE = DRAWN_SIDE, DRAWN_SIDE
@@ -24,18 +24,16 @@ def _bent(chance: Generator, field: Array, squeeze: float = 1) -> Array:
     return cv2.remap(field, x, y / np.float32(squeeze), cv2.INTER_LINEAR, borderMode=cv2.BORDER_REFLECT)
 
 
-def _standard(field: Array) -> Array:
-    return (field - field.mean()) / (field.std() + 1e-6)
-
-
 def _lit_from_aside(chance: Generator, height: Array) -> Array:
     angle = chance.uniform(0, 2 * np.pi)
     down, across = np.gradient(height)
-    return _standard(down * np.float32(np.cos(angle)) + across * np.float32(np.sin(angle)))
+    return standardized(down * np.float32(np.cos(angle)) + across * np.float32(np.sin(angle)))
 
 
 def _grain(chance: Generator, narrowest: float, widest: float) -> Array:
-    return _standard(gaussian_blur(chance.standard_normal(_SHAPE, np.float32), log_uniform(chance, narrowest, widest)))
+    return standardized(
+        gaussian_blur(chance.standard_normal(_SHAPE, np.float32), log_uniform(chance, narrowest, widest))
+    )
 
 
 def _gravel(chance: Generator) -> Array:
@@ -44,7 +42,7 @@ def _gravel(chance: Generator) -> Array:
         is_apart.astype(np.uint8), cv2.DIST_L2, 5, labelType=cv2.DIST_LABEL_PIXEL
     )
     tones = chance.standard_normal(stones.max() + 1, np.float32)[stones]
-    gaps = _standard(distance**2)
+    gaps = standardized(distance**2)
     field = chance.random() * tones - chance.random() * gaps + chance.random() * _lit_from_aside(chance, gaps)
     return _bent(chance, field, log_uniform(chance, 0.6, 3))
 
@@ -62,20 +60,20 @@ def _sand(chance: Generator) -> Array:
     height = _grain(chance, 0.7, 2.5) + chance.uniform(0, 3) * texture(chance, DRAWN_SIDE)
     if chance.random() < 0.4:
         height = np.abs(height - chance.normal())
-    return _standard(height) + chance.uniform(0, 2) * _lit_from_aside(chance, height)
+    return standardized(height) + chance.uniform(0, 2) * _lit_from_aside(chance, height)
 
 
 def _cloth(chance: Generator) -> Array:
     """With wide threads, a wall or a facade."""
     steps = np.arange(DRAWN_SIDE, dtype=np.float32) / log_uniform(chance, 1.2, 9)
     warp, weft = np.sin(steps), np.sin(steps * np.float32(log_uniform(chance, 0.4, 1)))[:, None]
-    woven = _standard(np.tanh(chance.uniform(1, 6) * (np.maximum(warp, weft) - chance.uniform(0, 0.9))))
+    woven = standardized(np.tanh(chance.uniform(1, 6) * (np.maximum(warp, weft) - chance.uniform(0, 0.9))))
     return _bent(chance, (woven + chance.uniform(0.1, 0.9) * _grain(chance, 0.7, 3)).astype(np.float32))
 
 
 def _surface(chance: Generator) -> Array:
     kind = (_gravel, _gravel, _fibres, _fibres, _sand, _sand, _cloth)[chance.integers(7)]
-    relief = _standard(kind(chance)).astype(np.float32)
+    relief = standardized(kind(chance)).astype(np.float32)
     relief *= log_uniform(chance, 0.08, 0.8) * np.exp(chance.uniform(0, 0.5) * smooth_field(chance, DRAWN_SIDE, 6))
     relief = averaged(np.exp(relief.clip(-2.5, 1)))
     palette = make_palette(chance)
