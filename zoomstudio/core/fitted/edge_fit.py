@@ -28,6 +28,8 @@ _OVERRELAXATION = 1.6  # the next round smooths away part of a correction, so it
 # A finer lattice has more room for ripples, so time and steepening fall with these powers of its factor.
 _GENTLER_TIME, _GENTLER_STEEPENING = 0.26, 0.1
 
+_STEEPENING_IF_SMOOTH = 0.12  # of a picture without edges; enough to see the slider act
+
 _FINE_ROUNDS = 3  # on the lattice of twice the evolving factor, where edges only need to be made narrower
 _FINE_TIME, _FINE_STEEPENING = 0.6, 0.133
 _LAST_OVERRELAXATION = 1.4  # clipping undoes part of a projection, so one that is overdone precedes the exact one
@@ -75,7 +77,11 @@ def conclude(fitting: Fitting, sharpen: float) -> Iterator[Step]:
     for _ in range(_PROJECTIONS_OF_A_DRAWING if fitting.is_drawing else is_refined):
         fitting.hold(fitting.u, _LAST_OVERRELAXATION)
     fitting.hold(fitting.u, 1.0)
-    yield fitting.step("result")
+    yield fitting.step("result", is_last=True)
+
+
+def steepening_of(settings: Settings) -> float:
+    return float(settings["sharpen"] * (1 - (1 - _STEEPENING_IF_SMOOTH) * settings.get("smoothness", 0)))
 
 
 def only_reduces(tile: Tile) -> Step | None:
@@ -91,5 +97,5 @@ def steps(tile: Tile, settings: Settings) -> Iterator[Step]:
         return
     halos = [halo(axis, settings) for axis in tile.axes]
     fitting = Fitting(recording.Recording.of(tile, settings, halos), EVOLVING_FACTOR)
-    yield from evolve(fitting, settings["iterations"], settings["sharpen"])
-    yield from conclude(fitting, settings["sharpen"])
+    yield from evolve(fitting, settings["iterations"], steepening_of(settings))
+    yield from conclude(fitting, steepening_of(settings))

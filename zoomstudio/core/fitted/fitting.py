@@ -11,11 +11,12 @@ from zoomstudio.core.compiled.jit import compiled, helper
 from zoomstudio.core.compiled.simd import LANES, Lanes, load, peek, poke
 from zoomstudio.core.fitted import tensor_flow
 from zoomstudio.core.fitted.recording import Recording, fitting_reach
-from zoomstudio.core.fitted.sensor import Projection
+from zoomstudio.core.fitted.ringing import limit_ringing
+from zoomstudio.core.fitted.sensor import Projection, confine
 from zoomstudio.core.grid import Axes, Axis, Planes, Settings, Step
 from zoomstudio.core.metrics import LUMA
 from zoomstudio.core.sampling.blur import blur
-from zoomstudio.core.sampling.kernels import SPLINE
+from zoomstudio.core.sampling.kernels import CATMULL_ROM, SPLINE
 from zoomstudio.core.sampling.resample import finish, resample
 from zoomstudio.core.sampling.taps import kernel_taps
 
@@ -104,10 +105,20 @@ class Fitting:
     def _probe(self) -> Planes:
         return self.u[_PROBED].copy()
 
-    def step(self, label: str, is_start: bool = False) -> Step:
+    def _picture(self, u: Planes, is_last: bool = False) -> Planes:
+        """The tile's outputs."""
+        picture, noise = finish(u, self._tile.axes, self.lattices), self._recording.kept_noise
+        if is_last and not self.is_drawing:  # which has limits of its own
+            limit_ringing(picture, self._tile)
+        if noise is None:
+            return picture
+        taps = (kernel_taps(CATMULL_ROM, axis) for axis in self._tile.axes)
+        return confine(picture + resample(noise, *taps), self._tile)
+
+    def step(self, label: str, is_start: bool = False, is_last: bool = False) -> Step:
         before, self._before = self._before, self._probe()
         change = None if is_start else math.sqrt(np.square(self._before - before).mean())
-        return Step(lambda: finish(self.u, self._tile.axes, self.lattices), label, change)
+        return Step(lambda: self._picture(self.u, is_last), label, change)
 
     def in_brightness(self, improve: Callable[["Fitting"], Iterator[Step]]) -> Iterator[Step]:
         """Let `improve` work on a colour picture's brightness alone, for a third of the cost.
@@ -134,10 +145,7 @@ class Fitting:
             return out
 
         for step in improve(brightness):
-            yield replace(
-                step,
-                picture=lambda: finish(recolored(aligned(*self.u.shape)), self._tile.axes, self.lattices),
-            )
+            yield replace(step, picture=lambda: self._picture(recolored(aligned(*self.u.shape))))
         recolored(self.u)
         self._before = self._probe()
 

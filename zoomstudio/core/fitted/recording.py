@@ -4,11 +4,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from zoomstudio.core.compiled.buffers import aligned, aligned_copy
 from zoomstudio.core.fitted.sensor import Sensor
 from zoomstudio.core.fitted.wide_sensor import Narrowing
 from zoomstudio.core.grid import Axes, Planes, Settings, Tile
 from zoomstudio.core.restoration import denoise, jagged
 from zoomstudio.core.restoration.noise import Noise
+from zoomstudio.core.sampling.blur import filter_evenly
+
+_HALF_THE_DIFFERENCE = 0.01  # takes 4% from a quarter of a cycle per pixel, where the cubic keeps 7% less than Lanczos
 
 
 def noise_of(settings: Settings) -> Noise:
@@ -45,12 +49,23 @@ def margin(settings: Settings) -> int:
     return jagged.REACH if settings.get("jagged") else 0
 
 
+def _between_sensors(planes: Planes, share: float) -> Planes:
+    """Half way from what a sharper sensor recorded to what the cubic would have.
+
+    A smooth picture does not show which made it, and the wrong one would be most of its error.
+    """
+    half = np.array([1, 0, 0], np.float32) - np.float32(share * _HALF_THE_DIFFERENCE) * np.array([6, -4, 1], np.float32)
+    return filter_evenly(aligned_copy(planes), half, half, aligned(*planes.shape))
+
+
 @dataclass(frozen=True)
 class Recording:
     tile: Tile
     sensor: Sensor
     limits: tuple[Planes, Planes] | None = None
     """The least and the most that the scene can be under each input pixel, where that is known."""
+    kept_noise: Planes | None = None
+    """What was taken out of the tile, and is to be added to the result."""
 
     @classmethod
     def of(cls, tile: Tile, settings: Settings, halos: list[int]) -> "Recording":
@@ -61,16 +76,21 @@ class Recording:
         def trimmed(planes: Planes) -> Planes:
             return planes[:, top : top + len(rows.inputs), left : left + len(columns.inputs)].copy()
 
-        planes, limits = tile.planes, None
+        planes, limits, kept_noise = tile.planes, None, None
         if settings.get("jagged"):
-            low, high = jagged.value_limits(planes)
-            planes, limits = jagged.antialiased(planes), (trimmed(low), trimmed(high))
+            stays, redrawn = jagged.is_crowded(planes), (jagged.antialiased(planes), *jagged.value_limits(planes))
+            planes, low, high = (np.where(stays, planes, one) for one in redrawn)
+            limits = trimmed(low), trimmed(high)
         if noise := _noise_to_remove(settings):
-            planes = denoise.denoised(replace(tile, planes=planes), noise)
+            noisy, planes = planes, denoise.denoised(replace(tile, planes=planes), noise)
+            kept_noise = trimmed(noisy - planes) if noise.is_kept and noise.sigma else None
             limits = None  # they would cut the softened edges off in steps
+        if (smoothness := settings.get("smoothness")) and isinstance(settings["noise"], Noise) and limits is None:
+            planes = _between_sensors(planes, smoothness)
         if narrowing := _narrowing(settings):
             planes = narrowing.apply(replace(tile, planes=planes))
-        return cls(replace(tile, planes=trimmed(planes), axes=(rows, columns)), _fitted_sensor(settings), limits)
+        tile = replace(tile, planes=trimmed(planes), axes=(rows, columns))
+        return cls(tile, _fitted_sensor(settings), limits, kept_noise)
 
     def limits_on(self, lattices: Axes) -> tuple[Planes, Planes] | None:
         if self.limits is None:

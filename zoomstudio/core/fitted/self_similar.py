@@ -80,6 +80,6 @@ def steps(tile: Tile, settings: Settings) -> Iterator[Step]:
         return
     halos = [halo(axis, settings) for axis in tile.axes]
     fitting = Fitting(recording.Recording.of(tile, settings, halos), edge_fit.EVOLVING_FACTOR)
-    yield from edge_fit.evolve(fitting, _FITTING_ROUNDS, settings["sharpen"])
+    yield from edge_fit.evolve(fitting, _FITTING_ROUNDS, edge_fit.steepening_of(settings))
     yield from fitting.in_brightness(lambda brightness: _rounds(brightness, settings["iterations"]))
-    yield from edge_fit.conclude(fitting, settings["sharpen"])
+    yield from edge_fit.conclude(fitting, edge_fit.steepening_of(settings))

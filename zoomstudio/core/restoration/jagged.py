@@ -20,6 +20,7 @@ _SURELY_SHADED = 200  # cells to a stair
 _EQUAL = 0.5 / 255  # noise or compression leaves no pixels this close
 _CLEAR_EDGE = 2 * FAINTEST
 _AROUND_SHADING = 9
+_CROWD_SIDE, _EDGES_IN_A_CROWD = 15, 0.77  # of a random code, 7 in 8 cells hold an edge
 _THINNEST = 1e-6  # stands in for the extent of a square across a line that runs along its side
 
 
@@ -64,6 +65,16 @@ def antialiased(planes: Planes) -> Planes:
         for plane, redrawn in zip(framed, result, strict=True):
             np.add.at(redrawn, own, (across * (plane[other] - plane[own])).astype(np.float32))
     return result[:, 1:-1, 1:-1]
+
+
+def is_crowded(planes: Planes) -> NDArray[np.bool_]:
+    """Where single pixels are the content, as in a code or in dithering. They have no outlines, and stay square."""
+    from scipy import ndimage  # slow to import
+
+    in_cell = (1, 2, 2)
+    is_edge = distance(ndimage.maximum_filter(planes, in_cell), ndimage.minimum_filter(planes, in_cell)) >= _CLEAR_EDGE
+    is_dense = ndimage.uniform_filter(is_edge.astype(np.float32), _CROWD_SIDE) > _EDGES_IN_A_CROWD
+    return np.asarray(ndimage.maximum_filter(is_dense, _CROWD_SIDE + 4))
 
 
 def _share_of_quarter(depth: NDArray[np.float64], normals: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -8,6 +8,7 @@ coefficients are multiples of a step. Drawings show as jumps between two flat ru
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -25,6 +26,9 @@ FREQUENCY = np.add.outer(_INDEX, _INDEX)
 
 _GRAIN = 1.5 / 255  # less than this belongs to the picture
 _LEAST_VARIANCE = _GRAIN**2 + (_GRAIN / 1.5) ** 2
+_FAINTEST_MEASURED, _ROUNDING = 2e-4, 0.5 / 255
+_STRONGEST_SHARE, _MOST_GROWTH = 0.95, 100  # of the blocks; and their variance over that of the calmest
+_MOST_OVER_THE_FLOOR = 2.5  # noise with more variance than so many times the spectrum's floor is a pattern
 _WINDOW, _WINDOWS_A_SIDE = 96, 6
 # The lowest steps of the JPEG standard's luminance table, which is quality 50.
 _JPEG_STEPS = {(0, 1): 11, (1, 0): 12, (1, 1): 12, (0, 2): 10, (2, 0): 14, (1, 2): 14, (2, 1): 13, (2, 2): 16}
@@ -38,19 +42,21 @@ class Noise:
     """The size of the JPEG steps, relative to those of quality 50."""
     hard_edges: float = 0.0
     """The share of edges that jump within one pixel, which no camera records and drawings have."""
+    is_kept: bool = False
+    """The noise is a measurement's, so it bypasses the fit and is added back."""
 
     def __bool__(self) -> bool:
         return bool(self.sigma or self.jpeg_scale or self.hard_edges)
 
-    def scaled(self, share: float) -> "Noise":
+    def scaled(self, of_white: float, of_jpeg: float) -> "Noise":
         """What is left where restoring has taken away the rest."""
-        return Noise(share * self.sigma, share * self.jpeg_scale, share * self.hard_edges)
+        return Noise(of_white * self.sigma, of_jpeg * self.jpeg_scale, of_jpeg * self.hard_edges)
 
     def __str__(self) -> str:
         scale = self.jpeg_scale
         found = []
         if self.sigma:
-            found.append(f"noise of {255 * self.sigma:.1f}/255")
+            found.append("noise, which is kept" if self.is_kept else f"noise of {255 * self.sigma:.1f}/255")
         if scale:
             found.append(f"JPEG damage of about quality {100 - 50 * scale if scale <= 1 else 50 / scale:.0f}")
         if self.hard_edges:
@@ -73,9 +79,26 @@ def find_noise(windows: Planes, colors: int, bounds: tuple[float, float]) -> Noi
     return Noise(white_noise(windows, bounds), _jpeg_scale(255 * luma), _hard_edges(luma))
 
 
+def measured_noise(windows: Planes, colors: int, bounds: tuple[float, float]) -> Noise:
+    """`find_noise` for a measurement. Faint noise counts too, and where it varies, the strongest."""
+    if min(windows.shape[2:]) < 24:
+        return Noise()
+    windows = windows[:, :colors]
+    has_eight_bits = not (np.abs(255 * windows - np.rint(255 * windows)) > 1e-3).any()
+    least = _FAINTEST_MEASURED**2
+    if has_eight_bits:  # a photograph's own grain does not count, and nor does rounding
+        least = max(_LEAST_VARIANCE * np.ptp(np.nan_to_num(windows)) ** 2, _ROUNDING**2)
+    luma = _mixed(LUMA, windows) if colors == 3 else windows[:, 0]
+    if (variance := _white_variance(windows, bounds, least)) <= least:
+        return Noise(hard_edges=_hard_edges(luma), is_kept=True)
+    energy = _transform(_blocks(windows.sum(axis=1), 8) / math.sqrt(colors))[:, FREQUENCY >= 10] ** 2
+    strongest = np.nanquantile(energy.mean(axis=1), _STRONGEST_SHARE)
+    return Noise(math.sqrt(min(max(strongest, variance), _MOST_GROWTH * variance)), is_kept=True)
+
+
 def white_noise(colors: Planes, bounds: tuple[float, float] = (0, 1)) -> float:
     """Its standard deviation in windows of colours, or 0 if it is no more than a picture's own grain."""
-    variance = _white_variance(colors, bounds)
+    variance = _white_variance(colors, bounds, _LEAST_VARIANCE)
     return math.sqrt(variance - _GRAIN**2) if variance > _LEAST_VARIANCE else 0.0
 
 
@@ -96,12 +119,23 @@ def _transform(blocks: Planes) -> Planes:
     return COSINES @ blocks @ COSINES.T
 
 
-def _white_variance(windows: Planes, bounds: tuple[float, float]) -> float:
-    stride = 4 if len(windows) < 12 else 8  # some thousands of blocks are enough
+def _blocks(planes: Planes, stride: int) -> Planes:
+    return sliding_window_view(planes, (8, 8), (1, 2))[:, ::stride, ::stride].reshape(-1, 8, 8)
 
-    def blocks(planes: Planes) -> Planes:
-        return sliding_window_view(planes, (8, 8), (1, 2))[:, ::stride, ::stride].reshape(-1, 8, 8)
 
+def _spectral_floor(grey: Planes) -> float:
+    """The most white noise that windows can hold: their median power, which the peaks of a pattern do not raise."""
+    grey = np.nan_to_num(grey - np.ma.masked_invalid(grey).mean(axis=(1, 2), keepdims=True).filled(0))
+    taper = np.outer(*map(np.hanning, grey.shape[1:]))
+    power = np.abs(np.fft.rfft2(grey * taper)) ** 2 / np.square(taper).sum()
+    frequency = np.hypot(np.fft.fftfreq(grey.shape[1])[:, None], np.fft.rfftfreq(grey.shape[2]))
+    bands = (frequency > 0.05) & (frequency < 0.2), frequency > 0.3  # dithering leaves the first empty
+    return min(float(np.median(power[:, band], axis=1).mean()) for band in bands) / math.log(2)
+
+
+def _white_variance(windows: Planes, bounds: tuple[float, float], least: float) -> float:
+    """What is under `least` is not looked at closely."""
+    blocks = partial(_blocks, stride=4 if len(windows) < 12 else 8)  # some thousands of blocks are enough
     channels = windows.shape[1]
     # Clipping hides noise, so blocks that touch black or white say little.
     usable = blocks(np.asarray(((windows <= bounds[0]) | (windows >= bounds[1])).any(axis=1))).mean(axis=(1, 2)) < 0.1
@@ -119,10 +153,13 @@ def _white_variance(windows: Planes, bounds: tuple[float, float]) -> float:
         )
         return top, max(high - top, 0), max(float(middle[calmest].mean()) - top, 0)
 
-    top, high, middle = bands(windows.sum(axis=1) / np.float32(math.sqrt(channels)))
+    grey = windows.sum(axis=1) / np.float32(math.sqrt(channels))
+    top, high, middle = bands(grey)
     # Texture about doubles from the top band to the high one, so that excess is its share of the top.
     likely, certain = top - high, top - high - 0.7 * middle
-    if channels != 3 or likely <= _LEAST_VARIANCE:
+    if likely > least and likely * usable.mean() > _MOST_OVER_THE_FLOOR * _spectral_floor(grey):
+        return 0.0
+    if channels != 3 or likely <= least:
         return certain
     in_color = min(top - high for top, high, _ in (bands(_mixed(axis, windows)) for axis in OPPONENT[1:]))
     return max(certain, min(likely, in_color))
