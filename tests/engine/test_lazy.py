@@ -141,7 +141,7 @@ def test_a_restored_volume_with_gaps():
 
 def test_a_jagged_drawing():
     drawing = (ndimage.gaussian_filter(np.random.default_rng(2).normal(size=(64, 90)), 4) > 0).astype(np.uint8) * 255
-    assert Job(drawing, 2).restoration.is_jagged
+    assert Job(drawing, 2).restoration.report.is_redrawn
     assert_as_tiled_equals_whole(drawing, 30, (1, 1.5), "edge-fit", iterations=1)
 
 

@@ -72,7 +72,7 @@ def blocks_made(monkeypatch):
 def test_damage_is_named_and_the_default_comes_closer_to_the_truth(damage, word, gain, channels):
     small, truth = damage(np.ascontiguousarray(CLEAN[..., channels])), TRUTH[..., channels]
     job = Job(small, 2)
-    assert word in job.restoration.found
+    assert word in job.restoration.report.found
     ours, off = (Scorer(truth, 2).psnr(result) for result in (job.run(), zoom(small, 2, restore="off")))
     assert ours > off + gain
 
@@ -83,7 +83,7 @@ def test_damage_is_named_and_the_default_comes_closer_to_the_truth(damage, word,
 def test_a_clean_input_passes_untouched_and_costs_only_the_estimate(clean, blocks_made):
     job = Job(clean[:200, :200], 2)
     np.testing.assert_array_equal(job.run(), zoom(clean[:200, :200], 2, restore="off"))
-    assert "no damage" in job.restoration.found
+    assert "no damage" in job.restoration.report.found
     assert not blocks_made
 
 
@@ -99,14 +99,14 @@ def test_the_default_redraws_a_jagged_drawing_without_the_network(blocks_made):
     grey = disk() // 2 + 64
     job = Job(grey, 8)
     result = job.run()
-    assert "jagged" in job.restoration.found
+    assert "jagged" in job.restoration.report.found
     assert contour_roughness(result, 127.5) <= 1.2 < contour_roughness(zoom(grey, 8, restore="off"), 127.5)
     assert (result.min(), result.max()) == (grey.min(), grey.max())
     assert not blocks_made
 
 
 def test_smooth_waves_of_full_contrast_are_not_taken_for_blur():
-    assert "blur" not in Job(zone_plate(), 2).restoration.found
+    assert "blur" not in Job(zone_plate(), 2).restoration.report.found
 
 
 def test_sandy_texture_is_not_taken_for_noise():
@@ -187,7 +187,7 @@ def test_alpha_is_kept_and_hidden_colour_does_not_count(rng):
         for hidden in (0, rng.integers(0, 256, NOISY.shape))
     )
     result = restored(on_black)
-    noise = re.search(r"noise of about (\d+)", Job(on_black, 2).restoration.found)
+    noise = re.search(r"noise of about (\d+)", Job(on_black, 2).restoration.report.found)
     assert int(noise[1]) == pytest.approx(10, abs=2)
     np.testing.assert_array_equal(result, restored(on_noise))
     np.testing.assert_array_equal(result[..., 3], opacity)
@@ -250,7 +250,7 @@ def test_frames_share_one_estimate():
     second[:, :64] = blurred(CLEAN)[:, :64]
     jobs = [Job(source, 1, "linear", settings={"restore": 1}) for source in Source.sharing_levels([first, second])]
     one, other = (job.run() for job in jobs)
-    assert jobs[0].restoration.found == jobs[1].restoration.found
+    assert jobs[0].restoration.report.found == jobs[1].restoration.report.found
     assert abs(one[:, 128:] - other[:, 128:].astype(int)).max() <= 1
     assert not np.array_equal(one[:, :64], other[:, :64])
 
@@ -273,9 +273,10 @@ def test_the_timeline_starts_with_the_input_before_and_after():
     np.testing.assert_array_equal(frames[-1].pixels, job.run())
 
 
-def test_the_fit_says_what_it_is_to():
-    on, off = (Job(BLURRED, 2, settings={"restore": restore}) for restore in ("auto", "off"))
-    fit = measure_fit(on, on.run())
-    assert "matches the restored input" in str(fit)
-    assert fit.decibels > 48 > 40 > psnr(BLURRED, halved(on.run()))
-    assert "matches the input" in str(measure_fit(off, off.run()))
+@pytest.mark.parametrize("restore", ["auto", "off"])
+def test_the_fit_is_to_the_files_own_pixels(restore):
+    job = Job(NOISY, 2, settings={"restore": restore})
+    result = job.run()
+    fit = measure_fit(job, result)
+    assert fit.decibels == pytest.approx(psnr(NOISY, halved(result)), abs=0.2)
+    assert ("departs from the file" in str(fit)) == (restore == "auto")

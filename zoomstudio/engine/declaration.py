@@ -14,6 +14,7 @@ import numpy as np
 
 from zoomstudio.core.errors import SettingError
 from zoomstudio.core.grid import Settings
+from zoomstudio.core.restoration.amounts import Amounts
 from zoomstudio.core.wording import listed
 
 Value = float | int | bool | str
@@ -75,6 +76,8 @@ class Parameter:
     """What it does, where the symbol does not say so."""
     choice_titles: tuple[str, ...] = ()
     """The choices in words, where their names do not say enough."""
+    is_secondary: bool = False
+    """Of a method's parameter: the window lists it under More options."""
 
     @property
     def label(self) -> str:
@@ -140,6 +143,21 @@ class Parameter:
         raise SettingError(f"{self.name} must be {self.allowed}, not {value!r}")
 
 
+def stated_amounts(settings: Settings) -> dict[str, float]:
+    """The options that state the damage and are not `auto`, by their names in `Amounts`."""
+    return {name: value for name in Amounts._fields if (value := settings[f"restore_{name}"]) != "auto"}
+
+
+def forbids_restoring(settings: Settings) -> bool:
+    """It is off, or every fault is stated to be absent."""
+    return settings["restore"] in ("off", 0) or list(stated_amounts(settings).values()) == list(Amounts())
+
+
+def asks_for_restoring(settings: Settings) -> bool:
+    """Whether it acts whatever the method and the data: a strength or some damage is stated."""
+    return not forbids_restoring(settings) and (settings["restore"] != "auto" or bool(stated_amounts(settings)))
+
+
 @dataclass(frozen=True)
 class Method:
     """A way to enlarge.
@@ -165,7 +183,7 @@ class Method:
 
     def only_copies(self, settings: Settings) -> bool:
         """Whether every pixel of the result is one of the input's."""
-        return self.name == "nearest" and not settings["deblur"] and settings["restore"] in ("auto", "off", 0)
+        return self.name == "nearest" and not settings["deblur"] and not asks_for_restoring(settings)
 
     def load(self) -> ModuleType:
         """Import the method's code. The first time on a machine this compiles, which takes seconds."""

@@ -24,7 +24,8 @@ class Fit:
     noise: str = ""
     """What the fit was relaxed for."""
     is_restored: bool = False
-    """Whether it is to the restored input, and not to the file's own pixels."""
+    """Whether the result was held to something else than the file. The fit is always to the file's own pixels."""
+    keeps_noise: bool = False
 
     @classmethod
     def combined(cls, parts: Sequence["Fit"]) -> "Fit":
@@ -34,13 +35,20 @@ class Fit:
     def decibels(self) -> float:
         return decibels(self.squares / self.count) if self.count else math.nan
 
+    @property
+    def grey_levels(self) -> float:
+        """The root mean square difference, of 255."""
+        return 255 * math.sqrt(self.squares / self.count) if self.count else math.nan
+
     def __str__(self) -> str:
         if not self.count:
             return "too few pixels to measure the fit"
         match = f"to {self.decibels:.1f} dB" if self.squares else "exactly"
-        allowance = f", allowing for {self.noise}" if self.noise else ""
-        held_to = "the restored input" if self.is_restored else "the input"
-        return f"reduced again, it matches {held_to} {match}{allowance}"
+        if self.is_restored:
+            allowance = f": it departs from the file by {self.grey_levels:.1f} grey levels"
+        else:
+            allowance = f", allowing for {self.noise}" if self.noise else ""
+        return f"reduced again, it matches the input {match}{allowance}"
 
 
 def _covered(course: Course, outputs: range, reach: float) -> range:
@@ -84,11 +92,12 @@ def measure_fit(job: Job, pixels: NDArray[Any], region: Region | None = None) ->
             window = Region(rows.outputs.start, columns.outputs.start, rows.outputs.stop, columns.outputs.stop)
             planes = job.reader.valid_planes(np.atleast_3d(pixels[window.within(region)]))
             reduced = np.clip(resample(planes, sensor.taps(rows), sensor.taps(columns)), *job.levels.bounds)
-            errors = reduced - job.restoration.reader.read_valid(rows.inputs, columns.inputs)
+            errors = reduced - job.reader.read_valid(rows.inputs, columns.inputs)
             errors = errors[~np.isnan(errors)]  # NaN has spread to every footprint that touches a gap
             squares += float(np.square(errors).sum(dtype=np.float64))
             count += errors.size
-    return Fit(squares, count, str(noise) if noise else "", bool(job.restoration.strength))
+    is_restored = bool(job.restoration.strength or job.restoration.pixelation)
+    return Fit(squares, count, str(noise) if noise else "", is_restored, noise.is_kept and noise.sigma > 0)
 
 
 class FitMeter:

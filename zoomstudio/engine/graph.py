@@ -74,7 +74,7 @@ def _chunk_lengths(job: AnyJob, chunks: Sequence[Sequence[int]]) -> list[int]:
 
 def _inputs(job: AnyJob, axis: int, outputs: range) -> Runs:
     """Where the picture wraps, they may lie at both its ends."""
-    read = job.renderer.inputs_for(axis, outputs)
+    read = job.inputs_for(axis, outputs)
     folded = job.reader.folded([np.arange(read.start, read.stop)] * len(job.axes))[axis]
     wanted = np.unique(folded)
     return [range(run[0], run[-1] + 1) for run in np.split(wanted, np.flatnonzero(np.diff(wanted) > 1) + 1)]

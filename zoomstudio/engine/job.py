@@ -11,14 +11,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from zoomstudio.core.grid import Axes, Settings
-from zoomstudio.core.restoration.noise import Noise
-from zoomstudio.engine.course import Spans, plan_courses
+from zoomstudio.engine.course import Course, Spans, plan_courses
 from zoomstudio.engine.declaration import Method
 from zoomstudio.engine.lazy import lazy
 from zoomstudio.engine.limits import Factor, require_memory
 from zoomstudio.engine.pool import Cancelled, Counter, Progress, never, run_all
 from zoomstudio.engine.reader import Reader
 from zoomstudio.engine.renderer import Copier, Renderer, State, renderer_for
+from zoomstudio.engine.resolving import resolved_settings
 from zoomstudio.engine.restoring import Restoration
 from zoomstudio.engine.source import Source
 from zoomstudio.engine.table import DEFAULT, complete_settings, find_method
@@ -26,6 +26,9 @@ from zoomstudio.engine.tiling import Region, cut, pieces
 
 if TYPE_CHECKING:
     from zoomstudio.core.sampling.levels import Levels
+
+RESTORING_STEPS = "input as it is", "input restored"
+"""The labels of the first two steps, where restoring acts."""
 
 
 @dataclass(frozen=True)
@@ -139,25 +142,27 @@ class Job:
 
     @lazy
     def restoration(self) -> Restoration:
-        return Restoration.of(self.reader, enlarges=any(axis.step < 1 for axis in self.axes))
+        return Restoration.of(self.reader, enlarges=any(axis.step < 1 for axis in self.axes), may_reduce=True)
 
     @lazy
     def resolved(self) -> Settings:
         """The settings as the method gets them: with its name, and with what they need to know of the picture."""
-        settings = {**self.settings, "method": self.method.name}
-        if settings.get("noise") == "auto":
-            left = 1 - self.restoration.strength
-            settings["noise"] = self.reader.noise().scaled(left) if left else Noise()
-        if settings.get("sensor") == "gaussian":
-            from zoomstudio.core.fitted.wide_sensor import measure_sharpness  # loads LLVM
-
-            settings["sharpness"] = self.reader.surveyed(measure_sharpness)
-        settings["jagged"] = self.restoration.is_jagged
-        return settings
+        return resolved_settings(self.method, self.restoration)
 
     @lazy
     def renderer(self) -> Copier | Renderer:
-        return renderer_for(self.restoration.reader, self.courses, self.method, self.resolved)
+        return renderer_for(self.restoration.reader, self._read_courses, self.method, self.resolved)
+
+    @property
+    def _read_courses(self) -> tuple[Course, ...]:
+        """From the pixels that the method gets."""
+        pixelation = self.restoration.pixelation
+        return pixelation.courses(self.courses) if pixelation else self.courses
+
+    def inputs_for(self, axis: int, outputs: range) -> range:
+        """As `Renderer.inputs_for`, in stored pixels."""
+        read, pixelation = self.renderer.inputs_for(axis, outputs), self.restoration.pixelation
+        return pixelation.stored(axis, read) if pixelation else read
 
     @property
     def sides(self) -> list[int]:
@@ -186,8 +191,10 @@ class Job:
         if self.restoration.strength:
             cubic = find_method("cubic")
             settings = {**complete_settings(cubic, {}), "method": cubic.name}
-            for label, reader in (("input as it is", self.reader), ("input restored", self.restoration.reader)):
-                (state,) = Renderer(reader, self.courses, cubic, settings).states(tile.spans, cancelled)
+            for label, reader in zip(
+                RESTORING_STEPS, (self.restoration.unrestored, self.restoration.reader), strict=True
+            ):
+                (state,) = Renderer(reader, self._read_courses, cubic, settings).states(tile.spans, cancelled)
                 yield state._replace(label=label)
 
     def _clip(self, region: Region | None) -> Region:

@@ -21,7 +21,7 @@ from zoomstudio.core.compiled.code_cache import writable_folder
 from zoomstudio.engine.pool import Cancelled, thread_count
 from zoomstudio.engine.table import DEFAULT, METHODS, find_method
 
-RESTORER = "restoration.restorer"
+RESTORER = "restoration.repair"
 PNG = "png"
 _REQUEST = "ZOOMSTUDIO_PREPARE"
 _IN_ORDER, _AT_FULL_SPEED, _BACKWARDS = "in-order", "at-full-speed", "backwards"

@@ -1,31 +1,47 @@
 """The step before any method: whether it acts, what it finds, and the input as it is afterwards."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from zoomstudio.core.grid import Planes, Settings
+from zoomstudio.core.grid import Settings
+from zoomstudio.core.restoration.amounts import Amounts, amounts_of, with_amounts
+from zoomstudio.core.restoration.damage import Damage
 from zoomstudio.core.restoration.diagnosis import (
     Diagnosis,
     can_be_judged,
+    channel_groups,
     diagnose,
     is_whole,
     small_windows,
     visible_colors,
     windows_to_survey,
 )
+from zoomstudio.core.restoration.faults import faults, overstated
 from zoomstudio.core.restoration.jagged import is_jagged
+from zoomstudio.core.restoration.plausibility import noise_evidence, share_of_white_noise
 from zoomstudio.core.wording import listed
-from zoomstudio.engine.corrections import REACH, STEPS, Corrections
+from zoomstudio.engine.corrections import Corrections, RestoredReader
+from zoomstudio.engine.declaration import asks_for_restoring, forbids_restoring, stated_amounts
 from zoomstudio.engine.on_demand import Array
 from zoomstudio.engine.reader import Reader
 from zoomstudio.engine.source import Source
+from zoomstudio.engine.true_pixels import Pixelation
 
 _FRAMES_SURVEYED = 4
 _SHARE_OF_WHITE_NOISE = 0.55  # `noise=auto` takes the rest: the two err differently, and together beat either
+_CLEAR_BLUR = 0.4  # pixels
 _COLORS_OF_PICTURES = (1, 3)
+
+
+def may_be_measurements(image: Array, settings: Settings) -> bool:
+    """Whether it is anything but 1-bit, 8-bit grey or colour, or 16-bit colour, or has missing data."""
+    dtype, colors = image.dtype, Reader(Source(image), settings).colors if image.ndim <= 3 else 0
+    has_usual_depth = dtype.kind == "b" or (dtype.kind == "u" and dtype.itemsize <= (2 if colors == 3 else 1))
+    return not (has_usual_depth and colors in _COLORS_OF_PICTURES and settings["nodata"] == "none")
 
 
 def why_auto_rests(image: Array, settings: Settings, enlarges: bool) -> str | None:
@@ -33,13 +49,32 @@ def why_auto_rests(image: Array, settings: Settings, enlarges: bool) -> str | No
     if "sensor" not in settings:
         return "with this method"
     if (settings["sensor"], settings["noise"]) != ("cubic", "auto"):
-        return "while the sensor or the noise is set by hand"
-    dtype, colors = image.dtype, Reader(Source(image), settings).colors if image.ndim <= 3 else 0
-    has_usual_depth = dtype.kind == "b" or (dtype.kind == "u" and dtype.itemsize <= (2 if colors == 3 else 1))
-    is_plain = colors in _COLORS_OF_PICTURES and settings["nodata"] == "none"
-    if not (has_usual_depth and is_plain):
+        return "while the sensor or the unfitted noise is set by hand"
+    if may_be_measurements(image, settings):
         return "for data that may be measurements"
     return None if enlarges else "unless the picture is enlarged"
+
+
+class Report(NamedTuple):
+    """What the step tells the user."""
+
+    found: str = ""
+    """In plain words; empty where there is nothing to say."""
+    is_restored: bool = False
+    is_redrawn: bool = False
+    """A drawing with staircases. Those are no damage to single pixels, so the method forms its edges instead."""
+    block_side: int | None = None
+    """By which nearest had enlarged the picture."""
+    automatic: Amounts = Amounts()
+    """What the options that are left at `auto` stand for."""
+    contradiction: str = ""
+    """In words, where the file shows much less damage than was stated."""
+
+    def __str__(self) -> str:
+        blocks = (
+            f"enlarged from its true pixels: found blocks of {self.block_side}×{self.block_side}, which nearest keeps"
+        )
+        return "; ".join(filter(None, [self.found, self.contradiction, blocks if self.block_side else ""]))
 
 
 @dataclass(frozen=True)
@@ -48,45 +83,88 @@ class Restoration:
 
     reader: Reader
     """Of the input as the method gets it."""
+    unrestored: Reader
+    """The same without the repair."""
+    report: Report
     strength: float = 0.0
     """0 where the input passes untouched."""
-    is_jagged: bool = False
-    """A drawing with staircases. Those are no damage to single pixels, so the method forms its edges instead."""
-    found: str = ""
-    """In plain words; empty where there is nothing to say."""
+    pixelation: Pixelation | None = None
+    """Where there is one, the readers give its true pixels."""
+    white_noise_left: float = 1.0
+    compression_left: float = 1.0
+    """The shares that `noise=auto` is to remove of what it finds."""
+    deblurring: float = 0.0
+    """From 0 to 1: how far a blur is undone."""
 
     @classmethod
-    def of(cls, reader: Reader, enlarges: bool) -> "Restoration":
-        source, settings = reader.source, reader.settings
-        strength = settings["restore"]
-        if strength == "auto":
-            if reason := why_auto_rests(source.pixels, settings, enlarges):
-                return cls(reader, found=f"not restored: auto is off {reason}" if "sensor" in settings else "")
-            strength = 1.0
-        if strength in ("off", 0):
-            return cls(reader)
+    def of(cls, reader: Reader, enlarges: bool, may_reduce: bool = False) -> "Restoration":
+        """Only a job that `may_reduce` its input to the true pixels gets a `pixelation`."""
+        settings = reader.settings
+        if forbids_restoring(settings):
+            return cls(reader, reader, Report())
+        if not asks_for_restoring(settings) and (reason := why_auto_rests(reader.source.pixels, settings, enlarges)):
+            return cls(reader, reader, Report(f"not restored: auto is off {reason}" if "sensor" in settings else ""))
+        forms_edges = "sensor" in settings and enlarges
+        pixelation = Pixelation.of(reader) if forms_edges and may_reduce else None
+        if pixelation is None:
+            return _restoration(reader, forms_edges)
+        done = _restoration(pixelation.reader(reader), forms_edges)
+        return replace(done, pixelation=pixelation, report=done.report._replace(block_side=pixelation.side))
 
-        plain = Reader(source, {**settings, "linear_light": False})
-        key = plain.levels, plain.nodata
-        if source.remembered_for_all(("is jagged", key), lambda: _is_drawing(plain)):
-            if "sensor" not in settings or not enlarges:
-                return cls(reader, found="not restored: a jagged drawing is redrawn when edge-fit enlarges it")
-            return cls(reader, is_jagged=True, found="redrawn: found the staircases of a jagged drawing")
-        if source.pixels.dtype == bool:
-            return cls(reader, found="no grey values to restore, so the input is left as it is")
-        diagnoses = source.remembered_for_all(("diagnoses", key), lambda: _examine(plain))
-        if not diagnoses:
-            return cls(reader, found="too few pixels to judge, so the input is left as it is")
-        damaged = [diagnosis for diagnosis in diagnoses if diagnosis.damage.faults()]
-        if not damaged:
-            return cls(reader, found="no damage found, so the input is left as it is")
-        corrections = source.remembered_for_all(("corrections", key), lambda: Corrections(damaged))
-        faults = [fault for diagnosis in damaged for fault in diagnosis.damage.faults()]
-        done = "restored" if strength == 1 else f"restored at strength {strength:g}"
-        found = f"{done}: found {listed(faults)}"
-        if settings.get("noise") == "auto" and all(diagnosis.damage.is_only_white_noise for diagnosis in damaged):
-            strength *= _SHARE_OF_WHITE_NOISE
-        return cls(_RestoredReader(reader, corrections, strength), strength, found=found)
+
+def _restoration(reader: Reader, forms_edges: bool) -> Restoration:
+    source, settings, stated = reader.source, reader.settings, stated_amounts(reader.settings)
+    plain = Reader(source, {**settings, "linear_light": False})
+    key = plain.levels, plain.nodata
+    untouched = partial(Restoration, reader, reader)
+    is_stated = any(stated.values()) and source.pixels.dtype != bool
+    if not is_stated and source.remembered_for_all(("is jagged", key), lambda: _is_drawing(plain)):
+        if not forms_edges:
+            return untouched(Report("not restored: a jagged drawing is redrawn when edge-fit enlarges it"))
+        return untouched(Report("redrawn: found the staircases of a jagged drawing", is_redrawn=True))
+    if source.pixels.dtype == bool:
+        return untouched(Report("no grey values to restore, so the input is left as it is"))
+    diagnoses = source.remembered_for_all(("diagnoses", key), lambda: _examine(plain))
+    if not diagnoses and not is_stated:
+        return untouched(Report("too few pixels to judge, so the input is left as it is"))
+
+    diagnoses = diagnoses or [Diagnosis()] * len(channel_groups(reader.colors))
+    damages = tuple(with_amounts(one.damage, stated) if stated else one.damage for one in diagnoses)
+    strength = 1.0 if settings["restore"] == "auto" else settings["restore"]
+    report = _report(diagnoses, damages, stated, strength)
+    confidence = max(one.confidence for one in diagnoses)
+    share = 1.0
+    if settings.get("noise") == "auto" and "noise" not in stated:
+        share -= (1 - _SHARE_OF_WHITE_NOISE) * min(map(share_of_white_noise, damages))
+    white_noise_left = 1 - strength * (1 if "noise" in stated else confidence * share)
+    compression_left = 1 - strength * (1 if "compression" in stated else confidence * share)
+    if diagnoses[0].estimate and not stated:  # a pattern can pass for white noise, and the estimator tells them apart
+        white_noise_left *= max(noise_evidence(one.estimate) for one in diagnoses if one.estimate)
+    if not report.is_restored:
+        return untouched(report, white_noise_left=white_noise_left, compression_left=compression_left)
+    corrections = source.remembered_for_all(("corrections", key), Corrections)
+    restored = RestoredReader(reader, corrections, damages, strength * share)
+    deblurring = strength * min(_largest(damages).blur / _CLEAR_BLUR, 1) ** 2
+    return Restoration(restored, reader, report, strength * share, None, white_noise_left, compression_left, deblurring)
+
+
+def _largest(damages: Iterable[Damage]) -> Amounts:
+    return Amounts(*map(max, zip(*map(amounts_of, damages), strict=True)))
+
+
+def _report(
+    diagnoses: list[Diagnosis], damages: tuple[Damage, ...], stated: dict[str, float], strength: float
+) -> Report:
+    automatic = _largest(one.damage for one in diagnoses)
+    removed = listed(fault for damage in damages for fault in faults(damage))
+    if not removed:
+        words = "no damage is left to repair as stated" if stated else "no damage found"
+        return Report(f"{words}, so the input is left as it is", automatic=automatic)
+    done = "restored" + " as stated" * bool(stated) + (f" at strength {strength:g}" if strength < 1 else "")
+    estimates = [one.estimate for one in diagnoses if one.estimate]
+    too_much = listed(overstated(stated, _largest(estimates))) if estimates else ""
+    contradiction = f"the file shows less {too_much} than was stated" if too_much else ""
+    return Report(f"{done}: removed {removed}", is_restored=True, automatic=automatic, contradiction=contradiction)
 
 
 def _is_drawing(reader: Reader) -> bool:
@@ -108,39 +186,3 @@ def _examine(reader: Reader) -> list[Diagnosis]:
         if 0 < len(whole) < len(small) and can_be_judged(*whole[0][1], len(whole)):
             places = whole
     return diagnose(np.stack([visible_colors(frame.read(*spans), has_alpha) for frame, spans in places]))
-
-
-class _RestoredReader(Reader):
-    def __init__(self, reader: Reader, corrections: Corrections, strength: float) -> None:
-        super().__init__(reader.source, reader.settings)
-        self._corrections, self._strength = corrections, strength
-        source, plain = reader.source, {**reader.settings, "linear_light": False}
-        frames = [source] if source.pixels.ndim == 3 else map(source.slice_at, range(len(source.pixels)))
-        self._frames = [Reader(frame, plain) for frame in frames]
-
-    @property
-    def has_plain_bytes(self) -> bool:
-        return False
-
-    def read(self, *spans: range) -> Planes:
-        levels = self._frames[0].levels
-        stored = self.filled(spans)
-        pixels: NDArray[Any] = stored.astype(np.float32 if stored.itemsize <= 2 else np.float64)
-        colors = pixels[..., : self.colors]
-        colors += self._correction(spans) * pixels.dtype.type(self._strength * levels.span / STEPS)
-        np.clip(colors, *(levels.black + levels.span * bound for bound in levels.bounds), out=colors)
-        return self.levels.to_planes(pixels)
-
-    def reach(self, is_in_slice: bool) -> int:
-        return super().reach(is_in_slice) + (REACH if is_in_slice else 0)
-
-    def read_valid(self, *spans: range) -> Planes:
-        planes = self.read(*spans)
-        return np.where(np.isnan(super().read_valid(*spans)), np.nan, planes) if self.nodata else planes
-
-    def _correction(self, spans: tuple[range, ...]) -> NDArray[Any]:
-        *slices, rows, columns = spans
-        if not slices:
-            return self._corrections.of(self._frames[0], rows, columns)
-        frames = [self._frames[index % len(self._frames)] for index in slices[0]]
-        return np.stack([self._corrections.of(frame, rows, columns) for frame in frames])

@@ -183,6 +183,15 @@ class Source:
         source.number, source._own, source._picture = index, self._picture.frames[index], self._picture
         return source
 
+    def through(self, key: Hashable, view: Callable[[Array], Array]) -> "Source":
+        """A `view` of each frame that holds the same values. What is found about it is kept here, under `key`."""
+        picture = self._picture
+        frames = [_Known(view(frame.pixels), frame.found.setdefault(key, {})) for frame in picture.frames]
+        source = Source(frames[self.number].pixels)
+        source.number, source._own = self.number, frames[self.number]
+        source._picture = _Picture(frames, picture.scale, found=picture.found.setdefault(key, {}))
+        return source
+
     def some_frames(self, most: int) -> list["Source"]:
         """Spread evenly over the picture's frames or slices."""
         total = len(self._picture.frames)

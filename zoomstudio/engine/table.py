@@ -3,6 +3,7 @@
 from typing import Any
 
 from zoomstudio.core.grid import Settings
+from zoomstudio.core.restoration.amounts import MOST
 from zoomstudio.engine.declaration import Method, Parameter, folded, folded_names, unknown
 from zoomstudio.engine.methods.classical import KERNELS, SHIFTED_LINEAR, TWO_GENERATOR
 from zoomstudio.engine.methods.edge_forming import EDGE_FORMING
@@ -24,6 +25,52 @@ RESTORE = Parameter(
     ),
 )
 
+DAMAGE = (
+    Parameter(
+        name="restore_blur",
+        symbol="Blur",
+        default="auto",
+        range=(0, MOST.blur),
+        choices=("auto",),
+        help="The blur to undo: its standard deviation in input pixels. Stating any damage turns restoring on.",
+    ),
+    Parameter(
+        name="restore_noise",
+        symbol="Noise",
+        default="auto",
+        range=(0, MOST.noise),
+        choices=("auto",),
+        logarithmic=True,
+        help="The noise to remove from brightness: its standard deviation in grey levels of 255.",
+    ),
+    Parameter(
+        name="restore_color_noise",
+        symbol="Colour noise",
+        default="auto",
+        range=(0, MOST.color_noise),
+        choices=("auto",),
+        logarithmic=True,
+        help="The noise to remove from colour, in the same unit.",
+    ),
+    Parameter(
+        name="restore_compression",
+        symbol="Compression",
+        default="auto",
+        range=(0, MOST.compression),
+        choices=("auto",),
+        help="The blocks and ringing to remove. JPEG 90 is about 0.4 in a photograph, and JPEG 30 about 0.7.",
+    ),
+    Parameter(
+        name="restore_halos",
+        symbol="Halos",
+        default="auto",
+        range=(0, MOST.halos),
+        choices=("auto",),
+        help="The sharpening to undo. 1 is an unsharp mask of 150% with a radius of one pixel.",
+    ),
+)
+"""In the order of `Amounts`."""
+
 LAST_STEP = Parameter(
     name="last_step",
     symbol="Stop at step",
@@ -34,6 +81,7 @@ LAST_STEP = Parameter(
 
 OPTIONS = (
     RESTORE,
+    *DAMAGE,
     Parameter(
         name="deblur",
         symbol="Deblur",

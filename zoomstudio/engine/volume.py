@@ -10,12 +10,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from zoomstudio.core.grid import Settings
 from zoomstudio.engine.course import Spans, plan_courses
-from zoomstudio.engine.job import Job
 from zoomstudio.engine.lazy import lazy
 from zoomstudio.engine.limits import Factor, require_memory
 from zoomstudio.engine.pool import Counter, Progress, never, run_all
 from zoomstudio.engine.reader import Reader
 from zoomstudio.engine.renderer import Copier, Renderer, renderer_for
+from zoomstudio.engine.resolving import resolved_settings
 from zoomstudio.engine.restoring import Restoration
 from zoomstudio.engine.source import Source
 from zoomstudio.engine.table import complete_settings, find_method
@@ -73,11 +73,15 @@ class VolumeJob:
     @lazy
     def resolved(self) -> Settings:
         """As in `Job`."""
-        return Job(self._typical_slice(), 1, self.method, settings=self.settings).resolved
+        restoration = Restoration.of(Reader(self._typical_slice(), self.settings), enlarges=False)
+        return resolved_settings(self.method, restoration, is_volume=True)
 
     @lazy
     def renderer(self) -> Copier | Renderer:
         return renderer_for(self.restoration.reader, self.courses, self.method, self.resolved)
+
+    def inputs_for(self, axis: int, outputs: range) -> range:
+        return self.renderer.inputs_for(axis, outputs)
 
     @property
     def sides(self) -> list[int]:

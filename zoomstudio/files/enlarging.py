@@ -115,7 +115,7 @@ def enlarge_to_file(
         metadata = picture.metadata
     warning = write(path, pages, picture, placements, replace(export.options, dpi=export.dpi), metadata)
     fit = Fit.combined([meter.fit for meter in meters]) if meters else None
-    findings = dict.fromkeys(job.restoration.found for job in jobs if job.restoration.found)
+    findings = dict.fromkeys(filter(None, (str(job.restoration.report) for job in jobs)))
     if fit and overrules_restoring(picture, export.recipe):
         findings["not restored: auto is off for a calibrated or microscopy file"] = None
     return Saved(pages[0].shape, len(pages), warning, fit, "; ".join(findings))

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from zoomstudio.core.grid import Axis
+from zoomstudio.engine.declaration import asks_for_restoring, stated_amounts
 from zoomstudio.engine.recipe import Recipe
 from zoomstudio.files.catalog import format_for
 from zoomstudio.files.meaning.metadata import PageInfo
@@ -15,7 +16,7 @@ from zoomstudio.files.picture import Picture
 def suited_to(picture: Picture, recipe: Recipe, frame: int = 0) -> Recipe:
     """With what the file says about that frame's channels, missing data and calibration.
 
-    A nodata or a strength of restoring that was given wins.
+    A nodata, a noise level or a wish for restoring that was given wins.
     """
     page = picture.pages[frame]
     if len(page.channels) in (2, 4) and not page.has_alpha:
@@ -24,11 +25,15 @@ def suited_to(picture: Picture, recipe: Recipe, frame: int = 0) -> Recipe:
         recipe = recipe.with_settings(nodata=page.nodata)
     if overrules_restoring(picture, recipe):
         recipe = recipe.with_settings(restore="off")
+    settings = recipe.complete
+    if picture.holds_measurements and settings.get("noise") == "auto" and not asks_for_restoring(settings):
+        recipe = recipe.with_settings(noise="keep")
     return recipe
 
 
 def overrules_restoring(picture: Picture, recipe: Recipe) -> bool:
-    return recipe.complete["restore"] == "auto" and picture.holds_measurements
+    settings = recipe.complete
+    return picture.holds_measurements and settings["restore"] == "auto" and not stated_amounts(settings)
 
 
 def placement_of(axes: Sequence[Axis], recipe: Recipe, shape: Sequence[int]) -> Placement:

@@ -1,15 +1,15 @@
 """What is found once about a picture, and the colours as the networks get them."""
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from zoomstudio.core.grid import Planes
 from zoomstudio.core.restoration.damage import Damage
-from zoomstudio.core.restoration.doubt import believed
 from zoomstudio.core.restoration.estimator import estimate
 from zoomstudio.core.restoration.noise import spread_spans
+from zoomstudio.core.restoration.plausibility import believed
 from zoomstudio.core.restoration.survey import AREA, survey
 from zoomstudio.core.restoration.weights import weights_of
 
@@ -23,13 +23,20 @@ _FAINTEST_COLOR = 1 / 8  # under less opacity, a colour is mostly rounding
 _FILLING_WIDTH = 3.0
 
 
-@dataclass(frozen=True, eq=False)
-class Diagnosis:
-    channels: slice
-    """Red, green and blue together, or one channel as grey."""
-    damage: Damage
-    seams: Planes
-    """As in `Survey`."""
+class Diagnosis(NamedTuple):
+    """Of red, green and blue together, or of one channel as grey. The default is that of a picture not examined."""
+
+    damage: Damage = Damage()
+    """The part of the estimate that is safe to act on."""
+    confidence: float = 0.0
+    """From 0 to 1: that the picture is damaged at all. `damage` is scaled by it already."""
+    estimate: Damage | None = None
+    """As the estimator gave it."""
+
+
+def channel_groups(colors: int) -> list[slice]:
+    """Unless there are three colours, each is judged and restored alone."""
+    return [slice(0, 3)] if colors == 3 else [slice(c, c + 1) for c in range(colors)]
 
 
 def can_be_judged(rows: range, columns: range, count: int = 1) -> bool:
@@ -73,12 +80,13 @@ def is_whole(planes: Planes, has_alpha: bool) -> bool:
 
 
 def diagnose(windows: Planes) -> list[Diagnosis]:
-    """`windows` is (count, colours, rows, columns) on 0..1. Unless there are three colours, each is judged alone."""
+    """`windows` is (count, colours, rows, columns) on 0..1. There is one for each of `channel_groups`."""
     count, colors, height, width = windows.shape
     found = []
-    for channels in [slice(0, 3)] if colors == 3 else [slice(c, c + 1) for c in range(colors)]:
+    for channels in channel_groups(colors):
         levels = np.rint(255 * windows[:, channels])  # the estimator knows 8-bit pictures only
         measured = survey(np.broadcast_to(levels, (count, 3, height, width)))
         some = levels[:: math.ceil(count * height * width / _WHOLE_UP_TO)]
-        found.append(Diagnosis(channels, believed(estimate(measured, weights_of("estimator")), some), measured.seams))
+        damage, odds_of_clean = estimate(measured, weights_of("estimator"))
+        found.append(Diagnosis(*believed(damage, odds_of_clean, some), damage))
     return found

@@ -10,13 +10,13 @@ from zoomstudio.core.grid import Planes
 from zoomstudio.core.restoration.damage import Damage
 from zoomstudio.core.restoration.design import ATTENTION_HEADS, ESTIMATORS
 from zoomstudio.core.restoration.survey import Survey
-from zoomstudio.core.restoration.weights import Weights, sigmoid
+from zoomstudio.core.restoration.weights import Weights
 
 
-def estimate(survey: Survey, weights: Weights) -> Damage:
-    found = np.mean([_opinion(survey, weights.part(str(member))) for member in range(ESTIMATORS)], axis=0)
-    found[-1] = sigmoid(found[-1])
-    return Damage(*found.tolist())
+def estimate(survey: Survey, weights: Weights) -> tuple[Damage, float]:
+    """The damage, and the logarithm of the odds that there is none."""
+    found = np.mean([_opinion(survey, weights.part(str(member))) for member in range(ESTIMATORS)], axis=0).tolist()
+    return Damage(*found[:-1]), found[-1]
 
 
 def _opinion(survey: Survey, weights: Weights) -> Planes:

@@ -1,90 +1,119 @@
-"""How much of an estimate is safe to act on.
+"""Reduces an estimate of the damage to the part that is safe to act on.
 
-The estimator knows generated scenes only. On real pictures it errs in a few ways, each of which would
-cost detail, and each rule here takes one of them back. Windows are (count, colours, rows, columns) on 0..255.
+The estimator knows generated scenes only. On real pictures it errs in a few ways, each of which would cost detail,
+and each rule here takes one of them back. No rule has a step, so that like pictures get like repairs.
+Windows are (count, colours, rows, columns) on 0..255.
 """
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from zoomstudio.core.grid import Planes
-from zoomstudio.core.restoration.damage import (
-    BLURRED,
-    CONTRASTS,
-    ENLARGED,
-    HEAVILY_COMPRESSED,
-    IDEAL_ALIASING,
-    Damage,
-    level,
-)
+from zoomstudio.core.restoration.amounts import Amounts, amounts_of, with_amounts
+from zoomstudio.core.restoration.damage import Damage, level
+from zoomstudio.core.restoration.faults import SMEARED, smear
 from zoomstudio.core.restoration.noise import white_noise
 
+# A pair is a ramp: from where a rule begins to act to where it acts in full.
+_DAMAGED = 1.0, -1.5  # the logarithm of the odds of a clean picture
+_SURELY_DAMAGED = -3.0, -6.0
+_PLAIN = Amounts(blur=0.36, noise=4.3, color_noise=4.3, compression=0.4, halos=0.17)
+_NEARLY_PLAIN = 0.6, 1.1  # as a multiple of that; clean pictures differ in softness and grain too
+_SLIGHT = Amounts(blur=0.25, noise=1.3, color_noise=1.3, compression=0.22, halos=0.08)
+_NEARLY_SLIGHT = 0.7, 1.3
+_LARGE_ENOUGH = 96**2, 128**2  # pixels; in a smaller picture, only plain faults count
+
 _GREY_EXCESS = 0.25  # as a `level`
-_HIDING_COMPRESSION = 0.7, 1.1  # from where doubt begins to where it is full
+_FLATTENS_NOISE = 1.0, 1.3  # compression, after which no noise is white
+_HIDING_COMPRESSION = 0.7, 1.1
 _DOUBTFUL_CONTRAST = 0.3
 _LEAST_TRUST = 0.55  # of a true fault this still removes four fifths, and a false one does a third of the harm
 _HIDING_NOISE = 0.6, 1.1
-_TRUST_IN_SHARPENING = 1.0, 0.6  # below and above that noise
-_STEEPEST_UNDER_BLUR = 0.45 * 255  # a Gaussian of width 1 leaves a slope of 0.4
+_ENLARGED = -0.15, -0.4
+_DOUBT_IN_SHARPENING = 0.4
+_MOST_HALOS = 1.0
+_TOO_STEEP = 0.4 * 255, 0.55 * 255  # a Gaussian of width 1 leaves a slope of 0.4
 _STRAY_STEPS = 0.001
 _TRAINED_SIDE = 160
-_SURE_FROM_SIDE, _CLEANNESS_OF_SMALL = 128, 0.01  # in a smaller picture, only plain faults count
 _NEAR_LIMIT = 6  # grey levels from black or white
 _TONES_OF_A_PAGE = 3
-_BLANK_ON_A_PAGE, _STROKES_ON_A_PAGE = 0.35, 0.9  # blank, and near what is blank
+_BLANK_ON_A_PAGE, _STROKES_ON_A_PAGE = (0.25, 0.4), (0.82, 0.92)  # blank, and near what is blank
 _WIDEST_STROKE = 7
+_SOME_NOISE = 0.4, 0.8
+_COARSE = 0.15, 0.35
 
 
-def believed(damage: Damage, windows: Planes) -> Damage:
+def _ramp(value: float, ends: tuple[float, float]) -> float:
+    """0 at the first end and beyond, and 1 at the second."""
+    return min(max((value - ends[0]) / (ends[1] - ends[0]), 0.0), 1.0)
+
+
+def _worst(amounts: Amounts, limits: Amounts) -> float:
+    return max(amount / limit for amount, limit in zip(amounts, limits, strict=True))
+
+
+def believed(estimate: Damage, odds_of_clean: float, windows: Planes) -> tuple[Damage, float]:
+    """The damage to repair, and the confidence that there is any, by which it is scaled."""
     grey = windows.mean(axis=1)
-    damage = _less_texture(damage, windows)
-    if grey.size < _SURE_FROM_SIDE**2:
-        damage = damage._replace(cleanness=max(damage.cleanness, _CLEANNESS_OF_SMALL))
-    if _is_too_steep_for_its_blur(damage, grey):
-        return _with_contrasts(damage, [0.0] * CONTRASTS)._replace(resizing=0.0)
+    damage = _less_texture(estimate, windows)
+    found = amounts_of(damage)
+    blur, halos = found.blur * _trust_in_blur(damage, grey) ** 0.5, found.halos * _trust_in_sharpening(damage, grey)
+    found = found._replace(blur=blur, halos=min(halos, _MOST_HALOS))
 
-    # Heavy compression hides what tells slight blur from a soft scene.
-    doubt = float(np.interp(damage.compression, _HIDING_COMPRESSION, (0, _DOUBTFUL_CONTRAST)))
-    in_blur = max(_LEAST_TRUST, 1 - doubt / max(abs(damage.fine_contrast), 1e-6))
-    # Grass and gravel look sharpened, the more so under noise, or in a picture too small to hold clear edges too.
-    in_sharpening = float(np.interp(damage.noise, _HIDING_NOISE, _TRUST_IN_SHARPENING))
-    if damage.resizing < ENLARGED:  # the kernel's own ringing looks like halos
-        in_sharpening = min(in_sharpening, _TRUST_IN_SHARPENING[1])
-    in_sharpening *= min(1, grey.size / _TRAINED_SIDE**2) ** 2
-    if _is_page(damage, grey):  # its edges are crisp by nature, and softening would make its thin lines pale
-        in_sharpening, damage = 0.0, damage._replace(aliasing=min(damage.aliasing, IDEAL_ALIASING))
-    *radial, upright, slanted = damage[:CONTRASTS]
-    trusted = [contrast * (in_sharpening if contrast > 0 else in_blur) for contrast in radial]
-    return _with_contrasts(damage, [*trusted, in_blur * upright, in_blur * slanted])
+    is_sure = _ramp(odds_of_clean, _SURELY_DAMAGED) * _ramp(grey.size, _LARGE_ENOUGH)
+    confidence = _ramp(odds_of_clean, _DAMAGED) * max(is_sure, _ramp(_worst(found, _PLAIN), _NEARLY_PLAIN))
+    confidence *= _ramp(_worst(found, _SLIGHT), _NEARLY_SLIGHT)
+    scaled = {name: confidence * amount for name, amount in found._asdict().items()}
+    scaled["blur"] = confidence**0.5 * found.blur  # blurs add by their squares
+    return with_amounts(damage, scaled), confidence
 
 
-def _with_contrasts(damage: Damage, contrasts: list[float]) -> Damage:
-    return Damage(*contrasts, *damage[CONTRASTS:])
+def noise_evidence(estimate: Damage) -> float:
+    """From 0 to 1: how clearly the estimator sees noise."""
+    return _ramp(max(estimate.noise, estimate.color_noise), _SOME_NOISE)
+
+
+def share_of_white_noise(damage: Damage) -> float:
+    """From 0 to 1: how far the damage is white noise and nothing else."""
+    others = _worst(amounts_of(damage)._replace(noise=0, color_noise=0), _SLIGHT)
+    is_white = _ramp(damage.noise, _SOME_NOISE) * (1 - _ramp(damage.coarseness, _COARSE))
+    return is_white * (1 - _ramp(others, _NEARLY_SLIGHT))
 
 
 def _less_texture(damage: Damage, windows: Planes) -> Damage:
     """Sand and fur pass for grey noise. So noise counts as far as it shows in colour too, or is white."""
     is_grey = np.ptp(windows, axis=1).max() < 1
     if is_grey:
-        damage = damage._replace(color_noise=0.0, color_compression=0.0)
-    if damage.noise <= damage.color_noise + _GREY_EXCESS:
-        return damage
+        damage = damage._replace(color_noise=0.0, color_compression=0.0, color_blur=0.0)
     evident = damage.color_noise + _GREY_EXCESS
-    if is_grey or damage.compression <= HEAVILY_COMPRESSED:  # which would have left no noise white
-        evident = max(evident, level(255 * white_noise(windows / 255)))
+    if damage.noise <= evident:
+        return damage
+    if may_be_white := 1 if is_grey else 1 - _ramp(damage.compression, _FLATTENS_NOISE):
+        evident = max(evident, may_be_white * level(255 * white_noise(windows / 255)))
     return damage._replace(noise=min(damage.noise, evident))
 
 
-def _is_too_steep_for_its_blur(damage: Damage, grey: Planes) -> bool:
-    """A test chart's smooth waves look blurred, but no blur leaves steps from black to white."""
-    if damage.is_smeared or damage.fine_contrast > BLURRED:
-        return False
+def _trust_in_blur(damage: Damage, grey: Planes) -> float:
+    # Heavy compression hides what tells slight blur from a soft scene.
+    doubt = _DOUBTFUL_CONTRAST * _ramp(damage.compression, _HIDING_COMPRESSION)
+    trust = max(_LEAST_TRUST, 1 - doubt / max(abs(damage.fine_contrast), 1e-6))
+    width = amounts_of(damage).blur
+    if 255 * width < _TOO_STEEP[0]:
+        return trust
+    # A test chart's smooth waves look blurred, but no blur leaves steps from black to white, unless along one axis.
     steepest = max(float(np.quantile(np.abs(np.diff(grey, axis=axis)), 1 - _STRAY_STEPS)) for axis in (1, 2))
-    return steepest * damage.blur_width > _STEEPEST_UNDER_BLUR
+    return trust * (1 - _ramp(steepest * width, _TOO_STEEP) * _ramp(smear(damage), (SMEARED, SMEARED / 2)))
 
 
-def _is_page(damage: Damage, grey: Planes) -> bool:
-    """Much of it is black or white, or has one of a few exact tones, as a screenshot has.
+def _trust_in_sharpening(damage: Damage, grey: Planes) -> float:
+    # Grass and gravel look sharpened, the more so under noise. So does the ringing of an earlier enlargement.
+    trust = 1 - _DOUBT_IN_SHARPENING * max(_ramp(damage.noise, _HIDING_NOISE), _ramp(damage.resizing, _ENLARGED))
+    trust *= min(1, grey.size / _TRAINED_SIDE**2) ** 2  # a small picture may hold no clear edge
+    return trust * (1 - _likeness_to_a_page(damage, grey))  # softening would make its thin lines pale
+
+
+def _likeness_to_a_page(damage: Damage, grey: Planes) -> float:
+    """From 0 to 1. Much of a page is black or white, or has one of a few exact tones, as a screenshot has.
 
     A compressed picture may as well be a photograph on white or at night, unless all else is thin strokes.
     """
@@ -92,10 +121,9 @@ def _is_page(damage: Damage, grey: Planes) -> bool:
     counts = np.bincount(tones.ravel(), minlength=256)
     at_limits = (tones < _NEAR_LIMIT) | (tones > 255 - _NEAR_LIMIT)
     blank = max(at_limits, np.isin(tones, np.argsort(counts)[-_TONES_OF_A_PAGE:]), key=np.count_nonzero)
-    if blank.mean() < _BLANK_ON_A_PAGE:
-        return False
-    if damage.compression < _HIDING_COMPRESSION[0]:
-        return True
+    if not (is_blank := _ramp(blank.mean(), _BLANK_ON_A_PAGE)):
+        return 0.0
     for axis in (1, 2):
         blank = sliding_window_view(blank, _WIDEST_STROKE, axis).max(axis=-1)
-    return bool(blank.mean() > _STROKES_ON_A_PAGE)
+    is_compressed = _ramp(damage.compression, (_HIDING_COMPRESSION[0] - 0.2, _HIDING_COMPRESSION[0] + 0.1))
+    return is_blank * max(1 - is_compressed, _ramp(blank.mean(), _STROKES_ON_A_PAGE))

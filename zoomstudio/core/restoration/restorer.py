@@ -11,7 +11,7 @@ import numpy as np
 
 from zoomstudio.core.compiled.buffers import aligned, aligned_zeros
 from zoomstudio.core.compiled.jit import compiled
-from zoomstudio.core.compiled.simd import LANES, load, splat, store
+from zoomstudio.core.compiled.simd import LANES
 from zoomstudio.core.grid import Planes
 from zoomstudio.core.restoration.convolution import Features, convolve, transformed
 from zoomstudio.core.restoration.damage import CONTRASTS, Damage
@@ -26,10 +26,8 @@ from zoomstudio.core.restoration.design import (
     frequency_table,
     mean_kernel,
 )
-from zoomstudio.core.restoration.survey import TO_YCBCR
+from zoomstudio.core.restoration.linear_filter import apply_kernel, kernel_of
 from zoomstudio.core.restoration.weights import Weights, sigmoid
-
-_TO_RGB = np.linalg.inv(TO_YCBCR)
 
 
 def _features(rows: int, columns: int, channels: int) -> Features:
@@ -75,9 +73,9 @@ def _linear_filters(damage: Planes, steering: Planes, weights: Weights) -> Plane
     seen += weights.linear("filter.steering", steering)
     rule = weights.linear("filter.rule", weights.smooth_layer("filter.hidden", seen * sigmoid(seen)))
     share, offset = np.split(rule, 2, axis=1)
-    gains = np.expm1(offset - contrast * sigmoid(2 * share - 1)).T.reshape(2, FILTER_SIDE, FILTER_SIDE)
-    gains[:, 0, 0] = 0  # the mean stays
-    return np.fft.fftshift(np.fft.ifft2(gains).real, (1, 2)).astype(np.float32, order="C")
+    gains = np.expm1(offset - contrast * sigmoid(2 * share - 1)).T
+    gains[:, 0] = 0  # the mean stays
+    return kernel_of(gains)
 
 
 class Restorer:
@@ -92,24 +90,18 @@ class Restorer:
         self._blocks = [_Block(weights, f"blocks.{number}", steering) for number in range(BLOCKS)]
         self._coarse = [_Block(weights, f"coarse.{number}", steering) for number in range(COARSE_BLOCKS)]
 
-    def correction(self, colors: Planes, row_seams: Planes, column_seams: Planes) -> Planes:
-        """What to add to grey or RGB planes on 0..1. It lacks their margin of `MEAN_RADIUS`, as the seams do."""
-        if len(colors) == 1:
-            return self._in_ycbcr(np.pad(colors, [(0, 2), (0, 0), (0, 0)]), row_seams, column_seams)[:1]
-        planes = np.einsum("ij,jyx->iyx", TO_YCBCR, colors, order="C")
-        return np.einsum("ij,jyx->iyx", _TO_RGB, self._in_ycbcr(planes, row_seams, column_seams))
-
-    def _in_ycbcr(self, planes: Planes, row_seams: Planes, column_seams: Planes) -> Planes:
-        height, width = len(row_seams), len(column_seams)
+    def correction(self, planes: Planes) -> Planes:
+        """What to add to YCbCr planes on 0..1. It lacks their margin of `MEAN_RADIUS`."""
+        height, width = (side - 2 * MEAN_RADIUS for side in planes.shape[1:])
         filtered, mean, bell = aligned(3, height, width), aligned(3, height, width), mean_kernel()
         between, skipped = aligned(height, planes.shape[2]), MEAN_RADIUS - FILTER_SIDE // 2
         for channel, plane in enumerate(planes):
-            _filter(plane[skipped:, skipped:], self._filters[channel], filtered[channel])
-            _filter(plane, bell[:, None].copy(), between)
-            _filter(between, bell[None], mean[channel])
+            apply_kernel(plane[skipped:, skipped:], self._filters[channel], filtered[channel])
+            apply_kernel(plane, bell[:, None].copy(), between)
+            apply_kernel(between, bell[None], mean[channel])
 
         features, spare = (_features(height // 2, width // 2, CHANNELS) for _ in range(2))
-        _fold(planes[:, MEAN_RADIUS:, MEAN_RADIUS:], mean, filtered[0], row_seams, column_seams, spare)
+        _fold(planes[:, MEAN_RADIUS:, MEAN_RADIUS:], mean, filtered, spare)
         self._stem.run(spare, features)
         self._blocks[0].improve(features, spare)
         self._improve_coarsely(features)
@@ -130,39 +122,17 @@ class Restorer:
         quads += coarse[:, :, None, :, None]
 
 
-@compiled("void(image, f4[:, ::1], image)")
-def _filter(plane: Planes, kernel: Planes, out: Planes) -> None:
-    """The kernel's corner, and not its centre, lies on the output pixel. Four rows at a time hide the sums' latency."""
-    for y in range(0, out.shape[0], 4):
-        for x in range(0, out.shape[1], LANES):
-            a = b = c = d = splat(0.0)
-            for i in range(kernel.shape[0]):
-                for j in range(kernel.shape[1]):
-                    a += load(plane, (y + i, x + j)) * kernel[i, j]
-                    b += load(plane, (y + i + 1, x + j)) * kernel[i, j]
-                    c += load(plane, (y + i + 2, x + j)) * kernel[i, j]
-                    d += load(plane, (y + i + 3, x + j)) * kernel[i, j]
-            store(out, (y, x), a)
-            store(out, (y + 1, x), b)
-            store(out, (y + 2, x), c)
-            store(out, (y + 3, x), d)
-
-
-@compiled("void(planes, planes, image, f4[::1], f4[::1], f4[:, :, :, ::1])")
-def _fold(planes: Planes, mean: Planes, filtered: Planes, rows: Planes, columns: Planes, out: Features) -> None:
-    """The channels: four pixels each of the three planes' detail and of the filter's work, the means, the seams."""
+@compiled("void(planes, planes, planes, f4[:, :, :, ::1])")
+def _fold(planes: Planes, mean: Planes, filtered: Planes, out: Features) -> None:
+    """The channels: four pixels each of the three planes' detail and of the filter's work, and then the means."""
     for y in range(out.shape[1]):
         for x in range(out.shape[2]):
-            for place in range(4):
-                row, column = 2 * y + place // 2, 2 * x + place % 2
-                for c in range(3):
-                    out[0, y, x, 4 * c + place] = DETAIL_GAIN * (planes[c, row, column] - mean[c, row, column])
-                out[0, y, x, 12 + place] = DETAIL_GAIN * filtered[row, column]
             for c in range(3):
-                out[0, y, x, 16 + c] = mean[c, 2 * y, 2 * x]
-            for half in range(2):
-                out[0, y, x, 19 + half] = rows[2 * y + half]
-                out[0, y, x, 21 + half] = columns[2 * x + half]
+                for place in range(4):
+                    row, column = 2 * y + place // 2, 2 * x + place % 2
+                    out[0, y, x, 4 * c + place] = DETAIL_GAIN * (planes[c, row, column] - mean[c, row, column])
+                    out[0, y, x, 12 + 4 * c + place] = DETAIL_GAIN * filtered[c, row, column]
+                out[0, y, x, 24 + c] = mean[c, 2 * y, 2 * x]
 
 
 @compiled("void(f4[:, :, :, ::1], planes)")

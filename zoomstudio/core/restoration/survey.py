@@ -33,7 +33,7 @@ def _taper(side: int) -> Planes:
     return (np.outer(hann, hann) / np.square(hann).sum()).astype(np.float32)
 
 
-def _power(squares: Planes) -> Planes:
+def power_spectra(squares: Planes) -> Planes:
     """The power spectra of the last two axes, flattened."""
     taper = _taper(squares.shape[-1])
     means = (squares * taper).sum(axis=(-2, -1), keepdims=True) / taper.sum()
@@ -62,8 +62,6 @@ class Survey:
     """A row of numbers for each of `PATCHES` patches."""
     whole: Planes
     """Numbers about the grid of a compression, and about the spectrum."""
-    seams: Planes
-    """(2, GRID): how much rougher than usual the step after each row, and after each column, of the grid is."""
 
 
 def survey(windows: Planes) -> Survey:
@@ -75,10 +73,11 @@ def survey(windows: Planes) -> Survey:
     from_strongest = (np.roll(seams[0], -strongest[0]) + np.roll(seams[1], -strongest[1])) / 2
     whole = [from_strongest, _emptiness(some, 0, 0), _emptiness(some, *((strongest + 1) % GRID))]
     whole += _fine_spectra(some)
-    return Survey(_describe(*_chosen_patches(windows, luma)), np.concatenate(whole, dtype=np.float32), seams)
+    return Survey(_describe(*_chosen_patches(windows, luma)), np.concatenate(whole, dtype=np.float32))
 
 
 def _seams(luma: Planes) -> Planes:
+    """How much rougher than usual the step after each column of the grid is."""
     steps = np.diff(luma, axis=2)
     # A seam is a step that its neighbours do not continue. The logarithm keeps a few strong edges from deciding.
     breaks = np.log1p(np.abs(2 * steps[..., 1:-1] - steps[..., :-2] - steps[..., 2:])).mean(axis=(0, 1))
@@ -102,7 +101,7 @@ def _emptiness(luma: Planes, top: int, left: int) -> Planes:
 def _fine_spectra(luma: Planes) -> list[Planes]:
     """How the power falls from ring to ring, where there is much fine detail and where there is little."""
     areas = sliding_window_view(luma, (AREA, AREA), (1, 2))[:, :: AREA - _STRIDE, :: AREA - _STRIDE]
-    rings = np.log(_power(areas.reshape(-1, AREA, AREA)) @ _NARROW_BANDS.T + _ROUNDING / 2)
+    rings = np.log(power_spectra(areas.reshape(-1, AREA, AREA)) @ _NARROW_BANDS.T + _ROUNDING / 2)
     rings = rings[np.argsort(rings[:, 6:].sum(axis=1), kind="stable")]
     third = math.ceil(len(rings) / 3)
     return [2 * np.diff(part.mean(axis=0)) for part in (rings[-third:], rings[:third])]
@@ -126,7 +125,7 @@ def _chosen_patches(windows: Planes, luma: Planes) -> tuple[Planes, Planes]:
 
 
 def _describe(patches: Planes, ranks: Planes) -> Planes:
-    power = _power(patches)
+    power = power_spectra(patches)
     brightness = np.log(power[:, 0] @ _BRIGHTNESS_BANDS.T + _ROUNDING / 2)
     color = np.log((power[:, 1] + power[:, 2]) @ _COLOR_BANDS.T + _ROUNDING / 2)
     strength = brightness.mean(axis=1, keepdims=True)
@@ -137,8 +136,25 @@ def _describe(patches: Planes, ranks: Planes) -> Planes:
         steps = np.abs(np.concatenate([np.diff(luma, order, 1).swapaxes(1, 2), np.diff(luma, order, 2)], 1)) + 0.1
         typical = np.log(steps.mean(axis=(1, 2)))
         numbers += [typical - np.log(steps).mean(axis=(1, 2)), np.log(steps.max(axis=(1, 2))) - typical - 1.5]
+    numbers += _color_statistics(patches)
     columns = [(brightness - strength) / 2, strength / 3 - 1, color / 2, np.stack(numbers, 1), _edge_profiles(luma)]
     return np.concatenate(columns, axis=1, dtype=np.float32)
+
+
+def _color_statistics(patches: Planes) -> list[Planes]:
+    """What tells fine colour from noise: it is saturated, sparse, and tied to brightness. Noise leaves nothing flat."""
+    steps = np.concatenate([np.diff(patches, axis=2).swapaxes(2, 3), np.diff(patches, axis=3)], 2)
+    bends = np.diff(steps, axis=3)
+    in_color = np.hypot(bends[:, 1], bends[:, 2]) + 0.3
+    products = np.einsum("niyx,njyx->nij", bends, bends) / bends[0, 0].size + _ROUNDING * np.eye(3)
+    color_variance = products[:, 1, 1] + products[:, 2, 2]
+    return [
+        np.log1p(np.hypot(patches[:, 1], patches[:, 2]).mean(axis=(1, 2)) / 8) - 1,
+        3 * (np.log(in_color.mean(axis=(1, 2))) - np.log(in_color).mean(axis=(1, 2))),
+        2 * np.square(products[:, 0, 1:]).sum(axis=1) / (products[:, 0, 0] * color_variance) - 1,
+        4 * np.linalg.det(products[:, 1:, 1:]) / color_variance**2,
+        2 * (np.abs(steps).sum(axis=1) < 1e-3).mean(axis=(1, 2)),
+    ]
 
 
 def _edge_profiles(luma: Planes) -> Planes:

@@ -91,14 +91,16 @@ _SENSOR = (
     ),
     Parameter(
         name="noise",
-        symbol="Noise",
+        symbol="Unfitted noise",
         default="auto",
         range=(0, 0.5),
         recommended=(0, 0.05),
-        choices=("auto",),
+        choices=("auto", "keep"),
         logarithmic=True,
+        is_secondary=True,
         help="The noise not to be fitted, on the 0..1 scale (5/255 is 0.02). "
-        "0 fits exactly; auto also finds JPEG damage.",
+        "0 fits exactly; auto also finds JPEG damage. keep, which auto becomes for measurements, "
+        "passes noise on as a kernel does.",
     ),
     Parameter(
         name="sharpen",
@@ -106,6 +108,7 @@ _SENSOR = (
         default=1.0,
         range=(0, 1.5),
         recommended=(0.5, 1.1),
+        is_secondary=True,
         help="How strongly edges are steepened. 0 only smooths along them.",
     ),
 )

@@ -1,0 +1,90 @@
+"""The rule that a repair must explain the file, whatever weights made it.
+
+With g the file, r its repair and H the blur and sharpening that were claimed, g − H r should be only the noise
+and compression that were claimed. Where more is left over, the repair is faded, in brightness and in colour.
+Planes are YCbCr on 0..1, or Y alone.
+"""
+
+import math
+
+import numpy as np
+
+from zoomstudio.core.compiled.buffers import aligned
+from zoomstudio.core.grid import Planes
+from zoomstudio.core.restoration.damage import CONTRASTS, LOST, Damage, grey_levels
+from zoomstudio.core.restoration.design import FILTER_SIDE, MEAN_RADIUS, frequency_table
+from zoomstudio.core.restoration.linear_filter import apply_kernel, kernel_of
+from zoomstudio.core.sampling.blur import filter_evenly, half_kernel
+
+# What is left over is judged as it is, and again smoothed: that leaves little of noise, and much of lost detail.
+_SMOOTHING = 1.5
+_NEIGHBOURHOOD = 2.5  # the Gaussian over which its size is taken
+# As it is, and smoothed: how many times the claimed error may be left at one place. Both vary over a picture.
+_TIMES_THE_NOISE = 2.0, 0.6
+_TIMES_THE_COMPRESSION = 2.5, 0.9
+_ALWAYS_ALLOWED = 1.5, 0.7  # grey levels
+_NONE_FROM = 2  # times the allowance
+
+
+def _blurred(planes: Planes, sigma: float) -> Planes:
+    return filter_evenly(planes, half_kernel(sigma), half_kernel(sigma), aligned(*planes.shape))
+
+
+def _squares(planes: Planes) -> Planes:
+    """In brightness, and the mean of those in Cb and Cr."""
+    out = np.square(planes, out=aligned(*planes.shape))
+    if len(planes) == 3:
+        out[1] += out[2]
+        out[1] /= 2
+    return out[:2]
+
+
+def _allowance(damage: Damage, band: int) -> Planes:
+    """The mean square that may be left over in brightness and in colour."""
+    noise = np.array([grey_levels(damage.noise), grey_levels(damage.color_noise)])
+    compression = np.array([grey_levels(damage.compression), grey_levels(damage.color_compression)])
+    if band:  # smoothing leaves more of coarse grain
+        noise *= 1 + 2 * max(damage.coarseness, 0)
+    squares = (_TIMES_THE_NOISE[band] * noise) ** 2 + (_TIMES_THE_COMPRESSION[band] * compression) ** 2
+    return ((squares + _ALWAYS_ALLOWED[band] ** 2) / 255**2).astype(np.float32)[:, None, None]
+
+
+class Guard:
+    """For one damage. Any thread may use it."""
+
+    def __init__(self, damage: Damage) -> None:
+        contrast = np.maximum(frequency_table()[:, 2:] @ damage[:CONTRASTS], math.log(LOST))
+        squared = np.fft.fftfreq(FILTER_SIDE) ** 2
+        color_blur = -2 * (math.pi * damage.color_blur) ** 2 * np.add.outer(squared, squared).ravel()
+        brightness, color = kernel_of(np.exp([contrast, contrast + color_blur]))
+        self._kernels = brightness, color, color
+        self._allowances = _allowance(damage, 0), _allowance(damage, 1)
+
+    def _damaged_again(self, planes: Planes) -> Planes:
+        """H, without the margin."""
+        skipped = MEAN_RADIUS - FILTER_SIDE // 2
+        out = aligned(len(planes), *(side - 2 * MEAN_RADIUS for side in planes.shape[1:]))
+        for plane, kernel, target in zip(planes, self._kernels, out, strict=False):
+            apply_kernel(plane[skipped:, skipped:], kernel, target)
+        return out
+
+    def excess(self, planes: Planes, correction: Planes) -> Planes:
+        """What is left over as a multiple of the allowance, in brightness and in colour."""
+        inner = np.s_[:, MEAN_RADIUS:-MEAN_RADIUS, MEAN_RADIUS:-MEAN_RADIUS]
+        repaired = planes.copy()
+        repaired[inner] += correction
+        left, effect = self._damaged_again(repaired), self._damaged_again(planes)
+        left -= planes[inner]
+        effect -= planes[inner]
+        # H is only an estimate, and noise lets only part of it be undone. So its own effect may be left over too.
+        bands = (left, effect), (_blurred(left, _SMOOTHING), _blurred(effect, _SMOOTHING))
+        ratios = []
+        for band, allowance in zip(bands, self._allowances, strict=True):
+            found, of_filter = (_blurred(_squares(part), _NEIGHBOURHOOD) for part in band)
+            ratios.append(found / (of_filter + allowance[: len(found)]))
+        return np.sqrt(np.maximum(*ratios))
+
+    def faded(self, planes: Planes, correction: Planes) -> Planes:
+        """`correction` lacks the margin of `MEAN_RADIUS` that `planes` have."""
+        share = ((_NONE_FROM - self.excess(planes, correction)) / (_NONE_FROM - 1)).clip(0, 1)
+        return correction * share[[0, 1, 1][: len(planes)]]

@@ -1,0 +1,26 @@
+"""The repair of grey or RGB planes: the restorer's correction, as far as the guard lets it pass."""
+
+import numpy as np
+
+from zoomstudio.core.grid import Planes
+from zoomstudio.core.restoration.damage import Damage
+from zoomstudio.core.restoration.guard import Guard
+from zoomstudio.core.restoration.restorer import Restorer
+from zoomstudio.core.restoration.survey import TO_YCBCR
+from zoomstudio.core.restoration.weights import weights_of
+
+_TO_RGB = np.linalg.inv(TO_YCBCR)
+
+
+class Repair:
+    """For one damage. Any thread may use it."""
+
+    def __init__(self, damage: Damage) -> None:
+        self._restorer, self._guard = Restorer(damage, weights_of("restorer")), Guard(damage)
+
+    def correction(self, colors: Planes) -> Planes:
+        """What to add to planes on 0..1. It lacks their margin of `MEAN_RADIUS`."""
+        if len(colors) == 1:
+            return self._guard.faded(colors, self._restorer.correction(np.pad(colors, [(0, 2), (0, 0), (0, 0)]))[:1])
+        planes = np.einsum("ij,jyx->iyx", TO_YCBCR, colors, order="C")
+        return np.einsum("ij,jyx->iyx", _TO_RGB, self._guard.faded(planes, self._restorer.correction(planes)))

@@ -1,0 +1,120 @@
+"""The true pixels of an input that nearest has enlarged, and a job's geometry counted in them."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from zoomstudio.core.restoration.noise import spread_spans
+from zoomstudio.core.restoration.pixelation import Blocks, Changes, changes, find_blocks, is_picture
+from zoomstudio.engine.course import Course
+from zoomstudio.engine.on_demand import Array, Corner, Index, OnDemand, measured, picked
+from zoomstudio.engine.reader import Reader
+
+_WINDOW, _WINDOWS_A_SIDE = 128, 4
+_SAMPLED_SIDE = 256  # of the true pixels
+
+
+class _Picked(OnDemand):
+    def __init__(self, pixels: Array, blocks: Sequence[Blocks]) -> None:
+        self._pixels = pixels
+        self._picks = [along.picks(length) for along, length in zip(blocks, pixels.shape, strict=False)]
+        super().__init__((*map(len, self._picks), pixels.shape[2]), pixels.dtype)
+
+    def pick(self, indices: Sequence[Index]) -> NDArray[Any]:
+        rows, columns = (picks[index] for picks, index in zip(self._picks, indices, strict=False))
+        if isinstance(self._pixels, OnDemand):
+            return self._pixels.pick([rows, columns, indices[2]])
+        return self._pixels[rows[:, None], columns][..., indices[2]]
+
+
+def _middle(pixels: Array) -> NDArray[Any]:
+    starts = [max(0, length - _SAMPLED_SIDE) // 2 for length in pixels.shape[:2]]
+    return pixels[tuple(slice(start, start + _SAMPLED_SIDE) for start in starts)]
+
+
+def _all_changes(pixels: Array) -> list[Changes]:
+    """One pass, piece by piece."""
+
+    def measure(corner: Corner, piece: NDArray[Any]) -> tuple[Corner, list[Changes]]:
+        return corner, [changes(piece, axis) for axis in (0, 1)]
+
+    def join(parts: Iterable[Any]) -> Any:
+        found = [np.zeros(length - 1, bool) for length in pixels.shape[:2]]
+        starts: list[set[int]] = [set(), set()]
+        for corner, changed in parts:
+            for axis in (0, 1):
+                found[axis][corner[axis] : corner[axis] + len(changed[axis])] |= changed[axis]
+                starts[axis].add(corner[axis])
+        return found, starts
+
+    found, starts = measured(pixels, measure, join)
+    for axis in (0, 1):
+        for start in starts[axis] - {0}:  # between two pieces
+            both = [slice(start - 1, start + 1) if other == axis else slice(None) for other in range(3)]
+            found[axis][start - 1] = changes(picked(pixels, both), axis)[0]
+    return found
+
+
+def _may_be_blocks(pixels: Array) -> bool:
+    """From sample windows, so that other pictures are not read whole."""
+    gaps: list[list[int]] = [[], []]
+    for rows, columns in product(*(spread_spans(range(n), _WINDOWS_A_SIDE, _WINDOW) for n in pixels.shape[:2])):
+        window = pixels[rows.start : rows.stop, columns.start : columns.stop]
+        for axis, along in enumerate(gaps):
+            along += np.diff(np.flatnonzero(changes(window, axis))).tolist()
+        if math.gcd(*gaps[0], *gaps[1]) == 1:
+            return False
+    return all(gaps)
+
+
+def _find(pixels: Array) -> tuple[Blocks, Blocks] | None:
+    blocks = find_blocks(*_all_changes(pixels)) if _may_be_blocks(pixels) else None
+    return blocks if blocks and is_picture(_middle(_Picked(pixels, blocks))) else None
+
+
+@dataclass(frozen=True)
+class Pixelation:
+    blocks: tuple[Blocks, Blocks]
+
+    @classmethod
+    def of(cls, reader: Reader) -> "Pixelation | None":
+        """None unless every pixel of the image agrees."""
+        pixels = reader.source.pixels
+        if reader.nodata or pixels.ndim != 3:
+            return None
+        blocks = reader.source.remembered(Pixelation, lambda: _find(pixels))
+        if blocks is None:
+            return None
+        is_whole = not any(along.cut_off or n % along.side for along, n in zip(blocks, pixels.shape, strict=False))
+        return cls(blocks) if is_whole or not reader.wraps else None
+
+    @property
+    def side(self) -> int:
+        return self.blocks[0].side
+
+    def reader(self, reader: Reader) -> Reader:
+        return Reader(reader.source.through(self, lambda pixels: _Picked(pixels, self.blocks)), reader.settings)
+
+    def courses(self, courses: Sequence[Course]) -> tuple[Course, ...]:
+        """The same outputs, from the true pixels."""
+
+        def scaled(course: Course, blocks: Blocks) -> Course:
+            axis, side = course.axis, blocks.side
+            inputs, origin = (
+                range(len(blocks.picks(len(axis.inputs)))),
+                (axis.origin + blocks.cut_off + 0.5) / side - 0.5,
+            )
+            axis = replace(axis, inputs=inputs, step=axis.step / side, origin=origin, factor=axis.factor * side)
+            return replace(course, axis=replace(axis, grid="centers"))
+
+        return tuple(map(scaled, courses, self.blocks))
+
+    def stored(self, axis: int, true_pixels: range) -> range:
+        """The stored pixels that these stand for."""
+        side, cut_off = self.blocks[axis]
+        return range(side * (true_pixels.start - 1) - cut_off, side * (true_pixels.stop + 1) - cut_off)
