@@ -265,7 +265,7 @@ def stained_glass(rng: Generator) -> Values:
 
 @_picture
 def correlation_matrix(rng: Generator) -> Values:
-    return _mapped(_enlarged(np.corrcoef(rng.normal(size=(70, 8)))) / 2 + 0.5, _VIRIDIS)
+    return _mapped(_enlarged(np.asarray(np.corrcoef(rng.normal(size=(70, 8))))) / 2 + 0.5, _VIRIDIS)
 
 
 @_picture

@@ -66,7 +66,7 @@ def test_a_run_that_diverged_is_never_called_stable(app, settings):
 def test_a_value_that_is_automatic_shows_no_number(app):
     app.use("edge-fit")
     app.window.adjust.more.unfold(True)
-    entry, noise = app.window.adjust.options.rows["data_range"].entry, app.rows["noise"]
+    entry, noise = app.window.adjust.options.rows["data_range"].entry, app.window.adjust.options.rows["noise"]
     assert (entry.currentText(), noise.box.isVisible()) == ("auto", False)
     entry.setFocus()
     app.press("Ctrl+A")

@@ -3,53 +3,112 @@ import pytest
 import tifffile
 from PIL import Image
 from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QApplication
 
 from zoomstudio import zoom
 from zoomstudio.core.restoration.restorer import Restorer
 from zoomstudio.experiments.reference import Degradation
 from zoomstudio.experiments.samples import photograph
+from zoomstudio.gui.model.screen_pixels import pixels_of
+
+TRUTH = photograph("astronaut")[:256, 100:356]
+GRAINY = Degradation(damage="low-light").apply(TRUTH, 2)[0]
 
 
 @pytest.fixture
-def grainy():
-    return Degradation(damage="low-light").apply(photograph("astronaut")[:256, 100:356], 2)[0]
+def open_pixels(app, tmp_path):
+    def open_them(pixels, name="in.png"):
+        Image.fromarray(pixels).save(tmp_path / name)
+        app.open(tmp_path / name)
+
+    return open_them
 
 
 def caption(app):
     return " ".join(f"{line.text} {line.tip}" for line in app.comparison.sheet(1).details)
 
 
-def test_the_pane_says_what_was_found_and_sliders_do_not_restore_again(app, qtbot, tmp_path, monkeypatch, grainy):
-    Image.fromarray(grainy).save(tmp_path / "grainy.png")
-    app.open(tmp_path / "grainy.png")
+def test_the_pane_says_what_was_removed_and_other_sliders_do_not_restore_again(app, qtbot, monkeypatch, open_pixels):
+    open_pixels(GRAINY)
     assert "noise of about" in caption(app)
-    assert "matches the restored input" in caption(app)
-    np.testing.assert_array_equal(app.pixels(), zoom(grainy, 2))
-    weaker, off = zoom(grainy, 2, restore=0.99, sharpen=0.0), zoom(grainy, 2, restore="off", sharpen=0.0)
+    assert "Departs from the file by" in caption(app)
+    assert "Faithful" not in caption(app)
+    np.testing.assert_array_equal(app.pixels(), zoom(GRAINY, 2))
+    weaker, off = zoom(GRAINY, 2, restore=0.99, sharpen=0.0), zoom(GRAINY, 2, restore="off", sharpen=0.0)
 
     monkeypatch.setattr(Restorer, "correction", None)  # would fail the render
-    panel = app.window.adjust.restore
-    qtbot.keyClick(app.rows["sharpen"].slider, Qt.Key.Key_Home)
-    app.choose(panel.mode, "set")
-    qtbot.keyClick(panel.strength.slider, Qt.Key.Key_Left)
+    adjust = app.window.adjust
+    qtbot.keyClick(adjust.options.rows["sharpen"].slider, Qt.Key.Key_Home)
+    app.choose(adjust.restore_mode.mode, "set")
+    qtbot.keyClick(adjust.restore_mode.strength.slider, Qt.Key.Key_Left)
     app.settle()
-    assert panel.mode.key == "set"
     np.testing.assert_array_equal(app.pixels(), weaker)
 
-    app.choose(panel.mode, "off")
+    app.choose(adjust.restore_mode.mode, "off")
     app.settle()
     np.testing.assert_array_equal(app.pixels(), off)
     assert "restored" not in caption(app).lower()
-    assert not panel.strength.isVisible()
+    assert [row.isHidden() for row in adjust.restore.rows.values()] == [True] * 5
+    assert not adjust.restore.switch_on.isHidden()
 
 
-def test_a_calibrated_file_is_restored_only_when_asked(app, tmp_path, grainy):
-    grey = grainy[..., 1]
+def test_a_slider_starts_at_the_estimate_and_has_ways_back(app, open_pixels):
+    app.window.appearance.set_adjusting(True)
+    open_pixels(GRAINY)
+    noise, automatic = app.window.adjust.restore.rows["restore_noise"], app.pixels()
+    estimate = noise.box.value()
+    assert 4 < estimate < 9
+    assert noise.flag.isChecked()
+
+    app.enter(noise.box, "30")
+    app.settle()
+    np.testing.assert_array_equal(app.pixels(), zoom(GRAINY, 2, restore_noise=30))
+    assert not noise.flag.isChecked()
+    assert "less noise than was stated" in caption(app)
+    app.do("command")
+    assert "--restore-noise=30" in QApplication.clipboard().text()
+
+    for go_back in (lambda: app.do("undo"), lambda: app.click(noise.flag), lambda: open_pixels(GRAINY, "other.png")):
+        app.studio.tune({"restore_noise": 30.0})
+        go_back()
+        app.settle()
+        np.testing.assert_array_equal(app.pixels(), automatic)
+        assert (noise.box.value(), noise.flag.isChecked()) == (estimate, True)
+
+
+def test_a_key_shows_what_was_taken_away(app, open_pixels):
+    open_pixels(GRAINY)
+    app.comparison.canvas.setFocus()
+    app.press("R")
+    app.settle()
+    sheet = app.comparison.sheet(1)
+    assert "took away" in sheet.title
+    removed = zoom(GRAINY, 2, "cubic").astype(int) - zoom(GRAINY, 2, "cubic", restore=1)
+    assert abs(pixels_of(sheet.layers[0].image, 3) - (127.5 + 4 * removed).clip(0, 255)).max() <= 1
+    app.do("copy")
+    assert "took away" not in app.comparison.sheet(1).title
+
+
+def test_a_calibrated_file_is_restored_only_when_asked(app, tmp_path):
+    grey = GRAINY[..., 1]
     tifffile.imwrite(tmp_path / "cells.tif", grey, imagej=True, resolution=(2, 2), metadata={"unit": "um"})
     app.open(tmp_path / "cells.tif")
     panel = app.window.adjust.restore
     assert "calibrated" in panel.note.text()
-    np.testing.assert_array_equal(app.pixels(), zoom(grey, 2, restore="off"))
-    app.choose(panel.mode, "set")
+    np.testing.assert_array_equal(app.pixels(), zoom(grey, 2, restore="off", noise="keep"))
+    panel.rows["restore_noise"].box.setValue(9)
     app.settle()
-    np.testing.assert_array_equal(app.pixels(), zoom(grey, 2, restore=1))
+    np.testing.assert_array_equal(app.pixels(), zoom(grey, 2, restore_noise=9))
+    assert panel.note.isHidden()
+
+
+def test_blocks_are_named_and_can_be_kept_for_this_picture(app, open_pixels):
+    blocky = TRUTH[::4, ::4].repeat(3, 0).repeat(3, 1)
+    open_pixels(blocky)
+    assert "blocks of 3×3" in caption(app)
+    app.click(app.window.blocks_offer.accept)
+    app.settle()
+    np.testing.assert_array_equal(app.pixels(), blocky.repeat(2, 0).repeat(2, 1))
+    assert app.window.blocks_offer.isHidden()
+    open_pixels(GRAINY, "next.png")
+    assert app.studio.method == "edge-fit"

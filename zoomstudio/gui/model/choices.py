@@ -7,7 +7,7 @@ from typing import Any
 from zoomstudio.core.grid import Settings
 from zoomstudio.engine.recipe import Crop, Recipe, Target
 from zoomstudio.engine.rotation import Fill, Frame
-from zoomstudio.engine.table import DEFAULT, LAST_STEP, OPTIONS
+from zoomstudio.engine.table import DAMAGE, DEFAULT, LAST_STEP, OPTIONS
 from zoomstudio.experiments.reference import Degradation
 from zoomstudio.files.printing import DEFAULT_DPI, PrintSize
 
@@ -37,6 +37,11 @@ class Pane:
 
     def run_to_the_end(self) -> "Pane":
         return replace(self, options={name: value for name, value in self.options.items() if name != LAST_STEP.name})
+
+    def for_another_picture(self) -> "Pane":
+        """Damage that was stated for one picture would harm the next."""
+        dropped = {option.name for option in (*DAMAGE, LAST_STEP)}
+        return replace(self, options={name: value for name, value in self.options.items() if name not in dropped})
 
     def using(self, method: str) -> "Pane":
         return self if method == self.method else replace(self.run_to_the_end(), method=method)
@@ -101,7 +106,7 @@ class Setup:
 
     def for_another_picture(self) -> "Setup":
         """Without what only made sense for the one before."""
-        panes = tuple(pane.run_to_the_end() for pane in self.panes)
+        panes = tuple(pane.for_another_picture() for pane in self.panes)
         return replace(self, panes=panes, reference=None, crop=None, ratio=None, turning=Turning())
 
 

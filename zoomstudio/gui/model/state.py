@@ -72,6 +72,8 @@ class Studio(QObject):
         self.active = self.result
         """The pane that the panel edits."""
         self.shows_error = False
+        self.shows_removed = False
+        """The panes show what restoring took away."""
         self.gain = 8.0
         self.lesson: str | None = None
         """The title of the one that runs."""
@@ -233,6 +235,12 @@ class Studio(QObject):
         self.active = self.result
         self.change(self.setup.with_pane(self.result, self.setup.panes[self.result].for_a_drawing()))
 
+    def suggest_nearest(self) -> None:
+        """Likewise."""
+        self._suggestion = replace(self._suggestion, method="nearest")
+        self.active = self.result
+        self.choose_method("nearest")
+
     def adopt(self, recipe: Recipe) -> None:
         """The active pane takes the recipe's method and settings; all take its size and grid."""
         self.change(self.setup.with_recipe(self.active, recipe))
@@ -244,7 +252,12 @@ class Studio(QObject):
         self.change(replace(self.setup, result=pane))
 
     def show(self, **view: Any) -> None:
-        """Set any of `tab`, `layout`, `active`, `frame`, `display`, `shows_error` and `gain`. These are not undone."""
+        """Set any of `tab`, `layout`, `active`, `frame`, `display`, `shows_error`, `shows_removed` and `gain`.
+
+        These are not undone.
+        """
+        if view.get("layout") == "difference" or view.get("shows_error"):
+            self.shows_removed = False
         if view.get("layout", self.layout) != self.layout or view.get("tab", "zoom") != "zoom":
             self._before_cropping = None
         if view.get("layout") == "single" != self.layout:
@@ -252,6 +265,10 @@ class Studio(QObject):
         for name, value in view.items():
             setattr(self, name, value)
         self._settle()
+
+    def show_removed(self, on: bool) -> None:
+        """Either way, it ends the other views of a difference."""
+        self.show(layout="side" if self.layout == "difference" else self.layout, shows_error=False, shows_removed=on)
 
     # The timeline
 
@@ -273,8 +290,8 @@ class Studio(QObject):
         self.end_cropping()
         if self.result not in self.shown_panes:
             self.show(active=self.result)
-        if self.layout == "difference" or self.shows_error:
-            self.show(layout="side" if self.layout == "difference" else self.layout, shows_error=False)
+        if self.layout == "difference" or self.shows_error or self.shows_removed:
+            self.show_removed(False)
         if not self.shown_step:
             self.go_to_the_end()
 
@@ -392,7 +409,7 @@ class Studio(QObject):
     def resume(self, work: Work) -> None:
         self.source, self.history, self._truth = work.opened, work.history, work.truth
         self._suggestion, self._studied = work.suggestion, _STUDIED | work.studied
-        self._before_cropping = None
+        self._before_cropping, self.shows_removed = None, False
         frame = opening_page(self.picture)
         fresh = {"frame": frame, "display": work.opened.display, "active": self.result, "shows_error": False}
         for name, value in (fresh | work.view).items():

@@ -5,14 +5,14 @@ from dataclasses import replace
 from PySide6.QtCore import QEvent, QObject, QTimer
 from PySide6.QtWidgets import QFrame, QWidget
 
-from zoomstudio.engine.table import LAST_STEP, OPTIONS, RESTORE, find_method
+from zoomstudio.engine.table import DAMAGE, LAST_STEP, METHODS, OPTIONS, RESTORE, find_method
 from zoomstudio.gui.commands.menus import Menus
 from zoomstudio.gui.model.choices import PANE_NAMES
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.panels.method_chooser import MethodChooser
 from zoomstudio.gui.panels.method_panel import MethodPanel, ParameterRows
 from zoomstudio.gui.panels.reference_panel import ReferencePanel
-from zoomstudio.gui.panels.restore_panel import RestorePanel
+from zoomstudio.gui.panels.restore_panel import RestoreMode, RestorePanel
 from zoomstudio.gui.panels.size_controls import SizeControls
 from zoomstudio.gui.parts.fields import FittingLabel, field, yielding
 from zoomstudio.gui.parts.focus import order_tabs
@@ -54,7 +54,7 @@ class AdjustPanel(QWidget):
         self.promote = menus.button("result", "Make this the Result")
         self.method = MethodChooser(studio)
         self.method_panel = MethodPanel(studio, comparison)
-        self.restore = RestorePanel(studio)
+        self.restore, self.restore_mode = RestorePanel(studio, comparison, menus), RestoreMode(studio)
         self.run_on = button(
             "Run on", self._run_to_the_end, "Let the method run to its end again.", icon="skip-forward"
         )
@@ -63,7 +63,9 @@ class AdjustPanel(QWidget):
         presets.setPopupMode(presets.ToolButtonPopupMode.InstantPopup)
         self.reset = icon_button("arrow-counter-clockwise", "Reset this method's parameters", self._reset_all)
         self._tools = boxed(row(yielding(menus.button("sweep")), yielding(menus.button("tune"))))
-        self.options = ParameterRows(studio, [option for option in OPTIONS if option not in (RESTORE, LAST_STEP)])
+        secondary = dict.fromkeys(p for method in METHODS for p in method.parameters if p.is_secondary)
+        others = [option for option in OPTIONS if option not in (RESTORE, *DAMAGE, LAST_STEP)]
+        self.options = ParameterRows(studio, [*secondary, *others])
         self.grid = Choice(
             "Grid",
             _GRIDS,
@@ -72,7 +74,7 @@ class AdjustPanel(QWidget):
             "output pixel k·i is input pixel i.",
         )
         self._grid_row = boxed(field(FittingLabel("Grid"), self.grid))
-        self.more = Section("More options", boxed(column(self.options, self._grid_row, spacing=4)))
+        self.more = Section("More options", boxed(column(self.restore_mode, self.options, self._grid_row, spacing=4)))
 
         heading = FittingLabel("Method")
         heading.setFont(label(bold=True).font())
@@ -80,9 +82,11 @@ class AdjustPanel(QWidget):
         for line in (title, choosing):
             line.setStretch(0, 1)
         self._size_block, self._reference_block = _block(self.size_controls), _block(self.reference_section)
-        self._tools_block = _block(self.restore, self._tools)
-        method = _block(boxed(title), self.promote, boxed(choosing), self.method_panel, yielding(self.run_on))
-        blocks = self._reference_block, self._size_block, method, self._tools_block, _block(self.more)
+        self._restore_block = _block(self.restore)
+        method = _block(
+            boxed(title), self.promote, boxed(choosing), self.method_panel, yielding(self.run_on), self._tools
+        )
+        blocks = self._reference_block, self._size_block, method, self._restore_block, _block(self.more)
         self.setLayout(column(*blocks, STRETCH, spacing=0))
         self._pages = [*self.method_panel.pages.values(), self.options]
         self._reorder = QTimer(self, singleShot=True, interval=0)
@@ -148,7 +152,7 @@ class AdjustPanel(QWidget):
             self.pane: is_zoom,
             self.promote: is_zoom and studio.active != studio.result,
             self.run_on: is_zoom and last_step is not None,
-            self._tools_block: studio.tab != "lab",
+            self._restore_block: studio.tab != "lab",
             self._tools: is_zoom and bool(parameters),
             self._reference_block: is_zoom and is_scored,
             self._grid_row: studio.tab != "rotate",

@@ -1,4 +1,4 @@
-"""Strips above the picture: one for reference mode with its way out, and one that offers a better method."""
+"""Strips above the picture: one for reference mode with its way out, and those that offer another method."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -15,6 +15,7 @@ from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts.fields import FittingLabel
 from zoomstudio.gui.parts.theme import MARGIN, styled
 from zoomstudio.gui.parts.widgets import button, icon_button, label, row
+from zoomstudio.gui.viewer.comparison import Comparison
 from zoomstudio.gui.work.worker_thread import Request, Worker
 
 
@@ -44,6 +45,35 @@ class ReferenceBanner(_Strip):
         words = f"A test: the picture is reduced to {width} × {height}, enlarged again, and scored against itself."
         self.text.setText(f"Each pane is scored against {studio.truth.name}." if studio.truth else words)
         self.setVisible(studio.planned.is_scored and studio.tab == "zoom" and studio.lesson is None)
+
+
+class BlocksOffer(_Strip):
+    """Appears while the Result is enlarged from the true pixels of a picture that nearest had enlarged."""
+
+    def __init__(self, studio: Studio, comparison: Comparison) -> None:
+        accept = button("Keep the blocks", studio.suggest_nearest, "Enlarge by nearest, as pixel art wants.")
+        super().__init__("Enlarged before", accept, icon_button("x", "Use the true pixels", self._decline))
+        self._studio, self._comparison, self.accept = studio, comparison, accept
+        self._is_declined = False
+        studio.opened.connect(self._forget)
+        comparison.changed.connect(self._refresh)
+
+    def _forget(self) -> None:
+        self._is_declined = False
+        self.hide()
+
+    def _decline(self) -> None:
+        self._is_declined = True
+        self.hide()
+
+    def _refresh(self) -> None:
+        studio = self._studio
+        if studio.tab != "zoom" or studio.is_cropping or studio.planned.is_scored or self._is_declined:
+            self.hide()
+        elif summary := self._comparison.previews[studio.result].summary:  # it stays as it is while a render runs
+            side = summary.report.block_side
+            self.text.setText(f"Its pixels are blocks of {side}×{side}, which are smoothed away. Pixel art wants them.")
+            self.setVisible(side is not None)
 
 
 class DrawingOffer(_Strip):

@@ -63,8 +63,8 @@ class ParameterRows(QWidget):
         """`idle` names further rows that have no effect."""
         settings = self._studio.settings(self._studio.method)
         for name, row in self.rows.items():
-            row.show_value(settings[name])
-            row.setVisible(row.parameter.applies(settings) and name not in idle)
+            row.show_value(settings.get(name, row.parameter.default))
+            row.setVisible(name in settings and row.parameter.applies(settings) and name not in idle)
 
 
 def stability_in_words(settings: Settings, has_diverged: bool) -> tuple[str, str, str]:
@@ -100,7 +100,11 @@ class MethodPanel(QWidget):
     def __init__(self, studio: Studio, comparison: Comparison) -> None:
         super().__init__()
         self._studio, self._comparison = studio, comparison
-        self.pages = {method.name: ParameterRows(studio, method.parameters) for method in METHODS if method.parameters}
+        self.pages = {
+            method.name: ParameterRows(studio, (p for p in method.parameters if not p.is_secondary))
+            for method in METHODS
+            if method.parameters
+        }
         self._last_diverged: list[int] = []
         self.description = label(muted=True, wrap=True)
         self._variants = Choice(

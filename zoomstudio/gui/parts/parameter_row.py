@@ -149,6 +149,8 @@ class ParameterRow(QWidget):
         super().__init__(parent)
         self.parameter = parameter
         self._value = parameter.default
+        self.automatic: float | None = None
+        """The number that the word `auto` stands for, if it is known. The slider then stays, and shows it."""
         self._drags, self._moved = 0, False
         name, tip = parameter.label, parameter.help
         if parameter.recommended:
@@ -257,7 +259,7 @@ class ParameterRow(QWidget):
 
     def show_value(self, value: Value) -> None:
         self._value = value
-        self._reset.setVisible(value != self.parameter.default)
+        self._reset.setVisible(value != self.parameter.default and self.automatic is None)
         if self.parameter.kind == "flag":
             self.flag.setChecked(bool(value))
         elif self.parameter.kind == "choice":
@@ -267,6 +269,9 @@ class ParameterRow(QWidget):
         else:
             if self.parameter.choices:
                 self.flag.setChecked(isinstance(value, str))
+                self.flag.setText((value if isinstance(value, str) else self.parameter.choices[0]).capitalize())
+                if value == "auto" and self.automatic is not None:
+                    value = self.automatic
                 for control in (self.box, self.slider):  # a word has no number to show
                     control.setVisible(not isinstance(value, str))
             if not isinstance(value, str) and not self.slider.isSliderDown():

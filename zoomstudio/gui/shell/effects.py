@@ -115,6 +115,7 @@ class Effects:
         bind("actual", lambda: self.shown_view().set_zoom(1))
         bind("closer", lambda: self.shown_view().step_zoom(1))
         bind("further", lambda: self.shown_view().step_zoom(-1))
+        toggle("removed", self.studio.show_removed, lambda: self.studio.shows_removed, self._is_open)
         toggle("grid lines", self._show_grid, lambda: self.zoom_canvas.shows_grid)
         toggle("adjust", looks.set_adjusting, lambda: looks.adjusts)
         for name in THEMES:

@@ -28,7 +28,7 @@ from zoomstudio.gui.model.preferences import Preferences
 from zoomstudio.gui.model.remembered import recall
 from zoomstudio.gui.model.state import LAYOUTS, Studio
 from zoomstudio.gui.panels.adjust import AdjustPanel
-from zoomstudio.gui.panels.banners import DrawingOffer, ReferenceBanner
+from zoomstudio.gui.panels.banners import BlocksOffer, DrawingOffer, ReferenceBanner
 from zoomstudio.gui.panels.explanation import Explanation
 from zoomstudio.gui.panels.picture_area import PictureArea
 from zoomstudio.gui.panels.picture_bar import PictureBar
@@ -85,6 +85,7 @@ class Window(QMainWindow):
         self.top_bar = TopBar(studio, menus)
         self.lesson_bar = LessonBar(studio, self.comparison, lambda: self.lab)
         self.reference_banner, self.drawing_offer = ReferenceBanner(studio), DrawingOffer(studio)
+        self.blocks_offer = BlocksOffer(studio, self.comparison)
         self._waiting = label(muted=True)
         self._waiting.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._zoom_page = PictureArea(studio, self.comparison)
@@ -122,7 +123,7 @@ class Window(QMainWindow):
         for page in (self._waiting, self._zoom_page, self.rotate_tab):
             self._pages.addWidget(page)
         self.banner = Banner(self._pages)
-        above = self.lesson_bar, self.reference_banner, self.drawing_offer
+        above = self.lesson_bar, self.reference_banner, self.drawing_offer, self.blocks_offer
         middle = column(*above, self._pages, self.picture_bar, self.sample_strip, spacing=0)
         middle.setStretchFactor(self._pages, 1)
         self._divider = QFrame(frameShape=QFrame.Shape.VLine)

@@ -64,26 +64,33 @@ def step_words(preview: Preview) -> str:
     return f"Step {preview.index}{total}"
 
 
-def _fit_words(fit: Fit, is_redrawn: bool) -> str:
-    held_to = "the restored input" if fit.is_restored else "the input"
+def _fit_caption(fit: Fit, is_redrawn: bool, tip: str) -> Caption:
     if fit.decibels >= _FAITHFUL_DECIBELS:
-        return f"Faithful to {held_to}"
-    if fit.noise:
-        return f"Follows {held_to}, but not its {'staircases' if is_redrawn else 'noise'}"
-    return f"{'Close to' if fit.decibels >= _CLOSE_DECIBELS else 'Departs from'} {held_to}"
+        return Caption("Faithful to the input", tip, "good")
+    if fit.is_restored:
+        return Caption(f"Departs from the file by {fit.grey_levels:.1f} grey levels", tip)
+    if fit.noise and not fit.keeps_noise:
+        return Caption(f"Follows the input, but not its {'staircases' if is_redrawn else 'noise'}", tip, "good")
+    if fit.decibels >= _CLOSE_DECIBELS or fit.keeps_noise:
+        return Caption("Close to the input" + ", with its noise" * fit.keeps_noise, tip, "good")
+    return Caption("Departs from the input", tip, "warning")
 
 
 def _finished(summary: Summary, whole: Region) -> list[Caption]:
-    where, found, fit = region_words(summary.layer.region, whole), sentence(summary.found), summary.fit
-    captions = []
-    if found.startswith("Restored"):
+    where, report, fit = region_words(summary.layer.region, whole), summary.report, summary.fit
+    found, captions = sentence(report.found), []
+    if side := report.block_side:
+        tip = f"Nearest had enlarged this picture by {side}. Choose that method to keep the blocks."
+        captions.append(Caption(f"Enlarged from its true pixels, which are blocks of {side}×{side}", tip))
+    if report.is_restored:
         without_figures = re.sub(r" of about [\d./]+( pixels)?", "", found)
-        captions.append(Caption(without_figures.replace(": found", ":"), f"{found}."))
+        captions.append(Caption(without_figures, f"{found}. R shows what was taken away."))
+    if report.contradiction:
+        captions.append(Caption(sentence(report.contradiction), "The stated value is used all the same.", "warning"))
     if fit and fit.count and not summary.scores:
-        words = _fit_words(fit, found.startswith("Redrawn"))
-        tip = f"{sentence(str(fit))}. Measured over {where}." + (f" {found}." if found and not captions else "")
-        captions.append(Caption(words, tip, "warning" if words.startswith("Departs") else "good"))
-    elif found.startswith("Redrawn"):
+        tip = f"{sentence(str(fit))}. Measured over {where}." + f" {found}." * bool(found and not report.is_restored)
+        captions.append(_fit_caption(fit, report.is_redrawn, tip))
+    elif report.is_redrawn:
         captions.append(Caption("Redrawn as a jagged drawing", f"{found}."))
     if scores := summary.scores:
         tip = (

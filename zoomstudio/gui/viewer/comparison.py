@@ -34,6 +34,7 @@ from zoomstudio.gui.work.worker_thread import Request, Worker
 _REST_MS = 40
 _AROUND_A_CROP = 20  # so that its handles can be reached
 _VALUES_READ_OUT = 4
+_REMOVED_GAIN = 4
 _FURTHEST = 1e9  # pixels; a stored position beyond this is damaged
 _FAR_OUT = Caption(
     "Overview: double-click to see the result at 100%",
@@ -53,7 +54,7 @@ class Comparison(QObject):
         self._titles: dict[int, tuple[Pane, str]] = {}
         self._subject = studio.subject
         self._framed: Hashable = None
-        self._looks: object = None
+        self._looks: tuple[object, ...] = ()
         self.histograms = Histograms(studio, self)
         self.previews = [Preview(studio.preparation, self) for _ in PANE_NAMES]
         self.original, self.truth = Backdrop(self), Backdrop(self, is_truth=True)
@@ -219,6 +220,7 @@ class Comparison(QObject):
         studio, before = self._studio, self._looks
         others = [pane for index, pane in enumerate(studio.setup.panes) if index != studio.active]
         self._looks = others, studio.result, studio.active, studio.shows_error, studio.gain, studio.subject
+        self._looks += (studio.shows_removed,)
         return self._looks == before and studio.layout in ("side", "grid") and not self.canvas.held
 
     def _retouch(self) -> None:
@@ -237,6 +239,13 @@ class Comparison(QObject):
             for pane, preview in enumerate(self.previews):
                 if preview.layer:
                     found[pane] = Difference(preview.layer, truth, self.view.whole, studio.gain, studio.display)
+        if studio.shows_removed:
+            for pane, preview in enumerate(self.previews):
+                if layers := preview.before_and_after_restoring:
+                    before, after = layers
+                    found["removed", pane] = Difference(
+                        before, after.pixels, after.region, _REMOVED_GAIN, studio.display
+                    )
         return found
 
     # What is shown
@@ -262,7 +271,13 @@ class Comparison(QObject):
         if shows_error:
             title += f": error ×{studio.gain:g}"
             layers = self._retoucher.difference(pane)
+        elif studio.shows_removed and preview.before_and_after_restoring:
+            title += f": what restoring took away, ×{_REMOVED_GAIN}"
+            layers = self._retoucher.difference(("removed", pane))
+            details = [*details, Caption("Mid-grey is where nothing changed. R shows the picture again.")]
         else:
+            if studio.shows_removed and preview.summary and pane == studio.active:
+                details = [*details, Caption("Restoring took nothing away here")]
             layers = [*self.original.placed(), *preview.layers]
         if layer and not contains(layer.region, view.visible) and not self._rest.isActive():
             if preview.position is not None or preview.error or studio.subject.is_scored:

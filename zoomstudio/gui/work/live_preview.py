@@ -8,6 +8,7 @@ from functools import partial
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from zoomstudio.core.errors import DivergenceError
+from zoomstudio.engine.job import RESTORING_STEPS
 from zoomstudio.engine.preparation import Preparation
 from zoomstudio.engine.table import find_method
 from zoomstudio.gui.model.screen_pixels import Display
@@ -99,6 +100,12 @@ class Preview(QObject):
     @property
     def is_preparing(self) -> bool:
         return self.render is not None and self._preparation.is_pending(find_method(self.render.recipe.method).module)
+
+    @property
+    def before_and_after_restoring(self) -> list[Layer]:
+        """Both, or none where restoring does not act."""
+        layers = [shot.layer for shot in self.shots[:2] if shot.label in RESTORING_STEPS and shot.layer]
+        return layers if len(layers) == len(RESTORING_STEPS) else []
 
     @property
     def layers(self) -> list[Layer]:
@@ -219,11 +226,11 @@ class Preview(QObject):
             self._looped[self.render.inputs.pages] = summary
 
     def _thin_out(self) -> None:
-        """Keep every n-th step's pixels, the newest, and those that are being looked at."""
+        """Keep every n-th step's pixels, the newest, those of restoring, and those that are being looked at."""
         if sum(shot.layer.size_in_bytes for shot in self.shots if shot.layer) > _TIMELINE_BYTES:
             self._stride *= 2
         for index, shot in enumerate(self.shots[:-1]):
-            if index % self._stride and index != self.position:
+            if index % self._stride and index != self.position and shot.label not in RESTORING_STEPS:
                 shot.layer = None
 
     def _fail(self, message: str) -> None:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from zoomstudio.engine.fit import Fit
 from zoomstudio.engine.preparation import RESTORER, Preparation
 from zoomstudio.engine.recipe import Recipe
+from zoomstudio.engine.restoring import Report
 from zoomstudio.engine.table import find_method
 from zoomstudio.engine.tiling import Region
 from zoomstudio.experiments.reference import Scorer, Scores
@@ -42,8 +43,7 @@ class Summary:
     seconds: float
     fit: Fit | None
     scores: Scores | None
-    found: str
-    """What restoring found in the input, if it looked."""
+    report: Report
 
 
 @dataclass(frozen=True)
@@ -124,7 +124,7 @@ class Render:
             jobs.run(region, request.cancelled)
             seconds = min(seconds, time.perf_counter() - started)
         scores = scorer.scores(pixels) if scorer else None
-        yield Summary(layer, seconds, jobs.fit(pixels, region), scores, job.restoration.found)
+        yield Summary(layer, seconds, jobs.fit(pixels, region), scores, job.restoration.report)
         if not contains(region, self.plan.overview):
             yield from self._surroundings(jobs, region, display, request)
 
