@@ -98,15 +98,16 @@ def test_the_data_range_ignores_gaps():
 def test_the_noise_estimate_ignores_gaps(rng):
     image = np.full((1500, 1500), -1.0)
     image[130:260, 130:260] = rng.normal(0.5, 0.03, (130, 130))
-    noise = Job(image, 2, settings={"nodata": -1}).resolved["noise"]
+    noise = Job(image, 2, settings={"nodata": -1}).reader.noise()
     assert (noise.sigma, noise.jpeg_scale, noise.hard_edges) == (pytest.approx(0.03, rel=0.15), 0, 0)
+    assert 0.03 < Job(image, 2, settings={"nodata": -1}).resolved["noise"].sigma < 0.045  # the strongest, to be kept
 
 
 def test_jpeg_damage_is_found_beside_gaps():
     Image.fromarray(photograph("camera")).save(file := io.BytesIO(), "JPEG", quality=50)
     image = np.asarray(Image.open(file)) / 255
     image[:203], image[300:, 300:] = np.nan, np.nan
-    assert Job(image, 2, settings={"nodata": np.nan}).resolved["noise"].jpeg_scale == pytest.approx(1, rel=0.1)
+    assert Job(image, 2, settings={"nodata": np.nan}).reader.noise().jpeg_scale == pytest.approx(1, rel=0.1)
 
 
 def test_the_fit_leaves_out_gaps():

@@ -1,7 +1,7 @@
 """The true pixels of an input that nearest has enlarged, and a job's geometry counted in them."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
@@ -12,10 +12,11 @@ from numpy.typing import NDArray
 from zoomstudio.core.restoration.noise import spread_spans
 from zoomstudio.core.restoration.pixelation import Blocks, Changes, changes, find_blocks, is_picture
 from zoomstudio.engine.course import Course
-from zoomstudio.engine.on_demand import Array, Corner, Index, OnDemand, measured, picked
+from zoomstudio.engine.on_demand import Array, Index, OnDemand
 from zoomstudio.engine.reader import Reader
 
 _WINDOW, _WINDOWS_A_SIDE = 128, 4
+_VALUES_AT_ONCE = 2**24
 _SAMPLED_SIDE = 256  # of the true pixels
 
 
@@ -38,26 +39,15 @@ def _middle(pixels: Array) -> NDArray[Any]:
 
 
 def _all_changes(pixels: Array) -> list[Changes]:
-    """One pass, piece by piece."""
-
-    def measure(corner: Corner, piece: NDArray[Any]) -> tuple[Corner, list[Changes]]:
-        return corner, [changes(piece, axis) for axis in (0, 1)]
-
-    def join(parts: Iterable[Any]) -> Any:
-        found = [np.zeros(length - 1, bool) for length in pixels.shape[:2]]
-        starts: list[set[int]] = [set(), set()]
-        for corner, changed in parts:
-            for axis in (0, 1):
-                found[axis][corner[axis] : corner[axis] + len(changed[axis])] |= changed[axis]
-                starts[axis].add(corner[axis])
-        return found, starts
-
-    found, starts = measured(pixels, measure, join)
-    for axis in (0, 1):
-        for start in starts[axis] - {0}:  # between two pieces
-            both = [slice(start - 1, start + 1) if other == axis else slice(None) for other in range(3)]
-            found[axis][start - 1] = changes(picked(pixels, both), axis)[0]
-    return found
+    """One pass, in strips that overlap by a row."""
+    height, width, channels = pixels.shape
+    rows = max(1, _VALUES_AT_ONCE // (width * channels))
+    down, across = [], np.zeros(width - 1, bool)
+    for top in range(0, height - 1, rows):
+        strip = pixels[top : top + rows + 1]
+        down.append(changes(strip, 0))
+        across |= changes(strip, 1)
+    return [np.concatenate(down), across]
 
 
 def _may_be_blocks(pixels: Array) -> bool:

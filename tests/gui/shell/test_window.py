@@ -125,7 +125,8 @@ def test_every_method_has_its_panel_and_equations(app):
     for method in methods():
         app.use(method.name)
         app.until(lambda: any(part.isVisible() for part in app.window.explanation.findChildren(Equation)), seconds=10)
-        assert list(app.rows) == [parameter.name for parameter in method.parameters]
+        assert list(app.rows) == [parameter.name for parameter in method.parameters if not parameter.is_secondary]
+        assert {parameter.name for parameter in method.parameters} <= {*app.rows, *app.window.adjust.options.rows}
         for name, row in app.rows.items():
             for position in (row.slider.maximum(), 0) if row.parameter.range else ():
                 row.slider.setValue(position)
