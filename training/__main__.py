@@ -36,8 +36,8 @@ def main() -> None:
         metavar=tuple(map(str.upper, KINDS)),
         help=f"how many of each kind of scene, with {VIEWS} pictures in each",
     )
-    parser.add_argument("--estimator-steps", type=int, default=16_000)
-    parser.add_argument("--restorer-steps", type=int, default=64_000)
+    parser.add_argument("--estimator-steps", type=int, default=12_000)
+    parser.add_argument("--restorer-steps", type=int, default=56_000)
     parser.add_argument("--out", type=Path, default=resource("weights"), help="default: the product's own weights")
     arguments = parser.parse_args()
     folder, seed = arguments.folder, arguments.seed

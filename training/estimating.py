@@ -24,8 +24,8 @@ _WEIGHTS = Damage(
     medium_contrast=4,
     fine_contrast=2.5,
     finest_contrast=1.2,
-    upright_smear=5,
-    slanted_smear=5,
+    upright_smear=10,
+    slanted_smear=10,
     aliasing=2,
     resizing=1,
     noise=2,
@@ -35,13 +35,16 @@ _WEIGHTS = Damage(
     color_compression=1,
     color_blur=1,
 )
-_WEIGHT_OF_CLEANNESS = 0.2
+# Weighted errors count by their square up to here, and linearly beyond. So the estimate is near the median, which
+# is 0 for a clean picture. A smear is too rare for that: its median would always be 0.
+_SQUARED_UP_TO = Damage(*[0.5] * len(_WEIGHTS))._replace(upright_smear=2.5, slanted_smear=2.5)
+_WEIGHT_OF_CLEANNESS = 0.15
 
 
 def _train_member(pairs: dict[str, Array], steps: int, seed: int, checkpoint: Path) -> Estimator:
     torch.manual_seed(seed)
     network = Estimator(pairs["patches"].shape[2], pairs["whole"].shape[1])
-    weights = torch.tensor(_WEIGHTS)
+    weights, bends = torch.tensor(_WEIGHTS), torch.tensor(_SQUARED_UP_TO)
 
     def loss_of_batch(chance: Generator) -> Tensor:
         chosen = chance.integers(len(pairs["damage"]), size=_BATCH)
@@ -52,7 +55,8 @@ def _train_member(pairs: dict[str, Array], steps: int, seed: int, checkpoint: Pa
         found = network(patches, whole + _JITTER * torch.randn_like(whole))
         errors = (found[:, :-1] - torch.tensor(pairs["damage"][chosen])) * weights
         verdict = functional.binary_cross_entropy_with_logits(found[:, -1], torch.tensor(pairs["is_clean"][chosen]))
-        return functional.smooth_l1_loss(errors, torch.zeros_like(errors), beta=0.3) + _WEIGHT_OF_CLEANNESS * verdict
+        costs = functional.smooth_l1_loss(errors / bends, torch.zeros_like(errors), reduction="none")
+        return (bends * costs).mean() + _WEIGHT_OF_CLEANNESS * verdict
 
     inner = [layer.weight for name, layer in network.named_children() if name not in ("attention", "verdict")]
     others = [parameter for parameter in network.parameters() if all(parameter is not matrix for matrix in inner)]

@@ -51,7 +51,8 @@ def _bands(side: int, ring_edges: list[float], directions: int) -> Planes:
     return (masks / masks.sum(axis=1, keepdims=True)).astype(np.float32)
 
 
-_BRIGHTNESS_BANDS = _bands(PATCH, [0.5, 2.1, 3.5, 4.6, 5.9, 7.2, 8.7, 12], 4)
+_DIRECTIONS, _FULL_RINGS = 4, 6  # the last ring holds only the corners
+_BRIGHTNESS_BANDS = _bands(PATCH, [0.5, 2.1, 3.5, 4.6, 5.9, 7.2, 8.7, 12], _DIRECTIONS)
 _COLOR_BANDS = _bands(PATCH, [0.5, 2.1, 3.5, 5.2, 7.2, 12], 1)
 _NARROW_BANDS = _bands(AREA, [*np.arange(1.5, 17), 18.5, 20.5, 23], 1)
 
@@ -73,7 +74,20 @@ def survey(windows: Planes) -> Survey:
     from_strongest = (np.roll(seams[0], -strongest[0]) + np.roll(seams[1], -strongest[1])) / 2
     whole = [from_strongest, _emptiness(some, 0, 0), _emptiness(some, *((strongest + 1) % GRID))]
     whole += _fine_spectra(some)
-    return Survey(_describe(*_chosen_patches(windows, luma)), np.concatenate(whole, dtype=np.float32))
+    patches = _describe(*_chosen_patches(windows, luma))
+    return Survey(patches, np.concatenate([*whole, _decay_by_direction(patches)], dtype=np.float32))
+
+
+def _decay_by_direction(described: Planes) -> Planes:
+    """How the power falls in each direction, in the patches that have detail that way. A smear shows in no other."""
+    bands = 2 * described[:, : _FULL_RINGS * _DIRECTIONS].reshape(-1, _FULL_RINGS, _DIRECTIONS)
+    bands += 3 * described[:, len(_BRIGHTNESS_BANDS), None, None]
+    decay, found = bands[:, 2:] - bands[:, 1:2], []
+    for ring, keenness in ((1, 0.6), (3, 1.0)):
+        shares = np.exp(keenness * (bands[:, ring] - bands[:, ring].max(axis=0)))
+        typical = np.einsum("prd,pd->dr", decay, shares / shares.sum(axis=0))
+        found += [typical[0] - typical[2], typical[1] - typical[3], typical.mean(axis=0) / 2 + 1]
+    return np.concatenate(found)
 
 
 def _seams(luma: Planes) -> Planes:
