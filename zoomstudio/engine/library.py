@@ -61,6 +61,7 @@ def zoom(
     `grid="samples"` it sits at j/k. `params` are the method's parameters, listed by `methods()`, and
     the options `restore`, `deblur`, `deblur_width`, `linear_light`, `alpha_channel`, `data_range`, `border` and
     `nodata`. By default a damaged photograph or drawing is restored first; `restore="off"` prevents that.
+    `restore_blur`, `restore_noise`, `restore_color_noise`, `restore_compression` and `restore_halos` state the damage.
 
     With `lazy=True` the image may be any chunked array (Dask, Zarr, HDF5, xarray), and the result is a Dask array.
     The call itself reads what must be known about the whole picture, such as its range of values, chunk by chunk.

@@ -58,7 +58,7 @@ DAMAGE = (
         default="auto",
         range=(0, MOST.compression),
         choices=("auto",),
-        help="The blocks and ringing to remove. JPEG 90 is about 0.4 in a photograph, and JPEG 30 about 0.7.",
+        help="The blocks and ringing to remove. JPEG 50 is about 0.6 in a photograph.",
     ),
     Parameter(
         name="restore_halos",
