@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from zoomstudio.core.errors import SettingError, ZoomError
 from zoomstudio.core.grid import Axis
+from zoomstudio.core.restoration.pixelation import Blocks
 from zoomstudio.engine.limits import Factor, plan_axes
 
 Spans = tuple[range, ...]
@@ -59,6 +60,14 @@ class Course:
     def unscaled(self) -> "Course":
         """The course that leaves the input at its size."""
         return Course(Axis.whole(len(self.axis.inputs), 1, self.axis.grid), self.axis.inputs, self.wraps)
+
+    def in_true_pixels(self, blocks: Blocks) -> "Course":
+        """The same outputs, from an input that has one pixel for each block."""
+        axis, side = self.axis, blocks.side
+        inputs = range(len(blocks.picks(len(axis.inputs))))
+        origin = (axis.origin + blocks.cut_off + 0.5) / side - 0.5
+        axis = replace(axis, inputs=inputs, step=axis.step / side, origin=origin, factor=axis.factor * side)
+        return replace(self, axis=replace(axis, grid="centers"))
 
 
 def check_crop(crop: Any) -> None:

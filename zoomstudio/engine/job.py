@@ -157,7 +157,7 @@ class Job:
     def _read_courses(self) -> tuple[Course, ...]:
         """From the pixels that the method gets."""
         pixelation = self.restoration.pixelation
-        return pixelation.courses(self.courses) if pixelation else self.courses
+        return tuple(map(Course.in_true_pixels, self.courses, pixelation.blocks)) if pixelation else self.courses
 
     def inputs_for(self, axis: int, outputs: range) -> range:
         """As `Renderer.inputs_for`, in stored pixels."""

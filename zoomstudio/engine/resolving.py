@@ -3,7 +3,8 @@
 from zoomstudio.core.fitted.smoothness import measure_smoothness
 from zoomstudio.core.grid import Settings
 from zoomstudio.core.restoration.noise import Noise, measured_noise
-from zoomstudio.engine.declaration import Method, asks_for_restoring
+from zoomstudio.engine.declaration import Method
+from zoomstudio.engine.restore_options import asks_for_restoring
 from zoomstudio.engine.restoring import Restoration, may_be_measurements
 
 

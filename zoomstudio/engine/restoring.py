@@ -25,9 +25,9 @@ from zoomstudio.core.restoration.jagged import is_jagged
 from zoomstudio.core.restoration.plausibility import noise_evidence, share_of_white_noise
 from zoomstudio.core.wording import listed
 from zoomstudio.engine.corrections import Corrections, RestoredReader
-from zoomstudio.engine.declaration import asks_for_restoring, forbids_restoring, stated_amounts
 from zoomstudio.engine.on_demand import Array
 from zoomstudio.engine.reader import Reader
+from zoomstudio.engine.restore_options import asks_for_restoring, forbids_restoring, stated_amounts
 from zoomstudio.engine.source import Source
 from zoomstudio.engine.true_pixels import Pixelation
 

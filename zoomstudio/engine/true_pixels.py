@@ -1,8 +1,8 @@
-"""The true pixels of an input that nearest has enlarged, and a job's geometry counted in them."""
+"""Finds and reads the true pixels of an input that nearest has enlarged."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 
 from zoomstudio.core.restoration.noise import spread_spans
 from zoomstudio.core.restoration.pixelation import Blocks, Changes, changes, find_blocks, is_picture
-from zoomstudio.engine.course import Course
 from zoomstudio.engine.on_demand import Array, Index, OnDemand
 from zoomstudio.engine.reader import Reader
 
@@ -89,20 +88,6 @@ class Pixelation:
 
     def reader(self, reader: Reader) -> Reader:
         return Reader(reader.source.through(self, lambda pixels: _Picked(pixels, self.blocks)), reader.settings)
-
-    def courses(self, courses: Sequence[Course]) -> tuple[Course, ...]:
-        """The same outputs, from the true pixels."""
-
-        def scaled(course: Course, blocks: Blocks) -> Course:
-            axis, side = course.axis, blocks.side
-            inputs, origin = (
-                range(len(blocks.picks(len(axis.inputs)))),
-                (axis.origin + blocks.cut_off + 0.5) / side - 0.5,
-            )
-            axis = replace(axis, inputs=inputs, step=axis.step / side, origin=origin, factor=axis.factor * side)
-            return replace(course, axis=replace(axis, grid="centers"))
-
-        return tuple(map(scaled, courses, self.blocks))
 
     def stored(self, axis: int, true_pixels: range) -> range:
         """The stored pixels that these stand for."""

@@ -6,9 +6,7 @@ from dataclasses import dataclass
 from zoomstudio.files.catalog import Format
 from zoomstudio.files.color import differs_from_srgb
 from zoomstudio.files.meaning.metadata import Metadata
-from zoomstudio.files.output import Output
-
-COLOR = "the colour profile (so colours will look different)"
+from zoomstudio.files.output import LOST_PROFILE, Output
 
 
 @dataclass(frozen=True)
@@ -76,7 +74,7 @@ def name_losses(output: Output, format: Format) -> None:
         by_codes = "cicp" in holds and space.codes
         if not (by_codes or ("color" in holds and profile)):
             if differs_from_srgb(space):
-                output.lost.append(COLOR)
+                output.lost.append(LOST_PROFILE)
         elif space.is_hdr and not by_codes and not space.icc:
             output.notes.append(f"{format.name} can describe HDR only by a profile, and most programs will show it dim")
     output.lost.extend(kind.title for kind in _KINDS if kind.key not in holds and kind.is_in(metadata))

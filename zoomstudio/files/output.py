@@ -11,6 +11,8 @@ from zoomstudio.files.picture import Pixels
 
 _ROWS_AT_ONCE = 64
 
+LOST_PROFILE = "the colour profile (so colours will look different)"
+
 
 @dataclass(frozen=True)
 class Page:

@@ -5,8 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from zoomstudio.core.grid import Axis
-from zoomstudio.engine.declaration import asks_for_restoring, stated_amounts
 from zoomstudio.engine.recipe import Recipe
+from zoomstudio.engine.restore_options import asks_for_restoring, stated_amounts
 from zoomstudio.files.catalog import format_for
 from zoomstudio.files.meaning.metadata import PageInfo
 from zoomstudio.files.meaning.placement import Placement

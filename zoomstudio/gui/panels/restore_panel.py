@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from zoomstudio.core.restoration.amounts import Amounts
-from zoomstudio.engine.declaration import stated_amounts
+from zoomstudio.engine.restore_options import stated_amounts
 from zoomstudio.engine.restoring import why_auto_rests
 from zoomstudio.engine.table import DAMAGE, RESTORE
 from zoomstudio.gui.commands.menus import Menus

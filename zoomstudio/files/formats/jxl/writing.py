@@ -9,10 +9,9 @@ from zoomstudio.engine.pool import thread_count
 from zoomstudio.files.formats.boxes import Box
 from zoomstudio.files.formats.jxl import header
 from zoomstudio.files.formats.jxl.light import to_light
-from zoomstudio.files.holding import COLOR
 from zoomstudio.files.meaning import exif
 from zoomstudio.files.meaning.color_space import SRGB_CODES
-from zoomstudio.files.output import Output
+from zoomstudio.files.output import LOST_PROFILE, Output
 
 _LOSSLESS_EFFORT = 3  # the default takes several times as long, for a few percent
 _PROFILE_HEADER = 128
@@ -30,7 +29,7 @@ def _label(output: Output) -> bytes | tuple[int, int]:
     if info.profile and len(info.profile) > _PROFILE_HEADER:
         return info.profile
     if codes and codes != SRGB_CODES:
-        output.lost.append(COLOR)
+        output.lost.append(LOST_PROFILE)
     return SRGB_CODES
 
 
