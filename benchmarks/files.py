@@ -13,7 +13,7 @@ import numpy as np
 from PIL import Image
 
 from benchmarks.common import mosaic, side_by_side, table
-from zoomstudio.engine.job import Job
+from zoomstudio.engine.jobs.job import Job
 from zoomstudio.experiments.reference import Degradation
 
 SHAPE = 2000, 3000

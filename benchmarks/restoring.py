@@ -11,9 +11,9 @@ from PIL import Image
 
 from benchmarks.common import table
 from zoomstudio import zoom
+from zoomstudio.experiments.damage_kinds import WEAR
 from zoomstudio.experiments.reference import Degradation, Pixels, Scorer
 from zoomstudio.experiments.scoring import pillow_resize
-from zoomstudio.experiments.wear import WEAR
 
 CROP = 480
 HARM = -0.3

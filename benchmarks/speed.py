@@ -12,9 +12,9 @@ from scipy import ndimage
 
 from benchmarks.common import mosaic, pillow_lanczos, seconds, side_by_side, table
 from zoomstudio import methods, zoom
-from zoomstudio.engine.job import Job
-from zoomstudio.engine.pool import thread_count
-from zoomstudio.experiments import turning
+from zoomstudio.engine.jobs.job import Job
+from zoomstudio.engine.runtime.pool import thread_count
+from zoomstudio.experiments import repeated_rotation
 from zoomstudio.experiments.reference import Degradation
 from zoomstudio.experiments.samples import Bytes, photograph
 
@@ -80,14 +80,14 @@ def by_size() -> Iterator[tuple[object, ...]]:
 
 def map_against_scipy() -> tuple[object, ...]:
     image = photograph("camera")[128:384, 128:384].astype(np.float32)
-    turns, rotations = count(), turning.rotations
+    turns, rotations = count(), repeated_rotation.rotations
     # The map gives up on a cell that explodes, so its rotations are counted.
     with patch.object(
-        turning, "rotations", lambda *given: (one for one, _ in zip(rotations(*given), turns, strict=False))
+        repeated_rotation, "rotations", lambda *given: (one for one, _ in zip(rotations(*given), turns, strict=False))
     ):
-        deque(turning.knot_map(image), 0)
+        deque(repeated_rotation.knot_map(image), 0)
     ours, peer = side_by_side(
-        lambda: deque(turning.knot_map(image), 0),
+        lambda: deque(repeated_rotation.knot_map(image), 0),
         lambda: [ndimage.rotate(image, 24, reshape=False, order=1) for _ in range(100)],
     )
     peer *= next(turns) / 100

@@ -21,7 +21,7 @@ from PySide6.QtWidgets import QApplication, QDialog
 
 from benchmarks.common import mosaic, pillow_lanczos, seconds, table
 from zoomstudio import methods
-from zoomstudio.files.picture import Picture
+from zoomstudio.files.picture.picture import Picture
 from zoomstudio.gui.model.choices import Setup
 from zoomstudio.gui.model.work import Opened
 from zoomstudio.gui.shell.window import Window, open_window

@@ -13,8 +13,8 @@ from PySide6.QtWidgets import QApplication
 
 from zoomstudio.core.resources import resource
 from zoomstudio.experiments.samples import SAMPLES
-from zoomstudio.files.presets import built_in_presets
-from zoomstudio.gui.panels.explanation import explanations
+from zoomstudio.files.settings.presets import built_in_presets
+from zoomstudio.gui.panels.sidebar.explanation import explanations
 from zoomstudio.gui.shell.lessons import lessons
 from zoomstudio.gui.shell.window import open_window
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from zoomstudio.engine.declaration import Parameter
-from zoomstudio.engine.table import METHODS, OPTIONS
+from zoomstudio.engine.methods.declaration import Parameter
+from zoomstudio.engine.methods.registry import METHODS, OPTIONS
 
 PAGE = Path(__file__).parents[1] / "docs" / "parameters.md"
 

@@ -12,7 +12,7 @@ from PIL import Image
 
 from scripts import parameters
 from zoomstudio.experiments.samples import photograph
-from zoomstudio.files.presets import read_preset
+from zoomstudio.files.settings.presets import read_preset
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -16,7 +16,7 @@ from training.captions import caption
 from training.fields import Array, log_uniform
 from zoomstudio.core.metrics import LUMA
 from zoomstudio.core.restoration.damage import ALIAS_FREQUENCY, CONTRAST_FREQUENCIES, LOST, Damage, level
-from zoomstudio.core.restoration.survey import TO_YCBCR
+from zoomstudio.core.restoration.features import TO_YCBCR
 
 _BLURS = {"usual": (0.3, 1), "wide": (1, 1.6), "widest": (1.6, 3)}
 _DIRECTIONS = np.arange(4) * np.pi / 4

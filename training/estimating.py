@@ -13,7 +13,7 @@ from training.loop import Muon, descend
 from training.networks import Committee, Estimator
 from zoomstudio.core.restoration.damage import Damage
 from zoomstudio.core.restoration.design import ESTIMATORS
-from zoomstudio.core.restoration.survey import PATCHES
+from zoomstudio.core.restoration.features import PATCHES
 
 _BATCH = 48
 _PATCHES_SHOWN = 64  # another choice each time, so that no picture can be learned by heart

@@ -16,7 +16,7 @@ from training.measurements import make_measurement
 from training.scenes import crisp_view_of, make_crisp_scene, make_scene, plain_view_of, view_of
 from training.surfaces import make_surface_scene
 from zoomstudio.core.metrics import LUMA
-from zoomstudio.core.restoration.survey import survey
+from zoomstudio.core.restoration.features import survey
 
 SIDE = 160
 VIEWS = 36

@@ -15,7 +15,7 @@ from training.pairs import IDEAL_STEPS, SIDE
 from zoomstudio.core.restoration.amounts import MOST, Amounts, amounts_of, with_amounts
 from zoomstudio.core.restoration.damage import Damage
 from zoomstudio.core.restoration.design import MEAN_RADIUS
-from zoomstudio.core.restoration.survey import TO_YCBCR
+from zoomstudio.core.restoration.features import TO_YCBCR
 
 _BATCH = 16
 _CROP = 48

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from zoomstudio.cli.main import run
-from zoomstudio.engine import preparation
+from zoomstudio.engine.methods import precompile
 
 
 def _open_window(path: Path | None) -> int:
@@ -15,8 +15,8 @@ def _open_window(path: Path | None) -> int:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    if preparation.is_requested():
-        return preparation.compile_requested()
+    if precompile.is_requested():
+        return precompile.compile_requested()
     return run(sys.argv[1:] if arguments is None else arguments, _open_window)
 
 

@@ -104,7 +104,7 @@ def test_help_loads_neither_qt_nor_numba(words):
         text=True,
         check=True,
     )
-    assert "zoomstudio.engine.table" in run.stderr
+    assert "zoomstudio.engine.methods.registry" in run.stderr
     assert not re.search("PySide6|numba|llvmlite|scipy", run.stderr)
 
 
@@ -143,7 +143,7 @@ def test_bench_gives_the_published_bicubic_score(cli, public_data):
 
 
 def test_reproduce_reports_what_holds_and_what_does_not(cli, monkeypatch):
-    monkeypatch.setattr("zoomstudio.experiments.turning.knot_map.__defaults__", (5,))  # 25 full turns a map, not 441
+    monkeypatch.setattr("zoomstudio.experiments.repeated_rotation.knot_map.__defaults__", (5,))  # 25 turns, not 441
     status, out, _ = cli("reproduce", "-o", "report.html")
     page = Path("report.html").read_text(encoding="utf-8")
     assert status == 0

@@ -6,8 +6,8 @@ from scipy import ndimage
 
 from zoomstudio import methods, rotate, zoom, zoom_volume
 from zoomstudio.core.metrics import psnr
-from zoomstudio.engine.fit import measure_fit
-from zoomstudio.engine.job import Job
+from zoomstudio.engine.jobs.consistency import measure_fit
+from zoomstudio.engine.jobs.job import Job
 
 every_method = pytest.mark.parametrize("method", [method.name for method in methods()])
 

@@ -125,7 +125,7 @@ def test_wrong_calls_name_the_cause(call, message):
 
 
 def test_a_result_too_large_for_memory_is_refused(monkeypatch):
-    monkeypatch.setattr("zoomstudio.engine.limits.available_memory", lambda: 10**9)
+    monkeypatch.setattr("zoomstudio.engine.jobs.limits.available_memory", lambda: 10**9)
     with pytest.raises(MemoryError, match=r"1\.0 GB are free"):
         zoom(np.zeros((64, 64)), 500)
 

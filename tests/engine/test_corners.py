@@ -4,8 +4,8 @@ from PIL import Image
 from scipy import ndimage
 
 from zoomstudio import rotate
-from zoomstudio.engine.rotation import Corners, Rotation
-from zoomstudio.files.meaning.placement import Placement
+from zoomstudio.engine.jobs.rotation import Corners, Rotation
+from zoomstudio.files.picture.meaning.placement import Placement
 
 
 def turned(image, degrees, frame, fill, method="linear", times=1, **settings):

@@ -6,9 +6,9 @@ import pytest
 from zoomstudio import methods
 from zoomstudio.core.errors import SettingError, ZoomError
 from zoomstudio.core.metrics import psnr
-from zoomstudio.engine.fit import measure_fit
-from zoomstudio.engine.reader import Reader
-from zoomstudio.engine.recipe import Crop, Recipe, Target
+from zoomstudio.engine.inputs.reader import Reader
+from zoomstudio.engine.jobs.consistency import measure_fit
+from zoomstudio.engine.jobs.recipe import Crop, Recipe, Target
 from zoomstudio.experiments.samples import photograph
 
 IMAGE = photograph("astronaut")[330:400, 130:210]

@@ -12,8 +12,8 @@ import numpy as np
 import pytest
 
 from zoomstudio import zoom
-from zoomstudio.engine.forking import forks_held_back
-from zoomstudio.engine.pool import run_all
+from zoomstudio.engine.runtime.forking import forks_held_back
+from zoomstudio.engine.runtime.pool import run_all
 
 PRELUDE = """
 import os, signal, sys, threading

@@ -7,7 +7,7 @@ from scipy import ndimage
 from zoomstudio import zoom
 from zoomstudio.core.restoration.design import MEAN_RADIUS
 from zoomstudio.core.restoration.restorer import Restorer
-from zoomstudio.engine.job import Job
+from zoomstudio.engine.jobs.job import Job
 from zoomstudio.experiments.samples import photograph
 
 PHOTO = photograph("astronaut")[:384:2, 64:448:2] / 255 * 0.6 + 0.2

@@ -5,9 +5,9 @@ import pytest
 
 from zoomstudio import methods, zoom
 from zoomstudio.core.metrics import psnr
-from zoomstudio.engine.job import Job
-from zoomstudio.engine.pool import Cancelled
-from zoomstudio.engine.tiling import Region
+from zoomstudio.engine.jobs.job import Job
+from zoomstudio.engine.jobs.tiling import Region
+from zoomstudio.engine.runtime.pool import Cancelled
 from zoomstudio.experiments.samples import photograph
 
 IMAGE = photograph("astronaut")[330:451, 130:257]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from zoomstudio import zoom
-from zoomstudio.engine.job import Job
+from zoomstudio.engine.jobs.job import Job
 from zoomstudio.experiments.reference import Degradation
 from zoomstudio.experiments.samples import photograph
 

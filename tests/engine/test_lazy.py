@@ -13,9 +13,10 @@ from hypothesis import strategies as st
 from scipy import ndimage
 
 from zoomstudio import methods, zoom, zoom_volume
-from zoomstudio.engine import renderer, restoring, tiling
-from zoomstudio.engine.job import Job
-from zoomstudio.engine.volume import VolumeJob
+from zoomstudio.engine.inputs import restoring
+from zoomstudio.engine.jobs import renderer, tiling
+from zoomstudio.engine.jobs.job import Job
+from zoomstudio.engine.jobs.volume import VolumeJob
 from zoomstudio.experiments.samples import photograph
 
 da = pytest.importorskip("dask.array")

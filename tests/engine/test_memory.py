@@ -5,7 +5,7 @@ import psutil
 import pytest
 
 from zoomstudio import zoom
-from zoomstudio.engine import memory
+from zoomstudio.engine.runtime import memory
 
 MB = 10**6
 UNLIMITED_1 = 9223372036854771712

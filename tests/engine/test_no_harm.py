@@ -10,7 +10,7 @@ from scipy import ndimage
 from benchmarks.harm import score, truth_of
 from zoomstudio import zoom, zoom_volume
 from zoomstudio.core.metrics import psnr
-from zoomstudio.engine.job import Job
+from zoomstudio.engine.jobs.job import Job
 from zoomstudio.experiments.samples import photograph
 
 PHOTO = Image.fromarray(photograph("astronaut")[:384, 64:448]).resize((192, 192), Image.BICUBIC)

@@ -8,12 +8,12 @@ from PIL import Image
 from scipy import ndimage
 
 from zoomstudio import methods, rotate, zoom, zoom_volume
-from zoomstudio.engine.fit import measure_fit
-from zoomstudio.engine.job import Job
-from zoomstudio.engine.recipe import Recipe
-from zoomstudio.engine.volume import VolumeJob
+from zoomstudio.engine.jobs.consistency import measure_fit
+from zoomstudio.engine.jobs.job import Job
+from zoomstudio.engine.jobs.recipe import Recipe
+from zoomstudio.engine.jobs.volume import VolumeJob
 from zoomstudio.experiments.samples import photograph
-from zoomstudio.files.presets import read_preset, write_preset
+from zoomstudio.files.settings.presets import read_preset, write_preset
 
 every_method = pytest.mark.parametrize("method", [method.name for method in methods()])
 

@@ -6,7 +6,7 @@ from PIL import Image
 
 from zoomstudio import zoom
 from zoomstudio.core.metrics import psnr
-from zoomstudio.engine.job import Job
+from zoomstudio.engine.jobs.job import Job
 from zoomstudio.experiments.samples import photograph
 
 TRUE = np.asarray(Image.fromarray(photograph("astronaut")[:280, 90:410]).resize((80, 70), Image.BICUBIC))

@@ -2,7 +2,7 @@ import threading
 
 import pytest
 
-from zoomstudio.engine.pool import Cancelled, run_all
+from zoomstudio.engine.runtime.pool import Cancelled, run_all
 
 
 @pytest.fixture(autouse=True)

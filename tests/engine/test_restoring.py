@@ -12,10 +12,10 @@ from scipy import ndimage
 from zoomstudio import rotate, zoom, zoom_volume
 from zoomstudio.core.metrics import brightness, contour_roughness, psnr
 from zoomstudio.core.restoration.restorer import Restorer
-from zoomstudio.engine import corrections
-from zoomstudio.engine.fit import measure_fit
-from zoomstudio.engine.job import Job
-from zoomstudio.engine.source import Source
+from zoomstudio.engine.inputs import corrections
+from zoomstudio.engine.inputs.source import Source
+from zoomstudio.engine.jobs.consistency import measure_fit
+from zoomstudio.engine.jobs.job import Job
 from zoomstudio.experiments.reference import Scorer
 from zoomstudio.experiments.samples import disk, line_art, photograph, zone_plate
 

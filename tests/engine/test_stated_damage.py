@@ -10,8 +10,8 @@ from scipy import ndimage
 
 from zoomstudio import rotate, zoom, zoom_volume
 from zoomstudio.core.metrics import psnr
-from zoomstudio.engine.job import Job
-from zoomstudio.engine.table import DAMAGE
+from zoomstudio.engine.jobs.job import Job
+from zoomstudio.engine.methods.registry import DAMAGE
 from zoomstudio.experiments.samples import photograph
 
 CLEAN = np.asarray(Image.fromarray(photograph("astronaut")[:384, 64:448]).resize((192, 192), Image.BICUBIC))

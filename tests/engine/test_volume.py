@@ -4,7 +4,7 @@ from scipy import ndimage
 
 from zoomstudio import methods, zoom, zoom_volume
 from zoomstudio.core.edge_forming.numpy_step import adi_step
-from zoomstudio.engine.volume import VolumeJob
+from zoomstudio.engine.jobs.volume import VolumeJob
 
 
 @pytest.mark.parametrize("stencil", ["d1", "d2"])

@@ -9,10 +9,10 @@ from scipy import ndimage
 
 from zoomstudio import zoom, zoom_volume
 from zoomstudio.core.sampling.deblur import inverse_filter
-from zoomstudio.engine import renderer, tiling
-from zoomstudio.engine.job import Job
-from zoomstudio.engine.pool import Cancelled
-from zoomstudio.engine.volume import VolumeJob
+from zoomstudio.engine.jobs import renderer, tiling
+from zoomstudio.engine.jobs.job import Job
+from zoomstudio.engine.jobs.volume import VolumeJob
+from zoomstudio.engine.runtime.pool import Cancelled
 
 
 def peak_megabytes(work):
@@ -97,7 +97,7 @@ def test_a_wide_filter_can_be_cancelled_within_a_tile():
 
 
 def test_a_tile_that_cannot_fit_is_refused_before_the_work(monkeypatch):
-    monkeypatch.setattr("zoomstudio.engine.limits.available_memory", lambda: 10**9)
+    monkeypatch.setattr("zoomstudio.engine.jobs.limits.available_memory", lambda: 10**9)
     settings = {"iterations": 200, "dt": 20, "beta": 0}
     job = Job(np.broadcast_to(np.uint8(0), (9000, 9000)), 2, "edge-forming", settings=settings, crop=(4000, 4000, 9, 9))
     with pytest.raises(MemoryError, match="fewer iterations"):

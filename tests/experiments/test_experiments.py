@@ -3,8 +3,8 @@ import pytest
 from scipy import ndimage
 
 from zoomstudio.core import metrics
-from zoomstudio.engine.table import find_method
-from zoomstudio.experiments import signals, turning
+from zoomstudio.engine.methods.registry import find_method
+from zoomstudio.experiments import repeated_rotation, signals
 from zoomstudio.experiments.inverse import Trial
 from zoomstudio.experiments.reference import Degradation
 from zoomstudio.experiments.samples import photograph
@@ -17,7 +17,9 @@ CAMERA = photograph("camera").astype(np.float32)
     ("method", "expected"), [("linear", 26.3), ("shifted-linear", 30.2), ("two-generator", 30.5), ("spline", 33.2)]
 )
 def test_a_full_turn_of_camera_matches_an_independent_implementation(method, expected):
-    assert turning.disc_psnr(CAMERA, turning.full_turn(CAMERA, method, {})) == pytest.approx(expected, abs=0.2)
+    assert repeated_rotation.disc_psnr(CAMERA, repeated_rotation.full_turn(CAMERA, method, {})) == pytest.approx(
+        expected, abs=0.2
+    )
 
 
 def test_step_measures_have_their_closed_forms():

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from PIL import Image, ImageSequence
 
-from zoomstudio.files.reading import read_picture
+from zoomstudio.files.read.reading import read_picture
 
 GREEN, RED, CLEAR = (0, 255, 0, 255), (255, 0, 0, 255), (0, 0, 0, 0)
 
@@ -144,7 +144,7 @@ def test_no_cut_of_an_animation_passes_in_silence(tmp_path, format):
 
 
 def test_every_frame_is_judged_before_it_is_allocated(cli, monkeypatch):
-    monkeypatch.setattr("zoomstudio.engine.limits.available_memory", lambda: 10**9)
+    monkeypatch.setattr("zoomstudio.engine.jobs.limits.available_memory", lambda: 10**9)
     Path("far.gif").write_bytes(gif((0, 0, 0, 0, 0), (0, 65_000, 65_000, 0, 0)))
     Path("many.gif").write_bytes(gif(*[(0, 0, 0, 0, 0)] * 500, screen=(4000, 4000)))
     write_apng([(GREEN, 0, 4, 0, 0), (RED, 2**30, 4, 0, 0)])
@@ -166,5 +166,5 @@ def test_the_frames_of_a_jpeg_xl_are_judged_and_read(enlarge, cli, monkeypatch):
     Path("few.jxl").write_bytes(imagecodecs.jpegxl_encode(frames[:3, :8, :8]))
     assert "times cannot be read" in enlarge("few.jxl", "out.png")
     assert Image.open("out.png").n_frames == 3
-    monkeypatch.setattr("zoomstudio.engine.limits.available_memory", lambda: 10**7)
+    monkeypatch.setattr("zoomstudio.engine.jobs.limits.available_memory", lambda: 10**7)
     assert "the image is too large" in cli("zoom", "many.jxl", "-o", "out.tif")[2]

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from zoomstudio.engine.recipe import Recipe
-from zoomstudio.files.atomic import atomic_file
-from zoomstudio.files.catalog import FORMATS
-from zoomstudio.files.presets import write_preset
+from zoomstudio.engine.jobs.recipe import Recipe
+from zoomstudio.files.formats.catalog import FORMATS
+from zoomstudio.files.settings.presets import write_preset
+from zoomstudio.files.write.atomic import atomic_file
 
 
 @pytest.mark.parametrize("suffix", [format.suffixes[0] for format in FORMATS.values()])

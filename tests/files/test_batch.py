@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from zoomstudio.files.reading_ahead import ReadingAhead
+from zoomstudio.files.read.reading_ahead import ReadingAhead
 
 
 def make(*names, shade=50):

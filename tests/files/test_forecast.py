@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from zoomstudio.core.errors import ZoomError
-from zoomstudio.engine.recipe import Recipe, Target
+from zoomstudio.engine.jobs.recipe import Recipe, Target
 from zoomstudio.experiments.samples import photograph
-from zoomstudio.files.enlarging import Export, enlarge_to_file
-from zoomstudio.files.forecast import Forecast, in_words
-from zoomstudio.files.picture import Picture
+from zoomstudio.files.export.enlarging import Export, enlarge_to_file
+from zoomstudio.files.export.forecast import Forecast, in_words
+from zoomstudio.files.picture.picture import Picture
 
 RECIPE = Recipe("cubic")
 

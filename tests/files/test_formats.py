@@ -10,7 +10,7 @@ import tifffile
 from PIL import Image, ImageOps
 
 from zoomstudio.experiments.samples import photograph
-from zoomstudio.files.reading import read_picture
+from zoomstudio.files.read.reading import read_picture
 
 PHOTO = photograph("astronaut")[100:124, 200:232]
 
@@ -214,7 +214,7 @@ def test_a_truncated_file_gets_one_line(cli, suffix, kept):
 
 
 def test_refusals_come_before_any_work(cli, monkeypatch):
-    monkeypatch.setattr("zoomstudio.engine.job.Job._compute", None)
+    monkeypatch.setattr("zoomstudio.engine.jobs.job.Job._compute", None)
     Image.new("L", (64, 64)).save("in.png")
     header = b"IHDR" + struct.pack(">IIBBBBB", 10**5, 10**5, 8, 0, 0, 0, 0)
     real = Path("in.png").read_bytes()

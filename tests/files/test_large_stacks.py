@@ -11,14 +11,14 @@ import pytest
 import tifffile
 
 import zoomstudio
-from zoomstudio.engine.on_demand import OnDemand
-from zoomstudio.engine.pool import Cancelled
-from zoomstudio.engine.recipe import Recipe
-from zoomstudio.files import input_file
-from zoomstudio.files.enlarging import Export, enlarge_to_file
-from zoomstudio.files.picture import FileError
-from zoomstudio.files.reading import read_picture
-from zoomstudio.files.writing import SaveOptions
+from zoomstudio.engine.inputs.on_demand import OnDemand
+from zoomstudio.engine.jobs.recipe import Recipe
+from zoomstudio.engine.runtime.pool import Cancelled
+from zoomstudio.files.export.enlarging import Export, enlarge_to_file
+from zoomstudio.files.picture.picture import FileError
+from zoomstudio.files.read import input_file
+from zoomstudio.files.read.reading import read_picture
+from zoomstudio.files.write.writing import SaveOptions
 
 STACK = np.random.default_rng(3).integers(0, 3000, (12, 20, 24), np.uint16)
 GREY = {"photometric": "minisblack"}

@@ -8,8 +8,8 @@ import tifffile
 from PIL import Image
 
 from zoomstudio import rotate, zoom
-from zoomstudio.files.meaning.place import Place
-from zoomstudio.files.meaning.placement import Placement
+from zoomstudio.files.picture.meaning.place import Place
+from zoomstudio.files.picture.meaning.placement import Placement
 
 SCALE, TIES, MATRIX, KEYS, RPC, METADATA, NODATA = 33550, 33922, 34264, 34735, 50844, 42112, 42113
 TIED = {

@@ -7,7 +7,7 @@ import pytest
 import tifffile
 
 from zoomstudio import zoom, zoom_volume
-from zoomstudio.files.reading import read_picture
+from zoomstudio.files.read.reading import read_picture
 
 DTYPES = ["u1", "i1", "u2", "i2", "u4", "i4", "f4", "f8"]
 

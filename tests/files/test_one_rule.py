@@ -9,11 +9,11 @@ import pytest
 import tifffile
 from PIL import Image, PngImagePlugin
 
-from zoomstudio.engine.recipe import Recipe
-from zoomstudio.files.catalog import FORMATS, READABLE
-from zoomstudio.files.enlarging import Export, enlarge_to_file
-from zoomstudio.files.meaning import exif
-from zoomstudio.files.reading import read_picture
+from zoomstudio.engine.jobs.recipe import Recipe
+from zoomstudio.files.export.enlarging import Export, enlarge_to_file
+from zoomstudio.files.formats.catalog import FORMATS, READABLE
+from zoomstudio.files.picture.meaning import exif
+from zoomstudio.files.read.reading import read_picture
 
 WIDE = imagecodecs.cms_profile("adobergb")
 XMP = b'<x:xmpmeta><rdf:RDF><rdf:Description xmp:Rating="5"/></rdf:RDF></x:xmpmeta>'

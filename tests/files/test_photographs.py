@@ -17,8 +17,8 @@ from PIL.ExifTags import IFD, Base
 from PIL.TiffImagePlugin import IFDRational
 
 from zoomstudio.files.formats.boxes import Box
-from zoomstudio.files.meaning.color_space import ColorSpace
-from zoomstudio.files.reading import read_picture
+from zoomstudio.files.picture.meaning.color_space import ColorSpace
+from zoomstudio.files.read.reading import read_picture
 
 WIDE, SRGB = imagecodecs.cms_profile("adobergb"), imagecodecs.cms_profile("srgb")
 RAMP = np.dstack([*np.meshgrid(np.arange(40, 200, 10), np.arange(60, 180, 10)), np.full((12, 16), 90)]).astype(np.uint8)

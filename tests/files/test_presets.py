@@ -6,15 +6,15 @@ import pytest
 from PIL import Image
 
 from zoomstudio import methods
-from zoomstudio.engine.recipe import Recipe, Target
-from zoomstudio.files.presets import (
+from zoomstudio.engine.jobs.recipe import Recipe, Target
+from zoomstudio.files.settings.presets import (
     built_in_presets,
     find_preset,
     read_preset,
     user_preset_path,
     write_preset,
 )
-from zoomstudio.files.snippets import as_command, as_python
+from zoomstudio.files.settings.snippets import as_command, as_python
 
 # Format version 1, as users have stored it. It must keep loading in every later release.
 VERSION_1 = """version = 1

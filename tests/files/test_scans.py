@@ -10,9 +10,9 @@ import tifffile
 from PIL import Image
 
 from zoomstudio import zoom
-from zoomstudio.files.meaning.measures import Resolution
-from zoomstudio.files.printing import PrintSize
-from zoomstudio.files.reading import read_picture
+from zoomstudio.files.picture.meaning.measures import Resolution
+from zoomstudio.files.picture.printing import PrintSize
+from zoomstudio.files.read.reading import read_picture
 
 
 def read(path):

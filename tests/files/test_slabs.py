@@ -9,14 +9,15 @@ import pytest
 import tifffile
 from scipy import ndimage
 
-from zoomstudio.engine import slabs, tiling
-from zoomstudio.engine.pool import Cancelled
-from zoomstudio.engine.recipe import Recipe, Target
-from zoomstudio.engine.volume import VolumeJob
-from zoomstudio.files import input_file
-from zoomstudio.files.enlarging import Export, enlarge_to_file
+from zoomstudio.engine.jobs import tiling
+from zoomstudio.engine.jobs.recipe import Recipe, Target
+from zoomstudio.engine.jobs.volume import VolumeJob
+from zoomstudio.engine.large import slabs
+from zoomstudio.engine.runtime.pool import Cancelled
+from zoomstudio.files.export.enlarging import Export, enlarge_to_file
 from zoomstudio.files.formats.tiff import writing
-from zoomstudio.files.reading import read_picture
+from zoomstudio.files.read import input_file
+from zoomstudio.files.read.reading import read_picture
 
 NOISE = np.random.default_rng(5).normal(size=(14, 40, 22))
 CELLS = np.where(ndimage.gaussian_filter(NOISE, 2) > 0, 200, 40).astype(np.uint8)

@@ -3,8 +3,8 @@ import sys
 
 import pytest
 
-from zoomstudio.engine.recipe import Crop, Recipe, Target
-from zoomstudio.files.snippets import as_command, as_python
+from zoomstudio.engine.jobs.recipe import Crop, Recipe, Target
+from zoomstudio.files.settings.snippets import as_command, as_python
 
 
 @pytest.mark.parametrize(

@@ -9,8 +9,8 @@ from PIL import Image
 
 from zoomstudio.experiments.samples import SAMPLES, photograph
 from zoomstudio.files.formats import jpeg, png, strips
-from zoomstudio.files.output import Output, Page
-from zoomstudio.files.picture import Picture
+from zoomstudio.files.picture.output import Output, Page
+from zoomstudio.files.picture.picture import Picture
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from zoomstudio.engine.preparation import Preparation
+from zoomstudio.engine.methods.precompile import Preparation
 from zoomstudio.gui.lab.page import Page
 from zoomstudio.gui.parts import asking
 from zoomstudio.gui.shell.window import Window

@@ -13,17 +13,17 @@ from statistics import fmean
 from zoomstudio.cli.console import complain, progress_bar
 from zoomstudio.cli.parameter_flags import declare_settings, given_settings
 from zoomstudio.core.errors import SettingError, ZoomError
-from zoomstudio.engine.recipe import Recipe
-from zoomstudio.engine.table import DEFAULT, METHODS
+from zoomstudio.engine.jobs.recipe import Recipe
+from zoomstudio.engine.methods.registry import DEFAULT, METHODS
+from zoomstudio.experiments.damage_kinds import WEAR
 from zoomstudio.experiments.reference import REDUCTIONS, Degradation
 from zoomstudio.experiments.scoring import BASELINE, Result, score_pair
 from zoomstudio.experiments.spreadsheet import to_csv
-from zoomstudio.experiments.wear import WEAR
-from zoomstudio.files.atomic import refuse_existing, write_text
-from zoomstudio.files.catalog import SUFFIXES
-from zoomstudio.files.picture import FileError, printable
-from zoomstudio.files.presets import find_preset
-from zoomstudio.files.reading import read_picture
+from zoomstudio.files.formats.catalog import SUFFIXES
+from zoomstudio.files.picture.picture import FileError, printable
+from zoomstudio.files.read.reading import read_picture
+from zoomstudio.files.settings.presets import find_preset
+from zoomstudio.files.write.atomic import refuse_existing, write_text
 
 
 def declare(parser: argparse.ArgumentParser) -> None:

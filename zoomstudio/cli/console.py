@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TextIO
 
-from zoomstudio.engine.pool import Progress
+from zoomstudio.engine.runtime.pool import Progress
 
 _BAR_STEPS = 1000
 

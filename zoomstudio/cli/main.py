@@ -13,8 +13,8 @@ from zoomstudio.cli.console import complain
 from zoomstudio.cli.parameter_flags import respelled
 from zoomstudio.cli.streams import forgiving_stderr, forgiving_stdout, has_console
 from zoomstudio.core.errors import SettingError, ZoomError
-from zoomstudio.engine.declaration import unknown
-from zoomstudio.engine.stopping import on_request_to_stop
+from zoomstudio.engine.methods.declaration import unknown
+from zoomstudio.engine.runtime.signals import on_request_to_stop
 from zoomstudio.engine.version import VERSION
 
 COMMANDS = "zoom", "methods", "bench", "reproduce"

@@ -3,9 +3,9 @@
 import argparse
 import textwrap
 
-from zoomstudio.engine.declaration import Parameter
-from zoomstudio.engine.table import DEFAULT, METHODS, find_method
-from zoomstudio.files.snippets import flag
+from zoomstudio.engine.methods.declaration import Parameter
+from zoomstudio.engine.methods.registry import DEFAULT, METHODS, find_method
+from zoomstudio.files.settings.snippets import flag
 
 
 def declare(parser: argparse.ArgumentParser) -> None:

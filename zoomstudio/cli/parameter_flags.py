@@ -5,9 +5,9 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from zoomstudio.engine.declaration import Parameter, value_of
-from zoomstudio.engine.table import METHODS, OPTIONS
-from zoomstudio.files.snippets import flag
+from zoomstudio.engine.methods.declaration import Parameter, value_of
+from zoomstudio.engine.methods.registry import METHODS, OPTIONS
+from zoomstudio.files.settings.snippets import flag
 
 _PREFIX = "setting_"
 _PARAMETERS = {parameter.name: parameter for method in METHODS for parameter in method.parameters}

@@ -4,8 +4,8 @@ import argparse
 from pathlib import Path
 
 from zoomstudio.cli.console import progress_bar, say
-from zoomstudio.files.atomic import refuse_existing, write_text
-from zoomstudio.files.picture import printable
+from zoomstudio.files.picture.picture import printable
+from zoomstudio.files.write.atomic import refuse_existing, write_text
 
 _DEFAULT_NAME = "zoomstudio-report.html"
 

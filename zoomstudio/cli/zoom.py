@@ -10,18 +10,18 @@ from pathlib import Path
 from zoomstudio.cli.console import complain, progress_bar, say
 from zoomstudio.cli.parameter_flags import declare_settings, given_settings
 from zoomstudio.core.errors import SettingError, ZoomError
-from zoomstudio.engine.limits import GRIDS
-from zoomstudio.engine.preparation import RESTORER, assistance
-from zoomstudio.engine.recipe import Crop, Recipe, Target
-from zoomstudio.engine.table import DEFAULT, find_method
-from zoomstudio.files.batch import Naming, Outcome, Task, plan, run_batch, summary
-from zoomstudio.files.catalog import SUFFIXES, format_for
-from zoomstudio.files.enlarging import Export
-from zoomstudio.files.picture import printable
-from zoomstudio.files.presets import find_preset
-from zoomstudio.files.printing import DEFAULT_DPI, PAPERS, PrintSize
-from zoomstudio.files.snippets import flag
-from zoomstudio.files.writing import SaveOptions
+from zoomstudio.engine.jobs.limits import GRIDS
+from zoomstudio.engine.jobs.recipe import Crop, Recipe, Target
+from zoomstudio.engine.methods.precompile import RESTORER, assistance
+from zoomstudio.engine.methods.registry import DEFAULT, find_method
+from zoomstudio.files.export.batch import Naming, Outcome, Task, plan, run_batch, summary
+from zoomstudio.files.export.enlarging import Export
+from zoomstudio.files.formats.catalog import SUFFIXES, format_for
+from zoomstudio.files.picture.picture import printable
+from zoomstudio.files.picture.printing import DEFAULT_DPI, PAPERS, PrintSize
+from zoomstudio.files.settings.presets import find_preset
+from zoomstudio.files.settings.snippets import flag
+from zoomstudio.files.write.writing import SaveOptions
 
 
 def _factor(text: str) -> Target:

@@ -1,4 +1,4 @@
-"""The table of methods, and the jobs that run them: validate, tile, thread, cancel, report progress. Private.
+"""The registry of methods, and the jobs that run them: validate, tile, thread, cancel, report progress. Private.
 
-Read `library` first, which holds the public functions, then `table` and `job`.
+Read `api` first, which holds the public functions, then `methods/registry` and `jobs/job`.
 """

@@ -7,7 +7,7 @@ from typing import Any, Literal
 from numpy.typing import NDArray
 
 from zoomstudio.core.grid import Settings
-from zoomstudio.engine.table import METHODS, find_method
+from zoomstudio.engine.methods.registry import METHODS, find_method
 from zoomstudio.experiments.spreadsheet import to_csv
 
 Compared = Mapping[str, Settings]

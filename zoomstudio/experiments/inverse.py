@@ -7,8 +7,8 @@ import numpy as np
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.core.grid import Planes, Settings
 from zoomstudio.core.metrics import edge_correlation, mse
-from zoomstudio.engine.job import Job
-from zoomstudio.engine.table import complete_settings, find_method
+from zoomstudio.engine.jobs.job import Job
+from zoomstudio.engine.methods.registry import complete_settings, find_method
 from zoomstudio.experiments.figures import Chart, Compared, Curve, Figures, title_of
 
 LAMBDAS = tuple(10.0**power for power in np.arange(-5, 1.1, 0.5))

@@ -11,12 +11,12 @@ from PIL import Image
 
 from zoomstudio.core import metrics
 from zoomstudio.core.errors import ZoomError
-from zoomstudio.engine.declaration import Method
-from zoomstudio.engine.job import Job
+from zoomstudio.engine.inputs.source import Source
+from zoomstudio.engine.jobs.job import Job
 from zoomstudio.engine.methods.classical import BOX
-from zoomstudio.engine.source import Source
-from zoomstudio.engine.table import complete_settings, find_method
-from zoomstudio.experiments.wear import WEAR
+from zoomstudio.engine.methods.declaration import Method
+from zoomstudio.engine.methods.registry import complete_settings, find_method
+from zoomstudio.experiments.damage_kinds import WEAR
 
 Pixels = NDArray[Any]
 

@@ -8,8 +8,8 @@ from functools import partial
 import numpy as np
 from PIL import Image
 
-from zoomstudio.engine.job import Job
-from zoomstudio.engine.recipe import Recipe
+from zoomstudio.engine.jobs.job import Job
+from zoomstudio.engine.jobs.recipe import Recipe
 from zoomstudio.experiments.reference import Pixels, Scorer, Scores
 
 PILLOW = {

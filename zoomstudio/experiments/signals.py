@@ -10,9 +10,9 @@ from zoomstudio.core.grid import Settings
 from zoomstudio.core.metrics import overshoot
 from zoomstudio.core.sampling import kernels
 from zoomstudio.core.sampling.kernels import Values
-from zoomstudio.engine.job import Job
+from zoomstudio.engine.jobs.job import Job
 from zoomstudio.engine.methods.classical import KERNELS
-from zoomstudio.engine.table import complete_settings, find_method
+from zoomstudio.engine.methods.registry import complete_settings, find_method
 from zoomstudio.experiments.figures import Chart, Compared, Curve, Figures, title_of
 
 _HALF = 16  # samples on each side of a step or an impulse

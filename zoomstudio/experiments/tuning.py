@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from zoomstudio.core.errors import DivergenceError
-from zoomstudio.engine.declaration import Parameter, Value
-from zoomstudio.engine.recipe import Recipe
-from zoomstudio.engine.table import find_method
+from zoomstudio.engine.jobs.recipe import Recipe
+from zoomstudio.engine.methods.declaration import Parameter, Value
+from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.experiments.reference import Pixels
 
 ABOUT_THE_CAMERA = ("sensor", "sensor_width", "noise")

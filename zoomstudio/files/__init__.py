@@ -1,5 +1,4 @@
 """Pictures on disk, presets and batches. Private.
 
-Read `picture.py` and `meaning/` first. A file goes through `reading`, `enlarging` and `writing`; `formats/` has the
-readers and writers, and `catalog` says what each format holds.
+Read `picture/` first. A file goes through `read/`, `export/` and `write/`; `formats/` has the codecs.
 """

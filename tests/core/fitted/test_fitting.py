@@ -14,9 +14,9 @@ from zoomstudio.core.metrics import psnr
 from zoomstudio.core.restoration.denoise import _shrink_blocks
 from zoomstudio.core.restoration.noise import COSINES
 from zoomstudio.core.sampling.blur import blur
-from zoomstudio.engine.fit import measure_fit
-from zoomstudio.engine.job import Job
-from zoomstudio.engine.tiling import Region
+from zoomstudio.engine.jobs.consistency import measure_fit
+from zoomstudio.engine.jobs.job import Job
+from zoomstudio.engine.jobs.tiling import Region
 from zoomstudio.experiments import samples
 from zoomstudio.experiments.reference import Degradation, Scorer
 from zoomstudio.experiments.scoring import pillow_resize

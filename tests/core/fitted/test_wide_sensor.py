@@ -7,7 +7,7 @@ from scipy import fft, ndimage
 
 from zoomstudio import zoom
 from zoomstudio.core.fitted.wide_sensor import measure_sharpness
-from zoomstudio.engine.job import Job
+from zoomstudio.engine.jobs.job import Job
 from zoomstudio.experiments.reference import Scorer
 from zoomstudio.experiments.samples import photograph
 

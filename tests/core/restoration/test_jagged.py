@@ -9,7 +9,7 @@ from scipy import ndimage
 
 from zoomstudio.core.metrics import contour_roughness, psnr
 from zoomstudio.core.restoration.jagged import REACH, antialiased, is_jagged
-from zoomstudio.engine.job import Job
+from zoomstudio.engine.jobs.job import Job
 from zoomstudio.experiments import samples
 
 DISK = samples.disk() > 0

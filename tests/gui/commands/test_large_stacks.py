@@ -8,7 +8,7 @@ import pytest
 import tifffile
 
 from zoomstudio import zoom_volume
-from zoomstudio.files import input_file
+from zoomstudio.files.read import input_file
 
 STACK = np.random.default_rng(4).integers(0, 3000, (8, 20, 24), np.uint16)
 

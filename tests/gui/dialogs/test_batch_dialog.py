@@ -8,8 +8,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from zoomstudio import zoom
-from zoomstudio.engine.recipe import Target
-from zoomstudio.files.printing import PrintSize
+from zoomstudio.engine.jobs.recipe import Target
+from zoomstudio.files.picture.printing import PrintSize
 from zoomstudio.gui.dialogs.batch import BatchDialog
 
 LEFT = Qt.MouseButton.LeftButton

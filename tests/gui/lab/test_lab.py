@@ -10,8 +10,8 @@ from PySide6.QtGui import QMouseEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from zoomstudio.engine.table import METHODS
-from zoomstudio.experiments import turning
+from zoomstudio.engine.methods.registry import METHODS
+from zoomstudio.experiments import repeated_rotation
 from zoomstudio.experiments.figures import color_of
 from zoomstudio.gui.lab.pages import PAGES
 
@@ -20,7 +20,7 @@ LEFT = Qt.MouseButton.LeftButton
 
 @pytest.fixture
 def lab(app, monkeypatch):
-    monkeypatch.setattr(turning.knot_map, "__defaults__", (3,))  # the lesson's test draws a finer map
+    monkeypatch.setattr(repeated_rotation.knot_map, "__defaults__", (3,))  # the lesson's test draws a finer map
     QTest.keyClick(app.window, Qt.Key.Key_3, Qt.KeyboardModifier.AltModifier)
     app.settle()
     return app.window.lab

@@ -1,10 +1,10 @@
 import numpy as np
 
-from zoomstudio.engine.recipe import Target
-from zoomstudio.files.meaning.metadata import Metadata, PageInfo
-from zoomstudio.files.meaning.place import Place
-from zoomstudio.files.meaning.stack import Stack, StackAxis
-from zoomstudio.files.picture import Picture
+from zoomstudio.engine.jobs.recipe import Target
+from zoomstudio.files.picture.meaning.metadata import Metadata, PageInfo
+from zoomstudio.files.picture.meaning.place import Place
+from zoomstudio.files.picture.meaning.stack import Stack, StackAxis
+from zoomstudio.files.picture.picture import Picture
 from zoomstudio.gui.model.pane_input import Framing, Subject
 from zoomstudio.gui.model.planes import Plane, opening_page
 from zoomstudio.gui.model.ruler import Ruler

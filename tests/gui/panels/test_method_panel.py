@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from zoomstudio import methods, zoom
-from zoomstudio.engine.declaration import GROUPS
+from zoomstudio.engine.methods.declaration import GROUPS
 from zoomstudio.experiments.samples import disk
 
 

@@ -7,7 +7,7 @@ from PIL import Image
 from PySide6.QtWidgets import QApplication
 
 from zoomstudio import zoom
-from zoomstudio.engine.recipe import Crop
+from zoomstudio.engine.jobs.recipe import Crop
 from zoomstudio.experiments.samples import photograph
 
 PHOTO = photograph("astronaut")[60:150, 170:290]

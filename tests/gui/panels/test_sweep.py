@@ -7,9 +7,9 @@ from PIL import Image
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 
-from zoomstudio.engine.recipe import Crop
+from zoomstudio.engine.jobs.recipe import Crop
 from zoomstudio.experiments.samples import photograph
-from zoomstudio.gui.commands import yardstick
+from zoomstudio.gui.commands import setting_scorer
 from zoomstudio.gui.model.screen_pixels import pixels_of
 from zoomstudio.gui.work import pane_render
 
@@ -79,7 +79,7 @@ def test_auto_tune_the_sweep_and_the_pane_agree(app, tmp_path, monkeypatch, case
     if case == "cropped":
         app.studio.set_crop(Crop(200, 20, 120, 100))
     if case == "searched in part":
-        monkeypatch.setattr(yardstick, "_QUICK_SIDE", 100)
+        monkeypatch.setattr(setting_scorer, "_QUICK_SIDE", 100)
     if case == "large":
         monkeypatch.setattr(pane_render, "LIVE_SIDE", 300)
         app.comparison.view.look_at(QPointF(200, 100), 8)

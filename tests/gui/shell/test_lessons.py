@@ -8,8 +8,8 @@ from PySide6.QtTest import QTest
 
 from zoomstudio import zoom
 from zoomstudio.core.metrics import contour_roughness
-from zoomstudio.engine.recipe import Crop
-from zoomstudio.experiments import turning
+from zoomstudio.engine.jobs.recipe import Crop
+from zoomstudio.experiments import repeated_rotation
 from zoomstudio.experiments.samples import disk, text
 from zoomstudio.gui.model.screen_pixels import pixels_of
 from zoomstudio.gui.panels.profile import along
@@ -149,7 +149,7 @@ CLAIMS = {
 
 @pytest.mark.parametrize("name", lessons())
 def test_every_step_shows_what_it_claims(app, name, monkeypatch):
-    monkeypatch.setattr(turning.knot_map, "__defaults__", (11,))  # every other row and column of the map
+    monkeypatch.setattr(repeated_rotation.knot_map, "__defaults__", (11,))  # every other row and column of the map
     app.window.menus.actions[f"lesson {name}"].trigger()
     assert len(CLAIMS[name]) == len(lessons()[name].steps)
     for number, claim in enumerate(CLAIMS[name]):

@@ -5,7 +5,7 @@ import pytest
 from PIL import Image
 
 from zoomstudio import zoom
-from zoomstudio.engine.recipe import Crop
+from zoomstudio.engine.jobs.recipe import Crop
 from zoomstudio.experiments.samples import photograph, shapes
 from zoomstudio.gui.shell.lessons import lessons
 

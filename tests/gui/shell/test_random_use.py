@@ -10,9 +10,9 @@ from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QApplication, QDialog
 
 from zoomstudio import methods
-from zoomstudio.engine.recipe import Crop
+from zoomstudio.engine.jobs.recipe import Crop
 from zoomstudio.experiments.samples import photograph
-from zoomstudio.files.printing import PrintSize
+from zoomstudio.files.picture.printing import PrintSize
 from zoomstudio.gui.shell.lessons import lessons
 
 LAYOUTS = ["single", "side", "wipe", "grid", "difference"]

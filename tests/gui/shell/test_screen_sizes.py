@@ -11,10 +11,10 @@ from PySide6.QtCore import QPoint, QRect, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QDialog, QScrollArea, QWidget
 
-from zoomstudio.engine.preparation import Preparation
-from zoomstudio.experiments import turning
+from zoomstudio.engine.methods.precompile import Preparation
+from zoomstudio.experiments import repeated_rotation
 from zoomstudio.gui.lab.pages import PAGES
-from zoomstudio.gui.panels.explanation import Equation
+from zoomstudio.gui.panels.sidebar.explanation import Equation
 from zoomstudio.gui.parts.labelled_pictures import Gallery
 from zoomstudio.gui.parts.plots import Plot
 from zoomstudio.gui.shell.lessons import lessons
@@ -149,5 +149,5 @@ if __name__ == "__main__":
     application = QApplication([])
     # Empty panes and a coarse map take as much room, and no time.
     Render.run = lambda *_: iter(())
-    turning.knot_map.__defaults__ = (3,)
+    repeated_rotation.knot_map.__defaults__ = (3,)
     print(json.dumps(Walk().run()))

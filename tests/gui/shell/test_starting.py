@@ -13,10 +13,10 @@ from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QApplication
 
 from zoomstudio import zoom
-from zoomstudio.engine.recipe import Crop
+from zoomstudio.engine.jobs.recipe import Crop
 from zoomstudio.experiments.samples import disk, photograph, shapes
-from zoomstudio.files.printing import PrintSize
-from zoomstudio.files.writing import SaveOptions
+from zoomstudio.files.picture.printing import PrintSize
+from zoomstudio.files.write.writing import SaveOptions
 from zoomstudio.gui.commands.remembering import Memory
 from zoomstudio.gui.model.pane_input import Framing, Subject
 from zoomstudio.gui.model.remembered import recall

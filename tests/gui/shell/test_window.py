@@ -26,7 +26,7 @@ from PySide6.QtWidgets import (
 from zoomstudio import methods, zoom
 from zoomstudio.experiments.samples import disk, photograph
 from zoomstudio.gui.model.screen_pixels import pixels_of
-from zoomstudio.gui.panels.explanation import Equation
+from zoomstudio.gui.panels.sidebar.explanation import Equation
 from zoomstudio.gui.work.worker_thread import Worker
 
 PHOTO = photograph("astronaut")[60:150, 170:290]
@@ -342,8 +342,8 @@ def step(window):
     elif any(folder.iterdir()):
         signal.raise_signal(signal.SIGHUP)
 def save(request):
-    from zoomstudio.engine.pool import Cancelled
-    from zoomstudio.files.atomic import atomic_file
+    from zoomstudio.engine.runtime.pool import Cancelled
+    from zoomstudio.files.write.atomic import atomic_file
     with atomic_file(folder / "out.tif"):
         request.stop.wait()
         raise Cancelled

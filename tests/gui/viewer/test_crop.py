@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from PySide6.QtCore import QPointF, Qt
 
 from zoomstudio import zoom
-from zoomstudio.engine.recipe import Crop
-from zoomstudio.gui.panels.crop_bar import CropBar
+from zoomstudio.engine.jobs.recipe import Crop
+from zoomstudio.gui.panels.bars.crop_bar import CropBar
 from zoomstudio.gui.viewer.crop_frame import pulled
 
 SHIFT, CONTROL = Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.ControlModifier

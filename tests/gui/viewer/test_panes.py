@@ -6,7 +6,7 @@ from PySide6.QtGui import QContextMenuEvent, QHelpEvent
 from PySide6.QtWidgets import QApplication, QMenu, QToolTip
 
 from zoomstudio import zoom
-from zoomstudio.engine.job import Job
+from zoomstudio.engine.jobs.job import Job
 from zoomstudio.experiments.samples import photograph
 from zoomstudio.gui.model.screen_pixels import pixels_of
 from zoomstudio.gui.work import pane_render

@@ -8,8 +8,8 @@ from PySide6.QtCore import QLineF, QPoint, Qt
 from PySide6.QtWidgets import QApplication
 
 from zoomstudio import zoom
-from zoomstudio.engine.job import Job
-from zoomstudio.files import input_file
+from zoomstudio.engine.jobs.job import Job
+from zoomstudio.files.read import input_file
 from zoomstudio.gui.model.screen_pixels import pixels_of
 from zoomstudio.gui.work.worker_thread import Request
 

@@ -3,7 +3,7 @@ import pytest
 from PIL import Image
 from PySide6.QtCore import QPoint, Qt
 
-from zoomstudio.engine.job import Job
+from zoomstudio.engine.jobs.job import Job
 from zoomstudio.experiments.samples import disk
 from zoomstudio.gui.work import live_preview
 

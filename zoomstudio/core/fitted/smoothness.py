@@ -10,7 +10,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from zoomstudio.core.grid import Planes
-from zoomstudio.core.restoration.survey import PATCH, power_spectra
+from zoomstudio.core.restoration.features import PATCH, power_spectra
 
 _FREQUENCY = np.hypot(np.fft.fftfreq(PATCH)[:, None], np.fft.rfftfreq(PATCH)).ravel()
 _MIDDLE, _FINEST = ((low < _FREQUENCY) & (high > _FREQUENCY) for low, high in ((0.11, 0.26), (0.36, 0.56)))

@@ -9,7 +9,7 @@ import numpy as np
 from zoomstudio.core.grid import Planes
 from zoomstudio.core.restoration.damage import Damage
 from zoomstudio.core.restoration.design import ATTENTION_HEADS, ESTIMATORS
-from zoomstudio.core.restoration.survey import Survey
+from zoomstudio.core.restoration.features import Survey
 from zoomstudio.core.restoration.weights import Weights
 
 

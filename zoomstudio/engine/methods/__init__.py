@@ -1,1 +1,4 @@
-"""The declarations of the methods, a file for each folder of `core`. `engine/table.py` lists them."""
+"""Declares the methods and their parameters.
+
+Read `declaration` first, then `registry`, which lists them. The declarations have a file for each folder of `core`.
+"""

@@ -1,7 +1,7 @@
 """The kernels, and the two methods on shifted knots."""
 
 from zoomstudio.core.classical.knots import instability
-from zoomstudio.engine.declaration import Method, Parameter
+from zoomstudio.engine.methods.declaration import Method, Parameter
 
 CHA_KIM = "Y. Cha and S. Kim, Edge-forming methods for image zooming, J. Math. Imaging Vis. 25 (2006)"
 

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from zoomstudio.engine.declaration import Method, Parameter
 from zoomstudio.engine.methods.classical import CHA_KIM, CUBIC_A, KERNELS, LOBES, MITCHELL_B, MITCHELL_C
+from zoomstudio.engine.methods.declaration import Method, Parameter
 
 EDGE_FORMING = Method(
     name="edge-forming",

@@ -1,7 +1,7 @@
 """The methods that take pixels for averages of the scene."""
 
 from zoomstudio.core.grid import Settings
-from zoomstudio.engine.declaration import Method, Parameter
+from zoomstudio.engine.methods.declaration import Method, Parameter
 
 
 def _darkening(settings: Settings) -> str | None:

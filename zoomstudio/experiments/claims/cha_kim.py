@@ -7,7 +7,7 @@ import numpy as np
 from scipy import ndimage
 
 from zoomstudio.core.metrics import contour_roughness, psnr
-from zoomstudio.engine.job import Job
+from zoomstudio.engine.jobs.job import Job
 from zoomstudio.experiments import samples
 from zoomstudio.experiments.claims import Finding, Paper, listing
 from zoomstudio.experiments.figures import Figures

@@ -8,7 +8,7 @@ import numpy as np
 
 from zoomstudio.core.grid import Planes
 from zoomstudio.core.metrics import edge_correlation, mse
-from zoomstudio.engine.job import Job
+from zoomstudio.engine.jobs.job import Job
 from zoomstudio.experiments import samples
 from zoomstudio.experiments.claims import Finding, Paper, listing
 from zoomstudio.experiments.figures import Chart, Curve, Figures

@@ -13,8 +13,8 @@ from zoomstudio.experiments import samples
 from zoomstudio.experiments.claims import Finding, Paper, listing
 from zoomstudio.experiments.figures import Chart, Curve, Figures
 from zoomstudio.experiments.reference import central_grey
+from zoomstudio.experiments.repeated_rotation import disc_psnr, disc_range, full_turn, knot_map
 from zoomstudio.experiments.signals import step_line
-from zoomstudio.experiments.turning import disc_psnr, disc_range, full_turn, knot_map
 
 PAPER = Paper("Ichige, Blu and Unser: Multiwavelet-like bases for high quality image interpolation")
 

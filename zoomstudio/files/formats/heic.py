@@ -7,9 +7,9 @@ import pi_heif
 
 from zoomstudio.files.formats import common, heif
 from zoomstudio.files.formats.boxes import Box
-from zoomstudio.files.meaning.color_space import ColorSpace
-from zoomstudio.files.meaning.metadata import Metadata
-from zoomstudio.files.picture import Picture
+from zoomstudio.files.picture.meaning.color_space import ColorSpace
+from zoomstudio.files.picture.meaning.metadata import Metadata
+from zoomstudio.files.picture.picture import Picture
 
 
 def read(file: BinaryIO) -> Picture:

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 from zoomstudio.files.formats import common
 from zoomstudio.files.formats.boxes import Box, Fields
-from zoomstudio.files.meaning.color_space import SRGB_CODES, ColorSpace
-from zoomstudio.files.meaning.measures import Resolution
-from zoomstudio.files.meaning.metadata import Block, PageInfo
+from zoomstudio.files.picture.meaning.color_space import SRGB_CODES, ColorSpace
+from zoomstudio.files.picture.meaning.measures import Resolution
+from zoomstudio.files.picture.meaning.metadata import Block, PageInfo
 
 XMP_TYPE = b"application/rdf+xml"
 _IMAGES = (b"av01", b"hvc1", b"grid", b"iovl", b"iden", b"jpeg")

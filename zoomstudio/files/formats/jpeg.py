@@ -12,15 +12,15 @@ import imagecodecs
 import numpy as np
 from PIL import Image
 
-from zoomstudio.files.color import CMYK_NOTE, cmyk_to_rgb
 from zoomstudio.files.formats import common, photoshop
+from zoomstudio.files.formats.color import CMYK_NOTE, cmyk_to_rgb
 from zoomstudio.files.formats.strips import Strip, encoded_strips, strip_height
-from zoomstudio.files.meaning import exif, xmp
-from zoomstudio.files.meaning.color_space import ColorSpace
-from zoomstudio.files.meaning.measures import Resolution
-from zoomstudio.files.meaning.metadata import Metadata, PageInfo
-from zoomstudio.files.output import Output, Page
-from zoomstudio.files.picture import Picture
+from zoomstudio.files.picture.meaning import exif, xmp
+from zoomstudio.files.picture.meaning.color_space import ColorSpace
+from zoomstudio.files.picture.meaning.measures import Resolution
+from zoomstudio.files.picture.meaning.metadata import Metadata, PageInfo
+from zoomstudio.files.picture.output import Output, Page
+from zoomstudio.files.picture.picture import Picture
 
 _APP0, _APP1, _APP13, _APP15, _COMMENT, _END = 0xE0, 0xE1, 0xED, 0xEF, 0xFE, 0xD9
 _FRAME, _SCAN, _RESTART_INTERVAL, _FIRST_RESTART = 0xC0, 0xDA, 0xDD, 0xD0

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.lib import format as npy
 
 from zoomstudio.files.formats import common
-from zoomstudio.files.frames import Frames, Unread
-from zoomstudio.files.output import Output
-from zoomstudio.files.picture import Picture, Pixels
+from zoomstudio.files.picture.frames import Frames, Unread
+from zoomstudio.files.picture.output import Output
+from zoomstudio.files.picture.picture import Picture, Pixels
 
 
 def read(file: BinaryIO) -> Picture:

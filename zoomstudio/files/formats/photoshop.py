@@ -3,7 +3,7 @@
 import struct
 from collections.abc import Iterator
 
-from zoomstudio.files.meaning.metadata import Block, PageInfo
+from zoomstudio.files.picture.meaning.metadata import Block, PageInfo
 
 _IPTC = 0x404
 _PATHS = (*range(2000, 2998), 2999)

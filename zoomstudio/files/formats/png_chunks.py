@@ -8,11 +8,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from zoomstudio.files.formats import common, photoshop
-from zoomstudio.files.meaning import exif
-from zoomstudio.files.meaning.color_space import SRGB_CODES, ColorSpace
-from zoomstudio.files.meaning.measures import Resolution
-from zoomstudio.files.meaning.metadata import Block, PageInfo
-from zoomstudio.files.output import Output
+from zoomstudio.files.picture.meaning import exif
+from zoomstudio.files.picture.meaning.color_space import SRGB_CODES, ColorSpace
+from zoomstudio.files.picture.meaning.measures import Resolution
+from zoomstudio.files.picture.meaning.metadata import Block, PageInfo
+from zoomstudio.files.picture.output import Output
 
 Chunk = tuple[bytes, bytes | memoryview]
 

@@ -9,9 +9,9 @@ import numpy as np
 from PIL import Image
 
 from zoomstudio.files.formats import common
-from zoomstudio.files.meaning.metadata import Metadata, PageInfo
-from zoomstudio.files.output import Output
-from zoomstudio.files.picture import Picture
+from zoomstudio.files.picture.meaning.metadata import Metadata, PageInfo
+from zoomstudio.files.picture.output import Output
+from zoomstudio.files.picture.picture import Picture
 
 _NUMBER = rb"(?:\s|#[^\n\r]*[\n\r])+(\d+)"
 _HEADER = re.compile(rb"P([2356])" + _NUMBER * 3 + rb"\s")

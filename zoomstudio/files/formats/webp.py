@@ -7,11 +7,11 @@ from typing import Any, BinaryIO
 from PIL import Image
 
 from zoomstudio.files.formats import common
-from zoomstudio.files.meaning import exif
-from zoomstudio.files.meaning.color_space import ColorSpace
-from zoomstudio.files.meaning.metadata import Metadata
-from zoomstudio.files.output import Output
-from zoomstudio.files.picture import Picture
+from zoomstudio.files.picture.meaning import exif
+from zoomstudio.files.picture.meaning.color_space import ColorSpace
+from zoomstudio.files.picture.meaning.metadata import Metadata
+from zoomstudio.files.picture.output import Output
+from zoomstudio.files.picture.picture import Picture
 
 _KNOWN = (b"VP8 ", b"VP8L", b"VP8X", b"ALPH", b"ANIM", b"ANMF", b"ICCP", b"EXIF", b"XMP ")
 _LOSSLESS_EFFORT = 25

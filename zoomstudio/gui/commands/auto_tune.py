@@ -7,10 +7,10 @@ from dataclasses import replace
 from functools import partial
 
 from zoomstudio.core.errors import DivergenceError
-from zoomstudio.engine.declaration import Parameter
-from zoomstudio.engine.table import find_method
+from zoomstudio.engine.methods.declaration import Parameter
+from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.experiments.tuning import Tuning, tunable, tune
-from zoomstudio.gui.commands.yardstick import Yardstick
+from zoomstudio.gui.commands.setting_scorer import Yardstick
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.viewer.view import View
 from zoomstudio.gui.work.task_bar import Task

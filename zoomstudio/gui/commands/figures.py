@@ -8,14 +8,14 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QFont, QImage
 
-from zoomstudio.engine.table import find_method
-from zoomstudio.engine.tiling import Region
+from zoomstudio.engine.jobs.tiling import Region
+from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.experiments.reference import Scorer
-from zoomstudio.files.meaning.metadata import Metadata
-from zoomstudio.files.meaning.placement import Placement
-from zoomstudio.files.output import Page
-from zoomstudio.files.picture import Picture
-from zoomstudio.files.writing import SaveOptions, write_pages
+from zoomstudio.files.picture.meaning.metadata import Metadata
+from zoomstudio.files.picture.meaning.placement import Placement
+from zoomstudio.files.picture.output import Page
+from zoomstudio.files.picture.picture import Picture
+from zoomstudio.files.write.writing import SaveOptions, write_pages
 from zoomstudio.gui.commands.saveable import Outcome
 from zoomstudio.gui.model.screen_pixels import pixels_of
 from zoomstudio.gui.model.state import Studio

@@ -10,8 +10,8 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QWidget
 
 from zoomstudio.core.errors import ZoomError
-from zoomstudio.files.picture import Picture, printable
-from zoomstudio.files.reading import read_picture
+from zoomstudio.files.picture.picture import Picture, printable
+from zoomstudio.files.read.reading import read_picture
 from zoomstudio.gui.model.pane_input import check_truth
 from zoomstudio.gui.model.preferences import Preferences
 from zoomstudio.gui.model.remembered import PASTED, Remembered

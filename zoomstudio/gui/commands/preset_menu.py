@@ -10,11 +10,11 @@ from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QMenu, QWidget
 
 from zoomstudio.core.errors import ZoomError
-from zoomstudio.engine.declaration import GROUPS
-from zoomstudio.engine.recipe import Recipe, Target
-from zoomstudio.engine.table import find_method
-from zoomstudio.files import presets
-from zoomstudio.files.presets import Preset
+from zoomstudio.engine.jobs.recipe import Recipe, Target
+from zoomstudio.engine.methods.declaration import GROUPS
+from zoomstudio.engine.methods.registry import find_method
+from zoomstudio.files.settings import presets
+from zoomstudio.files.settings.presets import Preset
 from zoomstudio.gui.commands.menus import menu_text
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts import asking

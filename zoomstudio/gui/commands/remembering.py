@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtCore import QObject, QTimer
 
-from zoomstudio.files.picture import Picture
+from zoomstudio.files.picture.picture import Picture
 from zoomstudio.gui.model.preferences import Preferences
 from zoomstudio.gui.model.remembered import Remembered, store
 from zoomstudio.gui.model.state import Studio

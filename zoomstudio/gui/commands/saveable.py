@@ -9,16 +9,16 @@ import numpy as np
 from PySide6.QtGui import QImage
 
 from zoomstudio.core.errors import TooLargeError
-from zoomstudio.engine.recipe import Recipe, Target
-from zoomstudio.engine.table import find_method
-from zoomstudio.engine.tiling import Region
-from zoomstudio.files.batch import Naming
-from zoomstudio.files.catalog import READABLE, Format
-from zoomstudio.files.enlarging import Export, Writer, enlarge_to_file
-from zoomstudio.files.meaning.placement import Placement
-from zoomstudio.files.output import Page
-from zoomstudio.files.picture import Picture, Pixels
-from zoomstudio.files.writing import SaveOptions, write_pages
+from zoomstudio.engine.jobs.recipe import Recipe, Target
+from zoomstudio.engine.jobs.tiling import Region
+from zoomstudio.engine.methods.registry import find_method
+from zoomstudio.files.export.batch import Naming
+from zoomstudio.files.export.enlarging import Export, Writer, enlarge_to_file
+from zoomstudio.files.formats.catalog import READABLE, Format
+from zoomstudio.files.picture.meaning.placement import Placement
+from zoomstudio.files.picture.output import Page
+from zoomstudio.files.picture.picture import Picture, Pixels
+from zoomstudio.files.write.writing import SaveOptions, write_pages
 from zoomstudio.gui.model.planes import Plane
 from zoomstudio.gui.model.screen_pixels import Display, pixels_of
 from zoomstudio.gui.model.state import Studio

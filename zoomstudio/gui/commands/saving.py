@@ -7,9 +7,9 @@ from pathlib import Path
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication
 
-from zoomstudio.engine.table import find_method
-from zoomstudio.engine.tiling import Region
-from zoomstudio.files.snippets import as_command, as_python
+from zoomstudio.engine.jobs.tiling import Region
+from zoomstudio.engine.methods.registry import find_method
+from zoomstudio.files.settings.snippets import as_command, as_python
 from zoomstudio.gui.commands.figures import Figure, animation, comparison_sheet
 from zoomstudio.gui.commands.saveable import Order, Outcome, Saveable, SaveableRotation, check_paintable, name_for
 from zoomstudio.gui.model.preferences import Preferences

@@ -6,7 +6,7 @@ Menus, buttons and the list of keys all come from here. `shell.effects` says wha
 from dataclasses import dataclass
 
 from zoomstudio.experiments.samples import SAMPLES
-from zoomstudio.files.snippets import local_shells
+from zoomstudio.files.settings.snippets import local_shells
 from zoomstudio.gui.model.choices import PANE_NAMES
 from zoomstudio.gui.model.state import LAYOUTS, TABS
 from zoomstudio.gui.parts.theme import THEMES

@@ -19,11 +19,11 @@ from PySide6.QtWidgets import (
 )
 
 from zoomstudio.core.errors import ZoomError
-from zoomstudio.engine.table import find_method
-from zoomstudio.files.batch import Naming, Outcome, count_images, plan, run_batch, summary
-from zoomstudio.files.catalog import FORMATS
-from zoomstudio.files.enlarging import Export
-from zoomstudio.files.picture import Picture, printable
+from zoomstudio.engine.methods.registry import find_method
+from zoomstudio.files.export.batch import Naming, Outcome, count_images, plan, run_batch, summary
+from zoomstudio.files.export.enlarging import Export
+from zoomstudio.files.formats.catalog import FORMATS
+from zoomstudio.files.picture.picture import Picture, printable
 from zoomstudio.gui.commands.opening import local_paths
 from zoomstudio.gui.dialogs.save_options import OptionRows
 from zoomstudio.gui.model.preferences import Preferences, may_print_larger

@@ -4,9 +4,9 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import QFormLayout, QSlider
 
-from zoomstudio.files.adapting import parse_color
-from zoomstudio.files.catalog import Format
-from zoomstudio.files.writing import SaveOptions
+from zoomstudio.files.formats.catalog import Format
+from zoomstudio.files.write.adapting import parse_color
+from zoomstudio.files.write.writing import SaveOptions
 from zoomstudio.gui.parts import asking, theme
 from zoomstudio.gui.parts.widgets import (
     STRETCH,

@@ -9,10 +9,10 @@ from PySide6.QtCore import QDir, QLocale, QPoint, QTimer
 from PySide6.QtWidgets import QDialog, QFormLayout, QLineEdit, QWidget
 
 from zoomstudio.core.errors import ZoomError
-from zoomstudio.files.catalog import FORMATS, SUFFIXES, format_for
-from zoomstudio.files.forecast import Forecast, in_words, patchwork
-from zoomstudio.files.picture import Pixels
-from zoomstudio.files.printing import PrintSize
+from zoomstudio.files.export.forecast import Forecast, in_words, patchwork
+from zoomstudio.files.formats.catalog import FORMATS, SUFFIXES, format_for
+from zoomstudio.files.picture.picture import Pixels
+from zoomstudio.files.picture.printing import PrintSize
 from zoomstudio.gui.commands.saveable import Order, Saveable
 from zoomstudio.gui.commands.saving import Exporter
 from zoomstudio.gui.dialogs.save_options import OptionRows

@@ -9,7 +9,7 @@ from PySide6.QtCore import QPointF, QTimer
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from zoomstudio.engine.table import find_method
+from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.experiments.figures import Compared, Figures
 from zoomstudio.experiments.reference import Pixels
 from zoomstudio.experiments.tuning import most_different

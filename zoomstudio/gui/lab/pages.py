@@ -8,12 +8,12 @@ import pyqtgraph as pg
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QWidget
 
-from zoomstudio.engine.table import find_method
-from zoomstudio.experiments import inverse, signals, turning
+from zoomstudio.engine.methods.registry import find_method
+from zoomstudio.experiments import inverse, repeated_rotation, signals
 from zoomstudio.experiments.figures import Figures
 from zoomstudio.experiments.reference import central_grey
 from zoomstudio.experiments.samples import SAMPLES
-from zoomstudio.files.picture import Picture
+from zoomstudio.files.picture.picture import Picture
 from zoomstudio.gui.lab.page import Experiment, Page, Showing
 from zoomstudio.gui.parts.parameter_row import NumberBox
 from zoomstudio.gui.parts.theme import KIND_COLORS
@@ -91,13 +91,15 @@ class RotationPage(_ImagePage):
     methods = ("linear", "shifted-linear")
 
     def controls(self) -> list[QWidget]:
-        self.steps = spin_box("Rotations", 1, 360, turning.STEPS, self.refresh, " ×")
-        self.degrees = spin_box("Degrees", 1, 180, int(turning.DEGREES), self.refresh, "°")
+        self.steps = spin_box("Rotations", 1, 360, repeated_rotation.STEPS, self.refresh, " ×")
+        self.degrees = spin_box("Degrees", 1, 180, int(repeated_rotation.DEGREES), self.refresh, "°")
         return [*super().controls(), self.steps, self.degrees]
 
     def experiment(self) -> Experiment:
         compared = {name: settings for name, settings in self.compared.items() if find_method(name).rotates}
-        return self.on_image(turning.repeated_rotation, 320, compared, self.steps.value(), self.degrees.value())
+        return self.on_image(
+            repeated_rotation.repeated_rotation, 320, compared, self.steps.value(), self.degrees.value()
+        )
 
 
 class MapPage(_ImagePage):
@@ -111,7 +113,7 @@ class MapPage(_ImagePage):
         return False
 
     def experiment(self) -> Experiment:
-        return self.on_image(turning.knot_map, _MAP_SIDE)
+        return self.on_image(repeated_rotation.knot_map, _MAP_SIDE)
 
     def refresh(self) -> None:
         super().refresh()

@@ -8,8 +8,8 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QMenu, QStackedWidget, QTabBar, QWidget
 
 from zoomstudio.core.errors import ZoomError
-from zoomstudio.engine.table import METHODS, find_method
-from zoomstudio.files.atomic import atomic_file
+from zoomstudio.engine.methods.registry import METHODS, find_method
+from zoomstudio.files.write.atomic import atomic_file
 from zoomstudio.gui.lab.page import Page
 from zoomstudio.gui.lab.pages import PAGES
 from zoomstudio.gui.model.preferences import Preferences

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from zoomstudio.core.grid import Settings
-from zoomstudio.engine.recipe import Crop, Recipe, Target
-from zoomstudio.engine.rotation import Fill, Frame
-from zoomstudio.engine.table import DAMAGE, DEFAULT, LAST_STEP, OPTIONS
+from zoomstudio.engine.jobs.recipe import Crop, Recipe, Target
+from zoomstudio.engine.jobs.rotation import Fill, Frame
+from zoomstudio.engine.methods.registry import DAMAGE, DEFAULT, LAST_STEP, OPTIONS
 from zoomstudio.experiments.reference import Degradation
-from zoomstudio.files.printing import DEFAULT_DPI, PrintSize
+from zoomstudio.files.picture.printing import DEFAULT_DPI, PrintSize
 
 PANE_NAMES = "ABCD"
 FOR_DRAWINGS = "edge-forming"

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from zoomstudio.engine.recipe import Crop
+from zoomstudio.engine.jobs.recipe import Crop
 
 RATIOS = {"1:1": 1.0, "5:4": 5 / 4, "4:3": 4 / 3, "7:5": 7 / 5, "A paper": 297 / 210, "3:2": 3 / 2, "16:9": 16 / 9}
 """The longer side over the shorter."""

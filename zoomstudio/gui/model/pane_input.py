@@ -4,15 +4,15 @@ import threading
 from dataclasses import dataclass, replace
 
 from zoomstudio.core.errors import ZoomError
-from zoomstudio.engine.course import cropped_spans, plan_courses
-from zoomstudio.engine.limits import plan_axes
-from zoomstudio.engine.recipe import Crop, Recipe, Target
-from zoomstudio.engine.source import Source
+from zoomstudio.engine.inputs.source import Source
+from zoomstudio.engine.jobs.geometry import cropped_spans, plan_courses
+from zoomstudio.engine.jobs.limits import plan_axes
+from zoomstudio.engine.jobs.recipe import Crop, Recipe, Target
 from zoomstudio.experiments.reference import Degradation
-from zoomstudio.files.meaning.placement import Placement
-from zoomstudio.files.picture import Picture, Pixels
-from zoomstudio.files.printing import DEFAULT_DPI, PrintSize
-from zoomstudio.files.suiting import suited_to
+from zoomstudio.files.export.file_settings import suited_to
+from zoomstudio.files.picture.meaning.placement import Placement
+from zoomstudio.files.picture.picture import Picture, Pixels
+from zoomstudio.files.picture.printing import DEFAULT_DPI, PrintSize
 
 
 def check_truth(picture: Picture, truth: Picture) -> None:

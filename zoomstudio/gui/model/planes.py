@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from zoomstudio.files.meaning.stack import Channel, Stack, StackAxis
-from zoomstudio.files.picture import Picture
+from zoomstudio.files.picture.meaning.stack import Channel, Stack, StackAxis
+from zoomstudio.files.picture.picture import Picture
 
 SERIES = "series"
 """The axis from one stack of a file to the next."""

@@ -8,9 +8,9 @@ from typing import Any
 from PySide6.QtCore import QDir, QSettings
 
 from zoomstudio.core.errors import ZoomError
-from zoomstudio.files.picture import Picture
-from zoomstudio.files.presets import config_folder
-from zoomstudio.files.writing import SaveOptions
+from zoomstudio.files.picture.picture import Picture
+from zoomstudio.files.settings.presets import config_folder
+from zoomstudio.files.write.writing import SaveOptions
 
 VERSION = 1
 _RECENT_COUNT = 10

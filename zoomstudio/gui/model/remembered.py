@@ -13,19 +13,19 @@ from typing import Any, get_args
 import numpy as np
 
 from zoomstudio.core.errors import ZoomError
-from zoomstudio.engine.course import check_crop
-from zoomstudio.engine.pool import Progress, never
-from zoomstudio.engine.recipe import Crop, Recipe, Target
-from zoomstudio.engine.rotation import Fill, Frame
-from zoomstudio.engine.table import find_method
+from zoomstudio.engine.jobs.geometry import check_crop
+from zoomstudio.engine.jobs.recipe import Crop, Recipe, Target
+from zoomstudio.engine.jobs.rotation import Fill, Frame
+from zoomstudio.engine.methods.registry import find_method
+from zoomstudio.engine.runtime.pool import Progress, never
+from zoomstudio.experiments.damage_kinds import WEAR
 from zoomstudio.experiments.reference import REDUCTIONS, Degradation
 from zoomstudio.experiments.samples import SAMPLES
-from zoomstudio.experiments.wear import WEAR
-from zoomstudio.files.atomic import atomic_file, write_text
-from zoomstudio.files.picture import Picture, Pixels
-from zoomstudio.files.presets import config_folder
-from zoomstudio.files.printing import MILLIMETRES, PrintSize, check_dpi
-from zoomstudio.files.reading import read_picture
+from zoomstudio.files.picture.picture import Picture, Pixels
+from zoomstudio.files.picture.printing import MILLIMETRES, PrintSize, check_dpi
+from zoomstudio.files.read.reading import read_picture
+from zoomstudio.files.settings.presets import config_folder
+from zoomstudio.files.write.atomic import atomic_file, write_text
 from zoomstudio.gui.model.choices import MOST_TURNS, PANE_NAMES, History, Pane, Setup, Turning
 from zoomstudio.gui.model.state import LAYOUTS, TABS, opened_sample
 from zoomstudio.gui.model.work import Opened, Suggestion, Work

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zoomstudio.files.meaning.metadata import PageInfo
-from zoomstudio.files.meaning.place import Place
-from zoomstudio.files.meaning.placement import Placement
+from zoomstudio.files.picture.meaning.metadata import PageInfo
+from zoomstudio.files.picture.meaning.place import Place
+from zoomstudio.files.picture.meaning.placement import Placement
 from zoomstudio.gui.model.pane_input import Subject
 
 _SPELLINGS = {"um": "µm", "micron": "µm", "microns": "µm", "μm": "µm", "sec": "s"}

@@ -11,14 +11,14 @@ from PySide6.QtCore import QObject, Signal
 
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.core.wording import listed
-from zoomstudio.engine.preparation import Preparation
-from zoomstudio.engine.recipe import Crop, Recipe, Target
-from zoomstudio.engine.table import DEFAULT, LAST_STEP, find_method
+from zoomstudio.engine.jobs.recipe import Crop, Recipe, Target
+from zoomstudio.engine.methods.precompile import Preparation
+from zoomstudio.engine.methods.registry import DEFAULT, LAST_STEP, find_method
 from zoomstudio.experiments.reference import Degradation
 from zoomstudio.experiments.samples import SAMPLES
-from zoomstudio.files.enlarging import Export
-from zoomstudio.files.picture import Picture
-from zoomstudio.files.writing import SaveOptions
+from zoomstudio.files.export.enlarging import Export
+from zoomstudio.files.picture.picture import Picture
+from zoomstudio.files.write.writing import SaveOptions
 from zoomstudio.gui.model import cropping
 from zoomstudio.gui.model.choices import FOR_DRAWINGS, History, Setup
 from zoomstudio.gui.model.pane_input import Framing, Subject, check_truth

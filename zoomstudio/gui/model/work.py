@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from zoomstudio.engine.recipe import Target
-from zoomstudio.engine.table import DEFAULT
-from zoomstudio.files.picture import Picture
+from zoomstudio.engine.jobs.recipe import Target
+from zoomstudio.engine.methods.registry import DEFAULT
+from zoomstudio.files.picture.picture import Picture
 from zoomstudio.gui.model.choices import History
 from zoomstudio.gui.model.screen_pixels import Display
 

@@ -3,10 +3,10 @@
 from PySide6.QtWidgets import QWidget
 
 from zoomstudio.gui.model.state import Studio
-from zoomstudio.gui.panels.crop_bar import CropBar
+from zoomstudio.gui.panels.bars.crop_bar import CropBar
 from zoomstudio.gui.panels.profile import Profile
-from zoomstudio.gui.panels.sweep import SweepPanel
-from zoomstudio.gui.panels.timeline import Timeline
+from zoomstudio.gui.panels.sweep.sweep import SweepPanel
+from zoomstudio.gui.panels.timeline.timeline import Timeline
 from zoomstudio.gui.parts.widgets import column
 from zoomstudio.gui.viewer.comparison import Comparison
 

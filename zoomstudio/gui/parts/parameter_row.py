@@ -7,7 +7,7 @@ from PySide6.QtCore import QRectF, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QValidator, QWheelEvent
 from PySide6.QtWidgets import QAbstractSpinBox, QComboBox, QDoubleSpinBox, QSlider, QStyle, QStyleOptionSlider, QWidget
 
-from zoomstudio.engine.declaration import Parameter, Value
+from zoomstudio.engine.methods.declaration import Parameter, Value
 from zoomstudio.gui.parts.fields import FittingLabel, field
 from zoomstudio.gui.parts.pixel_value_box import PixelValueBox
 from zoomstudio.gui.parts.theme import KIND_COLORS

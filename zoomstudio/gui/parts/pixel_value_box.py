@@ -7,7 +7,7 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QComboBox, QLineEdit, QToolTip
 
 from zoomstudio.core.errors import SettingError
-from zoomstudio.engine.declaration import Parameter, Value, value_of
+from zoomstudio.engine.methods.declaration import Parameter, Value, value_of
 
 
 def _text(value: Value) -> str:

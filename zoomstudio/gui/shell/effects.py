@@ -8,9 +8,9 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QDialog, QMainWindow
 
-from zoomstudio.engine.table import find_method
+from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.experiments.samples import SAMPLES
-from zoomstudio.files.snippets import local_shells
+from zoomstudio.files.settings.snippets import local_shells
 from zoomstudio.gui.commands.auto_tune import AutoTune
 from zoomstudio.gui.commands.menus import Menus, menu_text
 from zoomstudio.gui.commands.opening import Importer
@@ -20,8 +20,8 @@ from zoomstudio.gui.dialogs.shortcuts import ShortcutsDialog
 from zoomstudio.gui.model.choices import PANE_NAMES
 from zoomstudio.gui.model.preferences import Preferences
 from zoomstudio.gui.model.state import LAYOUTS, TABS, Studio
-from zoomstudio.gui.panels.sweep import SweepPanel
-from zoomstudio.gui.panels.timeline import Timeline
+from zoomstudio.gui.panels.sweep.sweep import SweepPanel
+from zoomstudio.gui.panels.timeline.timeline import Timeline
 from zoomstudio.gui.parts.theme import THEMES
 from zoomstudio.gui.shell.appearance import Appearance
 from zoomstudio.gui.shell.lessons import LessonBar, lessons

@@ -9,7 +9,7 @@ import threading
 from pathlib import Path
 
 from zoomstudio.core.errors import ZoomError
-from zoomstudio.engine.stopping import on_request_to_stop
+from zoomstudio.engine.runtime.signals import on_request_to_stop
 
 _HEARTBEAT_MS = 200
 _WITHOUT = "`zoomstudio zoom` works without a window"

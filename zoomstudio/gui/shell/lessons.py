@@ -25,7 +25,7 @@ from PySide6.QtCore import QLineF, QPointF, QSizeF, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
 from zoomstudio.core.resources import resource
-from zoomstudio.engine.recipe import Crop, Target
+from zoomstudio.engine.jobs.recipe import Crop, Target
 from zoomstudio.experiments.reference import Degradation
 from zoomstudio.gui.lab.tab import Lab
 from zoomstudio.gui.model.choices import Pane, Setup

@@ -8,9 +8,9 @@ from typing import Any
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
-from zoomstudio.engine.declaration import Parameter
-from zoomstudio.engine.rotation import Corners
-from zoomstudio.engine.tiling import Region
+from zoomstudio.engine.jobs.rotation import Corners
+from zoomstudio.engine.jobs.tiling import Region
+from zoomstudio.engine.methods.declaration import Parameter
 from zoomstudio.gui.model.choices import MOST_TURNS
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts.parameter_row import ParameterRow

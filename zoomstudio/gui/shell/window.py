@@ -9,9 +9,9 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyE
 from PySide6.QtWidgets import QDialog, QFrame, QMainWindow, QStackedWidget, QWidget
 
 from zoomstudio.core.resources import resource
-from zoomstudio.engine.lazy import lazy
-from zoomstudio.engine.preparation import Preparation
-from zoomstudio.files.picture import Pixels
+from zoomstudio.engine.methods.precompile import Preparation
+from zoomstudio.engine.runtime.cached_property import lazy
+from zoomstudio.files.picture.picture import Pixels
 from zoomstudio.gui.commands import table
 from zoomstudio.gui.commands.auto_tune import AutoTune
 from zoomstudio.gui.commands.menus import Menus
@@ -27,14 +27,14 @@ from zoomstudio.gui.model.choices import FOR_DRAWINGS
 from zoomstudio.gui.model.preferences import Preferences
 from zoomstudio.gui.model.remembered import recall
 from zoomstudio.gui.model.state import LAYOUTS, Studio
-from zoomstudio.gui.panels.adjust import AdjustPanel
-from zoomstudio.gui.panels.banners import BlocksOffer, DrawingOffer, ReferenceBanner
-from zoomstudio.gui.panels.explanation import Explanation
+from zoomstudio.gui.panels.bars.banners import BlocksOffer, DrawingOffer, ReferenceBanner
+from zoomstudio.gui.panels.bars.picture_bar import PictureBar
+from zoomstudio.gui.panels.bars.sample_strip import SampleStrip
+from zoomstudio.gui.panels.bars.status_bar import StatusBar
+from zoomstudio.gui.panels.bars.top_bar import TopBar
 from zoomstudio.gui.panels.picture_area import PictureArea
-from zoomstudio.gui.panels.picture_bar import PictureBar
-from zoomstudio.gui.panels.sample_strip import SampleStrip
-from zoomstudio.gui.panels.status_bar import StatusBar
-from zoomstudio.gui.panels.top_bar import TopBar
+from zoomstudio.gui.panels.sidebar.adjust import AdjustPanel
+from zoomstudio.gui.panels.sidebar.explanation import Explanation
 from zoomstudio.gui.parts.focus import FocusKeeper, order_tabs
 from zoomstudio.gui.parts.widgets import Banner, boxed, column, label, row
 from zoomstudio.gui.shell.appearance import Appearance

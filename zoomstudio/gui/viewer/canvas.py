@@ -25,8 +25,8 @@ from zoomstudio.gui.model.ruler import Ruler
 from zoomstudio.gui.parts.theme import KIND_COLORS
 from zoomstudio.gui.parts.widgets import described
 from zoomstudio.gui.viewer.navigator import Navigator
+from zoomstudio.gui.viewer.overlays import MARGIN, Plaque, draw_plaques, draw_scale_bar, scale_bar_height
 from zoomstudio.gui.viewer.painting import Sheet, draw_layers, draw_pixel_grid
-from zoomstudio.gui.viewer.plaques import MARGIN, Plaque, draw_plaques, draw_scale_bar, scale_bar_height
 from zoomstudio.gui.viewer.view import View
 from zoomstudio.gui.work.layers import Layer
 

@@ -3,11 +3,11 @@
 import re
 from dataclasses import dataclass
 
-from zoomstudio.engine.declaration import Parameter, Value
-from zoomstudio.engine.fit import Fit
-from zoomstudio.engine.recipe import Recipe
-from zoomstudio.engine.table import LAST_STEP, OPTIONS, find_method
-from zoomstudio.engine.tiling import Region
+from zoomstudio.engine.jobs.consistency import Fit
+from zoomstudio.engine.jobs.recipe import Recipe
+from zoomstudio.engine.jobs.tiling import Region
+from zoomstudio.engine.methods.declaration import Parameter, Value
+from zoomstudio.engine.methods.registry import LAST_STEP, OPTIONS, find_method
 from zoomstudio.gui.work.live_preview import Preview
 from zoomstudio.gui.work.pane_render import Summary
 

@@ -11,8 +11,8 @@ from PySide6.QtCore import QLineF, QObject, QPoint, QPointF, Qt, QTimer, Signal
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QMenu
 
-from zoomstudio.engine.table import find_method
-from zoomstudio.engine.tiling import Region
+from zoomstudio.engine.jobs.tiling import Region
+from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.gui.model.choices import PANE_NAMES, Pane
 from zoomstudio.gui.model.planes import Plane
 from zoomstudio.gui.model.ruler import Ruler
@@ -28,7 +28,7 @@ from zoomstudio.gui.work.inputs import Inputs, Jobs, missing_value
 from zoomstudio.gui.work.layers import Layer
 from zoomstudio.gui.work.live_preview import Preview
 from zoomstudio.gui.work.pane_render import Plan, Render, area, contains
-from zoomstudio.gui.work.retouching import Difference, Retoucher
+from zoomstudio.gui.work.redisplay import Difference, Retoucher
 from zoomstudio.gui.work.worker_thread import Request, Worker
 
 _REST_MS = 40

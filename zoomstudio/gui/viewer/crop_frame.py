@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPainterPath, QPen
 
-from zoomstudio.engine.recipe import Crop
-from zoomstudio.engine.tiling import Region
+from zoomstudio.engine.jobs.recipe import Crop
+from zoomstudio.engine.jobs.tiling import Region
 from zoomstudio.gui.model import cropping
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.viewer.canvas import ARROWS, Drag

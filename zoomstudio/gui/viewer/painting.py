@@ -9,7 +9,7 @@ from PySide6.QtCore import QLineF, QPoint, QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPen
 
 from zoomstudio.core.grid import Axis
-from zoomstudio.engine.tiling import Region
+from zoomstudio.engine.jobs.tiling import Region
 from zoomstudio.gui.parts.theme import ACCENT, KIND_COLORS
 from zoomstudio.gui.viewer.captions import Caption
 from zoomstudio.gui.viewer.view import View

@@ -4,7 +4,7 @@ import math
 
 from PySide6.QtCore import QObject, QPointF, QSizeF, Signal
 
-from zoomstudio.engine.tiling import Region
+from zoomstudio.engine.jobs.tiling import Region
 from zoomstudio.gui.parts.labelled_pictures import even_zoom
 
 LARGEST_ZOOM = 128.0

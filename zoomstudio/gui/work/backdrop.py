@@ -9,8 +9,8 @@ import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from zoomstudio.core.grid import Axis
-from zoomstudio.engine.tiling import Region
-from zoomstudio.files.picture import Pixels
+from zoomstudio.engine.jobs.tiling import Region
+from zoomstudio.files.picture.picture import Pixels
 from zoomstudio.gui.model.screen_pixels import Display
 from zoomstudio.gui.work.inputs import Inputs, joined
 from zoomstudio.gui.work.layers import Layer, averaged, thinning_at

@@ -8,8 +8,8 @@ from functools import partial
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
-from zoomstudio.engine.pool import Cancelled
-from zoomstudio.files.picture import Pixels, is_missing
+from zoomstudio.engine.runtime.pool import Cancelled
+from zoomstudio.files.picture.picture import Pixels, is_missing
 from zoomstudio.gui.model.planes import Plane
 from zoomstudio.gui.model.screen_pixels import Display
 from zoomstudio.gui.model.state import Studio

@@ -8,9 +8,9 @@ import numpy as np
 from PySide6.QtCore import QRect, QSize, Qt
 from PySide6.QtGui import QImage
 
-from zoomstudio.engine.pool import Cancelled, never
-from zoomstudio.engine.tiling import Region
-from zoomstudio.files.picture import Pixels, is_missing
+from zoomstudio.engine.jobs.tiling import Region
+from zoomstudio.engine.runtime.pool import Cancelled, never
+from zoomstudio.files.picture.picture import Pixels, is_missing
 from zoomstudio.gui.model.screen_pixels import Display
 
 QUICK_AREA = 3 * 10**6

@@ -8,9 +8,9 @@ from functools import partial
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from zoomstudio.core.errors import DivergenceError
-from zoomstudio.engine.job import RESTORING_STEPS
-from zoomstudio.engine.preparation import Preparation
-from zoomstudio.engine.table import find_method
+from zoomstudio.engine.jobs.job import RESTORING_STEPS
+from zoomstudio.engine.methods.precompile import Preparation
+from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.gui.model.screen_pixels import Display
 from zoomstudio.gui.work.layers import Layer
 from zoomstudio.gui.work.pane_render import Render, Shot, Summary, contains

@@ -4,14 +4,14 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 
-from zoomstudio.engine.fit import Fit
-from zoomstudio.engine.preparation import RESTORER, Preparation
-from zoomstudio.engine.recipe import Recipe
-from zoomstudio.engine.restoring import Report
-from zoomstudio.engine.table import find_method
-from zoomstudio.engine.tiling import Region
+from zoomstudio.engine.inputs.restoring import Report
+from zoomstudio.engine.jobs.consistency import Fit
+from zoomstudio.engine.jobs.recipe import Recipe
+from zoomstudio.engine.jobs.tiling import Region
+from zoomstudio.engine.methods.precompile import RESTORER, Preparation
+from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.experiments.reference import Scorer, Scores
-from zoomstudio.files.picture import Pixels
+from zoomstudio.files.picture.picture import Pixels
 from zoomstudio.gui.model.screen_pixels import Display
 from zoomstudio.gui.work.inputs import Inputs, Jobs
 from zoomstudio.gui.work.layers import Layer, averaged, thinning_at

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from zoomstudio.engine.recipe import Recipe
-from zoomstudio.engine.rotation import Corners
-from zoomstudio.engine.tiling import Region
-from zoomstudio.files.picture import Picture, Pixels
-from zoomstudio.files.rotating import Turn
+from zoomstudio.engine.jobs.recipe import Recipe
+from zoomstudio.engine.jobs.rotation import Corners
+from zoomstudio.engine.jobs.tiling import Region
+from zoomstudio.files.export.rotating import Turn
+from zoomstudio.files.picture.picture import Picture, Pixels
 from zoomstudio.gui.model.screen_pixels import Display
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.work.inputs import Inputs, joined

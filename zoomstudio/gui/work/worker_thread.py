@@ -11,7 +11,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Qt, QThread, QTimer, Signal
 
 from zoomstudio.core.errors import ZoomError
-from zoomstudio.engine.pool import Cancelled
+from zoomstudio.engine.runtime.pool import Cancelled
 
 _NICENESS = 10  # so that the event loop comes first
 _PAUSE_MS = 10

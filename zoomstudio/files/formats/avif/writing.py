@@ -7,12 +7,12 @@ from typing import BinaryIO
 import imagecodecs
 import numpy as np
 
-from zoomstudio.engine.pool import thread_count
+from zoomstudio.engine.runtime.pool import thread_count
 from zoomstudio.files.formats import common, heif
 from zoomstudio.files.formats.boxes import Box
-from zoomstudio.files.meaning import exif
-from zoomstudio.files.meaning.color_space import SRGB_CODES, UNSPECIFIED
-from zoomstudio.files.output import Output
+from zoomstudio.files.picture.meaning import exif
+from zoomstudio.files.picture.meaning.color_space import SRGB_CODES, UNSPECIFIED
+from zoomstudio.files.picture.output import Output
 
 _DEFAULT_QUALITY = 90
 _SPEED = 8

@@ -7,15 +7,15 @@ import imagecodecs
 import numpy as np
 import pyjpegxl
 
-from zoomstudio.engine.pool import thread_count
-from zoomstudio.files.color import differs_from_srgb
+from zoomstudio.engine.runtime.pool import thread_count
 from zoomstudio.files.formats import common
 from zoomstudio.files.formats.boxes import Box
+from zoomstudio.files.formats.color import differs_from_srgb
 from zoomstudio.files.formats.jxl import header as headers
 from zoomstudio.files.formats.jxl.light import from_light
-from zoomstudio.files.meaning.color_space import ColorSpace
-from zoomstudio.files.meaning.metadata import Metadata
-from zoomstudio.files.picture import Picture, Pixels
+from zoomstudio.files.picture.meaning.color_space import ColorSpace
+from zoomstudio.files.picture.meaning.metadata import Metadata
+from zoomstudio.files.picture.picture import Picture, Pixels
 
 _STRUCTURE = (b"JXL ", b"ftyp", b"jxll", b"jxli", b"jxlc", b"jxlp", b"jbrd", b"free")
 _NOT_READ = {b"jhgm": "the HDR gain map", b"jumb": common.CREDENTIALS}

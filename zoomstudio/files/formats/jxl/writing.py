@@ -5,13 +5,13 @@ from typing import Any, BinaryIO
 import imagecodecs
 import numpy as np
 
-from zoomstudio.engine.pool import thread_count
+from zoomstudio.engine.runtime.pool import thread_count
 from zoomstudio.files.formats.boxes import Box
 from zoomstudio.files.formats.jxl import header
 from zoomstudio.files.formats.jxl.light import to_light
-from zoomstudio.files.meaning import exif
-from zoomstudio.files.meaning.color_space import SRGB_CODES
-from zoomstudio.files.output import LOST_PROFILE, Output
+from zoomstudio.files.picture.meaning import exif
+from zoomstudio.files.picture.meaning.color_space import SRGB_CODES
+from zoomstudio.files.picture.output import LOST_PROFILE, Output
 
 _LOSSLESS_EFFORT = 3  # the default takes several times as long, for a few percent
 _PROFILE_HEADER = 128

@@ -14,7 +14,7 @@ from PIL import Image
 from PIL.ExifTags import IFD, Base
 from PIL.TiffImagePlugin import ImageFileDirectory_v2
 
-from zoomstudio.files.meaning import exif
+from zoomstudio.files.picture.meaning import exif
 
 _TEXTS = (
     *(Base.DocumentName, Base.ImageDescription, Base.Make, Base.Model, Base.Software),

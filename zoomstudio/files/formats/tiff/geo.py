@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from tifffile import TiffPage
 
-from zoomstudio.files.meaning.metadata import Block, PageInfo
-from zoomstudio.files.meaning.place import Place
+from zoomstudio.files.picture.meaning.metadata import Block, PageInfo
+from zoomstudio.files.picture.meaning.place import Place
 
 _NUMBERS = {"scale": 33550, "tie_points": 33922, "matrix": 34264, "polynomials": 50844, "key_numbers": 34736}
 _KEYS, _KEY_TEXT, _GDAL_METADATA, _NODATA = 34735, 34737, 42112, 42113

@@ -10,11 +10,11 @@ import numpy as np
 import tifffile
 
 from zoomstudio.files.formats.tiff.tags import resolution_numbers
-from zoomstudio.files.meaning.measures import Quantity, Resolution
-from zoomstudio.files.meaning.metadata import Block, Metadata, PageInfo
-from zoomstudio.files.meaning.stack import Channel, Stack, StackAxis
-from zoomstudio.files.output import Output
-from zoomstudio.files.picture import Picture
+from zoomstudio.files.picture.meaning.measures import Quantity, Resolution
+from zoomstudio.files.picture.meaning.metadata import Block, Metadata, PageInfo
+from zoomstudio.files.picture.meaning.stack import Channel, Stack, StackAxis
+from zoomstudio.files.picture.output import Output
+from zoomstudio.files.picture.picture import Picture
 
 _AXES = {"c": ("channel", "channels"), "z": ("depth", "slices"), "t": ("time", "frames")}
 _USUAL_ORDER = "czt"  # the fastest first

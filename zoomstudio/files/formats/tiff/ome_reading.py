@@ -12,11 +12,11 @@ from xml.parsers.expat import ExpatError
 import numpy as np
 
 from zoomstudio.files.formats.tiff.ome_xml import AXES, MICROMETRE, RECORDED, STEPS, children, everywhere, remove
-from zoomstudio.files.frames import Frames
-from zoomstudio.files.meaning.measures import Quantity
-from zoomstudio.files.meaning.metadata import Block, Metadata, PageInfo
-from zoomstudio.files.meaning.stack import Channel, Stack, StackAxis
-from zoomstudio.files.picture import Picture
+from zoomstudio.files.picture.frames import Frames
+from zoomstudio.files.picture.meaning.measures import Quantity
+from zoomstudio.files.picture.meaning.metadata import Block, Metadata, PageInfo
+from zoomstudio.files.picture.meaning.stack import Channel, Stack, StackAxis
+from zoomstudio.files.picture.picture import Picture
 
 Index = tuple[int, ...]
 

@@ -9,10 +9,10 @@ from xml.dom.minidom import Element
 
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.files.formats.tiff.ome_xml import AXES, MICROMETRE, STEPS, children, remove
-from zoomstudio.files.meaning.measures import Quantity
-from zoomstudio.files.meaning.metadata import PageInfo
-from zoomstudio.files.meaning.stack import Channel, Stack, StackAxis
-from zoomstudio.files.output import Output, Page
+from zoomstudio.files.picture.meaning.measures import Quantity
+from zoomstudio.files.picture.meaning.metadata import PageInfo
+from zoomstudio.files.picture.meaning.stack import Channel, Stack, StackAxis
+from zoomstudio.files.picture.output import Output, Page
 
 _SCHEMA = "http://www.openmicroscopy.org/Schemas/OME/2016-06"
 _LETTERS = {name: letter for letter, name in AXES.items()}

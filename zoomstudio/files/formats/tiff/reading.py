@@ -10,16 +10,16 @@ import numpy as np
 import tifffile
 from tifffile import PHOTOMETRIC, TiffFile, TiffPage
 
-from zoomstudio.engine.on_demand import Array
-from zoomstudio.engine.store import Store
-from zoomstudio.files.foreign import RAW
+from zoomstudio.engine.inputs.on_demand import Array
+from zoomstudio.engine.runtime.cache import Store
 from zoomstudio.files.formats import common
 from zoomstudio.files.formats.tiff import geo, imagej, ome_reading, samples, series, tags
 from zoomstudio.files.formats.tiff.samples import Plane
-from zoomstudio.files.frames import Frames
-from zoomstudio.files.meaning.metadata import Metadata, PageInfo
-from zoomstudio.files.meaning.stack import Channel
-from zoomstudio.files.picture import Picture, Pixels
+from zoomstudio.files.formats.unsupported import RAW
+from zoomstudio.files.picture.frames import Frames
+from zoomstudio.files.picture.meaning.metadata import Metadata, PageInfo
+from zoomstudio.files.picture.meaning.stack import Channel
+from zoomstudio.files.picture.picture import Picture, Pixels
 
 logging.getLogger("tifffile").setLevel(logging.CRITICAL)  # its remarks would precede our one line
 

@@ -8,15 +8,15 @@ import imagecodecs
 import numpy as np
 from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, TiffPage
 
-from zoomstudio.engine.store import Store
-from zoomstudio.files.color import CMYK_NOTE, LAB_NOTE, cmyk_to_rgb, lab_to_rgb
+from zoomstudio.engine.runtime.cache import Store
 from zoomstudio.files.formats import common
-from zoomstudio.files.frames import Unread
-from zoomstudio.files.meaning.color_space import ColorSpace
-from zoomstudio.files.meaning.metadata import Block, PageInfo
-from zoomstudio.files.meaning.stack import Channel
-from zoomstudio.files.output import Page
-from zoomstudio.files.picture import Pixels
+from zoomstudio.files.formats.color import CMYK_NOTE, LAB_NOTE, cmyk_to_rgb, lab_to_rgb
+from zoomstudio.files.picture.frames import Unread
+from zoomstudio.files.picture.meaning.color_space import ColorSpace
+from zoomstudio.files.picture.meaning.metadata import Block, PageInfo
+from zoomstudio.files.picture.meaning.stack import Channel
+from zoomstudio.files.picture.output import Page
+from zoomstudio.files.picture.picture import Pixels
 
 _JPEG = (COMPRESSION.OJPEG, COMPRESSION.JPEG, COMPRESSION.ALT_JPEG, COMPRESSION.JPEG_LOSSY)
 _DECODED_AS_RGB = (*_JPEG, COMPRESSION.APERIO_JP2000_YCBC)

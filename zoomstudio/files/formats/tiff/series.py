@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import tifffile
 
-from zoomstudio.files.meaning.metadata import Dialect
-from zoomstudio.files.meaning.stack import Stack, StackAxis
-from zoomstudio.files.output import Page
-from zoomstudio.files.picture import Picture, printable
+from zoomstudio.files.picture.meaning.metadata import Dialect
+from zoomstudio.files.picture.meaning.stack import Stack, StackAxis
+from zoomstudio.files.picture.output import Page
+from zoomstudio.files.picture.picture import Picture, printable
 
 _OF_MICROSCOPES = ("lsm", "stk", "fluoview", "sis", "nih", "scanimage")
 _OF_SLIDES = ("svs", "ndpi", "scn", "bif", "qpi", "philips")

@@ -7,9 +7,9 @@ from tifffile import TiffPage
 
 from zoomstudio.files.formats import common, photoshop
 from zoomstudio.files.formats.tiff import exif_tags, geo
-from zoomstudio.files.meaning.color_space import ColorSpace
-from zoomstudio.files.meaning.measures import Resolution
-from zoomstudio.files.meaning.metadata import Block, PageInfo
+from zoomstudio.files.picture.meaning.color_space import ColorSpace
+from zoomstudio.files.picture.meaning.measures import Resolution
+from zoomstudio.files.picture.meaning.metadata import Block, PageInfo
 
 _ORIENTATION, _PAGE_NAME, _PAGE_NUMBER, _WHITE_POINT, _PRIMARIES, _SUB_IMAGES = 274, 285, 297, 318, 319, 330
 _XMP, _IPTC, _PHOTOSHOP, _ICC = 700, 33723, 34377, 34675

@@ -10,9 +10,9 @@ import numpy as np
 import tifffile
 
 from zoomstudio.files.formats.tiff import exif_tags, imagej, ome_writing, series, tags
-from zoomstudio.files.meaning.metadata import PageInfo
-from zoomstudio.files.output import Output, Page
-from zoomstudio.files.picture import Pixels
+from zoomstudio.files.picture.meaning.metadata import PageInfo
+from zoomstudio.files.picture.output import Output, Page
+from zoomstudio.files.picture.picture import Pixels
 
 _TILE = 256
 _TILED_FROM = 2048 * 2048  # smaller images are written in strips, which every program reads

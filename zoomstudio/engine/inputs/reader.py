@@ -1,0 +1,140 @@
+"""How a job sees its input: any window of it, beyond the borders too, with its gaps filled."""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from zoomstudio.core.grid import Planes, Settings, mirror
+from zoomstudio.core.restoration.noise import Noise, find_noise, sample_windows
+from zoomstudio.core.sampling.missing import RINGS, Nodata, grow
+from zoomstudio.engine.inputs.on_demand import OnDemand
+from zoomstudio.engine.inputs.source import Found, Source
+from zoomstudio.engine.runtime.cached_property import lazy
+
+if TYPE_CHECKING:
+    from zoomstudio.core.sampling.levels import Levels
+
+Indices = Sequence[NDArray[np.int64]]
+"""The pixels wanted along each axis."""
+
+_JPEG_BLOCK = 8
+
+
+class Reader:
+    """A source under the options of a job. Any thread may use it."""
+
+    def __init__(self, source: Source, settings: Settings) -> None:
+        self.source, self.settings = source, settings
+        self.wraps = settings["border"] == "wrap"
+        self.nodata = Nodata.of(settings["nodata"], source.pixels.dtype, source.has_alpha(settings))
+        self.colors = source.pixels.shape[-1] - source.has_alpha(settings)
+        """How many channels are not alpha."""
+
+    @lazy
+    def levels(self) -> "Levels":
+        return self.source.levels(self.settings)
+
+    @property
+    def has_plain_bytes(self) -> bool:
+        """Whether `read` gives the stored 8-bit grey or RGB over 255, and no more is to be done."""
+        pixels, levels = self.source.pixels, self.levels
+        is_plain = (levels.black, levels.span) == (0, 255) and not (levels.linear_light or self.nodata)
+        return is_plain and pixels.dtype == np.uint8 and pixels.shape[-1] in (1, 3)
+
+    def read(self, *spans: range) -> Planes:
+        """A window as methods get it, with a range for each axis. All computing on the input goes through here.
+
+        The window may leave the picture. A pixel's value does not depend on the window that it is read in.
+        """
+        return self.levels.to_planes(self.filled(spans))
+
+    def reach(self, is_in_slice: bool) -> int:
+        """How far beyond a window stored pixels are read for it, along rows and columns or else across slices."""
+        return RINGS if self.nodata else 0
+
+    def filled(self, spans: Sequence[range]) -> NDArray[Any]:
+        """The window that `read` gives, in the stored dtype."""
+        pixels = self._window(spans)
+        return (
+            self._with_gaps_filled(spans, self.nodata) if self.nodata and self.nodata.missing(pixels).any() else pixels
+        )
+
+    def read_valid(self, *spans: range) -> Planes:
+        """For measuring: with NaN in all planes of a pixel that lacks a value."""
+        return self.valid_planes(self._window(spans))
+
+    def valid_planes(self, pixels: NDArray[Any]) -> Planes:
+        """`read_valid` for other pixels of the input's kind, such as those of a result."""
+        if not self.nodata:
+            return self.levels.to_planes(pixels)
+        gaps = np.asarray(self.nodata.missing(pixels).any(axis=-1))
+        harmless = np.asarray(self.levels.black).astype(pixels.dtype)
+        planes = self.levels.to_planes(np.where(gaps[..., None], harmless, pixels))
+        planes[:, gaps] = np.nan
+        return planes
+
+    def pick(self, indices: Indices) -> NDArray[Any]:
+        """A copy of stored pixels. The indices may leave the picture."""
+        inside = self.folded(indices)
+        if isinstance(self.source.pixels, OnDemand):
+            return self.source.pixels.pick([*inside, slice(None)]).copy()
+        block = self.source.pixels[tuple(slice(index.min(), index.max() + 1) for index in inside)]
+        if block[..., 0].size > 2 * np.prod([len(index) for index in inside]):
+            return self.source.pixels[np.ix_(*inside)]
+        for axis, index in reversed(list(enumerate(inside))):  # much faster, but `take` copies the whole block
+            block = block.take(index - index.min(), axis)
+        return block
+
+    @property
+    def valid_part(self) -> list[range]:
+        """The block that holds the valid pixels, widened to start on JPEG's grid."""
+        if self.nodata and all(extent := self.source.extent(self.nodata)):
+            return [range(span.start - span.start % _JPEG_BLOCK, span.stop) for span in extent]
+        return [range(length) for length in self.source.pixels.shape[:-1]]
+
+    def sample_windows(self) -> Planes:
+        """(count, planes, rows, columns), spread over the valid part of an image, with NaN in gaps."""
+        rows, columns = self.valid_part
+
+        def read(down: range, across: range) -> Planes:
+            return self.read_valid(rows[down.start : down.stop], columns[across.start : across.stop])
+
+        return sample_windows(read, (len(rows), len(columns)))
+
+    def surveyed(self, find: Callable[[Planes], Found]) -> Found:
+        """What `find` makes of the sample windows. It is asked once for each source."""
+        return self.source.remembered((find, self.levels, self.nodata), lambda: find(self.sample_windows()))
+
+    def noise(self) -> Noise:
+        key = find_noise, self.levels, self.nodata
+        return self.source.remembered(key, lambda: find_noise(self.sample_windows(), self.colors, self.levels.bounds))
+
+    def folded(self, indices: Indices) -> Indices:
+        """Brought back into the picture, by its border rule."""
+        lengths = self.source.pixels.shape[:-1]
+        return [index % n if self.wraps else mirror(index, n) for index, n in zip(indices, lengths, strict=True)]
+
+    def _window(self, spans: Sequence[range]) -> NDArray[Any]:
+        pixels = self.source.pixels
+        if all(span.start >= 0 and span.stop <= n for span, n in zip(spans, pixels.shape[:-1], strict=True)):
+            return pixels[tuple(slice(span.start, span.stop) for span in spans)]
+        return self.pick([np.arange(span.start, span.stop) for span in spans])
+
+    def _with_gaps_filled(self, spans: Sequence[range], nodata: Nodata) -> NDArray[Any]:
+        """In the stored dtype, so that valid pixels become the very planes that they do in a window without gaps."""
+        wide = self._window([range(span.start - RINGS, span.stop + RINGS) for span in spans])
+        inner = (slice(RINGS, -RINGS),) * len(spans)
+        values, missing = wide.astype(np.float64), nodata.missing(wide)
+        deep = grow(values, missing)[inner]
+        values = values[inner]
+        if deep.any():
+            indices = self.folded([np.arange(span.start, span.stop) for span in spans])
+            np.copyto(values, self.source.backdrop(nodata).at(indices), where=deep)
+        if wide.dtype.kind != "f":
+            highest = 1 if wide.dtype.kind == "b" else np.nextafter(float(np.iinfo(wide.dtype).max), 0)
+            values = np.rint(np.minimum(values, highest))  # the highest 64-bit integer is no float
+        pixels = wide[inner].copy()
+        np.copyto(pixels, values, casting="unsafe", where=missing[inner])
+        return pixels

@@ -1,0 +1,36 @@
+"""Replaces the settings that depend on the picture by what is found in it."""
+
+from zoomstudio.core.fitted.smoothness import measure_smoothness
+from zoomstudio.core.grid import Settings
+from zoomstudio.core.restoration.noise import Noise, measured_noise
+from zoomstudio.engine.inputs.restore_options import asks_for_restoring
+from zoomstudio.engine.inputs.restoring import Restoration, may_be_measurements
+from zoomstudio.engine.methods.declaration import Method
+
+
+def _noise(restoration: Restoration, is_volume: bool) -> Noise:
+    reader = restoration.unrestored
+    settings = reader.settings
+    is_measurement = is_volume or may_be_measurements(reader.source.pixels, settings)
+    if settings["noise"] == "keep" or (is_measurement and not asks_for_restoring(settings)):
+        key = measured_noise, reader.levels, reader.nodata
+        return reader.source.remembered(
+            key, lambda: measured_noise(reader.sample_windows(), reader.colors, reader.levels.bounds)
+        )
+    shares = restoration.white_noise_left, restoration.compression_left
+    return reader.noise().scaled(*shares) if any(shares) else Noise()
+
+
+def resolved_settings(method: Method, restoration: Restoration, is_volume: bool = False) -> Settings:
+    """As the method gets them: with its name, and with what they need to know of the picture."""
+    reader = restoration.unrestored
+    settings = {**reader.settings, "method": method.name, "jagged": restoration.report.is_redrawn}
+    if settings.get("noise") in ("auto", "keep"):
+        settings["noise"] = _noise(restoration, is_volume)
+    if settings.get("sensor") == "gaussian":
+        from zoomstudio.core.fitted.wide_sensor import measure_sharpness  # loads LLVM
+
+        settings["sharpness"] = reader.surveyed(measure_sharpness)
+    elif "sensor" in settings and restoration.deblurring < 1:  # a blur, stated or found, hides a picture's edges
+        settings["smoothness"] = (1 - restoration.deblurring) * reader.surveyed(measure_smoothness)
+    return settings

@@ -1,0 +1,119 @@
+"""The guarantee: how closely a result, reduced again by the sensor, matches the input."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from zoomstudio.core.grid import Axis
+from zoomstudio.core.metrics import decibels
+from zoomstudio.engine.jobs.geometry import Course
+from zoomstudio.engine.jobs.job import Job
+from zoomstudio.engine.jobs.tiling import Region
+
+_PIECE = 1024  # pixels a side that are converted at a time
+
+
+@dataclass(frozen=True)
+class Fit:
+    squares: float
+    count: int
+    noise: str = ""
+    """What the fit was relaxed for."""
+    is_restored: bool = False
+    """Whether the result was held to something else than the file. The fit is always to the file's own pixels."""
+    keeps_noise: bool = False
+
+    @classmethod
+    def combined(cls, parts: Sequence["Fit"]) -> "Fit":
+        return replace(parts[0], squares=sum(part.squares for part in parts), count=sum(part.count for part in parts))
+
+    @property
+    def decibels(self) -> float:
+        return decibels(self.squares / self.count) if self.count else math.nan
+
+    @property
+    def grey_levels(self) -> float:
+        """The root mean square difference, of 255."""
+        return 255 * math.sqrt(self.squares / self.count) if self.count else math.nan
+
+    def __str__(self) -> str:
+        if not self.count:
+            return "too few pixels to measure the fit"
+        match = f"to {self.decibels:.1f} dB" if self.squares else "exactly"
+        if self.is_restored:
+            allowance = f": it departs from the file by {self.grey_levels:.1f} grey levels"
+        else:
+            allowance = f", allowing for {self.noise}" if self.noise else ""
+        return f"reduced again, it matches the input {match}{allowance}"
+
+
+def _covered(course: Course, outputs: range, reach: float) -> range:
+    """The inputs whose whole footprint lies in `outputs`, or mirrors at the image's border."""
+    axis = course.axis
+    first = math.ceil(axis.origin + axis.step * (outputs.start - 0.5) + reach)
+    last = math.floor(axis.origin + axis.step * (outputs.stop - 0.5) - reach)
+    beyond = course.around(outputs, 1)
+    starts_at_mirror, stops_at_mirror = beyond.start == outputs.start, beyond.stop == outputs.stop
+    return range(0 if starts_at_mirror else first, axis.inputs.stop if stops_at_mirror else last + 1)
+
+
+def _pieces(course: Course, outputs: range, reach: float) -> list[Axis]:
+    """Stretches of the covered inputs, each with the outputs under it."""
+    axis, covered = course.axis, _covered(course, outputs, reach)
+    length = max(1, int(_PIECE * axis.step))
+    pieces = []
+    for start in range(0, len(covered), length):
+        inputs = covered[start : start + length]
+        first = math.floor((inputs.start - reach - 1 - axis.origin) / axis.step)
+        last = math.ceil((inputs.stop + reach - axis.origin) / axis.step)
+        under = range(max(first, outputs.start), min(last + 1, outputs.stop))
+        pieces.append(Axis(inputs, under, axis.step, axis.origin))
+    return pieces
+
+
+def measure_fit(job: Job, pixels: NDArray[Any], region: Region | None = None) -> Fit:
+    """For a region of the result of a method that has a sensor, from the very pixels that are stored."""
+    from zoomstudio.core.fitted.recording import noise_of  # loads LLVM
+    from zoomstudio.core.fitted.sensor import Sensor
+    from zoomstudio.core.sampling.resample import resample
+
+    region, sensor, noise = region or job.region, Sensor.of(job.settings), noise_of(job.resolved)
+    down, across = (
+        _pieces(course, outputs, sensor.kernel(min(course.axis.step, 1)).radius)
+        for course, outputs in zip(job.courses, region.spans, strict=True)
+    )
+    squares, count = 0.0, 0
+    for rows in down:
+        for columns in across:
+            window = Region(rows.outputs.start, columns.outputs.start, rows.outputs.stop, columns.outputs.stop)
+            planes = job.reader.valid_planes(np.atleast_3d(pixels[window.within(region)]))
+            reduced = np.clip(resample(planes, sensor.taps(rows), sensor.taps(columns)), *job.levels.bounds)
+            errors = reduced - job.reader.read_valid(rows.inputs, columns.inputs)
+            errors = errors[~np.isnan(errors)]  # NaN has spread to every footprint that touches a gap
+            squares += float(np.square(errors).sum(dtype=np.float64))
+            count += errors.size
+    is_restored = bool(job.restoration.strength or job.restoration.pixelation)
+    return Fit(squares, count, str(noise) if noise else "", is_restored, noise.is_kept and noise.sigma > 0)
+
+
+class FitMeter:
+    """Measures a result that streams past in bands, leaving out the few rows that straddle two."""
+
+    def __init__(self, job: Job) -> None:
+        self._job = job
+        self._parts: list[Fit] = []
+
+    def watching(self, bands: Iterator[NDArray[Any]]) -> Iterator[NDArray[Any]]:
+        top = 0
+        for band in bands:
+            self._parts.append(measure_fit(self._job, band, Region(top, 0, top + len(band), band.shape[1])))
+            top += len(band)
+            yield band
+
+    @property
+    def fit(self) -> Fit:
+        return Fit.combined(self._parts)

@@ -1,0 +1,116 @@
+"""Where a result lies in its input, and what lies beyond its ends: a mirror image, a repeat, or what was cropped."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from zoomstudio.core.errors import SettingError, ZoomError
+from zoomstudio.core.grid import Axis
+from zoomstudio.core.restoration.pixelation import Blocks
+from zoomstudio.engine.jobs.limits import Factor, plan_axes
+
+Spans = tuple[range, ...]
+"""A block of pixels: a range for each axis."""
+
+# A picture that repeats has no end to cut a halo short. These hold every kernel, and all of a diffusion that shows.
+_LONGEST_WRAPPED_HALO = 256
+_LONGEST_KERNEL = 12
+
+
+@dataclass(frozen=True)
+class Course:
+    """One axis of a job."""
+
+    axis: Axis
+    """From the whole input to the result."""
+    canvas: range
+    """The outputs, continued over what a crop leaves out."""
+    wraps: bool
+
+    @property
+    def period(self) -> int | None:
+        """After how many outputs the result repeats, if it does."""
+        return len(self.canvas) if self.wraps and self.canvas == self.axis.outputs else None
+
+    def around(self, outputs: range, margin: int) -> range:
+        """`outputs` with a margin on each side, as far as there is a picture."""
+        start, stop = outputs.start - margin, outputs.stop + margin
+        return range(start, stop) if self.wraps else range(max(start, self.canvas.start), min(stop, self.canvas.stop))
+
+    def part(self, outputs: range, halo: int) -> Axis:
+        """What a method needs to yield `outputs`. Where the picture wraps, the inputs may lie outside it."""
+        # Counted from the canvas's start, grids of patches and blocks fall as they do without a crop.
+        skipped = -self.canvas.start
+        axis = replace(self.axis, origin=self.axis.origin - skipped * self.axis.step)
+        if self.wraps:
+            axis = replace(axis, inputs=range(-(2**40), 2**40))
+            halo = min(halo, _LONGEST_WRAPPED_HALO + math.ceil(_LONGEST_KERNEL * axis.step))
+        return axis.part(range(outputs.start + skipped, outputs.stop + skipped), halo)
+
+    def nearest_inputs(self, outputs: range) -> NDArray[np.int64]:
+        """A tie goes to the later pixel, also when rounding has moved it a hair."""
+        part = self.part(outputs, 0)
+        return np.floor(part.positions() + (0.5 + 1e-9)).astype(np.int64) + part.inputs.start
+
+    def unscaled(self) -> "Course":
+        """The course that leaves the input at its size."""
+        return Course(Axis.whole(len(self.axis.inputs), 1, self.axis.grid), self.axis.inputs, self.wraps)
+
+    def in_true_pixels(self, blocks: Blocks) -> "Course":
+        """The same outputs, from an input that has one pixel for each block."""
+        axis, side = self.axis, blocks.side
+        inputs = range(len(blocks.picks(len(axis.inputs))))
+        origin = (axis.origin + blocks.cut_off + 0.5) / side - 0.5
+        axis = replace(axis, inputs=inputs, step=axis.step / side, origin=origin, factor=axis.factor * side)
+        return replace(self, axis=replace(axis, grid="centers"))
+
+
+def check_crop(crop: Any) -> None:
+    """Raises for what is wrong with (x, y, width, height) whatever the picture."""
+    numbers = list(crop) if isinstance(crop, Sequence) else []
+    if len(numbers) != 4 or not all(isinstance(n, Integral) and not isinstance(n, bool) for n in numbers):
+        raise SettingError(f"a crop is x, y, width and height in whole pixels, not {crop!r}")
+    x, y, width, height = numbers
+    if min(x, y) < 0:
+        raise SettingError(f"the crop starts outside the picture, at {x},{y}: x and y count from 0")
+    if min(width, height) < 1:
+        raise SettingError(f"the crop must be at least one pixel wide and high, not {width}×{height}")
+
+
+def cropped_spans(shape: Sequence[int], crop: Sequence[int] | None) -> Spans:
+    """The inputs that are enlarged. A crop applies to the last two axes of `shape`."""
+    spans = tuple(range(length) for length in shape)
+    if crop is None:
+        return spans
+    check_crop(crop)
+    x, y, width, height = map(int, crop)
+    if y + height > shape[-2] or x + width > shape[-1]:
+        raise ZoomError(
+            f"the crop of {width}×{height} at {x},{y} reaches outside the picture, which is {shape[-1]}×{shape[-2]}"
+        )
+    return (*spans[:-2], range(y, y + height), range(x, x + width))
+
+
+def plan_courses(
+    shape: Sequence[int],
+    factor: Factor | None,
+    size: Sequence[int] | None,
+    grid: str,
+    crop: Sequence[int] | None,
+    wraps: bool,
+) -> tuple[Course, ...]:
+    """The factor or size applies to the crop, if there is one."""
+    spans = cropped_spans(shape, crop)
+    courses = []
+    for axis, span, length in zip(plan_axes(list(map(len, spans)), factor, size, grid), spans, shape, strict=True):
+        if wraps and len(span) == length:  # the outputs must span exactly one repeat, however their number was rounded
+            axis = Axis.whole(length, len(axis.outputs) / length, axis.grid)
+        before, after = round(span.start / axis.step), round((length - span.stop) / axis.step)
+        axis = replace(axis, inputs=range(length), origin=axis.origin + span.start)
+        courses.append(Course(axis, range(-before, axis.outputs.stop + after), wraps))
+    return tuple(courses)

@@ -1,0 +1,220 @@
+"""One zoom: validated when it is made, then computed whole, in bands, or step by step in a region."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import chain, islice
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from zoomstudio.core.grid import Axes, Settings
+from zoomstudio.engine.inputs.reader import Reader
+from zoomstudio.engine.inputs.restoring import Restoration
+from zoomstudio.engine.inputs.source import Source
+from zoomstudio.engine.jobs.auto_settings import resolved_settings
+from zoomstudio.engine.jobs.geometry import Course, Spans, plan_courses
+from zoomstudio.engine.jobs.limits import Factor, require_memory
+from zoomstudio.engine.jobs.renderer import Copier, Renderer, State, renderer_for
+from zoomstudio.engine.jobs.tiling import Region, cut, pieces
+from zoomstudio.engine.methods.declaration import Method
+from zoomstudio.engine.methods.registry import DEFAULT, complete_settings, find_method
+from zoomstudio.engine.runtime.cached_property import lazy
+from zoomstudio.engine.runtime.pool import Cancelled, Counter, Progress, never, run_all
+
+if TYPE_CHECKING:
+    from zoomstudio.core.sampling.levels import Levels
+
+RESTORING_STEPS = "input as it is", "input restored"
+"""The labels of the first two steps, where restoring acts."""
+
+
+@dataclass(frozen=True)
+class Frame:
+    """A region of the result after one step of the method."""
+
+    index: int
+    label: str
+    change: float | None
+    """Root mean square change in this step, on the 0..1 scale; None for a start."""
+    region: Region
+    pixels: NDArray[Any]
+
+
+class Job:
+    """Making a job is instant, loads no compiled code, and raises for anything wrong in the call.
+
+    `crop` is (x, y, width, height) in input pixels, and the factor or size applies to it.
+    `tile_side` overrides the size of the tiles; one as long as the result computes it in one piece.
+    """
+
+    def __init__(
+        self,
+        image: ArrayLike | Source,
+        factor: Factor | None = None,
+        method: str | Method = DEFAULT,
+        *,
+        size: Sequence[int] | None = None,
+        grid: str = "centers",
+        settings: Settings | None = None,
+        crop: Sequence[int] | None = None,
+        tile_side: int | None = None,
+    ) -> None:
+        self.method = method if isinstance(method, Method) else find_method(method)
+        self.settings = complete_settings(self.method, settings or {})
+        self.source = image if isinstance(image, Source) else Source(image)
+        self.reader = Reader(self.source, self.settings)
+        self.courses = plan_courses(self.source.array.shape[:2], factor, size, grid, crop, self.reader.wraps)
+        rows, columns = (course.axis for course in self.courses)
+        self.axes: Axes = (rows, columns)
+        """Output pixel j sits at `origin + j * step` in the whole input, also with a crop."""
+        self.region = Region(0, 0, len(rows.outputs), len(columns.outputs))
+        self.shape = self.region.shape + self.source.array.shape[2:]
+        self.dtype = self.source.array.dtype
+        self.caution = self.method.caution(self.settings)
+        self._tile_side = tile_side
+
+    def run(
+        self,
+        region: Region | None = None,
+        progress: Progress | None = None,
+        cancelled: Callable[[], bool] = never,
+    ) -> NDArray[Any]:
+        """The result, or a region of it."""
+        region = self._clip(region)
+        require_memory(math.prod(region.shape + self.shape[2:]) * self.dtype.itemsize)
+        return self._compute(region, Counter(progress, len(self.tiles(region))), cancelled)
+
+    def bands(self, progress: Progress | None = None, cancelled: Callable[[], bool] = never) -> Iterator[NDArray[Any]]:
+        """The result from top to bottom, one row of tiles at a time, for writers that stream."""
+        counter = Counter(progress, len(self.tiles()))
+        for rows in self._cuts[0]:
+            yield self._compute(Region(rows.start, 0, rows.stop, self.region.right), counter, cancelled)
+
+    def frames(
+        self, region: Region | None = None, cancelled: Callable[[], bool] = never, draft: bool = False
+    ) -> Iterator[Frame]:
+        """Every step within a region; the last frame equals `run`.
+
+        A `draft` computes the region alone and not the whole tiles that it touches. That is sooner done,
+        and as near to `run` as tiled is to whole. All is held at once, so keep it to a few megapixels.
+        """
+        region = self._clip(region)
+        tiles = pieces(region) if draft else self.tiles(region)
+        runs = [(tile, self._steps(tile, cancelled)) for tile in tiles]
+
+        def advance(out: NDArray[Any], run: tuple[Region, Iterator[State]]) -> State | None:
+            tile, states = run
+            if state := next(states, None):
+                _write(state, tile, out, region)
+            return state
+
+        index = 0
+        while runs:
+            out = self._allocate(region)
+            steps = [step for step in run_all(partial(advance, out), runs, cancelled) if step]
+            if not steps:
+                return
+            squares = [step.change**2 for step in steps if step.change is not None]
+            change = math.sqrt(sum(squares) / len(squares)) if squares else None
+            yield Frame(index, steps[0].label, change, region, out)
+            index += 1
+
+    def block(self, spans: Spans, cancelled: Callable[[], bool] = never) -> NDArray[Any]:
+        """Any rectangle of the result, computed as one tile."""
+        tile = Region(spans[0].start, spans[1].start, spans[0].stop, spans[1].stop)
+        out = self._allocate(tile)
+        _write(self._last_state(tile, cancelled), tile, out, tile)
+        return out
+
+    def tiles(self, region: Region | None = None) -> list[Region]:
+        """The tiles that a region touches. Running exactly these wastes no work."""
+        top, left, bottom, right = self._clip(region)
+        rows = [span for span in self._cuts[0] if max(span.start, top) < min(span.stop, bottom)]
+        columns = [span for span in self._cuts[1] if max(span.start, left) < min(span.stop, right)]
+        return [Region(r.start, c.start, r.stop, c.stop) for r in rows for c in columns]
+
+    @property
+    def levels(self) -> "Levels":
+        return self.reader.levels
+
+    @lazy
+    def restoration(self) -> Restoration:
+        return Restoration.of(self.reader, enlarges=any(axis.step < 1 for axis in self.axes), may_reduce=True)
+
+    @lazy
+    def resolved(self) -> Settings:
+        """The settings as the method gets them: with its name, and with what they need to know of the picture."""
+        return resolved_settings(self.method, self.restoration)
+
+    @lazy
+    def renderer(self) -> Copier | Renderer:
+        return renderer_for(self.restoration.reader, self._read_courses, self.method, self.resolved)
+
+    @property
+    def _read_courses(self) -> tuple[Course, ...]:
+        """From the pixels that the method gets."""
+        pixelation = self.restoration.pixelation
+        return tuple(map(Course.in_true_pixels, self.courses, pixelation.blocks)) if pixelation else self.courses
+
+    def inputs_for(self, axis: int, outputs: range) -> range:
+        """As `Renderer.inputs_for`, in stored pixels."""
+        read, pixelation = self.renderer.inputs_for(axis, outputs), self.restoration.pixelation
+        return pixelation.stored(axis, read) if pixelation else read
+
+    @property
+    def sides(self) -> list[int]:
+        """The longest that a tile is along each axis."""
+        return [self._tile_side or side for side in self.renderer.sides]
+
+    @lazy
+    def _cuts(self) -> list[list[range]]:
+        return list(map(cut, self.axes, self.sides))
+
+    def _steps(self, tile: Region, cancelled: Callable[[], bool]) -> Iterator[State]:
+        """Those of restoring and those of the method, up to `last_step`."""
+        states = chain(self._restoring(tile, cancelled), self.renderer.states(tile.spans, cancelled))
+        return islice(states, self.settings["last_step"] + 1 or None)
+
+    def _last_state(self, tile: Region, cancelled: Callable[[], bool]) -> State:
+        stops_early = self.settings["last_step"] >= 0
+        states = self._steps(tile, cancelled) if stops_early else self.renderer.states(tile.spans, cancelled)
+        for state in states:  # noqa: B007
+            if cancelled():
+                raise Cancelled
+        return state
+
+    def _restoring(self, tile: Region, cancelled: Callable[[], bool]) -> Iterator[State]:
+        """The input before and after restoring, each enlarged plainly."""
+        if self.restoration.strength:
+            cubic = find_method("cubic")
+            settings = {**complete_settings(cubic, {}), "method": cubic.name}
+            for label, reader in zip(
+                RESTORING_STEPS, (self.restoration.unrestored, self.restoration.reader), strict=True
+            ):
+                (state,) = Renderer(reader, self._read_courses, cubic, settings).states(tile.spans, cancelled)
+                yield state._replace(label=label)
+
+    def _clip(self, region: Region | None) -> Region:
+        return self.region if region is None else region.intersection(self.region)
+
+    def _allocate(self, region: Region) -> NDArray[Any]:
+        return np.empty(region.shape + self.shape[2:], self.dtype)
+
+    def _compute(self, region: Region, counter: Counter, cancelled: Callable[[], bool]) -> NDArray[Any]:
+        out = self._allocate(region)
+
+        def compute(tile: Region) -> None:
+            _write(self._last_state(tile, cancelled), tile, out, region)
+            counter.count()
+
+        run_all(compute, self.tiles(region), cancelled, self.renderer.at_once)
+        return out
+
+
+def _write(state: State, tile: Region, out: NDArray[Any], region: Region) -> None:
+    """Store what a tile shares with the region that `out` holds."""
+    shared = tile.intersection(region)
+    state.write(shared.spans, np.atleast_3d(out[shared.within(region)]))

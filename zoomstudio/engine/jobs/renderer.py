@@ -1,0 +1,260 @@
+"""One tile of an image or block of a volume, from reading its input to storing its pixels."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from zoomstudio.core.grid import Axis, Planes, Settings, Step, Tile
+from zoomstudio.core.sampling.kernels import CATMULL_ROM
+from zoomstudio.core.sampling.piecewise import Weights, filter_in_pieces, filter_weights, tap_weights
+from zoomstudio.core.sampling.taps import kernel_taps
+from zoomstudio.engine.inputs.reader import Reader
+from zoomstudio.engine.jobs.geometry import Course, Spans
+from zoomstudio.engine.jobs.limits import require_memory
+from zoomstudio.engine.jobs.tiling import cut, tiling_for
+from zoomstudio.engine.methods.declaration import Method
+from zoomstudio.engine.runtime.pool import Cancelled
+
+_MOST_VALUES_READ = 2**24  # a reduction that needs more for one tile reads it in pieces
+_FINEST_LATTICE = 32  # no method evolves at a larger factor
+_ROUGHNESS_OF_ESTIMATE = 4  # so many budgets pass without a look at the free memory
+
+
+class State(NamedTuple):
+    """A tile after one step. Valid until the next is asked for."""
+
+    write: Callable[[Spans, NDArray[Any]], None]
+    """Stores some of the tile's outputs in an array of their shape, with a channel axis."""
+    label: str = "result"
+    change: float | None = None
+
+
+def _within(inner: Spans, outer: Spans) -> tuple[slice, ...]:
+    """Where `inner` lies in planes that hold `outer`."""
+    return slice(None), *(slice(i.start - o.start, i.stop - o.start) for i, o in zip(inner, outer, strict=True))
+
+
+def _last_picture(steps: Iterator[Step], cancelled: Callable[[], bool]) -> Planes:
+    for step in steps:  # noqa: B007
+        if cancelled():
+            raise Cancelled
+    return step.picture()
+
+
+def _nearest_pixels(reader: Reader, courses: Sequence[Course], spans: Spans) -> NDArray[Any]:
+    return reader.pick([course.nearest_inputs(span) for course, span in zip(courses, spans, strict=True)])
+
+
+class Copier:
+    """Renders `nearest`. No value is converted, so every dtype comes through bit for bit."""
+
+    at_once = None
+
+    def __init__(self, reader: Reader, courses: Sequence[Course]) -> None:
+        self._reader, self._courses = reader, courses
+        axes = [course.axis for course in courses]
+        self.sides = tiling_for(axes, reader.source.pixels.shape[-1]).sides(axes, [0] * len(axes))
+
+    def states(self, tile: Spans, cancelled: Callable[[], bool]) -> Iterator[State]:
+        yield State(lambda spans, out: np.copyto(out, _nearest_pixels(self._reader, self._courses, spans)))
+
+    def inputs_for(self, axis: int, outputs: range) -> range:
+        return self._courses[axis].part(outputs, 1).inputs
+
+
+class Renderer:
+    """Renders by a method. How it goes about that is settled once, so that all tiles take the same steps."""
+
+    def __init__(self, reader: Reader, courses: Sequence[Course], method: Method, settings: Settings) -> None:
+        from zoomstudio.core.sampling.byte_resample import suits_bytes  # loads LLVM
+        from zoomstudio.core.sampling.deblur import deblur_radius
+
+        self._reader, self._courses, self._settings = reader, courses, settings
+        self._levels = reader.levels  # refuses bad pixels before any work starts
+        self._method = method.load()
+        self._is_separable = hasattr(self._method, "axis_taps")
+        axes = [course.axis for course in courses]
+        self._tiling = tiling_for(axes, reader.source.pixels.shape[-1], method.name == "edge-forming")
+        self._halos = self._halos_along(courses)
+        self.sides = self._tiling.sides(axes, self._halos)
+        """The longest that a tile should be along each axis."""
+
+        self._sigmas = [settings["deblur_width"] / course.axis.step for course in courses]
+        self._radii = radii = [deblur_radius(sigma) if settings["deblur"] else 0 for sigma in self._sigmas]
+        self._deblurs_in_pieces = max(radii) > self._tiling.widest_margin
+        self._margins = [0] * len(courses) if self._deblurs_in_pieces else radii
+
+        parts = self._typical_parts()
+        values_read = math.prod(len(part.inputs) for part in parts) * reader.source.pixels.shape[-1]
+        self._reduces_in_pieces = values_read > _MOST_VALUES_READ and all(part.step >= 1 for part in parts)
+        self.at_once = self._fit_in_memory(parts)
+        """On many cores, memory and not the pool limits how many tiles are in work."""
+        enlarges = len(courses) == 2 and all(course.axis.step <= 1 for course in courses)
+        self._stays_in_bytes = (
+            self._is_separable
+            and enlarges
+            and reader.has_plain_bytes
+            and not settings["deblur"]
+            and all(suits_bytes(self._method.axis_taps(part, settings)) for part in parts)
+        )
+
+    def states(self, tile: Spans, cancelled: Callable[[], bool]) -> Iterator[State]:
+        if self._stays_in_bytes:
+            yield State(self._write_bytes)
+            return
+        for step in self._steps(tile, cancelled):
+            yield State(partial(self._write, step, tile), step.label, step.change)
+
+    def inputs_for(self, axis: int, outputs: range) -> range:
+        """No tile within `outputs` touches other stored pixels along that axis. They may leave the picture."""
+        course, is_in_slice = self._courses[axis], axis >= len(self._courses) - 2
+        halo = max(self._halos[axis], 1 + math.ceil(2 * max(1, course.axis.step)))  # restoring's steps show a cubic
+        more = self._reader.reach(is_in_slice)
+        if is_in_slice and hasattr(self._method, "margin"):
+            more += self._method.margin(self._settings)
+        if self._reduces_in_pieces:
+            more += self._halos_along([course.unscaled() for course in self._courses])[axis]
+        inputs = course.part(course.around(outputs, self._radii[axis]), halo).inputs
+        return range(inputs.start - more, inputs.stop + more)
+
+    def _halos_along(self, courses: Sequence[Course]) -> list[int]:
+        halos = [self._method.halo(course.axis, self._settings) for course in courses[-2:]]
+        if len(courses) == 2:
+            return halos
+        from zoomstudio.core.volume import slice_halo
+
+        return [slice_halo(self._method, courses[0].axis, self._settings), *halos]
+
+    def _typical_parts(self) -> list[Axis]:
+        """Of a tile in the middle, which has its halo on all sides."""
+        parts = []
+        for course, side, margin, halo in zip(self._courses, self.sides, self._margins, self._halos, strict=True):
+            spans = cut(course.axis, side)
+            parts.append(course.part(course.around(spans[len(spans) // 2], margin), halo))
+        return parts
+
+    def _fit_in_memory(self, parts: Sequence[Axis]) -> int:
+        """How many tiles may be in work. Refuses settings under which not even one can."""
+        values = math.prod(max(self._held(part), len(part.outputs)) for part in parts)
+        values *= self._reader.source.pixels.shape[-1]
+        needed, budget = int(values * self._tiling.bytes_per_value), self._tiling.budget
+        if needed > _ROUGHNESS_OF_ESTIMATE * budget:
+            require_memory(needed, "choose fewer iterations or a smaller factor", "the work on one tile")
+        return 1 if needed > budget else max(2, budget // needed)
+
+    def _held(self, part: Axis) -> float:
+        """About how many pixels the method works on along one axis."""
+        if self._reduces_in_pieces:
+            return min(len(part.inputs), self._tiling.largest_side)
+        growth = min(max(1 / part.step, 1), _FINEST_LATTICE)
+        if hasattr(self._method, "spare"):  # edge-forming sheds its halo from stage to stage
+            spare = self._method.spare(self._settings, len(self._courses))
+            return min(len(part.inputs) * growth, len(part.outputs) * part.step * growth + 2 * spare)
+        if self._is_separable or len(self._courses) == 3:  # the others enlarge a volume slice by slice
+            return len(part.inputs)
+        return len(part.inputs) * growth
+
+    def _steps(self, tile: Spans, cancelled: Callable[[], bool]) -> Iterator[Step]:
+        if not self._settings["deblur"]:
+            yield from self._resized(tile, cancelled)
+        elif self._deblurs_in_pieces:
+            picture = self._deblurred_in_pieces(tile, cancelled)
+            yield Step(lambda: picture)
+        else:
+            wide = tuple(c.around(span, m) for c, span, m in zip(self._courses, tile, self._margins, strict=True))
+            for step in self._resized(wide, cancelled):
+                yield Step(partial(self._deblurred, step, _within(tile, wide)), step.label, step.change)
+
+    def _resized(self, spans: Spans, cancelled: Callable[[], bool]) -> Iterator[Step]:
+        if self._reduces_in_pieces:
+            picture = self._reduced_in_pieces(spans, cancelled)
+            yield Step(lambda: picture)
+        else:
+            yield from self._run_method(self._courses, self._halos, spans)
+
+    def _run_method(self, courses: Sequence[Course], halos: Sequence[int], spans: Spans) -> Iterator[Step]:
+        if hasattr(self._method, "margin"):
+            halos = [*halos[:-2], *(halo + self._method.margin(self._settings) for halo in halos[-2:])]
+        axes = tuple(course.part(span, halo) for course, span, halo in zip(courses, spans, halos, strict=True))
+        planes, levels = self._reader.read(*(axis.inputs for axis in axes)), self._levels
+        if len(axes) == 2:
+            yield from self._method.steps(Tile(planes, axes, levels.has_alpha, levels.bounds), self._settings)
+        else:
+            from zoomstudio.core.volume import zoom_block
+
+            block = zoom_block(self._method, planes, axes, self._settings, levels.has_alpha, levels.bounds)
+            yield Step(lambda: block)
+
+    def _reduced_in_pieces(self, spans: Spans, cancelled: Callable[[], bool]) -> Planes:
+        """A separable method reduces by its own weights. The others work at the input's size, and a cubic follows."""
+        unscaled = [course.unscaled() for course in self._courses]
+
+        def make(piece: Spans) -> Planes:
+            if cancelled():
+                raise Cancelled
+            if self._is_separable:
+                return self._reader.read(*piece)
+            return _last_picture(self._run_method(unscaled, self._halos_along(unscaled), piece), cancelled)
+
+        def weights(course: Course, span: range, halo: int) -> Weights:
+            part, length = course.part(span, halo), len(course.axis.inputs)
+            taps = (
+                self._method.axis_taps(part, self._settings) if self._is_separable else kernel_taps(CATMULL_ROM, part)
+            )
+            # A picture that repeats within the filter's reach is read only once.
+            return tap_weights(part.inputs.start + taps.index.astype(np.int64) % length, taps.weights)
+
+        along = list(map(weights, self._courses, spans, self._halos))
+        return filter_in_pieces(make, along, [self._tiling.largest_side] * len(spans))
+
+    def _deblurred(self, step: Step, wanted: tuple[slice, ...]) -> Planes:
+        from zoomstudio.core.sampling.deblur import deblur
+
+        strength = self._settings["deblur"]
+        if len(self._sigmas) == 2:
+            return deblur(step.picture(), strength, (self._sigmas[0], self._sigmas[1]))[wanted]
+        from zoomstudio.core.sampling.volumes import deblur_block
+
+        return deblur_block(step.picture(), strength, self._sigmas)[wanted]
+
+    def _deblurred_in_pieces(self, tile: Spans, cancelled: Callable[[], bool]) -> Planes:
+        """At a large factor the filter spans many tiles."""
+        from zoomstudio.core.sampling.deblur import inverse_filter
+
+        def make(piece: Spans) -> Planes:
+            return _last_picture(self._resized(piece, cancelled), cancelled)
+
+        def weights(course: Course, span: range, sigma: float) -> Weights:
+            response = inverse_filter(sigma)
+            if course.period:
+                return filter_weights(response, span, course.canvas, repeats=True)
+            return filter_weights(response, span, course.around(span, len(response) // 2), repeats=False)
+
+        sharp = filter_in_pieces(make, list(map(weights, self._courses, tile, self._sigmas)), self.sides)
+        plain = make(tile)
+        return plain + np.float32(self._settings["deblur"]) * (sharp - plain)
+
+    def _write_bytes(self, spans: Spans, out: NDArray[Any]) -> None:
+        from zoomstudio.core.sampling.byte_resample import resample_bytes
+
+        axes = list(map(Course.part, self._courses, spans, self._halos))
+        rows, columns = (self._method.axis_taps(axis, self._settings) for axis in axes)
+        resample_bytes(self._reader.filled([axis.inputs for axis in axes]), rows, columns, out)
+
+    def _write(self, step: Step, tile: Spans, spans: Spans, out: NDArray[Any]) -> None:
+        planes = step.picture()[_within(spans, tile)]
+        if len(spans) == 2:
+            self._levels.write(planes, out)
+        else:
+            for one_slice, target in zip(planes.swapaxes(0, 1), out, strict=True):
+                self._levels.write(one_slice, target)
+        if self._reader.nodata:
+            self._reader.nodata.mark(out, _nearest_pixels(self._reader, self._courses, spans))
+
+
+def renderer_for(reader: Reader, courses: Sequence[Course], method: Method, settings: Settings) -> Copier | Renderer:
+    return Copier(reader, courses) if method.only_copies(settings) else Renderer(reader, courses, method, settings)

@@ -1,0 +1,105 @@
+"""A zoom of a volume, in blocks with halos."""
+
+import itertools
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from zoomstudio.core.grid import Settings
+from zoomstudio.engine.inputs.reader import Reader
+from zoomstudio.engine.inputs.restoring import Restoration
+from zoomstudio.engine.inputs.source import Source
+from zoomstudio.engine.jobs.auto_settings import resolved_settings
+from zoomstudio.engine.jobs.geometry import Spans, plan_courses
+from zoomstudio.engine.jobs.limits import Factor, require_memory
+from zoomstudio.engine.jobs.renderer import Copier, Renderer, renderer_for
+from zoomstudio.engine.jobs.tiling import cut
+from zoomstudio.engine.methods.registry import complete_settings, find_method
+from zoomstudio.engine.runtime.cached_property import lazy
+from zoomstudio.engine.runtime.pool import Counter, Progress, never, run_all
+
+
+class VolumeJob:
+    """Like `Job`, for (Z, H, W) or (Z, H, W, C). A crop applies to every slice."""
+
+    def __init__(
+        self,
+        volume: ArrayLike | Source,
+        factor: Factor,
+        method: str,
+        *,
+        grid: str = "centers",
+        settings: Settings | None = None,
+        crop: Sequence[int] | None = None,
+        tile_side: int | None = None,
+    ) -> None:
+        self.method = find_method(method)
+        self.settings = complete_settings(self.method, settings or {})
+        self.source = source = volume if isinstance(volume, Source) else Source(volume, "Z, H, W")
+        self.reader = Reader(source, self.settings)
+        self.courses = plan_courses(source.array.shape[:3], factor, None, grid, crop, self.reader.wraps)
+        self.axes = tuple(course.axis for course in self.courses)
+        self.shape = tuple(len(axis.outputs) for axis in self.axes) + source.array.shape[3:]
+        self.dtype = source.array.dtype
+        self.caution = self.method.caution(self.settings)
+        self._tile_side = tile_side
+
+    def run(self, progress: Progress | None = None, cancelled: Callable[[], bool] = never) -> NDArray[Any]:
+        require_memory(math.prod(self.shape) * self.dtype.itemsize)
+        out = np.empty(self.shape, self.dtype)
+
+        def compute(block: Spans) -> None:
+            self._compute(block, out[tuple(slice(span.start, span.stop) for span in block)], cancelled)
+            counter.count()
+
+        blocks = list(itertools.product(*self.cuts))
+        counter = Counter(progress, len(blocks))
+        run_all(compute, blocks, cancelled, self.renderer.at_once)
+        return out
+
+    def block(self, spans: Spans, cancelled: Callable[[], bool] = never) -> NDArray[Any]:
+        """One block of the result, computed in one piece."""
+        out = np.empty((*map(len, spans), *self.shape[3:]), self.dtype)
+        self._compute(spans, out, cancelled)
+        return out
+
+    @lazy
+    def restoration(self) -> Restoration:
+        return Restoration.of(self.reader, enlarges=True)
+
+    @lazy
+    def resolved(self) -> Settings:
+        """As in `Job`."""
+        restoration = Restoration.of(Reader(self._typical_slice(), self.settings), enlarges=False)
+        return resolved_settings(self.method, restoration, is_volume=True)
+
+    @lazy
+    def renderer(self) -> Copier | Renderer:
+        return renderer_for(self.restoration.reader, self.courses, self.method, self.resolved)
+
+    def inputs_for(self, axis: int, outputs: range) -> range:
+        return self.renderer.inputs_for(axis, outputs)
+
+    @property
+    def sides(self) -> list[int]:
+        return [self._tile_side or side for side in self.renderer.sides]
+
+    @lazy
+    def cuts(self) -> list[list[range]]:
+        """The blocks' spans along each axis."""
+        return list(map(cut, self.axes, self.sides))
+
+    def _compute(self, spans: Spans, out: NDArray[Any], cancelled: Callable[[], bool]) -> None:
+        (state,) = self.renderer.states(spans, cancelled)
+        state.write(spans, out if out.ndim == 4 else out[..., None])
+
+    def _typical_slice(self) -> Source:
+        """The one that stands for all where a method surveys the image: the nearest to the middle that has data."""
+        source, nodata = self.source, self.reader.nodata
+        middle = len(source.pixels) // 2
+        outwards = sorted(range(len(source.pixels)), key=lambda index: abs(index - middle))
+        with_data = (index for index in outwards if not (nodata and source.slice_at(index).extremes(nodata).is_empty))
+        return source.slice_at(next(with_data, middle))

@@ -1,0 +1,175 @@
+"""What is declared about a method. Panels, flags, validation, presets and docs all read this."""
+
+import difflib
+import importlib
+import math
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from numbers import Integral, Real
+from types import ModuleType
+from typing import Any, Literal
+
+import numpy as np
+
+from zoomstudio.core.errors import SettingError
+from zoomstudio.core.grid import Settings
+from zoomstudio.core.wording import listed
+from zoomstudio.engine.inputs.restore_options import asks_for_restoring
+
+Value = float | int | bool | str
+
+GROUPS = ("For photographs", "For drawings", "The papers", "Classical")
+"""Of methods, in the order in which the window offers them."""
+
+_LONGEST_WHOLE = 1e10  # from here on, a number is shown with an exponent
+
+
+def folded(name: Any) -> Any:
+    """Names and choices ignore letter case, and are declared in lower case. What is not text stays as it is."""
+    return name.lower() if isinstance(name, str) else name
+
+
+def folded_names(table: Mapping[str, Any]) -> dict[str, Any]:
+    """With its names in lower case. Refuses two spellings of one name."""
+    spellings: dict[str, str] = {}
+    for name in table:
+        if (first := spellings.setdefault(folded(name), name)) != name:
+            raise SettingError(f"{first!r} and {name!r} are the same name: give it once")
+    return {name: table[spelling] for name, spelling in spellings.items()}
+
+
+def value_of(text: str) -> Any:
+    """A number or truth value if it reads as one. The table judges it, and names what it wanted."""
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(text)
+    return {"true": True, "false": False}.get(text.lower(), text)
+
+
+def unknown(what: str, name: object, known: Iterable[str]) -> SettingError:
+    known = list(known)
+    close = difflib.get_close_matches(str(name).lower(), known, n=1)
+    guess = f"did you mean {close[0]!r}? " if close else ""
+    return SettingError(f"unknown {what} {name!r}: {guess}choose from {', '.join(known)}")
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    symbol: str
+    """The paper's letter, or a short name where there is none."""
+    default: Value
+    help: str
+    range: tuple[float, float] | None = None
+    """Inclusive. Whole numbers only, if the default is an int."""
+    recommended: tuple[float, float] | None = None
+    choices: tuple[str, ...] = ()
+    """With a range too, these words are allowed beside numbers."""
+    logarithmic: bool = False
+    """Suits a logarithmic slider. The range may still start at 0."""
+    only_with: tuple[str, tuple[Value, ...]] | None = None
+    """Has an effect only while that other parameter has one of those values."""
+    is_pixel_value: bool = False
+    """Any number, kept to its last digit, beside the choices. NaN and infinity become words, which compare equal."""
+    words: str = ""
+    """What it does, where the symbol does not say so."""
+    choice_titles: tuple[str, ...] = ()
+    """The choices in words, where their names do not say enough."""
+    is_secondary: bool = False
+    """Of a method's parameter: the window lists it under More options."""
+
+    @property
+    def label(self) -> str:
+        """As the window names it: "q, edge sharpening"."""
+        return f"{self.symbol}, {self.words}" if self.words else self.symbol
+
+    @property
+    def titled_choices(self) -> dict[str, str]:
+        return dict(zip(self.choices, self.choice_titles or map(str.capitalize, self.choices), strict=True))
+
+    @property
+    def kind(self) -> Literal["flag", "choice", "integer", "number", "pixel value"]:
+        if isinstance(self.default, bool):
+            return "flag"
+        if self.is_pixel_value:
+            return "pixel value"
+        if self.range is None:
+            return "choice"
+        return "integer" if isinstance(self.default, int) else "number"
+
+    @property
+    def allowed(self) -> str:
+        """The valid values, in words."""
+        if self.kind == "flag":
+            return "true or false"
+        words = list(self.choices)
+        if self.range:
+            noun = "a whole number" if self.kind == "integer" else "a number"
+            words.append(f"{noun} from {self.range[0]:g} to {self.range[1]:g}")
+        if self.is_pixel_value:
+            words.append("a number")
+        return listed(words, "or")
+
+    @staticmethod
+    def shown(value: Value) -> str:
+        if isinstance(value, bool | str):
+            return str(value).lower()
+        return f"{value:.4g}" if value % 1 or abs(value) >= _LONGEST_WHOLE else f"{value:.0f}"
+
+    def applies(self, settings: Settings) -> bool:
+        return self.only_with is None or settings[self.only_with[0]] in self.only_with[1]
+
+    def check(self, value: Any) -> Value:
+        """The value as a plain Python one, or a SettingError."""
+        if value is None and "none" in self.choices:
+            return "none"
+        if isinstance(value, bool | np.bool_):
+            if self.kind == "flag":
+                return bool(value)
+        elif isinstance(value, str):
+            if folded(value) in self.choices:
+                return folded(value)
+        elif isinstance(value, Real) and self.is_pixel_value:
+            if isinstance(value, Integral) and -(2**63) <= int(value) < 2**64:
+                return int(value)
+            with suppress(OverflowError):
+                return float(value) if math.isfinite(value) else str(float(value))
+        elif isinstance(value, Real) and self.range and self.range[0] <= float(value) <= self.range[1]:
+            if self.kind == "number":
+                return float(value)
+            if value == math.floor(value):
+                return int(float(value))
+        raise SettingError(f"{self.name} must be {self.allowed}, not {value!r}")
+
+
+@dataclass(frozen=True)
+class Method:
+    """A way to enlarge.
+
+    Its module in `core` has `steps(tile, settings)` and `halo(axis, settings)`, the number of input
+    pixels around a tile that its result depends on. A separable method also has `axis_taps`. One that
+    looks at further pixels without enlarging them has `margin(settings)`, their number.
+    """
+
+    name: str
+    description: str
+    citation: str
+    module: str = field(repr=False)
+    parameters: tuple[Parameter, ...] = ()
+    presets: Mapping[str, Settings] = field(default_factory=dict, repr=False, compare=False)
+    rotates: bool = False
+    caution: Callable[[Settings], str | None] = field(default=lambda settings: None, repr=False)
+    """A warning about settings that are allowed but unwise."""
+    title: str = ""
+    """As the window names it."""
+    group: str = "Classical"
+    """One of `GROUPS`."""
+
+    def only_copies(self, settings: Settings) -> bool:
+        """Whether every pixel of the result is one of the input's."""
+        return self.name == "nearest" and not settings["deblur"] and not asks_for_restoring(settings)
+
+    def load(self) -> ModuleType:
+        """Import the method's code. The first time on a machine this compiles, which takes seconds."""
+        return importlib.import_module(f"zoomstudio.core.{self.module}")

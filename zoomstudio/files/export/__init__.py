@@ -1,0 +1,1 @@
+"""Runs the engine on a picture and saves the result. Read `enlarging` first, then `batch`."""

@@ -1,0 +1,121 @@
+"""Enlarging a whole picture into a file: every frame, or its stacks as volumes."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+
+from zoomstudio.core.errors import ZoomError
+from zoomstudio.engine.jobs.consistency import Fit, FitMeter
+from zoomstudio.engine.jobs.job import Job
+from zoomstudio.engine.jobs.recipe import Recipe
+from zoomstudio.engine.jobs.tiling import Region
+from zoomstudio.engine.runtime.pool import Progress, never
+from zoomstudio.files.export.file_settings import as_meant, overrules_restoring, placement_of, suited_to
+from zoomstudio.files.export.volumes import as_volumes
+from zoomstudio.files.formats.catalog import format_for
+from zoomstudio.files.picture.meaning.metadata import Metadata
+from zoomstudio.files.picture.meaning.placement import Placement
+from zoomstudio.files.picture.output import Page
+from zoomstudio.files.picture.picture import Picture, Pixels
+from zoomstudio.files.picture.printing import DEFAULT_DPI, PrintSize
+from zoomstudio.files.write.writing import SaveOptions, write_pages
+
+Writer = Callable[[Path, Sequence[Page], Picture, Sequence[Placement], SaveOptions, Metadata | None], str]
+"""`write_pages`, or what stands in for it."""
+
+
+@dataclass(frozen=True)
+class Export:
+    """How to turn a picture into a file."""
+
+    recipe: Recipe
+    options: SaveOptions = field(default_factory=SaveOptions)
+    volume: bool = False
+    measure_fit: bool = False
+    print_size: PrintSize | None = None
+    """Takes the place of the recipe's target, for each page in its own proportions."""
+    part: Region | None = None
+    """Only these pixels of each page's result. Not for volumes."""
+    page: int | None = None
+    """Only this one, with the pixels that it has among all. Not for volumes."""
+
+    @property
+    def dpi(self) -> float | None:
+        return self.options.dpi or (DEFAULT_DPI if self.print_size else None)
+
+    def recipe_for(self, picture: Picture, frame: int) -> Recipe:
+        recipe = suited_to(picture, self.recipe, frame)
+        if not (self.print_size and self.dpi):
+            return recipe
+        shape = (recipe.crop.height, recipe.crop.width) if recipe.crop else picture.arrays[frame].shape
+        return replace(recipe, target=self.print_size.target(shape, self.dpi, picture.pages[frame].resolution))
+
+
+@dataclass(frozen=True)
+class Saved:
+    shape: tuple[int, ...]
+    frames: int
+    warning: str
+    """All that was changed or left out, in one line. Empty if there is nothing."""
+    fit: Fit | None = None
+    found: str = ""
+    """What restoring found in the input, if it looked."""
+
+
+def _cut(pages: list[Page], jobs: list[Job], part: Region) -> tuple[list[Page], list[Placement]]:
+    if any(part.intersection(job.region) != part for job in jobs):
+        raise ZoomError("its pages differ in size, and some do not reach over that part: save one page alone")
+    placements = [Placement.of_zoom(*job.axes, is_whole=False, start=(part.top, part.left)) for job in jobs]
+    return [replace(page, shape=part.shape + page.shape[2:]) for page in pages], placements
+
+
+def enlarge_to_file(
+    picture: Picture,
+    path: Path,
+    export: Export,
+    progress: Progress | None = None,
+    cancelled: Callable[[], bool] = never,
+    write: Writer = write_pages,
+) -> Saved:
+    # Classes may only be copied. A microscope's values lie on a scale, whatever colours they are shown in.
+    may_keep_values = export.recipe.method == "nearest" or picture.metadata.dialect
+    if picture.as_stored and may_keep_values and format_for(path).name == "TIFF":
+        picture = replace(picture.as_stored, unread=picture.unread)
+    picture = as_meant(picture, export.recipe, path)
+
+    def share(index: int, count: int) -> Progress | None:
+        return progress and (lambda done: progress((index + done) / count))
+
+    meters: list[FitMeter] = []
+    jobs: list[Job] = []
+    placements: list[Placement]
+    if export.volume:
+        pages, placements, metadata = as_volumes(picture, export.recipe, path.resolve().parent, progress, cancelled)
+    else:
+        numbers = range(len(picture.frames)) if export.page is None else [export.page]
+        jobs = [export.recipe_for(picture, number).job(picture.sources[number]) for number in numbers]
+        _ = jobs[0].levels  # refuses NaN before a file is made
+        if export.page is not None:
+            picture = picture.only(export.page)
+
+        def bands(job: Job, index: int) -> Iterator[Pixels]:
+            if export.part:
+                return iter([job.run(export.part, share(index, len(jobs)), cancelled)])
+            made = job.bands(share(index, len(jobs)), cancelled)
+            if export.measure_fit and "sensor" in job.settings:
+                meters.append(FitMeter(job))
+                return meters[-1].watching(made)
+            return made
+
+        pages = [Page(job.shape, job.dtype, partial(bands, job, index)) for index, job in enumerate(jobs)]
+        placements = [placement_of(job.axes, export.recipe, job.source.array.shape) for job in jobs]
+        if export.part:
+            pages, placements = _cut(pages, jobs, export.part)
+        metadata = picture.metadata
+    warning = write(path, pages, picture, placements, replace(export.options, dpi=export.dpi), metadata)
+    fit = Fit.combined([meter.fit for meter in meters]) if meters else None
+    findings = dict.fromkeys(filter(None, (str(job.restoration.report) for job in jobs)))
+    if fit and overrules_restoring(picture, export.recipe):
+        findings["not restored: auto is off for a calibrated or microscopy file"] = None
+    return Saved(pages[0].shape, len(pages), warning, fit, "; ".join(findings))

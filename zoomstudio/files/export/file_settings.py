@@ -1,0 +1,59 @@
+"""Between a picture and the engine: what its meaning adds to a recipe, and where a job's pixels lie in it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from zoomstudio.core.grid import Axis
+from zoomstudio.engine.inputs.restore_options import asks_for_restoring, stated_amounts
+from zoomstudio.engine.jobs.recipe import Recipe
+from zoomstudio.files.formats.catalog import format_for
+from zoomstudio.files.picture.meaning.metadata import PageInfo
+from zoomstudio.files.picture.meaning.placement import Placement
+from zoomstudio.files.picture.picture import Picture
+
+
+def suited_to(picture: Picture, recipe: Recipe, frame: int = 0) -> Recipe:
+    """With what the file says about that frame's channels, missing data and calibration.
+
+    A nodata, a noise level or a wish for restoring that was given wins.
+    """
+    page = picture.pages[frame]
+    if len(page.channels) in (2, 4) and not page.has_alpha:
+        recipe = recipe.with_settings(alpha_channel=False)
+    if page.nodata is not None and recipe.complete["nodata"] == "none":
+        recipe = recipe.with_settings(nodata=page.nodata)
+    if overrules_restoring(picture, recipe):
+        recipe = recipe.with_settings(restore="off")
+    settings = recipe.complete
+    if picture.holds_measurements and settings.get("noise") == "auto" and not asks_for_restoring(settings):
+        recipe = recipe.with_settings(noise="keep")
+    return recipe
+
+
+def overrules_restoring(picture: Picture, recipe: Recipe) -> bool:
+    settings = recipe.complete
+    return picture.holds_measurements and settings["restore"] == "auto" and not stated_amounts(settings)
+
+
+def placement_of(axes: Sequence[Axis], recipe: Recipe, shape: Sequence[int]) -> Placement:
+    """Of the result of a job, by its axes, on a frame of this shape."""
+    is_whole = recipe.crop is None or tuple(recipe.crop) == (0, 0, shape[1], shape[0])
+    return Placement.of_zoom(axes[-2], axes[-1], is_whole)
+
+
+def as_meant(picture: Picture, recipe: Recipe, path: Path) -> Picture:
+    """With what the user's settings say about its values, for a file of this name."""
+    settings, format = recipe.complete, format_for(path)
+
+    def meant(page: PageInfo) -> PageInfo:
+        if settings["nodata"] != "none":
+            page = replace(page, nodata=float(settings["nodata"]))
+        # Where a fourth channel can only be called alpha, as in a PNG of packed maps, it stays in that place.
+        can_say_so = "roles" in format.holds or not format.alpha
+        if page.has_alpha and not settings["alpha_channel"] and can_say_so:
+            page = replace(page, channels=(*page.channels[:-1], replace(page.channels[-1], role="data")))
+        return page
+
+    pages = tuple(map(meant, picture.pages))
+    return picture if pages == picture.pages else picture.with_pages(pages)

@@ -1,0 +1,72 @@
+"""Rotating a whole picture, with every frame and its meaning, into a file."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+
+from zoomstudio.engine.jobs.recipe import Recipe
+from zoomstudio.engine.jobs.rotation import Corners, Rotation
+from zoomstudio.engine.runtime.pool import Progress, never
+from zoomstudio.files.export.enlarging import Writer
+from zoomstudio.files.export.file_settings import as_meant, suited_to
+from zoomstudio.files.picture.meaning.placement import Placement
+from zoomstudio.files.picture.meaning.stack import Channel
+from zoomstudio.files.picture.output import Page
+from zoomstudio.files.picture.picture import Picture, Pixels
+from zoomstudio.files.write.writing import SaveOptions, write_pages
+
+
+@dataclass(frozen=True)
+class Turn:
+    recipe: Recipe
+    """Its method and settings."""
+    angle: float
+    times: int = 1
+    corners: Corners = field(default_factory=Corners)
+
+    @property
+    def degrees(self) -> float:
+        """Of all the turns together."""
+        return float(self.angle * self.times)
+
+    def shape(self, shape: tuple[int, ...]) -> tuple[int, int]:
+        return self.corners.shape(shape, self.angle)
+
+    def _rotation(self, picture: Picture, frame: int) -> Rotation:
+        recipe = suited_to(picture, self.recipe, frame)
+        return Rotation(self.angle, recipe.method, recipe.settings, self.corners)
+
+    def adds_alpha(self, picture: Picture, frame: int) -> bool:
+        return self._rotation(picture, frame).adds_alpha(picture.sources[frame])
+
+    def of(self, picture: Picture, frame: int, cancelled: Callable[[], bool] = never) -> Pixels:
+        return self._rotation(picture, frame).of(picture.sources[frame], self.times, cancelled)
+
+    def to_file(
+        self,
+        picture: Picture,
+        path: Path,
+        options: SaveOptions,
+        progress: Progress | None = None,
+        cancelled: Callable[[], bool] = never,
+        write: Writer = write_pages,
+    ) -> str:
+        """Returns the warning, if any."""
+
+        def turned(index: int) -> Iterator[Pixels]:
+            yield self.of(picture, index, cancelled)
+            if progress:
+                progress((index + 1) / len(picture.frames))
+
+        origin = as_meant(picture, self.recipe, path)
+        pages, placements, infos = [], [], []
+        for index, (frame, info) in enumerate(zip(picture.arrays, origin.pages, strict=True)):
+            shape, channels = self.shape(frame.shape), frame.shape[2:]
+            if self.adds_alpha(picture, index):
+                info = replace(info, channels=(*info.channels, Channel("alpha")))
+                channels = (len(info.channels),)
+            pages.append(Page(shape + channels, frame.dtype, partial(turned, index)))
+            placements.append(Placement.of_rotation(self.degrees, frame.shape[0], frame.shape[1], shape))
+            infos.append(info)
+        return write(path, pages, origin, placements, options, replace(origin.metadata, pages=tuple(infos)))

@@ -1,0 +1,61 @@
+"""Sizes with their units."""
+
+from dataclasses import dataclass, replace
+
+from zoomstudio.files.picture.meaning.placement import Placement
+
+CENTIMETRES_PER_INCH = 2.54
+
+
+@dataclass(frozen=True)
+class Quantity:
+    value: float
+    unit: str = ""
+    """As the file spells it."""
+
+    def times(self, factor: float) -> "Quantity":
+        return replace(self, value=self.value * factor)
+
+
+@dataclass(frozen=True)
+class Resolution:
+    """For print: pixels per unit."""
+
+    across: float
+    down: float
+    unit: str = "inch"
+    """`inch` or `centimeter`; with `none`, only the shape of a pixel is known."""
+
+    @classmethod
+    def stated(cls, across: object, down: object, unit: str | None) -> "Resolution | None":
+        """From a file's fields. None if they are damaged, or say no more than that pixels are square."""
+        try:
+            x, y = float(across), float(down)  # type: ignore[arg-type]
+        except (TypeError, ValueError, ZeroDivisionError):
+            return None
+        if not (0 < x < 2**32 and 0 < y < 2**32) or (x == y and unit in (None, "none")):
+            return None
+        return cls(x, y, unit or "none")
+
+    @property
+    def dpi(self) -> tuple[float, float] | None:
+        per_inch = {"inch": 1.0, "centimeter": CENTIMETRES_PER_INCH}.get(self.unit)
+        return (self.across * per_inch, self.down * per_inch) if per_inch else None
+
+    def in_whole_numbers(self, largest: int, inches_per_unit: float = 1) -> tuple[int, int]:
+        """Pixels per a format's own unit, or their bare proportion. (0, 0) if its fields are too small."""
+        if self.dpi:
+            across, down = (round(value * inches_per_unit) for value in self.dpi)
+        else:
+            across, down = (round(1000 * value / max(self.across, self.down)) for value in (self.across, self.down))
+        return (across, down) if min(across, down) > 0 and max(across, down) <= largest else (0, 0)
+
+    def moved(self, placement: Placement) -> "Resolution":
+        """The printed size stays."""
+        width, height = placement.pixel_size(1 / self.across, 1 / self.down)
+        return Resolution(tidy(1 / width), tidy(1 / height), self.unit)
+
+
+def tidy(value: float) -> float:
+    """Without the last digits' noise, which would turn 600 into 599.9999999999999."""
+    return float(f"{value:.14g}")

@@ -1,0 +1,131 @@
+"""An image as read from a file: its frames, and what they mean."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from zoomstudio.core.errors import ZoomError
+from zoomstudio.core.sampling.missing import Nodata
+from zoomstudio.engine.inputs.on_demand import Array
+from zoomstudio.engine.inputs.source import Source
+from zoomstudio.engine.inputs.value_range import Ends, joined_ends
+from zoomstudio.engine.runtime.cached_property import lazy
+from zoomstudio.files.picture.frames import Frames
+from zoomstudio.files.picture.meaning.metadata import Metadata, PageInfo
+from zoomstudio.files.picture.meaning.stack import usual_channels
+
+Pixels = NDArray[Any]
+
+
+class FileError(ZoomError):
+    """A file cannot be read or written. The message names it and the cause."""
+
+
+def printable(name: object) -> str:
+    """A file name on one line, without control characters or undecodable bytes."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in str(name))
+
+
+@dataclass(eq=False)
+class Picture:
+    """Upright frames at the file's own depth. Colour is grey or RGB, and alpha is straight."""
+
+    frames: Sequence[Pixels]
+    """Those of a large stack are read when they are taken, which may raise FileError. See `arrays`."""
+    metadata: Metadata = field(default_factory=Metadata)
+    """With one page for each frame. Pages and channels that are not described get the usual meaning."""
+    notes: list[str] = field(default_factory=list)
+    """What reading had to change."""
+    unread: list[str] = field(default_factory=list)
+    """The names of what the file has and the picture has not."""
+    name: str = "image"
+    format: str = "PNG"
+    as_stored: "Picture | None" = None
+    """The same before a palette or an inversion was applied, where the stored values are measurements or classes."""
+
+    def __post_init__(self) -> None:
+        pages = [
+            page if page.channels else replace(page, channels=usual_channels((*frame.shape, 1)[2]))
+            for frame, page in zip(self.arrays, self.metadata.pages or [PageInfo()] * len(self.frames), strict=True)
+        ]
+        self.metadata = replace(self.metadata, pages=tuple(pages))
+
+    @property
+    def arrays(self) -> Sequence[Array]:
+        """The frames, for their shapes and types. Nothing is read until one is sliced."""
+        return self.frames.arrays if isinstance(self.frames, Frames) else self.frames
+
+    @property
+    def pages(self) -> tuple[PageInfo, ...]:
+        return self.metadata.pages
+
+    @lazy
+    def sources(self) -> list[Source]:
+        """The one place where frames become the engine's inputs: together, so that they share what is found once."""
+        return Source.sharing_levels(self.arrays)
+
+    @property
+    def has_alpha(self) -> bool:
+        return self.pages[0].has_alpha
+
+    @property
+    def is_calibrated(self) -> bool:
+        """Whether its values are measurements: it has units, a place on the map, data channels or missing data."""
+        stacks = self.metadata.stacks
+        return (
+            any(page.pixel_size or page.place or page.count("data") or page.nodata is not None for page in self.pages)
+            or any(stack.channels or stack.axis("channel").size > 1 for stack in stacks)
+            or any(axis.step and axis.step.unit for stack in stacks for axis in stack.axes)
+        )
+
+    @property
+    def holds_measurements(self) -> bool:
+        """A microscope's files do, even where they name no unit."""
+        return self.is_calibrated or bool(self.metadata.dialect)
+
+    def only(self, index: int) -> "Picture":
+        """One frame, taken out of its stack or animation."""
+        unread = list(self.unread)
+        metadata = self.metadata.only(index, unread)
+        return replace(self, frames=Frames([self.arrays[index]]), metadata=metadata, unread=unread, as_stored=None)
+
+    def with_pages(self, pages: Sequence[PageInfo]) -> "Picture":
+        """The same pixels with another meaning. What was found about them is kept."""
+        changed = replace(self, metadata=replace(self.metadata, pages=tuple(pages)))
+        changed.sources = self.sources
+        return changed
+
+    @lazy
+    def display_range(self) -> tuple[float, float]:
+        """The values that become black and white in eight bits. Only missing data lies outside them."""
+        dtype, first = self.arrays[0].dtype, self.pages[0]
+        if dtype == np.uint8:
+            return 0.0, 255.0
+        if first.white:
+            return 0.0, float(first.white)
+        low, high = joined_ends(self.ends(index) for index, frame in enumerate(self.arrays) if frame.dtype == dtype)
+        if low > high:  # every pixel is missing
+            return 0.0, 1.0
+        if dtype.kind == "u" and dtype.itemsize == 2:
+            return 0.0, float(first.highest or (4095 if high <= 4095 else 65535))
+        if dtype.kind in "fb" and low >= 0 and 1 / 64 <= high <= 1:
+            return 0.0, 1.0
+        return (low, high) if high > low else (min(low, 0.0), max(high, 1.0))
+
+    def ends(self, index: int) -> Ends:
+        """Of one frame's values that are neither opacity nor missing. It is read for that only once."""
+        source, page = self.sources[index], self.pages[index]
+        nodata = None if page.nodata is None else Nodata.of(page.nodata, source.array.dtype, page.has_alpha)
+        return source.extremes(nodata).of_colors(page.has_alpha)
+
+
+def is_missing(values: Pixels, nodata: float | None) -> NDArray[np.bool_]:
+    """Or not a finite number."""
+    missing = ~np.isfinite(values)
+    if nodata is not None:
+        with np.errstate(over="ignore"):  # compared in the pixels' type, which may not reach it
+            missing |= values == nodata
+    return missing

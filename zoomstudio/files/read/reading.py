@@ -1,0 +1,139 @@
+"""Opening an image file, whatever its name says it is."""
+
+import os
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from zoomstudio.core.errors import ZoomError
+from zoomstudio.engine.inputs.on_demand import Array, OnDemand
+from zoomstudio.engine.runtime.pool import Cancelled, Progress, never
+from zoomstudio.files.formats.catalog import HEAD, READABLE, Format, recognise
+from zoomstudio.files.formats.unsupported import RAW, foreign_format
+from zoomstudio.files.picture.frames import Frames, Unread
+from zoomstudio.files.picture.meaning.placement import Placement
+from zoomstudio.files.picture.picture import Picture, Pixels, printable
+from zoomstudio.files.read.input_file import InputFile
+
+# Damaged metadata is skipped or reported by us; a library's own words would be a second, stray line.
+warnings.filterwarnings("ignore", module=r"PIL\.|tifffile\.")
+
+
+def _head(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(HEAD)
+    except OSError:
+        return b""
+
+
+def format_of(path: Path) -> Format | None:
+    """By content. None for a file that is no image or cannot be read."""
+    return recognise(_head(path))
+
+
+def is_image(path: Path) -> bool:
+    """Whether in a format that is read or in another."""
+    head = _head(path)
+    return bool(recognise(head) or foreign_format(head, path.suffix))
+
+
+def _readable_format(head: bytes, suffix: str) -> Format:
+    format = recognise(head)
+    # Most RAW files are TIFFs whose first page is a thumbnail.
+    if RAW.has_signature(head) or (format is READABLE["TIFF"] and RAW.has_suffix(suffix)):
+        raise RAW.refusal()
+    if format:
+        return format
+    if not head:
+        raise ZoomError("the file is empty")
+    if foreign := foreign_format(head, suffix):
+        raise foreign.refusal()
+    raise ZoomError(f"not an image in a known format ({', '.join(READABLE)})")
+
+
+def read_picture(path: Path, progress: Progress | None = None, cancelled: Callable[[], bool] = never) -> Picture:
+    """Raises FileError, with one line that names the file and the cause.
+
+    A large stack is passed over once, which `progress` is told of, and stays in its file.
+    """
+    opened = InputFile(path)
+    try:
+        with opened.explaining():
+            format = _readable_format(opened.file.read(HEAD), path.suffix)
+            opened.format = format.name
+            opened.file.seek(0)
+            picture = opened.served(_upright(format.load().read(opened.file)))
+            picture.unread += _map_files_beside(path, picture)
+            picture.name, picture.format = path.name, format.name
+            picture = _surveyed(picture, progress, cancelled)
+    except BaseException:
+        opened.close()
+        raise
+    return picture
+
+
+def _surveyed(picture: Picture, progress: Progress | None, cancelled: Callable[[], bool]) -> Picture:
+    """After the pass over its pixels, which the window's thread should not make, and which finds damaged pages."""
+    if isinstance(picture.arrays[0], OnDemand):
+        for index in range(len(picture.arrays)):
+            if cancelled():
+                raise Cancelled
+            picture.ends(index)
+            if progress:
+                progress((index + 1) / len(picture.arrays))
+    picture = _with_true_bits(picture)
+    picture.as_stored = picture.as_stored and _with_true_bits(picture.as_stored)
+    _ = picture.sources, picture.display_range
+    return picture
+
+
+def _with_true_bits(picture: Picture) -> Picture:
+    """Some cameras state their significant bits, and shift the values up all the same."""
+    pages = list(picture.pages)
+    for _, members in picture.metadata.stacks_with_pages():
+        first = pages[members.start]
+        if first.bits and not first.white and any(picture.ends(index)[1] >= 2**first.bits for index in members):
+            pages[members.start : members.stop] = [replace(pages[index], bits=None) for index in members]
+    return picture if tuple(pages) == picture.pages else picture.with_pages(pages)
+
+
+def _turned(frame: Array, orientation: int) -> Array:
+    down = -1 if orientation in (3, 4, 7, 8) else 1
+    across = -1 if orientation in (2, 3, 6, 7) else 1
+
+    def turn(pixels: Pixels) -> Pixels:
+        return (pixels.swapaxes(0, 1) if orientation >= 5 else pixels)[::down, ::across]
+
+    def read() -> Pixels:
+        return np.ascontiguousarray(turn(np.asarray(frame)))
+
+    return (
+        Unread(turn(np.broadcast_to(0, frame.shape)).shape, frame.dtype, read) if isinstance(frame, Unread) else read()
+    )
+
+
+def _upright(picture: Picture) -> Picture:
+    """Each page as it is meant to be seen."""
+    frames, pages = list(picture.arrays), list(picture.pages)
+    for index, (frame, page) in enumerate(zip(frames, pages, strict=True)):
+        if page.orientation != 1:
+            frames[index] = _turned(frame, page.orientation)
+            pages[index] = page.moved(Placement.of_orientation(page.orientation, *frame.shape[:2]), picture.unread)
+    metadata = replace(picture.metadata, pages=tuple(pages))
+    return replace(
+        picture, frames=Frames(frames), metadata=metadata, as_stored=picture.as_stored and _upright(picture.as_stored)
+    )
+
+
+def _map_files_beside(path: Path, picture: Picture) -> list[str]:
+    """A world file ties the old pixels to the map, and GDAL keeps in .aux.xml what a format cannot hold."""
+    ending = path.suffix[1:]
+    if picture.pages[0].place or not ending:
+        return []
+    endings = [ending[0] + ending[-1] + ("W" if ending.isupper() else "w"), ending + "w", "wld", ending + ".aux.xml"]
+    beside = (path.with_name(f"{path.stem}.{other}") for other in endings)
+    return [f"the map data in {printable(other.name)}" for other in beside if os.path.isfile(other)]  # noqa: PTH113

@@ -1,0 +1,172 @@
+"""Presets: a method and its settings, as a small TOML file.
+
+    version = 2
+    method = "edge-forming"
+    factor = 4            # optional, as are grid, and width or height instead of factor
+
+    [parameters]
+    q = 1.7
+
+Keys, names and choices ignore letter case. A saved preset lists every parameter, so a later change of a default
+does not change it. Version 1, which a file without a version is too, differs only in that `restore` is off by default.
+"""
+
+import codecs
+import os
+import re
+import tomllib
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import platformdirs
+import tomli_w
+
+from zoomstudio.core.errors import SettingError, ZoomError
+from zoomstudio.core.resources import resource
+from zoomstudio.engine.jobs.recipe import Recipe, Target
+from zoomstudio.engine.methods.declaration import unknown
+from zoomstudio.files.picture.picture import printable
+from zoomstudio.files.write.atomic import write_text
+
+VERSION = 2
+_KEYS = ("version", "name", "description", "method", "grid", "factor", "width", "height", "parameters")
+_FREE_TEXT = ("name", "description")
+
+
+@dataclass(frozen=True)
+class Preset:
+    name: str
+    recipe: Recipe
+    description: str = ""
+    sets_target: bool = False
+    path: Path | None = None
+    """Of the user's own presets."""
+
+    def applied_to(self, recipe: Recipe) -> Recipe:
+        return self.recipe if self.sets_target else replace(self.recipe, target=recipe.target)
+
+
+def config_folder() -> Path:
+    try:
+        return Path(os.environ.get("ZOOMSTUDIO_CONFIG") or platformdirs.user_config_dir("zoomstudio"))
+    except RuntimeError:  # a user without a home gets a place that holds nothing, and takes nothing
+        return Path(os.devnull)
+
+
+def _decode(data: bytes) -> str:
+    """As editors save it: UTF-8 or UTF-16, with or without a mark, with any line ends."""
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif b"\0" in data[:2]:
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    else:
+        encoding = "utf-8-sig"
+    try:
+        return re.sub("\r\n?", "\n", data.decode(encoding))
+    except UnicodeDecodeError as error:
+        line = data[: error.start].count(b"\n") + 1
+        raise SettingError(f"line {line} is not UTF-8 or UTF-16 text; save the file as UTF-8") from None
+
+
+def _load(text: str) -> dict[str, Any]:
+    with suppress(tomllib.TOMLDecodeError):
+        return tomllib.loads(text)
+    try:  # TOML itself knows true and false in lower case only
+        return tomllib.loads(re.sub(r"(?im)=[ \t]*(true|false)[ \t]*(?=#|$)", lambda found: found[0].lower(), text))
+    except tomllib.TOMLDecodeError as error:
+        raise SettingError(f"not valid TOML: {error}") from None
+
+
+def _in_lower_case(table: dict[str, Any]) -> dict[str, Any]:
+    """Every key, and every word but the user's own."""
+    lowered: dict[str, Any] = {}
+    for written, value in table.items():
+        key = written.lower()
+        if key in lowered:
+            raise SettingError(f"{key} is given twice, in different letter case")
+        if isinstance(value, dict):
+            value = _in_lower_case(value)
+        elif isinstance(value, str) and key not in _FREE_TEXT:
+            value = value.strip().lower()
+        lowered[key] = value
+    return lowered
+
+
+def _parse(data: bytes, name: str) -> Preset:
+    table = _in_lower_case(_load(_decode(data)))
+    if (version := table.get("version", 1)) not in (1, VERSION):
+        raise SettingError(
+            f"version is {version!r}, and this Zoom Studio reads `version = 1` and `version = {VERSION}`"
+        )
+    for key, value in table.items():
+        if key not in _KEYS:
+            raise SettingError(f"{unknown('key', key, _KEYS)}; settings of the method go under [parameters]")
+        kind = {"parameters": dict, "name": str, "description": str, "method": str}.get(key, object)
+        if not isinstance(value, kind):
+            raise SettingError(f"{key} must be {'a table' if kind is dict else 'text in quotes'}, not {value!r}")
+    if "method" not in table:
+        raise SettingError('method is missing; add a line such as method = "edge-fit"')
+    sizes = {key: table[key] for key in ("factor", "width", "height") if key in table}
+    if "factor" in sizes and len(sizes) > 1:
+        raise SettingError("give factor or a width and height, not both")
+    if isinstance(sizes.get("factor"), list):
+        sizes["factor"] = tuple(sizes["factor"])
+    parameters = table.get("parameters", {})
+    if version == 1:
+        parameters = {"restore": "off", **parameters}
+    recipe = Recipe(table["method"], parameters, Target(**sizes), table.get("grid", "centers"))
+    return Preset(table.get("name", name), recipe.checked(), table.get("description", ""), bool(sizes))
+
+
+def read_preset(path: Path) -> Preset:
+    try:
+        return replace(_parse(path.read_bytes(), path.stem), path=path)
+    except OSError as error:
+        raise SettingError(f"{printable(path)}: {error.strerror}") from error
+    except ZoomError as error:
+        raise SettingError(f"{printable(path)}: {error}") from error
+
+
+def write_preset(path: Path, name: str, recipe: Recipe, with_target: bool = False) -> None:
+    table: dict[str, Any] = {"version": VERSION, "name": name, "method": recipe.method, "grid": recipe.grid}
+    if with_target:
+        sides: dict[str, Any] = {"width": recipe.target.width, "height": recipe.target.height}
+        table |= {key: side for key, side in sides.items() if side} or {"factor": recipe.target.factor}
+    write_text(path, tomli_w.dumps({**table, "parameters": recipe.complete}))
+
+
+def _slug(name: str) -> str:
+    return re.sub(r"[\W_]+", "-", name.casefold()).strip("-")
+
+
+def user_preset_path(name: str) -> Path:
+    if not _slug(name):
+        raise SettingError("a preset's name needs a letter or a digit")
+    return config_folder() / "presets" / f"{_slug(name)[:60]}.toml"
+
+
+def built_in_presets() -> dict[str, Preset]:
+    """By the name that the command line knows them by."""
+    entries = sorted(resource("presets").iterdir(), key=lambda entry: entry.name)
+    return {(key := entry.name.removesuffix(".toml")): _parse(entry.read_bytes(), key) for entry in entries}
+
+
+def user_preset_files() -> list[Path]:
+    return sorted(path for path in (config_folder() / "presets").glob("*") if path.suffix.lower() == ".toml")
+
+
+def find_preset(name: str) -> Preset:
+    """By path, or by the name of one of the user's or a built-in one."""
+    if name.lower().endswith(".toml") or Path(name).is_file():
+        return read_preset(Path(name))
+    own, built_in = {path.stem: path for path in user_preset_files()}, built_in_presets()
+    if name in own:
+        return read_preset(own[name])
+    for stem, path in own.items():
+        if _slug(stem) == _slug(name):
+            return read_preset(path)
+    if _slug(name) in built_in:
+        return built_in[_slug(name)]
+    raise unknown("preset", name, [*built_in, *own])

@@ -1,0 +1,101 @@
+"""A recipe as a command or as Python that gives the same pixels."""
+
+import os
+import re
+import shlex
+from collections.abc import Callable
+
+from zoomstudio.engine.jobs.recipe import Recipe
+from zoomstudio.files.picture.printing import PrintSize
+from zoomstudio.files.write.writing import SaveOptions
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+_PLAIN_ON_WINDOWS = re.compile(r"[A-Za-z0-9_./\\:=-]+")
+
+
+def _for_powershell(word: str) -> str:
+    if _PLAIN_ON_WINDOWS.fullmatch(word):
+        return word
+    # PowerShell also takes typographic apostrophes for quotes.
+    return "'" + re.sub("['‘’‚‛]", r"\g<0>\g<0>", word) + "'"
+
+
+def _for_cmd(word: str) -> str:
+    """cmd expands %NAME% and !NAME! even inside quotes, so those signs stand escaped between quoted runs."""
+    if _PLAIN_ON_WINDOWS.fullmatch(word):
+        return word
+
+    def quoted(run: str) -> str:
+        if run in ("%", "!"):
+            return "^" + run
+        if run == '"':
+            return '\\^"'
+        return '"' + re.sub(r"\\+$", r"\g<0>\g<0>", run) + '"'  # a backslash would escape the closing quote
+
+    return "".join(map(quoted, re.findall(r'[%!"]|[^%!"]+', word)))
+
+
+SHELLS: dict[str, Callable[[str], str]] = {"POSIX": shlex.quote, "PowerShell": _for_powershell, "cmd": _for_cmd}
+"""How each shell wants one word quoted."""
+
+
+def local_shells() -> tuple[str, ...]:
+    """Those of this system, the usual one first."""
+    return ("PowerShell", "cmd") if os.name == "nt" else ("POSIX",)
+
+
+def _never_a_flag(path: str) -> str:
+    return f"./{path}" if path.startswith("-") else path
+
+
+def as_command(
+    recipe: Recipe,
+    source: str,
+    target: str,
+    shell: str | None = None,
+    printing: tuple[PrintSize, float] | None = None,
+    options: SaveOptions | None = None,
+) -> str:
+    """`printing`, a size and its dpi, takes the place of the recipe's target."""
+    words = ["zoomstudio", "zoom", _never_a_flag(source), "-o", _never_a_flag(target), "--method", recipe.method]
+    width, height, factor = recipe.target.width, recipe.target.height, recipe.target.factor
+    if printing:
+        words += ["--print", printing[0].name, "--dpi", f"{printing[1]:g}"]
+    elif width and height:
+        words += ["--size", f"{width}x{height}"]
+    elif width or height:
+        words += ["--width" if width else "--height", str(width or height)]
+    else:
+        words += ["--factor", ",".join(map(str, factor if isinstance(factor, tuple) else [factor]))]
+    if options:
+        words += ["--keep-dpi"] * (options.keep_dpi and not printing) + ["--strip"] * options.strip
+        words += ["--quality", str(options.quality)] if options.quality else []
+    if recipe.grid != "centers":
+        words += ["--grid", recipe.grid]
+    if recipe.crop:
+        words += ["--crop", ",".join(map(str, recipe.crop))]
+    for name, value in recipe.changed.items():
+        if isinstance(value, bool):
+            words.append(flag(name if value else f"no_{name}"))
+        else:  # joined, or a value such as -1e-05 would be taken for a flag
+            words.append(f"{flag(name)}={value}")
+    return " ".join(map(SHELLS[shell or local_shells()[0]], words))
+
+
+def as_python(recipe: Recipe, shape: tuple[int, ...]) -> str:
+    """For an array named `image` of this shape."""
+    image = "image"
+    if crop := recipe.crop:  # the library mirrors at the edges of what it is given, where the command has real pixels
+        image, shape = (
+            f"image[{crop.y}:{crop.y + crop.height}, {crop.x}:{crop.x + crop.width}]",
+            (crop.height, crop.width),
+        )
+    arguments = {**recipe.target.arguments(shape), "method": recipe.method, **recipe.changed}
+    if recipe.grid != "centers":
+        arguments["grid"] = recipe.grid
+    listed = ", ".join(f"{name}={value!r}" for name, value in arguments.items())
+    return f"import zoomstudio\n\nresult = zoomstudio.zoom({image}, {listed})\n"

@@ -1,0 +1,80 @@
+"""Writing a file so that its name only ever holds the old content or the whole new one."""
+
+import io
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from zoomstudio.files.picture.picture import FileError, printable
+
+
+def refuse_existing(path: Path) -> FileError:
+    return FileError(f"{printable(path)}: exists already; choose another name or allow overwriting (--overwrite)")
+
+
+class _WatchedFile(io.FileIO):
+    """Sees every write, and remembers one that failed, even if the writer goes on as if it had not."""
+
+    failure: OSError | None = None
+
+    def fileno(self) -> int:
+        # Given a descriptor, Pillow's encoders write to it themselves and ignore a short last write.
+        raise io.UnsupportedOperation("fileno")
+
+    def write(self, data: Any) -> int:
+        try:
+            return super().write(data)
+        except OSError as error:
+            self.failure = error
+            raise
+
+    def sync(self) -> None:
+        if self.failure:
+            raise self.failure
+        os.fsync(super().fileno())
+
+
+@contextmanager
+def atomic_file(path: Path, overwrite: bool = True) -> Iterator[BinaryIO]:
+    """A hidden file beside `path`, which takes that name if the block ends well and every byte was written."""
+    target = Path(os.path.realpath(path))  # a link stays a link
+    partial = target.with_name(f".zoomstudio-{secrets.token_hex(6)}.part")
+    try:
+        if target.exists() and not target.is_file():
+            raise FileError(f"{printable(path)}: is a folder or a device, not a file")
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with _WatchedFile(partial, "x+") as raw, io.BufferedRandom(raw) as file:
+            yield file
+            file.flush()
+            raw.sync()
+        if overwrite:
+            with suppress(OSError):
+                shutil.copymode(target, partial)
+            partial.replace(target)
+        elif not _claim(partial, target):
+            raise refuse_existing(path)
+    except OSError as error:
+        raise FileError(f"{printable(path)}: cannot write it: {error.strerror or error}") from error
+    finally:
+        with suppress(OSError):
+            partial.unlink()
+
+
+def _claim(partial: Path, target: Path) -> bool:
+    """Give the name unless it is taken, even by a file that appeared a moment ago."""
+    try:
+        os.link(partial, target)
+    except OSError:  # taken, or a file system without links
+        if target.exists():
+            return False
+        partial.rename(target)
+    return True
+
+
+def write_text(path: Path, text: str, overwrite: bool = True) -> None:
+    with atomic_file(path, overwrite) as file:
+        file.write(text.encode(errors="backslashreplace"))

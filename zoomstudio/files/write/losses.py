@@ -1,0 +1,82 @@
+"""The one rule, for writing: what a format cannot hold is named."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from zoomstudio.files.formats.catalog import Format
+from zoomstudio.files.formats.color import differs_from_srgb
+from zoomstudio.files.picture.meaning.metadata import Metadata
+from zoomstudio.files.picture.output import LOST_PROFILE, Output
+
+
+@dataclass(frozen=True)
+class _Kind:
+    key: str
+    """As formats list it under `holds`."""
+    title: str
+    is_in: Callable[[Metadata], bool]
+
+
+def _on_a_page(field: str) -> Callable[[Metadata], bool]:
+    return lambda metadata: any(getattr(page, field) for page in metadata.pages)
+
+
+def _has_axes(metadata: Metadata) -> bool:
+    axes = [axis for stack in metadata.stacks for axis in stack.axes]
+    return len(metadata.stacks) > 1 or any(axis.size > 1 or axis.step for axis in axes)
+
+
+def _has_own_labels(metadata: Metadata) -> bool:
+    """Labels that only repeat the channels' names go with those."""
+    names = {channel.name for stack in metadata.stacks for channel in stack.channels}
+    return any(page.label and page.label not in names for page in metadata.pages)
+
+
+def _has_named_planes(metadata: Metadata) -> bool:
+    return any(channel.name or channel.color for stack in metadata.stacks for channel in stack.channels)
+
+
+_KINDS = (
+    _Kind("exif", "the EXIF data", _on_a_page("exif")),
+    _Kind("xmp", "the XMP data", _on_a_page("xmp")),
+    _Kind("iptc", "the IPTC captions", _on_a_page("iptc")),
+    _Kind("comment", "the comment", _on_a_page("comment")),
+    _Kind("resolution", "the resolution (dpi)", _on_a_page("resolution")),
+    _Kind("timing", "the frames' timing", lambda metadata: bool(metadata.durations)),
+    _Kind("place", "the position on the map (GeoTIFF)", _on_a_page("place")),
+    _Kind("nodata", "the nodata value", lambda metadata: any(page.nodata is not None for page in metadata.pages)),
+    _Kind("roles", "which channels are data", lambda m: any(len(p.channels) > 1 and p.count("data") for p in m.pages)),
+    _Kind("channels", "the bands' names", lambda m: any(c.name for page in m.pages for c in page.channels)),
+    _Kind("label", "the pages' labels", _has_own_labels),
+    _Kind("axes", "the stack's axes", _has_axes),
+    _Kind("planes", "the channels' names and colours", _has_named_planes),
+    _Kind("pixel_size", "the calibration (pixel size and unit)", _on_a_page("pixel_size")),
+    _Kind("origin", "the origin of positions", _on_a_page("origin")),
+    _Kind("recorded", "each plane's time and position", _on_a_page("recorded")),
+)
+# What a TIFF holds besides, and what it holds no more, by the way that it describes its stacks.
+_GAINED = {
+    "OME": {"axes", "planes", "pixel_size", "recorded"},
+    "ImageJ": {"axes", "planes", "pixel_size", "origin"},
+    "tifffile": {"axes"},
+}
+_GIVEN_UP = {"OME": {"label"}}
+
+
+def name_losses(output: Output, format: Format) -> None:
+    """Adds to `output.lost` what the format's writer will pass over."""
+    metadata, holds, names = output.metadata, set(format.holds), {format.name}
+    if format.name == "TIFF" and metadata.dialect:
+        holds = (holds | _GAINED[metadata.dialect]) - _GIVEN_UP.get(metadata.dialect, set())
+        names.add(metadata.dialect)
+
+    for space, profile in dict.fromkeys((page.color, page.profile) for page in metadata.pages):
+        by_codes = "cicp" in holds and space.codes
+        if not (by_codes or ("color" in holds and profile)):
+            if differs_from_srgb(space):
+                output.lost.append(LOST_PROFILE)
+        elif space.is_hdr and not by_codes and not space.icc:
+            output.notes.append(f"{format.name} can describe HDR only by a profile, and most programs will show it dim")
+    output.lost.extend(kind.title for kind in _KINDS if kind.key not in holds and kind.is_in(metadata))
+    blocks = (block for page in metadata.pages for block in page.blocks)
+    output.lost.extend(block.title for block in blocks if not names & set(block.formats))

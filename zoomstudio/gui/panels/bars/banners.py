@@ -1,0 +1,120 @@
+"""Strips above the picture: one for reference mode with its way out, and those that offer another method."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+from PySide6.QtWidgets import QFrame, QWidget
+
+from zoomstudio.core.errors import ZoomError
+from zoomstudio.core.restoration.jagged import is_jagged
+from zoomstudio.engine.inputs.reader import Reader
+from zoomstudio.engine.jobs.recipe import Recipe
+from zoomstudio.engine.methods.registry import DEFAULT
+from zoomstudio.files.export.file_settings import suited_to
+from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.parts.fields import FittingLabel
+from zoomstudio.gui.parts.theme import MARGIN, styled
+from zoomstudio.gui.parts.widgets import button, icon_button, label, row
+from zoomstudio.gui.viewer.comparison import Comparison
+from zoomstudio.gui.work.worker_thread import Request, Worker
+
+
+class _Strip(QFrame):
+    def __init__(self, title: str, *buttons: QWidget) -> None:
+        super().__init__()
+        styled(self, "mode").setAccessibleName(title)
+        self.text = FittingLabel()
+        self.setLayout(layout := row(label(title, bold=True), self.text, *buttons))
+        layout.setContentsMargins(MARGIN, 5, MARGIN, 5)
+        layout.setStretch(1, 1)
+        self.hide()
+
+
+class ReferenceBanner(_Strip):
+    """A lesson has its own."""
+
+    def __init__(self, studio: Studio) -> None:
+        leave = button("Leave", lambda: studio.set_reference(False), "Leave reference mode (Ctrl+R).", icon="x")
+        super().__init__("Reference mode", leave)
+        self._studio, self.leave = studio, leave
+        studio.changed.connect(self._refresh)
+
+    def _refresh(self) -> None:
+        studio = self._studio
+        height, width = studio.planned.input_shape
+        words = f"A test: the picture is reduced to {width} × {height}, enlarged again, and scored against itself."
+        self.text.setText(f"Each pane is scored against {studio.truth.name}." if studio.truth else words)
+        self.setVisible(studio.planned.is_scored and studio.tab == "zoom" and studio.lesson is None)
+
+
+class BlocksOffer(_Strip):
+    """Appears while the Result is enlarged from the true pixels of a picture that nearest had enlarged."""
+
+    def __init__(self, studio: Studio, comparison: Comparison) -> None:
+        accept = button("Keep the blocks", studio.suggest_nearest, "Enlarge by nearest, as pixel art wants.")
+        super().__init__("Enlarged before", accept, icon_button("x", "Use the true pixels", self._decline))
+        self._studio, self._comparison, self.accept = studio, comparison, accept
+        self._is_declined = False
+        studio.opened.connect(self._forget)
+        comparison.changed.connect(self._refresh)
+
+    def _forget(self) -> None:
+        self._is_declined = False
+        self.hide()
+
+    def _decline(self) -> None:
+        self._is_declined = True
+        self.hide()
+
+    def _refresh(self) -> None:
+        studio = self._studio
+        if studio.tab != "zoom" or studio.is_cropping or studio.planned.is_scored or self._is_declined:
+            self.hide()
+        elif summary := self._comparison.previews[studio.result].summary:  # it stays as it is while a render runs
+            side = summary.report.block_side
+            self.text.setText(f"Its pixels are blocks of {side}×{side}, which are smoothed away. Pixel art wants them.")
+            self.setVisible(side is not None)
+
+
+class DrawingOffer(_Strip):
+    """Looks at each picture of the user's own, and appears if it is a jagged drawing."""
+
+    def __init__(self, studio: Studio) -> None:
+        accept = button("Try Edge-forming", studio.suggest_edge_forming)
+        super().__init__("A jagged drawing", accept, icon_button("x", "Keep the method", self._decline))
+        self._studio, self.accept = studio, accept
+        self._is_drawing = False
+        self.text.setText("Edge-forming straightens its staircases too, and holds on to every original pixel.")
+        self._worker = Worker(self)
+        self._worker.yielded.connect(self._receive)
+        studio.opened.connect(self._examine)
+        studio.changed.connect(self._refresh)
+
+    def _examine(self) -> None:
+        studio = self._studio
+        picture, frame = studio.picture, studio.frame
+        self._receive(False)
+        self._worker.drop()
+        if studio.source.sample or studio.source is studio.blank or picture.holds_measurements:
+            return
+
+        def work(request: Request) -> Iterator[bool]:
+            studio.preparation.wait_for("classical.interpolation", request.cancelled)
+            settings = suited_to(picture, Recipe(), frame).complete
+            with suppress(ZoomError):  # the panes say what is wrong with the pixels
+                yield is_jagged(Reader(picture.sources[frame], settings).sample_windows())
+
+        self._worker.submit(work)
+
+    def _decline(self) -> None:
+        self._receive(False)
+
+    def _receive(self, is_drawing: bool) -> None:
+        self._is_drawing = is_drawing
+        self._refresh()
+
+    def _refresh(self) -> None:
+        studio = self._studio
+        has_default = studio.setup.panes[studio.result].method == DEFAULT
+        is_free = studio.tab == "zoom" and not (studio.is_cropping or studio.planned.is_scored)
+        self.setVisible(self._is_drawing and has_default and is_free)

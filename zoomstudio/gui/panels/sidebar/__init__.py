@@ -1,0 +1,1 @@
+"""The panels beside the picture: Adjust with its sections, and How it works. Read `adjust` first."""

@@ -1,0 +1,164 @@
+"""The side panel: the size, the pane and its method, the parameters, and what unfolds below them."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import QEvent, QObject, QTimer
+from PySide6.QtWidgets import QFrame, QWidget
+
+from zoomstudio.engine.methods.registry import DAMAGE, LAST_STEP, METHODS, OPTIONS, RESTORE, find_method
+from zoomstudio.gui.commands.menus import Menus
+from zoomstudio.gui.model.choices import PANE_NAMES
+from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.panels.sidebar.method_chooser import MethodChooser
+from zoomstudio.gui.panels.sidebar.method_panel import MethodPanel, ParameterRows
+from zoomstudio.gui.panels.sidebar.reference_panel import ReferencePanel
+from zoomstudio.gui.panels.sidebar.restore_panel import RestoreMode, RestorePanel
+from zoomstudio.gui.panels.sidebar.size_controls import SizeControls
+from zoomstudio.gui.parts.fields import FittingLabel, field, yielding
+from zoomstudio.gui.parts.focus import order_tabs
+from zoomstudio.gui.parts.theme import MARGIN, styled
+from zoomstudio.gui.parts.widgets import (
+    STRETCH,
+    Choice,
+    Section,
+    Segmented,
+    boxed,
+    button,
+    column,
+    described,
+    icon_button,
+    label,
+    row,
+)
+from zoomstudio.gui.viewer.comparison import Comparison
+
+_IDLE_MS = 30
+_GRIDS = {"centers": "Pixel centres", "samples": "Samples"}
+
+
+def _block(*parts: QWidget) -> QFrame:
+    """With a line under it."""
+    block = styled(QFrame(), "bar")
+    block.setLayout(column(*parts, margin=MARGIN))
+    return block
+
+
+class AdjustPanel(QWidget):
+    def __init__(self, studio: Studio, comparison: Comparison, menus: Menus) -> None:
+        super().__init__()
+        self._studio = studio
+        self.size_controls = SizeControls(studio)
+        self.reference = ReferencePanel(studio, menus)
+        self.reference_section = Section("Options of reference mode", self.reference)
+        self.pane = Segmented("Pane", {n: n for n in PANE_NAMES}, lambda key: studio.show(active=PANE_NAMES.index(key)))
+        self.promote = menus.button("result", "Make this the Result")
+        self.method = MethodChooser(studio)
+        self.method_panel = MethodPanel(studio, comparison)
+        self.restore, self.restore_mode = RestorePanel(studio, comparison, menus), RestoreMode(studio)
+        self.run_on = button(
+            "Run on", self._run_to_the_end, "Let the method run to its end again.", icon="skip-forward"
+        )
+        presets = icon_button("bookmark-simple", "Presets: the papers' settings, and your own", lambda: None)
+        presets.setMenu(menus.submenus["presets"])
+        presets.setPopupMode(presets.ToolButtonPopupMode.InstantPopup)
+        self.reset = icon_button("arrow-counter-clockwise", "Reset this method's parameters", self._reset_all)
+        self._tools = boxed(row(yielding(menus.button("sweep")), yielding(menus.button("tune"))))
+        secondary = dict.fromkeys(p for method in METHODS for p in method.parameters if p.is_secondary)
+        others = [option for option in OPTIONS if option not in (RESTORE, *DAMAGE, LAST_STEP)]
+        self.options = ParameterRows(studio, [*secondary, *others])
+        self.grid = Choice(
+            "Grid",
+            _GRIDS,
+            lambda grid: studio.change(replace(studio.setup, grid=grid)),
+            "Pixel centres keep the picture in place, as in Pillow. With samples, as in the paper, "
+            "output pixel k·i is input pixel i.",
+        )
+        self._grid_row = boxed(field(FittingLabel("Grid"), self.grid))
+        self.more = Section("More options", boxed(column(self.restore_mode, self.options, self._grid_row, spacing=4)))
+
+        heading = FittingLabel("Method")
+        heading.setFont(label(bold=True).font())
+        title, choosing = row(heading, self.pane), row(yielding(self.method), presets, self.reset, spacing=2)
+        for line in (title, choosing):
+            line.setStretch(0, 1)
+        self._size_block, self._reference_block = _block(self.size_controls), _block(self.reference_section)
+        self._restore_block = _block(self.restore)
+        method = _block(
+            boxed(title), self.promote, boxed(choosing), self.method_panel, yielding(self.run_on), self._tools
+        )
+        blocks = self._reference_block, self._size_block, method, self._restore_block, _block(self.more)
+        self.setLayout(column(*blocks, STRETCH, spacing=0))
+        self._pages = [*self.method_panel.pages.values(), self.options]
+        self._reorder = QTimer(self, singleShot=True, interval=0)
+        self._reorder.timeout.connect(lambda: order_tabs(self))
+        for page in self._pages:
+            page.completed.connect(self._reorder.start)
+        self.options.installEventFilter(self)
+        self._idle = QTimer(self, interval=_IDLE_MS)
+        self._idle.timeout.connect(self._make_a_row)
+        studio.changed.connect(self._refresh)
+        self._refresh()
+
+    def prepare(self) -> None:
+        """Makes the controls of all methods, a row at a time, so that choosing one never has to wait for them."""
+        self._idle.start()
+
+    def _make_a_row(self) -> None:
+        if not any(page.make_a_row() for page in self._pages):
+            self._idle.stop()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Show:
+            self.options.refresh(self._without_effect())
+        return False
+
+    def _reset_all(self) -> None:
+        parameters = find_method(self._studio.method).parameters
+        self._studio.tune({parameter.name: parameter.default for parameter in parameters})
+
+    def _run_to_the_end(self) -> None:
+        studio = self._studio
+        studio.change(studio.setup.with_pane(studio.active, studio.setup.panes[studio.active].run_to_the_end()))
+
+    def _show_panes(self) -> None:
+        studio = self._studio
+        offered = range(len(PANE_NAMES)) if studio.layout == "single" and not studio.is_cropping else studio.shown_panes
+        for pane, (letter, segment) in enumerate(self.pane.buttons.items()):
+            is_result = pane == studio.result
+            segment.setText(f"{letter} · Result" if is_result else letter)
+            tip = f"Adjust pane {letter} ({pane + 1}): {find_method(studio.setup.panes[pane].method).title}."
+            described(segment, f"Pane {letter}", f"{tip} It is the one that is saved." if is_result else tip)
+            segment.setVisible(pane in offered)
+        self.pane.select(PANE_NAMES[studio.active])
+
+    def _without_effect(self) -> list[str]:
+        studio = self._studio
+        settings = studio.settings(studio.method)
+        idle = [] if settings["deblur"] else ["deblur_width"]
+        if not studio.picture.pages[studio.frame].has_alpha and settings["alpha_channel"]:
+            idle.append("alpha_channel")
+        return idle
+
+    def _refresh(self) -> None:
+        studio = self._studio
+        is_zoom, is_scored = studio.tab == "zoom", studio.planned.is_scored
+        parameters, settings = find_method(studio.method).parameters, studio.settings(studio.method)
+        last_step = studio.setup.panes[studio.active].last_step
+        self._show_panes()
+        self.run_on.setText(f"Stops at step {last_step}: run on")
+        self.reset.setEnabled(any(settings[parameter.name] != parameter.default for parameter in parameters))
+        shown: dict[QWidget, bool] = {
+            self._size_block: is_zoom,
+            self.pane: is_zoom,
+            self.promote: is_zoom and studio.active != studio.result,
+            self.run_on: is_zoom and last_step is not None,
+            self._restore_block: studio.tab != "lab",
+            self._tools: is_zoom and bool(parameters),
+            self._reference_block: is_zoom and is_scored,
+            self._grid_row: studio.tab != "rotate",
+        }
+        for widget, is_shown in shown.items():
+            widget.setVisible(is_shown)
+        if self.options.isVisible():
+            self.options.refresh(self._without_effect())
+        self.grid.select(studio.setup.grid)

@@ -1,0 +1,163 @@
+"""The parameters of the method being edited, built from the method table."""
+
+from collections.abc import Iterable
+from functools import partial
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from zoomstudio.core.edge_forming.stability import Stability
+from zoomstudio.core.grid import Settings
+from zoomstudio.engine.jobs.recipe import Recipe
+from zoomstudio.engine.methods.declaration import Method, Parameter
+from zoomstudio.engine.methods.registry import METHODS, find_method
+from zoomstudio.gui.commands.preset_menu import for_kinds_of_image
+from zoomstudio.gui.model.choices import PANE_NAMES
+from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.parts.fields import FittingLabel, field
+from zoomstudio.gui.parts.parameter_row import ParameterRow
+from zoomstudio.gui.parts.widgets import Choice, Note, boxed, column, described, label
+from zoomstudio.gui.viewer.comparison import Comparison
+
+
+class ParameterRows(QWidget):
+    """Rows that edit the studio's settings. Those without effect are hidden.
+
+    A row takes some milliseconds to make, so they are made in idle moments, or else when they are first needed.
+    """
+
+    completed = Signal()
+
+    def __init__(self, studio: Studio, parameters: Iterable[Parameter]) -> None:
+        super().__init__()
+        self._studio = studio
+        self._missing = list(parameters)
+        self._rows: dict[str, ParameterRow] = {}
+        self._layout = column(spacing=4)
+        self.setLayout(self._layout)
+
+    def make_a_row(self) -> bool:
+        """Returns whether one was missing."""
+        if not self._missing:
+            return False
+        parameter = self._missing.pop(0)
+        row = ParameterRow(parameter, with_slider=parameter.name != "data_range", stacked=True, parent=self)
+        row.edited.connect(partial(self._edit, parameter.name))
+        self._layout.addWidget(row)
+        row.ensurePolished()
+        self._rows[parameter.name] = row
+        if not self._missing:
+            self.completed.emit()
+        return True
+
+    @property
+    def rows(self) -> dict[str, ParameterRow]:
+        while self.make_a_row():
+            pass
+        return self._rows
+
+    def _edit(self, name: str, value: object, gesture: object) -> None:
+        self._studio.tune({name: value}, gesture)
+
+    def refresh(self, idle: Iterable[str] = ()) -> None:
+        """`idle` names further rows that have no effect."""
+        settings = self._studio.settings(self._studio.method)
+        for name, row in self.rows.items():
+            row.show_value(settings.get(name, row.parameter.default))
+            row.setVisible(name in settings and row.parameter.applies(settings) and name not in idle)
+
+
+def stability_in_words(settings: Settings, has_diverged: bool) -> tuple[str, str, str]:
+    """The verdict, its kind, and the paper's conditions. What a run has done counts for more than they do."""
+    stability = Stability.of(settings)
+    conditions = (
+        f"(3.18), 4(1 − θ)Δt ≤ 1, {'holds' if stability.no_new_extrema else 'is broken'}: it rules out new peaks and "
+        f"dips. (3.21), θ ≥ ½ and (4 + β)(1 − θ)Δt ≤ 1, {'holds' if stability.samples_held else 'is broken'}: it keeps "
+        f"the samples within 4/(4 + β) = {100 * stability.sample_drift:.3g}% of their values."
+    )
+    remedy = "raise θ" if settings["theta"] < 1 else "lower Δt"
+    if has_diverged:
+        return f"Diverged: {remedy}", "error", conditions
+    if stability.no_new_extrema and stability.samples_held:
+        return "Stable", "good", conditions
+    if stability.only_averages:
+        return "Stable, but samples may drift", "warning", conditions
+    if stability.no_new_extrema and settings["theta"] >= 0.5:
+        return f"Samples may drift: {remedy}", "warning", conditions
+    return f"May diverge: {remedy}", "warning", conditions
+
+
+def _description(method: Method, settings: Settings) -> str:
+    """That of a preset, where the settings are its."""
+    changed = Recipe(method.name, settings).changed
+    for preset in for_kinds_of_image().values() if changed else ():
+        if (preset.recipe.method, preset.recipe.changed) == (method.name, changed):
+            return f"{preset.name}. {preset.description}"
+    return method.description
+
+
+class MethodPanel(QWidget):
+    def __init__(self, studio: Studio, comparison: Comparison) -> None:
+        super().__init__()
+        self._studio, self._comparison = studio, comparison
+        self.pages = {
+            method.name: ParameterRows(studio, (p for p in method.parameters if not p.is_secondary))
+            for method in METHODS
+            if method.parameters
+        }
+        self._last_diverged: list[int] = []
+        self.description = label(muted=True, wrap=True)
+        self._variants = Choice(
+            "Known as", [], lambda name: studio.tune(dict(find_method(studio.method).presets[name]))
+        )
+        self._variants.setPlaceholderText("Your own")
+        self._variants_row = boxed(field(FittingLabel("Known as"), self._variants))
+        self.stability, self.caution = Note(), Note()
+        self.shared = Note()
+        notes = self.description, self.shared, self._variants_row, self.stability
+        self.setLayout(column(*notes, *self.pages.values(), self.caution))
+        studio.changed.connect(self._refresh)
+        comparison.changed.connect(self._follow_run)
+
+    @property
+    def rows(self) -> dict[str, ParameterRow]:
+        page = self.pages.get(self._studio.method)
+        return page.rows if page else {}
+
+    @property
+    def _diverged(self) -> list[int]:
+        """Of the panes in sight."""
+        panes = self._studio.shown_panes if self._studio.tab == "zoom" else []
+        return [pane for pane in panes if self._comparison.previews[pane].has_diverged]
+
+    def _follow_run(self) -> None:
+        if self._diverged != self._last_diverged:
+            self._refresh()
+
+    def _refresh(self) -> None:
+        method = find_method(self._studio.method)
+        settings = self._studio.settings(method.name)
+        for name, page in self.pages.items():
+            if name == method.name:
+                page.refresh()
+            page.setVisible(name == method.name)
+        if not any(row.is_dragged for row in self.rows.values()):  # other words may take other lines
+            self.description.setText(_description(method, settings))
+        studio = self._studio
+        is_the_result_s = (studio.active, method.name) == (studio.result, studio.setup.panes[studio.result].method)
+        is_elsewhere = studio.tab != "zoom" and not studio.lesson
+        self.shared.tell("Changes here also change the Result." if is_the_result_s and is_elsewhere else None)
+        self._variants_row.setVisible(bool(method.presets))
+        self._variants.offer(list(method.presets))
+        self._variants.select(
+            next((name for name, values in method.presets.items() if values.items() <= settings.items()), "")
+        )
+        self._last_diverged = diverged = self._diverged
+        verdict, kind, conditions = "", "info", ""
+        if "theta" in settings:
+            verdict, kind, conditions = stability_in_words(settings, self._studio.active in diverged)
+            if diverged and kind == "good":
+                verdict = f"Pane {PANE_NAMES[diverged[0]]} diverged; this one holds"
+        described(self.stability, "Stability", conditions).tell(verdict, kind)
+        caution = method.caution(settings) or ""
+        self.caution.tell(caution[:1].upper() + caution[1:] if caution[:1].isascii() else caution, "warning")

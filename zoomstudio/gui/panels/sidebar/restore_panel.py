@@ -1,0 +1,104 @@
+"""The sliders that state the input's damage, and the switch for restoring as a whole."""
+
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtWidgets import QWidget
+
+from zoomstudio.core.restoration.amounts import Amounts
+from zoomstudio.engine.inputs.restore_options import stated_amounts
+from zoomstudio.engine.inputs.restoring import why_auto_rests
+from zoomstudio.engine.methods.registry import DAMAGE, RESTORE
+from zoomstudio.gui.commands.menus import Menus
+from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.parts.fields import FittingLabel, field
+from zoomstudio.gui.parts.parameter_row import ParameterRow
+from zoomstudio.gui.parts.widgets import STRETCH, Choice, button, column, described, label, row
+from zoomstudio.gui.viewer.comparison import Comparison
+
+_MODES = {"auto": "Automatic", "off": "Off", "set": "At a strength"}
+_STRENGTH = replace(
+    RESTORE,
+    symbol="Strength",
+    default=1.0,
+    choices=(),
+    help="How much of the repair is applied. Unfitted noise smooths the rest; with that at 0, some grain stays.",
+)
+_DECIMALS = Amounts(blur=2, noise=1, color_noise=1, compression=2, halos=2)
+
+
+class RestorePanel(QWidget):
+    """A slider that is automatic stands where the active pane's last render found the damage."""
+
+    def __init__(self, studio: Studio, comparison: Comparison, menus: Menus) -> None:
+        super().__init__()
+        self._studio, self._comparison = studio, comparison
+        self._automatic = Amounts()
+        self.rows = {option.name: ParameterRow(option, stacked=True) for option in DAMAGE}
+        for name, slider in self.rows.items():
+            slider.edited.connect(partial(self._state, name))
+        self.note = label(muted=True, wrap=True)
+        self.switch_on = button("Switch restoring on", lambda: studio.tune({"restore": "auto"}))
+        heading = row(label("Restore", bold=True), STRETCH, menus.icon_button("removed"))
+        self.setLayout(column(heading, self.switch_on, *self.rows.values(), self.note, spacing=4))
+        studio.changed.connect(self._refresh)
+        comparison.changed.connect(self._follow_the_estimate)
+        self._refresh()
+
+    def _state(self, name: str, value: object, gesture: object) -> None:
+        self._studio.tune({name: value}, gesture)
+
+    def _follow_the_estimate(self) -> None:
+        summary = self._comparison.active.summary
+        if summary and summary.report.automatic != self._automatic:
+            self._automatic = summary.report.automatic
+            self._refresh()
+
+    def _why_auto_rests(self) -> str | None:
+        studio = self._studio
+        if studio.tab == "rotate":
+            return "when rotating"
+        settings = studio.recipe().complete
+        if settings["restore"] == "off":  # the file has overruled auto
+            return "for a calibrated or microscopy file"
+        enlarges = any(axis.step < 1 for axis in studio.planned.axes)
+        return why_auto_rests(studio.picture.arrays[studio.frame], settings, enlarges)
+
+    def _refresh(self) -> None:
+        studio = self._studio
+        settings = studio.settings(studio.method)
+        is_off = settings["restore"] in ("off", 0)
+        is_grey = len(studio.picture.pages[studio.frame].channels) < 3
+        for (name, slider), amount, decimals in zip(self.rows.items(), self._automatic, _DECIMALS, strict=True):
+            slider.automatic = round(amount, int(decimals)) if studio.tab == "zoom" else None
+            slider.show_value(settings[name])
+            is_idle = is_grey and name == "restore_color_noise" and settings[name] == "auto"
+            slider.setVisible(not (is_off or is_idle))
+        self.switch_on.setVisible(is_off)
+        reason = self._why_auto_rests() if settings["restore"] == "auto" and not stated_amounts(settings) else None
+        self.note.setText(f"Nothing is restored {reason}, until you set one of these." if reason else "")
+        self.note.setVisible(reason is not None)
+
+
+class RestoreMode(QWidget):
+    """The option `restore`."""
+
+    def __init__(self, studio: Studio) -> None:
+        super().__init__()
+        self._studio = studio
+        self.mode = Choice("Restore the input", _MODES, self._choose, RESTORE.help)
+        self.strength = ParameterRow(_STRENGTH, stacked=True)
+        self.strength.edited.connect(lambda value, gesture: studio.tune({"restore": value}, gesture))
+        caption = described(FittingLabel("Restore"), "Restore", RESTORE.help)
+        self.setLayout(column(field(caption, self.mode), self.strength, spacing=4))
+        studio.changed.connect(self._refresh)
+        self._refresh()
+
+    def _choose(self, mode: str) -> None:
+        self._studio.tune({"restore": (self.strength.box.value() or 1.0) if mode == "set" else mode})
+
+    def _refresh(self) -> None:
+        chosen = self._studio.settings(self._studio.method)["restore"]
+        self.mode.select(chosen if chosen in _MODES else "set")
+        self.strength.show_value(1.0 if chosen in _MODES else chosen)
+        self.strength.setVisible(chosen not in _MODES)

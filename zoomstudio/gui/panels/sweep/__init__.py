@@ -1,0 +1,1 @@
+"""Shows one detail at many settings. Read `sweep` first."""

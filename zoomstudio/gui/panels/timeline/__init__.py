@@ -1,0 +1,1 @@
+"""Plays a method's steps. Read `timeline` first."""

@@ -1,0 +1,142 @@
+"""Play, pause, step and scrub through the steps of the pane that is being adjusted."""
+
+from PySide6.QtCore import QSignalBlocker, QTimer
+from PySide6.QtWidgets import QSizePolicy, QWidget
+
+from zoomstudio.engine.methods.registry import LAST_STEP, find_method
+from zoomstudio.gui.model.choices import PANE_NAMES
+from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.panels.timeline.step_track import StepTrack
+from zoomstudio.gui.parts.icons import icon
+from zoomstudio.gui.parts.theme import GAP, styled
+from zoomstudio.gui.parts.widgets import button, column, icon_button, label, row
+from zoomstudio.gui.viewer.captions import step_words
+from zoomstudio.gui.viewer.comparison import Comparison
+
+_WHILE_RUNNING_MS = 100
+
+
+class Timeline(QWidget):
+    """Hidden for a method without steps. Always there while a pane is not at its last step."""
+
+    def __init__(self, studio: Studio, comparison: Comparison) -> None:
+        super().__init__()
+        self._studio, self._comparison = studio, comparison
+        self._is_wanted = self._has_steps = self._shows_pause = False
+        self._last_count = 0
+        self._pace = QTimer(self, singleShot=True, interval=_WHILE_RUNNING_MS)
+        self._pace.timeout.connect(self._refresh)
+        self.play = icon_button("play-fill", "Play or pause the steps (P)", self.toggle)
+        self._back = icon_button("caret-left", "One step back (comma)", lambda: self.step(-1))
+        self._next = icon_button("caret-right", "One step on (full stop)", lambda: self.step(1))
+        self.count, self.words = label(bold=True), label(muted=True)
+        self.words.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.stop = button(
+            "Stop here", self._stop_here, "Make this step the last, so that it is the one that is saved."
+        )
+        self.to_end = button("Go to the end", self._go_to_the_end, "Show the method's last step.")
+        self.slider = StepTrack()
+        self.slider.valueChanged.connect(lambda step: comparison.active.seek(step))
+        self.slider.sliderPressed.connect(lambda: comparison.active.pause() if comparison.active.is_playing else None)
+        heading = row(row(self._back, self.play, self._next, spacing=0), self.count, self.words, self.stop, self.to_end)
+        heading.setStretch(2, 1)
+        for offer in (self.stop, self.to_end):  # the picture must not move when they appear
+            offer.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Ignored)
+        self.setLayout(layout := column(heading, self.slider, spacing=2))
+        layout.setContentsMargins(GAP, 4, GAP, 2)
+        styled(self, "footer").hide()
+        studio.changed.connect(self._follow)
+        comparison.changed.connect(self._follow_the_run)
+
+    def set_wanted(self, is_wanted: bool) -> None:
+        self._is_wanted = is_wanted
+        self._refresh()
+
+    def play_from_start(self) -> None:
+        """Also before the steps are computed."""
+        self._comparison.active.play()
+
+    def toggle(self) -> None:
+        preview = self._comparison.active
+        if self._comparison.plays_frames:
+            self._comparison.set_playing_frames(False)
+        elif preview.is_playing:
+            preview.pause()
+        elif preview.is_running or len(preview.shots) > 1:
+            preview.play(preview.position or 0)
+
+    def step(self, by: int) -> None:
+        preview = self._comparison.active
+        if self._comparison.plays_frames:
+            self._comparison.set_playing_frames(False)
+        elif preview.shots:
+            preview.seek(preview.neighbour(by))
+
+    def _stop_here(self) -> None:
+        self._studio.tune({LAST_STEP.name: self._comparison.active.index})
+
+    def _go_to_the_end(self) -> None:
+        studio, preview = self._studio, self._comparison.active
+        if preview.position is None:
+            studio.change(studio.setup.with_pane(studio.active, studio.setup.panes[studio.active].run_to_the_end()))
+        else:
+            preview.go_to_the_end()
+
+    def _follow(self) -> None:
+        """By the declaration, so that the timeline does not come and go with every run."""
+        studio = self._studio
+        method = find_method(studio.setup.panes[studio.active].method)
+        settings = studio.settings(method.name)
+        iterates = any(p.name == "iterations" and p.applies(settings) for p in method.parameters)
+        self._has_steps = iterates or settings["restore"] not in ("auto", "off", 0)
+        self._refresh_visibility()
+
+    def _follow_the_run(self) -> None:
+        """At its own pace while steps rush in: painting each would hold up the picture."""
+        preview = self._comparison.active
+        if self.isHidden() or not preview.is_running or preview.position is not None or not self.stop.isHidden():
+            self._refresh()
+        elif not self._pace.isActive():
+            self._pace.start()
+
+    def _refresh_visibility(self) -> None:
+        studio, preview = self._studio, self._comparison.active
+        is_early, is_stopped = preview.position is not None, studio.setup.panes[studio.active].last_step is not None
+        if preview.render and preview.render.with_steps and not preview.is_running:
+            self._last_count = len(preview.shots)
+        is_alive = self._has_steps and (self._last_count != 1 or preview.is_running)
+        applies = not (studio.is_cropping or self._comparison.plays_frames)
+        self.setVisible(applies and (is_early or is_stopped or (self._is_wanted and is_alive)))
+
+    def _refresh(self) -> None:
+        self._pace.stop()
+        self._refresh_visibility()
+        if self.isHidden():
+            return
+        studio, preview = self._studio, self._comparison.active
+        is_early, is_stopped = preview.position is not None, studio.setup.panes[studio.active].last_step is not None
+        count, index = len(preview.shots), preview.index
+        if preview.is_playing != self._shows_pause:
+            self._shows_pause = preview.is_playing
+            self.play.setIcon(icon("pause-fill" if self._shows_pause else "play-fill"))
+        self.play.setEnabled(count > 1 or preview.is_running)
+        self._back.setEnabled(index > 0 or preview.is_running)
+        self._next.setEnabled(index < count - 1)
+        with QSignalBlocker(self.slider):
+            # A run that is under way fills the track of the one before.
+            self.slider.setMaximum(max(count, self._last_count if preview.is_running else 0, 1) - 1)
+            self.slider.setValue(index)
+        self.slider.show_shots(preview.shots)
+        rests = is_early and not preview.is_playing and count > 0
+        self.stop.setVisible(rests and not preview.error)
+        self.to_end.setVisible(rests or is_stopped)
+        self.to_end.setText("Go to the end" if is_early else "Run to the end")
+        if count:
+            self._say(is_stopped and not is_early)
+
+    def _say(self, is_stopped: bool) -> None:
+        studio, preview = self._studio, self._comparison.active
+        count = f"Stopped at step {preview.index}" if is_stopped else step_words(preview)
+        pane = "" if studio.active == studio.result else f"{PANE_NAMES[studio.active]} · "
+        self.count.setText(pane + count)
+        self.words.setText(preview.shots[preview.index].label.removeprefix("result"))
