@@ -11,8 +11,9 @@ from PIL import Image
 
 from benchmarks.common import table
 from zoomstudio import zoom
-from zoomstudio.experiments.damage_kinds import WEAR
-from zoomstudio.experiments.reference import Degradation, Pixels, Scorer
+from zoomstudio.core.grid import Pixels
+from zoomstudio.experiments.damage_kinds import DAMAGE_KINDS
+from zoomstudio.experiments.reference import Degradation, Scorer
 from zoomstudio.experiments.scoring import pillow_resize
 
 CROP = 480
@@ -51,10 +52,10 @@ def _row(name: str, gains: list[Gain]) -> list[str]:
 
 def rows(data: Path) -> Iterator[list[str]]:
     truths, every = [_middle(_read(path)) for path in sorted((data / "photographs").glob("*.png"))], []
-    for name, wear in WEAR.items():
+    for name, kind in DAMAGE_KINDS.items():
         gains = [gain(*Degradation(damage=name).apply(truth, 2)) for truth in truths]
         every += gains
-        yield _row(f"`{name}`: {wear.description}", gains)
+        yield _row(f"`{name}`: {kind.description}", gains)
     yield _row("Mean of the twelve", every)
     for name, folder in LENSES.items():
         smalls = sorted((data / "zoom-pairs" / folder).glob("*_LR.png"))

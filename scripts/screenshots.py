@@ -15,7 +15,8 @@ from scipy.ndimage import gaussian_filter
 from skimage.color import rgb2hed
 
 from zoomstudio import zoom
-from zoomstudio.experiments.reference import Degradation, Pixels, Scorer
+from zoomstudio.core.grid import Pixels
+from zoomstudio.experiments.reference import Degradation, Scorer
 from zoomstudio.experiments.samples import photograph
 from zoomstudio.experiments.scoring import pillow_resize
 from zoomstudio.gui.model.screen_pixels import as_image, pixels_of

@@ -16,7 +16,7 @@ from training.measurements import make_measurement
 from training.scenes import crisp_view_of, make_crisp_scene, make_scene, plain_view_of, view_of
 from training.surfaces import make_surface_scene
 from zoomstudio.core.metrics import LUMA
-from zoomstudio.core.restoration.features import survey
+from zoomstudio.core.restoration.features import extract_features
 
 SIDE = 160
 VIEWS = 36
@@ -63,7 +63,7 @@ def pairs_of_file(seed: int, number: int, kind: Kind) -> dict[str, Array]:
         capture = Capture(chance, truth, scale, kind.is_soft)
         lost_detail = _lost_detail(truth, capture.ideal)
         damaged, damage = capture.run(kind.clean_share)
-        measured = survey(np.moveaxis(damaged, 2, 0)[None].astype(np.float32))
+        measured = extract_features(np.moveaxis(damaged, 2, 0)[None].astype(np.float32))
         rows.append(
             {
                 "damaged": damaged,

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
-from zoomstudio.experiments.damage_kinds import WEAR
+from zoomstudio.experiments.damage_kinds import DAMAGE_KINDS
 from zoomstudio.experiments.reference import Degradation
 
 
@@ -10,7 +10,7 @@ def centre_of(image):
     return np.array(ndimage.center_of_mass(np.atleast_3d(image)[..., 0].astype(float).clip(60) - 60))
 
 
-@pytest.mark.parametrize("damage", WEAR)
+@pytest.mark.parametrize("damage", DAMAGE_KINDS)
 @pytest.mark.parametrize(("channels", "dtype"), [(1, np.uint8), (3, np.uint16), (4, np.uint8)])
 def test_every_kind_keeps_the_pictures_place_depth_and_alpha(damage, channels, dtype):
     bump = 30 + 200 * np.exp(-np.square(np.hypot(*np.indices((120, 90)) - [[[50]], [[40]]]) / 16))
@@ -29,7 +29,7 @@ def test_a_blur_has_the_response_of_its_gaussian_and_the_box(damage, widths):
     wave = 128 + 100 * np.cos(2 * np.pi * frequency * ((np.arange(256) + 0.5) / 4 - 0.5))
     for axis, width in enumerate(widths):
         truth = np.broadcast_to(np.expand_dims(wave, 1 - axis), (256, 256))[..., None].astype(np.float32)
-        small = WEAR[damage].apply(truth, (64, 64))[16:48, 16:48]
+        small = DAMAGE_KINDS[damage].apply(truth, (64, 64))[16:48, 16:48]
         expected = 100 * np.exp(-2 * (np.pi * width * frequency) ** 2) * np.sinc(frequency)
         assert np.ptp(small) / 2 == pytest.approx(expected, rel=0.02)
 

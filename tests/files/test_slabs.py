@@ -26,7 +26,7 @@ CELLS = np.where(ndimage.gaussian_filter(NOISE, 2) > 0, 200, 40).astype(np.uint8
 @pytest.fixture(autouse=True)
 def little_memory(monkeypatch, tmp_path):
     monkeypatch.setattr(input_file, "KEPT_BYTES", 1)
-    monkeypatch.setattr(slabs, "SHELF_BYTES", 4000)
+    monkeypatch.setattr(slabs, "IN_MEMORY_BYTES", 4000)
     monkeypatch.setattr(tiling, "BLOCKS", replace(tiling.BLOCKS, usual_side=27, largest_side=27))
     monkeypatch.setattr(tiling, "FLAT_BLOCKS", replace(tiling.FLAT_BLOCKS, largest_side=40, most_slices=10))
     monkeypatch.setattr(tiling, "EVOLVING_BLOCKS", replace(tiling.EVOLVING_BLOCKS, largest_side=27))

@@ -7,7 +7,7 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from zoomstudio.engine.methods.precompile import Preparation
+from zoomstudio.engine.methods.precompile import Precompiler
 from zoomstudio.gui.lab.page import Page
 from zoomstudio.gui.parts import asking
 from zoomstudio.gui.shell.window import Window
@@ -27,7 +27,7 @@ class Driver:
         self.start()
 
     def start(self, begin=lambda window: window.studio.open_sample("disk")):
-        self.window = Window(Preparation())
+        self.window = Window(Precompiler())
         self.studio, self.comparison = self.window.studio, self.window.comparison
         self.studio.noticed.connect(lambda text, kind: self.notices.append((kind, text)))
         begin(self.window)

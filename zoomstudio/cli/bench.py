@@ -15,7 +15,7 @@ from zoomstudio.cli.parameter_flags import declare_settings, given_settings
 from zoomstudio.core.errors import SettingError, ZoomError
 from zoomstudio.engine.jobs.recipe import Recipe
 from zoomstudio.engine.methods.registry import DEFAULT, METHODS
-from zoomstudio.experiments.damage_kinds import WEAR
+from zoomstudio.experiments.damage_kinds import DAMAGE_KINDS
 from zoomstudio.experiments.reference import REDUCTIONS, Degradation
 from zoomstudio.experiments.scoring import BASELINE, Result, score_pair
 from zoomstudio.experiments.spreadsheet import to_csv
@@ -52,7 +52,9 @@ def declare(parser: argparse.ArgumentParser) -> None:
         "making the inputs (with any of these, the *_LR files of pairs are not used)"
     ).add_argument
     add("--reduce", type=str.lower, choices=REDUCTIONS, help="the sensor that reduces the images; default cubic")
-    add("--damage", choices=list(WEAR), type=str.lower, help="instead, make the inputs as real files come about")
+    add(
+        "--damage", choices=list(DAMAGE_KINDS), type=str.lower, help="instead, make the inputs as real files come about"
+    )
     add("--add-noise", type=float, metavar="SIGMA", help="Gaussian noise, in 255ths of white")
     add("--jpeg", type=int, metavar="QUALITY", help="compress the reduced images")
     declare_settings(parser)

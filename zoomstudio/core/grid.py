@@ -8,6 +8,9 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+Pixels = NDArray[Any]
+"""As stored: rows, columns and perhaps channels, in any dtype."""
+Mask = NDArray[np.bool_]
 Planes = NDArray[Any]
 """float32 (channels, rows, columns), scaled to about 0..1, with each row contiguous."""
 

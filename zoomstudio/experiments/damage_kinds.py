@@ -8,47 +8,46 @@ import io
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from PIL import Image
 from PIL.Image import Resampling
 
-Values = NDArray[Any]
+from zoomstudio.core.grid import Pixels
+
 Size = tuple[int, int]
 
 _SEED = 1
 
 
-def _resized(image: Values, size: Size, kind: Resampling = Resampling.BICUBIC, times: float = 1) -> Values:
+def _resized(image: Pixels, size: Size, kind: Resampling = Resampling.BICUBIC, times: float = 1) -> Pixels:
     width, height = max(1, round(size[1] * times)), max(1, round(size[0] * times))
     planes = np.moveaxis(image, 2, 0).astype(np.float32)
     return np.dstack([np.asarray(Image.fromarray(plane).resize((width, height), kind)) for plane in planes])
 
 
-def _stored(image: Values) -> Values:
+def _stored(image: Pixels) -> Pixels:
     return np.rint(image).clip(0, 255).astype(np.uint8)
 
 
-def _compressed(image: Values, codec: str, quality: int) -> Values:
+def _compressed(image: Pixels, codec: str, quality: int) -> Pixels:
     file, is_grey = io.BytesIO(), image.shape[2] == 1
     Image.fromarray(_stored(image[..., 0] if is_grey else image)).save(file, codec, quality=quality)
     return np.atleast_3d(np.asarray(Image.open(file).convert("L" if is_grey else "RGB"), np.float32))
 
 
-def _gaussian(image: Values, down: float, across: float) -> Values:
+def _gaussian(image: Pixels, down: float, across: float) -> Pixels:
     from scipy.ndimage import gaussian_filter  # slow to import
 
     return gaussian_filter(image, (down, across, 0))
 
 
-def _blurred(truth: Values, size: Size, down: float, across: float) -> Values:
+def _blurred(truth: Pixels, size: Size, down: float, across: float) -> Pixels:
     scale = len(truth) / size[0]
     return _resized(_gaussian(truth, down * scale, across * scale), size, Resampling.BOX)
 
 
-def _camera(truth: Values, size: Size) -> Values:
+def _camera(truth: Pixels, size: Size) -> Pixels:
     from scipy.ndimage import convolve  # slow to import
 
     light = _blurred((truth / 255) ** 2.2, size, 0.45, 0.45)
@@ -64,52 +63,52 @@ def _camera(truth: Values, size: Size) -> Values:
     return _compressed(255 * light ** (1 / 2.2), "JPEG", 93)
 
 
-def _enlarged_before(truth: Values, size: Size) -> Values:
+def _enlarged_before(truth: Pixels, size: Size) -> Pixels:
     return _resized(_stored(_resized(truth, size, times=1 / 1.5)), size)
 
 
-def _sharpened(truth: Values, size: Size) -> Values:
+def _sharpened(truth: Pixels, size: Size) -> Pixels:
     small = _resized(truth, size, Resampling.LANCZOS)
     return _compressed(small + 0.7 * (small - _gaussian(small, 0.8, 0.8)), "JPEG", 85)
 
 
-def _aliased(truth: Values, size: Size) -> Values:
+def _aliased(truth: Pixels, size: Size) -> Pixels:
     from scipy.ndimage import zoom  # slow to import
 
     return zoom(truth, (size[0] / len(truth), size[1] / truth.shape[1], 1), order=1, mode="nearest", grid_mode=True)
 
 
-def _saved_as(truth: Values, size: Size, codec: str, quality: int) -> Values:
+def _saved_as(truth: Pixels, size: Size, codec: str, quality: int) -> Pixels:
     return _compressed(_resized(truth, size), codec, quality)
 
 
-def _resized_jpeg(truth: Values, size: Size) -> Values:
+def _resized_jpeg(truth: Pixels, size: Size) -> Pixels:
     return _resized(_compressed(_resized(truth, size, times=1.25), "JPEG", 60), size)
 
 
-def _low_light(truth: Values, size: Size) -> Values:
+def _low_light(truth: Pixels, size: Size) -> Pixels:
     photons = 1.5  # to a grey level
     return np.random.default_rng(_SEED).poisson(_blurred(truth, size, 0.5, 0.5).clip(0) * photons) / photons
 
 
 @dataclass(frozen=True)
-class Wear:
+class DamageKind:
     title: str
     description: str
-    apply: Callable[[Values, Size], Values]
+    apply: Callable[[Pixels, Size], Pixels]
 
 
-WEAR = {
-    "clean": Wear("Clean", "Cubic reduction", _resized),
-    "soft": Wear("Soft", "Blur of 0.55", partial(_blurred, down=0.55, across=0.55)),
-    "blurred": Wear("Blurred", "Blur of 0.9", partial(_blurred, down=0.9, across=0.9)),
-    "shaken": Wear("Shaken", "Blur of 0.3 by 0.9", partial(_blurred, down=0.3, across=0.9)),
-    "camera": Wear("From a camera", "Blur in linear light, shot noise, a Bayer mosaic, JPEG 93", _camera),
-    "enlarged": Wear("Enlarged before", "An earlier enlargement by 1.5", _enlarged_before),
-    "sharpened": Wear("Sharpened for the web", "Lanczos, an unsharp mask, JPEG 85", _sharpened),
-    "aliased": Wear("Aliased", "Bilinear sampling with no prefilter", _aliased),
-    "jpeg": Wear("JPEG", "JPEG 50", partial(_saved_as, codec="JPEG", quality=50)),
-    "webp": Wear("WebP", "WebP 75", partial(_saved_as, codec="WEBP", quality=75)),
-    "resized-jpeg": Wear("JPEG, then resized", "JPEG 60, then reduced by 1.25", _resized_jpeg),
-    "low-light": Wear("Low light", "Blur of 0.5 and photon noise", _low_light),
+DAMAGE_KINDS = {
+    "clean": DamageKind("Clean", "Cubic reduction", _resized),
+    "soft": DamageKind("Soft", "Blur of 0.55", partial(_blurred, down=0.55, across=0.55)),
+    "blurred": DamageKind("Blurred", "Blur of 0.9", partial(_blurred, down=0.9, across=0.9)),
+    "shaken": DamageKind("Shaken", "Blur of 0.3 by 0.9", partial(_blurred, down=0.3, across=0.9)),
+    "camera": DamageKind("From a camera", "Blur in linear light, shot noise, a Bayer mosaic, JPEG 93", _camera),
+    "enlarged": DamageKind("Enlarged before", "An earlier enlargement by 1.5", _enlarged_before),
+    "sharpened": DamageKind("Sharpened for the web", "Lanczos, an unsharp mask, JPEG 85", _sharpened),
+    "aliased": DamageKind("Aliased", "Bilinear sampling with no prefilter", _aliased),
+    "jpeg": DamageKind("JPEG", "JPEG 50", partial(_saved_as, codec="JPEG", quality=50)),
+    "webp": DamageKind("WebP", "WebP 75", partial(_saved_as, codec="WEBP", quality=75)),
+    "resized-jpeg": DamageKind("JPEG, then resized", "JPEG 60, then reduced by 1.25", _resized_jpeg),
+    "low-light": DamageKind("Low light", "Blur of 0.5 and photon noise", _low_light),
 }

@@ -6,19 +6,17 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from PIL import Image
 
 from zoomstudio.core import metrics
 from zoomstudio.core.errors import ZoomError
+from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.inputs.source import Source
 from zoomstudio.engine.jobs.job import Job
 from zoomstudio.engine.methods.classical import BOX
 from zoomstudio.engine.methods.declaration import Method
 from zoomstudio.engine.methods.registry import complete_settings, find_method
-from zoomstudio.experiments.damage_kinds import WEAR
-
-Pixels = NDArray[Any]
+from zoomstudio.experiments.damage_kinds import DAMAGE_KINDS
 
 _FILTERS: dict[str, str | Method] = {"cubic": "cubic", "box": BOX, "lanczos": "lanczos", "bilinear": "linear"}
 REDUCTIONS = (*_FILTERS, "gaussian", "points")
@@ -40,7 +38,7 @@ class Degradation:
     """Standard deviation, in 255ths of white."""
     jpeg: int | None = None
     damage: str | None = None
-    """A key of `WEAR`. It takes the place of the reduction."""
+    """A key of `DAMAGE_KINDS`. It takes the place of the reduction."""
 
     @property
     def grid(self) -> str:
@@ -95,7 +93,7 @@ def _worn(colors: Pixels, size: tuple[int, int], damage: str) -> Pixels:
     if colors.dtype.kind != "u" or values.shape[2] not in (1, 3):
         raise ZoomError("damage needs a grey or colour image of 8 or 16 bits")
     white = white_of(colors)
-    small = WEAR[damage].apply(values * np.float32(255 / white), size).clip(0, 255)
+    small = DAMAGE_KINDS[damage].apply(values * np.float32(255 / white), size).clip(0, 255)
     return _as_type(small * (white / 255), colors.dtype).reshape(size + colors.shape[2:])
 
 

@@ -58,7 +58,7 @@ def _range_cells(image: Planes) -> list[str]:
     return [f"{end:.4g}" if abs(end) > 1e4 else f"{end:.0f}" for end in disc_range(image)]
 
 
-def repeated_rotation(
+def compare_methods(
     image: Planes, compared: Compared, steps: int = STEPS, degrees: float = DEGREES
 ) -> Iterator[Figures]:
     """Part-way round, the truth is the original turned once, by the best kernel."""

@@ -8,13 +8,13 @@ from html import escape
 import numpy as np
 from PIL import Image
 
+from zoomstudio.core.grid import Pixels
 from zoomstudio.experiments.claims import Claim, Finding, cha_kim, el_khamy, ichige, textbook
 from zoomstudio.experiments.figures import PALETTE, Chart, Figures
-from zoomstudio.experiments.reference import Pixels
 
 PAPERS = (cha_kim.PAPER, el_khamy.PAPER, ichige.PAPER, textbook.PAPER)
 
-Outcome = tuple[str, Claim, Finding]
+CheckedClaim = tuple[str, Claim, Finding]
 """With the paper's title."""
 
 _STYLE = """
@@ -103,7 +103,7 @@ def _figures(figures: Figures) -> Iterator[str]:
         yield f"<figcaption>{escape(name)}</figcaption></figure>"
 
 
-def as_html(outcomes: Sequence[Outcome]) -> str:
+def as_html(outcomes: Sequence[CheckedClaim]) -> str:
     held = sum(finding.holds for *_, finding in outcomes)
     parts = [
         '<!doctype html><html lang="en"><meta charset="utf-8">',

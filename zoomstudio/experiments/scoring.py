@@ -8,9 +8,10 @@ from functools import partial
 import numpy as np
 from PIL import Image
 
+from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.jobs.job import Job
 from zoomstudio.engine.jobs.recipe import Recipe
-from zoomstudio.experiments.reference import Pixels, Scorer, Scores
+from zoomstudio.experiments.reference import Scorer, Scores
 
 PILLOW = {
     "Pillow bilinear": Image.Resampling.BILINEAR,

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from zoomstudio.core.errors import DivergenceError
+from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.jobs.recipe import Recipe
 from zoomstudio.engine.methods.declaration import Parameter, Value
 from zoomstudio.engine.methods.registry import find_method
-from zoomstudio.experiments.reference import Pixels
 
 ABOUT_THE_CAMERA = ("sensor", "sensor_width", "noise")
 """An image that we reduce ourselves says nothing about these."""

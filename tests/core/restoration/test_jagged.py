@@ -67,7 +67,7 @@ PICTURES = {
 @pytest.mark.parametrize("name", PICTURES)
 def test_what_counts_as_jagged(name):
     load, expected = PICTURES[name]
-    assert Job(load(), 2).reader.surveyed(is_jagged) is expected
+    assert Job(load(), 2).reader.measured_once(is_jagged) is expected
 
 
 @pytest.mark.parametrize("run", [1, 2.5, 4, 7, 12])

@@ -11,7 +11,7 @@ from PySide6.QtCore import QPoint, QRect, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QDialog, QScrollArea, QWidget
 
-from zoomstudio.engine.methods.precompile import Preparation
+from zoomstudio.engine.methods.precompile import Precompiler
 from zoomstudio.experiments import repeated_rotation
 from zoomstudio.gui.lab.pages import PAGES
 from zoomstudio.gui.panels.sidebar.explanation import Equation
@@ -42,7 +42,7 @@ def test_every_tab_step_and_dialog_fits_and_leaves_the_picture_its_room(tmp_path
 
 class Walk:
     def __init__(self):
-        self.window = Window(Preparation())
+        self.window = Window(Precompiler())
         self.screen = self.window.screen().size()
         self.faults, self.looks = [], 0
         self.window.start()

@@ -29,7 +29,7 @@ def test_dragging_the_left_pane_pans_and_the_result_is_still_what_is_saved(app, 
 def test_a_title_chooses_the_pane_to_adjust_and_only_a_command_moves_the_result(app, user, photo):
     user.canvas.repaint()
     assert [sheet.title for sheet in app.comparison.sheets()] == ["A · Cubic", "B · Edge-fit"]
-    user.click(user.canvas, user.canvas.plaques[0][0].place.center().toPoint())
+    user.click(user.canvas, user.canvas.overlays[0][0].place.center().toPoint())
     assert (roles(app), app.studio.active) == (["", "Result"], 0)
     QApplication.sendEvent(user.canvas, QContextMenuEvent(QContextMenuEvent.Reason.Mouse, QPoint(90, 90), QPoint()))
     menu = user.canvas.findChild(QMenu)
@@ -40,7 +40,7 @@ def test_a_title_chooses_the_pane_to_adjust_and_only_a_command_moves_the_result(
 def test_the_caption_is_in_words_and_its_tooltip_has_the_decibels(app, user, photo):
     assert user.reads() == ["Faithful to the input"]
     user.canvas.repaint()
-    spot = user.canvas.plaques[1][1].place.center().toPoint()
+    spot = user.canvas.overlays[1][1].place.center().toPoint()
     QApplication.sendEvent(user.canvas, QHelpEvent(QEvent.Type.ToolTip, spot, spot))
     assert f"{app.comparison.active.summary.fit.decibels:.1f} dB" in QToolTip.text()
     QToolTip.hideText()

@@ -18,7 +18,7 @@ from zoomstudio.core.sampling.taps import Taps
 _PHASES = 2048  # positions between two pixels at which a kernel's weights are tabulated
 _MARGIN = 10  # coefficients around the image; even, so that knots keep their parity
 
-Turn = NDArray[np.float64]
+Transform = NDArray[np.float64]
 """Cosine, sine, 1 if the image repeats beyond its borders, and the row and column of the result's centre."""
 
 
@@ -80,7 +80,7 @@ def _fold(position: float, length: int, wraps: bool) -> float:
 
 
 @helper
-def _source(model: Planes, turn: Turn, y: int, x: int) -> tuple[float, float]:
+def _source(model: Planes, turn: Transform, y: int, x: int) -> tuple[float, float]:
     height, width = model.shape[1] - 2 * _MARGIN, model.shape[2] - 2 * _MARGIN
     dy, dx = y - turn[3], x - turn[4]
     return (
@@ -100,7 +100,7 @@ def _between_knots(position: float, tau: float, alpha: float) -> tuple[int, floa
 
 
 @compiled("void(f4[:, :, ::1], f8[::1], i8, f8, f8, planes)")
-def _read_hats(model: Planes, turn: Turn, top: int, tau: float, alpha: float, out: Planes) -> None:
+def _read_hats(model: Planes, turn: Transform, top: int, tau: float, alpha: float, out: Planes) -> None:
     width = out.shape[2]
     corners, weights = scratch(2, width), scratch(2, width)
     one = np.uint64(1)
@@ -129,7 +129,7 @@ def _look_up(table: Planes, position: float, weights: Planes) -> int:
 
 
 @compiled("void(f4[:, :, ::1], f8[::1], i8, f4[:, ::1], planes)")
-def _read_kernel(model: Planes, turn: Turn, top: int, table: Planes, out: Planes) -> None:
+def _read_kernel(model: Planes, turn: Transform, top: int, table: Planes, out: Planes) -> None:
     taps = table.shape[1]
     down, across = scratch(taps), scratch(taps)
     for y in range(out.shape[1]):
@@ -160,7 +160,7 @@ def _monotone(a: float, b: float, c: float, d: float, t: float) -> float:
 
 
 @compiled("void(f4[:, :, ::1], f8[::1], i8, planes)")
-def _read_hermite(model: Planes, turn: Turn, top: int, out: Planes) -> None:
+def _read_hermite(model: Planes, turn: Transform, top: int, out: Planes) -> None:
     lines = scratch(4)
     for y in range(out.shape[1]):
         for x in range(out.shape[2]):

@@ -16,7 +16,7 @@ LANES = 16
 RUNNING_SUMS = 8 if machine.has_wide_registers() else 4
 """So many keep the multipliers busy, and still fit the registers."""
 Lanes = Any
-Index = tuple[Any, ...]
+Position = tuple[Any, ...]
 
 
 def _only_compiled() -> Any:
@@ -52,32 +52,32 @@ def least(x: Lanes) -> Any:
     return _only_compiled()
 
 
-def peek(array: Any, index: Index) -> Lanes:
+def peek(array: Any, index: Position) -> Lanes:
     """The lanes from `array[index]` on, in a row known to be long enough."""
     return _only_compiled()
 
 
-def poke(array: Any, index: Index, value: Lanes) -> None:
+def poke(array: Any, index: Position, value: Lanes) -> None:
     """The reverse of `peek`. Values for bytes are rounded down and clipped."""
     _only_compiled()
 
 
-def load(array: Any, index: Index) -> Lanes:
+def load(array: Any, index: Position) -> Lanes:
     """`peek` with zeros past the end of the row."""
     return _only_compiled()
 
 
-def store(array: Any, index: Index, value: Lanes) -> None:
+def store(array: Any, index: Position, value: Lanes) -> None:
     """`poke` as far as the row goes."""
     _only_compiled()
 
 
-def prefetch(array: Any, index: Index) -> None:
+def prefetch(array: Any, index: Position) -> None:
     """Start bringing that cache line in. Any address is harmless."""
     _only_compiled()
 
 
-def transpose_block(source: Any, corner: Index, target: Any, target_corner: Index) -> None:
+def transpose_block(source: Any, corner: Position, target: Any, target_corner: Position) -> None:
     """For a 16×16 block of floats that lies inside both, and not at the same place."""
     _only_compiled()
 

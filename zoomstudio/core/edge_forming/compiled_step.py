@@ -34,15 +34,15 @@ from zoomstudio.core.compiled.simd import (
 )
 from zoomstudio.core.grid import Planes, Settings
 
-Index = NDArray[np.int64]
+RowNumbers = NDArray[np.int64]
 
 
 @dataclass(frozen=True)
 class Pins:
     """Where β acts: the pixel (rows[i], columns[j]) is held to values[:, i, j]."""
 
-    rows: Index
-    columns: Index
+    rows: RowNumbers
+    columns: RowNumbers
     values: Planes
 
     @classmethod
@@ -222,8 +222,8 @@ def _walk_down(
     u: Planes,
     width: int,
     slopes: Planes,
-    pin_of_row: Index,
-    columns: Index,
+    pin_of_row: RowNumbers,
+    columns: RowNumbers,
     samples: Planes,
     forward: Planes,
     q: float,

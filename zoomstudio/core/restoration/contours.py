@@ -18,9 +18,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from zoomstudio.core.grid import Planes
+from zoomstudio.core.grid import Mask, Planes
 
-Mask = NDArray[np.bool_]
 Numbers = NDArray[np.intp]
 Points = NDArray[np.float64]
 """(count, 2): row and column."""

@@ -8,7 +8,7 @@ import numpy as np
 from zoomstudio.core.grid import Planes
 from zoomstudio.core.restoration.damage import Damage
 from zoomstudio.core.restoration.estimator import estimate
-from zoomstudio.core.restoration.features import AREA, survey
+from zoomstudio.core.restoration.features import AREA, extract_features
 from zoomstudio.core.restoration.noise import spread_spans
 from zoomstudio.core.restoration.plausibility import believed
 from zoomstudio.core.restoration.weights import weights_of
@@ -44,7 +44,7 @@ def can_be_judged(rows: range, columns: range, count: int = 1) -> bool:
     return min(len(rows), len(columns)) >= AREA and count * len(rows) * len(columns) >= _FEWEST_PIXELS
 
 
-def windows_to_survey(rows: range, columns: range, frames: int) -> list[tuple[range, range]]:
+def windows_to_examine(rows: range, columns: range, frames: int) -> list[tuple[range, range]]:
     """Of one size, spread over each of `frames` frames, and starting on the grid if `rows` and `columns` do."""
     if len(rows) * len(columns) <= _WHOLE_UP_TO:
         return [(rows, columns)]
@@ -85,7 +85,7 @@ def diagnose(windows: Planes) -> list[Diagnosis]:
     found = []
     for channels in channel_groups(colors):
         levels = np.rint(255 * windows[:, channels])  # the estimator knows 8-bit pictures only
-        measured = survey(np.broadcast_to(levels, (count, 3, height, width)))
+        measured = extract_features(np.broadcast_to(levels, (count, 3, height, width)))
         some = levels[:: math.ceil(count * height * width / _WHOLE_UP_TO)]
         damage, odds_of_clean = estimate(measured, weights_of("estimator"))
         found.append(Diagnosis(*believed(damage, odds_of_clean, some), damage))

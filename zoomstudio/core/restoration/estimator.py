@@ -9,19 +9,19 @@ import numpy as np
 from zoomstudio.core.grid import Planes
 from zoomstudio.core.restoration.damage import Damage
 from zoomstudio.core.restoration.design import ATTENTION_HEADS, ESTIMATORS
-from zoomstudio.core.restoration.features import Survey
+from zoomstudio.core.restoration.features import Features
 from zoomstudio.core.restoration.weights import Weights
 
 
-def estimate(survey: Survey, weights: Weights) -> tuple[Damage, float]:
+def estimate(features: Features, weights: Weights) -> tuple[Damage, float]:
     """The damage, and the logarithm of the odds that there is none."""
-    found = np.mean([_opinion(survey, weights.part(str(member))) for member in range(ESTIMATORS)], axis=0).tolist()
+    found = np.mean([_opinion(features, weights.part(str(member))) for member in range(ESTIMATORS)], axis=0).tolist()
     return Damage(*found[:-1]), found[-1]
 
 
-def _opinion(survey: Survey, weights: Weights) -> Planes:
-    alone = np.maximum(weights.linear("patch", survey.patches), 0)
-    summary = np.concatenate([alone.mean(axis=0), survey.whole])
+def _opinion(features: Features, weights: Weights) -> Planes:
+    alone = np.maximum(weights.linear("patch", features.patches), 0)
+    summary = np.concatenate([alone.mean(axis=0), features.whole])
     seen = np.maximum(weights.linear("patch_in_context", alone) + weights.linear("context", summary), 0)
     attention = weights.linear("attention", seen)
     shares = np.exp(attention - attention.max(axis=0))

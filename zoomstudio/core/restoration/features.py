@@ -58,14 +58,14 @@ _NARROW_BANDS = _bands(AREA, [*np.arange(1.5, 17), 18.5, 20.5, 23], 1)
 
 
 @dataclass(frozen=True)
-class Survey:
+class Features:
     patches: Planes
     """A row of numbers for each of `PATCHES` patches."""
     whole: Planes
     """Numbers about the grid of a compression, and about the spectrum."""
 
 
-def survey(windows: Planes) -> Survey:
+def extract_features(windows: Planes) -> Features:
     """`windows` is (count, 3, rows, columns): RGB on 0..255, at least `AREA` a side, and starting on the grid."""
     luma = np.einsum("c,ncyx->nyx", LUMA, windows, order="C")
     some = luma[:: 1 + luma.size // _ENOUGH_FOR_GRID]
@@ -75,7 +75,7 @@ def survey(windows: Planes) -> Survey:
     whole = [from_strongest, _emptiness(some, 0, 0), _emptiness(some, *((strongest + 1) % GRID))]
     whole += _fine_spectra(some)
     patches = _describe(*_chosen_patches(windows, luma))
-    return Survey(patches, np.concatenate([*whole, _decay_by_direction(patches)], dtype=np.float32))
+    return Features(patches, np.concatenate([*whole, _decay_by_direction(patches)], dtype=np.float32))
 
 
 def _decay_by_direction(described: Planes) -> Planes:

@@ -18,10 +18,10 @@ from zoomstudio.core.compiled.simd import (
     store,
     transpose_block,
 )
-from zoomstudio.core.grid import Planes
-from zoomstudio.core.sampling.levels import Pixels, is_packed
+from zoomstudio.core.grid import Pixels, Planes
+from zoomstudio.core.sampling.levels import is_packed
 from zoomstudio.core.sampling.resample import last_needed
-from zoomstudio.core.sampling.taps import Index, Taps
+from zoomstudio.core.sampling.taps import TapIndex, Taps
 
 _RING = 2 * LANES  # rows that are held: a new strip, and as many as the taps reach back
 _AT_ONCE = 4 * LANES  # four vectors at a time hide the latency of the running sums
@@ -39,7 +39,7 @@ def resample_bytes(pixels: Pixels, rows: Taps, columns: Taps, out: Pixels) -> No
 
 
 @helper
-def _across(turned: Planes, index: Index, weights: Planes, channels: int, first: int, block: Planes) -> None:
+def _across(turned: Planes, index: TapIndex, weights: Planes, channels: int, first: int, block: Planes) -> None:
     """Sixteen pixels from `first` on, still turned."""
     for j in range(min(LANES, len(index) - first)):
         a = b = c = splat(0.0)
@@ -55,7 +55,7 @@ def _across(turned: Planes, index: Index, weights: Planes, channels: int, first:
 
 
 @helper
-def _down(ring: Planes, index: Index, weights: Planes, y: int, out: Pixels) -> None:
+def _down(ring: Planes, index: TapIndex, weights: Planes, y: int, out: Pixels) -> None:
     for x in range(0, out.shape[1], _AT_ONCE):
         a = b = c = d = splat(0.0)
         for t in range(index.shape[1]):
@@ -72,7 +72,7 @@ def _down(ring: Planes, index: Index, weights: Planes, y: int, out: Pixels) -> N
 
 @compiled("void(u1[:, :], i4[:, ::1], f4[:, ::1], i4[:, ::1], f4[:, ::1], i8, u1[:, :])")
 def _walk(
-    source: Pixels, rows: Index, down: Planes, columns: Index, across: Planes, channels: int, out: Pixels
+    source: Pixels, rows: TapIndex, down: Planes, columns: TapIndex, across: Planes, channels: int, out: Pixels
 ) -> None:
     height, width = source.shape
     turned, block = scratch(rounded_up(width), LANES), scratch(3 * LANES, LANES)

@@ -4,12 +4,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from zoomstudio.core.compiled.jit import compiled, helper
-from zoomstudio.core.grid import Planes
-
-Pixels = NDArray[Any]
+from zoomstudio.core.grid import Pixels, Planes
 
 _INVISIBLE = 1e-4  # dividing by less opacity than this would turn rounding into colour
 

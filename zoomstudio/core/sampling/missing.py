@@ -15,8 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-Pixels = NDArray[Any]
-Mask = NDArray[np.bool_]
+from zoomstudio.core.grid import Mask, Pixels
 
 RINGS = 12  # as far as the longest kernel reaches
 _STRIP_VALUES = 2**20

@@ -13,7 +13,7 @@ from zoomstudio.core.grid import Planes
 from zoomstudio.core.sampling.kernels import Values
 
 
-class Weights(NamedTuple):
+class SparseFilter(NamedTuple):
     """The filter along one axis."""
 
     sources: range
@@ -22,7 +22,7 @@ class Weights(NamedTuple):
     """For some of those, the weights: a row for each output."""
 
 
-def tap_weights(index: NDArray[np.int64], weights: Values) -> Weights:
+def tap_weights(index: NDArray[np.int64], weights: Values) -> SparseFilter:
     """Where output j is the sum over t of `weights[j, t] * picture[index[j, t]]`."""
 
     def matrix(piece: range) -> Values:
@@ -31,10 +31,10 @@ def tap_weights(index: NDArray[np.int64], weights: Values) -> Weights:
         np.add.at(dense, (outputs, index[outputs, taps] - piece.start), weights[outputs, taps])
         return dense
 
-    return Weights(range(int(index.min()), int(index.max()) + 1), matrix)
+    return SparseFilter(range(int(index.min()), int(index.max()) + 1), matrix)
 
 
-def filter_weights(response: Values, outputs: range, picture: range, repeats: bool) -> Weights:
+def filter_weights(response: Values, outputs: range, picture: range, repeats: bool) -> SparseFilter:
     """Of a symmetric filter, on a picture that repeats beyond its ends or else is mirrored there."""
     from scipy.linalg import hankel, toeplitz  # slow to import
 
@@ -54,12 +54,12 @@ def filter_weights(response: Values, outputs: range, picture: range, repeats: bo
     start, stop = outputs.start - radius, outputs.stop + radius
     if not repeats:
         start, stop = max(start, picture.start), min(stop, picture.stop)
-    return Weights(range(start, min(stop, start + len(picture))), matrix)
+    return SparseFilter(range(start, min(stop, start + len(picture))), matrix)
 
 
 def filter_in_pieces(
     make: Callable[[tuple[range, ...]], Planes],
-    weights: Sequence[Weights],
+    weights: Sequence[SparseFilter],
     sides: Sequence[int],
     chosen: tuple[range, ...] = (),
 ) -> Planes:

@@ -24,7 +24,7 @@ from zoomstudio.core.compiled.simd import (
     transpose_block,
 )
 from zoomstudio.core.grid import Axes, Planes
-from zoomstudio.core.sampling.taps import Index, Taps, finishing_taps
+from zoomstudio.core.sampling.taps import TapIndex, Taps, finishing_taps
 
 _NOTHING = np.empty((0, 0, 0), np.float32)
 
@@ -74,7 +74,7 @@ def _hermite_weights(weights: Planes, j: int) -> tuple[Lanes, Lanes, Lanes]:
 
 
 @helper
-def _combine(source: Planes, mask: int, x: int, index: Index, weights: Planes, j: int) -> Lanes:
+def _combine(source: Planes, mask: int, x: int, index: TapIndex, weights: Planes, j: int) -> Lanes:
     value = splat(0.0)
     for t in range(index.shape[1]):
         value += load(source, (index[j, t] & mask, x)) * weights[j, t]
@@ -83,7 +83,7 @@ def _combine(source: Planes, mask: int, x: int, index: Index, weights: Planes, j
 
 @helper
 def row_down(
-    source: Planes, mask: int, index: Index, weights: Planes, monotone: bool, j: int, base: Planes, out: Planes
+    source: Planes, mask: int, index: TapIndex, weights: Planes, monotone: bool, j: int, base: Planes, out: Planes
 ) -> None:
     """Row j, added to the row `base` unless that is empty. With a `mask` other than -1, `source` is a ring."""
     width, adds = len(out), len(base) > 0
@@ -118,7 +118,9 @@ def row_down(
 
 
 @helper
-def _sixteen_across(turned: Planes, index: Index, weights: Planes, monotone: bool, first: int, block: Planes) -> None:
+def _sixteen_across(
+    turned: Planes, index: TapIndex, weights: Planes, monotone: bool, first: int, block: Planes
+) -> None:
     """The outputs from `first` on, still turned."""
     if monotone:
         for j in range(first, min(first + LANES, len(index))):
@@ -144,7 +146,7 @@ def _sixteen_across(turned: Planes, index: Index, weights: Planes, monotone: boo
 
 @helper
 def _across(
-    strip: Planes, index: Index, weights: Planes, monotone: bool, turned: Planes, blocks: Planes, out: Planes
+    strip: Planes, index: TapIndex, weights: Planes, monotone: bool, turned: Planes, blocks: Planes, out: Planes
 ) -> None:
     """Up to sixteen rows. `blocks` are two spare ones of 16×16."""
     rows, block, spare = min(len(strip), len(out)), blocks[0], blocks[1]
@@ -162,7 +164,7 @@ def _across(
 
 
 @helper
-def last_needed(index: Index, j: int) -> int:
+def last_needed(index: TapIndex, j: int) -> int:
     last = 0
     for t in range(index.shape[1]):
         last = max(last, index[j, t])
@@ -170,7 +172,7 @@ def last_needed(index: Index, j: int) -> int:
 
 
 @helper
-def _ring_size(index: Index) -> int:
+def _ring_size(index: TapIndex) -> int:
     """A power of two that holds the newest strip, and the rows before it that outputs still wait for."""
     size, newest = LANES, 0
     for j in range(len(index)):
@@ -184,10 +186,10 @@ def _ring_size(index: Index) -> int:
 @compiled("void(planes, i4[:, ::1], f4[:, ::1], b1, i4[:, ::1], f4[:, ::1], b1, b1, planes, b1, planes)")
 def _walk(
     planes: Planes,
-    rows: Index,
+    rows: TapIndex,
     down: Planes,
     is_monotone_down: bool,
-    columns: Index,
+    columns: TapIndex,
     across: Planes,
     is_monotone_across: bool,
     across_first: bool,

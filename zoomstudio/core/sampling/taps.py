@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from zoomstudio.core.grid import HAIR, Axis, mirror
 from zoomstudio.core.sampling.kernels import CATMULL_ROM, Kernel, Values
 
-Index = NDArray[np.int32]
+TapIndex = NDArray[np.int32]
 
 _NO_WEIGHT = 1e-12  # what rounding leaves at a kernel's zeros
 _BARELY_REDUCING = 1.02  # up to this step, leaving out the low-pass filter aliases nothing that shows
@@ -20,7 +20,7 @@ _BARELY_REDUCING = 1.02  # up to this step, leaving out the low-pass filter alia
 class Taps:
     """Output j is the sum over t of `weights[j, t] * input[index[j, t]]`."""
 
-    index: Index
+    index: TapIndex
     weights: NDArray[np.float32]
     monotone: bool = False
     """Instead, the four weights apply to (left slope, left value, right value, right slope)."""

@@ -9,7 +9,7 @@ from zoomstudio.core.compiled.jit import compiled
 from zoomstudio.core.grid import Axis, Planes
 from zoomstudio.core.sampling.deblur import deblur_taps
 from zoomstudio.core.sampling.resample import resample, row_down
-from zoomstudio.core.sampling.taps import Index, Taps
+from zoomstudio.core.sampling.taps import TapIndex, Taps
 
 Volume = NDArray[np.float32]
 """(channels, slices, rows, columns)."""
@@ -27,7 +27,7 @@ def between_slices(volume: Volume, slices: Taps) -> Volume:
 
 
 @compiled("void(image, i4[:, ::1], f4[:, ::1], b1, image)")
-def _walk_down(source: Planes, index: Index, weights: Planes, monotone: bool, out: Planes) -> None:
+def _walk_down(source: Planes, index: TapIndex, weights: Planes, monotone: bool, out: Planes) -> None:
     for j in range(len(index)):
         row_down(source, -1, index, weights, monotone, j, source[0, :0], out[j])
 

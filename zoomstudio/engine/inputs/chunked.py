@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.engine.inputs.on_demand import Corner, Index, OnDemand, Part, gathered, measured
-from zoomstudio.engine.runtime.cache import Store
+from zoomstudio.engine.runtime.cache import Cache
 from zoomstudio.engine.runtime.forking import forks_let_through
 
 _CHUNK_SIZE = "16MiB"  # for an array that is not yet Dask's; Dask makes it a multiple of the array's own chunks
@@ -63,7 +63,7 @@ class Chunked(OnDemand):
         super().__init__(array.shape, array.dtype)
         self.array = array.rechunk({axes: -1}, method="tasks") if array.ndim == axes + 1 and array.size else array
         self._sides = [1] * (axes - 2) + [_BRICK_SIDE] * 2
-        self._bricks = Store[NDArray[Any]](_BRICK_BYTES, fewest=1)
+        self._bricks = Cache[NDArray[Any]](_BRICK_BYTES, fewest=1)
 
     def with_channel_axis(self) -> "Chunked":
         return Chunked(self.array[..., None], len(self._sides))

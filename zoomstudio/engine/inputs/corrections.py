@@ -14,7 +14,7 @@ from zoomstudio.core.restoration.design import MEAN_RADIUS, SIDE_STEP
 from zoomstudio.core.restoration.diagnosis import channel_groups, visible_colors
 from zoomstudio.core.restoration.faults import share_of_repair
 from zoomstudio.engine.inputs.reader import Reader
-from zoomstudio.engine.runtime.cache import Store
+from zoomstudio.engine.runtime.cache import Cache
 
 if TYPE_CHECKING:
     from zoomstudio.core.restoration.repair import Repair
@@ -57,7 +57,7 @@ class Corrections:
     """What to add to the frames of one picture, at full strength. Any thread may use it."""
 
     def __init__(self) -> None:
-        self._store = Store[Correction](_KEPT_BYTES)
+        self._cache = Cache[Correction](_KEPT_BYTES)
 
     def of(self, reader: Reader, damages: tuple[Damage, ...], rows: range, columns: range) -> Correction:
         """For a window of a frame, which `reader` reads without linear light. Each group of channels has a damage."""
@@ -66,7 +66,7 @@ class Corrections:
 
         def copied(down: _Overlap, across: _Overlap, waits: bool) -> bool:
             key = reader.source.number, reader.wraps, damages, down.block, across.block
-            block = self._store.attempt(key, lambda: _block(reader, damages, down.block, across.block), waits)
+            block = self._cache.attempt(key, lambda: _block(reader, damages, down.block, across.block), waits)
             if block is not None:
                 out[down.in_window, across.in_window] = block[down.in_block, across.in_block]
             return block is not None

@@ -11,7 +11,7 @@ from zoomstudio.core.restoration.noise import Noise, find_noise, sample_windows
 from zoomstudio.core.sampling.missing import RINGS, Nodata, grow
 from zoomstudio.engine.inputs.on_demand import OnDemand
 from zoomstudio.engine.inputs.source import Found, Source
-from zoomstudio.engine.runtime.cached_property import lazy
+from zoomstudio.engine.runtime.cached_property import cached_property
 
 if TYPE_CHECKING:
     from zoomstudio.core.sampling.levels import Levels
@@ -32,7 +32,7 @@ class Reader:
         self.colors = source.pixels.shape[-1] - source.has_alpha(settings)
         """How many channels are not alpha."""
 
-    @lazy
+    @cached_property
     def levels(self) -> "Levels":
         return self.source.levels(self.settings)
 
@@ -103,7 +103,7 @@ class Reader:
 
         return sample_windows(read, (len(rows), len(columns)))
 
-    def surveyed(self, find: Callable[[Planes], Found]) -> Found:
+    def measured_once(self, find: Callable[[Planes], Found]) -> Found:
         """What `find` makes of the sample windows. It is asked once for each source."""
         return self.source.remembered((find, self.levels, self.nodata), lambda: find(self.sample_windows()))
 

@@ -18,7 +18,7 @@ from zoomstudio.core.restoration.diagnosis import (
     is_whole,
     small_windows,
     visible_colors,
-    windows_to_survey,
+    windows_to_examine,
 )
 from zoomstudio.core.restoration.faults import faults, overstated
 from zoomstudio.core.restoration.jagged import is_jagged
@@ -31,7 +31,7 @@ from zoomstudio.engine.inputs.restore_options import asks_for_restoring, forbids
 from zoomstudio.engine.inputs.source import Source
 from zoomstudio.engine.inputs.true_pixels import Pixelation
 
-_FRAMES_SURVEYED = 4
+_FRAMES_EXAMINED = 4
 _SHARE_OF_WHITE_NOISE = 0.55  # `noise=auto` takes the rest: the two err differently, and together beat either
 _CLEAR_BLUR = 0.4  # pixels
 _COLORS_OF_PICTURES = (1, 3)
@@ -174,11 +174,11 @@ def _is_drawing(reader: Reader) -> bool:
 
 def _examine(reader: Reader) -> list[Diagnosis]:
     """All frames together, so that they are restored alike."""
-    frames = [Reader(frame, reader.settings) for frame in reader.source.some_frames(_FRAMES_SURVEYED)]
+    frames = [Reader(frame, reader.settings) for frame in reader.source.some_frames(_FRAMES_EXAMINED)]
     rows, columns = max((frame.valid_part for frame in frames), key=lambda spans: len(spans[0]) * len(spans[1]))
     if not can_be_judged(rows, columns):
         return []
-    places = [(frame, spans) for frame in frames for spans in windows_to_survey(rows, columns, len(frames))]
+    places = [(frame, spans) for frame in frames for spans in windows_to_examine(rows, columns, len(frames))]
     has_alpha = reader.levels.has_alpha
     if has_alpha or reader.nodata:  # what fills a hole is smooth, and would hide noise
         small = [(frame, spans) for frame in frames for spans in small_windows(rows, columns, len(frames))]

@@ -12,7 +12,7 @@ from zoomstudio.core.grid import Settings
 from zoomstudio.core.sampling.missing import Backdrop, CellSums, Nodata, full_opacity
 from zoomstudio.engine.inputs.on_demand import Array, Corner, OnDemand, Stacked, measured
 from zoomstudio.engine.inputs.value_range import CHANNELS_WITH_ALPHA, Ends, Extremes
-from zoomstudio.engine.runtime.cache import Store
+from zoomstudio.engine.runtime.cache import Cache
 
 if TYPE_CHECKING:
     from zoomstudio.core.sampling.levels import Levels
@@ -106,7 +106,7 @@ class _Picture:
     scale: _Scale
     volume: _Known | None = None
     found: dict[Hashable, Any] = field(default_factory=dict)
-    backdrops: Store[Backdrop] = field(default_factory=lambda: Store(_BYTES_OF_BACKDROPS, fewest=2))
+    backdrops: Cache[Backdrop] = field(default_factory=lambda: Cache(_BYTES_OF_BACKDROPS, fewest=2))
     """Those of all frames would grow with the stack."""
 
 

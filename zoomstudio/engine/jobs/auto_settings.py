@@ -30,7 +30,7 @@ def resolved_settings(method: Method, restoration: Restoration, is_volume: bool 
     if settings.get("sensor") == "gaussian":
         from zoomstudio.core.fitted.wide_sensor import measure_sharpness  # loads LLVM
 
-        settings["sharpness"] = reader.surveyed(measure_sharpness)
+        settings["sharpness"] = reader.measured_once(measure_sharpness)
     elif "sensor" in settings and restoration.deblurring < 1:  # a blur, stated or found, hides a picture's edges
-        settings["smoothness"] = (1 - restoration.deblurring) * reader.surveyed(measure_smoothness)
+        settings["smoothness"] = (1 - restoration.deblurring) * reader.measured_once(measure_smoothness)
     return settings

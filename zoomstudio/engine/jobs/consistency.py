@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from zoomstudio.core.grid import Axis
 from zoomstudio.core.metrics import decibels
-from zoomstudio.engine.jobs.geometry import Course
+from zoomstudio.engine.jobs.geometry import AxisGeometry
 from zoomstudio.engine.jobs.job import Job
 from zoomstudio.engine.jobs.tiling import Region
 
@@ -51,19 +51,19 @@ class Fit:
         return f"reduced again, it matches the input {match}{allowance}"
 
 
-def _covered(course: Course, outputs: range, reach: float) -> range:
+def _covered(along: AxisGeometry, outputs: range, reach: float) -> range:
     """The inputs whose whole footprint lies in `outputs`, or mirrors at the image's border."""
-    axis = course.axis
+    axis = along.axis
     first = math.ceil(axis.origin + axis.step * (outputs.start - 0.5) + reach)
     last = math.floor(axis.origin + axis.step * (outputs.stop - 0.5) - reach)
-    beyond = course.around(outputs, 1)
+    beyond = along.around(outputs, 1)
     starts_at_mirror, stops_at_mirror = beyond.start == outputs.start, beyond.stop == outputs.stop
     return range(0 if starts_at_mirror else first, axis.inputs.stop if stops_at_mirror else last + 1)
 
 
-def _pieces(course: Course, outputs: range, reach: float) -> list[Axis]:
+def _pieces(along: AxisGeometry, outputs: range, reach: float) -> list[Axis]:
     """Stretches of the covered inputs, each with the outputs under it."""
-    axis, covered = course.axis, _covered(course, outputs, reach)
+    axis, covered = along.axis, _covered(along, outputs, reach)
     length = max(1, int(_PIECE * axis.step))
     pieces = []
     for start in range(0, len(covered), length):
@@ -83,8 +83,8 @@ def measure_fit(job: Job, pixels: NDArray[Any], region: Region | None = None) ->
 
     region, sensor, noise = region or job.region, Sensor.of(job.settings), noise_of(job.resolved)
     down, across = (
-        _pieces(course, outputs, sensor.kernel(min(course.axis.step, 1)).radius)
-        for course, outputs in zip(job.courses, region.spans, strict=True)
+        _pieces(along, outputs, sensor.kernel(min(along.axis.step, 1)).radius)
+        for along, outputs in zip(job.geometry, region.spans, strict=True)
     )
     squares, count = 0.0, 0
     for rows in down:

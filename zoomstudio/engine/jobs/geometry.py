@@ -23,7 +23,7 @@ _LONGEST_KERNEL = 12
 
 
 @dataclass(frozen=True)
-class Course:
+class AxisGeometry:
     """One axis of a job."""
 
     axis: Axis
@@ -57,11 +57,11 @@ class Course:
         part = self.part(outputs, 0)
         return np.floor(part.positions() + (0.5 + 1e-9)).astype(np.int64) + part.inputs.start
 
-    def unscaled(self) -> "Course":
-        """The course that leaves the input at its size."""
-        return Course(Axis.whole(len(self.axis.inputs), 1, self.axis.grid), self.axis.inputs, self.wraps)
+    def unscaled(self) -> "AxisGeometry":
+        """The geometry that leaves the input at its size."""
+        return AxisGeometry(Axis.whole(len(self.axis.inputs), 1, self.axis.grid), self.axis.inputs, self.wraps)
 
-    def in_true_pixels(self, blocks: Blocks) -> "Course":
+    def in_true_pixels(self, blocks: Blocks) -> "AxisGeometry":
         """The same outputs, from an input that has one pixel for each block."""
         axis, side = self.axis, blocks.side
         inputs = range(len(blocks.picks(len(axis.inputs))))
@@ -96,21 +96,21 @@ def cropped_spans(shape: Sequence[int], crop: Sequence[int] | None) -> Spans:
     return (*spans[:-2], range(y, y + height), range(x, x + width))
 
 
-def plan_courses(
+def plan_geometry(
     shape: Sequence[int],
     factor: Factor | None,
     size: Sequence[int] | None,
     grid: str,
     crop: Sequence[int] | None,
     wraps: bool,
-) -> tuple[Course, ...]:
+) -> tuple[AxisGeometry, ...]:
     """The factor or size applies to the crop, if there is one."""
     spans = cropped_spans(shape, crop)
-    courses = []
+    geometry = []
     for axis, span, length in zip(plan_axes(list(map(len, spans)), factor, size, grid), spans, shape, strict=True):
         if wraps and len(span) == length:  # the outputs must span exactly one repeat, however their number was rounded
             axis = Axis.whole(length, len(axis.outputs) / length, axis.grid)
         before, after = round(span.start / axis.step), round((length - span.stop) / axis.step)
         axis = replace(axis, inputs=range(length), origin=axis.origin + span.start)
-        courses.append(Course(axis, range(-before, axis.outputs.stop + after), wraps))
-    return tuple(courses)
+        geometry.append(AxisGeometry(axis, range(-before, axis.outputs.stop + after), wraps))
+    return tuple(geometry)

@@ -15,13 +15,13 @@ from zoomstudio.engine.inputs.reader import Reader
 from zoomstudio.engine.inputs.restoring import Restoration
 from zoomstudio.engine.inputs.source import Source
 from zoomstudio.engine.jobs.auto_settings import resolved_settings
-from zoomstudio.engine.jobs.geometry import Course, Spans, plan_courses
+from zoomstudio.engine.jobs.geometry import AxisGeometry, Spans, plan_geometry
 from zoomstudio.engine.jobs.limits import Factor, require_memory
 from zoomstudio.engine.jobs.renderer import Copier, Renderer, State, renderer_for
 from zoomstudio.engine.jobs.tiling import Region, cut, pieces
 from zoomstudio.engine.methods.declaration import Method
 from zoomstudio.engine.methods.registry import DEFAULT, complete_settings, find_method
-from zoomstudio.engine.runtime.cached_property import lazy
+from zoomstudio.engine.runtime.cached_property import cached_property
 from zoomstudio.engine.runtime.pool import Cancelled, Counter, Progress, never, run_all
 
 if TYPE_CHECKING:
@@ -66,8 +66,8 @@ class Job:
         self.settings = complete_settings(self.method, settings or {})
         self.source = image if isinstance(image, Source) else Source(image)
         self.reader = Reader(self.source, self.settings)
-        self.courses = plan_courses(self.source.array.shape[:2], factor, size, grid, crop, self.reader.wraps)
-        rows, columns = (course.axis for course in self.courses)
+        self.geometry = plan_geometry(self.source.array.shape[:2], factor, size, grid, crop, self.reader.wraps)
+        rows, columns = (along.axis for along in self.geometry)
         self.axes: Axes = (rows, columns)
         """Output pixel j sits at `origin + j * step` in the whole input, also with a crop."""
         self.region = Region(0, 0, len(rows.outputs), len(columns.outputs))
@@ -140,24 +140,26 @@ class Job:
     def levels(self) -> "Levels":
         return self.reader.levels
 
-    @lazy
+    @cached_property
     def restoration(self) -> Restoration:
         return Restoration.of(self.reader, enlarges=any(axis.step < 1 for axis in self.axes), may_reduce=True)
 
-    @lazy
+    @cached_property
     def resolved(self) -> Settings:
         """The settings as the method gets them: with its name, and with what they need to know of the picture."""
         return resolved_settings(self.method, self.restoration)
 
-    @lazy
+    @cached_property
     def renderer(self) -> Copier | Renderer:
-        return renderer_for(self.restoration.reader, self._read_courses, self.method, self.resolved)
+        return renderer_for(self.restoration.reader, self._read_geometry, self.method, self.resolved)
 
     @property
-    def _read_courses(self) -> tuple[Course, ...]:
+    def _read_geometry(self) -> tuple[AxisGeometry, ...]:
         """From the pixels that the method gets."""
         pixelation = self.restoration.pixelation
-        return tuple(map(Course.in_true_pixels, self.courses, pixelation.blocks)) if pixelation else self.courses
+        return (
+            tuple(map(AxisGeometry.in_true_pixels, self.geometry, pixelation.blocks)) if pixelation else self.geometry
+        )
 
     def inputs_for(self, axis: int, outputs: range) -> range:
         """As `Renderer.inputs_for`, in stored pixels."""
@@ -169,7 +171,7 @@ class Job:
         """The longest that a tile is along each axis."""
         return [self._tile_side or side for side in self.renderer.sides]
 
-    @lazy
+    @cached_property
     def _cuts(self) -> list[list[range]]:
         return list(map(cut, self.axes, self.sides))
 
@@ -194,7 +196,7 @@ class Job:
             for label, reader in zip(
                 RESTORING_STEPS, (self.restoration.unrestored, self.restoration.reader), strict=True
             ):
-                (state,) = Renderer(reader, self._read_courses, cubic, settings).states(tile.spans, cancelled)
+                (state,) = Renderer(reader, self._read_geometry, cubic, settings).states(tile.spans, cancelled)
                 yield state._replace(label=label)
 
     def _clip(self, region: Region | None) -> Region:

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from zoomstudio.core.grid import Axis, Planes, Settings, Step, Tile
 from zoomstudio.core.sampling.kernels import CATMULL_ROM
-from zoomstudio.core.sampling.piecewise import Weights, filter_in_pieces, filter_weights, tap_weights
+from zoomstudio.core.sampling.piecewise import SparseFilter, filter_in_pieces, filter_weights, tap_weights
 from zoomstudio.core.sampling.taps import kernel_taps
 from zoomstudio.engine.inputs.reader import Reader
-from zoomstudio.engine.jobs.geometry import Course, Spans
+from zoomstudio.engine.jobs.geometry import AxisGeometry, Spans
 from zoomstudio.engine.jobs.limits import require_memory
 from zoomstudio.engine.jobs.tiling import cut, tiling_for
 from zoomstudio.engine.methods.declaration import Method
@@ -45,8 +45,8 @@ def _last_picture(steps: Iterator[Step], cancelled: Callable[[], bool]) -> Plane
     return step.picture()
 
 
-def _nearest_pixels(reader: Reader, courses: Sequence[Course], spans: Spans) -> NDArray[Any]:
-    return reader.pick([course.nearest_inputs(span) for course, span in zip(courses, spans, strict=True)])
+def _nearest_pixels(reader: Reader, geometry: Sequence[AxisGeometry], spans: Spans) -> NDArray[Any]:
+    return reader.pick([along.nearest_inputs(span) for along, span in zip(geometry, spans, strict=True)])
 
 
 class Copier:
@@ -54,46 +54,46 @@ class Copier:
 
     at_once = None
 
-    def __init__(self, reader: Reader, courses: Sequence[Course]) -> None:
-        self._reader, self._courses = reader, courses
-        axes = [course.axis for course in courses]
+    def __init__(self, reader: Reader, geometry: Sequence[AxisGeometry]) -> None:
+        self._reader, self._geometry = reader, geometry
+        axes = [along.axis for along in geometry]
         self.sides = tiling_for(axes, reader.source.pixels.shape[-1]).sides(axes, [0] * len(axes))
 
     def states(self, tile: Spans, cancelled: Callable[[], bool]) -> Iterator[State]:
-        yield State(lambda spans, out: np.copyto(out, _nearest_pixels(self._reader, self._courses, spans)))
+        yield State(lambda spans, out: np.copyto(out, _nearest_pixels(self._reader, self._geometry, spans)))
 
     def inputs_for(self, axis: int, outputs: range) -> range:
-        return self._courses[axis].part(outputs, 1).inputs
+        return self._geometry[axis].part(outputs, 1).inputs
 
 
 class Renderer:
     """Renders by a method. How it goes about that is settled once, so that all tiles take the same steps."""
 
-    def __init__(self, reader: Reader, courses: Sequence[Course], method: Method, settings: Settings) -> None:
+    def __init__(self, reader: Reader, geometry: Sequence[AxisGeometry], method: Method, settings: Settings) -> None:
         from zoomstudio.core.sampling.byte_resample import suits_bytes  # loads LLVM
         from zoomstudio.core.sampling.deblur import deblur_radius
 
-        self._reader, self._courses, self._settings = reader, courses, settings
+        self._reader, self._geometry, self._settings = reader, geometry, settings
         self._levels = reader.levels  # refuses bad pixels before any work starts
         self._method = method.load()
         self._is_separable = hasattr(self._method, "axis_taps")
-        axes = [course.axis for course in courses]
+        axes = [along.axis for along in geometry]
         self._tiling = tiling_for(axes, reader.source.pixels.shape[-1], method.name == "edge-forming")
-        self._halos = self._halos_along(courses)
+        self._halos = self._halos_along(geometry)
         self.sides = self._tiling.sides(axes, self._halos)
         """The longest that a tile should be along each axis."""
 
-        self._sigmas = [settings["deblur_width"] / course.axis.step for course in courses]
+        self._sigmas = [settings["deblur_width"] / along.axis.step for along in geometry]
         self._radii = radii = [deblur_radius(sigma) if settings["deblur"] else 0 for sigma in self._sigmas]
         self._deblurs_in_pieces = max(radii) > self._tiling.widest_margin
-        self._margins = [0] * len(courses) if self._deblurs_in_pieces else radii
+        self._margins = [0] * len(geometry) if self._deblurs_in_pieces else radii
 
         parts = self._typical_parts()
         values_read = math.prod(len(part.inputs) for part in parts) * reader.source.pixels.shape[-1]
         self._reduces_in_pieces = values_read > _MOST_VALUES_READ and all(part.step >= 1 for part in parts)
         self.at_once = self._fit_in_memory(parts)
         """On many cores, memory and not the pool limits how many tiles are in work."""
-        enlarges = len(courses) == 2 and all(course.axis.step <= 1 for course in courses)
+        enlarges = len(geometry) == 2 and all(along.axis.step <= 1 for along in geometry)
         self._stays_in_bytes = (
             self._is_separable
             and enlarges
@@ -111,30 +111,30 @@ class Renderer:
 
     def inputs_for(self, axis: int, outputs: range) -> range:
         """No tile within `outputs` touches other stored pixels along that axis. They may leave the picture."""
-        course, is_in_slice = self._courses[axis], axis >= len(self._courses) - 2
-        halo = max(self._halos[axis], 1 + math.ceil(2 * max(1, course.axis.step)))  # restoring's steps show a cubic
+        along, is_in_slice = self._geometry[axis], axis >= len(self._geometry) - 2
+        halo = max(self._halos[axis], 1 + math.ceil(2 * max(1, along.axis.step)))  # restoring's steps show a cubic
         more = self._reader.reach(is_in_slice)
         if is_in_slice and hasattr(self._method, "margin"):
             more += self._method.margin(self._settings)
         if self._reduces_in_pieces:
-            more += self._halos_along([course.unscaled() for course in self._courses])[axis]
-        inputs = course.part(course.around(outputs, self._radii[axis]), halo).inputs
+            more += self._halos_along([along.unscaled() for along in self._geometry])[axis]
+        inputs = along.part(along.around(outputs, self._radii[axis]), halo).inputs
         return range(inputs.start - more, inputs.stop + more)
 
-    def _halos_along(self, courses: Sequence[Course]) -> list[int]:
-        halos = [self._method.halo(course.axis, self._settings) for course in courses[-2:]]
-        if len(courses) == 2:
+    def _halos_along(self, geometry: Sequence[AxisGeometry]) -> list[int]:
+        halos = [self._method.halo(along.axis, self._settings) for along in geometry[-2:]]
+        if len(geometry) == 2:
             return halos
         from zoomstudio.core.volume import slice_halo
 
-        return [slice_halo(self._method, courses[0].axis, self._settings), *halos]
+        return [slice_halo(self._method, geometry[0].axis, self._settings), *halos]
 
     def _typical_parts(self) -> list[Axis]:
         """Of a tile in the middle, which has its halo on all sides."""
         parts = []
-        for course, side, margin, halo in zip(self._courses, self.sides, self._margins, self._halos, strict=True):
-            spans = cut(course.axis, side)
-            parts.append(course.part(course.around(spans[len(spans) // 2], margin), halo))
+        for along, side, margin, halo in zip(self._geometry, self.sides, self._margins, self._halos, strict=True):
+            spans = cut(along.axis, side)
+            parts.append(along.part(along.around(spans[len(spans) // 2], margin), halo))
         return parts
 
     def _fit_in_memory(self, parts: Sequence[Axis]) -> int:
@@ -152,9 +152,9 @@ class Renderer:
             return min(len(part.inputs), self._tiling.largest_side)
         growth = min(max(1 / part.step, 1), _FINEST_LATTICE)
         if hasattr(self._method, "spare"):  # edge-forming sheds its halo from stage to stage
-            spare = self._method.spare(self._settings, len(self._courses))
+            spare = self._method.spare(self._settings, len(self._geometry))
             return min(len(part.inputs) * growth, len(part.outputs) * part.step * growth + 2 * spare)
-        if self._is_separable or len(self._courses) == 3:  # the others enlarge a volume slice by slice
+        if self._is_separable or len(self._geometry) == 3:  # the others enlarge a volume slice by slice
             return len(part.inputs)
         return len(part.inputs) * growth
 
@@ -165,7 +165,7 @@ class Renderer:
             picture = self._deblurred_in_pieces(tile, cancelled)
             yield Step(lambda: picture)
         else:
-            wide = tuple(c.around(span, m) for c, span, m in zip(self._courses, tile, self._margins, strict=True))
+            wide = tuple(c.around(span, m) for c, span, m in zip(self._geometry, tile, self._margins, strict=True))
             for step in self._resized(wide, cancelled):
                 yield Step(partial(self._deblurred, step, _within(tile, wide)), step.label, step.change)
 
@@ -174,12 +174,12 @@ class Renderer:
             picture = self._reduced_in_pieces(spans, cancelled)
             yield Step(lambda: picture)
         else:
-            yield from self._run_method(self._courses, self._halos, spans)
+            yield from self._run_method(self._geometry, self._halos, spans)
 
-    def _run_method(self, courses: Sequence[Course], halos: Sequence[int], spans: Spans) -> Iterator[Step]:
+    def _run_method(self, geometry: Sequence[AxisGeometry], halos: Sequence[int], spans: Spans) -> Iterator[Step]:
         if hasattr(self._method, "margin"):
             halos = [*halos[:-2], *(halo + self._method.margin(self._settings) for halo in halos[-2:])]
-        axes = tuple(course.part(span, halo) for course, span, halo in zip(courses, spans, halos, strict=True))
+        axes = tuple(along.part(span, halo) for along, span, halo in zip(geometry, spans, halos, strict=True))
         planes, levels = self._reader.read(*(axis.inputs for axis in axes)), self._levels
         if len(axes) == 2:
             yield from self._method.steps(Tile(planes, axes, levels.has_alpha, levels.bounds), self._settings)
@@ -191,7 +191,7 @@ class Renderer:
 
     def _reduced_in_pieces(self, spans: Spans, cancelled: Callable[[], bool]) -> Planes:
         """A separable method reduces by its own weights. The others work at the input's size, and a cubic follows."""
-        unscaled = [course.unscaled() for course in self._courses]
+        unscaled = [along.unscaled() for along in self._geometry]
 
         def make(piece: Spans) -> Planes:
             if cancelled():
@@ -200,16 +200,16 @@ class Renderer:
                 return self._reader.read(*piece)
             return _last_picture(self._run_method(unscaled, self._halos_along(unscaled), piece), cancelled)
 
-        def weights(course: Course, span: range, halo: int) -> Weights:
-            part, length = course.part(span, halo), len(course.axis.inputs)
+        def weights(along: AxisGeometry, span: range, halo: int) -> SparseFilter:
+            part, length = along.part(span, halo), len(along.axis.inputs)
             taps = (
                 self._method.axis_taps(part, self._settings) if self._is_separable else kernel_taps(CATMULL_ROM, part)
             )
             # A picture that repeats within the filter's reach is read only once.
             return tap_weights(part.inputs.start + taps.index.astype(np.int64) % length, taps.weights)
 
-        along = list(map(weights, self._courses, spans, self._halos))
-        return filter_in_pieces(make, along, [self._tiling.largest_side] * len(spans))
+        filters = list(map(weights, self._geometry, spans, self._halos))
+        return filter_in_pieces(make, filters, [self._tiling.largest_side] * len(spans))
 
     def _deblurred(self, step: Step, wanted: tuple[slice, ...]) -> Planes:
         from zoomstudio.core.sampling.deblur import deblur
@@ -228,20 +228,20 @@ class Renderer:
         def make(piece: Spans) -> Planes:
             return _last_picture(self._resized(piece, cancelled), cancelled)
 
-        def weights(course: Course, span: range, sigma: float) -> Weights:
+        def weights(along: AxisGeometry, span: range, sigma: float) -> SparseFilter:
             response = inverse_filter(sigma)
-            if course.period:
-                return filter_weights(response, span, course.canvas, repeats=True)
-            return filter_weights(response, span, course.around(span, len(response) // 2), repeats=False)
+            if along.period:
+                return filter_weights(response, span, along.canvas, repeats=True)
+            return filter_weights(response, span, along.around(span, len(response) // 2), repeats=False)
 
-        sharp = filter_in_pieces(make, list(map(weights, self._courses, tile, self._sigmas)), self.sides)
+        sharp = filter_in_pieces(make, list(map(weights, self._geometry, tile, self._sigmas)), self.sides)
         plain = make(tile)
         return plain + np.float32(self._settings["deblur"]) * (sharp - plain)
 
     def _write_bytes(self, spans: Spans, out: NDArray[Any]) -> None:
         from zoomstudio.core.sampling.byte_resample import resample_bytes
 
-        axes = list(map(Course.part, self._courses, spans, self._halos))
+        axes = list(map(AxisGeometry.part, self._geometry, spans, self._halos))
         rows, columns = (self._method.axis_taps(axis, self._settings) for axis in axes)
         resample_bytes(self._reader.filled([axis.inputs for axis in axes]), rows, columns, out)
 
@@ -253,8 +253,10 @@ class Renderer:
             for one_slice, target in zip(planes.swapaxes(0, 1), out, strict=True):
                 self._levels.write(one_slice, target)
         if self._reader.nodata:
-            self._reader.nodata.mark(out, _nearest_pixels(self._reader, self._courses, spans))
+            self._reader.nodata.mark(out, _nearest_pixels(self._reader, self._geometry, spans))
 
 
-def renderer_for(reader: Reader, courses: Sequence[Course], method: Method, settings: Settings) -> Copier | Renderer:
-    return Copier(reader, courses) if method.only_copies(settings) else Renderer(reader, courses, method, settings)
+def renderer_for(
+    reader: Reader, geometry: Sequence[AxisGeometry], method: Method, settings: Settings
+) -> Copier | Renderer:
+    return Copier(reader, geometry) if method.only_copies(settings) else Renderer(reader, geometry, method, settings)

@@ -37,7 +37,7 @@ def _laid_over(pixels: NDArray[Any], ground: NDArray[Any], share: NDArray[Any], 
     return mixed if pixels.dtype.kind == "f" else np.rint(mixed)
 
 
-Frame = Literal["same", "inside", "around"]
+Framing = Literal["same", "inside", "around"]
 Fill = Literal["border", "black", "white", "empty"]
 
 
@@ -45,7 +45,7 @@ Fill = Literal["border", "black", "white", "empty"]
 class Corners:
     """The frame of a turned picture, and what fills the rest of it."""
 
-    frame: Frame = "same"
+    frame: Framing = "same"
     """The picture's own size, the largest frame without empty corners, or one that loses nothing."""
     fill: Fill = "border"
     """`border` follows the option of that name. `empty` is the nodata value, or else transparent."""

@@ -13,12 +13,12 @@ from zoomstudio.engine.inputs.reader import Reader
 from zoomstudio.engine.inputs.restoring import Restoration
 from zoomstudio.engine.inputs.source import Source
 from zoomstudio.engine.jobs.auto_settings import resolved_settings
-from zoomstudio.engine.jobs.geometry import Spans, plan_courses
+from zoomstudio.engine.jobs.geometry import Spans, plan_geometry
 from zoomstudio.engine.jobs.limits import Factor, require_memory
 from zoomstudio.engine.jobs.renderer import Copier, Renderer, renderer_for
 from zoomstudio.engine.jobs.tiling import cut
 from zoomstudio.engine.methods.registry import complete_settings, find_method
-from zoomstudio.engine.runtime.cached_property import lazy
+from zoomstudio.engine.runtime.cached_property import cached_property
 from zoomstudio.engine.runtime.pool import Counter, Progress, never, run_all
 
 
@@ -40,8 +40,8 @@ class VolumeJob:
         self.settings = complete_settings(self.method, settings or {})
         self.source = source = volume if isinstance(volume, Source) else Source(volume, "Z, H, W")
         self.reader = Reader(source, self.settings)
-        self.courses = plan_courses(source.array.shape[:3], factor, None, grid, crop, self.reader.wraps)
-        self.axes = tuple(course.axis for course in self.courses)
+        self.geometry = plan_geometry(source.array.shape[:3], factor, None, grid, crop, self.reader.wraps)
+        self.axes = tuple(along.axis for along in self.geometry)
         self.shape = tuple(len(axis.outputs) for axis in self.axes) + source.array.shape[3:]
         self.dtype = source.array.dtype
         self.caution = self.method.caution(self.settings)
@@ -66,19 +66,19 @@ class VolumeJob:
         self._compute(spans, out, cancelled)
         return out
 
-    @lazy
+    @cached_property
     def restoration(self) -> Restoration:
         return Restoration.of(self.reader, enlarges=True)
 
-    @lazy
+    @cached_property
     def resolved(self) -> Settings:
         """As in `Job`."""
         restoration = Restoration.of(Reader(self._typical_slice(), self.settings), enlarges=False)
         return resolved_settings(self.method, restoration, is_volume=True)
 
-    @lazy
+    @cached_property
     def renderer(self) -> Copier | Renderer:
-        return renderer_for(self.restoration.reader, self.courses, self.method, self.resolved)
+        return renderer_for(self.restoration.reader, self.geometry, self.method, self.resolved)
 
     def inputs_for(self, axis: int, outputs: range) -> range:
         return self.renderer.inputs_for(axis, outputs)
@@ -87,7 +87,7 @@ class VolumeJob:
     def sides(self) -> list[int]:
         return [self._tile_side or side for side in self.renderer.sides]
 
-    @lazy
+    @cached_property
     def cuts(self) -> list[list[range]]:
         """The blocks' spans along each axis."""
         return list(map(cut, self.axes, self.sides))

@@ -1,7 +1,7 @@
 """A volume's zoom from slices to slices, in memory that grows with neither their number nor their size.
 
 A slab is one layer of the job's blocks, so the pixels are those of `VolumeJob.run`. Files are read and written by
-slices, which cut across all blocks of a slab. So a slab's inputs and its blocks each wait on a `Shelf`.
+slices, which cut across all blocks of a slab. So a slab's inputs and its blocks each wait on a `SpillFile`.
 """
 
 import itertools
@@ -16,20 +16,20 @@ from numpy.typing import NDArray
 from zoomstudio.engine.inputs.on_demand import Array, Index, OnDemand, gathered
 from zoomstudio.engine.inputs.source import Source
 from zoomstudio.engine.jobs.volume import VolumeJob
-from zoomstudio.engine.runtime.cache import Store
+from zoomstudio.engine.runtime.cache import Cache
 from zoomstudio.engine.runtime.pool import Cancelled, run_all
-from zoomstudio.engine.runtime.spill import Shelf, Shelved
+from zoomstudio.engine.runtime.spill import Spilled, SpillFile
 
-SHELF_BYTES = 128 * 2**20
+IN_MEMORY_BYTES = 128 * 2**20
 """Of a slab's inputs, and of its results, so much stays in memory."""
 _STRIP_ROWS = 32
 _STRIP_BYTES = 64 * 2**20  # neighbouring blocks read the same rows
 
 
-class _OnShelf(NamedTuple):
-    rows: Shelved
+class _SpilledRows(NamedTuple):
+    rows: Spilled
     nbytes: int = 0
-    """The shelf does the counting."""
+    """The spill does the counting."""
 
 
 class _Inputs:
@@ -40,23 +40,23 @@ class _Inputs:
         self._start()
 
     def clear(self) -> None:
-        self._shelf.close()
+        self._spill.close()
         self._start()
 
     def _start(self) -> None:
-        self._shelf = Shelf(self._folder, SHELF_BYTES)
-        self._slices = Store[_OnShelf](0)
-        self._strips = Store[NDArray[Any]](_STRIP_BYTES)
+        self._spill = SpillFile(self._folder, IN_MEMORY_BYTES)
+        self._slices = Cache[_SpilledRows](0)
+        self._strips = Cache[NDArray[Any]](_STRIP_BYTES)
 
     def serving(self, one: Array) -> Array:
-        return _ShelvedSlice(one, self) if isinstance(one, OnDemand) else one
+        return _SpilledSlice(one, self) if isinstance(one, OnDemand) else one
 
     def strip(self, one: OnDemand, rows: slice) -> NDArray[Any]:
-        shelved = self._slices.get(one, lambda: _OnShelf(self._shelf.put(one[...])))
-        return self._strips.get((one, rows.start), partial(shelved.rows, rows))
+        spilled = self._slices.get(one, lambda: _SpilledRows(self._spill.put(one[...])))
+        return self._strips.get((one, rows.start), partial(spilled.rows, rows))
 
 
-class _ShelvedSlice(OnDemand):
+class _SpilledSlice(OnDemand):
     def __init__(self, one: OnDemand, inputs: _Inputs) -> None:
         super().__init__(one.shape, one.dtype)
         self._one, self._inputs = one, inputs
@@ -81,7 +81,7 @@ class Slabs:
         self._inputs, self._folder, self._side_by_side = _Inputs(folder), folder, side_by_side
         self.job = make_job(Source.stacked(slices, self._inputs.serving))
         self._depths = range(0)
-        self._blocks: list[Shelved] = []
+        self._blocks: list[Spilled] = []
 
     def bands(
         self, depth: int, advance: Callable[[float], None], cancelled: Callable[[], bool]
@@ -102,19 +102,19 @@ class Slabs:
 
     def _computed(
         self, depths: range, advance: Callable[[float], None], cancelled: Callable[[], bool]
-    ) -> list[Shelved]:
-        shelf = Shelf(self._folder, SHELF_BYTES // self._side_by_side)
+    ) -> list[Spilled]:
+        spill = SpillFile(self._folder, IN_MEMORY_BYTES // self._side_by_side)
 
-        def compute(block: tuple[range, ...]) -> Shelved:
-            shelved = shelf.put(self.job.block(block, cancelled))
+        def compute(block: tuple[range, ...]) -> Spilled:
+            spilled = spill.put(self.job.block(block, cancelled))
             advance(1 / (len(blocks) * len(self.job.cuts[0])))
-            return shelved
+            return spilled
 
         try:
             blocks = list(itertools.product([depths], *self.job.cuts[1:]))
             return run_all(compute, blocks, cancelled, self.job.renderer.at_once)
         except BaseException:
-            shelf.close()  # or the traceback would keep it
+            spill.close()  # or the traceback would keep it
             raise
         finally:
             self._inputs.clear()

@@ -121,7 +121,7 @@ def assistance(modules: Sequence[str]) -> Iterator[None]:
                 process.terminate()
 
 
-class Preparation:
+class Precompiler:
     """Any thread may wait on it. If the second process fails, methods simply compile when they are loaded."""
 
     def __init__(self) -> None:

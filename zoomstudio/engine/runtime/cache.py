@@ -11,16 +11,16 @@ class _HasSize(Protocol):
     def nbytes(self) -> int: ...
 
 
-Value = TypeVar("Value", bound=_HasSize)
+Sized = TypeVar("Sized", bound=_HasSize)
 
 
-class _Entry(Generic[Value]):
+class _Entry(Generic[Sized]):
     def __init__(self) -> None:
         self.lock = threading.Lock()
-        self.value: Value | None = None
+        self.value: Sized | None = None
 
 
-class Store(Generic[Value]):
+class Cache(Generic[Sized]):
     """Each value is made by one thread, and the least recently used ones go first.
 
     The `fewest` newest stay whatever their size. A copy that is sent to another process starts empty.
@@ -29,19 +29,19 @@ class Store(Generic[Value]):
     def __init__(self, budget: int, fewest: int = 0) -> None:
         self._budget, self._fewest = budget, fewest
         self._lock = threading.Lock()
-        self._entries: OrderedDict[Hashable, _Entry[Value]] = OrderedDict()
+        self._entries: OrderedDict[Hashable, _Entry[Sized]] = OrderedDict()
         self._sizes: dict[Hashable, int] = {}
         self._total = 0
 
     def __reduce__(self) -> tuple[type, tuple[int, int]]:
-        return Store, (self._budget, self._fewest)
+        return Cache, (self._budget, self._fewest)
 
-    def get(self, key: Hashable, make: Callable[[], Value]) -> Value:
+    def get(self, key: Hashable, make: Callable[[], Sized]) -> Sized:
         value = self.attempt(key, make, waits=True)
         assert value is not None
         return value
 
-    def attempt(self, key: Hashable, make: Callable[[], Value], waits: bool) -> Value | None:
+    def attempt(self, key: Hashable, make: Callable[[], Sized], waits: bool) -> Sized | None:
         """None if another thread is making it, unless this one `waits`."""
         with self._lock:
             entry = self._entries.get(key) or self._entries.setdefault(key, _Entry())

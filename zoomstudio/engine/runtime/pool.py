@@ -13,7 +13,7 @@ from typing import TypeVar
 from zoomstudio.engine.runtime.forking import forks_held_back, forks_let_through
 
 Item = TypeVar("Item")
-Result = TypeVar("Result")
+Answer = TypeVar("Answer")
 
 Progress = Callable[[float], None]
 """Told the share that is done, 0..1, from any thread."""
@@ -76,17 +76,17 @@ def _start_helper(work: Callable[[], None]) -> threading.Thread | None:
 
 
 def run_all(
-    work: Callable[[Item], Result],
+    work: Callable[[Item], Answer],
     items: Sequence[Item],
     cancelled: Callable[[], bool] = never,
     at_once: int | None = None,
-) -> list[Result]:
+) -> list[Answer]:
     """`work` on every item, in parallel. Nothing is still running when this returns or raises.
 
     The calling thread works too, so a call makes progress even while others keep all helpers busy,
     and `work` may itself call this.
     """
-    results: dict[int, Result] = {}
+    results: dict[int, Answer] = {}
     failures: list[BaseException] = []
     waiting = deque(range(len(items)))
 

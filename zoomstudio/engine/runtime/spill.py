@@ -15,14 +15,14 @@ from numpy.typing import NDArray
 
 from zoomstudio.core.errors import ZoomError
 
-Shelved = Callable[[slice], NDArray[Any]]
+Spilled = Callable[[slice], NDArray[Any]]
 """Gives a stretch of an array, along its first axis."""
 
 
-class Shelf:
-    """The file has no name, so that not even a kill leaves it behind. It goes with the last array on the shelf.
+class SpillFile:
+    """The file has no name, so that not even a kill leaves it behind. It goes with the last array on the spill.
 
-    It is read and not mapped: mapped pages count as the process's memory. Any thread may use the shelf.
+    It is read and not mapped: mapped pages count as the process's memory. Any thread may use the spill.
     """
 
     def __init__(self, folder: Path, budget: int) -> None:
@@ -31,7 +31,7 @@ class Shelf:
         self._file: IO[bytes] | None = None
         self._lock = threading.Lock()
 
-    def put(self, array: NDArray[Any]) -> Shelved:
+    def put(self, array: NDArray[Any]) -> Spilled:
         with self._lock, self._explaining():
             if array.nbytes <= self._room:
                 self._room -= array.nbytes

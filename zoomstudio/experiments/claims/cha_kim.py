@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 from scipy import ndimage
 
+from zoomstudio.core.grid import Pixels
 from zoomstudio.core.metrics import contour_roughness, psnr
 from zoomstudio.engine.jobs.job import Job
 from zoomstudio.experiments import samples
 from zoomstudio.experiments.claims import Finding, Paper, listing
 from zoomstudio.experiments.figures import Figures
-from zoomstudio.experiments.reference import Pixels, central_grey
+from zoomstudio.experiments.reference import central_grey
 
 PAPER = Paper("Cha and Kim: Edge-forming methods for image zooming")
 

@@ -140,11 +140,11 @@ def run_batch(
     skip_existing: bool = False,
     progress: Progress | None = None,
     cancelled: Callable[[], bool] = never,
-    suit: Callable[[Export, Picture], Export] = lambda export, _: export,
+    adjust: Callable[[Export, Picture], Export] = lambda export, _: export,
 ) -> Iterator[Outcome]:
     """One outcome per task; a failure does not stop the rest. `progress` is told the share of the whole batch.
 
-    `suit` may change the export for each picture.
+    `adjust` may change the export for each picture.
     """
     inputs = {_identity(task.source): task.source for task in tasks}
     results: dict[Hashable, Path] = {}
@@ -170,7 +170,7 @@ def run_batch(
         for after in tasks[index + 1 : index + 2]:
             if after.target and (export.options.overwrite or not after.target.exists()):
                 ahead.begin(after.source)
-        saved = enlarge_to_file(picture, task.target, suit(export, picture), part, cancelled)
+        saved = enlarge_to_file(picture, task.target, adjust(export, picture), part, cancelled)
         return Outcome(task, "done", saved=saved, seconds=time.perf_counter() - started)
 
     with ReadingAhead() as ahead:

@@ -6,18 +6,24 @@ from functools import partial
 from pathlib import Path
 
 from zoomstudio.core.errors import ZoomError
+from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.jobs.consistency import Fit, FitMeter
 from zoomstudio.engine.jobs.job import Job
 from zoomstudio.engine.jobs.recipe import Recipe
 from zoomstudio.engine.jobs.tiling import Region
 from zoomstudio.engine.runtime.pool import Progress, never
-from zoomstudio.files.export.file_settings import as_meant, overrules_restoring, placement_of, suited_to
+from zoomstudio.files.export.file_settings import (
+    overrules_restoring,
+    placement_of,
+    with_file_settings,
+    with_stated_meaning,
+)
 from zoomstudio.files.export.volumes import as_volumes
 from zoomstudio.files.formats.catalog import format_for
 from zoomstudio.files.picture.meaning.metadata import Metadata
 from zoomstudio.files.picture.meaning.placement import Placement
 from zoomstudio.files.picture.output import Page
-from zoomstudio.files.picture.picture import Picture, Pixels
+from zoomstudio.files.picture.picture import Picture
 from zoomstudio.files.picture.printing import DEFAULT_DPI, PrintSize
 from zoomstudio.files.write.writing import SaveOptions, write_pages
 
@@ -45,7 +51,7 @@ class Export:
         return self.options.dpi or (DEFAULT_DPI if self.print_size else None)
 
     def recipe_for(self, picture: Picture, frame: int) -> Recipe:
-        recipe = suited_to(picture, self.recipe, frame)
+        recipe = with_file_settings(picture, self.recipe, frame)
         if not (self.print_size and self.dpi):
             return recipe
         shape = (recipe.crop.height, recipe.crop.width) if recipe.crop else picture.arrays[frame].shape
@@ -82,7 +88,7 @@ def enlarge_to_file(
     may_keep_values = export.recipe.method == "nearest" or picture.metadata.dialect
     if picture.as_stored and may_keep_values and format_for(path).name == "TIFF":
         picture = replace(picture.as_stored, unread=picture.unread)
-    picture = as_meant(picture, export.recipe, path)
+    picture = with_stated_meaning(picture, export.recipe, path)
 
     def share(index: int, count: int) -> Progress | None:
         return progress and (lambda done: progress((index + done) / count))

@@ -13,7 +13,7 @@ from zoomstudio.files.picture.meaning.placement import Placement
 from zoomstudio.files.picture.picture import Picture
 
 
-def suited_to(picture: Picture, recipe: Recipe, frame: int = 0) -> Recipe:
+def with_file_settings(picture: Picture, recipe: Recipe, frame: int = 0) -> Recipe:
     """With what the file says about that frame's channels, missing data and calibration.
 
     A nodata, a noise level or a wish for restoring that was given wins.
@@ -42,7 +42,7 @@ def placement_of(axes: Sequence[Axis], recipe: Recipe, shape: Sequence[int]) -> 
     return Placement.of_zoom(axes[-2], axes[-1], is_whole)
 
 
-def as_meant(picture: Picture, recipe: Recipe, path: Path) -> Picture:
+def with_stated_meaning(picture: Picture, recipe: Recipe, path: Path) -> Picture:
     """With what the user's settings say about its values, for a file of this name."""
     settings, format = recipe.complete, format_for(path)
 

@@ -9,11 +9,12 @@ from pathlib import Path
 import numpy as np
 
 from zoomstudio.core.errors import ZoomError
+from zoomstudio.core.grid import Pixels
 from zoomstudio.files.formats.catalog import format_for
 from zoomstudio.files.picture.meaning.metadata import Metadata
 from zoomstudio.files.picture.meaning.placement import Placement
 from zoomstudio.files.picture.output import Output, Page
-from zoomstudio.files.picture.picture import FileError, Picture, Pixels, printable
+from zoomstudio.files.picture.picture import FileError, Picture, printable
 from zoomstudio.files.write.adapting import check_fits
 from zoomstudio.files.write.writing import SaveOptions, write_pages
 

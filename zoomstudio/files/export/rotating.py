@@ -5,15 +5,16 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
+from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.jobs.recipe import Recipe
 from zoomstudio.engine.jobs.rotation import Corners, Rotation
 from zoomstudio.engine.runtime.pool import Progress, never
 from zoomstudio.files.export.enlarging import Writer
-from zoomstudio.files.export.file_settings import as_meant, suited_to
+from zoomstudio.files.export.file_settings import with_file_settings, with_stated_meaning
 from zoomstudio.files.picture.meaning.placement import Placement
 from zoomstudio.files.picture.meaning.stack import Channel
 from zoomstudio.files.picture.output import Page
-from zoomstudio.files.picture.picture import Picture, Pixels
+from zoomstudio.files.picture.picture import Picture
 from zoomstudio.files.write.writing import SaveOptions, write_pages
 
 
@@ -34,7 +35,7 @@ class Turn:
         return self.corners.shape(shape, self.angle)
 
     def _rotation(self, picture: Picture, frame: int) -> Rotation:
-        recipe = suited_to(picture, self.recipe, frame)
+        recipe = with_file_settings(picture, self.recipe, frame)
         return Rotation(self.angle, recipe.method, recipe.settings, self.corners)
 
     def adds_alpha(self, picture: Picture, frame: int) -> bool:
@@ -59,7 +60,7 @@ class Turn:
             if progress:
                 progress((index + 1) / len(picture.frames))
 
-        origin = as_meant(picture, self.recipe, path)
+        origin = with_stated_meaning(picture, self.recipe, path)
         pages, placements, infos = [], [], []
         for index, (frame, info) in enumerate(zip(picture.arrays, origin.pages, strict=True)):
             shape, channels = self.shape(frame.shape), frame.shape[2:]

@@ -10,18 +10,18 @@ from pathlib import Path
 import numpy as np
 
 from zoomstudio.core.errors import ZoomError
-from zoomstudio.core.grid import Axis
+from zoomstudio.core.grid import Axis, Pixels
 from zoomstudio.engine.jobs.recipe import Recipe
 from zoomstudio.engine.jobs.volume import VolumeJob
 from zoomstudio.engine.large.slabs import Slabs
 from zoomstudio.engine.runtime.pool import Progress
-from zoomstudio.files.export.file_settings import placement_of, suited_to
+from zoomstudio.files.export.file_settings import placement_of, with_file_settings
 from zoomstudio.files.picture.meaning.measures import Quantity, tidy
 from zoomstudio.files.picture.meaning.metadata import Metadata, PageInfo
 from zoomstudio.files.picture.meaning.placement import Placement
 from zoomstudio.files.picture.meaning.stack import Stack, StackAxis
 from zoomstudio.files.picture.output import Page
-from zoomstudio.files.picture.picture import Picture, Pixels
+from zoomstudio.files.picture.picture import Picture
 
 Members = tuple[int, ...]
 """The numbers of a volume's frames."""
@@ -70,8 +70,11 @@ def as_volumes(
         side_by_side = math.prod(stack.shape[along + 1 :])
         members_at = {place: tuple(numbers[place].tolist()) for place in np.ndindex(numbers.shape[:-1])}
         for members in members_at.values():
-            slices, suited = [picture.sources[number] for number in members], suited_to(picture, recipe, members[0])
-            job = volumes.add(members, partial(Slabs, slices, suited.volume_job, folder, side_by_side))
+            slices, adjusted = (
+                [picture.sources[number] for number in members],
+                with_file_settings(picture, recipe, members[0]),
+            )
+            job = volumes.add(members, partial(Slabs, slices, adjusted.volume_job, folder, side_by_side))
         axes = list(stack.axes)
         axes[along] = _resampled(axes[along], job.axes[0])
         new_stacks.append(replace(stack, axes=tuple(axes)))

@@ -7,12 +7,13 @@ from typing import BinaryIO
 import numpy as np
 from PIL import Image
 
+from zoomstudio.core.grid import Pixels
 from zoomstudio.files.formats import common
 from zoomstudio.files.picture.meaning.color_space import ColorSpace
 from zoomstudio.files.picture.meaning.measures import Resolution
 from zoomstudio.files.picture.meaning.metadata import Metadata, PageInfo
 from zoomstudio.files.picture.output import Output
-from zoomstudio.files.picture.picture import Picture, Pixels
+from zoomstudio.files.picture.picture import Picture
 
 _HEADER = 14  # where the second header starts; its fields are counted from the file's start below
 _BITFIELDS, _ALPHA_BITFIELDS = 3, 6

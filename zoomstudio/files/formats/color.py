@@ -6,8 +6,8 @@ from functools import lru_cache
 import numpy as np
 from PIL import Image, ImageCms
 
+from zoomstudio.core.grid import Pixels
 from zoomstudio.files.picture.meaning.color_space import ColorSpace, profile_space
-from zoomstudio.files.picture.picture import Pixels
 
 CMYK_NOTE = "CMYK was converted to sRGB"
 LAB_NOTE = "Lab was converted to sRGB"

@@ -7,11 +7,12 @@ import numpy as np
 from PIL import Image
 
 from zoomstudio.core.errors import TooLargeError
+from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.jobs.limits import require_memory
 from zoomstudio.files.picture.meaning import exif, xmp
 from zoomstudio.files.picture.meaning.metadata import PageInfo
 from zoomstudio.files.picture.output import Page
-from zoomstudio.files.picture.picture import Pixels, printable
+from zoomstudio.files.picture.picture import printable
 
 Image.MAX_IMAGE_PIXELS = None  # `admit` sets the limit
 

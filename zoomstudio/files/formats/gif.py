@@ -8,13 +8,14 @@ from typing import BinaryIO
 import numpy as np
 from PIL import GifImagePlugin, Image
 
+from zoomstudio.core.grid import Pixels
 from zoomstudio.files.formats import common
 from zoomstudio.files.picture.meaning import xmp
 from zoomstudio.files.picture.meaning.color_space import ColorSpace
 from zoomstudio.files.picture.meaning.measures import Resolution
 from zoomstudio.files.picture.meaning.metadata import Metadata, PageInfo
 from zoomstudio.files.picture.output import Output, Page
-from zoomstudio.files.picture.picture import Picture, Pixels
+from zoomstudio.files.picture.picture import Picture
 
 _EXTENSION, _IMAGE, _TRAILER = b"!,;"
 _CONTROL, _COMMENT, _APPLICATION = 0xF9, 0xFE, 0xFF

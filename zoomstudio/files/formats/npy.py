@@ -8,10 +8,11 @@ from typing import BinaryIO
 import numpy as np
 from numpy.lib import format as npy
 
+from zoomstudio.core.grid import Pixels
 from zoomstudio.files.formats import common
 from zoomstudio.files.picture.frames import Frames, Unread
 from zoomstudio.files.picture.output import Output
-from zoomstudio.files.picture.picture import Picture, Pixels
+from zoomstudio.files.picture.picture import Picture
 
 
 def read(file: BinaryIO) -> Picture:

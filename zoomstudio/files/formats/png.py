@@ -11,11 +11,12 @@ from typing import BinaryIO
 import imagecodecs
 import numpy as np
 
+from zoomstudio.core.grid import Pixels
 from zoomstudio.files.formats import common, png_chunks
 from zoomstudio.files.formats.png_chunks import SIGNATURE, Chunk, packed
 from zoomstudio.files.picture.meaning.metadata import Metadata
 from zoomstudio.files.picture.output import Output, Page
-from zoomstudio.files.picture.picture import Picture, Pixels
+from zoomstudio.files.picture.picture import Picture
 
 logging.getLogger("imagecodecs").setLevel(logging.ERROR)  # libpng remarks on every interlaced file
 

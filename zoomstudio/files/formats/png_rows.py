@@ -11,9 +11,9 @@ import numpy as np
 
 from zoomstudio.core.compiled.jit import compiled, helper
 from zoomstudio.core.compiled.simd import LANES, Lanes, greater, lesser, load, splat, store, total, where_less
+from zoomstudio.core.grid import Pixels
 from zoomstudio.files.formats.strips import Strip, encoded_strips, strip_height
 from zoomstudio.files.picture.output import Page
-from zoomstudio.files.picture.picture import Pixels
 
 _NONE, _LEFT, _UP, _AVERAGE, _PAETH = range(5)
 _JUDGED_EVERY = 5 * LANES  # bytes of a row, when its filter is chosen

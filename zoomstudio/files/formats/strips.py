@@ -5,9 +5,9 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.runtime.pool import run_all, thread_count
 from zoomstudio.files.picture.output import Page
-from zoomstudio.files.picture.picture import Pixels
 
 Encoded = TypeVar("Encoded")
 

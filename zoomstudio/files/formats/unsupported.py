@@ -7,7 +7,7 @@ from zoomstudio.core.errors import ZoomError
 
 
 @dataclass(frozen=True, kw_only=True)
-class Foreign:
+class Unsupported:
     name: str
     suffixes: str = ""
     signature: bytes | None = None
@@ -24,7 +24,7 @@ class Foreign:
         return bool(self.signature and re.match(self.signature, head, re.DOTALL))
 
 
-RAW = Foreign(
+RAW = Unsupported(
     name="camera RAW",
     suffixes=".dng .cr2 .cr3 .crw .nef .nrw .arw .srf .sr2 .raf .orf .rw2 .rwl .pef .srw .x3f .3fr .fff .iiq .mos "
     ".mef .mrw .erf .kdc .dcr .gpr .raw",
@@ -36,66 +36,70 @@ _FROM_FIJI = "export it as OME-TIFF, for example with Fiji or bfconvert"
 _FROM_GDAL = "convert it to GeoTIFF first, for example with gdal_translate"
 _DRAWING = "it is drawn anew at any size, so export it as PNG at the size that you want, for example with Inkscape"
 
-_FOREIGN = (
+_UNSUPPORTED = (
     RAW,
-    Foreign(
+    Unsupported(
         name="FITS",
         suffixes=".fits .fit .fts",
         signature=rb"SIMPLE  =",
         remedy="export it as a 32-bit TIFF, for example with Siril or Fiji",
     ),
-    Foreign(
+    Unsupported(
         name="DICOM",
         suffixes=".dcm .dicom",
         signature=rb".{128}DICM",
         remedy="export it as a 16-bit TIFF, for example with Fiji",
     ),
-    Foreign(name="Photoshop (PSD)", suffixes=".psd .psb", signature=rb"8BPS", remedy=_FROM_EDITOR),
-    Foreign(name="GIMP (XCF)", suffixes=".xcf", signature=rb"gimp xcf", remedy=_FROM_EDITOR),
-    Foreign(name="Krita and OpenRaster", suffixes=".kra .ora", remedy=_FROM_EDITOR),
-    Foreign(name="Aseprite", suffixes=".aseprite", signature=rb"....\xe0\xa5.{6}[\x08\x10\x20]\0", remedy=_FROM_EDITOR),
-    Foreign(
+    Unsupported(name="Photoshop (PSD)", suffixes=".psd .psb", signature=rb"8BPS", remedy=_FROM_EDITOR),
+    Unsupported(name="GIMP (XCF)", suffixes=".xcf", signature=rb"gimp xcf", remedy=_FROM_EDITOR),
+    Unsupported(name="Krita and OpenRaster", suffixes=".kra .ora", remedy=_FROM_EDITOR),
+    Unsupported(
+        name="Aseprite", suffixes=".aseprite", signature=rb"....\xe0\xa5.{6}[\x08\x10\x20]\0", remedy=_FROM_EDITOR
+    ),
+    Unsupported(
         name="PDF",
         suffixes=".pdf",
         signature=rb"%PDF-",
         remedy="take its images out with pdfimages, or render its pages with pdftoppm",
     ),
-    Foreign(name="DjVu", suffixes=".djvu .djv", signature=rb"AT&TFORM", remedy="convert it to TIFF with ddjvu"),
-    Foreign(name="PostScript (EPS)", suffixes=".eps .ps .ai", signature=rb"%!PS|\xc5\xd0\xd3\xc6", remedy=_DRAWING),
-    Foreign(name="SVG", suffixes=".svg .svgz", signature=rb"\s*(?:<[?!][^>]*>\s*)*<svg\b", remedy=_DRAWING),
-    Foreign(name="Windows metafile", suffixes=".wmf .emf", remedy=_DRAWING),
-    Foreign(name="OpenEXR", suffixes=".exr", signature=rb"v/1\x01", remedy="convert it to a float TIFF with oiiotool"),
-    Foreign(name="Radiance HDR", signature=rb"#\?(?:RADIANCE|RGBE)"),
-    Foreign(name="JPEG 2000", suffixes=".jp2 .j2k .jpf .jpx .j2c", signature=rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51"),
-    Foreign(name="JPEG XR", suffixes=".jxr .wdp .hdp", signature=rb"II\xbc"),
-    Foreign(name="Targa (TGA)", suffixes=".tga"),
-    Foreign(name="DDS", suffixes=".dds", signature=rb"DDS \x7c"),
-    Foreign(name="KTX", suffixes=".ktx .ktx2", signature=rb"\xabKTX ", remedy="extract a PNG with the ktx tool"),
-    Foreign(name="QOI", suffixes=".qoi", signature=rb"qoif"),
-    Foreign(name="icon (ICO, ICNS)", suffixes=".ico .cur .icns", signature=rb"icns\0"),
-    Foreign(name="PCX", suffixes=".pcx"),
-    Foreign(name="PAM", suffixes=".pam", signature=rb"P7\n"),
-    Foreign(name="colour PFM", suffixes=".pfm", signature=rb"PF\s+\d"),
-    Foreign(name="X bitmap (XBM, XPM)", suffixes=".xbm .xpm", signature=rb"/\* XPM \*/"),
-    Foreign(name="SGI and Sun raster", suffixes=".sgi .ras", signature=rb"\x59\xa6\x6a\x95"),
-    Foreign(name="DPX and Cineon", suffixes=".dpx .cin", signature=rb"SDPX|XPDS|\x80\x2a\x5f\xd7"),
-    Foreign(name="MNG", suffixes=".mng .jng", signature=rb"[\x8a\x8b][MJ]NG\r\n"),
-    Foreign(name="Zeiss CZI", suffixes=".czi", signature=rb"ZISRAWFILE", remedy=_FROM_FIJI),
-    Foreign(name="Nikon ND2", suffixes=".nd2", signature=rb"\xda\xce\xbe\x0a", remedy=_FROM_FIJI),
-    Foreign(name="Leica LIF", suffixes=".lif", remedy=_FROM_FIJI),
-    Foreign(name="Olympus (OIB, OIR, VSI)", suffixes=".oib .oif .oir .vsi", remedy=_FROM_FIJI),
-    Foreign(name="Imaris", suffixes=".ims", remedy=_FROM_FIJI),
-    Foreign(name="MRC and Gatan", suffixes=".mrc .dm3 .dm4", remedy=_FROM_FIJI),
-    Foreign(name="NIfTI", suffixes=".nii", signature=rb".{344}n[+i]1\0", remedy=_FROM_FIJI),
-    Foreign(name="NRRD", suffixes=".nrrd", signature=rb"NRRD000", remedy=_FROM_FIJI),
-    Foreign(name="ECW and MrSID", suffixes=".ecw .sid", remedy=_FROM_GDAL),
-    Foreign(name="NITF", suffixes=".ntf .nitf", signature=rb"NITF0", remedy=_FROM_GDAL),
-    Foreign(name="Erdas Imagine", signature=rb"EHFA_HEADER", remedy=_FROM_GDAL),
+    Unsupported(name="DjVu", suffixes=".djvu .djv", signature=rb"AT&TFORM", remedy="convert it to TIFF with ddjvu"),
+    Unsupported(name="PostScript (EPS)", suffixes=".eps .ps .ai", signature=rb"%!PS|\xc5\xd0\xd3\xc6", remedy=_DRAWING),
+    Unsupported(name="SVG", suffixes=".svg .svgz", signature=rb"\s*(?:<[?!][^>]*>\s*)*<svg\b", remedy=_DRAWING),
+    Unsupported(name="Windows metafile", suffixes=".wmf .emf", remedy=_DRAWING),
+    Unsupported(
+        name="OpenEXR", suffixes=".exr", signature=rb"v/1\x01", remedy="convert it to a float TIFF with oiiotool"
+    ),
+    Unsupported(name="Radiance HDR", signature=rb"#\?(?:RADIANCE|RGBE)"),
+    Unsupported(name="JPEG 2000", suffixes=".jp2 .j2k .jpf .jpx .j2c", signature=rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51"),
+    Unsupported(name="JPEG XR", suffixes=".jxr .wdp .hdp", signature=rb"II\xbc"),
+    Unsupported(name="Targa (TGA)", suffixes=".tga"),
+    Unsupported(name="DDS", suffixes=".dds", signature=rb"DDS \x7c"),
+    Unsupported(name="KTX", suffixes=".ktx .ktx2", signature=rb"\xabKTX ", remedy="extract a PNG with the ktx tool"),
+    Unsupported(name="QOI", suffixes=".qoi", signature=rb"qoif"),
+    Unsupported(name="icon (ICO, ICNS)", suffixes=".ico .cur .icns", signature=rb"icns\0"),
+    Unsupported(name="PCX", suffixes=".pcx"),
+    Unsupported(name="PAM", suffixes=".pam", signature=rb"P7\n"),
+    Unsupported(name="colour PFM", suffixes=".pfm", signature=rb"PF\s+\d"),
+    Unsupported(name="X bitmap (XBM, XPM)", suffixes=".xbm .xpm", signature=rb"/\* XPM \*/"),
+    Unsupported(name="SGI and Sun raster", suffixes=".sgi .ras", signature=rb"\x59\xa6\x6a\x95"),
+    Unsupported(name="DPX and Cineon", suffixes=".dpx .cin", signature=rb"SDPX|XPDS|\x80\x2a\x5f\xd7"),
+    Unsupported(name="MNG", suffixes=".mng .jng", signature=rb"[\x8a\x8b][MJ]NG\r\n"),
+    Unsupported(name="Zeiss CZI", suffixes=".czi", signature=rb"ZISRAWFILE", remedy=_FROM_FIJI),
+    Unsupported(name="Nikon ND2", suffixes=".nd2", signature=rb"\xda\xce\xbe\x0a", remedy=_FROM_FIJI),
+    Unsupported(name="Leica LIF", suffixes=".lif", remedy=_FROM_FIJI),
+    Unsupported(name="Olympus (OIB, OIR, VSI)", suffixes=".oib .oif .oir .vsi", remedy=_FROM_FIJI),
+    Unsupported(name="Imaris", suffixes=".ims", remedy=_FROM_FIJI),
+    Unsupported(name="MRC and Gatan", suffixes=".mrc .dm3 .dm4", remedy=_FROM_FIJI),
+    Unsupported(name="NIfTI", suffixes=".nii", signature=rb".{344}n[+i]1\0", remedy=_FROM_FIJI),
+    Unsupported(name="NRRD", suffixes=".nrrd", signature=rb"NRRD000", remedy=_FROM_FIJI),
+    Unsupported(name="ECW and MrSID", suffixes=".ecw .sid", remedy=_FROM_GDAL),
+    Unsupported(name="NITF", suffixes=".ntf .nitf", signature=rb"NITF0", remedy=_FROM_GDAL),
+    Unsupported(name="Erdas Imagine", signature=rb"EHFA_HEADER", remedy=_FROM_GDAL),
 )
 
 
-def foreign_format(head: bytes, suffix: str) -> Foreign | None:
+def unsupported_format(head: bytes, suffix: str) -> Unsupported | None:
     """Of a file in none of the formats that are read: by its content, or else by its name."""
-    by_content = (foreign for foreign in _FOREIGN if foreign.has_signature(head))
-    by_name = (foreign for foreign in _FOREIGN if foreign.has_suffix(suffix))
+    by_content = (unsupported for unsupported in _UNSUPPORTED if unsupported.has_signature(head))
+    by_name = (unsupported for unsupported in _UNSUPPORTED if unsupported.has_suffix(suffix))
     return next(by_content, None) or next(by_name, None)

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from zoomstudio.core.grid import Pixels
 from zoomstudio.files.picture.meaning.metadata import Metadata, PageInfo
-from zoomstudio.files.picture.picture import Pixels
 
 _ROWS_AT_ONCE = 64
 

@@ -2,22 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from zoomstudio.core.errors import ZoomError
+from zoomstudio.core.grid import Pixels
 from zoomstudio.core.sampling.missing import Nodata
 from zoomstudio.engine.inputs.on_demand import Array
 from zoomstudio.engine.inputs.source import Source
 from zoomstudio.engine.inputs.value_range import Ends, joined_ends
-from zoomstudio.engine.runtime.cached_property import lazy
+from zoomstudio.engine.runtime.cached_property import cached_property
 from zoomstudio.files.picture.frames import Frames
 from zoomstudio.files.picture.meaning.metadata import Metadata, PageInfo
 from zoomstudio.files.picture.meaning.stack import usual_channels
-
-Pixels = NDArray[Any]
 
 
 class FileError(ZoomError):
@@ -62,7 +60,7 @@ class Picture:
     def pages(self) -> tuple[PageInfo, ...]:
         return self.metadata.pages
 
-    @lazy
+    @cached_property
     def sources(self) -> list[Source]:
         """The one place where frames become the engine's inputs: together, so that they share what is found once."""
         return Source.sharing_levels(self.arrays)
@@ -98,7 +96,7 @@ class Picture:
         changed.sources = self.sources
         return changed
 
-    @lazy
+    @cached_property
     def display_range(self) -> tuple[float, float]:
         """The values that become black and white in eight bits. Only missing data lies outside them."""
         dtype, first = self.arrays[0].dtype, self.pages[0]

@@ -14,11 +14,12 @@ import numpy as np
 from PIL import UnidentifiedImageError
 
 from zoomstudio.core.errors import ZoomError
+from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.inputs.on_demand import Array
-from zoomstudio.engine.runtime.cache import Store
+from zoomstudio.engine.runtime.cache import Cache
 from zoomstudio.engine.runtime.pool import Cancelled
 from zoomstudio.files.picture.frames import Frames, Unread
-from zoomstudio.files.picture.picture import FileError, Picture, Pixels, printable
+from zoomstudio.files.picture.picture import FileError, Picture, printable
 
 KEPT_BYTES = 128 * 2**20
 """A stack up to this size is read at once. Of a larger one, the frames that were used last are kept up to it."""
@@ -40,7 +41,7 @@ class InputFile:
             self.close = weakref.finalize(self, self.file.close)
             self._when_opened = self._state()
         self._lock = threading.Lock()
-        self._kept = Store[Pixels](KEPT_BYTES, _FEWEST_KEPT)
+        self._kept = Cache[Pixels](KEPT_BYTES, _FEWEST_KEPT)
 
     @contextmanager
     def explaining(self, place: str = "") -> Iterator[None]:

@@ -9,13 +9,14 @@ from pathlib import Path
 import numpy as np
 
 from zoomstudio.core.errors import ZoomError
+from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.inputs.on_demand import Array, OnDemand
 from zoomstudio.engine.runtime.pool import Cancelled, Progress, never
 from zoomstudio.files.formats.catalog import HEAD, READABLE, Format, recognise
-from zoomstudio.files.formats.unsupported import RAW, foreign_format
+from zoomstudio.files.formats.unsupported import RAW, unsupported_format
 from zoomstudio.files.picture.frames import Frames, Unread
 from zoomstudio.files.picture.meaning.placement import Placement
-from zoomstudio.files.picture.picture import Picture, Pixels, printable
+from zoomstudio.files.picture.picture import Picture, printable
 from zoomstudio.files.read.input_file import InputFile
 
 # Damaged metadata is skipped or reported by us; a library's own words would be a second, stray line.
@@ -38,7 +39,7 @@ def format_of(path: Path) -> Format | None:
 def is_image(path: Path) -> bool:
     """Whether in a format that is read or in another."""
     head = _head(path)
-    return bool(recognise(head) or foreign_format(head, path.suffix))
+    return bool(recognise(head) or unsupported_format(head, path.suffix))
 
 
 def _readable_format(head: bytes, suffix: str) -> Format:
@@ -50,8 +51,8 @@ def _readable_format(head: bytes, suffix: str) -> Format:
         return format
     if not head:
         raise ZoomError("the file is empty")
-    if foreign := foreign_format(head, suffix):
-        raise foreign.refusal()
+    if unsupported := unsupported_format(head, suffix):
+        raise unsupported.refusal()
     raise ZoomError(f"not an image in a known format ({', '.join(READABLE)})")
 
 
@@ -69,14 +70,14 @@ def read_picture(path: Path, progress: Progress | None = None, cancelled: Callab
             picture = opened.served(_upright(format.load().read(opened.file)))
             picture.unread += _map_files_beside(path, picture)
             picture.name, picture.format = path.name, format.name
-            picture = _surveyed(picture, progress, cancelled)
+            picture = _with_value_range(picture, progress, cancelled)
     except BaseException:
         opened.close()
         raise
     return picture
 
 
-def _surveyed(picture: Picture, progress: Progress | None, cancelled: Callable[[], bool]) -> Picture:
+def _with_value_range(picture: Picture, progress: Progress | None, cancelled: Callable[[], bool]) -> Picture:
     """After the pass over its pixels, which the window's thread should not make, and which finds damaged pages."""
     if isinstance(picture.arrays[0], OnDemand):
         for index in range(len(picture.arrays)):

@@ -6,6 +6,7 @@ import numpy as np
 from PIL import ImageColor
 
 from zoomstudio.core.errors import SettingError, TooLargeError, ZoomError
+from zoomstudio.core.grid import Pixels
 from zoomstudio.core.metrics import brightness
 from zoomstudio.engine.jobs.limits import require_memory
 from zoomstudio.files.formats.catalog import Format
@@ -13,7 +14,7 @@ from zoomstudio.files.picture.meaning.color_space import profile_space
 from zoomstudio.files.picture.meaning.metadata import PageInfo
 from zoomstudio.files.picture.meaning.stack import usual_channels
 from zoomstudio.files.picture.output import Output, Page
-from zoomstudio.files.picture.picture import Pixels, is_missing
+from zoomstudio.files.picture.picture import is_missing
 
 _FRAMES_HELD = 4
 _LARGEST_BMP = 2**32 - 2**24  # its header counts bytes in 32 bits, and rows are padded

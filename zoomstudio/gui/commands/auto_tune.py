@@ -10,14 +10,14 @@ from zoomstudio.core.errors import DivergenceError
 from zoomstudio.engine.methods.declaration import Parameter
 from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.experiments.tuning import Tuning, tunable, tune
-from zoomstudio.gui.commands.setting_scorer import Yardstick
+from zoomstudio.gui.commands.setting_scorer import SettingScorer
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.viewer.view import View
-from zoomstudio.gui.work.task_bar import Task
+from zoomstudio.gui.work.task_bar import TaskBar
 from zoomstudio.gui.work.worker_thread import Request
 
 
-class AutoTune(Task):
+class AutoTune(TaskBar):
     def __init__(self, studio: Studio, view: View) -> None:
         super().__init__("Auto-tune")
         self._studio, self._view = studio, view
@@ -34,24 +34,24 @@ class AutoTune(Task):
     def run(self) -> None:
         studio = self._studio
         self._pane, self._subject, self._recipe = studio.active, studio.subject, studio.recipe()
-        recipe, method, yardstick = self._recipe, find_method(self._recipe.method), Yardstick(studio, self._view)
-        if not tunable(recipe.method, yardstick.cannot_judge):
+        recipe, method, scorer = self._recipe, find_method(self._recipe.method), SettingScorer(studio, self._view)
+        if not tunable(recipe.method, scorer.cannot_judge):
             studio.noticed.emit(f"{method.title} has no parameters to tune.", "warning")
             return
 
         def work(request: Request) -> Iterator[tuple[Tuning, str]]:
-            studio.preparation.wait_for(method.module, request.cancelled)
-            quick_score = partial(yardstick.quick_score, cancelled=request.cancelled)
-            for best in tune(recipe, quick_score, yardstick.cannot_judge):
-                yield best, yardstick.words
+            studio.precompiler.wait_for(method.module, request.cancelled)
+            quick_score = partial(scorer.quick_score, cancelled=request.cancelled)
+            for best in tune(recipe, quick_score, scorer.cannot_judge):
+                yield best, scorer.words
             # The search may have seen a part only. What is reported is what the pane will say.
             before = after = -math.inf
             with suppress(DivergenceError):
-                before = yardstick.score(recipe, request.cancelled)
+                before = scorer.score(recipe, request.cancelled)
             with suppress(DivergenceError):
-                after = before if best.recipe == recipe else yardstick.score(best.recipe, request.cancelled)
+                after = before if best.recipe == recipe else scorer.score(best.recipe, request.cancelled)
             kept = replace(best, psnr=after) if after > before else replace(best, recipe=recipe, psnr=before)
-            yield replace(kept, start_psnr=before), yardstick.words
+            yield replace(kept, start_psnr=before), scorer.words
 
         self.start("Auto-tune", work)
 

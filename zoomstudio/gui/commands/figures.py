@@ -16,7 +16,7 @@ from zoomstudio.files.picture.meaning.placement import Placement
 from zoomstudio.files.picture.output import Page
 from zoomstudio.files.picture.picture import Picture
 from zoomstudio.files.write.writing import SaveOptions, write_pages
-from zoomstudio.gui.commands.saveable import Outcome
+from zoomstudio.gui.commands.saveable import SaveReport
 from zoomstudio.gui.model.screen_pixels import pixels_of
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts.labelled_pictures import labelled_sheet
@@ -37,7 +37,7 @@ class Figure:
     tail: str
     """Of the name that is proposed."""
     suffixes: tuple[str, ...]
-    write: Callable[[Path, Request], Outcome]
+    write: Callable[[Path, Request], SaveReport]
     """For a worker."""
 
 
@@ -53,7 +53,7 @@ def comparison_sheet(studio: Studio, comparison: Comparison, font: QFont) -> Fig
     subject, display, (region, magnified) = studio.subject, studio.display, _in_view(comparison.view)
     panes = [(studio.recipe(pane), comparison.painter_of(pane)) for pane in studio.shown_panes]
 
-    def write(path: Path, request: Request) -> Outcome:
+    def write(path: Path, request: Request) -> SaveReport:
         truth = None if subject.truth is None else subject.truth[region.within(Region(0, 0, *subject.shape))]
         cells = [] if truth is None else [("The truth", magnified(display.image(truth)))]
         for recipe, paint in panes:
@@ -78,7 +78,7 @@ def animation(studio: Studio, comparison: Comparison, font: QFont) -> Figure | N
     if count == 1 and comparison.active.summary:
         return None
 
-    def write(path: Path, request: Request) -> Outcome:
+    def write(path: Path, request: Request) -> SaveReport:
         images: list[QImage] = []
         for frame in Jobs(inputs, recipe).frames(region, request.cancelled):
             if (frame.index - 1) % math.ceil(max(count, 1) / _MOST_FRAMES) and len(images) > 1:
@@ -95,7 +95,7 @@ def animation(studio: Studio, comparison: Comparison, font: QFont) -> Figure | N
     return Figure("Save the steps as an animation", "_steps", (".gif", ".webp", ".png", ".avif"), write)
 
 
-def _write_images(path: Path, images: Sequence[QImage]) -> Outcome:
+def _write_images(path: Path, images: Sequence[QImage]) -> SaveReport:
     frames = [pixels_of(image, channels=3) for image in images]
     pace = max(60, min(400, 5000 // len(frames)))
     durations = (1000, *[pace] * (len(frames) - 2), 2000) if len(frames) > 1 else ()

@@ -9,6 +9,7 @@ import numpy as np
 from PySide6.QtGui import QImage
 
 from zoomstudio.core.errors import TooLargeError
+from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.jobs.recipe import Recipe, Target
 from zoomstudio.engine.jobs.tiling import Region
 from zoomstudio.engine.methods.registry import find_method
@@ -17,7 +18,7 @@ from zoomstudio.files.export.enlarging import Export, Writer, enlarge_to_file
 from zoomstudio.files.formats.catalog import READABLE, Format
 from zoomstudio.files.picture.meaning.placement import Placement
 from zoomstudio.files.picture.output import Page
-from zoomstudio.files.picture.picture import Picture, Pixels
+from zoomstudio.files.picture.picture import Picture
 from zoomstudio.files.write.writing import SaveOptions, write_pages
 from zoomstudio.gui.model.planes import Plane
 from zoomstudio.gui.model.screen_pixels import Display, pixels_of
@@ -30,7 +31,7 @@ from zoomstudio.gui.work.worker_thread import Request
 
 _LARGEST_PAINTED = 100 * 10**6
 
-Outcome = tuple[str, str]
+SaveReport = tuple[str, str]
 """What was done, and any warning about it."""
 
 
@@ -106,11 +107,11 @@ class Saveable(ABC):
         return "shown" if format.depths == (8,) and "shown" in self.page_choices and self._has_own_contrast else "all"
 
     @abstractmethod
-    def write(self, order: Order, request: Request, write: Writer = write_pages) -> Outcome: ...
+    def write(self, order: Order, request: Request, write: Writer = write_pages) -> SaveReport: ...
 
     def _write_as_shown(
         self, path: Path, options: SaveOptions, region: Region, request: Request, write: Writer
-    ) -> Outcome:
+    ) -> SaveReport:
         check_paintable(region, "too large to save as it is shown: on the Zoom tab, crop it or save the part in view")
         channels = 4 if self.has_alpha else 3
         blank = np.zeros((1, 1, channels), np.uint8)
@@ -168,7 +169,7 @@ class SaveableResult(Saveable):
             return choices
         return {"all": choices["all"], "volume": "A volume, with new slices between"} | one | choices
 
-    def write(self, order: Order, request: Request, write: Writer = write_pages) -> Outcome:
+    def write(self, order: Order, request: Request, write: Writer = write_pages) -> SaveReport:
         subject, recipe, print_size = self._subject, self._recipe, self._print_size
         options = replace(order.options, dpi=self.dpi)
         part = self.in_view if order.in_view else None
@@ -197,7 +198,7 @@ class SaveableRotation(Saveable):
         self.picture, self.shape, self._turn = studio.picture, turn.shape(studio.planned.whole_shape), turn
         self.setting, self.name = f"{describe(turn.recipe)}, by {turn.degrees:g}°", name_for(self.picture, "_rotated")
 
-    def write(self, order: Order, request: Request, write: Writer = write_pages) -> Outcome:
+    def write(self, order: Order, request: Request, write: Writer = write_pages) -> SaveReport:
         if order.pages == "shown":
             return self._write_as_shown(order.path, order.options, Region(0, 0, *self.shape), request, write)
         warning = self._turn.to_file(

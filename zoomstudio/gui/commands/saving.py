@@ -11,16 +11,16 @@ from zoomstudio.engine.jobs.tiling import Region
 from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.files.settings.snippets import as_command, as_python
 from zoomstudio.gui.commands.figures import Figure, animation, comparison_sheet
-from zoomstudio.gui.commands.saveable import Order, Outcome, Saveable, SaveableRotation, check_paintable, name_for
+from zoomstudio.gui.commands.saveable import Order, Saveable, SaveableRotation, SaveReport, check_paintable, name_for
 from zoomstudio.gui.model.preferences import Preferences
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts import asking
 from zoomstudio.gui.viewer.comparison import Comparison
-from zoomstudio.gui.work.task_bar import Task
+from zoomstudio.gui.work.task_bar import TaskBar
 from zoomstudio.gui.work.worker_thread import Request
 
 
-class Exporter(Task):
+class Exporter(TaskBar):
     def __init__(self, studio: Studio, comparison: Comparison, preferences: Preferences) -> None:
         super().__init__("Export")
         self._studio, self._comparison, self._preferences = studio, comparison, preferences
@@ -33,7 +33,7 @@ class Exporter(Task):
             self, "An export is still running. Abandon it?", "Abandon", "Keep going"
         )
 
-    def _receive(self, result: Outcome | tuple[QImage, str]) -> None:
+    def _receive(self, result: SaveReport | tuple[QImage, str]) -> None:
         message, warning = result
         if isinstance(message, QImage):
             QApplication.clipboard().setImage(message)
@@ -49,7 +49,7 @@ class Exporter(Task):
 
         def work(request: Request) -> Iterator[object]:
             for module in modules:
-                self._studio.preparation.wait_for(module, request.cancelled)
+                self._studio.precompiler.wait_for(module, request.cancelled)
             yield make(request)
 
         self.start(title, work)

@@ -4,11 +4,12 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from zoomstudio.core.errors import ZoomError
+from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.inputs.source import Source
 from zoomstudio.engine.jobs.recipe import Recipe, Target
 from zoomstudio.engine.jobs.tiling import Region
-from zoomstudio.engine.runtime.cached_property import lazy
-from zoomstudio.experiments.reference import Degradation, Pixels, Scorer
+from zoomstudio.engine.runtime.cached_property import cached_property
+from zoomstudio.experiments.reference import Degradation, Scorer
 from zoomstudio.experiments.tuning import ABOUT_THE_CAMERA
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.viewer.captions import region_words
@@ -30,7 +31,7 @@ def around(middle: Region, side: int, whole: Region) -> Region:
     return Region(top, left, top + side, left + side).intersection(whole)
 
 
-class Yardstick:
+class SettingScorer:
     """Make it on the GUI thread, and use it on one worker.
 
     Without a truth, the input around the view serves as one: it is reduced once more, and enlarged again.
@@ -44,7 +45,7 @@ class Yardstick:
         self.cannot_judge = () if self._subject.is_scored else ABOUT_THE_CAMERA
         """The names of parameters."""
 
-    @lazy
+    @cached_property
     def _region(self) -> Region:
         """Of the truth."""
         if not self._subject.is_scored:
@@ -52,13 +53,13 @@ class Yardstick:
         tiles = self._recipe.job(self._subject.load()).tiles(self._plan.live)
         return Region(tiles[0].top, tiles[0].left, tiles[-1].bottom, tiles[-1].right)
 
-    @lazy
+    @cached_property
     def _input_part(self) -> Region:
         steps = [axis.step for axis in self._subject.axes] * 2
         seen = Region(*(round(edge * step) for edge, step in zip(self._plan.visible, steps, strict=True)))
         return around(seen, _REDUCED_SIDE, Region(0, 0, *self._subject.input_shape))
 
-    @lazy
+    @cached_property
     def _pair(self) -> tuple[Source, Pixels]:
         """The input is examined and restored once, for all settings."""
         subject = self._subject

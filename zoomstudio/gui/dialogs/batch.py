@@ -45,7 +45,7 @@ from zoomstudio.gui.parts.widgets import (
     row,
 )
 from zoomstudio.gui.viewer.captions import describe, sentence
-from zoomstudio.gui.work.task_bar import Task
+from zoomstudio.gui.work.task_bar import TaskBar
 from zoomstudio.gui.work.worker_thread import Request, Worker
 
 _EXISTING = {"skip": "Skip them", "fail": "Report them as failed", "overwrite": "Overwrite them"}
@@ -112,7 +112,7 @@ class BatchDialog(QDialog):
         formats = {"": "As each input"} | {name: name for name in FORMATS}
         self.format = Choice("Format", formats, lambda _: self._refresh())
         self.existing = Choice("Existing files", _EXISTING)
-        self.note, self.task, self._counter = Note(), Task("Batch"), Worker(self)
+        self.note, self.task, self._counter = Note(), TaskBar("Batch"), Worker(self)
         self._counter.yielded.connect(self._receive_count)
         self.task.worker.yielded.connect(self._receive)
         self.task.worker.failed.connect(lambda message: self.note.tell(sentence(message), "error"))
@@ -248,7 +248,7 @@ class BatchDialog(QDialog):
         def work(request: Request) -> Iterator[int | Outcome]:
             tasks = plan(inputs, naming, recipe, recursive, export.print_size.name if export.print_size else "")
             yield len(tasks)
-            self._studio.preparation.wait_for(find_method(recipe.method).module, request.cancelled)
+            self._studio.precompiler.wait_for(find_method(recipe.method).module, request.cancelled)
             yield from run_batch(tasks, export, existing == "skip", request.progress, request.cancelled, _suited)
 
         self._outcomes, self._planned = [], 0

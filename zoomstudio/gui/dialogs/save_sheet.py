@@ -9,9 +9,9 @@ from PySide6.QtCore import QDir, QLocale, QPoint, QTimer
 from PySide6.QtWidgets import QDialog, QFormLayout, QLineEdit, QWidget
 
 from zoomstudio.core.errors import ZoomError
+from zoomstudio.core.grid import Pixels
 from zoomstudio.files.export.forecast import Forecast, in_words, patchwork
 from zoomstudio.files.formats.catalog import FORMATS, SUFFIXES, format_for
-from zoomstudio.files.picture.picture import Pixels
 from zoomstudio.files.picture.printing import PrintSize
 from zoomstudio.gui.commands.saveable import Order, Saveable
 from zoomstudio.gui.commands.saving import Exporter
@@ -245,7 +245,7 @@ class SaveSheet(QDialog):
 
         def work(request: Request) -> Iterator[tuple[int | None, str]]:
             for module in saveable.modules:
-                self._studio.preparation.wait_for(module, request.cancelled)
+                self._studio.precompiler.wait_for(module, request.cancelled)
             _, warning = saveable.write(order, request, forecast.write)
             yield forecast.bytes, warning
 

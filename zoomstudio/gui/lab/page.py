@@ -9,9 +9,9 @@ from PySide6.QtCore import QPointF, QTimer
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.experiments.figures import Compared, Figures
-from zoomstudio.experiments.reference import Pixels
 from zoomstudio.experiments.tuning import most_different
 from zoomstudio.gui.lab.table import Table
 from zoomstudio.gui.model.screen_pixels import Display
@@ -21,7 +21,7 @@ from zoomstudio.gui.parts.labelled_pictures import Gallery
 from zoomstudio.gui.parts.plots import Plot
 from zoomstudio.gui.parts.theme import GAP
 from zoomstudio.gui.parts.widgets import Note, Segmented, boxed, button, column, row
-from zoomstudio.gui.work.task_bar import Task
+from zoomstudio.gui.work.task_bar import TaskBar
 from zoomstudio.gui.work.worker_thread import Request
 
 Experiment = tuple[Callable[..., Iterator[Figures]], tuple[Any, ...]]
@@ -48,7 +48,7 @@ class Showing(NamedTuple):
     has_table: bool = True
 
 
-class Page(QWidget):
+class LabPage(QWidget):
     title = ""
     purpose = ""
     subject = "cubic"
@@ -68,7 +68,7 @@ class Page(QWidget):
         self._drawing: Iterator[bool] = iter(())
         self._pace = QTimer(self, singleShot=True, interval=_BREATH_MS)
         self._pace.timeout.connect(self._draw_on)
-        self.task = Task(self.title)
+        self.task = TaskBar(self.title)
         self.task.worker.yielded.connect(self._receive)
         self.task.worker.failed.connect(self._fail)
         self._again = button("Run again", self._restart)
@@ -163,7 +163,7 @@ class Page(QWidget):
 
     def _work(self, experiment: Experiment, modules: list[str], request: Request) -> Iterator[Figures]:
         for module in modules:
-            self.studio.preparation.wait_for(module, request.cancelled)
+            self.studio.precompiler.wait_for(module, request.cancelled)
         run, arguments = experiment
         yield from run(*arguments)
 

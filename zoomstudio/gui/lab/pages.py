@@ -14,7 +14,7 @@ from zoomstudio.experiments.figures import Figures
 from zoomstudio.experiments.reference import central_grey
 from zoomstudio.experiments.samples import SAMPLES
 from zoomstudio.files.picture.picture import Picture
-from zoomstudio.gui.lab.page import Experiment, Page, Showing
+from zoomstudio.gui.lab.page import Experiment, LabPage, Showing
 from zoomstudio.gui.parts.parameter_row import NumberBox
 from zoomstudio.gui.parts.theme import KIND_COLORS
 from zoomstudio.gui.parts.widgets import Choice, described, icon_button, label, set_quietly, spin_box
@@ -30,7 +30,7 @@ def _on_image(
     return run(central_grey(pixels, side), *arguments)
 
 
-class _ImagePage(Page):
+class _ImagePage(LabPage):
     def controls(self) -> list[QWidget]:
         options = {"": "The open image"} | {name: sample.title for name, sample in SAMPLES.items()}
         self.image = Choice("Image", options, lambda _: self.refresh(), "Its middle is used, in grey.")
@@ -42,7 +42,7 @@ class _ImagePage(Page):
         return _on_image, (run, self.image.key or (self.studio.picture, self.studio.frame), side, *arguments)
 
 
-class StepPage(Page):
+class StepPage(LabPage):
     title = "Step"
     purpose = "How steep a sharp step stays, and how far it overshoots."
     subject = "edge-forming"
@@ -63,7 +63,7 @@ class StepPage(Page):
         return self.showing.key != "forming"
 
 
-class KernelPage(Page):
+class KernelPage(LabPage):
     title = "Kernel"
     purpose = "Gain beyond 0.5 cycles is false detail."
     methods = ("cubic", "lanczos", "linear")
@@ -97,9 +97,7 @@ class RotationPage(_ImagePage):
 
     def experiment(self) -> Experiment:
         compared = {name: settings for name, settings in self.compared.items() if find_method(name).rotates}
-        return self.on_image(
-            repeated_rotation.repeated_rotation, 320, compared, self.steps.value(), self.degrees.value()
-        )
+        return self.on_image(repeated_rotation.compare_methods, 320, compared, self.steps.value(), self.degrees.value())
 
 
 class MapPage(_ImagePage):
@@ -152,7 +150,7 @@ class ErrorPage(_ImagePage):
         )
 
 
-class LinePage(Page):
+class LinePage(LabPage):
     title = "1-D edges"
     purpose = "Drag the samples, and try q below and above 1."
     subject = "edge-forming"
@@ -211,7 +209,7 @@ class LinePage(Page):
         set_quietly(self.value, self.samples[self._which.value()])
 
 
-PAGES: dict[str, type[Page]] = {
+PAGES: dict[str, type[LabPage]] = {
     "step": StepPage,
     "kernel": KernelPage,
     "rotation": RotationPage,

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMenu, QStackedWidget, QTabBar, QWidget
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.engine.methods.registry import METHODS, find_method
 from zoomstudio.files.write.atomic import atomic_file
-from zoomstudio.gui.lab.page import Page
+from zoomstudio.gui.lab.page import LabPage
 from zoomstudio.gui.lab.pages import PAGES
 from zoomstudio.gui.model.preferences import Preferences
 from zoomstudio.gui.model.state import Studio
@@ -29,7 +29,7 @@ class Lab(QWidget):
     def __init__(self, studio: Studio, preferences: Preferences) -> None:
         super().__init__()
         self._studio, self._preferences = studio, preferences
-        self._pages: dict[tuple[str, bool], Page] = {}
+        self._pages: dict[tuple[str, bool], LabPage] = {}
         self._names = {False: next(iter(PAGES)), True: next(iter(PAGES))}
         """Of the open page, outside and inside a lesson."""
         self.tabs = described(QTabBar(), "Experiment")
@@ -55,10 +55,10 @@ class Lab(QWidget):
         return self._names[self._studio.lesson is not None]
 
     @property
-    def page(self) -> Page:
+    def page(self) -> LabPage:
         return self._page(self._name, self._studio.lesson is not None)
 
-    def _page(self, name: str, in_lesson: bool) -> Page:
+    def _page(self, name: str, in_lesson: bool) -> LabPage:
         if (name, in_lesson) not in self._pages:
             page = self._pages[name, in_lesson] = PAGES[name](self._studio)
             page.choice.group.buttonToggled.connect(self._refresh)

@@ -6,7 +6,7 @@ from typing import Any
 
 from zoomstudio.core.grid import Settings
 from zoomstudio.engine.jobs.recipe import Crop, Recipe, Target
-from zoomstudio.engine.jobs.rotation import Fill, Frame
+from zoomstudio.engine.jobs.rotation import Fill, Framing
 from zoomstudio.engine.methods.registry import DAMAGE, DEFAULT, LAST_STEP, OPTIONS
 from zoomstudio.experiments.reference import Degradation
 from zoomstudio.files.picture.printing import DEFAULT_DPI, PrintSize
@@ -59,12 +59,12 @@ class Pane:
 
 
 @dataclass(frozen=True)
-class Turning:
+class RotationChoice:
     """Of the Rotate tab. `frame` and `fill` are as in `Corners`."""
 
     degrees: float = 0.0
     times: int = 1
-    frame: Frame = "same"
+    frame: Framing = "same"
     fill: Fill = "border"
 
 
@@ -84,7 +84,7 @@ class Setup:
     """Takes the place of the target."""
     dpi: float = DEFAULT_DPI
     """Of the print size."""
-    turning: Turning = Turning()
+    turning: RotationChoice = RotationChoice()
 
     def recipe(self, index: int) -> Recipe:
         """For any picture, so without the crop."""
@@ -107,7 +107,7 @@ class Setup:
     def for_another_picture(self) -> "Setup":
         """Without what only made sense for the one before."""
         panes = tuple(pane.for_another_picture() for pane in self.panes)
-        return replace(self, panes=panes, reference=None, crop=None, ratio=None, turning=Turning())
+        return replace(self, panes=panes, reference=None, crop=None, ratio=None, turning=RotationChoice())
 
 
 class History:

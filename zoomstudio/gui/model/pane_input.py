@@ -4,14 +4,15 @@ import threading
 from dataclasses import dataclass, replace
 
 from zoomstudio.core.errors import ZoomError
+from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.inputs.source import Source
-from zoomstudio.engine.jobs.geometry import cropped_spans, plan_courses
+from zoomstudio.engine.jobs.geometry import cropped_spans, plan_geometry
 from zoomstudio.engine.jobs.limits import plan_axes
 from zoomstudio.engine.jobs.recipe import Crop, Recipe, Target
 from zoomstudio.experiments.reference import Degradation
-from zoomstudio.files.export.file_settings import suited_to
+from zoomstudio.files.export.file_settings import with_file_settings
 from zoomstudio.files.picture.meaning.placement import Placement
-from zoomstudio.files.picture.picture import Picture, Pixels
+from zoomstudio.files.picture.picture import Picture
 from zoomstudio.files.picture.printing import DEFAULT_DPI, PrintSize
 
 
@@ -65,8 +66,8 @@ class Subject:
         self._target, self._grid = target, grid
         self._input_crop = None if self._reference else self.crop
         arguments, held = target.arguments(shape), shape if self._reference else self.whole_shape
-        courses = plan_courses(held, arguments.get("factor"), arguments.get("size"), grid, self._input_crop, False)
-        self.axes = tuple(course.axis for course in courses)
+        geometry = plan_geometry(held, arguments.get("factor"), arguments.get("size"), grid, self._input_crop, False)
+        self.axes = tuple(along.axis for along in geometry)
         """Positions count in all of what `load` gives, also with a crop."""
         self.shape = len(self.axes[0].outputs), len(self.axes[1].outputs)
         self._lock = threading.Lock()
@@ -103,7 +104,7 @@ class Subject:
         return replace(recipe, target=self._target, grid=self._grid, crop=self._input_crop)
 
     def fitted(self, recipe: Recipe) -> Recipe:
-        return suited_to(self.picture, self.sized(recipe), self.frame)
+        return with_file_settings(self.picture, self.sized(recipe), self.frame)
 
     def load(self) -> Source:
         """The input. It is whole where the recipe does the cropping."""

@@ -13,20 +13,21 @@ from typing import Any, get_args
 import numpy as np
 
 from zoomstudio.core.errors import ZoomError
+from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.jobs.geometry import check_crop
 from zoomstudio.engine.jobs.recipe import Crop, Recipe, Target
-from zoomstudio.engine.jobs.rotation import Fill, Frame
+from zoomstudio.engine.jobs.rotation import Fill, Framing
 from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.engine.runtime.pool import Progress, never
-from zoomstudio.experiments.damage_kinds import WEAR
+from zoomstudio.experiments.damage_kinds import DAMAGE_KINDS
 from zoomstudio.experiments.reference import REDUCTIONS, Degradation
 from zoomstudio.experiments.samples import SAMPLES
-from zoomstudio.files.picture.picture import Picture, Pixels
+from zoomstudio.files.picture.picture import Picture
 from zoomstudio.files.picture.printing import MILLIMETRES, PrintSize, check_dpi
 from zoomstudio.files.read.reading import read_picture
 from zoomstudio.files.settings.presets import config_folder
 from zoomstudio.files.write.atomic import atomic_file, write_text
-from zoomstudio.gui.model.choices import MOST_TURNS, PANE_NAMES, History, Pane, Setup, Turning
+from zoomstudio.gui.model.choices import MOST_TURNS, PANE_NAMES, History, Pane, RotationChoice, Setup
 from zoomstudio.gui.model.state import LAYOUTS, TABS, opened_sample
 from zoomstudio.gui.model.work import Opened, Suggestion, Work
 
@@ -167,13 +168,13 @@ def _setup(table: dict[str, Any]) -> Setup:
     )
 
 
-def _turning(table: dict[str, Any]) -> Turning:
+def _turning(table: dict[str, Any]) -> RotationChoice:
     if not abs(table["degrees"]) <= 180:
         raise ValueError(table)
-    return Turning(
+    return RotationChoice(
         float(table["degrees"]),
         _among(table["times"], range(1, MOST_TURNS + 1)),
-        _among(table["frame"], get_args(Frame)),
+        _among(table["frame"], get_args(Framing)),
         _among(table["fill"], get_args(Fill)),
     )
 
@@ -193,7 +194,7 @@ def _target(table: dict[str, Any]) -> Target:
 
 
 def _reference(table: dict[str, Any]) -> Degradation:
-    jpeg, damage = _among(table["jpeg"], [None, *range(1, 101)]), _among(table["damage"], [None, *WEAR])
+    jpeg, damage = _among(table["jpeg"], [None, *range(1, 101)]), _among(table["damage"], [None, *DAMAGE_KINDS])
     return Degradation(
         _among(table["reduction"], REDUCTIONS), _optional(_positive, table["noise"] or None) or 0, jpeg, damage
     )

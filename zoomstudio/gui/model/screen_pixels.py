@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 from PySide6.QtGui import QImage
 
+from zoomstudio.core.grid import Pixels
 from zoomstudio.files.formats.color import to_srgb
 from zoomstudio.files.picture.meaning.stack import Channel
-from zoomstudio.files.picture.picture import Picture, Pixels
+from zoomstudio.files.picture.picture import Picture
 from zoomstudio.gui.model.planes import Plane
 
 Color = tuple[int, int, int]

@@ -12,7 +12,7 @@ from PySide6.QtCore import QObject, Signal
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.core.wording import listed
 from zoomstudio.engine.jobs.recipe import Crop, Recipe, Target
-from zoomstudio.engine.methods.precompile import Preparation
+from zoomstudio.engine.methods.precompile import Precompiler
 from zoomstudio.engine.methods.registry import DEFAULT, LAST_STEP, find_method
 from zoomstudio.experiments.reference import Degradation
 from zoomstudio.experiments.samples import SAMPLES
@@ -59,9 +59,9 @@ class Studio(QObject):
     end_wanted = Signal()
     """The Result's timeline is to stop playing and show its last step."""
 
-    def __init__(self, preparation: Preparation, parent: QObject) -> None:
+    def __init__(self, precompiler: Precompiler, parent: QObject) -> None:
         super().__init__(parent)
-        self.preparation = preparation
+        self.precompiler = precompiler
         self.history = History(Setup())
         self.blank = self.source = Opened.of(Picture([np.zeros((1, 1), np.uint8)], name=""))
         """Stands in until the first picture is open."""

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 from PySide6.QtCore import QLineF, QTimer
 
+from zoomstudio.core.grid import Pixels
 from zoomstudio.core.metrics import brightness
 from zoomstudio.engine.jobs.tiling import Region
 from zoomstudio.experiments.figures import Chart, Curve
-from zoomstudio.files.picture.picture import Pixels
 from zoomstudio.gui.model.choices import PANE_NAMES
 from zoomstudio.gui.model.ruler import spelled
 from zoomstudio.gui.model.state import Studio

@@ -125,7 +125,7 @@ class RotateTab(QWidget):
 
     def _work(self, view: TurnedView, request: Request) -> Iterator[tuple[int, Layer]]:
         yield 0, view.original()
-        self._studio.preparation.wait_for("classical.rotation", request.cancelled)
+        self._studio.precompiler.wait_for("classical.rotation", request.cancelled)
         yield 1, view.turned(request.cancelled)
 
     def _receive(self, item: tuple[int, Layer]) -> None:

@@ -8,10 +8,10 @@ from PySide6.QtCore import QPointF, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QDialog, QFrame, QMainWindow, QStackedWidget, QWidget
 
+from zoomstudio.core.grid import Pixels
 from zoomstudio.core.resources import resource
-from zoomstudio.engine.methods.precompile import Preparation
-from zoomstudio.engine.runtime.cached_property import lazy
-from zoomstudio.files.picture.picture import Pixels
+from zoomstudio.engine.methods.precompile import Precompiler
+from zoomstudio.engine.runtime.cached_property import cached_property
 from zoomstudio.gui.commands import table
 from zoomstudio.gui.commands.auto_tune import AutoTune
 from zoomstudio.gui.commands.menus import Menus
@@ -52,7 +52,7 @@ _IDLE_MS = 1500  # after the start
 
 
 class Window(QMainWindow):
-    def __init__(self, preparation: Preparation) -> None:
+    def __init__(self, precompiler: Precompiler) -> None:
         super().__init__()
         self.setWindowIcon(QIcon(str(resource("icon.svg"))))
         self.setAcceptDrops(True)
@@ -61,7 +61,7 @@ class Window(QMainWindow):
         self._batch: BatchDialog | None = None
 
         self.preferences = Preferences()
-        studio = self.studio = Studio(preparation, self)
+        studio = self.studio = Studio(precompiler, self)
         studio.layout = self.preferences.choice("layout", tuple(LAYOUTS), "side")
         self.appearance = Appearance(self, studio, self.preferences)
         self.comparison = Comparison(studio, self)
@@ -192,13 +192,13 @@ class Window(QMainWindow):
             self._show_first_screen()
         self.studio.noticed.emit(message, kind)
 
-    @lazy
+    @cached_property
     def lab(self) -> Lab:
         lab = Lab(self.studio, self.preferences)
         self._pages.addWidget(lab)
         return lab
 
-    @lazy
+    @cached_property
     def save_sheet(self) -> SaveSheet:
         sheet = SaveSheet(self.studio, self.exporter, self.preferences, self)
         for worker in (self.rotate_tab.worker, *(preview.worker for preview in self.comparison.previews)):
@@ -314,7 +314,7 @@ class Window(QMainWindow):
             worker.drop()
         for dialog in self.findChildren(QDialog):
             dialog.reject()
-        self.studio.preparation.stop()
+        self.studio.precompiler.stop()
         self.hide()  # at once, although a worker may need a moment to stop
         self.memory.write_now()
         for worker in workers:
@@ -323,9 +323,9 @@ class Window(QMainWindow):
 
 def open_window(path: Path | None = None) -> Window:
     favour_the_window()
-    preparation = Preparation()
-    preparation.start()
-    window = Window(preparation)
+    precompiler = Precompiler()
+    precompiler.start()
+    window = Window(precompiler)
     window.start(path)
     window.show()
     gc.freeze()  # later collections need not walk all that was loaded so far

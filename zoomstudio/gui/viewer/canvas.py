@@ -25,7 +25,7 @@ from zoomstudio.gui.model.ruler import Ruler
 from zoomstudio.gui.parts.theme import KIND_COLORS
 from zoomstudio.gui.parts.widgets import described
 from zoomstudio.gui.viewer.navigator import Navigator
-from zoomstudio.gui.viewer.overlays import MARGIN, Plaque, draw_plaques, draw_scale_bar, scale_bar_height
+from zoomstudio.gui.viewer.overlays import MARGIN, Overlay, draw_overlays, draw_scale_bar, scale_bar_height
 from zoomstudio.gui.viewer.painting import Sheet, draw_layers, draw_pixel_grid
 from zoomstudio.gui.viewer.view import View
 from zoomstudio.gui.work.layers import Layer
@@ -83,7 +83,7 @@ class Canvas(QWidget):
         self.axes: Sequence[Axis] = ()
         self.ruler: Ruler | None = None
         self.tool: Tool | None = None
-        self.plaques: list[list[Plaque]] = []
+        self.overlays: list[list[Overlay]] = []
         """Of each cell, as last painted."""
         self._sheets = sheets
         self._arranged: object = None
@@ -144,17 +144,17 @@ class Canvas(QWidget):
             return True
         return super().event(event)
 
-    def _plaque_at(self, position: QPointF) -> tuple[int, Plaque] | None:
-        every = ((number, plaque) for number, plaques in enumerate(self.plaques) for plaque in plaques)
+    def _overlay_at(self, position: QPointF) -> tuple[int, Overlay] | None:
+        every = ((number, overlay) for number, overlays in enumerate(self.overlays) for overlay in overlays)
         return next((found for found in every if found[1].place.contains(position)), None)
 
     def _title_at(self, position: QPointF) -> int | None:
         """Of a pane that can be chosen."""
-        found = self._plaque_at(position)
+        found = self._overlay_at(position)
         return found[0] if found and found[1].is_title and found[1].tip and self._count > 1 else None
 
     def _show_tip(self, event: QHelpEvent) -> None:
-        if (found := self._plaque_at(QPointF(event.pos()))) and found[1].tip:
+        if (found := self._overlay_at(QPointF(event.pos()))) and found[1].tip:
             QToolTip.showText(event.globalPos(), f"<p>{html.escape(found[1].tip)}</p>", self, found[1].place.toRect())
         else:
             QToolTip.hideText()
@@ -185,11 +185,11 @@ class Canvas(QWidget):
                 painter.restore()
             if self._is_wipe:
                 self._draw_wipe(painter)
-            taken, self.plaques = self._draw_corner(painter), []
+            taken, self.overlays = self._draw_corner(painter), []
             for number, (cell, sheet) in enumerate(sheets):
                 room = self._logical(self._side_of(cell, number, cell.width() / 2))  # they do not move with the wipe
                 on_the_right = self._is_wipe and number == 1
-                self.plaques.append(draw_plaques(painter, room, sheet, self.font(), on_the_right, taken))
+                self.overlays.append(draw_overlays(painter, room, sheet, self.font(), on_the_right, taken))
 
     def _draw_corner(self, painter: QPainter) -> QRectF:
         """Returns the room that the scale bar and the navigator take."""

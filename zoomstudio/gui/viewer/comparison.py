@@ -22,13 +22,13 @@ from zoomstudio.gui.viewer.canvas import Canvas
 from zoomstudio.gui.viewer.captions import Caption, captions_of, describe, sentence, step_words
 from zoomstudio.gui.viewer.crop_frame import CropFrame
 from zoomstudio.gui.viewer.painting import Sheet
-from zoomstudio.gui.work.backdrop import Backdrop
+from zoomstudio.gui.work.backdrop import InputPreview
 from zoomstudio.gui.work.histograms import Histograms
 from zoomstudio.gui.work.inputs import Inputs, Jobs, missing_value
 from zoomstudio.gui.work.layers import Layer
 from zoomstudio.gui.work.live_preview import Preview
 from zoomstudio.gui.work.pane_render import Plan, Render, area, contains
-from zoomstudio.gui.work.redisplay import Difference, Retoucher
+from zoomstudio.gui.work.redisplay import Difference, Redisplay
 from zoomstudio.gui.work.worker_thread import Request, Worker
 
 _REST_MS = 40
@@ -56,22 +56,22 @@ class Comparison(QObject):
         self._framed: Hashable = None
         self._looks: tuple[object, ...] = ()
         self.histograms = Histograms(studio, self)
-        self.previews = [Preview(studio.preparation, self) for _ in PANE_NAMES]
-        self.original, self.truth = Backdrop(self), Backdrop(self, is_truth=True)
-        self._painted: list[Preview | Backdrop] = [*self.previews, self.original, self.truth]
-        self._retoucher = Retoucher(self)
+        self.previews = [Preview(studio.precompiler, self) for _ in PANE_NAMES]
+        self.original, self.truth = InputPreview(self), InputPreview(self, is_truth=True)
+        self._painted: list[Preview | InputPreview] = [*self.previews, self.original, self.truth]
+        self._redisplay = Redisplay(self)
         self.canvas = Canvas("Enlarged image", self.sheets, lambda: self._unenlarged.placed()[:2])
         self.view = self.canvas.view
         # Opaque, it is spared when a pane is painted.
         self.canvas.navigator.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
-        for source in (self.original.changed, self.truth.changed, self._retoucher.changed):
+        for source in (self.original.changed, self.truth.changed, self._redisplay.changed):
             source.connect(self.canvas.navigator.update)
         self._crop_frame = CropFrame(studio, self.view, self.canvas.devicePixelRatioF)
         self._is_requesting = False
         for part in self._painted:
             part.changed.connect(partial(self._announce, part))
-        self._retoucher.changed.connect(self.canvas.update)
-        self._retoucher.idle.connect(self._retouch)
+        self._redisplay.changed.connect(self.canvas.update)
+        self._redisplay.idle.connect(self._retouch)
         # While the view moves, renders wait for it to rest.
         self._rest = QTimer(self, singleShot=True, interval=_REST_MS)
         self._rest.timeout.connect(self._request)
@@ -199,7 +199,7 @@ class Comparison(QObject):
         first, second = self._studio.pair
         return second if pane == first else first
 
-    def _announce(self, source: Preview | Backdrop | None = None) -> None:
+    def _announce(self, source: Preview | InputPreview | None = None) -> None:
         """Without a source, anything may have changed."""
         if self._is_requesting:
             return
@@ -226,7 +226,7 @@ class Comparison(QObject):
     def _retouch(self) -> None:
         seen = [layer for part in self._painted for layer in part.layers]
         unseen = [shot.layer for shot in self.active.shots if shot.layer]
-        self._retoucher.catch_up(self._studio.display, seen, unseen, self._differences())
+        self._redisplay.catch_up(self._studio.display, seen, unseen, self._differences())
 
     def _differences(self) -> dict[Hashable, Difference]:
         studio = self._studio
@@ -251,7 +251,7 @@ class Comparison(QObject):
     # What is shown
 
     @property
-    def _unenlarged(self) -> Backdrop:
+    def _unenlarged(self) -> InputPreview:
         return self.truth if self._studio.subject.is_scored else self.original
 
     def _title(self, pane: int) -> str:
@@ -270,10 +270,10 @@ class Comparison(QObject):
             title += f": {studio.display.tone.name} alone"
         if shows_error:
             title += f": error ×{studio.gain:g}"
-            layers = self._retoucher.difference(pane)
+            layers = self._redisplay.difference(pane)
         elif studio.shows_removed and preview.before_and_after_restoring:
             title += f": what restoring took away, ×{_REMOVED_GAIN}"
-            layers = self._retoucher.difference(("removed", pane))
+            layers = self._redisplay.difference(("removed", pane))
             details = [*details, Caption("Mid-grey is where nothing changed. R shows the picture again.")]
         else:
             if studio.shows_removed and preview.summary and pane == studio.active:
@@ -311,7 +311,7 @@ class Comparison(QObject):
             details.append(Caption(f"Of {studio.display.tone.name} alone"))
         if self.active.position is not None:
             details.append(Caption(f"{PANE_NAMES[studio.active]} is at {step_words(self.active).lower()}"))
-        layers = self._retoucher.difference("pair")
+        layers = self._redisplay.difference("pair")
         outline = next((layer.region for layer in layers if not contains(layer.region, self.view.visible)), None)
         problem = self._problem(first) or self._problem(second)
         return Sheet("  minus  ".join(names), layers, details, problem, outline)

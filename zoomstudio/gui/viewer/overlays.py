@@ -13,14 +13,14 @@ MARGIN = 8
 SHADE = QColor(38, 40, 45, 215)
 """Over a picture, the same in both themes."""
 _PROBLEM = QColor(150, 58, 0, 240)
-_ACROSS, _DOWN = 8, 3  # around a plaque's words
+_ACROSS, _DOWN = 8, 3  # around a overlay's words
 _RADIUS = 5
 _BETWEEN = 3
 _WRAPPED = int(Qt.AlignmentFlag.AlignLeft) | int(Qt.TextFlag.TextWordWrap)
 
 
 @dataclass(frozen=True)
-class Plaque:
+class Overlay:
     """Where one was painted."""
 
     place: QRectF
@@ -68,14 +68,14 @@ def _draw_title(painter: QPainter, room: QRectF, sheet: Sheet, font: QFont, on_t
     return place
 
 
-def draw_plaques(
+def draw_overlays(
     painter: QPainter, room: QRectF, sheet: Sheet, font: QFont, on_the_right: bool, taken: QRectF
-) -> list[Plaque]:
+) -> list[Overlay]:
     """The captions keep clear of `taken`, in the lower right corner."""
     room = room.adjusted(MARGIN, MARGIN, -MARGIN, -MARGIN)
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    plaques = [Plaque(_draw_title(painter, room, sheet, font, on_the_right), sheet.tip, True)] if sheet.title else []
+    overlays = [Overlay(_draw_title(painter, room, sheet, font, on_the_right), sheet.tip, True)] if sheet.title else []
     if taken.intersects(room):
         room.setRight(taken.left() - MARGIN)
     lines = [(Caption(line) if isinstance(line, str) else line, SHADE) for line in sheet.details]
@@ -92,10 +92,10 @@ def draw_plaques(
             painter.setBrush(QColor(KIND_COLORS[caption.kind]).lighter(125))
             radius = line_height / 4
             painter.drawEllipse(place.topLeft() + QPointF(_ACROSS + radius, _DOWN + line_height / 2), radius, radius)
-        plaques.append(Plaque(place, caption.tip))
+        overlays.append(Overlay(place, caption.tip))
         bottom = place.top() - _BETWEEN
     painter.restore()
-    return plaques
+    return overlays
 
 
 def scale_bar_height(font: QFont) -> int:

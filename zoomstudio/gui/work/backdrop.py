@@ -8,12 +8,11 @@ from functools import partial
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
-from zoomstudio.core.grid import Axis
+from zoomstudio.core.grid import Axis, Pixels
 from zoomstudio.engine.jobs.tiling import Region
-from zoomstudio.files.picture.picture import Pixels
 from zoomstudio.gui.model.screen_pixels import Display
 from zoomstudio.gui.work.inputs import Inputs, joined
-from zoomstudio.gui.work.layers import Layer, averaged, thinning_at
+from zoomstudio.gui.work.layers import Layer, averaged, reduction_at
 from zoomstudio.gui.work.pane_render import area, contains
 from zoomstudio.gui.work.worker_thread import Request, Worker
 
@@ -28,10 +27,10 @@ class _Detail:
 
 
 def _overview_step(whole: Region) -> int:
-    return thinning_at(math.sqrt(_OVERVIEW_AREA / area(whole)))
+    return reduction_at(math.sqrt(_OVERVIEW_AREA / area(whole)))
 
 
-class Backdrop(QObject):
+class InputPreview(QObject):
     """GUI thread only. It holds its layers in its own pixels, so they outlast a change of size or crop."""
 
     changed = Signal()
@@ -94,7 +93,7 @@ class Backdrop(QObject):
         if is_new:  # the old overview stays meanwhile, so that going through a stack does not flash
             self._pages, self._is_current, self._wanted, self.detail, self.pixels = pages, False, None, None, None
 
-        step = thinning_at(zoom / min(axis.step for axis in self._axes))
+        step = reduction_at(zoom / min(axis.step for axis in self._axes))
         old = self._wanted
         has_detail = old and old.step <= step and contains(old.window, self._under(visible, 0, whole))
         if step < _overview_step(whole) and not has_detail:

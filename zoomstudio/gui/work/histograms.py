@@ -8,8 +8,10 @@ from functools import partial
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
+from zoomstudio.core.grid import Pixels
+from zoomstudio.engine.inputs.value_range import Ends
 from zoomstudio.engine.runtime.pool import Cancelled
-from zoomstudio.files.picture.picture import Pixels, is_missing
+from zoomstudio.files.picture.picture import is_missing
 from zoomstudio.gui.model.planes import Plane
 from zoomstudio.gui.model.screen_pixels import Display
 from zoomstudio.gui.model.state import Studio
@@ -21,8 +23,6 @@ _PLANES_ON_OPENING = 4
 _CLIPPED_PERCENT = 0.1  # at each end, so that a hot pixel does not darken the rest
 _BINS = 128
 _DARKEST_PHOTOGRAPH = 1 / 8  # of its white
-
-Ends = tuple[float, float]
 
 
 def tidied(value: float, span: float) -> float:

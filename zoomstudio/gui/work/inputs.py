@@ -5,13 +5,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.inputs.source import Source
 from zoomstudio.engine.jobs.consistency import Fit, measure_fit
 from zoomstudio.engine.jobs.job import Frame, Job
 from zoomstudio.engine.jobs.recipe import Recipe
 from zoomstudio.engine.jobs.tiling import Region
 from zoomstudio.engine.runtime.pool import Progress
-from zoomstudio.files.picture.picture import Pixels
 from zoomstudio.gui.model.pane_input import Subject
 from zoomstudio.gui.model.planes import Plane
 from zoomstudio.gui.model.state import Studio

@@ -8,9 +8,10 @@ import numpy as np
 from PySide6.QtCore import QRect, QSize, Qt
 from PySide6.QtGui import QImage
 
+from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.jobs.tiling import Region
 from zoomstudio.engine.runtime.pool import Cancelled, never
-from zoomstudio.files.picture.picture import Pixels, is_missing
+from zoomstudio.files.picture.picture import is_missing
 from zoomstudio.gui.model.screen_pixels import Display
 
 QUICK_AREA = 3 * 10**6
@@ -69,7 +70,7 @@ class Layer:
         return found
 
 
-def thinning_at(zoom: float) -> int:
+def reduction_at(zoom: float) -> int:
     """How many pixels each way to average ahead of painting. Blocks of 2, 4, 8… nest, and others would beat."""
     return 2 ** max(0, math.floor(-math.log2(zoom)))
 

@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from zoomstudio.core.errors import DivergenceError
 from zoomstudio.engine.jobs.job import RESTORING_STEPS
-from zoomstudio.engine.methods.precompile import Preparation
+from zoomstudio.engine.methods.precompile import Precompiler
 from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.gui.model.screen_pixels import Display
 from zoomstudio.gui.work.layers import Layer
@@ -39,7 +39,7 @@ class Preview(QObject):
 
     changed = Signal()
 
-    def __init__(self, preparation: Preparation, parent: QObject) -> None:
+    def __init__(self, precompiler: Precompiler, parent: QObject) -> None:
         super().__init__(parent)
         self.render: Render | None = None
         self.shots: list[Shot] = []
@@ -50,7 +50,7 @@ class Preview(QObject):
         """What is on the screen."""
         self.position: int | None = None
         """The step that the user has moved to; None follows the newest."""
-        self._preparation = preparation
+        self._precompiler = precompiler
         self._stride = 1
         self._only_result = False
         self._started, self._was_quick = 0.0, False
@@ -99,7 +99,7 @@ class Preview(QObject):
 
     @property
     def is_preparing(self) -> bool:
-        return self.render is not None and self._preparation.is_pending(find_method(self.render.recipe.method).module)
+        return self.render is not None and self._precompiler.is_pending(find_method(self.render.recipe.method).module)
 
     @property
     def before_and_after_restoring(self) -> list[Layer]:
@@ -144,7 +144,7 @@ class Preview(QObject):
             self._started = time.monotonic()
             if self._was_quick:
                 self._hold.start()
-            self.worker.submit(partial(render.run, self._preparation, display), gives_way=self.layer is None)
+            self.worker.submit(partial(render.run, self._precompiler, display), gives_way=self.layer is None)
         self.changed.emit()
 
     @staticmethod
@@ -163,7 +163,7 @@ class Preview(QObject):
         live = self.summary.layer.region if self.summary else has.live
         if contains(live, wants.visible):
             return True
-        is_detailed = wants.thinning >= has.thinning and contains(has.overview, wants.overview)
+        is_detailed = wants.reduction >= has.reduction and contains(has.overview, wants.overview)
         return contains(live, wants.live) and (is_detailed or contains(live, wants.overview))
 
     def seek(self, index: int) -> None:

@@ -4,17 +4,17 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 
+from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.inputs.restoring import Report
 from zoomstudio.engine.jobs.consistency import Fit
 from zoomstudio.engine.jobs.recipe import Recipe
 from zoomstudio.engine.jobs.tiling import Region
-from zoomstudio.engine.methods.precompile import RESTORER, Preparation
+from zoomstudio.engine.methods.precompile import RESTORER, Precompiler
 from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.experiments.reference import Scorer, Scores
-from zoomstudio.files.picture.picture import Pixels
 from zoomstudio.gui.model.screen_pixels import Display
 from zoomstudio.gui.work.inputs import Inputs, Jobs
-from zoomstudio.gui.work.layers import Layer, averaged, thinning_at
+from zoomstudio.gui.work.layers import Layer, averaged, reduction_at
 from zoomstudio.gui.work.worker_thread import Request
 
 LIVE_SIDE = 1600
@@ -56,22 +56,22 @@ class Plan:
     """Here every step is shown."""
     overview: Region
     """Filled in afterwards."""
-    thinning: int
+    reduction: int
     """So many pixels each way are averaged into one of the overview."""
     is_draft: bool = False
     """The live region is computed alone, and not the whole tiles that it touches."""
 
     @classmethod
     def of(cls, whole: Region, visible: Region, zoom: float, factor: float) -> "Plan":
-        thinning = thinning_at(zoom)
+        reduction = reduction_at(zoom)
         if area(whole) <= LIVE_SIDE**2:
-            return cls(whole, visible, whole, whole, thinning)
+            return cls(whole, visible, whole, whole, reduction)
         if area(visible) <= LIVE_SIDE**2:
-            return cls(whole, visible, visible, visible, thinning)
+            return cls(whole, visible, visible, visible, reduction)
         live = middle_of(visible, LIVE_SIDE // 2, LIVE_SIDE // 2)
         # Where a pixel of the screen averages several of the input, the result looks like the input.
         limit = _LARGEST_OVERVIEW if zoom * factor >= 1 else _CHEAP_OVERVIEW
-        return cls(whole, visible, live, visible if area(visible) <= limit else live, thinning)
+        return cls(whole, visible, live, visible if area(visible) <= limit else live, reduction)
 
     @property
     def is_partial(self) -> bool:
@@ -97,14 +97,14 @@ class Render:
     nodata: float | None = field(default=None, compare=False)
 
     def run(
-        self, preparation: Preparation, display: Callable[[], Display], request: Request
+        self, precompiler: Precompiler, display: Callable[[], Display], request: Request
     ) -> Iterator[Shot | Summary | Layer]:
         """`display` is asked for each layer, since the contrast may change meanwhile."""
-        preparation.wait_for(find_method(self.recipe.method).module, request.cancelled)
+        precompiler.wait_for(find_method(self.recipe.method).module, request.cancelled)
         jobs = Jobs(self.inputs, self.recipe)
         job = jobs.first
         if job.restoration.strength:
-            preparation.wait_for(RESTORER, request.cancelled)
+            precompiler.wait_for(RESTORER, request.cancelled)
         region = self.plan.live
         if not self.plan.is_draft:  # its tiles are computed whole anyway, and make small pans free
             tiles = job.tiles(region)
@@ -147,7 +147,7 @@ class Render:
         for tile in sorted(jobs.first.tiles(self.plan.overview), key=distance):
             if not contains(done, tile):
                 pixels = jobs.run(tile, request.cancelled)
-                pixels = averaged(pixels, self.plan.thinning, display().has_alpha, self.nodata)
+                pixels = averaged(pixels, self.plan.reduction, display().has_alpha, self.nodata)
                 yield Layer.of(tile, pixels, display(), self.inputs.channels)
 
 

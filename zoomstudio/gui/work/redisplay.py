@@ -6,8 +6,8 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
+from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.jobs.tiling import Region
-from zoomstudio.files.picture.picture import Pixels
 from zoomstudio.gui.model.screen_pixels import Display
 from zoomstudio.gui.work.layers import Layer
 from zoomstudio.gui.work.pane_render import area
@@ -39,7 +39,7 @@ class Difference:
         return Layer(region, first, self.display.difference(first, second, self.gain, self.layer.channels))
 
 
-class Retoucher(QObject):
+class Redisplay(QObject):
     """GUI thread only. Work is never cancelled, so a drag keeps showing images; `idle` asks for what is left."""
 
     changed = Signal()

@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.jobs.recipe import Recipe
 from zoomstudio.engine.jobs.rotation import Corners
 from zoomstudio.engine.jobs.tiling import Region
 from zoomstudio.files.export.rotating import Turn
-from zoomstudio.files.picture.picture import Picture, Pixels
+from zoomstudio.files.picture.picture import Picture
 from zoomstudio.gui.model.screen_pixels import Display
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.work.inputs import Inputs, joined

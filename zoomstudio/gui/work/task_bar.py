@@ -5,13 +5,13 @@ import time
 from PySide6.QtWidgets import QProgressBar, QWidget
 
 from zoomstudio.gui.parts.widgets import button, described, label, row
-from zoomstudio.gui.work.worker_thread import Work, Worker
+from zoomstudio.gui.work.worker_thread import Computation, Worker
 
 _BAR_STEPS = 1000
 _GUESS_AFTER_SECONDS = 1
 
 
-class Task(QWidget):
+class TaskBar(QWidget):
     """Hidden while there is nothing to do."""
 
     def __init__(self, name: str) -> None:
@@ -29,7 +29,7 @@ class Task(QWidget):
         self.worker.ended.connect(lambda: self.setVisible(self.worker.busy))
         self.hide()
 
-    def start(self, title: str, work: Work) -> None:
+    def start(self, title: str, work: Computation) -> None:
         self._title, self._started = title, time.monotonic()
         self.advance(0)
         self.show()

@@ -20,7 +20,7 @@ _PAUSE_MS = 10
 class Request:
     """The handle that running work gets. Any thread may use it."""
 
-    def __init__(self, number: int, work: "Work", post: Callable[[int, str, Any], None]) -> None:
+    def __init__(self, number: int, work: "Computation", post: Callable[[int, str, Any], None]) -> None:
         self.number, self.work, self._post = number, work, post
         self.stop = threading.Event()
 
@@ -31,7 +31,7 @@ class Request:
         self._post(self.number, "progressed", share)
 
 
-Work = Callable[[Request], Iterator[Any]]
+Computation = Callable[[Request], Iterator[Any]]
 
 
 class _Thread(QThread):
@@ -75,7 +75,7 @@ class Worker(QObject):
         self._pause.timeout.connect(self._begin)
         self._posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
-    def submit(self, work: Work, gives_way: bool = False) -> None:
+    def submit(self, work: Computation, gives_way: bool = False) -> None:
         """If it `gives_way`, it starts once the window has laid itself out, which the two together would drag on."""
         if self._closing:
             return

@@ -7,12 +7,13 @@ from typing import BinaryIO
 
 import imagecodecs
 
+from zoomstudio.core.grid import Pixels
 from zoomstudio.files.formats import common, heif
 from zoomstudio.files.formats.avif import av1
 from zoomstudio.files.formats.boxes import Box
 from zoomstudio.files.picture.meaning.color_space import UNSPECIFIED, ColorSpace
 from zoomstudio.files.picture.meaning.metadata import Metadata
-from zoomstudio.files.picture.picture import Picture, Pixels
+from zoomstudio.files.picture.picture import Picture
 
 # EXIF's orientation by the quarter turns anticlockwise, for no mirror, one that swaps top and bottom, and the other.
 _ORIENTATIONS = {None: (1, 8, 3, 6), 0: (4, 5, 2, 7), 1: (2, 7, 4, 5)}

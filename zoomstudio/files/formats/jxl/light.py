@@ -3,8 +3,8 @@
 import imagecodecs
 import numpy as np
 
+from zoomstudio.core.grid import Pixels
 from zoomstudio.files.picture.meaning.color_space import ColorSpace, srgb_to_light
-from zoomstudio.files.picture.picture import Pixels
 
 _RELATIVE_COLORIMETRIC = 1
 

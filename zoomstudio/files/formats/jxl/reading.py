@@ -7,6 +7,7 @@ import imagecodecs
 import numpy as np
 import pyjpegxl
 
+from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.runtime.pool import thread_count
 from zoomstudio.files.formats import common
 from zoomstudio.files.formats.boxes import Box
@@ -15,7 +16,7 @@ from zoomstudio.files.formats.jxl import header as headers
 from zoomstudio.files.formats.jxl.light import from_light
 from zoomstudio.files.picture.meaning.color_space import ColorSpace
 from zoomstudio.files.picture.meaning.metadata import Metadata
-from zoomstudio.files.picture.picture import Picture, Pixels
+from zoomstudio.files.picture.picture import Picture
 
 _STRUCTURE = (b"JXL ", b"ftyp", b"jxll", b"jxli", b"jxlc", b"jxlp", b"jbrd", b"free")
 _NOT_READ = {b"jhgm": "the HDR gain map", b"jumb": common.CREDENTIALS}

@@ -18,7 +18,7 @@ from zoomstudio.files.picture.meaning.metadata import Block, Metadata, PageInfo
 from zoomstudio.files.picture.meaning.stack import Channel, Stack, StackAxis
 from zoomstudio.files.picture.picture import Picture
 
-Index = tuple[int, ...]
+PlaneIndex = tuple[int, ...]
 
 
 class _MismatchError(ValueError):
@@ -44,7 +44,7 @@ def _quantity(element: Element, name: str, usual_unit: str = "") -> Quantity | N
     return Quantity(float(element.getAttribute(name)), element.getAttribute(name + "Unit") or usual_unit)
 
 
-def _foreign_files(root: Element, file_name: str) -> set[str]:
+def _other_files(root: Element, file_name: str) -> set[str]:
     """The UUIDs of the other files of a set."""
     names = {_text(uuid): uuid.getAttribute("FileName") for uuid in everywhere(root, "UUID")}
     if (own := root.getAttribute("UUID")) in names:
@@ -61,7 +61,9 @@ def _first_directories(pixels: Element, foreign: set[str]) -> list[tuple[Element
     return [(run, int(run.getAttribute("IFD") or 0)) for run in runs]
 
 
-def _planes(runs: list[tuple[Element, int]], letters: str, shape: Index, frames: dict[int, int]) -> dict[Index, int]:
+def _planes(
+    runs: list[tuple[Element, int]], letters: str, shape: PlaneIndex, frames: dict[int, int]
+) -> dict[PlaneIndex, int]:
     """The frame of each plane that is in this file."""
     planes, end = {}, max(frames) + 1
     for run, first in runs:
@@ -103,7 +105,7 @@ def _calibrated(info: PageInfo, pixels: Element, dtype: np.dtype[Any]) -> PageIn
 
 
 def _described(picture: Picture, root: Element, frames: dict[int, int], file_name: str) -> Picture:
-    foreign, unread = _foreign_files(root, file_name), []
+    foreign, unread = _other_files(root, file_name), []
     order: list[int] = []
     stacks, infos, absent = [], [], []
     for image in children(root, "Image"):

@@ -10,16 +10,17 @@ import numpy as np
 import tifffile
 from tifffile import PHOTOMETRIC, TiffFile, TiffPage
 
+from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.inputs.on_demand import Array
-from zoomstudio.engine.runtime.cache import Store
+from zoomstudio.engine.runtime.cache import Cache
 from zoomstudio.files.formats import common
 from zoomstudio.files.formats.tiff import geo, imagej, ome_reading, samples, series, tags
-from zoomstudio.files.formats.tiff.samples import Plane
+from zoomstudio.files.formats.tiff.samples import SamplePlane
 from zoomstudio.files.formats.unsupported import RAW
 from zoomstudio.files.picture.frames import Frames
 from zoomstudio.files.picture.meaning.metadata import Metadata, PageInfo
 from zoomstudio.files.picture.meaning.stack import Channel
-from zoomstudio.files.picture.picture import Picture, Pixels
+from zoomstudio.files.picture.picture import Picture
 
 logging.getLogger("tifffile").setLevel(logging.CRITICAL)  # its remarks would precede our one line
 
@@ -82,7 +83,7 @@ def _images(tiff: TiffFile, pages: list[TiffPage], unread: list[str]) -> list[Ti
     return images
 
 
-def _planes(tiff: TiffFile, pages: list[TiffPage]) -> list[Plane]:
+def _planes(tiff: TiffFile, pages: list[TiffPage]) -> list[SamplePlane]:
     for page in pages:
         bytes_per_pixel = page.samplesperpixel * (page.dtype or np.dtype("u8")).itemsize
         if page.photometric != PHOTOMETRIC.MINISBLACK and page.photometric != PHOTOMETRIC.RGB:
@@ -90,7 +91,7 @@ def _planes(tiff: TiffFile, pages: list[TiffPage]) -> list[Plane]:
         common.admit(page.imagewidth, page.imagelength, bytes_per_pixel)
         if max(map(sum, zip(page.dataoffsets, page.databytecounts, strict=True)), default=0) > tiff.filehandle.size:
             raise ValueError("it is truncated")
-    first, last = pages[0], Store[Pixels](0, fewest=1)
+    first, last = pages[0], Cache[Pixels](0, fewest=1)
     # One directory may stand for a whole stack: in MetaMorph's files, and in ImageJ's past 4 GB.
     if len(pages) == 1 and (tiff.is_imagej or tiff.is_stk or tiff.is_shaped) and tiff.series[0].size > first.size:
         whole = tiff.series[0]
@@ -139,7 +140,7 @@ def _masked(
     return [(np.dstack([np.asarray(frame), alpha]), replace(info, channels=(*info.channels, Channel("alpha"))))]
 
 
-def _in_its_dialect(picture: Picture, tiff: TiffFile, planes: list[Plane], file_name: str) -> Picture:
+def _in_its_dialect(picture: Picture, tiff: TiffFile, planes: list[SamplePlane], file_name: str) -> Picture:
     if tiff.is_ome and tiff.ome_metadata:
         return ome_reading.applied(picture, tiff.ome_metadata, [plane.page.index for plane in planes], file_name)
     if tiff.is_imagej:

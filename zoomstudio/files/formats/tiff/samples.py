@@ -8,7 +8,8 @@ import imagecodecs
 import numpy as np
 from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, TiffPage
 
-from zoomstudio.engine.runtime.cache import Store
+from zoomstudio.core.grid import Pixels
+from zoomstudio.engine.runtime.cache import Cache
 from zoomstudio.files.formats import common
 from zoomstudio.files.formats.color import CMYK_NOTE, LAB_NOTE, cmyk_to_rgb, lab_to_rgb
 from zoomstudio.files.picture.frames import Unread
@@ -16,7 +17,6 @@ from zoomstudio.files.picture.meaning.color_space import ColorSpace
 from zoomstudio.files.picture.meaning.metadata import Block, PageInfo
 from zoomstudio.files.picture.meaning.stack import Channel
 from zoomstudio.files.picture.output import Page
-from zoomstudio.files.picture.picture import Pixels
 
 _JPEG = (COMPRESSION.OJPEG, COMPRESSION.JPEG, COMPRESSION.ALT_JPEG, COMPRESSION.JPEG_LOSSY)
 _DECODED_AS_RGB = (*_JPEG, COMPRESSION.APERIO_JP2000_YCBC)
@@ -33,7 +33,7 @@ Conversion = Callable[[Pixels, TiffPage, PageInfo, list[str]], tuple[Pixels, Pag
 
 
 @dataclass(frozen=True)
-class Plane:
+class SamplePlane:
     """One image of a page, not yet decoded."""
 
     page: TiffPage
@@ -64,20 +64,20 @@ def _ordered(stored: Pixels, page: TiffPage) -> Pixels:
     return np.moveaxis(stored.reshape(-1, *page.shaped), 1, -1).reshape(-1, height, width, together * separate)
 
 
-def planes_of(page: TiffPage, last: Store[Pixels]) -> list[Plane]:
+def planes_of(page: TiffPage, last: Cache[Pixels]) -> list[SamplePlane]:
     """One, unless the page is a volume."""
     if page.dtype is None:
         raise ValueError(f"its samples of {page.bitspersample} bits are of a kind that is not supported")
     if _needs_libtiff(page):
-        return [Plane(page, partial(_from_ycbcr, page))]
+        return [SamplePlane(page, partial(_from_ycbcr, page))]
     if page.imagedepth == 1:
-        return [Plane(page, lambda: _ordered(page.asarray(), page)[0])]
+        return [SamplePlane(page, lambda: _ordered(page.asarray(), page)[0])]
     return planes_within(page, page.imagedepth, page.dataoffsets[0] if page.is_final else None, page.asarray, last)
 
 
 def planes_within(
-    page: TiffPage, count: int, offset: int | None, decode_all: Callable[[], Pixels], last: Store[Pixels]
-) -> list[Plane]:
+    page: TiffPage, count: int, offset: int | None, decode_all: Callable[[], Pixels], last: Cache[Pixels]
+) -> list[SamplePlane]:
     """Of a directory that stands for several. They lie plainly from `offset` on, or else can only be decoded together.
 
     `last` keeps those that were.
@@ -96,10 +96,10 @@ def planes_within(
 
     if offset is None or (page.imagedepth > 1 and page.shaped[0] > 1):
         common.admit_bytes(2 * count * size * dtype.itemsize)
-        return [Plane(page, partial(among_all, number)) for number in range(count)]
+        return [SamplePlane(page, partial(among_all, number)) for number in range(count)]
     if offset + count * size * dtype.itemsize > handle.size:
         raise ValueError("it is truncated")
-    return [Plane(page, partial(plain, offset + number * size * dtype.itemsize)) for number in range(count)]
+    return [SamplePlane(page, partial(plain, offset + number * size * dtype.itemsize)) for number in range(count)]
 
 
 def _needs_libtiff(page: TiffPage) -> bool:

@@ -9,10 +9,10 @@ from typing import Any, BinaryIO
 import numpy as np
 import tifffile
 
+from zoomstudio.core.grid import Pixels
 from zoomstudio.files.formats.tiff import exif_tags, imagej, ome_writing, series, tags
 from zoomstudio.files.picture.meaning.metadata import PageInfo
 from zoomstudio.files.picture.output import Output, Page
-from zoomstudio.files.picture.picture import Pixels
 
 _TILE = 256
 _TILED_FROM = 2048 * 2048  # smaller images are written in strips, which every program reads

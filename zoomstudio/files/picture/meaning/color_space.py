@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-Curve = Callable[[NDArray[np.float64]], NDArray[np.float64]]
+TransferCurve = Callable[[NDArray[np.float64]], NDArray[np.float64]]
 Chromaticities = tuple[float, ...]
 """x and y of white, red, green and blue."""
 
@@ -60,7 +60,7 @@ def _hlg_to_light(v: NDArray[np.float64]) -> NDArray[np.float64]:
     return _within_white(1000 * scene**1.2)
 
 
-_TRANSFERS: dict[int, Curve] = {
+_TRANSFERS: dict[int, TransferCurve] = {
     **dict.fromkeys((1, 6, 7, 11, 12, 14, 15), _video_to_light),
     4: lambda v: v**2.2,
     5: lambda v: v**2.8,

@@ -6,7 +6,7 @@ import numpy as np
 
 from zoomstudio.files.picture.meaning.placement import Placement
 
-Numbers = tuple[float, ...]
+Coordinates = tuple[float, ...]
 
 _RASTER_TYPE_KEY, _PIXEL_IS_POINT = 1025, 2
 # Among the rational polynomials' 92 numbers:
@@ -17,16 +17,16 @@ _LINE_OFFSET, _SAMPLE_OFFSET, _LINE_SCALE, _SAMPLE_SCALE = 2, 3, 7, 8
 class Place:
     """The pixels are tied down by a scale with a tie point, by a matrix, by many tie points, or by polynomials."""
 
-    scale: Numbers = ()
-    tie_points: Numbers = ()
+    scale: Coordinates = ()
+    tie_points: Coordinates = ()
     """Six numbers each: column, row and height in the image, then x, y and z on the map."""
-    matrix: Numbers = ()
+    matrix: Coordinates = ()
     """4×4, row by row."""
-    polynomials: Numbers = ()
+    polynomials: Coordinates = ()
     """A satellite's camera model (RPC)."""
     keys: tuple[int, ...] = ()
     """The coordinate system, with the next two. They do not depend on the pixels."""
-    key_numbers: Numbers = ()
+    key_numbers: Coordinates = ()
     key_text: str = ""
 
     def moved(self, placement: Placement, lost: list[str]) -> "Place":
@@ -62,7 +62,7 @@ class Place:
         entries = (self.keys[at : at + 4] for at in range(4, len(self.keys), 4))
         return (_RASTER_TYPE_KEY, 0, 1, _PIXEL_IS_POINT) in entries
 
-    def _moved_polynomials(self, placement: Placement, lost: list[str]) -> Numbers:
+    def _moved_polynomials(self, placement: Placement, lost: list[str]) -> Coordinates:
         if not self.polynomials:
             return ()
         if placement.is_turned or len(self.polynomials) != 92:

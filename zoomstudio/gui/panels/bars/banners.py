@@ -10,7 +10,7 @@ from zoomstudio.core.restoration.jagged import is_jagged
 from zoomstudio.engine.inputs.reader import Reader
 from zoomstudio.engine.jobs.recipe import Recipe
 from zoomstudio.engine.methods.registry import DEFAULT
-from zoomstudio.files.export.file_settings import suited_to
+from zoomstudio.files.export.file_settings import with_file_settings
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts.fields import FittingLabel
 from zoomstudio.gui.parts.theme import MARGIN, styled
@@ -99,8 +99,8 @@ class DrawingOffer(_Strip):
             return
 
         def work(request: Request) -> Iterator[bool]:
-            studio.preparation.wait_for("classical.interpolation", request.cancelled)
-            settings = suited_to(picture, Recipe(), frame).complete
+            studio.precompiler.wait_for("classical.interpolation", request.cancelled)
+            settings = with_file_settings(picture, Recipe(), frame).complete
             with suppress(ZoomError):  # the panes say what is wrong with the pixels
                 yield is_jagged(Reader(picture.sources[frame], settings).sample_windows())
 

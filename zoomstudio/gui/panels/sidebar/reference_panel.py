@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QWidget
 
-from zoomstudio.experiments.damage_kinds import WEAR
+from zoomstudio.experiments.damage_kinds import DAMAGE_KINDS
 from zoomstudio.experiments.reference import REDUCTIONS, Degradation
 from zoomstudio.gui.commands.menus import Menus
 from zoomstudio.gui.model.state import Studio
@@ -17,7 +17,7 @@ class ReferencePanel(QWidget):
         super().__init__()
         self._studio = studio
         self.reduction = Choice("Reduce by", {key: key.capitalize() for key in REDUCTIONS}, lambda _: self._edit())
-        damages = {"": "None", **{name: wear.title[:1].upper() + wear.title[1:] for name, wear in WEAR.items()}}
+        damages = {"": "None", **{name: kind.title[:1].upper() + kind.title[1:] for name, kind in DAMAGE_KINDS.items()}}
         self.damage = Choice("Damage", damages, lambda _: self._edit(), "Make the input as real files come about.")
         self.damage.view().setMinimumWidth(self.damage.sizeHint().width())
         self.noise = spin_box("Added noise", 0, 50, 0, self._edit, " / 255")

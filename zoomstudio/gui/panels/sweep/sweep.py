@@ -12,14 +12,14 @@ from PySide6.QtGui import QHideEvent, QImage, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QBoxLayout, QGridLayout, QSizePolicy, QWidget
 
 from zoomstudio.core.errors import DivergenceError, ZoomError
+from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.jobs.recipe import Recipe
 from zoomstudio.engine.jobs.tiling import Region
 from zoomstudio.engine.methods.declaration import Parameter, Value
-from zoomstudio.engine.methods.precompile import Preparation
+from zoomstudio.engine.methods.precompile import Precompiler
 from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.experiments.tuning import most_different
-from zoomstudio.files.picture.picture import Pixels
-from zoomstudio.gui.commands.setting_scorer import Yardstick
+from zoomstudio.gui.commands.setting_scorer import SettingScorer
 from zoomstudio.gui.model.screen_pixels import Display
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.panels.sweep.cell import Cell
@@ -49,9 +49,9 @@ class _Run:
     region: Region
     recipes: tuple[Recipe, ...]
 
-    def pictures(self, preparation: Preparation, request: Request) -> Iterator[tuple[int, QImage | None, QPointF]]:
+    def pictures(self, precompiler: Precompiler, request: Request) -> Iterator[tuple[int, QImage | None, QPointF]]:
         """The ends come first: where they differ most is where all cells look."""
-        preparation.wait_for(find_method(self.recipes[0].method).module, request.cancelled)
+        precompiler.wait_for(find_method(self.recipes[0].method).module, request.cancelled)
         sources, last = self.inputs.load(), len(self.recipes) - 1
         detail = round(_INPUT_PIXEL / self.inputs.subject.axes[1].step / 2)
         shown: list[Pixels] = []
@@ -217,22 +217,22 @@ class SweepPanel(QWidget):
     def _start(self) -> None:
         if (run := self._run) is None or not area(run.region):
             return
-        yardstick, preparation = Yardstick(self._studio, self._view), self._studio.preparation
-        is_judged = not self._trials[0].keys() & set(yardstick.cannot_judge)
+        scorer, precompiler = SettingScorer(self._studio, self._view), self._studio.precompiler
+        is_judged = not self._trials[0].keys() & set(scorer.cannot_judge)
 
         def work(request: Request) -> Iterator[Any]:
             """Yields what the GUI thread is to do."""
-            for picture in run.pictures(preparation, request):
+            for picture in run.pictures(precompiler, request):
                 yield partial(self._show_picture, *picture)
             if not is_judged:
                 yield partial(self.remark.tell, f"{_HINT} Only reference mode can score this parameter.")
                 return
             try:
-                scores = [_score(yardstick, recipe, request) for recipe in run.recipes]
+                scores = [_score(scorer, recipe, request) for recipe in run.recipes]
             except ZoomError as error:  # the cells are still worth a look
                 yield partial(self.remark.tell, f"{_HINT} No scores: {error}.")
             else:
-                yield partial(self._show_scores, scores, yardstick.words)
+                yield partial(self._show_scores, scores, scorer.words)
 
         self.worker.submit(work)
 
@@ -250,9 +250,9 @@ class SweepPanel(QWidget):
         self.sheet.update()
 
 
-def _score(yardstick: Yardstick, recipe: Recipe, request: Request) -> float | None:
+def _score(scorer: SettingScorer, recipe: Recipe, request: Request) -> float | None:
     try:
-        score = yardstick.score(recipe, request.cancelled)
+        score = scorer.score(recipe, request.cancelled)
     except DivergenceError:
         return None
     return None if math.isnan(score) else score
