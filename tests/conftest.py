@@ -7,10 +7,21 @@ import pytest
 from hypothesis import settings
 
 # Qt's own screen is 800 pixels wide, which is too narrow for presentation mode.
-os.environ["QT_QPA_PLATFORM"] = f"offscreen:configfile={Path(__file__).parent / 'gui' / 'screen.json'}"
+# Qt splits this at colons, so the path goes without a drive.
+_SCREEN = os.path.splitdrive(Path(__file__).parent / "gui" / "screen.json")[1]
+os.environ["QT_QPA_PLATFORM"] = f"offscreen:configfile={_SCREEN}"
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("quick")
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "posix(what): skipped on Windows, which lacks that")
+
+
+def pytest_runtest_setup(item):
+    if os.name != "posix" and (marker := item.get_closest_marker("posix")):
+        pytest.skip(f"needs POSIX: {marker.args[0]}")
 
 
 @pytest.fixture
