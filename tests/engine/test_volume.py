@@ -48,3 +48,12 @@ def test_wrong_calls(rng):
         zoom_volume(np.zeros((4, 4)), 2)
     with pytest.raises(ValueError, match="diverged"):
         zoom_volume(rng.random((5, 5, 5)), 2, theta=0)
+
+
+@pytest.mark.parametrize(("of_volume", "of_slice"), [(1, 1), (0.5, 0.5), ("auto", "off")])
+def test_a_jagged_volume_is_redrawn_like_its_slices_where_restoring_is_asked_for(of_volume, of_slice):
+    y, x = np.mgrid[:64, :64]
+    disk = (np.hypot(y - 31.3, x - 32.1) < 20).astype(np.uint8) * 255
+    volume = zoom_volume(np.stack([disk] * 3), (1, 4, 4), "edge-fit", restore=of_volume)[1].astype(int)
+    expected = zoom(disk, 4, restore=of_slice)
+    assert np.abs(volume - expected).max() <= 1

@@ -11,7 +11,8 @@ from zoomstudio.core.sampling.taps import finishing_taps
 from zoomstudio.core.sampling.volumes import Axes3, Volume, resample_volume
 
 
-def form_edges(u: Volume, axes: Axes3, settings: Settings, as_angles: bool) -> Volume:
+def form_edges(u: Volume, axes: Axes3, settings: Settings, has_alpha: bool) -> Volume:
+    as_angles = settings["color"] == "angles" and len(u) - has_alpha == 3
     u = angles.from_colors(u) if as_angles else u
     lattices = [axis.lattice(1) for axis in axes]
     for stages in plan_stages(axes, settings["recursive"], spare(settings, 3)):

@@ -44,9 +44,9 @@ def may_be_measurements(image: Array, settings: Settings) -> bool:
     return not (has_usual_depth and colors in _COLORS_OF_PICTURES and settings["nodata"] == "none")
 
 
-def why_auto_rests(image: Array, settings: Settings, enlarges: bool) -> str | None:
+def why_auto_rests(image: Array, settings: Settings, has_sensor: bool, enlarges: bool) -> str | None:
     """In words; None where `auto` acts. Measurements are never changed unless that is asked for."""
-    if "sensor" not in settings:
+    if not has_sensor:
         return "with this method"
     if (settings["sensor"], settings["noise"]) != ("cubic", "auto"):
         return "while the sensor or the unfitted noise is set by hand"
@@ -97,14 +97,15 @@ class Restoration:
     """From 0 to 1: how far a blur is undone."""
 
     @classmethod
-    def of(cls, reader: Reader, enlarges: bool, may_reduce: bool = False) -> "Restoration":
+    def of(cls, reader: Reader, has_sensor: bool, enlarges: bool, may_reduce: bool = False) -> "Restoration":
         """Only a job that `may_reduce` its input to the true pixels gets a `pixelation`."""
         settings = reader.settings
         if forbids_restoring(settings):
             return cls(reader, reader, Report())
-        if not asks_for_restoring(settings) and (reason := why_auto_rests(reader.source.pixels, settings, enlarges)):
-            return cls(reader, reader, Report(f"not restored: auto is off {reason}" if "sensor" in settings else ""))
-        forms_edges = "sensor" in settings and enlarges
+        is_asked = asks_for_restoring(settings)
+        if not is_asked and (reason := why_auto_rests(reader.source.pixels, settings, has_sensor, enlarges)):
+            return cls(reader, reader, Report(f"not restored: auto is off {reason}" if has_sensor else ""))
+        forms_edges = has_sensor and enlarges
         pixelation = Pixelation.of(reader) if forms_edges and may_reduce else None
         if pixelation is None:
             return _restoration(reader, forms_edges)

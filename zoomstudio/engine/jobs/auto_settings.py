@@ -25,12 +25,14 @@ def resolved_settings(method: Method, restoration: Restoration, is_volume: bool 
     """As the method gets them: with its name, and with what they need to know of the picture."""
     reader = restoration.unrestored
     settings = {**reader.settings, "method": method.name, "jagged": restoration.report.is_redrawn}
-    if settings.get("noise") in ("auto", "keep"):
+    if not method.has_sensor:
+        return settings
+    if settings["noise"] in ("auto", "keep"):
         settings["noise"] = _noise(restoration, is_volume)
-    if settings.get("sensor") == "gaussian":
+    if settings["sensor"] == "gaussian":
         from zoomstudio.core.fitted.wide_sensor import measure_sharpness  # loads LLVM
 
         settings["sharpness"] = reader.measured_once(measure_sharpness)
-    elif "sensor" in settings and restoration.deblurring < 1:  # a blur, stated or found, hides a picture's edges
+    elif restoration.deblurring < 1:  # a blur, stated or found, hides a picture's edges
         settings["smoothness"] = (1 - restoration.deblurring) * reader.measured_once(measure_smoothness)
     return settings

@@ -142,7 +142,8 @@ class Job:
 
     @cached_property
     def restoration(self) -> Restoration:
-        return Restoration.of(self.reader, enlarges=any(axis.step < 1 for axis in self.axes), may_reduce=True)
+        enlarges = any(axis.step < 1 for axis in self.axes)
+        return Restoration.of(self.reader, self.method.has_sensor, enlarges, may_reduce=True)
 
     @cached_property
     def resolved(self) -> Settings:

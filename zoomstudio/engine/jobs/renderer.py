@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +18,9 @@ from zoomstudio.engine.jobs.limits import require_memory
 from zoomstudio.engine.jobs.tiling import cut, tiling_for
 from zoomstudio.engine.methods.declaration import Method
 from zoomstudio.engine.runtime.pool import Cancelled
+
+if TYPE_CHECKING:
+    from zoomstudio.core.sampling.volumes import Axes3
 
 _MOST_VALUES_READ = 2**24  # a reduction that needs more for one tile reads it in pieces
 _FINEST_LATTICE = 32  # no method evolves at a larger factor
@@ -75,11 +78,11 @@ class Renderer:
 
         self._reader, self._geometry, self._settings = reader, geometry, settings
         self._levels = reader.levels  # refuses bad pixels before any work starts
-        self._method = method.load()
-        self._is_separable = hasattr(self._method, "axis_taps")
+        self._method, self._module = method, method.load()
         axes = [along.axis for along in geometry]
-        self._tiling = tiling_for(axes, reader.source.pixels.shape[-1], method.name == "edge-forming")
+        self._tiling = tiling_for(axes, reader.source.pixels.shape[-1], method.evolves_in_stages)
         self._halos = self._halos_along(geometry)
+        self._margin_in_slice = self._module.margin(settings) if method.has_sensor else 0
         self.sides = self._tiling.sides(axes, self._halos)
         """The longest that a tile should be along each axis."""
 
@@ -95,11 +98,11 @@ class Renderer:
         """On many cores, memory and not the pool limits how many tiles are in work."""
         enlarges = len(geometry) == 2 and all(along.axis.step <= 1 for along in geometry)
         self._stays_in_bytes = (
-            self._is_separable
+            self._method.is_separable
             and enlarges
             and reader.has_plain_bytes
             and not settings["deblur"]
-            and all(suits_bytes(self._method.axis_taps(part, settings)) for part in parts)
+            and all(suits_bytes(self._module.axis_taps(part, settings)) for part in parts)
         )
 
     def states(self, tile: Spans, cancelled: Callable[[], bool]) -> Iterator[State]:
@@ -113,21 +116,17 @@ class Renderer:
         """No tile within `outputs` touches other stored pixels along that axis. They may leave the picture."""
         along, is_in_slice = self._geometry[axis], axis >= len(self._geometry) - 2
         halo = max(self._halos[axis], 1 + math.ceil(2 * max(1, along.axis.step)))  # restoring's steps show a cubic
-        more = self._reader.reach(is_in_slice)
-        if is_in_slice and hasattr(self._method, "margin"):
-            more += self._method.margin(self._settings)
+        more = self._reader.reach(is_in_slice) + (self._margin_in_slice if is_in_slice else 0)
         if self._reduces_in_pieces:
             more += self._halos_along([along.unscaled() for along in self._geometry])[axis]
         inputs = along.part(along.around(outputs, self._radii[axis]), halo).inputs
         return range(inputs.start - more, inputs.stop + more)
 
     def _halos_along(self, geometry: Sequence[AxisGeometry]) -> list[int]:
-        halos = [self._method.halo(along.axis, self._settings) for along in geometry[-2:]]
-        if len(geometry) == 2:
-            return halos
-        from zoomstudio.core.volume import slice_halo
-
-        return [slice_halo(self._method, geometry[0].axis, self._settings), *halos]
+        halos = [self._module.halo(along.axis, self._settings) for along in geometry]
+        if len(geometry) == 3 and not (self._method.is_separable or self._method.evolves_in_stages):
+            halos[0] = 1 + int(2 * max(1, geometry[0].axis.step))  # of the cubic between slices
+        return halos
 
     def _typical_parts(self) -> list[Axis]:
         """Of a tile in the middle, which has its halo on all sides."""
@@ -151,10 +150,10 @@ class Renderer:
         if self._reduces_in_pieces:
             return min(len(part.inputs), self._tiling.largest_side)
         growth = min(max(1 / part.step, 1), _FINEST_LATTICE)
-        if hasattr(self._method, "spare"):  # edge-forming sheds its halo from stage to stage
-            spare = self._method.spare(self._settings, len(self._geometry))
+        if self._method.evolves_in_stages:  # it sheds its halo from stage to stage
+            spare = self._module.spare(self._settings, len(self._geometry))
             return min(len(part.inputs) * growth, len(part.outputs) * part.step * growth + 2 * spare)
-        if self._is_separable or len(self._geometry) == 3:  # the others enlarge a volume slice by slice
+        if self._method.is_separable or len(self._geometry) == 3:  # the others enlarge a volume slice by slice
             return len(part.inputs)
         return len(part.inputs) * growth
 
@@ -177,17 +176,26 @@ class Renderer:
             yield from self._run_method(self._geometry, self._halos, spans)
 
     def _run_method(self, geometry: Sequence[AxisGeometry], halos: Sequence[int], spans: Spans) -> Iterator[Step]:
-        if hasattr(self._method, "margin"):
-            halos = [*halos[:-2], *(halo + self._method.margin(self._settings) for halo in halos[-2:])]
+        halos = [*halos[:-2], *(halo + self._margin_in_slice for halo in halos[-2:])]
         axes = tuple(along.part(span, halo) for along, span, halo in zip(geometry, spans, halos, strict=True))
         planes, levels = self._reader.read(*(axis.inputs for axis in axes)), self._levels
         if len(axes) == 2:
-            yield from self._method.steps(Tile(planes, axes, levels.has_alpha, levels.bounds), self._settings)
+            yield from self._module.steps(Tile(planes, axes, levels.has_alpha, levels.bounds), self._settings)
         else:
-            from zoomstudio.core.volume import zoom_block
-
-            block = zoom_block(self._method, planes, axes, self._settings, levels.has_alpha, levels.bounds)
+            block = self._zoomed_block(planes, axes)
             yield Step(lambda: block)
+
+    def _zoomed_block(self, block: Planes, axes: "Axes3") -> Planes:
+        from zoomstudio.core.edge_forming.volume_method import form_edges  # these load LLVM
+        from zoomstudio.core.sampling.volumes import resample_volume
+        from zoomstudio.core.volume import zoom_slice_by_slice
+
+        settings, levels = self._settings, self._levels
+        if self._method.evolves_in_stages:
+            return form_edges(block, axes, settings, levels.has_alpha)
+        if self._method.is_separable:
+            return resample_volume(block, *(self._module.axis_taps(axis, settings) for axis in axes))
+        return zoom_slice_by_slice(self._module, block, axes, settings, levels.has_alpha, levels.bounds)
 
     def _reduced_in_pieces(self, spans: Spans, cancelled: Callable[[], bool]) -> Planes:
         """A separable method reduces by its own weights. The others work at the input's size, and a cubic follows."""
@@ -196,14 +204,16 @@ class Renderer:
         def make(piece: Spans) -> Planes:
             if cancelled():
                 raise Cancelled
-            if self._is_separable:
+            if self._method.is_separable:
                 return self._reader.read(*piece)
             return _last_picture(self._run_method(unscaled, self._halos_along(unscaled), piece), cancelled)
 
         def weights(along: AxisGeometry, span: range, halo: int) -> SparseFilter:
             part, length = along.part(span, halo), len(along.axis.inputs)
             taps = (
-                self._method.axis_taps(part, self._settings) if self._is_separable else kernel_taps(CATMULL_ROM, part)
+                self._module.axis_taps(part, self._settings)
+                if self._method.is_separable
+                else kernel_taps(CATMULL_ROM, part)
             )
             # A picture that repeats within the filter's reach is read only once.
             return tap_weights(part.inputs.start + taps.index.astype(np.int64) % length, taps.weights)
@@ -242,7 +252,7 @@ class Renderer:
         from zoomstudio.core.sampling.byte_resample import resample_bytes
 
         axes = list(map(AxisGeometry.part, self._geometry, spans, self._halos))
-        rows, columns = (self._method.axis_taps(axis, self._settings) for axis in axes)
+        rows, columns = (self._module.axis_taps(axis, self._settings) for axis in axes)
         resample_bytes(self._reader.filled([axis.inputs for axis in axes]), rows, columns, out)
 
     def _write(self, step: Step, tile: Spans, spans: Spans, out: NDArray[Any]) -> None:

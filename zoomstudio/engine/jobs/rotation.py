@@ -106,7 +106,8 @@ class Rotation:
         if only_copies:
             out = self._nearest(pixels, times, cancelled)
         else:
-            out = self._interpolated(Restoration.of(reader, enlarges=False).reader, times, cancelled)
+            restoration = Restoration.of(reader, self._declared.has_sensor, enlarges=False)
+            out = self._interpolated(restoration.reader, times, cancelled)
             if reader.nodata:
                 reader.nodata.mark(out, self._nearest(pixels, times, cancelled))
         if self.adds_alpha(source):

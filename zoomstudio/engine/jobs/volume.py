@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from zoomstudio.core.grid import Settings
 from zoomstudio.engine.inputs.reader import Reader
+from zoomstudio.engine.inputs.restore_options import asks_for_restoring
 from zoomstudio.engine.inputs.restoring import Restoration
 from zoomstudio.engine.inputs.source import Source
 from zoomstudio.engine.jobs.auto_settings import resolved_settings
@@ -68,12 +69,14 @@ class VolumeJob:
 
     @cached_property
     def restoration(self) -> Restoration:
-        return Restoration.of(self.reader, enlarges=True)
+        return Restoration.of(self.reader, self.method.has_sensor, enlarges=True)
 
     @cached_property
     def resolved(self) -> Settings:
         """As in `Job`."""
-        restoration = Restoration.of(Reader(self._typical_slice(), self.settings), enlarges=False)
+        # A slice alone may pass for a photograph, but `auto` never restores a volume.
+        enlarges = asks_for_restoring(self.settings) and any(axis.step < 1 for axis in self.axes[1:])
+        restoration = Restoration.of(Reader(self._typical_slice(), self.settings), self.method.has_sensor, enlarges)
         return resolved_settings(self.method, restoration, is_volume=True)
 
     @cached_property

@@ -55,7 +55,9 @@ KERNELS = (
         description="Only copies pixels, also when reducing. Blocky, but labels stay labels.",
         citation=_CLASSICAL,
         module="classical.interpolation",
+        is_separable=True,
         rotates=True,
+        copies_pixels=True,
     ),
     Method(
         name="linear",
@@ -63,6 +65,7 @@ KERNELS = (
         description="Straight lines between pixels. Soft, with no overshoot.",
         citation=_CLASSICAL,
         module="classical.interpolation",
+        is_separable=True,
         rotates=True,
     ),
     Method(
@@ -71,6 +74,7 @@ KERNELS = (
         description="Cubic convolution, the usual resizer.",
         citation="Rifman (1974) and Keys (1981)",
         module="classical.interpolation",
+        is_separable=True,
         parameters=(CUBIC_A,),
         rotates=True,
     ),
@@ -80,6 +84,7 @@ KERNELS = (
         description="Two-parameter cubics that trade blur against ringing.",
         citation="Mitchell and Netravali (1988)",
         module="classical.interpolation",
+        is_separable=True,
         parameters=(MITCHELL_B, MITCHELL_C),
         rotates=True,
         presets={
@@ -95,6 +100,7 @@ KERNELS = (
         description="A windowed sinc. Sharp, with some ringing.",
         citation="Classical, after Lanczos",
         module="classical.interpolation",
+        is_separable=True,
         parameters=(LOBES,),
         rotates=True,
     ),
@@ -104,6 +110,7 @@ KERNELS = (
         description="The smoothing cubic B-spline. Soft, with no overshoot.",
         citation="Hou and Andrews (1978)",
         module="classical.interpolation",
+        is_separable=True,
         rotates=True,
     ),
     Method(
@@ -112,6 +119,7 @@ KERNELS = (
         description="The cubic spline through the samples.",
         citation="Unser, Aldroubi and Eden (1993)",
         module="classical.interpolation",
+        is_separable=True,
         rotates=True,
     ),
     Method(
@@ -120,6 +128,7 @@ KERNELS = (
         description="Cubic pieces with monotone slopes. Never overshoots.",
         citation="Classical cubic Hermite interpolation",
         module="classical.interpolation",
+        is_separable=True,
         rotates=True,
     ),
 )
@@ -130,6 +139,7 @@ BOX = Method(
     description="Reduces to the means of boxes, as a plain sensor does. For experiments; not offered to users.",
     citation=_CLASSICAL,
     module="classical.interpolation",
+    is_separable=True,
 )
 
 _TAU = Parameter(
@@ -149,6 +159,7 @@ SHIFTED_LINEAR = Method(
     description="Straight lines on shifted knots. Much sharper than linear, but rings on one side of an edge.",
     citation="T. Blu, P. Thévenaz and M. Unser (2002); see " + _ICHIGE,
     module="classical.two_generator",
+    is_separable=True,
     parameters=(_TAU,),
     rotates=True,
     caution=instability,
@@ -161,6 +172,7 @@ TWO_GENERATOR = Method(
     description="Straight lines on unevenly spaced knots. As sharp as shifted-linear, with less ringing.",
     citation=_ICHIGE,
     module="classical.two_generator",
+    is_separable=True,
     parameters=(
         _TAU,
         Parameter(

@@ -148,8 +148,7 @@ class Method:
     """A way to enlarge.
 
     Its module in `core` has `steps(tile, settings)` and `halo(axis, settings)`, the number of input
-    pixels around a tile that its result depends on. A separable method also has `axis_taps`. One that
-    looks at further pixels without enlarging them has `margin(settings)`, their number.
+    pixels around a tile that its result depends on. The flags below say what else it has.
     """
 
     name: str
@@ -159,6 +158,17 @@ class Method:
     parameters: tuple[Parameter, ...] = ()
     presets: Mapping[str, Settings] = field(default_factory=dict, repr=False, compare=False)
     rotates: bool = False
+    copies_pixels: bool = False
+    """Every pixel of its result is one of the input's."""
+    is_separable: bool = False
+    """It weighs pixels along one axis at a time. Its module has `axis_taps(axis, settings)`."""
+    has_sensor: bool = False
+    """It fits its result to the input through a model of the sensor, and `restore=auto` acts before it.
+
+    Its module has `margin(settings)`, the number of pixels beyond the halo that it reads without enlarging them.
+    """
+    evolves_in_stages: bool = False
+    """It enlarges in stages, and a volume in all three dimensions. Its module has `spare(settings, dimensions)`."""
     caution: Callable[[Settings], str | None] = field(default=lambda settings: None, repr=False)
     """A warning about settings that are allowed but unwise."""
     title: str = ""
@@ -168,7 +178,11 @@ class Method:
 
     def only_copies(self, settings: Settings) -> bool:
         """Whether every pixel of the result is one of the input's."""
-        return self.name == "nearest" and not settings["deblur"] and not asks_for_restoring(settings)
+        return self.copies_pixels and not settings["deblur"] and not asks_for_restoring(settings)
+
+    def iterates(self, settings: Settings) -> bool:
+        """Whether it takes a number of iterations under these settings."""
+        return any(parameter.name == "iterations" and parameter.applies(settings) for parameter in self.parameters)
 
     def load(self) -> ModuleType:
         """Import the method's code. The first time on a machine this compiles, which takes seconds."""

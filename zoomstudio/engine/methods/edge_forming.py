@@ -12,6 +12,7 @@ EDGE_FORMING = Method(
     description="Turns the staircases of an enlarged image into clean edges.",
     citation=CHA_KIM,
     module="edge_forming.method",
+    evolves_in_stages=True,
     parameters=(
         Parameter(
             name="q",

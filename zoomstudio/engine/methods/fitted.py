@@ -122,6 +122,7 @@ EDGE_FIT = Method(
     description="Clean, sharp edges that still reduce back to the input. The choice for most images.",
     citation=f"Zoom Studio's own: Cha and Kim's edge-forming on El-Khamy's sensor model, with {_ROUSSOS}",
     module="fitted.edge_fit",
+    has_sensor=True,
     parameters=(
         *_SENSOR,
         Parameter(
@@ -142,6 +143,7 @@ SELF_SIMILAR = Method(
     description="Edge-fit, refined with similar patches from the same image. The best, and the slowest.",
     citation="Zoom Studio's own; related to Cruz et al., arXiv 1704.04126",
     module="fitted.self_similar",
+    has_sensor=True,
     parameters=(
         *_SENSOR,
         Parameter(

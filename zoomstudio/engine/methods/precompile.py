@@ -28,7 +28,8 @@ _IN_ORDER, _AT_FULL_SPEED, _BACKWARDS = "in-order", "at-full-speed", "backwards"
 _POLL_SECONDS = 0.02  # how soon a wait notices that it was cancelled
 # What the first screen shows comes first.
 _FIRST = "sampling.byte_resample", *(find_method(name).module for name in ("cubic", "edge-forming", DEFAULT)), RESTORER
-_MODULES = tuple(dict.fromkeys((*_FIRST, PNG, *(method.module for method in METHODS), "classical.rotation", "volume")))
+_LAST = "classical.rotation", "edge_forming.volume_method", "volume"
+_MODULES = tuple(dict.fromkeys((*_FIRST, PNG, *(method.module for method in METHODS), *_LAST)))
 
 
 def _is_bundle() -> bool:

@@ -11,6 +11,7 @@ from zoomstudio.engine.jobs.consistency import Fit, FitMeter
 from zoomstudio.engine.jobs.job import Job
 from zoomstudio.engine.jobs.recipe import Recipe
 from zoomstudio.engine.jobs.tiling import Region
+from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.engine.runtime.pool import Progress, never
 from zoomstudio.files.export.file_settings import (
     overrules_restoring,
@@ -85,7 +86,7 @@ def enlarge_to_file(
     write: Writer = write_pages,
 ) -> Saved:
     # Classes may only be copied. A microscope's values lie on a scale, whatever colours they are shown in.
-    may_keep_values = export.recipe.method == "nearest" or picture.metadata.dialect
+    may_keep_values = find_method(export.recipe.method).copies_pixels or picture.metadata.dialect
     if picture.as_stored and may_keep_values and format_for(path).name == "TIFF":
         picture = replace(picture.as_stored, unread=picture.unread)
     picture = with_stated_meaning(picture, export.recipe, path)
@@ -109,7 +110,7 @@ def enlarge_to_file(
             if export.part:
                 return iter([job.run(export.part, share(index, len(jobs)), cancelled)])
             made = job.bands(share(index, len(jobs)), cancelled)
-            if export.measure_fit and "sensor" in job.settings:
+            if export.measure_fit and job.method.has_sensor:
                 meters.append(FitMeter(job))
                 return meters[-1].watching(made)
             return made

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 from zoomstudio.core.restoration.amounts import Amounts
 from zoomstudio.engine.inputs.restore_options import stated_amounts
 from zoomstudio.engine.inputs.restoring import why_auto_rests
-from zoomstudio.engine.methods.registry import DAMAGE, RESTORE
+from zoomstudio.engine.methods.registry import DAMAGE, RESTORE, find_method
 from zoomstudio.gui.commands.menus import Menus
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts.fields import FittingLabel, field
@@ -62,7 +62,9 @@ class RestorePanel(QWidget):
         if settings["restore"] == "off":  # the file has overruled auto
             return "for a calibrated or microscopy file"
         enlarges = any(axis.step < 1 for axis in studio.planned.axes)
-        return why_auto_rests(studio.picture.arrays[studio.frame], settings, enlarges)
+        return why_auto_rests(
+            studio.picture.arrays[studio.frame], settings, find_method(studio.method).has_sensor, enlarges
+        )
 
     def _refresh(self) -> None:
         studio = self._studio

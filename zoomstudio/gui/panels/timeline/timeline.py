@@ -87,7 +87,7 @@ class Timeline(QWidget):
         studio = self._studio
         method = find_method(studio.setup.panes[studio.active].method)
         settings = studio.settings(method.name)
-        iterates = any(p.name == "iterations" and p.applies(settings) for p in method.parameters)
+        iterates = method.iterates(settings)
         self._has_steps = iterates or settings["restore"] not in ("auto", "off", 0)
         self._refresh_visibility()
 
