@@ -28,7 +28,7 @@ _DECIMALS = Amounts(blur=2, noise=1, color_noise=1, compression=2, halos=2)
 
 
 class RestorePanel(QWidget):
-    """A slider that is automatic stands where the active pane's last render found the damage."""
+    """One slider for each kind of damage. An automatic one shows the estimate of the active pane's last render."""
 
     def __init__(self, studio: Studio, comparison: Comparison, menus: Menus) -> None:
         super().__init__()
@@ -83,7 +83,7 @@ class RestorePanel(QWidget):
 
 
 class RestoreMode(QWidget):
-    """The option `restore`."""
+    """The control for the option `restore`: automatic, off, or at a strength."""
 
     def __init__(self, studio: Studio) -> None:
         super().__init__()
