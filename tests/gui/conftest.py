@@ -8,7 +8,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from zoomstudio.engine.methods.precompile import Precompiler
-from zoomstudio.gui.lab.page import Page
+from zoomstudio.gui.lab.page import LabPage
 from zoomstudio.gui.parts import asking
 from zoomstudio.gui.shell.window import Window
 from zoomstudio.gui.work.worker_thread import Worker
@@ -65,7 +65,9 @@ class Driver:
     def settle(self):
         def is_idle():
             busy = [worker.busy for worker in self.window.findChildren(Worker)]
-            return not any([self.comparison.is_busy, *busy, *(page.is_busy for page in self.window.findChildren(Page))])
+            return not any(
+                [self.comparison.is_busy, *busy, *(page.is_busy for page in self.window.findChildren(LabPage))]
+            )
 
         self.until(is_idle)
 
