@@ -1,6 +1,7 @@
 """`lazy=True` on two worker processes on loopback, and the manual's example."""
 
 import os
+import pickle
 import re
 import signal
 import subprocess
@@ -81,6 +82,16 @@ def test_a_worker_is_killed_in_mid_run_and_the_result_is_the_same(workers, rng, 
     assert sorted(process.poll() is None for process in workers) == [False, True]
     for result, in_memory in zip(results, expected, strict=True):
         assert abs(result.astype(int) - in_memory).max() <= 1
+
+
+@pytest.mark.parametrize("settings", [{}, {"nodata": 0}, {"method": "edge-fit", "restore": 1}])
+def test_plain_pickle_sends_every_task(rng, settings):
+    """Otherwise a cluster falls back on cloudpickle, which cannot send an HDF5 dataset."""
+    dask = pytest.importorskip("dask")
+    image, settings = rng.integers(0, 900, (70, 80), np.uint16), {"method": "cubic", **settings}
+    with dask.config.set(scheduler=lambda graph, keys, **_: dask.get(pickle.loads(pickle.dumps(graph)), keys)):
+        result = zoom(da.from_array(image, 32), 2, lazy=True, **settings).compute()
+    assert abs(result.astype(int) - zoom(image, 2, **settings)).max() <= 4
 
 
 def test_the_manual_goes_from_zarr_to_zarr(rng, tmp_path, monkeypatch):

@@ -32,7 +32,10 @@ class OnDemand(ABC):
         """All combinations of the indices, of which there is one for every axis. Do not write to the answer."""
 
     def measured(self, measure: Callable[[Corner, NDArray[Any]], Part], join: Callable[[Iterable[Part]], Part]) -> Part:
-        """One pass over all pixels, a piece at a time. Pieces hold all channels, which are the last axis."""
+        """Measures all pixels, a piece at a time, and joins the answers. Pieces hold all channels, on the last axis.
+
+        Plain pickle must be able to send both functions: cloudpickle, Dask's fallback, cannot send an HDF5 dataset.
+        """
         return _measured_in_strips(self, measure, join)
 
     def with_channel_axis(self) -> "OnDemand":

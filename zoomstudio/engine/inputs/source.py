@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
@@ -46,6 +47,27 @@ def checked_pixels(array: Array, layout: str = "H, W") -> Array:
     return pixels
 
 
+_Measured = tuple[Extremes, CellSums]
+
+
+def _measure_for_backdrop(
+    shape: tuple[int, ...], nodata: Nodata, known: Extremes | None, corner: Corner, piece: NDArray[Any]
+) -> _Measured:
+    return known or Extremes.of(piece, nodata), CellSums.of(shape, nodata, corner, piece)
+
+
+def _join_for_backdrop(shape: tuple[int, ...], parts: Iterable[_Measured]) -> _Measured:
+    extremes = []
+
+    def sums() -> Iterator[CellSums]:  # one at a time, since together they may be as large as the picture
+        for of_part, cells in parts:
+            extremes.append(of_part)
+            yield cells
+
+    whole = CellSums.joined(shape, sums())
+    return Extremes.joined(extremes), whole
+
+
 @dataclass(frozen=True, eq=False)
 class _Known:
     """Some pixels, with a channel axis, and what has been found about them."""
@@ -60,22 +82,8 @@ class _Known:
         """The same pass finds the extremes, unless they are known."""
         shape, key = self.pixels.shape, (Extremes, nodata)
         known = self.found.get(key)
-
-        def measure(corner: Corner, piece: NDArray[Any]) -> tuple[Extremes, CellSums]:
-            return known or Extremes.of(piece, nodata), CellSums.of(shape, nodata, corner, piece)
-
-        def join(parts: Iterable[tuple[Extremes, CellSums]]) -> tuple[Extremes, CellSums]:
-            extremes = []
-
-            def sums() -> Iterator[CellSums]:  # one at a time, since together they may be as large as the picture
-                for of_part, cells in parts:
-                    extremes.append(of_part)
-                    yield cells
-
-            whole = CellSums.joined(shape, sums())
-            return Extremes.joined(extremes), whole
-
-        extremes, sums = measured(self.pixels, measure, join)
+        measure = partial(_measure_for_backdrop, shape, nodata, known)
+        extremes, sums = measured(self.pixels, measure, partial(_join_for_backdrop, shape))
         self.found.setdefault(key, extremes)
         return Backdrop.of(shape, sums)
 

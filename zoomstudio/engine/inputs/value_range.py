@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from zoomstudio.core.sampling.missing import Nodata
-from zoomstudio.engine.inputs.on_demand import Array, measured
+from zoomstudio.engine.inputs.on_demand import Array, Corner, measured
 
 CHANNELS_WITH_ALPHA = (2, 4)
 
@@ -30,7 +31,7 @@ class Extremes(NamedTuple):
     @classmethod
     def of(cls, pixels: Array, nodata: Nodata | None) -> "Extremes":
         """In one pass. `pixels` has a channel axis."""
-        return measured(pixels, lambda _, piece: cls._of_piece(piece, nodata), cls.joined)
+        return measured(pixels, partial(cls._of_piece, nodata), cls.joined)
 
     @classmethod
     def joined(cls, parts: Iterable["Extremes"]) -> "Extremes":
@@ -38,7 +39,7 @@ class Extremes(NamedTuple):
         return cls(tuple(map(joined_ends, zip(*groups, strict=True))), sum(counts))
 
     @classmethod
-    def _of_piece(cls, piece: NDArray[Any], nodata: Nodata | None) -> "Extremes":
+    def _of_piece(cls, nodata: Nodata | None, _: Corner, piece: NDArray[Any]) -> "Extremes":
         groups, not_finite = [], 0
         valid = ~nodata.missing(piece) if nodata else None
         for channels in [slice(-1), slice(-1, None)] if piece.shape[-1] in CHANNELS_WITH_ALPHA else [slice(None)]:
