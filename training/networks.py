@@ -23,7 +23,7 @@ _NUMBERS = len(Damage._fields)
 
 
 class Estimator(nn.Module):
-    """From a survey to the damage. One more number is the logit of the picture being clean."""
+    """Estimates the damage from the features. One more number is the logit of the picture being clean."""
 
     def __init__(self, per_patch: int, per_picture: int, width: int = 96) -> None:
         super().__init__()

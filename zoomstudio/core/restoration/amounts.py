@@ -29,11 +29,11 @@ class Amounts(NamedTuple):
     noise: float = 0.0
     """The standard deviation in brightness, in grey levels of 255."""
     color_noise: float = 0.0
-    """The same in Cb and Cr."""
+    """The standard deviation in Cb and Cr, in the same unit."""
     compression: float = 0.0
-    """From 0 to 1."""
+    """The strength of blocks and ringing, from 0 to 1."""
     halos: float = 0.0
-    """From 0 to 1."""
+    """The strength of sharpening, from 0 to 1."""
 
 
 MOST = Amounts(blur=3, noise=50, color_noise=50, compression=1, halos=1)
@@ -58,7 +58,7 @@ _GAIN_BY_HALOS = [_contrasts_of_halos(halos).sum() for halos in _HALOS]
 
 
 def amounts_of(damage: Damage) -> Amounts:
-    """The Gaussian and the unsharp mask are those that lose and gain as much contrast in all."""
+    """Converts a damage. The Gaussian and the unsharp mask are those that lose and gain as much contrast in all."""
     radial = np.array(damage[: len(CONTRAST_FREQUENCIES)])
     return Amounts(
         blur=float(np.interp(-radial.clip(max=0).sum(), _LOSS_BY_WIDTH, _WIDTHS)),

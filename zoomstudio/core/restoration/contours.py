@@ -22,7 +22,7 @@ from zoomstudio.core.grid import Mask, Planes
 
 Numbers = NDArray[np.intp]
 Points = NDArray[np.float64]
-"""(count, 2): row and column."""
+"""Positions as (count, 2): row and column."""
 
 FAINTEST = 0.02  # a smaller difference between two pixels is no edge
 _CONTINUING = 0.03  # a step beside a jump that goes on by this share of it makes the edge a shaded one
@@ -39,7 +39,7 @@ REACH = 64
 """How many pixels away the picture still has a say in a curve."""
 
 CORNERS = np.array([(0, 0), (0, 1), (1, 0), (1, 1)])
-"""Of a cell: a, b, c and d."""
+"""The offsets of a cell's pixels a, b, c and d."""
 _TOP, _BOTTOM, _LEFT, _RIGHT = range(4)
 _MIDDLES = np.array([(0, 0.5), (1, 0.5), (0.5, 0), (0.5, 1)])
 _INWARDS = np.array([(1, 0), (-1, 0), (0, 1), (0, -1)])
@@ -67,7 +67,7 @@ INSIDE = np.array([crossing.inside for crossing in _CROSSINGS])
 
 
 def distance(first: Planes, second: Planes) -> Planes:
-    """Between colours, with the channels first."""
+    """The largest difference in any channel, which is the first axis."""
     return np.abs(first - second).max(axis=0)
 
 
@@ -106,7 +106,7 @@ class Outlines:
 
 
 def trace(planes: Planes) -> Outlines:
-    """Corners, dots and the ends of thin lines are left out: they stay as square as they were drawn."""
+    """Finds and smooths the outlines. Corners, dots and the ends of thin lines stay as square as they were drawn."""
     cells, kinds = _crossings(planes)
     sides = np.array([crossing.sides for crossing in _CROSSINGS])[kinds]
     middles, headings = cells[:, None] + _MIDDLES[sides], _INWARDS[sides]
@@ -170,7 +170,7 @@ def _successors(entering: Numbers, cracks: int) -> Numbers:
 
 
 def _is_corner(entering: Numbers, successors: Numbers, along: Numbers) -> Mask:
-    """For each crossing."""
+    """Whether each crossing is a corner or the tip of a thin line."""
     headings = np.stack([-along, along], axis=1).reshape(-1, 2)
     onward = headings[successors]
     turns = headings[:, 0] * onward[:, 1] - headings[:, 1] * onward[:, 0]

@@ -65,7 +65,7 @@ def spread(features: Features, piece: int, slot: int, work: Planes, out: Planes)
 
 @helper
 def _multiply(pieces: Planes, count: int, kernel: Planes, out: Planes) -> None:
-    """Six running sums keep the processor busy, and still fit the registers of AVX2."""
+    """The 36 matrix products. Six running sums keep the processor busy, and still fit the registers of AVX2."""
     inputs = pieces.shape[1]
     for number in range(36):
         for channel in range(0, kernel.shape[1], LANES):

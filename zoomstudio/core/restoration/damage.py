@@ -4,11 +4,11 @@ import math
 from typing import NamedTuple
 
 CONTRAST_FREQUENCIES = 0.11, 0.21, 0.31, 0.41
-"""Of broad, medium, fine and the finest detail, in cycles per pixel."""
+"""The frequencies of broad, medium, fine and the finest detail, in cycles per pixel."""
 CONTRASTS = 6
 """The number of leading fields of `Damage` that are contrasts."""
 LOST = 0.04
-"""A weaker response is as good as none."""
+"""The frequency response below which detail counts as lost."""
 ALIAS_FREQUENCY = 0.7
 IDEAL_ALIASING = 0.17
 
@@ -32,13 +32,13 @@ class Damage(NamedTuple):
     upright_smear: float = 0.0
     """Half the contrast across, less half that down."""
     slanted_smear: float = 0.0
-    """The same for the two diagonals."""
+    """Half the difference in contrast between the two diagonals."""
     aliasing: float = IDEAL_ALIASING
     """The share that was kept of detail too fine for the pixels."""
     resizing: float = 0.0
     """The binary logarithm of an earlier size over this one."""
     noise: float = 0.0
-    """In brightness, as a `level`. So are the next, and both of compression."""
+    """The noise in brightness, as a `level`. Colour noise and both compressions are levels too."""
     color_noise: float = 0.0
     coarseness: float = 0.0
     """The width of the noise's grains, in pixels."""

@@ -10,12 +10,11 @@ import numpy as np
 from zoomstudio.core.compiled.jit import compiled
 from zoomstudio.core.compiled.simd import LANES, load, peek, poke, rounded_up, scratch, splat, store
 from zoomstudio.core.grid import Planes, Tile
-from zoomstudio.core.metrics import LUMA
+from zoomstudio.core.restoration.features import TO_YCBCR
 from zoomstudio.core.restoration.noise import COSINES, FREQUENCY, Noise
 from zoomstudio.core.sampling.blur import blur
 
 REACH = 7
-_TO_YCBCR = np.array([LUMA, [-0.1687, -0.3313, 0.5], [0.5, -0.4187, -0.0813]], np.float32)
 
 
 def _thresholds(noise: Noise, white_gain: float, is_chroma: bool) -> Planes:
@@ -36,7 +35,7 @@ def denoised(tile: Tile, noise: Noise) -> Planes:
 
 def _shrunk(tile: Tile, noise: Noise) -> Planes:
     colors = tile.planes[: tile.colors]
-    basis = _TO_YCBCR if len(colors) == 3 else np.eye(len(colors), dtype=np.float32)
+    basis = TO_YCBCR if len(colors) == 3 else np.eye(len(colors), dtype=np.float32)
     padded = np.pad(np.einsum("ij,jyx->iyx", basis, colors), [(0, 0), (REACH, REACH), (REACH, REACH)], "symmetric")
     sums = np.zeros((len(colors), padded.shape[1], colors.shape[2]), np.float32)
     for plane, mix, out in zip(padded, basis, sums, strict=True):

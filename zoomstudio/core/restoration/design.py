@@ -12,7 +12,7 @@ BLOCKS = 4
 COARSE_BLOCKS = 2
 FILTER_SIDE = 13
 LOWEST_CONTRAST = -3.5
-"""As a logarithm. What is weaker is lost, however much so."""
+"""The floor of a contrast, as a logarithm. All that is weaker is equally lost."""
 MEAN_RADIUS = 8
 SIDE_STEP = 16
 """The sides of a correction are multiples of this."""

@@ -1,4 +1,4 @@
-"""What is found once about a picture, and the colours as the networks get them."""
+"""Chooses windows of a picture, and estimates its damage from them."""
 
 import math
 from typing import NamedTuple
@@ -24,18 +24,18 @@ _FILLING_WIDTH = 3.0
 
 
 class Diagnosis(NamedTuple):
-    """Of red, green and blue together, or of one channel as grey. The default is that of a picture not examined."""
+    """The damage of an RGB picture, or of one channel as grey. The default stands for a picture not examined."""
 
     damage: Damage = Damage()
     """The part of the estimate that is safe to act on."""
     confidence: float = 0.0
-    """From 0 to 1: that the picture is damaged at all. `damage` is scaled by it already."""
+    """How sure it is, from 0 to 1, that the picture is damaged at all. `damage` is scaled by it already."""
     estimate: Damage | None = None
-    """As the estimator gave it."""
+    """The damage as the estimator gave it."""
 
 
 def channel_groups(colors: int) -> list[slice]:
-    """Unless there are three colours, each is judged and restored alone."""
+    """The channels that are restored together: three colours as one group, and any others alone."""
     return [slice(0, 3)] if colors == 3 else [slice(c, c + 1) for c in range(colors)]
 
 
@@ -45,7 +45,7 @@ def can_be_judged(rows: range, columns: range, count: int = 1) -> bool:
 
 
 def windows_to_examine(rows: range, columns: range, frames: int) -> list[tuple[range, range]]:
-    """Of one size, spread over each of `frames` frames, and starting on the grid if `rows` and `columns` do."""
+    """Windows of one size for each of `frames` frames. They start on JPEG's grid if `rows` and `columns` do."""
     if len(rows) * len(columns) <= _WHOLE_UP_TO:
         return [(rows, columns)]
     most = min(_WINDOWS / frames, _LARGEST_SHARE * len(rows) * len(columns) / _WINDOW**2 + _FEWEST_WINDOWS)
@@ -54,14 +54,14 @@ def windows_to_examine(rows: range, columns: range, frames: int) -> list[tuple[r
 
 
 def small_windows(rows: range, columns: range, frames: int) -> list[tuple[range, range]]:
-    """For a picture with holes, of which only whole windows can be used."""
+    """Many small windows, for a picture with holes, of which only whole windows can be used."""
     per_side = math.sqrt(_SMALL_WINDOWS / frames)
     down, across = (spread_spans(span, per_side, _SMALL_WINDOW) for span in (rows, columns))
     return [(one, other) for one in down for other in across]
 
 
 def visible_colors(planes: Planes, has_alpha: bool) -> Planes:
-    """Not premultiplied. Colour runs on under transparency: an outline is no edge, and nothing hidden counts."""
+    """The colours without premultiplication, continued under transparency so that an outline is no edge."""
     if not has_alpha:
         return planes
     colors, opacity = planes[:-1], planes[-1]
@@ -80,7 +80,7 @@ def is_whole(planes: Planes, has_alpha: bool) -> bool:
 
 
 def diagnose(windows: Planes) -> list[Diagnosis]:
-    """`windows` is (count, colours, rows, columns) on 0..1. There is one for each of `channel_groups`."""
+    """A diagnosis for each of `channel_groups`, from windows of (count, colours, rows, columns) on 0..1."""
     count, colors, height, width = windows.shape
     found = []
     for channels in channel_groups(colors):

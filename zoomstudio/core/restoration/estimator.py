@@ -1,4 +1,4 @@
-"""From a survey of a picture to its damage, by the mean of a few small networks.
+"""Estimates the damage from a picture's features, as the mean of a few small networks.
 
 Each patch is judged alone, and again in view of all the others. Attention then picks the telling ones,
 which is how one sharp subject shows that a blurred background is meant.
@@ -15,11 +15,11 @@ from zoomstudio.core.restoration.weights import Weights
 
 def estimate(features: Features, weights: Weights) -> tuple[Damage, float]:
     """The damage, and the logarithm of the odds that there is none."""
-    found = np.mean([_opinion(features, weights.part(str(member))) for member in range(ESTIMATORS)], axis=0).tolist()
+    found = np.mean([_run_member(features, weights.part(str(member))) for member in range(ESTIMATORS)], axis=0).tolist()
     return Damage(*found[:-1]), found[-1]
 
 
-def _opinion(features: Features, weights: Weights) -> Planes:
+def _run_member(features: Features, weights: Weights) -> Planes:
     alone = np.maximum(weights.linear("patch", features.patches), 0)
     summary = np.concatenate([alone.mean(axis=0), features.whole])
     seen = np.maximum(weights.linear("patch_in_context", alone) + weights.linear("context", summary), 0)

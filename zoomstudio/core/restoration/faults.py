@@ -10,9 +10,9 @@ BLURRED = -0.3
 ENLARGED = -0.3
 HEAVILY_COMPRESSED = 1.15
 SMEARED = 0.15
+NOTICEABLE = Amounts(blur=0.25, noise=1.3, color_noise=1.3, compression=0.22, halos=0.08)
 _ALIASED = 0.42
 _COLOR_IN_A_CHANNEL = 1.16  # what red, green and blue each get of noise in Cb and Cr
-_NOTICEABLE = Amounts(blur=0.25, noise=1.3, color_noise=1.3, compression=0.22, halos=0.08)
 _WORTH_NAMING = 0.5  # of the worst fault, where none is noticeable
 
 _NAMES = Amounts._fields, ("blur", "noise", "colour noise", "compression", "sharpening")
@@ -22,12 +22,12 @@ _MARGIN = Amounts(blur=0.45, noise=3, color_noise=3, compression=0.3, halos=0.35
 
 
 def _sizes(damage: Damage) -> Amounts:
-    """As multiples of what can be noticed."""
-    return Amounts(*(amount / least for amount, least in zip(amounts_of(damage), _NOTICEABLE, strict=True)))
+    """The amounts as multiples of what can be noticed."""
+    return Amounts(*(amount / least for amount, least in zip(amounts_of(damage), NOTICEABLE, strict=True)))
 
 
 def share_of_repair(damage: Damage) -> float:
-    """Falls to 0 with the damage, so that the repair does too, whatever the restorer answers."""
+    """How much of the restorer's correction to apply. It falls to 0 with the damage, whatever the weights."""
     return min(1, max(_sizes(damage)))
 
 
@@ -36,7 +36,7 @@ def smear(damage: Damage) -> float:
 
 
 def faults(damage: Damage) -> list[str]:
-    """Those worth naming. A damage with anything to repair has at least one."""
+    """The faults worth naming, in words. A damage with anything to repair has at least one."""
     amounts, sizes, found = amounts_of(damage), _sizes(damage), []
     least = min(1, _WORTH_NAMING * max(sizes))
     if damage.resizing < ENLARGED:

@@ -66,7 +66,7 @@ class Features:
 
 
 def extract_features(windows: Planes) -> Features:
-    """`windows` is (count, 3, rows, columns): RGB on 0..255, at least `AREA` a side, and starting on the grid."""
+    """Measures RGB windows of (count, 3, rows, columns) on 0..255, at least `AREA` a side and on JPEG's grid."""
     luma = np.einsum("c,ncyx->nyx", LUMA, windows, order="C")
     some = luma[:: 1 + luma.size // _ENOUGH_FOR_GRID]
     seams = np.stack([_seams(some.swapaxes(1, 2)), _seams(some)])

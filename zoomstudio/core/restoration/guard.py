@@ -31,7 +31,7 @@ def _blurred(planes: Planes, sigma: float) -> Planes:
 
 
 def _squares(planes: Planes) -> Planes:
-    """In brightness, and the mean of those in Cb and Cr."""
+    """The squares in brightness, and the mean of those in Cb and Cr."""
     out = np.square(planes, out=aligned(*planes.shape))
     if len(planes) == 3:
         out[1] += out[2]
@@ -50,7 +50,7 @@ def _allowance(damage: Damage, band: int) -> Planes:
 
 
 class Guard:
-    """For one damage. Any thread may use it."""
+    """Fades corrections that one damage does not explain. Any thread may use it."""
 
     def __init__(self, damage: Damage) -> None:
         contrast = np.maximum(frequency_table()[:, 2:] @ damage[:CONTRASTS], math.log(LOST))
@@ -61,7 +61,7 @@ class Guard:
         self._allowances = _allowance(damage, 0), _allowance(damage, 1)
 
     def _damaged_again(self, planes: Planes) -> Planes:
-        """H, without the margin."""
+        """Applies H. The result lacks the margin."""
         skipped = MEAN_RADIUS - FILTER_SIDE // 2
         out = aligned(len(planes), *(side - 2 * MEAN_RADIUS for side in planes.shape[1:]))
         for plane, kernel, target in zip(planes, self._kernels, out, strict=False):
@@ -85,6 +85,6 @@ class Guard:
         return np.sqrt(np.maximum(*ratios))
 
     def faded(self, planes: Planes, correction: Planes) -> Planes:
-        """`correction` lacks the margin of `MEAN_RADIUS` that `planes` have."""
+        """The part of `correction` that may pass. It lacks the margin of `MEAN_RADIUS` that `planes` have."""
         share = ((_NONE_FROM - self.excess(planes, correction)) / (_NONE_FROM - 1)).clip(0, 1)
         return correction * share[[0, 1, 1][: len(planes)]]

@@ -25,7 +25,7 @@ _THINNEST = 1e-6  # stands in for the extent of a square across a line that runs
 
 
 def is_jagged(windows: Planes) -> bool:
-    """From (count, planes, rows, columns) samples of a picture, with NaN in its gaps.
+    """Whether (count, planes, rows, columns) samples of a picture, with NaN in its gaps, show a jagged drawing.
 
     A stair is a cell where three pixels agree and the fourth jumps. There must be more of those than cells
     with shading, and flat areas between them, which dithering lacks. Level and upright edges count for
@@ -48,7 +48,7 @@ def is_jagged(windows: Planes) -> bool:
 
 
 def antialiased(planes: Planes) -> Planes:
-    """Shaded parts of the picture stay as they are."""
+    """Redraws the jagged outlines. Shaded parts of the picture stay as they are."""
     framed = np.pad(planes, [(0, 0), (1, 1), (1, 1)], "edge")  # so that cells cover the outermost pixels whole
     outlines = contours.trace(framed)
     direction = outlines.stops - outlines.starts

@@ -16,7 +16,7 @@ def kernel_of(responses: Planes) -> Planes:
 
 @compiled("void(image, f4[:, ::1], image)")
 def apply_kernel(plane: Planes, kernel: Planes, out: Planes) -> None:
-    """The kernel's corner, and not its centre, lies on the output pixel. Four rows at a time hide the sums' latency."""
+    """Correlates with the kernel's corner on the output pixel. Four rows at a time hide the sums' latency."""
     for y in range(0, out.shape[0], 4):
         for x in range(0, out.shape[1], LANES):
             a = b = c = d = splat(0.0)

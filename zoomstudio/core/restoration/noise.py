@@ -37,7 +37,7 @@ _JPEG_STEPS = {(0, 1): 11, (1, 0): 12, (1, 1): 12, (0, 2): 10, (2, 0): 14, (1, 2
 @dataclass(frozen=True)
 class Noise:
     sigma: float = 0.0
-    """Of white noise in each channel, on the 0..1 scale."""
+    """The standard deviation of white noise in each channel, on the 0..1 scale."""
     jpeg_scale: float = 0.0
     """The size of the JPEG steps, relative to those of quality 50."""
     hard_edges: float = 0.0
@@ -65,13 +65,13 @@ class Noise:
 
 
 def sample_windows(read: Callable[[range, range], Planes], shape: tuple[int, int]) -> Planes:
-    """Up to 36, spread over the image. `read` gives some rows and columns, with NaN in gaps."""
+    """Up to 36 windows, spread over the image. `read` gives some rows and columns, with NaN in gaps."""
     down, across = (spread_spans(range(length), _WINDOWS_A_SIDE, _WINDOW) for length in shape)
     return np.stack([read(rows, columns) for rows in down for columns in across])
 
 
 def find_noise(windows: Planes, colors: int, bounds: tuple[float, float]) -> Noise:
-    """From `sample_windows`."""
+    """Measures the noise in `sample_windows`."""
     if min(windows.shape[2:]) < 24:
         return Noise()
     windows = windows[:, :colors]
@@ -97,7 +97,7 @@ def measured_noise(windows: Planes, colors: int, bounds: tuple[float, float]) ->
 
 
 def white_noise(colors: Planes, bounds: tuple[float, float] = (0, 1)) -> float:
-    """Its standard deviation in windows of colours, or 0 if it is no more than a picture's own grain."""
+    """The standard deviation of white noise in windows, or 0 if it is no more than a picture's own grain."""
     variance = _white_variance(colors, bounds, _LEAST_VARIANCE)
     return math.sqrt(variance - _GRAIN**2) if variance > _LEAST_VARIANCE else 0.0
 
@@ -111,7 +111,7 @@ def spread_spans(span: range, most: float, side: int) -> list[range]:
 
 
 def _mixed(shares: Planes, windows: Planes) -> Planes:
-    """Not by a matrix product, which would wait for BLAS to wake its threads."""
+    """A weighted sum of the channels. A matrix product would wait for BLAS to wake its threads."""
     return np.einsum("c,ncyx->nyx", shares, windows)
 
 
@@ -134,7 +134,7 @@ def _spectral_floor(grey: Planes) -> float:
 
 
 def _white_variance(windows: Planes, bounds: tuple[float, float], least: float) -> float:
-    """What is under `least` is not looked at closely."""
+    """The variance of white noise. An answer under `least` is not refined."""
     blocks = partial(_blocks, stride=4 if len(windows) < 12 else 8)  # some thousands of blocks are enough
     channels = windows.shape[1]
     # Clipping hides noise, so blocks that touch black or white say little.

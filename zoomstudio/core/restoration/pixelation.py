@@ -13,7 +13,7 @@ _UNRELATED = 0.85  # the squared difference of neighbouring blocks, over that of
 
 
 class Blocks(NamedTuple):
-    """Along one axis."""
+    """The grid of blocks along one axis."""
 
     side: int
     cut_off: int
@@ -25,13 +25,13 @@ class Blocks(NamedTuple):
 
 
 def changes(pixels: NDArray[Any], axis: int) -> Changes:
-    """Of (rows, columns, channels), without the first row or column."""
+    """Which rows or columns of (rows, columns, channels) differ from the one before. The first is left out."""
     lines = np.moveaxis(pixels, axis, 0)
     return np.asarray((lines[1:] != lines[:-1]).any(axis=(1, 2)))
 
 
 def find_blocks(down: Changes, across: Changes) -> tuple[Blocks, Blocks] | None:
-    """From the changes of the whole picture. Blocks are square."""
+    """The grid of square blocks that explains the changes of the whole picture, if there is one."""
     starts = [np.flatnonzero(changed) + 1 for changed in (down, across)]
     gaps = [np.diff(along) for along in starts]
     side = int(np.gcd.reduce(np.concatenate(gaps)))

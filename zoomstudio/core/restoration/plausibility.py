@@ -11,7 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from zoomstudio.core.grid import Planes
 from zoomstudio.core.restoration.amounts import Amounts, amounts_of, with_amounts
 from zoomstudio.core.restoration.damage import Damage, level
-from zoomstudio.core.restoration.faults import SMEARED, smear
+from zoomstudio.core.restoration.faults import NOTICEABLE, SMEARED, smear
 from zoomstudio.core.restoration.noise import white_noise
 
 # A pair is a ramp: from where a rule begins to act to where it acts in full.
@@ -19,18 +19,17 @@ _DAMAGED = 1.0, -1.5  # the logarithm of the odds of a clean picture
 _SURELY_DAMAGED = -3.0, -6.0
 _PLAIN = Amounts(blur=0.36, noise=4.3, color_noise=4.3, compression=0.4, halos=0.17)
 _NEARLY_PLAIN = 0.6, 1.1  # as a multiple of that; clean pictures differ in softness and grain too
-_SLIGHT = Amounts(blur=0.25, noise=1.3, color_noise=1.3, compression=0.22, halos=0.08)
-_NEARLY_SLIGHT = 0.7, 1.3
+_NEARLY_NOTICEABLE = 0.7, 1.3
 _LARGE_ENOUGH = 96**2, 128**2  # pixels; in a smaller picture, only plain faults count
 
 _GREY_EXCESS = 0.25  # as a `level`
 _FLATTENS_NOISE = 1.0, 1.3  # compression, after which no noise is white
 _HIDING_COMPRESSION = 0.7, 1.1
-_DOUBTFUL_CONTRAST = 0.3
+_UNCERTAIN_CONTRAST = 0.3
 _LEAST_TRUST = 0.55  # of a true fault this still removes four fifths, and a false one does a third of the harm
 _HIDING_NOISE = 0.6, 1.1
 _ENLARGED = -0.15, -0.4
-_DOUBT_IN_SHARPENING = 0.4
+_DISCOUNT_OF_SHARPENING = 0.4
 _MOST_HALOS = 1.0
 _TOO_STEEP = 0.4 * 255, 0.55 * 255  # a Gaussian of width 1 leaves a slope of 0.4
 _STRAY_STEPS = 0.001
@@ -62,7 +61,7 @@ def believed(estimate: Damage, odds_of_clean: float, windows: Planes) -> tuple[D
 
     is_sure = _ramp(odds_of_clean, _SURELY_DAMAGED) * _ramp(grey.size, _LARGE_ENOUGH)
     confidence = _ramp(odds_of_clean, _DAMAGED) * max(is_sure, _ramp(_worst(found, _PLAIN), _NEARLY_PLAIN))
-    confidence *= _ramp(_worst(found, _SLIGHT), _NEARLY_SLIGHT)
+    confidence *= _ramp(_worst(found, NOTICEABLE), _NEARLY_NOTICEABLE)
     scaled = {name: confidence * amount for name, amount in found._asdict().items()}
     scaled["blur"] = confidence**0.5 * found.blur  # blurs add by their squares
     return with_amounts(damage, scaled), confidence
@@ -75,13 +74,13 @@ def noise_evidence(estimate: Damage) -> float:
 
 def share_of_white_noise(damage: Damage) -> float:
     """From 0 to 1: how far the damage is white noise and nothing else."""
-    others = _worst(amounts_of(damage)._replace(noise=0, color_noise=0), _SLIGHT)
+    others = _worst(amounts_of(damage)._replace(noise=0, color_noise=0), NOTICEABLE)
     is_white = _ramp(damage.noise, _SOME_NOISE) * (1 - _ramp(damage.coarseness, _COARSE))
-    return is_white * (1 - _ramp(others, _NEARLY_SLIGHT))
+    return is_white * (1 - _ramp(others, _NEARLY_NOTICEABLE))
 
 
 def _less_texture(damage: Damage, windows: Planes) -> Damage:
-    """Sand and fur pass for grey noise. So noise counts as far as it shows in colour too, or is white."""
+    """Keeps only the noise that shows in colour too, or is white, since sand and fur pass for grey noise."""
     is_grey = np.ptp(windows, axis=1).max() < 1
     if is_grey:
         damage = damage._replace(color_noise=0.0, color_compression=0.0, color_blur=0.0)
@@ -95,8 +94,8 @@ def _less_texture(damage: Damage, windows: Planes) -> Damage:
 
 def _trust_in_blur(damage: Damage, grey: Planes) -> float:
     # Heavy compression hides what tells slight blur from a soft scene.
-    doubt = _DOUBTFUL_CONTRAST * _ramp(damage.compression, _HIDING_COMPRESSION)
-    trust = max(_LEAST_TRUST, 1 - doubt / max(abs(damage.fine_contrast), 1e-6))
+    uncertainty = _UNCERTAIN_CONTRAST * _ramp(damage.compression, _HIDING_COMPRESSION)
+    trust = max(_LEAST_TRUST, 1 - uncertainty / max(abs(damage.fine_contrast), 1e-6))
     width = amounts_of(damage).blur
     if 255 * width < _TOO_STEEP[0]:
         return trust
@@ -107,13 +106,13 @@ def _trust_in_blur(damage: Damage, grey: Planes) -> float:
 
 def _trust_in_sharpening(damage: Damage, grey: Planes) -> float:
     # Grass and gravel look sharpened, the more so under noise. So does the ringing of an earlier enlargement.
-    trust = 1 - _DOUBT_IN_SHARPENING * max(_ramp(damage.noise, _HIDING_NOISE), _ramp(damage.resizing, _ENLARGED))
+    trust = 1 - _DISCOUNT_OF_SHARPENING * max(_ramp(damage.noise, _HIDING_NOISE), _ramp(damage.resizing, _ENLARGED))
     trust *= min(1, grey.size / _TRAINED_SIDE**2) ** 2  # a small picture may hold no clear edge
     return trust * (1 - _likeness_to_a_page(damage, grey))  # softening would make its thin lines pale
 
 
 def _likeness_to_a_page(damage: Damage, grey: Planes) -> float:
-    """From 0 to 1. Much of a page is black or white, or has one of a few exact tones, as a screenshot has.
+    """From 0 to 1: how far the picture looks like a page, much of which is black, white or one of a few exact tones.
 
     A compressed picture may as well be a photograph on white or at night, unless all else is thin strokes.
     """

@@ -13,7 +13,7 @@ _TO_RGB = np.linalg.inv(TO_YCBCR)
 
 
 class Repair:
-    """For one damage. Any thread may use it."""
+    """Repairs one damage. Any thread may use it."""
 
     def __init__(self, damage: Damage) -> None:
         self._restorer, self._guard = Restorer(damage, weights_of("restorer")), Guard(damage)

@@ -65,7 +65,7 @@ class _Block:
 def _linear_filters(damage: Planes, steering: Planes, weights: Weights) -> Planes:
     """The kernels that give what to add to brightness, and to colour.
 
-    At each frequency, a learned rule says what share of the lost contrast noise and doubt allow to be brought back.
+    At each frequency, a learned rule says what share of the lost contrast can be brought back despite noise.
     """
     table = frequency_table()
     contrast = np.maximum(table[:, 2:] @ damage[:CONTRASTS], LOWEST_CONTRAST)[:, None]
@@ -79,7 +79,7 @@ def _linear_filters(damage: Planes, steering: Planes, weights: Weights) -> Plane
 
 
 class Restorer:
-    """For one damage. Any thread may use it."""
+    """The network, set up for one damage. Any thread may use it."""
 
     def __init__(self, damage: Damage, weights: Weights) -> None:
         numbers = np.array(damage, np.float32)

@@ -1,4 +1,4 @@
-"""The learned numbers, which `python -m training` makes."""
+"""Loads the networks' weights, which `python -m training` makes."""
 
 from functools import cache
 
@@ -9,7 +9,7 @@ from zoomstudio.core.resources import resource
 
 
 class Weights:
-    """Of one network, by the names that `training.networks` gives its layers."""
+    """The weights of one network, by the names that `training.networks` gives its layers."""
 
     def __init__(self, arrays: dict[str, Planes]) -> None:
         self._arrays = arrays

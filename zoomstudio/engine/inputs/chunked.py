@@ -1,4 +1,4 @@
-"""A chunked array as the engine's input: its windows, and a pass over it that Dask runs chunk by chunk."""
+"""Reads windows of a chunked array, and measures it chunk by chunk with Dask."""
 
 import itertools
 import math
@@ -19,8 +19,8 @@ from zoomstudio.engine.runtime.cache import Cache
 from zoomstudio.engine.runtime.forking import forks_let_through
 
 _CHUNK_SIZE = "16MiB"  # for an array that is not yet Dask's; Dask makes it a multiple of the array's own chunks
-_BRICK_SIDE = 1024  # a survey reads hundreds of small windows, which come in far fewer bricks
-_BRICK_BYTES = 64 * 2**20
+_BLOCK_SIDE = 1024  # an estimate reads hundreds of small windows, which lie in far fewer blocks
+_BLOCK_BYTES = 64 * 2**20
 _JOINED_AT_ONCE = 16
 
 
@@ -37,7 +37,7 @@ class _Plain:
 
 
 def as_dask(image: Any) -> da.Array:
-    """From Dask, xarray, Zarr, HDF5 or anything else with a shape, a dtype and slices. Reads nothing."""
+    """Wraps an array of Dask, xarray, Zarr or HDF5, or anything with a shape, a dtype and slices. Reads nothing."""
     if hasattr(image, "variable") and getattr(image, "chunks", None):  # xarray's labels around a chunked array
         image = image.data
     if not isinstance(image, da.Array):
@@ -51,32 +51,32 @@ def as_dask(image: Any) -> da.Array:
 
 
 def unique_name(purpose: str) -> str:
-    """For tasks. What they are told about the picture is not in their arguments' names, so none may be mistaken."""
+    """A new name for Dask tasks. Their arguments' names do not identify the picture, so a name is never reused."""
     return f"{purpose}-{uuid.uuid4().hex}"
 
 
 class Chunked(OnDemand):
-    """Reading computes on Dask's current scheduler."""
+    """A Dask array as an input. Reading it computes on Dask's current scheduler."""
 
     def __init__(self, array: da.Array, axes: int) -> None:
         """`axes` is 2 for an image and 3 for a volume."""
         super().__init__(array.shape, array.dtype)
         self.array = array.rechunk({axes: -1}, method="tasks") if array.ndim == axes + 1 and array.size else array
-        self._sides = [1] * (axes - 2) + [_BRICK_SIDE] * 2
-        self._bricks = Cache[NDArray[Any]](_BRICK_BYTES, fewest=1)
+        self._sides = [1] * (axes - 2) + [_BLOCK_SIDE] * 2
+        self._blocks = Cache[NDArray[Any]](_BLOCK_BYTES, fewest=1)
 
     def with_channel_axis(self) -> "Chunked":
         return Chunked(self.array[..., None], len(self._sides))
 
     def pick(self, indices: Sequence[Index]) -> NDArray[Any]:
-        def brick(place: tuple[slice, ...]) -> NDArray[Any]:
+        def block(place: tuple[slice, ...]) -> NDArray[Any]:
             key = tuple(span.start for span in place)
-            return self._bricks.get(key, lambda: np.asarray(_computed(self.array[place])))
+            return self._blocks.get(key, lambda: np.asarray(_computed(self.array[place])))
 
-        return gathered(self, indices, self._sides, brick)
+        return gathered(self, indices, self._sides, block)
 
     def measured(self, measure: Callable[[Corner, NDArray[Any]], Part], join: Callable[[Iterable[Part]], Part]) -> Part:
-        name, chunks = unique_name("survey"), self.array.chunks[:-1]
+        name, chunks = unique_name("measure"), self.array.chunks[:-1]
         starts = [[0, *itertools.accumulate(lengths)] for lengths in chunks]
         tasks: dict[Any, Any] = {}
         for place in np.ndindex(self.array.numblocks[:-1]):

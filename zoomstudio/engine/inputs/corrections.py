@@ -1,4 +1,4 @@
-"""The restorer's work, done in a fixed grid of blocks and kept, so that tiles, panes and sliders share it."""
+"""Runs the restorer on a fixed grid of blocks and caches them, so that tiles, panes and sliders share the work."""
 
 import math
 from collections.abc import Iterator
@@ -30,7 +30,7 @@ _REACH = _LONGEST_BLOCK + 2 * SIDE_STEP + _CONTEXT + MEAN_RADIUS
 """Correcting a pixel reads none that is further away."""
 
 Correction = NDArray[np.int16]
-"""(rows, columns, colours)."""
+"""What to add to pixels, as (rows, columns, colours)."""
 
 
 class _Overlap(NamedTuple):
@@ -42,7 +42,7 @@ class _Overlap(NamedTuple):
 
 
 def _overlaps(span: range, length: int) -> Iterator[_Overlap]:
-    """Beyond its ends the picture repeats; only with `border=wrap` does a window go there."""
+    """The blocks that a window touches along one axis. With `border=wrap` it may leave the picture, which repeats."""
     side = SIDE_STEP * math.ceil(length / math.ceil(length / _LONGEST_BLOCK) / SIDE_STEP)
     done = 0
     while done < len(span):
@@ -60,7 +60,7 @@ class Corrections:
         self._cache = Cache[Correction](_KEPT_BYTES)
 
     def of(self, reader: Reader, damages: tuple[Damage, ...], rows: range, columns: range) -> Correction:
-        """For a window of a frame, which `reader` reads without linear light. Each group of channels has a damage."""
+        """The correction of a window. `reader` reads without linear light; each group of channels has a damage."""
         height, width, _ = reader.source.pixels.shape
         out = np.empty((len(rows), len(columns), reader.colors), np.int16)
 

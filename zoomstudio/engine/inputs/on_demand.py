@@ -29,7 +29,7 @@ class OnDemand(ABC):
 
     @abstractmethod
     def pick(self, indices: Sequence[Index]) -> NDArray[Any]:
-        """All combinations of the indices, of which there is one for every axis. Do not write to the answer."""
+        """Reads all combinations of the indices, one for every axis. Do not write to the answer."""
 
     def measured(self, measure: Callable[[Corner, NDArray[Any]], Part], join: Callable[[Iterable[Part]], Part]) -> Part:
         """Measures all pixels, a piece at a time, and joins the answers. Pieces hold all channels, on the last axis.
@@ -42,7 +42,7 @@ class OnDemand(ABC):
         return _WithChannelAxis(self)
 
     def slice_at(self, index: int) -> "OnDemand":
-        """Along the first axis."""
+        """One slice along the first axis, which is also read on demand."""
         return _Slice(self, index)
 
     def __len__(self) -> int:
@@ -77,31 +77,31 @@ def picked(array: Array, indices: Sequence[Index]) -> NDArray[Any]:
 
 
 def _as_slice(index: NDArray[np.int64]) -> Index:
-    """Where it can be one, since a slice copies nothing."""
+    """Turns consecutive indices into a slice, which copies nothing."""
     return slice(index[0], index[-1] + 1) if len(index) and (np.diff(index) == 1).all() else index
 
 
-def spelled_out(index: Index, length: int) -> NDArray[np.int64]:
+def as_indices(index: Index, length: int) -> NDArray[np.int64]:
     return np.arange(*index.indices(length)) if isinstance(index, slice) else index
 
 
 def gathered(
-    array: OnDemand, indices: Sequence[Index], sides: Sequence[int], brick: Callable[[tuple[slice, ...]], NDArray[Any]]
+    array: OnDemand, indices: Sequence[Index], sides: Sequence[int], block: Callable[[tuple[slice, ...]], NDArray[Any]]
 ) -> NDArray[Any]:
-    """`pick` for an array that comes in bricks: with these `sides` along its first axes, and whole along the others."""
-    spelled = [spelled_out(index, length) for index, length in zip(indices, array.shape, strict=True)]
-    out = np.empty(tuple(map(len, spelled)), array.dtype)
+    """`pick` for an array that comes in blocks: with these `sides` along its first axes, and whole along the others."""
+    wanted = [as_indices(index, length) for index, length in zip(indices, array.shape, strict=True)]
+    out = np.empty(tuple(map(len, wanted)), array.dtype)
 
     def runs(index: NDArray[np.int64], side: int) -> Iterator[tuple[slice, NDArray[np.int64], slice]]:
-        """The brick, the pixels in it, and their place in `out`."""
+        """The block, the pixels in it, and their place in `out`."""
         for start, stop in itertools.pairwise([*np.flatnonzero(np.diff(index // side, prepend=-1)), len(index)]):
             first = int(index[start] // side * side)
             yield slice(first, first + side), index[start:stop] - first, slice(start, stop)
 
     others = [index if isinstance(index, slice) else _as_slice(index) for index in indices[len(sides) :]]
-    for parts in itertools.product(*map(runs, spelled, sides)):
+    for parts in itertools.product(*map(runs, wanted, sides)):
         place, inside, target = zip(*parts, strict=True)
-        out[target] = picked(brick(place), [*inside, *others])
+        out[target] = picked(block(place), [*inside, *others])
     return out
 
 
@@ -139,14 +139,14 @@ class _Slice(OnDemand):
 
 
 class Stacked(OnDemand):
-    """A volume whose slices lie apart."""
+    """A volume made of separate arrays, one for each slice."""
 
     def __init__(self, slices: Sequence[Array]) -> None:
         super().__init__((len(slices), *slices[0].shape), slices[0].dtype)
         self._slices = slices
 
     def pick(self, indices: Sequence[Index]) -> NDArray[Any]:
-        numbers, *others = (spelled_out(index, length) for index, length in zip(indices, self.shape, strict=True))
+        numbers, *others = (as_indices(index, length) for index, length in zip(indices, self.shape, strict=True))
         out = np.empty((len(numbers), *map(len, others)), self.dtype)
         for target, number in zip(out, numbers, strict=True):
             target[...] = picked(self._slices[number], indices[1:])

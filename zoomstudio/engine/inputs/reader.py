@@ -1,4 +1,4 @@
-"""How a job sees its input: any window of it, beyond the borders too, with its gaps filled."""
+"""Reads any window of a job's input, beyond the borders too, with its gaps filled."""
 
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
@@ -62,7 +62,7 @@ class Reader:
         )
 
     def read_valid(self, *spans: range) -> Planes:
-        """For measuring: with NaN in all planes of a pixel that lacks a value."""
+        """A window for measuring, in which a pixel that lacks a value is NaN in all planes."""
         return self.valid_planes(self._window(spans))
 
     def valid_planes(self, pixels: NDArray[Any]) -> Planes:
@@ -95,7 +95,7 @@ class Reader:
         return [range(length) for length in self.source.pixels.shape[:-1]]
 
     def sample_windows(self) -> Planes:
-        """(count, planes, rows, columns), spread over the valid part of an image, with NaN in gaps."""
+        """Windows spread over the valid part of an image, as (count, planes, rows, columns) with NaN in gaps."""
         rows, columns = self.valid_part
 
         def read(down: range, across: range) -> Planes:
@@ -104,7 +104,7 @@ class Reader:
         return sample_windows(read, (len(rows), len(columns)))
 
     def measured_once(self, find: Callable[[Planes], Found]) -> Found:
-        """What `find` makes of the sample windows. It is asked once for each source."""
+        """Calls `find` on the sample windows, once for each source."""
         return self.source.remembered((find, self.levels, self.nodata), lambda: find(self.sample_windows()))
 
     def noise(self) -> Noise:
@@ -112,7 +112,7 @@ class Reader:
         return self.source.remembered(key, lambda: find_noise(self.sample_windows(), self.colors, self.levels.bounds))
 
     def folded(self, indices: Indices) -> Indices:
-        """Brought back into the picture, by its border rule."""
+        """Maps indices outside the picture back into it, by its border rule."""
         lengths = self.source.pixels.shape[:-1]
         return [index % n if self.wraps else mirror(index, n) for index, n in zip(indices, lengths, strict=True)]
 
@@ -123,7 +123,7 @@ class Reader:
         return self.pick([np.arange(span.start, span.stop) for span in spans])
 
     def _with_gaps_filled(self, spans: Sequence[range], nodata: Nodata) -> NDArray[Any]:
-        """In the stored dtype, so that valid pixels become the very planes that they do in a window without gaps."""
+        """Fills a window's gaps in the stored dtype, so that valid pixels read as they do in a window without gaps."""
         wide = self._window([range(span.start - RINGS, span.stop + RINGS) for span in spans])
         inner = (slice(RINGS, -RINGS),) * len(spans)
         values, missing = wide.astype(np.float64), nodata.missing(wide)

@@ -1,4 +1,4 @@
-"""The step before any method: whether it acts, what it finds, and the input as it is afterwards."""
+"""Decides whether a job restores its input, estimates the damage, and gives a reader of the restored input."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -44,8 +44,8 @@ def may_be_measurements(image: Array, settings: Settings) -> bool:
     return not (has_usual_depth and colors in _COLORS_OF_PICTURES and settings["nodata"] == "none")
 
 
-def why_auto_rests(image: Array, settings: Settings, has_sensor: bool, enlarges: bool) -> str | None:
-    """In words; None where `auto` acts. Measurements are never changed unless that is asked for."""
+def why_auto_is_off(image: Array, settings: Settings, has_sensor: bool, enlarges: bool) -> str | None:
+    """Why `restore=auto` does nothing, in words, or None where it acts. It never changes measurements."""
     if not has_sensor:
         return "with this method"
     if (settings["sensor"], settings["noise"]) != ("cubic", "auto"):
@@ -56,19 +56,19 @@ def why_auto_rests(image: Array, settings: Settings, has_sensor: bool, enlarges:
 
 
 class Report(NamedTuple):
-    """What the step tells the user."""
+    """What restoring tells the user."""
 
     found: str = ""
-    """In plain words; empty where there is nothing to say."""
+    """What was found and done, in plain words; empty where there is nothing to say."""
     is_restored: bool = False
     is_redrawn: bool = False
-    """A drawing with staircases. Those are no damage to single pixels, so the method forms its edges instead."""
+    """Whether it is a jagged drawing, whose edges the method forms. The restorer leaves those alone."""
     block_side: int | None = None
-    """By which nearest had enlarged the picture."""
+    """The factor by which nearest had enlarged the picture."""
     automatic: Amounts = Amounts()
     """What the options that are left at `auto` stand for."""
     contradiction: str = ""
-    """In words, where the file shows much less damage than was stated."""
+    """A warning, where the file shows much less damage than was stated."""
 
     def __str__(self) -> str:
         blocks = (
@@ -79,17 +79,17 @@ class Report(NamedTuple):
 
 @dataclass(frozen=True)
 class Restoration:
-    """What the step does in one job."""
+    """What restoring does in one job."""
 
     reader: Reader
-    """Of the input as the method gets it."""
+    """Reads the input as the method gets it."""
     unrestored: Reader
-    """The same without the repair."""
+    """Reads it without the repair."""
     report: Report
     strength: float = 0.0
-    """0 where the input passes untouched."""
+    """The share of the repair that is applied; 0 where the input passes untouched."""
     pixelation: Pixelation | None = None
-    """Where there is one, the readers give its true pixels."""
+    """The blocks that nearest has made of the input, if any. The readers then give one pixel for each."""
     white_noise_left: float = 1.0
     compression_left: float = 1.0
     """The shares that `noise=auto` is to remove of what it finds."""
@@ -103,7 +103,7 @@ class Restoration:
         if forbids_restoring(settings):
             return cls(reader, reader, Report())
         is_asked = asks_for_restoring(settings)
-        if not is_asked and (reason := why_auto_rests(reader.source.pixels, settings, has_sensor, enlarges)):
+        if not is_asked and (reason := why_auto_is_off(reader.source.pixels, settings, has_sensor, enlarges)):
             return cls(reader, reader, Report(f"not restored: auto is off {reason}" if has_sensor else ""))
         forms_edges = has_sensor and enlarges
         pixelation = Pixelation.of(reader) if forms_edges and may_reduce else None
@@ -174,7 +174,7 @@ def _is_drawing(reader: Reader) -> bool:
 
 
 def _examine(reader: Reader) -> list[Diagnosis]:
-    """All frames together, so that they are restored alike."""
+    """Estimates the damage of all frames together, so that they are restored alike."""
     frames = [Reader(frame, reader.settings) for frame in reader.source.some_frames(_FRAMES_EXAMINED)]
     rows, columns = max((frame.valid_part for frame in frames), key=lambda spans: len(spans[0]) * len(spans[1]))
     if not can_be_judged(rows, columns):

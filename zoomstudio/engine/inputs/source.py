@@ -79,7 +79,7 @@ class _Known:
         return _remembered(self.found, (Extremes, nodata), lambda: Extremes.of(self.pixels, nodata))
 
     def backdrop(self, nodata: Nodata) -> Backdrop:
-        """The same pass finds the extremes, unless they are known."""
+        """Finds what fills deep gaps, and in the same pass the extremes, unless they are known."""
         shape, key = self.pixels.shape, (Extremes, nodata)
         known = self.found.get(key)
         measure = partial(_measure_for_backdrop, shape, nodata, known)
@@ -90,13 +90,13 @@ class _Known:
 
 @dataclass(frozen=True, eq=False)
 class _Scale:
-    """All that lies on one scale of values."""
+    """The frames or slices that share one range of values."""
 
     parts: Sequence[_Known]
     found: dict[Hashable, Extremes] = field(default_factory=dict)
 
     def extremes(self, nodata: Nodata | None) -> Extremes:
-        """Refuses NaN and infinity that are not nodata."""
+        """The lowest and highest values of all parts. Refuses NaN and infinity that are not nodata."""
         found = _remembered(self.found, nodata, lambda: Extremes.joined(part.extremes(nodata) for part in self.parts))
         if count := found.not_finite:
             raise ZoomError(
@@ -127,7 +127,7 @@ class Findings:
 
 
 class Source:
-    """Keep one per open image: later jobs then start without another pass over its pixels.
+    """An input with what has been found about it. Keep one per open image, and later jobs need no pass over it.
 
     Making one reads nothing. The pixels must not change meanwhile. Any thread may use it.
     """
@@ -135,10 +135,10 @@ class Source:
     def __init__(self, image: ArrayLike, layout: str = "H, W") -> None:
         self.array: Array = image if isinstance(image, OnDemand) else np.asarray(image)
         self.pixels = pixels = checked_pixels(self.array, layout)
-        """Always with a channel axis."""
+        """The array with a channel axis, even where it has one channel."""
         self._layout = layout
         self.number = 0
-        """Among the frames of its picture."""
+        """The index of this frame in its picture."""
         self._own = own = _Known(pixels)
         if pixels.ndim == 3:
             self._picture = _Picture([own], _Scale([own]))
@@ -148,7 +148,7 @@ class Source:
 
     @classmethod
     def sharing_levels(cls, images: Sequence[Array]) -> list["Source"]:
-        """Pages of a stack or frames of an animation, so that ε means the same on all of them.
+        """Sources for the pages of a stack or animation that share a range, so that ε means the same on all.
 
         If they have one size, they are also frames of one picture, and are restored alike.
         """
@@ -173,7 +173,7 @@ class Source:
 
     @classmethod
     def knowing(cls, image: Array, findings: Findings) -> "Source":
-        """Of the same pixels as those that `findings` came from. No job needs to find any of that again."""
+        """A source for the pixels that `findings` came from, which need not find any of that again."""
         source = cls(image, findings.layout)
         for memory, found in zip(source.findings.memories, findings.memories, strict=True):
             memory.update(found)
@@ -201,21 +201,21 @@ class Source:
         return source
 
     def some_frames(self, most: int) -> list["Source"]:
-        """Spread evenly over the picture's frames or slices."""
+        """Up to `most` frames or slices, spread evenly over the picture."""
         total = len(self._picture.frames)
         count = min(most, total)
         return [self.slice_at((2 * step + 1) * total // (2 * count)) for step in range(count)]
 
     def remembered(self, key: Hashable, find: Callable[[], Found]) -> Found:
-        """What `find` says about these pixels. `key` holds all else that the answer depends on. Keep it small."""
+        """Calls `find` once for this frame. `key` holds all else that the answer depends on; keep the answer small."""
         return _remembered(self._own.found, key, find)
 
     def remembered_for_all(self, key: Hashable, find: Callable[[], Found]) -> Found:
-        """The same, for what all frames of the picture share."""
+        """Calls `find` once for all frames of the picture."""
         return _remembered(self._picture.found, key, find)
 
     def extremes(self, nodata: Nodata | None) -> Extremes:
-        """Of this frame alone."""
+        """The lowest and highest values of this frame alone."""
         return self._own.extremes(nodata)
 
     def extent(self, nodata: Nodata) -> tuple[range, ...]:

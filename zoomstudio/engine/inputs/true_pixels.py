@@ -38,7 +38,7 @@ def _middle(pixels: Array) -> NDArray[Any]:
 
 
 def _all_changes(pixels: Array) -> list[Changes]:
-    """One pass, in strips that overlap by a row."""
+    """Finds the rows and columns that differ from the one before, in one pass over strips."""
     height, width, channels = pixels.shape
     rows = max(1, _VALUES_AT_ONCE // (width * channels))
     down, across = [], np.zeros(width - 1, bool)
@@ -50,7 +50,7 @@ def _all_changes(pixels: Array) -> list[Changes]:
 
 
 def _may_be_blocks(pixels: Array) -> bool:
-    """From sample windows, so that other pictures are not read whole."""
+    """A first test on sample windows, so that other pictures are not read whole."""
     gaps: list[list[int]] = [[], []]
     for rows, columns in product(*(spread_spans(range(n), _WINDOWS_A_SIDE, _WINDOW) for n in pixels.shape[:2])):
         window = pixels[rows.start : rows.stop, columns.start : columns.stop]
@@ -72,7 +72,7 @@ class Pixelation:
 
     @classmethod
     def of(cls, reader: Reader) -> "Pixelation | None":
-        """None unless every pixel of the image agrees."""
+        """The grid of blocks, or None unless every pixel of the image agrees with one."""
         pixels = reader.source.pixels
         if reader.nodata or pixels.ndim != 3:
             return None

@@ -14,7 +14,7 @@ from zoomstudio.engine.inputs.on_demand import Array, Corner, measured
 CHANNELS_WITH_ALPHA = (2, 4)
 
 Ends = tuple[float, float]
-"""Where nothing is valid, the lowest is infinity and the highest its negative."""
+"""The lowest and the highest value. Where nothing is valid, they are infinity and its negative."""
 
 
 def joined_ends(parts: Iterable[Ends]) -> Ends:
@@ -24,13 +24,13 @@ def joined_ends(parts: Iterable[Ends]) -> Ends:
 
 class Extremes(NamedTuple):
     groups: tuple[Ends, ...]
-    """Of all channels; or, where the last may be alpha, of the others and of the last."""
+    """One range for all channels; or, where the last may be alpha, one for the others and one for the last."""
     not_finite: int
     """How many values are NaN or infinite without being missing. They count for no end."""
 
     @classmethod
     def of(cls, pixels: Array, nodata: Nodata | None) -> "Extremes":
-        """In one pass. `pixels` has a channel axis."""
+        """Finds them in one pass over `pixels`, which has a channel axis."""
         return measured(pixels, partial(cls._of_piece, nodata), cls.joined)
 
     @classmethod

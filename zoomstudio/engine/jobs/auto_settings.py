@@ -22,7 +22,7 @@ def _noise(restoration: Restoration, is_volume: bool) -> Noise:
 
 
 def resolved_settings(method: Method, restoration: Restoration, is_volume: bool = False) -> Settings:
-    """As the method gets them: with its name, and with what they need to know of the picture."""
+    """The settings as the method gets them: with its name, and with what was measured in the picture."""
     reader = restoration.unrestored
     settings = {**reader.settings, "method": method.name, "jagged": restoration.report.is_redrawn}
     if not method.has_sensor:

@@ -1,4 +1,4 @@
-"""The guarantee: how closely a result, reduced again by the sensor, matches the input."""
+"""Measures how closely a result, reduced again by the sensor, matches the input."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -22,7 +22,7 @@ class Fit:
     squares: float
     count: int
     noise: str = ""
-    """What the fit was relaxed for."""
+    """The noise that the fit was relaxed for, in words."""
     is_restored: bool = False
     """Whether the result was held to something else than the file. The fit is always to the file's own pixels."""
     keeps_noise: bool = False
@@ -76,7 +76,7 @@ def _pieces(along: AxisGeometry, outputs: range, reach: float) -> list[Axis]:
 
 
 def measure_fit(job: Job, pixels: NDArray[Any], region: Region | None = None) -> Fit:
-    """For a region of the result of a method that has a sensor, from the very pixels that are stored."""
+    """Measures the stored `pixels` of a region of the result. The method must have a sensor."""
     from zoomstudio.core.fitted.recording import noise_of  # loads LLVM
     from zoomstudio.core.fitted.sensor import Sensor
     from zoomstudio.core.sampling.resample import resample

@@ -1,4 +1,4 @@
-"""Where a result lies in its input, and what lies beyond its ends: a mirror image, a repeat, or what was cropped."""
+"""Maps output pixels to input pixels along each axis, with crop and border."""
 
 import math
 from collections.abc import Sequence
@@ -27,7 +27,7 @@ class AxisGeometry:
     """One axis of a job."""
 
     axis: Axis
-    """From the whole input to the result."""
+    """Maps the result to the whole input, also where only a crop is enlarged."""
     canvas: range
     """The outputs, continued over what a crop leaves out."""
     wraps: bool
@@ -53,7 +53,7 @@ class AxisGeometry:
         return axis.part(range(outputs.start + skipped, outputs.stop + skipped), halo)
 
     def nearest_inputs(self, outputs: range) -> NDArray[np.int64]:
-        """A tie goes to the later pixel, also when rounding has moved it a hair."""
+        """The nearest input to each output. A tie goes to the later one, even after a rounding error."""
         part = self.part(outputs, 0)
         return np.floor(part.positions() + (0.5 + 1e-9)).astype(np.int64) + part.inputs.start
 
@@ -104,7 +104,7 @@ def plan_geometry(
     crop: Sequence[int] | None,
     wraps: bool,
 ) -> tuple[AxisGeometry, ...]:
-    """The factor or size applies to the crop, if there is one."""
+    """The geometry along each axis. The factor or size applies to the crop, if there is one."""
     spans = cropped_spans(shape, crop)
     geometry = []
     for axis, span, length in zip(plan_axes(list(map(len, spans)), factor, size, grid), spans, shape, strict=True):

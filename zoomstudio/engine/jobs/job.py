@@ -44,7 +44,7 @@ class Frame:
 
 
 class Job:
-    """Making a job is instant, loads no compiled code, and raises for anything wrong in the call.
+    """A zoom of one image. Making it is instant, loads no compiled code, and raises for a wrong call.
 
     `crop` is (x, y, width, height) in input pixels, and the factor or size applies to it.
     `tile_side` overrides the size of the tiles; one as long as the result computes it in one piece.
@@ -156,14 +156,14 @@ class Job:
 
     @property
     def _read_geometry(self) -> tuple[AxisGeometry, ...]:
-        """From the pixels that the method gets."""
+        """The geometry from the pixels that the method gets, which are fewer in a pixelated picture."""
         pixelation = self.restoration.pixelation
         return (
             tuple(map(AxisGeometry.in_true_pixels, self.geometry, pixelation.blocks)) if pixelation else self.geometry
         )
 
     def inputs_for(self, axis: int, outputs: range) -> range:
-        """As `Renderer.inputs_for`, in stored pixels."""
+        """The stored pixels that computing `outputs` may read along an axis."""
         read, pixelation = self.renderer.inputs_for(axis, outputs), self.restoration.pixelation
         return pixelation.stored(axis, read) if pixelation else read
 
@@ -177,7 +177,7 @@ class Job:
         return list(map(cut, self.axes, self.sides))
 
     def _steps(self, tile: Region, cancelled: Callable[[], bool]) -> Iterator[State]:
-        """Those of restoring and those of the method, up to `last_step`."""
+        """The steps of restoring and then those of the method, up to `last_step`."""
         states = chain(self._restoring(tile, cancelled), self.renderer.states(tile.spans, cancelled))
         return islice(states, self.settings["last_step"] + 1 or None)
 

@@ -1,4 +1,4 @@
-"""The size of a result, and whether it may be attempted."""
+"""Checks a factor or size, and whether the result fits in memory."""
 
 import math
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ MAX_SIDE = 1_000_000
 MAX_PIXELS = 50 * 10**9
 MAX_VOXELS = 10**13  # a light-sheet volume of a terabyte, doubled along each axis, has half as many
 WORKING_MEMORY = 300 * 2**20
-_TRIFLE = 2**24  # bytes; not worth asking the system about
+_NEGLIGIBLE = 2**24  # bytes; not worth asking the system about
 
 Factor = float | Sequence[float]
 
@@ -63,7 +63,7 @@ def plan_axes(shape: Sequence[int], factor: Factor | None, size: Sequence[int] |
 
 
 def require_memory(needed: int, remedy: str = "choose a smaller factor or size", subject: str = "the result") -> None:
-    if needed > _TRIFLE and needed + WORKING_MEMORY > (free := available_memory()):
+    if needed > _NEGLIGIBLE and needed + WORKING_MEMORY > (free := available_memory()):
         raise TooLargeError(
             f"{subject} is too large for memory: it needs {(needed + WORKING_MEMORY) / 1e9:.1f} GB and "
             f"{free / 1e9:.1f} GB are free; {remedy}"

@@ -28,7 +28,7 @@ class Crop(NamedTuple):
 
 @dataclass(frozen=True)
 class Target:
-    """How large: a width, a height or both, and otherwise the factor. A lone side keeps the proportions."""
+    """The size of a result: a width, a height or both, or else the factor. A lone side keeps the proportions."""
 
     factor: float | tuple[float, ...] = 2.0
     width: int | None = None
@@ -58,7 +58,7 @@ class Recipe:
     """The target applies to the crop's size."""
 
     def __post_init__(self) -> None:
-        """One spelling, so that recipes which mean the same are equal."""
+        """Lower-cases all names, so that recipes which mean the same are equal."""
         settings = {name: folded(value) for name, value in folded_names(self.settings).items()}
         object.__setattr__(self, "settings", settings)
         object.__setattr__(self, "method", folded(self.method))
@@ -88,7 +88,7 @@ class Recipe:
         return replace(self, settings={**self.settings, **folded_names(settings)})
 
     def with_method(self, method: str) -> "Recipe":
-        """At that method's defaults, with the options kept."""
+        """This recipe with another method at its defaults. The options are kept."""
         options = {option.name: self.settings[option.name] for option in OPTIONS if option.name in self.settings}
         return replace(self, method=method, settings=options)
 

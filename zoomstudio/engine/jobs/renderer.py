@@ -1,4 +1,4 @@
-"""One tile of an image or block of a volume, from reading its input to storing its pixels."""
+"""Computes one tile of an image or block of a volume, from reading its input to storing its pixels."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -70,7 +70,7 @@ class Copier:
 
 
 class Renderer:
-    """Renders by a method. How it goes about that is settled once, so that all tiles take the same steps."""
+    """Renders tiles by a method. The route is chosen once, so that all tiles take the same steps."""
 
     def __init__(self, reader: Reader, geometry: Sequence[AxisGeometry], method: Method, settings: Settings) -> None:
         from zoomstudio.core.sampling.byte_resample import suits_bytes  # loads LLVM
@@ -95,7 +95,7 @@ class Renderer:
         values_read = math.prod(len(part.inputs) for part in parts) * reader.source.pixels.shape[-1]
         self._reduces_in_pieces = values_read > _MOST_VALUES_READ and all(part.step >= 1 for part in parts)
         self.at_once = self._fit_in_memory(parts)
-        """On many cores, memory and not the pool limits how many tiles are in work."""
+        """How many tiles may be in work together. On many cores, memory limits that."""
         enlarges = len(geometry) == 2 and all(along.axis.step <= 1 for along in geometry)
         self._stays_in_bytes = (
             self._method.is_separable
@@ -113,7 +113,7 @@ class Renderer:
             yield State(partial(self._write, step, tile), step.label, step.change)
 
     def inputs_for(self, axis: int, outputs: range) -> range:
-        """No tile within `outputs` touches other stored pixels along that axis. They may leave the picture."""
+        """The stored pixels that any tile within `outputs` may read along an axis. They may leave the picture."""
         along, is_in_slice = self._geometry[axis], axis >= len(self._geometry) - 2
         halo = max(self._halos[axis], 1 + math.ceil(2 * max(1, along.axis.step)))  # restoring's steps show a cubic
         more = self._reader.reach(is_in_slice) + (self._margin_in_slice if is_in_slice else 0)
@@ -129,7 +129,7 @@ class Renderer:
         return halos
 
     def _typical_parts(self) -> list[Axis]:
-        """Of a tile in the middle, which has its halo on all sides."""
+        """The axes of a tile in the middle, which has its halo on all sides."""
         parts = []
         for along, side, margin, halo in zip(self._geometry, self.sides, self._margins, self._halos, strict=True):
             spans = cut(along.axis, side)
@@ -198,7 +198,7 @@ class Renderer:
         return zoom_slice_by_slice(self._module, block, axes, settings, levels.has_alpha, levels.bounds)
 
     def _reduced_in_pieces(self, spans: Spans, cancelled: Callable[[], bool]) -> Planes:
-        """A separable method reduces by its own weights. The others work at the input's size, and a cubic follows."""
+        """Reduces piece by piece: by a separable method's own weights, or else by a cubic after the method."""
         unscaled = [along.unscaled() for along in self._geometry]
 
         def make(piece: Spans) -> Planes:
@@ -232,7 +232,7 @@ class Renderer:
         return deblur_block(step.picture(), strength, self._sigmas)[wanted]
 
     def _deblurred_in_pieces(self, tile: Spans, cancelled: Callable[[], bool]) -> Planes:
-        """At a large factor the filter spans many tiles."""
+        """Deblurs with a filter that spans many tiles, as at a large factor."""
         from zoomstudio.core.sampling.deblur import inverse_filter
 
         def make(piece: Spans) -> Planes:

@@ -43,7 +43,7 @@ Fill = Literal["border", "black", "white", "empty"]
 
 @dataclass(frozen=True)
 class Corners:
-    """The frame of a turned picture, and what fills the rest of it."""
+    """The frame of a rotated picture, and what fills the rest of it."""
 
     frame: Framing = "same"
     """The picture's own size, the largest frame without empty corners, or one that loses nothing."""
@@ -88,7 +88,7 @@ class Rotation:
         return self._deblurred(out) if self._settings["deblur"] else out
 
     def of(self, image: ArrayLike | Source, times: int = 1, cancelled: Callable[[], bool] = never) -> NDArray[Any]:
-        """Repeated rotations are neither rounded nor clipped in between."""
+        """Rotates an image `times` times, neither rounding nor clipping in between."""
         if times > 1 and self._corners.frame != "same":
             raise SettingError("repeated rotations keep the picture's size")
         source = image if isinstance(image, Source) else Source(image)
@@ -117,7 +117,7 @@ class Rotation:
         return out[..., 0] if out.shape[2] == 1 and source.array.ndim == 2 else out
 
     def _fill_corners(self, out: NDArray[Any], reader: Reader, times: int, cancelled: Callable[[], bool]) -> None:
-        """Labels and missing data get a hard edge; other pictures a smooth one."""
+        """Fills what lies outside the rotated picture. Labels and missing data get a hard edge, others a smooth one."""
         source, fill = reader.source, self._corners.fill
         shape, frame = (source.pixels.shape[0], source.pixels.shape[1]), (out.shape[0], out.shape[1])
         has_alpha = out.shape[2] > reader.colors

@@ -19,13 +19,13 @@ class Tiling:
     usual_side: int
     largest_side: int
     widest_margin: int
-    """That a tile may be computed with, for a filter after the method."""
+    """The widest margin that a tile may be computed with, for a filter after the method."""
     bytes_per_value: int
-    """What a method holds, per pixel and channel."""
+    """The memory that a method needs, per pixel and channel."""
     budget: int
-    """In bytes, for all tiles in work."""
+    """The bytes that all tiles in work may take together."""
     most_slices: int = 0
-    """Of a block that is flatter than a cube."""
+    """The depth of a block that is flatter than a cube; 0 for a cube."""
 
     def sides(self, axes: Sequence[Axis], halos: Sequence[int]) -> list[int]:
         sides = list(map(self.side, axes, halos))
@@ -45,7 +45,7 @@ EVOLVING_BLOCKS = Tiling(usual_side=192, largest_side=192, widest_margin=16, byt
 
 
 def tiling_for(axes: Sequence[Axis], channels: int, evolves_in_depth: bool = False) -> Tiling:
-    """Where a volume only grows, its blocks are as large as memory allows, so that their halos count for little.
+    """Chooses the tiling. A volume that only grows gets the largest blocks that fit, so that halos cost little.
 
     A method that works slice by slice has a wide halo in a slice and a thin one across, so its blocks are flat.
     """

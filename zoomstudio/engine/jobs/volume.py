@@ -73,7 +73,7 @@ class VolumeJob:
 
     @cached_property
     def resolved(self) -> Settings:
-        """As in `Job`."""
+        """The settings as the method gets them, with what is found in a typical slice."""
         # A slice alone may pass for a photograph, but `auto` never restores a volume.
         enlarges = asks_for_restoring(self.settings) and any(axis.step < 1 for axis in self.axes[1:])
         restoration = Restoration.of(Reader(self._typical_slice(), self.settings), self.method.has_sensor, enlarges)
@@ -100,7 +100,7 @@ class VolumeJob:
         state.write(spans, out if out.ndim == 4 else out[..., None])
 
     def _typical_slice(self) -> Source:
-        """The one that stands for all where a method surveys the image: the nearest to the middle that has data."""
+        """The slice nearest to the middle that has data. What is measured in it stands for all."""
         source, nodata = self.source, self.reader.nodata
         middle = len(source.pixels) // 2
         outwards = sorted(range(len(source.pixels)), key=lambda index: abs(index - middle))

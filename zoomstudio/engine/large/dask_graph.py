@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zoomstudio.engine.inputs.chunked import Chunked, as_dask, unique_name
-from zoomstudio.engine.inputs.on_demand import Index, OnDemand, picked, spelled_out
+from zoomstudio.engine.inputs.on_demand import Index, OnDemand, as_indices, picked
 from zoomstudio.engine.inputs.source import Source
 from zoomstudio.engine.jobs.geometry import Spans
 from zoomstudio.engine.jobs.job import Job
@@ -37,7 +37,7 @@ def chunked_source(image: Any, layout: str) -> Source:
 
 
 def as_graph(job: AnyJob, make_job: Callable[[Source], AnyJob]) -> da.Array:
-    """`job` is what `make_job` made of a `chunked_source`. This reads what is found once, and computes no tile."""
+    """The result of `job`, which `make_job` made of a `chunked_source`. This reads the input, but computes no tile."""
     source, nodata = job.source, job.reader.nodata
     assert isinstance(source.array, Chunked)
     if nodata and not job.method.only_copies(job.settings):
@@ -73,7 +73,7 @@ def _chunk_lengths(job: AnyJob, chunks: Sequence[Sequence[int]]) -> list[int]:
 
 
 def _inputs(job: AnyJob, axis: int, outputs: range) -> Runs:
-    """Where the picture wraps, they may lie at both its ends."""
+    """The inputs that `outputs` need. Where the picture wraps, they may lie at both its ends."""
     read = job.inputs_for(axis, outputs)
     folded = job.reader.folded([np.arange(read.start, read.stop)] * len(job.axes))[axis]
     wanted = np.unique(folded)
@@ -107,7 +107,7 @@ class _Window(OnDemand):
     def pick(self, indices: Sequence[Index]) -> NDArray[Any]:
         inside = list(indices)
         for axis, held in enumerate(self._held):
-            wanted = spelled_out(indices[axis], self.shape[axis])
+            wanted = as_indices(indices[axis], self.shape[axis])
             inside[axis] = places = np.searchsorted(held, wanted)
             if not np.array_equal(held.take(places, mode="clip"), wanted):
                 raise RuntimeError("a tile reads more than its renderer announced; this is a fault in Zoom Studio")

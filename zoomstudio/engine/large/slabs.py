@@ -21,7 +21,7 @@ from zoomstudio.engine.runtime.pool import Cancelled, run_all
 from zoomstudio.engine.runtime.spill import Spilled, SpillFile
 
 IN_MEMORY_BYTES = 128 * 2**20
-"""Of a slab's inputs, and of its results, so much stays in memory."""
+"""How much of a slab's inputs stays in memory, and as much of its results."""
 _STRIP_ROWS = 32
 _STRIP_BYTES = 64 * 2**20  # neighbouring blocks read the same rows
 
@@ -29,7 +29,7 @@ _STRIP_BYTES = 64 * 2**20  # neighbouring blocks read the same rows
 class _SpilledRows(NamedTuple):
     rows: Spilled
     nbytes: int = 0
-    """The spill does the counting."""
+    """Counts as nothing in a cache, since the spill file has its own budget."""
 
 
 class _Inputs:
@@ -68,7 +68,7 @@ class _SpilledSlice(OnDemand):
 
 
 class Slabs:
-    """Ask for the slices in order, from one thread at a time: only one slab is held."""
+    """Gives the slices of a zoomed volume. Ask in order, from one thread at a time: only one slab is held."""
 
     def __init__(
         self,

@@ -20,18 +20,18 @@ from zoomstudio.engine.inputs.restore_options import asks_for_restoring
 Value = float | int | bool | str
 
 GROUPS = ("For photographs", "For drawings", "The papers", "Classical")
-"""Of methods, in the order in which the window offers them."""
+"""The groups of methods, in the order in which the window offers them."""
 
 _LONGEST_WHOLE = 1e10  # from here on, a number is shown with an exponent
 
 
 def folded(name: Any) -> Any:
-    """Names and choices ignore letter case, and are declared in lower case. What is not text stays as it is."""
+    """Lower-cases text, since names and choices ignore letter case. Anything else stays as it is."""
     return name.lower() if isinstance(name, str) else name
 
 
 def folded_names(table: Mapping[str, Any]) -> dict[str, Any]:
-    """With its names in lower case. Refuses two spellings of one name."""
+    """The table with its names in lower case. Refuses two spellings of one name."""
     spellings: dict[str, str] = {}
     for name in table:
         if (first := spellings.setdefault(folded(name), name)) != name:
@@ -40,7 +40,7 @@ def folded_names(table: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def value_of(text: str) -> Any:
-    """A number or truth value if it reads as one. The table judges it, and names what it wanted."""
+    """Reads text as a number or truth value where it is one. `Parameter.check` judges it later."""
     for kind in (int, float):
         with suppress(ValueError):
             return kind(text)
@@ -62,7 +62,7 @@ class Parameter:
     default: Value
     help: str
     range: tuple[float, float] | None = None
-    """Inclusive. Whole numbers only, if the default is an int."""
+    """The lowest and highest value allowed. Whole numbers only, if the default is an int."""
     recommended: tuple[float, float] | None = None
     choices: tuple[str, ...] = ()
     """With a range too, these words are allowed beside numbers."""
@@ -77,11 +77,11 @@ class Parameter:
     choice_titles: tuple[str, ...] = ()
     """The choices in words, where their names do not say enough."""
     is_secondary: bool = False
-    """Of a method's parameter: the window lists it under More options."""
+    """Whether the window lists this parameter of a method under More options."""
 
     @property
     def label(self) -> str:
-        """As the window names it: "q, edge sharpening"."""
+        """The name in the window, such as "q, edge sharpening"."""
         return f"{self.symbol}, {self.words}" if self.words else self.symbol
 
     @property
@@ -172,7 +172,7 @@ class Method:
     caution: Callable[[Settings], str | None] = field(default=lambda settings: None, repr=False)
     """A warning about settings that are allowed but unwise."""
     title: str = ""
-    """As the window names it."""
+    """The name in the window."""
     group: str = "Classical"
     """One of `GROUPS`."""
 

@@ -69,7 +69,7 @@ DAMAGE = (
         help="The sharpening to undo. 1 is an unsharp mask of 150% with a radius of one pixel.",
     ),
 )
-"""In the order of `Amounts`."""
+"""The options that state the damage, in the order of `Amounts`."""
 
 LAST_STEP = Parameter(
     name="last_step",

@@ -21,7 +21,7 @@ class _Entry(Generic[Sized]):
 
 
 class Cache(Generic[Sized]):
-    """Each value is made by one thread, and the least recently used ones go first.
+    """A cache that drops the least recently used values first. Each value is made by one thread only.
 
     The `fewest` newest stay whatever their size. A copy that is sent to another process starts empty.
     """
@@ -42,7 +42,7 @@ class Cache(Generic[Sized]):
         return value
 
     def attempt(self, key: Hashable, make: Callable[[], Sized], waits: bool) -> Sized | None:
-        """None if another thread is making it, unless this one `waits`."""
+        """Like `get`, but returns None if another thread is making the value, unless this one `waits`."""
         with self._lock:
             entry = self._entries.get(key) or self._entries.setdefault(key, _Entry())
             self._entries.move_to_end(key)

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 
 # Longer than a first compilation. A piece that takes more is probably waiting for the thread that forks.
-_PATIENCE_SECONDS = 120
+_LONGEST_WAIT_SECONDS = 120
 
 _lock = threading.RLock()  # taken directly: Ctrl-C can strike inside a Condition's __enter__, and leave it locked
 _changed = threading.Condition(_lock)
@@ -43,12 +43,12 @@ def _while(is_working: bool) -> Iterator[None]:
 
 
 def forks_held_back() -> AbstractContextManager[None]:
-    """Around a piece of work."""
+    """Makes a fork in another thread wait until the block ends."""
     return _while(is_working=True)
 
 
 def forks_let_through() -> AbstractContextManager[None]:
-    """Within a piece of work, around a wait for other threads. The caller must hold no lock."""
+    """Allows forks while a piece of work waits for other threads. The caller must hold no lock."""
     return _while(is_working=False)
 
 
@@ -56,7 +56,7 @@ def _before_fork() -> None:
     _lock.acquire()
     _forking.add(threading.get_ident())
     _changed.notify_all()
-    _changed.wait_for(lambda: _working <= _forking, _PATIENCE_SECONDS)
+    _changed.wait_for(lambda: _working <= _forking, _LONGEST_WAIT_SECONDS)
 
 
 def _after_fork_in_parent() -> None:

@@ -17,7 +17,7 @@ class _CgroupVersion:
     """What one version of Linux's control groups calls things."""
 
     controller: str
-    """In the list of memberships, and as the folder where it is mounted."""
+    """The name in the list of memberships, and of the folder where it is mounted."""
     limit: str
     usage: str
     file_cache: tuple[str, ...]
@@ -48,13 +48,13 @@ def _lines(path: Path) -> list[str]:
 
 
 def _number(path: Path) -> int | None:
-    """None if the file is absent, or says "max"."""
+    """The number in a file, or None if the file is absent or says "max"."""
     text = "".join(_lines(path)).strip()
     return int(text) if text.isdecimal() else None
 
 
 def _groups(version: _CgroupVersion) -> list[Path]:
-    """Ours and all above it, whose limits bind as well. A container sees its own group as the topmost."""
+    """The folders of our group and of all above it, whose limits bind too. In a container, ours is the topmost."""
     own = PurePosixPath()
     for line in _lines(_MEMBERSHIPS):
         _, controllers, path = line.split(":", 2)
@@ -78,7 +78,7 @@ def _room_in_cgroups() -> Iterator[int]:
 
 
 def _room_under_ulimits() -> Iterator[int]:
-    """`ulimit -v` and `ulimit -d`. Other systems lack them, or do not enforce them."""
+    """What `ulimit -v` and `ulimit -d` leave on Linux. Other systems lack them, or do not enforce them."""
     if sys.platform == "linux":
         process = psutil.Process()
         in_use = process.memory_info()
@@ -89,7 +89,7 @@ def _room_under_ulimits() -> Iterator[int]:
 
 
 def available_memory() -> int:
-    """In bytes."""
+    """The bytes that this process may still take."""
     bounds = [sys.maxsize, *_room_in_cgroups()]
     with suppress(OSError, psutil.Error):  # a sandbox may hide /proc
         bounds.append(psutil.virtual_memory().available)

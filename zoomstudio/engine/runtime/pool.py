@@ -16,10 +16,10 @@ Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
 Progress = Callable[[float], None]
-"""Told the share that is done, 0..1, from any thread."""
+"""Is called with the share that is done, 0..1, from any thread."""
 
 _helpers: set[threading.Thread] = set()
-"""Those at work for all calls together. It needs no lock: a race costs one thread too many for a moment."""
+"""The threads at work for all calls. It needs no lock: a race costs one thread too many for a moment."""
 
 if hasattr(os, "register_at_fork"):  # a forked child inherits the set but not its threads
     os.register_at_fork(after_in_child=_helpers.clear)
@@ -56,7 +56,7 @@ def thread_count() -> int:
 
 
 def _start_helper(work: Callable[[], None]) -> threading.Thread | None:
-    """None if every core has its helper, or the system gives no more threads."""
+    """Starts a thread, unless every core has one or the system gives no more."""
 
     def serve() -> None:
         _helpers.add(helper)

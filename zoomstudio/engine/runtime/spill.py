@@ -20,9 +20,9 @@ Spilled = Callable[[slice], NDArray[Any]]
 
 
 class SpillFile:
-    """The file has no name, so that not even a kill leaves it behind. It goes with the last array on the spill.
+    """Holds arrays, for any thread. Its file has no name, so not even a kill leaves it, and goes with the last array.
 
-    It is read and not mapped: mapped pages count as the process's memory. Any thread may use the spill.
+    The file is read and not mapped, since mapped pages count as the process's memory.
     """
 
     def __init__(self, folder: Path, budget: int) -> None:

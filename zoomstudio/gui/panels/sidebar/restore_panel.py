@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from zoomstudio.core.restoration.amounts import Amounts
 from zoomstudio.engine.inputs.restore_options import stated_amounts
-from zoomstudio.engine.inputs.restoring import why_auto_rests
+from zoomstudio.engine.inputs.restoring import why_auto_is_off
 from zoomstudio.engine.methods.registry import DAMAGE, RESTORE, find_method
 from zoomstudio.gui.commands.menus import Menus
 from zoomstudio.gui.model.state import Studio
@@ -54,7 +54,7 @@ class RestorePanel(QWidget):
             self._automatic = summary.report.automatic
             self._refresh()
 
-    def _why_auto_rests(self) -> str | None:
+    def _why_auto_is_off(self) -> str | None:
         studio = self._studio
         if studio.tab == "rotate":
             return "when rotating"
@@ -62,7 +62,7 @@ class RestorePanel(QWidget):
         if settings["restore"] == "off":  # the file has overruled auto
             return "for a calibrated or microscopy file"
         enlarges = any(axis.step < 1 for axis in studio.planned.axes)
-        return why_auto_rests(
+        return why_auto_is_off(
             studio.picture.arrays[studio.frame], settings, find_method(studio.method).has_sensor, enlarges
         )
 
@@ -77,7 +77,7 @@ class RestorePanel(QWidget):
             is_idle = is_grey and name == "restore_color_noise" and settings[name] == "auto"
             slider.setVisible(not (is_off or is_idle))
         self.switch_on.setVisible(is_off)
-        reason = self._why_auto_rests() if settings["restore"] == "auto" and not stated_amounts(settings) else None
+        reason = self._why_auto_is_off() if settings["restore"] == "auto" and not stated_amounts(settings) else None
         self.note.setText(f"Nothing is restored {reason}, until you set one of these." if reason else "")
         self.note.setVisible(reason is not None)
 
