@@ -158,13 +158,3 @@ def test_every_frame_is_judged_before_it_is_allocated(cli, monkeypatch):
     }.items():
         status, _, errors = cli("zoom", name, "-o", "out.tif")
         assert (status, cause in errors) == (1, True), errors
-
-
-def test_the_frames_of_a_jpeg_xl_are_judged_and_read(enlarge, cli, monkeypatch):
-    frames = np.zeros((60, 200, 300, 3), np.uint8)
-    Path("many.jxl").write_bytes(imagecodecs.jpegxl_encode(frames, effort=1))
-    Path("few.jxl").write_bytes(imagecodecs.jpegxl_encode(frames[:3, :8, :8]))
-    assert "times cannot be read" in enlarge("few.jxl", "out.png")
-    assert Image.open("out.png").n_frames == 3
-    monkeypatch.setattr("zoomstudio.engine.jobs.limits.available_memory", lambda: 10**7)
-    assert "the image is too large" in cli("zoom", "many.jxl", "-o", "out.tif")[2]

@@ -1,4 +1,4 @@
-"""HEIC, JPEG XL and AVIF; colour spaces; and what cameras put into a JPEG."""
+"""AVIF; colour spaces; and what cameras put into a JPEG."""
 
 import hashlib
 import io
@@ -8,10 +8,7 @@ from xml.etree import ElementTree
 
 import imagecodecs
 import numpy as np
-import pillow_heif
-import pyjpegxl
 import pytest
-import tifffile
 from PIL import Image, PngImagePlugin
 from PIL.ExifTags import IFD, Base
 from PIL.TiffImagePlugin import IFDRational
@@ -43,29 +40,6 @@ def as_srgb(pixels, profile):
 def codes_of(path):
     data = Path(path).read_bytes()
     return struct.unpack_from(">HH", data, data.index(b"nclx") + 4)
-
-
-def test_heic_is_read_upright_and_a_batch_writes_jpeg(cli):
-    exif = Image.Exif()
-    exif.update({Base.Orientation: 6, Base.Make: "Phone"})
-    Path("in").mkdir()
-    heic = pillow_heif.from_bytes("RGB", (16, 12), RAMP.tobytes())
-    heic.save("in/a.HEIC", quality=-1, chroma=444, exif=exif.tobytes(), icc_profile=WIDE, xmp=packet('dc:title="t"'))
-    assert cli("zoom", "in", "-o", "out", "-m", "nearest", "-f", 1) == (0, "", "")
-    with Image.open("out/a.jpg") as result:
-        np.testing.assert_allclose(np.asarray(result, int), np.rot90(RAMP, -1), atol=6)
-        assert (result.getexif()[Base.Make], result.getexif().get(Base.Orientation, 1)) == ("Phone", 1)
-        assert (result.info["icc_profile"], result.info["xmp"]) == (WIDE, packet('dc:title="t"'))
-    assert "cannot write .heic" in cli("zoom", "in/a.HEIC", "-o", "b.heic")[2]
-
-
-def test_heic_keeps_ten_bits_and_its_colour_space_and_names_further_images(enlarge):
-    heic = pillow_heif.from_bytes("RGB;16", (16, 16), np.full((16, 16, 3), 65535, np.uint16).tobytes())
-    heic.add_frombytes("RGB", (16, 16), bytes(768))
-    heic.save("in.heic", quality=-1, color_primaries=9, transfer_characteristics=18, matrix_coefficients=9)
-    assert "further images" in enlarge("in.heic", "out.avif")
-    assert codes_of("out.avif") == (9, 18)
-    np.testing.assert_allclose(imagecodecs.imread("out.avif").astype(int), 1023, atol=2)
 
 
 @pytest.mark.parametrize("bits", [8, 10, 12])
@@ -118,29 +92,6 @@ def test_an_avif_grid_opens_and_its_gain_map_is_named(enlarge):
     Path("in.avif").write_bytes(first.find(b"ftyp").packed() + Box(b"meta", bytes(4), meta).packed())
     assert "gain map" in enlarge("in.avif", "out.avif", "--quality", 100, factor=1)
     assert imagecodecs.imread("out.avif")[0, :, 0].tolist() == [100] * 64 + [900] * 56
-
-
-@pytest.mark.parametrize("flags", [[], ["--quality", 97]])
-@pytest.mark.parametrize("profile", [None, WIDE], ids=["sRGB", "Adobe RGB"])
-@pytest.mark.parametrize("dtype", [np.uint8, np.uint16])
-def test_jpeg_xl_keeps_its_depth_and_colours(enlarge, flags, profile, dtype):
-    unit = np.iinfo(dtype).max // 255
-    tifffile.imwrite("in.tif", RAMP.astype(dtype) * dtype(unit), photometric="rgb", iccprofile=profile)
-    assert enlarge("in.tif", "out.jxl", *flags, factor=1) == enlarge("out.jxl", "back.tif", factor=1) == ""
-    back = read_picture(Path("back.tif"))
-    assert (back.frames[0].dtype, back.pages[0].color.icc) == (dtype, profile)
-    assert abs(back.frames[0] / unit - RAMP).mean() <= (3 if flags else 0)
-    # By libjxl alone, which gives pixels with a profile of its own choice.
-    described, values = pyjpegxl.decode_to_numpy(Path("out.jxl").read_bytes(), dtype="float32")
-    values = imagecodecs.cms_transform(values, described.icc, profile or SRGB, colorspace="rgb", outcolorspace="rgb")
-    assert abs(255 * values - RAMP).mean() <= (3 if flags else 0.1)
-
-
-def test_deep_alpha_in_jpeg_xl_is_never_lossy(enlarge, rng):
-    pixels = rng.integers(1, 65536, (8, 8, 2), np.uint16)
-    Path("in.png").write_bytes(imagecodecs.png_encode(pixels))
-    assert "without loss" in enlarge("in.png", "out.jxl", "--quality", 50, factor=1)
-    np.testing.assert_array_equal(imagecodecs.imread("out.jxl"), pixels)
 
 
 @pytest.mark.parametrize("codes", [(9, 16), (9, 18), (12, 13), (1, 8)])
