@@ -157,3 +157,35 @@ def test_a_world_file_is_named(enlarge):
     Image.new("L", (4, 4)).save("in.png")
     Path("in.pgw").write_text("1\n0\n0\n-1\n0\n0\n")
     assert "in.pgw" in enlarge("in.png", "out.png")
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "nodata"),
+    [
+        ("in.ome.tif", {"metadata": {"axes": "YX", "SignificantBits": 12}}, 4095),
+        ("in.ome.tif", {"metadata": {"axes": "YX", "SignificantBits": 12}}, 65535),
+        ("in.ome.tif", {"metadata": {"axes": "YX", "SignificantBits": 12}}, 0),
+        ("in.tif", {"bitspersample": 12, "metadata": None}, 4095),
+    ],
+)
+@pytest.mark.parametrize("is_given", [False, True])
+def test_clipping_to_twelve_bits_opens_and_closes_no_gap(enlarge, name, options, nodata, is_given):
+    image = np.full((16, 16), 20, np.uint16)
+    image[4:12, 4:12], image[0, 0] = 4000, nodata  # Lanczos overshoots both ends at this edge
+    tifffile.imwrite(name, image, extratags=[] if is_given else [(NODATA, "s", 0, str(nodata))], **options)
+    enlarge(name, "out.tif", *(["--nodata", nodata] if is_given else []), method="lanczos")
+    result = tifffile.imread("out.tif")
+    np.testing.assert_array_equal(result == nodata, (image == nodata).repeat(2, 0).repeat(2, 1))
+    if (nodata, is_given) != (65535, True):  # that file's own values disprove its twelve bits
+        assert result[result != nodata].max() == (4094 if nodata == 4095 else 4095)
+
+
+def test_nodata_follows_a_conversion_of_values_or_is_dropped_with_a_warning(enlarge):
+    np.save("mask.npy", np.eye(4, dtype=bool))
+    enlarge("mask.npy", "mask.tif", "--nodata", 1, factor=1)
+    pixels, tags = opened("mask.tif")
+    np.testing.assert_array_equal(pixels == float(tags[NODATA]), np.eye(4))
+    black = np.full((4, 4, 4), 255, np.uint8)  # 0 in RGB
+    tifffile.imwrite("inks.tif", black, photometric="separated", extratags=[(NODATA, "s", 0, "0")])
+    assert "nodata value was dropped" in enlarge("inks.tif", "rgb.tif")
+    assert NODATA not in opened("rgb.tif")[1]

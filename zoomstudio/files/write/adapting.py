@@ -67,11 +67,12 @@ def adapt(output: Output, format: Format, suffix: str, value_range: tuple[float,
 
 
 def _within_its_bits(page: Page, info: PageInfo) -> Page:
-    """The engine clips overshoot at the type's limit only."""
-    highest = info.highest
+    """Clips overshoot to the significant bits; the engine clips at the dtype's limit only. No gap opens or closes."""
+    highest, nodata = info.highest, info.nodata
     if highest is None or page.dtype.kind != "u" or highest >= np.iinfo(page.dtype).max:
         return page
-    return page.converted(lambda band: np.minimum(band, highest))
+    highest_valid = highest - 1 if nodata == highest else highest
+    return page.converted(lambda band: np.where(is_missing(band, nodata), band, np.minimum(band, highest_valid)))
 
 
 def _shown_channels(info: PageInfo) -> list[int]:

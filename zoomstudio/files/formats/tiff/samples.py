@@ -171,10 +171,12 @@ def interpreted(pixels: Pixels, page: TiffPage, info: PageInfo, notes: list[str]
         info = replace(info, nodata=None if info.nodata is None else white - info.nodata)
     elif model == PHOTOMETRIC.SEPARATED or model in _LAB:
         notes.append(LAB_NOTE if model in _LAB else CMYK_NOTE)
+        if info.nodata is not None:  # it would mark other pixels among the converted values
+            notes.append("the nodata value was dropped with the old colour model")
         colors = _from_lab(colors, PHOTOMETRIC(model)) if model in _LAB else _from_inks(colors, info.color.icc)
         if others.dtype != colors.dtype:
             others = others.view(colors.dtype)
-        pixels, info, count = np.dstack([colors, others]), replace(info, color=ColorSpace()), 3
+        pixels, info, count = np.dstack([colors, others]), replace(info, color=ColorSpace(), nodata=None), 3
 
     # Grey with further bands is how a file of several measurements is written.
     role = Channel("data" if count == 1 and Channel("data") in roles else "color")

@@ -21,6 +21,8 @@ _TILES_BUFFERED = 2**24  # bytes
 
 
 def write(file: BinaryIO, output: Output) -> None:
+    if output.pages[0].dtype == bool and output.info.nodata == 1:
+        output = output.described(nodata=255)
     output = replace(output, pages=[_as_numbers(page) for page in output.pages])
     dialect = output.metadata.dialect
     if dialect == "OME":
@@ -42,7 +44,8 @@ def write(file: BinaryIO, output: Output) -> None:
             elif dialect == "tifffile":
                 options["description"] = series.description(output.metadata.stacks[number], pages[0])
             options["extratags"] = [*extra, *options.get("extratags", ())]
-            if not dialect and info.bits and info.white == 2**info.bits - 1:  # a dialect's readers know whole bytes
+            is_packed = info.bits and info.white == 2**info.bits - 1 and not (info.nodata or 0) > info.white
+            if is_packed and not dialect:  # a dialect's readers know whole bytes only
                 options["bitspersample"] = info.bits
             _write_run(tiff, pages, options, may_tile=dialect != "ImageJ")
             if info.exif:
