@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import tifffile
 from PIL import Image
+from scipy import ndimage
 
 from zoomstudio import rotate, zoom
 from zoomstudio.files.picture.meaning.place import Place
@@ -113,6 +114,29 @@ def test_a_band_that_is_not_declared_alpha_is_data(enlarge, rng, extras):
         np.testing.assert_array_equal(tiff.asarray(), zoom(bands, 2, "cubic", alpha_channel=False))
     assert f"band {bands.shape[2]}, which is data" in enlarge("in.tif", "out.png", factor=1)
     np.testing.assert_array_equal(Image.open("out.png"), bands[..., : 4 if extras[0] else 3])
+
+
+@pytest.mark.parametrize("dtype", ["f4", "u2", "i2", ">f8"])
+@pytest.mark.parametrize("shape", [(8, 9, 2), (8, 9, 4), (3, 8, 9, 2)])
+def test_the_channels_of_an_array_are_data(enlarge, rng, dtype, shape):
+    field = rng.integers(0 if dtype == "u2" else -1, 2, shape) * 90
+    np.save("in.npy", field.astype(dtype))
+    assert enlarge("in.npy", "out.npy", method="linear") == ""
+    pages, results = field.reshape(-1, *shape[-3:]), np.load("out.npy").reshape(-1, 16, 18, shape[-1])
+    for page, result in zip(pages, results, strict=True):
+        expected = ndimage.zoom(page.astype(float), (2, 2, 1), order=1, mode="reflect", grid_mode=True)
+        np.testing.assert_allclose(result, expected, atol=0.51)
+
+
+def test_an_array_of_eight_bits_has_alpha_and_says_so(enlarge, rng):
+    image = rng.integers(0, 2, (8, 8, 4), np.uint8) * 200
+    np.save("in.npy", image)
+    assert "taken for alpha" in enlarge("in.npy", "out.png", method="linear")
+    np.testing.assert_array_equal(Image.open("out.png"), zoom(image, 2, "linear"))
+    assert enlarge("in.npy", "out.npy", "--no-alpha-channel", method="linear") == ""
+    np.testing.assert_array_equal(np.load("out.npy"), zoom(image, 2, "linear", alpha_channel=False))
+    tifffile.imwrite("deep.tif", image.astype(np.uint16), extrasamples=["unassalpha"])
+    assert "cannot hold which channel is alpha" in enlarge("deep.tif", "deep.npy")
 
 
 def test_packed_maps_keep_their_fourth_channel_in_a_png(enlarge, rng):

@@ -10,7 +10,7 @@ from zoomstudio.engine.jobs.recipe import Recipe
 from zoomstudio.files.formats.catalog import format_for
 from zoomstudio.files.picture.meaning.metadata import PageInfo
 from zoomstudio.files.picture.meaning.placement import Placement
-from zoomstudio.files.picture.picture import Picture
+from zoomstudio.files.picture.picture import GUESSED_ALPHA, Picture
 
 
 def with_file_settings(picture: Picture, recipe: Recipe, frame: int = 0) -> Recipe:
@@ -56,4 +56,6 @@ def with_stated_meaning(picture: Picture, recipe: Recipe, path: Path) -> Picture
         return page
 
     pages = tuple(map(meant, picture.pages))
-    return picture if pages == picture.pages else picture.with_pages(pages)
+    stated = picture.with_pages(pages)
+    stated.notes = [note for note in picture.notes if settings["alpha_channel"] or note != GUESSED_ALPHA]
+    return stated

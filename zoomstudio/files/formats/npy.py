@@ -11,8 +11,10 @@ from numpy.lib import format as npy
 from zoomstudio.core.grid import Pixels
 from zoomstudio.files.formats import common
 from zoomstudio.files.picture.frames import Frames, Unread
+from zoomstudio.files.picture.meaning.metadata import Metadata, PageInfo
+from zoomstudio.files.picture.meaning.stack import array_channels
 from zoomstudio.files.picture.output import Output
-from zoomstudio.files.picture.picture import Picture
+from zoomstudio.files.picture.picture import GUESSED_ALPHA, Picture
 
 
 def read(file: BinaryIO) -> Picture:
@@ -36,11 +38,14 @@ def read(file: BinaryIO) -> Picture:
             raise ValueError("it is truncated")
         return pixels.astype(native, copy=False)
 
+    info = PageInfo(array_channels(math.prod(channels), native))
+    metadata, notes = Metadata((info,) * count), [GUESSED_ALPHA] if info.has_alpha else []
     if by_pages:
-        return Picture(Frames([Unread(shape[1:], native, partial(page, number)) for number in range(count)]))
+        frames = Frames([Unread(shape[1:], native, partial(page, number)) for number in range(count)])
+        return Picture(frames, metadata, notes)
     file.seek(0)
     array = npy.read_array(file, allow_pickle=False).astype(native, copy=False)
-    return Picture(list(array) if is_stack else [array])
+    return Picture(list(array) if is_stack else [array], metadata, notes)
 
 
 def write(file: BinaryIO, output: Output) -> None:

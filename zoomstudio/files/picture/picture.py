@@ -17,6 +17,8 @@ from zoomstudio.files.picture.frames import Frames
 from zoomstudio.files.picture.meaning.metadata import Metadata, PageInfo
 from zoomstudio.files.picture.meaning.stack import usual_channels
 
+GUESSED_ALPHA = "the array's last channel was taken for alpha; if it is data, turn that off (--no-alpha-channel)"
+
 
 class FileError(ZoomError):
     """A file cannot be read or written. The message names it and the cause."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from zoomstudio.files.formats.catalog import Format
 from zoomstudio.files.formats.color import differs_from_srgb
 from zoomstudio.files.picture.meaning.metadata import Metadata
+from zoomstudio.files.picture.meaning.stack import array_channels
 from zoomstudio.files.picture.output import LOST_PROFILE, Output
 
 
@@ -69,6 +70,13 @@ def name_losses(output: Output, format: Format) -> None:
     if format.name == "TIFF" and metadata.dialect:
         holds = (holds | _GAINED[metadata.dialect]) - _GIVEN_UP.get(metadata.dialect, set())
         names.add(metadata.dialect)
+    first, roles = output.pages[0], [channel.role for channel in output.info.channels]
+    if format.name == "NPY":  # it states no roles, so they survive where reading assumes the same
+        assumed = [channel.role for channel in array_channels(first.channels, first.dtype)]
+        if roles == assumed:
+            holds.add("roles")
+        elif "alpha" in roles and "alpha" not in assumed:
+            output.lost.append("which channel is alpha")
 
     for space, profile in dict.fromkeys((page.color, page.profile) for page in metadata.pages):
         by_codes = "cicp" in holds and space.codes

@@ -2,7 +2,9 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
+
+import numpy as np
 
 from zoomstudio.files.picture.meaning.measures import Quantity
 
@@ -20,6 +22,13 @@ def usual_channels(count: int) -> tuple[Channel, ...]:
     color, alpha = Channel("color"), Channel("alpha")
     known = {1: (color,), 2: (color, alpha), 3: (color,) * 3, 4: (color, color, color, alpha)}
     return known.get(count, (Channel("data"),) * count)
+
+
+def array_channels(count: int, dtype: np.dtype[Any]) -> tuple[Channel, ...]:
+    """Returns the channels of a bare array, which declares no alpha. Only 8-bit values are taken for a picture's."""
+    color, data = Channel("color"), Channel("data")
+    measured = {2: (data, data), 4: (color, color, color, data)}
+    return measured[count] if count in measured and dtype != np.uint8 else usual_channels(count)
 
 
 @dataclass(frozen=True)
