@@ -35,6 +35,28 @@ def test_a_tree_goes_on_past_bad_and_stray_files(cli, flag):
     assert again == (0, "0 done, 4 skipped, 0 failed\n", "")
 
 
+@pytest.mark.parametrize("inputs", ["in -r", "in/*.* -r"])
+@pytest.mark.parametrize(
+    ("naming", "results"),
+    [
+        ("--name {name}_{size}", ["a_x2.bmp", "z_x2.tif"]),
+        ("--name big-{name} --format png", ["big-a.png", "big-z.png"]),
+        ("--format png", ["a.png", "z.png"]),
+    ],
+)
+def test_a_resumed_batch_does_not_enlarge_its_own_results(cli, inputs, naming, results):
+    call = "zoom", *inputs.split(), "-o", "in", "-m", "nearest", *naming.split()
+    make("in/a.bmp")
+    assert cli(*call, "--skip-existing")[0] == 0
+    make("in/z.tif")
+    assert cli(*call, "--skip-existing") == (0, "1 done, 2 skipped, 0 failed\n", "")
+    assert cli(*call, "--skip-existing") == (0, "0 done, 4 skipped, 0 failed\n", "")
+    for flags in [], ["--overwrite"]:  # they might be originals, so they are not replaced either
+        assert cli(*call, *flags)[:2] == (1, "0 done, 2 skipped, 2 failed\n")
+    assert tree("in") == sorted(["a.bmp", "z.tif", *results])
+    assert {Image.open(Path("in", name)).size for name in results} == {(8, 8)}
+
+
 def test_nothing_is_overwritten_unasked(cli):
     make("a.png", "b.png")
     before = Path("a.png").read_bytes()
@@ -53,7 +75,7 @@ def test_one_result_never_replaces_another(cli, flags):
     make("in/a.png", shade=200)
     status, _, errors = cli("zoom", "in", "-o", "out", "--format", "png", *flags)
     assert (status, Image.open("out/a.png").getpixel((0, 0))) == (1, 10)
-    assert "already the result of in/a.bmp" in errors
+    assert f"already the result of {Path('in/a.bmp')}" in errors
     assert "another input" in cli("zoom", "in", "-o", "in", "--format", "png", *flags)[2]
     assert Image.open("in/a.png").getpixel((0, 0)) == 200
 

@@ -26,7 +26,8 @@ _PLACEHOLDERS = ("name", "size", "factor", "method", "ext")
 class Task:
     source: Path
     target: Path | None
-    """None for a file in a folder that is no image at all."""
+    """None for a file that is skipped."""
+    why_skipped: str = "not an image"
 
 
 @dataclass(frozen=True)
@@ -86,6 +87,7 @@ class Naming:
 
 
 def plan(inputs: Sequence[Path], naming: Naming, recipe: Recipe, recursive: bool = False, size: str = "") -> list[Task]:
+    """Lists the tasks for these files and folders. A file with the name of another's result is skipped."""
     tasks: dict[Hashable, Task] = {}
     for given in inputs:
         is_folder = given.is_dir()
@@ -95,7 +97,18 @@ def plan(inputs: Sequence[Path], naming: Naming, recipe: Recipe, recursive: bool
             tasks.setdefault(
                 path.absolute(), Task(path, None if stray else naming.target(path, subfolder, recipe, size))
             )
-    return list(tasks.values())
+    # Where results lie among the inputs, a second run must not enlarge those of the first.
+    made_from = {
+        identity: task.source
+        for task in tasks.values()
+        if task.target and (identity := _identity(task.target)) != _identity(task.source)
+    }
+    return [
+        Task(task.source, None, f"named like the result of {printable(original)}")
+        if (original := made_from.get(_identity(task.source)))
+        else task
+        for task in tasks.values()
+    ]
 
 
 def count_images(folder: Path, outputs: Path, recursive: bool, cancelled: Callable[[], bool] = never) -> int:
@@ -151,7 +164,7 @@ def run_batch(
 
     def attempt(task: Task, index: int) -> Outcome:
         if task.target is None:
-            return Outcome(task, "skipped", f"{printable(task.source)}: not an image")
+            return Outcome(task, "skipped", f"{printable(task.source)}: {task.why_skipped}")
         identity, target = _identity(task.target), printable(task.target)
         if identity in results:
             other = printable(results[identity])
