@@ -219,7 +219,7 @@ def test_refusals_come_before_any_work(cli, monkeypatch):
     header = b"IHDR" + struct.pack(">IIBBBBB", 10**5, 10**5, 8, 0, 0, 0, 0)
     real = Path("in.png").read_bytes()
     Path("bomb.png").write_bytes(real[:12] + header + struct.pack(">I", zlib.crc32(header)) + real[33:])
-    np.save("nan.npy", np.array([[np.nan, 1, -np.inf]]))
+    np.save("inf.npy", np.array([[np.inf, np.nan, 1, -np.inf]]))
     np.save("objects.npy", np.array([[None]]))
     np.save("stack.npy", np.zeros((3, 8, 8)))
     Path("text.png").write_text("hello")
@@ -228,7 +228,7 @@ def test_refusals_come_before_any_work(cli, monkeypatch):
         ("in.png -o out.webp -f 256", "16,383"),
         ("in.png -o out.jpg --size 70000x2", "65,500"),
         ("bomb.png -o out.png", "2 gigapixels"),
-        ("nan.npy -o out.tif", "nan.npy: the image has 2 NaN"),
+        ("inf.npy -o out.tif", "inf.npy: the image has 2 NaN or infinite"),
         ("objects.npy -o out.tif", "no image"),
         ("stack.npy -o out.png", "3 pages"),
         ("text.png -o out.png", "text.png: not an image"),

@@ -97,6 +97,31 @@ def test_nodata_does_not_bleed_and_is_stated_again(enlarge, dtype, stated, is_gi
     assert tags[NODATA] == stated
 
 
+@pytest.mark.parametrize("name", ["in.tif", "in.ome.tif", "in.npy"])
+@pytest.mark.parametrize("flags", [(), ("--volume",), ("--nodata", -9999)])
+@pytest.mark.parametrize("kept_bytes", [1, 2**20], ids=["on demand", "in memory"])
+def test_nan_is_a_gap_though_the_file_does_not_say_so(enlarge, monkeypatch, name, flags, kept_bytes):
+    monkeypatch.setattr("zoomstudio.files.read.input_file.KEPT_BYTES", kept_bytes)
+    heights = np.full((5, 8, 9), 100, np.float32)
+    heights[3, 2:, :4] = np.nan  # on a late page alone
+    (np.save if name.endswith("npy") else tifffile.imwrite)(name, heights)
+    warning = enlarge(name, f"out{name[2:]}", *flags, method="cubic")
+    result = (np.load if name.endswith("npy") else tifffile.imread)(f"out{name[2:]}")
+    expected = heights.repeat(1 + ("--volume" in flags), 0).repeat(2, 1).repeat(2, 2)
+    np.testing.assert_allclose(result, expected, rtol=1e-5)
+    assert bool(warning) == (name == "in.npy" and "--nodata" in flags)
+
+
+def test_a_gap_is_stated_only_where_there_is_one_and_named_where_it_is_filled(enlarge):
+    tifffile.imwrite("whole.tif", np.array([[100, 150, 300]], "f4"))
+    tifffile.imwrite("holed.tif", np.array([[np.nan, 100, 300]], "f4"))
+    for name, stated in ("whole", None), ("holed", "nan"):
+        enlarge(f"{name}.tif", f"{name}2.tif")
+        assert opened(f"{name}2.tif")[1].get(NODATA) == stated
+    assert "nodata" in enlarge("holed.tif", "out.bmp", factor=1)
+    assert np.asarray(Image.open("out.bmp")).tolist() == [[0, 0, 255]]
+
+
 def test_nodata_does_not_set_the_contrast_of_a_picture(enlarge):
     tifffile.imwrite("in.tif", np.array([[-9999, 100, 150, 300]], "f4"), extratags=[(NODATA, "s", 0, "-9999")])
     warning = enlarge("in.tif", "out.bmp", factor=1)

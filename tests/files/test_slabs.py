@@ -112,12 +112,12 @@ def test_trouble_with_the_scratch_file_is_explained(cli, room_for, monkeypatch):
     assert list(Path().iterdir()) == [Path("in.npy")]
 
 
-def test_nan_in_a_late_volume_is_refused_before_any_work():
+def test_infinity_in_a_late_volume_is_refused_before_any_work():
     stack = np.zeros((3, 4, 8, 8), np.float32)
-    stack[-1, -1, 0, 0] = np.nan
+    stack[-1, -1, 0, 0] = np.inf
     tifffile.imwrite("in.tif", stack, imagej=True, metadata={"axes": "TZYX"})
     shares = []
-    with pytest.raises(ValueError, match="1 NaN"):
+    with pytest.raises(ValueError, match="1 NaN or infinite"):
         enlarge_to_file(
             read_picture(Path("in.tif")), Path("o.tif"), Export(Recipe("cubic"), volume=True), shares.append
         )

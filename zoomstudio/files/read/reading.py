@@ -1,5 +1,6 @@
 """Opening an image file, whatever its name says it is."""
 
+import math
 import os
 import warnings
 from collections.abc import Callable
@@ -11,6 +12,7 @@ import numpy as np
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.inputs.on_demand import Array, OnDemand
+from zoomstudio.engine.inputs.source import Source
 from zoomstudio.engine.runtime.pool import Cancelled, Progress, never
 from zoomstudio.files.formats.catalog import HEAD, READABLE, Format, recognise
 from zoomstudio.files.formats.unsupported import RAW, unsupported_format
@@ -78,18 +80,35 @@ def read_picture(path: Path, progress: Progress | None = None, cancelled: Callab
 
 
 def _with_value_range(picture: Picture, progress: Progress | None, cancelled: Callable[[], bool]) -> Picture:
-    """After the pass over its pixels, which the window's thread should not make, and which finds damaged pages."""
-    if isinstance(picture.arrays[0], OnDemand):
+    """Finds the range of its values now, off the window's thread. The pass also finds damaged pages, and NaN."""
+
+    def scan(picture: Picture, progress: Progress | None) -> None:
         for index in range(len(picture.arrays)):
             if cancelled():
                 raise Cancelled
             picture.ends(index)
             if progress:
                 progress((index + 1) / len(picture.arrays))
+
+    if isinstance(picture.arrays[0], OnDemand):
+        scan(picture, progress)
+    undeclared = [
+        n for n, page in enumerate(picture.pages) if page.nodata is None and picture.arrays[n].dtype.kind == "f"
+    ]
+    if any(_has_nan(picture.sources[number]) for number in undeclared):
+        pages = list(picture.pages)
+        for number in undeclared:  # all of them, since the pages share one range of values
+            pages[number] = replace(pages[number], nodata=math.nan)
+        picture = picture.with_pages(pages)
+        scan(picture, None)
     picture = _with_true_bits(picture)
     picture.as_stored = picture.as_stored and _with_true_bits(picture.as_stored)
     _ = picture.sources, picture.display_range
     return picture
+
+
+def _has_nan(source: Source) -> bool:
+    return bool(source.extremes(None).not_finite and np.isnan(np.asarray(source.array)).any())
 
 
 def _with_true_bits(picture: Picture) -> Picture:

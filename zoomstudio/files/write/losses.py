@@ -1,5 +1,6 @@
 """The one rule, for writing: what a format cannot hold is named."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -71,6 +72,8 @@ def name_losses(output: Output, format: Format) -> None:
         holds = (holds | _GAINED[metadata.dialect]) - _GIVEN_UP.get(metadata.dialect, set())
         names.add(metadata.dialect)
     first, roles = output.pages[0], [channel.role for channel in output.info.channels]
+    if first.dtype.kind == "f" and math.isnan(output.info.nodata or 0):  # NaN marks a gap without a tag
+        holds.add("nodata")
     if format.name == "NPY":  # it states no roles, so they survive where reading assumes the same
         assumed = [channel.role for channel in array_channels(first.channels, first.dtype)]
         if roles == assumed:
