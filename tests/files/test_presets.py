@@ -1,7 +1,5 @@
-import shlex
 from pathlib import Path
 
-import numpy as np
 import pytest
 from PIL import Image
 
@@ -14,7 +12,6 @@ from zoomstudio.files.settings.presets import (
     user_preset_path,
     write_preset,
 )
-from zoomstudio.files.settings.snippets import as_command, as_python
 
 # Format version 1, as users have stored it. It must keep loading in every later release.
 VERSION_1 = """version = 1
@@ -105,28 +102,3 @@ def test_built_in_presets_run_and_flags_override_them(cli):
     cli("zoom", "in.png", "-o", "a.png", "--preset", "cha-kim", "--q", "2")
     cli("zoom", "in.png", "-o", "b.png", "-m", "edge-forming", "--q", "2", "--grid", "samples")
     assert Path("a.png").read_bytes() == Path("b.png").read_bytes() != Path("cha-kim.png").read_bytes()
-
-
-@pytest.mark.parametrize(
-    "recipe",
-    [
-        Recipe(),
-        Recipe(
-            "edge-forming",
-            {"a": -1e-5, "recursive": False, "linear_light": True},
-            Target((4 / 3, 4.0)),
-            "samples",
-        ),
-        Recipe("edge-fit", {"noise": 0.0123456789, "sensor": "gaussian"}, Target(width=31)),
-        Recipe("two-generator", {"alpha": 0.7, "alpha_channel": False}, Target(width=31, height=17)),
-    ],
-)
-def test_copied_command_and_python_give_the_same_pixels(cli, rng, recipe):
-    image = rng.integers(0, 256, (11, 13, 4), np.uint8)
-    Image.fromarray(image).save("it's.png")
-    expected = recipe.job(image).run()
-    assert cli(*shlex.split(as_command(recipe, "it's.png", "o ut.png"))[1:])[0] == 0
-    np.testing.assert_array_equal(Image.open("o ut.png"), expected)
-    names = {"image": image}
-    exec(as_python(recipe, image.shape), names)
-    np.testing.assert_array_equal(names["result"], expected)

@@ -29,6 +29,7 @@ def zoom(
     method: str = DEFAULT,
     *,
     size: Sequence[int] | None = None,
+    crop: Sequence[int] | None = None,
     grid: str = "centers",
     lazy: Literal[False] = False,
     **params: Any,
@@ -40,6 +41,7 @@ def zoom(
     method: str = DEFAULT,
     *,
     size: Sequence[int] | None = None,
+    crop: Sequence[int] | None = None,
     grid: str = "centers",
     lazy: bool,
     **params: Any,
@@ -50,6 +52,7 @@ def zoom(
     method: str = DEFAULT,
     *,
     size: Sequence[int] | None = None,
+    crop: Sequence[int] | None = None,
     grid: str = "centers",
     lazy: bool = False,
     **params: Any,
@@ -63,6 +66,9 @@ def zoom(
     `nodata`. By default a damaged photograph or drawing is restored first; `restore="off"` prevents that.
     `restore_blur`, `restore_noise`, `restore_color_noise`, `restore_compression` and `restore_halos` state the damage.
 
+    `crop` is (x, y, width, height), as in the command's `--crop`. Only that part is enlarged, and the factor or size
+    applies to it. Unlike a slice of the image, it is computed from the real pixels around it.
+
     With `lazy=True` the image may be any chunked array (Dask, Zarr, HDF5, xarray), and the result is a Dask array.
     The call itself reads what must be known about the whole picture, such as its range of values, chunk by chunk.
     This needs the extra `zoomstudio[dask]`.
@@ -74,9 +80,8 @@ def zoom(
     >>> zoom(np.array([[0, 100]], np.uint8), (1, 2), "linear")
     array([[  0,  25,  75, 100]], dtype=uint8)
     """
-    return _zoomed(
-        image, "H, W", partial(Job, factor=factor, method=method, size=size, grid=grid, settings=params), lazy
-    )
+    make_job = partial(Job, factor=factor, method=method, size=size, crop=crop, grid=grid, settings=params)
+    return _zoomed(image, "H, W", make_job, lazy)
 
 
 @overload

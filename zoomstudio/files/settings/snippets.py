@@ -87,15 +87,13 @@ def as_command(
 
 
 def as_python(recipe: Recipe, shape: tuple[int, ...]) -> str:
-    """For an array named `image` of this shape."""
-    image = "image"
-    if crop := recipe.crop:  # the library mirrors at the edges of what it is given, where the command has real pixels
-        image, shape = (
-            f"image[{crop.y}:{crop.y + crop.height}, {crop.x}:{crop.x + crop.width}]",
-            (crop.height, crop.width),
-        )
+    """Returns code that enlarges an array named `image`, which has this shape and is not cropped yet."""
+    if crop := recipe.crop:
+        shape = crop.height, crop.width
     arguments = {**recipe.target.arguments(shape), "method": recipe.method, **recipe.changed}
     if recipe.grid != "centers":
         arguments["grid"] = recipe.grid
+    if crop:
+        arguments["crop"] = tuple(map(int, crop))
     listed = ", ".join(f"{name}={value!r}" for name, value in arguments.items())
-    return f"import zoomstudio\n\nresult = zoomstudio.zoom({image}, {listed})\n"
+    return f"import zoomstudio\n\nresult = zoomstudio.zoom(image, {listed})\n"
