@@ -1,17 +1,23 @@
 """Whatever happens to the terminal, the work is either finished or cleaned up."""
 
+import ast
 import io
 import os
+import re
 import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from zoomstudio.cli.main import run
+import zoomstudio
+from zoomstudio import methods
+from zoomstudio.cli.main import COMMANDS, run
+from zoomstudio.cli.spelling import SPELLED_OUT
 
 posix = pytest.mark.skipif(sys.platform != "linux", reason="needs sh, /dev/full and POSIX signals")
 PROGRAM = [sys.executable, "-m", "zoomstudio"]
@@ -42,6 +48,62 @@ def test_without_streams(inputs, monkeypatch, stream):
     monkeypatch.setattr(sys, "stderr", stream)
     statuses = [run(words, None) for words in (TALKATIVE, ["methods"], ["zoom"], TALKATIVE)]
     assert (statuses, shapes(), sys.stdout) == ([0, 0, 2, 1], [(16, 16)] * 2, stream)
+
+
+def printed(monkeypatch, encoding, *calls):
+    stream = io.TextIOWrapper(io.BytesIO(), encoding, newline="")
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", stream)
+        patch.setattr(sys, "stderr", stream)
+        for words in calls:
+            with suppress(SystemExit):
+                run(words, None)
+    return stream.buffer.getvalue().decode(encoding)
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "cp1251", "cp437", "cp932", "ascii"])
+def test_all_output_is_readable_in_a_narrow_encoding(inputs, monkeypatch, encoding):
+    calls = [["--help"], *([name, "--help"] for name in COMMANDS), ["methods"], TALKATIVE]
+    calls += [
+        ["methods", *(method.name for method in methods())],
+        ["zoom", "a.npy", "-o", "c.npy", "-m", "regularized"],
+    ]
+    calls[-1] += ["--operator", "identity", "--lam", "0.1"]
+    text = printed(monkeypatch, encoding, *calls)
+    assert re.findall(r"\\[uUx][0-9a-f]{2}", text) == []
+    assert "a.npy -> out" in text.replace("→", "->")
+    copied = re.search(r"(\S+)\s+runs\s+to\s+the\s+end", text)[1]
+    assert run(["zoom", "a.npy", "-o", "d.npy", "-m", "nearest", "--last-step", copied], None) == 0
+
+
+def test_every_sign_in_the_messages_has_a_spelling():
+    package = Path(zoomstudio.__file__).parent
+    signs = set()
+    for path in set(package.rglob("*.py")) - set(package.glob("gui/**/*.py")):
+        nodes = list(ast.walk(ast.parse(path.read_text("utf-8"))))
+        docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}
+        texts = (node.value for node in nodes if isinstance(node, ast.Constant) and node not in docstrings)
+        signs.update(*(text for text in texts if isinstance(text, str)))
+    signs -= set("‚‛")  # PowerShell's quotes, which are never printed
+    assert {"−", "θ"} < signs
+    assert [sign for sign in signs if not sign.isascii() and b"\\" in sign.encode("ascii", SPELLED_OUT)] == []
+
+
+@pytest.mark.parametrize(
+    ("text", "spelled"),
+    [
+        ("θ ≥ −0.5, λ = 3·10⁻⁴", "theta >= -0.5, lambda = 3*10^-4"),
+        ("Δ = ¾ × x₁", "Delta = 3/4 x x1"),
+        ("Thévenaz", "Thevenaz"),
+        ("αβ 图.png", r"\u03b1\u03b2 \u56fe.png"),
+    ],
+)
+def test_spelling(text, spelled):
+    assert text.encode("ascii", SPELLED_OUT).decode() == spelled
+
+
+def test_the_minus_sign_of_the_help_can_be_typed(inputs):
+    assert run(["zoom", "a.npy", "-o", "c.npy", "-m", "cubic", "--a", "−0.5", "--last-step=−1"], None) == 0
 
 
 @posix

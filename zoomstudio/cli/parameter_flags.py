@@ -33,8 +33,12 @@ def respelled(words: Sequence[str]) -> list[str]:
     return done
 
 
+def _value(text: str) -> Any:
+    return value_of(re.sub("[−－]", "-", text))  # the help prints a true minus sign, which users may copy
+
+
 def _add(group: Any, parameter: Parameter, text: str) -> None:
-    how: dict[str, Any] = {"type": value_of, "metavar": parameter.name.upper()}
+    how: dict[str, Any] = {"type": _value, "metavar": parameter.name.upper()}
     if parameter.kind == "flag":
         how = {"action": argparse.BooleanOptionalAction}
     group.add_argument(flag(parameter.name), dest=_PREFIX + parameter.name, help=text.replace("%", "%%"), **how)

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from typing import Any, TextIO, cast
 
+from zoomstudio.cli.spelling import SPELLED_OUT
 from zoomstudio.core.errors import ZoomError
 
 # A pipe whose reader has had enough (Windows says EINVAL), a closed descriptor, a terminal that has gone.
@@ -39,8 +40,8 @@ class _Forgiving:
     def __init__(self, stream: TextIO | None) -> None:
         self._stream = io.StringIO() if stream is None or stream.closed else stream
         self.failure: OSError | None = None
-        if isinstance(self._stream, io.TextIOWrapper):  # a console may lack θ, or a file name's letters
-            self._stream.reconfigure(errors="backslashreplace")
+        if isinstance(self._stream, io.TextIOWrapper):
+            self._stream.reconfigure(errors=SPELLED_OUT)
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._stream, name)
