@@ -42,7 +42,7 @@ def test_a_map_with_gaps_is_shown_and_saved_in_its_place(app, heights, tmp_path)
     assert tags_of(tmp_path / "part.tif")[TIE][3:5] == (7000 + 5 * visible.left, 9000 - 5 * visible.top)
 
 
-def test_a_turned_or_a_restored_map_stays_in_its_place(app, tmp_path):
+def test_a_rotated_or_a_restored_map_stays_in_its_place(app, tmp_path):
     tags = [(SCALE, "d", 3, (10, 10, 0)), (TIE, "d", 6, (0, 0, 0, 7000, 9000, 0))]
     tifffile.imwrite(tmp_path / "map.tif", np.zeros((40, 40), np.uint8), extratags=tags)
     app.use("linear")
@@ -52,9 +52,9 @@ def test_a_turned_or_a_restored_map_stays_in_its_place(app, tmp_path):
     assert tags_of(tmp_path / "restored.tif")[SCALE] == (10, 10, 0)
     app.do("rotate")
     app.window.rotate_tab.rows["degrees"].box.setValue(90)
-    app.do("save", tmp_path / "turned.tif")
+    app.do("save", tmp_path / "rotated.tif")
     # Its first pixel is now the one from the north-east.
-    matrix = np.reshape(tags_of(tmp_path / "turned.tif")[MATRIX], (4, 4))
+    matrix = np.reshape(tags_of(tmp_path / "rotated.tif")[MATRIX], (4, 4))
     np.testing.assert_allclose(matrix[:2, [0, 1, 3]], [(0, -10, 7400), (-10, 0, 9000)], atol=1e-9)
 
 

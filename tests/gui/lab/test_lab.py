@@ -26,7 +26,7 @@ def lab(app, monkeypatch):
     return app.window.lab
 
 
-def turn_to(app, name, showing=None):
+def open_page(app, name, showing=None):
     lab = app.window.lab
     QTest.mouseClick(lab.tabs, LEFT, pos=lab.tabs.tabRect(list(PAGES).index(name)).center())
     if showing:
@@ -43,7 +43,7 @@ def place(plot, x, y):
 def test_every_plot_opens_with_curves_that_can_be_told_apart(app, lab):
     colors = {}
     for name, showing in [(name, showing.key) for name, page in PAGES.items() for showing in page.showings]:
-        page = turn_to(app, name, showing)
+        page = open_page(app, name, showing)
         assert page.shown_plots
         for plot in page.shown_plots:
             keys, curves = plot.heading.keys, plot.chart.curves
@@ -66,7 +66,7 @@ def test_every_plot_opens_with_curves_that_can_be_told_apart(app, lab):
 
 @pytest.mark.parametrize("name", ["kernel", "map", "error"])
 def test_export(app, lab, tmp_path, name):
-    chart = turn_to(app, name).plots[0].chart
+    chart = open_page(app, name).plots[0].chart
     for kind in ("png", "svg", "csv"):
         app.do("save", tmp_path / f"plot.{kind}")
     assert np.asarray(Image.open(tmp_path / "plot.png")).std() > 10
@@ -82,11 +82,11 @@ def test_it_follows_the_panel_the_map_and_dragged_samples(app, lab):
     app.settle()
     assert ["Cubic", "0.0"] in [row[:2] for row in lab.page.figures.table]
 
-    plot = turn_to(app, "map").plots[0]
+    plot = open_page(app, "map").plots[0]
     QTest.mouseClick(plot.viewport(), LEFT, pos=place(plot, 0.3, 0.7))
     assert (app.rows["tau"].box.value(), app.rows["alpha"].box.value()) == pytest.approx((0.3, 0.7), abs=0.01)
 
-    plot = turn_to(app, "line").plots[0]
+    plot = open_page(app, "line").plots[0]
     surface, start, end = plot.viewport(), place(plot, 4, 0.3), place(plot, 4.4, 0.7)
     QTest.mousePress(surface, LEFT, pos=start)
     for point in (start - QPoint(0, 12), end):

@@ -59,7 +59,7 @@ def test_reference_mode_does_not_shrink_it(app, tab, tmp_path):
     assert saved(app, tmp_path / "out.png").shape == PHOTO.shape
 
 
-def test_a_stack_turns_whole_and_keeps_its_channels_and_scale(app, tab, tmp_path, rng):
+def test_a_stack_rotates_whole_and_keeps_its_channels_and_scale(app, tab, tmp_path, rng):
     stack = rng.integers(0, 4000, (3, 2, 10, 16), np.uint16)
     described = {"axes": "ZCYX", "unit": "um"}
     tifffile.imwrite(tmp_path / "cells.tif", stack, imagej=True, resolution=(4, 2), metadata=described)
@@ -74,7 +74,7 @@ def test_a_stack_turns_whole_and_keeps_its_channels_and_scale(app, tab, tmp_path
         assert file.pages[0].resolution == pytest.approx((2, 4))
 
 
-def test_the_turn_comes_back_after_a_restart(app, tab):
+def test_the_rotation_comes_back_after_a_restart(app, tab):
     app.click(tab.right)
     app.pick(tab.fill, "white")
     app.restart()
@@ -99,11 +99,11 @@ def test_a_quarter_turn_keeps_the_straightening_and_undo_goes_where_it_can_be_se
     assert (app.studio.tab, angle.value()) == ("rotate", 3)
 
 
-def test_the_turned_picture_is_copied_and_its_empty_corners_get_a_background(app, tab):
+def test_the_rotated_picture_is_copied_and_its_empty_corners_get_a_background(app, tab):
     app.enter(tab.rows["degrees"].box, "20")
     app.pick(tab.fill, "empty")
     app.settle()
-    turned = tab.layers[1].pixels
+    rotated = tab.layers[1].pixels
     sheet = app.open_sheet()
     app.pick(sheet.format, "JPEG")
     assert sheet.rows.background.isVisible()
@@ -112,4 +112,4 @@ def test_the_turned_picture_is_copied_and_its_empty_corners_get_a_background(app
     for keys in ("Ctrl+C", "Ctrl+V"):
         app.press(keys)
         app.settle()
-    np.testing.assert_array_equal(app.studio.picture.frames[0], turned)
+    np.testing.assert_array_equal(app.studio.picture.frames[0], rotated)

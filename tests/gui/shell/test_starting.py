@@ -18,6 +18,7 @@ from zoomstudio.experiments.samples import disk, photograph, shapes
 from zoomstudio.files.picture.printing import PrintSize
 from zoomstudio.files.write.writing import SaveOptions
 from zoomstudio.gui.commands.remembering import Memory
+from zoomstudio.gui.model.choices import RotationChoice
 from zoomstudio.gui.model.pane_input import Framing, Subject
 from zoomstudio.gui.model.remembered import recall
 from zoomstudio.gui.model.screen_pixels import as_image
@@ -182,6 +183,22 @@ def test_the_settings_that_the_first_release_wrote_open_whole(app):
         assert preferences.folder == Path("/pictures")
         app.restart()
     assert heights == [500]
+
+
+def test_the_work_that_a_release_wrote_opens_whole_and_is_written_back_alike(app, tmp_path):
+    released = json.loads(Path(__file__).with_name("work-version-1.json").read_bytes())
+    released["path"] = str(path := tmp_path / Path(released["path"]).name)
+    Image.fromarray(PHOTO[..., 1].astype(np.uint16) * 257).save(path)
+    app.close()
+    stored("work.json").write_text(json.dumps(released))
+    app.launch()
+    studio, canvas, lab = app.studio, app.comparison.canvas, app.window.lab
+    assert (studio.path, studio.setup.rotation) == (path, RotationChoice(-24, 15, "around", "white"))
+    assert (studio.crop, studio.setup.print_size, studio.result) == ((4, 2, 45, 30), PrintSize.parse("A6"), 2)
+    assert (studio.display.tone.white, canvas.wipe, canvas.view.zoom, lab.page.title) == (50000, 0.25, 6, "Kernel")
+    stored("work.json").unlink()
+    app.window.close()
+    assert json.loads(stored("work.json").read_bytes()) == released
 
 
 def test_damaged_settings_do_no_harm(app):

@@ -26,7 +26,7 @@ from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.viewer.captions import describe
 from zoomstudio.gui.viewer.comparison import Comparison
 from zoomstudio.gui.work.pane_render import area
-from zoomstudio.gui.work.rotating import TurnedView
+from zoomstudio.gui.work.rotating import RotatedView
 from zoomstudio.gui.work.worker_thread import Request
 
 _LARGEST_PAINTED = 100 * 10**6
@@ -192,16 +192,19 @@ class SaveableRotation(Saveable):
     modules = ("classical.rotation",)
 
     def __init__(self, studio: Studio) -> None:
-        view = TurnedView.of(studio)
-        turn, self.display, self.has_alpha = view.turn, view.display, view.has_alpha
-        self.paint = lambda _, request: view.turned(request.cancelled).image.copy()
-        self.picture, self.shape, self._turn = studio.picture, turn.shape(studio.planned.whole_shape), turn
-        self.setting, self.name = f"{describe(turn.recipe)}, by {turn.degrees:g}°", name_for(self.picture, "_rotated")
+        view = RotatedView.of(studio)
+        rotation, self.display, self.has_alpha = view.rotation, view.display, view.has_alpha
+        self.paint = lambda _, request: view.rotated(request.cancelled).image.copy()
+        self.picture, self.shape, self._rotation = studio.picture, rotation.shape(studio.planned.whole_shape), rotation
+        self.setting, self.name = (
+            f"{describe(rotation.recipe)}, by {rotation.degrees:g}°",
+            name_for(self.picture, "_rotated"),
+        )
 
     def write(self, order: Order, request: Request, write: Writer = write_pages) -> SaveReport:
         if order.pages == "shown":
             return self._write_as_shown(order.path, order.options, Region(0, 0, *self.shape), request, write)
-        warning = self._turn.to_file(
+        warning = self._rotation.to_file(
             self.picture, order.path, order.options, request.progress, request.cancelled, write
         )
         return f"Saved {order.path.name}", warning

@@ -83,8 +83,8 @@ class Exporter(TaskBar):
     def copy_result(self) -> None:
         studio = self._studio
         if studio.tab == "rotate":
-            turned = SaveableRotation(studio)
-            self._copy(turned.paint, turned.shape, turned.modules, [])
+            rotated = SaveableRotation(studio)
+            self._copy(rotated.paint, rotated.shape, rotated.modules, [])
             return
         studio.bring_result_into_sight()
         step = studio.shown_step

@@ -35,7 +35,7 @@ class Lab(QWidget):
         self.tabs = described(QTabBar(), "Experiment")
         for page in PAGES.values():
             self.tabs.addTab(page.title)
-        self.tabs.currentChanged.connect(self._turn_page)
+        self.tabs.currentChanged.connect(self._select_page)
         self._compare = button("Compare", lambda: None, "Choose the methods to plot.")
         self.menu = QMenu(self._compare)
         self.menu.aboutToShow.connect(self._list_methods)
@@ -96,7 +96,7 @@ class Lab(QWidget):
         self._stack.setCurrentWidget(self.page)
         self._compare.setEnabled(self.page.compares)
 
-    def _turn_page(self, index: int) -> None:
+    def _select_page(self, index: int) -> None:
         self._names[self._studio.lesson is not None] = list(PAGES)[index]
         self._studio.choose_method(self.page.subject)
 

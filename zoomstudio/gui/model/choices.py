@@ -14,7 +14,7 @@ from zoomstudio.files.picture.printing import DEFAULT_DPI, PrintSize
 PANE_NAMES = "ABCD"
 FOR_DRAWINGS = "edge-forming"
 _ITERATIONS_FOR_DRAWINGS = 15  # the paper's three leave stairs
-MOST_TURNS = 60
+MOST_ROTATIONS = 60
 _OPTION_NAMES = frozenset(option.name for option in OPTIONS)
 _LONGEST_HISTORY = 500
 
@@ -84,7 +84,7 @@ class Setup:
     """Takes the place of the target."""
     dpi: float = DEFAULT_DPI
     """Of the print size."""
-    turning: RotationChoice = RotationChoice()
+    rotation: RotationChoice = RotationChoice()
 
     def recipe(self, index: int) -> Recipe:
         """For any picture, so without the crop."""
@@ -107,7 +107,7 @@ class Setup:
     def for_another_picture(self) -> "Setup":
         """Without what only made sense for the one before."""
         panes = tuple(pane.for_another_picture() for pane in self.panes)
-        return replace(self, panes=panes, reference=None, crop=None, ratio=None, turning=RotationChoice())
+        return replace(self, panes=panes, reference=None, crop=None, ratio=None, rotation=RotationChoice())
 
 
 class History:

@@ -27,13 +27,14 @@ from zoomstudio.files.picture.printing import MILLIMETRES, PrintSize, check_dpi
 from zoomstudio.files.read.reading import read_picture
 from zoomstudio.files.settings.presets import config_folder
 from zoomstudio.files.write.atomic import atomic_file, write_text
-from zoomstudio.gui.model.choices import MOST_TURNS, PANE_NAMES, History, Pane, RotationChoice, Setup
+from zoomstudio.gui.model.choices import MOST_ROTATIONS, PANE_NAMES, History, Pane, RotationChoice, Setup
 from zoomstudio.gui.model.state import LAYOUTS, TABS, opened_sample
 from zoomstudio.gui.model.work import Opened, Suggestion, Work
 
 VERSION = 1
 PASTED = "pasted.png"
 _FILE, _PASTED_FILE = "work.json", "pasted.npy"
+_ROTATION_KEY = "turning"  # what version 1 calls `Setup.rotation`
 _PANES = range(len(PANE_NAMES))
 _LARGEST = 1e9  # no number that the window takes is larger
 
@@ -79,7 +80,9 @@ class Remembered:
         return replace(self, setup=self.setup.for_another_picture(), kept={}).with_pictures(opened)
 
     def as_text(self) -> str:
-        return json.dumps({"version": VERSION, **asdict(self)}, indent=1, default=_plain)
+        table = {"version": VERSION, **asdict(self)}
+        table["setup"][_ROTATION_KEY] = table["setup"].pop("rotation")
+        return json.dumps(table, indent=1, default=_plain)
 
 
 def _plain(value: Any) -> Any:
@@ -164,16 +167,16 @@ def _setup(table: dict[str, Any]) -> Setup:
         ratio=_optional(_positive, table["ratio"]),
         print_size=_optional(_print_size, table["print_size"]),
         dpi=float(table["dpi"]),
-        turning=_turning(table["turning"]),
+        rotation=_rotation(table[_ROTATION_KEY]),
     )
 
 
-def _turning(table: dict[str, Any]) -> RotationChoice:
+def _rotation(table: dict[str, Any]) -> RotationChoice:
     if not abs(table["degrees"]) <= 180:
         raise ValueError(table)
     return RotationChoice(
         float(table["degrees"]),
-        _among(table["times"], range(1, MOST_TURNS + 1)),
+        _among(table["times"], range(1, MOST_ROTATIONS + 1)),
         _among(table["frame"], get_args(Framing)),
         _among(table["fill"], get_args(Fill)),
     )

@@ -208,7 +208,7 @@ class Studio(QObject):
         """On the tab where the change can be seen."""
         setup, settings = self.setup, self.settings(self.method)
         self.history.travel(forward)
-        if self.setup.turning != setup.turning:
+        if self.setup.rotation != setup.rotation:
             self.show(tab="rotate")
         elif self.setup != setup and self.settings(self.method) == settings:
             self.show(tab="zoom")

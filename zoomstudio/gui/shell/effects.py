@@ -160,8 +160,8 @@ class Effects:
 
         for name in lessons():
             bind(f"lesson {name}", partial(self.begin_lesson, name), when=self._is_open)
-        bind("lesson on", partial(self.lesson_bar.turn, 1), when=in_lesson)
-        bind("lesson back", partial(self.lesson_bar.turn, -1), when=in_lesson)
+        bind("lesson on", partial(self.lesson_bar.advance, 1), when=in_lesson)
+        bind("lesson back", partial(self.lesson_bar.advance, -1), when=in_lesson)
         bind("lesson end", studio.end_lesson, when=in_lesson)
         self.menus.toggle("explain", self.appearance.set_explaining, lambda: self.appearance.explains)
         bind("keys", lambda: self._present(ShortcutsDialog(self.menus, self.window)))

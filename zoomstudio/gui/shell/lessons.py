@@ -89,8 +89,8 @@ class LessonBar(QWidget):
         self._framed: tuple[QSizeF, QPointF, float] | None = None
         """The cell, and the view that was chosen for it."""
         self._title, self._place, self.text = label(bold=True), Remark(), label(wrap=True)
-        self.back = icon_button("caret-left-bold", "The step before (Page Up)", lambda: self.turn(-1))
-        self.next = primary_button("Next", lambda: self.turn(1), "The next step (Page Down).")
+        self.back = icon_button("caret-left-bold", "The step before (Page Up)", lambda: self.advance(-1))
+        self.next = primary_button("Next", lambda: self.advance(1), "The next step (Page Down).")
         self.end = button("End lesson", studio.end_lesson, "Brings back your picture and settings.")
         styled(self.end, "quiet")
         heading = row(self._title, self._place, self.back, self.next, self.end)
@@ -111,7 +111,7 @@ class LessonBar(QWidget):
         self._name, self.index = name, 0
         self._enter()
 
-    def turn(self, by: int) -> None:
+    def advance(self, by: int) -> None:
         """Past the last step comes the next lesson."""
         if self._studio.lesson is None or self.index + by < 0:
             return

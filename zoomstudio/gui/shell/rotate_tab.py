@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QWidget
 from zoomstudio.engine.jobs.rotation import Corners
 from zoomstudio.engine.jobs.tiling import Region
 from zoomstudio.engine.methods.declaration import Parameter
-from zoomstudio.gui.model.choices import MOST_TURNS
+from zoomstudio.gui.model.choices import MOST_ROTATIONS
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts.parameter_row import ParameterRow
 from zoomstudio.gui.parts.theme import GAP, styled
@@ -20,11 +20,13 @@ from zoomstudio.gui.viewer.canvas import Canvas
 from zoomstudio.gui.viewer.captions import describe, sentence
 from zoomstudio.gui.viewer.painting import Sheet
 from zoomstudio.gui.work.layers import Layer
-from zoomstudio.gui.work.rotating import TurnedView, has_nodata, may_have_empty_corners
+from zoomstudio.gui.work.rotating import RotatedView, has_nodata, may_have_empty_corners
 from zoomstudio.gui.work.worker_thread import Request, Worker
 
 _ANGLE = Parameter("degrees", "Angle", 0.0, "Degrees, anticlockwise.", (-180, 180))
-_TIMES = Parameter("times", "Times", 1, "Repeat it to pile up its errors; 15 × 24° is a full turn.", (1, MOST_TURNS))
+_TIMES = Parameter(
+    "times", "Times", 1, "Repeat it to pile up its errors; 15 × 24° is a full turn.", (1, MOST_ROTATIONS)
+)
 _FRAMES = {"same": "Same size", "inside": "Trimmed", "around": "Whole picture"}
 _FRAME_TIPS = {
     "same": "As large as the picture, which loses its corners.",
@@ -41,7 +43,7 @@ class RotateTab(QWidget):
     def __init__(self, studio: Studio) -> None:
         super().__init__()
         self._studio = studio
-        self._shown: TurnedView | None = None
+        self._shown: RotatedView | None = None
         self.layers: list[Layer] = []
         """The original, and then its rotation."""
         self._error: str | None = None
@@ -49,19 +51,19 @@ class RotateTab(QWidget):
         self.rows = {parameter.name: ParameterRow(parameter) for parameter in (_ANGLE, _TIMES)}
         for name, control in self.rows.items():
             control.edited.connect(partial(self._edit, name))
-        self.left = button("90° left", partial(self._turn_by, 90), "A quarter turn anticlockwise.")
-        self.right = button("90° right", partial(self._turn_by, -90), "A quarter turn clockwise.")
+        self.left = button("90° left", partial(self._rotate_by, 90), "A quarter turn anticlockwise.")
+        self.right = button("90° right", partial(self._rotate_by, -90), "A quarter turn clockwise.")
         self.frame = Segmented("Frame", _FRAMES, partial(self._edit, "frame"))
         for key, tip in _FRAME_TIPS.items():
             described(self.frame.buttons[key], _FRAMES[key], tip)
         self.fill = Choice("Corners", _FILLS, partial(self._edit, "fill"), "What fills the corners that come in.")
         self.fill.setSizeAdjustPolicy(Choice.SizeAdjustPolicy.AdjustToContents)
         self._fill_row = boxed(row(label("Corners"), self.fill))
-        turning = row(self.rows["degrees"], self.rows["times"])
-        turning.setStretch(0, 3)
-        turning.setStretch(1, 2)
+        amounts = row(self.rows["degrees"], self.rows["times"])
+        amounts.setStretch(0, 3)
+        amounts.setStretch(1, 2)
         framing = row(self.frame, self._fill_row, STRETCH, self.left, self.right)
-        controls = styled(boxed(column(turning, framing, margin=GAP, spacing=4)), "footer")
+        controls = styled(boxed(column(amounts, framing, margin=GAP, spacing=4)), "footer")
         self.setLayout(layout := column(self.canvas, controls, spacing=0))
         layout.setStretch(0, 1)
         self.worker = Worker(self)
@@ -75,18 +77,18 @@ class RotateTab(QWidget):
 
     def _change(self, gesture: Hashable, **changes: Any) -> None:
         setup = self._studio.setup
-        self._studio.change(replace(setup, turning=replace(setup.turning, **changes)), gesture)
+        self._studio.change(replace(setup, rotation=replace(setup.rotation, **changes)), gesture)
 
-    def _turn_by(self, degrees: int) -> None:
+    def _rotate_by(self, degrees: int) -> None:
         """In a frame that turns along."""
-        chosen = self._studio.setup.turning
+        chosen = self._studio.setup.rotation
         angle = round(180 - (180 - chosen.degrees * chosen.times - degrees) % 360, 9)
         self._change(None, degrees=angle, times=1, frame="around" if chosen.frame == "same" else chosen.frame)
 
     def _show_controls(self, corners: Corners) -> None:
         studio = self._studio
         for name, control in self.rows.items():
-            control.show_value(getattr(studio.setup.turning, name))
+            control.show_value(getattr(studio.setup.rotation, name))
         fills = _FILLS | {"border": "Repeated" if studio.settings(studio.method)["border"] == "wrap" else "Mirrored"}
         fills |= {"empty": "No data"} if has_nodata(studio) else {}
         self.fill.offer(
@@ -94,13 +96,13 @@ class RotateTab(QWidget):
         )
         self.fill.select(corners.fill)
         self.frame.select(corners.frame)
-        self.frame.setVisible(studio.setup.turning.times == 1)
+        self.frame.setVisible(studio.setup.rotation.times == 1)
         self._fill_row.setVisible(corners.frame != "inside")
 
     def _refresh(self) -> None:
-        shown, wanted = self._shown, TurnedView.of(self._studio) if self._studio.tab == "rotate" else None
+        shown, wanted = self._shown, RotatedView.of(self._studio) if self._studio.tab == "rotate" else None
         if wanted:
-            self._show_controls(wanted.turn.corners)
+            self._show_controls(wanted.rotation.corners)
         if wanted == shown:
             return
         if not (wanted and shown and (wanted.picture, wanted.pages) == (shown.picture, shown.pages)):
@@ -112,7 +114,7 @@ class RotateTab(QWidget):
             self.worker.drop()
             return
         before = self._studio.subject.whole_shape
-        after = wanted.turn.shape(before)
+        after = wanted.rotation.shape(before)
         self.canvas.arrange((max(before[0], after[0]), max(before[1], after[1])), 2)
         self.layers = [self._centred(layer) for layer in self.layers]
         self.worker.submit(partial(self._work, wanted))
@@ -123,10 +125,10 @@ class RotateTab(QWidget):
         top, left = (room[0] - height) // 2, (room[1] - width) // 2
         return replace(layer, region=Region(top, left, top + height, left + width))
 
-    def _work(self, view: TurnedView, request: Request) -> Iterator[tuple[int, Layer]]:
+    def _work(self, view: RotatedView, request: Request) -> Iterator[tuple[int, Layer]]:
         yield 0, view.original()
         self._studio.precompiler.wait_for("classical.rotation", request.cancelled)
-        yield 1, view.turned(request.cancelled)
+        yield 1, view.rotated(request.cancelled)
 
     def _receive(self, item: tuple[int, Layer]) -> None:
         index, layer = item
@@ -140,11 +142,11 @@ class RotateTab(QWidget):
     def _sheets(self) -> list[Sheet]:
         if not self._shown:
             return []
-        turn = self._shown.turn
-        angle = f"{turn.times} × {turn.angle:g}°" if turn.times > 1 else f"{turn.angle:g}°"
+        rotation = self._shown.rotation
+        angle = f"{rotation.times} × {rotation.angle:g}°" if rotation.times > 1 else f"{rotation.angle:g}°"
         details = ["Working…"] if len(self.layers) < 2 and not self._error else []
         original = Sheet("Original", self.layers[:1])
-        turned = Sheet(f"{describe(turn.recipe)}, {angle}", self.layers[1:], details, self._error, role="Result")
+        rotated = Sheet(f"{describe(rotation.recipe)}, {angle}", self.layers[1:], details, self._error, role="Result")
         if self.canvas.held == "original":
             return [original, original]
-        return [turned, original] if self.canvas.held == "other" else [original, turned]
+        return [rotated, original] if self.canvas.held == "other" else [original, rotated]

@@ -90,7 +90,7 @@ class Canvas(QWidget):
         self._count, self._is_wipe = 2, False
         self._drag: Drag | None = None
         self._pressed = self._last = QPointF()
-        self._turned = 0
+        self._wheel_angle = 0
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMinimumSize(200, 120)
@@ -344,10 +344,10 @@ class Canvas(QWidget):
             self.view.fit()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        self._turned += event.angleDelta().y()  # touchpads send fractions of a notch
-        while abs(self._turned) >= _WHEEL_NOTCH:
-            direction = 1 if self._turned > 0 else -1
-            self._turned -= _WHEEL_NOTCH * direction
+        self._wheel_angle += event.angleDelta().y()  # touchpads send fractions of a notch
+        while abs(self._wheel_angle) >= _WHEEL_NOTCH:
+            direction = 1 if self._wheel_angle > 0 else -1
+            self._wheel_angle -= _WHEEL_NOTCH * direction
             self.view.step_zoom(direction, self._in_cell(event.position()))
 
     def hold(self, what: str | None) -> None:

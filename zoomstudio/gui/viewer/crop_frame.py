@@ -48,8 +48,8 @@ def pulled(crop: Crop, handle: Handle, by: QPointF, ratio: float | None, shape: 
     if handle == (0, 0):
         return cropping.moved_inside(crop._replace(x=crop.x + round(by.x()), y=crop.y + round(by.y())), shape)
     if not across:
-        turned = pulled(_transposed(crop), (down, 0), QPointF(by.y(), by.x()), ratio and 1 / ratio, shape[::-1])
-        return _transposed(turned)
+        flipped = pulled(_transposed(crop), (down, 0), QPointF(by.y(), by.x()), ratio and 1 / ratio, shape[::-1])
+        return _transposed(flipped)
     anchor = QPointF(crop.x + crop.width * (across < 0), crop.y + crop.height * (down < 0))
     moved = QPointF(crop.x + crop.width * (across > 0), crop.y + crop.height * (down > 0)) + by
     if down:

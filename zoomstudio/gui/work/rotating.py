@@ -26,34 +26,34 @@ def may_have_empty_corners(studio: Studio) -> bool:
 
 
 @dataclass(frozen=True)
-class TurnedView:
+class RotatedView:
     """The pages that are seen together, and their turn. It is made on the GUI thread, and computed on a worker."""
 
     picture: Picture
     pages: tuple[int, ...]
     channels: tuple[int, ...] | None
     display: Display
-    turn: Turn
+    rotation: Turn
 
     @classmethod
-    def of(cls, studio: Studio) -> "TurnedView":
-        chosen, inputs = studio.setup.turning, Inputs.of(studio)
+    def of(cls, studio: Studio) -> "RotatedView":
+        chosen, inputs = studio.setup.rotation, Inputs.of(studio)
         corners = Corners(
             chosen.frame if chosen.times == 1 else "same",
             chosen.fill if chosen.fill != "empty" or may_have_empty_corners(studio) else "black",
         )
-        turn = Turn(Recipe(studio.method, studio.settings(studio.method)), chosen.degrees, chosen.times, corners)
-        return cls(studio.picture, inputs.pages, inputs.channels, studio.display, turn)
+        rotation = Turn(Recipe(studio.method, studio.settings(studio.method)), chosen.degrees, chosen.times, corners)
+        return cls(studio.picture, inputs.pages, inputs.channels, studio.display, rotation)
 
     @property
     def has_alpha(self) -> bool:
-        return self.display.has_alpha or self.turn.adds_alpha(self.picture, self.pages[0])
+        return self.display.has_alpha or self.rotation.adds_alpha(self.picture, self.pages[0])
 
     def original(self) -> Layer:
         return self._layer([self.picture.frames[page] for page in self.pages], self.display)
 
-    def turned(self, cancelled: Callable[[], bool]) -> Layer:
-        planes = [self.turn.of(self.picture, page, cancelled) for page in self.pages]
+    def rotated(self, cancelled: Callable[[], bool]) -> Layer:
+        planes = [self.rotation.of(self.picture, page, cancelled) for page in self.pages]
         return self._layer(planes, replace(self.display, has_alpha=self.has_alpha))
 
     def _layer(self, planes: list[Pixels], display: Display) -> Layer:

@@ -35,7 +35,7 @@ class CropBar(QWidget):
         self._ratios: dict[str, float] = {}
         self.ratio = Choice("Proportions of the crop", (), self._choose_ratio)
         self.ratio.setSizeAdjustPolicy(Choice.SizeAdjustPolicy.AdjustToContents)
-        self.turn = icon_button("arrows-clockwise", "Turn the frame between upright and wide (X)", self._turn)
+        self.swap = icon_button("arrows-clockwise", "Turn the frame between upright and wide (X)", self._swap_sides)
         self.numbers: dict[str, QSpinBox] = {}
         fields: list[QWidget] = []
         for name, title in _NUMBERS.items():
@@ -50,8 +50,8 @@ class CropBar(QWidget):
         hint.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         ways_out = row(hint, self.reset, self.cancel, self.done)
         ways_out.setStretch(0, 1)
-        self.setLayout(column(row(self.ratio, self.turn, *fields, STRETCH), ways_out, margin=GAP, spacing=4))
-        keys = {"Return": self.done.click, "Enter": self.done.click, "Esc": self.cancel.click, "X": self.turn.click}
+        self.setLayout(column(row(self.ratio, self.swap, *fields, STRETCH), ways_out, margin=GAP, spacing=4))
+        keys = {"Return": self.done.click, "Enter": self.done.click, "Esc": self.cancel.click, "X": self.swap.click}
         self._keys = [QShortcut(QKeySequence(key), canvas, effect) for key, effect in keys.items()]
         for key in self._keys:
             key.setContext(Qt.ShortcutContext.WidgetShortcut)
@@ -65,7 +65,7 @@ class CropBar(QWidget):
         self._studio.set_ratio(ratio)
         self._canvas.setFocus()
 
-    def _turn(self) -> None:
+    def _swap_sides(self) -> None:
         studio, crop = self._studio, self._studio.crop
         if studio.setup.ratio:
             studio.set_ratio(1 / studio.setup.ratio)
@@ -94,8 +94,8 @@ class CropBar(QWidget):
         setup, (height, width) = self._studio.setup, self._studio.planned.whole_shape
         offered = {}
         if (paper := setup.print_size) and math.isfinite(ratio := paper.width / paper.height):
-            is_turned = paper.turns and (ratio > 1) != (width > height)
-            offered["As the print"] = 1 / ratio if is_turned else ratio
+            is_rotated = paper.turns and (ratio > 1) != (width > height)
+            offered["As the print"] = 1 / ratio if is_rotated else ratio
         return offered | {"As the picture": width / height} | cropping.RATIOS
 
     def _refresh(self) -> None:

@@ -69,7 +69,7 @@ class SizeControls(QWidget):
         )
         self.paper = Choice("Paper", _UNITS | {name: name for name in PAPERS} | _PHOTO_PAPERS, self._choose_paper)
         self.dpi = spin_box("Resolution", 1, 65_535, 300, self._edit_dpi, " dpi")
-        self.lock = icon_button("lock-simple", "Keep the proportions", self._turn_lock, checkable=True)
+        self.lock = icon_button("lock-simple", "Keep the proportions", self._toggle_lock, checkable=True)
         self.summary = label(muted=True, wrap=True)
         self.fill = button("Crop to fill it", self._crop_to_fill, "Crop the picture to the paper's shape.", icon="crop")
         edits: dict[NumberBox, Callable[[], None]] = {
@@ -163,7 +163,7 @@ class SizeControls(QWidget):
         scale = MILLIMETRES[size.unit] / MILLIMETRES[key]
         self._set(PrintSize(max(round(size.width * scale, 2), 0.01), _up(size.height * scale), key))
 
-    def _turn_lock(self) -> None:
+    def _toggle_lock(self) -> None:
         is_locked = not self._is_locked
         if size := self._studio.setup.print_size:
             self._print_is_locked = is_locked
