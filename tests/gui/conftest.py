@@ -2,18 +2,22 @@ import threading
 import time
 
 import pytest
-from PySide6.QtCore import QEvent, QLocale, Qt, QThread
+from PySide6.QtCore import QEvent, QLocale, Qt, QThread, QTimer
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from zoomstudio.engine.methods.precompile import Precompiler
+from zoomstudio.gui.dialogs.save_sheet import SaveSheet
 from zoomstudio.gui.lab.page import LabPage
 from zoomstudio.gui.parts import asking
+from zoomstudio.gui.shell.application import Application
 from zoomstudio.gui.shell.window import Window
+from zoomstudio.gui.work import live_preview
 from zoomstudio.gui.work.worker_thread import Worker
 
 LEFT = Qt.MouseButton.LeftButton
+_HANG_SECONDS = 300  # only ends a test that hangs; a first run compiles, perhaps on a busy machine
 
 
 class Driver:
@@ -54,22 +58,32 @@ class Driver:
         """As a window manager would."""
         window = window or self.window
         window.activateWindow()
-        self.until(lambda: QApplication.activeWindow() is window, seconds=10)
+        self.until(lambda: QApplication.activeWindow() is window)
 
-    def until(self, condition, seconds=120):
-        deadline = time.monotonic() + seconds  # a first run compiles
+    def until(self, condition):
+        deadline = time.monotonic() + _HANG_SECONDS
         while QApplication.processEvents() or not condition():
             assert time.monotonic() < deadline
             time.sleep(0.002)
 
-    def settle(self):
-        def is_idle():
-            busy = [worker.busy for worker in self.window.findChildren(Worker)]
-            return not any(
-                [self.comparison.is_busy, *busy, *(page.is_busy for page in self.window.findChildren(LabPage))]
-            )
+    def wait_at_least(self, milliseconds):
+        """Returns once every timer that is due sooner has fired, which `QTest.qWait` does not ensure under load."""
+        timer = QTimer(singleShot=True, timerType=Qt.TimerType.PreciseTimer)
+        timer.start(milliseconds)
+        self.until(lambda: not timer.isActive())
 
-        self.until(is_idle)
+    def settle(self):
+        """Waits until nothing runs for three turns of the event loop: a result moves the layout, and that the view."""
+        window, idle_turns = self.window, 0
+
+        def is_settled():
+            nonlocal idle_turns
+            parts = self.comparison, window.sweep, *window.findChildren(LabPage), *window.findChildren(SaveSheet)
+            is_busy = any(part.is_busy for part in parts) or any(worker.busy for worker in window.findChildren(Worker))
+            idle_turns = 0 if is_busy else idle_turns + 1
+            return idle_turns == 3
+
+        self.until(is_settled)
 
     def do(self, action, *answers):
         """For the save sheet, the one answer is the path."""
@@ -135,9 +149,11 @@ class Driver:
         view.scrollTo(index)
         at = view.visualRect(index).center()
         QTest.mouseMove(view.viewport(), at)
-        QTest.qWait(QApplication.doubleClickInterval() + 20)  # a list ignores the release of the click that opened it
+        self.wait_at_least(
+            QApplication.doubleClickInterval() + 20
+        )  # a list ignores the release of the click that opened it
         QTest.mouseClick(view.viewport(), LEFT, pos=at)
-        self.until(lambda: not view.isVisible(), seconds=5)
+        self.until(lambda: not view.isVisible())
         self.activate(choice.window())
 
     def drag(self, widget, start, end):
@@ -174,6 +190,17 @@ class Driver:
     def pixels(self, pane=None):
         """By default the Result's."""
         return self.comparison.previews[self.studio.result if pane is None else pane].layer.pixels
+
+
+@pytest.fixture(scope="session")
+def qapp_cls():
+    return Application
+
+
+@pytest.fixture
+def endless_replay(monkeypatch):
+    """A replay stays on its first step, so it is still playing however long the test takes."""
+    monkeypatch.setattr(live_preview, "_START_MS", 10**8)
 
 
 @pytest.fixture

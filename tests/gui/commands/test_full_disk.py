@@ -3,6 +3,8 @@
 import os
 from pathlib import Path
 
+import pytest
+
 
 def too_small(size):
     return (0, size // 2, size - 1)
@@ -39,14 +41,16 @@ def test_settings(app, room_for):
     folder, preferences = Path(os.environ["ZOOMSTUDIO_CONFIG"]), app.window.preferences
     preferences.set(theme="light", folder="a long name " * 50)
     old = (folder / "window.ini").read_bytes()
+    files = set(folder.iterdir())  # the work may have been written down by now
     for room in too_small(len(old)):
         with room_for(room):
             preferences.set(theme="system")
-        assert [(path.name, path.read_bytes()) for path in folder.iterdir()] == [("window.ini", old)]
+        assert (set(folder.iterdir()), (folder / "window.ini").read_bytes()) == (files, old)
     preferences.set(layout="wipe")
     assert b"theme=system" in (folder / "window.ini").read_bytes()
 
 
+@pytest.mark.posix("the user database")
 def test_a_user_without_a_home_has_the_window_and_the_built_in_presets(app, cli, monkeypatch):
     def unknown_user(uid):
         raise KeyError(uid)

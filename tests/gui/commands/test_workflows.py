@@ -1,4 +1,5 @@
 import shlex
+import threading
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from skimage.metrics import peak_signal_noise_ratio
 from zoomstudio import zoom
 from zoomstudio.experiments.samples import disk, photograph
 from zoomstudio.gui.model.screen_pixels import as_image, pixels_of
+from zoomstudio.gui.work.worker_thread import Request
 
 GREY = photograph("camera")[100:220, 180:300]
 
@@ -94,12 +96,14 @@ def test_crop_sheet_and_animation(app, tmp_path):
     assert Image.open(tmp_path / "steps.gif").n_frames == 12
 
 
-def test_closing_asks_before_abandoning_an_export(app, tmp_path):
+def test_closing_asks_before_abandoning_an_export(app, tmp_path, monkeypatch):
     app.do("sample camera")
-    app.studio.choose_method("self-similar")
-    app.studio.tune({"iterations": 200})
+    app.use("linear")
     app.window.save()
+    is_under_way = threading.Event()
+    monkeypatch.setattr(Request, "progress", lambda request, _: (is_under_way.set(), request.stop.wait()))
     app.confirm_sheet(tmp_path / "out.tif")
+    app.until(lambda: is_under_way.is_set() and any(tmp_path.iterdir()))
     app.answers += [False, True]
     assert not app.window.close()
     assert app.window.close()

@@ -65,6 +65,9 @@ def test_one_page_alone_has_the_pixels_that_the_pane_shows(app, tmp_path, rng, k
         )
         first.save(path := tmp_path / "in.png", save_all=True, append_images=others, duration=60_000)
     app.open(path)
+    if kind == "animation":  # it has begun to play
+        app.studio.show(frame=0)
+        app.settle()
     sheet = app.open_sheet()
     app.pick(sheet.pages, "one")
     assert sheet.pages.currentText() == ("Only slice 2, Channel 1" if kind == "stack" else "Only frame 1")
@@ -106,8 +109,7 @@ def test_a_saved_picture_is_freed_once_another_is_open(app, photo):
     saved = weakref.ref(app.studio.picture)
     save(app, "out")
     app.do("sample disk")
-    gc.collect()
-    assert saved() is None
+    app.until(lambda: gc.collect() >= 0 and saved() is None)  # a worker lets go just after it has reported
 
 
 def test_what_is_saved_as_it_is_seen_has_an_estimate_and_promises_no_metadata(app, stack):

@@ -3,6 +3,7 @@ from itertools import combinations
 from xml.etree import ElementTree
 
 import numpy as np
+import pyqtgraph
 import pytest
 from PIL import Image
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
@@ -76,7 +77,8 @@ def test_export(app, lab, tmp_path, name):
     assert float(rows[1][6 if chart.heat else 5]) == (chart.heat[2][0, 0] if chart.heat else chart.curves[0].y[0])
 
 
-def test_it_follows_the_panel_the_map_and_dragged_samples(app, lab):
+def test_it_follows_the_panel_the_map_and_dragged_samples(app, lab, monkeypatch):
+    monkeypatch.setitem(pyqtgraph.CONFIG_OPTIONS, "mouseRateLimit", 0)  # or it drops moves that come too fast
     app.use("cubic")
     app.rows["a"].box.setValue(0)
     app.settle()
@@ -90,7 +92,6 @@ def test_it_follows_the_panel_the_map_and_dragged_samples(app, lab):
     surface, start, end = plot.viewport(), place(plot, 4, 0.3), place(plot, 4.4, 0.7)
     QTest.mousePress(surface, LEFT, pos=start)
     for point in (start - QPoint(0, 12), end):
-        QTest.qWait(30)  # pyqtgraph drops moves that come too fast
         held = Qt.MouseButton.NoButton, LEFT, Qt.KeyboardModifier.NoModifier
         QApplication.sendEvent(surface, QMouseEvent(QEvent.Type.MouseMove, point, surface.mapToGlobal(point), *held))
     QTest.mouseRelease(surface, LEFT, pos=end)

@@ -1,4 +1,5 @@
 import re
+import threading
 
 import numpy as np
 import pytest
@@ -18,7 +19,6 @@ LEFT, CONTROL = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.ControlModifier
 
 def press(app, key):
     QTest.keyClick(app.window, key, CONTROL)
-    app.until(lambda: not app.window.sweep.is_busy)
     app.settle()
     return app.window.sweep
 
@@ -87,7 +87,6 @@ def test_auto_tune_the_sweep_and_the_pane_agree(app, tmp_path, monkeypatch, case
     before = app.comparison.active.summary.scores.psnr
     sweep = press(app, Qt.Key.Key_E)
     press(app, Qt.Key.Key_T)
-    app.until(lambda: not sweep.is_busy)
     caption = app.comparison.sheets()[1].details[-1].text
     score, region = re.fullmatch(r"PSNR (\S+) dB · .* · (.*)", caption).groups()
     assert (region == "the whole image") == (case != "large")
@@ -95,7 +94,7 @@ def test_auto_tune_the_sweep_and_the_pane_agree(app, tmp_path, monkeypatch, case
     assert (f"{marked(sweep, 'Current')[0].score:.2f}", f"PSNR of {region}." in sweep.remark.text()) == (score, True)
 
 
-def test_auto_tune_without_a_truth_is_undone_in_one_step_and_can_be_cancelled(app, tmp_path):
+def test_auto_tune_without_a_truth_is_undone_in_one_step_and_can_be_cancelled(app, tmp_path, monkeypatch):
     open_photograph(app, tmp_path, photograph("camera")[100:200, 200:320])
     app.use("cubic")
     app.studio.tune({"a": -3.0})
@@ -103,8 +102,11 @@ def test_auto_tune_without_a_truth_is_undone_in_one_step_and_can_be_cancelled(ap
     assert "over the whole image, reduced once more" in app.notices[-1][1]
     assert app.studio.settings("cubic")["a"] > -2
     press(app, Qt.Key.Key_Z)
+    clicked = threading.Event()  # or the search might be over before the click
+    monkeypatch.setattr(app.studio.precompiler, "wait_for", lambda *_: clicked.wait())
     app.window.auto_tune.run()
     QTest.mouseClick(app.window.auto_tune.cancel, LEFT)
+    clicked.set()
     app.settle()
     assert app.studio.settings("cubic")["a"] == -3
 

@@ -1,7 +1,12 @@
-"""Seeded actions, most of them before the one before has finished. Every save is held to the Result pane."""
+"""Seeded actions, most of them before the one before has finished. Every save is compared with the Result pane.
+
+The actions are always the same, but where they lead depends on which worker finishes first. So nothing is asserted of
+that: each kind of save that must be covered is brought about on purpose, from wherever the actions have led.
+"""
 
 import random
-from collections import Counter
+from dataclasses import replace
+from itertools import cycle
 
 import numpy as np
 import tifffile
@@ -10,9 +15,10 @@ from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QApplication, QDialog
 
 from zoomstudio import methods
-from zoomstudio.engine.jobs.recipe import Crop
+from zoomstudio.engine.jobs.recipe import Crop, Target
 from zoomstudio.experiments.samples import photograph
 from zoomstudio.files.picture.printing import PrintSize
+from zoomstudio.gui.model.choices import Pane
 from zoomstudio.gui.shell.lessons import lessons
 
 LAYOUTS = ["single", "side", "wipe", "grid", "difference"]
@@ -64,8 +70,28 @@ def save_and_compare(app, path, runs_to_the_end):
     return ["saved", *(kind for kind, applies in kinds.items() if applies)]
 
 
+def save_on_purpose(app, path, kind):
+    studio = app.studio
+    app.do("zoom")
+    if kind == "lesson":
+        app.do("lesson forming")
+    else:
+        studio.set_reference(False)
+        setup = replace(studio.setup.sized(Target(2.0)), result=2 if kind == "moved" else studio.result)
+        studio.change(setup.with_pane(setup.result, Pane("edge-forming")))  # which neither diverges nor lacks steps
+        studio.make_result(setup.result)
+        if kind == "crop":
+            studio.set_crop(Crop(1, 0, 7, 7))
+    app.settle()
+    if kind == "step":
+        app.comparison.active.seek(1)
+    assert kind in save_and_compare(app, path, runs_to_the_end=False)
+    if kind == "lesson":
+        app.do("lesson end")
+
+
 def test_random_actions(app, tmp_path):
-    chance, photo, seen = random.Random(6), photograph("astronaut")[80:110, 200:240], Counter()
+    chance, photo = random.Random(6), photograph("astronaut")[80:110, 200:240]
     Image.fromarray(photo).save(tmp_path / "colour.jpg", dpi=(300, 300))
     Image.fromarray(np.dstack([photo, photo[..., 0]])).save(tmp_path / "alpha.png")
     Image.new("L", (9, 1), 80).save(tmp_path / "line.png")
@@ -104,13 +130,12 @@ def test_random_actions(app, tmp_path):
         if chance.random() < 0.4:
             app.do("zoom")
             trigger("back")
-        seen.update(save_and_compare(app, tmp_path / "out.tif", runs_to_the_end=chance.random() < 0.3))
+        save_and_compare(app, tmp_path / "out.tif", runs_to_the_end=chance.random() < 0.3)
 
     def restart():
         work = app.studio.own_work
         app.restart()
         assert (app.studio.path, app.studio.setup) == (work.opened.path, work.history.present)
-        seen["restart"] += 1
 
     actions = {
         lambda: trigger(chance.choice(COMMANDS)): 36,
@@ -126,10 +151,13 @@ def test_random_actions(app, tmp_path):
         save: 5,
         restart: 0.7,
     }
-    for number, action in enumerate(chance.choices(list(actions), list(actions.values()), k=500), 1):
+    script = chance.choices(list(actions), list(actions.values()), k=500)
+    assert set(script) == set(actions)
+    kinds = cycle(["moved", "step", "crop", "lesson"])
+    for number, action in enumerate(script, 1):
         action()
         QApplication.processEvents()
         if number % 50 == 0:
             cancel()
             assert_nothing_stale(app)
-    assert set(seen) >= {"saved", "step", "crop", "lesson", "moved", "restart"}, seen
+            save_on_purpose(app, tmp_path / "out.tif", next(kinds))

@@ -42,7 +42,7 @@ def is_first_screen(app):
     return shown and app.studio.source.sample == "shapes" and app.studio.method == "edge-forming"
 
 
-def test_the_first_screen_plays_edges_forming_and_leads_on(app, tmp_path):
+def test_the_first_screen_plays_edges_forming_and_leads_on(app, tmp_path, endless_replay):
     app.close()
     stored("work.json").unlink()
     app.launch()

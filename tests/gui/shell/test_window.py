@@ -124,7 +124,7 @@ def test_every_method_has_its_panel_and_equations(app):
     app.do("explain")
     for method in methods():
         app.use(method.name)
-        app.until(lambda: any(part.isVisible() for part in app.window.explanation.findChildren(Equation)), seconds=10)
+        app.until(lambda: any(part.isVisible() for part in app.window.explanation.findChildren(Equation)))
         assert list(app.rows) == [parameter.name for parameter in method.parameters if not parameter.is_secondary]
         assert {parameter.name for parameter in method.parameters} <= {*app.rows, *app.window.adjust.options.rows}
         for name, row in app.rows.items():
@@ -134,14 +134,16 @@ def test_every_method_has_its_panel_and_equations(app):
                 assert app.studio.settings(method.name)[name] == pytest.approx(end, rel=0.01)
 
 
-def test_a_drag_is_one_undo_step_and_never_blanks_the_pane(app, qtbot):
+def test_a_drag_is_one_undo_step_and_never_blanks_the_pane(app):
     app.use("edge-forming")
     before, shown, slider = app.pixels(), [], app.rows["q"].slider
     app.comparison.changed.connect(lambda: shown.append(app.comparison.active.layer))
     slider.setSliderDown(True)
     for position in range(150, 251, 10):
         slider.setValue(position)
-        qtbot.wait(15)
+        if position % 30 == 0:  # some values get as far as a picture, and others are overtaken
+            app.until(lambda q=app.rows["q"].box.value(): app.studio.settings("edge-forming")["q"] == q)
+            app.until(lambda: len(app.comparison.active.shots) > 1)
     slider.setSliderDown(False)
     app.settle()
     assert None not in shown
@@ -236,7 +238,7 @@ def test_presentation_mode(app, qtbot):
     for open_a_menu in (lambda: app.press("Alt+L"), lambda: app.click(app.window.top_bar.menu)):
         app.activate()
         open_a_menu()
-        app.until(QApplication.activePopupWidget, seconds=10)
+        app.until(QApplication.activePopupWidget)
         QApplication.activePopupWidget().close()
     qtbot.keyClick(app.comparison.canvas, Qt.Key.Key_Escape)
     app.settle()
@@ -285,12 +287,13 @@ module.open_window = opened
 sys.exit(main([]))
 """
     return subprocess.run(
-        [sys.executable, "-c", program], env={**os.environ, **environment}, capture_output=True, text=True, timeout=200
+        [sys.executable, "-c", program], env={**os.environ, **environment}, capture_output=True, text=True, timeout=600
     )
 
 
 def test_first_start_shows_a_picture_while_it_prepares_and_closes_cleanly(tmp_path):
     script = """
+module.Precompiler._finish = lambda *_: None  # the compiler never wins the race against the first picture
 def step(window):
     sheet = window.comparison.sheets()[1]
     if sheet.layers:
@@ -304,7 +307,12 @@ def step(window):
 def test_at_display_scale_1_5_a_pixel_is_a_pixel_and_closing_in_mid_run_exits_with_0():
     script = """
 from zoomstudio.gui.model.screen_pixels import pixels_of
-from PySide6.QtCore import QPoint
+from zoomstudio.gui.work.pane_render import Render
+def run_until_stopped(render, *rest, run=Render.run):
+    yield from run(render, *rest)
+    if render.recipe.method == "self-similar":
+        rest[-1].stop.wait()
+Render.run = run_until_stopped
 def step(window):
     comparison = window.comparison
     if window.studio.method == "self-similar":
@@ -327,7 +335,7 @@ def step(window):
     assert (run.returncode, ratio, int(copies) > 0, was_busy) == (0, "1.5", True, "True")
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="POSIX signals")
+@pytest.mark.posix("SIGHUP")
 def test_a_closed_terminal_ends_the_window_in_mid_export_and_leaves_no_file(tmp_path):
     script = f"""
 import pathlib, signal

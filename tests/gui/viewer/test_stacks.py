@@ -138,7 +138,7 @@ def test_an_animation_plays_every_frame_and_computes_each_once(app, user, bar, t
     assert runs.count("linear") <= 4  # the first may have been for a view that was not yet settled
     user.click(bar.sliders.rows["frame"].play)
     frame = app.studio.frame
-    user.qtbot.wait(60)
+    app.wait_at_least(60)  # longer than a frame lasts
     assert (app.studio.frame, bar.sliders.playing) == (frame, None)
     bar.sliders.rows["frame"].play.click()
     assert bar.sliders.playing == "frame"

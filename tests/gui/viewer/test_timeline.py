@@ -71,7 +71,7 @@ def test_playing_shows_every_step_also_when_asked_before_they_exist(app, user, t
     assert (preview.position, app.studio.shown_step) == (None, None)
 
 
-def test_pausing_rests_on_the_step_and_zooming_keeps_it(app, user, timeline):
+def test_pausing_rests_on_the_step_and_zooming_keeps_it(app, user, timeline, endless_replay):
     user.press(Qt.Key.Key_P)
     assert (app.comparison.active.is_playing, app.studio.shown_step) == (True, None)
     user.click(timeline.play)
