@@ -92,13 +92,17 @@ class Importer(QObject):
     def _truth_from(self, path: Path, request: Request) -> Delivery:
         return partial(self._studio.set_truth, _read(path, request))
 
-    def take(self, data: QMimeData | None) -> None:
-        """From a drop or the clipboard. Several files, or a folder, go to the batch queue."""
-        paths = local_paths(data) if data else []
-        if len(paths) > 1 or any(path.is_dir() for path in paths):
+    def open_or_queue(self, paths: list[Path]) -> None:
+        """Opens one file. Several files, or a folder, go to the batch queue."""
+        if len(paths) > 1 or os.path.isdir(paths[0]):  # noqa: PTH112  (Path.is_dir raises where access is denied)
             self.several_dropped.emit(paths)
-        elif paths:
+        else:
             self.open(paths[0])
+
+    def take(self, data: QMimeData | None) -> None:
+        """Opens the files or the image of a drop or the clipboard."""
+        if data and (paths := local_paths(data)):
+            self.open_or_queue(paths)
         elif data and data.hasImage() and not (image := QImage(data.imageData())).isNull():
             self._submit(PASTED, lambda _: partial(self._opened, Opened.of(Picture([pixels_of(image)], name=PASTED))))
         else:

@@ -12,7 +12,7 @@ _GESTURES = {
     "Show the other pane": "Hold Space",
     "Show the input's pixels, or the truth": "Hold O",
     "Pan": "Drag, or arrow keys",
-    "Zoom at the pointer": "Wheel, or double click",
+    "Zoom at the pointer": "Wheel, pinch, or double click",
     "Draw a profile line": "Shift and drag",
     "Move the wipe": "Drag it, or Shift and ← →",
     "Move the crop": "Arrow keys; with Ctrl by one pixel",

@@ -47,7 +47,8 @@ def launch(path: Path | None) -> int:
         _check_linux_display()
     try:
         from PySide6.QtCore import QTimer, QtMsgType, qInstallMessageHandler
-        from PySide6.QtWidgets import QApplication
+
+        from zoomstudio.gui.shell.application import Application
     except ImportError as error:
         raise _missing_library(error) from error
 
@@ -60,7 +61,8 @@ def launch(path: Path | None) -> int:
             os._exit(1)
 
     qInstallMessageHandler(while_starting)
-    application = QApplication(["zoomstudio"])
+    # macOS sends the words of the command line once more, as files to open. Qt drops those that it has been told of.
+    application = Application(["zoomstudio", *sys.argv] if sys.platform == "darwin" else ["zoomstudio"])
     qInstallMessageHandler(None)
     application.setApplicationDisplayName("Zoom Studio")
     application.setDesktopFileName("zoomstudio")
@@ -70,6 +72,7 @@ def launch(path: Path | None) -> int:
     stop_requested = threading.Event()
     with on_request_to_stop(stop_requested.set):
         window = open_window(path)
+        application.send_files_to(window.open_from_system)
 
         def close_if_requested() -> None:
             if stop_requested.is_set():

@@ -276,6 +276,11 @@ class Window(QMainWindow):
         self._batch.raise_()
         return self._batch
 
+    def open_from_system(self, paths: list[Path]) -> None:
+        """Opens files from the Finder or the Dock like a drop, and brings the window back if it is minimized."""
+        self.setWindowState(self.windowState() & ~Qt.WindowState.WindowMinimized)
+        self.importer.open_or_queue(paths)
+
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.side.arrange(self.width(), self.appearance.adjusts, self.appearance.explains)
 

@@ -12,6 +12,7 @@ from PySide6.QtGui import (
     QHelpEvent,
     QKeyEvent,
     QMouseEvent,
+    QNativeGestureEvent,
     QPainter,
     QPaintEvent,
     QPalette,
@@ -142,7 +143,20 @@ class Canvas(QWidget):
         elif isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
             self._show_tip(event)
             return True
+        elif isinstance(event, QNativeGestureEvent) and self._take_gesture(event):
+            return True
         return super().event(event)
+
+    def _take_gesture(self, event: QNativeGestureEvent) -> bool:
+        """Zooms about the pointer for a pinch on a trackpad, or for a double tap with two fingers."""
+        position = self.mapFromGlobal(event.globalPosition())  # Qt leaves `position` relative to the window
+        if event.gestureType() == Qt.NativeGestureType.ZoomNativeGesture:
+            self.view.set_zoom(self.view.zoom * (1 + event.value()), self._in_cell(position))
+        elif event.gestureType() == Qt.NativeGestureType.SmartZoomNativeGesture:
+            self.view.toggle_zoom(self._in_cell(position))
+        else:
+            return False
+        return True
 
     def _overlay_at(self, position: QPointF) -> tuple[int, Overlay] | None:
         every = ((number, overlay) for number, overlays in enumerate(self.overlays) for overlay in overlays)
@@ -336,12 +350,8 @@ class Canvas(QWidget):
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if self.tool or self._title_at(event.position()) is not None:
             self.mousePressEvent(event)
-        elif self.view.zoom == self.view.fitting_zoom:
-            self.view.set_zoom(
-                1 if self.view.zoom < 1 else 2 * math.ceil(self.view.zoom), self._in_cell(event.position())
-            )
         else:
-            self.view.fit()
+            self.view.toggle_zoom(self._in_cell(event.position()))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         self._wheel_angle += event.angleDelta().y()  # touchpads send fractions of a notch

@@ -76,16 +76,26 @@ class View(QObject):
         self.center, self.zoom = QPointF(self.shape[1], self.shape[0]) / 2, self.fitting_zoom
         self.changed.emit()
 
+    def _allowed(self, zoom: float) -> float:
+        return min(max(zoom, min(self.fitting_zoom, 1) / 2), LARGEST_ZOOM)
+
     def look_at(self, center: QPointF, zoom: float) -> None:
-        self.zoom, self.fits = min(max(zoom, min(self.fitting_zoom, 1) / 2), LARGEST_ZOOM), False
+        self.zoom, self.fits = self._allowed(zoom), False
         self.center = QPointF(min(max(center.x(), 0), self.shape[1]), min(max(center.y(), 0), self.shape[0]))
         self.changed.emit()
 
     def set_zoom(self, zoom: float, anchor: QPointF | None = None) -> None:
         """`anchor`, in the cell, stays where it is."""
-        zoom = min(zoom, LARGEST_ZOOM)
+        zoom = self._allowed(zoom)
         fixed = self.center if anchor is None else self.to_result(anchor)
         self.look_at(fixed + (self.center - fixed) * (self.zoom / zoom), zoom)
+
+    def toggle_zoom(self, anchor: QPointF) -> None:
+        """Goes from the whole picture to a close view about `anchor`, and from any other view to the whole."""
+        if self.zoom == self.fitting_zoom:
+            self.set_zoom(1 if self.zoom < 1 else 2 * math.ceil(self.zoom), anchor)
+        else:
+            self.fit()
 
     def step_zoom(self, direction: int, anchor: QPointF | None = None) -> None:
         """To the next stop: 1 is closer, and -1 further away."""
