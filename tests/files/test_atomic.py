@@ -1,7 +1,12 @@
-"""A disk that fills, simulated by the limit on a file's size: a write is cut short, and the next one fails."""
+"""A file's name holds the old content or the whole new one.
 
+A disk that fills is simulated by the limit on a file's size: a write is cut short, and the next one fails.
+"""
+
+import os
 import shutil
-from contextlib import suppress
+import stat
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +16,14 @@ from PIL import Image
 from zoomstudio.engine.jobs.recipe import Recipe
 from zoomstudio.files.formats.catalog import FORMATS
 from zoomstudio.files.settings.presets import write_preset
-from zoomstudio.files.write.atomic import atomic_file
+from zoomstudio.files.write import atomic
+from zoomstudio.files.write.atomic import atomic_file, write_text
+
+windows = pytest.mark.skipif(os.name != "nt", reason="only Windows refuses to replace a read-only or open file")
+
+
+def contents(folder):
+    return {path.name: path.read_text() for path in folder.iterdir()}
 
 
 @pytest.mark.parametrize("suffix", [format.suffixes[0] for format in FORMATS.values()])
@@ -48,3 +60,65 @@ def test_a_file_system_that_reports_no_size_is_not_full(cli, monkeypatch, usage,
     Image.new("L", (8, 8)).save("in.png")
     monkeypatch.setattr(shutil, "disk_usage", lambda _: usage)
     assert cli("zoom", "in.png", "-o", "out.bmp", "-m", "nearest")[0] == status
+
+
+@pytest.mark.parametrize("overwrite", [False, True])
+def test_every_byte_is_synced_before_the_file_takes_its_name(tmp_path, monkeypatch, overwrite):
+    target, synced = tmp_path / "out", []
+    monkeypatch.setattr(os, "fsync", lambda descriptor: synced.append((os.fstat(descriptor), target.exists())))
+    write_text(target, "new", overwrite)
+    assert [(status.st_ino, status.st_size, is_named) for status, is_named in synced] == [
+        (target.stat().st_ino, 3, False)
+    ]
+
+
+def test_a_failed_sync_leaves_the_old_file(tmp_path, monkeypatch):
+    def fail(descriptor):
+        raise OSError(5, "Input/output error")
+
+    (tmp_path / "out").write_text("old")
+    monkeypatch.setattr(os, "fsync", fail)
+    with pytest.raises(ValueError, match="out: cannot write it: Input/output error"):
+        write_text(tmp_path / "out", "new")
+    assert contents(tmp_path) == {"out": "old"}
+
+
+@pytest.mark.posix("permission bits")
+@pytest.mark.parametrize("mode", [0o600, 0o754, 0o444])
+def test_a_replaced_file_keeps_its_mode(tmp_path, mode):
+    target = tmp_path / "out"
+    target.write_text("old")
+    target.chmod(mode)
+    write_text(target, "new")
+    assert (stat.S_IMODE(target.stat().st_mode), contents(tmp_path)) == (mode, {"out": "new"})
+
+
+@windows
+@pytest.mark.parametrize("cause", ["is read-only", "is open in a program"])
+@pytest.mark.parametrize("is_late", [False, True], ids=["from the start", "during the work"])
+def test_a_target_that_windows_cannot_replace_is_named_and_nothing_is_left(tmp_path, monkeypatch, cause, is_late):
+    monkeypatch.setattr(atomic, "_PAUSES", ())
+    target, worked = tmp_path / "out", False
+    target.write_text("old")
+    with ExitStack() as stack:
+
+        def block():
+            return target.chmod(stat.S_IREAD) if cause == "is read-only" else stack.enter_context(target.open())
+
+        if not is_late:
+            block()
+        with pytest.raises(ValueError, match=f"out: {cause}"), atomic_file(target):
+            worked = True
+            block()
+    assert (worked, contents(tmp_path)) == (is_late, {"out": "old"})
+
+
+@windows
+@pytest.mark.parametrize("held", ["out", ".*.part"])
+def test_a_file_that_is_open_for_a_moment_is_waited_for(tmp_path, monkeypatch, held):
+    (tmp_path / "out").write_text("old")
+    with atomic_file(tmp_path / "out") as file:
+        file.write(b"new")
+        scanner = next(tmp_path.glob(held)).open()
+        monkeypatch.setattr(atomic.time, "sleep", lambda _: scanner.close())
+    assert (scanner.closed, contents(tmp_path)) == (True, {"out": "new"})

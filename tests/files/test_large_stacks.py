@@ -93,7 +93,7 @@ def test_pages_come_out_as_they_do_from_memory(flags, enlarge, monkeypatch):
     assert Path("paged.npy").read_bytes() == Path("held.npy").read_bytes()
 
 
-@pytest.mark.skipif(os.name == "nt", reason="Windows lets no one replace or delete an open file")
+@pytest.mark.posix("replacing or deleting an open file")
 @pytest.mark.parametrize("name", ["imagej.tif", "array.npy"])
 def test_a_stack_may_be_replaced_by_its_own_result_or_vanish(name):
     picture, export = opened(name), Export(Recipe("nearest"), SaveOptions(overwrite=True))
@@ -103,6 +103,16 @@ def test_a_stack_may_be_replaced_by_its_own_result_or_vanish(name):
             list(read_picture(Path(name)).frames), zoomstudio.zoom_volume(STACK, (1, 2, 2), "nearest")
         )
         Path(name).unlink()
+
+
+@pytest.mark.skipif(os.name != "nt", reason="only Windows refuses to replace an open file")
+def test_on_windows_an_open_stack_is_not_replaced_by_its_own_result(cli, monkeypatch):
+    np.save("in.npy", STACK)
+    call = "zoom", "in.npy", "-o", "in.npy", "-m", "nearest", "--overwrite"
+    assert "in.npy: is open in a program" in cli(*call)[2]
+    assert (list(Path().iterdir()), np.load("in.npy").shape) == ([Path("in.npy")], STACK.shape)
+    monkeypatch.setattr(input_file, "KEPT_BYTES", STACK.nbytes)  # a small one is read at once, and closed
+    assert (cli(*call)[0], np.load("in.npy").shape) == (0, (12, 40, 48))
 
 
 @pytest.mark.parametrize("name", ["packed.tif", "array.npy"])

@@ -83,7 +83,7 @@ def test_a_slab_decodes_each_slice_once(monkeypatch):
     assert len(CELLS) <= len(reads) <= len(CELLS) + 2 * 6  # and the halos of two borders between three slabs
 
 
-@pytest.mark.skipif(not psutil.LINUX, reason="reads /proc")
+@pytest.mark.skipif(not psutil.LINUX, reason="needs Linux: /proc")
 def test_scratch_files_lie_beside_the_result_and_go_when_it_is_cancelled():
     np.save("in.npy", CELLS)
     seen, export = [], Export(Recipe("linear"), volume=True)

@@ -4,12 +4,17 @@ import io
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from zoomstudio.files.picture.picture import FileError, printable
+
+_ON_WINDOWS = os.name == "nt"
+_PAUSES = (0.05, 0.1, 0.2, 0.4, 0.8)  # seconds; virus scanners and indexers keep a new file open for a moment
+_SHARING_VIOLATION = 32
 
 
 def refuse_existing(path: Path) -> FileError:
@@ -44,24 +49,53 @@ def atomic_file(path: Path, overwrite: bool = True) -> Iterator[BinaryIO]:
     target = Path(os.path.realpath(path))  # a link stays a link
     partial = target.with_name(f".zoomstudio-{secrets.token_hex(6)}.part")
     try:
-        if target.exists() and not target.is_file():
-            raise FileError(f"{printable(path)}: is a folder or a device, not a file")
+        _check_replaceable(target, path)
         target.parent.mkdir(parents=True, exist_ok=True)
         with _WatchedFile(partial, "x+") as raw, io.BufferedRandom(raw) as file:
             yield file
             file.flush()
             raw.sync()
         if overwrite:
-            with suppress(OSError):
-                shutil.copymode(target, partial)
-            partial.replace(target)
+            if not _ON_WINDOWS:  # its one mode bit is read-only, and such a file could not be deleted
+                with suppress(OSError):
+                    shutil.copymode(target, partial)
+            _check_replaceable(target, path)  # again, since the work may have taken long
+            _with_retries(lambda: partial.replace(target))
         elif not _claim(partial, target):
             raise refuse_existing(path)
     except OSError as error:
         raise FileError(f"{printable(path)}: cannot write it: {error.strerror or error}") from error
     finally:
         with suppress(OSError):
-            partial.unlink()
+            _with_retries(partial.unlink)
+
+
+def _with_retries(action: Callable[[], object]) -> None:
+    for pause in _PAUSES if _ON_WINDOWS else ():
+        with suppress(PermissionError):
+            action()
+            return
+        time.sleep(pause)
+    action()
+
+
+def _check_replaceable(target: Path, name: Path) -> None:
+    """Raises for a target that the final rename would fail on. Windows replaces no read-only or open file."""
+    if not target.exists():
+        return
+    if not target.is_file():
+        raise FileError(f"{printable(name)}: is a folder or a device, not a file")
+    if not _ON_WINDOWS:
+        return
+    if not os.access(target, os.W_OK):
+        raise FileError(f"{printable(name)}: is read-only; make it writable, or choose another name")
+    try:
+        _with_retries(lambda: target.rename(target))
+    except OSError as error:
+        if getattr(error, "winerror", None) == _SHARING_VIOLATION:
+            raise FileError(
+                f"{printable(name)}: is open in a program; close it there, or choose another name"
+            ) from error
 
 
 def _claim(partial: Path, target: Path) -> bool:
