@@ -7,7 +7,6 @@ import re
 import signal
 import subprocess
 import sys
-import time
 from contextlib import suppress
 from pathlib import Path
 
@@ -19,7 +18,6 @@ from zoomstudio import methods
 from zoomstudio.cli.main import COMMANDS, run
 from zoomstudio.cli.spelling import SPELLED_OUT
 
-posix = pytest.mark.skipif(sys.platform != "linux", reason="needs sh, /dev/full and POSIX signals")
 PROGRAM = [sys.executable, "-m", "zoomstudio"]
 # A warning goes to stderr first, and then a line for each file to stdout.
 TALKATIVE = ["zoom", "a.npy", "b.npy", "-o", "out", "-m", "shifted-linear", "--tau", "0.6", "-v"]
@@ -106,13 +104,12 @@ def test_the_minus_sign_of_the_help_can_be_typed(inputs):
     assert run(["zoom", "a.npy", "-o", "c.npy", "-m", "cubic", "--a", "−0.5", "--last-step=−1"], None) == 0
 
 
-@posix
+@pytest.mark.posix("sh")
 def test_with_closed_descriptors(inputs):
     done = subprocess.run(["sh", "-c", 'exec "$@" <&- >&- 2>&-', "sh", *PROGRAM, *TALKATIVE])
     assert (done.returncode, shapes()) == (0, [(16, 16)] * 2)
 
 
-@posix
 def test_a_reader_that_has_gone_stops_no_batch(inputs):
     reader, writer = os.pipe()
     os.close(reader)
@@ -121,7 +118,7 @@ def test_a_reader_that_has_gone_stops_no_batch(inputs):
     assert (done.returncode, shapes()) == (0, [(16, 16)] * 2)
 
 
-@posix
+@pytest.mark.skipif(not Path("/dev/full").is_char_device(), reason="needs /dev/full")
 def test_output_that_a_full_disk_lost_is_reported():
     with Path("/dev/full").open("w") as full:
         done = subprocess.run([*PROGRAM, "methods"], stdout=full, stderr=subprocess.PIPE, text=True)
@@ -137,27 +134,61 @@ def test_without_a_console_a_missing_file_is_left_for_the_window_to_report(monke
     assert opened == [Path("absent.png")]
 
 
-@posix
-def test_a_closed_terminal_leaves_the_old_file_and_no_other(tmp_path, rng):
-    np.save(tmp_path / "in.npy", rng.integers(0, 256, (2000, 2000), np.uint8))
+@pytest.fixture
+def half_saved(tmp_path, rng):
+    """A command that says when its result is partly written, and then waits for a signal."""
+    np.save(tmp_path / "in.npy", rng.integers(0, 256, (600, 600), np.uint8))
     (tmp_path / "out.tif").write_text("old")
+    script = """
+import sys, time
+from zoomstudio.__main__ import main
+from zoomstudio.files.write.atomic import _WatchedFile
+
+def write(file, data, really=_WatchedFile.write):
+    if file.tell() > 10**5:
+        _WatchedFile.write = really
+        print("half saved", flush=True)
+        while True:
+            time.sleep(0.05)
+    return really(file, data)
+
+_WatchedFile.write = write
+sys.exit(main())
+"""
+    return [sys.executable, "-c", script, "zoom", "in.npy", "-o", "out.tif", "-f", "4", "-m", "cubic", "--overwrite"]
+
+
+@pytest.mark.posix("signals")
+@pytest.mark.parametrize(("how", "status"), [("SIGINT", 130), ("SIGTERM", 130), ("SIGKILL", -9)])
+def test_a_kill_while_saving_leaves_the_old_file(tmp_path, half_saved, how, status):
+    half_saved[2] = "import signal; signal.signal(signal.SIGINT, signal.SIG_DFL)" + half_saved[2]  # it may be ignored
+    with subprocess.Popen(
+        half_saved, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+    ) as process:
+        assert process.stdout.readline() == "half saved\n"
+        process.send_signal(getattr(signal, how))
+        assert "Traceback" not in process.communicate()[1]
+    assert (process.returncode, (tmp_path / "out.tif").read_text()) == (status, "old")
+    assert bool(list(tmp_path.glob(".*.part"))) == (how == "SIGKILL")
+
+
+@pytest.mark.posix("a pseudo-terminal")
+def test_a_closed_terminal_leaves_the_old_file_and_no_other(tmp_path, half_saved):
     window, terminal = os.openpty()
     as_in_a_terminal = (
         "import os, signal, sys; signal.signal(signal.SIGHUP, signal.SIG_DFL); "
         f"os.login_tty({terminal}); os.execv(sys.executable, sys.argv[1:])"
     )
-    words = ["zoom", "in.npy", "-o", "out.tif", "-f", "8", "-m", "cubic", "--overwrite"]
-    command = [sys.executable, "-c", as_in_a_terminal, *PROGRAM, *words]
+    command = [sys.executable, "-c", as_in_a_terminal, *half_saved]
     with subprocess.Popen(command, cwd=tmp_path, pass_fds=[terminal]) as process:
         os.close(terminal)
-        while process.poll() is None and not any(part.stat().st_size for part in tmp_path.glob(".*.part")):
-            time.sleep(0.01)
-        os.close(window)
+        with os.fdopen(window, "rb") as screen:
+            assert any(b"half saved" in line for line in screen)
     assert (process.returncode, (tmp_path / "out.tif").read_text()) == (130, "old")
     assert sorted(path.name for path in tmp_path.iterdir()) == ["in.npy", "out.tif"]
 
 
-@posix
+@pytest.mark.posix("SIGHUP")
 @pytest.mark.parametrize(
     ("inherited", "expected"),
     [(signal.SIG_DFL, (130, ["cleaned up"])), (signal.SIG_IGN, (0, ["went on", "cleaned up"]))],

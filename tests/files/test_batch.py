@@ -1,11 +1,6 @@
 import errno
-import signal
-import subprocess
-import sys
-import time
 from pathlib import Path
 
-import numpy as np
 import pytest
 from PIL import Image
 
@@ -93,34 +88,6 @@ def test_a_failed_save_leaves_the_old_file(cli, monkeypatch, failure, status):
     monkeypatch.setattr("zoomstudio.files.formats.png.write", fail)
     assert cli("zoom", "a.png", "-o", "old.png", "--overwrite")[0] == status
     assert (tree("."), Path("old.png").read_bytes()) == (["a.png", "old.png"], before)
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="POSIX signals")
-@pytest.mark.parametrize("how", ["SIGTERM", "SIGKILL"])
-def test_a_kill_while_saving_leaves_the_old_file(tmp_path, rng, how):
-    np.save(tmp_path / "in.npy", rng.integers(0, 256, (2000, 2000), np.uint8))
-    (tmp_path / "out.tif").write_text("old")
-    command = [
-        sys.executable,
-        "-m",
-        "zoomstudio",
-        "zoom",
-        "in.npy",
-        "-o",
-        "out.tif",
-        "-f",
-        "8",
-        "-m",
-        "cubic",
-        "--overwrite",
-    ]
-    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
-        while process.poll() is None and not any(part.stat().st_size > 10**5 for part in tmp_path.glob(".*.part")):
-            time.sleep(0.01)
-        process.send_signal(getattr(signal, how))
-        assert "Traceback" not in process.communicate()[1]
-    assert (tmp_path / "out.tif").read_text() == "old"
-    assert bool(list(tmp_path.glob(".*.part"))) == (how == "SIGKILL")
 
 
 def test_a_pattern_that_the_shell_left_is_expanded(cli):
