@@ -102,3 +102,20 @@ def test_smart_zoom_goes_close_and_back(app):
     assert (view.zoom > whole, (view.to_cell(point) - at).manhattanLength() < 3) == (True, True)
     gesture(app, GESTURE.SmartZoomNativeGesture, at)
     assert (view.zoom, view.fits) == (whole, True)
+
+
+def test_the_program_itself_takes_a_file_that_is_sent_before_its_window_exists(run_app, files):
+    script = f"""
+from PySide6.QtGui import QFileOpenEvent
+from PySide6.QtWidgets import QApplication
+def send_and_open(*arguments):
+    QApplication.sendEvent(QApplication.instance(), QFileOpenEvent({str(files[1])!r}))
+    return opened(*arguments)
+module.open_window = send_and_open
+def step(window):
+    if window.studio.path:
+        print(window.studio.path.name)
+        window.close()
+"""
+    run = run_app(script)
+    assert (run.returncode, run.stdout.split()) == (0, ["second.png"])

@@ -142,7 +142,7 @@ def test_a_drag_is_one_undo_step_and_never_blanks_the_pane(app):
     for position in range(150, 251, 10):
         slider.setValue(position)
         if position % 30 == 0:  # some values get as far as a picture, and others are overtaken
-            app.until(lambda q=app.rows["q"].box.value(): app.studio.settings("edge-forming")["q"] == q)
+            app.until(lambda: app.studio.settings("edge-forming")["q"] == app.rows["q"].box.value())
             app.until(lambda: len(app.comparison.active.shots) > 1)
     slider.setSliderDown(False)
     app.settle()
@@ -269,29 +269,7 @@ def test_worker_reports_only_the_newest_request(app):
     assert (heard[2][0], heard[-1]) == ("failed", ("cancelled",))
 
 
-def run_app(script, **environment):
-    program = f"""
-import sys
-from PySide6.QtCore import QTimer
-from zoomstudio.__main__ import main
-from zoomstudio.gui.shell import window as module
-real = module.open_window
-def opened(path):
-    window = real(path)
-    timer = QTimer(window, interval=20)
-    timer.timeout.connect(lambda: window.isVisible() and step(window))
-    timer.start()
-    return window
-module.open_window = opened
-{script}
-sys.exit(main([]))
-"""
-    return subprocess.run(
-        [sys.executable, "-c", program], env={**os.environ, **environment}, capture_output=True, text=True, timeout=600
-    )
-
-
-def test_first_start_shows_a_picture_while_it_prepares_and_closes_cleanly(tmp_path):
+def test_first_start_shows_a_picture_while_it_prepares_and_closes_cleanly(run_app, tmp_path):
     script = """
 module.Precompiler._finish = lambda *_: None  # the compiler never wins the race against the first picture
 def step(window):
@@ -304,7 +282,7 @@ def step(window):
     assert (run.returncode, "Preparing" in run.stdout, run.stdout.split()[-2:]) == (0, True, ["1", "False"])
 
 
-def test_at_display_scale_1_5_a_pixel_is_a_pixel_and_closing_in_mid_run_exits_with_0():
+def test_at_display_scale_1_5_a_pixel_is_a_pixel_and_closing_in_mid_run_exits_with_0(run_app):
     script = """
 from zoomstudio.gui.model.screen_pixels import pixels_of
 from zoomstudio.gui.work.pane_render import Render
@@ -336,7 +314,7 @@ def step(window):
 
 
 @pytest.mark.posix("SIGHUP")
-def test_a_closed_terminal_ends_the_window_in_mid_export_and_leaves_no_file(tmp_path):
+def test_a_closed_terminal_ends_the_window_in_mid_export_and_leaves_no_file(run_app, tmp_path):
     script = f"""
 import pathlib, signal
 from zoomstudio.gui.parts import asking

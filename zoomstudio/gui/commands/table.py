@@ -150,6 +150,12 @@ _TOOLS = (
     Command("stop", "Stop at t&his step", tip="Make the step that is shown the Result's last.", tabs=_ZOOM),
 )
 
+_HELP = (
+    Command("keys", "&Keys and gestures", "?"),
+    Command("log", "Copy the &log", tip="The versions and each unexpected error, for a bug report."),
+    Command("about", "&About Zoom Studio"),
+)
+
 
 def menus(lessons: dict[str, str]) -> tuple[Menu, ...]:
     """`lessons` are their titles by their names."""
@@ -161,8 +167,6 @@ def menus(lessons: dict[str, str]) -> tuple[Menu, ...]:
         Command("lesson end", "&End the lesson", tip="Brings back your picture and settings."),
         None,
         Command("explain", "&How it works", "F1", "The method's equations and source.", "book-open"),
-        Command("keys", "&Keys and gestures", "?"),
-        Command("about", "&About Zoom Studio"),
     )
     return (
         Menu("file", "&File", _FILE),
@@ -170,4 +174,5 @@ def menus(lessons: dict[str, str]) -> tuple[Menu, ...]:
         Menu("view", "&View", _VIEW),
         Menu("tools", "&Tools", _TOOLS),
         Menu("learn", "&Learn", learn),
+        Menu("help", "&Help", _HELP),
     )

@@ -25,6 +25,7 @@ from zoomstudio.gui.panels.timeline.timeline import Timeline
 from zoomstudio.gui.parts.theme import THEMES
 from zoomstudio.gui.shell.appearance import Appearance
 from zoomstudio.gui.shell.lessons import LessonBar, lessons
+from zoomstudio.gui.shell.log import Log
 from zoomstudio.gui.viewer.canvas import Canvas
 from zoomstudio.gui.viewer.view import View
 
@@ -34,6 +35,7 @@ class Effects:
     """The window hands over what the commands act on."""
 
     window: QMainWindow
+    log: Log
     menus: Menus
     studio: Studio
     preferences: Preferences
@@ -51,7 +53,7 @@ class Effects:
     begin_lesson: Callable[[str], None]
 
     def bind(self) -> None:
-        for bind_menu in (self._file, self._edit, self._view, self._tools, self._learn):
+        for bind_menu in (self._file, self._edit, self._view, self._tools, self._learn, self._help):
             bind_menu()
         self.menus.refresh()
 
@@ -164,5 +166,13 @@ class Effects:
         bind("lesson back", partial(self.lesson_bar.advance, -1), when=in_lesson)
         bind("lesson end", studio.end_lesson, when=in_lesson)
         self.menus.toggle("explain", self.appearance.set_explaining, lambda: self.appearance.explains)
+
+    def _help(self) -> None:
+        bind = self.menus.bind
+        bind("log", self._copy_log)
         bind("keys", lambda: self._present(ShortcutsDialog(self.menus, self.window)))
         bind("about", lambda: self._present(AboutDialog(self.window)))
+
+    def _copy_log(self) -> None:
+        QApplication.clipboard().setText(self.log.report())
+        self.studio.noticed.emit("Copied the log. It holds no pixels, but an error may name a file.", "info")

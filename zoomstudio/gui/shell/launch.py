@@ -49,14 +49,17 @@ def launch(path: Path | None) -> int:
         from PySide6.QtCore import QTimer, QtMsgType, qInstallMessageHandler
 
         from zoomstudio.gui.shell.application import Application
+        from zoomstudio.gui.shell.log import Log
     except ImportError as error:
         raise _missing_library(error) from error
 
+    log = Log()
     remarks: list[str] = []
 
     def while_starting(kind: QtMsgType, _: object, message: str) -> None:
         remarks.append(message.strip().splitlines()[0] if message.strip() else "")
         if kind == QtMsgType.QtFatalMsg:
+            log.write("Qt cannot start", "\n".join(remarks))
             print(f"zoomstudio: error: Qt cannot start: {remarks[0]}; {_WITHOUT}", file=sys.stderr, flush=True)
             os._exit(1)
 
@@ -67,11 +70,11 @@ def launch(path: Path | None) -> int:
     application.setApplicationDisplayName("Zoom Studio")
     application.setDesktopFileName("zoomstudio")
 
-    from zoomstudio.gui.shell.window import open_window
-
     stop_requested = threading.Event()
-    with on_request_to_stop(stop_requested.set):
-        window = open_window(path)
+    with log.recording(), on_request_to_stop(stop_requested.set):
+        from zoomstudio.gui.shell.window import open_window
+
+        window = open_window(path, log)
         application.send_files_to(window.open_from_system)
 
         def close_if_requested() -> None:

@@ -40,6 +40,7 @@ from zoomstudio.gui.parts.widgets import Banner, boxed, column, label, row
 from zoomstudio.gui.shell.appearance import Appearance
 from zoomstudio.gui.shell.effects import Effects
 from zoomstudio.gui.shell.lessons import LessonBar, lessons
+from zoomstudio.gui.shell.log import Log
 from zoomstudio.gui.shell.rotate_tab import RotateTab
 from zoomstudio.gui.shell.side_panels import SidePanels
 from zoomstudio.gui.viewer.canvas import Canvas
@@ -52,8 +53,9 @@ _IDLE_MS = 1500  # after the start
 
 
 class Window(QMainWindow):
-    def __init__(self, precompiler: Precompiler) -> None:
+    def __init__(self, precompiler: Precompiler, log: Log | None = None) -> None:
         super().__init__()
+        self.log = log or Log()
         self.setWindowIcon(QIcon(str(resource("icon.svg"))))
         self.setAcceptDrops(True)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
@@ -101,6 +103,7 @@ class Window(QMainWindow):
     def _bind_commands(self) -> None:
         Effects(
             window=self,
+            log=self.log,
             menus=self.menus,
             studio=self.studio,
             preferences=self.preferences,
@@ -138,6 +141,7 @@ class Window(QMainWindow):
 
     def _connect(self) -> None:
         self.studio.changed.connect(self._refresh)
+        self.log.error_logged.connect(self._point_to_the_log, Qt.ConnectionType.QueuedConnection)
         self.rotate_tab.reshaped.connect(self.status.show_rotated_shape)
         self.studio.noticed.connect(self.banner.tell)
         self.studio.opened.connect(self.banner.hide)
@@ -191,6 +195,11 @@ class Window(QMainWindow):
         if self.studio.source is self.studio.blank:
             self._show_first_screen()
         self.studio.noticed.emit(message, kind)
+
+    def _point_to_the_log(self) -> None:
+        self.studio.noticed.emit(
+            "Something went wrong. Help › Copy the log gives the details for a bug report.", "error"
+        )
 
     @cached_property
     def lab(self) -> Lab:
@@ -326,11 +335,11 @@ class Window(QMainWindow):
             worker.shut_down()
 
 
-def open_window(path: Path | None = None) -> Window:
+def open_window(path: Path | None = None, log: Log | None = None) -> Window:
     favour_the_window()
     precompiler = Precompiler()
     precompiler.start()
-    window = Window(precompiler)
+    window = Window(precompiler, log)
     window.start(path)
     window.show()
     gc.freeze()  # later collections need not walk all that was loaded so far

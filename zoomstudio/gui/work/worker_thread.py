@@ -3,7 +3,6 @@
 import os
 import sys
 import threading
-import traceback
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any
@@ -137,7 +136,7 @@ class Worker(QObject):
         except (ZoomError, MemoryError) as error:
             return "failed", (str(error) or "memory ran out", type(error))
         except Exception as error:
-            traceback.print_exc()
+            sys.excepthook(type(error), error, error.__traceback__)  # which prints it, and adds it to the log
             return "failed", (f"internal error: {error!r}", type(error))
         return "finished", None
 
