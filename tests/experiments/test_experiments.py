@@ -17,7 +17,7 @@ CAMERA = photograph("camera").astype(np.float32)
     ("method", "expected"), [("linear", 26.3), ("shifted-linear", 30.2), ("two-generator", 30.5), ("spline", 33.2)]
 )
 def test_a_full_turn_of_camera_matches_an_independent_implementation(method, expected):
-    assert repeated_rotation.disc_psnr(CAMERA, repeated_rotation.full_turn(CAMERA, method, {})) == pytest.approx(
+    assert repeated_rotation.disc_psnr(CAMERA, repeated_rotation.full_circle(CAMERA, method, {})) == pytest.approx(
         expected, abs=0.2
     )
 

@@ -43,7 +43,7 @@ def rotations(
         yield planes[0]
 
 
-def full_turn(image: Planes, method: str, settings: Settings) -> Planes:
+def full_circle(image: Planes, method: str, settings: Settings) -> Planes:
     *_, last = rotations(image, method, settings)
     return last
 

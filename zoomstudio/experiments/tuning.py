@@ -12,7 +12,7 @@ from zoomstudio.engine.jobs.recipe import Recipe
 from zoomstudio.engine.methods.declaration import Parameter, Value
 from zoomstudio.engine.methods.registry import find_method
 
-ABOUT_THE_CAMERA = ("sensor", "sensor_width", "noise")
+SENSOR_PARAMETERS = ("sensor", "sensor_width", "noise")
 """An image that we reduce ourselves says nothing about these."""
 
 _NOT_TUNED = ("solver", "eta", "theta")  # ways to reach a result, not choices of result
@@ -30,7 +30,7 @@ def spread(parameter: Parameter, low: float, high: float, count: int) -> list[Va
     return list(dict.fromkeys(round(v) if parameter.kind == "integer" else float(f"{v:.3g}") for v in values))
 
 
-def telling_range(parameter: Parameter) -> tuple[float, float]:
+def sweep_range(parameter: Parameter) -> tuple[float, float]:
     """Well beyond the recommended range, where the differences show."""
     assert parameter.range
     low, high = parameter.recommended or parameter.range

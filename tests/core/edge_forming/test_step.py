@@ -88,7 +88,7 @@ def test_compiled_step_equals_numpy_step(shape, stencil, q, theta, beta, every):
     settings = {**PAPER, "stencil": stencil, "q": q, "theta": theta}
     evolution = Evolution(*shape)
     evolution.u[...] = f
-    pins = Pins.holding(f, np.s_[::every], np.s_[::every])
+    pins = Pins.of(f, np.s_[::every], np.s_[::every])
     for _ in range(2):
         before = evolution.u.astype(float)
         expected = adi_step(before, f, pinned(shape[1:], beta, every), **settings)

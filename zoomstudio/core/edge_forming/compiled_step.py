@@ -46,7 +46,7 @@ class Pins:
     values: Planes
 
     @classmethod
-    def holding(cls, f: Planes, rows: slice, columns: slice) -> "Pins":
+    def of(cls, f: Planes, rows: slice, columns: slice) -> "Pins":
         return cls(
             np.arange(*rows.indices(f.shape[1])),
             np.arange(*columns.indices(f.shape[2])),

@@ -81,7 +81,7 @@ def steps(tile: Tile, settings: Settings) -> Iterator[Step]:
         u = resample(u, row_taps, column_taps, out=evolution.u)
         ringing = (row_taps.gain * column_taps.gain - 1) / 2 * (high - low)  # the most that the start can overshoot
         allowed = allowed_range(low - ringing, high + ringing)
-        pins = Pins.holding(u, rows.pinned, columns.pinned)
+        pins = Pins.of(u, rows.pinned, columns.pinned)
 
         show = partial(picture, u, (rows.lattice, columns.lattice))
         stage = f"stage {number} of {len(stages)}, " if len(stages) > 1 else ""

@@ -28,7 +28,7 @@ _AT_ONCE = 4 * LANES  # four vectors at a time hide the latency of the running s
 _TO_UNIT = float(np.float32(1 / 255))
 
 
-def suits_bytes(taps: Taps) -> bool:
+def can_resample_bytes(taps: Taps) -> bool:
     return not taps.monotone and taps.index.shape[1] <= LANES
 
 

@@ -73,7 +73,7 @@ class Renderer:
     """Renders tiles by a method. The route is chosen once, so that all tiles take the same steps."""
 
     def __init__(self, reader: Reader, geometry: Sequence[AxisGeometry], method: Method, settings: Settings) -> None:
-        from zoomstudio.core.sampling.byte_resample import suits_bytes  # loads LLVM
+        from zoomstudio.core.sampling.byte_resample import can_resample_bytes  # loads LLVM
         from zoomstudio.core.sampling.deblur import deblur_radius
 
         self._reader, self._geometry, self._settings = reader, geometry, settings
@@ -102,7 +102,7 @@ class Renderer:
             and enlarges
             and reader.has_plain_bytes
             and not settings["deblur"]
-            and all(suits_bytes(self._module.axis_taps(part, settings)) for part in parts)
+            and all(can_resample_bytes(self._module.axis_taps(part, settings)) for part in parts)
         )
 
     def states(self, tile: Spans, cancelled: Callable[[], bool]) -> Iterator[State]:

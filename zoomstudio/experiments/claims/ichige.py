@@ -13,7 +13,7 @@ from zoomstudio.experiments import samples
 from zoomstudio.experiments.claims import Finding, Paper, listing
 from zoomstudio.experiments.figures import Chart, Curve, Figures
 from zoomstudio.experiments.reference import central_grey
-from zoomstudio.experiments.repeated_rotation import disc_psnr, disc_range, full_turn, knot_map
+from zoomstudio.experiments.repeated_rotation import disc_psnr, disc_range, full_circle, knot_map
 from zoomstudio.experiments.signals import step_line
 
 PAPER = Paper("Ichige, Blu and Unser: Multiwavelet-like bases for high quality image interpolation")
@@ -34,7 +34,7 @@ def _images() -> dict[str, Planes]:
 
 @cache
 def _turned(name: str) -> dict[str, Planes]:
-    return {method: full_turn(_images()[name], method, {}) for method in _METHODS}
+    return {method: full_circle(_images()[name], method, {}) for method in _METHODS}
 
 
 @cache

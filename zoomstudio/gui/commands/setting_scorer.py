@@ -10,7 +10,7 @@ from zoomstudio.engine.jobs.recipe import Recipe, Target
 from zoomstudio.engine.jobs.tiling import Region
 from zoomstudio.engine.runtime.cached_property import cached_property
 from zoomstudio.experiments.reference import Degradation, Scorer
-from zoomstudio.experiments.tuning import ABOUT_THE_CAMERA
+from zoomstudio.experiments.tuning import SENSOR_PARAMETERS
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.viewer.captions import region_words
 from zoomstudio.gui.viewer.view import View
@@ -42,7 +42,7 @@ class SettingScorer:
         factor = 1 / min(axis.step for axis in studio.subject.axes)
         self._plan = Plan.of(view.whole, view.visible, view.zoom, factor)
         self._scorers: dict[Region, Scorer] = {}
-        self.cannot_judge = () if self._subject.is_scored else ABOUT_THE_CAMERA
+        self.cannot_judge = () if self._subject.is_scored else SENSOR_PARAMETERS
         """The names of parameters."""
 
     @cached_property

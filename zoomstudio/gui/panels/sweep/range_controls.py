@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from zoomstudio.core.grid import Settings
 from zoomstudio.engine.methods.declaration import Parameter, Value
-from zoomstudio.experiments.tuning import spread, telling_range, with_value
+from zoomstudio.experiments.tuning import spread, sweep_range, with_value
 from zoomstudio.gui.parts.parameter_row import NumberBox
 from zoomstudio.gui.parts.widgets import Choice, described, label, row, spin_box
 
@@ -53,7 +53,7 @@ class SweepRange(QWidget):
         for widget in self._numbers:
             widget.setVisible(bool(parameter and parameter.range))
         if parameter and parameter.range:
-            for box, value in zip(self.ends, telling_range(parameter), strict=True):
+            for box, value in zip(self.ends, sweep_range(parameter), strict=True):
                 with QSignalBlocker(box):
                     box.setRange(*parameter.range)
                     box.setValue(value)
