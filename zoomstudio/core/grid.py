@@ -9,16 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 Pixels = NDArray[Any]
-"""As stored: rows, columns and perhaps channels, in any dtype."""
+"""An image as it is stored: rows, columns and perhaps channels, in any dtype."""
 Mask = NDArray[np.bool_]
 Planes = NDArray[Any]
-"""float32 (channels, rows, columns), scaled to about 0..1, with each row contiguous."""
+"""An image as methods see it: float32 (channels, rows, columns), scaled to about 0..1, with each row contiguous."""
 
 Settings = Mapping[str, Any]
 Grid = Literal["centers", "samples"]
 
-HAIR = 1e-9
-"""In pixels: more than rounding moves a position, and less than any position means."""
+TOLERANCE = 1e-9
+"""Positions that are closer than this, in pixels, differ only by rounding."""
 _BEFORE_THE_END = 1e-6  # a point on the sample after the last is outside
 
 
@@ -35,7 +35,7 @@ class Axis:
     origin: float = 0.0
     grid: Grid = "samples"
     factor: float = 1.0
-    """As asked for; `1 / step` differs from it where the output side was rounded."""
+    """The factor that was asked for; `1 / step` differs from it where the output side was rounded."""
 
     @classmethod
     def whole(cls, length: int, factor: float, grid: Grid = "centers") -> "Axis":
@@ -46,22 +46,22 @@ class Axis:
         return cls(range(length), range(count), step, (step - 1) / 2, grid, factor)
 
     def positions(self) -> NDArray[np.float64]:
-        """The outputs' coordinates, counted from the first input held."""
+        """The outputs' coordinates, counted from the start of `inputs`."""
         return self.origin + self.step * np.arange(self.outputs.start, self.outputs.stop) - self.inputs.start
 
     def part(self, outputs: range, halo: int) -> "Axis":
-        """The stretch of this axis that yields `outputs`, with `halo` inputs to spare on each side."""
+        """The part of this axis that yields `outputs`, with `halo` inputs to spare on each side."""
         first = math.floor(self.origin + self.step * outputs.start) - halo
         last = math.ceil(self.origin + self.step * (outputs.stop - 1)) + halo
         inputs = range(max(first, self.inputs.start), min(last + 1, self.inputs.stop))
         return replace(self, inputs=inputs, outputs=outputs)
 
     def lattice(self, factor: float, origin: float = 0.0) -> "Axis":
-        """The points `origin + j / factor` that cover the inputs held."""
+        """The points `origin + j / factor` that cover `inputs`."""
         if self.grid == "centers":
-            low, high = self.inputs.start - 0.5 - HAIR, self.inputs.stop - 0.5 + HAIR
+            low, high = self.inputs.start - 0.5 - TOLERANCE, self.inputs.stop - 0.5 + TOLERANCE
         else:
-            low, high = self.inputs.start - HAIR, self.inputs.stop - _BEFORE_THE_END
+            low, high = self.inputs.start - TOLERANCE, self.inputs.stop - _BEFORE_THE_END
         points = range(math.ceil((low - origin) * factor), math.floor((high - origin) * factor) + 1)
         return Axis(self.inputs, points, 1 / factor, origin, self.grid, factor)
 
@@ -91,7 +91,7 @@ class Tile:
     has_alpha: bool = False
     """The last plane is opacity, and the others are premultiplied by it."""
     bounds: tuple[float, float] = (0.0, 1.0)
-    """Black and white; for data without such limits, values well outside its range."""
+    """The values of black and white. For data without such limits they lie well outside its range."""
 
     @property
     def colors(self) -> int:
@@ -106,7 +106,7 @@ class Step:
     """Renders the tile's outputs. Valid until the method's generator moves on."""
     label: str = "result"
     change: float | None = None
-    """Root mean square change of this iteration; None for a start."""
+    """The root mean square change that this iteration made; None for the starting picture."""
 
 
 def mirror(index: NDArray[np.int64], length: int) -> NDArray[np.int64]:

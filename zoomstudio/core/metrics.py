@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 
 Image = NDArray[Any]
 
-LUMA = np.array([0.299, 0.587, 0.114], np.float32)
-"""BT.601: the shares of red, green and blue in brightness."""
+_BT601 = np.array([0.299, 0.587, 0.114])
+LUMA = _BT601.astype(np.float32)
+"""The shares of red, green and blue in brightness."""
 
-_STUDIO_BLACK = 16
-_STUDIO_LUMA = (65.481, 128.553, 24.966)  # LUMA, over the 219 levels from black to white
+_STUDIO_BLACK, _STUDIO_LEVELS = 16, 219
 _SSIM_WINDOW = 11
 
 
@@ -37,11 +37,11 @@ def luma(image: Image, peak: float = 255.0) -> Image:
     """BT.601 luma with studio range, on the image's own scale. Grey stays as it is; alpha is left out."""
     if image.ndim == 2 or image.shape[2] < 3:
         return np.atleast_3d(image)[..., 0].astype(np.float64)
-    return (_STUDIO_BLACK * peak + image[..., :3].astype(np.float64) @ _STUDIO_LUMA) / 255
+    return (_STUDIO_BLACK * peak + image[..., :3].astype(np.float64) @ (_STUDIO_LEVELS * _BT601)) / 255
 
 
 def ssim(truth: Image, result: Image, peak: float = 255.0) -> float:
-    """With the Gaussian window of Wang et al.; NaN for an image smaller than that window."""
+    """Structural similarity, with the Gaussian window of Wang et al. NaN for an image smaller than that window."""
     from skimage.metrics import structural_similarity  # slow to import
 
     if min(truth.shape[:2]) < _SSIM_WINDOW:
@@ -81,7 +81,7 @@ def overshoot(truth: Image, result: Image) -> float:
 
 
 def contour_roughness(image: Image, level: float) -> float:
-    """Standard deviation of the radius of the longest contour, in pixels."""
+    """The standard deviation of the radius of the longest contour, in pixels."""
     from skimage.measure import find_contours  # slow to import
 
     points = max(find_contours(image.astype(np.float64), level), key=len)[:-1]

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 
 def listed(names: Iterable[str], last_joint: str = "and") -> str:
-    """Each once, as part of a sentence: a, b and c."""
+    """Joins the names as "a, b and c", leaving out empty and repeated ones."""
     distinct = [name for name in dict.fromkeys(names) if name]
     if len(distinct) < 2:
         return "".join(distinct)

@@ -16,13 +16,13 @@ def test_matches_scipy(rng, method, order, degrees):
 
 
 @pytest.mark.parametrize("method", [name for name in ROTATING if name not in ("bspline", "mitchell")])
-def test_a_quarter_turn_is_exact(rng, method):
+def test_a_right_angle_is_exact(rng, method):
     image = rng.integers(0, 256, (13, 13, 3), np.uint8)
     np.testing.assert_array_equal(rotate(image, 90, method), np.rot90(image))
 
 
 @pytest.mark.parametrize("method", ["cubic", "mitchell", "hermite", "shifted-linear", "two-generator"])
-def test_a_ramp_turns_into_the_turned_ramp(method):
+def test_a_ramp_becomes_the_rotated_ramp(method):
     y, x = np.mgrid[-30:31, -30:31] / 100
     expected = x * np.cos(0.5) - y * np.sin(0.5)
     np.testing.assert_allclose(rotate(x, np.degrees(0.5), method)[22:-22, 22:-22], expected[22:-22, 22:-22], atol=1e-5)

@@ -152,7 +152,7 @@ def test_noise_is_measured(name, sigma):
 
 
 @pytest.mark.parametrize("quality", [30, 70, 90])
-def test_jpeg_is_recognised_after_a_crop_and_a_turn(quality):
+def test_jpeg_is_recognised_after_a_crop_and_a_rotation(quality):
     file = io.BytesIO()
     Image.fromarray(samples.photograph("coffee")).save(file, "JPEG", quality=quality)
     scale = 50 / quality if quality < 50 else 2 - quality / 50

@@ -6,16 +6,11 @@ from collections.abc import Iterator
 from zoomstudio.core.grid import Axis, Settings, Step, Tile
 from zoomstudio.core.sampling import kernels
 from zoomstudio.core.sampling.resample import resample
-from zoomstudio.core.sampling.taps import Taps, hermite_taps, kernel_taps
-
-
-def interpolation_taps(name: str, settings: Settings, axis: Axis) -> Taps:
-    if name == "hermite" and axis.step <= 1:
-        return hermite_taps(axis)
-    return kernel_taps(kernels.named(name, settings), axis, low_pass=name != "nearest")
+from zoomstudio.core.sampling.taps import Taps, kernel_taps
 
 
 def reach(name: str, settings: Settings) -> int:
+    """How many input pixels the named kernel reads on each side of an output, when it enlarges."""
     return max(2, math.ceil(kernels.named(name, settings).radius))
 
 
@@ -24,7 +19,7 @@ def halo(axis: Axis, settings: Settings) -> int:
 
 
 def axis_taps(axis: Axis, settings: Settings) -> Taps:
-    return interpolation_taps(settings["method"], settings, axis)
+    return kernel_taps(kernels.named(settings["method"], settings), axis)
 
 
 def steps(tile: Tile, settings: Settings) -> Iterator[Step]:

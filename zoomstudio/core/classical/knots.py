@@ -42,7 +42,7 @@ class Knots:
         return 2 * pair.astype(np.int64) + second, np.where(second, (past - gap) / self.alpha, past / gap)
 
     def hat(self, knot: int, x: Values) -> Values:
-        """φ₀ for knot 0 and φ₁ for knot 1."""
+        """The basis function on a knot: the paper's φ₀ for knot 0, and φ₁ for knot 1."""
         left, weight = self.locate(x)
         return np.where(left == knot, 1 - weight, 0) + np.where(left + 1 == knot, weight, 0)
 
@@ -54,7 +54,7 @@ class Knots:
 
     @property
     def radius(self) -> int:
-        """Of the prefilter, to 1e-6."""
+        """The number of samples after which the prefilter's tail is below 1e-6."""
         if self.pole == 0:
             return 1
         decay_per_pair = abs(math.log(self.pole))
@@ -67,7 +67,7 @@ class Knots:
         heights = _periodic_heights(self, _PERIOD)
         left, weight = self.locate(np.arange(0, _PERIOD, 1 / _SHIFTS))
         curves = (1 - weight[:, None]) * heights[left % _PERIOD] + weight[:, None] * heights[(left + 1) % _PERIOD]
-        # The largest singular value. An SVD would wait for BLAS's threads, and the window asks on its own.
+        # The largest singular value. An SVD would wait for BLAS's threads, which would stall the window.
         return math.sqrt(np.linalg.eigvalsh(np.einsum("ki,kj->ij", curves, curves))[-1] / _SHIFTS)
 
 
@@ -92,6 +92,7 @@ def prefilter(knots: Knots) -> Values:
 
 
 def instability(settings: Settings) -> str | None:
+    """A warning if the knots amplify fine detail, or None."""
     knots = Knots.of(settings)
     if knots.pole < 1 - _CRITICAL_POLE and knots.gain() < UNSTABLE_GAIN:
         return None

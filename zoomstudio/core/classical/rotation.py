@@ -1,4 +1,4 @@
-"""Rotation about the centre: a separable prefilter, then the model read at every turned position."""
+"""Rotation about the centre: a separable prefilter, then the model read at every rotated position."""
 
 import math
 from collections.abc import Callable
@@ -26,22 +26,20 @@ def prepare_rotation(
     planes: Planes, degrees: float, settings: Settings, frame: tuple[int, ...]
 ) -> Callable[[Planes, int], None]:
     """A function that fills `out` with the rows of the rotated image from `top` on. `frame` is its shape."""
-    name = settings["method"]
-    wraps = settings["border"] == "wrap"
-    angle = math.radians(degrees % 360)
-    turn = np.array([math.cos(angle), math.sin(angle), wraps, (frame[0] - 1) / 2, (frame[1] - 1) / 2])
+    wraps, angle = settings["border"] == "wrap", math.radians(degrees % 360)
+    transform = np.array([math.cos(angle), math.sin(angle), wraps, (frame[0] - 1) / 2, (frame[1] - 1) / 2])
     knots = Knots.of(settings) if "tau" in settings else None
-    rows, columns = (_prefilter_taps(knots, name == "spline", length, wraps) for length in planes.shape[1:])
-    model = resample(
-        planes, rows, columns, out=np.empty((len(planes), len(rows.index), len(columns.index)), np.float32)
-    )
-    if knots or name == "linear":
+    kernel = kernels.LINEAR if knots else kernels.named(settings["method"], settings)
+    rows, columns = (_prefilter_taps(knots, kernel is kernels.SPLINE, length, wraps) for length in planes.shape[1:])
+    model = np.empty((len(planes), len(rows.index), len(columns.index)), np.float32)
+    resample(planes, rows, columns, out=model)
+    if kernel is kernels.LINEAR:
         hats = knots or Knots(0.0)
-        return lambda out, top: _read_hats(model, turn, top, hats.tau, hats.alpha, out)
-    if name == "hermite":
-        return lambda out, top: _read_hermite(model, turn, top, out)
-    table = _weight_table(kernels.BSPLINE if name == "spline" else kernels.named(name, settings))
-    return lambda out, top: _read_kernel(model, turn, top, table, out)
+        return lambda out, top: _read_hats(model, transform, top, hats.tau, hats.alpha, out)
+    if kernel.monotone:
+        return lambda out, top: _read_hermite(model, transform, top, out)
+    table = _weight_table(kernels.BSPLINE if kernel is kernels.SPLINE else kernel)
+    return lambda out, top: _read_kernel(model, transform, top, table, out)
 
 
 @lru_cache(maxsize=16)
@@ -71,7 +69,7 @@ def _weight_table(kernel: kernels.Kernel) -> NDArray[np.float32]:
 
 @helper
 def _fold(position: float, length: int, wraps: bool) -> float:
-    """From the image's edge, mirrored or wrapped into the image, to a coordinate of the model."""
+    """Mirrors or wraps a distance from the image's edge into the image, and returns it as a coordinate of the model."""
     if wraps:
         position -= length * np.floor(position / length)
     elif not 0 <= position <= length:
@@ -80,18 +78,18 @@ def _fold(position: float, length: int, wraps: bool) -> float:
 
 
 @helper
-def _source(model: Planes, turn: Transform, y: int, x: int) -> tuple[float, float]:
+def _source(model: Planes, transform: Transform, y: int, x: int) -> tuple[float, float]:
     height, width = model.shape[1] - 2 * _MARGIN, model.shape[2] - 2 * _MARGIN
-    dy, dx = y - turn[3], x - turn[4]
+    dy, dx = y - transform[3], x - transform[4]
     return (
-        _fold(turn[1] * dx + turn[0] * dy + height / 2, height, turn[2] > 0),
-        _fold(turn[0] * dx - turn[1] * dy + width / 2, width, turn[2] > 0),
+        _fold(transform[1] * dx + transform[0] * dy + height / 2, height, transform[2] > 0),
+        _fold(transform[0] * dx - transform[1] * dy + width / 2, width, transform[2] > 0),
     )
 
 
 @helper
 def _between_knots(position: float, tau: float, alpha: float) -> tuple[int, float]:
-    """`Knots.locate`, without a branch."""
+    """Does what `Knots.locate` does, for one position and without a branch."""
     position -= tau + alpha - 1
     pair = int(position * 0.5)
     past = position - 2 * pair
@@ -100,13 +98,13 @@ def _between_knots(position: float, tau: float, alpha: float) -> tuple[int, floa
 
 
 @compiled("void(f4[:, :, ::1], f8[::1], i8, f8, f8, planes)")
-def _read_hats(model: Planes, turn: Transform, top: int, tau: float, alpha: float, out: Planes) -> None:
+def _read_hats(model: Planes, transform: Transform, top: int, tau: float, alpha: float, out: Planes) -> None:
     width = out.shape[2]
     corners, weights = scratch(2, width), scratch(2, width)
     one = np.uint64(1)
     for y in range(out.shape[1]):
         for x in range(width):  # kept apart from the reads, so that it vectorises
-            row, column = _source(model, turn, top + y, x)
+            row, column = _source(model, transform, top + y, x)
             corners[0, x], weights[0, x] = _between_knots(row, tau, alpha)
             corners[1, x], weights[1, x] = _between_knots(column, tau, alpha)
         for c in range(len(model)):
@@ -129,12 +127,12 @@ def _look_up(table: Planes, position: float, weights: Planes) -> int:
 
 
 @compiled("void(f4[:, :, ::1], f8[::1], i8, f4[:, ::1], planes)")
-def _read_kernel(model: Planes, turn: Transform, top: int, table: Planes, out: Planes) -> None:
+def _read_kernel(model: Planes, transform: Transform, top: int, table: Planes, out: Planes) -> None:
     taps = table.shape[1]
     down, across = scratch(taps), scratch(taps)
     for y in range(out.shape[1]):
         for x in range(out.shape[2]):
-            row, column = _source(model, turn, top + y, x)
+            row, column = _source(model, transform, top + y, x)
             i, j = _look_up(table, row, down), _look_up(table, column, across)
             for c in range(len(model)):
                 value = np.float32(0)
@@ -160,11 +158,11 @@ def _monotone(a: float, b: float, c: float, d: float, t: float) -> float:
 
 
 @compiled("void(f4[:, :, ::1], f8[::1], i8, planes)")
-def _read_hermite(model: Planes, turn: Transform, top: int, out: Planes) -> None:
+def _read_hermite(model: Planes, transform: Transform, top: int, out: Planes) -> None:
     lines = scratch(4)
     for y in range(out.shape[1]):
         for x in range(out.shape[2]):
-            row, column = _source(model, turn, top + y, x)
+            row, column = _source(model, transform, top + y, x)
             i, j = int(row), int(column)
             for c in range(len(model)):
                 for s in range(4):

@@ -15,7 +15,7 @@ _QUARTER_TURN = math.pi / 2
 
 
 def from_colors(planes: Planes) -> Planes:
-    """Red, green, blue → brightness, azimuth, elevation, each about 0..1. Further planes pass through."""
+    """Converts red, green and blue to brightness, azimuth and elevation in about 0..1. Further planes pass through."""
     red, green, blue = planes[:3] + _LIFT
     ground = np.hypot(red, green)
     result = planes.copy()

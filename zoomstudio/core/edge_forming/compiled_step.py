@@ -4,9 +4,9 @@
 
     (1 + θΔt B₁) w = Δt (β (f − u) − A u),    (1 + θΔt B₂) δ = w.
 
-The image is walked down once in strips of sixteen rows. A strip gets its coefficients and right
-side, is turned on its side so that the x sweep solves its sixteen lines at once, and then joins the
-forward half of the y sweep. One walk back up completes that sweep.
+One pass goes down the image in strips of sixteen rows. A strip gets its coefficients and right
+side, is transposed so that the x sweep solves its sixteen lines at once, and then joins the
+forward half of the y sweep. One pass back up completes that sweep.
 """
 
 import math
@@ -39,7 +39,7 @@ RowNumbers = NDArray[np.int64]
 
 @dataclass(frozen=True)
 class Pins:
-    """Where β acts: the pixel (rows[i], columns[j]) is held to values[:, i, j]."""
+    """Where β acts: the pixel (rows[i], columns[j]) is pulled towards values[:, i, j]."""
 
     rows: RowNumbers
     columns: RowNumbers
@@ -47,19 +47,16 @@ class Pins:
 
     @classmethod
     def of(cls, f: Planes, rows: slice, columns: slice) -> "Pins":
-        return cls(
-            np.arange(*rows.indices(f.shape[1])),
-            np.arange(*columns.indices(f.shape[2])),
-            f[:, rows, columns].copy(),
-        )
+        down, across = np.arange(*rows.indices(f.shape[1])), np.arange(*columns.indices(f.shape[2]))
+        return cls(down, across, f[:, rows, columns].copy())
 
 
 class Evolution:
     """An image under edge-forming. Fill `u`, then call `step` as often as wanted."""
 
     def __init__(self, channels: int, height: int, width: int) -> None:
-        # A ring of mirrored pixels, and slack that lets every vector be read whole.
-        padded = math.ceil(width / LANES) * LANES
+        # A frame of mirrored pixels, and padding that lets every vector be read whole.
+        padded = rounded_up(width)
         self._framed = aligned(channels, height + 2, padded + 2 * LANES, lead=1)
         self._framed[:, :, width + 1 :] = 0
         self._forward = aligned(channels + 1, height, padded, is_padded=False)
@@ -78,8 +75,8 @@ class Evolution:
             forward = self._forward[: group + 1]
             _mirror_frame(framed, width)
             slopes = _central_slopes(framed, width) if settings["stencil"] == "d2" else framed[:0]
-            _walk_down(framed, width, slopes, pin_of_row, pins.columns.view(np.uint64), values, forward, *numbers)
-            squares += _walk_up(framed, width, forward, *allowed)
+            _pass_down(framed, width, slopes, pin_of_row, pins.columns.view(np.uint64), values, forward, *numbers)
+            squares += _pass_up(framed, width, forward, *allowed)
         return math.sqrt(squares / self.u.size)
 
 
@@ -121,7 +118,7 @@ _ACROSS, _PIN_COLUMNS, _BELOW = range(3)
 
 @helper
 def _log_d(u: Planes, slopes: Planes, y: int, width: int, q: float, epsilon: float, rows: Planes) -> None:
-    """log₂ d of (3.15) midway from each pixel of framed row y to its left and to its lower neighbour."""
+    """Computes log₂ d of (3.15) midway from each pixel of framed row y to its left and to its lower neighbour."""
     up, mean = max(y - 1, 0), 1.0 if len(slopes) else 1 / len(u)
     for x in range(0, width + 1, LANES):
         across = down = splat(0.0)
@@ -145,7 +142,7 @@ def _log_d(u: Planes, slopes: Planes, y: int, width: int, q: float, epsilon: flo
 
 @helper
 def _right_side(u: Planes, y: int, width: int, dt: float, rows: Planes, strip: Planes, north: Planes, row: int) -> None:
-    """a_W and a_N of (3.14), and −Δt A u, for framed row y."""
+    """Computes a_W and a_N of (3.14), and −Δt A u, for framed row y."""
     above, below = _BELOW + 1 - (y & 1), _BELOW + (y & 1)
     for x in range(0, width, LANES):
         to_west = 1.0 + exp2(peek(rows, (_ACROSS, x)) - peek(rows, (_ACROSS, x + 1)))
@@ -162,7 +159,7 @@ def _right_side(u: Planes, y: int, width: int, dt: float, rows: Planes, strip: P
 
 
 @helper
-def _sweep_across(strip: Planes, turned: Planes, width: int, pin_rows: Planes, rows: Planes, scale: float) -> None:
+def _sweep_across(strip: Planes, transposed: Planes, width: int, pin_rows: Planes, rows: Planes, scale: float) -> None:
     """Solve the strip's sixteen lines. Plane 0 holds a_W; the others, right sides and then solutions.
 
     Each pixel waits for the one before, so the channels go side by side, in each other's waiting time.
@@ -170,39 +167,32 @@ def _sweep_across(strip: Planes, turned: Planes, width: int, pin_rows: Planes, r
     planes, upper, pinned = len(strip), splat(0.0), peek(pin_rows, (0,))
     for first in range(0, width, LANES):
         for plane in range(planes):
-            transpose_block(strip, (plane, 0, first), turned, (plane, first, 0))
+            transpose_block(strip, (plane, 0, first), transposed, (plane, first, 0))
         for x in range(first, min(first + LANES, width)):
-            lower, before = peek(turned, (0, x, 0)) * scale, max(x - 1, 0)
+            lower, before = peek(transposed, (0, x, 0)) * scale, max(x - 1, 0)
             inverse = 1.0 / (pinned * rows[_PIN_COLUMNS, x] + (1 + 2 * scale) - lower * upper)
             upper = (2 * scale - lower) * inverse
-            poke(turned, (0, x, 0), upper)
+            poke(transposed, (0, x, 0), upper)
             for plane in range(1, planes):
-                right = peek(turned, (plane, x, 0)) + lower * peek(turned, (plane, before, 0))
-                poke(turned, (plane, x, 0), right * inverse)
+                right = peek(transposed, (plane, x, 0)) + lower * peek(transposed, (plane, before, 0))
+                poke(transposed, (plane, x, 0), right * inverse)
     for first in range(rounded_up(width) - LANES, -1, -LANES):
         for x in range(min(first + LANES, width - 1) - 1, first - 1, -1):
-            upper = peek(turned, (0, x, 0))
+            upper = peek(transposed, (0, x, 0))
             for plane in range(1, planes):
-                poke(turned, (plane, x, 0), peek(turned, (plane, x, 0)) + upper * peek(turned, (plane, x + 1, 0)))
+                solution = peek(transposed, (plane, x, 0)) + upper * peek(transposed, (plane, x + 1, 0))
+                poke(transposed, (plane, x, 0), solution)
         for plane in range(1, planes):
-            transpose_block(turned, (plane, first, 0), strip, (plane, 0, first))
+            transpose_block(transposed, (plane, first, 0), strip, (plane, 0, first))
 
 
 @helper
 def _eliminate_down(
-    forward: Planes,
-    y: int,
-    width: int,
-    pinned: float,
-    scale: float,
-    rows: Planes,
-    strip: Planes,
-    north: Planes,
-    row: int,
+    forward: Planes, y: int, width: int, pin: float, scale: float, rows: Planes, strip: Planes, north: Planes, row: int
 ) -> None:
-    """Row y of the y sweep's forward half."""
+    """Runs the forward elimination of the y sweep on row y."""
     for x in range(0, width, LANES):
-        pivot, lower = peek(rows, (_PIN_COLUMNS, x)) * pinned + (1 + 2 * scale), splat(0.0)
+        pivot, lower = peek(rows, (_PIN_COLUMNS, x)) * pin + (1 + 2 * scale), splat(0.0)
         if y > 0:
             lower = splat(2 * scale) if y == forward.shape[1] - 1 else peek(north, (row, x)) * scale
             pivot -= lower * peek(forward, (0, y - 1, x))
@@ -218,7 +208,7 @@ def _eliminate_down(
 
 
 @compiled("void(planes, i8, planes, i8[::1], u8[::1], f4[:, :, ::1], planes, f4, f4, f4, f4, f4)")
-def _walk_down(
+def _pass_down(
     u: Planes,
     width: int,
     slopes: Planes,
@@ -236,7 +226,7 @@ def _walk_down(
     channels, height = len(u), u.shape[1] - 2
     padded = (rounded_up(width) + LANES) | LANES  # an odd count of vectors spreads the rows over the cache's sets
     strip = scratch(channels + 1, LANES, padded)
-    turned = scratch(channels + 1, padded + 1, LANES)
+    transposed = scratch(channels + 1, padded + 1, LANES)
     north, rows, pin_rows = scratch(LANES, padded), scratch(_BELOW + 2, padded), scratch(LANES)
     for j in range(len(columns)):
         rows[_PIN_COLUMNS, columns[j]] = theta * dt * beta / 2
@@ -257,13 +247,13 @@ def _walk_down(
                 for j in range(len(columns)):
                     right[columns[j]] += dt * beta * (f[j] - line[columns[j]])
         if row == LANES - 1 or y == height:
-            _sweep_across(strip, turned, width, pin_rows, rows, scale_x)
+            _sweep_across(strip, transposed, width, pin_rows, rows, scale_x)
             for done in range(row + 1):
                 _eliminate_down(forward, y - 1 - row + done, width, pin_rows[done], scale_y, rows, strip, north, done)
 
 
 @compiled("f8(planes, i8, planes, f4, f4)")
-def _walk_up(u: Planes, width: int, forward: Planes, low: float, high: float) -> float:
+def _pass_up(u: Planes, width: int, forward: Planes, low: float, high: float) -> float:
     """Finish the y sweep and add δ to the framed u. Returns Σδ², or infinity if u leaves low..high."""
     channels = len(u)
     squares, excess = 0.0, splat(0.0)
@@ -274,7 +264,7 @@ def _walk_up(u: Planes, width: int, forward: Planes, low: float, high: float) ->
         row_squares = splat(0.0)
         for c in range(channels):
             for x in range(0, width, LANES):
-                # The processor does not foresee a walk upwards.
+                # The processor does not prefetch upwards by itself.
                 prefetch(forward, (c + 1, y - 2, x))
                 prefetch(forward, (0, y - 2, x))
                 prefetch(u, (c, y - 1, x + 1))

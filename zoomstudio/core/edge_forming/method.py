@@ -13,51 +13,53 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import partial
 
-from zoomstudio.core.classical.interpolation import interpolation_taps, reach
+from zoomstudio.core.classical.interpolation import reach
 from zoomstudio.core.edge_forming import angles
 from zoomstudio.core.edge_forming.compiled_step import Evolution, Pins
 from zoomstudio.core.edge_forming.stability import allowed_range, divergence
 from zoomstudio.core.edge_forming.stages import plan_stages, split_factor
 from zoomstudio.core.grid import Axes, Axis, Planes, Settings, Step, Tile
+from zoomstudio.core.sampling import kernels
 from zoomstudio.core.sampling.resample import finish, resample
+from zoomstudio.core.sampling.taps import kernel_taps
 
-# How far a disturbance spreads in one stage, in that stage's pixels: a start, diffusion, and a steady drift.
+# A disturbance spreads by the stencil, by diffusion, and by a steady drift.
 _STENCIL_REACH = 3
 _DIFFUSION_LENGTHS = 3.5
-_DAMPED_PACE = 0.15
-_FREE_PACE = 1.0
-_FIRM_BETA = 100
-_CALM_Q = 2
+_DAMPED_SPEED = 0.15
+_FREE_SPEED = 1.0
+_LEAST_DAMPING_BETA = 100
+_LARGEST_DAMPED_Q = 2
 
 # A run that has diverged goes on a little before it fails, so that the timeline can show what went wrong.
 _BLOW_UP_STEPS = 6
 _LARGEST_BLOW_UP = 1e12
 
-_SPARE_SPREADS = 1.5
-_LEAST_SPARE_IN_IMAGES = 256  # cheap in two dimensions, and it holds the whole halo at ordinary settings
+_SPARE_PER_INFLUENCE = 1.5
+_LEAST_SPARE_IN_IMAGES = 256  # cheap in two dimensions, and it covers the whole halo at ordinary settings
 
 
-def _spread(settings: Settings) -> float:
-    """An implicit step reaches every pixel, but its influence dies out within a few diffusion lengths."""
+def _influence(settings: Settings) -> float:
+    """How many of a stage's pixels a disturbance travels. It reaches all, but dies out in a few diffusion lengths."""
     time = settings["iterations"] * settings["dt"]
-    # Sharpening carries a disturbance along an edge at a steady pace; pins damp it.
-    is_damped = settings["beta"] >= _FIRM_BETA and settings["q"] <= _CALM_Q
-    pace = _DAMPED_PACE if is_damped else _FREE_PACE
-    return _STENCIL_REACH + _DIFFUSION_LENGTHS * math.sqrt(time) + pace * time
+    # Sharpening carries a disturbance along an edge at a steady speed; pins damp it.
+    is_damped = settings["beta"] >= _LEAST_DAMPING_BETA and settings["q"] <= _LARGEST_DAMPED_Q
+    speed = _DAMPED_SPEED if is_damped else _FREE_SPEED
+    return _STENCIL_REACH + _DIFFUSION_LENGTHS * math.sqrt(time) + speed * time
 
 
 def spare(settings: Settings, dimensions: int) -> int:
-    """How many of its own pixels a stage works on beyond those that are wanted of it."""
-    needed = math.ceil(_SPARE_SPREADS * _spread(settings)) + 2 * reach(settings["start"], settings)
+    """The margin that a stage computes around the pixels that are wanted from it, in its own pixels."""
+    needed = math.ceil(_SPARE_PER_INFLUENCE * _influence(settings)) + 2 * reach(settings["start"], settings)
     return max(needed, _LEAST_SPARE_IN_IMAGES) if dimensions == 2 else needed
 
 
 def halo(axis: Axis, settings: Settings) -> int:
-    spread = _spread(settings)
+    influence = _influence(settings)
     width, spacing = 2 * max(1.0, axis.step), 1.0
     # An axis that is not enlarged still evolves in the stages of the other one.
     for factor in split_factor(axis.factor, settings["recursive"]) or [Fraction(1)] * 2:
-        width += spacing * (reach(settings["start"], settings) - 1 + spread / factor)
+        width += spacing * (reach(settings["start"], settings) - 1 + influence / factor)
         spacing /= factor
     return math.ceil(width)
 
@@ -65,7 +67,7 @@ def halo(axis: Axis, settings: Settings) -> int:
 def steps(tile: Tile, settings: Settings) -> Iterator[Step]:
     as_angles = settings["color"] == "angles" and tile.colors == 3
     u = angles.from_colors(tile.planes) if as_angles else tile.planes
-    coupled = settings["color"] == "coupled"
+    coupled, start = settings["color"] == "coupled", kernels.named(settings["start"], settings)
 
     def picture(state: Planes, lattices: Axes) -> Planes:
         return finish(angles.to_colors(state) if as_angles else state, tile.axes, lattices)
@@ -77,7 +79,7 @@ def steps(tile: Tile, settings: Settings) -> Iterator[Step]:
     for number, (rows, columns) in enumerate(stages, 1):
         low, high = float(u.min()), float(u.max())
         evolution = Evolution(len(u), len(rows.lattice.outputs), len(columns.lattice.outputs))
-        row_taps, column_taps = (interpolation_taps(settings["start"], settings, s.growth) for s in (rows, columns))
+        row_taps, column_taps = kernel_taps(start, rows.growth), kernel_taps(start, columns.growth)
         u = resample(u, row_taps, column_taps, out=evolution.u)
         ringing = (row_taps.gain * column_taps.gain - 1) / 2 * (high - low)  # the most that the start can overshoot
         allowed = allowed_range(low - ringing, high + ringing)

@@ -11,7 +11,7 @@ Field = NDArray[np.floating]
 
 
 def _neighbours(u: Field, axis: int) -> tuple[Field, Field]:
-    """u[i - 1] and u[i + 1], mirrored about the border pixel."""
+    """Returns u[i - 1] and u[i + 1], mirrored about the border pixel."""
     last = u.shape[axis] - 1
     i = np.arange(last + 1)
     return u.take(np.minimum(abs(i - 1), last), axis), u.take(np.maximum(last - abs(last - i - 1), 0), axis)
@@ -37,7 +37,7 @@ def gradient_squared(u: Field, axis: int, stencil: str) -> Field:
 
 
 def coefficients(u: Field, axis: int, q: float, epsilon: float, stencil: str) -> tuple[Field, Field]:
-    """a_W and a_E of every pixel: a row of the matrix A is (−a_W, a_W + a_E, −a_E)."""
+    """Returns a_W and a_E of every pixel: a row of the matrix A is (−a_W, a_W + a_E, −a_E)."""
     if u.shape[axis] == 1:
         return np.zeros_like(u[:1]), np.zeros_like(u[:1])
     d = (gradient_squared(u, axis, stencil) + epsilon**2) ** (q / 2)  # (3.15)
@@ -63,7 +63,7 @@ def solve_tridiagonal(lower: Field, diagonal: Field, upper: Field, right: Field,
 def adi_step(
     u: Field, f: Field, beta: Field, *, q: float, epsilon: float, dt: float, theta: float, stencil: str = "d1"
 ) -> Field:
-    """uⁿ from uⁿ⁻¹ by (3.4); in three dimensions that is the Douglas–Gunn scheme.
+    """Computes uⁿ from uⁿ⁻¹ by (3.4); in three dimensions that is the Douglas–Gunn scheme.
 
     `f` is the interpolated image and `beta`, without a channel axis, the constraint at each pixel.
     """

@@ -6,13 +6,15 @@ from zoomstudio.core.errors import DivergenceError
 from zoomstudio.core.grid import Settings
 
 _ONE = 1 + 1e-12  # so that a setting right on a bound meets it
-# A sound run may stray this share of the data's range beyond it, and a little more where that range is nil.
-_STRAY = 0.6
-_LEAST_STRAY = 0.02
+# A stable run may leave the data's range by this share of it, plus a constant for flat data.
+_OVERSHOOT = 0.6
+_LEAST_OVERSHOOT = 0.02
 
 
 @dataclass(frozen=True)
 class Stability:
+    """Which of the paper's conditions a setting meets."""
+
     no_new_extrema: bool
     """(3.18): 4(1 − θ)Δt ≤ 1."""
     samples_held: bool
@@ -36,8 +38,8 @@ class Stability:
 
 
 def allowed_range(low: float, high: float) -> tuple[float, float]:
-    """How far an evolution may stray from the range of its data before it counts as diverged."""
-    margin = _STRAY * (high - low) + _LEAST_STRAY
+    """The range beyond which an evolution of data in `low`..`high` counts as diverged."""
+    margin = _OVERSHOOT * (high - low) + _LEAST_OVERSHOOT
     return low - margin, high + margin
 
 

@@ -39,9 +39,9 @@ class Stage:
     """One enlargement along one axis."""
 
     lattice: Axis
-    """From the image to this stage's pixels."""
+    """The resampling from the image to this stage's pixels."""
     growth: Axis
-    """From the pixels of the stage before to this stage's."""
+    """The resampling from the pixels of the stage before to this stage's."""
     pinned: slice
     """This stage's pixels that coincide with earlier ones."""
 

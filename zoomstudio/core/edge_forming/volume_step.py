@@ -6,20 +6,19 @@ the array. A slice goes from its coefficients through the sweeps along x and y w
 sweep along z takes the whole volume.
 """
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from zoomstudio.core.compiled.jit import compiled
-from zoomstudio.core.compiled.simd import LANES, exp2, load, log2, peek, poke, splat, store, transpose_block
+from zoomstudio.core.compiled.simd import LANES, exp2, load, log2, peek, poke, rounded_up, splat, store, transpose_block
 from zoomstudio.core.grid import Planes, Settings
 from zoomstudio.core.sampling.volumes import Volume
 
 
 def _whole_vectors(count: int) -> int:
-    """An odd number of them, which keeps neighbouring rows out of one cache set."""
-    return (math.ceil(count / LANES) | 1) * LANES
+    """Rounds up to an odd number of vectors, which keeps neighbouring rows out of one cache set."""
+    return rounded_up(count) | LANES
 
 
 def _reflect(framed: Volume, shape: Sequence[int]) -> None:
@@ -30,7 +29,7 @@ def _reflect(framed: Volume, shape: Sequence[int]) -> None:
 
 
 class VolumeEvolution:
-    """`u` starts as the interpolated volume f, and is held to it at the `pinned` voxels."""
+    """A volume `u` under edge-forming. It starts as the interpolated f, and β pulls the `pinned` voxels towards f."""
 
     def __init__(self, f: Volume, pinned: Sequence[slice], settings: Settings) -> None:
         self._settings, self._shape = settings, f.shape[1:]
@@ -45,7 +44,7 @@ class VolumeEvolution:
             pins[where] = 1
 
     def step(self) -> None:
-        """From uⁿ⁻¹ to uⁿ."""
+        """Advance `u` by one iteration."""
         _reflect(self._framed, self._shape)
         together = len(self.u) if self._settings["color"] == "coupled" else 1
         for first in range(0, len(self.u), together):
@@ -67,9 +66,9 @@ class VolumeEvolution:
             return out
 
         change, west_z = np.empty((channels, depth, area), np.float32), np.empty((depth, area), np.float32)
-        # The channels' flows and a_W along x, as they lie and turned.
+        # The channels' flows and a_W along x, and room for their transpose.
         work = np.zeros((channels + 1, _whole_vectors(height), stride), np.float32)
-        turned = np.empty((channels + 1, stride, work.shape[1]), np.float32)
+        transposed = np.empty((channels + 1, stride, work.shape[1]), np.float32)
         flow, flat_work, west_y = work[:-1, :height], work.reshape(len(work), -1)[:, :area], np.empty(area, np.float32)
         pinned_slices, in_slice = range(depth)[self._pinned[0]], (slice(None), *self._pinned[1:])
 
@@ -90,10 +89,10 @@ class VolumeEvolution:
             flow *= np.float32(settings["dt"])
 
             strength = beta * across_slices[z]
-            _transpose(work, turned)
-            lines = turned[:, 1 : width + 1, :height]
+            _transpose(work, transposed)
+            lines = transposed[:, 1 : width + 1, :height]
             _sweep(lines[-1], strength * across, down, scale, lines[:-1])
-            _transpose(turned[:-1], work[:-1])
+            _transpose(transposed[:-1], work[:-1])
             _sweep(west_y.reshape(height, stride)[inner], strength * down, across, scale, flow[inner])
             change[:, z] = flat_work[:-1]
 
@@ -156,7 +155,7 @@ def _diffuse(u: Planes, start: int, along: int, before: Planes, after: Planes, w
 
 @compiled("void(f4[:, :, ::1], f4[:, :, ::1])")
 def _transpose(planes: Planes, out: Planes) -> None:
-    """Both sides are whole numbers of vectors."""
+    """Transposes each plane. Its height and width must be multiples of `LANES`."""
     for c in range(len(planes)):
         source, target = planes[c], out[c]
         for y in range(0, source.shape[0], LANES):

@@ -1,4 +1,4 @@
-"""`edge-fit`: edge-forming held to the sensor model.
+"""`edge-fit`: edge-forming constrained by the sensor model.
 
 Image model: each input pixel is an average over the scene, and the scene has clean edges. Every
 round smooths along edges and steepens across them, as edge-forming does, and then projects onto the
@@ -9,14 +9,12 @@ and on drawings, reduced by 2, 3 and 4, by more than one sensor.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from zoomstudio.core.fitted import recording
 from zoomstudio.core.fitted.fitting import LARGEST_FACTOR, Fitting, fitting_halo
 from zoomstudio.core.grid import Axis, Settings, Step, Tile
-from zoomstudio.core.sampling.kernels import CATMULL_ROM
-from zoomstudio.core.sampling.resample import resample
-from zoomstudio.core.sampling.taps import kernel_taps
+from zoomstudio.core.sampling.resample import interpolate
 
 EVOLVING_FACTOR = 4  # the cost grows with the cube of the factor, so larger ones start here
 
@@ -24,17 +22,17 @@ EVOLVING_FACTOR = 4  # the cost grows with the cube of the factor, so larger one
 _TIME = 1.68, 0.8
 _CONTRAST = 0.0163, 0.0035
 _STEEPENING = 0.23, 0.206
-_OVERRELAXATION = 1.6  # the next round smooths away part of a correction, so it is overdone
+_OVERRELAXATION = 1.6  # the next round smooths away part of a correction, so more is applied
 # A finer lattice has more room for ripples, so time and steepening fall with these powers of its factor.
 _GENTLER_TIME, _GENTLER_STEEPENING = 0.26, 0.1
 
-_STEEPENING_IF_SMOOTH = 0.12  # of a picture without edges; enough to see the slider act
+_STEEPENING_IF_SMOOTH = 0.12  # the share left to a picture without edges; enough to see the slider act
 
 _FINE_ROUNDS = 3  # on the lattice of twice the evolving factor, where edges only need to be made narrower
 _FINE_TIME, _FINE_STEEPENING = 0.6, 0.133
-_LAST_OVERRELAXATION = 1.4  # clipping undoes part of a projection, so one that is overdone precedes the exact one
+_LAST_OVERRELAXATION = 1.4  # clipping undoes part of a projection, so an overrelaxed one precedes the exact one
 _PROJECTIONS_OF_A_DRAWING = 6  # they are not exact, and too few leave thin lines pale
-_TRAVEL = 1.5  # input pixels that an influence spreads in a round; it goes on with the root of their number
+_TRAVEL = 1.5  # input pixels that an influence spreads in a round; it grows with the root of their number
 
 
 def halo(axis: Axis, settings: Settings) -> int:
@@ -45,7 +43,7 @@ margin = recording.margin
 
 
 def scheduled(ends: tuple[float, float], number: int, count: int) -> float:
-    """Geometrically from the first round's value to the last's."""
+    """The value for round `number` of `count`, which goes geometrically from one of `ends` to the other."""
     return float(ends[0] * (ends[1] / ends[0]) ** (number / max(count - 1, 1)))
 
 
@@ -58,15 +56,15 @@ def _rounds(fitting: Fitting, numbers: range, count: int, sharpen: float) -> Ite
         yield fitting.step(f"round {number + 1}")
 
 
-def evolve(fitting: Fitting, count: int, sharpen: float) -> Iterator[Step]:
-    """Only the last round sees colour; that is enough for edges between colours of one brightness."""
+def _evolve(fitting: Fitting, count: int, sharpen: float) -> Iterator[Step]:
+    """Run `count` rounds. Only the last sees colour, which is enough for edges between colours of one brightness."""
     yield fitting.step("start", is_start=True)
     numbers = range(count)
     yield from fitting.in_brightness(lambda brightness: _rounds(brightness, numbers[:-1], count, sharpen))
     yield from _rounds(fitting, numbers[-1:], count, sharpen)
 
 
-def conclude(fitting: Fitting, sharpen: float) -> Iterator[Step]:
+def _conclude(fitting: Fitting, sharpen: float) -> Iterator[Step]:
     """Reach the output's lattice, and end on a picture that fits and that clipping will hardly change."""
     if fitting.refine(2 * EVOLVING_FACTOR):
         steepening = _FINE_STEEPENING * sharpen
@@ -74,28 +72,26 @@ def conclude(fitting: Fitting, sharpen: float) -> Iterator[Step]:
             fitting.form_edges(_FINE_TIME, _CONTRAST[1], steepening, _LAST_OVERRELAXATION)
             yield fitting.step(f"fine round {number + 1}")
     is_refined = fitting.refine(LARGEST_FACTOR)
-    for _ in range(_PROJECTIONS_OF_A_DRAWING if fitting.is_drawing else is_refined):
-        fitting.hold(fitting.u, _LAST_OVERRELAXATION)
-    fitting.hold(fitting.u, 1.0)
+    for _ in range(_PROJECTIONS_OF_A_DRAWING if fitting.is_drawing else int(is_refined)):
+        fitting.project(fitting.u, _LAST_OVERRELAXATION)
+    fitting.project(fitting.u, 1.0)
     yield fitting.step("result", is_last=True)
 
 
-def steepening_of(settings: Settings) -> float:
-    return float(settings["sharpen"] * (1 - (1 - _STEEPENING_IF_SMOOTH) * settings.get("smoothness", 0)))
-
-
-def only_reduces(tile: Tile) -> Step | None:
-    """Where no axis grows there is nothing to restore."""
-    if any(axis.step < 1 for axis in tile.axes):
-        return None
-    return Step(lambda: resample(tile.planes, *(kernel_taps(CATMULL_ROM, axis) for axis in tile.axes)))
+def fit(
+    tile: Tile, settings: Settings, halos: list[int], rounds: int, then: Callable[[Fitting], Iterator[Step]] | None
+) -> Iterator[Step]:
+    """The steps of `edge-fit` with so many rounds. `then` may improve the brightness further before the last ones."""
+    if all(axis.step >= 1 for axis in tile.axes):  # there is no finer picture to find
+        yield Step(lambda: interpolate(tile.planes, tile.axes))
+        return
+    sharpen = float(settings["sharpen"] * (1 - (1 - _STEEPENING_IF_SMOOTH) * settings.get("smoothness", 0)))
+    fitting = Fitting(recording.Recording.of(tile, settings, halos), EVOLVING_FACTOR)
+    yield from _evolve(fitting, rounds, sharpen)
+    if then:
+        yield from fitting.in_brightness(then)
+    yield from _conclude(fitting, sharpen)
 
 
 def steps(tile: Tile, settings: Settings) -> Iterator[Step]:
-    if reduced := only_reduces(tile):
-        yield reduced
-        return
-    halos = [halo(axis, settings) for axis in tile.axes]
-    fitting = Fitting(recording.Recording.of(tile, settings, halos), EVOLVING_FACTOR)
-    yield from evolve(fitting, settings["iterations"], steepening_of(settings))
-    yield from conclude(fitting, steepening_of(settings))
+    return fit(tile, settings, [halo(axis, settings) for axis in tile.axes], settings["iterations"], None)

@@ -1,4 +1,4 @@
-"""The frame that `edge-fit` and `self-similar` share: improve the picture, project it, and repeat."""
+"""The loop that `edge-fit` and `self-similar` share: improve the picture, project it, and repeat."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -16,19 +16,18 @@ from zoomstudio.core.fitted.sensor import Projection, confine
 from zoomstudio.core.grid import Axes, Axis, Planes, Settings, Step
 from zoomstudio.core.metrics import LUMA
 from zoomstudio.core.sampling.blur import blur
-from zoomstudio.core.sampling.kernels import CATMULL_ROM, SPLINE
-from zoomstudio.core.sampling.resample import finish, resample
-from zoomstudio.core.sampling.taps import kernel_taps
+from zoomstudio.core.sampling.kernels import SPLINE
+from zoomstudio.core.sampling.levels import TRANSPARENT
+from zoomstudio.core.sampling.resample import finish, interpolate
 
 LARGEST_FACTOR = 16
 _FLAT_VARIANCE = 1e-4  # where brightness varies less, it says nothing about colour
-_TRANSPARENT = 1e-4  # below this opacity, colour is rounding error
 _COLOR_NEIGHBOURHOOD = 0.7  # the Gaussian, in input pixels, over which colour is compared with brightness
 _PROBED = np.s_[:, ::11, ::7]  # the pixels that a step's change is measured on; strides that few factors share
 
 
 def fitting_halo(axis: Axis, settings: Settings, travel: int) -> int:
-    """`travel` is how far the method itself carries an influence, in input pixels."""
+    """The halo of a method whose own rounds carry an influence over `travel` input pixels."""
     return fitting_reach(settings) + travel + math.ceil(2 * axis.step) - 1
 
 
@@ -42,7 +41,7 @@ def _lattice(axis: Axis, largest: float) -> Axis:
 
 def _brightness(planes: Planes) -> Planes:
     out = aligned(1, *planes.shape[1:])
-    _mix(planes, LUMA.astype(np.float32), out[0])
+    _mix(planes, LUMA, out[0])
     return out
 
 
@@ -59,12 +58,12 @@ class Fitting:
         """How much each plane counts when edges or patches are compared."""
         if tile.colors == 3:
             self.weights[:3] = LUMA
-        self._settle_on(largest)
+        self._choose_lattices(largest)
         self.u = self._projection.start() if u is None else u
         self._spare: Planes | None = None
         self._before = self._probe()
 
-    def _settle_on(self, largest: float) -> None:
+    def _choose_lattices(self, largest: float) -> None:
         self._largest = largest
         self.lattices: Axes = _lattice(self._tile.axes[0], largest), _lattice(self._tile.axes[1], largest)
         self.scales = 1 / self.lattices[0].step, 1 / self.lattices[1].step
@@ -74,46 +73,43 @@ class Fitting:
     def refine(self, largest: float) -> bool:
         """Move to a finer lattice, if the output is finer than this one."""
         coarse = self.lattices
-        self._settle_on(largest)
+        self._choose_lattices(largest)
         if self.lattices == coarse:
             return False
         onward = (fine.onward_from(old) for fine, old in zip(self.lattices, coarse, strict=True))
-        self.u = resample(self.u, *(kernel_taps(SPLINE, axis) for axis in onward))
+        self.u = interpolate(self.u, onward, SPLINE)
         self._before = self._probe()
         return True
 
     def form_edges(self, time: float, contrast: float, steepening: float, share: float) -> None:
-        """Let `u` flow as `tensor_flow.evolve` says, and `hold` that."""
+        """Run one round: `tensor_flow.evolve`, and then `project`."""
         if self._spare is None or self._spare.shape != self.u.shape:
             self._spare = aligned(*self.u.shape)
         is_plain = not self._tile.has_alpha  # then clipping is all that confines it
         bounds = self._tile.bounds if is_plain else (-math.inf, math.inf)
         tensor_flow.evolve(self.u, self.scales, self.weights, time, contrast, steepening, bounds, self._spare)
-        self.hold(self._spare, share, is_confined=is_plain)
+        self.project(self._spare, share, is_confined=is_plain)
 
-    def hold(self, improved: Planes, share: float, is_confined: bool = False) -> None:
-        """Go on from `improved`, moved `share` of the way to the nearest picture that fits."""
+    def project(self, improved: Planes, share: float, is_confined: bool = False) -> None:
+        """Set `u` to `improved`, moved `share` of the way to the nearest picture that fits."""
         self._projection.apply(improved, share, self.u, is_confined)
         if self._limits:
             low, high = self._limits
             if self._tile.has_alpha:  # colour is premultiplied, so it must give way with the opacity
                 opacity = self.u[-1]
                 kept = opacity.clip(low[-1], high[-1])
-                self.u[:-1] *= np.divide(kept, opacity, out=np.zeros_like(kept), where=opacity > _TRANSPARENT)
+                self.u[:-1] *= np.divide(kept, opacity, out=np.zeros_like(kept), where=opacity > TRANSPARENT)
             np.clip(self.u, low, high, out=self.u)
 
     def _probe(self) -> Planes:
         return self.u[_PROBED].copy()
 
     def _picture(self, u: Planes, is_last: bool = False) -> Planes:
-        """The tile's outputs."""
+        """Render the tile's outputs from `u`."""
         picture, noise = finish(u, self._tile.axes, self.lattices), self._recording.kept_noise
-        if is_last and not self.is_drawing:  # which has limits of its own
+        if is_last and not self.is_drawing:  # a drawing has limits of its own
             limit_ringing(picture, self._tile)
-        if noise is None:
-            return picture
-        taps = (kernel_taps(CATMULL_ROM, axis) for axis in self._tile.axes)
-        return confine(picture + resample(noise, *taps), self._tile)
+        return picture if noise is None else confine(picture + interpolate(noise, self._tile.axes), self._tile)
 
     def step(self, label: str, is_start: bool = False, is_last: bool = False) -> Step:
         before, self._before = self._before, self._probe()

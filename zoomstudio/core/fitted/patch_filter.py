@@ -1,4 +1,4 @@
-"""Keeping what a group of similar patches has in common.
+"""A low-rank filter that keeps what a group of similar patches has in common.
 
 With the sixteen patches, less their means, as the rows of G, the matrix R = (1 + GGᵀ/μ)⁻¹ is near 1
 for components much weaker than √μ and near 0 for much stronger ones. R²(3 − 2R), twice, makes that
@@ -43,12 +43,7 @@ def _interleaved(planes: Planes) -> Planes:
 
 
 def unshared(
-    planes: Planes,
-    guide: Planes | None,
-    groups: Groups,
-    sigma: float,
-    window: Planes,
-    spread: Planes,
+    planes: Planes, guide: Planes | None, groups: Groups, sigma: float, window: Planes, spread: Planes
 ) -> Planes:
     """The part of each plane, of about the size `sigma` or less, that similar patches do not share.
 
@@ -59,17 +54,8 @@ def unshared(
     sums, counts = np.zeros_like(pairs), np.zeros((1, *planes.shape[1:]), np.float32)
     inner, outer = (_interleaved(np.outer(side, side)[None])[0, ::2].ravel() for side in (window, spread))
     scaled = inner / np.float32(sigma * np.linalg.norm(inner))
-    _filter(
-        pairs[0] if guide is None else _interleaved(guide[None])[0],
-        pairs,
-        groups,
-        guide is None,
-        scaled,
-        scaled**2 / np.square(scaled).sum(),
-        outer,
-        sums,
-        counts[0],
-    )
+    guiding, shares = pairs[0] if guide is None else _interleaved(guide[None])[0], scaled**2 / np.square(scaled).sum()
+    _filter(guiding, pairs, groups, guide is None, scaled, shares, outer, sums, counts[0])
 
     result = np.zeros_like(planes)
     result[:, :-1] = sums[..., ::2]
@@ -100,7 +86,7 @@ def _put_four(out: Planes, row: int, a: Lanes, b: Lanes, c: Lanes, d: Lanes) -> 
 
 @helper
 def _multiply(left: Planes, right: Planes, column: int, out: Planes) -> None:
-    """leftᵀ times sixteen columns of `right`."""
+    """Writes to `out` the product of leftᵀ and the sixteen columns of `right` from `column` on."""
     for i in range(0, GROUP, RUNNING_SUMS):
         a = b = c = d = e = f = g = h = splat(0.0)
         for n in range(len(right)):
@@ -125,7 +111,7 @@ def _diagonal(matrix: Planes, identity: Planes) -> Lanes:
 
 @helper
 def _invert_plus_one(matrix: Planes, identity: Planes) -> None:
-    """(1 + matrix)⁻¹ in place, by Gauss–Jordan; it is positive definite and needs no pivoting."""
+    """Computes (1 + matrix)⁻¹ in place, by Gauss–Jordan; it is positive definite and needs no pivoting."""
     for i in range(GROUP):
         poke(matrix, (i, 0), peek(matrix, (i, 0)) + peek(identity, (i, 0)))
     for i in range(GROUP):
@@ -150,9 +136,9 @@ def _filter(
     counts: Planes,
 ) -> None:
     patches, weighted = scratch(GROUP, _PIXELS), scratch(GROUP, _PIXELS)
-    turned = scratch(_PIXELS, GROUP)
+    transposed = scratch(_PIXELS, GROUP)
     weak, square, cube = scratch(GROUP, GROUP), scratch(GROUP, GROUP), scratch(GROUP, GROUP)
-    identity, trust = scratch(GROUP, GROUP), scratch(GROUP)
+    identity, confidence = scratch(GROUP, GROUP), scratch(GROUP)
     for k in range(GROUP):
         identity[k, k] = 1
     for number in range(len(groups)):
@@ -161,8 +147,8 @@ def _filter(
         for x in range(0, _PIXELS, LANES):
             for k in range(GROUP):
                 poke(weighted, (k, x), peek(patches, (k, x)) * peek(window, (x,)))
-            transpose_block(weighted, (0, x), turned, (x, 0))
-        _multiply(turned, turned, 0, weak)
+            transpose_block(weighted, (0, x), transposed, (x, 0))
+        _multiply(transposed, transposed, 0, weak)
         gain = exp2(log2(1.0 + splat(total(_diagonal(weak, identity))) * (1 / _BUSY_ENERGY)) * _BUSY_POWER)
         for k in range(GROUP):
             poke(weak, (k, 0), peek(weak, (k, 0)) * gain)
@@ -172,10 +158,10 @@ def _filter(
             _multiply(square, weak, 0, cube)
             for k in range(GROUP):
                 poke(weak, (k, 0), peek(square, (k, 0)) * 3.0 - peek(cube, (k, 0)) * 2.0)
-        # Trust a group of low rank, which is a good match, and in it the patches that change least.
+        # Give most weight to a group of low rank, which is a good match, and in it to the patches that change least.
         changed = greater(_diagonal(weak, identity), 0.0)
         rank = greater(splat(GROUP + 1 - total(changed)), 1.0)
-        poke(trust, (0,), 1.0 / (rank * root(rank) * (changed + _LEAST_CHANGE)))
+        poke(confidence, (0,), 1.0 / (rank * root(rank) * (changed + _LEAST_CHANGE)))
 
         for c in range(len(pairs)):
             if not is_own_guide:
@@ -185,6 +171,6 @@ def _filter(
                 weights = peek(spread, (v * LANES,))
                 for k in range(GROUP):
                     at = c, group[k, 0] + 2 * v, 2 * group[k, 1]
-                    poke(sums, at, peek(sums, at) + peek(square, (k, 0)) * trust[k] * weights)
+                    poke(sums, at, peek(sums, at) + peek(square, (k, 0)) * confidence[k] * weights)
         for k in range(GROUP):
-            counts[group[k, 0], group[k, 1]] += trust[k]
+            counts[group[k, 0], group[k, 1]] += confidence[k]

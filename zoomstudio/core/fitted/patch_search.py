@@ -1,4 +1,4 @@
-"""Finding, for patches on a regular grid, the most similar ones nearby."""
+"""Finds, for patches on a regular grid, the most similar ones nearby."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,11 +32,11 @@ _PLACES = _SIDE * _SIDE - 1  # as a mask
 _LEAST_COST, _NONE = 1e-20, 1e20
 
 Groups = NDArray[np.int32]
-"""(group, member, corner): the first member is the patch on the grid."""
+"""The top left corners of patches, as (group, member, axis). A group's first member is the patch on the grid."""
 
 
 def patch_window(sigma: float) -> Planes:
-    """Weights along one side of a patch."""
+    """Gaussian weights along one side of a patch."""
     return np.exp(-0.5 * ((np.arange(PATCH) - (PATCH - 1) / 2) / sigma) ** 2).astype(np.float32)
 
 
@@ -45,7 +45,7 @@ def _patch_taps(weights: Planes, length: int) -> Taps:
 
 
 def find_groups(image: Planes, rows: range, columns: range, window: Planes, distance_cost: float) -> Groups:
-    """Patches are compared without their means. `distance_cost` is added per squared pixel between them."""
+    """Groups each patch of a grid with the most similar ones, means aside. Squared distance costs `distance_cost`."""
     height, width = image.shape
     # Centred, because the expansion |a − b|² = |a|² − 2ab + |b|² loses digits to large values.
     centred = image - np.float32(0.5)
@@ -56,19 +56,19 @@ def find_groups(image: Planes, rows: range, columns: range, window: Planes, dist
     sums, squares = np.add(*(resample(powers, _patch_taps(half, height), _patch_taps(half, width)) for half in halves))
     energy = np.pad(squares - sums**2 / weights.sum(), RADIUS, constant_values=_NONE)
     offsets = np.square(np.arange(-RADIUS, RADIUS, dtype=np.float32))
-    remoteness = distance_cost * np.add.outer(offsets, offsets)
-    remoteness[RADIUS, RADIUS] = _NONE  # the patch itself is first anyway
+    penalty = distance_cost * np.add.outer(offsets, offsets)
+    penalty[RADIUS, RADIUS] = _NONE  # the patch itself is first anyway
 
     groups: Groups = np.empty((len(rows), len(columns), GROUP, 2), np.int32)
     groups[..., 0], groups[..., 1] = np.array(rows)[:, None, None], np.array(columns)[:, None]
     groups = groups.reshape(-1, GROUP, 2)
-    _search(np.pad(centred, RADIUS), energy, weights, weights.sum(), remoteness, groups)
+    _search(np.pad(centred, RADIUS), energy, weights, weights.sum(), penalty, groups)
     return groups
 
 
 @helper
 def _correlate(image: Planes, y: int, x: int, pattern: Planes, out: Planes) -> None:
-    """With every candidate from the corner (y, x) on. Four rows of them, two apart, share what is loaded."""
+    """Correlates `pattern` with every candidate from the corner (y, x) on. Four rows of them share what is loaded."""
     for block in range(_SIDE // 4):
         first = 8 * (block // 2) + block % 2
         for left in range(0, _SIDE, LANES):
@@ -76,12 +76,9 @@ def _correlate(image: Planes, y: int, x: int, pattern: Planes, out: Planes) -> N
             for j in range(PATCH):
                 i, top, at = j % 2, y + first + j % 2, x + left + j
                 p, q, r, s = pattern[i, j], pattern[i + 2, j], pattern[i + 4, j], pattern[i + 6, j]
-                third, fourth, fifth = (
-                    peek(image, (top + 4, at)),
-                    peek(image, (top + 6, at)),
-                    peek(image, (top + 8, at)),
-                )
-                second, sixth = peek(image, (top + 2, at)), peek(image, (top + 10, at))
+                second, third = peek(image, (top + 2, at)), peek(image, (top + 4, at))
+                fourth, fifth = peek(image, (top + 6, at)), peek(image, (top + 8, at))
+                sixth = peek(image, (top + 10, at))
                 a = a + peek(image, (top, at)) * p + second * q + third * r + fourth * s
                 b = b + second * p + third * q + fourth * r + fifth * s
                 c = c + third * p + fourth * q + fifth * r + sixth * s
@@ -93,14 +90,14 @@ def _correlate(image: Planes, y: int, x: int, pattern: Planes, out: Planes) -> N
 
 
 @helper
-def _rank(energy: Planes, y: int, x: int, remoteness: Planes, places: Planes, costs: Planes, best: Planes) -> None:
-    """From correlations to costs, each with its place in its last bits. `best` gets the least of each column."""
+def _rank(energy: Planes, y: int, x: int, penalty: Planes, places: Planes, costs: Planes, best: Planes) -> None:
+    """Turns correlations into costs, each with its place in its last bits. `best` gets the least of each column."""
     own = energy[y + RADIUS, x + RADIUS]
     for left in range(0, _SIDE, LANES):
         lowest = splat(_NONE)
         for row in range(_SIDE):
             distance = greater(peek(costs, (row, left)) + peek(energy, (y + row, x + left)) + own, _LEAST_COST)
-            cost = with_last_bits(distance + peek(remoteness, (row, left)), _PLACES, peek(places, (row, left)))
+            cost = with_last_bits(distance + peek(penalty, (row, left)), _PLACES, peek(places, (row, left)))
             poke(costs, (row, left), cost)
             lowest = lesser(lowest, cost)
         poke(best, (left,), lowest)
@@ -108,7 +105,7 @@ def _rank(energy: Planes, y: int, x: int, remoteness: Planes, places: Planes, co
 
 @helper
 def _pick(columns: Planes, best: Planes, last: tuple[int, int], group: Groups) -> None:
-    """The cheapest candidates in turn, with no branch to mispredict. No two costs are equal."""
+    """Fills `group` with the cheapest candidates, with no branch to mispredict. No two costs are equal."""
     left, right, top, first = peek(best, (0,)), peek(best, (LANES,)), group[0, 0] - RADIUS, group[0, 1] - RADIUS
     for member in range(1, GROUP):
         cost = least(lesser(left, right))
@@ -122,8 +119,8 @@ def _pick(columns: Planes, best: Planes, last: tuple[int, int], group: Groups) -
 
 
 @compiled("void(f4[:, ::1], f4[:, ::1], f4[:, ::1], f4, f4[:, ::1], i4[:, :, ::1])")
-def _search(image: Planes, energy: Planes, window: Planes, weight: float, remoteness: Planes, groups: Groups) -> None:
-    """The lanes are candidates side by side. `image` and `energy` have a margin of `RADIUS`."""
+def _search(image: Planes, energy: Planes, window: Planes, weight: float, penalty: Planes, groups: Groups) -> None:
+    """Fills `groups`. The lanes are candidates side by side. `image` and `energy` have a margin of `RADIUS`."""
     pattern, best = scratch(PATCH, LANES), scratch(_SIDE)
     costs, columns, places = scratch(_SIDE, _SIDE), scratch(_SIDE, _SIDE), scratch(_SIDE, _SIDE)
     for place in range(_SIDE * _SIDE):
@@ -138,7 +135,7 @@ def _search(image: Planes, energy: Planes, window: Planes, weight: float, remote
         for i in range(PATCH):
             poke(pattern, (i, 0), (mean - peek(patch, (i, 0))) * load(window, (i, 0)) * 2.0)
         _correlate(image, y, x, pattern, costs)
-        _rank(energy, y, x, remoteness, places, costs, best)
+        _rank(energy, y, x, penalty, places, costs, best)
         for corner in range(4):
             top, left = corner // 2 * LANES, corner % 2 * LANES
             transpose_block(costs, (top, left), columns, (left, top))

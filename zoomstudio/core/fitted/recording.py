@@ -1,4 +1,4 @@
-"""What a fit is held to: the input less what is wrong with it, and the sensor that would have recorded that."""
+"""Prepares the data of a fit: the input without its noise or stairs, and the sensor that would have recorded that."""
 
 from dataclasses import dataclass, replace
 
@@ -12,7 +12,7 @@ from zoomstudio.core.restoration import denoise, jagged
 from zoomstudio.core.restoration.noise import Noise
 from zoomstudio.core.sampling.blur import filter_evenly
 
-_HALF_THE_DIFFERENCE = 0.01  # takes 4% from a quarter of a cycle per pixel, where the cubic keeps 7% less than Lanczos
+_SOFTENING = 0.01  # takes 4% from a quarter of a cycle per pixel, where the cubic keeps 7% less than Lanczos
 
 
 def noise_of(settings: Settings) -> Noise:
@@ -21,7 +21,7 @@ def noise_of(settings: Settings) -> Noise:
 
 
 def _noise_to_remove(settings: Settings) -> Noise:
-    """A drawing has flat areas, so what was found in it is its own pattern. A stated level still counts."""
+    """The noise to take out before the fit. What was found in a drawing is its own pattern, and stays."""
     was_found = isinstance(settings["noise"], Noise)
     return Noise() if settings.get("jagged") and was_found else noise_of(settings)
 
@@ -50,16 +50,18 @@ def margin(settings: Settings) -> int:
 
 
 def _between_sensors(planes: Planes, share: float) -> Planes:
-    """Half way from what a sharper sensor recorded to what the cubic would have.
+    """Softens the planes half way from what a sharper sensor records to what the cubic would.
 
     A smooth picture does not show which made it, and the wrong one would be most of its error.
     """
-    half = np.array([1, 0, 0], np.float32) - np.float32(share * _HALF_THE_DIFFERENCE) * np.array([6, -4, 1], np.float32)
+    half = np.array([1, 0, 0], np.float32) - np.float32(share * _SOFTENING) * np.array([6, -4, 1], np.float32)
     return filter_evenly(aligned_copy(planes), half, half, aligned(*planes.shape))
 
 
 @dataclass(frozen=True)
 class Recording:
+    """The tile that a fit must reduce to, and the sensor that reduces it."""
+
     tile: Tile
     sensor: Sensor
     limits: tuple[Planes, Planes] | None = None
@@ -69,7 +71,7 @@ class Recording:
 
     @classmethod
     def of(cls, tile: Tile, settings: Settings, halos: list[int]) -> "Recording":
-        """From a tile with its `margin`, which is cut off."""
+        """Prepares a tile that comes with its `margin`, and cuts that off."""
         rows, columns = (axis.part(axis.outputs, halo) for axis, halo in zip(tile.axes, halos, strict=True))
         top, left = rows.inputs.start - tile.axes[0].inputs.start, columns.inputs.start - tile.axes[1].inputs.start
 

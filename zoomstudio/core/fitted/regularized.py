@@ -19,9 +19,7 @@ from scipy import fft
 
 from zoomstudio.core.errors import DivergenceError
 from zoomstudio.core.grid import Axes, Axis, Planes, Settings, Step, Tile
-from zoomstudio.core.sampling.kernels import CATMULL_ROM
-from zoomstudio.core.sampling.resample import finish, resample
-from zoomstudio.core.sampling.taps import kernel_taps
+from zoomstudio.core.sampling.resample import finish, interpolate
 
 BLOCK, KEPT = 12, 4
 LARGEST_FACTOR = 16
@@ -56,7 +54,7 @@ class _Spectra:
     penalty: Planes
 
     def spread(self, coarse: Planes, weights: Planes) -> Planes:
-        """Dᵀ, if `weights` is the gain."""
+        """Copy each coarse cosine to its fine aliases, times `weights`. With the gain as weights, that is Dᵀ."""
         return coarse.take(self.partners[1], -1).take(self.partners[0], -2) * weights
 
     def fold(self, fine: Planes) -> Planes:
@@ -78,19 +76,15 @@ def _spectra(shape: Pair, factors: Pair, operator: str) -> _Spectra:
     partners, gains, curvatures = [], [], []
     for n, k in zip(shape, factors, strict=True):
         mode = np.arange(n * k)
-        turns, rest = np.divmod(mode + n, 2 * n)
+        periods, rest = np.divmod(mode + n, 2 * n)
         partner = np.abs(rest - n)  # n itself is a cosine that vanishes on the coarse grid
         box = np.sinc(mode / (2 * n)) / np.sinc(mode / (2 * n * k))
-        gains.append(np.where(partner < n, (-1.0) ** turns * box / math.sqrt(k), 0))
+        gains.append(np.where(partner < n, (-1.0) ** periods * box / math.sqrt(k), 0))
         partners.append(np.minimum(partner, n - 1))
         curvatures.append(4 * np.sin(np.pi * mode / (2 * n * k)) ** 2)
     laplacian = np.add.outer(*curvatures)
     # The eye's centre-surround response, a Laplacian of Gaussian, peaks at middle frequencies.
-    response = {
-        "laplacian": laplacian,
-        "identity": np.ones_like(laplacian),
-        "eye": laplacian * np.exp(-laplacian / 4),
-    }
+    response = {"laplacian": laplacian, "identity": np.ones_like(laplacian), "eye": laplacian * np.exp(-laplacian / 4)}
     gain, penalty = np.outer(*gains).astype(np.float32), (response[operator] ** 2).astype(np.float32)
     return _Spectra(shape, (partners[0], partners[1]), gain, penalty)
 
@@ -118,7 +112,7 @@ def _solve_exactly(g: Planes, factors: Pair, operator: str, lam: float) -> Plane
 
 @lru_cache(maxsize=4)
 def _block_matrix(factors: Pair, operator: str, lam: float) -> Planes:
-    """The one inversion that serves all blocks: from a block's pixels to the middle of its result."""
+    """The matrix from a block's pixels to the middle of its result. This one inversion serves all blocks."""
     impulses = np.eye(BLOCK * BLOCK, dtype=np.float32).reshape(-1, BLOCK, BLOCK)
     middle = [slice((BLOCK - KEPT) // 2 * k, (BLOCK + KEPT) // 2 * k) for k in factors]
     return _solve_exactly(impulses, factors, operator, lam)[:, *middle].reshape(BLOCK * BLOCK, -1)
@@ -134,11 +128,8 @@ def _solve_by_blocks(tile: Tile, factors: Pair, operator: str, lam: float) -> Pl
     middles = blocks.reshape(-1, BLOCK * BLOCK) @ _block_matrix(factors, operator, lam)
     ky, kx = factors
     rows, columns = blocks.shape[1:3]
-    f = (
-        middles.reshape(channels, rows, columns, KEPT * ky, KEPT * kx)
-        .swapaxes(2, 3)
-        .reshape(channels, rows * KEPT * ky, -1)
-    )
+    f = middles.reshape(channels, rows, columns, KEPT * ky, KEPT * kx).swapaxes(2, 3)
+    f = f.reshape(channels, rows * KEPT * ky, -1)
     return f[:, leads[0] * ky : (leads[0] + height) * ky, leads[1] * kx : (leads[1] + width) * kx]
 
 
@@ -146,7 +137,7 @@ def _iterate(tile: Tile, lattices: Axes, factors: Pair, settings: Settings) -> I
     lam, eta, count = settings["lam"], settings["eta"], settings["iterations"]
     spectra = _spectra((tile.planes.shape[1], tile.planes.shape[2]), factors, settings["operator"])
     g = _cosines(tile.planes)
-    f = _cosines(resample(tile.planes, kernel_taps(CATMULL_ROM, lattices[0]), kernel_taps(CATMULL_ROM, lattices[1])))
+    f = _cosines(interpolate(tile.planes, lattices))
     penalty, smallest = np.float32(lam) * spectra.penalty, math.inf
 
     def picture() -> Planes:
@@ -193,8 +184,6 @@ def steps(tile: Tile, settings: Settings) -> Iterator[Step]:
     if settings["solver"] == "iterative":
         yield from _iterate(tile, (rows, columns), factors, settings)
         return
-    if settings["solver"] == "blocks":
-        f = _solve_by_blocks(tile, factors, settings["operator"], settings["lam"])
-    else:
-        f = _solve_exactly(tile.planes, factors, settings["operator"], settings["lam"])
+    problem = factors, settings["operator"], settings["lam"]
+    f = _solve_by_blocks(tile, *problem) if settings["solver"] == "blocks" else _solve_exactly(tile.planes, *problem)
     yield Step(lambda: finish(f, tile.axes, (rows, columns)))

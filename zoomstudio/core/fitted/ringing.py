@@ -1,7 +1,7 @@
 """Cuts off the ringing of a fit beside white, black, and the ends of opacity.
 
 A clipped highlight, a caption or a cut-out has an edge steeper than the sensor can record, and an exact fit
-answers with a halo. There the result is held to the values nearby. Thin lines are exempt, since the scene
+answers with a halo. There the result is limited to the values nearby. Thin lines are exempt, since the scene
 is darker, or lighter, than their pixels.
 """
 
@@ -13,11 +13,11 @@ from zoomstudio.core.compiled.buffers import aligned, aligned_copy
 from zoomstudio.core.compiled.jit import compiled
 from zoomstudio.core.compiled.simd import LANES, greater, peek, poke, rounded_up, scratch
 from zoomstudio.core.grid import Axis, Planes, Tile
+from zoomstudio.core.sampling.levels import TRANSPARENT
 
 _NEARLY_CLIPPED = 0.02  # compression and restoring move a clipped value by this much
 _OVERSHOOT = 0.04  # of the step nearby; Lanczos has three times as much
 _DEPTH_OF_A_LINE = 3  # how many times further than its pixels the scene may go
-_TRANSPARENT = 1e-4
 
 
 def _dilated(plane: Planes) -> Planes:
@@ -44,13 +44,13 @@ def _floor(plane: Planes, brightest: Planes, darkest: Planes, white: float) -> P
 
 
 def _first_outputs(axis: Axis) -> Planes:
-    """Of each input pixel, and the end."""
+    """The index of the first output under each input pixel, followed by the number of outputs."""
     nearest = np.rint(axis.positions()).clip(0, len(axis.inputs) - 1)
     return np.searchsorted(nearest, np.arange(len(axis.inputs) + 1)).astype(np.int32)
 
 
 def limit_ringing(picture: Planes, tile: Tile) -> None:
-    """In place. `picture` holds the outputs of the tile."""
+    """Cuts off the ringing in `picture`, the outputs of the tile, in place."""
     rows, columns = map(_first_outputs, tile.axes)
     for number, (plane, result) in enumerate(zip(tile.planes, picture, strict=True)):
         is_opacity = number == tile.colors
@@ -69,22 +69,19 @@ def limit_ringing(picture: Planes, tile: Tile) -> None:
         _raise_to(_floor(plane, brightest, darkest, white), 1, clipping, rows, columns, result)
         _raise_to(_floor(negative, negative_brightest, -brightest, -black), -1, clipping, rows, columns, result)
         if before is not None:
-            picture[:-1] *= np.divide(result, before, out=np.ones_like(before), where=before > _TRANSPARENT)
+            picture[:-1] *= np.divide(result, before, out=np.ones_like(before), where=before > TRANSPARENT)
 
 
 @compiled("void(image, image)")
 def _dilate(plane: Planes, out: Planes) -> None:
-    """The greatest of each 3×3 pixels. Both come from `aligned`."""
+    """Writes to `out` the maximum of each 3×3 pixels. Both arrays must come from `aligned`."""
     height, width = plane.shape
     line = scratch(rounded_up(width) + 2 * LANES)
     for y in range(height):
         above, below = max(y - 1, 0), min(y + 1, height - 1)
         for x in range(0, width, LANES):
-            poke(
-                line,
-                (LANES + x,),
-                greater(greater(peek(plane, (above, x)), peek(plane, (below, x))), peek(plane, (y, x))),
-            )
+            beside = greater(peek(plane, (above, x)), peek(plane, (below, x)))
+            poke(line, (LANES + x,), greater(beside, peek(plane, (y, x))))
         line[LANES - 1], line[LANES + width] = line[LANES], line[LANES + width - 1]
         for x in range(LANES, LANES + width, LANES):
             poke(out, (y, x - LANES), greater(greater(peek(line, (x - 1,)), peek(line, (x + 1,))), peek(line, (x,))))
@@ -92,7 +89,7 @@ def _dilate(plane: Planes, out: Planes) -> None:
 
 @compiled("void(image, f4, image, i4[::1], i4[::1], image)")
 def _raise_to(floor: Planes, sign: float, clipping: Planes, rows: Planes, columns: Planes, result: Planes) -> None:
-    """Where `clipping` is not negative. With a `sign` of −1, it lowers to the negative of `floor`."""
+    """Raises `result` to `floor` where `clipping` is not negative. With a `sign` of −1, it lowers it to −`floor`."""
     for row in range(floor.shape[0]):
         for column in range(floor.shape[1]):
             if clipping[row, column] >= 0:

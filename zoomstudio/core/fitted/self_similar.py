@@ -8,6 +8,7 @@ tuned as those of `edge_fit` were.
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -19,13 +20,13 @@ from zoomstudio.core.grid import Axes, Axis, Planes, Settings, Step, Tile
 
 _MARGIN = 6  # mirrored pixels, so that patches cover the border wherever their grid starts
 _STRIDE = 4
-_SHARES = 3  # the rounds take turns at the groups: neighbouring ones hold much the same patches
+_SUBSETS = 3  # each round filters one subset of the groups, since neighbouring groups have much the same patches
 _ROUNDS_PER_SEARCH = 6
 _FITTING_ROUNDS = 10
 _UNSHARED = 18 / 255, 2.3 / 255  # the size of what is taken away, in the first round and in the last, at ×2
 _UNSHARED_GROWTH = 0.2  # it grows with this power of the factor
 _DISTANCE_COST = 5e-6  # of equally good matches, the nearer wins
-# The rounds converge slowly, so each goes on in the last one's direction, and overdoes both its parts.
+# The rounds converge slowly, so each goes on in the last one's direction, and overrelaxes both its parts.
 _MOMENTUM = 0.52
 _STEP = 1.44
 _OVERRELAXATION = 1.3
@@ -44,16 +45,16 @@ def halo(axis: Axis, settings: Settings) -> int:
 margin = recording.margin
 
 
-def _search(guide: Planes, lattices: Axes, turn: int) -> list[Groups]:
-    """The groups for each of some rounds in turn. Their grid moves with every search, and is the same for all tiles."""
-    shifts = 2 * turn + turn // 2, 3 * turn + turn // 4
+def _search(guide: Planes, lattices: Axes, number: int) -> list[Groups]:
+    """Finds the groups and splits them into subsets. Their grid moves with each search, and is alike in all tiles."""
+    shifts = 2 * number + number // 2, 3 * number + number // 4
     firsts = [lattice.outputs.start - shift for lattice, shift in zip(lattices, shifts, strict=True)]
     rows, columns = (
         range(-first % _STRIDE, length - PATCH + 1, _STRIDE) for first, length in zip(firsts, guide.shape, strict=True)
     )
     groups = find_groups(guide, rows, columns, _SEARCH_WINDOW, _DISTANCE_COST)
     diagonals = (groups[:, 0].sum(axis=1) + sum(firsts)) // _STRIDE
-    return [groups[diagonals % _SHARES == share] for share in range(_SHARES)]
+    return [groups[diagonals % _SUBSETS == subset] for subset in range(_SUBSETS)]
 
 
 def _rounds(fitting: Fitting, count: int) -> Iterator[Step]:
@@ -66,20 +67,14 @@ def _rounds(fitting: Fitting, count: int) -> Iterator[Step]:
         if number % _ROUNDS_PER_SEARCH == 0:
             groups = _search(planes[0] if guide is None else guide, fitting.lattices, number // _ROUNDS_PER_SEARCH)
         sigma = edge_fit.scheduled(_UNSHARED, number, count) * (max(fitting.scales) / 2) ** _UNSHARED_GROWTH
-        extra = unshared(planes, guide, groups[number % _SHARES], sigma, _FILTER_WINDOW, _SPREAD_WINDOW)
+        extra = unshared(planes, guide, groups[number % _SUBSETS], sigma, _FILTER_WINDOW, _SPREAD_WINDOW)
         ahead -= _STEP * extra[:, _MARGIN:-_MARGIN, _MARGIN:-_MARGIN]
         if number == count - 1:
             ahead += _KEPT_OF_START * (start - ahead)
-        fitting.hold(ahead, _OVERRELAXATION)
+        fitting.project(ahead, _OVERRELAXATION)
         yield fitting.step(f"patch round {number + 1}")
 
 
 def steps(tile: Tile, settings: Settings) -> Iterator[Step]:
-    if reduced := edge_fit.only_reduces(tile):
-        yield reduced
-        return
     halos = [halo(axis, settings) for axis in tile.axes]
-    fitting = Fitting(recording.Recording.of(tile, settings, halos), edge_fit.EVOLVING_FACTOR)
-    yield from edge_fit.evolve(fitting, _FITTING_ROUNDS, edge_fit.steepening_of(settings))
-    yield from fitting.in_brightness(lambda brightness: _rounds(brightness, settings["iterations"]))
-    yield from edge_fit.conclude(fitting, edge_fit.steepening_of(settings))
+    return edge_fit.fit(tile, settings, halos, _FITTING_ROUNDS, partial(_rounds, count=settings["iterations"]))

@@ -1,4 +1,4 @@
-"""The sensor model g = D u, and the projection that holds a picture to it.
+"""The sensor model g = D u, and the projection that makes a picture satisfy it.
 
 D averages the picture around each input pixel. With U for cubic interpolation,
 
@@ -37,6 +37,8 @@ def _overlap(x: Values, pixel: float) -> Values:
 
 @dataclass(frozen=True)
 class Sensor:
+    """How input pixels average the scene. Only the Gaussian has a `width`."""
+
     name: str = "cubic"
     width: float = 0.5
 
@@ -45,7 +47,7 @@ class Sensor:
         return cls(settings["sensor"], settings["sensor_width"])
 
     def kernel(self, pixel: float) -> Kernel:
-        """In units of input pixels, for a picture whose pixels are `pixel` wide."""
+        """The sensor's kernel in units of input pixels, for a picture whose pixels are `pixel` wide."""
         if self.name == "box":
             return Kernel(_overlap, 0.5 + pixel / 2, (pixel,))
         if self.name == "gaussian":
@@ -106,9 +108,9 @@ def _rough_inverse(sensor: Sensor, lattice: Axis) -> Planes:
 
 
 class Projection:
-    """Holds pictures on `lattices` to the planes of a tile.
+    """Projects pictures on `lattices` onto those that the sensor reduces to the tile.
 
-    One that is not `exact` only spreads the misfit by straight lines. That takes more rounds, but does not ring
+    One that is not `exact` only spreads the residual by straight lines. That takes more rounds, but does not ring
     where no picture within the limits fits, as beside the edges of a drawing.
     """
 
@@ -125,30 +127,30 @@ class Projection:
         self._rough_inverse = [_rough_inverse(sensor, lattice) for lattice in lattices] if is_even else None
 
     def interpolate(self, planes: Planes) -> Planes:
-        """U."""
+        """Apply U, which interpolates from the input's pixels to the lattices."""
         return resample(planes, *self._up)
 
     def start(self) -> Planes:
-        """The plainest picture that fits."""
+        """The cubic interpolation that reduces to the tile: U (D U)⁻¹ g."""
         return self.interpolate(resample(self._tile.planes, *self._inverse))
 
     def apply(self, u: Planes, share: float, out: Planes, is_confined: bool = False) -> None:
         """Clip `u`, and write to `out` the picture `share` of the way from there to one that fits.
 
-        One that is overdone is not the last, and so may be rough.
+        An overrelaxed projection is never the last, so a shorter inverse serves it.
         """
         recorded, (low, high) = self._tile.planes, self._tile.bounds
-        misfit = resample(u if is_confined else confine(u, self._tile), *self._down)
+        residual = resample(u if is_confined else confine(u, self._tile), *self._down)
         if self._tile.has_alpha:
-            confine(misfit, self._tile)
-        _to_misfit(misfit, recorded, low, high)
+            confine(residual, self._tile)
+        _to_residual(residual, recorded, low, high)
         if share > 1 and self._rough_inverse:
             down, across = self._rough_inverse
-            correction = filter_evenly(misfit, down, across, aligned(*misfit.shape))
+            correction = filter_evenly(residual, down, across, aligned(*residual.shape))
         else:
-            correction = resample(misfit, *self._inverse)
+            correction = resample(residual, *self._inverse)
         # Premultiplied colour must be corrected as its opacity is, and only that reaches the upper bound.
-        _restrain(correction, recorded, share, low, math.inf if self._tile.has_alpha else high)
+        _scale_correction(correction, recorded, share, low, math.inf if self._tile.has_alpha else high)
         resample(correction, *self._up, out=out, base=u)
 
 
@@ -169,8 +171,8 @@ def _clip(u: Planes, low: float, high: float) -> None:
 
 
 @compiled("void(planes, planes, f4, f4)")
-def _to_misfit(reduced: Planes, recorded: Planes, low: float, high: float) -> None:
-    """The input was clipped too, so where it is white, anything brighter fits."""
+def _to_residual(reduced: Planes, recorded: Planes, low: float, high: float) -> None:
+    """Replaces D u by g − D u. The input was clipped too, so where it is white, anything brighter fits."""
     for c in range(len(reduced)):
         for y in range(reduced.shape[1]):
             for x in range(0, reduced.shape[2], LANES):
@@ -179,7 +181,7 @@ def _to_misfit(reduced: Planes, recorded: Planes, low: float, high: float) -> No
 
 
 @compiled("void(planes, planes, f4, f4, f4)")
-def _restrain(correction: Planes, recorded: Planes, share: float, low: float, high: float) -> None:
+def _scale_correction(correction: Planes, recorded: Planes, share: float, low: float, high: float) -> None:
     """Scale, and never darken what was recorded as white or brighten black: that would draw ripples around text."""
     for c in range(len(correction)):
         for y in range(correction.shape[1]):

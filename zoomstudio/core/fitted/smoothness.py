@@ -1,4 +1,4 @@
-"""Tells a picture that has no sharp edge anywhere, such as a field of values, a wave or a glow.
+"""Detects a picture that has no sharp edge anywhere, such as a field of values, a wave or a glow.
 
 Steepening would turn its slopes into terraces. A sharp edge puts power at the finest frequencies in a known
 proportion to the middle ones, and a smooth picture puts far less there even in its strongest patches.
@@ -22,7 +22,7 @@ _SHIFT_IF_EVEN = 2.0
 
 
 def measure_smoothness(windows: Planes) -> float:
-    """From 0 for a picture with edges to 1. `windows` is (count, planes, rows, columns), with NaN in gaps."""
+    """Returns 0 for a picture with edges, up to 1 for one without. `windows` are its samples, with NaN in gaps."""
     if min(windows.shape[2:]) < PATCH:
         return 0.0
     stride = 11 if len(windows) < 12 else 19

@@ -5,8 +5,8 @@ It is strong along an edge, which wipes out staircases and ringing. Across an ed
 across a clear one negative: the reverse heat flow by which Cha and Kim's q > 1 forms edges.
 Derivatives are Scharr's, which favour no direction.
 
-One walk down the picture does it all. Each stage follows a few rows behind the one before, and holds only those rows,
-in a ring. So the work stays in the processor's cache.
+One pass down the picture does it all. Each stage follows a few rows behind the one before, and keeps only those rows,
+in a ring buffer. So the work stays in the processor's cache.
 """
 
 import math
@@ -34,7 +34,7 @@ _SOFTENING, _NEIGHBOURHOOD = 0.194, 0.276  # Gaussians before and after the grad
 _SOFTENING_GROWTH = 0.18  # the first grows with this power of the factor
 _LEAST_SQUARED_GAP = 1e-24  # between the eigenvalues, so that a flat place divides by no zero
 _SIDE, _MIDDLE = 3 / 32, 10 / 32  # Scharr's weights
-_MARGIN = LANES  # before the first pixel of a row in a ring; it holds every kernel's reach
+_MARGIN = LANES  # before the first pixel of a row in a ring; it covers every kernel's reach
 _NEAR = 3  # the mask of a ring that holds a row and its two neighbours
 
 
@@ -68,10 +68,10 @@ def evolve(
 
 
 def _cycle(time: float) -> list[float]:
-    """Fast explicit diffusion: n uneven steps that are stable together go as far as n²/3 even ones."""
+    """The steps of fast explicit diffusion: n uneven steps that are stable together go as far as n²/3 even ones."""
     count = math.ceil(math.sqrt(3 * time / _STABLE_STEP + 0.25) - 0.5)
     steps = [1 / math.cos(math.pi * (2 * i + 1) / (4 * count + 2)) ** 2 for i in range(count)]
-    # Long and short steps take turns, so that rounding errors are not blown up in between.
+    # Long and short steps alternate, so that rounding errors are not blown up in between.
     return [time * steps[i // 2 if i % 2 else -1 - i // 2] / sum(steps) for i in range(count)]
 
 
@@ -100,7 +100,7 @@ def _repeat_ends(rows: Planes, y: int, width: int, sign: float) -> None:
 
 @helper
 def _multiply_gradients(soft: Planes, mask: int, y: int, shape: tuple[int, ...], gains: Planes, out: Planes) -> None:
-    """`out` gets the three products for row y."""
+    """Writes to `out` the three products of the gradient's components in row y, summed over the channels."""
     above, below = mirrored(y - 1, shape[1]) & mask, mirrored(y + 1, shape[1]) & mask
     for c in range(shape[0]):
         rows, gain_y, gain_x = soft[c], gains[c, 0], gains[c, 1]
@@ -117,7 +117,7 @@ def _multiply_gradients(soft: Planes, mask: int, y: int, shape: tuple[int, ...],
 
 @helper
 def _diffusivity(lines: Planes, half: Planes, width: int, sy: float, sx: float, steepening: float, out: Planes) -> None:
-    """From a row of the structure tensor, yet to be smoothed across, to T. `sy` and `sx` allow for oblong pixels."""
+    """Smooths a row of the structure tensor across, and computes T from it. `sy` and `sx` allow for oblong pixels."""
     of_yy, of_yx, of_xx = lines[0], lines[1], lines[2]
     for x in range(_MARGIN, _MARGIN + width, LANES):
         yy, yx, xx = filtered_across(of_yy, x, half), filtered_across(of_yx, x, half), filtered_across(of_xx, x, half)
@@ -137,7 +137,7 @@ def _diffusivity(lines: Planes, half: Planes, width: int, sy: float, sx: float, 
 
 @helper
 def _flow(rows: Planes, mask: int, y: int, height: int, width: int, tensor: Planes, flux: Planes) -> None:
-    """Row y of the flux, whose ring holds four rows of its downward part and then four of the other."""
+    """Computes row y of the flux T ∇u. Its ring has four rows of the vertical part, then four of the horizontal."""
     above, below, slot = mirrored(y - 1, height) & mask, mirrored(y + 1, height) & mask, y & _NEAR
     for x in range(_MARGIN, _MARGIN + width, LANES):
         dy, dx = _scharr(rows, above, y & mask, below, x)
@@ -156,7 +156,7 @@ def _flow(rows: Planes, mask: int, y: int, height: int, width: int, tensor: Plan
 
 @helper
 def _advance(rows: Planes, mask: int, y: int, width: int, flux: Planes, dt: float, out: Planes) -> None:
-    """One explicit step for row y, into the ring `out`."""
+    """Takes one explicit step for row y, into the ring `out`."""
     above, below, slot = (y - 1) & _NEAR, (y + 1) & _NEAR, y & _NEAR
     for x in range(_MARGIN, _MARGIN + width, LANES):
         sides = peek(flux, (below, x - 1)) + peek(flux, (below, x + 1))
@@ -171,7 +171,7 @@ def _advance(rows: Planes, mask: int, y: int, width: int, flux: Planes, dt: floa
 
 @helper
 def _range_down(before: Planes, y: int, down: int, across: int, ends: Planes) -> None:
-    """The least and the most of each column near row y."""
+    """Writes to `ends` the minimum and the maximum of each column within `down` rows of row y."""
     height, width = before.shape
     for t in range(1, down + 1):
         above, below = mirrored(y - t, height), mirrored(y + t, height)

@@ -20,8 +20,7 @@ from zoomstudio.core.grid import Planes, Settings, Tile
 from zoomstudio.core.restoration.noise import Noise
 from zoomstudio.core.sampling.deblur import deblur, deblur_radius
 
-WIDEST_EXACT = 0.5
-"""In input pixels, as all widths here."""
+_WIDEST_EXACT = 0.5  # in input pixels, as all widths here
 _WIDEST_EXACT_IN_NOISE = 0.4
 _ONSET = 0.1  # the damping sets in over this much more width, so that the picture does not jump
 
@@ -40,13 +39,13 @@ _SCENE_VARIANCE = 0.2  # what even those edges have of their own
 
 class Sharpness(NamedTuple):
     width: float = 0.0
-    """Of the widest sensor that can have recorded the picture."""
+    """The width of the widest sensor that can have recorded the picture."""
     grain: float = 0.0
     """The standard deviation of white noise that would explain its finest detail."""
 
 
 def measure_sharpness(windows: Planes) -> Sharpness:
-    """From (count, planes, rows, columns) samples of a picture, with NaN in its gaps.
+    """Measures the edges and the grain in (count, planes, rows, columns) samples of a picture, with NaN in its gaps.
 
     Across a step under a Gaussian of width σ, the steepest pair of pixels climbs erf(1 / (2√2 σ)) of it.
     """
@@ -56,24 +55,24 @@ def measure_sharpness(windows: Planes) -> Sharpness:
     is_whole = ~ndimage.maximum_filter(np.isnan(grey), around)
     grey = np.nan_to_num(grey)
     contrast = ndimage.maximum_filter(grey, around) - ndimage.minimum_filter(grey, around)
-    telling = is_whole & (contrast > 0)
-    if not telling.any():
+    usable = is_whole & (contrast > 0)
+    if not usable.any():
         return Sharpness()
     down, across = np.diff(grey, axis=1, append=grey[:, -1:]), np.diff(grey, axis=2, append=grey[..., -1:])
     climb = ndimage.maximum_filter(np.maximum(np.abs(down), np.abs(across)), (1, 3, 3))
-    highest = np.quantile(contrast[telling], 0.999)  # not the very highest, which may be a hot pixel
-    is_strong = telling & (contrast > _STRONG * highest)
+    highest = np.quantile(contrast[usable], 0.999)  # not the very highest, which may be a hot pixel
+    is_strong = usable & (contrast > _STRONG * highest)
     share = np.quantile(climb[is_strong] / contrast[is_strong], _STEEPEST)
     edge_width = 1 / (2 * math.sqrt(2) * special.erfinv(np.clip(share, 1e-3, 1)))
 
     second_difference = np.array([1, -2, 1]) / math.sqrt(6)  # leaves white noise its size
     finest = ndimage.correlate(grey, np.outer(second_difference, second_difference)[None])
-    grain = float(np.abs(finest[telling]).mean()) * math.sqrt(math.pi / 2)
+    grain = float(np.abs(finest[usable]).mean()) * math.sqrt(math.pi / 2)
     return Sharpness(math.sqrt(max(edge_width**2 - _SCENE_VARIANCE, 0)), grain)
 
 
 class Narrowing(NamedTuple):
-    """From what a Gaussian sensor recorded to what one of the width `fitted` would have."""
+    """The filter from what a wide Gaussian sensor recorded to what one of the width `fitted` would have."""
 
     fitted: float
     seen: float
@@ -82,15 +81,15 @@ class Narrowing(NamedTuple):
 
     @classmethod
     def of(cls, settings: Settings, noise: Noise) -> "Narrowing | None":
-        """None for a sensor that is fitted as it is."""
+        """Returns None for a sensor that is fitted as it is."""
         stated = settings["sensor_width"]
-        beyond_exact = stated - (_WIDEST_EXACT_IN_NOISE if noise.sigma else WIDEST_EXACT)
+        beyond_exact = stated - (_WIDEST_EXACT_IN_NOISE if noise.sigma else _WIDEST_EXACT)
         if settings["sensor"] != "gaussian" or beyond_exact <= 0:
             return None
         width, grain = settings["sharpness"]
         least = _LEAST_DAMPING_AFTER_JPEG if noise.jpeg_scale else _LEAST_DAMPING
         damping = min(max((grain / _GRAIN_AT_UNIT_DAMPING) ** 2, least), _MOST_DAMPING)
-        fitted = min(stated, WIDEST_EXACT)
+        fitted = min(stated, _WIDEST_EXACT)
         return cls(fitted, min(max(width, fitted), stated), stated, damping * min(beyond_exact / _ONSET, 1))
 
     @property
@@ -120,11 +119,11 @@ class Narrowing(NamedTuple):
 
 @lru_cache(maxsize=8)
 def _damped_filter(narrowing: Narrowing, radius: int) -> Planes:
-    """Cut to a finite size, so that tiles agree."""
+    """The weights of N G (1 + λ) / (G² + λ), cut to a finite size so that tiles agree."""
     frequencies = np.fft.fftfreq(8 * radius)
 
     def response(width: float) -> Planes:
-        """With its nearest aliases, which keeps it smooth through the Nyquist frequency."""
+        """A Gaussian's spectrum with its nearest aliases, which keep it smooth through the Nyquist frequency."""
         along = sum(np.exp(-2 * (math.pi * width * (frequencies + alias)) ** 2) for alias in (-1, 0, 1))
         return np.outer(along, along)
 

@@ -14,7 +14,7 @@ _REACH = 2.6  # standard deviations; the tails beyond hold 1% of the weight
 
 @lru_cache(maxsize=32)
 def half_kernel(sigma: float) -> Planes:
-    """From the centre outwards. Its variance is σ² also where σ is under a pixel."""
+    """Half of a Gaussian kernel, from the centre outwards. Its variance is σ² also where σ is under a pixel."""
     if sigma**2 <= 0.5:
         return np.array([1 - sigma**2, sigma**2 / 2], np.float32)
     weights = np.exp(-0.5 * (np.arange(round(_REACH * sigma) + 1) / sigma) ** 2)
@@ -26,7 +26,7 @@ def blur(planes: Planes, sigmas: tuple[float, float]) -> Planes:
 
 
 def filter_evenly(planes: Planes, down: Planes, across: Planes, out: Planes) -> Planes:
-    """By the halves of two symmetric kernels. Both arrays come from `aligned`: vectors are read and written whole."""
+    """Filters by two symmetric kernels, given as halves. `planes` and `out` must come from `aligned`."""
     _filter(planes, down, across, out)
     return out
 
@@ -39,7 +39,7 @@ def mirrored(index: int, length: int) -> int:
 
 @helper
 def mirror_ends(line: Planes, margin: int, width: int, reach: int) -> None:
-    """Of the values from `margin` on."""
+    """Extends the `width` values that start at `margin` by `reach` mirrored ones at each end."""
     for gap in range(reach):
         line[margin - 1 - gap] = line[margin + mirrored(gap, width)]
         line[margin + width + gap] = line[margin + mirrored(width - 1 - gap, width)]
@@ -47,7 +47,7 @@ def mirror_ends(line: Planes, margin: int, width: int, reach: int) -> None:
 
 @helper
 def filter_down(rows: Planes, mask: int, y: int, height: int, width: int, half: Planes, line: Planes, at: int) -> None:
-    """Row y into `line` from `at` on. With a `mask` other than -1, `rows` is a ring."""
+    """Filters row y vertically into `line`, from `at` on. With a `mask` other than -1, `rows` is a ring buffer."""
     centre = half[0]
     for t in range(1, len(half)):
         above, below, weight = mirrored(y - t, height) & mask, mirrored(y + t, height) & mask, half[t]

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from zoomstudio.core.grid import HAIR, Settings
+from zoomstudio.core.grid import TOLERANCE, Settings
 
 Values = NDArray[np.floating]
 
@@ -22,14 +22,18 @@ class Kernel:
     shape: Callable[..., Values]
     radius: float
     arguments: tuple[float, ...] = ()
+    low_pass: bool = True
+    """Whether it is stretched into a low-pass filter where an axis reduces."""
+    monotone: bool = False
+    """Whether Hermite pieces with limited slopes take its place. `shape` is then their response to an impulse."""
 
     def __call__(self, x: Values) -> Values:
         return self.shape(np.asarray(x, np.float64), *self.arguments)
 
 
 def _box(x: Values) -> Values:
-    # A tie goes to the later sample, also when rounding has moved it a hair.
-    return ((x >= -0.5 - HAIR) & (x < 0.5 - HAIR)).astype(np.float64)
+    # A tie goes to the later sample, also when rounding has moved it slightly.
+    return ((x >= -0.5 - TOLERANCE) & (x < 0.5 - TOLERANCE)).astype(np.float64)
 
 
 def _tent(x: Values) -> Values:
@@ -62,7 +66,7 @@ def mitchell(b: float, c: float) -> Kernel:
 
 
 def cubic(a: float) -> Kernel:
-    """(2.6) of Cha and Kim."""
+    """Cubic convolution, equation (2.6) of Cha and Kim."""
     return mitchell(0, -a)
 
 
@@ -74,15 +78,17 @@ def gaussian(sigma: float) -> Kernel:
     return Kernel(_bell, 4 * sigma, (sigma,))
 
 
-NEAREST = Kernel(_box, 0.5)
+BOX = Kernel(_box, 0.5)
+NEAREST = replace(BOX, low_pass=False)
+HERMITE = replace(cubic(0), monotone=True)
 LINEAR = Kernel(_tent, 1)
 CATMULL_ROM = cubic(-0.5)
 BSPLINE = mitchell(1, 0)
 SPLINE = Kernel(_cardinal_spline, SPLINE_RADIUS)
+_FIXED = {"box": BOX, "nearest": NEAREST, "linear": LINEAR, "bspline": BSPLINE, "spline": SPLINE, "hermite": HERMITE}
 
 
 def named(name: str, settings: Settings) -> Kernel:
-    """The kernel of a method. `hermite` is not linear; this gives its response to a lone impulse."""
     match name:
         case "cubic":
             return cubic(settings["a"])
@@ -90,6 +96,4 @@ def named(name: str, settings: Settings) -> Kernel:
             return mitchell(settings["b"], settings["c"])
         case "lanczos":
             return lanczos(settings["lobes"])
-        case "box":
-            return NEAREST
-    return {"nearest": NEAREST, "linear": LINEAR, "bspline": BSPLINE, "spline": SPLINE, "hermite": cubic(0)}[name]
+    return _FIXED[name]

@@ -1,4 +1,4 @@
-"""Between stored pixels (rows, columns, channels; any dtype) and the planes that methods work on."""
+"""Converts between stored pixels (rows, columns, channels; any dtype) and the planes that methods work on."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -8,7 +8,7 @@ import numpy as np
 from zoomstudio.core.compiled.jit import compiled, helper
 from zoomstudio.core.grid import Pixels, Planes
 
-_INVISIBLE = 1e-4  # dividing by less opacity than this would turn rounding into colour
+TRANSPARENT = 1e-4  # dividing by less opacity than this would turn rounding errors into colour
 
 
 @dataclass(frozen=True)
@@ -18,12 +18,12 @@ class Levels:
     black: float = 0.0
     span: float = 1.0
     bounds: tuple[float, float] = (0.0, 1.0)
-    """What the scene cannot pass, on the scale of the planes."""
+    """The least and the greatest value that the scene can have, on the scale of the planes."""
     opaque: float | None = None
-    """Full opacity, if the last channel is alpha."""
+    """The stored value of full opacity, if the last channel is alpha."""
     linear_light: bool = False
     all_opaque: bool = False
-    """Then alpha needs no plane, and the colours come out as they would without it."""
+    """Every pixel is opaque. Then alpha needs no plane, and the colours come out as they would without it."""
 
     @property
     def has_alpha(self) -> bool:
@@ -55,13 +55,13 @@ class Levels:
         elif self.opaque:
             planes, opacity = planes[:-1], planes[-1]
             _store(opacity[None], 0.0, self.opaque, out[..., -1:])
-            planes = np.divide(planes, opacity, out=np.zeros_like(planes), where=opacity > _INVISIBLE)
+            planes = np.divide(planes, opacity, out=np.zeros_like(planes), where=opacity > TRANSPARENT)
             out = out[..., :-1]
         _store(_encode_srgb(planes) if self.linear_light else planes, self.black, self.span, out)
 
 
 def is_packed(pixels: Pixels, kind: type = np.uint8) -> bool:
-    """Whether each row of an image is one run of such values."""
+    """Whether the image has this dtype and each of its rows is contiguous."""
     if pixels.dtype != kind or pixels.ndim != 3 or not pixels.size:
         return False
     channels, size = pixels.shape[2], pixels.itemsize
@@ -107,7 +107,7 @@ def _byte(value: float, span: float) -> Any:
 
 @compiled("void(planes, f4, u1[:, :])")
 def _store_bytes(planes: Planes, span: float, out: Pixels) -> None:
-    """Grey or RGB."""
+    """Rounds, clips and interleaves one plane or three."""
     channels, height, width = planes.shape
     for y in range(height):
         if channels == 1:

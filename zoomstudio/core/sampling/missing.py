@@ -24,7 +24,7 @@ _SMALLEST_CELL = 4
 
 
 def full_opacity(dtype: np.dtype[Any]) -> float:
-    """Of an alpha channel, unless its values go higher."""
+    """The usual value of an opaque pixel in an alpha channel of this dtype."""
     return float(np.iinfo(dtype).max) if dtype.kind == "u" and dtype.itemsize <= 2 else 1.0
 
 
@@ -36,17 +36,17 @@ def strips(pixels: Pixels) -> Iterator[tuple[int, Pixels]]:
 
 @dataclass(frozen=True)
 class Nodata:
-    """Each channel has its own gaps, as the bands of a map have. NaN counts as missing beside any marker."""
+    """Tells which values are missing. Each channel has its own gaps, and NaN is missing whatever the marker."""
 
     marker: Any
-    """In the pixels' dtype; None where only NaN marks a gap."""
+    """The value that marks a gap, in the pixels' dtype; None where only NaN marks a gap."""
     has_alpha: bool
     may_be_opacity: bool
     """The marker is a valid alpha too. Then alpha is missing only where all colours are."""
 
     @classmethod
     def of(cls, value: float | str, dtype: np.dtype[Any], has_alpha: bool) -> "Nodata | None":
-        """From the option's value. None where no pixel of this dtype can be missing."""
+        """Reads the `nodata` option. Returns None where no pixel of this dtype can be missing."""
         if value == "none":
             return None
         marker = _stored_as(float(value) if isinstance(value, str) else value, dtype)
@@ -105,7 +105,7 @@ class CellSums(NamedTuple):
 
     @classmethod
     def of(cls, shape: Sequence[int], nodata: Nodata, corner: Sequence[int], piece: Pixels) -> "CellSums":
-        """`shape` is the whole picture's, with its channels."""
+        """Sums a piece that starts at `corner` in a picture of `shape`, which includes the channels."""
         cell, valid = _cell_side(shape), ~nodata.missing(piece)
 
         def summed(values: Pixels) -> Pixels:
@@ -118,7 +118,7 @@ class CellSums(NamedTuple):
 
     @classmethod
     def joined(cls, shape: Sequence[int], parts: Iterable["CellSums"]) -> "CellSums":
-        """In all cells of the picture."""
+        """Adds up the pieces' sums over all cells of the picture."""
         sums, counts = np.zeros((2, *(math.ceil(length / _cell_side(shape)) for length in shape[:-1]), shape[-1]))
         for part in parts:
             cells = tuple(slice(first, first + n) for first, n in zip(part.first, part.sums.shape, strict=False))
@@ -138,7 +138,7 @@ class Backdrop:
     means: NDArray[np.float64]
     cell: int
     extent: tuple[range, ...]
-    """A block that holds every valid value."""
+    """The ranges of a block that contains every valid value."""
 
     @classmethod
     def of(cls, shape: Sequence[int], whole: CellSums) -> "Backdrop":
@@ -160,11 +160,11 @@ class Backdrop:
         return self.means.nbytes
 
     def slice_at(self, index: int) -> "Backdrop":
-        """Of a volume's."""
+        """The backdrop of one slice of a volume."""
         return Backdrop(self.means[index // self.cell], self.cell, self.extent[1:])
 
     def at(self, indices: Sequence[NDArray[np.int64]]) -> Pixels:
-        """For the pixels with these indices along each axis."""
+        """The backdrop's values at the pixels with these indices along each axis."""
         return self.means[np.ix_(*(index // self.cell for index in indices))]
 
 

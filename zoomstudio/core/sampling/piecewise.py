@@ -1,4 +1,4 @@
-"""A separable filter that reaches over more of a picture than can be held at once.
+"""A separable filter that reaches over more of a picture than fits in memory.
 
 The filter is linear, so the picture is made piece by piece, and each piece adds its share to the result.
 """
@@ -19,11 +19,11 @@ class SparseFilter(NamedTuple):
     sources: range
     """The pixels that it reads."""
     matrix: Callable[[range], Values]
-    """For some of those, the weights: a row for each output."""
+    """Gives the weights for a range of `sources`, with a row for each output."""
 
 
 def tap_weights(index: NDArray[np.int64], weights: Values) -> SparseFilter:
-    """Where output j is the sum over t of `weights[j, t] * picture[index[j, t]]`."""
+    """The filter whose output j is the sum over t of `weights[j, t] * picture[index[j, t]]`."""
 
     def matrix(piece: range) -> Values:
         dense = np.zeros((len(index), len(piece)))
@@ -35,7 +35,7 @@ def tap_weights(index: NDArray[np.int64], weights: Values) -> SparseFilter:
 
 
 def filter_weights(response: Values, outputs: range, picture: range, repeats: bool) -> SparseFilter:
-    """Of a symmetric filter, on a picture that repeats beyond its ends or else is mirrored there."""
+    """The convolution with a symmetric `response`, on a picture that repeats beyond its ends or is mirrored there."""
     from scipy.linalg import hankel, toeplitz  # slow to import
 
     radius, period = len(response) // 2, len(picture) if repeats else 2 * len(picture)
@@ -63,7 +63,7 @@ def filter_in_pieces(
     sides: Sequence[int],
     chosen: tuple[range, ...] = (),
 ) -> Planes:
-    """`make` gives a block of the picture, channels first, and is asked for no more than `sides`.
+    """Filters a picture that `make` gives block by block, channels first. No block is larger than `sides`.
 
     Each call goes through the pieces of one more axis; `chosen` holds those of the axes before it.
     """

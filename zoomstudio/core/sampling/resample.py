@@ -1,9 +1,11 @@
 """The one separable resampler.
 
 Both passes combine whole vectors: the vertical one takes them from rows as they lie, the horizontal
-one from a strip of sixteen rows turned on its side. They take turns strip by strip, so what lies between them stays in
-the processor's cache.
+one from a strip of sixteen rows, transposed. They alternate strip by strip, so the intermediate result stays in the
+processor's cache.
 """
+
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -23,8 +25,9 @@ from zoomstudio.core.compiled.simd import (
     store,
     transpose_block,
 )
-from zoomstudio.core.grid import Axes, Planes
-from zoomstudio.core.sampling.taps import TapIndex, Taps, finishing_taps
+from zoomstudio.core.grid import Axes, Axis, Planes
+from zoomstudio.core.sampling.kernels import CATMULL_ROM, Kernel
+from zoomstudio.core.sampling.taps import TapIndex, Taps, finishing_taps, kernel_taps
 
 _NOTHING = np.empty((0, 0, 0), np.float32)
 
@@ -42,8 +45,13 @@ def resample(
     # commute, so their order must not depend on the size of a tile.
     across_first = planes.shape[1] <= len(rows.index) or rows.monotone or columns.monotone or base is not None
     taps = rows.index, rows.weights, rows.monotone, columns.index, columns.weights, columns.monotone
-    _walk(planes, *taps, across_first, _NOTHING if base is None else base, is_new, out)
+    _resample(planes, *taps, across_first, _NOTHING if base is None else base, is_new, out)
     return out
+
+
+def interpolate(planes: Planes, axes: Iterable[Axis], kernel: Kernel = CATMULL_ROM) -> Planes:
+    """Resample along both axes with one kernel."""
+    return resample(planes, *(kernel_taps(kernel, axis) for axis in axes))
 
 
 def finish(planes: Planes, axes: Axes, lattices: Axes) -> Planes:
@@ -56,7 +64,7 @@ def finish(planes: Planes, axes: Axes, lattices: Axes) -> Planes:
 
 @helper
 def _limited_slope(before: Lanes, after: Lanes) -> Lanes:
-    """A third of the central difference, held to the smaller one-sided one, and 0 at an extremum."""
+    """A third of the central difference, limited to the smaller one-sided one, and 0 at an extremum."""
     lowest, highest = lesser(greater(before, after), 0.0), greater(lesser(before, after), 0.0)
     return lesser(greater((before + after) * (1 / 6), lowest), highest)
 
@@ -85,7 +93,7 @@ def _combine(source: Planes, mask: int, x: int, index: TapIndex, weights: Planes
 def row_down(
     source: Planes, mask: int, index: TapIndex, weights: Planes, monotone: bool, j: int, base: Planes, out: Planes
 ) -> None:
-    """Row j, added to the row `base` unless that is empty. With a `mask` other than -1, `source` is a ring."""
+    """Writes row j of the vertical pass, plus `base` unless that is empty. `source` is a ring unless `mask` is -1."""
     width, adds = len(out), len(base) > 0
     if monotone:
         first, second, third, fourth = index[j, 0] & mask, index[j, 1] & mask, index[j, 2] & mask, index[j, 3] & mask
@@ -119,25 +127,25 @@ def row_down(
 
 @helper
 def _sixteen_across(
-    turned: Planes, index: TapIndex, weights: Planes, monotone: bool, first: int, block: Planes
+    transposed: Planes, index: TapIndex, weights: Planes, monotone: bool, first: int, block: Planes
 ) -> None:
-    """The outputs from `first` on, still turned."""
+    """Writes sixteen outputs of the horizontal pass to `block`, from `first` on and still transposed."""
     if monotone:
         for j in range(first, min(first + LANES, len(index))):
-            a, b = peek(turned, (index[j, 0], 0)), peek(turned, (index[j, 1], 0))
-            c, d = peek(turned, (index[j, 2], 0)), peek(turned, (index[j, 3], 0))
+            a, b = peek(transposed, (index[j, 0], 0)), peek(transposed, (index[j, 1], 0))
+            c, d = peek(transposed, (index[j, 2], 0)), peek(transposed, (index[j, 3], 0))
             poke(block, (j - first, 0), _hermite(a, b, c, d, _hermite_weights(weights, j)))
     elif first + LANES > len(index):
         for j in range(first, len(index)):
-            poke(block, (j - first, 0), _combine(turned, -1, 0, index, weights, j))
+            poke(block, (j - first, 0), _combine(transposed, -1, 0, index, weights, j))
     else:
         for j in range(first, first + LANES, 4):
             a = b = c = d = splat(0.0)
             for t in range(index.shape[1]):
-                a += peek(turned, (index[j, t], 0)) * weights[j, t]
-                b += peek(turned, (index[j + 1, t], 0)) * weights[j + 1, t]
-                c += peek(turned, (index[j + 2, t], 0)) * weights[j + 2, t]
-                d += peek(turned, (index[j + 3, t], 0)) * weights[j + 3, t]
+                a += peek(transposed, (index[j, t], 0)) * weights[j, t]
+                b += peek(transposed, (index[j + 1, t], 0)) * weights[j + 1, t]
+                c += peek(transposed, (index[j + 2, t], 0)) * weights[j + 2, t]
+                d += peek(transposed, (index[j + 3, t], 0)) * weights[j + 3, t]
             poke(block, (j - first, 0), a)
             poke(block, (j - first + 1, 0), b)
             poke(block, (j - first + 2, 0), c)
@@ -146,17 +154,17 @@ def _sixteen_across(
 
 @helper
 def _across(
-    strip: Planes, index: TapIndex, weights: Planes, monotone: bool, turned: Planes, blocks: Planes, out: Planes
+    strip: Planes, index: TapIndex, weights: Planes, monotone: bool, transposed: Planes, blocks: Planes, out: Planes
 ) -> None:
-    """Up to sixteen rows. `blocks` are two spare ones of 16×16."""
+    """Runs the horizontal pass on up to sixteen rows. `blocks` is working space of 2×16×16."""
     rows, block, spare = min(len(strip), len(out)), blocks[0], blocks[1]
     for x in range(0, strip.shape[1], LANES):
         is_whole = rows == LANES and x + LANES <= strip.shape[1]
         for row in range(0 if is_whole else rows):
             poke(block, (row, 0), load(strip, (row, x)))
-        transpose_block(strip if is_whole else block, (0, x if is_whole else 0), turned, (x, 0))
+        transpose_block(strip if is_whole else block, (0, x if is_whole else 0), transposed, (x, 0))
     for x in range(0, len(index), LANES):
-        _sixteen_across(turned, index, weights, monotone, x, block)
+        _sixteen_across(transposed, index, weights, monotone, x, block)
         is_whole = rows == LANES and x + LANES <= len(index)
         transpose_block(block, (0, 0), out if is_whole else spare, (0, x if is_whole else 0))
         for row in range(0 if is_whole else rows):
@@ -173,7 +181,7 @@ def last_needed(index: TapIndex, j: int) -> int:
 
 @helper
 def _ring_size(index: TapIndex) -> int:
-    """A power of two that holds the newest strip, and the rows before it that outputs still wait for."""
+    """The least power of two that fits the newest strip and the rows before it that outputs still wait for."""
     size, newest = LANES, 0
     for j in range(len(index)):
         newest = max(newest, last_needed(index, j) | (LANES - 1))
@@ -184,7 +192,7 @@ def _ring_size(index: TapIndex) -> int:
 
 
 @compiled("void(planes, i4[:, ::1], f4[:, ::1], b1, i4[:, ::1], f4[:, ::1], b1, b1, planes, b1, planes)")
-def _walk(
+def _resample(
     planes: Planes,
     rows: TapIndex,
     down: Planes,
@@ -197,26 +205,26 @@ def _walk(
     pads: bool,
     out: Planes,
 ) -> None:
-    """If it `pads`, each row of `out` is followed by zeros to the end of its last vector."""
+    """Runs both passes. If it `pads`, each row of `out` is followed by zeros to the end of its last vector."""
     channels, height, width = planes.shape
     size, length = (_ring_size(rows), len(columns)) if across_first else (LANES, width)
     between = scratch(size, rounded_up(length) | LANES)[:, :length]
-    turned, blocks = scratch(rounded_up(width), LANES), scratch(2, LANES, LANES)
+    transposed, blocks = scratch(rounded_up(width), LANES), scratch(2, LANES, LANES)
     for c in range(channels):
         done = 0
         for top in range(0, height if across_first else len(rows), LANES):
-            held, first = between[top & (size - 1) :][:LANES], done
+            buffered, first = between[top & (size - 1) :][:LANES], done
             # Each pass is written once, since every call of a helper is compiled anew.
             for is_across in (across_first, not across_first):
                 if is_across:
-                    strip = planes[c, top : top + LANES] if across_first else held
-                    target = held if across_first else out[c, top : top + LANES]
-                    _across(strip, columns, across, is_monotone_across, turned, blocks, target)
+                    strip = planes[c, top : top + LANES] if across_first else buffered
+                    target = buffered if across_first else out[c, top : top + LANES]
+                    _across(strip, columns, across, is_monotone_across, transposed, blocks, target)
                     continue
                 while done < len(rows) and (last_needed(rows, done) if across_first else done) < top + LANES:
                     source, mask = (between, size - 1) if across_first else (planes[c], -1)
-                    added = base[c, done] if len(base) else held[0, :0]
-                    line = out[c, done] if across_first else held[done - top]
+                    added = base[c, done] if len(base) else buffered[0, :0]
+                    line = out[c, done] if across_first else buffered[done - top]
                     row_down(source, mask, rows, down, is_monotone_down, done, added, line)
                     done += 1
             for j in range(first, done if pads else first):

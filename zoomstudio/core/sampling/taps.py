@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from zoomstudio.core.grid import HAIR, Axis, mirror
+from zoomstudio.core.grid import TOLERANCE, Axis, mirror
 from zoomstudio.core.sampling.kernels import CATMULL_ROM, Kernel, Values
 
 TapIndex = NDArray[np.int32]
@@ -23,7 +23,7 @@ class Taps:
     index: TapIndex
     weights: NDArray[np.float32]
     monotone: bool = False
-    """Instead, the four weights apply to (left slope, left value, right value, right slope)."""
+    """If set, the taps are a Hermite piece: its weights apply to the left slope, both values and the right slope."""
 
     @property
     def gain(self) -> float:
@@ -32,18 +32,20 @@ class Taps:
 
     @classmethod
     def mirrored(cls, index: NDArray[np.int64], weights: Values, length: int, monotone: bool = False) -> "Taps":
-        """From indices that may leave an input of `length` pixels."""
+        """Makes taps from indices that may leave an input of `length` pixels, by mirroring those at its ends."""
         index, weights = np.broadcast_arrays(index, weights)
         return cls(mirror(index, length).astype(np.int32, "C"), weights.astype(np.float32, "C"), monotone)
 
 
 @lru_cache(maxsize=512)
-def kernel_taps(kernel: Kernel, axis: Axis, low_pass: bool = True) -> Taps:
-    """Convolution with `kernel`, which is stretched to a low-pass filter where the axis reduces."""
-    stretch = max(1.0, axis.step) if low_pass else 1.0
+def kernel_taps(kernel: Kernel, axis: Axis) -> Taps:
+    """The taps that resample `axis` with `kernel`."""
+    if kernel.monotone and axis.step <= 1:
+        return hermite_taps(axis)
+    stretch = max(1.0, axis.step) if kernel.low_pass else 1.0
     reach = kernel.radius * stretch
     positions = axis.positions()[:, None]
-    index = np.floor(positions - reach + HAIR).astype(np.int64) + 1 + np.arange(math.ceil(2 * reach))
+    index = np.floor(positions - reach + TOLERANCE).astype(np.int64) + 1 + np.arange(math.ceil(2 * reach))
     weights = kernel((positions - index) / stretch)
     weights[np.abs(weights) < _NO_WEIGHT] = 0
     return Taps.mirrored(index, weights / weights.sum(axis=1, keepdims=True), len(axis.inputs))
@@ -60,12 +62,11 @@ def hermite_taps(axis: Axis) -> Taps:
     return Taps.mirrored(left.astype(np.int64) + np.arange(-1, 3), weights, len(axis.inputs), monotone=True)
 
 
-def filter_taps(weights: Values, length: int, outputs: range | None = None) -> Taps:
-    """A centred filter that leaves the grid as it is."""
-    centres = np.asarray(range(length) if outputs is None else outputs)
-    return Taps.mirrored(centres[:, None] + np.arange(len(weights)) - len(weights) // 2, weights, length)
+def filter_taps(weights: Values, length: int) -> Taps:
+    """The taps of a centred filter that leaves the grid as it is."""
+    return Taps.mirrored(np.arange(length)[:, None] + np.arange(len(weights)) - len(weights) // 2, weights, length)
 
 
 def finishing_taps(axis: Axis) -> Taps:
-    """From a method's own lattice to the output: adds no overshoot, unless it has to reduce."""
+    """The taps from a method's own lattice to the output. They add no overshoot, unless they have to reduce."""
     return hermite_taps(axis) if axis.step < _BARELY_REDUCING else kernel_taps(CATMULL_ROM, axis)

@@ -12,22 +12,23 @@ from zoomstudio.core.sampling.resample import resample, row_down
 from zoomstudio.core.sampling.taps import TapIndex, Taps
 
 Volume = NDArray[np.float32]
-"""(channels, slices, rows, columns)."""
+"""A volume as methods see it: (channels, slices, rows, columns)."""
 
 Axes3 = tuple[Axis, ...]
 
 
 def between_slices(volume: Volume, slices: Taps) -> Volume:
+    """Resample along the axis of the slices alone."""
     channels, _, height, width = volume.shape
     out = np.empty((channels, len(slices.index), height, width), np.float32)
     for channel, target in zip(volume, out, strict=True):
         as_rows = np.ascontiguousarray(channel).reshape(len(channel), -1)
-        _walk_down(as_rows, slices.index, slices.weights, slices.monotone, target.reshape(len(target), -1))
+        _resample_down(as_rows, slices.index, slices.weights, slices.monotone, target.reshape(len(target), -1))
     return out
 
 
 @compiled("void(image, i4[:, ::1], f4[:, ::1], b1, image)")
-def _walk_down(source: Planes, index: TapIndex, weights: Planes, monotone: bool, out: Planes) -> None:
+def _resample_down(source: Planes, index: TapIndex, weights: Planes, monotone: bool, out: Planes) -> None:
     for j in range(len(index)):
         row_down(source, -1, index, weights, monotone, j, source[0, :0], out[j])
 
