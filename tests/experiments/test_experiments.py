@@ -16,10 +16,9 @@ CAMERA = photograph("camera").astype(np.float32)
 @pytest.mark.parametrize(
     ("method", "expected"), [("linear", 26.3), ("shifted-linear", 30.2), ("two-generator", 30.5), ("spline", 33.2)]
 )
-def test_a_full_turn_of_camera_matches_an_independent_implementation(method, expected):
-    assert repeated_rotation.disc_psnr(CAMERA, repeated_rotation.full_circle(CAMERA, method, {})) == pytest.approx(
-        expected, abs=0.2
-    )
+def test_a_full_circle_of_rotations_matches_an_independent_implementation(method, expected):
+    rotated = repeated_rotation.full_circle(CAMERA, method, {})
+    assert repeated_rotation.disc_psnr(CAMERA, rotated) == pytest.approx(expected, abs=0.2)
 
 
 def test_step_measures_have_their_closed_forms():

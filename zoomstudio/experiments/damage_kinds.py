@@ -26,13 +26,14 @@ def _resized(image: Pixels, size: Size, kind: Resampling = Resampling.BICUBIC, t
     return np.dstack([np.asarray(Image.fromarray(plane).resize((width, height), kind)) for plane in planes])
 
 
-def _stored(image: Pixels) -> Pixels:
+def as_bytes(image: Pixels) -> Pixels:
     return np.rint(image).clip(0, 255).astype(np.uint8)
 
 
-def _compressed(image: Pixels, codec: str, quality: int) -> Pixels:
+def compressed(image: Pixels, codec: str, quality: int) -> Pixels:
+    """A grey or colour image with a channel axis, saved with a lossy codec and read again."""
     file, is_grey = io.BytesIO(), image.shape[2] == 1
-    Image.fromarray(_stored(image[..., 0] if is_grey else image)).save(file, codec, quality=quality)
+    Image.fromarray(as_bytes(image[..., 0] if is_grey else image)).save(file, codec, quality=quality)
     return np.atleast_3d(np.asarray(Image.open(file).convert("L" if is_grey else "RGB"), np.float32))
 
 
@@ -60,16 +61,16 @@ def _camera(truth: Pixels, size: Size) -> Pixels:
         filled = [convolve(light[..., c] * (color == c), tent, mode="mirror") for c in range(3)]
         counts = [convolve(1.0 * (color == c), tent, mode="mirror") for c in range(3)]
         light = np.where(color[..., None] == np.arange(3), light, np.dstack(filled) / np.maximum(np.dstack(counts), 1))
-    return _compressed(255 * light ** (1 / 2.2), "JPEG", 93)
+    return compressed(255 * light ** (1 / 2.2), "JPEG", 93)
 
 
 def _enlarged_before(truth: Pixels, size: Size) -> Pixels:
-    return _resized(_stored(_resized(truth, size, times=1 / 1.5)), size)
+    return _resized(as_bytes(_resized(truth, size, times=1 / 1.5)), size)
 
 
 def _sharpened(truth: Pixels, size: Size) -> Pixels:
     small = _resized(truth, size, Resampling.LANCZOS)
-    return _compressed(small + 0.7 * (small - _gaussian(small, 0.8, 0.8)), "JPEG", 85)
+    return compressed(small + 0.7 * (small - _gaussian(small, 0.8, 0.8)), "JPEG", 85)
 
 
 def _aliased(truth: Pixels, size: Size) -> Pixels:
@@ -79,11 +80,11 @@ def _aliased(truth: Pixels, size: Size) -> Pixels:
 
 
 def _saved_as(truth: Pixels, size: Size, codec: str, quality: int) -> Pixels:
-    return _compressed(_resized(truth, size), codec, quality)
+    return compressed(_resized(truth, size), codec, quality)
 
 
 def _resized_jpeg(truth: Pixels, size: Size) -> Pixels:
-    return _resized(_compressed(_resized(truth, size, times=1.25), "JPEG", 60), size)
+    return _resized(compressed(_resized(truth, size, times=1.25), "JPEG", 60), size)
 
 
 def _low_light(truth: Pixels, size: Size) -> Pixels:

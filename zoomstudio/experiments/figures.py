@@ -14,7 +14,7 @@ Compared = Mapping[str, Settings]
 """The methods to compare, each with its settings."""
 
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#8C6BB1")
-"""After Okabe and Ito: told apart by colour-blind readers, on light and dark grounds."""
+"""Colours after Okabe and Ito, which colour-blind readers can tell apart on light and dark backgrounds."""
 
 _BLUE, _VERMILION, _GREEN, _PINK, _ORANGE, _SKY, _VIOLET = PALETTE
 # Those that are most often seen together get the colours that differ most.
@@ -54,7 +54,7 @@ class Curve:
     style: Literal["line", "guide", "points", "marked"] = "line"
     """A guide is a grey line to judge the others by; marked is a line with points."""
     method: str = ""
-    """Gives it that method's colour, on every plot. Several curves of one method differ by their dashes."""
+    """The method whose colour the curve has on every plot. Several curves of one method differ by their dashes."""
 
 
 @dataclass(frozen=True)
@@ -67,10 +67,10 @@ class Chart:
     log_y: bool = False
     y_range: tuple[float, float] | None = None
     heat: tuple[NDArray[Any], NDArray[Any], NDArray[Any]] | None = None
-    """x, y and values[y, x] of a map; NaN is not yet computed."""
+    """The x, y and values[y, x] of a heat map. NaN marks what is not computed yet."""
 
     def rows(self) -> Iterator[Sequence[Any]]:
-        """One for each plotted point, under `_HEADING`."""
+        """Yields a CSV row for each plotted point, with the columns of `_HEADING`."""
         for curve in self.curves:
             for x, y in zip(curve.x, curve.y, strict=True):
                 yield self.title, curve.name, self.x_label, float(x), self.y_label, float(y), ""
@@ -85,9 +85,10 @@ class Chart:
 class Figures:
     charts: Sequence[Chart] = ()
     table: Sequence[Sequence[str]] = ()
-    """The first row is the heading."""
+    """The rows of a table, of which the first is the heading."""
     pictures: Mapping[str, NDArray[Any]] = field(default_factory=dict)
     done: float = 1.0
+    """The share of the experiment that is finished."""
 
     def as_csv(self) -> str:
         """Every plotted point, one to a row, and then the table."""
@@ -95,6 +96,5 @@ class Figures:
         for chart in self.charts:
             rows += chart.rows()
         if self.table:
-            blank_line = ()
-            rows += [blank_line, *self.table]
+            rows += [(), *self.table]  # after a blank line
         return to_csv(rows)

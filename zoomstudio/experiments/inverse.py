@@ -17,7 +17,7 @@ _ERROR_GAIN = 4  # makes the error of a good method visible
 
 
 class Trial:
-    """A grey truth on 0..255, and its noisy reduction."""
+    """A grey original on 0..255, and its noisy reduction."""
 
     def __init__(self, image: Planes, snr: float = 25) -> None:
         if min(image.shape) < 2:
@@ -42,7 +42,7 @@ def error_pictures(truth: Planes, results: Mapping[str, Planes]) -> dict[str, Pl
 
 
 def _lambda_chart(trial: Trial, regularized: Settings, errors: Mapping[str, float], snr: float) -> Chart:
-    """The other methods are level lines to compare with."""
+    """Charts the error of `regularized` against λ, with the other methods' errors as horizontal lines."""
     # The iteration would diverge at large λ, so the exact solver stands in for it on this curve.
     solver = {"solver": "exact"} if regularized.get("solver") == "iterative" else {}
     by_lambda = [trial.mse("regularized", {**regularized, **solver, "lam": lam}) for lam in LAMBDAS]

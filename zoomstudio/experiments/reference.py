@@ -1,12 +1,10 @@
-"""Making an input from a truth, and scoring a result against that truth."""
+"""Makes an input by reducing and damaging an original, the truth, and scores a result against that truth."""
 
-import io
 import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from PIL import Image
 
 from zoomstudio.core import metrics
 from zoomstudio.core.errors import ZoomError
@@ -16,7 +14,7 @@ from zoomstudio.engine.jobs.job import Job
 from zoomstudio.engine.methods.classical import BOX
 from zoomstudio.engine.methods.declaration import Method
 from zoomstudio.engine.methods.registry import complete_settings, find_method
-from zoomstudio.experiments.damage_kinds import DAMAGE_KINDS
+from zoomstudio.experiments.damage_kinds import DAMAGE_KINDS, compressed
 
 _FILTERS: dict[str, str | Method] = {"cubic": "cubic", "box": BOX, "lanczos": "lanczos", "bilinear": "linear"}
 REDUCTIONS = (*_FILTERS, "gaussian", "points")
@@ -33,21 +31,23 @@ def white_of(image: Pixels) -> float:
 
 @dataclass(frozen=True)
 class Degradation:
+    """How an input is made from the truth."""
+
     reduction: str = "cubic"
     noise: float = 0.0
-    """Standard deviation, in 255ths of white."""
+    """The standard deviation of added white noise, in 255ths of white."""
     jpeg: int | None = None
     damage: str | None = None
     """A key of `DAMAGE_KINDS`. It takes the place of the reduction."""
 
     @property
     def grid(self) -> str:
-        """The one on which an enlargement lines up with the truth."""
+        """The grid on which an enlargement lines up with the truth."""
         return "samples" if self.reduction == "points" and not self.damage else "centers"
 
     @staticmethod
     def shapes(shape: tuple[int, ...], factor: float) -> tuple[tuple[int, int], tuple[int, int]]:
-        """Of the input, and of the part of the truth that it covers."""
+        """The shapes of the input and of the part of the truth that it covers."""
         height, width = (math.floor(side / factor + _SLACK) for side in shape[:2])
         if factor < 1 or min(height, width) < 1:
             raise ZoomError(f"{shape[1]}×{shape[0]} pixels cannot be reduced by {factor:g} and enlarged again")
@@ -60,7 +60,7 @@ class Degradation:
         small = Job(truth, size=size, method="cubic").run() if self.damage else self._reduced(truth, size, factor)
         colors = np.s_[..., :-1] if small.ndim == 3 and small.shape[2] in (2, 4) else np.s_[...]
         if self.damage:
-            small[colors] = _worn(truth[colors], size, self.damage)
+            small[colors] = _damaged(truth[colors], size, self.damage)
         if self.noise:
             noise = np.random.default_rng(0).standard_normal(small[colors].shape, np.float32)
             small[colors] = _as_type(small[colors] + noise * (self.noise / 255 * white_of(truth)), small.dtype)
@@ -88,7 +88,7 @@ class Degradation:
         return _as_type(reduced, truth.dtype)
 
 
-def _worn(colors: Pixels, size: tuple[int, int], damage: str) -> Pixels:
+def _damaged(colors: Pixels, size: tuple[int, int], damage: str) -> Pixels:
     values = np.atleast_3d(colors)
     if colors.dtype.kind != "u" or values.shape[2] not in (1, 3):
         raise ZoomError("damage needs a grey or colour image of 8 or 16 bits")
@@ -98,13 +98,9 @@ def _worn(colors: Pixels, size: tuple[int, int], damage: str) -> Pixels:
 
 
 def _through_jpeg(colors: Pixels, quality: int) -> Pixels:
-    channels = np.atleast_3d(colors).shape[2]
-    if colors.dtype != np.uint8 or channels not in (1, 3):
+    if colors.dtype != np.uint8 or np.atleast_3d(colors).shape[2] not in (1, 3):
         raise ZoomError("JPEG damage needs an 8-bit grey or colour image")
-    file = io.BytesIO()
-    image = Image.fromarray(colors.reshape(colors.shape[:2]) if channels == 1 else colors)
-    image.save(file, "JPEG", quality=quality)
-    return np.asarray(Image.open(file)).reshape(colors.shape)
+    return compressed(np.atleast_3d(colors), "JPEG", quality).reshape(colors.shape)
 
 
 def _as_type(values: Pixels, dtype: np.dtype[Any]) -> Pixels:
@@ -122,7 +118,7 @@ class Scores:
 
 
 class Scorer:
-    """The usual rule of super-resolution: on luma, leaving out a border as wide as the factor."""
+    """Scores results by the usual rule of super-resolution: on luma, leaving out a border as wide as the factor."""
 
     def __init__(self, truth: Pixels, factor: float, white: float | None = None) -> None:
         border = math.ceil(factor)

@@ -23,7 +23,7 @@ _LEAST_RADIUS = 0.75  # takes in the pixels of a 2×2 image
 
 @lru_cache(maxsize=4)
 def _disc(shape: tuple[int, ...]) -> NDArray[np.bool_]:
-    """The part that never leaves the frame."""
+    """The mask of the central disc, which never leaves the frame."""
     y, x = np.ogrid[: shape[0], : shape[1]]
     return np.hypot(y - (shape[0] - 1) / 2, x - (shape[1] - 1) / 2) <= max(_DISC_RADIUS * min(shape), _LEAST_RADIUS)
 
@@ -36,7 +36,7 @@ def disc_psnr(truth: Planes, result: Planes) -> float:
 def rotations(
     image: Planes, method: str, settings: Settings, steps: int = STEPS, degrees: float = DEGREES
 ) -> Iterator[Planes]:
-    """The grey image after each rotation."""
+    """Yields the grey image after each rotation."""
     rotation, planes = Rotation(degrees, method, settings), image[None]
     for _ in range(steps):
         planes = rotation.of_planes(planes)
@@ -54,14 +54,14 @@ def disc_range(image: Planes) -> tuple[float, float]:
 
 
 def _range_cells(image: Planes) -> list[str]:
-    """Whole grey levels, or an exponent once an unstable method has run away."""
+    """Formats the disc's range in whole grey levels, or with an exponent once an unstable method has diverged."""
     return [f"{end:.4g}" if abs(end) > 1e4 else f"{end:.0f}" for end in disc_range(image)]
 
 
 def compare_methods(
     image: Planes, compared: Compared, steps: int = STEPS, degrees: float = DEGREES
 ) -> Iterator[Figures]:
-    """Part-way round, the truth is the original turned once, by the best kernel."""
+    """Scores the methods after each rotation. Short of a full circle, the truth is the original rotated by Lanczos."""
     able = {method: settings for method, settings in compared.items() if find_method(method).rotates}
     if not able:
         raise ZoomError("none of the chosen methods rotates: choose a kernel, shifted-linear or two-generator")
@@ -86,15 +86,15 @@ def compare_methods(
 
 
 def knot_map(image: Planes, points: int = 21) -> Iterator[Figures]:
-    """PSNR after a full turn over (τ, α), a row of the map at a time."""
+    """Maps the PSNR after a full circle of rotations over (τ, α), and yields the map as each row is added."""
     taus, alphas = np.linspace(0, 0.5, points), np.linspace(0, 1, points).clip(0.01)
     values = np.full((points, points), np.nan)
 
     def score(pair: tuple[float, float]) -> float:
-        for turned in rotations(image, "two-generator", {"tau": pair[0], "alpha": pair[1]}):
-            if not turned[_disc(image.shape)].std() < _EXPLODED:
+        for rotated in rotations(image, "two-generator", {"tau": pair[0], "alpha": pair[1]}):
+            if not rotated[_disc(image.shape)].std() < _EXPLODED:
                 return 0.0
-        return max(0.0, disc_psnr(image, turned))
+        return max(0.0, disc_psnr(image, rotated))
 
     for row in reversed(range(points)):
         values[row] = run_all(score, [(tau, alphas[row]) for tau in taus])

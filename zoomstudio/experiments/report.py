@@ -10,12 +10,13 @@ from PIL import Image
 
 from zoomstudio.core.grid import Pixels
 from zoomstudio.experiments.claims import Claim, Finding, cha_kim, el_khamy, ichige, textbook
+from zoomstudio.experiments.damage_kinds import as_bytes
 from zoomstudio.experiments.figures import PALETTE, Chart, Figures
 
 PAPERS = (cha_kim.PAPER, el_khamy.PAPER, ichige.PAPER, textbook.PAPER)
 
 CheckedClaim = tuple[str, Claim, Finding]
-"""With the paper's title."""
+"""A paper's title, one of its claims, and what we found."""
 
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; max-width: 62em; margin: 2em auto; padding: 0 1em; color: #1c1f24 }
@@ -39,7 +40,7 @@ def verdict(finding: Finding) -> str:
 
 def _png(pixels: Pixels) -> str:
     file = io.BytesIO()
-    Image.fromarray(np.rint(pixels).clip(0, 255).astype(np.uint8)).save(file, "PNG")
+    Image.fromarray(as_bytes(pixels)).save(file, "PNG")
     return "data:image/png;base64," + base64.b64encode(file.getvalue()).decode()
 
 

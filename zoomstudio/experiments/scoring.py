@@ -1,4 +1,4 @@
-"""Scoring methods, and Pillow's resizers beside them, on pairs of input and truth."""
+"""Scores methods, and Pillow's resizers beside them, on pairs of input and truth."""
 
 import time
 from collections.abc import Iterator, Mapping
@@ -32,7 +32,7 @@ class Result:
 
 
 def pillow_resize(image: Pixels, size: tuple[int, ...], kind: Image.Resampling, grid: str = "centers") -> Pixels:
-    """`size` is (height, width). Any depth and either grid, so that the baseline is never misaligned."""
+    """Resizes by Pillow to (height, width), at any bit depth and on either grid, so that the baseline is aligned."""
     height, width = image.shape[:2]
     box = None
     if grid == "samples":
@@ -50,13 +50,9 @@ def pillow_resize(image: Pixels, size: tuple[int, ...], kind: Image.Resampling, 
 
 
 def score_pair(
-    name: str,
-    small: Pixels,
-    truth: Pixels,
-    factor: float,
-    recipes: Mapping[str, Recipe],
-    grid: str = "centers",
+    name: str, small: Pixels, truth: Pixels, factor: float, recipes: Mapping[str, Recipe], grid: str = "centers"
 ) -> Iterator[Result]:
+    """Enlarges `small` by Pillow's resizers and by each recipe, and yields the scores and the times."""
     size, scorer = truth.shape[:2], Scorer(truth, factor)
     runs = {label: partial(pillow_resize, small, size, kind, grid) for label, kind in PILLOW.items()}
     for label, recipe in recipes.items():

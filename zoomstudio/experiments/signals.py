@@ -27,24 +27,24 @@ _POSITION = "Position (input pixels)"
 _FREQUENCY = "Cycles per input pixel"
 _OFFSET = 2  # lifts a signal away from black and white, where some methods would hide their overshoot
 _FINE = 64  # points per input pixel on a kernel's curve
-_COARSE = 8  # the same for a method that iterates, and is slow at a large factor
+_COARSE = 8  # and on the response of a method that is slow at a large factor
 _NYQUIST = 0.5
 _FLOOR_DB = -80
 _EXACT = 1e-5  # what float32 can promise
 
 
-def _job(samples: Values, factor: int, method: str, settings: Settings) -> Job:
-    options = {**settings, "data_range": 1.0, "linear_light": False}
-    return Job(samples[None] + _OFFSET, (1, factor), method, grid="samples", settings=options)
+def _complete(method: str, settings: Settings) -> Settings:
+    return complete_settings(find_method(method), settings)
 
 
 def line(samples: Values, factor: int, method: str, settings: Settings) -> Values:
     """A row of samples, enlarged; output j sits at j / factor."""
-    return _job(samples, factor, method, settings).run()[0] - _OFFSET
+    options = {**settings, "data_range": 1.0, "linear_light": False}
+    return Job(samples[None] + _OFFSET, (1, factor), method, grid="samples", settings=options).run()[0] - _OFFSET
 
 
 def step_line(factor: int, method: str, settings: Settings, phase: int = 0) -> tuple[Values, Values]:
-    """Position, with the step at 0, and value. `phase` 1 moves the step to an odd sample."""
+    """The positions and values of an enlarged step at 0. A `phase` of 1 moves the step to an odd sample."""
     samples = (np.arange(2 * _HALF) >= _HALF + phase).astype(np.float64)
     x = np.arange(2 * _HALF * factor) / factor - (_HALF + phase - 0.5)
     near = np.abs(x) <= 6
@@ -52,7 +52,7 @@ def step_line(factor: int, method: str, settings: Settings, phase: int = 0) -> t
 
 
 def rise_width(x: Values, y: Values) -> float:
-    """From 10% to 90%."""
+    """The distance over which a step rises from 10% to 90%."""
     rising = np.maximum.accumulate(y)
 
     def crossing(level: float) -> float:
@@ -63,12 +63,13 @@ def rise_width(x: Values, y: Values) -> float:
 
 
 def _phases(method: str) -> dict[str, int]:
+    """Names the phases to plot. Unevenly spaced knots treat even and odd samples differently."""
     title = title_of(method)
-    return {f"{title}, even": 0, f"{title}, odd": 1} if method == "two-generator" else {title: 0}
+    return {f"{title}, even": 0, f"{title}, odd": 1} if "alpha" in _complete(method, {}) else {title: 0}
 
 
 def _formed(name: str, samples: Values, factor: int, settings: Settings, start: float = 0, **changes: float) -> Curve:
-    """Edge-forming in one stage, from the first sample, which lies at `start`, to the last."""
+    """The curve that edge-forming draws in one stage, from the first sample, which lies at `start`, to the last."""
     count = (len(samples) - 1) * factor + 1
     y = line(samples, factor, "edge-forming", {**settings, **_ONE_STAGE, **changes})[:count]
     return Curve(name, start + np.arange(count) / factor, y, method="edge-forming")
@@ -96,11 +97,11 @@ def step_response(compared: Compared, factor: int) -> Iterator[Figures]:
 
 
 def _in_one_stage(method: str, settings: Settings) -> Settings:
-    return {**settings, **_ONE_STAGE} if method == "edge-forming" else settings
+    return {**settings, **_ONE_STAGE} if find_method(method).evolves_in_stages else settings
 
 
 def forming_a_step(settings: Settings, factor: int) -> Iterator[Figures]:
-    """Between the two samples beside it."""
+    """Charts how edge-forming steepens a step between two samples, by iteration and by q."""
     samples = np.array([0.0, 0, 1, 1])
 
     def chart(title: str, changes: dict[str, dict[str, float]]) -> Chart:
@@ -111,24 +112,16 @@ def forming_a_step(settings: Settings, factor: int) -> Iterator[Figures]:
 
     by_iteration: dict[str, dict[str, float]] = {_after(count): {"iterations": count} for count in _STEP_ITERATIONS}
     by_q = {f"q = {q:g}": {"q": q, "iterations": _Q_ITERATIONS} for q in _Q_VALUES}
-    yield Figures(
-        [
-            chart(f"By iteration, at q = {_setting(settings, 'q'):g}", by_iteration),
-            chart(f"By q, after {_after(_Q_ITERATIONS)}", by_q),
-        ]
-    )
-
-
-def _setting(settings: Settings, name: str) -> float:
-    return float(complete_settings(find_method("edge-forming"), settings)[name])
+    by_iteration_title = f"By iteration, at q = {_complete('edge-forming', settings)['q']:g}"
+    yield Figures([chart(by_iteration_title, by_iteration), chart(f"By q, after {_after(_Q_ITERATIONS)}", by_q)])
 
 
 def response(method: str, settings: Settings, phase: int = 0) -> tuple[Values, Values]:
-    """A kernel as defined; for other methods, what they make of one bright sample."""
+    """The positions and values of a method's kernel, or of its response to one bright sample if it has none."""
     if find_method(method) in KERNELS:
         x = np.arange(-_HALF * _FINE, _HALF * _FINE) / _FINE
-        return x, kernels.named(method, complete_settings(find_method(method), settings))(x)
-    factor = _FINE if find_method(method).rotates else _COARSE
+        return x, kernels.named(method, _complete(method, settings))(x)
+    factor = _FINE if find_method(method).is_separable else _COARSE
     impulse = (np.arange(2 * _HALF + 2) == _HALF + phase).astype(np.float64)
     x = np.arange(len(impulse) * factor) / factor - _HALF - phase
     near = (x >= -_HALF) & (x < _HALF)
@@ -136,7 +129,7 @@ def response(method: str, settings: Settings, phase: int = 0) -> tuple[Values, V
 
 
 def spectrum(x: Values, h: Values, frequencies: Values) -> Values:
-    """|H|, at frequencies in cycles per input pixel."""
+    """The gain of the response h(x), at frequencies in cycles per input pixel."""
     return np.abs(np.exp(-2j * np.pi * np.outer(frequencies, x)) @ h) * (x[1] - x[0])
 
 
@@ -161,7 +154,7 @@ def _decibels(gain: Values) -> Values:
 
 def _basis_functions(method: str, settings: Settings) -> list[Curve]:
     """The hats of a method with shifted knots; none for any other."""
-    full = complete_settings(find_method(method), settings)
+    full = _complete(method, settings)
     if "tau" not in full:
         return []
     x = np.linspace(-2, 3, 501)
@@ -205,9 +198,9 @@ def kernel_shapes(compared: Compared) -> Iterator[Figures]:
 def forming_in_one_dimension(
     samples: Sequence[float], factor: int, settings: Settings, others: Compared
 ) -> Iterator[Figures]:
-    values = np.array(samples, np.float64)
+    values, full = np.array(samples, np.float64), _complete("edge-forming", settings)
     *earlier, last = _ROW_ITERATIONS
-    counts = [*earlier, max(last, round(_setting(settings, "iterations")))]
+    counts = [*earlier, max(last, full["iterations"])]
     curves = [_formed(_after(count), values, factor, settings, iterations=count) for count in counts]
     x = curves[0].x
     curves += [
@@ -216,5 +209,5 @@ def forming_in_one_dimension(
         if method != "edge-forming"
     ]
     curves.append(Curve("Samples", np.arange(len(values)), values, "points"))
-    title = f"Edge-forming at q = {_setting(settings, 'q'):g}"
+    title = f"Edge-forming at q = {full['q']:g}"
     yield Figures([Chart(title, _POSITION, "Value", curves, y_range=(-0.15, 1.15))])

@@ -13,7 +13,7 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*(e[+-]?\d+)?|inf)")
 
 
 def _as_text(cell: Any, is_first: bool) -> Any:
-    """An apostrophe goes wherever a formula could start."""
+    """Puts an apostrophe wherever a formula could start."""
     # Under another separator the first cell runs on into the next ones, and is then no number.
     if not isinstance(cell, str) or (_NUMBER.fullmatch(cell) and not is_first):
         return cell

@@ -1,4 +1,4 @@
-"""Searching a method's parameters for the best PSNR against a truth."""
+"""Searches a method's parameters for the best PSNR against a truth."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -13,7 +13,7 @@ from zoomstudio.engine.methods.declaration import Parameter, Value
 from zoomstudio.engine.methods.registry import find_method
 
 SENSOR_PARAMETERS = ("sensor", "sensor_width", "noise")
-"""An image that we reduce ourselves says nothing about these."""
+"""The parameters that describe the camera. An image that we reduce ourselves says nothing about them."""
 
 _NOT_TUNED = ("solver", "eta", "theta")  # ways to reach a result, not choices of result
 _PASSES = 3
@@ -31,7 +31,7 @@ def spread(parameter: Parameter, low: float, high: float, count: int) -> list[Va
 
 
 def sweep_range(parameter: Parameter) -> tuple[float, float]:
-    """Well beyond the recommended range, where the differences show."""
+    """The range that a sweep starts with. It goes well beyond the recommended one, so that the differences show."""
     assert parameter.range
     low, high = parameter.recommended or parameter.range
     wide = (low / _REACH, high * _REACH) if parameter.logarithmic else (2 * low - high, 2 * high - low)
@@ -41,7 +41,7 @@ def sweep_range(parameter: Parameter) -> tuple[float, float]:
 
 
 def with_value(parameter: Parameter, values: Sequence[Value], value: Value) -> list[Value]:
-    """In place of its nearest neighbour between the ends. A word, or a number beyond the ends, is added."""
+    """Puts `value` in place of its nearest neighbour between the ends. A word, or a number beyond them, is added."""
     if value in values:
         return list(values)
     if isinstance(value, str):
@@ -65,7 +65,7 @@ def most_different(first: Pixels, second: Pixels, side: int) -> tuple[float, flo
 
 
 def _search_range(parameter: Parameter, low: float, high: float, current: Value, narrowing: int) -> tuple[float, float]:
-    """At first wider than the recommended `low` to `high`, and then ever closer around the current value."""
+    """The range of one pass: first wider than the recommended `low` to `high`, then ever closer to `current`."""
     if narrowing == 0 or isinstance(current, str):
         if parameter.logarithmic:
             return low / _REACH, high * _REACH
@@ -81,9 +81,7 @@ def _search_range(parameter: Parameter, low: float, high: float, current: Value,
 def _candidates(parameter: Parameter, current: Value, narrowing: int) -> list[Value]:
     is_first_pass = narrowing == 0
     if not parameter.range or not parameter.recommended:
-        if not is_first_pass:
-            return []
-        return list(parameter.choices or (True, False))
+        return list(parameter.choices or (True, False)) if is_first_pass else []
     low, high = parameter.recommended
     if parameter.name == "iterations":  # more is rarely worse, only slower
         return spread(parameter, low, min(high, 2 * float(parameter.default)), 3) if is_first_pass else []
@@ -93,7 +91,7 @@ def _candidates(parameter: Parameter, current: Value, narrowing: int) -> list[Va
 
 @dataclass(frozen=True)
 class Tuning:
-    """The best found so far."""
+    """The best recipe found so far, with its score, the first recipe's score and the share of the search done."""
 
     recipe: Recipe
     psnr: float

@@ -11,6 +11,8 @@ from zoomstudio.experiments.figures import Figures
 
 @dataclass(frozen=True)
 class Finding:
+    """The verdict on a claim, with the measurement behind it."""
+
     holds: bool
     measured: str
     figures: Figures = field(default_factory=Figures)

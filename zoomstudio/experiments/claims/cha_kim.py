@@ -1,6 +1,7 @@
 """Cha and Kim's Figures 1 and 4 to 7, and the rules of their §3.4 and §4."""
 
 import itertools
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -26,7 +27,7 @@ _FIGURE_1: dict[str, tuple[str, dict[str, float]]] = {
 
 
 def _zoom(image: Pixels, factor: int, method: str = "edge-forming", **settings: Any) -> Pixels:
-    """On the paper's grid, unrounded."""
+    """Enlarges on the paper's grid, without rounding."""
     return Job(image.astype(np.float32), factor, method, grid="samples", settings={**settings, "data_range": 255}).run()
 
 
@@ -34,19 +35,21 @@ def _start(image: Pixels, factor: int) -> Pixels:
     return _zoom(image, factor, "cubic", a=0)
 
 
-def _roughness_of(picture: Pixels) -> float:
+def _roughness(picture: Pixels) -> float:
     return contour_roughness(picture, _MID_GREY)
 
 
-def _roughness(pictures: dict[str, Pixels]) -> dict[str, float]:
-    return {name: _roughness_of(picture) for name, picture in pictures.items()}
+def _by_roughness(pictures: dict[str, Pixels], criterion: Callable[[dict[str, float]], bool]) -> Finding:
+    """Judges enlargements of the disk by the roughness of their contours."""
+    rough = {name: _roughness(picture) for name, picture in pictures.items()}
+    return Finding(criterion(rough), f"roughness in pixels: {listing(rough)}", Figures(pictures=pictures))
 
 
 def _face(side: int) -> Pixels:
     return central_grey(samples.photograph("astronaut")[:256, 96:352], side)
 
 
-def blockiness(image: Pixels, factor: int) -> float:
+def _blockiness(image: Pixels, factor: int) -> float:
     """How much the mean slope depends on the place within an input pixel; 0 if the grid leaves no trace."""
     slopes = np.abs(np.diff(image, axis=1)).mean(axis=0)
     by_place = [slopes[place::factor].mean() for place in range(factor)]
@@ -63,11 +66,8 @@ def _kernels_differ_little() -> Finding:
     pictures = {name: _zoom(truth[::4, ::4], 4, method, **settings) for name, (method, settings) in _FIGURE_1.items()}
     scores = {name: psnr(truth, picture) for name, picture in pictures.items()}
     nearest, linear, *cubics = scores.values()
-    return Finding(
-        abs(max(cubics) - linear) < 1 and min(linear, *cubics) > nearest,
-        f"PSNR in dB: {listing(scores)}",
-        Figures(pictures=pictures),
-    )
+    holds = abs(max(cubics) - linear) < 1 and min(linear, *cubics) > nearest
+    return Finding(holds, f"PSNR in dB: {listing(scores)}", Figures(pictures=pictures))
 
 
 @PAPER.claim(
@@ -78,12 +78,7 @@ def _kernels_differ_little() -> Finding:
 def _kernels_leave_staircases() -> Finding:
     pictures = {name: _zoom(samples.disk(), 4, method, **settings) for name, (method, settings) in _FIGURE_1.items()}
     pictures["edge-forming"] = _zoom(samples.disk(), 4)
-    rough = _roughness(pictures)
-    return Finding(
-        min(rough, key=rough.__getitem__) == "edge-forming",
-        f"roughness in pixels: {listing(rough)}",
-        Figures(pictures=pictures),
-    )
+    return _by_roughness(pictures, lambda rough: min(rough, key=rough.__getitem__) == "edge-forming")
 
 
 @PAPER.claim(
@@ -98,13 +93,9 @@ def _first_stencil_is_better() -> Finding:
         for k in (4, 8)
         for way, settings in ways.items()
     }
-    ratios = {name: _roughness_of(pictures["d1"]) / _roughness_of(pictures["d2"]) for name, pictures in runs.items()}
-    better = sum(ratio < 1 for ratio in ratios.values())
-    return Finding(
-        better > len(runs) / 2,
-        f"roughness of D₁ over D₂: {listing(ratios, '.3f')}",
-        Figures(pictures=runs["×4 recursive"]),
-    )
+    ratios = {name: _roughness(pictures["d1"]) / _roughness(pictures["d2"]) for name, pictures in runs.items()}
+    holds = sum(ratio < 1 for ratio in ratios.values()) > len(runs) / 2
+    return Finding(holds, f"roughness of D₁ over D₂: {listing(ratios, '.3f')}", Figures(pictures=runs["×4 recursive"]))
 
 
 @PAPER.claim(
@@ -114,17 +105,9 @@ def _first_stencil_is_better() -> Finding:
 )
 def _recursion_is_better() -> Finding:
     disk = samples.disk()
-    pictures = {
-        "start": _start(disk, 8),
-        "one stage": _zoom(disk, 8, recursive=False, iterations=9),
-        "three stages": _zoom(disk, 8),
-    }
-    rough = _roughness(pictures)
-    return Finding(
-        rough["three stages"] < rough["one stage"],
-        f"roughness in pixels: {listing(rough)}",
-        Figures(pictures=pictures),
-    )
+    one_stage = _zoom(disk, 8, recursive=False, iterations=9)
+    pictures = {"start": _start(disk, 8), "one stage": one_stage, "three stages": _zoom(disk, 8)}
+    return _by_roughness(pictures, lambda rough: rough["three stages"] < rough["one stage"])
 
 
 @PAPER.claim(
@@ -136,20 +119,13 @@ def _errors_are_thin() -> Finding:
     truth, result = samples.shapes_original().astype(np.float32), _zoom(samples.shapes(), 9)
     contrast = ndimage.morphological_gradient(truth, 2 * 9 + 1)  # within an input pixel either way
     faint = 20  # grey levels: in a flat part, a smaller error makes no line
-    depth = ndimage.distance_transform_edt(np.abs(truth - result) > np.maximum(contrast / 2, faint))
+    error = np.abs(truth - result)
+    depth = ndimage.distance_transform_edt(error > np.maximum(contrast / 2, faint))
     is_ridge = (depth > 0) & (depth == ndimage.maximum_filter(depth, 3))
     median, most = np.percentile(2 * depth[is_ridge] - 1, [50, 99])
-    pictures = {
-        "original": truth,
-        "start": _start(samples.shapes(), 9),
-        "edge-formed": result,
-        "error": np.abs(truth - result),
-    }
-    return Finding(
-        bool(most <= 8 and median <= 3),
-        f"thickness: median {median:.1f}, 99th percentile {most:.1f}",
-        Figures(pictures=pictures),
-    )
+    pictures = {"original": truth, "start": _start(samples.shapes(), 9), "edge-formed": result, "error": error}
+    holds = bool(most <= 8 and median <= 3)
+    return Finding(holds, f"thickness: median {median:.1f}, 99th percentile {most:.1f}", Figures(pictures=pictures))
 
 
 @PAPER.claim(
@@ -160,12 +136,9 @@ def _errors_are_thin() -> Finding:
 def _face_loses_checkerboard() -> Finding:
     small = _face(200).reshape(50, 4, 50, 4).mean(axis=(1, 3))
     pictures = {"start": _start(small, 4), "edge-formed": _zoom(small, 4)}
-    blocky = {name: blockiness(picture, 4) for name, picture in pictures.items()}
-    return Finding(
-        blocky["edge-formed"] < blocky["start"] / 2,
-        f"blockiness: {listing(blocky)}",
-        Figures(pictures=pictures),
-    )
+    blocky = {name: _blockiness(picture, 4) for name, picture in pictures.items()}
+    holds = blocky["edge-formed"] < blocky["start"] / 2
+    return Finding(holds, f"blockiness: {listing(blocky)}", Figures(pictures=pictures))
 
 
 @PAPER.claim(
@@ -217,11 +190,9 @@ def _parameter_ranges() -> Finding:
     face, disk = _face(128), samples.disk()
     usual = _zoom(face, 4)
     agreement = min(psnr(usual, _zoom(face, 4, **corner)) for corner in corners)
-    rough = max(_roughness_of(_zoom(disk, 4, **corner)) for corner in corners) / _roughness_of(_start(disk, 4))
-    return Finding(
-        agreement >= 35 and rough < 1,
-        f"least agreement {agreement:.1f} dB; greatest roughness {rough:.2f} of the start's",
-    )
+    rough = max(_roughness(_zoom(disk, 4, **corner)) for corner in corners) / _roughness(_start(disk, 4))
+    holds = agreement >= 35 and rough < 1
+    return Finding(holds, f"least agreement {agreement:.1f} dB; greatest roughness {rough:.2f} of the start's")
 
 
 @PAPER.claim(

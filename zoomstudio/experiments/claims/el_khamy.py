@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from zoomstudio.core.grid import Planes
+from zoomstudio.core.grid import Planes, Settings
 from zoomstudio.core.metrics import edge_correlation, mse
 from zoomstudio.engine.jobs.job import Job
 from zoomstudio.experiments import samples
@@ -19,6 +19,7 @@ PAPER = Paper("El-Khamy et al.: A new approach for regularized image interpolati
 
 _BLOCKS = {"solver": "blocks"}
 _MEAN = "mean of four photographs"
+_LITTLE_EFFECT = "The MSE varies by at most 20%."
 
 
 @cache
@@ -32,6 +33,11 @@ def _means(
 ) -> dict[str, float]:
     compared: dict[str, dict[str, str]] = {"regularized": _BLOCKS} | {method: {} for method in others}
     return {m: float(np.mean([measure(t.truth, t.enlarged(m, s)) for t in _trials(snr)])) for m, s in compared.items()}
+
+
+def _gap(trial: Trial, settings: Settings) -> float:
+    """The largest difference between the exact solution and the one with these settings."""
+    return float(np.abs(trial.enlarged("regularized", settings) - trial.enlarged("regularized", {})).max())
 
 
 def _wins(errors: dict[str, float]) -> bool:
@@ -67,9 +73,7 @@ def _beats_resizers() -> Finding:
     "The blocks come within one grey level of the whole-image solution.",
 )
 def _blocks_match() -> Finding:
-    gap = max(
-        float(np.abs(t.enlarged("regularized", _BLOCKS) - t.enlarged("regularized", {})).max()) for t in _trials()
-    )
+    gap = max(_gap(trial, _BLOCKS) for trial in _trials())
     return Finding(gap < 1, f"largest difference: {gap:.2f} grey levels")
 
 
@@ -79,14 +83,7 @@ def _blocks_match() -> Finding:
     "After 100 steps with η = 0.125 it is still over a grey level from the solution.",
 )
 def _iteration_is_slow() -> Finding:
-    trial = _trials()[0]
-    exact = trial.enlarged("regularized", {})
-    gaps = {
-        f"{n} steps": float(
-            np.abs(trial.enlarged("regularized", {"solver": "iterative", "iterations": n}) - exact).max()
-        )
-        for n in (100, 1000, 3000)
-    }
+    gaps = {f"{n} steps": _gap(_trials()[0], {"solver": "iterative", "iterations": n}) for n in (100, 1000, 3000)}
     return Finding(gaps["100 steps"] > 1, f"largest difference in grey levels: {listing(gaps)}")
 
 
@@ -96,21 +93,16 @@ def _lambda_has_little_effect(solver: str, highest: float) -> Finding:
         float(np.mean([t.mse("regularized", {"solver": solver, "lam": lam}) for t in _trials()])) for lam in lambdas
     ]
     chart = Chart("Error against λ", "λ", "MSE", [Curve(solver, lambdas, errors, "marked")], log_x=True)
-    return Finding(
-        max(errors) <= 1.2 * min(errors), f"MSE from {min(errors):.1f} to {max(errors):.1f}", Figures([chart])
-    )
+    least, most = min(errors), max(errors)
+    return Finding(most <= 1.2 * least, f"MSE from {least:.1f} to {most:.1f}", Figures([chart]))
 
 
-@PAPER.claim("Figure 16", "For the iteration, λ has little effect from 10⁻⁵ to 10⁻².", "The MSE varies by at most 20%.")
+@PAPER.claim("Figure 16", "For the iteration, λ has little effect from 10⁻⁵ to 10⁻².", _LITTLE_EFFECT)
 def _lambda_of_iteration() -> Finding:
     return _lambda_has_little_effect("iterative", 1e-2)
 
 
-@PAPER.claim(
-    "Figure 17",
-    "For the block solution, λ has little effect from 10⁻⁵ to 1.",
-    "The MSE varies by at most 20%.",
-)
+@PAPER.claim("Figure 17", "For the block solution, λ has little effect from 10⁻⁵ to 1.", _LITTLE_EFFECT)
 def _lambda_of_blocks() -> Finding:
     return _lambda_has_little_effect("blocks", 1)
 
@@ -127,6 +119,5 @@ def _most_noise_levels() -> Finding:
     measured = f"least at {len(won)} of {len(SNRS)}"
     if won:
         measured += f": {', '.join(map(str, won))} dB"
-    return Finding(
-        2 * len(won) > len(SNRS), measured, Figures([Chart("Error against noise", "SNR (dB)", "MSE", curves)])
-    )
+    chart = Chart("Error against noise", "SNR (dB)", "MSE", curves)
+    return Finding(2 * len(won) > len(SNRS), measured, Figures([chart]))

@@ -24,16 +24,12 @@ _ROUNDING = 1e-3  # grey levels that fifteen rotations in float32 may add
 
 @cache
 def _images() -> dict[str, Planes]:
-    originals = {
-        "camera": samples.photograph("camera"),
-        "grass": samples.photograph("grass"),
-        "particles": samples.particles(),
-    }
-    return {name: central_grey(image, 512) for name, image in originals.items()}
+    photographs = {name: central_grey(samples.photograph(name), 512) for name in ("camera", "grass")}
+    return photographs | {"particles": central_grey(samples.particles(), 512)}
 
 
 @cache
-def _turned(name: str) -> dict[str, Planes]:
+def _rotated(name: str) -> dict[str, Planes]:
     return {method: full_circle(_images()[name], method, {}) for method in _METHODS}
 
 
@@ -44,7 +40,7 @@ def _map(name: str) -> Chart:
 
 
 def _scores() -> dict[str, dict[str, float]]:
-    return {name: {m: disc_psnr(image, r) for m, r in _turned(name).items()} for name, image in _images().items()}
+    return {name: {m: disc_psnr(image, r) for m, r in _rotated(name).items()} for name, image in _images().items()}
 
 
 @PAPER.claim(
@@ -55,15 +51,9 @@ def _scores() -> dict[str, dict[str, float]]:
 def _beat_linear() -> Finding:
     scores = _scores()
     gains = {name: min(row["shifted-linear"], row["two-generator"]) - row["linear"] for name, row in scores.items()}
-    table = [
-        ["PSNR (dB)", *_METHODS],
-        *([name, *(f"{v:.2f}" for v in row.values())] for name, row in scores.items()),
-    ]
-    return Finding(
-        min(gains.values()) >= 1,
-        f"smaller gain in dB: {listing(gains)}",
-        Figures(table=table, pictures=_turned("camera")),
-    )
+    rows = [[name, *(f"{score:.2f}" for score in row.values())] for name, row in scores.items()]
+    figures = Figures(table=[["PSNR (dB)", *_METHODS], *rows], pictures=_rotated("camera"))
+    return Finding(min(gains.values()) >= 1, f"smaller gain in dB: {listing(gains)}", figures)
 
 
 @PAPER.claim(
@@ -85,14 +75,13 @@ def _ranges() -> Finding:
     table = [["Minimum / maximum", "original", *_METHODS]]
     ordered = 0
     for name, image in _images().items():
-        ranges = [disc_range(picture) for picture in (image, *_turned(name).values())]
+        ranges = [disc_range(picture) for picture in (image, *_rotated(name).values())]
         original, linear, shifted, two = (high - low for low, high in ranges)
         if linear <= original + _ROUNDING and linear < two < shifted:
             ordered += 1
         table.append([name, *(f"{low:.0f} / {high:.0f}" for low, high in ranges)])
-    return Finding(
-        ordered == len(_images()), f"ordered so on {ordered} of {len(_images())} images", Figures(table=table)
-    )
+    count = len(_images())
+    return Finding(ordered == count, f"ordered so on {ordered} of {count} images", Figures(table=table))
 
 
 @PAPER.claim(
@@ -110,11 +99,8 @@ def _steps() -> Finding:
     over = {curve.name: 100 * overshoot(np.array([0, 1]), np.asarray(curve.y)) for curve in curves}
     shifted, *phases = over.values()
     chart = Chart("Step response", "Position (input pixels)", "Value", curves)
-    return Finding(
-        max(phases) < shifted and min(phases) < 0.1,
-        f"overshoot in %: {listing(over, '.1f')}",
-        Figures([chart]),
-    )
+    holds = max(phases) < shifted and min(phases) < 0.1
+    return Finding(holds, f"overshoot in %: {listing(over, '.1f')}", Figures([chart]))
 
 
 def _peaks(name: str) -> list[tuple[float, float]]:
@@ -159,7 +145,6 @@ def _second_optimum() -> Finding:
 )
 def _fir() -> Finding:
     tau, alpha = 0.21, 0.58
-    gap = float(
-        np.abs(prefilter(Knots(tau, alpha)) - [[0, 2 - tau - alpha, tau + alpha - 1], [-tau, 1 + tau, 0]]).max()
-    )
+    printed = [[0, 2 - tau - alpha, tau + alpha - 1], [-tau, 1 + tau, 0]]
+    gap = float(np.abs(prefilter(Knots(tau, alpha)) - printed).max())
     return Finding(gap < 1e-9, f"largest difference: {gap:.0e}")

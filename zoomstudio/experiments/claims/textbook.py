@@ -38,12 +38,8 @@ def _side_lobes() -> Finding:
     frequencies = np.linspace(0, 3, 301)
     gains = {method: spectrum(*response(method, {}), frequencies) for method in ("nearest", "linear")}
     lobes = {method: float(gain[frequencies >= 1].max()) for method, gain in gains.items()}
-    chart = Chart(
-        "Spectrum",
-        "Cycles per pixel",
-        "Gain",
-        [Curve(method, frequencies, gain) for method, gain in gains.items()],
-    )
+    curves = [Curve(method, frequencies, gain) for method, gain in gains.items()]
+    chart = Chart("Spectrum", "Cycles per pixel", "Gain", curves)
     return Finding(lobes["linear"] < lobes["nearest"] / 2, f"side lobe: {listing(lobes, '.3f')}", Figures([chart]))
 
 
