@@ -103,14 +103,14 @@ class ChannelPanel(QWidget):
         self.color.setSizeAdjustPolicy(Choice.SizeAdjustPolicy.AdjustToContents)
         self.histogram = HistogramView()
         self.histogram.moved.connect(self._set_end)
-        tip = "The value that is shown as {}. This changes the view, not the values that are saved."
+        tip = "The value that is shown as {}. It reaches a file only if that is saved as on the screen."
         self.ends = {
             end: described(NumberBox(-_LARGEST_VALUE, _LARGEST_VALUE), end.capitalize(), tip.format(end))
             for end in ("black", "white")
         }
         for end, box in self.ends.items():
             box.valueChanged.connect(partial(self._set_end, end))
-        self.auto = button("Auto", histograms.stretch, "Suit every channel's black and white to this plane.")
+        self.auto = button("Auto", histograms.stretch, "Set every channel's black and white from this plane.")
         parts = self.channels, self.color, self.ends["black"], self.histogram, self.ends["white"], self.auto
         self.setLayout(layout := row(*parts))
         layout.setStretchFactor(self.channels, 20)  # it takes no more than its names need
