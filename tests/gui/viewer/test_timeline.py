@@ -64,7 +64,7 @@ def test_playing_shows_every_step_also_when_asked_before_they_exist(app, user, t
     app.studio.open_sample("disk")
     preview, seen = app.comparison.active, []
     preview.changed.connect(lambda: preview.layer and seen.append(preview.layer.pixels))
-    timeline.play_from_start()
+    preview.play()
     app.until(lambda: not preview.is_playing)
     shown = list({id(pixels): pixels for pixels in seen}.values())
     np.testing.assert_array_equal(shown, STEPS)

@@ -1,7 +1,7 @@
 """Getting pictures into the window: files, samples, drops, the clipboard, and the last run's work."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -62,11 +62,7 @@ class Importer(QObject):
 
     def _submit(self, name: str, read: Callable[[Request], Delivery]) -> None:
         """`read` runs on the worker, and what it returns on the GUI thread."""
-
-        def work(request: Request) -> Iterator[Delivery]:
-            yield read(request)
-
-        self.worker.submit(work)
+        self.worker.call(read)
         self._name = printable(name)
         self.reading.emit(self._name)
 

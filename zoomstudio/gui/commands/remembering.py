@@ -1,6 +1,6 @@
 """Writing the work down soon after each change, so that even a crash loses next to nothing."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import QObject, QTimer
@@ -9,6 +9,7 @@ from zoomstudio.files.picture.picture import Picture
 from zoomstudio.gui.model.preferences import Preferences
 from zoomstudio.gui.model.remembered import Remembered, store
 from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.parts.timers import one_shot
 from zoomstudio.gui.work.worker_thread import Request, Worker
 
 _AFTER_MS = 2000
@@ -22,8 +23,7 @@ class Memory(QObject):
         self._studio, self._preferences = studio, preferences
         self._stored: Picture | None = None
         self._worker = Worker(self)
-        self._timer = QTimer(self, singleShot=True, interval=_AFTER_MS)
-        self._timer.timeout.connect(self._write_soon)
+        self._timer = one_shot(self, _AFTER_MS, lambda: self._worker.call(self._writing()))
         studio.changed.connect(lambda: self._timer.isActive() or self._timer.start())
 
     def may_resume(self) -> bool:
@@ -37,34 +37,25 @@ class Memory(QObject):
         if self._preferences.get("failed_starts", 0):
             self._preferences.set(failed_starts=0)
 
-    def _writing(self) -> Callable[[], None]:
+    def _writing(self) -> Callable[[Request | None], None]:
         """Any thread may call what this returns. Before the first picture has opened, the old work stays."""
         work = self._studio.own_work
         source = work.opened
         if source is self._studio.blank:
-            return lambda: None
+            return lambda _: None
         is_pasted = source.path is None and source.sample is None
         pixels = source.picture.frames[0] if is_pasted and source.picture is not self._stored else None
         write = partial(store, Remembered.of(work).as_text(), pixels, is_pasted)
 
-        def write_and_note() -> None:
+        def write_and_note(_: Request | None) -> None:
             write()
             self._stored = source.picture if is_pasted else None
 
         return write_and_note
 
-    def _write_soon(self) -> None:
-        write = self._writing()
-
-        def work(_: Request) -> Iterator[None]:
-            write()
-            yield
-
-        self._worker.submit(work)
-
     def write_now(self) -> None:
         """For the last time."""
         self._timer.stop()
         self._worker.shut_down()
-        self._writing()()
+        self._writing()(None)
         self._note_survival()

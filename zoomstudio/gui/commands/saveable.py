@@ -1,12 +1,11 @@
 """What the save sheet can save. Each is made on the GUI thread, and holds all that a worker needs to write it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
-from PySide6.QtGui import QImage
 
 from zoomstudio.core.errors import TooLargeError
 from zoomstudio.core.grid import Pixels
@@ -24,7 +23,7 @@ from zoomstudio.gui.model.planes import Plane
 from zoomstudio.gui.model.screen_pixels import Display, pixels_of
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.viewer.captions import describe
-from zoomstudio.gui.viewer.comparison import Comparison
+from zoomstudio.gui.viewer.comparison import Comparison, Painter
 from zoomstudio.gui.work.pane_render import area
 from zoomstudio.gui.work.rotating import RotatedView
 from zoomstudio.gui.work.worker_thread import Request
@@ -83,7 +82,7 @@ class Saveable(ABC):
 
     has_alpha: bool
     display: Display
-    paint: Callable[[Region, Request], QImage]
+    paint: Painter
     """Any part of it as the screen shows it, for a worker."""
 
     @property
@@ -193,13 +192,11 @@ class SaveableRotation(Saveable):
 
     def __init__(self, studio: Studio) -> None:
         view = RotatedView.of(studio)
-        rotation, self.display, self.has_alpha = view.rotation, view.display, view.has_alpha
+        self._rotation, self.display, self.has_alpha = view.rotation, view.display, view.has_alpha
         self.paint = lambda _, request: view.rotated(request.cancelled).image.copy()
-        self.picture, self.shape, self._rotation = studio.picture, rotation.shape(studio.planned.whole_shape), rotation
-        self.setting, self.name = (
-            f"{describe(rotation.recipe)}, by {rotation.degrees:g}°",
-            name_for(self.picture, "_rotated"),
-        )
+        self.picture, self.shape = studio.picture, view.rotation.shape(studio.planned.whole_shape)
+        self.setting = f"{describe(view.rotation.recipe)}, by {view.rotation.degrees:g}°"
+        self.name = name_for(self.picture, "_rotated")
 
     def write(self, order: Order, request: Request, write: Writer = write_pages) -> SaveReport:
         if order.pages == "shown":

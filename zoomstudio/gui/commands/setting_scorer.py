@@ -14,7 +14,7 @@ from zoomstudio.experiments.tuning import SENSOR_PARAMETERS
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.viewer.captions import region_words
 from zoomstudio.gui.viewer.view import View
-from zoomstudio.gui.work.pane_render import Plan, area, middle_of
+from zoomstudio.gui.work.pane_render import Plan, area, middle_of, whole_tiles
 
 _QUICK_SIDE = 512  # of what a search scores some fifty times
 _REDUCED_SIDE = 384
@@ -50,8 +50,7 @@ class SettingScorer:
         """Of the truth."""
         if not self._subject.is_scored:
             return Region(0, 0, *self._pair[1].shape[:2])
-        tiles = self._recipe.job(self._subject.load()).tiles(self._plan.live)
-        return Region(tiles[0].top, tiles[0].left, tiles[-1].bottom, tiles[-1].right)
+        return whole_tiles(self._recipe.job(self._subject.load()), self._plan.live)
 
     @cached_property
     def _input_part(self) -> Region:

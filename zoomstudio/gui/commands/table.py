@@ -50,15 +50,16 @@ _LAYOUT_ICONS = {
     "difference": "intersect",
 }
 _USUAL_SHELL, *_OTHER_SHELLS = local_shells()
+_SAMPLES = tuple(Command(f"sample {name}", sample.title, tip=sample.credit) for name, sample in SAMPLES.items())
+_PANES = tuple(
+    Command(f"pane {pane}", f"Adjust pane {letter}", str(pane + 1), tabs=_ZOOM, group="pane")
+    for pane, letter in enumerate(PANE_NAMES)
+)
 
 _FILE = (
     Command("open", "&Open…", "Ctrl+O", "Open an image. You can also drop or paste one.", "folder-open"),
     Menu("recent", "Open &recent"),
-    Menu(
-        "samples",
-        "Open a sa&mple",
-        tuple(Command(f"sample {name}", sample.title, tip=sample.credit) for name, sample in SAMPLES.items()),
-    ),
+    Menu("samples", "Open a sa&mple", _SAMPLES),
     None,
     Command("save", "&Save…", "Ctrl+S", "Save the Result; in Rotate the rotation, and in the Lab the plots.", "export"),
     Command("visible", "Save the part in &view…", "Ctrl+Shift+S", tabs=_ZOOM),
@@ -100,14 +101,7 @@ _VIEW = (
         Command(name, words, f"F{number}", icon=_LAYOUT_ICONS[name], group="layout")
         for number, (name, words) in enumerate(LAYOUTS.items(), 2)
     ),
-    Menu(
-        "panes",
-        "&Pane to adjust",
-        tuple(
-            Command(f"pane {pane}", f"Adjust pane {letter}", str(pane + 1), tabs=_ZOOM, group="pane")
-            for pane, letter in enumerate(PANE_NAMES)
-        ),
-    ),
+    Menu("panes", "&Pane to adjust", _PANES),
     None,
     Command("fit", "&Fit", "Ctrl+0", "Show the whole picture.", tabs=_PICTURES),
     Command("actual", "Act&ual size", "Ctrl+1", "One pixel of the result on one pixel of the screen.", tabs=_PICTURES),

@@ -123,16 +123,9 @@ class BatchDialog(QDialog):
 
     def _lay_out(self) -> None:
         hint = Remark("or drop them here")
-        adding = row(
-            button("Add files…", self._add_files, icon="file-plus"),
-            button("Add a folder…", self._add_folder, icon="folder-plus"),
-            hint,
-            self.remove,
-        )
-        adding.setStretchFactor(hint, 1)
-        naming = row(self.template, self.example)
-        naming.setStretch(0, 1)
-        naming.setStretch(1, 1)
+        files = button("Add files…", self._add_files, icon="file-plus")
+        adding = row(files, button("Add a folder…", self._add_folder, icon="folder-plus"), hint, self.remove, grow=hint)
+        naming = row(self.template, self.example, grow={self.template: 1, self.example: 1})
         form = QFormLayout()
         form.addRow("Output folder", row(self.folder, button("Choose…", self._choose_output)))
         form.addRow("Names", naming)
@@ -141,9 +134,7 @@ class BatchDialog(QDialog):
         self.options = OptionRows(form, self._preferences.save_options)
         footer = row(self.task, STRETCH, button("Close", self.close), self.start)
         parts = self.setting, adding, self.queue, self.subfolders, form, self.log, self.note, footer
-        self.setLayout(layout := column(*parts, margin=MARGIN))
-        layout.setStretchFactor(self.queue, 1)
-        layout.setStretchFactor(self.log, 2)
+        self.setLayout(column(*parts, margin=MARGIN, grow={self.queue: 1, self.log: 2}))
         wanted = QSize(*_LINES) * self.fontMetrics().height()
         self.resize(wanted.boundedTo(self.screen().availableSize() - QSize(0, _TITLE_BAR)))
 
@@ -193,12 +184,12 @@ class BatchDialog(QDialog):
         """A folder may be large, or far away."""
         inputs, outputs, recursive = list(self._inputs), Path(self.folder.text()), self.subfolders.isChecked()
 
-        def work(request: Request) -> Iterator[dict[Path, int]]:
+        def work(request: Request) -> dict[Path, int]:
             count = partial(count_images, outputs=outputs, recursive=recursive, cancelled=request.cancelled)
-            yield {path: count(path) for path in inputs if path.is_dir()}
+            return {path: count(path) for path in inputs if path.is_dir()}
 
         self._counts = {}
-        self._counter.submit(work)
+        self._counter.call(work)
         self._refresh()
 
     def _receive_count(self, folders: dict[Path, int]) -> None:
@@ -272,16 +263,12 @@ class BatchDialog(QDialog):
 
     def _conclude(self) -> None:
         if self.note.isHidden():
-            is_clean = len(self._outcomes) == self._planned and all(
-                outcome.status != "failed" for outcome in self._outcomes
-            )
+            is_clean = sum(outcome.status != "failed" for outcome in self._outcomes) == self._planned
             self.note.tell(summary(self._outcomes, self._planned), "good" if is_clean else "warning")
         self._refresh()
 
     def may_abandon(self) -> bool:
-        return not self.task.worker.busy or asking.confirm(
-            self, "The batch is still running. Stop it?", "Stop", "Keep going"
-        )
+        return self.task.may_stop("The batch is still running. Stop it?", "Stop")
 
     def reject(self) -> None:
         if self.may_abandon():

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from PySide6.QtCore import QDir, QLocale, QPoint, QTimer
+from PySide6.QtCore import QDir, QPoint
 from PySide6.QtWidgets import QDialog, QFormLayout, QLineEdit, QWidget
 
 from zoomstudio.core.errors import ZoomError
@@ -16,11 +16,12 @@ from zoomstudio.files.picture.printing import PrintSize
 from zoomstudio.gui.commands.saveable import Order, Saveable
 from zoomstudio.gui.commands.saving import Exporter
 from zoomstudio.gui.dialogs.save_options import OptionRows
-from zoomstudio.gui.model.preferences import Preferences
+from zoomstudio.gui.model.preferences import Preferences, local_print_unit
 from zoomstudio.gui.model.screen_pixels import pixels_of
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts import asking
 from zoomstudio.gui.parts.theme import GAP, MARGIN
+from zoomstudio.gui.parts.timers import one_shot
 from zoomstudio.gui.parts.widgets import (
     STRETCH,
     Choice,
@@ -35,6 +36,7 @@ from zoomstudio.gui.parts.widgets import (
     primary_button,
     row,
 )
+from zoomstudio.gui.viewer.captions import sentence
 from zoomstudio.gui.work.worker_thread import Request, Worker
 
 _FORECAST_MS = 60  # a slider's moves are taken together
@@ -42,7 +44,7 @@ _LETTERS = 68  # its width
 
 
 def _sentence(clauses: str) -> str:
-    return clauses if clauses.startswith((".", "uint", "int", "float")) else clauses[:1].upper() + clauses[1:]
+    return clauses if clauses.startswith((".", "uint", "int", "float")) else sentence(clauses)
 
 
 class SaveSheet(QDialog):
@@ -75,8 +77,7 @@ class SaveSheet(QDialog):
         self.worker = Worker(self)
         self.worker.yielded.connect(self._show_forecast)
         self.worker.failed.connect(self._show_refusal)
-        self._soon = QTimer(self, singleShot=True, interval=_FORECAST_MS)
-        self._soon.timeout.connect(self._forecast)
+        self._soon = one_shot(self, _FORECAST_MS, self._forecast)
         self.rows.changed.connect(self._update)
         self.finished.connect(self._rest)
         studio.opened.connect(self._let_go)
@@ -302,5 +303,4 @@ class SaveSheet(QDialog):
 
 
 def _printed(shape: tuple[int, int], dpi: float) -> str:
-    in_inches = QLocale().measurementSystem() == QLocale.MeasurementSystem.ImperialUSSystem
-    return f"{PrintSize.of(shape, dpi, 'in' if in_inches else 'cm').spaced} at {dpi:.0f} dpi"
+    return f"{PrintSize.of(shape, dpi, local_print_unit()).spaced} at {dpi:.0f} dpi"

@@ -1,11 +1,10 @@
 """The list of keys and gestures."""
 
 from PySide6.QtCore import QSize
-from PySide6.QtGui import QFont
 from PySide6.QtWidgets import QDialog, QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
 from zoomstudio.gui.commands.menus import Menus
-from zoomstudio.gui.parts.theme import GAP, MARGIN
+from zoomstudio.gui.parts.theme import GAP, MARGIN, bold_font
 from zoomstudio.gui.parts.widgets import STRETCH, button, column, described, row
 
 _GESTURES = {
@@ -38,11 +37,9 @@ class ShortcutsDialog(QDialog):
         groups = {"On the picture": _GESTURES}
         for title, commands in menus.by_menu.items():
             groups[title] = {c.words.rstrip("…"): menus.key_of(c.name) for c in commands if c.keys}
-        bold = QFont(self.font())
-        bold.setBold(True)
         for title, keys in groups.items():
             heading = QTreeWidgetItem(self.listing, [title])
-            heading.setFont(0, bold)
+            heading.setFont(0, bold_font(self.font()))
             heading.addChildren([QTreeWidgetItem([words, key]) for words, key in keys.items()])
             heading.setSizeHint(0, QSize(0, self.fontMetrics().height() + GAP))  # which all rows take
         self.listing.expandAll()

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QPointF, QTimer
+from PySide6.QtCore import QPointF
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
@@ -20,6 +20,7 @@ from zoomstudio.gui.parts.fields import Remark
 from zoomstudio.gui.parts.labelled_pictures import Gallery
 from zoomstudio.gui.parts.plots import Plot
 from zoomstudio.gui.parts.theme import GAP
+from zoomstudio.gui.parts.timers import one_shot
 from zoomstudio.gui.parts.widgets import Note, Segmented, boxed, button, column, row
 from zoomstudio.gui.work.task_bar import TaskBar
 from zoomstudio.gui.work.worker_thread import Request
@@ -46,6 +47,8 @@ class Showing(NamedTuple):
     title: str
     charts: slice = slice(0, 2)
     has_table: bool = True
+    compares: bool = True
+    """Whether the choice of methods matters."""
 
 
 class LabPage(QWidget):
@@ -66,8 +69,7 @@ class LabPage(QWidget):
         self._experiment: Experiment | None = None
         self._has_news = False
         self._drawing: Iterator[bool] = iter(())
-        self._pace = QTimer(self, singleShot=True, interval=_BREATH_MS)
-        self._pace.timeout.connect(self._draw_on)
+        self._pace = one_shot(self, _BREATH_MS, self._draw_on)
         self.task = TaskBar(self.title)
         self.task.worker.yielded.connect(self._receive)
         self.task.worker.failed.connect(self._fail)
@@ -84,19 +86,14 @@ class LabPage(QWidget):
 
     def _lay_out(self) -> None:
         purpose = Remark(self.purpose)
-        controls = row(self.choice, *self.controls(), purpose, self._again, self.task)
-        controls.setStretchFactor(purpose, 1)
+        controls = row(self.choice, *self.controls(), purpose, self._again, self.task, grow=purpose)
         controls.addStrut(self.choice.sizeHint().height())  # so that the plots do not jump as the bar comes and goes
         self._plot_row = row()
-        numbers = boxed(left := column(self._plot_row, self.table, spacing=GAP // 2))
-        left.setStretch(0, 1)
-        figures = row(numbers, self.gallery)
-        for part, share in ((numbers, 5), (self.gallery, 4)):
+        numbers = boxed(column(self._plot_row, self.table, spacing=GAP // 2, grow=self._plot_row))
+        figures = row(numbers, self.gallery, grow={numbers: 5, self.gallery: 4})
+        for part in (numbers, self.gallery):
             part.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-            figures.setStretchFactor(part, share)
-        self.setLayout(layout := column(controls, self.note, figures, spacing=GAP // 2))
-        layout.setContentsMargins(GAP, GAP // 2, GAP, GAP // 2)
-        layout.setStretch(2, 1)
+        self.setLayout(column(controls, self.note, figures, margin=(GAP, 4, GAP, 4), spacing=4, grow=figures))
         self.gallery.hide()
         self.table.hide()
         self.choice.setVisible(len(self.showings) > 1)
@@ -113,11 +110,6 @@ class LabPage(QWidget):
     @property
     def is_busy(self) -> bool:
         return self.task.worker.busy or self._pace.isActive()
-
-    @property
-    def compares(self) -> bool:
-        """Whether the choice of methods matters."""
-        return True
 
     @property
     def showing(self) -> Showing:

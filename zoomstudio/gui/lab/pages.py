@@ -47,7 +47,7 @@ class StepPage(LabPage):
     purpose = "How steep a sharp step stays, and how far it overshoots."
     subject = "edge-forming"
     methods = ("cubic", "shifted-linear")
-    showings = (Showing("methods", "Methods"), Showing("forming", "Edges forming", has_table=False))
+    showings = (Showing("methods", "Methods"), Showing("forming", "Edges forming", has_table=False, compares=False))
 
     def controls(self) -> list[QWidget]:
         self.factor = spin_box("Factor", 2, 32, 8, self.refresh)
@@ -58,10 +58,6 @@ class StepPage(LabPage):
             return signals.forming_a_step, (self.studio.settings("edge-forming"), self.factor.value())
         return signals.step_response, (self.compared, self.factor.value())
 
-    @property
-    def compares(self) -> bool:
-        return self.showing.key != "forming"
-
 
 class KernelPage(LabPage):
     title = "Kernel"
@@ -70,7 +66,7 @@ class KernelPage(LabPage):
     showings = (
         Showing("spectrum", "Spectrum", charts=slice(0, 2)),
         Showing("decibels", "Decibels", charts=slice(2, 3)),
-        Showing("basis", "Basis functions", charts=slice(3, 4), has_table=False),
+        Showing("basis", "Basis functions", charts=slice(3, 4), has_table=False, compares=False),
     )
 
     def experiment(self) -> Experiment:
@@ -78,10 +74,6 @@ class KernelPage(LabPage):
         if self.showing.key == "basis":  # only these have any
             compared = {name: self.studio.settings(name) for name in ("shifted-linear", "two-generator")}
         return signals.kernel_shapes, (compared,)
-
-    @property
-    def compares(self) -> bool:
-        return self.showing.key != "basis"
 
 
 class RotationPage(_ImagePage):
@@ -104,11 +96,8 @@ class MapPage(_ImagePage):
     title = "τ, α map"
     purpose = "Two-generator after a full turn, scored inside the central disc. A click sets the sliders."
     subject = "two-generator"
+    showings = (Showing("all", "All", compares=False),)
     marker: Any = None
-
-    @property
-    def compares(self) -> bool:
-        return False
 
     def experiment(self) -> Experiment:
         return self.on_image(repeated_rotation.knot_map, _MAP_SIDE)
@@ -162,23 +151,11 @@ class LinePage(LabPage):
         self._which = spin_box("Sample number", 0, len(self.samples) - 1, 3, self.drawn)
         self.value = described(NumberBox(0, 1), "Sample value")
         self.value.valueChanged.connect(lambda value: self.set_sample(self._which.value(), value))
-        return [
-            label("Factor"),
-            self.factor,
-            label("Sample"),
-            self._which,
-            label("="),
-            self.value,
-            icon_button("arrow-counter-clockwise", "Reset the samples", self._reset),
-        ]
+        reset = icon_button("arrow-counter-clockwise", "Reset the samples", self._reset)
+        return [label("Factor"), self.factor, label("Sample"), self._which, label("="), self.value, reset]
 
     def experiment(self) -> Experiment:
-        arguments = (
-            tuple(self.samples),
-            self.factor.value(),
-            self.studio.settings("edge-forming"),
-            self.compared,
-        )
+        arguments = tuple(self.samples), self.factor.value(), self.studio.settings("edge-forming"), self.compared
         return signals.forming_in_one_dimension, arguments
 
     def set_sample(self, index: int, value: float) -> None:

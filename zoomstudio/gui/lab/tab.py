@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QSignalBlocker, QTimer
+from PySide6.QtCore import QSignalBlocker
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QMenu, QStackedWidget, QTabBar, QWidget
 
@@ -17,6 +17,7 @@ from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts import asking
 from zoomstudio.gui.parts.plots import exported
 from zoomstudio.gui.parts.theme import GAP, styled
+from zoomstudio.gui.parts.timers import one_shot
 from zoomstudio.gui.parts.widgets import STRETCH, boxed, button, column, described, row
 
 _KINDS = (".png", ".svg", ".csv")
@@ -40,12 +41,10 @@ class Lab(QWidget):
         self.menu = QMenu(self._compare)
         self.menu.aboutToShow.connect(self._list_methods)
         self._compare.setMenu(self.menu)
-        heading = row(self.tabs, STRETCH, self._compare)
-        heading.setContentsMargins(0, 2, GAP, 1)
+        heading = row(self.tabs, STRETCH, self._compare, margin=(0, 2, GAP, 1))
         self._stack = QStackedWidget()
         self.setLayout(column(styled(boxed(heading), "bar"), self._stack, spacing=0))
-        self._builder = QTimer(self, singleShot=True, interval=_BUILD_MS)
-        self._builder.timeout.connect(self._build_ahead)
+        self._builder = one_shot(self, _BUILD_MS, self._build_ahead)
         studio.changed.connect(self._refresh)
         studio.keep("lab", self._remembered, self._recall)
         self._refresh()
@@ -94,7 +93,7 @@ class Lab(QWidget):
         with QSignalBlocker(self.tabs):
             self.tabs.setCurrentIndex(list(PAGES).index(self._name))
         self._stack.setCurrentWidget(self.page)
-        self._compare.setEnabled(self.page.compares)
+        self._compare.setEnabled(self.page.showing.compares)
 
     def _select_page(self, index: int) -> None:
         self._names[self._studio.lesson is not None] = list(PAGES)[index]

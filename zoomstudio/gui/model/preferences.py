@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QDir, QSettings
+from PySide6.QtCore import QDir, QLocale, QSettings
 
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.files.picture.picture import Picture
@@ -83,6 +83,10 @@ class Preferences:
         if picture is None or may_print_larger(picture):
             kept["keep_dpi"] = options.keep_dpi
         self.set(**kept)
+
+
+def local_print_unit() -> str:
+    return "in" if QLocale().measurementSystem() == QLocale.MeasurementSystem.ImperialUSSystem else "cm"
 
 
 def may_print_larger(picture: Picture) -> bool:

@@ -121,10 +121,6 @@ def _positive(value: Any) -> float:
     return float(value)
 
 
-def _path(text: str | None) -> Path | None:
-    return None if text is None else Path(text)
-
-
 def _parse(table: dict[str, Any]) -> Remembered:
     _among(table["version"], [VERSION])
     view, suggestion = table["view"], table["suggestion"]
@@ -132,9 +128,9 @@ def _parse(table: dict[str, Any]) -> Remembered:
     _among(find_method(studied["rotate"]).rotates, [True])
     return Remembered(
         setup=_setup(table["setup"]),
-        path=_path(table["path"]),
+        path=_optional(Path, table["path"]),
         sample=_among(table["sample"], [None, *SAMPLES]),
-        truth=_path(table["truth"]),
+        truth=_optional(Path, table["truth"]),
         suggestion=Suggestion(find_method(suggestion["method"]).name, _optional(_target, suggestion["target"])),
         view={
             "tab": _among(view["tab"], TABS),

@@ -229,17 +229,12 @@ class Studio(QObject):
             self._studied[self.tab] = method
             self.changed.emit()
 
-    def suggest_edge_forming(self) -> None:
+    def suggest(self, method: str) -> None:
         """For the Result, and for this picture only."""
-        self._suggestion = replace(self._suggestion, method=FOR_DRAWINGS)
-        self.active = self.result
-        self.change(self.setup.with_pane(self.result, self.setup.panes[self.result].for_a_drawing()))
-
-    def suggest_nearest(self) -> None:
-        """Likewise."""
-        self._suggestion = replace(self._suggestion, method="nearest")
-        self.active = self.result
-        self.choose_method("nearest")
+        self._suggestion, self.active = replace(self._suggestion, method=method), self.result
+        pane = self.setup.panes[self.result]
+        pane = pane.for_a_drawing() if method == FOR_DRAWINGS else pane.using(method)
+        self.change(self.setup.with_pane(self.result, pane))
 
     def adopt(self, recipe: Recipe) -> None:
         """The active pane takes the recipe's method and settings; all take its size and grid."""
@@ -284,6 +279,10 @@ class Studio(QObject):
             pane = self.setup.panes[self.result]
             self.change(self.setup.with_pane(self.result, pane.tuned(pane.method, {LAST_STEP.name: step.number})))
         self.go_to_the_end()
+
+    def run_to_the_end(self) -> None:
+        """Takes back the active pane's early stop."""
+        self.change(self.setup.with_pane(self.active, self.setup.panes[self.active].run_to_the_end()))
 
     def bring_result_into_sight(self) -> None:
         """Before it is saved or copied. A step that it rests on stays, but a replay ends."""

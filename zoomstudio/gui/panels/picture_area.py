@@ -18,7 +18,5 @@ class PictureArea(QWidget):
         self.profile = Profile(studio, comparison)
         self.timeline = Timeline(studio, comparison)
         self.sweep = SweepPanel(studio, comparison)
-        self.setLayout(
-            layout := column(comparison.canvas, self.crop_bar, self.profile, self.timeline, self.sweep, spacing=0)
-        )
-        layout.setStretch(0, 1)
+        below = self.crop_bar, self.profile, self.timeline, self.sweep
+        self.setLayout(column(comparison.canvas, *below, spacing=0, grow=comparison.canvas))

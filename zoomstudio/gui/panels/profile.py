@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from PySide6.QtCore import QLineF, QTimer
+from PySide6.QtCore import QLineF
 
 from zoomstudio.core.grid import Pixels
 from zoomstudio.core.metrics import brightness
@@ -13,6 +13,7 @@ from zoomstudio.gui.model.choices import PANE_NAMES
 from zoomstudio.gui.model.ruler import spelled
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts.plots import Plot
+from zoomstudio.gui.parts.timers import one_shot
 from zoomstudio.gui.viewer.captions import describe
 from zoomstudio.gui.viewer.comparison import Comparison
 
@@ -34,8 +35,7 @@ class Profile(Plot):
     def __init__(self, studio: Studio, comparison: Comparison) -> None:
         super().__init__("Profile along the line")
         self._studio, self._comparison = studio, comparison
-        self._redraw = QTimer(self, singleShot=True, interval=50)
-        self._redraw.timeout.connect(self._plot_line)
+        self._redraw = one_shot(self, 50, self._plot_line)
         comparison.changed.connect(self._follow)
         comparison.canvas.line_changed.connect(self._follow)
         self.setMaximumHeight(190)

@@ -49,9 +49,5 @@ def yielding(widget: Widget) -> Widget:
 
 def field(caption: QLabel, control: QWidget, *between: QWidget) -> QHBoxLayout:
     """The controls of all such rows line up on the right."""
-    named = row(yielding(caption), *between, spacing=0)
-    named.setStretch(0, 1)
-    layout = row(named, yielding(control), spacing=4)
-    layout.setStretch(0, 9)
-    layout.setStretch(1, 11)
-    return layout
+    named = row(yielding(caption), *between, spacing=0, grow=caption)
+    return row(named, yielding(control), spacing=4, grow={named: 9, control: 11})

@@ -3,14 +3,15 @@
 import math
 from collections.abc import Hashable
 
-from PySide6.QtCore import QRectF, QSize, Qt, QTimer, Signal
-from PySide6.QtGui import QColor, QPainter, QPaintEvent, QValidator, QWheelEvent
+from PySide6.QtCore import QRectF, QSize, Qt, Signal
+from PySide6.QtGui import QPainter, QPaintEvent, QValidator, QWheelEvent
 from PySide6.QtWidgets import QAbstractSpinBox, QComboBox, QDoubleSpinBox, QSlider, QStyle, QStyleOptionSlider, QWidget
 
 from zoomstudio.engine.methods.declaration import Parameter, Value
 from zoomstudio.gui.parts.fields import FittingLabel, field
 from zoomstudio.gui.parts.pixel_value_box import PixelValueBox
 from zoomstudio.gui.parts.theme import KIND_COLORS
+from zoomstudio.gui.parts.timers import one_shot
 from zoomstudio.gui.parts.widgets import (
     STRETCH,
     Choice,
@@ -66,7 +67,7 @@ class Scale:
 class MarkedSlider(QSlider):
     """With the recommended range as a green bar under the groove."""
 
-    def __init__(self, marked: tuple[float, float] | None) -> None:
+    def __init__(self, marked: list[float]) -> None:
         super().__init__(Qt.Orientation.Horizontal)
         self._marked = marked
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -86,9 +87,7 @@ class MarkedSlider(QSlider):
             handle = self.style().pixelMetric(QStyle.PixelMetric.PM_SliderLength, option, self)
             left, right = (handle / 2 + share * (self.width() - handle) for share in self._marked)
             with QPainter(self) as painter:
-                painter.fillRect(
-                    QRectF(left, self.height() / 2 + 5, max(right - left, 3), 2), QColor(KIND_COLORS["good"])
-                )
+                painter.fillRect(QRectF(left, self.height() / 2 + 5, max(right - left, 3), 2), KIND_COLORS["good"])
         super().paintEvent(event)
 
 
@@ -156,11 +155,8 @@ class ParameterRow(QWidget):
         if parameter.recommended:
             tip += " Recommended: {:g} to {:g} (the green bar).".format(*parameter.recommended)
         self.caption = described(FittingLabel(name) if stacked else label(name), name, tip)
-        self._reset = icon_button(
-            "arrow-counter-clockwise",
-            f"Reset {name} to {parameter.shown(parameter.default)}",
-            lambda: self._edit(parameter.default),
-        )
+        reset_words = f"Reset {name} to {parameter.shown(parameter.default)}"
+        self._reset = icon_button("arrow-counter-clockwise", reset_words, lambda: self._edit(parameter.default))
         self._reset.setIconSize(_RESET_ICON)
         policy = self._reset.sizePolicy()
         policy.setRetainSizeWhenHidden(True)
@@ -184,17 +180,13 @@ class ParameterRow(QWidget):
         if stacked:
             self.setLayout(field(self.caption, control, self._reset))
         else:
-            self.setLayout(layout := row(self.caption, control, self._reset))
-            layout.setStretch(1, 1)
+            self.setLayout(row(self.caption, control, self._reset, grow=control))
 
     def _build_number(self, name: str, tip: str, stacked: bool) -> None:
         parameter = self.parameter
         self._scale = Scale(parameter)
         low, high = parameter.range or (0, 1)
-        marked = parameter.recommended and (
-            self._scale.share(parameter.recommended[0]),
-            self._scale.share(parameter.recommended[1]),
-        )
+        marked = [self._scale.share(end) for end in parameter.recommended or ()]
         self.slider = described(MarkedSlider(marked), name, tip)
         counted = parameter.kind == "integer" and not parameter.logarithmic
         self.slider.setRange(0, int(high - low) if counted else _TICKS)
@@ -204,16 +196,13 @@ class ParameterRow(QWidget):
         self.slider.actionTriggered.connect(self._step_to_another_value)
         self.slider.sliderPressed.connect(self._begin_drag)
         self.slider.sliderReleased.connect(self._send_slider)
-        self._pace = QTimer(self, singleShot=True, interval=_DRAG_INTERVAL_MS)
-        self._pace.timeout.connect(self._send_slider)
+        self._pace = one_shot(self, _DRAG_INTERVAL_MS, self._send_slider)
         self.box = described(NumberBox(low, high, parameter.kind == "integer"), f"{name} value", tip)
         self.box.valueChanged.connect(lambda value: self._edit(parameter.check(value)))
         if stacked:
-            line = row(self.caption, self._reset, self.box, spacing=_CLOSE)
-            line.setStretch(0, 1)
+            line = row(self.caption, self._reset, self.box, spacing=_CLOSE, grow=self.caption)
         else:
-            line = row(self.caption, self.slider, self.box, self._reset)
-            line.setStretch(1, 1)
+            line = row(self.caption, self.slider, self.box, self._reset, grow=self.slider)
         if parameter.choices:
             word = parameter.choices[0]
             self.flag = check_box(word.capitalize(), lambda on: self._edit(word if on else self.box.value()), tip)

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen
 
+from zoomstudio.gui.parts.theme import bold_font
+
 _EDGE = 10
 _SWATCH = 2.0  # its length, in heights of a line
 
@@ -25,19 +27,13 @@ class Heading:
     keys: Sequence[Key]
     font: QFont
 
-    @property
-    def _bold(self) -> QFont:
-        font = QFont(self.font)
-        font.setBold(True)
-        return font
-
     def _places(self, width: float) -> Iterator[QRectF]:
         metrics = QFontMetricsF(self.font)
         line = metrics.height()
         widths = [metrics.horizontalAdvance(key.name) + line * (1.1 + self._swatch(key)) for key in self.keys]
         x, y = float(_EDGE), _EDGE / 2
         if self.title:
-            after = _EDGE + QFontMetricsF(self._bold).horizontalAdvance(self.title) + 1.5 * line
+            after = _EDGE + QFontMetricsF(bold_font(self.font)).horizontalAdvance(self.title) + 1.5 * line
             x, y = (after, y) if after + sum(widths) <= width else (x, y + line + 2)
         for needed in widths:
             if x > _EDGE and x + needed > width:
@@ -54,10 +50,10 @@ class Heading:
         return max([first, *(place.bottom() for place in self._places(width))]) + _EDGE * 0.8
 
     def paint(self, painter: QPainter, width: float, ink: QColor) -> None:
-        metrics = QFontMetricsF(self._bold)
+        metrics = QFontMetricsF(bold_font(self.font))
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setFont(self._bold)
+        painter.setFont(bold_font(self.font))
         painter.setPen(ink)
         title = metrics.elidedText(self.title, Qt.TextElideMode.ElideRight, width - 2 * _EDGE)
         painter.drawText(QPointF(_EDGE, _EDGE / 2 + metrics.ascent()), title)

@@ -195,9 +195,9 @@ def color(name: str) -> QColor:
     return QColor(_COLORS[name][is_dark()])
 
 
-def bold_font() -> QFont:
-    """All else about it is inherited."""
-    font = QFont()
+def bold_font(base: QFont | None = None) -> QFont:
+    """Without a `base`, all but the weight is inherited from the widget's parent."""
+    font = QFont(base) if base else QFont()
     font.setBold(True)
     return font
 

@@ -4,7 +4,7 @@ import html
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from PySide6.QtCore import QEvent, QObject, QRectF, QSignalBlocker, QSize, Qt, QTimer
+from PySide6.QtCore import QEvent, QObject, QRectF, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPaintEvent, QPalette, QWheelEvent
 from PySide6.QtWidgets import (
     QAbstractButton,
@@ -29,6 +29,11 @@ from PySide6.QtWidgets import (
 
 from zoomstudio.gui.parts.icons import icon as themed_icon
 from zoomstudio.gui.parts.theme import GAP, KIND_COLORS, Widget, bold_font, styled
+from zoomstudio.gui.parts.timers import one_shot
+
+Part = QWidget | QLayout | None
+Margin = int | tuple[int, int, int, int]
+Growth = Part | dict[Any, int]
 
 STRETCH = None
 _NEWS_MS = 6000
@@ -204,25 +209,27 @@ def set_quietly(widget: Any, value: float) -> None:
         widget.setValue(value)
 
 
-def _filled(layout: QBoxLayout, parts: Iterable[QWidget | QLayout | None], margin: int, spacing: int) -> Any:
+def _filled(layout: QBoxLayout, parts: Iterable[Part], margin: Margin, spacing: int, grow: Growth) -> Any:
     layout.setSpacing(spacing)
-    layout.setContentsMargins(margin, margin, margin, margin)
+    layout.setContentsMargins(*(margin if isinstance(margin, tuple) else [margin] * 4))
+    shares = grow if isinstance(grow, dict) else {grow: 1}
     for part in parts:
         if part is STRETCH:
             layout.addStretch()
         elif isinstance(part, QLayout):
-            layout.addLayout(part)
+            layout.addLayout(part, shares.get(part, 0))
         else:
-            layout.addWidget(part)
+            layout.addWidget(part, shares.get(part, 0))
     return layout
 
 
-def row(*parts: QWidget | QLayout | None, margin: int = 0, spacing: int = GAP) -> QHBoxLayout:
-    return _filled(QHBoxLayout(), parts, margin, spacing)
+def row(*parts: Part, margin: Margin = 0, spacing: int = GAP, grow: Growth = None) -> QHBoxLayout:
+    """`grow` is the part that takes the spare room, or several with their shares. A margin starts at the left."""
+    return _filled(QHBoxLayout(), parts, margin, spacing, grow)
 
 
-def column(*parts: QWidget | QLayout | None, margin: int = 0, spacing: int = GAP) -> QVBoxLayout:
-    return _filled(QVBoxLayout(), parts, margin, spacing)
+def column(*parts: Part, margin: Margin = 0, spacing: int = GAP, grow: Growth = None) -> QVBoxLayout:
+    return _filled(QVBoxLayout(), parts, margin, spacing, grow)
 
 
 def boxed(layout: QLayout) -> QWidget:
@@ -293,8 +300,7 @@ class Banner(QFrame):
         super().__init__(page)
         self._page = page
         self.note = Note()
-        self._timer = QTimer(self, singleShot=True, interval=_NEWS_MS)
-        self._timer.timeout.connect(self.hide)
+        self._timer = one_shot(self, _NEWS_MS, self.hide)
         styled(self, "card")
         self.setLayout(row(self.note, icon_button("x", "Dismiss the message", self.hide), margin=3, spacing=3))
         page.installEventFilter(self)

@@ -50,7 +50,6 @@ class Effects:
     shown_view: Callable[[], View]
     save: Callable[..., None]
     open_batch: Callable[[Sequence[Path]], object]
-    begin_lesson: Callable[[str], None]
 
     def bind(self) -> None:
         for bind_menu in (self._file, self._edit, self._view, self._tools, self._learn, self._help):
@@ -161,7 +160,7 @@ class Effects:
             return studio.lesson is not None
 
         for name in lessons():
-            bind(f"lesson {name}", partial(self.begin_lesson, name), when=self._is_open)
+            bind(f"lesson {name}", partial(self.lesson_bar.begin, name), when=self._is_open)
         bind("lesson on", partial(self.lesson_bar.advance, 1), when=in_lesson)
         bind("lesson back", partial(self.lesson_bar.advance, -1), when=in_lesson)
         bind("lesson end", studio.end_lesson, when=in_lesson)

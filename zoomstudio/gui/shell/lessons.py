@@ -21,7 +21,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from PySide6.QtCore import QLineF, QPointF, QSizeF, QTimer, Signal
+from PySide6.QtCore import QLineF, QPointF, QSizeF, Signal
 from PySide6.QtWidgets import QWidget
 
 from zoomstudio.core.resources import resource
@@ -32,6 +32,7 @@ from zoomstudio.gui.model.choices import Pane, Setup
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts.fields import Remark
 from zoomstudio.gui.parts.theme import GAP, MARGIN, styled
+from zoomstudio.gui.parts.timers import one_shot
 from zoomstudio.gui.parts.widgets import button, column, icon_button, label, primary_button, row
 from zoomstudio.gui.viewer.comparison import Comparison
 
@@ -93,13 +94,10 @@ class LessonBar(QWidget):
         self.next = primary_button("Next", lambda: self.advance(1), "The next step (Page Down).")
         self.end = button("End lesson", studio.end_lesson, "Brings back your picture and settings.")
         styled(self.end, "quiet")
-        heading = row(self._title, self._place, self.back, self.next, self.end)
-        heading.setStretch(1, 1)
-        self.setLayout(layout := column(heading, self.text, spacing=0))
-        layout.setContentsMargins(MARGIN, 4, GAP, 6)
+        heading = row(self._title, self._place, self.back, self.next, self.end, grow=self._place)
+        self.setLayout(column(heading, self.text, margin=(MARGIN, 4, GAP, 6), spacing=0))
         styled(self, "mode").hide()
-        self._pointer = QTimer(self, singleShot=True, interval=_LAID_OUT_MS)
-        self._pointer.timeout.connect(lambda: self.pointed.emit(self._step["parameter"]))
+        self._pointer = one_shot(self, _LAID_OUT_MS, lambda: self.pointed.emit(self._step["parameter"]))
         studio.changed.connect(self._follow)
         comparison.view.changed.connect(self._follow_size)
 

@@ -24,9 +24,7 @@ from zoomstudio.gui.work.rotating import RotatedView, has_nodata, may_have_empty
 from zoomstudio.gui.work.worker_thread import Request, Worker
 
 _ANGLE = Parameter("degrees", "Angle", 0.0, "Degrees, anticlockwise.", (-180, 180))
-_TIMES = Parameter(
-    "times", "Times", 1, "Repeat it to pile up its errors; 15 × 24° is a full turn.", (1, MOST_ROTATIONS)
-)
+_TIMES = Parameter("times", "Times", 1, "Repeat it to pile up errors; 15 × 24° is a full turn.", (1, MOST_ROTATIONS))
 _FRAMES = {"same": "Same size", "inside": "Trimmed", "around": "Whole picture"}
 _FRAME_TIPS = {
     "same": "As large as the picture, which loses its corners.",
@@ -59,13 +57,10 @@ class RotateTab(QWidget):
         self.fill = Choice("Corners", _FILLS, partial(self._edit, "fill"), "What fills the corners that come in.")
         self.fill.setSizeAdjustPolicy(Choice.SizeAdjustPolicy.AdjustToContents)
         self._fill_row = boxed(row(label("Corners"), self.fill))
-        amounts = row(self.rows["degrees"], self.rows["times"])
-        amounts.setStretch(0, 3)
-        amounts.setStretch(1, 2)
+        amounts = row(*self.rows.values(), grow={self.rows["degrees"]: 3, self.rows["times"]: 2})
         framing = row(self.frame, self._fill_row, STRETCH, self.left, self.right)
         controls = styled(boxed(column(amounts, framing, margin=GAP, spacing=4)), "footer")
-        self.setLayout(layout := column(self.canvas, controls, spacing=0))
-        layout.setStretch(0, 1)
+        self.setLayout(column(self.canvas, controls, spacing=0, grow=self.canvas))
         self.worker = Worker(self)
         self.worker.yielded.connect(self._receive)
         self.worker.failed.connect(self._fail)

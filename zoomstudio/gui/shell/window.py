@@ -118,7 +118,6 @@ class Window(QMainWindow):
             shown_view=lambda: self.canvas.view,
             save=self.save,
             open_batch=self.open_batch,
-            begin_lesson=self.lesson_bar.begin,
         ).bind()
 
     def _lay_out(self) -> None:
@@ -127,13 +126,11 @@ class Window(QMainWindow):
             self._pages.addWidget(page)
         self.banner = Banner(self._pages)
         above = self.lesson_bar, self.reference_banner, self.drawing_offer, self.blocks_offer
-        middle = column(*above, self._pages, self.picture_bar, self.sample_strip, spacing=0)
-        middle.setStretchFactor(self._pages, 1)
+        middle = column(*above, self._pages, self.picture_bar, self.sample_strip, spacing=0, grow=self._pages)
         self._divider = QFrame(frameShape=QFrame.Shape.VLine)
         self._divider.setFixedWidth(1)
         self._divider.setForegroundRole(self.palette().ColorRole.Midlight)
-        body = row(middle, self._divider, self.side, spacing=0)
-        body.setStretch(0, 1)
+        body = row(middle, self._divider, self.side, spacing=0, grow=middle)
         self.setCentralWidget(boxed(column(self.top_bar, body, spacing=0)))
         self.setStatusBar(self.status)
         order_tabs(self.top_bar)
@@ -189,7 +186,7 @@ class Window(QMainWindow):
         if pane.method == FOR_DRAWINGS:
             studio.history.present = studio.setup.with_pane(studio.result, pane.for_a_drawing())
         studio.show(tab="zoom")
-        self.timeline.play_from_start()
+        self.comparison.active.play()
 
     def _explain_failure(self, message: str, kind: str) -> None:
         if self.studio.source is self.studio.blank:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QLineF, QObject, QPoint, QPointF, Qt, QTimer, Signal
+from PySide6.QtCore import QLineF, QObject, QPoint, QPointF, Qt, Signal
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QMenu
 
@@ -18,6 +18,7 @@ from zoomstudio.gui.model.planes import Plane
 from zoomstudio.gui.model.ruler import Ruler
 from zoomstudio.gui.model.screen_pixels import Display
 from zoomstudio.gui.model.state import ShownStep, Studio
+from zoomstudio.gui.parts.timers import one_shot
 from zoomstudio.gui.viewer.canvas import Canvas
 from zoomstudio.gui.viewer.captions import Caption, captions_of, describe, sentence, step_words
 from zoomstudio.gui.viewer.crop_frame import CropFrame
@@ -30,6 +31,8 @@ from zoomstudio.gui.work.live_preview import Preview
 from zoomstudio.gui.work.pane_render import Plan, Render, area, contains
 from zoomstudio.gui.work.redisplay import Difference, Redisplay
 from zoomstudio.gui.work.worker_thread import Request, Worker
+
+Painter = Callable[[Region, Request], QImage]
 
 _REST_MS = 40
 _AROUND_A_CROP = 20  # so that its handles can be reached
@@ -73,8 +76,7 @@ class Comparison(QObject):
         self._redisplay.changed.connect(self.canvas.update)
         self._redisplay.idle.connect(self._retouch)
         # While the view moves, renders wait for it to rest.
-        self._rest = QTimer(self, singleShot=True, interval=_REST_MS)
-        self._rest.timeout.connect(self._request)
+        self._rest = one_shot(self, _REST_MS, self._request)
         self.view.changed.connect(self._rest.start)
         self.canvas.title_clicked.connect(lambda cell: studio.show(active=studio.shown_panes[cell]))
         self.canvas.menu_wanted.connect(self._offer_menu)
@@ -107,7 +109,7 @@ class Comparison(QObject):
         self.view.fit()
         self._request()
 
-    def painter_of(self, pane: int, step: int | None = None) -> Callable[[Region, Request], QImage]:
+    def painter_of(self, pane: int, step: int | None = None) -> Painter:
         """For a worker: any region of that pane's result, with the channels and the contrast that it shows."""
         studio = self._studio
         inputs, recipe, display = Inputs.of(studio), studio.recipe(pane), studio.display
@@ -326,13 +328,10 @@ class Comparison(QObject):
         if studio.layout == "difference":
             return [self.sheet(studio.active) if held else self._difference_sheet()]
         sheets = [self.sheet(self._other(pane) if held else pane) for pane in studio.shown_panes]
-        # One hint is enough.
-        return [
-            sheet
-            if sheet.role or len(sheets) == 1
-            else replace(sheet, details=[d for d in sheet.details if d != _FAR_OUT])
-            for sheet in sheets
-        ]
+        for number, sheet in enumerate(sheets):
+            if not sheet.role and len(sheets) > 1:  # one hint is enough
+                sheets[number] = replace(sheet, details=[d for d in sheet.details if d != _FAR_OUT])
+        return sheets
 
     def values_at(self, point: QPointF) -> str:
         """For the status bar."""

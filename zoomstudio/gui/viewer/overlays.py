@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen
 
-from zoomstudio.gui.parts.theme import ACCENT, KIND_COLORS
+from zoomstudio.gui.parts.theme import ACCENT, KIND_COLORS, bold_font
 from zoomstudio.gui.viewer.captions import Caption
 from zoomstudio.gui.viewer.painting import Sheet
 
@@ -13,7 +13,7 @@ MARGIN = 8
 SHADE = QColor(38, 40, 45, 215)
 """Over a picture, the same in both themes."""
 _PROBLEM = QColor(150, 58, 0, 240)
-_ACROSS, _DOWN = 8, 3  # around a overlay's words
+_ACROSS, _DOWN = 8, 3  # around an overlay's words
 _RADIUS = 5
 _BETWEEN = 3
 _WRAPPED = int(Qt.AlignmentFlag.AlignLeft) | int(Qt.TextFlag.TextWordWrap)
@@ -26,12 +26,6 @@ class Overlay:
     place: QRectF
     tip: str
     is_title: bool = False
-
-
-def _bold(font: QFont) -> QFont:
-    bold = QFont(font)
-    bold.setBold(True)
-    return bold
 
 
 def _measured(text: str, font: QFont, widest: float, indent: float = 0) -> QRectF:
@@ -50,7 +44,7 @@ def _draw(painter: QPainter, place: QRectF, text: str, font: QFont, ground: QCol
 
 
 def _draw_title(painter: QPainter, room: QRectF, sheet: Sheet, font: QFont, on_the_right: bool) -> QRectF:
-    role = _measured(sheet.role, _bold(font), room.width()) if sheet.role else QRectF()
+    role = _measured(sheet.role, bold_font(font), room.width()) if sheet.role else QRectF()
     indent = role.width()
     title = QFontMetricsF(font).elidedText(
         sheet.title, Qt.TextElideMode.ElideRight, room.width() - indent - 2 * _ACROSS - 2
@@ -60,7 +54,7 @@ def _draw_title(painter: QPainter, room: QRectF, sheet: Sheet, font: QFont, on_t
     _draw(painter, place, title, font, SHADE, indent)
     if sheet.role:
         role.moveTopLeft(place.topLeft())
-        _draw(painter, role, sheet.role, _bold(font), ACCENT)
+        _draw(painter, role, sheet.role, bold_font(font), ACCENT)
     if sheet.is_active:
         painter.setPen(QPen(QColor("white"), 1.5))
         painter.setBrush(Qt.BrushStyle.NoBrush)

@@ -3,9 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 
-import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from zoomstudio.core.grid import Axis, Pixels
@@ -101,25 +99,17 @@ class InputPreview(QObject):
         elif not is_new:
             return
         overview = None if self._is_current else _Detail(whole, _overview_step(whole))
-        self.worker.submit(
-            partial(self._work, inputs, overview, self._wanted, display, nodata), gives_way=not self.overview
-        )
+        parts = [part for part in (overview, self._wanted) if part]
 
-    def _work(
-        self,
-        inputs: Inputs,
-        overview: _Detail | None,
-        detail: _Detail | None,
-        display: Callable[[], Display],
-        nodata: float | None,
-        request: Request,
-    ) -> Iterator[tuple[bool, Layer, Pixels | None]]:
-        truth = inputs.subject.truth if self._is_truth else None
-        planes = [source.array for source in inputs.load()] if truth is None else [truth]
-        for part in filter(None, (overview, detail)):
-            spans = np.s_[part.window.top : part.window.bottom, part.window.left : part.window.right]
-            pixels = [averaged(p[spans], part.step, display().has_alpha, nodata, request.cancelled) for p in planes]
-            yield part is overview, Layer.of(part.window, joined(pixels), display(), inputs.channels), truth
+        def work(request: Request) -> Iterator[tuple[bool, Layer, Pixels | None]]:
+            truth = subject.truth if self._is_truth else None
+            planes = [source.array for source in inputs.load()] if truth is None else [truth]
+            for part in parts:
+                spans = part.window.within(whole)
+                pixels = [averaged(p[spans], part.step, display().has_alpha, nodata, request.cancelled) for p in planes]
+                yield part is overview, Layer.of(part.window, joined(pixels), display(), inputs.channels), truth
+
+        self.worker.submit(work, gives_way=not self.overview)
 
     def _receive(self, item: tuple[bool, Layer, Pixels | None]) -> None:
         is_overview, layer, self.pixels = item

@@ -5,13 +5,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QObject, Signal
 
 from zoomstudio.core.errors import DivergenceError
 from zoomstudio.engine.jobs.job import RESTORING_STEPS
 from zoomstudio.engine.methods.precompile import Precompiler
 from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.gui.model.screen_pixels import Display
+from zoomstudio.gui.parts.timers import one_shot
 from zoomstudio.gui.work.layers import Layer
 from zoomstudio.gui.work.pane_render import Render, Shot, Summary, contains
 from zoomstudio.gui.work.worker_thread import Worker
@@ -56,12 +57,9 @@ class Preview(QObject):
         self._started, self._was_quick = 0.0, False
         self._looped: dict[tuple[int, ...], Summary] = {}
         """While a stack or an animation plays, the results for its pages."""
-        self._hold = QTimer(self, singleShot=True, interval=_BLINK_MS)
-        self._hold.timeout.connect(self._show)
-        self._patience = QTimer(self, singleShot=True, interval=_PATIENCE_MS)
-        self._patience.timeout.connect(self._show)
-        self._clock = QTimer(self, singleShot=True)
-        self._clock.timeout.connect(self._advance)
+        self._hold = one_shot(self, _BLINK_MS, self._show)
+        self._patience = one_shot(self, _PATIENCE_MS, self._show)
+        self._clock = one_shot(self, _START_MS, self._advance)
         self.worker = Worker(self)
         self.worker.yielded.connect(self._receive)
         self.worker.failed.connect(self._fail)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.inputs.restoring import Report
 from zoomstudio.engine.jobs.consistency import Fit
+from zoomstudio.engine.jobs.job import Job
 from zoomstudio.engine.jobs.recipe import Recipe
 from zoomstudio.engine.jobs.tiling import Region
 from zoomstudio.engine.methods.precompile import RESTORER, Precompiler
@@ -107,8 +108,7 @@ class Render:
             precompiler.wait_for(RESTORER, request.cancelled)
         region = self.plan.live
         if not self.plan.is_draft:  # its tiles are computed whole anyway, and make small pans free
-            tiles = job.tiles(region)
-            region = Region(tiles[0].top, tiles[0].left, tiles[-1].bottom, tiles[-1].right)
+            region = whole_tiles(job, region)
         truth, scorer = self.inputs.subject.truth, None
         if truth is not None:
             scorer = Scorer(truth[region.within(job.region)], 1 / job.axes[1].step, job.levels.span)
@@ -139,10 +139,8 @@ class Render:
         self, jobs: Jobs, done: Region, display: Callable[[], Display], request: Request
     ) -> Iterator[Layer]:
         def distance(tile: Region) -> int:
-            return max(
-                abs(tile.top + tile.bottom - done.top - done.bottom),
-                abs(tile.left + tile.right - done.left - done.right),
-            )
+            down = tile.top + tile.bottom - done.top - done.bottom
+            return max(abs(down), abs(tile.left + tile.right - done.left - done.right))
 
         for tile in sorted(jobs.first.tiles(self.plan.overview), key=distance):
             if not contains(done, tile):
@@ -153,6 +151,12 @@ class Render:
 
 def area(region: Region) -> int:
     return region.shape[0] * region.shape[1]
+
+
+def whole_tiles(job: Job, region: Region) -> Region:
+    """Widens a region to the tiles that it touches."""
+    tiles = job.tiles(region)
+    return Region(tiles[0].top, tiles[0].left, tiles[-1].bottom, tiles[-1].right)
 
 
 def contains(outer: Region, inner: Region) -> bool:

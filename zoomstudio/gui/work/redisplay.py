@@ -1,6 +1,6 @@
 """Images that are made from pixels already computed: under another contrast, or as a difference."""
 
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -32,10 +32,8 @@ class Difference:
         region = self.layer.region.intersection(self.other_region)
         if not area(region):
             return None
-        first, second = (
-            self.layer.pixels[region.within(self.layer.region)],
-            self.other[region.within(self.other_region)],
-        )
+        first = self.layer.pixels[region.within(self.layer.region)]
+        second = self.other[region.within(self.other_region)]
         return Layer(region, first, self.display.difference(first, second, self.gain, self.layer.channels))
 
 
@@ -78,15 +76,14 @@ class Redisplay(QObject):
 
         layers = stale(seen) or ([] if due else stale(unseen)[:_UNSEEN_AT_ONCE])
 
-        def work(_: Request) -> Iterator[list[Callable[[], object]]]:
-            """All panes change together."""
-            yield [
+        def work(_: Request) -> list[Callable[[], object]]:
+            return [  # in one delivery, so that all panes change together
                 *(partial(self._keep, slot, wanted, wanted.make()) for slot, wanted in due.items()),
                 *(partial(old.take_images, Layer.of(old.region, old.pixels, display, old.channels)) for old in layers),
             ]
 
         if due or layers:
-            self.worker.submit(work)
+            self.worker.call(work)
 
     def _keep(self, slot: Hashable, difference: Difference, layer: Layer | None) -> None:
         self._made[slot] = difference, layer

@@ -4,6 +4,7 @@ import time
 
 from PySide6.QtWidgets import QProgressBar, QWidget
 
+from zoomstudio.gui.parts import asking
 from zoomstudio.gui.parts.widgets import button, described, label, row
 from zoomstudio.gui.work.worker_thread import Computation, Worker
 
@@ -34,6 +35,10 @@ class TaskBar(QWidget):
         self.advance(0)
         self.show()
         self.worker.submit(work)
+
+    def may_stop(self, question: str, yes: str) -> bool:
+        """Asks the user, if work is running."""
+        return not self.worker.busy or asking.confirm(self, question, yes, "Keep going")
 
     def advance(self, share: float) -> None:
         self.bar.setValue(round(_BAR_STEPS * share))

@@ -7,10 +7,11 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any
 
-from PySide6.QtCore import QObject, Qt, QThread, QTimer, Signal
+from PySide6.QtCore import QObject, Qt, QThread, Signal
 
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.engine.runtime.pool import Cancelled
+from zoomstudio.gui.parts.timers import one_shot
 
 _NICENESS = 10  # so that the event loop comes first
 _PAUSE_MS = 10
@@ -70,8 +71,7 @@ class Worker(QObject):
         self._closing = False
         self._wake = threading.Condition()
         self._thread = _Thread(self._serve, self)
-        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
-        self._pause.timeout.connect(self._begin)
+        self._pause = one_shot(self, _PAUSE_MS, self._begin)
         self._posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     def submit(self, work: Computation, gives_way: bool = False) -> None:
@@ -85,6 +85,10 @@ class Worker(QObject):
             self._pause.start()
         else:
             self._begin()
+
+    def call(self, function: Callable[[Request], object]) -> None:
+        """Submits work that has one result, which `yielded` delivers."""
+        self.submit(lambda request: iter([function(request)]))
 
     def _begin(self) -> None:
         with self._wake:

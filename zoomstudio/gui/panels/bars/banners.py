@@ -11,6 +11,7 @@ from zoomstudio.engine.inputs.reader import Reader
 from zoomstudio.engine.jobs.recipe import Recipe
 from zoomstudio.engine.methods.registry import DEFAULT
 from zoomstudio.files.export.file_settings import with_file_settings
+from zoomstudio.gui.model.choices import FOR_DRAWINGS
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts.fields import FittingLabel
 from zoomstudio.gui.parts.theme import MARGIN, styled
@@ -24,9 +25,7 @@ class _Strip(QFrame):
         super().__init__()
         styled(self, "mode").setAccessibleName(title)
         self.text = FittingLabel()
-        self.setLayout(layout := row(label(title, bold=True), self.text, *buttons))
-        layout.setContentsMargins(MARGIN, 5, MARGIN, 5)
-        layout.setStretch(1, 1)
+        self.setLayout(row(label(title, bold=True), self.text, *buttons, margin=(MARGIN, 5, MARGIN, 5), grow=self.text))
         self.hide()
 
 
@@ -51,19 +50,16 @@ class BlocksOffer(_Strip):
     """Appears while the Result is enlarged from the true pixels of a picture that nearest had enlarged."""
 
     def __init__(self, studio: Studio, comparison: Comparison) -> None:
-        accept = button("Keep the blocks", studio.suggest_nearest, "Enlarge by nearest, as pixel art wants.")
-        super().__init__("Enlarged before", accept, icon_button("x", "Use the true pixels", self._decline))
+        accept = button("Keep the blocks", lambda: studio.suggest("nearest"), "Enlarge by nearest, as pixel art wants.")
+        decline = icon_button("x", "Use the true pixels", lambda: self._set_declined(True))
+        super().__init__("Enlarged before", accept, decline)
         self._studio, self._comparison, self.accept = studio, comparison, accept
         self._is_declined = False
-        studio.opened.connect(self._forget)
+        studio.opened.connect(lambda: self._set_declined(False))
         comparison.changed.connect(self._refresh)
 
-    def _forget(self) -> None:
-        self._is_declined = False
-        self.hide()
-
-    def _decline(self) -> None:
-        self._is_declined = True
+    def _set_declined(self, is_declined: bool) -> None:
+        self._is_declined = is_declined
         self.hide()
 
     def _refresh(self) -> None:
@@ -80,8 +76,8 @@ class DrawingOffer(_Strip):
     """Looks at each picture of the user's own, and appears if it is a jagged drawing."""
 
     def __init__(self, studio: Studio) -> None:
-        accept = button("Try Edge-forming", studio.suggest_edge_forming)
-        super().__init__("A jagged drawing", accept, icon_button("x", "Keep the method", self._decline))
+        accept = button("Try Edge-forming", lambda: studio.suggest(FOR_DRAWINGS))
+        super().__init__("A jagged drawing", accept, icon_button("x", "Keep the method", lambda: self._receive(False)))
         self._studio, self.accept = studio, accept
         self._is_drawing = False
         self.text.setText("Edge-forming straightens its staircases too, and holds on to every original pixel.")
@@ -105,9 +101,6 @@ class DrawingOffer(_Strip):
                 yield is_jagged(Reader(picture.sources[frame], settings).sample_windows())
 
         self._worker.submit(work)
-
-    def _decline(self) -> None:
-        self._receive(False)
 
     def _receive(self, is_drawing: bool) -> None:
         self._is_drawing = is_drawing

@@ -112,9 +112,7 @@ class ChannelPanel(QWidget):
             box.valueChanged.connect(partial(self._set_end, end))
         self.auto = button("Auto", histograms.stretch, "Set every channel's black and white from this plane.")
         parts = self.channels, self.color, self.ends["black"], self.histogram, self.ends["white"], self.auto
-        self.setLayout(layout := row(*parts))
-        layout.setStretchFactor(self.channels, 20)  # it takes no more than its names need
-        layout.setStretchFactor(self.histogram, 1)
+        self.setLayout(row(*parts, grow={self.channels: 20, self.histogram: 1}))  # the list stops at its names' width
         self.hide()
         studio.changed.connect(self._refresh)
         histograms.changed.connect(self._refresh)

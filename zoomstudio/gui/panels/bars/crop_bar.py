@@ -6,10 +6,11 @@ from functools import partial
 
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QAbstractSpinBox, QSizePolicy, QSpinBox, QWidget
+from PySide6.QtWidgets import QAbstractSpinBox, QSpinBox, QWidget
 
 from zoomstudio.gui.model import cropping
 from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.parts.fields import yielding
 from zoomstudio.gui.parts.theme import GAP, styled
 from zoomstudio.gui.parts.widgets import (
     STRETCH,
@@ -46,10 +47,8 @@ class CropBar(QWidget):
         self.reset = button("Reset", self._reset, "Take the whole picture.")
         self.cancel = button("Cancel", lambda: studio.end_cropping(keep=False), "Keep the crop as it was (Esc).")
         self.done = primary_button("Done", studio.end_cropping, "Enlarge this part (Enter).", icon="check")
-        hint = label(_HINT, muted=True)
-        hint.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        ways_out = row(hint, self.reset, self.cancel, self.done)
-        ways_out.setStretch(0, 1)
+        hint = yielding(label(_HINT, muted=True))
+        ways_out = row(hint, self.reset, self.cancel, self.done, grow=hint)
         self.setLayout(column(row(self.ratio, self.swap, *fields, STRETCH), ways_out, margin=GAP, spacing=4))
         keys = {"Return": self.done.click, "Enter": self.done.click, "Esc": self.cancel.click, "X": self.swap.click}
         self._keys = [QShortcut(QKeySequence(key), canvas, effect) for key, effect in keys.items()]
@@ -121,13 +120,9 @@ class CropBar(QWidget):
         if not is_chosen(offered.get(self.ratio.key, math.inf)):
             self.ratio.select(next((key for key, other in offered.items() if is_chosen(other)), "Free"))
         height, width = studio.planned.whole_shape
-        for name, lowest, highest in (
-            ("x", 0, width - 1),
-            ("y", 0, height - 1),
-            ("width", 1, width),
-            ("height", 1, height),
-        ):
-            with QSignalBlocker(box := self.numbers[name]):
-                box.setRange(lowest, highest)
-                box.setValue(getattr(studio.crop, name))
+        ranges = (0, width - 1), (0, height - 1), (1, width), (1, height)
+        for box, ends, value in zip(self.numbers.values(), ranges, studio.crop, strict=True):
+            with QSignalBlocker(box):
+                box.setRange(*ends)
+                box.setValue(value)
         self.reset.setEnabled(bool(studio.setup.crop or ratio))

@@ -23,8 +23,7 @@ class PictureBar(QWidget):
         self.gain = ParameterRow(_GAIN)
         self.gain.edited.connect(lambda gain, _: studio.show(gain=gain))
         self._parts = self.sliders, self.contrast, self.gain
-        self.setLayout(layout := column(*self._parts, spacing=4))
-        layout.setContentsMargins(GAP, 4, GAP, 4)
+        self.setLayout(column(*self._parts, margin=(GAP, 4, GAP, 4), spacing=4))
         styled(self, "footer").hide()
         studio.changed.connect(self._refresh)
 

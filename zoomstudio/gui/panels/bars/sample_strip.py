@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from PySide6.QtCore import QPointF, QRectF, QSize, Qt
+from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QIcon, QImage, QPainter, QPainterPath, QPaintEvent, QPen, QPixmap, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QFrame, QPushButton, QSizePolicy
 
@@ -19,6 +19,7 @@ _SIDE = 40
 _HEIGHT = _SIDE + 18
 _STORED_SIDE = 2 * _SIDE  # enough for a dense screen
 _ROUNDING = 6
+_DROP_HERE = "Drop an image here"
 
 
 def _thumbnail(name: str) -> QImage:
@@ -46,8 +47,7 @@ class _DropTarget(QPushButton):
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(QPen(color("accent_text" if self.hasFocus() else "outline"), 1, Qt.PenStyle.DashLine))
-            frame = QRectF(QPointF(0.5, 0.5), QPointF(self.width() - 0.5, self.height() - 0.5))
-            painter.drawRoundedRect(frame, _ROUNDING, _ROUNDING)
+            painter.drawRoundedRect(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5), _ROUNDING, _ROUNDING)
 
 
 class SampleStrip(QFrame):
@@ -58,9 +58,7 @@ class SampleStrip(QFrame):
         styled(described(self, "Samples"), "footer")
         self._studio = studio
         self._is_wanted = self._has_started = False
-        self.drop = styled(
-            described(_DropTarget("Drop an image here"), "Drop an image here", menus.tip_of("open")), "quiet"
-        )
+        self.drop = styled(described(_DropTarget(_DROP_HERE), _DROP_HERE, menus.tip_of("open")), "quiet")
         self.drop.setIcon(icon("image"))
         self.drop.setIconSize(QSize(26, 22))
         self.drop.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Preferred)
@@ -75,10 +73,8 @@ class SampleStrip(QFrame):
             thumbnail.setCheckable(True)
         self._lead = label("or try", muted=True)
         self._close = icon_button("x", "Hide the samples. They stay in the File menu.", lambda: self.set_wanted(False))
-        self.setLayout(
-            layout := row(self.drop, self._lead, row(*self.samples.values(), spacing=0), STRETCH, self._close)
-        )
-        layout.setContentsMargins(MARGIN, 4, GAP, 3)
+        thumbnails = row(*self.samples.values(), spacing=0)
+        self.setLayout(row(self.drop, self._lead, thumbnails, STRETCH, self._close, margin=(MARGIN, 4, GAP, 3)))
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.setFixedHeight(_HEIGHT)
         self._worker = Worker(self)

@@ -42,8 +42,7 @@ class AxisRow(QWidget):
         self.slider.setMinimumWidth(60)
         self.slider.valueChanged.connect(partial(sliders.go_to, axis.name))
         self.words = label(muted=True)
-        self.setLayout(layout := row(self.play, label(title, bold=True), self.slider, self.words))
-        layout.setStretch(2, 1)
+        self.setLayout(row(self.play, label(title, bold=True), self.slider, self.words, grow=self.slider))
         self.play.setVisible(axis.name != SERIES)
         self._make_room()
 

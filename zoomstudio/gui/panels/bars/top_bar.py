@@ -26,24 +26,20 @@ class TopBar(QFrame):
         self.open, self.crop, self.adjust, self.explain = (
             styled(menus.button(name), "quiet") for name in ("open", "crop", "adjust", "explain")
         )
-        self._words = {button: button.text() for button in (self.open, self.crop, self.adjust, self.explain)}
         self.undo, self.redo = menus.icon_button("undo"), menus.icon_button("redo")
         icons = {name: menus.commands[name].icon for name in LAYOUTS}
         self.layouts = Segmented("Layout", LAYOUTS, lambda name: menus.actions[name].trigger(), icons)
         for name, segment in self.layouts.buttons.items():
             described(segment, LAYOUTS[name], menus.tip_of(name))
         self.reference = styled(menus.button("reference", "Reference"), "quiet")
-        self._words[self.reference] = self.reference.text()
+        self._words = {part: part.text() for part in (self.open, self.crop, self.reference, self.adjust, self.explain)}
         self.save = menus.button("save", primary=True)
         self.menu = menus.all_in_one()
         self.menu.hide()
         left = row(self.menu, self.open, self.undo, self.redo, self.crop, self.reference, spacing=2)
         right = row(self.explain, self.adjust, spacing=2)
-        controls = boxed(row(left, STRETCH, self.layouts, STRETCH, right, self.save))
-        controls.setContentsMargins(0, 5, 0, 6)
-        self.setLayout(layout := row(self.tabs, controls, spacing=MARGIN))
-        layout.setContentsMargins(GAP // 2, 0, MARGIN, 0)
-        layout.setStretch(1, 1)
+        controls = boxed(row(left, STRETCH, self.layouts, STRETCH, right, self.save, margin=(0, 5, 0, 6)))
+        self.setLayout(row(self.tabs, controls, margin=(GAP // 2, 0, MARGIN, 0), spacing=MARGIN, grow=controls))
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         studio.changed.connect(self._refresh)

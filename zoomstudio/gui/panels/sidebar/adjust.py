@@ -16,7 +16,8 @@ from zoomstudio.gui.panels.sidebar.restore_panel import RestoreMode, RestorePane
 from zoomstudio.gui.panels.sidebar.size_controls import SizeControls
 from zoomstudio.gui.parts.fields import FittingLabel, field, yielding
 from zoomstudio.gui.parts.focus import order_tabs
-from zoomstudio.gui.parts.theme import MARGIN, styled
+from zoomstudio.gui.parts.theme import MARGIN, bold_font, styled
+from zoomstudio.gui.parts.timers import one_shot
 from zoomstudio.gui.parts.widgets import (
     STRETCH,
     Choice,
@@ -27,7 +28,6 @@ from zoomstudio.gui.parts.widgets import (
     column,
     described,
     icon_button,
-    label,
     row,
 )
 from zoomstudio.gui.viewer.comparison import Comparison
@@ -55,9 +55,7 @@ class AdjustPanel(QWidget):
         self.method = MethodChooser(studio)
         self.method_panel = MethodPanel(studio, comparison)
         self.restore, self.restore_mode = RestorePanel(studio, comparison, menus), RestoreMode(studio)
-        self.run_on = button(
-            "Run on", self._run_to_the_end, "Let the method run to its end again.", icon="skip-forward"
-        )
+        self.run_on = button("Run on", studio.run_to_the_end, "Let the method run to its end.", icon="skip-forward")
         presets = icon_button("bookmark-simple", "Presets: the papers' settings, and your own", lambda: None)
         presets.setMenu(menus.submenus["presets"])
         presets.setPopupMode(presets.ToolButtonPopupMode.InstantPopup)
@@ -77,20 +75,16 @@ class AdjustPanel(QWidget):
         self.more = Section("More options", boxed(column(self.restore_mode, self.options, self._grid_row, spacing=4)))
 
         heading = FittingLabel("Method")
-        heading.setFont(label(bold=True).font())
-        title, choosing = row(heading, self.pane), row(yielding(self.method), presets, self.reset, spacing=2)
-        for line in (title, choosing):
-            line.setStretch(0, 1)
+        heading.setFont(bold_font())
+        title = boxed(row(heading, self.pane, grow=heading))
+        choosing = boxed(row(yielding(self.method), presets, self.reset, spacing=2, grow=self.method))
         self._size_block, self._reference_block = _block(self.size_controls), _block(self.reference_section)
         self._restore_block = _block(self.restore)
-        method = _block(
-            boxed(title), self.promote, boxed(choosing), self.method_panel, yielding(self.run_on), self._tools
-        )
+        method = _block(title, self.promote, choosing, self.method_panel, yielding(self.run_on), self._tools)
         blocks = self._reference_block, self._size_block, method, self._restore_block, _block(self.more)
         self.setLayout(column(*blocks, STRETCH, spacing=0))
         self._pages = [*self.method_panel.pages.values(), self.options]
-        self._reorder = QTimer(self, singleShot=True, interval=0)
-        self._reorder.timeout.connect(lambda: order_tabs(self))
+        self._reorder = one_shot(self, 0, lambda: order_tabs(self))
         for page in self._pages:
             page.completed.connect(self._reorder.start)
         self.options.installEventFilter(self)
@@ -115,10 +109,6 @@ class AdjustPanel(QWidget):
     def _reset_all(self) -> None:
         parameters = find_method(self._studio.method).parameters
         self._studio.tune({parameter.name: parameter.default for parameter in parameters})
-
-    def _run_to_the_end(self) -> None:
-        studio = self._studio
-        studio.change(studio.setup.with_pane(studio.active, studio.setup.panes[studio.active].run_to_the_end()))
 
     def _show_panes(self) -> None:
         studio = self._studio

@@ -17,6 +17,7 @@ from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts.fields import FittingLabel, field
 from zoomstudio.gui.parts.parameter_row import ParameterRow
 from zoomstudio.gui.parts.widgets import Choice, Note, boxed, column, described, label
+from zoomstudio.gui.viewer.captions import sentence
 from zoomstudio.gui.viewer.comparison import Comparison
 
 
@@ -160,4 +161,4 @@ class MethodPanel(QWidget):
                 verdict = f"Pane {PANE_NAMES[diverged[0]]} diverged; this one holds"
         described(self.stability, "Stability", conditions).tell(verdict, kind)
         caution = method.caution(settings) or ""
-        self.caution.tell(caution[:1].upper() + caution[1:] if caution[:1].isascii() else caution, "warning")
+        self.caution.tell(sentence(caution) if caution[:1].isascii() else caution, "warning")

@@ -10,6 +10,7 @@ from zoomstudio.gui.commands.menus import Menus
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts.fields import FittingLabel, field
 from zoomstudio.gui.parts.widgets import Choice, boxed, check_box, column, set_quietly, spin_box
+from zoomstudio.gui.viewer.captions import sentence
 
 
 class ReferencePanel(QWidget):
@@ -17,7 +18,7 @@ class ReferencePanel(QWidget):
         super().__init__()
         self._studio = studio
         self.reduction = Choice("Reduce by", {key: key.capitalize() for key in REDUCTIONS}, lambda _: self._edit())
-        damages = {"": "None", **{name: kind.title[:1].upper() + kind.title[1:] for name, kind in DAMAGE_KINDS.items()}}
+        damages = {"": "None", **{name: sentence(kind.title) for name, kind in DAMAGE_KINDS.items()}}
         self.damage = Choice("Damage", damages, lambda _: self._edit(), "Make the input as real files come about.")
         self.damage.view().setMinimumWidth(self.damage.sizeHint().width())
         self.noise = spin_box("Added noise", 0, 50, 0, self._edit, " / 255")

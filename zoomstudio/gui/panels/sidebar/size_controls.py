@@ -5,16 +5,17 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import QLocale
 from PySide6.QtWidgets import QAbstractSpinBox, QWidget
 
 from zoomstudio.engine.jobs.limits import MAX_SIDE
 from zoomstudio.engine.jobs.recipe import Target
 from zoomstudio.files.picture.printing import MILLIMETRES, PAPERS, PrintSize
+from zoomstudio.gui.model.preferences import local_print_unit
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts.fields import FittingLabel, yielding
 from zoomstudio.gui.parts.icons import icon
 from zoomstudio.gui.parts.parameter_row import NumberBox
+from zoomstudio.gui.parts.theme import bold_font
 from zoomstudio.gui.parts.widgets import (
     Choice,
     Segmented,
@@ -90,16 +91,14 @@ class SizeControls(QWidget):
 
     def _lay_out(self) -> None:
         heading = FittingLabel("Size")
-        heading.setFont(label(bold=True).font())
+        heading.setFont(bold_font())
         self._beside_factor = FittingLabel()
         self._beside_factor.setForegroundRole(self.summary.foregroundRole())
         across = self.factor, self.width_box, self.print_width
         down = self.factor_down, self.height_box, self.print_height, self._beside_factor
         sides = row(*map(yielding, across), self.lock, *map(yielding, down), spacing=4)
         self._print_row = boxed(row(yielding(self.paper), yielding(self.dpi)))
-        title = row(heading, self.kind)
-        title.setStretch(0, 1)
-        self.setLayout(column(title, self._print_row, sides, self.summary, self.fill))
+        self.setLayout(column(row(heading, self.kind, grow=heading), self._print_row, sides, self.summary, self.fill))
 
     def _restore_lock(self, is_locked: object) -> None:
         self._print_is_locked = bool(is_locked)
@@ -142,9 +141,8 @@ class SizeControls(QWidget):
         """The result stays as large as it is."""
         is_locked = self._is_locked or self._kind == "print"
         if kind == "print":
-            in_inches = QLocale().measurementSystem() == QLocale.MeasurementSystem.ImperialUSSystem
             self._print_is_locked = True
-            self._choose_paper("in" if in_inches else "cm")
+            self._choose_paper(local_print_unit())
         else:
             self._set(self._same_size(kind, is_locked))
 

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QPointF, QSize, Qt, QTimer, Signal
+from PySide6.QtCore import QPointF, QSize, Qt, Signal
 from PySide6.QtGui import QHideEvent, QImage, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QBoxLayout, QGridLayout, QSizePolicy, QWidget
 
@@ -26,7 +26,9 @@ from zoomstudio.gui.panels.sweep.cell import Cell
 from zoomstudio.gui.panels.sweep.range_controls import SweepRange
 from zoomstudio.gui.parts.fields import Remark, yielding
 from zoomstudio.gui.parts.theme import GAP, styled
+from zoomstudio.gui.parts.timers import one_shot
 from zoomstudio.gui.parts.widgets import STRETCH, column, icon_button, label, row
+from zoomstudio.gui.viewer.captions import sentence
 from zoomstudio.gui.viewer.comparison import Comparison
 from zoomstudio.gui.work.inputs import Inputs
 from zoomstudio.gui.work.pane_render import area, middle_of
@@ -105,16 +107,13 @@ class SweepPanel(QWidget):
         for sweep_range in (self.across, self.down):
             self._ranges.setAlignment(sweep_range, Qt.AlignmentFlag.AlignLeft)
         controls = row(self._ranges, STRETCH, self.close_button)
-        footer = row(self.remark, self.further, self._zoom_label, self.closer, spacing=2)
-        footer.setStretch(0, 1)
-        self.setLayout(layout := column(controls, self.sheet, footer, spacing=4))
-        layout.setContentsMargins(GAP, 6, GAP, 2)
+        footer = row(self.remark, self.further, self._zoom_label, self.closer, spacing=2, grow=self.remark)
+        self.setLayout(column(controls, self.sheet, footer, margin=(GAP, 6, GAP, 2), spacing=4))
         yielding(styled(self, "footer")).hide()
         self.worker = Worker(self)
         self.worker.yielded.connect(lambda news: news())
-        self.worker.failed.connect(lambda message: self.remark.tell(message[:1].upper() + message[1:]))
-        self._rest = QTimer(self, singleShot=True, interval=_REST_MS)
-        self._rest.timeout.connect(self._start)
+        self.worker.failed.connect(lambda message: self.remark.tell(sentence(message)))
+        self._rest = one_shot(self, _REST_MS, self._start)
         studio.changed.connect(self._follow)
         studio.opened.connect(partial(self.set_open, False))
         self._view.changed.connect(self._follow)

@@ -1,6 +1,6 @@
 """Play, pause, step and scrub through the steps of the pane that is being adjusted."""
 
-from PySide6.QtCore import QSignalBlocker, QTimer
+from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from zoomstudio.engine.methods.registry import LAST_STEP, find_method
@@ -9,6 +9,7 @@ from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.panels.timeline.step_track import StepTrack
 from zoomstudio.gui.parts.icons import icon
 from zoomstudio.gui.parts.theme import GAP, styled
+from zoomstudio.gui.parts.timers import one_shot
 from zoomstudio.gui.parts.widgets import button, column, icon_button, label, row
 from zoomstudio.gui.viewer.captions import step_words
 from zoomstudio.gui.viewer.comparison import Comparison
@@ -24,26 +25,22 @@ class Timeline(QWidget):
         self._studio, self._comparison = studio, comparison
         self._is_wanted = self._has_steps = self._shows_pause = False
         self._last_count = 0
-        self._pace = QTimer(self, singleShot=True, interval=_WHILE_RUNNING_MS)
-        self._pace.timeout.connect(self._refresh)
+        self._pace = one_shot(self, _WHILE_RUNNING_MS, self._refresh)
         self.play = icon_button("play-fill", "Play or pause the steps (P)", self.toggle)
         self._back = icon_button("caret-left", "One step back (comma)", lambda: self.step(-1))
         self._next = icon_button("caret-right", "One step on (full stop)", lambda: self.step(1))
         self.count, self.words = label(bold=True), label(muted=True)
         self.words.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.stop = button(
-            "Stop here", self._stop_here, "Make this step the last, so that it is the one that is saved."
-        )
+        self.stop = button("Stop here", self._stop_here, "Make this step the last, and so the one that is saved.")
         self.to_end = button("Go to the end", self._go_to_the_end, "Show the method's last step.")
         self.slider = StepTrack()
         self.slider.valueChanged.connect(lambda step: comparison.active.seek(step))
         self.slider.sliderPressed.connect(lambda: comparison.active.pause() if comparison.active.is_playing else None)
-        heading = row(row(self._back, self.play, self._next, spacing=0), self.count, self.words, self.stop, self.to_end)
-        heading.setStretch(2, 1)
+        buttons = row(self._back, self.play, self._next, spacing=0)
+        heading = row(buttons, self.count, self.words, self.stop, self.to_end, grow=self.words)
         for offer in (self.stop, self.to_end):  # the picture must not move when they appear
             offer.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Ignored)
-        self.setLayout(layout := column(heading, self.slider, spacing=2))
-        layout.setContentsMargins(GAP, 4, GAP, 2)
+        self.setLayout(column(heading, self.slider, margin=(GAP, 4, GAP, 2), spacing=2))
         styled(self, "footer").hide()
         studio.changed.connect(self._follow)
         comparison.changed.connect(self._follow_the_run)
@@ -51,10 +48,6 @@ class Timeline(QWidget):
     def set_wanted(self, is_wanted: bool) -> None:
         self._is_wanted = is_wanted
         self._refresh()
-
-    def play_from_start(self) -> None:
-        """Also before the steps are computed."""
-        self._comparison.active.play()
 
     def toggle(self) -> None:
         preview = self._comparison.active
@@ -76,9 +69,9 @@ class Timeline(QWidget):
         self._studio.tune({LAST_STEP.name: self._comparison.active.index})
 
     def _go_to_the_end(self) -> None:
-        studio, preview = self._studio, self._comparison.active
+        preview = self._comparison.active
         if preview.position is None:
-            studio.change(studio.setup.with_pane(studio.active, studio.setup.panes[studio.active].run_to_the_end()))
+            self._studio.run_to_the_end()
         else:
             preview.go_to_the_end()
 
@@ -87,8 +80,7 @@ class Timeline(QWidget):
         studio = self._studio
         method = find_method(studio.setup.panes[studio.active].method)
         settings = studio.settings(method.name)
-        iterates = method.iterates(settings)
-        self._has_steps = iterates or settings["restore"] not in ("auto", "off", 0)
+        self._has_steps = method.iterates(settings) or settings["restore"] not in ("auto", "off", 0)
         self._refresh_visibility()
 
     def _follow_the_run(self) -> None:
