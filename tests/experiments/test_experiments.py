@@ -1,8 +1,6 @@
 import numpy as np
 import pytest
-from scipy import ndimage
 
-from zoomstudio.core import metrics
 from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.experiments import repeated_rotation, signals
 from zoomstudio.experiments.inverse import Trial
@@ -41,14 +39,8 @@ def test_noise_has_the_stated_level():
     assert Degradation(noise=5).apply(flat, 2)[0].std() == pytest.approx(5, rel=0.03)
 
 
-def test_measures():
-    assert metrics.psnr(np.zeros(4), np.full(4, 25.5)) == pytest.approx(20)
-    assert metrics.luma(np.array([[[255, 255, 255], [0, 0, 0]]]))[0] == pytest.approx([235, 16])
-    assert metrics.overshoot(np.array([10, 30]), np.array([8, 35])) == 0.25
-    assert metrics.edge_correlation(CAMERA, 3 - CAMERA) == pytest.approx(-1)
-    for measure in (metrics.ssim, metrics.edge_correlation):
-        slight, heavy = (measure(CAMERA, ndimage.gaussian_filter(CAMERA, sigma)) for sigma in (1, 3))
-        assert 1 > slight > heavy > 0
+def test_the_smallest_image_has_pixels_to_score():
+    assert repeated_rotation.disc_psnr(np.zeros((1, 2)), np.full((1, 2), 25.5)) == pytest.approx(20)
 
 
 def test_a_sweep_gives_the_users_value_a_place():

@@ -51,6 +51,13 @@ def test_hermite_stays_between_its_four_neighbours(image, k):
         assert (sign * (result - limit) <= 1e-6).all()
 
 
+def test_deblur_solves_its_least_squares_problem(rng):
+    line, identity = rng.random(60), np.eye(60)
+    blur = ndimage.gaussian_filter1d(identity, 1.5, axis=0, truncate=8)
+    expected = np.linalg.solve(blur.T @ blur + 0.1 * identity, (blur.T + 0.1 * identity) @ line)
+    np.testing.assert_allclose(zoom(line[None], 1, "linear", deblur=1, deblur_width=1.5)[0], expected, atol=2e-3)
+
+
 def test_deblur_undoes_a_gaussian():
     truth = ndimage.gaussian_filter(np.random.default_rng(1).random((64, 64)), 1.5)
     blurred = ndimage.gaussian_filter(truth, 1.0)

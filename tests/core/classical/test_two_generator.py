@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 
@@ -28,6 +30,16 @@ def test_special_cases(rng):
     image = rng.random((9, 10))
     np.testing.assert_allclose(zoom(image, 2.5, "shifted-linear", tau=0), zoom(image, 2.5, "linear"), atol=1e-6)
     np.testing.assert_array_equal(zoom(image, 3, "shifted-linear"), zoom(image, 3, "two-generator", alpha=1))
+
+
+@pytest.mark.parametrize("tau", [0.24, 0.26, 0.3])
+def test_the_warning_starts_at_a_gain_of_15_percent(tau):
+    # At the Nyquist frequency the prefilter gains 1 / (1 − 2τ), and a triangle wave's mean square is ⅓.
+    gain = 3**-0.5 / (1 - 2 * tau)
+    assert Knots(tau).gain() == pytest.approx(gain, rel=0.01)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        zoom(np.ones((4, 4)), 2, "shifted-linear", tau=tau)
+    assert any("unstable" in str(warning.message) for warning in caught) == (gain > 1.15)
 
 
 @pytest.mark.parametrize(("tau", "alpha"), [(0.21, 0.02), (0.45, 1), (0.5, 1), (0.8, 0.9), (0.99, 0.01)])

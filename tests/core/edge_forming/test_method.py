@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from zoomstudio import zoom
+from zoomstudio.core.edge_forming import angles
 from zoomstudio.core.edge_forming.numpy_step import adi_step
 from zoomstudio.core.edge_forming.stages import split_factor
 from zoomstudio.core.metrics import contour_roughness
@@ -41,6 +42,9 @@ def test_recursion_is_repeated_application(rng):
         (7, [7]),
         (1.5, [1.5]),
         (4.5, [3, 1.5]),
+        (1.25, [1.25]),
+        (1.2, [2]),
+        (100, [2, 2, 2, 2, 2]),
         (2.7, [3]),
         (3.9, [2, 2]),
         (1, []),
@@ -93,6 +97,22 @@ def test_angles_keep_samples_and_add_no_hue_to_black_and_grey():
     assert np.ptp(grey, axis=2).max() == 0
     image = photograph("astronaut")[100:130, 200:240]
     assert abs(form(image, 3, color="angles")[1::3, 1::3].astype(int) - image).max() <= 1
+
+
+def test_black_and_noise_near_it_have_the_angles_of_grey(rng):
+    shadows = rng.integers(0, 2, (3, 8, 8)) / 255
+    _, azimuth, elevation = 90 * angles.from_colors(shadows)
+    np.testing.assert_allclose(azimuth, 45, atol=3)
+    np.testing.assert_allclose(elevation, np.degrees(np.arcsin(3**-0.5)), atol=3)
+
+
+def test_a_run_has_diverged_once_it_leaves_its_range_by_60_percent(rng):
+    image, step = rng.integers(0, 2, (12, 12)) / 1, {"q": 0, "epsilon": 0.05, "dt": 0.27, "theta": 0}
+    u, iteration = zoom(image, 3, "nearest", grid="samples")[None], 0
+    while abs(u - 0.5).max() <= 0.5 + 0.6 + 0.02:
+        u, iteration = adi_step(u, u, np.zeros(u.shape[1:]), **step), iteration + 1
+    with pytest.raises(ValueError, match=f"diverged in iteration {iteration} "):
+        form(image, 3, grid="samples", start="nearest", beta=0, iterations=100, **step)
 
 
 @pytest.mark.parametrize("settings", [{"theta": 0, "dt": 0.2}, {"theta": 0, "dt": 1, "beta": 0, "iterations": 9}])

@@ -124,6 +124,14 @@ def test_a_jagged_drawing_gets_no_halo_unless_an_exact_fit_is_asked_for():
     assert zoom(samples.shapes(), 4).min() > ringing + 10 > zoom(samples.shapes(), 4, noise=0).min()
 
 
+@pytest.mark.parametrize("inverts", [False, True])
+def test_beside_white_or_black_a_step_overshoots_by_four_percent_at_most(inverts):
+    step = np.where(np.arange(24) < 12, 0.5, 1.0) * np.ones((24, 1))
+    result = 1 - zoom(1 - step, 4, noise=0) if inverts else zoom(step, 4, noise=0)
+    within_three_pixels = result[:, 4 * 9 : 4 * 12]
+    assert within_three_pixels.min() >= 0.5 - 0.04 * 0.5 - 1e-6
+
+
 def test_white_paper_stays_white_around_text():
     text = samples.text()
     clear = ndimage.minimum_filter(text, 3) == 255

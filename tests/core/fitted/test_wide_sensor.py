@@ -62,6 +62,12 @@ def test_the_width_is_seen_in_the_edges(width):
     assert measure_sharpness(windows).width == pytest.approx(width, rel=0.2)
 
 
+def test_the_picture_does_not_jump_where_damping_sets_in(rng):
+    grainy = recorded(TRUTHS[0], 0.5) / 255 + rng.normal(0, 2 / 255, (70, 70))
+    exact, damped = (zoom(grainy, 2, sensor="gaussian", sensor_width=width, noise=0) for width in (0.5, 0.5001))
+    assert abs(damped - exact).max() < 1 / 255
+
+
 def test_grain_is_measured_beside_gaps(rng):
     windows = rng.normal(0.5, 0.01, (2, 1, 60, 60))
     windows[0, :, :30] = np.nan

@@ -1,0 +1,27 @@
+"""The search for parameters, on scores whose best setting is known."""
+
+import warnings
+
+import numpy as np
+
+from zoomstudio import zoom
+from zoomstudio.core.errors import DivergenceError
+from zoomstudio.engine.jobs.recipe import Recipe
+from zoomstudio.experiments.tuning import tune
+
+
+def test_the_search_stops_short_of_settings_that_draw_a_warning():
+    *_, best = tune(Recipe("shifted-linear"), lambda recipe: 100 * recipe.complete["tau"])
+    assert best.psnr > best.start_psnr
+    with warnings.catch_warnings(action="error"):
+        zoom(np.ones((4, 4)), 2, "shifted-linear", **best.recipe.settings)
+
+
+def test_the_search_passes_over_settings_that_diverge():
+    def score(recipe):
+        if recipe.complete["q"] > 1.8:
+            raise DivergenceError("diverged")
+        return recipe.complete["q"]
+
+    *_, best = tune(Recipe("edge-forming"), score)
+    assert 1.7 <= best.psnr == best.recipe.complete["q"] <= 1.8
