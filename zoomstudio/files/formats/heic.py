@@ -1,22 +1,42 @@
-"""HEIC, through libheif. It is only read."""
+"""Reading HEIC, through libheif."""
 
+import importlib
+from contextlib import suppress
+from types import ModuleType
 from typing import BinaryIO
 
 import numpy as np
-import pi_heif
 
+from zoomstudio.core.errors import ZoomError
 from zoomstudio.files.formats import common, heif
 from zoomstudio.files.formats.boxes import Box
 from zoomstudio.files.picture.meaning.color_space import ColorSpace
 from zoomstudio.files.picture.meaning.metadata import Metadata
 from zoomstudio.files.picture.picture import Picture
 
+_HEVC_OR_DERIVED = (b"hvc1", b"grid", b"iovl", b"iden", b"tmap")
+_OTHER_CODINGS = {b"unci": "uncompressed", b"jpeg": "JPEG", b"j2k1": "JPEG 2000", b"avc1": "H.264", b"vvc1": "VVC"}
+
+
+def _libheif() -> ModuleType:
+    """pi-heif is installed wherever it has wheels. pillow-heif reads alike, but its licence is the user's to accept."""
+    for name in ("pi_heif", "pillow_heif"):
+        with suppress(ImportError):
+            return importlib.import_module(name)
+    raise ZoomError("HEIC needs a decoder that is not installed: add it with `pip install pillow-heif`")
+
 
 def read(file: BinaryIO) -> Picture:
     data = file.read()
     root = Box.of_file(data)
     items = heif.Items(root.find(b"meta"), data)
-    opened = pi_heif.open_heif(data, convert_hdr_to_8bit=False, hdr_to_16bit=False)
+    if (coding := items.kinds.get(items.first_tile(), b"hvc1")) not in _HEVC_OR_DERIVED:
+        name = _OTHER_CODINGS.get(coding, common.tag_name(coding))
+        raise ZoomError(
+            f"HEIF files with {name} pixels cannot be read, only those in HEVC: "
+            "convert it to TIFF or PNG first, for example with libheif's heif-dec"
+        )
+    opened = _libheif().open_heif(data, convert_hdr_to_8bit=False, hdr_to_16bit=False)
     image = opened[opened.primary_index]
     width, height = image.size
     common.admit(width, height, 8, 2)

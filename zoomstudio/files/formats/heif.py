@@ -24,9 +24,11 @@ _NAMED_BOXES = {b"mpvd": "the motion photo's video", b"tail": "the bytes after t
 
 @dataclass(frozen=True)
 class Location:
+    """Where an item's bytes are: in the file, or in the `meta` box."""
+
     is_in_meta: bool
     extents: list[tuple[int, int]]
-    """Offsets and lengths."""
+    """The offset and length of each piece."""
 
 
 def locations(iloc: Box) -> dict[int, Location]:
@@ -48,7 +50,7 @@ def locations(iloc: Box) -> dict[int, Location]:
 
 
 class Items:
-    """Those of one `meta` box."""
+    """The items of one `meta` box, each known by its number."""
 
     def __init__(self, meta: Box, data: bytes) -> None:
         self._meta, self._data = meta, data
@@ -58,14 +60,14 @@ class Items:
             raise ValueError("it is truncated")
         self.primary = int.from_bytes(meta.find(b"pitm").body[4:])
         self.kinds: dict[int, bytes] = {}
-        """A type of four letters, or a MIME type."""
+        """Each item's type: four letters, or a MIME type."""
         for entry in meta.find(b"iinf").all(b"infe"):
             end = 8 if entry.body[0] > 2 else 6
             kind, texts = entry.body[end + 2 : end + 6], entry.body[end + 6 :].split(b"\0")
             self.kinds[int.from_bytes(entry.body[4:end])] = texts[1] if kind == b"mime" and texts[1:] else kind
 
         self.references: dict[bytes, dict[int, list[int]]] = defaultdict(dict)
-        """By their kind: for an item, those that it refers to."""
+        """For each kind of reference, the items that an item refers to."""
         number_bits = 32 if meta.find(b"iref").body[:1] == b"\1" else 16
         for reference in meta.find(b"iref").children:
             fields = Fields(reference.body)
@@ -89,7 +91,7 @@ class Items:
         return b"".join(store[offset : offset + length if length else None] for offset, length in location.extents)
 
     def first_tile(self) -> int:
-        """The primary image itself, unless it is a grid."""
+        """The first part of the primary image if that is a grid, and otherwise the primary image itself."""
         return self.references[b"dimg"].get(self.primary, [self.primary])[0]
 
     def about_primary(self, kind: bytes) -> bytes | None:
@@ -130,7 +132,7 @@ def color_of(properties: Box) -> ColorSpace:
 
 
 def describe(root: Box, items: Items, properties: Box, unread: list[str], **more: object) -> PageInfo:
-    """Of the primary image or of a track, given its properties. The boxes, not EXIF, say how it is turned."""
+    """Collects the metadata of the primary image or of a track, and adds to `unread` what is left out."""
     for box in root.children:
         if box.kind not in _KNOWN_BOXES:
             is_credentials = box.kind == b"uuid" and box.body.startswith(bytes.fromhex("d8fec3d6"))
