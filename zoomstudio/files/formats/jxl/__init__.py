@@ -1,6 +1,7 @@
-"""JPEG XL. libjxl handles the pixels through imagecodecs, and reads profiles through pyjpegxl.
+"""JPEG XL. libjxl codes the pixels, through imagecodecs. Start with `reading` or `writing`.
 
-Neither can state a colour space on writing (imagecodecs calls all deep pixels linear), so `header` does that.
+imagecodecs can neither write a profile nor tell that of a lossy file, and on Python 3.11 it handles no colour space at
+all. So `header` reads and rewrites the codestream's header, with `icc` and `entropy` for the profile inside it.
 """
 
 from zoomstudio.files.formats.jxl.reading import read

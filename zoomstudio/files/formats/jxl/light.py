@@ -1,4 +1,4 @@
-"""Lossy frames hold absolute colours. Between them and a profile's values lies linear sRGB, without bounds."""
+"""Converts between a profile's values and unbounded linear sRGB, in which lossy frames go to and from libjxl."""
 
 import imagecodecs
 import numpy as np
@@ -10,7 +10,7 @@ _RELATIVE_COLORIMETRIC = 1
 
 
 def _converted(pixels: Pixels, profile: bytes, to_light: bool) -> Pixels:
-    """Floats on 0..1, with a channel axis. Alpha stays as it is."""
+    """Converts floats on 0..1 that have a channel axis. Alpha stays as it is."""
     colors = 3 if pixels.shape[2] > 2 else 1
     linear = ColorSpace(gamma=1.0).profile(is_grey=colors == 1)
     assert linear
@@ -33,7 +33,7 @@ def to_light(pixels: Pixels, white: int, profile: bytes | None) -> Pixels:
 
 
 def from_light(light: Pixels, profile: bytes, dtype: np.dtype) -> Pixels:
-    values = _converted(light, profile, to_light=False)
+    values = _converted(np.atleast_3d(light), profile, to_light=False).reshape(light.shape)
     if dtype.kind == "u":
         values = np.rint(values.clip(0, 1) * np.iinfo(dtype).max)
     return values.astype(dtype)

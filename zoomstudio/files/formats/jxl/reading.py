@@ -5,13 +5,11 @@ from typing import BinaryIO
 
 import imagecodecs
 import numpy as np
-import pyjpegxl
 
 from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.runtime.pool import thread_count
 from zoomstudio.files.formats import common
 from zoomstudio.files.formats.boxes import Box
-from zoomstudio.files.formats.color import differs_from_srgb
 from zoomstudio.files.formats.jxl import header as headers
 from zoomstudio.files.formats.jxl.light import from_light
 from zoomstudio.files.picture.meaning.color_space import ColorSpace
@@ -21,12 +19,13 @@ from zoomstudio.files.picture.picture import Picture
 _STRUCTURE = (b"JXL ", b"ftyp", b"jxll", b"jxli", b"jxlc", b"jxlp", b"jbrd", b"free")
 _NOT_READ = {b"jhgm": "the HDR gain map", b"jumb": common.CREDENTIALS}
 _EXTRA_CHANNELS = {1: "the depth map", 2: "the spot colours", 3: "the selection mask", 6: "the thermal channel"}
+_LINEAR_SRGB = (1, 8)
 _USUAL_DURATION = 100
 _LARGEST_METADATA = 2**26
 
 
 def _unboxed(data: bytes, unread: list[str]) -> tuple[bytes, dict[bytes, bytes]]:
-    """The codestream, and the metadata by the kinds of their boxes."""
+    """Returns the codestream, and the metadata by the kinds of their boxes."""
     if data.startswith(b"\xff\x0a"):
         return data, {}
     root, found = Box.of_file(data), {}
@@ -39,7 +38,7 @@ def _unboxed(data: bytes, unread: list[str]) -> tuple[bytes, dict[bytes, bytes]]
             )
         elif kind not in _STRUCTURE:
             unread.append(_NOT_READ.get(kind, f"the box {common.tag_name(kind)}"))
-    return root.find(b"jxlc").body or b"".join(part.body[4:] for part in root.all(b"jxlp")), found
+    return headers.codestream_of(root), found
 
 
 def _decoded_shape(data: bytes) -> tuple[int, ...]:
@@ -52,37 +51,38 @@ def _decoded_shape(data: bytes) -> tuple[int, ...]:
     return ()
 
 
-def _frames(data: bytes, header: headers.Header) -> list[Pixels]:
+def _frames(data: bytes, header: headers.Header, bits: int) -> list[Pixels]:
+    if header.plays is not None:
+        common.admit_bytes(int(np.prod(_decoded_shape(data), dtype=float)) * -(-bits // 4))
     decoded = imagecodecs.jpegxl_decode(data, numthreads=thread_count())
     has_alpha = headers.ALPHA in header.extra_channels
     if header.is_grey and header.extra_channels and not has_alpha:  # the extra channels come as planes
         decoded = decoded[..., 0, :, :]
     frames = list(decoded) if decoded.ndim > (2 if header.is_grey and not has_alpha else 3) else [decoded]
-    return [common.spread(frame, 2**header.bits - 1) if frame.dtype.kind == "u" else frame for frame in frames]
+    return [common.spread(frame, 2**bits - 1) if frame.dtype.kind == "u" else frame for frame in frames]
 
 
 def read(file: BinaryIO) -> Picture:
-    data, unread = file.read(), list[str]()
-    codestream, boxes = _unboxed(data, unread)
+    unread = list[str]()
+    codestream, boxes = _unboxed(file.read(), unread)
     header = headers.parse(codestream)
     if headers.BLACK in header.extra_channels:
         raise ValueError("it is in CMYK; convert it to TIFF first")
     working_bytes = 4 * (3 + len(header.extra_channels))  # the decoder works in floats
     common.admit(header.width, header.height, working_bytes)
-    if header.plays is not None:
-        common.admit_bytes(int(np.prod(_decoded_shape(data), dtype=float)) * -(-header.bits // 4))
     others = [kind for kind in header.extra_channels if kind != headers.ALPHA]
     unread += [_EXTRA_CHANNELS.get(kind, "its extra channels") for kind in others]
 
-    frames = _frames(data, header)
-    profile = pyjpegxl.probe(headers.as_if_lossless(codestream, header) if header.has_profile else codestream).icc
-    color = ColorSpace(profile)
-    if header.has_profile and header.is_xyb:
-        frames, color = _in_its_profile(data, frames, profile)
-    elif not header.has_profile and color.codes:  # libjxl made that profile from the header's codes
-        color = ColorSpace(cicp=color.codes)
-    elif not header.has_profile and not differs_from_srgb(color):
-        color = ColorSpace()
+    if header.color is None:
+        unread.append("its colour space")
+    color = header.color or ColorSpace()
+    # libjxl turns lossy frames into the colour spaces that have codes. For the others it gives linear sRGB.
+    if header.is_xyb and not color.cicp and (profile := color.profile(header.is_grey)):
+        light = _frames(headers.relabelled(codestream, header, _LINEAR_SRGB, headers.FLOAT), header, headers.FLOAT)
+        dtype = np.dtype(np.float32 if header.is_float else np.uint8 if header.bits <= 8 else np.uint16)
+        frames = [from_light(frame, profile, dtype) for frame in light]
+    else:
+        frames = _frames(codestream, header, header.bits)
     if header.is_premultiplied:
         for frame in frames:
             white = np.iinfo(frame.dtype).max if frame.dtype.kind == "u" else 1
@@ -101,11 +101,3 @@ def read(file: BinaryIO) -> Picture:
     return Picture(
         frames, Metadata.of_animation([_USUAL_DURATION] * len(frames), header.plays or 0, info), notes, unread
     )
-
-
-def _in_its_profile(data: bytes, frames: list[Pixels], profile: bytes | None) -> tuple[list[Pixels], ColorSpace]:
-    """For lossy files that have a profile, libjxl gives linear sRGB."""
-    if not profile or len(frames) > 1:
-        return frames, ColorSpace(gamma=1.0)
-    light = pyjpegxl.decode_to_numpy(data, dtype="float32")[1]
-    return [from_light(light, profile, frames[0].dtype).reshape(frames[0].shape)], ColorSpace(profile)

@@ -7,26 +7,21 @@ import numpy as np
 
 from zoomstudio.engine.runtime.pool import thread_count
 from zoomstudio.files.formats.boxes import Box
-from zoomstudio.files.formats.jxl import header
+from zoomstudio.files.formats.jxl import color_encoding, header, icc
 from zoomstudio.files.formats.jxl.light import to_light
 from zoomstudio.files.picture.meaning import exif
 from zoomstudio.files.picture.meaning.color_space import SRGB_CODES
 from zoomstudio.files.picture.output import LOST_PROFILE, Output
 
 _LOSSLESS_EFFORT = 3  # the default takes several times as long, for a few percent
-_PROFILE_HEADER = 128
 
 
 def _label(output: Output) -> bytes | tuple[int, int]:
+    """The ICC profile or the CICP codes that the header is to state."""
     info, codes = output.info, output.info.color.codes
-    if (
-        codes
-        and codes[0] in header.PRIMARIES
-        and codes[1] in header.TRANSFERS
-        and (info.color.is_hdr or not info.color.icc)
-    ):
+    if codes and color_encoding.can_state(codes) and (info.color.is_hdr or not info.color.icc):
         return codes
-    if info.profile and len(info.profile) > _PROFILE_HEADER:
+    if info.profile and len(info.profile) > icc.HEADER_BYTES:
         return info.profile
     if codes and codes != SRGB_CODES:
         output.lost.append(LOST_PROFILE)
@@ -34,14 +29,14 @@ def _label(output: Output) -> bytes | tuple[int, int]:
 
 
 def _codestream(pixels: np.ndarray, **options: Any) -> tuple[bytes, list[Box]]:
-    """And the box that states its level, if it needs one."""
+    """Returns the encoded pixels, and the box that states their conformance level if they need one."""
     root = Box.of_file(imagecodecs.jpegxl_encode(pixels, usecontainer=True, numthreads=thread_count(), **options))
-    return root.find(b"jxlc").body or b"".join(part.body[4:] for part in root.all(b"jxlp")), root.all(b"jxll")
+    return header.codestream_of(root), root.all(b"jxll")
 
 
 def write(file: BinaryIO, output: Output) -> None:
     info, page, label = output.info, output.pages[0], _label(output)
-    is_grey, is_lossy = page.channels < 3, output.quality not in (None, 100)
+    is_lossy = output.quality not in (None, 100)
     depth = 8 if page.dtype == np.uint8 else (info.white or 65535).bit_length()
     is_plain = depth == 8 and label == SRGB_CODES
     # Other colours reach the lossy encoder as floats of linear light. Alpha would become floats too.
@@ -55,11 +50,11 @@ def write(file: BinaryIO, output: Output) -> None:
         profile = None if label == SRGB_CODES else info.profile
         light = page.converted(lambda band: to_light(band, 2**depth - 1, profile))
         codestream, level = _codestream(light.whole(), level=output.quality)
-        codestream = header.relabelled(codestream, depth, is_grey, label)
+        codestream = header.relabelled(codestream, header.parse(codestream), label, depth)
     else:
         bits = depth if page.dtype == np.uint16 else None
         codestream, level = _codestream(page.whole(), lossless=True, effort=_LOSSLESS_EFFORT, bitspersample=bits)
-        codestream = header.relabelled(codestream, None, is_grey, label)
+        codestream = header.relabelled(codestream, header.parse(codestream), label)
 
     boxes = [Box(b"JXL ", b"\r\n\x87\n"), Box(b"ftyp", b"jxl \0\0\0\0jxl "), *level]
     if tags := exif.with_resolution(info.exif, info.resolution, add=True):
