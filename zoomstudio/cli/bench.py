@@ -29,22 +29,9 @@ from zoomstudio.files.write.atomic import refuse_existing, write_text
 def declare(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("folder", type=Path, metavar="FOLDER", help="searched with its subfolders")
-    add(
-        "-m",
-        "--methods",
-        "--method",
-        action="append",
-        metavar="A,B",
-        help=f"methods, or all; default {DEFAULT}",
-    )
+    add("-m", "--methods", "--method", action="append", metavar="A,B", help=f"methods, or all; default {DEFAULT}")
     add("--preset", action="append", default=[], help="also score this preset")
-    add(
-        "-f",
-        "--factor",
-        type=float,
-        metavar="K",
-        help="default 2; of pairs, score only those with this factor",
-    )
+    add("-f", "--factor", type=float, metavar="K", help="default 2; of pairs, score only those with this factor")
     add("--csv", type=Path, metavar="FILE", help="write every image's scores")
     add("--json", type=Path, metavar="FILE", help="write every image's scores")
     add("--overwrite", action="store_true", help="replace an existing CSV or JSON file")
@@ -146,11 +133,8 @@ def _save(results: list[Result], arguments: argparse.Namespace) -> None:
         for r in results
     ]
     if arguments.csv:
-        write_text(
-            arguments.csv,
-            to_csv([records[0].keys(), *(record.values() for record in records)]),
-            arguments.overwrite,
-        )
+        rows = [records[0].keys(), *(record.values() for record in records)]
+        write_text(arguments.csv, to_csv(rows), arguments.overwrite)
     if arguments.json:  # which has no NaN or infinity
         finite = [
             {k: None if isinstance(v, float) and not math.isfinite(v) else v for k, v in r.items()} for r in records
@@ -176,11 +160,9 @@ def run(arguments: argparse.Namespace) -> int:
                 failed = True
             progress(number / len(cases))
     if not results:
-        raise ZoomError(
-            "nothing was scored"
-            if failed
-            else f"no pair has the factor {arguments.factor:g}; add --reduce to make inputs"
-        )
+        if failed:
+            raise ZoomError("nothing was scored")
+        raise ZoomError(f"no pair has the factor {arguments.factor:g}; add --reduce to make inputs")
     print("\n".join(_tables(results)), end="")
     _save(results, arguments)
     return int(failed)

@@ -10,8 +10,8 @@ from types import ModuleType
 from typing import NoReturn
 
 from zoomstudio.cli.console import complain
-from zoomstudio.cli.parameter_flags import respelled
-from zoomstudio.cli.streams import forgiving_stderr, forgiving_stdout, has_console
+from zoomstudio.cli.parameter_flags import normalized_words
+from zoomstudio.cli.streams import has_console, tolerant_stderr, tolerant_stdout
 from zoomstudio.core.errors import SettingError, ZoomError
 from zoomstudio.engine.methods.declaration import unknown
 from zoomstudio.engine.runtime.signals import on_request_to_stop
@@ -37,7 +37,7 @@ def _run_command(name: str, arguments: Sequence[str]) -> int:
     command = _command(name)
     parser = _Parser(f"zoomstudio {name}", description=command.__doc__, allow_abbrev=False)
     command.declare(parser)
-    return int(command.run(parser.parse_intermixed_args(respelled(arguments))))
+    return int(command.run(parser.parse_intermixed_args(normalized_words(arguments))))
 
 
 def _window_file(arguments: Sequence[str]) -> Path | None:
@@ -69,9 +69,9 @@ def _interrupt() -> None:
 
 
 def run(arguments: Sequence[str], open_window: Callable[[Path | None], int]) -> int:
-    with forgiving_stderr(), on_request_to_stop(_interrupt):
+    with tolerant_stderr(), on_request_to_stop(_interrupt):
         try:
-            with forgiving_stdout():
+            with tolerant_stdout():
                 if arguments and arguments[0] in COMMANDS:
                     return _run_command(arguments[0], arguments[1:])
                 return open_window(_window_file(arguments))

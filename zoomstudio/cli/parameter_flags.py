@@ -14,7 +14,7 @@ _PARAMETERS = {parameter.name: parameter for method in METHODS for parameter in 
 _NUMERIC_FLAGS = {flag(p.name) for p in (*OPTIONS, *_PARAMETERS.values()) if p.kind not in ("flag", "choice")}
 
 
-def respelled(words: Sequence[str]) -> list[str]:
+def normalized_words(words: Sequence[str]) -> list[str]:
     """The words as argparse needs them: long flags in lower case, and negative numbers joined to their flag.
 
     On its own, argparse takes a value such as -3.4e38 or -inf for another flag.

@@ -12,11 +12,7 @@ _DEFAULT_NAME = "zoomstudio-report.html"
 
 def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "-o",
-        "--output",
-        type=Path,
-        default=Path(_DEFAULT_NAME),
-        help=f"a file or folder; default {_DEFAULT_NAME}",
+        "-o", "--output", type=Path, default=Path(_DEFAULT_NAME), help=f"a file or folder; default {_DEFAULT_NAME}"
     )
     parser.add_argument("--overwrite", action="store_true", help="replace an existing report")
 

@@ -15,13 +15,13 @@ from zoomstudio.core.errors import ZoomError
 _NOBODY_LISTENS = (errno.EPIPE, errno.EINVAL, errno.EBADF, errno.EIO)
 
 
-def _point_at_nothing(descriptor: int) -> None:
-    nothing = os.open(os.devnull, os.O_RDWR)
-    if nothing == descriptor:
+def _redirect_to_null(descriptor: int) -> None:
+    null = os.open(os.devnull, os.O_RDWR)
+    if null == descriptor:
         os.set_inheritable(descriptor, True)
     else:
-        os.dup2(nothing, descriptor)
-        os.close(nothing)
+        os.dup2(null, descriptor)
+        os.close(null)
 
 
 def _fill_closed_descriptors() -> None:
@@ -31,10 +31,10 @@ def _fill_closed_descriptors() -> None:
             os.fstat(descriptor)
         except OSError:
             with suppress(OSError):
-                _point_at_nothing(descriptor)
+                _redirect_to_null(descriptor)
 
 
-class _Forgiving:
+class _TolerantStream:
     """Passes text on to a stream until that fails, and drops it from then on."""
 
     def __init__(self, stream: TextIO | None) -> None:
@@ -47,22 +47,22 @@ class _Forgiving:
         return getattr(self._stream, name)
 
     def write(self, text: str) -> int:
-        with self._forgiven():
+        with self._ignoring_failure():
             self._stream.write(text)
         return len(text)
 
     def flush(self) -> None:
-        with self._forgiven():
+        with self._ignoring_failure():
             self._stream.flush()
 
     @contextmanager
-    def _forgiven(self) -> Iterator[None]:
+    def _ignoring_failure(self) -> Iterator[None]:
         try:
             yield
         except OSError as error:
             self.failure = error
             with suppress(OSError):  # Python flushes once more as it exits, and would fail again
-                _point_at_nothing(self._stream.fileno())
+                _redirect_to_null(self._stream.fileno())
 
 
 def has_console() -> bool:
@@ -71,9 +71,9 @@ def has_console() -> bool:
 
 
 @contextmanager
-def forgiving_stderr() -> Iterator[None]:
+def tolerant_stderr() -> Iterator[None]:
     _fill_closed_descriptors()
-    with redirect_stderr(cast(TextIO, _Forgiving(sys.stderr))) as stream:
+    with redirect_stderr(cast(TextIO, _TolerantStream(sys.stderr))) as stream:
         try:
             yield
         finally:
@@ -81,9 +81,9 @@ def forgiving_stderr() -> Iterator[None]:
 
 
 @contextmanager
-def forgiving_stdout() -> Iterator[None]:
+def tolerant_stdout() -> Iterator[None]:
     """Output that somebody wanted, and a full disk did not take, is reported once the work is done."""
-    stream = _Forgiving(sys.stdout)
+    stream = _TolerantStream(sys.stdout)
     with redirect_stdout(cast(TextIO, stream)):
         try:
             yield

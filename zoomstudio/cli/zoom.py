@@ -73,13 +73,7 @@ def _expanded(inputs: list[Path]) -> list[Path]:
 def declare(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("inputs", nargs="+", type=Path, metavar="IN", help="image files or folders")
-    add(
-        "-o",
-        "--output",
-        required=True,
-        metavar="OUT",
-        help="a file, whose ending picks the format, or a folder",
-    )
+    add("-o", "--output", required=True, metavar="OUT", help="a file, whose ending picks the format, or a folder")
     add("-m", "--method", type=str.lower, help=f"default {DEFAULT}; `zoomstudio methods` lists them")
     add("--preset", help="a preset's name or file; other flags override it")
     add(
@@ -89,9 +83,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
         help="centers (default) as in Pillow, or samples: output pixel k·i is input pixel i",
     )
     add(
-        "--volume",
-        action="store_true",
-        help="enlarge a stack in three dimensions; --factor may be SLICES,ROWS,COLUMNS",
+        "--volume", action="store_true", help="enlarge a stack in three dimensions; --factor may be SLICES,ROWS,COLUMNS"
     )
     add(
         "--crop",
@@ -110,20 +102,8 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("size (default: --factor 2)").add_mutually_exclusive_group().add_argument
     add("-f", "--factor", dest="target", type=_factor, metavar="K", help="2, 1.5, 4/3, or ROWS,COLUMNS")
     add("--size", dest="target", type=_size, metavar="WxH", help="the exact size")
-    add(
-        "--width",
-        dest="target",
-        type=lambda text: Target(width=_side(text)),
-        metavar="W",
-        help="keeps the proportions",
-    )
-    add(
-        "--height",
-        dest="target",
-        type=lambda text: Target(height=_side(text)),
-        metavar="H",
-        help="keeps the proportions",
-    )
+    add("--width", dest="target", type=lambda w: Target(width=_side(w)), metavar="W", help="keeps the proportions")
+    add("--height", dest="target", type=lambda h: Target(height=_side(h)), metavar="H", help="keeps the proportions")
     add(
         "--print",
         dest="print_size",

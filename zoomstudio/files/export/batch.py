@@ -39,7 +39,7 @@ class Outcome:
     seconds: float = 0.0
 
 
-def size_in_a_name(target: Target) -> str:
+def _size_label(target: Target) -> str:
     """x2, w900, h600 or 900x600."""
     if target.width and target.height:
         return str(target)
@@ -78,7 +78,7 @@ class Naming:
         name = self.template.format(
             name=stem,
             factor=size or recipe.target,
-            size=size or size_in_a_name(recipe.target),
+            size=size or _size_label(recipe.target),
             method=recipe.method,
             ext=suffix[1:],
         )
@@ -92,11 +92,9 @@ def plan(inputs: Sequence[Path], naming: Naming, recipe: Recipe, recursive: bool
     for given in inputs:
         is_folder = given.is_dir()
         for path in _files_in(given, naming.folder, recursive) if is_folder else [given]:
-            stray = is_folder and _is_stray(path)
             subfolder = path.parent.relative_to(given) if is_folder else Path()
-            tasks.setdefault(
-                path.absolute(), Task(path, None if stray else naming.target(path, subfolder, recipe, size))
-            )
+            target = None if is_folder and _is_not_an_image(path) else naming.target(path, subfolder, recipe, size)
+            tasks.setdefault(path.absolute(), Task(path, target))
     # Where results lie among the inputs, a second run must not enlarge those of the first.
     made_from = {
         identity: task.source
@@ -117,11 +115,11 @@ def count_images(folder: Path, outputs: Path, recursive: bool, cancelled: Callab
     for path in _files_in(folder, outputs, recursive):
         if cancelled():
             raise Cancelled
-        count += path.is_file() and not _is_stray(path)
+        count += path.is_file() and not _is_not_an_image(path)
     return count
 
 
-def _is_stray(path: Path) -> bool:
+def _is_not_an_image(path: Path) -> bool:
     return path.is_file() and path.suffix.lower() not in SUFFIXES and not is_image(path)
 
 

@@ -96,7 +96,6 @@ def enlarge_to_file(
 
     meters: list[FitMeter] = []
     jobs: list[Job] = []
-    placements: list[Placement]
     if export.volume:
         pages, placements, metadata = as_volumes(picture, export.recipe, path.resolve().parent, progress, cancelled)
     else:

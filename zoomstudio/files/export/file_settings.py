@@ -55,7 +55,6 @@ def with_stated_meaning(picture: Picture, recipe: Recipe, path: Path) -> Picture
             page = replace(page, channels=(*page.channels[:-1], replace(page.channels[-1], role="data")))
         return page
 
-    pages = tuple(map(meant, picture.pages))
-    stated = picture.with_pages(pages)
+    stated = picture.with_pages(list(map(meant, picture.pages)))
     stated.notes = [note for note in picture.notes if settings["alpha_channel"] or note != GUESSED_ALPHA]
     return stated

@@ -55,7 +55,7 @@ class Turn:
     ) -> str:
         """Returns the warning, if any."""
 
-        def turned(index: int) -> Iterator[Pixels]:
+        def rotated(index: int) -> Iterator[Pixels]:
             yield self.of(picture, index, cancelled)
             if progress:
                 progress((index + 1) / len(picture.frames))
@@ -67,7 +67,7 @@ class Turn:
             if self.adds_alpha(picture, index):
                 info = replace(info, channels=(*info.channels, Channel("alpha")))
                 channels = (len(info.channels),)
-            pages.append(Page(shape + channels, frame.dtype, partial(turned, index)))
+            pages.append(Page(shape + channels, frame.dtype, partial(rotated, index)))
             placements.append(Placement.of_rotation(self.degrees, frame.shape[0], frame.shape[1], shape))
             infos.append(info)
         return write(path, pages, origin, placements, options, replace(origin.metadata, pages=tuple(infos)))

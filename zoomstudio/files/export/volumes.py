@@ -70,10 +70,8 @@ def as_volumes(
         side_by_side = math.prod(stack.shape[along + 1 :])
         members_at = {place: tuple(numbers[place].tolist()) for place in np.ndindex(numbers.shape[:-1])}
         for members in members_at.values():
-            slices, adjusted = (
-                [picture.sources[number] for number in members],
-                with_file_settings(picture, recipe, members[0]),
-            )
+            slices = [picture.sources[number] for number in members]
+            adjusted = with_file_settings(picture, recipe, members[0])
             job = volumes.add(members, partial(Slabs, slices, adjusted.volume_job, folder, side_by_side))
         axes = list(stack.axes)
         axes[along] = _resampled(axes[along], job.axes[0])

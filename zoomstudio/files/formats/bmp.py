@@ -10,14 +10,13 @@ from PIL import Image
 from zoomstudio.core.grid import Pixels
 from zoomstudio.files.formats import common
 from zoomstudio.files.picture.meaning.color_space import ColorSpace
-from zoomstudio.files.picture.meaning.measures import Resolution
+from zoomstudio.files.picture.meaning.measures import INCHES_PER_METRE, Resolution
 from zoomstudio.files.picture.meaning.metadata import Metadata, PageInfo
 from zoomstudio.files.picture.output import Output
 from zoomstudio.files.picture.picture import Picture
 
 _HEADER = 14  # where the second header starts; its fields are counted from the file's start below
 _BITFIELDS, _ALPHA_BITFIELDS = 3, 6
-_INCHES_PER_METRE = 1 / 0.0254
 _OS2_HEADERS = (12, 16, 64)
 
 
@@ -64,7 +63,7 @@ def read(file: BinaryIO) -> Picture:
     header_size, compression, resolution = data[_HEADER], 0, None
     if header_size >= 40:
         compression, _, across, down = struct.unpack_from("<IIii", data, 30)
-        resolution = Resolution.stated(across / _INCHES_PER_METRE, down / _INCHES_PER_METRE, "inch")
+        resolution = Resolution.stated(across / INCHES_PER_METRE, down / INCHES_PER_METRE, "inch")
     if compression in (_BITFIELDS, _ALPHA_BITFIELDS) and header_size not in _OS2_HEADERS and data[28] != 24:
         pixels, bits = _bit_fields(data)
     else:
@@ -79,7 +78,7 @@ def read(file: BinaryIO) -> Picture:
 def write(file: BinaryIO, output: Output) -> None:
     resolution, per_metre = output.info.resolution, (0, 0)
     if resolution and resolution.dpi:
-        per_metre = resolution.in_whole_numbers(2**31 - 1, _INCHES_PER_METRE)
+        per_metre = resolution.in_whole_numbers(2**31 - 1, INCHES_PER_METRE)
     if resolution and per_metre == (0, 0):
         output.lost.append("the shape of its pixels")
-    common.to_pillow(output.pages[0]).save(file, "BMP", dpi=[value / _INCHES_PER_METRE for value in per_metre])
+    common.to_pillow(output.pages[0]).save(file, "BMP", dpi=[value / INCHES_PER_METRE for value in per_metre])

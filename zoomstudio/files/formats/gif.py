@@ -14,7 +14,7 @@ from zoomstudio.files.picture.meaning import xmp
 from zoomstudio.files.picture.meaning.color_space import ColorSpace
 from zoomstudio.files.picture.meaning.measures import Resolution
 from zoomstudio.files.picture.meaning.metadata import Metadata, PageInfo
-from zoomstudio.files.picture.output import Output, Page
+from zoomstudio.files.picture.output import Output
 from zoomstudio.files.picture.picture import Picture
 
 _EXTENSION, _IMAGE, _TRAILER = b"!,;"
@@ -35,7 +35,7 @@ class _Control:
 
 
 @dataclass(frozen=True)
-class _Frame:
+class _GifFrame:
     left: int
     top: int
     width: int
@@ -48,7 +48,7 @@ class _Frame:
 
 @dataclass
 class _Contents:
-    frames: list[_Frame] = field(default_factory=list)
+    frames: list[_GifFrame] = field(default_factory=list)
     info: PageInfo = field(default_factory=PageInfo)
     plays: int = 1
     notes: list[str] = field(default_factory=list)
@@ -95,7 +95,7 @@ def _read_extension(label: int, blocks: list[bytes], contents: _Contents) -> Non
         contents.unread.append(f"the private block {common.tag_name(name)}")
 
 
-def _walk(file: BinaryIO, global_palette: bytes) -> _Contents:
+def _read_blocks(file: BinaryIO, global_palette: bytes) -> _Contents:
     contents, control = _Contents(), _Control()
     while (introducer := file.read(1)) and introducer[0] != _TRAILER:
         if introducer[0] == _EXTENSION:
@@ -109,7 +109,7 @@ def _walk(file: BinaryIO, global_palette: bytes) -> _Contents:
             left, top, width, height, flags = struct.unpack("<4HB", _take(file, 9))
             palette = _palette(file, flags) or global_palette or _GREYS
             packed = _take(file, 1) + _as_stored(_sub_blocks(file))
-            contents.frames.append(_Frame(left, top, width, height, flags, palette, packed, control))
+            contents.frames.append(_GifFrame(left, top, width, height, flags, palette, packed, control))
             control = _Control()
     if not contents.frames:
         raise ValueError("it is truncated, or holds no image")
@@ -124,14 +124,14 @@ def _colors(palette: bytes) -> Pixels:
     return colors
 
 
-def _indices(frame: _Frame) -> Pixels:
+def _indices(frame: _GifFrame) -> Pixels:
     screen = struct.pack("<6s2H3B", b"GIF89a", frame.width, frame.height, 0, 0, 0)
     descriptor = struct.pack("<B4HB", _IMAGE, 0, 0, frame.width, frame.height, frame.flags & _INTERLACED)
     with Image.open(io.BytesIO(screen + descriptor + frame.packed + b";"), formats=["GIF"]) as image:
         return np.asarray(image)
 
 
-def _composed(frames: list[_Frame], height: int, width: int, background: Pixels) -> list[Pixels]:
+def _composed(frames: list[_GifFrame], height: int, width: int, background: Pixels) -> list[Pixels]:
     canvas, shown = np.zeros((height, width, 4), np.uint8), []
     for frame in frames:
         area = np.s_[frame.top : frame.top + frame.height, frame.left : frame.left + frame.width]
@@ -153,7 +153,7 @@ def _composed(frames: list[_Frame], height: int, width: int, background: Pixels)
 def read(file: BinaryIO) -> Picture:
     width, height, flags, background, aspect = struct.unpack("<6x2H3B", _take(file, 13))
     palette = _palette(file, flags)
-    contents = _walk(file, palette)
+    contents = _read_blocks(file, palette)
     # A frame that reaches beyond the screen enlarges it.
     width = max(width, *(frame.left + frame.width for frame in contents.frames))
     height = max(height, *(frame.top + frame.height for frame in contents.frames))
@@ -181,10 +181,7 @@ def _paletted(pixels: Pixels, has_alpha: bool, notes: list[str]) -> tuple[Image.
         palette = np.array(sorted(color for _, color in counted), np.uint8)
         weights = np.array([2**16, 2**8, 1], np.uint32)
         keys = palette @ weights
-        looked_up = Page.of(colors).converted(
-            lambda rows: keys.searchsorted(rows @ weights).astype(np.uint8)[..., None]
-        )
-        indices = looked_up.whole()
+        indices = np.array([keys.searchsorted(row @ weights).astype(np.uint8) for row in colors])
     else:
         notes.append("GIF keeps 256 colours a frame")
         reduced = image.quantize(room)

@@ -93,10 +93,8 @@ def _unknown(segments: Segments) -> Iterator[str]:
     for marker, body in segments:
         if marker != _COMMENT and not body.startswith(_READ) and body.strip(b"\0"):
             known = (title for prefix, title in _NOT_READ.items() if body.startswith(prefix))
-            name = re.match(rb"[\w :/.-]*", body)
-            yield next(
-                known, f"the private block APP{marker - _APP0} {common.tag_name(name[0] if name else b'')}".strip()
-            )
+            name = common.tag_name(re.split(rb"[^\w :/.-]", body, maxsplit=1)[0])
+            yield next(known, f"the private block APP{marker - _APP0} {name}".strip())
 
 
 def _jfif_resolution(image: Image.Image) -> Resolution | None:

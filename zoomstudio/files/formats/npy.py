@@ -41,8 +41,7 @@ def read(file: BinaryIO) -> Picture:
     info = PageInfo(array_channels(math.prod(channels), native))
     metadata, notes = Metadata((info,) * count), [GUESSED_ALPHA] if info.has_alpha else []
     if by_pages:
-        frames = Frames([Unread(shape[1:], native, partial(page, number)) for number in range(count)])
-        return Picture(frames, metadata, notes)
+        return Picture(Frames([Unread(shape[1:], native, partial(page, n)) for n in range(count)]), metadata, notes)
     file.seek(0)
     array = npy.read_array(file, allow_pickle=False).astype(native, copy=False)
     return Picture(list(array) if is_stack else [array], metadata, notes)

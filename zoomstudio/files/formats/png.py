@@ -27,7 +27,7 @@ _COLOR_TYPES = {1: 0, 2: 4, 3: 2, 4: 6}  # by the number of channels
 
 
 @dataclass
-class _Frame:
+class _ApngFrame:
     width: int
     height: int
     left: int
@@ -65,12 +65,12 @@ def read(file: BinaryIO) -> Picture:
     return Picture(common.without_idle_alpha(_composed(frames, chunks, height, width)), metadata, notes, unread)
 
 
-def _frames(chunks: Sequence[Chunk], unread: list[str]) -> list[_Frame]:
-    frames: list[_Frame] = []
+def _frames(chunks: Sequence[Chunk], unread: list[str]) -> list[_ApngFrame]:
+    frames: list[_ApngFrame] = []
     has_still = False
     for kind, body in chunks:
         if kind == b"fcTL":
-            frames.append(_Frame(*_FRAME_CONTROL.unpack(body)[1:]))
+            frames.append(_ApngFrame(*_FRAME_CONTROL.unpack(body)[1:]))
         elif kind in (b"IDAT", b"fdAT") and frames:
             frames[-1].data.append(body[4:] if kind == b"fdAT" else body)
         elif kind == b"IDAT":
@@ -81,7 +81,7 @@ def _frames(chunks: Sequence[Chunk], unread: list[str]) -> list[_Frame]:
     return frames
 
 
-def _decoded(frame: _Frame, chunks: Sequence[Chunk]) -> Pixels:
+def _decoded(frame: _ApngFrame, chunks: Sequence[Chunk]) -> Pixels:
     """With alpha. It is decoded as a PNG of its own, with the header, palette and transparency in `chunks`."""
     header = struct.pack(">II", frame.width, frame.height) + bytes(chunks[0][1][8:])
     parts: list[Chunk] = [(b"IHDR", header), *chunks[1:]]
@@ -104,7 +104,7 @@ def _over(upper: Pixels, lower: Pixels) -> Pixels:
     return result
 
 
-def _composed(frames: Sequence[_Frame], chunks: Sequence[Chunk], height: int, width: int) -> list[Pixels]:
+def _composed(frames: Sequence[_ApngFrame], chunks: Sequence[Chunk], height: int, width: int) -> list[Pixels]:
     shown: list[Pixels] = []
     header_chunks = [chunk for chunk in chunks if chunk[0] in (b"IHDR", b"PLTE", b"tRNS")]
     for frame in frames:

@@ -10,7 +10,7 @@ import numpy as np
 from zoomstudio.files.formats import common, photoshop
 from zoomstudio.files.picture.meaning import exif
 from zoomstudio.files.picture.meaning.color_space import SRGB_CODES, ColorSpace
-from zoomstudio.files.picture.meaning.measures import Resolution
+from zoomstudio.files.picture.meaning.measures import INCHES_PER_METRE, Resolution
 from zoomstudio.files.picture.meaning.metadata import Block, PageInfo
 from zoomstudio.files.picture.output import Output
 
@@ -19,26 +19,12 @@ Chunk = tuple[bytes, bytes | memoryview]
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _GREY_TYPES, _PALETTE_TYPE = (0, 4), 3
 _FIXED_POINT = 100_000
-_INCHES_PER_METRE = 1 / 0.0254
 _LARGEST_TEXT = 2**26
 _TEXTS = (b"tEXt", b"zTXt", b"iTXt")
 _XMP_KEY = b"XML:com.adobe.xmp"
 _READ = (b"iCCP", b"cICP", b"sRGB", b"gAMA", b"cHRM", b"sBIT", b"eXIf", b"pHYs", b"bKGD", *_TEXTS)
 # These encode the old pixels, or are worked out from them.
-_OF_THE_PIXELS = (
-    b"IHDR",
-    b"PLTE",
-    b"tRNS",
-    b"IDAT",
-    b"IEND",
-    b"acTL",
-    b"fcTL",
-    b"fdAT",
-    b"hIST",
-    b"sPLT",
-    b"tIME",
-    b"iDOT",
-)
+_OF_THE_PIXELS = tuple(b"IHDR PLTE tRNS IDAT IEND acTL fcTL fdAT hIST sPLT tIME iDOT".split())
 _CARRIED = {b"cLLI": "the HDR light levels", b"mDCV": "the HDR light levels", b"sTER": "its stereo layout"}
 _NOT_READ = {b"caBX": common.CREDENTIALS, b"gmAP": "the HDR gain map", b"gdAT": "the HDR gain map"}
 # ImageMagick repeats EXIF as text.
@@ -150,7 +136,7 @@ def read_info(chunks: Sequence[Chunk], unread: list[str]) -> PageInfo:
     if len(found.get(b"pHYs", b"")) == 9:
         across, down, is_metric = struct.unpack(">IIB", found[b"pHYs"])
         resolution = Resolution.stated(
-            across / _INCHES_PER_METRE, down / _INCHES_PER_METRE, "inch" if is_metric else None
+            across / INCHES_PER_METRE, down / INCHES_PER_METRE, "inch" if is_metric else None
         )
     return common.described(
         found.get(b"eXIf") or raw_profile(b"exif") or raw_profile(b"APP1"),
@@ -185,7 +171,7 @@ def of_output(output: Output) -> Iterator[Chunk]:
     if info.bits and info.white and 8 < info.bits < 16:
         yield b"sBIT", bytes([info.bits] * page.channels)
     if info.resolution:
-        numbers = info.resolution.in_whole_numbers(2**31 - 1, _INCHES_PER_METRE)
+        numbers = info.resolution.in_whole_numbers(2**31 - 1, INCHES_PER_METRE)
         if all(numbers):
             yield b"pHYs", struct.pack(">IIB", *numbers, bool(info.resolution.dpi))
         else:

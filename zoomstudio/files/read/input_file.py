@@ -63,20 +63,20 @@ class InputFile:
                 f"{self._name}: cannot read this {self.format} file{place}: {cause or 'it is damaged'}"
             ) from error
 
-    def served(self, picture: Picture) -> Picture:
+    def with_frames_read(self, picture: Picture) -> Picture:
         """With the frames that its format left unread: in memory if they are few, and otherwise on demand."""
         unread = [frame for frame in picture.arrays if isinstance(frame, Unread)]
         is_small = len(unread) < 2 or sum(frame.nbytes for frame in unread) <= KEPT_BYTES
 
-        def serve(number: int, frame: Array) -> Array:
+        def load(number: int, frame: Array) -> Array:
             if not isinstance(frame, Unread):
                 return frame
             place = f" at page {number} of {len(picture.arrays)}" if len(picture.arrays) > 1 else ""
             read = partial(self._read, frame, place)
             return read() if is_small else Unread(frame.shape, frame.dtype, partial(self._kept.get, frame, read))
 
-        frames = Frames([serve(number, frame) for number, frame in enumerate(picture.arrays, 1)])
-        return replace(picture, frames=frames, as_stored=picture.as_stored and self.served(picture.as_stored))
+        frames = Frames([load(number, frame) for number, frame in enumerate(picture.arrays, 1)])
+        return replace(picture, frames=frames, as_stored=picture.as_stored and self.with_frames_read(picture.as_stored))
 
     def _state(self) -> tuple[int, int]:
         status = os.fstat(self.file.fileno())

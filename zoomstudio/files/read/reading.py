@@ -12,7 +12,6 @@ import numpy as np
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.inputs.on_demand import Array, OnDemand
-from zoomstudio.engine.inputs.source import Source
 from zoomstudio.engine.runtime.pool import Cancelled, Progress, never
 from zoomstudio.files.formats.catalog import HEAD, READABLE, Format, recognise
 from zoomstudio.files.formats.unsupported import RAW, unsupported_format
@@ -69,7 +68,7 @@ def read_picture(path: Path, progress: Progress | None = None, cancelled: Callab
             format = _readable_format(opened.file.read(HEAD), path.suffix)
             opened.format = format.name
             opened.file.seek(0)
-            picture = opened.served(_upright(format.load().read(opened.file)))
+            picture = opened.with_frames_read(_upright(format.load().read(opened.file)))
             picture.unread += _map_files_beside(path, picture)
             picture.name, picture.format = path.name, format.name
             picture = _with_value_range(picture, progress, cancelled)
@@ -80,35 +79,30 @@ def read_picture(path: Path, progress: Progress | None = None, cancelled: Callab
 
 
 def _with_value_range(picture: Picture, progress: Progress | None, cancelled: Callable[[], bool]) -> Picture:
-    """Finds the range of its values now, off the window's thread. The pass also finds damaged pages, and NaN."""
-
-    def scan(picture: Picture, progress: Progress | None) -> None:
-        for index in range(len(picture.arrays)):
-            if cancelled():
-                raise Cancelled
-            picture.ends(index)
-            if progress:
-                progress((index + 1) / len(picture.arrays))
-
-    if isinstance(picture.arrays[0], OnDemand):
-        scan(picture, progress)
-    undeclared = [
-        n for n, page in enumerate(picture.pages) if page.nodata is None and picture.arrays[n].dtype.kind == "f"
-    ]
-    if any(_has_nan(picture.sources[number]) for number in undeclared):
-        pages = list(picture.pages)
+    """Finds the range of its values now, off the window's thread. That pass also finds damaged pages, and NaN."""
+    _scan(picture, progress, cancelled)
+    pages = list(picture.pages)
+    undeclared = [n for n, page in enumerate(pages) if page.nodata is None and picture.arrays[n].dtype.kind == "f"]
+    if any(picture.sources[n].extremes(None).not_finite and np.isnan(picture.frames[n]).any() for n in undeclared):
         for number in undeclared:  # all of them, since the pages share one range of values
             pages[number] = replace(pages[number], nodata=math.nan)
         picture = picture.with_pages(pages)
-        scan(picture, None)
+        _scan(picture, None, cancelled)
     picture = _with_true_bits(picture)
     picture.as_stored = picture.as_stored and _with_true_bits(picture.as_stored)
     _ = picture.sources, picture.display_range
     return picture
 
 
-def _has_nan(source: Source) -> bool:
-    return bool(source.extremes(None).not_finite and np.isnan(np.asarray(source.array)).any())
+def _scan(picture: Picture, progress: Progress | None, cancelled: Callable[[], bool]) -> None:
+    """Finds the extremes of each frame that is read on demand."""
+    for index, frame in enumerate(picture.arrays):
+        if isinstance(frame, OnDemand):
+            if cancelled():
+                raise Cancelled
+            picture.ends(index)
+            if progress:
+                progress((index + 1) / len(picture.arrays))
 
 
 def _with_true_bits(picture: Picture) -> Picture:
@@ -121,19 +115,18 @@ def _with_true_bits(picture: Picture) -> Picture:
     return picture if tuple(pages) == picture.pages else picture.with_pages(pages)
 
 
-def _turned(frame: Array, orientation: int) -> Array:
+def _oriented(frame: Array, orientation: int) -> Array:
     down = -1 if orientation in (3, 4, 7, 8) else 1
     across = -1 if orientation in (2, 3, 6, 7) else 1
 
-    def turn(pixels: Pixels) -> Pixels:
+    def orient(pixels: Pixels) -> Pixels:
         return (pixels.swapaxes(0, 1) if orientation >= 5 else pixels)[::down, ::across]
 
     def read() -> Pixels:
-        return np.ascontiguousarray(turn(np.asarray(frame)))
+        return np.ascontiguousarray(orient(np.asarray(frame)))
 
-    return (
-        Unread(turn(np.broadcast_to(0, frame.shape)).shape, frame.dtype, read) if isinstance(frame, Unread) else read()
-    )
+    shape = orient(np.broadcast_to(0, frame.shape)).shape
+    return Unread(shape, frame.dtype, read) if isinstance(frame, Unread) else read()
 
 
 def _upright(picture: Picture) -> Picture:
@@ -141,7 +134,7 @@ def _upright(picture: Picture) -> Picture:
     frames, pages = list(picture.arrays), list(picture.pages)
     for index, (frame, page) in enumerate(zip(frames, pages, strict=True)):
         if page.orientation != 1:
-            frames[index] = _turned(frame, page.orientation)
+            frames[index] = _oriented(frame, page.orientation)
             pages[index] = page.moved(Placement.of_orientation(page.orientation, *frame.shape[:2]), picture.unread)
     metadata = replace(picture.metadata, pages=tuple(pages))
     return replace(

@@ -162,11 +162,8 @@ def find_preset(name: str) -> Preset:
     if name.lower().endswith(".toml") or Path(name).is_file():
         return read_preset(Path(name))
     own, built_in = {path.stem: path for path in user_preset_files()}, built_in_presets()
-    if name in own:
-        return read_preset(own[name])
-    for stem, path in own.items():
-        if _slug(stem) == _slug(name):
-            return read_preset(path)
+    if path := own.get(name) or next((own[stem] for stem in own if _slug(stem) == _slug(name)), None):
+        return read_preset(path)
     if _slug(name) in built_in:
         return built_in[_slug(name)]
     raise unknown("preset", name, [*built_in, *own])

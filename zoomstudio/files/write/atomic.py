@@ -61,7 +61,7 @@ def atomic_file(path: Path, overwrite: bool = True) -> Iterator[BinaryIO]:
                     shutil.copymode(target, partial)
             _check_replaceable(target, path)  # again, since the work may have taken long
             _with_retries(lambda: partial.replace(target))
-        elif not _claim(partial, target):
+        elif not _link_unless_taken(partial, target):
             raise refuse_existing(path)
     except OSError as error:
         raise FileError(f"{printable(path)}: cannot write it: {error.strerror or error}") from error
@@ -98,7 +98,7 @@ def _check_replaceable(target: Path, name: Path) -> None:
             ) from error
 
 
-def _claim(partial: Path, target: Path) -> bool:
+def _link_unless_taken(partial: Path, target: Path) -> bool:
     """Give the name unless it is taken, even by a file that appeared a moment ago."""
     try:
         os.link(partial, target)

@@ -2,21 +2,12 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 
 from zoomstudio.files.formats.catalog import Format
 from zoomstudio.files.formats.color import differs_from_srgb
 from zoomstudio.files.picture.meaning.metadata import Metadata
 from zoomstudio.files.picture.meaning.stack import array_channels
 from zoomstudio.files.picture.output import LOST_PROFILE, Output
-
-
-@dataclass(frozen=True)
-class _Kind:
-    key: str
-    """As formats list it under `holds`."""
-    title: str
-    is_in: Callable[[Metadata], bool]
 
 
 def _on_a_page(field: str) -> Callable[[Metadata], bool]:
@@ -38,23 +29,24 @@ def _has_named_planes(metadata: Metadata) -> bool:
     return any(channel.name or channel.color for stack in metadata.stacks for channel in stack.channels)
 
 
-_KINDS = (
-    _Kind("exif", "the EXIF data", _on_a_page("exif")),
-    _Kind("xmp", "the XMP data", _on_a_page("xmp")),
-    _Kind("iptc", "the IPTC captions", _on_a_page("iptc")),
-    _Kind("comment", "the comment", _on_a_page("comment")),
-    _Kind("resolution", "the resolution (dpi)", _on_a_page("resolution")),
-    _Kind("timing", "the frames' timing", lambda metadata: bool(metadata.durations)),
-    _Kind("place", "the position on the map (GeoTIFF)", _on_a_page("place")),
-    _Kind("nodata", "the nodata value", lambda metadata: any(page.nodata is not None for page in metadata.pages)),
-    _Kind("roles", "which channels are data", lambda m: any(len(p.channels) > 1 and p.count("data") for p in m.pages)),
-    _Kind("channels", "the bands' names", lambda m: any(c.name for page in m.pages for c in page.channels)),
-    _Kind("label", "the pages' labels", _has_own_labels),
-    _Kind("axes", "the stack's axes", _has_axes),
-    _Kind("planes", "the channels' names and colours", _has_named_planes),
-    _Kind("pixel_size", "the calibration (pixel size and unit)", _on_a_page("pixel_size")),
-    _Kind("origin", "the origin of positions", _on_a_page("origin")),
-    _Kind("recorded", "each plane's time and position", _on_a_page("recorded")),
+# Each kind of metadata: its key in `Format.holds`, its name in the warning, and whether a picture has it.
+_KINDS: tuple[tuple[str, str, Callable[[Metadata], bool]], ...] = (
+    ("exif", "the EXIF data", _on_a_page("exif")),
+    ("xmp", "the XMP data", _on_a_page("xmp")),
+    ("iptc", "the IPTC captions", _on_a_page("iptc")),
+    ("comment", "the comment", _on_a_page("comment")),
+    ("resolution", "the resolution (dpi)", _on_a_page("resolution")),
+    ("timing", "the frames' timing", lambda metadata: bool(metadata.durations)),
+    ("place", "the position on the map (GeoTIFF)", _on_a_page("place")),
+    ("nodata", "the nodata value", lambda metadata: any(page.nodata is not None for page in metadata.pages)),
+    ("roles", "which channels are data", lambda m: any(len(p.channels) > 1 and p.count("data") for p in m.pages)),
+    ("channels", "the bands' names", lambda m: any(c.name for page in m.pages for c in page.channels)),
+    ("label", "the pages' labels", _has_own_labels),
+    ("axes", "the stack's axes", _has_axes),
+    ("planes", "the channels' names and colours", _has_named_planes),
+    ("pixel_size", "the calibration (pixel size and unit)", _on_a_page("pixel_size")),
+    ("origin", "the origin of positions", _on_a_page("origin")),
+    ("recorded", "each plane's time and position", _on_a_page("recorded")),
 )
 # What a TIFF holds besides, and what it holds no more, by the way that it describes its stacks.
 _GAINED = {
@@ -88,6 +80,6 @@ def name_losses(output: Output, format: Format) -> None:
                 output.lost.append(LOST_PROFILE)
         elif space.is_hdr and not by_codes and not space.icc:
             output.notes.append(f"{format.name} can describe HDR only by a profile, and most programs will show it dim")
-    output.lost.extend(kind.title for kind in _KINDS if kind.key not in holds and kind.is_in(metadata))
+    output.lost.extend(title for key, title, is_in in _KINDS if key not in holds and is_in(metadata))
     blocks = (block for page in metadata.pages for block in page.blocks)
     output.lost.extend(block.title for block in blocks if not names & set(block.formats))

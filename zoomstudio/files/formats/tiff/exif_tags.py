@@ -64,10 +64,10 @@ def for_tifffile(data: bytes | None, may_describe: bool, lost: list[str]) -> lis
             lost.append("the description")
         elif isinstance(value, str):  # Pillow decoded it as Latin-1, whatever it is
             extra.append((code, "s", 0, value.encode("latin-1", "replace"), True))
+        elif isinstance(value, int):
+            extra.append((code, "H", 1, value, True))
         else:
-            extra.append(
-                (code, "H", 1, value, True) if isinstance(value, int) else (code, "B", len(value), value, True)
-            )
+            extra.append((code, "B", len(value), value, True))
     return extra + [(code - 1, "I", 1, 0, True) for code in _directories(tags)]
 
 

@@ -56,8 +56,8 @@ def _text(element: Element) -> str:
     return "".join(child.nodeValue or "" for child in element.childNodes).strip()
 
 
-def _first_directories(pixels: Element, foreign: set[str]) -> list[tuple[Element, int]]:
-    runs = [run for run in children(pixels, "TiffData") if not foreign & set(map(_text, children(run, "UUID")))]
+def _first_directories(pixels: Element, other_files: set[str]) -> list[tuple[Element, int]]:
+    runs = [run for run in children(pixels, "TiffData") if not other_files & set(map(_text, children(run, "UUID")))]
     return [(run, int(run.getAttribute("IFD") or 0)) for run in runs]
 
 
@@ -89,10 +89,10 @@ def _stack(pixels: Element, letters: str, present: list[list[int]]) -> Stack:
     for letter, indices in zip(letters, present, strict=True):
         step = _quantity(pixels, *STEPS[AXES[letter]]) if AXES[letter] in STEPS else None
         stride = indices[1] - indices[0] if len(indices) > 1 else 1
-        axes.append(StackAxis(AXES[letter], len(indices), step and step.times(stride)))
+        axes.append(StackAxis(AXES[letter], len(indices), step and Quantity(step.value * stride, step.unit)))
     channels = [_channel(element) for element in children(pixels, "Channel")]
-    is_told = len(channels) > 1 or any(channel != Channel("data") for channel in channels)
-    return Stack(tuple(axes), tuple(channels) if is_told else ())
+    is_described = len(channels) > 1 or any(channel != Channel("data") for channel in channels)
+    return Stack(tuple(axes), tuple(channels) if is_described else ())
 
 
 def _calibrated(info: PageInfo, pixels: Element, dtype: np.dtype[Any]) -> PageInfo:
@@ -105,12 +105,12 @@ def _calibrated(info: PageInfo, pixels: Element, dtype: np.dtype[Any]) -> PageIn
 
 
 def _described(picture: Picture, root: Element, frames: dict[int, int], file_name: str) -> Picture:
-    foreign, unread = _other_files(root, file_name), []
+    other_files, unread = _other_files(root, file_name), []
     order: list[int] = []
     stacks, infos, absent = [], [], []
     for image in children(root, "Image"):
         pixels = children(image, "Pixels")[0]
-        runs = _first_directories(pixels, foreign)
+        runs = _first_directories(pixels, other_files)
         if not runs or runs[0][1] not in frames:
             absent.append(image)
             continue
@@ -144,7 +144,7 @@ def _described(picture: Picture, root: Element, frames: dict[int, int], file_nam
     if len(set(order)) < len(picture.frames):
         unread.append("the pages that belong to no series")
 
-    _keep_what_stays_true(root, absent, unread)
+    _remove_stale_elements(root, absent, unread)
     block = Block(("OME",), "xml", root.toxml(), "OME's record of the acquisition")
     metadata = Metadata(tuple(replace(info, blocks=(*info.blocks, block)) for info in infos), tuple(stacks), "OME")
     return replace(
@@ -160,7 +160,7 @@ def _recorded(plane: Element | None, unread: list[str]) -> dict[str, Quantity]:
     return {name: quantity for name in RECORDED if (quantity := _quantity(plane, name))}
 
 
-def _keep_what_stays_true(root: Element, absent: list[Element], unread: list[str]) -> None:
+def _remove_stale_elements(root: Element, absent: list[Element], unread: list[str]) -> None:
     if children(root, "ROI"):
         unread.append("OME's regions of interest (ROIs)")
     pyramids = [

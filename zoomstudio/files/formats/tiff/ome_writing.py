@@ -16,10 +16,8 @@ from zoomstudio.files.picture.output import Output, Page
 
 _SCHEMA = "http://www.openmicroscopy.org/Schemas/OME/2016-06"
 _LETTERS = {name: letter for letter, name in AXES.items()}
-_TYPES = {name: name for name in ("int8", "int16", "int32", "uint8", "uint16", "uint32")} | {
-    "float32": "float",
-    "float64": "double",
-}
+_INTEGERS = "int8", "int16", "int32", "uint8", "uint16", "uint32"
+_TYPES = {name: name for name in _INTEGERS} | {"float32": "float", "float64": "double"}
 # ImageJ takes any word for a unit, and OME has a list.
 _UNITS = {
     unit: unit

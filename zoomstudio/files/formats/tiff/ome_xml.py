@@ -19,7 +19,7 @@ def everywhere(root: Element, name: str) -> list[Element]:
 
 def remove(elements: list[Element]) -> None:
     """From each parent at one go: one by one is slow for thousands of planes."""
-    doomed = set(elements)
+    unwanted = set(elements)
     for parent in {element.parentNode for element in elements}:
         if isinstance(parent, Element):
-            parent.childNodes[:] = [child for child in parent.childNodes if child not in doomed]
+            parent.childNodes[:] = [child for child in parent.childNodes if child not in unwanted]

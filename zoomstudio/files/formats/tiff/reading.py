@@ -38,7 +38,8 @@ def read(file: BinaryIO) -> Picture:
     unread: list[str] = []
     pages = _images(tiff, every_page, unread)
     planes = _planes(tiff, pages)
-    infos = _infos(file, pages, unread)
+    infos = {page.offset: tags.read(file, page, unread) for page in pages}
+    unread = list(dict.fromkeys(unread))
 
     def described(parts: Sequence[tuple[Array, PageInfo]], notes: list[str]) -> Picture:
         metadata = Metadata(tuple(geo.with_band_names(info) for _, info in parts))
@@ -117,13 +118,6 @@ def _check_lone_page(tiff: TiffFile, page: TiffPage) -> None:
     held = (tiff.filehandle.size - page.dataoffsets[0]) // page.nbytes
     if page.is_contiguous and isinstance(described, int) and 1 < held < described:
         raise ValueError(f"it is truncated, after {held} of its {described} pages")
-
-
-def _infos(file: BinaryIO, pages: list[TiffPage], unread: list[str]) -> dict[int, PageInfo]:
-    """By the pages' offsets."""
-    infos = {page.offset: tags.read(file, page, unread) for page in pages}
-    unread[:] = dict.fromkeys(unread)
-    return infos
 
 
 def _masked(

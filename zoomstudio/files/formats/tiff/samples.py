@@ -44,10 +44,8 @@ class SamplePlane:
         """What `convert` will make of it, which one pixel shows."""
         page = self.page
         separate, _, height, width, together = page.shaped
-        pixel = (
-            np.zeros((1, 1, 3), np.uint8) if _needs_libtiff(page) else np.zeros((1, 1, separate * together), page.dtype)
-        )
-        pixel, meaning = convert(pixel, page, info, notes)
+        samples, dtype = (3, np.dtype(np.uint8)) if _needs_libtiff(page) else (separate * together, page.dtype)
+        pixel, meaning = convert(np.zeros((1, 1, samples), dtype), page, info, notes)
         shape = (height, width, *pixel.shape[2:])
         return Unread(shape, pixel.dtype, lambda: convert(self.decode(), page, info, [])[0]), meaning
 

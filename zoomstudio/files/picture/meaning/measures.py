@@ -1,10 +1,10 @@
 """Sizes with their units."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from zoomstudio.files.picture.meaning.placement import Placement
 
-CENTIMETRES_PER_INCH = 2.54
+INCHES_PER_METRE = 1 / 0.0254
 
 
 @dataclass(frozen=True)
@@ -12,9 +12,6 @@ class Quantity:
     value: float
     unit: str = ""
     """As the file spells it."""
-
-    def times(self, factor: float) -> "Quantity":
-        return replace(self, value=self.value * factor)
 
 
 @dataclass(frozen=True)
@@ -39,7 +36,7 @@ class Resolution:
 
     @property
     def dpi(self) -> tuple[float, float] | None:
-        per_inch = {"inch": 1.0, "centimeter": CENTIMETRES_PER_INCH}.get(self.unit)
+        per_inch = {"inch": 1.0, "centimeter": 2.54}.get(self.unit)
         return (self.across * per_inch, self.down * per_inch) if per_inch else None
 
     def in_whole_numbers(self, largest: int, inches_per_unit: float = 1) -> tuple[int, int]:

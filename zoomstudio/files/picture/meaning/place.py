@@ -44,7 +44,7 @@ class Place:
             up = rest[0] if rest else 0.0
             old = [(across, 0, 0, x - column * across), (0, -down, 0, y + row * down), (0, 0, up, z - height * up)]
             new = np.array([*old, (0, 0, 0, 1)]) @ in_space
-            if placement.is_turned:
+            if placement.is_rotated:
                 return replace(place, scale=(), tie_points=(), matrix=tuple(new.ravel().tolist()))
             corner = (0.0, 0.0, height, float(new[0, 3]), float(new[1, 3]), z)
             return replace(place, scale=(float(new[0, 0]), float(-new[1, 1]), up), tie_points=corner, matrix=())
@@ -65,7 +65,7 @@ class Place:
     def _moved_polynomials(self, placement: Placement, lost: list[str]) -> Coordinates:
         if not self.polynomials:
             return ()
-        if placement.is_turned or len(self.polynomials) != 92:
+        if placement.is_rotated or len(self.polynomials) != 92:
             lost.append("the satellite's camera model (RPC)")
             return ()
         numbers = list(self.polynomials)

@@ -34,18 +34,9 @@ class Placement:
     @classmethod
     def of_orientation(cls, orientation: int, height: int, width: int) -> "Placement":
         """Of the upright image in a stored one of this size, by the numbers of EXIF and TIFF."""
-        rightwards, leftwards = (1, 0, 0), (-1, 0, width)
-        downwards, upwards = (0, 1, 0), (0, -1, height)
-        x, y = {
-            1: (rightwards, downwards),
-            2: (leftwards, downwards),
-            3: (leftwards, upwards),
-            4: (rightwards, upwards),
-            5: ((0, 1, 0), (1, 0, 0)),
-            6: ((0, 1, 0), (-1, 0, height)),
-            7: ((0, -1, width), (-1, 0, height)),
-            8: ((0, -1, width), (1, 0, 0)),
-        }[orientation]
+        along_x, along_y = ((0, 1), (1, 0)) if orientation >= 5 else ((1, 0), (0, 1))
+        x = (-along_x[0], -along_x[1], width) if orientation in (2, 3, 7, 8) else (*along_x, 0)
+        y = (-along_y[0], -along_y[1], height) if orientation in (3, 4, 6, 7) else (*along_y, 0)
         return cls(x, y, is_whole=orientation == 1)
 
     @classmethod
@@ -62,7 +53,7 @@ class Placement:
         return np.array([self.x, self.y, (0, 0, 1)], np.float64)
 
     @property
-    def is_turned(self) -> bool:
+    def is_rotated(self) -> bool:
         """Or mirrored."""
         return bool(self.x[1] or self.y[0]) or min(self.x[0], self.y[1]) < 0
 

@@ -83,7 +83,7 @@ def _without(xmp: bytes, names: str) -> bytes:
     return _edited(cut, lambda found: b"" if is_orphan(found.name) else None)
 
 
-def _given_up(xmp: bytes, titles: dict, lost: list[str]) -> bytes:
+def _without_named(xmp: bytes, titles: dict, lost: list[str]) -> bytes:
     present = [found.name for found in _properties(xmp)]
     for names, title in titles.items():
         if any(re.fullmatch(names, name) for name in present):
@@ -96,7 +96,7 @@ def _given_up(xmp: bytes, titles: dict, lost: list[str]) -> bytes:
 def checked(xmp: bytes | str | None, lost: list[str]) -> bytes | None:
     """For readers: without the announcements of what is not carried."""
     xmp = xmp.encode() if isinstance(xmp, str) else xmp
-    return _given_up(xmp.rstrip(b"\0"), _ANNOUNCEMENTS, lost) if xmp else None
+    return _without_named(xmp.rstrip(b"\0"), _ANNOUNCEMENTS, lost) if xmp else None
 
 
 def orientation(xmp: bytes | None) -> int | None:
@@ -107,7 +107,7 @@ def orientation(xmp: bytes | None) -> int | None:
 def moved(xmp: bytes, placement: Placement, lost: list[str]) -> bytes:
     xmp = _without(xmp, _STALE)
     if not placement.is_whole:
-        xmp = _given_up(xmp, _OF_THE_WHOLE, lost)
+        xmp = _without_named(xmp, _OF_THE_WHOLE, lost)
 
     def scaled(found: _Property) -> bytes | None:
         side = re.fullmatch(r"GPano:.*(Width|Left|Height|Top)Pixels", found.name)
