@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from zoomstudio import methods, zoom
+from zoomstudio import methods, zoom, zoom_volume
 from zoomstudio.experiments.samples import photograph
 
 PHOTO = photograph("astronaut")[60:156, 170:266]
@@ -24,6 +24,14 @@ def photo(cli):
 def test_same_pixels_as_the_library(enlarge, method):
     enlarge("in.png", "out.png", factor="3/2", method=method)
     np.testing.assert_array_equal(Image.open("out.png"), zoom(PHOTO, 1.5, method))
+
+
+@pytest.mark.parametrize(("flags", "method"), [([], "edge-fit"), (["-m", "edge-forming"], "edge-forming")])
+def test_a_volume_has_the_pixels_of_the_library_with_the_same_method(cli, flags, method):
+    volume = np.stack([PHOTO[top : top + 24, :24, 1] for top in range(5)])
+    np.save("in.npy", volume)
+    assert cli("zoom", "in.npy", "-o", "out.npy", "--volume", *flags)[0] == 0
+    np.testing.assert_array_equal(np.load("out.npy"), zoom_volume(volume, 2, method))
 
 
 @pytest.mark.parametrize(
