@@ -5,7 +5,7 @@ from zoomstudio.files.picture.meaning.metadata import Metadata, PageInfo
 from zoomstudio.files.picture.meaning.place import Place
 from zoomstudio.files.picture.meaning.stack import Stack, StackAxis
 from zoomstudio.files.picture.picture import Picture
-from zoomstudio.gui.model.pane_input import Framing, Subject
+from zoomstudio.gui.model.pane_input import SharedSetup, Subject
 from zoomstudio.gui.model.planes import Plane, opening_page
 from zoomstudio.gui.model.ruler import Ruler
 
@@ -27,5 +27,5 @@ def test_pages_are_found_in_any_order_of_axes_and_in_any_series():
 def test_positions_on_a_map():
     place = Place(scale=(10, 10, 0), tie_points=(0, 0, 0, 7000, 9000, 0), keys=(1, 1, 0, 1, 3076, 0, 1, 9001))
     picture = Picture([np.zeros((9, 9), np.uint8)], Metadata((PageInfo(place=place),)))
-    ruler = Ruler.of(Subject(picture, 0, Framing(Target(2.0))))
+    ruler = Ruler.of(Subject(picture, 0, SharedSetup(Target(2.0))))
     assert (ruler.position(4, 6), ruler.bar(130)) == ("7020 m, 8970 m", (100, "500 m"))

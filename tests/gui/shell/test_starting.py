@@ -19,7 +19,7 @@ from zoomstudio.files.picture.printing import PrintSize
 from zoomstudio.files.write.writing import SaveOptions
 from zoomstudio.gui.commands.remembering import Memory
 from zoomstudio.gui.model.choices import RotationChoice
-from zoomstudio.gui.model.pane_input import Framing, Subject
+from zoomstudio.gui.model.pane_input import SharedSetup, Subject
 from zoomstudio.gui.model.remembered import recall
 from zoomstudio.gui.model.screen_pixels import as_image
 
@@ -160,7 +160,7 @@ def test_whatever_is_wrong_in_the_stored_work_it_is_refused_or_can_be_used(app, 
             continue
         for pane in range(4):
             last.setup.recipe(pane).checked()
-        Subject(app.studio.picture, 0, Framing(last.setup.target, last.setup.grid))
+        Subject(app.studio.picture, 0, SharedSetup(last.setup.target, last.setup.grid))
         app.studio.resume(last.with_pictures(app.studio.source))
     assert 100 < refused < 190
     stored("work.json").write_text(sound.replace('"version": 1', '"version": 2'))

@@ -23,7 +23,7 @@ from zoomstudio.gui.model.planes import Plane
 from zoomstudio.gui.model.screen_pixels import Display, pixels_of
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.viewer.captions import describe
-from zoomstudio.gui.viewer.comparison import Comparison, Painter
+from zoomstudio.gui.viewer.comparison import Comparison, RegionPainter
 from zoomstudio.gui.work.pane_render import area
 from zoomstudio.gui.work.rotating import RotatedView
 from zoomstudio.gui.work.worker_thread import Request
@@ -82,7 +82,7 @@ class Saveable(ABC):
 
     has_alpha: bool
     display: Display
-    paint: Painter
+    paint: RegionPainter
     """Any part of it as the screen shows it, for a worker."""
 
     @property

@@ -15,7 +15,7 @@ from zoomstudio.gui.commands.saveable import Order, Saveable, SaveableRotation, 
 from zoomstudio.gui.model.preferences import Preferences
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts import asking
-from zoomstudio.gui.viewer.comparison import Comparison, Painter
+from zoomstudio.gui.viewer.comparison import Comparison, RegionPainter
 from zoomstudio.gui.work.task_bar import TaskBar
 from zoomstudio.gui.work.worker_thread import Request
 
@@ -92,7 +92,7 @@ class Exporter(TaskBar):
             remarks.append("in reference mode it is made from the reduced picture")
         self._copy(paint, studio.subject.shape, self._modules([studio.result]), remarks)
 
-    def _copy(self, paint: Painter, shape: tuple[int, int], modules: Iterable[str], remarks: list[str]) -> None:
+    def _copy(self, paint: RegionPainter, shape: tuple[int, int], modules: Iterable[str], remarks: list[str]) -> None:
         whole = Region(0, 0, *shape)
 
         def make(request: Request) -> tuple[QImage, str]:

@@ -14,7 +14,7 @@ from zoomstudio.experiments.tuning import SENSOR_PARAMETERS
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.viewer.captions import region_words
 from zoomstudio.gui.viewer.view import View
-from zoomstudio.gui.work.pane_render import Plan, area, middle_of, whole_tiles
+from zoomstudio.gui.work.pane_render import RenderPlan, area, middle_of, whole_tiles
 
 _QUICK_SIDE = 512  # of what a search scores some fifty times
 _REDUCED_SIDE = 384
@@ -40,7 +40,7 @@ class SettingScorer:
     def __init__(self, studio: Studio, view: View) -> None:
         self._subject, self._recipe = studio.subject, studio.recipe()
         factor = 1 / min(axis.step for axis in studio.subject.axes)
-        self._plan = Plan.of(view.whole, view.visible, view.zoom, factor)
+        self._plan = RenderPlan.of(view.whole, view.visible, view.zoom, factor)
         self._scorers: dict[Region, Scorer] = {}
         self.cannot_judge = () if self._subject.is_scored else SENSOR_PARAMETERS
         """The names of parameters."""

@@ -70,7 +70,7 @@ def _size_words(export: Export) -> str:
     return f"by a factor of {target}"
 
 
-def _suited(export: Export, picture: Picture) -> Export:
+def _export_for(export: Export, picture: Picture) -> Export:
     keep_dpi = export.options.keep_dpi and may_print_larger(picture)
     return replace(export, options=replace(export.options, keep_dpi=keep_dpi))
 
@@ -156,9 +156,9 @@ class BatchDialog(QDialog):
         if not is_running:
             self.setting.setText(f"As the Result: {describe(export.recipe)}, {_size_words(export)}")
         if export.print_size:
-            self.options.suit(FORMATS.get(self.format.key), prints=None)
+            self.options.show_for(FORMATS.get(self.format.key), prints=None)
         else:
-            self.options.suit(FORMATS.get(self.format.key))
+            self.options.show_for(FORMATS.get(self.format.key))
         self.options.level_captions()
         first = next((path for path in self._inputs if path.suffix), Path("photo.jpg"))
         try:
@@ -240,7 +240,7 @@ class BatchDialog(QDialog):
             tasks = plan(inputs, naming, recipe, recursive, export.print_size.name if export.print_size else "")
             yield len(tasks)
             self._studio.precompiler.wait_for(find_method(recipe.method).module, request.cancelled)
-            yield from run_batch(tasks, export, existing == "skip", request.progress, request.cancelled, _suited)
+            yield from run_batch(tasks, export, existing == "skip", request.progress, request.cancelled, _export_for)
 
         self._outcomes, self._planned = [], 0
         self.log.clear()

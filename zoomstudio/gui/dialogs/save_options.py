@@ -69,7 +69,9 @@ class OptionRows(QObject):
         self.metadata.setChecked(not options.strip)
         self._refresh()
 
-    def suit(self, format: Format | None, has_alpha: bool = True, prints: dict[str, str] | None = _ANY_PRINT) -> None:
+    def show_for(
+        self, format: Format | None, has_alpha: bool = True, prints: dict[str, str] | None = _ANY_PRINT
+    ) -> None:
         """None is any format. `prints` has other words for the two ways to print, or is None where neither applies."""
         self._format, self._has_alpha, self._prints = format, has_alpha, prints
         for key, words in (prints or {}).items():

@@ -205,7 +205,7 @@ class SaveSheet(QDialog):
                 "dpi": f"{_printed(shape, same_dpi)}, the file's own resolution",
                 "size": f"{_printed(shape, same_size)}, the file's own size",
             }
-        self.rows.suit(format, saveable.has_alpha, prints)
+        self.rows.show_for(format, saveable.has_alpha, prints)
         self._form.setRowVisible(self.rows.metadata, order.pages != "shown")
         self._say_the_mode()
         self._fit()

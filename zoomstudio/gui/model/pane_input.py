@@ -25,7 +25,7 @@ def check_truth(picture: Picture, truth: Picture) -> None:
 
 
 @dataclass(frozen=True)
-class Framing:
+class SharedSetup:
     """What of a setup all panes share."""
 
     target: Target
@@ -39,20 +39,20 @@ class Framing:
 class Subject:
     """Making one is instant, and raises if the target cannot be reached. `load` is for worker threads."""
 
-    def __init__(self, picture: Picture, frame: int, framing: Framing, truth: Picture | None = None) -> None:
+    def __init__(self, picture: Picture, frame: int, shared: SharedSetup, truth: Picture | None = None) -> None:
         self.picture, self.frame = picture, frame
-        self.key = picture, frame, framing, truth
+        self.key = picture, frame, shared, truth
         """Subjects with equal keys are alike."""
         self._truth, self._truth_frame = truth, min(frame, len(truth.frames) - 1) if truth else 0
-        self._reference = None if truth else framing.reference
+        self._reference = None if truth else shared.reference
         self.whole_shape: tuple[int, int] = picture.arrays[frame].shape[:2]
-        self.crop = None if truth else framing.crop
+        self.crop = None if truth else shared.crop
         """In the open picture. A truth file is of the whole."""
         self._spans = cropped_spans(self.whole_shape, self.crop)
         shape = len(self._spans[0]), len(self._spans[1])
-        target, grid = framing.target, framing.grid
-        if framing.print_size:
-            target = framing.print_size.target(shape, framing.dpi, picture.pages[frame].resolution)
+        target, grid = shared.target, shared.grid
+        if shared.print_size:
+            target = shared.print_size.target(shape, shared.dpi, picture.pages[frame].resolution)
         if truth:
             height, width = truth.arrays[self._truth_frame].shape[:2]
             target = Target(width=width, height=height)
@@ -75,8 +75,8 @@ class Subject:
 
     def at(self, frame: int) -> "Subject":
         """The same of another frame."""
-        picture, _, framing, truth = self.key
-        return Subject(picture, frame, framing, truth)
+        picture, _, shared, truth = self.key
+        return Subject(picture, frame, shared, truth)
 
     @property
     def is_scored(self) -> bool:

@@ -21,7 +21,7 @@ from zoomstudio.files.picture.picture import Picture
 from zoomstudio.files.write.writing import SaveOptions
 from zoomstudio.gui.model import cropping
 from zoomstudio.gui.model.choices import FOR_DRAWINGS, History, Setup
-from zoomstudio.gui.model.pane_input import Framing, Subject, check_truth
+from zoomstudio.gui.model.pane_input import SharedSetup, Subject, check_truth
 from zoomstudio.gui.model.planes import opening_page
 from zoomstudio.gui.model.work import Opened, Suggestion, Work
 
@@ -86,7 +86,7 @@ class Studio(QObject):
         self._aside: Work | None = None
         self._keepers: dict[str, tuple[Callable[[], Any], Callable[[Any], object]]] = {}
         self._unclaimed: dict[str, Any] = {}
-        self.subject = Subject(self.picture, 0, Framing(Target()))
+        self.subject = Subject(self.picture, 0, SharedSetup(Target()))
         """What the panes show."""
         self.planned = self.subject
         """What is saved. It is the subject, except while the crop is being edited."""
@@ -117,10 +117,10 @@ class Studio(QObject):
     @property
     def enlargement(self) -> Subject:
         """What would be saved outside reference mode. The size that the user sets is this one's."""
-        picture, frame, framing, truth = self.planned.key
+        picture, frame, shared, truth = self.planned.key
         if self.planned.is_reduced:
             with suppress(ZoomError):
-                return Subject(picture, frame, replace(framing, reference=None), truth)
+                return Subject(picture, frame, replace(shared, reference=None), truth)
         return self.planned
 
     @property
@@ -157,13 +157,13 @@ class Studio(QObject):
     # Changes that can be undone
 
     def _renew_subject(self, setup: Setup) -> None:
-        def subject(framing: Framing, truth: Picture | None) -> Subject:
-            key = self.picture, self.frame, framing, truth
+        def subject(shared: SharedSetup, truth: Picture | None) -> Subject:
+            key = self.picture, self.frame, shared, truth
             return next((old for old in (self.planned, self.subject) if old.key == key), None) or Subject(*key)
 
-        framing = Framing(setup.target, setup.grid, setup.reference, setup.crop, setup.print_size, setup.dpi)
-        self.planned = subject(framing, self.truth)
-        self.subject = subject(Framing(Target(1.0)), None) if self.is_cropping else self.planned
+        shared = SharedSetup(setup.target, setup.grid, setup.reference, setup.crop, setup.print_size, setup.dpi)
+        self.planned = subject(shared, self.truth)
+        self.subject = subject(SharedSetup(Target(1.0)), None) if self.is_cropping else self.planned
 
     def _announce(self) -> None:
         if self.active not in self.shown_panes:

@@ -36,7 +36,7 @@ _LONGEST_WHOLE = 1e7  # larger numbers are shown with an exponent
 _ALL_DECIMALS = 40  # Qt rounds a value to its box's decimals
 
 
-class Scale:
+class SliderScale:
     """Between a value and a share of the slider. On a logarithmic one that allows 0, the far left is 0."""
 
     def __init__(self, parameter: Parameter) -> None:
@@ -184,7 +184,7 @@ class ParameterRow(QWidget):
 
     def _build_number(self, name: str, tip: str, stacked: bool) -> None:
         parameter = self.parameter
-        self._scale = Scale(parameter)
+        self._scale = SliderScale(parameter)
         low, high = parameter.range or (0, 1)
         marked = [self._scale.share(end) for end in parameter.recommended or ()]
         self.slider = described(MarkedSlider(marked), name, tip)

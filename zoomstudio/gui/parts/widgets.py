@@ -31,9 +31,9 @@ from zoomstudio.gui.parts.icons import icon as themed_icon
 from zoomstudio.gui.parts.theme import GAP, KIND_COLORS, Widget, bold_font, styled
 from zoomstudio.gui.parts.timers import one_shot
 
-Part = QWidget | QLayout | None
+LayoutPart = QWidget | QLayout | None
 Margin = int | tuple[int, int, int, int]
-Growth = Part | dict[Any, int]
+Growth = LayoutPart | dict[Any, int]
 
 STRETCH = None
 _NEWS_MS = 6000
@@ -209,7 +209,7 @@ def set_quietly(widget: Any, value: float) -> None:
         widget.setValue(value)
 
 
-def _filled(layout: QBoxLayout, parts: Iterable[Part], margin: Margin, spacing: int, grow: Growth) -> Any:
+def _filled(layout: QBoxLayout, parts: Iterable[LayoutPart], margin: Margin, spacing: int, grow: Growth) -> Any:
     layout.setSpacing(spacing)
     layout.setContentsMargins(*(margin if isinstance(margin, tuple) else [margin] * 4))
     shares = grow if isinstance(grow, dict) else {grow: 1}
@@ -223,12 +223,12 @@ def _filled(layout: QBoxLayout, parts: Iterable[Part], margin: Margin, spacing: 
     return layout
 
 
-def row(*parts: Part, margin: Margin = 0, spacing: int = GAP, grow: Growth = None) -> QHBoxLayout:
+def row(*parts: LayoutPart, margin: Margin = 0, spacing: int = GAP, grow: Growth = None) -> QHBoxLayout:
     """`grow` is the part that takes the spare room, or several with their shares. A margin starts at the left."""
     return _filled(QHBoxLayout(), parts, margin, spacing, grow)
 
 
-def column(*parts: Part, margin: Margin = 0, spacing: int = GAP, grow: Growth = None) -> QVBoxLayout:
+def column(*parts: LayoutPart, margin: Margin = 0, spacing: int = GAP, grow: Growth = None) -> QVBoxLayout:
     return _filled(QVBoxLayout(), parts, margin, spacing, grow)
 
 

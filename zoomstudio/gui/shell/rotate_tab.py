@@ -18,7 +18,7 @@ from zoomstudio.gui.parts.theme import GAP, styled
 from zoomstudio.gui.parts.widgets import STRETCH, Choice, Segmented, boxed, button, column, described, label, row
 from zoomstudio.gui.viewer.canvas import Canvas
 from zoomstudio.gui.viewer.captions import describe, sentence
-from zoomstudio.gui.viewer.painting import Sheet
+from zoomstudio.gui.viewer.painting import PaneContent
 from zoomstudio.gui.work.layers import Layer
 from zoomstudio.gui.work.rotating import RotatedView, has_nodata, may_have_empty_corners
 from zoomstudio.gui.work.worker_thread import Request, Worker
@@ -134,14 +134,16 @@ class RotateTab(QWidget):
         self._error, self.layers = sentence(message), self.layers[:1]
         self.canvas.update()
 
-    def _sheets(self) -> list[Sheet]:
+    def _sheets(self) -> list[PaneContent]:
         if not self._shown:
             return []
         rotation = self._shown.rotation
         angle = f"{rotation.times} × {rotation.angle:g}°" if rotation.times > 1 else f"{rotation.angle:g}°"
         details = ["Working…"] if len(self.layers) < 2 and not self._error else []
-        original = Sheet("Original", self.layers[:1])
-        rotated = Sheet(f"{describe(rotation.recipe)}, {angle}", self.layers[1:], details, self._error, role="Result")
+        original = PaneContent("Original", self.layers[:1])
+        rotated = PaneContent(
+            f"{describe(rotation.recipe)}, {angle}", self.layers[1:], details, self._error, role="Result"
+        )
         if self.canvas.held == "original":
             return [original, original]
         return [rotated, original] if self.canvas.held == "other" else [original, rotated]

@@ -27,7 +27,7 @@ from zoomstudio.gui.parts.theme import KIND_COLORS
 from zoomstudio.gui.parts.widgets import described
 from zoomstudio.gui.viewer.navigator import Navigator
 from zoomstudio.gui.viewer.overlays import MARGIN, Overlay, draw_overlays, draw_scale_bar, scale_bar_height
-from zoomstudio.gui.viewer.painting import Sheet, draw_layers, draw_pixel_grid
+from zoomstudio.gui.viewer.painting import PaneContent, draw_layers, draw_pixel_grid
 from zoomstudio.gui.viewer.view import View
 from zoomstudio.gui.work.layers import Layer
 
@@ -68,7 +68,10 @@ class Canvas(QWidget):
     line_changed = Signal()
 
     def __init__(
-        self, name: str, sheets: Callable[[], Sequence[Sheet]], overview: Callable[[], Sequence[Layer]] | None = None
+        self,
+        name: str,
+        sheets: Callable[[], Sequence[PaneContent]],
+        overview: Callable[[], Sequence[Layer]] | None = None,
     ) -> None:
         super().__init__()
         described(self, name).setAccessibleDescription(

@@ -22,17 +22,17 @@ from zoomstudio.gui.parts.timers import one_shot
 from zoomstudio.gui.viewer.canvas import Canvas
 from zoomstudio.gui.viewer.captions import Caption, captions_of, describe, sentence, step_words
 from zoomstudio.gui.viewer.crop_frame import CropFrame
-from zoomstudio.gui.viewer.painting import Sheet
+from zoomstudio.gui.viewer.painting import PaneContent
 from zoomstudio.gui.work.backdrop import InputPreview
 from zoomstudio.gui.work.histograms import Histograms
 from zoomstudio.gui.work.inputs import Inputs, Jobs, missing_value
 from zoomstudio.gui.work.layers import Layer
 from zoomstudio.gui.work.live_preview import Preview
-from zoomstudio.gui.work.pane_render import Plan, Render, area, contains
+from zoomstudio.gui.work.pane_render import Render, RenderPlan, area, contains
 from zoomstudio.gui.work.redisplay import Difference, Redisplay
 from zoomstudio.gui.work.worker_thread import Request, Worker
 
-Painter = Callable[[Region, Request], QImage]
+RegionPainter = Callable[[Region, Request], QImage]
 
 _REST_MS = 40
 _AROUND_A_CROP = 20  # so that its handles can be reached
@@ -74,7 +74,7 @@ class Comparison(QObject):
         for part in self._painted:
             part.changed.connect(partial(self._announce, part))
         self._redisplay.changed.connect(self.canvas.update)
-        self._redisplay.idle.connect(self._retouch)
+        self._redisplay.idle.connect(self._update_images)
         # While the view moves, renders wait for it to rest.
         self._rest = one_shot(self, _REST_MS, self._request)
         self.view.changed.connect(self._rest.start)
@@ -109,7 +109,7 @@ class Comparison(QObject):
         self.view.fit()
         self._request()
 
-    def painter_of(self, pane: int, step: int | None = None) -> Painter:
+    def painter_of(self, pane: int, step: int | None = None) -> RegionPainter:
         """For a worker: any region of that pane's result, with the channels and the contrast that it shows."""
         studio = self._studio
         inputs, recipe, display = Inputs.of(studio), studio.recipe(pane), studio.display
@@ -180,7 +180,7 @@ class Comparison(QObject):
         studio, view, display = self._studio, self.view, self._newest_display()
         is_seen = studio.tab == "zoom" and studio.display.set_without is not None and area(view.visible) > 0
         inputs, nodata = Inputs.of(studio), missing_value(studio)
-        plan = Plan.of(view.whole, view.visible, view.zoom, 1 / min(axis.step for axis in studio.subject.axes))
+        plan = RenderPlan.of(view.whole, view.visible, view.zoom, 1 / min(axis.step for axis in studio.subject.axes))
         wanted = {*studio.shown_panes, self._other(studio.active)} if is_seen and not studio.is_cropping else set()
         self._is_requesting = True
         for pane in sorted(range(len(self.previews)), key=lambda pane: pane != studio.active):
@@ -210,7 +210,7 @@ class Comparison(QObject):
         self._studio.show_step(ShownStep(preview.index, preview.shots[preview.index].label) if rests_early else None)
         if self.active.is_about_to_change and source in (None, self.active):
             return
-        self._retouch()
+        self._update_images()
         if self._is_alone_in_a_cell() and source is self.active:
             self.canvas.update_cell(self._studio.shown_panes.index(self._studio.active))
         else:
@@ -225,7 +225,7 @@ class Comparison(QObject):
         self._looks += (studio.shows_removed,)
         return self._looks == before and studio.layout in ("side", "grid") and not self.canvas.held
 
-    def _retouch(self) -> None:
+    def _update_images(self) -> None:
         seen = [layer for part in self._painted for layer in part.layers]
         unseen = [shot.layer for shot in self.active.shots if shot.layer]
         self._redisplay.catch_up(self._studio.display, seen, unseen, self._differences())
@@ -262,7 +262,7 @@ class Comparison(QObject):
             self._titles[pane] = setup.panes[pane], describe(setup.recipe(pane))
         return self._titles[pane][1]
 
-    def sheet(self, pane: int) -> Sheet:
+    def sheet(self, pane: int) -> PaneContent:
         studio, preview, view = self._studio, self.previews[pane], self.view
         layer, is_result = preview.layer, pane == studio.result
         title, details = f"{PANE_NAMES[pane]} · {self._title(pane)}", captions_of(preview, view.whole, is_result)
@@ -292,7 +292,7 @@ class Comparison(QObject):
         if pane != studio.active:
             tip += " Click to adjust it."
         is_marked = pane == studio.active and not is_result
-        return Sheet(title, layers, details, self._problem(pane), outline, is_marked, "Result" * is_result, tip)
+        return PaneContent(title, layers, details, self._problem(pane), outline, is_marked, "Result" * is_result, tip)
 
     def _problem(self, pane: int) -> str | None:
         preview = self.previews[pane]
@@ -303,7 +303,7 @@ class Comparison(QObject):
             return f"Diverged: {remedy}"
         return sentence(preview.error)
 
-    def _difference_sheet(self) -> Sheet:
+    def _difference_sheet(self) -> PaneContent:
         studio = self._studio
         first, second = studio.pair
         names = [f"{PANE_NAMES[pane]} · {self._title(pane)}" for pane in (second, first)]
@@ -316,15 +316,15 @@ class Comparison(QObject):
         layers = self._redisplay.difference("pair")
         outline = next((layer.region for layer in layers if not contains(layer.region, self.view.visible)), None)
         problem = self._problem(first) or self._problem(second)
-        return Sheet("  minus  ".join(names), layers, details, problem, outline)
+        return PaneContent("  minus  ".join(names), layers, details, problem, outline)
 
-    def sheets(self) -> list[Sheet]:
+    def sheets(self) -> list[PaneContent]:
         studio, held = self._studio, self.canvas.held
         if studio.is_cropping:
-            return [Sheet("", self.original.placed())]
+            return [PaneContent("", self.original.placed())]
         if held == "original":
             title = "The truth" if studio.subject.is_scored else "The input's own pixels"
-            return [Sheet(title, self._unenlarged.placed())] * len(studio.shown_panes)
+            return [PaneContent(title, self._unenlarged.placed())] * len(studio.shown_panes)
         if studio.layout == "difference":
             return [self.sheet(studio.active) if held else self._difference_sheet()]
         sheets = [self.sheet(self._other(pane) if held else pane) for pane in studio.shown_panes]

@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPainterPath, QPaintEve
 from PySide6.QtWidgets import QWidget
 
 from zoomstudio.gui.parts.widgets import described
-from zoomstudio.gui.viewer.painting import Sheet, draw_layers, rectangle
+from zoomstudio.gui.viewer.painting import PaneContent, draw_layers, rectangle
 from zoomstudio.gui.viewer.view import View
 from zoomstudio.gui.work.layers import Layer
 from zoomstudio.gui.work.pane_render import area
@@ -45,7 +45,7 @@ class Navigator(QWidget):
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(20, 22, 26))
             painter.scale(1 / ratio, 1 / ratio)
-            draw_layers(painter, self._own, Sheet("", self._layers()))
+            draw_layers(painter, self._own, PaneContent("", self._layers()))
             whole, seen = QRectF(QPointF(), self._own.cell), rectangle(self._own, self._view.visible)
             middle = seen.center()
             seen.setSize(seen.size().expandedTo(QSizeF(_LEAST_FRAME, _LEAST_FRAME) * ratio))

@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen
 
 from zoomstudio.gui.parts.theme import ACCENT, KIND_COLORS, bold_font
 from zoomstudio.gui.viewer.captions import Caption
-from zoomstudio.gui.viewer.painting import Sheet
+from zoomstudio.gui.viewer.painting import PaneContent
 
 MARGIN = 8
 SHADE = QColor(38, 40, 45, 215)
@@ -43,7 +43,7 @@ def _draw(painter: QPainter, place: QRectF, text: str, font: QFont, ground: QCol
     painter.drawText(place.adjusted(_ACROSS + indent, _DOWN, 1 - _ACROSS, 0), _WRAPPED, text)
 
 
-def _draw_title(painter: QPainter, room: QRectF, sheet: Sheet, font: QFont, on_the_right: bool) -> QRectF:
+def _draw_title(painter: QPainter, room: QRectF, sheet: PaneContent, font: QFont, on_the_right: bool) -> QRectF:
     role = _measured(sheet.role, bold_font(font), room.width()) if sheet.role else QRectF()
     indent = role.width()
     title = QFontMetricsF(font).elidedText(
@@ -63,7 +63,7 @@ def _draw_title(painter: QPainter, room: QRectF, sheet: Sheet, font: QFont, on_t
 
 
 def draw_overlays(
-    painter: QPainter, room: QRectF, sheet: Sheet, font: QFont, on_the_right: bool, taken: QRectF
+    painter: QPainter, room: QRectF, sheet: PaneContent, font: QFont, on_the_right: bool, taken: QRectF
 ) -> list[Overlay]:
     """The captions keep clear of `taken`, in the lower right corner."""
     room = room.adjusted(MARGIN, MARGIN, -MARGIN, -MARGIN)

@@ -20,7 +20,7 @@ GRID_FROM_ZOOM = 12
 
 
 @dataclass(frozen=True)
-class Sheet:
+class PaneContent:
     """What one pane shows."""
 
     title: str
@@ -80,7 +80,7 @@ def _draw_layer(painter: QPainter, view: View, layer: Layer, part: Region) -> No
         painter.drawImage(target, image, QRectF(source))
 
 
-def draw_layers(painter: QPainter, view: View, sheet: Sheet) -> None:
+def draw_layers(painter: QPainter, view: View, sheet: PaneContent) -> None:
     visible, whole = view.visible, rectangle(view, view.whole)
     painter.save()
     # The input goes on beyond a crop.

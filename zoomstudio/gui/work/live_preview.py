@@ -209,7 +209,7 @@ class Preview(QObject):
             if self.is_playing and not self.shots:  # the start is seen only from now on
                 self._clock.start()
             self.shots.append(item)
-            self._thin_out()
+            self._limit_memory()
         elif isinstance(item, Summary):
             self._finish(item)
         else:
@@ -223,7 +223,7 @@ class Preview(QObject):
         if self.render and not self.render.with_steps and len(self._looped) * summary.layer.size_in_bytes < _LOOP_BYTES:
             self._looped[self.render.inputs.pages] = summary
 
-    def _thin_out(self) -> None:
+    def _limit_memory(self) -> None:
         """Keep every n-th step's pixels, the newest, those of restoring, and those that are being looked at."""
         if sum(shot.layer.size_in_bytes for shot in self.shots if shot.layer) > _TIMELINE_BYTES:
             self._stride *= 2

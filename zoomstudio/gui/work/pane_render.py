@@ -48,7 +48,7 @@ class Summary:
 
 
 @dataclass(frozen=True)
-class Plan:
+class RenderPlan:
     """What to compute for a view."""
 
     whole: Region
@@ -63,7 +63,7 @@ class Plan:
     """The live region is computed alone, and not the whole tiles that it touches."""
 
     @classmethod
-    def of(cls, whole: Region, visible: Region, zoom: float, factor: float) -> "Plan":
+    def of(cls, whole: Region, visible: Region, zoom: float, factor: float) -> "RenderPlan":
         reduction = reduction_at(zoom)
         if area(whole) <= LIVE_SIDE**2:
             return cls(whole, visible, whole, whole, reduction)
@@ -79,7 +79,7 @@ class Plan:
         """Whether some of the view is left out."""
         return not contains(self.overview, self.visible)
 
-    def drafted(self) -> "Plan":
+    def drafted(self) -> "RenderPlan":
         """For the view alone, where that saves much."""
         pays = area(self.whole) > _SMALLEST_DRAFTED and area(self.visible) < _DRAFT_SHARE * area(self.whole)
         if pays and contains(self.live, self.visible):
@@ -93,7 +93,7 @@ class Render:
 
     inputs: Inputs
     recipe: Recipe
-    plan: Plan = field(compare=False)
+    plan: RenderPlan = field(compare=False)
     with_steps: bool = field(default=True, compare=False)
     nodata: float | None = field(default=None, compare=False)
 

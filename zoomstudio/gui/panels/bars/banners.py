@@ -20,7 +20,7 @@ from zoomstudio.gui.viewer.comparison import Comparison
 from zoomstudio.gui.work.worker_thread import Request, Worker
 
 
-class _Strip(QFrame):
+class _ModeBar(QFrame):
     def __init__(self, title: str, *buttons: QWidget) -> None:
         super().__init__()
         styled(self, "mode").setAccessibleName(title)
@@ -29,7 +29,7 @@ class _Strip(QFrame):
         self.hide()
 
 
-class ReferenceBanner(_Strip):
+class ReferenceBanner(_ModeBar):
     """A lesson has its own."""
 
     def __init__(self, studio: Studio) -> None:
@@ -46,7 +46,7 @@ class ReferenceBanner(_Strip):
         self.setVisible(studio.planned.is_scored and studio.tab == "zoom" and studio.lesson is None)
 
 
-class BlocksOffer(_Strip):
+class BlocksOffer(_ModeBar):
     """Appears while the Result is enlarged from the true pixels of a picture that nearest had enlarged."""
 
     def __init__(self, studio: Studio, comparison: Comparison) -> None:
@@ -72,7 +72,7 @@ class BlocksOffer(_Strip):
             self.setVisible(side is not None)
 
 
-class DrawingOffer(_Strip):
+class DrawingOffer(_ModeBar):
     """Looks at each picture of the user's own, and appears if it is a jagged drawing."""
 
     def __init__(self, studio: Studio) -> None:

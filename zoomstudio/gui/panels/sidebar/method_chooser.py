@@ -16,7 +16,7 @@ from zoomstudio.gui.parts.widgets import Choice
 _PRESET = "preset "
 _LINE = Qt.ItemDataRole.AccessibleDescriptionRole
 _LIST_LETTERS = 112  # its width
-_Index = QModelIndex | QPersistentModelIndex
+_ModelIndex = QModelIndex | QPersistentModelIndex
 
 
 class _Rows(QStyledItemDelegate):
@@ -26,10 +26,10 @@ class _Rows(QStyledItemDelegate):
         super().__init__(chooser)
         self._chooser = chooser
 
-    def sizeHint(self, option: QStyleOptionViewItem, index: _Index) -> QSize:
+    def sizeHint(self, option: QStyleOptionViewItem, index: _ModelIndex) -> QSize:
         return QSize(1, self._chooser.fontMetrics().height() + GAP)
 
-    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: _Index) -> None:
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: _ModelIndex) -> None:
         chooser, line, font = self._chooser, index.data(_LINE), QFont(self._chooser.font())
         room, flags = option.rect.adjusted(GAP, 0, -GAP, 0), Qt.AlignmentFlag.AlignVCenter
         painter.save()

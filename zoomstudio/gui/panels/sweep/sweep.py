@@ -72,7 +72,7 @@ class _Run:
             yield number, self.display.image(pixels, self.inputs.channels), focus
 
 
-class _Sheet(QWidget):
+class _CellGrid(QWidget):
     rows = 1
 
     def sizeHint(self) -> QSize:
@@ -98,7 +98,7 @@ class SweepPanel(QWidget):
         self.further = icon_button("magnifying-glass-minus", "Magnify the cells less", partial(self._magnify, -1))
         self.closer = icon_button("magnifying-glass-plus", "Magnify the cells more", partial(self._magnify, 1))
         self.close_button = icon_button("x", "Close the sweep", partial(self.set_open, False))
-        self.sheet = _Sheet()
+        self.sheet = _CellGrid()
         self.sheet.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self._grid = QGridLayout(self.sheet)
         self._grid.setContentsMargins(0, 0, 0, 0)
@@ -202,8 +202,8 @@ class SweepPanel(QWidget):
         self.sheet.update()
 
     def _magnify(self, by: int) -> None:
-        suited = _INPUT_PIXEL * self.devicePixelRatioF() * self._studio.subject.axes[1].step
-        first = min(range(1, len(_ZOOMS)), key=lambda index: abs(math.log(_ZOOMS[index] / suited)))
+        wanted = _INPUT_PIXEL * self.devicePixelRatioF() * self._studio.subject.axes[1].step
+        first = min(range(1, len(_ZOOMS)), key=lambda index: abs(math.log(_ZOOMS[index] / wanted)))
         index = min(max(first + self._closer + by, 0), len(_ZOOMS) - 1)
         self._closer = index - first
         self.further.setEnabled(index > 0)
