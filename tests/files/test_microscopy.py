@@ -234,15 +234,22 @@ def test_stripping_leaves_the_axes_alone(enlarge):
     ("options", "expected"),
     [
         ({"resolution": (300, 300)}, False),
-        ({"imagej": True, "resolution": (300, 300), "metadata": {"unit": "inch"}}, False),
+        ({"imagej": True, "resolution": (300, 300), "metadata": {"unit": "inch"}}, True),
         ({"imagej": True, "metadata": {"unit": "um"}}, True),
-        ({"ome": True}, False),
+        ({"ome": True}, True),
         ({"ome": True, "metadata": {"PhysicalSizeX": 1}}, True),
         ({"photometric": "minisblack", "planarconfig": "contig"}, True),
         ({"extratags": [(42113, "s", 0, "0")]}, True),
         ({"extratags": [(33922, "d", 6, (0,) * 6)]}, True),
     ],
 )
-def test_what_counts_as_calibrated(tmp_path, options, expected):
+def test_what_counts_as_a_measurement(tmp_path, options, expected):
     tifffile.imwrite(tmp_path / "in.tif", np.zeros((6, 6, 3), np.uint8), **options)
-    assert read_picture(tmp_path / "in.tif").is_calibrated == expected
+    assert read_picture(tmp_path / "in.tif").holds_measurements == expected
+
+
+def test_inches_in_imagej_are_a_resolution_for_print_and_no_calibration(tmp_path):
+    pixels = np.zeros((6, 6), np.uint8)
+    tifffile.imwrite(tmp_path / "in.tif", pixels, imagej=True, resolution=(300, 300), metadata={"unit": "inch"})
+    (page,) = read_picture(tmp_path / "in.tif").pages
+    assert (page.resolution.dpi, page.pixel_size) == ((300, 300), None)

@@ -145,8 +145,7 @@ def _save(results: list[Result], arguments: argparse.Namespace) -> None:
 def run(arguments: argparse.Namespace) -> int:
     recipes, made = _recipes(arguments), _degradation(arguments)
     for path in filter(None, (arguments.csv, arguments.json)):
-        if path.exists() and not arguments.overwrite:
-            raise refuse_existing(path)
+        refuse_existing(path, arguments.overwrite)
     cases = _cases(arguments.folder)
     results: list[Result] = []
     failed = False

@@ -20,8 +20,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     """A claim that fails is a finding, not an error."""
     path = arguments.output / _DEFAULT_NAME if arguments.output.is_dir() else arguments.output
-    if path.exists() and not arguments.overwrite:
-        raise refuse_existing(path)
+    refuse_existing(path, arguments.overwrite)
     from zoomstudio.experiments.report import PAPERS, as_html, verdict  # slow to import
 
     claims, outcomes = [(paper.title, claim) for paper in PAPERS for claim in paper.claims], []

@@ -173,8 +173,7 @@ def run_batch(
             return Outcome(task, "skipped", f"{target}: exists already")
         if identity in inputs and identity != _identity(task.source):
             raise ZoomError(f"its result would replace another input, {target}; choose another folder or name")
-        if task.target.exists() and not export.options.overwrite:
-            raise refuse_existing(task.target)
+        refuse_existing(task.target, export.options.overwrite)
         started = time.perf_counter()
         part = progress and (lambda share: progress((index + share) / len(tasks)))
         picture = ahead.take(task.source) or read_picture(task.source, cancelled=cancelled)

@@ -10,7 +10,7 @@ from numpy.lib import format as npy
 
 from zoomstudio.core.grid import Pixels
 from zoomstudio.files.formats import common
-from zoomstudio.files.picture.frames import Frames, Unread
+from zoomstudio.files.picture.frames import Unread
 from zoomstudio.files.picture.meaning.metadata import Metadata, PageInfo
 from zoomstudio.files.picture.meaning.stack import array_channels
 from zoomstudio.files.picture.output import Output
@@ -41,7 +41,7 @@ def read(file: BinaryIO) -> Picture:
     info = PageInfo(array_channels(math.prod(channels), native))
     metadata, notes = Metadata((info,) * count), [GUESSED_ALPHA] if info.has_alpha else []
     if by_pages:
-        return Picture(Frames([Unread(shape[1:], native, partial(page, n)) for n in range(count)]), metadata, notes)
+        return Picture([Unread(shape[1:], native, partial(page, n)) for n in range(count)], metadata, notes)
     file.seek(0)
     array = npy.read_array(file, allow_pickle=False).astype(native, copy=False)
     return Picture(list(array) if is_stack else [array], metadata, notes)

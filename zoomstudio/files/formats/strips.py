@@ -25,7 +25,8 @@ def strip_height(page: Page, multiple_of: int = 1) -> int:
     return max(1, _STRIP_BYTES * page.shape[0] // page.nbytes // multiple_of) * multiple_of
 
 
-def _strips(page: Page, height: int) -> Iterator[Pixels]:
+def strips_of(page: Page, height: int) -> Iterator[Pixels]:
+    """Regroups the bands of a page into strips of this height. The last may be shorter."""
     pieces: list[Pixels] = []
     wanted = height
     for band in page.bands():
@@ -43,7 +44,7 @@ def encoded_strips(page: Page, height: int, encode: Callable[[Strip], Encoded]) 
     """From top to bottom. The strips do not depend on the number of threads, and so neither does the file."""
     waiting: list[Strip] = []
     above = None
-    for pixels in _strips(page, height):
+    for pixels in strips_of(page, height):
         waiting.append(Strip(pixels, above))
         above = pixels[-1]
         if len(waiting) == _STRIPS_PER_THREAD * thread_count():

@@ -33,8 +33,8 @@ def printable(name: object) -> str:
 class Picture:
     """Upright frames at the file's own depth. Colour is grey or RGB, and alpha is straight."""
 
-    frames: Sequence[Pixels]
-    """Those of a large stack are read when they are taken, which may raise FileError. See `arrays`."""
+    arrays: Sequence[Array]
+    """The frames. Those of a large stack have a shape and a type, but are not read until they are sliced."""
     metadata: Metadata = field(default_factory=Metadata)
     """With one page for each frame. Pages and channels that are not described get the usual meaning."""
     notes: list[str] = field(default_factory=list)
@@ -49,14 +49,13 @@ class Picture:
     def __post_init__(self) -> None:
         pages = [
             page if page.channels else replace(page, channels=usual_channels((*frame.shape, 1)[2]))
-            for frame, page in zip(self.arrays, self.metadata.pages or [PageInfo()] * len(self.frames), strict=True)
+            for frame, page in zip(self.arrays, self.metadata.pages or [PageInfo()] * len(self.arrays), strict=True)
         ]
         self.metadata = replace(self.metadata, pages=tuple(pages))
 
     @property
-    def arrays(self) -> Sequence[Array]:
-        """The frames, for their shapes and types. Nothing is read until one is sliced."""
-        return self.frames.arrays if isinstance(self.frames, Frames) else self.frames
+    def frames(self) -> Frames:
+        return Frames(self.arrays)
 
     @property
     def pages(self) -> tuple[PageInfo, ...]:
@@ -72,25 +71,17 @@ class Picture:
         return self.pages[0].has_alpha
 
     @property
-    def is_calibrated(self) -> bool:
-        """Whether its values are measurements: it has units, a place on the map, data channels or missing data."""
-        stacks = self.metadata.stacks
-        return (
-            any(page.pixel_size or page.place or page.count("data") or page.nodata is not None for page in self.pages)
-            or any(stack.channels or stack.axis("channel").size > 1 for stack in stacks)
-            or any(axis.step and axis.step.unit for stack in stacks for axis in stack.axes)
-        )
-
-    @property
     def holds_measurements(self) -> bool:
-        """A microscope's files do, even where they name no unit."""
-        return self.is_calibrated or bool(self.metadata.dialect)
+        """Whether it is a microscope's file, or has units, a place on the map, data channels or missing data."""
+        return bool(self.metadata.dialect) or any(
+            page.pixel_size or page.place or page.count("data") or page.nodata is not None for page in self.pages
+        )
 
     def only(self, index: int) -> "Picture":
         """One frame, taken out of its stack or animation."""
         unread = list(self.unread)
         metadata = self.metadata.only(index, unread)
-        return replace(self, frames=Frames([self.arrays[index]]), metadata=metadata, unread=unread, as_stored=None)
+        return replace(self, arrays=[self.arrays[index]], metadata=metadata, unread=unread, as_stored=None)
 
     def with_pages(self, pages: Sequence[PageInfo]) -> "Picture":
         """The same pixels with another meaning. What was found about them is kept."""

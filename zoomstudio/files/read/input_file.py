@@ -18,7 +18,7 @@ from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.inputs.on_demand import Array
 from zoomstudio.engine.runtime.cache import Cache
 from zoomstudio.engine.runtime.pool import Cancelled
-from zoomstudio.files.picture.frames import Frames, Unread
+from zoomstudio.files.picture.frames import Unread
 from zoomstudio.files.picture.picture import FileError, Picture, printable
 
 KEPT_BYTES = 128 * 2**20
@@ -75,8 +75,8 @@ class InputFile:
             read = partial(self._read, frame, place)
             return read() if is_small else Unread(frame.shape, frame.dtype, partial(self._kept.get, frame, read))
 
-        frames = Frames([load(number, frame) for number, frame in enumerate(picture.arrays, 1)])
-        return replace(picture, frames=frames, as_stored=picture.as_stored and self.with_frames_read(picture.as_stored))
+        frames = [load(number, frame) for number, frame in enumerate(picture.arrays, 1)]
+        return replace(picture, arrays=frames, as_stored=picture.as_stored and self.with_frames_read(picture.as_stored))
 
     def _state(self) -> tuple[int, int]:
         status = os.fstat(self.file.fileno())

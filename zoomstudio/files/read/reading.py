@@ -15,7 +15,7 @@ from zoomstudio.engine.inputs.on_demand import Array, OnDemand
 from zoomstudio.engine.runtime.pool import Cancelled, Progress, never
 from zoomstudio.files.formats.catalog import HEAD, READABLE, Format, recognise
 from zoomstudio.files.formats.unsupported import RAW, unsupported_format
-from zoomstudio.files.picture.frames import Frames, Unread
+from zoomstudio.files.picture.frames import Unread
 from zoomstudio.files.picture.meaning.placement import Placement
 from zoomstudio.files.picture.picture import Picture, printable
 from zoomstudio.files.read.input_file import InputFile
@@ -138,7 +138,7 @@ def _upright(picture: Picture) -> Picture:
             pages[index] = page.moved(Placement.of_orientation(page.orientation, *frame.shape[:2]), picture.unread)
     metadata = replace(picture.metadata, pages=tuple(pages))
     return replace(
-        picture, frames=Frames(frames), metadata=metadata, as_stored=picture.as_stored and _upright(picture.as_stored)
+        picture, arrays=frames, metadata=metadata, as_stored=picture.as_stored and _upright(picture.as_stored)
     )
 
 

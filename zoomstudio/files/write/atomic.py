@@ -17,8 +17,9 @@ _PAUSES = (0.05, 0.1, 0.2, 0.4, 0.8)  # seconds; virus scanners and indexers kee
 _SHARING_VIOLATION = 32
 
 
-def refuse_existing(path: Path) -> FileError:
-    return FileError(f"{printable(path)}: exists already; choose another name or allow overwriting (--overwrite)")
+def refuse_existing(path: Path, overwrite: bool) -> None:
+    if not overwrite and path.exists():
+        raise FileError(f"{printable(path)}: exists already; choose another name or allow overwriting (--overwrite)")
 
 
 class _WatchedFile(io.FileIO):
@@ -61,8 +62,12 @@ def atomic_file(path: Path, overwrite: bool = True) -> Iterator[BinaryIO]:
                     shutil.copymode(target, partial)
             _check_replaceable(target, path)  # again, since the work may have taken long
             _with_retries(lambda: partial.replace(target))
-        elif not _link_unless_taken(partial, target):
-            raise refuse_existing(path)
+        else:
+            try:
+                os.link(partial, target)  # unlike a rename, this fails on a file that appeared a moment ago
+            except OSError:  # the name is taken, or the file system has no links
+                refuse_existing(path, overwrite)
+                partial.rename(target)
     except OSError as error:
         raise FileError(f"{printable(path)}: cannot write it: {error.strerror or error}") from error
     finally:
@@ -96,17 +101,6 @@ def _check_replaceable(target: Path, name: Path) -> None:
             raise FileError(
                 f"{printable(name)}: is open in a program; close it there, or choose another name"
             ) from error
-
-
-def _link_unless_taken(partial: Path, target: Path) -> bool:
-    """Give the name unless it is taken, even by a file that appeared a moment ago."""
-    try:
-        os.link(partial, target)
-    except OSError:  # taken, or a file system without links
-        if target.exists():
-            return False
-        partial.rename(target)
-    return True
 
 
 def write_text(path: Path, text: str, overwrite: bool = True) -> None:

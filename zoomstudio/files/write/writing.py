@@ -54,8 +54,7 @@ def write_pages(
     refused before the first page is computed.
     """
     format = format_for(path)
-    if not options.overwrite and path.exists():
-        raise refuse_existing(path)
+    refuse_existing(path, options.overwrite)
     notes, dropped = list(origin.notes), list(origin.unread)
     metadata = _for_new_pixels(metadata or origin.metadata, placements, options, notes, dropped)
     if is_ome_name(path):

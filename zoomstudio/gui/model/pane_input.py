@@ -125,4 +125,4 @@ class Subject:
             page = page.moved(Placement((1, 0, self.crop.x), (0, 1, self.crop.y), is_whole=False), picture.unread)
         # The result lies where the open picture does, so the input lies where the zoom's reverse puts it.
         page = page.moved(Placement.of_zoom(self.axes[0], self.axes[1]).reversed(), picture.unread)
-        return replace(picture, frames=[self.load().array[...]], metadata=replace(picture.metadata, pages=(page,)))
+        return replace(picture, arrays=[self.load().array[...]], metadata=replace(picture.metadata, pages=(page,)))

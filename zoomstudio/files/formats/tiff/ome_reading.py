@@ -12,7 +12,6 @@ from xml.parsers.expat import ExpatError
 import numpy as np
 
 from zoomstudio.files.formats.tiff.ome_xml import AXES, MICROMETRE, RECORDED, STEPS, children, everywhere, remove
-from zoomstudio.files.picture.frames import Frames
 from zoomstudio.files.picture.meaning.measures import Quantity
 from zoomstudio.files.picture.meaning.metadata import Block, Metadata, PageInfo
 from zoomstudio.files.picture.meaning.stack import Channel, Stack, StackAxis
@@ -148,7 +147,7 @@ def _described(picture: Picture, root: Element, frames: dict[int, int], file_nam
     block = Block(("OME",), "xml", root.toxml(), "OME's record of the acquisition")
     metadata = Metadata(tuple(replace(info, blocks=(*info.blocks, block)) for info in infos), tuple(stacks), "OME")
     return replace(
-        picture, frames=Frames([picture.arrays[i] for i in order]), metadata=metadata, unread=picture.unread + unread
+        picture, arrays=[picture.arrays[i] for i in order], metadata=metadata, unread=picture.unread + unread
     )
 
 

@@ -17,7 +17,6 @@ from zoomstudio.files.formats import common
 from zoomstudio.files.formats.tiff import geo, imagej, ome_reading, samples, series, tags
 from zoomstudio.files.formats.tiff.samples import SamplePlane
 from zoomstudio.files.formats.unsupported import RAW
-from zoomstudio.files.picture.frames import Frames
 from zoomstudio.files.picture.meaning.metadata import Metadata, PageInfo
 from zoomstudio.files.picture.meaning.stack import Channel
 from zoomstudio.files.picture.picture import Picture
@@ -43,7 +42,7 @@ def read(file: BinaryIO) -> Picture:
 
     def described(parts: Sequence[tuple[Array, PageInfo]], notes: list[str]) -> Picture:
         metadata = Metadata(tuple(geo.with_band_names(info) for _, info in parts))
-        plain = Picture(Frames([frame for frame, _ in parts]), metadata, notes, list(unread))
+        plain = Picture([frame for frame, _ in parts], metadata, notes, list(unread))
         return _in_its_dialect(plain, tiff, planes, os.path.basename(str(getattr(file, "name", ""))))  # noqa: PTH119
 
     def converted(convert: samples.Conversion, notes: list[str]) -> list[tuple[Array, PageInfo]]:

@@ -1,7 +1,7 @@
 """Writing a TIFF. It streams: only one row of tiles is held at a time."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
 from typing import Any, BinaryIO
@@ -9,7 +9,7 @@ from typing import Any, BinaryIO
 import numpy as np
 import tifffile
 
-from zoomstudio.core.grid import Pixels
+from zoomstudio.files.formats.strips import strips_of
 from zoomstudio.files.formats.tiff import exif_tags, imagej, ome_writing, series, tags
 from zoomstudio.files.picture.meaning.metadata import PageInfo
 from zoomstudio.files.picture.output import Output, Page
@@ -106,23 +106,10 @@ def _write_run(tiff: tifffile.TiffWriter, pages: Sequence[Page], options: dict[s
     if may_tile and page.shape[0] * page.shape[1] >= _TILED_FROM:
         if not is_packed:
             options |= {"compression": "zlib", "compressionargs": {"level": 1}, "predictor": page.dtype.kind == "u"}
-        tiles = (tile for page in pages for tile in _tiles(page))
+        strips = (strip for page in pages for strip in strips_of(page, _TILE))
+        tiles = (strip[:, left : left + _TILE] for strip in strips for left in range(0, page.shape[1], _TILE))
         tiff.write(tiles, tile=(_TILE, _TILE), buffersize=_TILES_BUFFERED, **options)
     elif is_packed:
         tiff.write((page.whole() for page in pages), **options)
     else:
         tiff.write((band.tobytes() for page in pages for band in page.bands()), **options)
-
-
-def _tiles(page: Page) -> Iterator[Pixels]:
-    def across(rows: Pixels) -> Iterator[Pixels]:
-        return (rows[:, left : left + _TILE] for left in range(0, page.shape[1], _TILE))
-
-    rest = np.empty((0, *page.shape[1:]), page.dtype)
-    for band in page.bands():
-        rest = np.concatenate([rest, band])
-        while len(rest) >= _TILE:
-            yield from across(rest[:_TILE])
-            rest = rest[_TILE:]
-    if len(rest):
-        yield from across(rest)
