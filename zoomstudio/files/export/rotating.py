@@ -19,7 +19,7 @@ from zoomstudio.files.write.writing import SaveOptions, write_pages
 
 
 @dataclass(frozen=True)
-class Turn:
+class RotationExport:
     recipe: Recipe
     """Its method and settings."""
     angle: float

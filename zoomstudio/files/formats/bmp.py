@@ -29,7 +29,7 @@ def _bit_fields(data: bytes) -> tuple[Pixels, int]:
         masks.pop()
     if bits not in (16, 32) or width <= 0 or not height or not any(masks):
         raise ValueError("its header is damaged")
-    common.admit(width, abs(height), 16)
+    common.check_size(width, abs(height), 16)
     stride = (width * bits + 31) // 32 * 4
     if start + stride * abs(height) > len(data):
         raise ValueError("it is truncated")
@@ -68,10 +68,10 @@ def read(file: BinaryIO) -> Picture:
         pixels, bits = _bit_fields(data)
     else:
         with Image.open(io.BytesIO(data), formats=["BMP"]) as image:
-            common.admit(*image.size, 4)
+            common.check_size(*image.size, 4)
             pixels, bits = common.from_pillow(image), 8
     unread: list[str] = []
-    info = PageInfo(color=_color(data, header_size, unread), resolution=resolution, **common.deep(bits))
+    info = PageInfo(color=_color(data, header_size, unread), resolution=resolution, **common.depth_fields(bits))
     return Picture([pixels], Metadata((info,)), unread=unread)
 
 

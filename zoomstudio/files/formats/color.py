@@ -20,7 +20,7 @@ _D50_XYZ_TO_SRGB = np.array(
 
 
 @lru_cache(maxsize=8)
-def _to_srgb(icc: bytes | None, mode: str) -> ImageCms.ImageCmsTransform | None:
+def _srgb_transform(icc: bytes | None, mode: str) -> ImageCms.ImageCmsTransform | None:
     """None where there is no profile, or it is damaged or for another mode."""
     if not icc:
         return None
@@ -35,7 +35,7 @@ def _to_srgb(icc: bytes | None, mode: str) -> ImageCms.ImageCmsTransform | None:
 
 def cmyk_to_rgb(inks: Pixels, icc: bytes | None) -> Pixels:
     """8 or 16 bits, and the result has as many."""
-    transform = _to_srgb(icc, "CMYK")
+    transform = _srgb_transform(icc, "CMYK")
     if inks.dtype == np.uint8:
         image = Image.frombytes("CMYK", inks.shape[1::-1], inks.tobytes())
         return np.asarray(transform.apply(image) if transform else image.convert("RGB"))
@@ -59,7 +59,7 @@ def lab_to_rgb(lab: Pixels) -> Pixels:
 
 def to_srgb(pixels: Pixels, icc: bytes | None) -> Pixels:
     """8-bit grey or RGB, for the screen. Grey with a profile comes back as RGB."""
-    transform = _to_srgb(icc, "L" if pixels.ndim == 2 else "RGB")
+    transform = _srgb_transform(icc, "L" if pixels.ndim == 2 else "RGB")
     return np.asarray(transform.apply(Image.fromarray(pixels))) if transform else pixels
 
 

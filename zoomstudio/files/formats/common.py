@@ -14,23 +14,23 @@ from zoomstudio.files.picture.meaning.metadata import PageInfo
 from zoomstudio.files.picture.output import Page
 from zoomstudio.files.picture.picture import printable
 
-Image.MAX_IMAGE_PIXELS = None  # `admit` sets the limit
+Image.MAX_IMAGE_PIXELS = None  # `check_size` sets the limit
 
 MAX_INPUT_PIXELS = 2 * 10**9
 CREDENTIALS = "the content credentials (C2PA)"
 _ROWS_AT_ONCE = 256
 
 
-def admit(width: int, height: int, bytes_per_pixel: int, frames: int = 1) -> None:
+def check_size(width: int, height: int, bytes_per_pixel: int, frames: int = 1) -> None:
     """Judge a header's claim, before any pixel is decoded."""
     if width * height > MAX_INPUT_PIXELS:
         raise TooLargeError(
             f"it claims {width:,}×{height:,} pixels, and the limit is {MAX_INPUT_PIXELS // 10**9} gigapixels"
         )
-    admit_bytes(width * height * bytes_per_pixel * (frames + 1))
+    check_memory(width * height * bytes_per_pixel * (frames + 1))
 
 
-def admit_bytes(size: int) -> None:
+def check_memory(size: int) -> None:
     require_memory(size, "open a smaller image", "the image")
 
 
@@ -43,7 +43,7 @@ def ends_early(found: int, announced: int) -> str:
     return f"the animation ends early, after {found} of its {announced} frames"
 
 
-def described(exif_data: bytes | None, xmp_data: bytes | str | None, unread: list[str], **more: Any) -> PageInfo:
+def page_info(exif_data: bytes | None, xmp_data: bytes | str | None, unread: list[str], **more: Any) -> PageInfo:
     """With the orientation and resolution that EXIF or XMP gives, unless `more` has others."""
     tags, packet = exif.checked(exif_data, unread), xmp.checked(xmp_data, unread)
     stated: dict[str, Any] = {
@@ -53,7 +53,7 @@ def described(exif_data: bytes | None, xmp_data: bytes | str | None, unread: lis
     return PageInfo(exif=tags, xmp=packet, **stated | {key: value for key, value in more.items() if value is not None})
 
 
-def spread(values: Pixels, white: int) -> Pixels:
+def to_full_range(values: Pixels, white: int) -> Pixels:
     """From 0..white over the whole range of 8 or 16 bits."""
     dtype = np.uint8 if white <= 255 else np.uint16
     top = np.iinfo(dtype).max
@@ -63,25 +63,25 @@ def spread(values: Pixels, white: int) -> Pixels:
     return table[np.minimum(values, white)]
 
 
-def deep(bits: int) -> dict[str, Any]:
+def depth_fields(bits: int) -> dict[str, Any]:
     """Describes values of that many bits once they are spread over 16."""
     return {"bits": bits, "white": 65535} if 8 < bits < 16 else {}
 
 
-def straightened(colors: Pixels, alpha: Pixels, white: float) -> Pixels:
+def unpremultiplied(colors: Pixels, alpha: Pixels, white: float) -> Pixels:
     """From premultiplied colours. `alpha` has a channel axis."""
     straight = colors / np.maximum(alpha / np.float32(white), 1e-9)
     return (np.minimum(np.rint(straight), white) if colors.dtype.kind == "u" else straight).astype(colors.dtype)
 
 
-def without_idle_alpha(frames: Sequence[Pixels]) -> list[Pixels]:
+def without_opaque_alpha(frames: Sequence[Pixels]) -> list[Pixels]:
     """Frames are composed on a clear canvas, which they may cover everywhere."""
     if all(frame[..., -1].min() == np.iinfo(frame.dtype).max for frame in frames):
         return [frame[..., 0] if frame.shape[2] == 2 else frame[..., :-1] for frame in frames]
     return list(frames)
 
 
-def changes(pages: Sequence[Page]) -> Iterator[tuple[Pixels, int, int]]:
+def changed_areas(pages: Sequence[Page]) -> Iterator[tuple[Pixels, int, int]]:
     """For each frame the rectangle in which it differs from the one before, with its left and top."""
     before = None
     for page in pages:

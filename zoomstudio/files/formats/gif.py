@@ -157,9 +157,9 @@ def read(file: BinaryIO) -> Picture:
     # A frame that reaches beyond the screen enlarges it.
     width = max(width, *(frame.left + frame.width for frame in contents.frames))
     height = max(height, *(frame.top + frame.height for frame in contents.frames))
-    common.admit(width, height, 4, len(contents.frames) + 3)
+    common.check_size(width, height, 4, len(contents.frames) + 3)
     ground = _colors(palette)[background] if palette else np.zeros(4, np.uint8)
-    frames = common.without_idle_alpha(_composed(contents.frames, height, width, ground))
+    frames = common.without_opaque_alpha(_composed(contents.frames, height, width, ground))
     if len(frames) == 1 and frames[0].shape[2] == 3 and _GREYS.startswith(contents.frames[0].palette):
         frames = [frames[0][..., 0]]
     info = replace(contents.info, resolution=Resolution.stated(64, aspect + 15, "none") if aspect else None)
@@ -205,7 +205,7 @@ def write(file: BinaryIO, output: Output) -> None:
         output.notes.append("GIF counts time in hundredths of a second, so the frames' times were rounded")
 
     # A frame cannot draw transparency over the one before, so with alpha each is whole, and cleared after it.
-    parts = ((page.whole(), 0, 0) for page in output.pages) if info.has_alpha else common.changes(output.pages)
+    parts = ((page.whole(), 0, 0) for page in output.pages) if info.has_alpha else common.changed_areas(output.pages)
     for (pixels, left, top), ticks in zip(parts, common.in_ticks(metadata.durations or [0], _TICK), strict=True):
         image, transparent = _paletted(pixels, info.has_alpha, output.notes)
         options = {"duration": min(ticks, 65_535) * _TICK, "disposal": _TO_BACKGROUND if info.has_alpha else _KEEP}

@@ -148,7 +148,7 @@ def describe(root: Box, items: Items, properties: Box, unread: list[str], **more
     unread += items.others()
     levels = [box for box in properties.children if box.kind in _LIGHT_LEVELS]
     tags = items.about_primary(b"Exif")
-    info = common.described(
+    info = common.page_info(
         tags and tags[4 + int.from_bytes(tags[:4]) :],
         items.about_primary(XMP_TYPE),
         unread,

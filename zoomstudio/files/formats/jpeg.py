@@ -106,11 +106,11 @@ def read(file: BinaryIO) -> Picture:
     data = file.read()
     segments, end = _segments(data)
     with Image.open(io.BytesIO(data), formats=["JPEG"]) as image:
-        common.admit(*image.size, 4)
+        common.check_size(*image.size, 4)
         unread = [*_further_images(image, segments, data[end:]), *_unknown(segments)]
         iptc, paths = photoshop.read(b"".join(_bodies(segments, _PHOTOSHOP)), unread)
         comment = b"\n".join(body for marker, body in segments if marker == _COMMENT) or None
-        info = common.described(
+        info = common.page_info(
             image.info.get("exif"), _whole_xmp(segments, unread), unread, iptc=iptc, comment=comment, blocks=paths
         )
         # Editors keep EXIF's resolution up to date, and often leave JFIF's at a default.

@@ -27,7 +27,7 @@ def read(file: BinaryIO) -> Picture:
     count, height, width, *channels = shape if is_stack else (1, *shape)
     start, native = file.tell(), dtype.newbyteorder("=")
     by_pages = is_stack and not is_column_major  # in Fortran's order, a page is strewn over the whole file
-    common.admit(width, height, dtype.itemsize * math.prod(channels), 1 if by_pages else count - 1)
+    common.check_size(width, height, dtype.itemsize * math.prod(channels), 1 if by_pages else count - 1)
     if file.seek(0, os.SEEK_END) < start + math.prod(shape) * dtype.itemsize:
         raise ValueError("it is truncated")
 

@@ -48,7 +48,7 @@ def read(file: BinaryIO) -> Picture:
     if len(data) >= _HEADER_END:
         width, height, depth, color_type = struct.unpack(">IIBB", data[16:26])
         bytes_per_sample = 2 if depth == 16 else 1
-        common.admit(width, height, 2 if color_type == 0 else 4 * bytes_per_sample)
+        common.check_size(width, height, 2 if color_type == 0 else 4 * bytes_per_sample)
     chunks, unread = list(png_chunks.split(data)), list[str]()
     info = png_chunks.read_info(chunks, unread)
     control, frames = dict(chunks).get(b"acTL"), _frames(chunks, unread)
@@ -57,12 +57,12 @@ def read(file: BinaryIO) -> Picture:
         return Picture([imagecodecs.png_decode(data)], Metadata((info,)), notes, unread)
 
     announced, plays = struct.unpack(">II", control)
-    common.admit(width, height, 4 * bytes_per_sample, len(frames) + 4)
+    common.check_size(width, height, 4 * bytes_per_sample, len(frames) + 4)
     if any(frame.left + frame.width > width or frame.top + frame.height > height for frame in frames):
         raise ValueError("a frame lies outside the image")
     notes = [common.ends_early(len(frames), announced)] if len(frames) < announced else []
     metadata = Metadata.of_animation([frame.duration for frame in frames], plays, info)
-    return Picture(common.without_idle_alpha(_composed(frames, chunks, height, width)), metadata, notes, unread)
+    return Picture(common.without_opaque_alpha(_composed(frames, chunks, height, width)), metadata, notes, unread)
 
 
 def _frames(chunks: Sequence[Chunk], unread: list[str]) -> list[_ApngFrame]:
@@ -140,7 +140,7 @@ def write(file: BinaryIO, output: Output) -> None:
         file.writelines(packed(b"IDAT", piece) for piece in pixel_data(first))
     else:
         file.write(packed(b"acTL", struct.pack(">II", len(durations), output.metadata.plays)))
-        for index, (pixels, left, top) in enumerate(common.changes(output.pages)):
+        for index, (pixels, left, top) in enumerate(common.changed_areas(output.pages)):
             place = *pixels.shape[1::-1], left, top
             file.write(packed(b"fcTL", _FRAME_CONTROL.pack(next(sequence), *place, *_delay(durations[index]), 0, 0)))
             data = b"".join(pixel_data(Page.of(pixels)))

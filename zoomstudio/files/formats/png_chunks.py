@@ -138,7 +138,7 @@ def read_info(chunks: Sequence[Chunk], unread: list[str]) -> PageInfo:
         resolution = Resolution.stated(
             across / INCHES_PER_METRE, down / INCHES_PER_METRE, "inch" if is_metric else None
         )
-    return common.described(
+    return common.page_info(
         found.get(b"eXIf") or raw_profile(b"exif") or raw_profile(b"APP1"),
         texts.get(_XMP_KEY) or raw_profile(b"xmp"),
         unread,
@@ -147,7 +147,7 @@ def read_info(chunks: Sequence[Chunk], unread: list[str]) -> PageInfo:
         iptc=iptc,
         comment=texts.get(b"Comment"),
         blocks=tuple(blocks),
-        **common.deep(max(found.get(b"sBIT", b"")[:3], default=16) if depth == 16 else 8),
+        **common.depth_fields(max(found.get(b"sBIT", b"")[:3], default=16) if depth == 16 else 8),
     )
 
 

@@ -25,14 +25,14 @@ def read(file: BinaryIO) -> Picture:
     comment = b"\n".join(re.findall(rb"# ?([^\n\r]*)", any_header[0] if any_header else b"")) or None
     if not header:  # bitmaps and floats
         with Image.open(io.BytesIO(data), formats=["PPM"]) as image:
-            common.admit(*image.size, 4)
+            common.check_size(*image.size, 4)
             return Picture([common.from_pillow(image)], Metadata((PageInfo(comment=comment),)))
 
     kind, width, height, white = map(int, header.groups())
     if not 0 < white < 2**16:
         raise ValueError(f"its white, {white}, is not from 1 to 65535")
     shape = (height, width, 3) if kind in (3, 6) else (height, width)
-    common.admit(width, height, 6 * math.prod(shape[2:]))
+    common.check_size(width, height, 6 * math.prod(shape[2:]))
     count, body = math.prod(shape), memoryview(data)[header.end() :]
     if kind > 4:
         dtype = np.dtype(np.uint8 if white < 256 else ">u2")
@@ -43,8 +43,8 @@ def read(file: BinaryIO) -> Picture:
         values, has_more = np.array(words[:count], np.uint32), len(words) > count
     if len(values) < count:
         raise ValueError("it is truncated")
-    info = PageInfo(comment=comment, **common.deep(white.bit_length()))
-    pixels = np.array(common.spread(values, white)).reshape(shape)
+    info = PageInfo(comment=comment, **common.depth_fields(white.bit_length()))
+    pixels = np.array(common.to_full_range(values, white)).reshape(shape)
     return Picture([pixels], Metadata((info,)), unread=["the further images in it"] if has_more else [])
 
 

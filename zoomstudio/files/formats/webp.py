@@ -34,22 +34,22 @@ def read(file: BinaryIO) -> Picture:
     kinds = [kind for kind, _ in chunks]
     if kinds[0] == b"VP8X":  # the decoder allocates this canvas on opening
         width, height = (1 + int.from_bytes(chunks[0][1][at : at + 3], "little") for at in (4, 7))
-        common.admit(width, height, 4, kinds.count(b"ANMF") + 2)
+        common.check_size(width, height, 4, kinds.count(b"ANMF") + 2)
     unread = [
         common.CREDENTIALS if k == b"C2PA" else f"the chunk {common.tag_name(k)}" for k in kinds if k not in _KNOWN
     ]
 
     with Image.open(io.BytesIO(data), formats=["WEBP"]) as image:
-        common.admit(*image.size, 4, 3)
+        common.check_size(*image.size, 4, 3)
         color = ColorSpace(image.info.get("icc_profile"))
-        info = common.described(image.info.get("exif"), image.info.get("xmp"), unread, color=color)
+        info = common.page_info(image.info.get("exif"), image.info.get("xmp"), unread, color=color)
         frames, durations = [], []
         for index in range(getattr(image, "n_frames", 1)):
             image.seek(index)
             frames.append(common.from_pillow(image))
             durations.append(image.info.get("duration", 0))
         if len(frames) > 1 and image.mode == "RGBA":
-            frames = common.without_idle_alpha(frames)
+            frames = common.without_opaque_alpha(frames)
         return Picture(frames, Metadata.of_animation(durations, image.info["loop"], info), unread=unread)
 
 

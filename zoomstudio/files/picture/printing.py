@@ -29,7 +29,7 @@ PAPERS = {
 """Upright, in millimetres."""
 
 _LOWEST_DPI, _HIGHEST_DPI = 1, 65_535  # what JPEG can state
-_UNSEEN_STRETCH = 0.01
+_LARGEST_STRETCH = 0.01
 _NUMBER = r"(\d+(?:[.,]\d+)?)"
 _UNIT = r'(mm|cm|m|in|inch|inches|")'
 
@@ -81,7 +81,7 @@ class PrintSize:
         factor = min(across / width, down / height)
         # A crop has whole pixels, so it only comes near a sheet's proportions, and would leave a white line.
         margin = max(across - width * factor, down - height * factor)
-        if not (self.turns and margin <= min(factor, _UNSEEN_STRETCH * min(across, down))):
+        if not (self.turns and margin <= min(factor, _LARGEST_STRETCH * min(across, down))):
             across, down = width * factor, height * factor
         return Target(width=max(1, int(across + 0.5)), height=max(1, int(down + 0.5)))
 

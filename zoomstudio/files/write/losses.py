@@ -49,19 +49,19 @@ _KINDS: tuple[tuple[str, str, Callable[[Metadata], bool]], ...] = (
     ("recorded", "each plane's time and position", _on_a_page("recorded")),
 )
 # What a TIFF holds besides, and what it holds no more, by the way that it describes its stacks.
-_GAINED = {
+_ALSO_HELD = {
     "OME": {"axes", "planes", "pixel_size", "recorded"},
     "ImageJ": {"axes", "planes", "pixel_size", "origin"},
     "tifffile": {"axes"},
 }
-_GIVEN_UP = {"OME": {"label"}}
+_NOT_HELD = {"OME": {"label"}}
 
 
 def name_losses(output: Output, format: Format) -> None:
     """Adds to `output.lost` what the format's writer will pass over."""
     metadata, holds, names = output.metadata, set(format.holds), {format.name}
     if format.name == "TIFF" and metadata.dialect:
-        holds = (holds | _GAINED[metadata.dialect]) - _GIVEN_UP.get(metadata.dialect, set())
+        holds = (holds | _ALSO_HELD[metadata.dialect]) - _NOT_HELD.get(metadata.dialect, set())
         names.add(metadata.dialect)
     first, roles = output.pages[0], [channel.role for channel in output.info.channels]
     if first.dtype.kind == "f" and math.isnan(output.info.nodata or 0):  # NaN marks a gap without a tag

@@ -7,7 +7,7 @@ from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.jobs.recipe import Recipe
 from zoomstudio.engine.jobs.rotation import Corners
 from zoomstudio.engine.jobs.tiling import Region
-from zoomstudio.files.export.rotating import Turn
+from zoomstudio.files.export.rotating import RotationExport
 from zoomstudio.files.picture.picture import Picture
 from zoomstudio.gui.model.screen_pixels import Display
 from zoomstudio.gui.model.state import Studio
@@ -20,20 +20,20 @@ def has_nodata(studio: Studio) -> bool:
 
 
 def may_have_empty_corners(studio: Studio) -> bool:
-    """A stack's channels are counted in its header, so it cannot gain one."""
+    """Whether corners can be transparent or missing. A stack's header counts its channels, so it cannot gain alpha."""
     page = studio.picture.pages[studio.frame]
     return has_nodata(studio) or page.has_alpha or not (page.count("data") or studio.picture.metadata.stacks)
 
 
 @dataclass(frozen=True)
 class RotatedView:
-    """The pages that are seen together, and their turn. It is made on the GUI thread, and computed on a worker."""
+    """The pages that are seen together, and their rotation. It is made on the GUI thread, and computed on a worker."""
 
     picture: Picture
     pages: tuple[int, ...]
     channels: tuple[int, ...] | None
     display: Display
-    rotation: Turn
+    rotation: RotationExport
 
     @classmethod
     def of(cls, studio: Studio) -> "RotatedView":
@@ -42,7 +42,9 @@ class RotatedView:
             chosen.frame if chosen.times == 1 else "same",
             chosen.fill if chosen.fill != "empty" or may_have_empty_corners(studio) else "black",
         )
-        rotation = Turn(Recipe(studio.method, studio.settings(studio.method)), chosen.degrees, chosen.times, corners)
+        rotation = RotationExport(
+            Recipe(studio.method, studio.settings(studio.method)), chosen.degrees, chosen.times, corners
+        )
         return cls(studio.picture, inputs.pages, inputs.channels, studio.display, rotation)
 
     @property

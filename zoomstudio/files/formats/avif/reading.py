@@ -81,7 +81,7 @@ def read(file: BinaryIO) -> Picture:
         (width, height), count = struct.unpack_from(">II", properties.find(b"ispe").body, 4), 1
         stream = items.content(items.first_tile())
     bits = _bits(properties)
-    common.admit(width, height, 4 if bits == 8 else 16, count + 1)
+    common.check_size(width, height, 4 if bits == 8 else 16, count + 1)
 
     decoded = imagecodecs.avif_decode(data)
     frames = [_within_aperture(frame, properties) for frame in (decoded if count > 1 else [decoded])]
@@ -91,6 +91,8 @@ def read(file: BinaryIO) -> Picture:
     if color.cicp == (UNSPECIFIED, UNSPECIFIED):
         color = replace(color, cicp=None)
     orientation = _orientation(properties)
-    info = heif.describe(root, items, properties, unread, color=color, orientation=orientation, **common.deep(bits))
+    info = heif.describe(
+        root, items, properties, unread, color=color, orientation=orientation, **common.depth_fields(bits)
+    )
     metadata = Metadata.of_animation(*_timing(track, count), info) if count > 1 else Metadata((info,))
-    return Picture([common.spread(frame, 2**bits - 1) for frame in frames], metadata, unread=unread)
+    return Picture([common.to_full_range(frame, 2**bits - 1) for frame in frames], metadata, unread=unread)

@@ -53,13 +53,13 @@ def _decoded_shape(data: bytes) -> tuple[int, ...]:
 
 def _frames(data: bytes, header: headers.Header, bits: int) -> list[Pixels]:
     if header.plays is not None:
-        common.admit_bytes(int(np.prod(_decoded_shape(data), dtype=float)) * -(-bits // 4))
+        common.check_memory(int(np.prod(_decoded_shape(data), dtype=float)) * -(-bits // 4))
     decoded = imagecodecs.jpegxl_decode(data, numthreads=thread_count())
     has_alpha = headers.ALPHA in header.extra_channels
     if header.is_grey and header.extra_channels and not has_alpha:  # the extra channels come as planes
         decoded = decoded[..., 0, :, :]
     frames = list(decoded) if decoded.ndim > (2 if header.is_grey and not has_alpha else 3) else [decoded]
-    return [common.spread(frame, 2**bits - 1) if frame.dtype.kind == "u" else frame for frame in frames]
+    return [common.to_full_range(frame, 2**bits - 1) if frame.dtype.kind == "u" else frame for frame in frames]
 
 
 def read(file: BinaryIO) -> Picture:
@@ -69,7 +69,7 @@ def read(file: BinaryIO) -> Picture:
     if headers.BLACK in header.extra_channels:
         raise ValueError("it is in CMYK; convert it to TIFF first")
     working_bytes = 4 * (3 + len(header.extra_channels))  # the decoder works in floats
-    common.admit(header.width, header.height, working_bytes)
+    common.check_size(header.width, header.height, working_bytes)
     others = [kind for kind in header.extra_channels if kind != headers.ALPHA]
     unread += [_EXTRA_CHANNELS.get(kind, "its extra channels") for kind in others]
 
@@ -86,16 +86,16 @@ def read(file: BinaryIO) -> Picture:
     if header.is_premultiplied:
         for frame in frames:
             white = np.iinfo(frame.dtype).max if frame.dtype.kind == "u" else 1
-            frame[..., :-1] = common.straightened(frame[..., :-1], frame[..., -1:], white)
+            frame[..., :-1] = common.unpremultiplied(frame[..., :-1], frame[..., -1:], white)
 
     tags = boxes.get(b"Exif")
-    info = common.described(
+    info = common.page_info(
         tags and tags[4 + int.from_bytes(tags[:4]) :],
         boxes.get(b"xml "),
         unread,
         color=color,
         orientation=1,  # the decoder has turned it
-        **common.deep(header.bits),
+        **common.depth_fields(header.bits),
     )
     notes = [f"the frames' own times cannot be read, so each lasts {_USUAL_DURATION} ms"] if len(frames) > 1 else []
     return Picture(

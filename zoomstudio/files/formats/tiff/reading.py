@@ -88,7 +88,7 @@ def _planes(tiff: TiffFile, pages: list[TiffPage]) -> list[SamplePlane]:
         bytes_per_pixel = page.samplesperpixel * (page.dtype or np.dtype("u8")).itemsize
         if page.photometric != PHOTOMETRIC.MINISBLACK and page.photometric != PHOTOMETRIC.RGB:
             bytes_per_pixel += 4  # and the colours that they stand for
-        common.admit(page.imagewidth, page.imagelength, bytes_per_pixel)
+        common.check_size(page.imagewidth, page.imagelength, bytes_per_pixel)
         if max(map(sum, zip(page.dataoffsets, page.databytecounts, strict=True)), default=0) > tiff.filehandle.size:
             raise ValueError("it is truncated")
     first, last = pages[0], Cache[Pixels](0, fewest=1)

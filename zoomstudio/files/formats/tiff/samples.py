@@ -93,7 +93,7 @@ def planes_within(
         return last.get(page.offset, lambda: _ordered(decode_all(), page))[number].copy()
 
     if offset is None or (page.imagedepth > 1 and page.shaped[0] > 1):
-        common.admit_bytes(2 * count * size * dtype.itemsize)
+        common.check_memory(2 * count * size * dtype.itemsize)
         return [SamplePlane(page, partial(among_all, number)) for number in range(count)]
     if offset + count * size * dtype.itemsize > handle.size:
         raise ValueError("it is truncated")
@@ -107,7 +107,7 @@ def _needs_libtiff(page: TiffPage) -> bool:
 def _from_ycbcr(page: TiffPage) -> Pixels:
     # tifffile leaves YCbCr as it is, and cannot unpack it where it is subsampled. libtiff does both.
     handle = page.parent.filehandle
-    common.admit_bytes(2 * handle.size)
+    common.check_memory(2 * handle.size)
     handle.seek(0)
     data = bytearray(handle.read())
     if tag := page.tags.get("Orientation"):  # which libtiff would apply by half
@@ -157,13 +157,13 @@ def interpreted(pixels: Pixels, page: TiffPage, info: PageInfo, notes: list[str]
         if bits > 8 and is_plain and Channel("alpha") not in roles:  # measurements keep their numbers
             info = replace(info, bits=bits, white=white)
         else:
-            pixels, info = common.spread(pixels, white), replace(info, **common.deep(bits))
+            pixels, info = common.to_full_range(pixels, white), replace(info, **common.depth_fields(bits))
             nodata = info.nodata and info.nodata * np.iinfo(pixels.dtype).max / white
             white, info = np.iinfo(pixels.dtype).max, replace(info, nodata=nodata and float(round(nodata)))
 
     colors, others = pixels[..., :count], pixels[..., count:]
     if EXTRASAMPLE.ASSOCALPHA in extras and model not in _LAB:
-        colors[...] = common.straightened(colors, others[..., [extras.index(EXTRASAMPLE.ASSOCALPHA)]], white)
+        colors[...] = common.unpremultiplied(colors, others[..., [extras.index(EXTRASAMPLE.ASSOCALPHA)]], white)
     if model == PHOTOMETRIC.MINISWHITE:
         colors[...] = white - colors
         info = replace(info, nodata=None if info.nodata is None else white - info.nodata)

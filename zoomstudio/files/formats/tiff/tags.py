@@ -61,7 +61,7 @@ def read(file: BinaryIO, page: TiffPage, unread: list[str]) -> PageInfo:
         blocks += (Block(("TIFF",), _PAGE_NUMBER, ("H", 2, tuple(number)), ""),)
     orientation = page.tags.valueof(_ORIENTATION, 1)
     has_own_description = not (page.is_shaped or page.is_imagej or page.is_ome or tiff.is_imagej)
-    info = common.described(
+    info = common.page_info(
         exif_tags.read(file, page, has_own_description, unread),
         geo.raw_value(page, _XMP),
         unread,

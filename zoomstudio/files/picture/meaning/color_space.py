@@ -42,7 +42,7 @@ def _video_to_light(v: NDArray[np.float64]) -> NDArray[np.float64]:
     return np.where(v < 0.081, v / 4.5, ((v + 0.099) / 1.099) ** (1 / 0.45))
 
 
-def _within_white(candelas: NDArray[np.float64]) -> NDArray[np.float64]:
+def _rolled_off(candelas: NDArray[np.float64]) -> NDArray[np.float64]:
     """A profile's curve ends at white, so highlights are rolled off."""
     light = candelas / _PAPER_WHITE
     over = np.maximum(light - _KNEE, 0)
@@ -52,12 +52,12 @@ def _within_white(candelas: NDArray[np.float64]) -> NDArray[np.float64]:
 def _pq_to_light(v: NDArray[np.float64]) -> NDArray[np.float64]:
     power = v ** (1 / 78.84375)
     ratio = np.maximum(power - 0.8359375, 0) / (18.8515625 - 18.6875 * power)
-    return _within_white(10_000 * ratio ** (1 / 0.1593017578125))
+    return _rolled_off(10_000 * ratio ** (1 / 0.1593017578125))
 
 
 def _hlg_to_light(v: NDArray[np.float64]) -> NDArray[np.float64]:
     scene = np.where(v <= 0.5, v**2 / 3, (np.exp((v - 0.55991073) / 0.17883277) + 0.28466892) / 12)
-    return _within_white(1000 * scene**1.2)
+    return _rolled_off(1000 * scene**1.2)
 
 
 _TRANSFERS: dict[int, TransferCurve] = {
