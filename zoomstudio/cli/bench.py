@@ -75,7 +75,7 @@ def _degradation(arguments: argparse.Namespace) -> Degradation | None:
 
 
 def _cases(folder: Path) -> dict[Path, Path | None]:
-    """Each truth, with its input if it is one of a pair."""
+    """Maps each reference image to its low-resolution partner, or to None if the folder has no pairs."""
     if not folder.is_dir():
         raise ZoomError(f"{printable(folder)}: no such folder")
     paths = sorted(path for path in folder.rglob("[!.]*") if path.suffix.lower() in SUFFIXES and path.is_file())

@@ -27,7 +27,7 @@ def say(message: str) -> None:
 
 @contextmanager
 def progress_bar(quiet: bool = False) -> Iterator[Progress]:
-    """Shown on a terminal only, and only once the work has taken a moment."""
+    """Yields a progress callback. The bar shows only on a terminal, once the work has taken a moment."""
     if quiet or not sys.stderr.isatty():
         yield lambda share: None
         return

@@ -1,4 +1,4 @@
-"""Parsing the call, and turning failures into one line and an exit status."""
+"""Parses the arguments, and turns a failure into one line and an exit status."""
 
 import argparse
 import importlib
@@ -29,7 +29,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _command(name: str) -> ModuleType:
-    """Imported only when needed: each takes a moment."""
+    """Imports a command's module. Each takes a moment, so only the one that is needed is imported."""
     return importlib.import_module(f"zoomstudio.cli.{name}")
 
 

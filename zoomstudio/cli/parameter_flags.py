@@ -15,7 +15,7 @@ _NUMERIC_FLAGS = {flag(p.name) for p in (*OPTIONS, *_PARAMETERS.values()) if p.k
 
 
 def normalized_words(words: Sequence[str]) -> list[str]:
-    """The words as argparse needs them: long flags in lower case, and negative numbers joined to their flag.
+    """Prepares the words for argparse: long flags in lower case, and negative numbers joined to their flag.
 
     On its own, argparse takes a value such as -3.4e38 or -inf for another flag.
     """

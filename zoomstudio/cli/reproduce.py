@@ -18,7 +18,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    """A claim that fails is a finding, not an error."""
+    """Tests every claim. One that does not hold is reported, and the status is still 0."""
     path = arguments.output / _DEFAULT_NAME if arguments.output.is_dir() else arguments.output
     refuse_existing(path, arguments.overwrite)
     from zoomstudio.experiments.report import PAPERS, as_html, verdict  # slow to import

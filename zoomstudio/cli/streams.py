@@ -25,7 +25,7 @@ def _redirect_to_null(descriptor: int) -> None:
 
 
 def _fill_closed_descriptors() -> None:
-    """Or the next file to be opened would become number 2, and a codec's warnings would land in an image."""
+    """Opens the null device on closed standard streams, so that no file is given their descriptors."""
     for descriptor in (0, 1, 2):
         try:
             os.fstat(descriptor)
@@ -66,7 +66,7 @@ class _TolerantStream:
 
 
 def has_console() -> bool:
-    """Not under pythonw, or in a bundle's windowed program."""
+    """Whether the program has a console. It has none under pythonw, or as a bundle's windowed program."""
     return sys.__stderr__ is not None
 
 
@@ -82,7 +82,7 @@ def tolerant_stderr() -> Iterator[None]:
 
 @contextmanager
 def tolerant_stdout() -> Iterator[None]:
-    """Output that somebody wanted, and a full disk did not take, is reported once the work is done."""
+    """Lets the work go on if stdout fails. Output that was lost to a full disk is reported at the end."""
     stream = _TolerantStream(sys.stdout)
     with redirect_stdout(cast(TextIO, stream)):
         try:

@@ -60,7 +60,7 @@ def _print_size(text: str) -> PrintSize:
 
 
 def _expanded(inputs: list[Path]) -> list[Path]:
-    """Windows' shells leave `*` and `?` to the program. A pattern that matches nothing stays, to fail by its name."""
+    """Expands `*` and `?`, which Windows' shells do not. A pattern without a match stays, to fail by its name."""
     paths: list[Path] = []
     for given in inputs:
         matches = []

@@ -1,4 +1,4 @@
-"""Many files with one setting. Every output's name is settled before the first is computed."""
+"""Enlarges many files with one setting. Every output's name is settled before the first is computed."""
 
 import os
 import string
@@ -40,7 +40,7 @@ class Outcome:
 
 
 def _size_label(target: Target) -> str:
-    """x2, w900, h600 or 900x600."""
+    """Returns the text for {size} in a name: x2, w900, h600 or 900x600."""
     if target.width and target.height:
         return str(target)
     if target.width or target.height:
@@ -53,7 +53,7 @@ class Naming:
     folder: Path
     template: str = "{name}"
     format: Format | None = None
-    """None keeps each input's own."""
+    """The outputs' format. None keeps each input's own."""
 
     def __post_init__(self) -> None:
         try:
@@ -66,7 +66,7 @@ class Naming:
             raise SettingError(f"the name template {self.template!r} must be a file name that uses only {known}")
 
     def target(self, source: Path, subfolder: Path, recipe: Recipe, size: str = "") -> Path:
-        """`size` stands for {factor} and {size} where the recipe's target does not decide."""
+        """Returns the output's path. A `size` that is given replaces the recipe's in {factor} and {size}."""
         named = SUFFIXES.get(source.suffix.lower())
         format = writable(self.format or format_of(source) or named or SUFFIXES[".png"])
         # An enlarged bitmap has greys, which .pbm cannot hold.
@@ -110,7 +110,7 @@ def plan(inputs: Sequence[Path], naming: Naming, recipe: Recipe, recursive: bool
 
 
 def count_images(folder: Path, outputs: Path, recursive: bool, cancelled: Callable[[], bool] = never) -> int:
-    """How many of its files `plan` would take."""
+    """Counts the files in a folder that `plan` would enlarge."""
     count = 0
     for path in _files_in(folder, outputs, recursive):
         if cancelled():
@@ -124,7 +124,7 @@ def _is_not_an_image(path: Path) -> bool:
 
 
 def _files_in(folder: Path, outputs: Path, recursive: bool) -> Iterator[Path]:
-    """Without hidden files and earlier outputs. A folder that cannot be listed is passed on, to fail in its turn."""
+    """Lists a folder without hidden files and outputs. One that cannot be listed is yielded, to fail later."""
     try:
         entries = sorted(entry for entry in folder.iterdir() if not entry.name.startswith("."))
     except OSError:
@@ -137,7 +137,7 @@ def _files_in(folder: Path, outputs: Path, recursive: bool) -> Iterator[Path]:
 
 
 def _identity(path: Path) -> Hashable:
-    """Equal for two names of one file, also through links or where case is ignored."""
+    """Returns a key that is equal for two names of one file, also through links or where case is ignored."""
     try:
         status = path.stat()
     except OSError:
@@ -153,7 +153,7 @@ def run_batch(
     cancelled: Callable[[], bool] = never,
     adjust: Callable[[Export, Picture], Export] = lambda export, _: export,
 ) -> Iterator[Outcome]:
-    """One outcome per task; a failure does not stop the rest. `progress` is told the share of the whole batch.
+    """Yields the outcome of each task; a failure does not stop the rest. `progress` covers the whole batch.
 
     `adjust` may change the export for each picture.
     """

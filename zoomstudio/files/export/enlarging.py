@@ -1,4 +1,4 @@
-"""Enlarging a whole picture into a file: every frame, or its stacks as volumes."""
+"""Enlarges a picture into a file: frame by frame, or its stacks as volumes."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -29,12 +29,12 @@ from zoomstudio.files.picture.printing import DEFAULT_DPI, PrintSize
 from zoomstudio.files.write.writing import SaveOptions, write_pages
 
 Writer = Callable[[Path, Sequence[Page], Picture, Sequence[Placement], SaveOptions, Metadata | None], str]
-"""`write_pages`, or what stands in for it."""
+"""The signature of `write_pages` and `Forecast.write`."""
 
 
 @dataclass(frozen=True)
 class Export:
-    """How to turn a picture into a file."""
+    """The settings for enlarging a picture and saving it."""
 
     recipe: Recipe
     options: SaveOptions = field(default_factory=SaveOptions)
@@ -43,9 +43,9 @@ class Export:
     print_size: PrintSize | None = None
     """Takes the place of the recipe's target, for each page in its own proportions."""
     part: Region | None = None
-    """Only these pixels of each page's result. Not for volumes."""
+    """The region of each page's result that is saved. Not for volumes."""
     page: int | None = None
-    """Only this one, with the pixels that it has among all. Not for volumes."""
+    """The one page that is saved, with the pixels that it would have among all. Not for volumes."""
 
     @property
     def dpi(self) -> float | None:
@@ -67,7 +67,7 @@ class Saved:
     """All that was changed or left out, in one line. Empty if there is nothing."""
     fit: Fit | None = None
     found: str = ""
-    """What restoring found in the input, if it looked."""
+    """The damage that restoring found in the input. Empty if it did not look."""
 
 
 def _cut(pages: list[Page], jobs: list[Job], part: Region) -> tuple[list[Page], list[Placement]]:

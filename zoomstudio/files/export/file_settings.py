@@ -1,4 +1,4 @@
-"""Between a picture and the engine: what its meaning adds to a recipe, and where a job's pixels lie in it."""
+"""Applies a file's channels, nodata value and calibration to a recipe, and the user's settings to its metadata."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,7 +14,7 @@ from zoomstudio.files.picture.picture import GUESSED_ALPHA, Picture
 
 
 def with_file_settings(picture: Picture, recipe: Recipe, frame: int = 0) -> Recipe:
-    """With what the file says about that frame's channels, missing data and calibration.
+    """Returns the recipe with what the file says about that frame's channels, missing data and calibration.
 
     A nodata, a noise level or a wish for restoring that was given wins.
     """
@@ -37,13 +37,13 @@ def overrules_restoring(picture: Picture, recipe: Recipe) -> bool:
 
 
 def placement_of(axes: Sequence[Axis], recipe: Recipe, shape: Sequence[int]) -> Placement:
-    """Of the result of a job, by its axes, on a frame of this shape."""
+    """Returns where the result of a job with these axes lies in a frame of this shape."""
     is_whole = recipe.crop is None or tuple(recipe.crop) == (0, 0, shape[1], shape[0])
     return Placement.of_zoom(axes[-2], axes[-1], is_whole)
 
 
 def with_stated_meaning(picture: Picture, recipe: Recipe, path: Path) -> Picture:
-    """With what the user's settings say about its values, for a file of this name."""
+    """Returns the picture with the user's nodata and alpha settings in its metadata, for saving at `path`."""
     settings, format = recipe.complete, format_for(path)
 
     def meant(page: PageInfo) -> PageInfo:

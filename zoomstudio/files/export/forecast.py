@@ -1,4 +1,4 @@
-"""What saving would come to, found by writing a little of it: the file's size, and what the format drops."""
+"""Estimates a file's size and its warning before saving, by writing a small sample."""
 
 import math
 import tempfile
@@ -24,7 +24,7 @@ _PATCHES = 4  # each way
 
 
 def patchwork(pixels: Pixels) -> Pixels:
-    """Patches from all over a picture, side by side."""
+    """Returns a mosaic of patches from all over the picture."""
     for axis in (0, 1):
         if (length := pixels.shape[axis]) > _PATCH * _PATCHES:
             starts = (np.arange(_PATCHES) + 0.5) * length / _PATCHES - _PATCH / 2
@@ -33,13 +33,13 @@ def patchwork(pixels: Pixels) -> Pixels:
 
 
 class Forecast:
-    """Its `write` stands in for `write_pages`. It computes no page, and raises what saving would refuse."""
+    """A trial run of `write_pages`. It computes no page, and raises the errors that saving would raise."""
 
     def __init__(self, sample: Pixels | None) -> None:
         """`sample` is some of the result's pixels."""
         self._sample = sample
         self.bytes: int | None = None
-        """About; None without a sample like the pages."""
+        """The estimated size of the file. None without a sample of the pages' type and channels."""
 
     def write(
         self,
@@ -90,7 +90,7 @@ def _tiny(page: Page) -> Page:
 
 
 def in_words(size: int) -> str:
-    """To two digits, as befits an estimate."""
+    """Formats a number of bytes to two digits, as kB, MB or GB."""
     rounded = float(f"{size:.2g}")
     unit, name = next(((unit, name) for unit, name in ((1e9, "GB"), (1e6, "MB")) if rounded >= unit), (1e3, "kB"))
     return f"{rounded / unit:g} {name}"

@@ -1,4 +1,4 @@
-"""Rotating a whole picture, with every frame and its meaning, into a file."""
+"""Rotates every frame of a picture, with its metadata, into a file."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
@@ -21,14 +21,14 @@ from zoomstudio.files.write.writing import SaveOptions, write_pages
 @dataclass(frozen=True)
 class RotationExport:
     recipe: Recipe
-    """Its method and settings."""
+    """Only its method and settings are used."""
     angle: float
     times: int = 1
     corners: Corners = field(default_factory=Corners)
 
     @property
     def degrees(self) -> float:
-        """Of all the turns together."""
+        """The total angle of all repetitions."""
         return float(self.angle * self.times)
 
     def shape(self, shape: tuple[int, ...]) -> tuple[int, int]:
@@ -53,7 +53,7 @@ class RotationExport:
         cancelled: Callable[[], bool] = never,
         write: Writer = write_pages,
     ) -> str:
-        """Returns the warning, if any."""
+        """Saves the rotated picture. Returns the warning, if any."""
 
         def rotated(index: int) -> Iterator[Pixels]:
             yield self.of(picture, index, cancelled)

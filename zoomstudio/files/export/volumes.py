@@ -1,4 +1,4 @@
-"""Enlarging stacks in three dimensions: each has a volume for every time and channel."""
+"""Enlarges stacks in three dimensions. A stack has one volume for every time and channel."""
 
 import math
 import threading
@@ -28,7 +28,7 @@ Members = tuple[int, ...]
 
 
 class _Volumes:
-    """Those that are being written. Channels take turns in a file, so several may be in work."""
+    """The volumes that are being written. Channels alternate in a file, so several may be in progress."""
 
     def __init__(self, progress: Progress | None, cancelled: Callable[[], bool]) -> None:
         self._progress, self._cancelled = progress, cancelled
@@ -59,7 +59,7 @@ class _Volumes:
 def as_volumes(
     picture: Picture, recipe: Recipe, folder: Path, progress: Progress | None, cancelled: Callable[[], bool]
 ) -> tuple[list[Page], list[Placement], Metadata]:
-    """The new pages, where each lies in a slice, and their meaning but for that. `folder` takes scratch files."""
+    """Returns the new pages, their placements, and their metadata before placing. `folder` takes scratch files."""
     whole = Stack((StackAxis("depth", len(picture.frames)),))
     stacks = list(picture.metadata.stacks_with_pages()) or [(whole, range(whole.count))]
     slicings = [_slicing(picture, stack, numbers) for stack, numbers in stacks]
@@ -86,7 +86,7 @@ def as_volumes(
 
 
 def _slicing(picture: Picture, stack: Stack, numbers: range) -> tuple[Stack, int, np.ndarray]:
-    """The stack, the place of the axis to fill in, and the frames' numbers with that axis last."""
+    """Returns the stack, the index of its depth axis, and the frames' numbers with that axis last."""
     kinds = {(picture.arrays[number].shape, picture.arrays[number].dtype) for number in numbers}
     if len(picture.metadata.stacks) > 1 and stack.count < 2:
         raise ZoomError("its pages are separate positions or series, not the slices of a volume")
@@ -114,7 +114,7 @@ def _resampled(old: StackAxis, axis: Axis) -> StackAxis:
 
 
 def _slice_at(position: float, picture: Picture, slices: Members) -> PageInfo:
-    """The meaning of the nearest old slice, with the times and positions of the two around it interpolated."""
+    """Returns the nearest old slice's metadata, with time and position interpolated between its neighbours."""
     nearest = picture.pages[slices[min(max(math.floor(position + 0.5), 0), len(slices) - 1)]]
     below = min(max(math.floor(position), 0), len(slices) - 2)
     recorded = dict(nearest.recorded)

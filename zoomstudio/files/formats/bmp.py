@@ -1,4 +1,4 @@
-"""BMP, through Pillow; but for bit fields, of which Pillow knows only a few."""
+"""BMP. Pillow reads and writes it, but bit fields are decoded here, because Pillow knows only a few layouts."""
 
 import io
 import struct
@@ -21,7 +21,7 @@ _OS2_HEADERS = (12, 16, 64)
 
 
 def _bit_fields(data: bytes) -> tuple[Pixels, int]:
-    """The pixels, and the bits of their widest field."""
+    """Decodes a BMP with bit fields. Returns the pixels, and the bits of the widest field."""
     start, header_size, width, height, _, bits, compression = struct.unpack_from("<IIiiHHI", data, 10)
     count = 4 if compression == _ALPHA_BITFIELDS or header_size >= 56 else 3
     masks = list(struct.unpack_from(f"<{count}I", data, 54))

@@ -15,19 +15,19 @@ _PARENTS = {
 class Box:
     kind: bytes
     body: bytes = b""
-    """Without its children."""
+    """The bytes that come before its children."""
     children: list["Box"] = field(default_factory=list)
 
     @classmethod
     def of_file(cls, data: bytes | bytearray) -> "Box":
-        """A nameless root."""
+        """Parses a file's boxes as the children of a nameless root."""
         return cls(b"", children=list(_parsed(memoryview(data), is_top=True)))
 
     def all(self, kind: bytes) -> list["Box"]:
         return [child for child in self.children if child.kind == kind]
 
     def find(self, *path: bytes) -> "Box":
-        """The first at that path; an empty one if there is none."""
+        """Returns the first box at that path, or an empty box if there is none."""
         if not path:
             return self
         return next(iter(self.all(path[0])), Box(path[0])).find(*path[1:])

@@ -11,7 +11,7 @@ from zoomstudio.engine.jobs.limits import MAX_SIDE
 from zoomstudio.files.picture.picture import printable
 
 HEAD = 512
-"""How many bytes of a file tell its format."""
+"""The number of leading bytes that are read to recognise a format."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,26 +21,26 @@ class Format:
     signature: bytes
     """A regular expression for the start of the file."""
     module: str
-    """In `formats`, with `read(file)` and `write(file, output)`."""
+    """The module in `formats` that has its `read(file)` and `write(file, output)`."""
     written_as: str | None = None
-    """For a format that is only read: the one that stands in for it."""
+    """For a format that is only read: the format that a batch writes instead."""
     depths: tuple[int, ...] = (8,)
     """The bits of the unsigned integers that it is written with. Without any, it keeps every type and channel."""
     floats: bool = False
-    """It also takes float32."""
+    """Whether it also takes float32."""
     alpha: bool = False
     several: str | None = None
-    """What it makes of several frames: a `stack` or an `animation`."""
+    """How it holds several frames: as a `stack` or an `animation`."""
     holds: tuple[str, ...] = ()
-    """Of the kinds of metadata that `holding` lists."""
+    """The kinds of metadata that it holds, by the keys in `write/losses.py`."""
     longest_side: int = MAX_SIDE
     copies: float = 2
     """About how many times the result's size writing needs in memory."""
     least_share: float = 0
-    """Of the pixels' size, what a file takes on the disk at the least."""
+    """The smallest size of a file, as a fraction of its raw pixels. It is used to check the disk's space."""
 
     def load(self) -> ModuleType:
-        """Codecs are slow to import, so that waits until one is needed."""
+        """Imports the format's module. Codecs are slow to import, so that waits until one is needed."""
         return importlib.import_module(f"zoomstudio.files.formats.{self.module}")
 
 
@@ -165,7 +165,7 @@ _FORMATS = (
     ),
 )
 FORMATS = {format.name: format for format in _FORMATS if not format.written_as}
-"""Those that can be written."""
+"""The formats that can be written."""
 READABLE = {format.name: format for format in _FORMATS}
 SUFFIXES = {suffix: format for format in _FORMATS for suffix in format.suffixes}
 

@@ -21,7 +21,7 @@ _D50_XYZ_TO_SRGB = np.array(
 
 @lru_cache(maxsize=8)
 def _srgb_transform(icc: bytes | None, mode: str) -> ImageCms.ImageCmsTransform | None:
-    """None where there is no profile, or it is damaged or for another mode."""
+    """Builds a transform to sRGB. Returns None if the profile is missing, damaged or for another mode."""
     if not icc:
         return None
     try:
@@ -34,7 +34,7 @@ def _srgb_transform(icc: bytes | None, mode: str) -> ImageCms.ImageCmsTransform 
 
 
 def cmyk_to_rgb(inks: Pixels, icc: bytes | None) -> Pixels:
-    """8 or 16 bits, and the result has as many."""
+    """Converts CMYK of 8 or 16 bits to sRGB of the same depth, through its profile if it has one."""
     transform = _srgb_transform(icc, "CMYK")
     if inks.dtype == np.uint8:
         image = Image.frombytes("CMYK", inks.shape[1::-1], inks.tobytes())
@@ -49,7 +49,7 @@ def cmyk_to_rgb(inks: Pixels, icc: bytes | None) -> Pixels:
 
 
 def lab_to_rgb(lab: Pixels) -> Pixels:
-    """From L* on 0..100 with a* and b*, under D50 as in print, to sRGB on 0..1."""
+    """Converts Lab (L* on 0..100, under D50 as in print) to sRGB on 0..1."""
     lightness = (lab[..., 0] + 16) / 116
     roots = np.stack([lightness + lab[..., 1] / 500, lightness, lightness - lab[..., 2] / 200], axis=-1)
     xyz = _D50 * np.where(roots > 6 / 29, roots**3, 3 * (6 / 29) ** 2 * (roots - 4 / 29))
@@ -58,7 +58,7 @@ def lab_to_rgb(lab: Pixels) -> Pixels:
 
 
 def to_srgb(pixels: Pixels, icc: bytes | None) -> Pixels:
-    """8-bit grey or RGB, for the screen. Grey with a profile comes back as RGB."""
+    """Converts 8-bit grey or RGB to sRGB for the screen. Grey with a profile comes back as RGB."""
     transform = _srgb_transform(icc, "L" if pixels.ndim == 2 else "RGB")
     return np.asarray(transform.apply(Image.fromarray(pixels))) if transform else pixels
 

@@ -1,4 +1,4 @@
-"""What several formats need."""
+"""Helpers that several formats share."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -22,7 +22,7 @@ _ROWS_AT_ONCE = 256
 
 
 def check_size(width: int, height: int, bytes_per_pixel: int, frames: int = 1) -> None:
-    """Judge a header's claim, before any pixel is decoded."""
+    """Refuses a size in a header that is over the limit or the free memory, before any pixel is decoded."""
     if width * height > MAX_INPUT_PIXELS:
         raise TooLargeError(
             f"it claims {width:,}×{height:,} pixels, and the limit is {MAX_INPUT_PIXELS // 10**9} gigapixels"
@@ -35,7 +35,7 @@ def check_memory(size: int) -> None:
 
 
 def tag_name(raw: bytes) -> str:
-    """Of a block that is not understood, for the warning."""
+    """Returns a printable name of an unknown block, for the warning."""
     return printable(raw[:32].decode("latin-1").strip())
 
 
@@ -44,7 +44,7 @@ def ends_early(found: int, announced: int) -> str:
 
 
 def page_info(exif_data: bytes | None, xmp_data: bytes | str | None, unread: list[str], **more: Any) -> PageInfo:
-    """With the orientation and resolution that EXIF or XMP gives, unless `more` has others."""
+    """Builds a page's metadata. Orientation and resolution come from EXIF or XMP, unless `more` has them."""
     tags, packet = exif.checked(exif_data, unread), xmp.checked(xmp_data, unread)
     stated: dict[str, Any] = {
         "orientation": exif.orientation(tags) or xmp.orientation(packet) or 1,
@@ -54,7 +54,7 @@ def page_info(exif_data: bytes | None, xmp_data: bytes | str | None, unread: lis
 
 
 def to_full_range(values: Pixels, white: int) -> Pixels:
-    """From 0..white over the whole range of 8 or 16 bits."""
+    """Scales values from 0..white to the whole range of 8 or 16 bits."""
     dtype = np.uint8 if white <= 255 else np.uint16
     top = np.iinfo(dtype).max
     if white == top:
@@ -64,25 +64,25 @@ def to_full_range(values: Pixels, white: int) -> Pixels:
 
 
 def depth_fields(bits: int) -> dict[str, Any]:
-    """Describes values of that many bits once they are spread over 16."""
+    """Returns the fields of `PageInfo` for values of that many bits that were scaled to 16."""
     return {"bits": bits, "white": 65535} if 8 < bits < 16 else {}
 
 
 def unpremultiplied(colors: Pixels, alpha: Pixels, white: float) -> Pixels:
-    """From premultiplied colours. `alpha` has a channel axis."""
+    """Divides premultiplied colours by `alpha`, which has a channel axis."""
     straight = colors / np.maximum(alpha / np.float32(white), 1e-9)
     return (np.minimum(np.rint(straight), white) if colors.dtype.kind == "u" else straight).astype(colors.dtype)
 
 
 def without_opaque_alpha(frames: Sequence[Pixels]) -> list[Pixels]:
-    """Frames are composed on a clear canvas, which they may cover everywhere."""
+    """Drops the alpha channel of composed frames if all of them are opaque everywhere."""
     if all(frame[..., -1].min() == np.iinfo(frame.dtype).max for frame in frames):
         return [frame[..., 0] if frame.shape[2] == 2 else frame[..., :-1] for frame in frames]
     return list(frames)
 
 
 def changed_areas(pages: Sequence[Page]) -> Iterator[tuple[Pixels, int, int]]:
-    """For each frame the rectangle in which it differs from the one before, with its left and top."""
+    """Yields for each frame the rectangle in which it differs from the one before, with its left and top."""
     before = None
     for page in pages:
         frame = page.whole()
@@ -96,12 +96,12 @@ def changed_areas(pages: Sequence[Page]) -> Iterator[tuple[Pixels, int, int]]:
 
 
 def in_ticks(durations: Sequence[float], tick: float = 1) -> list[int]:
-    """Rounded so that the errors do not add up. Both are in milliseconds."""
+    """Converts durations to whole ticks, without accumulating the rounding. Both are in milliseconds."""
     return np.diff(np.rint(np.cumsum([0, *durations]) / tick)).astype(int).tolist()
 
 
 def from_pillow(image: Image.Image) -> Pixels:
-    """Without a palette. In strips: `np.asarray` of the whole would hold two more copies at its peak."""
+    """Returns an image's pixels, with any palette applied. It copies strips, as `np.asarray` holds two more copies."""
     if image.mode not in ("L", "RGB", "LA", "RGBA", "F", "CMYK"):
         image = image.convert("RGBA" if image.has_transparency_data else "L" if image.mode == "1" else "RGB")
     first = np.asarray(image.crop((0, 0, image.width, 1)))
@@ -113,7 +113,7 @@ def from_pillow(image: Image.Image) -> Pixels:
 
 
 def to_pillow(page: Page) -> Image.Image:
-    """Band by band, so that the pixels are held once."""
+    """Builds a Pillow image from a page, band by band, so that the pixels are held once."""
     image, top = Image.new(("L", "LA", "RGB", "RGBA")[page.channels - 1], (page.shape[1], page.shape[0])), 0
     for band in page.bands():
         image.paste(Image.fromarray(band), (0, top))

@@ -1,4 +1,4 @@
-"""GIF. Pillow packs and unpacks each frame's indices. Frames are composed here, once all of them have been judged."""
+"""GIF. Pillow codes each frame's indices. Frames are composed here, after all their sizes have been checked."""
 
 import io
 import struct
@@ -168,7 +168,7 @@ def read(file: BinaryIO) -> Picture:
 
 
 def _paletted(pixels: Pixels, has_alpha: bool, notes: list[str]) -> tuple[Image.Image, int | None]:
-    """With exactly its own colours where they are few enough. And the transparent index."""
+    """Returns a paletted image, with exact colours if they are few enough, and its transparent index."""
     pixels = np.atleast_3d(pixels)
     colors = pixels[..., :-1] if has_alpha else pixels
     colors = np.array(np.broadcast_to(colors, (*colors.shape[:2], 3)))

@@ -41,7 +41,7 @@ Segments = list[tuple[int, bytes]]
 
 
 def _segments(data: bytes) -> tuple[Segments, int]:
-    """Those of the first image that hold no pixels, and where that image ends."""
+    """Returns the metadata segments of the first image, and the offset at which that image ends."""
     segments: Segments = []
     at = 2
     while found := _MARKER.search(data, at):
@@ -75,7 +75,7 @@ def _whole_xmp(segments: Segments, unread: list[str]) -> bytes | None:
 
 
 def _further_images(image: Image.Image, segments: Segments, rest: bytes) -> Iterator[str]:
-    """What follows the first image, but for previews of it."""
+    """Names the data that follows the first image, except previews of it."""
     is_listed = bool(_bodies(segments, _MORE_IMAGES))
     entries = (getattr(image, "mpinfo", None) or {}).get(0xB002, [])[1:]
     kinds = [entry["Attribute"]["MPType"] for entry in entries]
@@ -168,7 +168,7 @@ def write(file: BinaryIO, output: Output) -> None:
 
 
 def _coded(page: Page, quality: int) -> Iterator[bytes]:
-    """The tables, and the pixels in strips. Each is coded as a JPEG of its own, and they join at restart markers."""
+    """Yields the tables and the scan. Each strip is coded as a JPEG of its own, and they join at restart markers."""
     blocks_across = math.ceil(page.shape[1] / _BLOCK)
     height = min(strip_height(page, _BLOCK), _MOST_BLOCKS // blocks_across * _BLOCK)
 

@@ -18,7 +18,7 @@ from zoomstudio.files.picture.picture import GUESSED_ALPHA, Picture
 
 
 def read(file: BinaryIO) -> Picture:
-    """A last axis of up to four is channels; any other third axis makes a stack."""
+    """Reads an array. A last axis of up to four is channels; any other third axis makes a stack."""
     read_header = npy.read_array_header_1_0 if npy.read_magic(file) == (1, 0) else npy.read_array_header_2_0
     shape, is_column_major, dtype = read_header(file)
     if dtype.kind not in "buif" or not 2 <= len(shape) <= 4 or 0 in shape:

@@ -12,7 +12,7 @@ _DERIVED = (0x3ED, 0x409, 0x40C, 0x40F, 0x422, 0x423, 0x424, 0x425)
 
 
 def _resources(data: bytes) -> Iterator[tuple[int, bytes, bytes]]:
-    """Each one's number, its content, and the whole of it."""
+    """Yields each resource's number, its content, and its bytes with the header."""
     at = 0
     while data[at : at + 4] == b"8BIM" and at + 12 <= len(data):
         name_length = data[at + 6]
@@ -24,7 +24,7 @@ def _resources(data: bytes) -> Iterator[tuple[int, bytes, bytes]]:
 
 
 def read(data: bytes, unread: list[str]) -> tuple[bytes | None, tuple[Block, ...]]:
-    """The captions, and the paths. These are drawn in shares of the image's sides."""
+    """Returns the IPTC captions and the clipping paths. Paths are relative to the sides, so they need no scaling."""
     iptc, paths = None, b""
     for number, content, whole in _resources(data):
         if number == _IPTC:

@@ -82,7 +82,7 @@ def _frames(chunks: Sequence[Chunk], unread: list[str]) -> list[_ApngFrame]:
 
 
 def _decoded(frame: _ApngFrame, chunks: Sequence[Chunk]) -> Pixels:
-    """With alpha. It is decoded as a PNG of its own, with the header, palette and transparency in `chunks`."""
+    """Decodes a frame, with alpha, as a PNG of its own with the header, palette and transparency in `chunks`."""
     header = struct.pack(">II", frame.width, frame.height) + bytes(chunks[0][1][8:])
     parts: list[Chunk] = [(b"IHDR", header), *chunks[1:]]
     parts += [(b"IDAT", b"".join(frame.data)), (b"IEND", b"")]
@@ -123,7 +123,7 @@ def _composed(frames: Sequence[_ApngFrame], chunks: Sequence[Chunk], height: int
 
 
 def _delay(duration: float) -> tuple[int, int]:
-    """In seconds, as a fraction of two 16-bit numbers."""
+    """Converts milliseconds to seconds, as a fraction of two 16-bit numbers."""
     seconds = Fraction(min(duration / 1000, 65_535))
     delay = seconds.limit_denominator(int(65_535 / max(float(seconds), 1)))
     return min(delay.numerator, 65_535), delay.denominator

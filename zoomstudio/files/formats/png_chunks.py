@@ -49,7 +49,7 @@ def packed(kind: bytes, body: bytes | memoryview) -> bytes:
 
 
 def _inflated(data: bytes) -> bytes | None:
-    """None if it is damaged, or larger than any metadata."""
+    """Decompresses a chunk's data. Returns None if it is damaged, or larger than any metadata."""
     inflater = zlib.decompressobj()
     try:
         text = inflater.decompress(data, _LARGEST_TEXT)
@@ -67,7 +67,7 @@ def _text(kind: bytes, body: bytes) -> bytes | None:
 
 
 def _from_hex(text: bytes | None) -> bytes | None:
-    """ImageMagick's raw profile: a name, a length, and hexadecimal digits."""
+    """Decodes ImageMagick's raw profile, which is a name, a length, and hexadecimal digits."""
     try:
         return bytes.fromhex(b"".join((text or b"").split()[2:]).decode()) or None
     except ValueError:
@@ -93,7 +93,7 @@ def _color(found: dict[bytes, bytes], unread: list[str]) -> ColorSpace:
 
 
 def _background(found: dict[bytes, bytes]) -> tuple[float, ...]:
-    """As red, green and blue on 0..1."""
+    """Returns the colour of the bKGD chunk as red, green and blue on 0..1."""
     depth, color_type = found[b"IHDR"][8:10]
     stated = found[b"bKGD"]
     if color_type == _PALETTE_TYPE:
@@ -190,6 +190,6 @@ def of_output(output: Output) -> Iterator[Chunk]:
 
 
 def _comment(text: bytes) -> Chunk:
-    """tEXt is Latin-1, and iTXt is UTF-8."""
+    """Returns the chunk for a comment: iTXt for UTF-8, and otherwise tEXt, which is Latin-1."""
     is_utf8 = not text.isascii() and text.decode(errors="ignore").encode() == text
     return (b"iTXt", b"Comment" + bytes(5) + text) if is_utf8 else (b"tEXt", b"Comment\0" + text)

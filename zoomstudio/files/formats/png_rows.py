@@ -24,7 +24,7 @@ _WORTH_THE_TIME = 0.9  # searching for repeats takes several times as long as co
 
 
 def pixel_data(page: Page) -> Iterator[bytes]:
-    """The pieces of the zlib stream."""
+    """Yields the pieces of a page's zlib stream."""
     checksum, start = zlib.adler32(b""), _ZLIB_HEADER
     for rows, deflated in encoded_strips(page, strip_height(page), _encoded):
         checksum = zlib.adler32(rows.data, checksum)
@@ -39,7 +39,7 @@ def _deflated(rows: Pixels, strategy: int) -> bytes:
 
 
 def _encoded(strip: Strip) -> tuple[Pixels, bytes]:
-    """A photograph has no repeats but runs. A drawing has, and may keep more of them unfiltered. A trial tells."""
+    """Filters and deflates a strip in the best of three ways, by a trial. Drawings may do best unfiltered."""
     pixels = np.atleast_3d(strip.pixels)
     # Beyond the top and the left the filters see zeros.
     framed = np.zeros((len(pixels) + 1, pixels.shape[1] + 1, pixels.shape[2]), pixels.dtype.newbyteorder(">"))
@@ -70,7 +70,7 @@ def _size(x: Lanes) -> Lanes:
 
 @helper
 def _residual(framed: Pixels, y: int, x: int, pixel: int, kind: int) -> Lanes:
-    """On 0..255. For the average a half may remain, which storing drops."""
+    """Returns the filtered bytes on 0..255. The average filter may leave a half, which storing drops."""
     left, up = load(framed, (y + 1, x)), load(framed, (y, x + pixel))
     guess = left if kind == _LEFT else up if kind == _UP else splat(0.0)
     if kind == _AVERAGE:
@@ -85,7 +85,7 @@ def _residual(framed: Pixels, y: int, x: int, pixel: int, kind: int) -> Lanes:
 
 @compiled("void(u1[:, :], i8, b1, u1[:, :])")
 def _filter(framed: Pixels, pixel: int, predicts: bool, out: Pixels) -> None:
-    """Each row by the filter that leaves the smallest numbers, as the standard advises."""
+    """Filters each row with the filter that leaves the smallest numbers, as the standard advises."""
     width = out.shape[1] - 1
     for y in range(len(out)):
         best, least = _NONE, np.inf

@@ -18,7 +18,7 @@ _STRIPS_PER_THREAD = 2  # that are collected before any is encoded
 class Strip(NamedTuple):
     pixels: Pixels
     above: Pixels | None
-    """The row before it."""
+    """The last row of the strip before it."""
 
 
 def strip_height(page: Page, multiple_of: int = 1) -> int:
@@ -41,7 +41,7 @@ def strips_of(page: Page, height: int) -> Iterator[Pixels]:
 
 
 def encoded_strips(page: Page, height: int, encode: Callable[[Strip], Encoded]) -> Iterator[Encoded]:
-    """From top to bottom. The strips do not depend on the number of threads, and so neither does the file."""
+    """Yields the encoded strips in order. They do not depend on the number of threads, so neither does the file."""
     waiting: list[Strip] = []
     above = None
     for pixels in strips_of(page, height):

@@ -99,7 +99,7 @@ _UNSUPPORTED = (
 
 
 def unsupported_format(head: bytes, suffix: str) -> Unsupported | None:
-    """Of a file in none of the formats that are read: by its content, or else by its name."""
+    """Identifies a format that is not read, by the file's content or else by its suffix."""
     by_content = (unsupported for unsupported in _UNSUPPORTED if unsupported.has_signature(head))
     by_name = (unsupported for unsupported in _UNSUPPORTED if unsupported.has_suffix(suffix))
     return next(by_content, None) or next(by_name, None)

@@ -21,7 +21,7 @@ class Unread(OnDemand):
 
 
 class Frames(Sequence[NDArray[Any]]):
-    """Taking one may read the file, and raise FileError. It is not for the window's thread."""
+    """A picture's frames as arrays. Taking one may read the file and raise FileError, so not on the window's thread."""
 
     def __init__(self, arrays: Sequence[Array]) -> None:
         self.arrays = arrays

@@ -43,7 +43,7 @@ class Page:
         return pixels
 
     def converted(self, convert: Callable[[Pixels], Pixels]) -> "Page":
-        """`convert` sees a few rows at a time, always with a channel axis."""
+        """Returns a page whose rows pass through `convert`, a few at a time and always with a channel axis."""
 
         def rows(band: Pixels) -> Pixels:
             result = convert(np.atleast_3d(band))
@@ -70,11 +70,11 @@ class Output:
 
     @property
     def info(self) -> PageInfo:
-        """Of the first page, which speaks for all in formats that say things once."""
+        """The first page's metadata, for formats that state it once for all pages."""
         return self.metadata.pages[0]
 
     def converted(self, convert: Callable[[Pixels], Pixels], **meaning: Any) -> "Output":
-        """With other values on every page, and those fields of their description changed."""
+        """Converts the values of every page, and sets those fields of their metadata."""
         return replace(self.described(**meaning), pages=[page.converted(convert) for page in self.pages])
 
     def described(self, **meaning: Any) -> "Output":

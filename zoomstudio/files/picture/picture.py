@@ -25,7 +25,7 @@ class FileError(ZoomError):
 
 
 def printable(name: object) -> str:
-    """A file name on one line, without control characters or undecodable bytes."""
+    """Returns a file name on one line, with control characters and undecodable bytes escaped."""
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in str(name))
 
 
@@ -36,7 +36,7 @@ class Picture:
     arrays: Sequence[Array]
     """The frames. Those of a large stack have a shape and a type, but are not read until they are sliced."""
     metadata: Metadata = field(default_factory=Metadata)
-    """With one page for each frame. Pages and channels that are not described get the usual meaning."""
+    """It has one page for each frame. Pages and channels that are not described get the defaults."""
     notes: list[str] = field(default_factory=list)
     """What reading had to change."""
     unread: list[str] = field(default_factory=list)
@@ -44,7 +44,7 @@ class Picture:
     name: str = "image"
     format: str = "PNG"
     as_stored: "Picture | None" = None
-    """The same before a palette or an inversion was applied, where the stored values are measurements or classes."""
+    """The picture before a palette or an inversion was applied, if the stored values are measurements or classes."""
 
     def __post_init__(self) -> None:
         pages = [
@@ -63,7 +63,7 @@ class Picture:
 
     @cached_property
     def sources(self) -> list[Source]:
-        """The one place where frames become the engine's inputs: together, so that they share what is found once."""
+        """The frames as the engine's inputs. They share one range of values and one estimate of the damage."""
         return Source.sharing_levels(self.arrays)
 
     @property
@@ -78,13 +78,13 @@ class Picture:
         )
 
     def only(self, index: int) -> "Picture":
-        """One frame, taken out of its stack or animation."""
+        """Returns a picture of one frame, taken out of its stack or animation."""
         unread = list(self.unread)
         metadata = self.metadata.only(index, unread)
         return replace(self, arrays=[self.arrays[index]], metadata=metadata, unread=unread, as_stored=None)
 
     def with_pages(self, pages: Sequence[PageInfo]) -> "Picture":
-        """The same pixels with another meaning. What was found about them is kept."""
+        """Returns the same pixels with other metadata. The statistics found so far are kept."""
         changed = replace(self, metadata=replace(self.metadata, pages=tuple(pages)))
         changed.sources = self.sources
         return changed
@@ -107,14 +107,14 @@ class Picture:
         return (low, high) if high > low else (min(low, 0.0), max(high, 1.0))
 
     def ends(self, index: int) -> Ends:
-        """Of one frame's values that are neither opacity nor missing. It is read for that only once."""
+        """Returns a frame's lowest and highest value, without alpha and missing pixels. The result is cached."""
         source, page = self.sources[index], self.pages[index]
         nodata = None if page.nodata is None else Nodata.of(page.nodata, source.array.dtype, page.has_alpha)
         return source.extremes(nodata).of_colors(page.has_alpha)
 
 
 def is_missing(values: Pixels, nodata: float | None) -> NDArray[np.bool_]:
-    """Or not a finite number."""
+    """Marks the values that are nodata or not finite."""
     missing = ~np.isfinite(values)
     if nodata is not None:
         with np.errstate(over="ignore"):  # compared in the pixels' type, which may not reach it

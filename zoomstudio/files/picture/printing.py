@@ -10,7 +10,7 @@ from zoomstudio.files.picture.meaning.measures import Resolution
 
 DEFAULT_DPI = 300.0
 MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
-"""In each unit."""
+"""The length of each unit."""
 PAPERS = {
     "A0": (841, 1189),
     "A1": (594, 841),
@@ -26,7 +26,7 @@ PAPERS = {
     "5R": (127, 177.8),
     "8R": (203.2, 254),
 }
-"""Upright, in millimetres."""
+"""The width and height of each paper, upright, in millimetres."""
 
 _LOWEST_DPI, _HIGHEST_DPI = 1, 65_535  # what JPEG can state
 _LARGEST_STRETCH = 0.01
@@ -47,11 +47,11 @@ class PrintSize:
     height: float
     unit: str = "cm"
     turns: bool = False
-    """A sheet of paper is turned to suit the picture."""
+    """Whether it is a sheet of paper, which is rotated to suit the picture."""
 
     @classmethod
     def parse(cls, text: str) -> "PrintSize":
-        """Such as `30x20cm`, `8x10in` or `A4`."""
+        """Parses a size such as `30x20cm`, `8x10in` or `A4`."""
         compact = "".join(text.lower().split())
         for name, (width, height) in PAPERS.items():
             if compact == name.lower():
@@ -87,13 +87,13 @@ class PrintSize:
 
     @property
     def name(self) -> str:
-        """As `parse` reads it."""
+        """The size as text that `parse` reads."""
         papers = (name for name, sides in PAPERS.items() if self.turns and sides == (self.width, self.height))
         return next(papers, f"{self.width:g}x{self.height:g}{self.unit}")
 
     @property
     def spaced(self) -> str:
-        """As the window writes sizes."""
+        """The size as the window shows it, with spaces around the ×."""
         return str(self).replace("×", " × ")
 
     def __str__(self) -> str:

@@ -1,4 +1,4 @@
-"""A file that is being read: for a moment, or for as long as a large stack is in use."""
+"""Keeps an input file open while its frames are read, and words the errors of reading."""
 
 import os
 import struct
@@ -27,7 +27,7 @@ _FEWEST_KEPT = 2  # the frame on the screen, and the one that is being saved
 
 
 class InputFile:
-    """It stays open, so the frames outlast a rename, a deletion, or a result that takes the file's name.
+    """An open file. Its frames outlast a rename, a deletion, or a result that takes the file's name.
 
     It closes when the last frame that needs it is dropped. Any thread may read those.
     """
@@ -35,7 +35,7 @@ class InputFile:
     def __init__(self, path: Path) -> None:
         self._name = printable(path)
         self.format = ""
-        """Its name, once that is known."""
+        """The name of its format, once that is known."""
         with self.explaining():
             self.file = path.open("rb")
             self.close = weakref.finalize(self, self.file.close)
@@ -64,7 +64,7 @@ class InputFile:
             ) from error
 
     def with_frames_read(self, picture: Picture) -> Picture:
-        """With the frames that its format left unread: in memory if they are few, and otherwise on demand."""
+        """Reads the frames that the format left unread: at once if they are small, and otherwise on demand."""
         unread = [frame for frame in picture.arrays if isinstance(frame, Unread)]
         is_small = len(unread) < 2 or sum(frame.nbytes for frame in unread) <= KEPT_BYTES
 

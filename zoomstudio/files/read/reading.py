@@ -1,4 +1,4 @@
-"""Opening an image file, whatever its name says it is."""
+"""Opens an image file by its content, whatever its name says it is."""
 
 import math
 import os
@@ -33,12 +33,12 @@ def _head(path: Path) -> bytes:
 
 
 def format_of(path: Path) -> Format | None:
-    """By content. None for a file that is no image or cannot be read."""
+    """Recognises a file's format by its content. Returns None if it is no image or cannot be read."""
     return recognise(_head(path))
 
 
 def is_image(path: Path) -> bool:
-    """Whether in a format that is read or in another."""
+    """Whether the file is an image, in a supported format or not."""
     head = _head(path)
     return bool(recognise(head) or unsupported_format(head, path.suffix))
 
@@ -58,7 +58,7 @@ def _readable_format(head: bytes, suffix: str) -> Format:
 
 
 def read_picture(path: Path, progress: Progress | None = None, cancelled: Callable[[], bool] = never) -> Picture:
-    """Raises FileError, with one line that names the file and the cause.
+    """Opens an image file. Raises FileError, with one line that names the file and the cause.
 
     A large stack is passed over once, which `progress` is told of, and stays in its file.
     """
@@ -106,7 +106,7 @@ def _scan(picture: Picture, progress: Progress | None, cancelled: Callable[[], b
 
 
 def _with_true_bits(picture: Picture) -> Picture:
-    """Some cameras state their significant bits, and shift the values up all the same."""
+    """Drops stated significant bits that the values exceed. Some cameras state them, yet shift the values up."""
     pages = list(picture.pages)
     for _, members in picture.metadata.stacks_with_pages():
         first = pages[members.start]
@@ -130,7 +130,7 @@ def _oriented(frame: Array, orientation: int) -> Array:
 
 
 def _upright(picture: Picture) -> Picture:
-    """Each page as it is meant to be seen."""
+    """Applies each page's orientation to its pixels and metadata."""
     frames, pages = list(picture.arrays), list(picture.pages)
     for index, (frame, page) in enumerate(zip(frames, pages, strict=True)):
         if page.orientation != 1:
@@ -143,7 +143,7 @@ def _upright(picture: Picture) -> Picture:
 
 
 def _map_files_beside(path: Path, picture: Picture) -> list[str]:
-    """A world file ties the old pixels to the map, and GDAL keeps in .aux.xml what a format cannot hold."""
+    """Names the world files and GDAL's .aux.xml beside an input, whose map data is not carried."""
     ending = path.suffix[1:]
     if picture.pages[0].place or not ending:
         return []

@@ -20,7 +20,7 @@ def _stamp(path: Path) -> tuple[int, int, int] | None:
 
 
 class ReadingAhead:
-    """Only saves time: a file that fails, or changes before its turn, is read again then."""
+    """Reads one file on a thread. If that fails, or the file changes before its turn, `take` returns None."""
 
     def __init__(self) -> None:
         self._thread: threading.Thread | None = None

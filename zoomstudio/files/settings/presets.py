@@ -42,7 +42,7 @@ class Preset:
     description: str = ""
     sets_target: bool = False
     path: Path | None = None
-    """Of the user's own presets."""
+    """The file that it was read from. None for a built-in preset."""
 
     def applied_to(self, recipe: Recipe) -> Recipe:
         return self.recipe if self.sets_target else replace(self.recipe, target=recipe.target)
@@ -56,7 +56,7 @@ def config_folder() -> Path:
 
 
 def _decode(data: bytes) -> str:
-    """As editors save it: UTF-8 or UTF-16, with or without a mark, with any line ends."""
+    """Decodes a preset as editors save it: UTF-8 or UTF-16, with or without a mark, with any line ends."""
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encoding = "utf-16"
     elif b"\0" in data[:2]:
@@ -80,7 +80,7 @@ def _load(text: str) -> dict[str, Any]:
 
 
 def _in_lower_case(table: dict[str, Any]) -> dict[str, Any]:
-    """Every key, and every word but the user's own."""
+    """Lower-cases every key, and every text but the name and the description."""
     lowered: dict[str, Any] = {}
     for written, value in table.items():
         key = written.lower()
@@ -148,7 +148,7 @@ def user_preset_path(name: str) -> Path:
 
 
 def built_in_presets() -> dict[str, Preset]:
-    """By the name that the command line knows them by."""
+    """Returns the built-in presets, by their names on the command line."""
     entries = sorted(resource("presets").iterdir(), key=lambda entry: entry.name)
     return {(key := entry.name.removesuffix(".toml")): _parse(entry.read_bytes(), key) for entry in entries}
 
@@ -158,7 +158,7 @@ def user_preset_files() -> list[Path]:
 
 
 def find_preset(name: str) -> Preset:
-    """By path, or by the name of one of the user's or a built-in one."""
+    """Finds a preset by its path, or by the name of one of the user's or a built-in one."""
     if name.lower().endswith(".toml") or Path(name).is_file():
         return read_preset(Path(name))
     own, built_in = {path.stem: path for path in user_preset_files()}, built_in_presets()

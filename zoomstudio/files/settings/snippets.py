@@ -25,7 +25,7 @@ def _for_powershell(word: str) -> str:
 
 
 def _for_cmd(word: str) -> str:
-    """cmd expands %NAME% and !NAME! even inside quotes, so those signs stand escaped between quoted runs."""
+    """Quotes a word for cmd. It expands %NAME% and !NAME! even inside quotes, so those signs stand outside them."""
     if _PLAIN_ON_WINDOWS.fullmatch(word):
         return word
 
@@ -44,7 +44,7 @@ SHELLS: dict[str, Callable[[str], str]] = {"POSIX": shlex.quote, "PowerShell": _
 
 
 def local_shells() -> tuple[str, ...]:
-    """Those of this system, the usual one first."""
+    """Returns the shells of this system, the usual one first."""
     return ("PowerShell", "cmd") if os.name == "nt" else ("POSIX",)
 
 
@@ -60,7 +60,7 @@ def as_command(
     printing: tuple[PrintSize, float] | None = None,
     options: SaveOptions | None = None,
 ) -> str:
-    """`printing`, a size and its dpi, takes the place of the recipe's target."""
+    """Returns the `zoom` command for a recipe. `printing`, a size and its dpi, replaces the recipe's target."""
     words = ["zoomstudio", "zoom", _never_a_flag(source), "-o", _never_a_flag(target), "--method", recipe.method]
     width, height, factor = recipe.target.width, recipe.target.height, recipe.target.factor
     if printing:

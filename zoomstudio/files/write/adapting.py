@@ -28,7 +28,7 @@ def parse_color(name: str) -> tuple[int, ...]:
 
 
 def check_fits(output: Output, format: Format) -> None:
-    """Refuse, before any pixel is computed, what the format or the memory cannot take."""
+    """Refuses what the format or the memory cannot take, before any pixel is computed."""
     pages = output.pages
     if (side := max(max(page.shape[:2]) for page in pages)) > format.longest_side:
         raise TooLargeError(
@@ -54,7 +54,7 @@ def check_fits(output: Output, format: Format) -> None:
 
 
 def adapt(output: Output, format: Format, suffix: str, value_range: tuple[float, float], background: str) -> Output:
-    """`value_range` is what becomes black and white if the depth has to change."""
+    """Converts the pages to the format's depth and channels. `value_range` is black and white in a new depth."""
     pages = [_within_its_bits(page, info) for page, info in zip(output.pages, output.metadata.pages, strict=True)]
     output = replace(output, pages=pages)
     if not format.depths:
@@ -76,7 +76,7 @@ def _within_its_bits(page: Page, info: PageInfo) -> Page:
 
 
 def _shown_channels(info: PageInfo) -> list[int]:
-    """Those that go into a format of grey or RGB with alpha; none if there is no such choice."""
+    """Returns the indices of the grey or RGB channels and of alpha. Empty if the channels make neither."""
 
     def having(role: str) -> list[int]:
         return [index for index, channel in enumerate(info.channels) if channel.role == role]
@@ -86,7 +86,7 @@ def _shown_channels(info: PageInfo) -> list[int]:
 
 
 def _without_data_bands(output: Output) -> Output:
-    """Written in the place of alpha, a band of infrared would make holes in the picture."""
+    """Drops the bands of data. Written in the place of alpha, a band of infrared would make holes."""
     channels, shown = output.info.channels, _shown_channels(output.info)
     output.lost.extend(f"band {index + 1}, which is data" for index in range(len(channels)) if index not in shown)
     kept = tuple(channels[index] for index in shown)

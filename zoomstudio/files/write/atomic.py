@@ -46,7 +46,7 @@ class _WatchedFile(io.FileIO):
 
 @contextmanager
 def atomic_file(path: Path, overwrite: bool = True) -> Iterator[BinaryIO]:
-    """A hidden file beside `path`, which takes that name if the block ends well and every byte was written."""
+    """Opens a hidden file beside `path`, which takes that name if the block ends well and every byte was written."""
     target = Path(os.path.realpath(path))  # a link stays a link
     partial = target.with_name(f".zoomstudio-{secrets.token_hex(6)}.part")
     try:

@@ -1,4 +1,4 @@
-"""The one rule, for writing: what a format cannot hold is named."""
+"""Names the metadata that a format cannot hold, for the warning."""
 
 import math
 from collections.abc import Callable
@@ -20,7 +20,7 @@ def _has_axes(metadata: Metadata) -> bool:
 
 
 def _has_own_labels(metadata: Metadata) -> bool:
-    """Labels that only repeat the channels' names go with those."""
+    """Whether any page has a label that is not just a channel's name."""
     names = {channel.name for stack in metadata.stacks for channel in stack.channels}
     return any(page.label and page.label not in names for page in metadata.pages)
 

@@ -25,7 +25,7 @@ from zoomstudio.files.write.losses import name_losses
 class SaveOptions:
     overwrite: bool = False
     quality: int | None = None
-    """For JPEG, AVIF, WebP and JPEG XL. None is 95, 90, and lossless for the last two."""
+    """The quality for JPEG, AVIF, WebP and JPEG XL. None is 95, 90, and lossless for the last two."""
     strip: bool = False
     keep_dpi: bool = False
     background: str = "white"

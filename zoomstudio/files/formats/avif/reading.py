@@ -30,7 +30,7 @@ def _bits(properties: Box) -> int:
 
 
 def _within_aperture(frame: Pixels, properties: Box) -> Pixels:
-    """The part that the file says to show, given by its size and its offset from the centre."""
+    """Crops a frame to the clean aperture, which the file gives by its size and its offset from the centre."""
     if not (aperture := properties.find(b"clap").body):
         return frame
     fractions = struct.unpack_from(">4IiIiI", aperture)
@@ -43,7 +43,7 @@ def _within_aperture(frame: Pixels, properties: Box) -> Pixels:
 
 
 def _timing(track: Box, count: int) -> tuple[list[float], int]:
-    """Each frame's milliseconds, and how often they play."""
+    """Returns each frame's duration in milliseconds, and the number of plays."""
     media = track.find(b"mdia", b"mdhd").body
     per_second = int.from_bytes(media[20:24] if media[0] else media[12:16]) or 1
     durations: list[float] = []

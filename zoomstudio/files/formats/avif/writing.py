@@ -51,7 +51,7 @@ def write(file: BinaryIO, output: Output) -> None:
 
 
 def _add_properties(root: Box, properties: list[Box]) -> None:
-    """To the colour image, which libavif lists first, and to its track."""
+    """Adds properties to the colour image, which libavif lists first, and to its track."""
     declared, associations = root.find(b"meta", b"iprp", b"ipco"), root.find(b"meta", b"iprp", b"ipma")
     numbers = bytes(range(len(declared.children) + 1, len(declared.children) + 1 + len(properties)))
     declared.children += properties
@@ -64,7 +64,7 @@ def _add_properties(root: Box, properties: list[Box]) -> None:
 
 
 def _set_timing(movie: Box, milliseconds: Sequence[int], plays: int) -> None:
-    """libavif writes these boxes in their version with 64-bit times."""
+    """Writes the frames' durations and the number of plays into libavif's boxes, which have 64-bit times."""
 
     def put(box: Box, at: int, layout: str, *values: int) -> None:
         box.body = box.body[:at] + struct.pack(layout, *values) + box.body[at + struct.calcsize(layout) :]
@@ -82,7 +82,7 @@ def _set_timing(movie: Box, milliseconds: Sequence[int], plays: int) -> None:
 
 
 def _add_items(root: Box, old_size: int, contents: dict[bytes, bytes]) -> None:
-    """Their bytes go to the end of the file's last box, `mdat`. All offsets move by what the boxes before it grew."""
+    """Appends metadata items to the last box, `mdat`, and moves all offsets by what the boxes before it grew."""
     meta, media = root.find(b"meta"), root.find(b"mdat")
     primary = meta.find(b"pitm").body[4:]
     pixels = {item: location.extents for item, location in heif.locations(meta.find(b"iloc")).items()}

@@ -38,7 +38,7 @@ def _directories(tags: Image.Exif) -> dict[int, dict[int, Any]]:
 
 
 def read(file: BinaryIO, page: tifffile.TiffPage, has_own_description: bool, unread: list[str]) -> bytes | None:
-    """The description is not the user's own where it describes a stack."""
+    """Returns a page's EXIF data. ImageDescription is left out where it describes a stack."""
     if not any(code in page.tags for code in CODES):
         return None
     stored, tags = Image.Exif(), Image.Exif()
@@ -57,7 +57,7 @@ def read(file: BinaryIO, page: tifffile.TiffPage, has_own_description: bool, unr
 
 
 def for_tifffile(data: bytes | None, may_describe: bool, lost: list[str]) -> list[Any]:
-    """As its `extratags`."""
+    """Returns the EXIF tags as tifffile's `extratags`, with placeholders for the sub-directories."""
     tags, extra = exif.parse(data), list[Any]()
     for code, value in _plain(tags).items():
         if code == Base.ImageDescription and not may_describe:
@@ -76,7 +76,7 @@ def has_directories(data: bytes | None) -> bool:
 
 
 def append_directories(file: BinaryIO, by_page: Mapping[int, bytes]) -> None:
-    """For the EXIF data of the pages with those numbers, which were written with `for_tifffile`."""
+    """Appends the EXIF and GPS directories of those pages, and points the placeholders at them."""
     waiting = [(page, *found) for page, data in by_page.items() for found in _directories(exif.parse(data)).items()]
     if not waiting:
         return

@@ -20,7 +20,7 @@ _OF_THE_OLD_PIXELS = re.compile(r'name="STATISTICS_|domain="(IMAGE_STRUCTURE|TIL
 
 
 def raw_value(page: TiffPage, code: int) -> bytes:
-    """As it is stored, where tifffile would decode or trim it."""
+    """Returns a tag's stored bytes, which tifffile would decode or trim."""
     if (tag := page.tags.get(code)) is None:
         return b""
     page.parent.filehandle.seek(tag.valueoffset)
@@ -51,7 +51,7 @@ def read(page: TiffPage, info: PageInfo, unread: list[str]) -> PageInfo:
 
 
 def with_band_names(info: PageInfo) -> PageInfo:
-    """GDAL's metadata has them, and carries them on."""
+    """Names the channels by the bands' descriptions in GDAL's metadata."""
     channels = list(info.channels)
     *_, xml = info.blocks_for("TIFF").get(_GDAL_METADATA, [b""])
     for attributes, text in _ITEM.findall(xml.decode()):
@@ -62,7 +62,7 @@ def with_band_names(info: PageInfo) -> PageInfo:
 
 
 def for_tifffile(info: PageInfo) -> list[Any]:
-    """As its `extratags`."""
+    """Returns the place on the map and the nodata value as tifffile's `extratags`."""
     tags: list[Any] = []
     if place := info.place:
         for field, code in _NUMBERS.items():

@@ -72,7 +72,7 @@ def _axes(fields: Mapping[str, str], count: int, samples: int, notes: list[str])
 
 
 def _calibrated(info: PageInfo, fields: Mapping[str, str], page: tifffile.TiffPage) -> PageInfo:
-    """ImageJ keeps the pixel's size in TIFF's resolution. In inches, it is a resolution for print."""
+    """Adds the pixel size and origin. ImageJ keeps the size in TIFF's resolution; in inches it is for print."""
     across, down = (value or 1.0 for value in resolution_numbers(page))
     unit = fields.get("unit", "")
     if unit == "inch":
@@ -85,7 +85,7 @@ def _calibrated(info: PageInfo, fields: Mapping[str, str], page: tifffile.TiffPa
 
 
 def _channels(stack: Stack, labels: list[str], tables: list[Any]) -> tuple[Channel, ...]:
-    """A label that all pages of a channel have is its name, and its colour is the top of its table."""
+    """Returns the channels, each named by the label that all its pages share and coloured by the top of its table."""
     count = stack.axis("channel").size
     if count == 1:
         return ()
@@ -101,7 +101,7 @@ def _listed(value: Any) -> list[Any]:
 
 
 def applied(picture: Picture, first: tifffile.TiffPage) -> Picture:
-    """The picture of plain pages, with what ImageJ says about them."""
+    """Adds ImageJ's axes, calibration and labels to a picture of plain pages."""
     fields, count = _fields(first.imagej_description or ""), len(picture.frames)
     binary = first.tags.valueof("IJMetadata")
     binary = binary if isinstance(binary, dict) else {}
@@ -148,7 +148,7 @@ def _description(stack: Stack, info: PageInfo) -> bytes:
 
 
 def options(output: Output, byteorder: Any) -> dict[str, Any]:
-    """For tifffile, to write all pages as one stack."""
+    """Returns tifffile's options for writing all pages as one ImageJ stack."""
     (stack,), info = output.metadata.stacks, output.info
     binary = {key: content for key, content in info.blocks_for("ImageJ").items() if key in _CARRIED}
     if any(page.label for page in output.metadata.pages):

@@ -25,7 +25,7 @@ class _MismatchError(ValueError):
 
 
 def applied(picture: Picture, xml: str, directories: Sequence[int], file_name: str) -> Picture:
-    """The picture of plain pages, which were those `directories` of the file, with what OME says about them."""
+    """Adds OME's axes and calibration to a picture of plain pages, read from those `directories` of the file."""
     try:
         root = minidom.parseString(xml).documentElement
         assert root

@@ -30,7 +30,7 @@ _UNITS = {
 
 
 def with_stacks(output: Output) -> Output:
-    """Plain pages become slices, for as long as they are alike."""
+    """Groups runs of plain pages of one shape and type into stacks. Refuses axes that OME lacks."""
     stacks = output.metadata.stacks
     if not stacks:
         axis = "time" if output.metadata.durations else "depth"
@@ -53,7 +53,7 @@ def _add(parent: Element, name: str, **attributes: object) -> Element:
 
 
 def _set(element: Element, **attributes: object) -> None:
-    """None removes one."""
+    """Sets attributes, and removes those that are None."""
     for name, value in attributes.items():
         if value is not None:
             element.setAttribute(name, str(value))

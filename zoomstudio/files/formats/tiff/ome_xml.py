@@ -18,7 +18,7 @@ def everywhere(root: Element, name: str) -> list[Element]:
 
 
 def remove(elements: list[Element]) -> None:
-    """From each parent at one go: one by one is slow for thousands of planes."""
+    """Removes elements, from each parent in one pass: one by one is slow for thousands of planes."""
     unwanted = set(elements)
     for parent in {element.parentNode for element in elements}:
         if isinstance(parent, Element):

@@ -1,4 +1,4 @@
-"""Reading a TIFF: its pages, and then what its dialect makes of them. The pixels are left for later."""
+"""Reads a TIFF's pages, and then its OME, ImageJ or tifffile description. The pixels are decoded later."""
 
 import logging
 import os
@@ -61,7 +61,7 @@ def read(file: BinaryIO) -> Picture:
 
 
 def _refuse_raw(first: TiffPage) -> None:
-    """Its first page is a thumbnail, and the sensor's values lie under it."""
+    """Refuses a camera RAW file, whose first page is a thumbnail with the sensor's values under it."""
     try:
         pages = [first, *(page.aspage() for page in first.pages or ())]
     except (tifffile.TiffFileError, ValueError, IndexError):
@@ -71,7 +71,7 @@ def _refuse_raw(first: TiffPage) -> None:
 
 
 def _images(tiff: TiffFile, pages: list[TiffPage], unread: list[str]) -> list[TiffPage]:
-    """Without masks, thumbnails and pyramids."""
+    """Returns the pages that are images, without masks, thumbnails and pyramids."""
     if series.is_slide(tiff):
         wanted = {page.offset for page in tiff.series[0].pages if page}
         if len(wanted) < len(pages):
@@ -104,7 +104,7 @@ def _planes(tiff: TiffFile, pages: list[TiffPage]) -> list[SamplePlane]:
 
 
 def _check_chain(tiff: TiffFile) -> None:
-    """tifffile stops without a word where the link to the next page leads out of the file."""
+    """Raises if the link to the next page leads out of the file, where tifffile stops silently."""
     tiff.filehandle.seek(tiff.pages.next_page_offset or 0)
     link = tiff.filehandle.read(tiff.tiff.offsetsize)
     if int.from_bytes(link, "little" if tiff.byteorder == "<" else "big") >= tiff.filehandle.size:
@@ -112,7 +112,7 @@ def _check_chain(tiff: TiffFile) -> None:
 
 
 def _check_lone_page(tiff: TiffFile, page: TiffPage) -> None:
-    """tifffile gives the first page of a stack with one directory that is cut short, as if there were no more."""
+    """Raises if a stack with one directory is cut short, of which tifffile silently gives the first page."""
     described = (tiff.imagej_metadata or {}).get("images", 1)
     held = (tiff.filehandle.size - page.dataoffsets[0]) // page.nbytes
     if page.is_contiguous and isinstance(described, int) and 1 < held < described:
@@ -122,7 +122,7 @@ def _check_lone_page(tiff: TiffFile, page: TiffPage) -> None:
 def _masked(
     parts: list[tuple[Array, PageInfo]], masks: list[TiffPage], notes: list[str], unread: list[str]
 ) -> list[tuple[Array, PageInfo]]:
-    """A mask of valid pixels, as GDAL writes it, becomes alpha where alpha can be had."""
+    """Turns GDAL's mask of valid pixels into alpha, where the page can take an alpha channel."""
     frame, info = parts[0]
     takes_alpha = len(info.channels) in (1, 3) and frame.dtype in (np.uint8, np.uint16) and not info.white
     if len(parts) > 1 or len(masks) > 1 or not takes_alpha or masks[0].shape != frame.shape[:2]:

@@ -1,4 +1,4 @@
-"""From a page's stored samples to grey or RGB with straight alpha, beside any bands of data."""
+"""Converts a page's stored samples to grey or RGB with straight alpha, beside any bands of data."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -29,7 +29,7 @@ _COLOR_SAMPLES = {
 }
 
 Conversion = Callable[[Pixels, TiffPage, PageInfo, list[str]], tuple[Pixels, PageInfo]]
-"""`as_stored` or `interpreted`."""
+"""The signature of `as_stored` and `interpreted`."""
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class SamplePlane:
     """Gives new pixels, always with an axis for the samples."""
 
     def frame(self, convert: Conversion, info: PageInfo, notes: list[str]) -> tuple[Unread, PageInfo]:
-        """What `convert` will make of it, which one pixel shows."""
+        """Returns the unread frame and its metadata, which are found by converting a single pixel."""
         page = self.page
         separate, _, height, width, together = page.shaped
         samples, dtype = (3, np.dtype(np.uint8)) if _needs_libtiff(page) else (separate * together, page.dtype)
@@ -51,19 +51,19 @@ class SamplePlane:
 
 
 def bits_of(page: TiffPage) -> int:
-    """Fields of unequal width, as in 5-6-5, are decoded to the whole of their type."""
+    """Returns the bits per sample. Fields of unequal width, as in 5-6-5, are decoded to fill their type."""
     bits = page.bitspersample
     return bits if isinstance(bits, int) else 8 if max(bits) <= 8 else 16
 
 
 def _ordered(stored: Pixels, page: TiffPage) -> Pixels:
-    """As (planes, rows, columns, samples)."""
+    """Reshapes decoded samples to (planes, rows, columns, samples)."""
     separate, _, height, width, together = page.shaped
     return np.moveaxis(stored.reshape(-1, *page.shaped), 1, -1).reshape(-1, height, width, together * separate)
 
 
 def planes_of(page: TiffPage, last: Cache[Pixels]) -> list[SamplePlane]:
-    """One, unless the page is a volume."""
+    """Returns a page's planes: one, unless the page is a volume."""
     if page.dtype is None:
         raise ValueError(f"its samples of {page.bitspersample} bits are of a kind that is not supported")
     if _needs_libtiff(page):
@@ -76,7 +76,7 @@ def planes_of(page: TiffPage, last: Cache[Pixels]) -> list[SamplePlane]:
 def planes_within(
     page: TiffPage, count: int, offset: int | None, decode_all: Callable[[], Pixels], last: Cache[Pixels]
 ) -> list[SamplePlane]:
-    """Of a directory that stands for several. They lie plainly from `offset` on, or else can only be decoded together.
+    """Returns the planes of a directory that holds several. They lie raw from `offset` on, or are decoded together.
 
     `last` keeps those that were.
     """
@@ -123,7 +123,7 @@ def is_recoded(page: TiffPage) -> bool:
 
 
 def as_stored(pixels: Pixels, page: TiffPage, info: PageInfo, _notes: list[str]) -> tuple[Pixels, PageInfo]:
-    """For a page that `is_recoded`."""
+    """Keeps the stored values of a page that `is_recoded`, with its palette or inversion as metadata."""
     pixels, blocks = pixels[..., 0], list(info.blocks)
     pixels = pixels.astype(np.uint8) if pixels.dtype == bool else pixels
     if page.photometric == PHOTOMETRIC.PALETTE and page.colormap is not None:

@@ -17,7 +17,7 @@ _UNNAMED = "QI"
 
 
 def is_slide(tiff: tifffile.TiffFile) -> bool:
-    """A scanner's file, in which pyramid, label and overview follow the image as if they were pages."""
+    """Whether it is a slide scanner's file, in which pyramid, label and overview follow the image as pages."""
     return not tiff.is_ome and any(getattr(tiff, f"is_{kind}", False) for kind in _OF_SLIDES)
 
 
@@ -26,7 +26,7 @@ def is_described(tiff: tifffile.TiffFile) -> bool:
 
 
 def _stack(series: tifffile.TiffPageSeries) -> Stack | None:
-    """None if its axes cut across its pages."""
+    """Returns the stack of a series, or None if its axes do not divide it into whole pages."""
     page = series.keyframe
     count, axes = series.size * page.imagedepth // page.size, list[StackAxis]()
     for letter, size in zip(series.axes, series.shape, strict=True):
@@ -39,7 +39,7 @@ def _stack(series: tifffile.TiffPageSeries) -> Stack | None:
 
 
 def applied(picture: Picture, tiff: tifffile.TiffFile) -> Picture:
-    """The picture of plain pages, with their axes."""
+    """Adds the axes of tifffile's series to a picture of plain pages."""
     for described in tiff.shaped_metadata or ():
         others = [key for key in described if key not in ("shape", "axes", "truncated")]
         picture.unread += [f"the entry {key} of its description" for key in map(printable, others)]

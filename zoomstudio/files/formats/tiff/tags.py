@@ -1,4 +1,4 @@
-"""Between a page's tags and its description."""
+"""Converts between a page's TIFF tags and its `PageInfo`."""
 
 from typing import Any, BinaryIO
 
@@ -37,7 +37,7 @@ def _fractions(page: TiffPage, code: int) -> list[float]:
 
 
 def resolution_numbers(page: TiffPage) -> tuple[float, float]:
-    """Zero where none is stated."""
+    """Returns XResolution and YResolution, or zeros if they are not stated."""
     across = _fractions(page, 282) or [0]
     return across[0], (_fractions(page, 283) or across)[0]
 
@@ -49,7 +49,7 @@ def _color(page: TiffPage) -> ColorSpace:
 
 
 def read(file: BinaryIO, page: TiffPage, unread: list[str]) -> PageInfo:
-    """But for its channels."""
+    """Reads a page's metadata, except its channels."""
     tiff = page.parent
     for tag in page.tags:
         if tag.code not in _KNOWN and not (tag.code in _OF_IMAGEJ and tiff.is_imagej and not tiff.is_ome):
@@ -76,7 +76,7 @@ def read(file: BinaryIO, page: TiffPage, unread: list[str]) -> PageInfo:
 
 
 def for_tifffile(info: PageInfo, has_dialect: bool, lost: list[str]) -> list[Any]:
-    """As its `extratags`."""
+    """Returns a page's metadata as tifffile's `extratags`."""
     tags = exif_tags.for_tifffile(info.exif, not has_dialect, lost) + geo.for_tifffile(info)
     for code, content in {_XMP: info.xmp, _IPTC: info.iptc, _PHOTOSHOP: photoshop.paths_of(info)}.items():
         if content:

@@ -56,14 +56,14 @@ def write(file: BinaryIO, output: Output) -> None:
 
 
 def _as_numbers(page: Page) -> Page:
-    """And without an axis for a lone channel, which tifffile would take for the width."""
+    """Turns booleans into bytes, and drops the axis of a lone channel, which tifffile would take for the width."""
     if page.dtype == bool:
         return page.converted(lambda band: band.astype(np.uint8) * 255)
     return page.converted(lambda band: band) if page.shape[2:] == (1,) else page
 
 
 def _runs(output: Output) -> list[range]:
-    """Of pages that share their tags, which are written on the first."""
+    """Returns the runs of pages that share their tags, which are written on the first of each."""
     if output.metadata.dialect:
         return [pages for _, pages in output.metadata.stacks_with_pages()]
 
@@ -101,7 +101,7 @@ def _options(pages: Sequence[Page], info: PageInfo) -> dict[str, Any]:
 
 
 def _write_run(tiff: tifffile.TiffWriter, pages: Sequence[Page], options: dict[str, Any], may_tile: bool) -> None:
-    """ImageJ reads neither tiles nor gaps between pages. tifffile packs odd numbers of bits only uncompressed."""
+    """Writes pages as tiles or strips. ImageJ reads no tiles, and tifffile packs odd bit depths only uncompressed."""
     page, is_packed = pages[0], "bitspersample" in options
     if may_tile and page.shape[0] * page.shape[1] >= _TILED_FROM:
         if not is_packed:

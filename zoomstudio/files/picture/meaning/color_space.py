@@ -43,7 +43,7 @@ def _video_to_light(v: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 def _rolled_off(candelas: NDArray[np.float64]) -> NDArray[np.float64]:
-    """A profile's curve ends at white, so highlights are rolled off."""
+    """Converts cd/m² to light on 0..1. A profile's curve ends at white, so highlights are rolled off."""
     light = candelas / _PAPER_WHITE
     over = np.maximum(light - _KNEE, 0)
     return np.minimum(light, _KNEE) + (1 - _KNEE) * over / (over + 1 - _KNEE)
@@ -76,18 +76,18 @@ _TRANSFERS: dict[int, TransferCurve] = {
 
 @dataclass(frozen=True)
 class ColorSpace:
-    """A file may give several descriptions; the first that is there counts. With none, it is sRGB."""
+    """A file's descriptions of its colour space. The first that is present counts, and with none it is sRGB."""
 
     icc: bytes | None = None
     cicp: tuple[int, int] | None = None
     """The codes of the primaries and of the transfer function."""
     gamma: float | None = None
-    """As PNG has it: a stored value is the light to this power."""
+    """PNG's gamma: a stored value is the light to this power."""
     chromaticities: Chromaticities | None = None
 
     @property
     def codes(self) -> tuple[int, int] | None:
-        """CICP, also where a profile states it."""
+        """The CICP codes, from the file or from its profile."""
         codes = self.cicp or (_codes_in(self.icc) if self.icc else None)
         if codes is None or codes == (UNSPECIFIED, UNSPECIFIED):
             return None
@@ -104,7 +104,7 @@ class ColorSpace:
 
     @property
     def is_plain(self) -> bool:
-        """It has no profile, and is sRGB as near as programs make a difference."""
+        """Whether it has no profile and is sRGB, or so near that programs show it alike."""
         if self.icc:
             return False
         if self.codes:
@@ -120,7 +120,7 @@ class ColorSpace:
 
 
 def profile_space(icc: bytes) -> bytes:
-    """`RGB`, `GRAY` or `CMYK`, from the profile's header."""
+    """Returns `RGB`, `GRAY` or `CMYK`, from the profile's header."""
     return icc[16:20].strip()
 
 
@@ -152,7 +152,7 @@ _TAG_TABLE, _TAG_SIZE = 132, 12
 
 
 def _tags(icc: bytes) -> list[tuple[bytes, int, int]]:
-    """Their names, offsets and sizes."""
+    """Returns the name, offset and size of each tag in a profile."""
     count = min(int.from_bytes(icc[128:_TAG_TABLE]), max(len(icc) - _TAG_TABLE, 0) // _TAG_SIZE)
     return list(struct.iter_unpack(">4sII", icc[_TAG_TABLE : _TAG_TABLE + count * _TAG_SIZE]))
 
@@ -163,7 +163,7 @@ def _codes_in(icc: bytes) -> tuple[int, int] | None:
 
 
 def _with_codes(icc: bytes, codes: tuple[int, int]) -> bytes:
-    """With the `cicp` tag of ICC 4.4, by which programs that know HDR take the codes instead of the curves."""
+    """Adds the `cicp` tag of ICC 4.4 to a profile. Programs that know HDR use it instead of the curves."""
     tags = [(name, at + _TAG_SIZE, size) for name, at, size in _tags(icc)]
     contents = icc[_TAG_TABLE + len(tags) * _TAG_SIZE :] + bytes(-len(icc) % 4)
     added = b"cicp" + bytes(4) + bytes([*codes, 0, 1])

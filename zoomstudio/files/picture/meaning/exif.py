@@ -1,4 +1,4 @@
-"""Keeping EXIF true. Here it is always a bare TIFF structure, without JPEG's prefix."""
+"""Reads EXIF and updates it for new pixels. Here it is always a bare TIFF structure, without JPEG's prefix."""
 
 import struct
 from functools import lru_cache
@@ -36,7 +36,7 @@ def parse(data: bytes | None) -> Image.Exif:
 
 
 def checked(data: bytes | None, lost: list[str]) -> bytes | None:
-    """For readers: what passes here can be parsed and written again."""
+    """Returns the EXIF data without its prefix, or None if it cannot be parsed and written again."""
     if not data:
         return None
     while data.startswith(PREFIX):
@@ -72,7 +72,7 @@ def with_resolution(data: bytes | None, stated: Resolution | None, add: bool = F
 
 @lru_cache(maxsize=4)  # the frames of an animation share theirs
 def moved(data: bytes, placement: Placement) -> bytes:
-    """For upright pixels that lie at `placement`."""
+    """Updates EXIF for upright pixels that lie at `placement`."""
     exif = parse(data)
     for tag in _STALE:
         exif.pop(tag, None)
@@ -104,7 +104,7 @@ def _move_details(details: dict, placement: Placement) -> None:
 
 
 def _encoded(exif: Image.Exif, original: bytes) -> bytes:
-    """Most maker notes point into the block from its start, so the note stays at its old offset."""
+    """Serialises EXIF. The maker note keeps its old offset, because most notes hold absolute offsets."""
     details = exif.get_ifd(IFD.Exif) if IFD.Exif in exif else {}
     note = details.get(IFD.MakerNote)
     at = original.find(note) if isinstance(note, bytes) and len(note) > 4 else -1
@@ -122,7 +122,7 @@ def _encoded(exif: Image.Exif, original: bytes) -> bytes:
 
 
 def true_type(tag: int, guessed: int) -> int:
-    """Of a tag in the EXIF directory."""
+    """Corrects the type that Pillow guessed for a tag in the EXIF directory."""
     if guessed == _RATIONAL and tag in _SIGNED:
         return _SIGNED_RATIONAL
     return _UNDEFINED if guessed == _BYTE else guessed

@@ -11,12 +11,12 @@ INCHES_PER_METRE = 1 / 0.0254
 class Quantity:
     value: float
     unit: str = ""
-    """As the file spells it."""
+    """The unit as the file spells it."""
 
 
 @dataclass(frozen=True)
 class Resolution:
-    """For print: pixels per unit."""
+    """A resolution for print, in pixels per unit."""
 
     across: float
     down: float
@@ -25,7 +25,7 @@ class Resolution:
 
     @classmethod
     def stated(cls, across: object, down: object, unit: str | None) -> "Resolution | None":
-        """From a file's fields. None if they are damaged, or say no more than that pixels are square."""
+        """Builds one from a file's fields. Returns None if they are damaged, or only say that pixels are square."""
         try:
             x, y = float(across), float(down)  # type: ignore[arg-type]
         except (TypeError, ValueError, ZeroDivisionError):
@@ -40,7 +40,7 @@ class Resolution:
         return (self.across * per_inch, self.down * per_inch) if per_inch else None
 
     def in_whole_numbers(self, largest: int, inches_per_unit: float = 1) -> tuple[int, int]:
-        """Pixels per a format's own unit, or their bare proportion. (0, 0) if its fields are too small."""
+        """Returns pixels per a format's own unit, or their bare proportion; (0, 0) if they do not fit its fields."""
         if self.dpi:
             across, down = (round(value * inches_per_unit) for value in self.dpi)
         else:
@@ -48,11 +48,11 @@ class Resolution:
         return (across, down) if min(across, down) > 0 and max(across, down) <= largest else (0, 0)
 
     def moved(self, placement: Placement) -> "Resolution":
-        """The printed size stays."""
+        """Returns the resolution at which the new pixels print at the same size."""
         width, height = placement.pixel_size(1 / self.across, 1 / self.down)
         return Resolution(tidy(1 / width), tidy(1 / height), self.unit)
 
 
 def tidy(value: float) -> float:
-    """Without the last digits' noise, which would turn 600 into 599.9999999999999."""
+    """Rounds to 14 digits, so that 599.9999999999999 becomes 600."""
     return float(f"{value:.14g}")

@@ -1,4 +1,4 @@
-"""Everything that is known about a picture's pages, and how it follows them to a new size."""
+"""The metadata of a picture's pages, and how it is updated for new pixels."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -16,47 +16,47 @@ Dialect = Literal["OME", "ImageJ", "tifffile"]
 
 @dataclass(frozen=True)
 class Block:
-    """Something that only its own format can hold, and that a new size leaves true."""
+    """Metadata that only some formats can hold, and that is copied unchanged."""
 
     formats: tuple[str, ...]
-    """Or dialects of TIFF."""
+    """The formats, or dialects of TIFF, that can hold it."""
     key: Any
-    """By which their writers know it."""
+    """The key by which their writers look it up."""
     content: Any
     title: str
-    """For the warning; empty for what means nothing outside those formats."""
+    """Its name in the warning. Empty if it means nothing outside those formats."""
     needs_whole: bool = False
-    """A crop or a turn makes it wrong."""
+    """Whether a crop or a rotation makes it wrong."""
 
 
 @dataclass(frozen=True)
 class PageInfo:
-    """Of one page, slice or frame. What a file says once for all of them, each of them has."""
+    """The metadata of one page, slice or frame. What a file says once for all pages is repeated in each."""
 
     channels: tuple[Channel, ...] = ()
     """The samples of each pixel."""
     color: ColorSpace = field(default_factory=ColorSpace)
     bits: int | None = None
-    """How many are significant, where that is fewer than the type has."""
+    """The number of significant bits, where that is fewer than the type has."""
     white: int | None = None
     """The value of white, where the file states it: 1023 for ten bits as they are, 65535 for ten spread over 16."""
     nodata: float | None = None
     """The value of pixels that are missing; it may be NaN."""
 
     orientation: int = 1
-    """As EXIF counts. Only a reader's pages have another than 1, until they are turned upright."""
+    """EXIF's orientation. It is 1 once reading has turned the page upright."""
     resolution: Resolution | None = None
     pixel_size: tuple[Quantity, Quantity] | None = None
-    """In the specimen: width and height."""
+    """The width and height of a pixel in the specimen."""
     origin: tuple[float, float] | None = None
     """The point (x, y) from which positions in the specimen count."""
     place: Place | None = None
 
     duration: float | None = None
-    """In an animation, in milliseconds."""
+    """How long an animation shows this frame, in milliseconds."""
     label: str = ""
     recorded: Mapping[str, Quantity] = field(default_factory=dict)
-    """By a microscope for this plane, under OME's names: DeltaT, ExposureTime, PositionX and so on."""
+    """What a microscope recorded for this plane, under OME's names: DeltaT, ExposureTime, PositionX and so on."""
 
     exif: bytes | None = None
     xmp: bytes | None = None
@@ -69,7 +69,7 @@ class PageInfo:
 
     @property
     def has_alpha(self) -> bool:
-        """In the place where the engine and the screen expect it: the last of two or four channels."""
+        """Whether the last of two or four channels is alpha, which is where the engine and the screen expect it."""
         return len(self.channels) in (2, 4) and self.channels[-1].role == "alpha"
 
     @property
@@ -79,15 +79,15 @@ class PageInfo:
 
     @property
     def highest(self) -> int | None:
-        """What no value may pass, where the significant bits set that."""
+        """The largest value that the significant bits allow, if they are stated."""
         return self.white or (2**self.bits - 1 if self.bits else None)
 
     def blocks_for(self, format: str) -> dict[Any, Any]:
-        """Their contents by their keys."""
+        """Returns the contents of the blocks that this format holds, by their keys."""
         return {block.key: block.content for block in self.blocks if format in block.formats}
 
     def moved(self, placement: Placement, lost: list[str]) -> "PageInfo":
-        """For new pixels that lie at `placement` in these."""
+        """Returns the metadata for new pixels that lie at `placement` in these."""
         blocks, recorded = self.blocks, dict(self.recorded)
         if not placement.is_whole:
             lost += [block.title for block in blocks if block.needs_whole]
@@ -109,7 +109,7 @@ class PageInfo:
         )
 
     def stripped(self) -> "PageInfo":
-        """Only what the pixels cannot be read without."""
+        """Returns only the metadata that is needed to read the pixels."""
         roles = tuple(Channel(channel.role) for channel in self.channels)
         return PageInfo(roles, bits=self.bits, white=self.white, nodata=self.nodata, duration=self.duration)
 
@@ -124,7 +124,7 @@ def _moved_size(size: tuple[Quantity, Quantity], placement: Placement) -> tuple[
 class Metadata:
     pages: tuple[PageInfo, ...] = ()
     stacks: tuple[Stack, ...] = ()
-    """They take up the pages in order. Without any, the pages are a document's or an animation's."""
+    """The stacks that the pages form, in order. Without any, the pages are a document's or an animation's."""
     dialect: Dialect | None = None
     """How a TIFF described its stacks. It is written that way again."""
     plays: int = 0
@@ -132,7 +132,7 @@ class Metadata:
 
     @classmethod
     def of_animation(cls, durations: Sequence[float], plays: int = 0, info: PageInfo | None = None) -> "Metadata":
-        """One frame alone is a still."""
+        """Builds the metadata of an animation, or of a still if there is only one frame."""
         info = info or PageInfo()
         if len(durations) < 2:
             return cls((info,))
@@ -140,7 +140,7 @@ class Metadata:
 
     @property
     def durations(self) -> tuple[float, ...]:
-        """Empty unless it is an animation."""
+        """Each frame's milliseconds. Empty unless it is an animation."""
         return tuple(page.duration for page in self.pages if page.duration is not None)
 
     def stacks_with_pages(self) -> Iterator[tuple[Stack, range]]:
@@ -150,12 +150,12 @@ class Metadata:
             start += stack.count
 
     def stripped(self) -> "Metadata":
-        """The axes stay, without their units."""
+        """Returns the metadata that `--strip` keeps. A stack's axes stay, without their units."""
         stacks = [Stack(tuple(replace(a, step=None, origin=None) for a in stack.axes)) for stack in self.stacks]
         return replace(self, pages=tuple(page.stripped() for page in self.pages), stacks=tuple(stacks))
 
     def only(self, index: int, lost: list[str]) -> "Metadata":
-        """Of one page, taken out of its stack or animation."""
+        """Returns the metadata of one page, taken out of its stack or animation."""
         page = replace(self.pages[index], duration=None)
         if len(self.pages) == 1:
             return self

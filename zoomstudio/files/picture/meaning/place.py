@@ -15,17 +15,17 @@ _LINE_OFFSET, _SAMPLE_OFFSET, _LINE_SCALE, _SAMPLE_SCALE = 2, 3, 7, 8
 
 @dataclass(frozen=True)
 class Place:
-    """The pixels are tied down by a scale with a tie point, by a matrix, by many tie points, or by polynomials."""
+    """Georeferencing by a scale with a tie point, by a matrix, by many tie points, or by polynomials."""
 
     scale: Coordinates = ()
     tie_points: Coordinates = ()
     """Six numbers each: column, row and height in the image, then x, y and z on the map."""
     matrix: Coordinates = ()
-    """4×4, row by row."""
+    """The 4×4 transformation from pixels to the map, row by row."""
     polynomials: Coordinates = ()
     """A satellite's camera model (RPC)."""
     keys: tuple[int, ...] = ()
-    """The coordinate system, with the next two. They do not depend on the pixels."""
+    """GeoTIFF's keys. With the next two fields they name the coordinate system, whatever the pixels."""
     key_numbers: Coordinates = ()
     key_text: str = ""
 

@@ -17,14 +17,14 @@ class Placement:
     """
 
     x: tuple[float, float, float] = (1, 0, 0)
-    """The old x is this times (x, y, 1)."""
+    """The row of the matrix that gives the old x from the new (x, y, 1)."""
     y: tuple[float, float, float] = (0, 1, 0)
     is_whole: bool = True
-    """The new image shows all of the old one, the same way up. What is given in shares of its sides stays true."""
+    """Whether the new image shows all of the old one, the same way up, so that relative coordinates stay true."""
 
     @classmethod
     def of_zoom(cls, rows: Axis, columns: Axis, is_whole: bool = True, start: tuple[int, int] = (0, 0)) -> "Placement":
-        """Of the outputs from the row and column `start` on."""
+        """Returns the placement of a zoom's output, from the row and column `start` on."""
 
         def corner(axis: Axis, first: int) -> float:
             return axis.origin - (axis.step - 1) / 2 + first * axis.step
@@ -33,7 +33,7 @@ class Placement:
 
     @classmethod
     def of_orientation(cls, orientation: int, height: int, width: int) -> "Placement":
-        """Of the upright image in a stored one of this size, by the numbers of EXIF and TIFF."""
+        """Returns the placement of the upright image in a stored one of this size and EXIF orientation."""
         along_x, along_y = ((0, 1), (1, 0)) if orientation >= 5 else ((1, 0), (0, 1))
         x = (-along_x[0], -along_x[1], width) if orientation in (2, 3, 7, 8) else (*along_x, 0)
         y = (-along_y[0], -along_y[1], height) if orientation in (3, 4, 6, 7) else (*along_y, 0)
@@ -41,7 +41,7 @@ class Placement:
 
     @classmethod
     def of_rotation(cls, degrees: float, height: int, width: int, frame: tuple[int, int] | None = None) -> "Placement":
-        """Anticlockwise about the centre. `frame` is the new height and width, if they differ."""
+        """Returns that of an anticlockwise rotation about the centre. `frame` is the new height and width."""
         cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
         down, across = (side / 2 for side in frame or (height, width))
         x = (cos, -sin, width / 2 - cos * across + sin * down)
@@ -54,7 +54,7 @@ class Placement:
 
     @property
     def is_rotated(self) -> bool:
-        """Or mirrored."""
+        """Whether the map rotates or mirrors."""
         return bool(self.x[1] or self.y[0]) or min(self.x[0], self.y[1]) < 0
 
     @property
@@ -62,7 +62,7 @@ class Placement:
         return abs(self.x[1]) > abs(self.x[0])
 
     def reversed(self) -> "Placement":
-        """Of the old pixels in the new."""
+        """Returns the inverse map, from old coordinates to new ones."""
         x, y, _ = np.linalg.inv(self.matrix).tolist()
         return Placement(tuple(x), tuple(y), self.is_whole)
 
@@ -71,5 +71,5 @@ class Placement:
         return float(new[0]), float(new[1])
 
     def pixel_size(self, width: float = 1, height: float = 1) -> tuple[float, float]:
-        """Of a new pixel, given that of an old one."""
+        """Returns the width and height of a new pixel, given those of an old one."""
         return math.hypot(self.x[0] * width, self.y[0] * height), math.hypot(self.x[1] * width, self.y[1] * height)

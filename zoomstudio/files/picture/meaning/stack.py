@@ -14,11 +14,11 @@ class Channel:
     role: Literal["color", "alpha", "data"] = "data"
     name: str = ""
     color: tuple[int, int, int] | None = None
-    """In which to show it."""
+    """The colour in which the channel is shown."""
 
 
 def usual_channels(count: int) -> tuple[Channel, ...]:
-    """Of pixels that nothing describes: grey or RGB, with or without alpha. More than four are data."""
+    """Returns the default channels: grey or RGB, with or without alpha. More than four are data."""
     color, alpha = Channel("color"), Channel("alpha")
     known = {1: (color,), 2: (color, alpha), 3: (color,) * 3, 4: (color, color, color, alpha)}
     return known.get(count, (Channel("data"),) * count)
@@ -37,7 +37,7 @@ class StackAxis:
     """`time`, `depth` or `channel`; some instruments have others, such as `position`."""
     size: int
     step: Quantity | None = None
-    """From one page to the next."""
+    """The distance or time from one page to the next."""
     origin: float | None = None
     """Where zero lies, counted in pages."""
 
@@ -47,9 +47,9 @@ class Stack:
     """Consecutive pages of one size that show one place. A file has a stack for each position or series."""
 
     axes: tuple[StackAxis, ...]
-    """The slowest first. One of size 1 may be there for its step."""
+    """The axes, slowest first. One of size 1 may be there for its step."""
     channels: tuple[Channel, ...] = ()
-    """Along the `channel` axis, where the file describes them."""
+    """The channels along the `channel` axis, where the file describes them."""
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -60,11 +60,11 @@ class Stack:
         return math.prod(self.shape)
 
     def axis(self, name: str) -> StackAxis:
-        """Of size 1 if it has none."""
+        """Returns the axis of that name, or one of size 1 if there is none."""
         return next((axis for axis in self.axes if axis.name == name), StackAxis(name, 1))
 
     def index(self, name: str, page: int) -> int:
-        """How far along that axis one of its pages lies."""
+        """Returns a page's index along the axis of that name."""
         for axis in reversed(self.axes):
             page, index = divmod(page, axis.size)
             if axis.name == name:

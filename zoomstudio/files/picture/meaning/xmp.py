@@ -1,4 +1,4 @@
-"""Keeping XMP true. Properties are cut out or changed in place, and every other byte stays as it was."""
+"""Updates XMP for new pixels. Properties are cut out or changed in place, and every other byte stays as it was."""
 
 import hashlib
 import re
@@ -63,7 +63,7 @@ def _properties(xmp: bytes) -> Iterator[_Property]:
 
 
 def _edited(xmp: bytes, edit: Callable[[_Property], bytes | None]) -> bytes:
-    """`edit` gives a property's new text, or None to leave it."""
+    """Replaces each property by the text that `edit` gives for it, unless that is None."""
     pieces, at = [], 0
     for found in _properties(xmp):
         if (text := edit(found)) is not None:
@@ -73,7 +73,7 @@ def _edited(xmp: bytes, edit: Callable[[_Property], bytes | None]) -> bytes:
 
 
 def _without(xmp: bytes, names: str) -> bytes:
-    """Namespaces of those names go too, unless something deeper still uses them."""
+    """Removes the properties that match `names`, and their namespaces unless something deeper still uses them."""
     cut = _edited(xmp, lambda found: b"" if re.fullmatch(names, found.name) else None)
 
     def is_orphan(name: str) -> bool:
@@ -94,7 +94,7 @@ def _without_named(xmp: bytes, titles: dict, lost: list[str]) -> bytes:
 
 
 def checked(xmp: bytes | str | None, lost: list[str]) -> bytes | None:
-    """For readers: without the announcements of what is not carried."""
+    """Returns a file's XMP without the references to parts that are not carried, such as a gain map."""
     xmp = xmp.encode() if isinstance(xmp, str) else xmp
     return _without_named(xmp.rstrip(b"\0"), _ANNOUNCEMENTS, lost) if xmp else None
 
@@ -121,13 +121,13 @@ def moved(xmp: bytes, placement: Placement, lost: list[str]) -> bytes:
 
 
 def extension_digest(xmp: bytes) -> bytes | None:
-    """The name of the further part that a JPEG's XMP announces."""
+    """Returns the digest by which a JPEG's XMP refers to its extension, if it has one."""
     found = re.search(_EXTENSION.encode() + rb"""(?:\s*=\s*["']|>)(\w{32})""", xmp)
     return found[1] if found else None
 
 
 def joined(xmp: bytes, extension: bytes) -> bytes:
-    """A JPEG's two parts as one packet."""
+    """Joins a JPEG's XMP and its extension into one packet."""
     xmp = _without(xmp, _EXTENSION)
     body = re.search(rb"<rdf:RDF\b([^>]*)>(.*)</rdf:RDF>", extension, re.DOTALL)
     if not body:
@@ -141,7 +141,7 @@ def joined(xmp: bytes, extension: bytes) -> bytes:
 
 
 def split(xmp: bytes, room: int) -> tuple[bytes, bytes]:
-    """For JPEG: a first part of at most `room` bytes, and the largest properties as its extension."""
+    """Splits XMP for JPEG into a first part of at most `room` bytes, and an extension with the largest properties."""
     if len(xmp) > room:
         xmp = re.sub(rb"\s+(?=<\?xpacket end)", b"", xmp)  # padding
     if len(xmp) <= room:
