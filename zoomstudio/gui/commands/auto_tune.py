@@ -16,19 +16,17 @@ from zoomstudio.gui.viewer.view import View
 from zoomstudio.gui.work.task_bar import TaskBar
 from zoomstudio.gui.work.worker_thread import Request
 
+_CANCELLED = "Auto-tune was cancelled; nothing has changed."
+
 
 class AutoTune(TaskBar):
     def __init__(self, studio: Studio, view: View) -> None:
-        super().__init__("Auto-tune")
+        super().__init__("Auto-tune", self._receive, lambda why: studio.noticed.emit(f"Auto-tune: {why}", "error"))
         self._studio, self._view = studio, view
         self._where = ""
         self._best: Tuning | None = None
-        self.worker.yielded.connect(self._receive)
         self.worker.finished.connect(self._adopt)
-        self.worker.failed.connect(lambda message: studio.noticed.emit(f"Auto-tune: {message}", "error"))
-        self.worker.cancelled.connect(
-            lambda: studio.noticed.emit("Auto-tune was cancelled; nothing has changed.", "info")
-        )
+        self.worker.cancelled.connect(partial(studio.noticed.emit, _CANCELLED, "info"))
         studio.changed.connect(self._stop_if_outdated)
 
     def run(self) -> None:
@@ -56,7 +54,7 @@ class AutoTune(TaskBar):
         self.start("Auto-tune", work)
 
     def _is_outdated(self) -> bool:
-        """Its result must not replace what the user has set meanwhile."""
+        """Whether the user has changed the pane or the picture since the search began."""
         return self._studio.subject is not self._subject or self._studio.recipe(self._pane) != self._recipe
 
     def _stop_if_outdated(self) -> None:

@@ -34,15 +34,14 @@ _MOST_FRAMES = 100
 @dataclass(frozen=True)
 class Figure:
     title: str
-    tail: str
-    """Of the name that is proposed."""
+    name_suffix: str
     suffixes: tuple[str, ...]
     write: Callable[[Path, Request], SaveReport]
-    """For a worker."""
+    """Runs on a worker."""
 
 
 def _in_view(view: View) -> tuple[Region, Callable[[QImage], QImage]]:
-    """The visible part, and what brings it to about the size that it has on the screen."""
+    """Returns the visible region, and a function that magnifies its image about as the screen does."""
     zoom = max(1, round(view.zoom))
     region = middle_of(view.visible, math.ceil(_FIGURE_SIDE / zoom), math.ceil(_FIGURE_SIDE / zoom))
     fast, stretch = Qt.TransformationMode.FastTransformation, Qt.AspectRatioMode.IgnoreAspectRatio
@@ -70,7 +69,7 @@ def comparison_sheet(studio: Studio, comparison: Comparison, font: QFont) -> Fig
 
 
 def animation(studio: Studio, comparison: Comparison, font: QFont) -> Figure | None:
-    """Of the pane that the timeline shows. None if its method has no steps."""
+    """Animates the active pane's steps. Returns None if its method has no steps."""
     recipe, display = studio.recipe(), studio.display
     region, magnified = _in_view(comparison.view)
     count, title = len(comparison.active.shots), find_method(recipe.method).title
@@ -83,11 +82,8 @@ def animation(studio: Studio, comparison: Comparison, font: QFont) -> Figure | N
         for frame in Jobs(inputs, recipe).frames(region, request.cancelled):
             if (frame.index - 1) % math.ceil(max(count, 1) / _MOST_FRAMES) and len(images) > 1:
                 images.pop()  # the newest always stays, so that the last is the result
-            images.append(
-                labelled_sheet(
-                    [(f"{title}: {frame.label}", magnified(display.image(frame.pixels, inputs.channels)))], 1, font
-                )
-            )
+            image = magnified(display.image(frame.pixels, inputs.channels))
+            images.append(labelled_sheet([(f"{title}: {frame.label}", image)], 1, font))
             request.progress(min(1, frame.index / max(count, 1)))
         largest = max((image.rect() for image in images), key=lambda rect: rect.height())
         return _write_images(path, [image.copy(largest) for image in images])

@@ -1,5 +1,6 @@
 """The table of commands as Qt's actions, menus and buttons."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from functools import partial
 
@@ -20,10 +21,10 @@ def menu_text(name: str) -> str:
 
 
 class Menus(QObject):
-    """A command has no effect until it is bound."""
+    """Makes an action for each command. A command has no effect until it is bound."""
 
     starting = Signal()
-    """Before any command's effect."""
+    """Emitted before any command takes effect."""
 
     def __init__(self, window: QMainWindow, studio: Studio, table: Iterable[Menu]) -> None:
         super().__init__(window)
@@ -33,9 +34,8 @@ class Menus(QObject):
         self.submenus: dict[str, QMenu] = {}
         self.effects: dict[str, Callable[[], object]] = {}
         self.by_menu: dict[str, list[Command]] = {}
-        self._checked: dict[str, Condition] = {}
-        self._enabled: dict[str, Condition] = {}
-        self._groups: dict[str, QActionGroup] = {}
+        self._conditions: dict[str, tuple[Condition | None, Condition | None]] = {}
+        self._groups: dict[str, QActionGroup] = defaultdict(lambda: QActionGroup(self))
         for menu in table:
             self._fill(window.menuBar().addMenu(menu.text), menu, menu.text.replace("&", ""))
         studio.changed.connect(self.refresh)
@@ -58,8 +58,6 @@ class Menus(QObject):
         action.setStatusTip(command.tip)
         action.triggered.connect(partial(self._run, command.name))
         if command.group:
-            if command.group not in self._groups:
-                self._groups[command.group] = QActionGroup(self)
             self._groups[command.group].addAction(action)
         self.commands[command.name], self.actions[command.name] = command, action
         return action
@@ -68,12 +66,8 @@ class Menus(QObject):
         self, name: str, effect: Callable[[], object], checked: Condition | None = None, when: Condition | None = None
     ) -> None:
         """`checked` says whether it has a tick, and `when` whether it can be used."""
-        self.effects[name] = effect
+        self.effects[name], self._conditions[name] = effect, (checked, when)
         self.actions[name].setCheckable(checked is not None)
-        if checked:
-            self._checked[name] = checked
-        if when:
-            self._enabled[name] = when
 
     def toggle(
         self, name: str, switch: Callable[[bool], object], is_on: Condition, when: Condition | None = None
@@ -87,13 +81,13 @@ class Menus(QObject):
 
     def refresh(self) -> None:
         for name, action in self.actions.items():
-            applies = self._studio.tab in self.commands[name].tabs
-            action.setEnabled(applies and (name not in self._enabled or self._enabled[name]()))
-            if name in self._checked:
-                action.setChecked(self._checked[name]())
+            checked, when = self._conditions.get(name, (None, None))
+            action.setEnabled(self._studio.tab in self.commands[name].tabs and (when is None or when()))
+            if checked:
+                action.setChecked(checked())
 
     def all_in_one(self) -> QToolButton:
-        """Stands in for the menu bar."""
+        """Returns a button that opens all menus, for when the menu bar is hidden."""
         menu = QMenu(self._window)
         menu.addActions(self._window.menuBar().actions())
         opener: QToolButton = icon_button(

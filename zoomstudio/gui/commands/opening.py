@@ -17,7 +17,7 @@ from zoomstudio.gui.model.preferences import Preferences
 from zoomstudio.gui.model.remembered import PASTED, Remembered
 from zoomstudio.gui.model.screen_pixels import pixels_of
 from zoomstudio.gui.model.state import Studio, opened_sample
-from zoomstudio.gui.model.work import Opened
+from zoomstudio.gui.model.work import Opened, Work
 from zoomstudio.gui.parts import asking
 from zoomstudio.gui.work.worker_thread import Request, Worker
 
@@ -33,7 +33,7 @@ def _read(path: Path, request: Request) -> Opened:
 
 
 class Importer(QObject):
-    """Reads off the GUI thread. A file that cannot be opened leaves the open picture as it is."""
+    """Reads pictures off the GUI thread. A file that cannot be opened leaves the open picture as it is."""
 
     several_dropped = Signal(list)
     reading = Signal(str)
@@ -44,9 +44,7 @@ class Importer(QObject):
     def __init__(self, studio: Studio, preferences: Preferences, window: QWidget) -> None:
         super().__init__(window)
         self._studio, self._preferences, self._window = studio, preferences, window
-        self.worker = Worker(self)
-        self.worker.yielded.connect(lambda deliver: deliver())
-        self.worker.failed.connect(lambda message: self.gave_up.emit(message, "error"))
+        self.worker = Worker(self, lambda deliver: deliver(), lambda message: self.gave_up.emit(message, "error"))
         self.worker.ended.connect(self._end)
         self._name = ""
         self.worker.progressed.connect(lambda share: self.reading.emit(f"{self._name}, {share:.0%}"))
@@ -70,8 +68,8 @@ class Importer(QObject):
         for path in asking.files_to_open(self._window, "Open an image", self._preferences.folder):
             self.open(path)
 
-    def open(self, path: Path) -> None:
-        self._submit(path.name, lambda request: partial(self._opened, _read(path, request)))
+    def open(self, path: Path, *, take: Callable[[Opened], object] | None = None) -> None:
+        self._submit(path.name, lambda request: partial(take or self._opened, _read(path, request)))
 
     def open_sample(self, name: str) -> None:
         self._submit(name, lambda _: partial(self._opened, opened_sample(name)))
@@ -83,10 +81,7 @@ class Importer(QObject):
 
     def choose_truth(self) -> None:
         for path in asking.files_to_open(self._window, "Load the truth", self._preferences.folder)[:1]:
-            self._submit(path.name, partial(self._truth_from, path))
-
-    def _truth_from(self, path: Path, request: Request) -> Delivery:
-        return partial(self._studio.set_truth, _read(path, request))
+            self.open(path, take=self._studio.set_truth)
 
     def open_or_queue(self, paths: list[Path]) -> None:
         """Opens one file. Several files, or a folder, go to the batch queue."""
@@ -105,7 +100,7 @@ class Importer(QObject):
             self._studio.noticed.emit("There is no image or file to take from that.", "warning")
 
     def resume(self, last: Remembered) -> None:
-        """A file that has gone is news, and no error."""
+        """Reopens the last run's work. A file that has gone gives a notice, not an error."""
 
         def read(request: Request) -> Delivery:
             try:
@@ -113,22 +108,17 @@ class Importer(QObject):
             except ZoomError as error:
                 return partial(self.gave_up.emit, _missed(last.path, error), "info")
             if source.picture.arrays[0].shape != last.shape:  # perhaps its own result was saved over it
-                return partial(begin_anew, source)
-            truth, notice = None, ""
+                notice = f"{source.picture.name} has changed since last time, and is shown whole."
+                return partial(deliver, last.for_another_picture(source), notice)
             try:
-                if last.truth:
-                    check_truth(source.picture, (found := _read(last.truth, request)).picture)
-                    truth = found
+                if truth := _read(last.truth, request) if last.truth else None:
+                    check_truth(source.picture, truth.picture)
             except ZoomError as error:
-                notice = _missed(last.truth, error)
-            return partial(deliver, source, truth, notice)
+                return partial(deliver, last.with_pictures(source), _missed(last.truth, error))
+            return partial(deliver, last.with_pictures(source, truth), "")
 
-        def begin_anew(source: Opened) -> None:
-            self._studio.resume(last.for_another_picture(source))
-            self._studio.noticed.emit(f"{source.picture.name} has changed since last time, and is shown whole.", "info")
-
-        def deliver(source: Opened, truth: Opened | None, notice: str) -> None:
-            self._studio.resume(last.with_pictures(source, truth))
+        def deliver(work: Work, notice: str) -> None:
+            self._studio.resume(work)
             if notice:
                 self._studio.noticed.emit(notice, "info")
 

@@ -80,9 +80,8 @@ class PresetMenu(QObject):
                 self._studio.noticed.emit(f"Saved. On the command line it is --preset {path.stem}", "info")
 
     def _load(self) -> None:
-        for path in asking.files_to_open(
-            self._window, "Load a preset", presets.config_folder(), "Presets (*.toml);;All files (*)"
-        ):
+        kinds = "Presets (*.toml);;All files (*)"
+        for path in asking.files_to_open(self._window, "Load a preset", presets.config_folder(), kinds):
             self._apply(presets.read_preset(path))
 
     def _export(self) -> None:

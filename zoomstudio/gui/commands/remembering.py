@@ -27,7 +27,7 @@ class Memory(QObject):
         studio.changed.connect(lambda: self._timer.isActive() or self._timer.start())
 
     def may_resume(self) -> bool:
-        """Not if the last starts that did so ended abruptly: a picture that exhausts the memory would end them all."""
+        """Counts this start. False after two crashes in a row, which a picture too large for memory would repeat."""
         failed = self._preferences.get("failed_starts", 0)
         self._preferences.set(failed_starts=failed + 1)
         QTimer.singleShot(_SURVIVED_MS, self, self._note_survival)
@@ -38,7 +38,7 @@ class Memory(QObject):
             self._preferences.set(failed_starts=0)
 
     def _writing(self) -> Callable[[Request | None], None]:
-        """Any thread may call what this returns. Before the first picture has opened, the old work stays."""
+        """Returns a function that stores the work from any thread. It does nothing until a picture has opened."""
         work = self._studio.own_work
         source = work.opened
         if source is self._studio.blank:
@@ -54,7 +54,7 @@ class Memory(QObject):
         return write_and_note
 
     def write_now(self) -> None:
-        """For the last time."""
+        """Stores the work at once, as the window closes."""
         self._timer.stop()
         self._worker.shut_down()
         self._writing()(None)

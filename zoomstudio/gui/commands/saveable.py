@@ -46,12 +46,12 @@ class Order:
 
 
 def name_for(picture: Picture, tail: str) -> str:
-    """The picture's own with `tail` added, in a format that can be written."""
+    """Returns the picture's file name with `tail` added, and an ending that can be written."""
     return Naming(Path(), "{name}" + tail, READABLE[picture.format]).target(Path(picture.name), Path(), Recipe()).name
 
 
 def _place_in_words(plane: Plane, channel: str) -> str:
-    """Such as `slice 4, time 2, DAPI`."""
+    """Names a page of a stack, such as `slice 4, time 2, DAPI`."""
     words = [f"{'slice' if axis.name == 'depth' else axis.name} {plane.index(axis.name) + 1}" for axis in plane.axes]
     return ", ".join(words + [channel] * plane.has_channel_pages)
 
@@ -69,21 +69,21 @@ class Saveable(ABC):
     """The file name that is proposed."""
     picture: Picture
     shape: tuple[int, int]
-    modules: tuple[str, ...]
-    """Of `core`, that must be compiled first."""
+    module: str
+    """The module of `core` that must be compiled first."""
     problem: str | None = None
-    """That the run on the screen has ended with."""
+    """The error that the pane's render ended with."""
     in_view: Region | None = None
-    """Where that is less than all."""
+    """The visible region, if that is less than the whole."""
     dpi: float | None = None
-    """That a print size has set."""
+    """The resolution that a print size has set."""
     resolutions: tuple[float, float] | None = None
     """The dpi of the file, and the dpi at which the result prints at the file's size."""
 
     has_alpha: bool
     display: Display
     paint: RegionPainter
-    """Any part of it as the screen shows it, for a worker."""
+    """Paints any region as the screen shows it, on a worker."""
 
     @property
     def page_choices(self) -> dict[str, str]:
@@ -102,7 +102,7 @@ class Saveable(ABC):
         return self.display.is_composite or (self.display.tone.black, self.display.tone.white) != usual
 
     def usual_pages(self, format: Format) -> str:
-        """A format of 8 bits is for looking at, and not for measuring."""
+        """Returns the default of `page_choices`. A format of 8 bits is for viewing, so it gets the screen's look."""
         return "shown" if format.depths == (8,) and "shown" in self.page_choices and self._has_own_contrast else "all"
 
     @abstractmethod
@@ -137,7 +137,7 @@ class SaveableResult(Saveable):
         self.has_alpha = self.picture.has_alpha
         self.problem = comparison.previews[studio.result].error
         self._print_size = None if subject.is_scored else setup.print_size
-        self.setting, self.modules = describe(self._recipe), (find_method(self._recipe.method).module,)
+        self.setting, self.module = describe(self._recipe), find_method(self._recipe.method).module
         if (visible := comparison.view.visible) != comparison.view.whole and area(visible):
             self.in_view = visible
         resolution = self.picture.pages[subject.frame].resolution
@@ -188,7 +188,7 @@ class SaveableResult(Saveable):
 
 class SaveableRotation(Saveable):
     title = "Save the rotated picture"
-    modules = ("classical.rotation",)
+    module = "classical.rotation"
 
     def __init__(self, studio: Studio) -> None:
         view = RotatedView.of(studio)
@@ -199,9 +199,8 @@ class SaveableRotation(Saveable):
         self.name = name_for(self.picture, "_rotated")
 
     def write(self, order: Order, request: Request, write: Writer = write_pages) -> SaveReport:
+        path, options = order.path, order.options
         if order.pages == "shown":
-            return self._write_as_shown(order.path, order.options, Region(0, 0, *self.shape), request, write)
-        warning = self._rotation.to_file(
-            self.picture, order.path, order.options, request.progress, request.cancelled, write
-        )
-        return f"Saved {order.path.name}", warning
+            return self._write_as_shown(path, options, Region(0, 0, *self.shape), request, write)
+        warning = self._rotation.to_file(self.picture, path, options, request.progress, request.cancelled, write)
+        return f"Saved {path.name}", warning

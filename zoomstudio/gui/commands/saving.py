@@ -22,10 +22,8 @@ from zoomstudio.gui.work.worker_thread import Request
 
 class Exporter(TaskBar):
     def __init__(self, studio: Studio, comparison: Comparison, preferences: Preferences) -> None:
-        super().__init__("Export")
+        super().__init__("Export", self._receive, lambda message: studio.noticed.emit(message, "error"))
         self._studio, self._comparison, self._preferences = studio, comparison, preferences
-        self.worker.yielded.connect(self._receive)
-        self.worker.failed.connect(lambda message: studio.noticed.emit(message, "error"))
         self.worker.cancelled.connect(lambda: studio.noticed.emit("The export was cancelled.", "info"))
 
     def may_abandon(self) -> bool:
@@ -41,9 +39,8 @@ class Exporter(TaskBar):
         else:
             self._studio.noticed.emit(message, "info")
 
-    def _run(self, title: str, modules: Iterable[str], make: Callable[[Request], object]) -> None:
+    def _run(self, title: str, modules: list[str], make: Callable[[Request], object]) -> None:
         """`make` runs on the worker, and must hold everything that it needs."""
-        modules = list(modules)
 
         def work(request: Request) -> Iterator[object]:
             for module in modules:
@@ -56,7 +53,7 @@ class Exporter(TaskBar):
         return [find_method(self._studio.setup.panes[pane].method).module for pane in panes]
 
     def save(self, saveable: Saveable, order: Order) -> None:
-        self._run(f"Saving {order.path.name}", saveable.modules, partial(saveable.write, order))
+        self._run(f"Saving {order.path.name}", [saveable.module], partial(saveable.write, order))
 
     def save_sheet(self) -> None:
         self._studio.end_cropping()
@@ -73,7 +70,7 @@ class Exporter(TaskBar):
     def _save_figure(self, figure: Figure) -> None:
         studio = self._studio
         folder = self._preferences.save_folder(studio.path)
-        proposal = folder / Path(name_for(studio.picture, figure.tail)).with_suffix(figure.suffixes[0])
+        proposal = folder / Path(name_for(studio.picture, figure.name_suffix)).with_suffix(figure.suffixes[0])
         if self.may_abandon() and (path := asking.file_to_save(self, figure.title, proposal, figure.suffixes)):
             self._preferences.saved_to(path, studio.path)
             self._run(f"Saving {path.name}", self._modules(studio.shown_panes), partial(figure.write, path))
@@ -82,7 +79,7 @@ class Exporter(TaskBar):
         studio = self._studio
         if studio.tab == "rotate":
             rotated = SaveableRotation(studio)
-            self._copy(rotated.paint, rotated.shape, rotated.modules, [])
+            self._copy(rotated.paint, rotated.shape, [rotated.module], [])
             return
         studio.bring_result_into_sight()
         step = studio.shown_step
@@ -92,7 +89,7 @@ class Exporter(TaskBar):
             remarks.append("in reference mode it is made from the reduced picture")
         self._copy(paint, studio.subject.shape, self._modules([studio.result]), remarks)
 
-    def _copy(self, paint: RegionPainter, shape: tuple[int, int], modules: Iterable[str], remarks: list[str]) -> None:
+    def _copy(self, paint: RegionPainter, shape: tuple[int, int], modules: list[str], remarks: list[str]) -> None:
         whole = Region(0, 0, *shape)
 
         def make(request: Request) -> tuple[QImage, str]:
@@ -103,7 +100,7 @@ class Exporter(TaskBar):
             self._run("Copying", modules, make)
 
     def copy_setting(self, shell: str | None) -> None:
-        """As a command for that shell, or else as Python."""
+        """Copies the Result's setting as a command for that shell, or with None as Python."""
         studio = self._studio
         studio.bring_result_into_sight()
         subject, setup, recipe = studio.subject, studio.setup, studio.recipe(studio.result)

@@ -43,11 +43,11 @@ class SettingScorer:
         self._plan = RenderPlan.of(view.whole, view.visible, view.zoom, factor)
         self._scorers: dict[Region, Scorer] = {}
         self.cannot_judge = () if self._subject.is_scored else SENSOR_PARAMETERS
-        """The names of parameters."""
+        """The names of the parameters that this score says nothing about."""
 
     @cached_property
     def _region(self) -> Region:
-        """Of the truth."""
+        """The region of the truth that is scored."""
         if not self._subject.is_scored:
             return Region(0, 0, *self._pair[1].shape[:2])
         return whole_tiles(self._recipe.job(self._subject.load()), self._plan.live)
@@ -60,7 +60,7 @@ class SettingScorer:
 
     @cached_property
     def _pair(self) -> tuple[Source, Pixels]:
-        """The input is examined and restored once, for all settings."""
+        """The input and the truth. They are shared, so the input is examined and restored once for all settings."""
         subject = self._subject
         if (truth := subject.truth) is not None:
             return subject.load(), truth
@@ -73,17 +73,17 @@ class SettingScorer:
 
     @property
     def words(self) -> str:
-        """What a score is of."""
+        """Describes the scored region for the user."""
         if self._subject.is_scored:
             return region_words(self._region, self._plan.whole)
         return f"{region_words(self._input_part, Region(0, 0, *self._subject.input_shape))}, reduced once more"
 
     def score(self, recipe: Recipe, cancelled: Callable[[], bool]) -> float:
-        """The PSNR. Raises DivergenceError."""
+        """Returns the recipe's PSNR, or raises DivergenceError."""
         return self._psnr(recipe, self._region, cancelled)
 
     def quick_score(self, recipe: Recipe, cancelled: Callable[[], bool]) -> float:
-        """For a search: of a large region, only the middle of the view."""
+        """Like `score`, but of a large region it scores only the middle of the view."""
         if area(self._region) <= 2 * _QUICK_SIDE**2:
             return self.score(recipe, cancelled)
         middle = middle_of(self._plan.visible, _QUICK_SIDE, _QUICK_SIDE)

@@ -19,13 +19,13 @@ _PICTURES = ("zoom", "rotate")
 class Command:
     name: str
     text: str
-    """In the menu, with & before the letter that picks it there."""
+    """The menu's text, with & before the letter that picks it there."""
     keys: str = ""
-    """With spaces between them. The first is the one that is shown."""
+    """The shortcuts, separated by spaces. The first is the one that is shown."""
     tip: str = ""
     icon: str = ""
     tabs: tuple[str, ...] = TABS
-    """Where it applies."""
+    """The tabs on which it is enabled."""
     group: str = ""
     """Of the commands in one group, one is ticked."""
 
@@ -152,7 +152,7 @@ _HELP = (
 
 
 def menus(lessons: dict[str, str]) -> tuple[Menu, ...]:
-    """`lessons` are their titles by their names."""
+    """Returns the menu bar's table. `lessons` maps each lesson's name to its title."""
     learn = (
         *(Command(f"lesson {name}", f"&{number}  {title}") for number, (name, title) in enumerate(lessons.items(), 1)),
         None,

@@ -14,12 +14,9 @@ class AboutDialog(QDialog):
         self.setWindowTitle("About")
         logo = QLabel()
         logo.setPixmap(parent.windowIcon().pixmap(56))
-        name = column(
-            STRETCH, label(f"Zoom Studio {VERSION}", bold=True), label("Enlarges images faithfully."), STRETCH
-        )
-        credits = [
-            f"{sample.title}: {sample.credit}" for sample in SAMPLES.values() if "Generated" not in sample.credit
-        ]
+        title = label(f"Zoom Studio {VERSION}", bold=True)
+        name = column(STRETCH, title, label("Enlarges images faithfully."), STRETCH)
+        credits = [f"{one.title}: {one.credit}" for one in SAMPLES.values() if "Generated" not in one.credit]
         photographs = label("\n".join(["The photographs come with scikit-image.", *credits]), muted=True)
         icons = label("The icons are Phosphor's, under the MIT licence.", muted=True)
         parts = row(logo, name, STRETCH, spacing=MARGIN), photographs, icons, row(STRETCH, button("Close", self.accept))

@@ -25,7 +25,7 @@ from zoomstudio.files.export.enlarging import Export
 from zoomstudio.files.formats.catalog import FORMATS
 from zoomstudio.files.picture.picture import Picture, printable
 from zoomstudio.gui.commands.opening import local_paths
-from zoomstudio.gui.dialogs.save_options import OptionRows
+from zoomstudio.gui.dialogs.save_options import ANY_PRINT, OptionRows
 from zoomstudio.gui.model.preferences import Preferences, may_print_larger
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts import asking
@@ -98,7 +98,7 @@ class BatchDialog(QDialog):
         self.queue.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         self.queue.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.queue.itemSelectionChanged.connect(self._refresh)
-        QShortcut(QKeySequence.StandardKey.Delete, self.queue, self._remove, context=Qt.ShortcutContext.WidgetShortcut)
+        QShortcut(QKeySequence.StandardKey.Delete, self.queue, self._remove)
         self.log.setWordWrap(True)
         self.log.hide()
         self.remove = button("Remove", self._remove, "Take the selected ones off the list (Delete).")
@@ -112,10 +112,8 @@ class BatchDialog(QDialog):
         formats = {"": "As each input"} | {name: name for name in FORMATS}
         self.format = Choice("Format", formats, lambda _: self._refresh())
         self.existing = Choice("Existing files", _EXISTING)
-        self.note, self.task, self._counter = Note(), TaskBar("Batch"), Worker(self)
-        self._counter.yielded.connect(self._receive_count)
-        self.task.worker.yielded.connect(self._receive)
-        self.task.worker.failed.connect(lambda message: self.note.tell(sentence(message), "error"))
+        self.note, self._counter = Note(), Worker(self, self._receive_count)
+        self.task = TaskBar("Batch", self._receive, lambda message: self.note.tell(sentence(message), "error"))
         self.task.worker.ended.connect(self._conclude)
         self.start = primary_button("Enlarge", self._start)
         self._lay_out()
@@ -155,10 +153,7 @@ class BatchDialog(QDialog):
         export, is_running = self._export(), self.task.worker.busy
         if not is_running:
             self.setting.setText(f"As the Result: {describe(export.recipe)}, {_size_words(export)}")
-        if export.print_size:
-            self.options.show_for(FORMATS.get(self.format.key), prints=None)
-        else:
-            self.options.show_for(FORMATS.get(self.format.key))
+        self.options.show_for(FORMATS.get(self.format.key), True, None if export.print_size else ANY_PRINT)
         self.options.level_captions()
         first = next((path for path in self._inputs if path.suffix), Path("photo.jpg"))
         try:
@@ -181,7 +176,7 @@ class BatchDialog(QDialog):
         self._count()
 
     def _count(self) -> None:
-        """A folder may be large, or far away."""
+        """Counts the pictures on a worker, as a folder may be large or on a slow network."""
         inputs, outputs, recursive = list(self._inputs), Path(self.folder.text()), self.subfolders.isChecked()
 
         def work(request: Request) -> dict[Path, int]:

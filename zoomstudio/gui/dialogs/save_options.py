@@ -23,7 +23,7 @@ from zoomstudio.gui.parts.widgets import (
 _BEST = {"JPEG": 95, "AVIF": 90, "WebP": 90, "JPEG XL": 90}
 """The formats that have a quality, and where its slider rests until it is moved."""
 _CAN_BE_LOSSLESS = ("WebP", "JPEG XL")
-_ANY_PRINT = {"dpi": "Larger, at the same dpi", "size": "At the same size, with more dpi"}
+ANY_PRINT = {"dpi": "Larger, at the same dpi", "size": "At the same size, with more dpi"}
 _SWATCH = 14
 
 
@@ -37,14 +37,14 @@ class OptionRows(QObject):
         self._form = form
         self._format: Format | None = None
         self._has_alpha = True
-        self._prints: dict[str, str] | None = _ANY_PRINT
+        self._prints: dict[str, str] | None = ANY_PRINT
         self.slider = described(QSlider(Qt.Orientation.Horizontal), "Quality")
         self.slider.setRange(1, 100)
         self.quality = spin_box("Quality value", 1, 100, 1, lambda: self._set_quality(self.quality.value()))
         self.slider.valueChanged.connect(self._set_quality)
         self.best = check_box("Lossless", lambda on: self._set_quality(None if on else self.quality.value()))
         self.background = button("Background", self._pick, "What lies under transparent parts.")
-        self.printing = Choice("Prints", _ANY_PRINT, lambda _: self.changed.emit(), "Only the file's dpi changes.")
+        self.printing = Choice("Prints", ANY_PRINT, lambda _: self.changed.emit(), "Only the file's dpi changes.")
         self.metadata = check_box(
             "Keep the metadata",
             lambda _: self._announce(),
@@ -69,17 +69,15 @@ class OptionRows(QObject):
         self.metadata.setChecked(not options.strip)
         self._refresh()
 
-    def show_for(
-        self, format: Format | None, has_alpha: bool = True, prints: dict[str, str] | None = _ANY_PRINT
-    ) -> None:
-        """None is any format. `prints` has other words for the two ways to print, or is None where neither applies."""
+    def show_for(self, format: Format | None, has_alpha: bool, prints: dict[str, str] | None) -> None:
+        """Shows the rows for a format, or with None for any. `prints` words the ways to print; None hides that row."""
         self._format, self._has_alpha, self._prints = format, has_alpha, prints
         for key, words in (prints or {}).items():
             self.printing.setItemText(self.printing.findData(key), words)
         self._refresh()
 
     def level_captions(self) -> None:
-        """With their fields, in the whole form."""
+        """Makes every caption of the form as high as a field, so that the two line up."""
         for number in range(self._form.rowCount()):
             if (item := self._form.itemAt(number, QFormLayout.ItemRole.LabelRole)) and (caption := item.widget()):
                 caption.setMinimumHeight(self.quality.sizeHint().height())

@@ -41,6 +41,7 @@ from zoomstudio.gui.work.worker_thread import Request, Worker
 
 _FORECAST_MS = 60  # a slider's moves are taken together
 _LETTERS = 68  # its width
+_PARTS = {"all": "The whole picture", "view": "Only what is in view"}
 
 
 def _sentence(clauses: str) -> str:
@@ -48,7 +49,7 @@ def _sentence(clauses: str) -> str:
 
 
 class SaveSheet(QDialog):
-    """One serves every save, so that it opens at once."""
+    """The save dialog. One instance serves every save, so that it opens at once."""
 
     def __init__(self, studio: Studio, exporter: Exporter, preferences: Preferences, parent: QWidget) -> None:
         super().__init__(parent)
@@ -66,21 +67,17 @@ class SaveSheet(QDialog):
         self.folder = described(QLineEdit(), "Folder")
         self.format = Choice("Format", list(FORMATS), self._choose_format)
         self.estimate = label(muted=True)
-        self.part = Choice(
-            "Part", {"all": "The whole picture", "view": "Only what is in view"}, lambda _: self._update()
-        )
+        self.part = Choice("Part", _PARTS, lambda _: self._update())
         self.pages = Choice("Content", [], self._choose_content)
         self.confirm = primary_button("Save", self.accept)
         self.confirm.setDefault(True)
         self._lay_out()
 
-        self.worker = Worker(self)
-        self.worker.yielded.connect(self._show_forecast)
-        self.worker.failed.connect(self._show_refusal)
+        self.worker = Worker(self, self._show_forecast, self._show_refusal)
         self._soon = one_shot(self, _FORECAST_MS, self._forecast)
         self.rows.changed.connect(self._update)
         self.finished.connect(self._rest)
-        studio.opened.connect(self._let_go)
+        studio.opened.connect(self._release_picture)
         studio.changed.connect(self._follow_studio)
 
     def _lay_out(self) -> None:
@@ -104,9 +101,10 @@ class SaveSheet(QDialog):
         return self._soon.isActive() or self.worker.busy
 
     def offer(self, make: Callable[[], Saveable], sample: Callable[[], Pixels | None], in_view: bool = False) -> None:
-        """`make` gives what would be saved now, and `sample` any pixels of it that are on the screen."""
+        """Opens the sheet. `make` gives what would be saved now, and `sample` its pixels that are on the screen."""
         self._make, self._sample, self._content_is_chosen = make, sample, False
-        self._take_stock()
+        self._renew_saveable()
+        self._suffix = Path(self._saveable.name).suffix
         self._propose()
         self.folder.setText(QDir.toNativeSeparators(str(self._preferences.save_folder(self._studio.path))))
         self.rows.load(self._preferences.options_for(self._saveable.picture))
@@ -117,33 +115,31 @@ class SaveSheet(QDialog):
         self._update()
         self.name.setFocus()
         self.name.selectAll()
-        self._hang_under_the_bar()
+        self._move_into_place()
         self.open()
 
-    def _hang_under_the_bar(self) -> None:
-        """Over the side panel, which leaves most of the Result in sight."""
+    def _move_into_place(self) -> None:
+        """Places the sheet over the side panel, which leaves most of the Result in sight."""
         window = self.parentWidget()
         assert window
         line = self.fontMetrics().height()
         self.move(window.mapToGlobal(QPoint(max(0, window.width() - self.width() - MARGIN), 4 * line)))
 
-    def _take_stock(self) -> None:
+    def _renew_saveable(self) -> None:
         self._saveable, self._setup = self._make(), self._studio.setup
         self.setWindowTitle(self._saveable.title)
         self.pages.offer(self._saveable.page_choices or {"all": ""})
 
     def _propose(self) -> None:
-        proposal = Path(self._saveable.name)
-        self._proposed, self._suffix = proposal.stem, proposal.suffix
-        self.name.setText(proposal.stem)
+        self._proposed = Path(self._saveable.name).stem
+        self.name.setText(self._proposed)
 
     def _follow_studio(self) -> None:
-        """Reference mode was left from here, or auto-tune has finished behind the sheet."""
+        """Updates the open sheet when the setup changes, as by leaving reference mode or by auto-tune."""
         if self.isVisible() and self._studio.setup != self._setup:
-            self._take_stock()
+            self._renew_saveable()
             if self.name.text() == self._proposed:
-                self._proposed = Path(self._saveable.name).stem
-                self.name.setText(self._proposed)
+                self._propose()
             self._update()
 
     def _typed_suffix(self) -> str:
@@ -151,7 +147,7 @@ class SaveSheet(QDialog):
         return suffix if suffix.lower() in SUFFIXES else ""
 
     def _follow_name(self) -> None:
-        if self._ending.text() != ("" if self._typed_suffix() else self._suffix) or self._typed_suffix():
+        if self._typed_suffix() or self._ending.text() != self._suffix:
             self._update()
 
     def _choose_format(self, name: str) -> None:
@@ -234,7 +230,7 @@ class SaveSheet(QDialog):
         self.resize(width, max(self.heightForWidth(width), self.minimumSizeHint().height()))
 
     def estimate_again(self) -> None:
-        """For when there are better pixels to estimate from."""
+        """Estimates the file's size again, after a render has brought better pixels to estimate from."""
         if self.isVisible():
             self._soon.start()
 
@@ -245,8 +241,7 @@ class SaveSheet(QDialog):
         forecast = Forecast(sample)
 
         def work(request: Request) -> Iterator[tuple[int | None, str]]:
-            for module in saveable.modules:
-                self._studio.precompiler.wait_for(module, request.cancelled)
+            self._studio.precompiler.wait_for(saveable.module, request.cancelled)
             _, warning = saveable.write(order, request, forecast.write)
             yield forecast.bytes, warning
 
@@ -270,8 +265,8 @@ class SaveSheet(QDialog):
         self._soon.stop()
         self.worker.drop()
 
-    def _let_go(self) -> None:
-        """Of the picture before, which may be large or hold its file open."""
+    def _release_picture(self) -> None:
+        """Closes the sheet and releases the last picture, which may be large or hold its file open."""
         self.reject()
         vars(self).pop("_saveable", None)
 

@@ -29,10 +29,10 @@ Experiment = tuple[Callable[..., Iterator[Figures]], tuple[Any, ...]]
 """A function and its arguments. It runs again only when they change."""
 
 _DETAIL = 64  # pixels each way
-_BREATH_MS = 15  # for the event loop, between two parts of a drawing
+_PAUSE_MS = 15  # for the event loop, between two parts of a drawing
 
 
-def _busiest(picture: Pixels) -> QPointF:
+def _most_detailed(picture: Pixels) -> QPointF:
     """Where a picture has the most detail, within the middle, which stays in the frame when it is turned."""
     top, left = (length // 5 for length in picture.shape)
     middle = picture[top : len(picture) - top, left : picture.shape[1] - left]
@@ -41,7 +41,7 @@ def _busiest(picture: Pixels) -> QPointF:
 
 
 class Showing(NamedTuple):
-    """What of its figures a page shows at a time: two charts at most, so that they stay large."""
+    """The figures that a page shows at a time: two charts at most, so that they stay large."""
 
     key: str
     title: str
@@ -57,7 +57,7 @@ class LabPage(QWidget):
     subject = "cubic"
     """The method whose parameters it opens with."""
     methods: tuple[str, ...] = ()
-    """Compared at first."""
+    """The methods that it compares at first."""
     showings: tuple[Showing, ...] = (Showing("all", "All"),)
 
     def __init__(self, studio: Studio) -> None:
@@ -69,18 +69,14 @@ class LabPage(QWidget):
         self._experiment: Experiment | None = None
         self._has_news = False
         self._drawing: Iterator[bool] = iter(())
-        self._pace = one_shot(self, _BREATH_MS, self._draw_on)
-        self.task = TaskBar(self.title)
-        self.task.worker.yielded.connect(self._receive)
-        self.task.worker.failed.connect(self._fail)
+        self._pace = one_shot(self, _PAUSE_MS, self._draw_on)
+        self.task = TaskBar(self.title, self._receive, self._fail)
         self._again = button("Run again", self._restart)
         self._again.hide()
         self.task.worker.cancelled.connect(self._again.show)
         self.note = Note()
         self.gallery, self.table = Gallery(f"{self.title}: images"), Table(f"{self.title}: table")
-        self.choice = Segmented(
-            "Show", {showing.key: showing.title for showing in self.showings}, lambda _: self.redo()
-        )
+        self.choice = Segmented("Show", {one.key: one.title for one in self.showings}, lambda _: self.redo())
         self._lay_out()
         studio.changed.connect(self.refresh)
 
@@ -105,7 +101,7 @@ class LabPage(QWidget):
         raise NotImplementedError
 
     def drawn(self) -> None:
-        """For pages that add to their plots."""
+        """Called after each drawing, so that a page can add items to its plots."""
 
     @property
     def is_busy(self) -> bool:
@@ -132,7 +128,7 @@ class LabPage(QWidget):
         self.refresh()
 
     def redo(self) -> None:
-        """After another choice of what to show, which may or may not need new figures."""
+        """Redraws after another choice of what to show, and reruns the experiment if that needs new figures."""
         self.refresh()
         if not self.task.worker.busy:
             self._receive(self.figures)
@@ -171,7 +167,7 @@ class LabPage(QWidget):
         self._receive(Figures())
 
     def _draw_on(self) -> None:
-        """A plot is slow to build and to paint, so the event loop gets a turn after each."""
+        """Draws one more part. A plot is slow to build and to paint, so the event loop gets a turn after each."""
         if next(self._drawing, False):
             self._pace.start()
         elif self._has_news:
@@ -182,7 +178,7 @@ class LabPage(QWidget):
         charts = figures.charts[showing.charts]
         self.table.fill(figures.table if showing.has_table else ())
         images = {name: Display().image(np.nan_to_num(picture)) for name, picture in figures.pictures.items()}
-        self.gallery.show_images(images, _busiest(next(iter(figures.pictures.values()))) if images else QPointF())
+        self.gallery.show_images(images, _most_detailed(next(iter(figures.pictures.values()))) if images else QPointF())
         for plot in self.plots[len(charts) :]:
             plot.hide()
         while len(self.plots) < len(charts):

@@ -25,14 +25,14 @@ _BUILD_MS = 200
 
 
 class Lab(QWidget):
-    """A lesson has pages of its own, and leaves the user's as they were."""
+    """The Lab tab. A lesson has pages of its own, and leaves the user's as they were."""
 
     def __init__(self, studio: Studio, preferences: Preferences) -> None:
         super().__init__()
         self._studio, self._preferences = studio, preferences
         self._pages: dict[tuple[str, bool], LabPage] = {}
         self._names = {False: next(iter(PAGES)), True: next(iter(PAGES))}
-        """Of the open page, outside and inside a lesson."""
+        """The name of the open page, outside a lesson (False) and inside one (True)."""
         self.tabs = described(QTabBar(), "Experiment")
         for page in PAGES.values():
             self.tabs.addTab(page.title)
@@ -68,7 +68,7 @@ class Lab(QWidget):
         self._builder.start()
 
     def _build_ahead(self) -> None:
-        """One page at a time: all at once would stall the window, and so would one on top of a click."""
+        """Builds one more page in an idle moment, so that a click never has to wait for it."""
         unbuilt = [name for name in PAGES if (name, False) not in self._pages]
         if unbuilt and self.isVisible() and self._studio.lesson is None:
             self._page(unbuilt[0], False).ensurePolished()

@@ -30,7 +30,7 @@ class Table(QTableWidget):
         self.horizontalHeader().setStretchLastSection(True)
 
     def fill(self, cells: Sequence[Sequence[str]]) -> None:
-        """The first row is the heading. Without any, it hides."""
+        """Shows the cells, whose first row is the heading. Without any, the table hides."""
         heading, *rows = cells or [[]]
         self.setColumnCount(len(heading))
         self.setRowCount(len(rows))

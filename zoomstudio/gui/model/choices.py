@@ -23,7 +23,7 @@ _LONGEST_HISTORY = 500
 class Pane:
     method: str
     tunings: Mapping[str, Settings] = field(default_factory=dict)
-    """By method, so that switching away and back loses nothing."""
+    """The parameters of each method, so that switching away and back loses nothing."""
     options: Settings = field(default_factory=dict)
 
     def settings(self, method: str) -> dict[str, Any]:
@@ -31,7 +31,7 @@ class Pane:
 
     @property
     def last_step(self) -> int | None:
-        """Where it was told to stop early."""
+        """The step at which the method stops early, if one is set."""
         step = self.options.get(LAST_STEP.name, LAST_STEP.default)
         return None if step == LAST_STEP.default else int(step)
 
@@ -39,7 +39,7 @@ class Pane:
         return replace(self, options={name: value for name, value in self.options.items() if name != LAST_STEP.name})
 
     def for_another_picture(self) -> "Pane":
-        """Damage that was stated for one picture would harm the next."""
+        """Drops the stated damage and the early stop, which would harm the next picture."""
         dropped = {option.name for option in (*DAMAGE, LAST_STEP)}
         return replace(self, options={name: value for name, value in self.options.items() if name not in dropped})
 
@@ -47,7 +47,7 @@ class Pane:
         return self if method == self.method else replace(self.run_to_the_end(), method=method)
 
     def for_a_drawing(self) -> "Pane":
-        """What the user has tuned of that method stays."""
+        """Switches to the method for drawings, with more iterations unless the user has set them."""
         tuning = {"iterations": _ITERATIONS_FOR_DRAWINGS, **self.tunings.get(FOR_DRAWINGS, {})}
         return self.using(FOR_DRAWINGS).tuned(FOR_DRAWINGS, tuning)
 
@@ -60,7 +60,7 @@ class Pane:
 
 @dataclass(frozen=True)
 class RotationChoice:
-    """Of the Rotate tab. `frame` and `fill` are as in `Corners`."""
+    """The settings of the Rotate tab. `frame` and `fill` are as in `Corners`."""
 
     degrees: float = 0.0
     times: int = 1
@@ -81,13 +81,13 @@ class Setup:
     ratio: float | None = None
     """The width over the height that the crop is held to."""
     print_size: PrintSize | None = None
-    """Takes the place of the target."""
+    """If set, it decides the size instead of `target`."""
     dpi: float = DEFAULT_DPI
-    """Of the print size."""
+    """The resolution of `print_size`."""
     rotation: RotationChoice = RotationChoice()
 
     def recipe(self, index: int) -> Recipe:
-        """For any picture, so without the crop."""
+        """Returns a pane's recipe without the crop, so that it applies to any picture."""
         pane = self.panes[index]
         return Recipe(pane.method, pane.settings(pane.method), self.target, self.grid)
 
@@ -105,7 +105,7 @@ class Setup:
         return replace(self, target=size, print_size=None)
 
     def for_another_picture(self) -> "Setup":
-        """Without what only made sense for the one before."""
+        """Drops what belongs to one picture: the crop, rotation, reference mode and stated damage."""
         panes = tuple(pane.for_another_picture() for pane in self.panes)
         return replace(self, panes=panes, reference=None, crop=None, ratio=None, rotation=RotationChoice())
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from zoomstudio.engine.jobs.recipe import Crop
 
 RATIOS = {"1:1": 1.0, "5:4": 5 / 4, "4:3": 4 / 3, "7:5": 7 / 5, "A paper": 297 / 210, "3:2": 3 / 2, "16:9": 16 / 9}
-"""The longer side over the shorter."""
+"""The usual proportions, as the longer side over the shorter."""
 
 
 def whole(shape: Sequence[int]) -> Crop:
@@ -13,26 +13,26 @@ def whole(shape: Sequence[int]) -> Crop:
 
 
 def moved_inside(crop: Crop, shape: Sequence[int]) -> Crop:
-    """At its size, as far as the picture has room for that."""
+    """Moves the crop inside the picture, and shrinks it only if it does not fit."""
     width, height = min(max(crop.width, 1), shape[1]), min(max(crop.height, 1), shape[0])
     return Crop(min(max(crop.x, 0), shape[1] - width), min(max(crop.y, 0), shape[0] - height), width, height)
 
 
 def of_width(crop: Crop, width: float, ratio: float, shape: Sequence[int]) -> Crop:
-    """From the same corner, with that ratio of width to height, and no larger than the picture."""
+    """Resizes the crop from its top left corner to that width and ratio, as far as the picture allows."""
     width = min(width, shape[1], shape[0] * ratio)
     return moved_inside(Crop(crop.x, crop.y, round(width), round(width / ratio)), shape)
 
 
 def trimmed(crop: Crop, ratio: float) -> Crop:
-    """The middle of it, as large as that ratio allows."""
+    """Returns the largest centred part of the crop that has that ratio."""
     shape = crop.height, crop.width
     x, y, width, height = reshaped(whole(shape), ratio, shape)
     return Crop(crop.x + x, crop.y + y, width, height)
 
 
 def reshaped(crop: Crop, ratio: float, shape: Sequence[int]) -> Crop:
-    """About the same middle and of the same area, so that trying one ratio after another does not shrink it."""
+    """Gives the crop that ratio but keeps its centre and area, so that trying several ratios does not shrink it."""
     spans_the_picture = crop.width == shape[1] or crop.height == shape[0]
     wanted = shape[1] if spans_the_picture else (crop.width * crop.height * ratio) ** 0.5
     _, _, width, height = of_width(crop, wanted, ratio, shape)

@@ -26,7 +26,7 @@ def check_truth(picture: Picture, truth: Picture) -> None:
 
 @dataclass(frozen=True)
 class SharedSetup:
-    """What of a setup all panes share."""
+    """The fields of a `Setup` that all panes share."""
 
     target: Target
     grid: str = "centers"
@@ -37,7 +37,7 @@ class SharedSetup:
 
 
 class Subject:
-    """Making one is instant, and raises if the target cannot be reached. `load` is for worker threads."""
+    """A frame under a size and crop. Making one reads no pixels, and raises if the size cannot be reached."""
 
     def __init__(self, picture: Picture, frame: int, shared: SharedSetup, truth: Picture | None = None) -> None:
         self.picture, self.frame = picture, frame
@@ -47,7 +47,7 @@ class Subject:
         self._reference = None if truth else shared.reference
         self.whole_shape: tuple[int, int] = picture.arrays[frame].shape[:2]
         self.crop = None if truth else shared.crop
-        """In the open picture. A truth file is of the whole."""
+        """The crop of the open picture. A truth file covers the whole picture, so it allows none."""
         self._spans = cropped_spans(self.whole_shape, self.crop)
         shape = len(self._spans[0]), len(self._spans[1])
         target, grid = shared.target, shared.grid
@@ -62,21 +62,16 @@ class Subject:
             shape, _ = self._reference.shapes(shape, self._factor)
             target, grid = Target(self._factor), self._reference.grid
         self.input_shape = shape
-        """Of what is enlarged: after the crop, and after the reduction."""
+        """The shape of what is enlarged, after the crop and any reduction."""
         self._target, self._grid = target, grid
         self._input_crop = None if self._reference else self.crop
         arguments, held = target.arguments(shape), shape if self._reference else self.whole_shape
         geometry = plan_geometry(held, arguments.get("factor"), arguments.get("size"), grid, self._input_crop, False)
         self.axes = tuple(along.axis for along in geometry)
-        """Positions count in all of what `load` gives, also with a crop."""
+        """The axes from input to result. Positions count in all of what `load` gives, also with a crop."""
         self.shape = len(self.axes[0].outputs), len(self.axes[1].outputs)
         self._lock = threading.Lock()
         self._loaded: Source | None = None
-
-    def at(self, frame: int) -> "Subject":
-        """The same of another frame."""
-        picture, _, shared, truth = self.key
-        return Subject(picture, frame, shared, truth)
 
     @property
     def is_scored(self) -> bool:
@@ -95,7 +90,7 @@ class Subject:
 
     @property
     def truth(self) -> Pixels | None:
-        """For worker threads: it may read the file."""
+        """The reference image, if there is one. It may read the file, so use it on a worker."""
         if self._truth:
             return self._truth.frames[self._truth_frame]
         return self.original[: self.shape[0], : self.shape[1]] if self._reference else None
@@ -107,7 +102,7 @@ class Subject:
         return with_file_settings(self.picture, self.sized(recipe), self.frame)
 
     def load(self) -> Source:
-        """The input. It is whole where the recipe does the cropping."""
+        """Returns the input, on a worker. It is uncropped unless it was reduced, as the recipe does the cropping."""
         if not self._reference:
             return self.picture.sources[self.frame]
         with self._lock:
@@ -116,7 +111,7 @@ class Subject:
             return self._loaded
 
     def as_input(self) -> Picture:
-        """What Save enlarges: all frames, unless the input is made from one."""
+        """Returns the picture that Save enlarges: the open one, or in reference mode the reduced frame."""
         if not self._reference:
             return self.picture
         picture = self.picture.only(self.frame)

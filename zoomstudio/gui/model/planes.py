@@ -35,7 +35,7 @@ class Plane:
 
     @property
     def channels(self) -> tuple[Channel, ...]:
-        """Of what is seen at once, without alpha."""
+        """The channels that are seen together, without alpha."""
         if self.has_channel_pages:
             count = self.stack.axis("channel").size
             return (*self.stack.channels, *[Channel()] * count)[:count]
@@ -44,7 +44,7 @@ class Plane:
 
     @property
     def axes(self) -> list[StackAxis]:
-        """Those that one can move along, depth first."""
+        """The axes that get a slider, depth first."""
         axes = [*self.stack.axes, StackAxis(SERIES, len(self.picture.metadata.stacks))]
         moving = [axis for axis in axes if axis.size > 1 and not (axis.name == "channel" and self.has_channel_pages)]
         return sorted(moving, key=lambda axis: axis.name != "depth")
@@ -61,7 +61,7 @@ class Plane:
         return self.page + stride * (index - self.index(name))
 
     def spread(self, most: int) -> list["Plane"]:
-        """This plane, and a few more from all over its stack in the same channel."""
+        """Returns this plane, and a few more from all over its stack in the same channel."""
         if not self.picture.metadata.stacks:  # the pages of a document need not be alike
             return [self]
         pages = [self.page]
@@ -76,6 +76,6 @@ class Plane:
 
 
 def opening_page(picture: Picture, series: int = 0) -> int:
-    """In the middle of the depth: the first slices of a stack are often empty."""
+    """Returns the page to show first. It is the middle slice, as the first ones of a stack are often empty."""
     plane = Plane.of(picture, sum(stack.count for stack in picture.metadata.stacks[:series]))
     return plane.page_at("depth", plane.stack.axis("depth").size // 2)

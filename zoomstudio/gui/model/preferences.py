@@ -17,7 +17,7 @@ _RECENT_COUNT = 10
 
 
 class Preferences:
-    """A value that is missing or damaged reads as its default."""
+    """The stored preferences. A value that is missing or damaged reads as its default."""
 
     def __init__(self) -> None:
         self._store = QSettings(str(config_folder() / "window.ini"), QSettings.Format.IniFormat)
@@ -62,7 +62,7 @@ class Preferences:
 
     @property
     def save_options(self) -> SaveOptions:
-        """Unless told otherwise a picture keeps its dpi, so that more pixels make a larger print."""
+        """The last choices for saving. By default a picture keeps its dpi, so that more pixels make a larger print."""
         try:
             strip, keep_dpi = self.get("strip", False), self.get("keep_dpi", True)
             return SaveOptions(True, self.get("quality", 0) or None, strip, keep_dpi, self.get("background", "white"))
@@ -70,13 +70,13 @@ class Preferences:
             return SaveOptions(overwrite=True, keep_dpi=True)
 
     def options_for(self, picture: Picture) -> SaveOptions:
-        """A measurement starts with its calibration kept, whatever was chosen for photographs."""
+        """Returns the choices for saving that picture. Measurements always start with their calibration kept."""
         options = self.save_options
         strip = options.strip and not picture.holds_measurements
         return replace(options, strip=strip, keep_dpi=options.keep_dpi and may_print_larger(picture))
 
     def keep_save_options(self, options: SaveOptions, picture: Picture | None = None) -> None:
-        """As they were chosen for that picture, or for any."""
+        """Stores the choices for saving, except those that `options_for` overrules for that picture."""
         kept = {"quality": options.quality or 0, "background": options.background}
         if picture is None or not picture.holds_measurements:
             kept["strip"] = options.strip
@@ -90,6 +90,6 @@ def local_print_unit() -> str:
 
 
 def may_print_larger(picture: Picture) -> bool:
-    """The resolution of a calibrated file is a measurement, which has to follow the pixels."""
+    """Whether the file's dpi may stay. That of a calibrated file is a measurement, and has to follow the pixels."""
     resolution = picture.pages[0].resolution
     return bool(resolution and resolution.dpi) and not picture.holds_measurements

@@ -52,19 +52,17 @@ class Remembered:
     studied: dict[str, str] = field(default_factory=dict)
     kept: dict[str, Any] = field(default_factory=dict)
     shape: tuple[int, ...] = ()
-    """Of the picture's first frame."""
+    """The shape of the picture's first frame."""
 
     @classmethod
     def of(cls, work: Work) -> "Remembered":
-        path, truth = (
-            source.path.absolute() if source and source.path else None for source in (work.opened, work.truth)
-        )
+        path, truth = (one.path.absolute() if one and one.path else None for one in (work.opened, work.truth))
         view = {name: value for name, value in work.view.items() if name != "display"}
         setup, shape = work.history.present, tuple(work.opened.picture.arrays[0].shape)
         return cls(setup, path, work.opened.sample, truth, work.suggestion, view, work.studied, work.kept, shape)
 
     def read(self, progress: Progress | None = None, cancelled: Callable[[], bool] = never) -> Opened:
-        """For a worker. Raises ZoomError if the file has gone."""
+        """Reads the picture, on a worker. Raises ZoomError if the file has gone."""
         if self.sample:
             return opened_sample(self.sample)
         if self.path:
@@ -72,7 +70,7 @@ class Remembered:
         return Opened.of(Picture(read_picture(config_folder() / _PASTED_FILE).frames, name=PASTED))
 
     def with_pictures(self, opened: Opened, truth: Opened | None = None) -> Work:
-        """The file may have lost frames since."""
+        """Returns the work with its pictures. The frame is clamped, as the file may have lost some since."""
         view = {**self.view, "frame": min(self.view["frame"], len(opened.picture.frames) - 1)}
         return Work(opened, History(self.setup), truth, self.suggestion, view, self.studied, self.kept)
 
@@ -90,7 +88,7 @@ def _plain(value: Any) -> Any:
 
 
 def store(text: str, pasted: Pixels | None, is_pasted: bool) -> None:
-    """`pasted` are pixels that are not stored yet. Where nothing can be written, the work is not remembered."""
+    """Writes `work.json`, and any `pasted` pixels that are not stored yet. A failure to write is ignored."""
     folder = config_folder()
     with suppress(ZoomError, OSError):
         if pasted is not None:
@@ -102,7 +100,7 @@ def store(text: str, pasted: Pixels | None, is_pasted: bool) -> None:
 
 
 def recall() -> Remembered | None:
-    """None if there is none, or it is damaged or of a later version."""
+    """Reads `work.json`. Returns None if it is missing, damaged or of a later version."""
     try:
         return _parse(json.loads((config_folder() / _FILE).read_bytes()))
     except (OSError, ZoomError, ValueError, TypeError, LookupError, AttributeError, ArithmeticError, RecursionError):
@@ -194,9 +192,8 @@ def _target(table: dict[str, Any]) -> Target:
 
 def _reference(table: dict[str, Any]) -> Degradation:
     jpeg, damage = _among(table["jpeg"], [None, *range(1, 101)]), _among(table["damage"], [None, *DAMAGE_KINDS])
-    return Degradation(
-        _among(table["reduction"], REDUCTIONS), _optional(_positive, table["noise"] or None) or 0, jpeg, damage
-    )
+    noise = _positive(table["noise"]) if table["noise"] else 0
+    return Degradation(_among(table["reduction"], REDUCTIONS), noise, jpeg, damage)
 
 
 def _crop(numbers: list[int]) -> Crop:

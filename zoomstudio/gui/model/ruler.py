@@ -22,7 +22,7 @@ def spelled(unit: str) -> str:
 
 
 def with_unit(value: float, unit: str, finest: float = 0.0) -> str:
-    """With the decimals that tell steps of `finest` apart, or else with four digits."""
+    """Formats a length with the decimals that tell steps of `finest` apart, or else with four digits."""
     unit = spelled(unit)
     number = f"{value:.{max(0, math.ceil(-math.log10(finest)))}f}" if finest > 0 else f"{float(f'{value:.4g}'):g}"
     return f"{number}{unit}" if unit == "°" else f"{number} {unit}".strip()
@@ -43,7 +43,7 @@ def _map_unit(place: Place) -> str:
 
 
 def _calibration(info: PageInfo) -> tuple[tuple[Row, Row], tuple[str, str]] | None:
-    """From the page's pixels, counted from its corner."""
+    """Returns the affine map from the page's pixels, counted from its corner, to positions, and their units."""
     if info.pixel_size:
         (across, down), (x, y) = info.pixel_size, info.origin or (0.0, 0.0)
         return ((across.value, 0, -x * across.value), (0, down.value, -y * down.value)), (across.unit, down.unit)
@@ -56,7 +56,7 @@ def _calibration(info: PageInfo) -> tuple[tuple[Row, Row], tuple[str, str]] | No
 
 @dataclass(frozen=True)
 class Ruler:
-    """For points of the result."""
+    """Converts points of the result to positions in the file's unit."""
 
     x: Row
     """The position's x is this times (x, y, 1)."""
@@ -88,7 +88,7 @@ class Ruler:
         return ", ".join(with_unit(v, unit, self.pixel_width) for v, unit in zip(values, self.units, strict=True))
 
     def bar(self, longest: float) -> tuple[float, str]:
-        """The longest round length within so many pixels of the result: its pixels, and its words."""
+        """Returns the longest scale bar of a round length within `longest` pixels: its pixels and its label."""
         limit = longest * self.pixel_width
         power = 10.0 ** math.floor(math.log10(limit))
         length = max((digit * power for digit in (2, 5) if digit * power <= limit), default=power)

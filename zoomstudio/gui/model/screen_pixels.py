@@ -56,7 +56,7 @@ class Tone:
 
 
 def _usual_colors(channels: Sequence[Channel]) -> list[Color]:
-    """Those of their dyes, if every name gives another one."""
+    """Returns the colours of the channels' dyes, if each name tells a different one, or else default colours."""
     dyes = [next((key for key, names in _DYES.items() if re.search(names, c.name, re.I)), "") for c in channels]
     if all(dyes) and len(set(dyes)) == len(dyes):
         return [COLORS[dye] for dye in dyes]
@@ -78,7 +78,7 @@ def _tones_of(channels: Sequence[Channel]) -> tuple[Tone, ...]:
 
 
 def _kind_of(plane: Plane) -> Hashable:
-    """Pages of one kind share their contrast."""
+    """Returns a key that is equal for pages which share their contrast."""
     info = plane.picture.pages[plane.page]
     return plane.series, plane.picture.arrays[plane.page].dtype, plane.channels, info.has_alpha, info.white, info.color
 
@@ -86,7 +86,7 @@ def _kind_of(plane: Plane) -> Hashable:
 @dataclass(frozen=True)
 class Display:
     tones: tuple[Tone, ...] = (Tone(),)
-    """With more than one, each tints a channel, and their light is added."""
+    """One tone, or one for each channel of a composite, whose light is added."""
     icc: bytes | None = None
     has_alpha: bool = False
     current: int = 0
@@ -97,7 +97,7 @@ class Display:
 
     @classmethod
     def of(cls, picture: Picture, page: int = 0) -> "Display":
-        """Reads no pixels."""
+        """Returns the default display of a page, without reading its pixels."""
         plane, info = Plane.of(picture, page), picture.pages[page]
         channels = plane.channels
         is_composite = len(channels) > 1 and (len(channels) != 3 or any(c.role == "data" for c in channels))
@@ -107,7 +107,7 @@ class Display:
         return cls(tones, icc, info.has_alpha, current, kind=_kind_of(plane))
 
     def at(self, picture: Picture, page: int) -> "Display":
-        """For another page of the same picture."""
+        """Returns the display for another page of the same picture, with this contrast if the pages are alike."""
         plane = Plane.of(picture, page)
         if _kind_of(plane) != self.kind:
             return Display.of(picture, page)
@@ -127,7 +127,7 @@ class Display:
         return replace(self, tones=tuple(tones))
 
     def bytes_of(self, pixels: Pixels, channels: Sequence[int] | None = None) -> Pixels:
-        """8-bit sRGB: (H, W), (H, W, 3) or (H, W, 4). `channels` says which those are, if they are not all."""
+        """Converts to 8-bit sRGB: (H, W), (H, W, 3) or (H, W, 4). `channels` names the given ones, if not all."""
         pixels = np.atleast_3d(pixels)
         has_alpha = self.has_alpha and pixels.shape[2] in (2, 4)
         colors = pixels[..., :-1] if has_alpha else pixels
@@ -160,7 +160,7 @@ class Display:
 
     def image(self, pixels: Pixels, channels: Sequence[int] | None = None) -> QImage:
         shown = self.bytes_of(pixels, channels)
-        return _in_the_screen_s_format(shown) if shown.shape[2:] == (3,) else as_image(shown)
+        return _as_rgb32(shown) if shown.shape[2:] == (3,) else as_image(shown)
 
     def selected(self, pixels: Pixels, channels: Sequence[int] | None = None) -> Pixels:
         """The colours without alpha; of a composite, the selected channel. Always with a channel axis."""
@@ -171,7 +171,7 @@ class Display:
         return pixels[..., order.index(self.current) if self.current in order else 0, None]
 
     def difference(self, first: Pixels, second: Pixels, gain: float, channels: Sequence[int] | None = None) -> QImage:
-        """Mid-grey where they agree."""
+        """Returns an image of `first` minus `second`, amplified, and mid-grey where they agree."""
         half = (self.tone.white - self.tone.black) / (2 * gain)
         gap = np.subtract(self.selected(first, channels), self.selected(second, channels), dtype=np.float32)
         return Display((Tone(-half, half),)).image(gap)
@@ -189,13 +189,13 @@ def _scaled(values: Pixels, black: float, white: float) -> Pixels:
 
 
 def as_image(shown: Pixels) -> QImage:
-    """Shares the array's memory, and keeps the array alive. Copy it before Qt gets to keep it."""
+    """Wraps the array as an image that shares its memory and keeps it alive. Copy it before Qt gets to keep it."""
     shown = np.ascontiguousarray(shown)
     return QImage(shown.data, shown.shape[1], shown.shape[0], shown[0].nbytes, _FORMATS[np.atleast_3d(shown).shape[2]])
 
 
-def _in_the_screen_s_format(rgb: Pixels) -> QImage:
-    """Painting that is a plain copy. Qt holds the interpreter while it converts, so it gets a band at a time."""
+def _as_rgb32(rgb: Pixels) -> QImage:
+    """Converts to RGB32, which paints fastest. Qt holds the GIL while it converts, so it gets a band at a time."""
     height, width, _ = rgb.shape
     if (rows := max(1, _CONVERTED_AT_ONCE // width)) >= height:
         return as_image(rgb).convertToFormat(QImage.Format.Format_RGB32)
@@ -204,7 +204,7 @@ def _in_the_screen_s_format(rgb: Pixels) -> QImage:
         raise MemoryError
     words = np.frombuffer(image.bits(), np.uint32).reshape(height, width)
     for top in range(0, height, rows):
-        band = _in_the_screen_s_format(rgb[top : top + rows])
+        band = _as_rgb32(rgb[top : top + rows])
         words[top : top + rows] = np.frombuffer(band.constBits(), np.uint32).reshape(-1, width)
     return image
 
@@ -216,7 +216,7 @@ def _channels_of(image: QImage) -> int:
 
 
 def pixels_of(image: QImage, channels: int | None = None) -> Pixels:
-    """By default grey, RGB or RGBA, whichever is enough."""
+    """Converts an image to an array: by default grey, RGB or RGBA, whichever is enough."""
     channels = channels or _channels_of(image)
     converted = image.convertToFormat(_FORMATS[channels])
     rows = np.frombuffer(converted.constBits(), np.uint8).reshape(converted.height(), -1)

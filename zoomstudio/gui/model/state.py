@@ -20,9 +20,9 @@ from zoomstudio.files.export.enlarging import Export
 from zoomstudio.files.picture.picture import Picture
 from zoomstudio.files.write.writing import SaveOptions
 from zoomstudio.gui.model import cropping
-from zoomstudio.gui.model.choices import FOR_DRAWINGS, History, Setup
+from zoomstudio.gui.model.choices import FOR_DRAWINGS, History, Pane, Setup
 from zoomstudio.gui.model.pane_input import SharedSetup, Subject, check_truth
-from zoomstudio.gui.model.planes import opening_page
+from zoomstudio.gui.model.planes import Plane, opening_page
 from zoomstudio.gui.model.work import Opened, Suggestion, Work
 
 TABS = ("zoom", "rotate", "lab")
@@ -39,7 +39,7 @@ _STUDIED = {"rotate": "two-generator", "lab": "edge-forming"}
 
 class ShownStep(NamedTuple):
     number: int
-    """On the timeline, from 0."""
+    """Its position on the timeline, from 0."""
     label: str
 
 
@@ -48,7 +48,7 @@ def opened_sample(name: str) -> Opened:
 
 
 class Studio(QObject):
-    """GUI thread only."""
+    """The one state of the window. Use it on the GUI thread only."""
 
     changed = Signal()
     opened = Signal()
@@ -76,7 +76,7 @@ class Studio(QObject):
         """The panes show what restoring took away."""
         self.gain = 8.0
         self.lesson: str | None = None
-        """The title of the one that runs."""
+        """The title of the running lesson."""
         self.shown_step: ShownStep | None = None
         """Set while the Result pane rests on a step before its last."""
         self._truth: Opened | None = None
@@ -102,6 +102,14 @@ class Studio(QObject):
         return self.source.path
 
     @property
+    def has_picture(self) -> bool:
+        return self.source is not self.blank
+
+    @property
+    def plane(self) -> Plane:
+        return Plane.of(self.picture, self.frame)
+
+    @property
     def truth(self) -> Picture | None:
         return self._truth.picture if self._truth else None
 
@@ -115,6 +123,11 @@ class Studio(QObject):
         return self.setup.result
 
     @property
+    def pane(self) -> Pane:
+        """The active pane's method and settings."""
+        return self.setup.panes[self.active]
+
+    @property
     def enlargement(self) -> Subject:
         """What would be saved outside reference mode. The size that the user sets is this one's."""
         picture, frame, shared, truth = self.planned.key
@@ -122,6 +135,11 @@ class Studio(QObject):
             with suppress(ZoomError):
                 return Subject(picture, frame, replace(shared, reference=None), truth)
         return self.planned
+
+    @property
+    def is_enlarging(self) -> bool:
+        """Whether the Zoom tab is open, with neither the crop being edited nor reference mode on."""
+        return self.tab == "zoom" and not (self.is_cropping or self.planned.is_scored)
 
     @property
     def pair(self) -> list[int]:
@@ -138,14 +156,14 @@ class Studio(QObject):
 
     @property
     def method(self) -> str:
-        """The one that the parameter panel edits. Rotate and Lab have their own, and leave the panes' alone."""
-        return self._studied.get(self.tab) or self.setup.panes[self.active].method
+        """The method that the parameter panel edits. Rotate and Lab have their own, and leave the panes' alone."""
+        return self._studied.get(self.tab) or self.pane.method
 
     def settings(self, method: str) -> dict[str, Any]:
-        return Recipe(method, self.setup.panes[self.active].settings(method)).complete
+        return Recipe(method, self.pane.settings(method)).complete
 
     def recipe(self, pane: int | None = None) -> Recipe:
-        """Ready to run on the subject."""
+        """Returns a pane's recipe, by default the active one's, ready to run on the subject."""
         return self.subject.fitted(self.setup.recipe(self.active if pane is None else pane))
 
     def export(self, options: SaveOptions) -> Export:
@@ -171,7 +189,7 @@ class Studio(QObject):
         self.changed.emit()
 
     def _settle(self) -> None:
-        """After a change that cannot be refused: give up as little as this picture asks for."""
+        """Follows a change that cannot be refused. If the picture asks for it, the crop goes, and then the size."""
         try:
             self._renew_subject(self.setup)
         except ZoomError as error:
@@ -186,7 +204,7 @@ class Studio(QObject):
         self._announce()
 
     def change(self, setup: Setup, gesture: Hashable = None) -> None:
-        """One step that can be undone. A setup that the picture does not allow is refused with a message."""
+        """Adopts a setup as one step that can be undone. One that the picture does not allow gives a message."""
         try:
             self._renew_subject(setup)
         except ZoomError as error:
@@ -198,6 +216,10 @@ class Studio(QObject):
                 self.history.record(setup, gesture)
         self._announce()
 
+    def edit(self, gesture: Hashable = None, **fields: Any) -> None:
+        """Changes these fields of the setup."""
+        self.change(replace(self.setup, **fields), gesture)
+
     def undo(self) -> None:
         self._travel(forward=False)
 
@@ -205,7 +227,7 @@ class Studio(QObject):
         self._travel(forward=True)
 
     def _travel(self, forward: bool) -> None:
-        """On the tab where the change can be seen."""
+        """Moves through the history, and goes to the tab where the change can be seen."""
         setup, settings = self.setup, self.settings(self.method)
         self.history.travel(forward)
         if self.setup.rotation != setup.rotation:
@@ -216,7 +238,7 @@ class Studio(QObject):
             self._settle()
 
     def tune(self, changes: dict[str, Any], gesture: Hashable = None) -> None:
-        pane = self.setup.panes[self.active]
+        pane = self.pane
         if "iterations" in changes and self.tab == "zoom":  # an early stop would hide what that does
             pane = pane.run_to_the_end()
         setup = self.setup.with_pane(self.active, pane.tuned(self.method, changes))
@@ -224,13 +246,13 @@ class Studio(QObject):
 
     def choose_method(self, method: str) -> None:
         if self.tab == "zoom":
-            self.change(self.setup.with_pane(self.active, self.setup.panes[self.active].using(method)))
+            self.change(self.setup.with_pane(self.active, self.pane.using(method)))
         elif self.tab == "lab" or find_method(method).rotates:
             self._studied[self.tab] = method
             self.changed.emit()
 
     def suggest(self, method: str) -> None:
-        """For the Result, and for this picture only."""
+        """Gives the Result that method until the next picture is opened."""
         self._suggestion, self.active = replace(self._suggestion, method=method), self.result
         pane = self.setup.panes[self.result]
         pane = pane.for_a_drawing() if method == FOR_DRAWINGS else pane.using(method)
@@ -244,7 +266,7 @@ class Studio(QObject):
 
     def make_result(self, pane: int) -> None:
         self.active = pane
-        self.change(replace(self.setup, result=pane))
+        self.edit(result=pane)
 
     def show(self, **view: Any) -> None:
         """Set any of `tab`, `layout`, `active`, `frame`, `display`, `shows_error`, `shows_removed` and `gain`.
@@ -262,13 +284,13 @@ class Studio(QObject):
         self._settle()
 
     def show_removed(self, on: bool) -> None:
-        """Either way, it ends the other views of a difference."""
+        """Shows or hides what restoring took away. Either way, it ends the other views of a difference."""
         self.show(layout="side" if self.layout == "difference" else self.layout, shows_error=False, shows_removed=on)
 
     # The timeline
 
     def show_step(self, step: ShownStep | None) -> None:
-        """For the timeline: the Result pane rests on this earlier step, or with None it plays or is at its end."""
+        """Notes the earlier step on which the Result pane rests, or None while it plays or is at its end."""
         if step != self.shown_step:
             self.shown_step = step
             self.step_changed.emit()
@@ -282,10 +304,10 @@ class Studio(QObject):
 
     def run_to_the_end(self) -> None:
         """Takes back the active pane's early stop."""
-        self.change(self.setup.with_pane(self.active, self.setup.panes[self.active].run_to_the_end()))
+        self.change(self.setup.with_pane(self.active, self.pane.run_to_the_end()))
 
     def bring_result_into_sight(self) -> None:
-        """Before it is saved or copied. A step that it rests on stays, but a replay ends."""
+        """Shows the Result before it is saved or copied. A step that it rests on stays, but a replay ends."""
         self.end_cropping()
         if self.result not in self.shown_panes:
             self.show(active=self.result)
@@ -302,12 +324,12 @@ class Studio(QObject):
 
     @property
     def is_cropping(self) -> bool:
-        """Then one pane shows the whole picture at its own size, and the crop has handles."""
+        """Whether the crop is being edited. One pane then shows the whole picture at its own size."""
         return self._before_cropping is not None
 
     @property
     def crop(self) -> Crop:
-        """All of the picture where there is none."""
+        """The crop, or the whole picture if there is none."""
         return self.setup.crop or cropping.whole(self.planned.whole_shape)
 
     def begin_cropping(self) -> None:
@@ -323,11 +345,11 @@ class Studio(QObject):
             self.change(self.setup if keep else replace(self.setup, crop=before.crop, ratio=before.ratio))
 
     def set_crop(self, crop: Crop | None, gesture: Hashable = None) -> None:
-        """It is moved inside the picture. Whoever drags it keeps to `setup.ratio`."""
+        """Sets the crop, moved inside the picture. Keeping to `setup.ratio` is left to the caller."""
         self.change(self._cropped(crop), gesture)
 
     def set_ratio(self, ratio: float | None, trims: bool = False) -> None:
-        """If it `trims`, nothing that was cut off comes back."""
+        """Fixes the crop's proportions. With `trims` the crop only shrinks; otherwise it keeps its area."""
         crop = self.crop
         if ratio:
             crop = cropping.trimmed(crop, ratio) if trims else cropping.reshaped(crop, ratio, self.planned.whole_shape)
@@ -341,11 +363,11 @@ class Studio(QObject):
     # Reference mode
 
     def set_reference(self, on: bool) -> None:
-        """Either way, a truth file is put away."""
+        """Switches reference mode on or off. Either way, a truth file is closed."""
         self._truth = None
         self.shows_error = self.shows_error and on
         self._settle()
-        self.change(replace(self.setup, reference=Degradation() if on else None))
+        self.edit(reference=Degradation() if on else None)
 
     def set_truth(self, truth: Opened) -> None:
         try:
@@ -359,7 +381,7 @@ class Studio(QObject):
     # Opening, and setting the work aside
 
     def open(self, source: Opened) -> None:
-        """Ends every mode. Until the user has chosen a size or a method, each picture gets the ones that suit it."""
+        """Shows a picture and ends every mode. The size and method follow the picture until the user chooses them."""
         work = self.own_work
         self._aside = self.lesson = None
         setup, old = work.history.present.for_another_picture(), work.suggestion
@@ -398,7 +420,7 @@ class Studio(QObject):
 
     @property
     def own_work(self) -> Work:
-        """During a lesson, the work that it has set aside."""
+        """The user's work; during a lesson, the work that the lesson has set aside."""
         if self._aside:
             return self._aside
         view = {name: getattr(self, name) for name in _VIEW}
@@ -429,7 +451,7 @@ class Studio(QObject):
         self.changed.emit()
 
     def stage(self, sample: str, setup: Setup, **view: Any) -> None:
-        """For a step of a lesson: show this sample with this setup, and `view` as for `show`."""
+        """Shows a lesson's step: this sample with this setup, and `view` as for `show`."""
         if sample != self.source.sample or self.truth:
             self.resume(Work(opened_sample(sample), History(setup), view=view))
         else:

@@ -1,4 +1,4 @@
 """The controls around the picture. Each reads the model and calls its methods.
 
-Read `adjust` first, then `method_panel`, which is built from the table of methods.
+Read `sidebar.adjust` first, then `sidebar.method_panel`, which is built from the table of methods.
 """

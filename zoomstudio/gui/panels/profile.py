@@ -21,7 +21,7 @@ _MOST_POINTS = 2000
 
 
 def along(line: QLineF, pixels: Pixels, region: Region) -> tuple[Pixels, Pixels]:
-    """Distance, and the brightness of the pixel there; NaN outside the region."""
+    """Returns distances along the line, and the brightness at each; NaN outside the region."""
     shares = np.linspace(0, 1, min(int(max(abs(line.dx()), abs(line.dy()))) + 2, _MOST_POINTS))
     y = np.floor(line.y1() + shares * line.dy()).astype(int) - region.top
     x = np.floor(line.x1() + shares * line.dx()).astype(int) - region.left

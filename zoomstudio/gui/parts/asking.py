@@ -25,7 +25,7 @@ def folder(parent: QWidget, title: str, start: Path) -> Path | None:
 
 
 def file_to_save(parent: QWidget, title: str, proposal: Path, suffixes: Sequence[str]) -> Path | None:
-    """The dialog adds the ending itself, so that its question about overwriting is about the real name."""
+    """Asks for a path. The dialog adds the ending itself, so that its question on overwriting names the real file."""
     suffixes = list(dict.fromkeys([proposal.suffix, *suffixes]))
     filters = {f"{suffix[1:].upper()} (*{suffix})": suffix for suffix in suffixes}
     dialog = QFileDialog(parent, title, str(proposal), ";;".join(filters))

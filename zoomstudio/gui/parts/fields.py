@@ -1,4 +1,4 @@
-"""For a narrow panel, which must never scroll sideways: labels and lists that give way."""
+"""Labels and fields that shrink, for a narrow panel which must never scroll sideways."""
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPalette
@@ -9,11 +9,10 @@ from zoomstudio.gui.parts.widgets import described, row
 
 
 class FittingLabel(QLabel):
-    """Ends in … where its words have no room."""
+    """A label that ends in … where its words have no room."""
 
     def __init__(self, text: str = "") -> None:
-        super().__init__(text)
-        self.setTextFormat(Qt.TextFormat.PlainText)
+        super().__init__(text, textFormat=Qt.TextFormat.PlainText)
 
     def minimumSizeHint(self) -> QSize:
         return QSize(0, super().minimumSizeHint().height())
@@ -40,7 +39,7 @@ class Remark(FittingLabel):
 
 
 def yielding(widget: Widget) -> Widget:
-    """It takes the width that it is given, whatever it holds. A list still opens wide enough."""
+    """Makes a widget take the width that it is given, whatever it holds. A list still opens wide enough."""
     widget.setSizePolicy(QSizePolicy.Policy.Ignored, widget.sizePolicy().verticalPolicy())
     if isinstance(widget, QComboBox):
         widget.view().setTextElideMode(Qt.TextElideMode.ElideRight)
@@ -48,6 +47,6 @@ def yielding(widget: Widget) -> Widget:
 
 
 def field(caption: QLabel, control: QWidget, *between: QWidget) -> QHBoxLayout:
-    """The controls of all such rows line up on the right."""
+    """Lays out a caption and its control, so that the controls of all such rows line up."""
     named = row(yielding(caption), *between, spacing=0, grow=caption)
     return row(named, yielding(control), spacing=4, grow={named: 9, control: 11})

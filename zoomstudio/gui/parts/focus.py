@@ -11,7 +11,7 @@ _ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 
 
 def _text_of(widget: QObject | None) -> QLineEdit | None:
-    """Of a box that a value is typed into."""
+    """Returns the line edit of a box that a value is typed into, or None for any other widget."""
     return widget.findChild(QLineEdit) if isinstance(widget, QAbstractSpinBox | QComboBox) else None
 
 
@@ -34,7 +34,7 @@ class FocusKeeper(QObject):
         self._home().setFocus()
 
     def finish_typing(self) -> None:
-        """A box takes its text as it loses the focus."""
+        """Commits what is being typed into a box, by taking the focus from it."""
         if _text_of(self._window.focusWidget()):
             self.go_home()
 
@@ -46,7 +46,7 @@ class FocusKeeper(QObject):
                 self._typed_over = text.text()
         elif isinstance(event, QKeyEvent) and isinstance(watched, QWidget) and watched.hasFocus():
             if event.type() == QEvent.Type.ShortcutOverride and _text_of(watched):
-                return self._is_the_window_s(event)
+                return self._keeps_undo(event)
             if event.type() == QEvent.Type.ShortcutOverride and isinstance(watched, QComboBox):
                 # Letters typed into a list find its entries, and are no commands.
                 event.setAccepted(event.text().isalnum() and not event.modifiers() & ~Qt.KeyboardModifier.ShiftModifier)
@@ -56,8 +56,8 @@ class FocusKeeper(QObject):
         return False
 
     @staticmethod
-    def _is_the_window_s(event: QKeyEvent) -> bool:
-        """A box would claim Undo and Redo for its few letters."""
+    def _keeps_undo(event: QKeyEvent) -> bool:
+        """Keeps Undo and Redo for the window, as a box would claim them for its text. Returns whether it was one."""
         is_control = bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
         is_undo = event.matches(QKeySequence.StandardKey.Undo) or event.matches(QKeySequence.StandardKey.Redo)
         if is_undo or (is_control and event.key() in (Qt.Key.Key_Z, Qt.Key.Key_Y)):
@@ -95,6 +95,6 @@ def _in_reading_order(part: QWidget | QLayout | None) -> Iterator[QWidget]:
 
 
 def order_tabs(panel: QWidget) -> None:
-    """Tab then goes through it as it is laid out, also through controls that were added later."""
+    """Makes Tab go through the panel as it is laid out, also through controls that were added later."""
     for first, second in pairwise(_in_reading_order(panel)):
         QWidget.setTabOrder(first, second)

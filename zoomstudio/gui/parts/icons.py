@@ -70,7 +70,7 @@ class _Engine(QIconEngine):
 
 
 def icon(name: str, ink: str = "text", checked_ink: str = "accent_text") -> QIcon:
-    """`name` may end in `-fill` or `-bold`. The inks are names of the theme's colours."""
+    """Returns an icon. `name` may end in `-fill` or `-bold`, and the inks are names of the theme's colours."""
     if name not in _code_points():
         raise KeyError(f"there is no icon named {name}")
     return QIcon(_Engine(name, ink, checked_ink))

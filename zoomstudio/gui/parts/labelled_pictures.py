@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from PySide6.QtCore import QPointF, QRect, QRectF, QSize, Qt
+from PySide6.QtCore import QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QImage, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
@@ -16,13 +16,13 @@ _LEAST_ZOOM = 2
 
 
 def even_zoom(zoom: float) -> float:
-    """Unsmoothed, a zoom just over a whole number would double a few rows and columns, and look like a flaw."""
+    """Rounds down a zoom just over a whole number, which would double a few rows and look like a flaw."""
     whole = math.floor(zoom)
     return whole if whole >= 1 and zoom / whole < _NEARLY_WHOLE else zoom
 
 
 def labelled_sheet(cells: Sequence[tuple[str, QImage]], columns: int, font: QFont) -> QImage:
-    """Black captions on white, under images of one size. Any thread may call this."""
+    """Returns a grid of images of one size, each over a black caption on white. Any thread may call this."""
     metrics, size = QFontMetrics(font), cells[0][1].size()
     flags = int(Qt.AlignmentFlag.AlignHCenter) | int(Qt.TextFlag.TextWordWrap)
     width = max(size.width(), _LEAST_WIDTH)
@@ -41,7 +41,7 @@ def labelled_sheet(cells: Sequence[tuple[str, QImage]], columns: int, font: QFon
 
 
 def draw_detail(painter: QPainter, room: QRectF, image: QImage, focus: QPointF, zoom: int) -> None:
-    """Unsmoothed, with `zoom` device pixels for each of its own, and `focus` as near the middle as leaves no gap."""
+    """Draws an image unsmoothed at `zoom`, with `focus` as near the middle of `room` as leaves no gap."""
     ratio = painter.device().devicePixelRatioF()
     width, height = image.width() * zoom / ratio, image.height() * zoom / ratio
 
@@ -67,9 +67,6 @@ class Gallery(QWidget):
         self.images: Mapping[str, QImage] = {}
         self._focus = QPointF()
 
-    def sizeHint(self) -> QSize:
-        return QSize(300, 200)
-
     def show_images(self, images: Mapping[str, QImage], focus: QPointF) -> None:
         self.images, self._focus = images, focus
         self.setVisible(bool(images))
@@ -80,7 +77,7 @@ class Gallery(QWidget):
         line = self.fontMetrics().height() + 4
 
         def worth(columns: int) -> float:
-            """Large cells, and few empty ones."""
+            """Rates a number of columns: higher for large cells, and for few empty ones."""
             rows = math.ceil(count / columns)
             return min(self.width() / columns, self.height() / rows - line) * (count / columns / rows) ** 2
 

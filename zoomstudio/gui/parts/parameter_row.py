@@ -5,7 +5,7 @@ from collections.abc import Hashable
 
 from PySide6.QtCore import QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QPainter, QPaintEvent, QValidator, QWheelEvent
-from PySide6.QtWidgets import QAbstractSpinBox, QComboBox, QDoubleSpinBox, QSlider, QStyle, QStyleOptionSlider, QWidget
+from PySide6.QtWidgets import QAbstractSpinBox, QDoubleSpinBox, QSlider, QStyle, QStyleOptionSlider, QWidget
 
 from zoomstudio.engine.methods.declaration import Parameter, Value
 from zoomstudio.gui.parts.fields import FittingLabel, field
@@ -37,7 +37,7 @@ _ALL_DECIMALS = 40  # Qt rounds a value to its box's decimals
 
 
 class SliderScale:
-    """Between a value and a share of the slider. On a logarithmic one that allows 0, the far left is 0."""
+    """Converts between a value and a share of the slider. On a logarithmic one that allows 0, the far left is 0."""
 
     def __init__(self, parameter: Parameter) -> None:
         self._parameter = parameter
@@ -65,7 +65,7 @@ class SliderScale:
 
 
 class MarkedSlider(QSlider):
-    """With the recommended range as a green bar under the groove."""
+    """A slider with the recommended range as a green bar under its groove."""
 
     def __init__(self, marked: list[float]) -> None:
         super().__init__(Qt.Orientation.Horizontal)
@@ -92,7 +92,7 @@ class MarkedSlider(QSlider):
 
 
 class NumberBox(QDoubleSpinBox):
-    """Shows as many digits as a value has, and takes 1e-5 and a decimal comma."""
+    """A number box that shows as many digits as its value has, and takes 1e-5 and a decimal comma."""
 
     def __init__(self, low: float, high: float, whole: bool = False, suffix: str = "") -> None:
         super().__init__()
@@ -122,7 +122,7 @@ class NumberBox(QDoubleSpinBox):
         return f"{value:.0f}" if value % 1 == 0 and abs(value) < _LONGEST_WHOLE else f"{value:.5g}"
 
     def valueFromText(self, text: str) -> float:
-        """Text that only restates the value leaves its further digits alone."""
+        """Parses the text. If it only restates the rounded value, the value keeps all its digits."""
         text = text.removesuffix(self.suffix())
         if text == self.textFromValue(self.value()):
             return self.value()
@@ -168,19 +168,13 @@ class ParameterRow(QWidget):
             self.caption.hide()
         elif parameter.kind == "choice":
             self.choice = Choice(name, parameter.titled_choices, self._edit, tip)
-            self._lay_out(self.choice, stacked)
+            self.setLayout(field(self.caption, self.choice, self._reset))
         elif self._is_typed:
             self.entry = described(PixelValueBox(parameter, self._edit), name, tip)
-            self._lay_out(self.entry, stacked)
+            self.setLayout(field(self.caption, self.entry, self._reset))
         else:
             self._build_number(name, tip, stacked)
         self.show_value(parameter.default)
-
-    def _lay_out(self, control: QComboBox, stacked: bool) -> None:
-        if stacked:
-            self.setLayout(field(self.caption, control, self._reset))
-        else:
-            self.setLayout(row(self.caption, control, self._reset, grow=control))
 
     def _build_number(self, name: str, tip: str, stacked: bool) -> None:
         parameter = self.parameter
@@ -223,7 +217,7 @@ class ParameterRow(QWidget):
         return self._scale.value(self.slider.value() / self.slider.maximum())
 
     def _step_to_another_value(self, action: int) -> None:
-        """Several stops of a slider may round to one value, and a key must not seem dead."""
+        """Moves on until the value changes: several stops may round to one value, and a key must not seem dead."""
         slider, by = self.slider, _SINGLE_STEPS.get(action, 0)
         position, last = slider.sliderPosition(), slider.maximum()
         while by and 0 < position < last and self._scale.value(position / last) == self._value:

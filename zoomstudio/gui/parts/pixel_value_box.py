@@ -1,4 +1,4 @@
-"""The control for a parameter in the pixels' own units: it is typed to its last digit, so no slider suits it."""
+"""The control for a parameter in the pixels' own units, which is typed exactly and has no slider."""
 
 from collections.abc import Callable
 

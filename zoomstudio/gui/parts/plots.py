@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-import PySide6  # noqa: F401  (pyqtgraph takes whichever Qt is already loaded)
 from PySide6.QtCore import QBuffer, QEvent, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QImage, QPainter, QPalette, QPen, QResizeEvent
 from PySide6.QtSvg import QSvgGenerator
@@ -25,25 +24,24 @@ _LARGEST_DRAWN = 1e30  # a value beyond this has run away, and becomes a gap in 
 
 
 class Plot(pg.PlotWidget):
-    """Drag pans and the wheel zooms; a double click shows everything again."""
+    """A chart. Drag pans and the wheel zooms; a double click shows everything again."""
 
     clicked = Signal(float, float)
 
-    def __init__(self, name: str, compact: bool = False) -> None:
+    def __init__(self, name: str) -> None:
         super().__init__(enableMenu=False)  # the menu's exporters fail on this Qt
         described(self, name)
         self.chart = Chart("", "", "")
-        self._compact = compact
         self._items: list[Any] = []
         self.heading = Heading("", [], self.font())
         self._scale: Any = None
         self.plotItem.hideButtons()
-        self.plotItem.showGrid(x=not compact, y=not compact, alpha=0.12)
+        self.plotItem.showGrid(x=True, y=True, alpha=0.12)
         for side in ("left", "bottom"):
             self.getAxis(side).enableAutoSIPrefix(False)
             self.getAxis(side).setStyle(maxTickLevel=0)  # each tick is a call from Python
         self.scene().sigMouseClicked.connect(self._click)
-        self.setMinimumSize(160, 80 if compact else 160)
+        self.setMinimumSize(160, 160)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._restyle()
 
@@ -69,8 +67,7 @@ class Plot(pg.PlotWidget):
         return self.palette().color(QPalette.ColorRole.Text)
 
     def _restyle(self) -> None:
-        ground = self.palette().color(QPalette.ColorRole.Base)
-        self.setBackground(ground)
+        self.setBackground(self.palette().color(QPalette.ColorRole.Base))
         axes = [self.getAxis("left"), self.getAxis("bottom")]
         if self._scale:
             axes.append(self._scale.axis)
@@ -106,7 +103,7 @@ class Plot(pg.PlotWidget):
             self._frame()
         pens = self._pens(chart.curves)
         keys = [Key(curve.name, pen, curve.style == "points") for curve, pen in zip(chart.curves, pens, strict=True)]
-        self.heading = Heading(chart.title, [] if self._compact else keys, self.font())
+        self.heading = Heading(chart.title, keys, self.font())
         self._make_room()
         self.viewport().update()
         if old.curves and not chart.heat and _kinds(old) == _kinds(chart):
@@ -119,7 +116,7 @@ class Plot(pg.PlotWidget):
         self._items += [self._draw_curve(curve, pen) for curve, pen in zip(chart.curves, pens, strict=True)]
 
     def _pens(self, curves: Sequence[Curve]) -> list[QPen]:
-        """Lines grow with the type, for a projector. Of a method's curves the last is solid."""
+        """Returns a pen for each curve. Lines grow with the font, and of a method's curves the last is solid."""
         width, pens = self.fontMetrics().height() / 7, []
         for number, curve in enumerate(curves):
             if curve.style == "guide":
@@ -175,7 +172,7 @@ def _points(curve: Curve) -> tuple[Any, Any]:
 
 
 def _within_range(chart: Chart) -> Chart:
-    """Qt's default SVG cannot clip, and the version that can loses axes and legends."""
+    """Cuts the curves to the y range. Qt's default SVG cannot clip, and the version that can loses the axes."""
     low, high = chart.y_range or (-np.inf, np.inf)
     cut = [
         replace(curve, y=np.where(np.clip(curve.y, low, high) == curve.y, curve.y, np.nan)) for curve in chart.curves
@@ -185,12 +182,10 @@ def _within_range(chart: Chart) -> Chart:
 
 def _paint(plots: Sequence[Plot], device: Any) -> None:
     with QPainter(device) as painter:
-        top = 0
+        top, width = 0, max(plot.width() for plot in plots)
         for plot in plots:
             plot.scene().prepareForPaint()
-            painter.fillRect(
-                QRectF(0, top, max(other.width() for other in plots), plot.height()), plot.backgroundBrush()
-            )
+            painter.fillRect(QRectF(0, top, width, plot.height()), plot.backgroundBrush())
             plot.scene().render(painter, QRectF(0, top, plot.width(), plot.height()), plot.sceneRect())
             painter.translate(0, top)
             plot.heading.paint(painter, plot.width(), plot.ink)

@@ -107,19 +107,19 @@ QAbstractSpinBox::up-button:hover, QAbstractSpinBox::down-button:hover { backgro
 QAbstractSpinBox::up-arrow { image: url("$images/up.svg"); width: 10px; height: 10px; }
 QAbstractSpinBox::down-arrow { image: url("$images/down.svg"); width: 10px; height: 10px; }
 
-QCheckBox, QRadioButton { spacing: 7px; outline: 0; }
-QCheckBox:focus, QRadioButton:focus { color: $accent_text; }
-QCheckBox::indicator, QRadioButton::indicator, QAbstractItemView::indicator, QMenu::indicator {
+QCheckBox { spacing: 7px; outline: 0; }
+QCheckBox:focus { color: $accent_text; }
+QCheckBox::indicator, QAbstractItemView::indicator, QMenu::indicator {
     width: 13px; height: 13px; background: $field; border: 1px solid $outline; border-radius: 3px; }
-QRadioButton::indicator, QMenu::indicator:exclusive { border-radius: 7px; }
+QMenu::indicator:exclusive { border-radius: 7px; }
 QMenu::indicator:exclusive:unchecked { border-color: transparent; background: transparent; }
 QCheckBox::indicator:checked, QAbstractItemView::indicator:checked, QMenu::indicator:checked {
     background: $accent; border-color: $accent; image: url("$images/tick.svg"); }
-QRadioButton::indicator:checked, QMenu::indicator:exclusive:checked {
+QMenu::indicator:exclusive:checked {
     background: $accent; border-color: $accent; image: url("$images/dot.svg"); }
-QCheckBox::indicator:hover, QCheckBox::indicator:focus, QRadioButton::indicator:focus { border-color: $accent_text; }
-QCheckBox::indicator:disabled, QRadioButton::indicator:disabled { border-color: $disabled; background: transparent; }
-QCheckBox::indicator:checked:disabled, QRadioButton::indicator:checked:disabled { background: $disabled; }
+QCheckBox::indicator:hover, QCheckBox::indicator:focus { border-color: $accent_text; }
+QCheckBox::indicator:disabled { border-color: $disabled; background: transparent; }
+QCheckBox::indicator:checked:disabled { background: $disabled; }
 
 QSlider:horizontal { min-height: 18px; }
 QSlider::groove:horizontal { height: 4px; border-radius: 2px; background: $pressed; }
@@ -191,19 +191,19 @@ def is_dark() -> bool:
 
 
 def color(name: str) -> QColor:
-    """One of `_COLORS`, in the theme of the moment."""
+    """Returns one of `_COLORS` in the current theme."""
     return QColor(_COLORS[name][is_dark()])
 
 
 def bold_font(base: QFont | None = None) -> QFont:
-    """Without a `base`, all but the weight is inherited from the widget's parent."""
+    """Returns `base` in bold. Without one, all but the weight is inherited from the widget's parent."""
     font = QFont(base) if base else QFont()
     font.setBold(True)
     return font
 
 
 def styled(widget: Widget, look: Look) -> Widget:
-    """Call it before the widget is shown."""
+    """Gives a widget one of the style sheet's variants. Call it before the widget is shown."""
     widget.setProperty("look", look)
     widget.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
     if look in ("primary", "heading"):  # a font from the style sheet would not grow in presentation mode

@@ -16,7 +16,7 @@ class Track(QSlider):
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
 
     def ends(self) -> tuple[float, float]:
-        """Where the lowest and the highest value lie."""
+        """Returns the x of the lowest and of the highest value."""
         option = QStyleOptionSlider()
         self.initStyleOption(option)
         handle = self.style().subControlRect(

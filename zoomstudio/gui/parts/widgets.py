@@ -17,7 +17,6 @@ from PySide6.QtWidgets import (
     QLabel,
     QLayout,
     QPushButton,
-    QScrollArea,
     QSizePolicy,
     QSpinBox,
     QStackedWidget,
@@ -34,9 +33,11 @@ from zoomstudio.gui.parts.timers import one_shot
 LayoutPart = QWidget | QLayout | None
 Margin = int | tuple[int, int, int, int]
 Growth = LayoutPart | dict[Any, int]
+Options = Mapping[str, str] | Iterable[str]
+KeyAction = Callable[[str], Any]
 
 STRETCH = None
-_NEWS_MS = 6000
+_INFO_MS = 6000
 _ICON = QSize(18, 18)
 
 
@@ -49,9 +50,7 @@ def described(widget: Widget, name: str, tip: str = "") -> Widget:
 
 
 def label(text: str = "", *, muted: bool = False, wrap: bool = False, bold: bool = False) -> QLabel:
-    widget = QLabel(text)
-    widget.setTextFormat(Qt.TextFormat.PlainText)
-    widget.setWordWrap(wrap)
+    widget = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
     if muted:
         widget.setForegroundRole(QPalette.ColorRole.PlaceholderText)
     if bold:
@@ -60,7 +59,7 @@ def label(text: str = "", *, muted: bool = False, wrap: bool = False, bold: bool
 
 
 def _wire(widget: QAbstractButton, action: Callable[[], Any]) -> None:
-    """A click leaves the focus where it is, so that the picture keeps its keys. Tab reaches the button."""
+    """Connects a button. Tab reaches it, but a click leaves the focus, so that the picture keeps its keys."""
     widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     widget.setIconSize(_ICON)
     widget.clicked.connect(lambda: action())
@@ -77,7 +76,7 @@ def button(text: str, action: Callable[[], Any], tip: str = "", *, icon: str = "
 
 
 def primary_button(text: str, action: Callable[[], Any], tip: str = "", *, icon: str = "") -> QPushButton:
-    """The one thing that a view is there for."""
+    """Returns a button in the accent colour, for a view's main action."""
     widget = styled(button(text, action, tip), "primary")
     if icon:
         widget.setIcon(themed_icon(icon, "on_accent"))
@@ -99,36 +98,25 @@ def icon_button(icon: str, name: str, action: Callable[[], Any], *, checkable: b
     return widget
 
 
-def check_box(text: str, action: Callable[[bool], Any] | None = None, tip: str = "") -> QCheckBox:
-    """`action` hears of the user's clicks only."""
+def check_box(text: str, action: Callable[[bool], Any], tip: str = "") -> QCheckBox:
+    """`action` is called for the user's clicks only."""
     widget = described(QCheckBox(text), text, tip)
-    _wire(widget, lambda: action(widget.isChecked()) if action else None)
+    _wire(widget, lambda: action(widget.isChecked()))
     return widget
 
 
-def spin_box(
-    name: str, low: int, high: int, value: int, action: Callable[[], Any] | None = None, suffix: str = ""
-) -> QSpinBox:
-    widget = described(QSpinBox(), name)
-    widget.setRange(low, high)
+def spin_box(name: str, low: int, high: int, value: int, action: Callable[[], Any], suffix: str = "") -> QSpinBox:
+    widget = described(QSpinBox(minimum=low, maximum=high, suffix=suffix), name)
     widget.setValue(value)
-    widget.setSuffix(suffix)
     widget.setKeyboardTracking(False)
-    if action:
-        widget.valueChanged.connect(lambda: action())
+    widget.valueChanged.connect(lambda: action())
     return widget
 
 
 class Choice(QComboBox):
-    """A drop-down list of keys. `action` hears of the user's choices only."""
+    """A drop-down list of keys. `action` is called for the user's choices only."""
 
-    def __init__(
-        self,
-        name: str,
-        options: Mapping[str, str] | Iterable[str],
-        action: Callable[[str], Any] | None = None,
-        tip: str = "",
-    ) -> None:
+    def __init__(self, name: str, options: Options, action: KeyAction | None = None, tip: str = "") -> None:
         super().__init__()
         described(self, name, tip)
         self.setMaxVisibleItems(20)
@@ -142,13 +130,13 @@ class Choice(QComboBox):
         """Scrolling a panel must not change what it passes over."""
         event.ignore()
 
-    def offer(self, options: Mapping[str, str] | Iterable[str]) -> None:
+    def offer(self, options: Options) -> None:
         self.clear()
         for key in options:
             self.addItem(options[key] if isinstance(options, Mapping) else key, key)
 
     def keep_narrow(self, letters: int) -> None:
-        """The list that opens is still as wide as its longest entry."""
+        """Limits the box to about so many letters. The list that opens is still as wide as its longest entry."""
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setMinimumContentsLength(letters)
 
@@ -171,7 +159,7 @@ class Segmented(QFrame):
         self,
         name: str,
         options: Mapping[str, str],
-        action: Callable[[str], Any] | None = None,
+        action: KeyAction | None = None,
         icons: Mapping[str, str] | None = None,
     ) -> None:
         super().__init__()
@@ -204,8 +192,10 @@ class Segmented(QFrame):
             self.buttons[key].setChecked(True)
 
 
-def set_quietly(widget: Any, value: float) -> None:
+def set_quietly(widget: Any, value: float, limits: tuple[float, float] | None = None) -> None:
     with QSignalBlocker(widget):
+        if limits:
+            widget.setRange(*limits)
         widget.setValue(value)
 
 
@@ -238,14 +228,6 @@ def boxed(layout: QLayout) -> QWidget:
     return widget
 
 
-def scrolling(content: QWidget, name: str) -> QScrollArea:
-    area = described(QScrollArea(), name)
-    area.setWidget(content)
-    area.setWidgetResizable(True)
-    area.setFrameShape(QFrame.Shape.NoFrame)
-    return area
-
-
 class Section(QWidget):
     """A heading that unfolds."""
 
@@ -267,9 +249,7 @@ class Note(QLabel):
     """A few words with a coloured edge; hidden while it has none."""
 
     def __init__(self) -> None:
-        super().__init__()
-        self.setTextFormat(Qt.TextFormat.PlainText)
-        self.setWordWrap(True)
+        super().__init__(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
         self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.setContentsMargins(11, 5, 6, 5)
         self.kind = "info"
@@ -294,13 +274,13 @@ class Note(QLabel):
 
 
 class Banner(QFrame):
-    """Messages float over `page`, so that the picture stays where it is. Mere news goes away by itself."""
+    """Shows messages over `page`, so that the picture stays where it is. Those of kind `info` time out."""
 
     def __init__(self, page: QStackedWidget) -> None:
         super().__init__(page)
         self._page = page
         self.note = Note()
-        self._timer = one_shot(self, _NEWS_MS, self.hide)
+        self._timer = one_shot(self, _INFO_MS, self.hide)
         styled(self, "card")
         self.setLayout(row(self.note, icon_button("x", "Dismiss the message", self.hide), margin=3, spacing=3))
         page.installEventFilter(self)
@@ -318,7 +298,7 @@ class Banner(QFrame):
             self._timer.stop()
 
     def _follow_page(self) -> None:
-        """Only trouble is carried to another tab, and there it has to stay on top."""
+        """On a change of tab, keeps a warning or an error on top, and hides any other message."""
         if self.note.kind in ("warning", "error"):
             self.raise_()
         else:

@@ -32,7 +32,7 @@ from zoomstudio.gui.viewer.view import View
 
 @dataclass(frozen=True, kw_only=True)
 class Effects:
-    """The window hands over what the commands act on."""
+    """Binds the commands to the parts of the window that they act on."""
 
     window: QMainWindow
     log: Log
@@ -57,7 +57,7 @@ class Effects:
         self.menus.refresh()
 
     def _is_open(self) -> bool:
-        return self.studio.source is not self.studio.blank
+        return self.studio.has_picture
 
     def _present(self, dialog: QDialog) -> None:
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)

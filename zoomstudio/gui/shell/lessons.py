@@ -81,14 +81,14 @@ class LessonBar(QWidget):
     """The banner of a lesson, with its way out. Hidden while none runs."""
 
     pointed = Signal(str)
-    """At the parameter of this name, or with none at the top of the panel."""
+    """Asks the panel to scroll to the parameter of this name, or with none to its top."""
 
     def __init__(self, studio: Studio, comparison: Comparison, lab: Callable[[], Lab]) -> None:
         super().__init__()
         self._studio, self._comparison, self._lab = studio, comparison, lab
         self._name, self.index = "", 0
         self._framed: tuple[QSizeF, QPointF, float] | None = None
-        """The cell, and the view that was chosen for it."""
+        """The pane's size when the step's detail was framed, and the centre and zoom that were chosen."""
         self._title, self._place, self.text = label(bold=True), Remark(), label(wrap=True)
         self.back = icon_button("caret-left-bold", "The step before (Page Up)", lambda: self.advance(-1))
         self.next = primary_button("Next", lambda: self.advance(1), "The next step (Page Down).")
@@ -110,7 +110,7 @@ class LessonBar(QWidget):
         self._enter()
 
     def advance(self, by: int) -> None:
-        """Past the last step comes the next lesson."""
+        """Goes on or back by one step. Past the last step comes the next lesson."""
         if self._studio.lesson is None or self.index + by < 0:
             return
         names = list(lessons())
@@ -166,7 +166,7 @@ class LessonBar(QWidget):
             view.fit()
 
     def _follow_size(self) -> None:
-        """On a larger screen the same detail is shown larger, until the user moves the view."""
+        """Frames the step's detail again when the pane is resized, until the user moves the view."""
         view = self._comparison.view
         if self._framed and (view.center, view.zoom) != self._framed[1:]:
             self._framed = None

@@ -122,8 +122,13 @@ class Log(QObject):
 
             def extend(module: Any, name: str, error_of: Callable[..., BaseException | None]) -> None:
                 usual = getattr(module, name)
+
+                def hook(*call: Any) -> None:
+                    self._write_error(error_of(*call))
+                    usual(*call)
+
                 undo.callback(setattr, module, name, usual)
-                setattr(module, name, lambda *call: (self._write_error(error_of(*call)), usual(*call)))
+                setattr(module, name, hook)
 
             extend(sys, "excepthook", lambda kind, error, trace: error)
             extend(sys, "unraisablehook", lambda raised: raised.exc_value)

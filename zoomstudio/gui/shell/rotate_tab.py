@@ -17,7 +17,7 @@ from zoomstudio.gui.parts.parameter_row import ParameterRow
 from zoomstudio.gui.parts.theme import GAP, styled
 from zoomstudio.gui.parts.widgets import STRETCH, Choice, Segmented, boxed, button, column, described, label, row
 from zoomstudio.gui.viewer.canvas import Canvas
-from zoomstudio.gui.viewer.captions import describe, sentence
+from zoomstudio.gui.viewer.captions import Caption, describe, sentence
 from zoomstudio.gui.viewer.painting import PaneContent
 from zoomstudio.gui.work.layers import Layer
 from zoomstudio.gui.work.rotating import RotatedView, has_nodata, may_have_empty_corners
@@ -45,7 +45,7 @@ class RotateTab(QWidget):
         self.layers: list[Layer] = []
         """The original, and then its rotation."""
         self._error: str | None = None
-        self.canvas = Canvas("Rotated image", self._sheets)
+        self.canvas = Canvas("Rotated image", self._sheets, lambda: self._sheets()[0].layers if self._shown else ())
         self.rows = {parameter.name: ParameterRow(parameter) for parameter in (_ANGLE, _TIMES)}
         for name, control in self.rows.items():
             control.edited.connect(partial(self._edit, name))
@@ -61,9 +61,7 @@ class RotateTab(QWidget):
         framing = row(self.frame, self._fill_row, STRETCH, self.left, self.right)
         controls = styled(boxed(column(amounts, framing, margin=GAP, spacing=4)), "footer")
         self.setLayout(column(self.canvas, controls, spacing=0, grow=self.canvas))
-        self.worker = Worker(self)
-        self.worker.yielded.connect(self._receive)
-        self.worker.failed.connect(self._fail)
+        self.worker = Worker(self, self._receive, self._fail)
         studio.changed.connect(self._refresh)
         studio.opened.connect(self.canvas.view.fit)
 
@@ -71,11 +69,10 @@ class RotateTab(QWidget):
         self._change(gesture and (gesture, name), **{name: value})
 
     def _change(self, gesture: Hashable, **changes: Any) -> None:
-        setup = self._studio.setup
-        self._studio.change(replace(setup, rotation=replace(setup.rotation, **changes)), gesture)
+        self._studio.edit(gesture, rotation=replace(self._studio.setup.rotation, **changes))
 
     def _rotate_by(self, degrees: int) -> None:
-        """In a frame that turns along."""
+        """Adds a quarter turn. A frame of the same size becomes the whole picture, so that nothing is cut off."""
         chosen = self._studio.setup.rotation
         angle = round(180 - (180 - chosen.degrees * chosen.times - degrees) % 360, 9)
         self._change(None, degrees=angle, times=1, frame="around" if chosen.frame == "same" else chosen.frame)
@@ -86,9 +83,9 @@ class RotateTab(QWidget):
             control.show_value(getattr(studio.setup.rotation, name))
         fills = _FILLS | {"border": "Repeated" if studio.settings(studio.method)["border"] == "wrap" else "Mirrored"}
         fills |= {"empty": "No data"} if has_nodata(studio) else {}
-        self.fill.offer(
-            {key: words for key, words in fills.items() if key != "empty" or may_have_empty_corners(studio)}
-        )
+        if not may_have_empty_corners(studio):
+            del fills["empty"]
+        self.fill.offer(fills)
         self.fill.select(corners.fill)
         self.frame.select(corners.frame)
         self.frame.setVisible(studio.setup.rotation.times == 1)
@@ -139,11 +136,10 @@ class RotateTab(QWidget):
             return []
         rotation = self._shown.rotation
         angle = f"{rotation.times} × {rotation.angle:g}°" if rotation.times > 1 else f"{rotation.angle:g}°"
-        details = ["Working…"] if len(self.layers) < 2 and not self._error else []
+        details = [Caption("Working…")] if len(self.layers) < 2 and not self._error else []
         original = PaneContent("Original", self.layers[:1])
-        rotated = PaneContent(
-            f"{describe(rotation.recipe)}, {angle}", self.layers[1:], details, self._error, role="Result"
-        )
+        title = f"{describe(rotation.recipe)}, {angle}"
+        rotated = PaneContent(title, self.layers[1:], details, self._error, role="Result")
         if self.canvas.held == "original":
             return [original, original]
         return [rotated, original] if self.canvas.held == "other" else [original, rotated]

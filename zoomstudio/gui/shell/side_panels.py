@@ -1,10 +1,10 @@
 """The column beside the picture, for Adjust and How it works."""
 
 from PySide6.QtCore import QByteArray, Qt
-from PySide6.QtWidgets import QDockWidget, QFrame, QMainWindow, QSplitter, QWidget
+from PySide6.QtWidgets import QDockWidget, QFrame, QMainWindow, QScrollArea, QSplitter, QWidget
 
 from zoomstudio.gui.model.preferences import Preferences
-from zoomstudio.gui.parts.widgets import scrolling
+from zoomstudio.gui.parts.widgets import described
 
 _LETTERS = 42  # the width that a panel likes
 _WIDEST_SHARE = 0.27  # of the window, for one panel
@@ -13,18 +13,23 @@ _NARROWEST = 266
 
 
 class SidePanels(QSplitter):
-    """The two stand side by side in a wide window, and share one column in any other."""
+    """The two panels, side by side in a wide window and otherwise in one column."""
 
     def __init__(self, adjust: QWidget, explanation: QWidget) -> None:
         super().__init__(Qt.Orientation.Vertical)
         self.setChildrenCollapsible(False)
         self.setFrameShape(QFrame.Shape.NoFrame)
-        self.adjust, self.explanation = scrolling(adjust, "Adjust"), scrolling(explanation, "How it works")
-        self.adjust.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.explanation.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.addWidget(self.adjust)
-        self.addWidget(self.explanation)
+        self.adjust = self._add(adjust, "Adjust", Qt.FocusPolicy.NoFocus)
+        self.explanation = self._add(explanation, "How it works", Qt.FocusPolicy.TabFocus)
         self._arranged: tuple[int, bool, bool] | None = None
+
+    def _add(self, panel: QWidget, name: str, focus: Qt.FocusPolicy) -> QScrollArea:
+        area = described(QScrollArea(widgetResizable=True), name)
+        area.setWidget(panel)
+        area.setFrameShape(QFrame.Shape.NoFrame)
+        area.setFocusPolicy(focus)
+        self.addWidget(area)
+        return area
 
     def arrange(self, window_width: int, adjusts: bool, explains: bool) -> None:
         if self._arranged == (arranged := (window_width + self.fontMetrics().height(), adjusts, explains)):

@@ -50,6 +50,8 @@ from zoomstudio.gui.work.worker_thread import Worker
 
 FIRST_SAMPLE = "shapes"
 _IDLE_MS = 1500  # after the start
+_FAILED_TWICE = "Your last picture was not opened again, as the window failed twice with it."
+_SEE_THE_LOG = "Something went wrong. Help › Copy the log gives the details for a bug report."
 
 
 class Window(QMainWindow):
@@ -156,7 +158,7 @@ class Window(QMainWindow):
             canvas.view.changed.connect(self._show_zoom)
 
     def start(self, path: Path | None = None) -> None:
-        """With that file, or else where the last run ended, or else on the first screen."""
+        """Opens that file, or else the last run's work, or else the first screen."""
         self.sample_strip.set_wanted(True)
         if last := recall():
             self.studio.resume(last.for_another_picture(self.studio.blank))
@@ -165,15 +167,13 @@ class Window(QMainWindow):
         elif last and self.memory.may_resume():
             self.importer.resume(last)
         elif last:
-            self._explain_failure(
-                "Your last picture was not opened again, as the window failed twice with it.", "warning"
-            )
+            self._explain_failure(_FAILED_TWICE, "warning")
         else:
             self._show_first_screen()
         QTimer.singleShot(_IDLE_MS, self, self._prepare)
 
     def _prepare(self) -> None:
-        """What would otherwise be made while the user waits for it."""
+        """Builds the save sheet, the parameter rows and the Lab ahead of their first use."""
         if self.isVisible():
             self.save_sheet.ensurePolished()
             self.adjust.prepare()
@@ -189,14 +189,12 @@ class Window(QMainWindow):
         self.comparison.active.play()
 
     def _explain_failure(self, message: str, kind: str) -> None:
-        if self.studio.source is self.studio.blank:
+        if not self.studio.has_picture:
             self._show_first_screen()
         self.studio.noticed.emit(message, kind)
 
     def _point_to_the_log(self) -> None:
-        self.studio.noticed.emit(
-            "Something went wrong. Help › Copy the log gives the details for a bug report.", "error"
-        )
+        self.studio.noticed.emit(_SEE_THE_LOG, "error")
 
     @cached_property
     def lab(self) -> Lab:
@@ -217,7 +215,7 @@ class Window(QMainWindow):
 
     @property
     def _page(self) -> QWidget:
-        if self.studio.source is self.studio.blank:
+        if not self.studio.has_picture:
             return self._waiting
         if self.studio.tab == "lab":
             return self.lab
@@ -269,7 +267,7 @@ class Window(QMainWindow):
         return SaveableResult(self.studio, self.comparison)
 
     def _saved_pixels(self) -> Pixels | None:
-        """Those that are on the screen."""
+        """Returns the pixels of the Result or the rotation that are on the screen."""
         if self.studio.tab == "rotate":
             return self.rotate_tab.layers[-1].pixels if self.rotate_tab.layers else None
         layer = self.comparison.previews[self.studio.result].layer
@@ -297,7 +295,7 @@ class Window(QMainWindow):
         self.importer.take(event.mimeData())
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        """Held keys also work while a slider has the focus."""
+        """Handles Esc, and the held keys while a control has the focus."""
         if event.key() == Qt.Key.Key_Escape and self.appearance.presents:
             self.appearance.set_presenting(False)
         elif event.key() == Qt.Key.Key_Escape:
@@ -313,9 +311,7 @@ class Window(QMainWindow):
         self.close()
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if self._asks_on_close and not (
-            self.exporter.may_abandon() and (self._batch is None or self._batch.may_abandon())
-        ):
+        if self._asks_on_close and not all(task.may_abandon() for task in (self.exporter, self._batch) if task):
             event.ignore()
             return
         self.focus.finish_typing()

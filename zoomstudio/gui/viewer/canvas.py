@@ -17,6 +17,7 @@ from PySide6.QtGui import (
     QPaintEvent,
     QPalette,
     QPen,
+    QTransform,
     QWheelEvent,
 )
 from PySide6.QtWidgets import QToolTip, QWidget
@@ -25,11 +26,10 @@ from zoomstudio.core.grid import Axis
 from zoomstudio.gui.model.ruler import Ruler
 from zoomstudio.gui.parts.theme import KIND_COLORS
 from zoomstudio.gui.parts.widgets import described
-from zoomstudio.gui.viewer.navigator import Navigator
+from zoomstudio.gui.viewer.navigator import Navigator, Overview
 from zoomstudio.gui.viewer.overlays import MARGIN, Overlay, draw_overlays, draw_scale_bar, scale_bar_height
 from zoomstudio.gui.viewer.painting import PaneContent, draw_layers, draw_pixel_grid
 from zoomstudio.gui.viewer.view import View
-from zoomstudio.gui.work.layers import Layer
 
 HELD_KEYS = {int(Qt.Key.Key_Space): "other", int(Qt.Key.Key_O): "original"}
 ARROWS = {
@@ -58,27 +58,22 @@ class Tool(Protocol):
 
 
 class Canvas(QWidget):
-    """Asks `sheets` for what to show each time it paints. The navigator shows `overview`, or else the first sheet."""
+    """Asks `sheets` for what to show each time it paints. The navigator shows `overview`."""
 
     title_clicked = Signal(int)
     menu_wanted = Signal(int, object)
-    """For that cell, at that point of the screen."""
+    """A context menu is asked for: the cell, and the point of the screen."""
     hovered = Signal(object)
-    """A point of the result, or None."""
+    """The point of the result under the pointer, or None."""
     line_changed = Signal()
 
-    def __init__(
-        self,
-        name: str,
-        sheets: Callable[[], Sequence[PaneContent]],
-        overview: Callable[[], Sequence[Layer]] | None = None,
-    ) -> None:
+    def __init__(self, name: str, sheets: Callable[[], Sequence[PaneContent]], overview: Overview) -> None:
         super().__init__()
         described(self, name).setAccessibleDescription(
             "Arrow keys pan. Hold Space for the other image, O for the original."
         )
         self.view = View(self)
-        self.navigator = Navigator(self.view, overview or self._first_layers, self)
+        self.navigator = Navigator(self.view, overview, self)
         self.view.changed.connect(self._follow_view)
         self.held: str | None = None
         self.wipe = 0.5
@@ -88,7 +83,7 @@ class Canvas(QWidget):
         self.ruler: Ruler | None = None
         self.tool: Tool | None = None
         self.overlays: list[list[Overlay]] = []
-        """Of each cell, as last painted."""
+        """The overlays of each cell, as last painted."""
         self._sheets = sheets
         self._arranged: object = None
         self._count, self._is_wipe = 2, False
@@ -99,9 +94,6 @@ class Canvas(QWidget):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMinimumSize(200, 120)
 
-    def _first_layers(self) -> Sequence[Layer]:
-        return next((sheet.layers for sheet in self._sheets()), ())
-
     def _follow_view(self) -> None:
         under = scale_bar_height(self.font()) + MARGIN // 2 if self.ruler else 0
         self.navigator.place(QRectF(self.rect()).adjusted(MARGIN, MARGIN, -MARGIN, -MARGIN - under))
@@ -110,9 +102,7 @@ class Canvas(QWidget):
     def arrange(self, shape: tuple[int, int], count: int, is_wipe: bool = False) -> None:
         if shape != self.view.shape and self.line:
             across, down = shape[1] / self.view.shape[1], shape[0] / self.view.shape[0]
-            self.line = QLineF(
-                self.line.x1() * across, self.line.y1() * down, self.line.x2() * across, self.line.y2() * down
-            )
+            self.line = QTransform.fromScale(across, down).map(self.line)
         is_same = (count, is_wipe, self.ruler, self.size()) == self._arranged
         self._arranged = count, is_wipe, self.ruler, self.size()
         self._count, self._is_wipe = count, is_wipe
@@ -127,7 +117,7 @@ class Canvas(QWidget):
         return QRectF(place.topLeft() / self.devicePixelRatioF(), place.size() / self.devicePixelRatioF())
 
     def cells(self) -> list[QRect]:
-        """In device pixels, so that no pane is resampled at a fractional display scale."""
+        """Returns each pane's rectangle in device pixels, so that none is resampled at a fractional display scale."""
         ratio = self.devicePixelRatioF()
         width, height = math.floor(self.width() * ratio), math.floor(self.height() * ratio)
         if self._is_wipe or self._count == 1:
@@ -166,7 +156,7 @@ class Canvas(QWidget):
         return next((found for found in every if found[1].place.contains(position)), None)
 
     def _title_at(self, position: QPointF) -> int | None:
-        """Of a pane that can be chosen."""
+        """Returns the cell whose title is there, if that pane can be chosen."""
         found = self._overlay_at(position)
         return found[0] if found and found[1].is_title and found[1].tip and self._count > 1 else None
 
@@ -219,7 +209,7 @@ class Canvas(QWidget):
         return taken.united(draw_scale_bar(painter, corner, pixels * zoom, words, self.font()))
 
     def _side_of(self, cell: QRect, pane: int, divide: float) -> QRectF:
-        """In a wipe both panes have one cell, and each takes its side of `divide`."""
+        """Returns the part of a cell that a pane fills. In a wipe, that is its side of `divide`."""
         room = QRectF(cell)
         if self._is_wipe and pane == 0:
             room.setRight(divide)
@@ -278,7 +268,7 @@ class Canvas(QWidget):
         self.update()
 
     def line_across(self) -> QLineF:
-        """Through the middle half of what is visible."""
+        """Returns a horizontal line through the middle half of what is visible."""
         top, left, bottom, right = self.view.visible
         y = (top + bottom) // 2 + 0.5
         return QLineF((3 * left + right) / 4, y, (left + 3 * right) / 4, y)

@@ -54,12 +54,12 @@ def describe(recipe: Recipe) -> str:
 
 
 def region_words(region: Region, whole: Region) -> str:
-    """What a score is of."""
+    """Describes the region that a score covers."""
     return "the whole image" if region == whole else f"{region.shape[1]}×{region.shape[0]} pixels around the view"
 
 
 def step_words(preview: Preview) -> str:
-    """Counted as the timeline's track counts."""
+    """Names the shown step, counted as on the timeline's track."""
     total = "" if preview.is_running else f" of {len(preview.shots) - 1}"
     return f"Step {preview.index}{total}"
 

@@ -14,7 +14,6 @@ from PySide6.QtWidgets import QMenu
 from zoomstudio.engine.jobs.tiling import Region
 from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.gui.model.choices import PANE_NAMES, Pane
-from zoomstudio.gui.model.planes import Plane
 from zoomstudio.gui.model.ruler import Ruler
 from zoomstudio.gui.model.screen_pixels import Display
 from zoomstudio.gui.model.state import ShownStep, Studio
@@ -46,7 +45,7 @@ _FAR_OUT = Caption(
 
 
 class Comparison(QObject):
-    """GUI thread only."""
+    """Requests the panes' renders, and tells the canvas what to paint. GUI thread only."""
 
     changed = Signal()
 
@@ -81,7 +80,7 @@ class Comparison(QObject):
         self.canvas.title_clicked.connect(lambda cell: studio.show(active=studio.shown_panes[cell]))
         self.canvas.menu_wanted.connect(self._offer_menu)
         studio.changed.connect(self._follow)
-        studio.opened.connect(self.frame_picture)
+        studio.opened.connect(self._frame_picture)
         studio.end_wanted.connect(lambda: self.previews[studio.result].go_to_the_end())
         studio.keep("view", self._kept_view, self._restore_view)
 
@@ -104,13 +103,13 @@ class Comparison(QObject):
         self.plays_frames = on
         self._request()
 
-    def frame_picture(self) -> None:
+    def _frame_picture(self) -> None:
         self.canvas.set_line(None)
         self.view.fit()
         self._request()
 
     def painter_of(self, pane: int, step: int | None = None) -> RegionPainter:
-        """For a worker: any region of that pane's result, with the channels and the contrast that it shows."""
+        """Returns a function that paints any region of a pane's result as it is shown, for use on a worker."""
         studio = self._studio
         inputs, recipe, display = Inputs.of(studio), studio.recipe(pane), studio.display
         recipe = recipe if step is None else recipe.with_settings(last_step=step)
@@ -171,7 +170,7 @@ class Comparison(QObject):
         self._request()
 
     def _newest_display(self) -> Callable[[], Display]:
-        """For workers, which may still be at a picture that has been left."""
+        """Returns a function that gives workers the newest contrast, unless another kind of page is shown by then."""
         studio, first = self._studio, self._studio.display
         return lambda: display if (display := studio.display).kind == first.kind else first
 
@@ -197,12 +196,12 @@ class Comparison(QObject):
         self._announce()
 
     def _other(self, pane: int) -> int:
-        """That Space flips to."""
+        """Returns the pane that Space flips to."""
         first, second = self._studio.pair
         return second if pane == first else first
 
     def _announce(self, source: Preview | InputPreview | None = None) -> None:
-        """Without a source, anything may have changed."""
+        """Repaints after `source` has changed. Without one, anything may have changed."""
         if self._is_requesting:
             return
         preview = self.previews[self._studio.result]
@@ -211,13 +210,13 @@ class Comparison(QObject):
         if self.active.is_about_to_change and source in (None, self.active):
             return
         self._update_images()
-        if self._is_alone_in_a_cell() and source is self.active:
+        if self._only_active_changed() and source is self.active:
             self.canvas.update_cell(self._studio.shown_panes.index(self._studio.active))
         else:
             self.canvas.update()
         self.changed.emit()
 
-    def _is_alone_in_a_cell(self) -> bool:
+    def _only_active_changed(self) -> bool:
         """Whether the pane being adjusted is all that needs painting since the last time."""
         studio, before = self._studio, self._looks
         others = [pane for index, pane in enumerate(studio.setup.panes) if index != studio.active]
@@ -231,23 +230,18 @@ class Comparison(QObject):
         self._redisplay.catch_up(self._studio.display, seen, unseen, self._differences())
 
     def _differences(self) -> dict[Hashable, Difference]:
-        studio = self._studio
+        studio, display = self._studio, self._studio.display
         found: dict[Hashable, Difference] = {}
         if studio.layout == "difference":
             first, second = (self.previews[pane].layer for pane in studio.pair)
             if first and second and first.channels == second.channels == Inputs.of(studio).channels:
-                found["pair"] = Difference(second, first.pixels, first.region, studio.gain, studio.display)
-        if studio.shows_error and (truth := self.truth.pixels) is not None:
-            for pane, preview in enumerate(self.previews):
-                if preview.layer:
-                    found[pane] = Difference(preview.layer, truth, self.view.whole, studio.gain, studio.display)
-        if studio.shows_removed:
-            for pane, preview in enumerate(self.previews):
-                if layers := preview.before_and_after_restoring:
-                    before, after = layers
-                    found["removed", pane] = Difference(
-                        before, after.pixels, after.region, _REMOVED_GAIN, studio.display
-                    )
+                found["pair"] = Difference(second, first.pixels, first.region, studio.gain, display)
+        for pane, preview in enumerate(self.previews):
+            if studio.shows_error and preview.layer and (truth := self.truth.pixels) is not None:
+                found[pane] = Difference(preview.layer, truth, self.view.whole, studio.gain, display)
+            if studio.shows_removed and (layers := preview.before_and_after_restoring):
+                before, after = layers
+                found["removed", pane] = Difference(before, after.pixels, after.region, _REMOVED_GAIN, display)
         return found
 
     # What is shown
@@ -260,15 +254,15 @@ class Comparison(QObject):
         setup = self._studio.setup
         if pane not in self._titles or self._titles[pane][0] is not setup.panes[pane]:
             self._titles[pane] = setup.panes[pane], describe(setup.recipe(pane))
-        return self._titles[pane][1]
+        return f"{PANE_NAMES[pane]} · {self._titles[pane][1]}"
 
     def sheet(self, pane: int) -> PaneContent:
         studio, preview, view = self._studio, self.previews[pane], self.view
         layer, is_result = preview.layer, pane == studio.result
-        title, details = f"{PANE_NAMES[pane]} · {self._title(pane)}", captions_of(preview, view.whole, is_result)
+        title, details = self._title(pane), captions_of(preview, view.whole, is_result)
         shows_error = studio.shows_error and studio.subject.is_scored
         outline = None
-        if studio.subject.is_scored and Plane.of(studio.picture, studio.frame).has_channel_pages:
+        if studio.subject.is_scored and studio.plane.has_channel_pages:
             title += f": {studio.display.tone.name} alone"
         if shows_error:
             title += f": error ×{studio.gain:g}"
@@ -306,7 +300,7 @@ class Comparison(QObject):
     def _difference_sheet(self) -> PaneContent:
         studio = self._studio
         first, second = studio.pair
-        names = [f"{PANE_NAMES[pane]} · {self._title(pane)}" for pane in (second, first)]
+        names = [self._title(second), self._title(first)]
         names[first == studio.result] += " (the Result)"
         details = [Caption(f"Amplified {studio.gain:g} times. Mid-grey is where they agree.")]
         if studio.display.is_composite:
@@ -334,7 +328,7 @@ class Comparison(QObject):
         return sheets
 
     def values_at(self, point: QPointF) -> str:
-        """For the status bar."""
+        """Describes the position and each pane's values at a point, for the status bar."""
         studio, x, y = self._studio, math.floor(point.x()), math.floor(point.y())
         if not area(spot := Region(y, x, y + 1, x + 1).intersection(self.view.whole)):
             return ""

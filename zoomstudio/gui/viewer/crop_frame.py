@@ -25,7 +25,7 @@ _Cursor = Qt.CursorShape
 
 
 def spanned(anchor: QPointF, point: QPointF, ratio: float | None, shape: Sequence[int]) -> Crop:
-    """From one corner that stays, towards a point, as far as the picture and the ratio allow."""
+    """Returns the crop from a fixed corner towards a point, as far as the picture and the ratio allow."""
     x, y = min(max(round(anchor.x()), 0), shape[1]), min(max(round(anchor.y()), 0), shape[0])
     leftwards, upwards = (point.x() < x and x > 0) or x == shape[1], (point.y() < y and y > 0) or y == shape[0]
     room_across, room_down = x if leftwards else shape[1] - x, y if upwards else shape[0] - y
@@ -43,7 +43,7 @@ def _transposed(crop: Crop) -> Crop:
 
 
 def pulled(crop: Crop, handle: Handle, by: QPointF, ratio: float | None, shape: Sequence[int]) -> Crop:
-    """With one handle moved. The opposite one stays; under a ratio, the two other sides give way evenly."""
+    """Returns the crop with one handle moved. The opposite one stays; under a ratio, the other sides move evenly."""
     across, down = handle
     if handle == (0, 0):
         return cropping.moved_inside(crop._replace(x=crop.x + round(by.x()), y=crop.y + round(by.y())), shape)
@@ -75,7 +75,7 @@ class CropFrame:
         return rectangle(self._view, Region(y, x, y + height, x + width))
 
     def _handle_at(self, in_cell: QPointF) -> Handle | None:
-        """(0, 0) inside the frame, and None where a drag draws a new one."""
+        """Returns the handle there: (0, 0) inside the frame, and None where a drag draws a new frame."""
         place, reach = self._place, _REACH * self._pixel_ratio()
         if not place.adjusted(-reach, -reach, reach, reach).contains(in_cell):
             return None
@@ -136,9 +136,8 @@ class CropFrame:
         def at(across: float, down: float) -> QPointF:
             return place.topLeft() + QPointF(across * place.width(), down * place.height())
 
-        thirds = [QLineF(at(s, 0), at(s, 1)) for s in (1 / 3, 2 / 3)] + [
-            QLineF(at(0, s), at(1, s)) for s in (1 / 3, 2 / 3)
-        ]
+        thirds = [QLineF(at(share, 0), at(share, 1)) for share in (1 / 3, 2 / 3)]
+        thirds += [QLineF(at(0, share), at(1, share)) for share in (1 / 3, 2 / 3)]
         painter.setPen(QPen(QColor(255, 255, 255, 90), ratio))
         painter.drawLines(thirds)
         painter.setPen(QPen(QColor("white"), ratio))

@@ -12,6 +12,8 @@ from zoomstudio.gui.viewer.view import View
 from zoomstudio.gui.work.layers import Layer
 from zoomstudio.gui.work.pane_render import area
 
+Overview = Callable[[], Sequence[Layer]]
+
 _LARGEST = QSize(150, 110)
 _SHARE_OF_CANVAS = 0.22
 _LEAST_SIDE = 24
@@ -20,7 +22,7 @@ _NEARLY_ALL = 0.9  # of the picture: with so much in view, nobody is lost
 
 
 class Navigator(QWidget):
-    def __init__(self, view: View, layers: Callable[[], Sequence[Layer]], canvas: QWidget) -> None:
+    def __init__(self, view: View, layers: Overview, canvas: QWidget) -> None:
         super().__init__(canvas)
         described(self, "Navigator", "Where you are in the picture. Click or drag to go elsewhere.")
         self._view, self._layers = view, layers
@@ -29,7 +31,7 @@ class Navigator(QWidget):
         self.hide()
 
     def place(self, room: QRectF) -> None:
-        """In the lower right corner of `room`, unless all is seen anyway."""
+        """Moves to the lower right corner of `room`, and hides if nearly all of the picture is in view."""
         view, own, ratio = self._view, self._own, self.devicePixelRatioF()
         largest = QSizeF(_LARGEST).boundedTo(room.size() * _SHARE_OF_CANVAS)
         size = QSizeF(view.shape[1], view.shape[0]).scaled(largest, Qt.AspectRatioMode.KeepAspectRatio)
@@ -65,6 +67,3 @@ class Navigator(QWidget):
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if event.buttons() & Qt.MouseButton.LeftButton:
             self._view.look_at(self._own.to_result(event.position() * self.devicePixelRatioF()), self._view.zoom)
-
-    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        self.mouseMoveEvent(event)

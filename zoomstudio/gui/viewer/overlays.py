@@ -11,7 +11,7 @@ from zoomstudio.gui.viewer.painting import PaneContent
 
 MARGIN = 8
 SHADE = QColor(38, 40, 45, 215)
-"""Over a picture, the same in both themes."""
+"""The background of words over a picture, the same in both themes."""
 _PROBLEM = QColor(150, 58, 0, 240)
 _ACROSS, _DOWN = 8, 3  # around an overlay's words
 _RADIUS = 5
@@ -21,7 +21,7 @@ _WRAPPED = int(Qt.AlignmentFlag.AlignLeft) | int(Qt.TextFlag.TextWordWrap)
 
 @dataclass(frozen=True)
 class Overlay:
-    """Where one was painted."""
+    """The place and tooltip of a title or caption that was painted."""
 
     place: QRectF
     tip: str
@@ -65,14 +65,14 @@ def _draw_title(painter: QPainter, room: QRectF, sheet: PaneContent, font: QFont
 def draw_overlays(
     painter: QPainter, room: QRectF, sheet: PaneContent, font: QFont, on_the_right: bool, taken: QRectF
 ) -> list[Overlay]:
-    """The captions keep clear of `taken`, in the lower right corner."""
+    """Draws a pane's title and captions. They keep clear of `taken`, in the lower right corner."""
     room = room.adjusted(MARGIN, MARGIN, -MARGIN, -MARGIN)
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     overlays = [Overlay(_draw_title(painter, room, sheet, font, on_the_right), sheet.tip, True)] if sheet.title else []
     if taken.intersects(room):
         room.setRight(taken.left() - MARGIN)
-    lines = [(Caption(line) if isinstance(line, str) else line, SHADE) for line in sheet.details]
+    lines = [(caption, SHADE) for caption in sheet.details]
     if sheet.problem:  # beside the picture's middle, which shows what went wrong
         lines.insert(0, (Caption(sheet.problem), _PROBLEM))
     bottom, line_height = room.bottom(), QFontMetricsF(font).height()
@@ -97,7 +97,7 @@ def scale_bar_height(font: QFont) -> int:
 
 
 def draw_scale_bar(painter: QPainter, corner: QPointF, length: float, words: str, font: QFont) -> QRectF:
-    """Up and to the left of `corner`. Returns the room that it takes."""
+    """Draws a scale bar up and to the left of `corner`, and returns the room that it takes."""
     width = max(length, QFontMetricsF(font).horizontalAdvance(words)) + 2 * _ACROSS
     place = QRectF(0, 0, width, scale_bar_height(font))
     place.moveBottomRight(corner)

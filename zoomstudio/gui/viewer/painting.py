@@ -25,16 +25,16 @@ class PaneContent:
 
     title: str
     layers: Sequence[Layer]
-    """From the bottom up."""
-    details: Sequence[Caption | str] = ()
+    """The images, from the bottom up."""
+    details: Sequence[Caption] = ()
     problem: str | None = None
     outline: Region | None = None
     is_active: bool = False
-    """Marks the title."""
+    """Whether the title is outlined."""
     role: str = ""
     """A word before the title, such as Result."""
     tip: str = ""
-    """For the title."""
+    """The title's tooltip."""
 
 
 @cache
@@ -52,7 +52,7 @@ def rectangle(view: View, region: Region) -> QRectF:
 
 
 def _snapped(place: QRectF) -> QRect:
-    """Neighbours get the same edge, so no seam shows between them."""
+    """Rounds to whole pixels so that neighbours share an edge, and no seam shows between them."""
     edges = place.left(), place.top(), place.right(), place.bottom()
     left, top, right, bottom = (math.floor(edge + 0.5) for edge in edges)
     return QRect(QPoint(left, top), QPoint(max(right - 1, left), max(bottom - 1, top)))

@@ -15,7 +15,7 @@ _ROUNDING = 1e-6  # must not push a fitted picture one pixel out of its pane
 
 
 class View(QObject):
-    """Positions are in pixels of the result; the cell, which shows one pane, is in device pixels."""
+    """The pan and zoom. Positions are in pixels of the result; the cell, which shows one pane, is in device pixels."""
 
     changed = Signal()
 
@@ -60,7 +60,7 @@ class View(QObject):
         return self.origin + point * self.zoom
 
     def arrange(self, shape: tuple[int, int], cell: QSizeF) -> None:
-        """A new shape keeps the same part of the scene in the middle."""
+        """Sets the sizes of the result and the cell. The same part of the scene stays in the middle."""
         if (shape, cell) == (self.shape, self.cell):
             return
         center = QPointF(self.center.x() * shape[1] / self.shape[1], self.center.y() * shape[0] / self.shape[0])
@@ -71,7 +71,7 @@ class View(QObject):
             self.look_at(center, self.zoom)
 
     def fit(self) -> None:
-        """And keep fitting as the cell or the result changes size, until the user pans or zooms."""
+        """Shows the whole result, and keeps doing so as sizes change, until the user pans or zooms."""
         self.fits = True
         self.center, self.zoom = QPointF(self.shape[1], self.shape[0]) / 2, self.fitting_zoom
         self.changed.emit()
@@ -85,7 +85,7 @@ class View(QObject):
         self.changed.emit()
 
     def set_zoom(self, zoom: float, anchor: QPointF | None = None) -> None:
-        """`anchor`, in the cell, stays where it is."""
+        """Zooms about `anchor`, a point of the cell, or else about the middle."""
         zoom = self._allowed(zoom)
         fixed = self.center if anchor is None else self.to_result(anchor)
         self.look_at(fixed + (self.center - fixed) * (self.zoom / zoom), zoom)
@@ -98,7 +98,7 @@ class View(QObject):
             self.fit()
 
     def step_zoom(self, direction: int, anchor: QPointF | None = None) -> None:
-        """To the next stop: 1 is closer, and -1 further away."""
+        """Zooms to the next stop: 1 is closer, and -1 further away."""
         if direction > 0:
             zoom = min((stop for stop in _STOPS if stop > self.zoom * _NOTICEABLY), default=self.zoom)
         else:

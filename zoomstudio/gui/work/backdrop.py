@@ -29,7 +29,7 @@ def _overview_step(whole: Region) -> int:
 
 
 class InputPreview(QObject):
-    """GUI thread only. It holds its layers in its own pixels, so they outlast a change of size or crop."""
+    """The input's or the truth's layers, in its own pixels, so that they outlast a change of size. GUI thread only."""
 
     changed = Signal()
 
@@ -45,8 +45,7 @@ class InputPreview(QObject):
         self._pages: tuple[object, ...] = ()
         self._wanted: _Detail | None = None
         self._is_current = False
-        self.worker = Worker(self)
-        self.worker.yielded.connect(self._receive)
+        self.worker = Worker(self, self._receive)
 
     @property
     def layers(self) -> list[Layer]:

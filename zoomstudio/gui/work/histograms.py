@@ -26,7 +26,7 @@ _DARKEST_PHOTOGRAPH = 1 / 8  # of its white
 
 
 def tidied(value: float, span: float) -> float:
-    """Without the digits that make no difference to a contrast so wide."""
+    """Rounds off the digits that make no difference to a contrast of that span."""
     return round(value, 3 - math.floor(math.log10(span))) if 0 < span < math.inf else value
 
 
@@ -36,7 +36,7 @@ class Histogram:
     span: Ends
     """The outer edges of its bins."""
     stretch: Ends
-    """The black and white that suit these values."""
+    """The black and white that stretch these values over the screen's range."""
     is_whole: bool
     """Whether the values are integers."""
 
@@ -69,7 +69,7 @@ def _valid_values(plane: Plane, display: Display, channel: int, nodata: float | 
 
 
 def _opening_ends(plane: Plane, display: Display, channel: int, values: Pixels) -> Ends:
-    """Measurements are stretched. A photograph keeps its own white, unless it would be all but black."""
+    """Returns the first black and white. Measurements are stretched, and photographs only if very dark."""
     info, high = plane.picture.pages[plane.page], float(values.max(initial=0))
     is_color = plane.channels[channel].role == "color"
     if values.dtype == np.uint8 and (is_color or not display.is_composite):
@@ -91,7 +91,7 @@ def _is_ordinary(plane: Plane, display: Display) -> bool:
 
 
 def has_contrast(plane: Plane, display: Display) -> bool:
-    """Whether there is one to set. An ordinary 8-bit picture is shown as it is."""
+    """Whether the contrast can be set. An ordinary 8-bit picture is shown as it is."""
     return not _is_ordinary(plane, display) or plane.picture.holds_measurements
 
 
@@ -116,17 +116,15 @@ class Histograms(QObject):
         super().__init__(parent)
         self._studio = studio
         self.of_channels: list[Histogram] = []
-        """Empty for an ordinary 8-bit picture, which needs no contrast."""
+        """One for each channel; none for an ordinary 8-bit picture, which needs no contrast."""
         self._kind: tuple[object, ...] = ()
         self._asked: tuple[object, ...] = ()
-        self.worker = Worker(self)
-        self.worker.yielded.connect(lambda deliver: deliver())
-        self.worker.failed.connect(self._fail)
+        self.worker = Worker(self, lambda deliver: deliver(), self._fail)
         studio.changed.connect(self._follow)
 
     @property
     def _nodata(self) -> str:
-        """In words, as NaN would not equal itself."""
+        """The value for missing data, as text, since NaN would not equal itself."""
         return repr(missing_value(self._studio)).lower()
 
     def _follow(self) -> None:
@@ -134,7 +132,7 @@ class Histograms(QObject):
         if (kind := (studio.picture, display.kind)) != self._kind:
             self._kind = kind
             self._show([])
-        plane, nodata = Plane.of(studio.picture, studio.frame), missing_value(studio)
+        plane, nodata = studio.plane, missing_value(studio)
         page = plane.page_at("channel", 0) if plane.has_channel_pages else plane.page
         is_set = display.set_without == self._nodata
         if (asked := (kind, self._nodata, page if is_set else None)) == self._asked:
@@ -158,7 +156,7 @@ class Histograms(QObject):
         self.changed.emit()
 
     def _fail(self) -> None:
-        """The panes cannot read that plane either, and say why."""
+        """Keeps the default contrast for a plane that cannot be read. The panes then say why."""
         if self._studio.display.set_without is None:
             self._set_contrast([])
 
@@ -169,5 +167,5 @@ class Histograms(QObject):
         self._studio.show(display=display)
 
     def stretch(self) -> None:
-        """Suit every channel's contrast to the plane that is seen."""
+        """Sets every channel's contrast from the plane that is seen."""
         self._set_contrast([histogram.stretch for histogram in self.of_channels])

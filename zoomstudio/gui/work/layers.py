@@ -15,7 +15,7 @@ from zoomstudio.files.picture.picture import is_missing
 from zoomstudio.gui.model.screen_pixels import Display
 
 QUICK_AREA = 3 * 10**6
-"""So many pixels can be averaged while painting."""
+"""The most pixels that are averaged while painting."""
 _VALUES_AT_ONCE = 2**21
 _SIZES_KEPT = 2  # a pane's and the navigator's
 
@@ -33,23 +33,23 @@ class Layer:
     pixels: Pixels
     image: QImage
     display: Display | None = None
-    """That made the image."""
+    """The display that `image` was made with."""
     channels: tuple[int, ...] | None = None
     """Which of the display's channels the pixels hold, if not all."""
     halves: tuple[QImage, ...] = ()
-    """Of a large image: at half its size, at a quarter, and so on."""
+    """A large image at half its size, at a quarter, and so on."""
     _sizes: dict[tuple[object, ...], QImage] = field(default_factory=dict, repr=False)
 
     @classmethod
     def of(cls, region: Region, pixels: Pixels, display: Display, channels: tuple[int, ...] | None = None) -> "Layer":
-        """For worker threads."""
+        """Converts the pixels for the screen, which is work for a worker."""
         images = [display.image(pixels, channels)]
         while images[-1].width() * images[-1].height() > QUICK_AREA:
             images.append(_shrunk(images[-1], (images[-1].size() / 2).expandedTo(QSize(1, 1))))
         return cls(region, pixels, images[0], display, channels, tuple(images[1:]))
 
     def take_images(self, other: "Layer") -> None:
-        """Of the same pixels under another display. GUI thread only."""
+        """Takes the images of a layer of the same pixels under another display. GUI thread only."""
         self.image, self.halves, self.display = other.image, other.halves, other.display
 
     @property
@@ -57,7 +57,7 @@ class Layer:
         return self.pixels.nbytes + self.image.sizeInBytes()
 
     def image_for(self, width: float, height: float) -> QImage:
-        """The smallest that has at least so many pixels each way."""
+        """Returns the smallest of its images that has at least so many pixels each way."""
         return next((h for h in reversed(self.halves) if h.width() >= width and h.height() >= height), self.image)
 
     def averaged(self, image: QImage, part: QRect, size: QSize) -> QImage:

@@ -60,9 +60,7 @@ class Preview(QObject):
         self._hold = one_shot(self, _BLINK_MS, self._show)
         self._patience = one_shot(self, _PATIENCE_MS, self._show)
         self._clock = one_shot(self, _START_MS, self._advance)
-        self.worker = Worker(self)
-        self.worker.yielded.connect(self._receive)
-        self.worker.failed.connect(self._fail)
+        self.worker = Worker(self, self._receive, self._fail)
         self.worker.ended.connect(self._show)
 
     @property
@@ -79,8 +77,8 @@ class Preview(QObject):
     def is_filling_in(self) -> bool:
         """Whether the steps are over, and the tiles around them are still to come."""
         render, summary = self.render, self.summary
-        return bool(
-            self.worker.busy and render and summary and not contains(summary.layer.region, render.plan.overview)
+        return self.worker.busy and bool(
+            render and summary and not contains(summary.layer.region, render.plan.overview)
         )
 
     @property
@@ -101,7 +99,7 @@ class Preview(QObject):
 
     @property
     def before_and_after_restoring(self) -> list[Layer]:
-        """Both, or none where restoring does not act."""
+        """The layers of the input before and after restoring, or none where restoring does not act."""
         layers = [shot.layer for shot in self.shots[:2] if shot.label in RESTORING_STEPS and shot.layer]
         return layers if len(layers) == len(RESTORING_STEPS) else []
 
@@ -114,7 +112,7 @@ class Preview(QObject):
     def request(self, render: Render | None, display: Callable[[], Display]) -> None:
         """Start on `render`, unless the current one covers it. None frees the pane."""
         old, is_same = self.render, render == self.render
-        if is_same and (render is None or self._covers(render)):
+        if is_same and (old is None or render is None or self._covers(old, render)):
             return
         # After a pan, early steps would replace a finished picture with a worse one.
         self._only_result = is_same and self.layer is not None and (self.summary is not None or self._only_result)
@@ -150,14 +148,12 @@ class Preview(QObject):
         same = (old.inputs.scene, old.recipe, old.plan) == (new.inputs.scene, new.recipe, new.plan)
         return same and not new.with_steps and contains(new.plan.live, new.plan.overview)
 
-    def _covers(self, wanted: Render) -> bool:
-        if self.render is None:
-            return True
-        if wanted.with_steps and not self.render.with_steps:
+    def _covers(self, old: Render, wanted: Render) -> bool:
+        if wanted.with_steps and not old.with_steps:
             return False
         if self.error and not self.shots:
             return True
-        has, wants = self.render.plan, wanted.plan
+        has, wants = old.plan, wanted.plan
         live = self.summary.layer.region if self.summary else has.live
         if contains(live, wants.visible):
             return True
@@ -179,7 +175,7 @@ class Preview(QObject):
             self._show()
 
     def play(self, start: int = 0) -> None:
-        """Also before there are any steps: it goes on as they come."""
+        """Replays the steps from `start`. Steps that are not computed yet are played as they come."""
         self.position, self._only_result = start, False
         self._clock.start(self._dwell)
         self._show()

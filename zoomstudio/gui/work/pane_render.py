@@ -19,7 +19,7 @@ from zoomstudio.gui.work.layers import Layer, averaged, reduction_at
 from zoomstudio.gui.work.worker_thread import Request
 
 LIVE_SIDE = 1600
-"""A result up to this squared is computed whole; of a larger one, about this much is live at a time."""
+"""A result of up to this side squared is computed whole; of a larger one, about as much is live at a time."""
 _CHEAP_OVERVIEW = 16 * 10**6  # filled in, however little of the method can be seen in it
 _LARGEST_OVERVIEW = 64 * 10**6
 _SMALLEST_DRAFTED = 500_000  # pixels of the whole result
@@ -54,9 +54,9 @@ class RenderPlan:
     whole: Region
     visible: Region
     live: Region
-    """Here every step is shown."""
+    """The region in which every step is shown."""
     overview: Region
-    """Filled in afterwards."""
+    """The region that is filled in with the result afterwards."""
     reduction: int
     """So many pixels each way are averaged into one of the overview."""
     is_draft: bool = False
@@ -80,7 +80,7 @@ class RenderPlan:
         return not contains(self.overview, self.visible)
 
     def drafted(self) -> "RenderPlan":
-        """For the view alone, where that saves much."""
+        """Returns a plan that computes the view alone, if that saves much, or else this one."""
         pays = area(self.whole) > _SMALLEST_DRAFTED and area(self.visible) < _DRAFT_SHARE * area(self.whole)
         if pays and contains(self.live, self.visible):
             return replace(self, live=self.visible, overview=self.visible, is_draft=True)
@@ -89,7 +89,7 @@ class RenderPlan:
 
 @dataclass(frozen=True)
 class Render:
-    """Equal renders give the same result, wherever they look at it."""
+    """A pane's request. Equal renders give the same pixels, whichever region they compute."""
 
     inputs: Inputs
     recipe: Recipe
@@ -100,7 +100,7 @@ class Render:
     def run(
         self, precompiler: Precompiler, display: Callable[[], Display], request: Request
     ) -> Iterator[Shot | Summary | Layer]:
-        """`display` is asked for each layer, since the contrast may change meanwhile."""
+        """Yields the steps, the summary and the tiles around. `display` is asked anew, as the contrast may change."""
         precompiler.wait_for(find_method(self.recipe.method).module, request.cancelled)
         jobs = Jobs(self.inputs, self.recipe)
         job = jobs.first
@@ -164,7 +164,7 @@ def contains(outer: Region, inner: Region) -> bool:
 
 
 def middle_of(region: Region, height: int, width: int) -> Region:
-    """At most that large."""
+    """Returns the middle of a region, at most that large."""
     top = region.top + max(0, (region.shape[0] - height) // 2)
     left = region.left + max(0, (region.shape[1] - width) // 2)
     return Region(top, left, top + height, left + width).intersection(region)

@@ -38,7 +38,7 @@ class Difference:
 
 
 class Redisplay(QObject):
-    """GUI thread only. Work is never cancelled, so a drag keeps showing images; `idle` asks for what is left."""
+    """Remakes stale images. It never cancels, so a drag keeps showing some; `idle` asks for what is left."""
 
     changed = Signal()
     idle = Signal()
@@ -46,12 +46,11 @@ class Redisplay(QObject):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self._made: dict[Hashable, tuple[Difference, Layer | None]] = {}
-        self.worker = Worker(self)
-        self.worker.yielded.connect(self._deliver)
+        self.worker = Worker(self, self._deliver)
         self.worker.finished.connect(self.idle)
 
     def difference(self, slot: Hashable) -> list[Layer]:
-        """The last that was made for that slot, if any."""
+        """Returns the difference that was last made for that slot, if any."""
         _, layer = self._made.get(slot, (None, None))
         return [layer] if layer else []
 

@@ -6,22 +6,21 @@ from PySide6.QtWidgets import QProgressBar, QWidget
 
 from zoomstudio.gui.parts import asking
 from zoomstudio.gui.parts.widgets import button, described, label, row
-from zoomstudio.gui.work.worker_thread import Computation, Worker
+from zoomstudio.gui.work.worker_thread import Computation, Slot, Worker
 
 _BAR_STEPS = 1000
 _GUESS_AFTER_SECONDS = 1
 
 
 class TaskBar(QWidget):
-    """Hidden while there is nothing to do."""
+    """A worker with its progress bar, hidden while there is nothing to do."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, receive: Slot, fail: Slot) -> None:
         super().__init__()
-        self.worker = Worker(self)
+        self.worker = Worker(self, receive, fail)
         self._title, self._started = "", 0.0
         self._label = label(muted=True)
-        self.bar = described(QProgressBar(), f"{name}: progress")
-        self.bar.setRange(0, _BAR_STEPS)
+        self.bar = described(QProgressBar(maximum=_BAR_STEPS), f"{name}: progress")
         self.bar.setMinimumWidth(120)
         self.cancel = button("Cancel", self.worker.cancel)
         self.cancel.setAccessibleName(f"{name}: cancel")

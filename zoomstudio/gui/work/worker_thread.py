@@ -5,6 +5,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QObject, Qt, QThread, Signal
@@ -20,18 +21,14 @@ _PAUSE_MS = 10
 class Request:
     """The handle that running work gets. Any thread may use it."""
 
-    def __init__(self, number: int, work: "Computation", post: Callable[[int, str, Any], None]) -> None:
-        self.number, self.work, self._post = number, work, post
+    def __init__(self, number: int, work: "Computation", progress: Callable[[float], None]) -> None:
+        self.number, self.work, self.progress = number, work, progress
         self.stop = threading.Event()
-
-    def cancelled(self) -> bool:
-        return self.stop.is_set()
-
-    def progress(self, share: float) -> None:
-        self._post(self.number, "progressed", share)
+        self.cancelled = self.stop.is_set
 
 
 Computation = Callable[[Request], Iterator[Any]]
+Slot = Callable[..., object]
 
 
 class _Thread(QThread):
@@ -58,13 +55,17 @@ class Worker(QObject):
     failed = Signal(str)
     cancelled = Signal()
     ended = Signal()
-    _posted = Signal(int, str, object)
+    _posted = Signal(int, object)
 
-    def __init__(self, parent: QObject) -> None:
+    def __init__(self, parent: QObject, receive: Slot | None = None, fail: Slot | None = None) -> None:
+        """`receive` is connected to `yielded`, and `fail` to `failed`."""
         super().__init__(parent)
+        for signal, slot in ((self.yielded, receive), (self.failed, fail)):
+            if slot:
+                signal.connect(slot)
         self.busy = False
         self.failure: type[Exception] | None = None
-        """The kind of the last one."""
+        """The type of the last error."""
         self._number = 0
         self._newest: Request | None = None
         self._waiting: Request | None = None
@@ -75,12 +76,12 @@ class Worker(QObject):
         self._posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     def submit(self, work: Computation, gives_way: bool = False) -> None:
-        """If it `gives_way`, it starts once the window has laid itself out, which the two together would drag on."""
+        """Replaces the running request. With `gives_way` it first lets the window lay itself out."""
         if self._closing:
             return
         self.drop()
         self.busy = True
-        self._newest = Request(self._number, work, self._posted.emit)
+        self._newest = Request(self._number, work, partial(self._post, self._number, self.progressed.emit))
         if gives_way:
             self._pause.start()
         else:
@@ -124,44 +125,39 @@ class Worker(QObject):
                 request, self._waiting = self._waiting, None
             if request is None or self._closing:
                 return
-            self._posted.emit(request.number, *self._perform(request))
+            self._post(request.number, self._end, self._perform(request))
             del request  # or its pixels would live as long as the thread idles
 
-    def _perform(self, request: Request) -> tuple[str, tuple[str, type[Exception]] | None]:
+    def _perform(self, request: Request) -> Slot:
+        """Runs the work, and returns the call that reports how it ended."""
         try:
             if request.cancelled():
                 raise Cancelled
             for item in request.work(request):
-                self._posted.emit(request.number, "yielded", (item,))  # wrapped, or Qt would convert lists and dicts
+                self._post(request.number, self.yielded.emit, item)
                 if request.cancelled():
                     raise Cancelled
         except Cancelled:
-            return "cancelled", None
+            return self.cancelled.emit
         except (ZoomError, MemoryError) as error:
-            return "failed", (str(error) or "memory ran out", type(error))
+            return partial(self._fail, str(error) or "memory ran out", type(error))
         except Exception as error:
             sys.excepthook(type(error), error, error.__traceback__)  # which prints it, and adds it to the log
-            return "failed", (f"internal error: {error!r}", type(error))
-        return "finished", None
+            return partial(self._fail, f"internal error: {error!r}", type(error))
+        return self.finished.emit
 
-    def _deliver(self, number: int, kind: str, payload: Any) -> None:
-        if number != self._number:
-            return
-        if kind == "yielded":
-            (item,) = payload
-            self.yielded.emit(item)
-        elif kind == "progressed":
-            self.progressed.emit(payload)
-        else:
-            self._end(kind, payload)
+    def _post(self, number: int, call: Slot, argument: object) -> None:
+        self._posted.emit(number, partial(call, argument))
 
-    def _end(self, how: str, failure: Any) -> None:
+    def _deliver(self, number: int, call: Slot) -> None:
+        if number == self._number:
+            call()
+
+    def _fail(self, message: str, kind: type[Exception]) -> None:
+        self.failure = kind
+        self.failed.emit(message)
+
+    def _end(self, report: Slot) -> None:
         self._newest, self.busy = None, False
-        if how == "failed":
-            message, self.failure = failure
-            self.failed.emit(message)
-        elif how == "cancelled":
-            self.cancelled.emit()
-        else:
-            self.finished.emit()
+        report()
         self.ended.emit()

@@ -30,7 +30,7 @@ class _ModeBar(QFrame):
 
 
 class ReferenceBanner(_ModeBar):
-    """A lesson has its own."""
+    """Says that reference mode is on, except in a lesson, which has a banner of its own."""
 
     def __init__(self, studio: Studio) -> None:
         leave = button("Leave", lambda: studio.set_reference(False), "Leave reference mode (Ctrl+R).", icon="x")
@@ -64,7 +64,7 @@ class BlocksOffer(_ModeBar):
 
     def _refresh(self) -> None:
         studio = self._studio
-        if studio.tab != "zoom" or studio.is_cropping or studio.planned.is_scored or self._is_declined:
+        if self._is_declined or not studio.is_enlarging:
             self.hide()
         elif summary := self._comparison.previews[studio.result].summary:  # it stays as it is while a render runs
             side = summary.report.block_side
@@ -81,8 +81,7 @@ class DrawingOffer(_ModeBar):
         self._studio, self.accept = studio, accept
         self._is_drawing = False
         self.text.setText("Edge-forming straightens its staircases too, and holds on to every original pixel.")
-        self._worker = Worker(self)
-        self._worker.yielded.connect(self._receive)
+        self._worker = Worker(self, self._receive)
         studio.opened.connect(self._examine)
         studio.changed.connect(self._refresh)
 
@@ -91,7 +90,7 @@ class DrawingOffer(_ModeBar):
         picture, frame = studio.picture, studio.frame
         self._receive(False)
         self._worker.drop()
-        if studio.source.sample or studio.source is studio.blank or picture.holds_measurements:
+        if studio.source.sample or not studio.has_picture or picture.holds_measurements:
             return
 
         def work(request: Request) -> Iterator[bool]:
@@ -109,5 +108,4 @@ class DrawingOffer(_ModeBar):
     def _refresh(self) -> None:
         studio = self._studio
         has_default = studio.setup.panes[studio.result].method == DEFAULT
-        is_free = studio.tab == "zoom" and not (studio.is_cropping or studio.planned.is_scored)
-        self.setVisible(self._is_drawing and has_default and is_free)
+        self.setVisible(self._is_drawing and has_default and studio.is_enlarging)

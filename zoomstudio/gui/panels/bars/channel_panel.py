@@ -1,4 +1,4 @@
-"""Which channels are seen, in what colour, and at what contrast. It changes the view only, not what is saved."""
+"""The controls for which channels are seen, in what colour, and at what contrast."""
 
 import math
 from dataclasses import replace
@@ -9,7 +9,6 @@ from PySide6.QtCore import QEvent, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QSizePolicy, QWidget
 
-from zoomstudio.gui.model.planes import Plane
 from zoomstudio.gui.model.screen_pixels import COLORS, Color, Tone
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.panels.bars.histogram_view import LINES_HIGH, HistogramView
@@ -39,7 +38,7 @@ def _swatch(tint: Color) -> QIcon:
 
 
 class ChannelList(QListWidget):
-    """In one row, which scrolls if it must. A tick shows a channel, and a click on its name selects it."""
+    """The channels in one row, which scrolls if it must. A tick shows one, and a click on its name selects it."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -90,7 +89,7 @@ class ChannelList(QListWidget):
 
 
 class ChannelPanel(QWidget):
-    """Hidden for an ordinary 8-bit picture."""
+    """The channel list, histogram and contrast boxes. It is hidden for an ordinary 8-bit picture."""
 
     def __init__(self, studio: Studio, histograms: Histograms) -> None:
         super().__init__()
@@ -131,7 +130,7 @@ class ChannelPanel(QWidget):
         )
         # A contrast that cannot be changed must not be inherited: the file may be another by now.
         is_usable = all(math.isfinite(tone.white - tone.black) for tone in tones) and isinstance(kept["without"], str)
-        if is_usable and has_contrast(Plane.of(self._studio.picture, self._studio.frame), display):
+        if is_usable and has_contrast(self._studio.plane, display):
             self._studio.show(display=replace(display, tones=tones, set_without=kept["without"]))
 
     def _set(self, **changes: Any) -> None:
@@ -142,8 +141,7 @@ class ChannelPanel(QWidget):
         self._set(**{end: value})
 
     def _select(self, channel: int) -> None:
-        studio = self._studio
-        plane = Plane.of(studio.picture, studio.frame)
+        studio, plane = self._studio, self._studio.plane
         if channel >= 0 and plane.has_channel_pages:
             studio.show(frame=plane.page_at("channel", channel))
         elif channel >= 0:
@@ -154,8 +152,7 @@ class ChannelPanel(QWidget):
         self._studio.show(display=self._studio.display.with_tone(self.channels.row(item), is_shown=is_shown))
 
     def _refresh(self) -> None:
-        studio, display = self._studio, self._studio.display
-        plane = Plane.of(studio.picture, studio.frame)
+        plane, display = self._studio.plane, self._studio.display
         applies = has_contrast(plane, display)
         if applies and display.set_without is None:  # opening a file is work enough for one turn of the event loop
             return

@@ -1,10 +1,9 @@
 """Under the picture while the crop is edited: its proportions, its numbers, and the ways out."""
 
 import math
-from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QAbstractSpinBox, QSpinBox, QWidget
 
@@ -21,6 +20,7 @@ from zoomstudio.gui.parts.widgets import (
     label,
     primary_button,
     row,
+    set_quietly,
     spin_box,
 )
 
@@ -44,7 +44,7 @@ class CropBar(QWidget):
             box.setButtonSymbols(QAbstractSpinBox.ButtonSymbols.NoButtons)
             box.setAlignment(Qt.AlignmentFlag.AlignRight)
             fields += [label(title, muted=True), box]
-        self.reset = button("Reset", self._reset, "Take the whole picture.")
+        self.reset = button("Reset", lambda: studio.edit(crop=None, ratio=None), "Take the whole picture.")
         self.cancel = button("Cancel", lambda: studio.end_cropping(keep=False), "Keep the crop as it was (Esc).")
         self.done = primary_button("Done", studio.end_cropping, "Enlarge this part (Enter).", icon="check")
         hint = yielding(label(_HINT, muted=True))
@@ -70,9 +70,6 @@ class CropBar(QWidget):
             studio.set_ratio(1 / studio.setup.ratio)
         else:
             studio.set_crop(cropping.reshaped(crop, crop.height / crop.width, studio.planned.whole_shape))
-
-    def _reset(self) -> None:
-        self._studio.change(replace(self._studio.setup, crop=None, ratio=None))
 
     def _type(self, name: str) -> None:
         studio, value = self._studio, self.numbers[name].value()
@@ -122,7 +119,5 @@ class CropBar(QWidget):
         height, width = studio.planned.whole_shape
         ranges = (0, width - 1), (0, height - 1), (1, width), (1, height)
         for box, ends, value in zip(self.numbers.values(), ranges, studio.crop, strict=True):
-            with QSignalBlocker(box):
-                box.setRange(*ends)
-                box.setValue(value)
+            set_quietly(box, value, ends)
         self.reset.setEnabled(bool(studio.setup.crop or ratio))

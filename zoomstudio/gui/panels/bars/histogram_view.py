@@ -17,7 +17,7 @@ LINES_HIGH = 2.6
 
 
 def ink_of(tone: Tone) -> QColor:
-    """The channel's colour, as far as it can be seen on the theme's ground."""
+    """Returns the channel's colour, adjusted so that it can be seen in the current theme."""
     tint = QColor(*tone.color)
     if tint.hslSaturation() < 30:
         return color("muted")
@@ -25,10 +25,10 @@ def ink_of(tone: Tone) -> QColor:
 
 
 class HistogramView(QWidget):
-    """Counts are on a logarithmic scale, since the background outnumbers everything else."""
+    """Draws the counts on a logarithmic scale, since the background outnumbers everything else."""
 
     moved = Signal(str, float)
-    """`black` or `white`, and its new value."""
+    """A handle was dragged: `black` or `white`, and its new value."""
 
     def __init__(self) -> None:
         super().__init__()

@@ -1,6 +1,4 @@
-"""The way on from the first screen: a place to drop an image, and the samples."""
-
-from collections.abc import Iterator
+"""The strip on the first screen: a place to drop an image, and the samples."""
 
 from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QIcon, QImage, QPainter, QPainterPath, QPaintEvent, QPen, QPixmap, QResizeEvent, QShowEvent
@@ -13,7 +11,7 @@ from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts.icons import icon
 from zoomstudio.gui.parts.theme import GAP, MARGIN, color, styled
 from zoomstudio.gui.parts.widgets import STRETCH, described, icon_button, label, row, tool_button
-from zoomstudio.gui.work.worker_thread import Request, Worker
+from zoomstudio.gui.work.worker_thread import Worker
 
 _SIDE = 40
 _HEIGHT = _SIDE + 18
@@ -23,7 +21,7 @@ _DROP_HERE = "Drop an image here"
 
 
 def _thumbnail(name: str) -> QImage:
-    """The middle square, with round corners."""
+    """Returns the middle square of a sample, with round corners."""
     image = as_image(SAMPLES[name].load())
     side = min(image.width(), image.height())
     square = image.copy((image.width() - side) // 2, (image.height() - side) // 2, side, side)
@@ -77,8 +75,7 @@ class SampleStrip(QFrame):
         self.setLayout(row(self.drop, self._lead, thumbnails, STRETCH, self._close, margin=(MARGIN, 4, GAP, 3)))
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.setFixedHeight(_HEIGHT)
-        self._worker = Worker(self)
-        self._worker.yielded.connect(lambda item: self.samples[item[0]].setIcon(QIcon(QPixmap.fromImage(item[1]))))
+        self._worker = Worker(self, lambda item: self.samples[item[0]].setIcon(QIcon(QPixmap.fromImage(item[1]))))
         studio.changed.connect(self._refresh)
         self.hide()
 
@@ -87,16 +84,12 @@ class SampleStrip(QFrame):
         self._refresh()
 
     def showEvent(self, event: QShowEvent) -> None:
-        def work(_: Request) -> Iterator[tuple[str, QImage]]:
-            for name in SAMPLES:
-                yield name, _thumbnail(name)
-
         if not self._has_started:
             self._has_started = True
-            self._worker.submit(work)
+            self._worker.submit(lambda _: ((name, _thumbnail(name)) for name in SAMPLES))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        """As many samples as there is room for."""
+        """Shows as many samples as there is room for."""
         room = self.width() - sum(part.sizeHint().width() + 2 * GAP for part in (self.drop, self._lead, self._close))
         for thumbnail in self.samples.values():
             room -= thumbnail.sizeHint().width()
@@ -106,5 +99,5 @@ class SampleStrip(QFrame):
         studio = self._studio
         for name, thumbnail in self.samples.items():
             thumbnail.setChecked(name == studio.source.sample)
-        is_free = studio.tab == "zoom" and not (studio.lesson or studio.is_cropping or studio.planned.is_scored)
+        is_free = studio.is_enlarging and not studio.lesson
         self.setVisible(self._is_wanted and is_free and studio.source.sample is not None)

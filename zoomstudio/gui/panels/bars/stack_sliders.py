@@ -7,7 +7,7 @@ from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from zoomstudio.files.picture.meaning.stack import StackAxis
-from zoomstudio.gui.model.planes import SERIES, Plane
+from zoomstudio.gui.model.planes import SERIES
 from zoomstudio.gui.model.ruler import with_unit
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts.icons import icon
@@ -55,7 +55,7 @@ class AxisRow(QWidget):
             self._make_room()
 
     def _make_room(self) -> None:
-        """For the longest words, or the slider would change its length under the pointer."""
+        """Reserves room for the longest label, or the slider would change its length under the pointer."""
         last = [_words(self.axis, index) for index in range(max(self.axis.size - 8, 0), self.axis.size)]
         self.words.setFixedWidth(max(map(self.fontMetrics().horizontalAdvance, last)) + GAP)
 
@@ -77,12 +77,8 @@ class StackSliders(QWidget):
         studio.opened.connect(self._begin)
         comparison.changed.connect(self._yield_to_the_timeline)
 
-    @property
-    def _plane(self) -> Plane:
-        return Plane.of(self._studio.picture, self._studio.frame)
-
     def _begin(self) -> None:
-        """An animation plays, as it does anywhere else."""
+        """Starts to play an animation that has just been opened."""
         self.play("frame" if "frame" in self.rows and self._studio.tab == "zoom" else None)
 
     def _yield_to_the_timeline(self) -> None:
@@ -91,7 +87,7 @@ class StackSliders(QWidget):
 
     def go_to(self, name: str, index: int) -> None:
         self.play(None)
-        self._studio.show(frame=self._plane.page_at(name, index))
+        self._studio.show(frame=self._studio.plane.page_at(name, index))
 
     def toggle(self, name: str) -> None:
         self.play(None if name == self.playing else name)
@@ -115,15 +111,15 @@ class StackSliders(QWidget):
         self._due = time.monotonic() + (stated if stated >= _SHORTEST_STATED_MS else _USUAL_MS) / 1000
 
     def _tick(self) -> None:
-        """No frame is skipped: the first round takes as long as the method needs."""
+        """Shows the next frame once it is due and this one is computed, so that none is skipped."""
         if self.playing and time.monotonic() >= self._due and self._comparison.has_results:
-            plane = self._plane
+            plane = self._studio.plane
             index = (plane.index(self.playing) + 1) % self.rows[self.playing].axis.size
             self._studio.show(frame=plane.page_at(self.playing, index))
             self._wait()
 
     def _refresh(self) -> None:
-        plane = self._plane
+        plane = self._studio.plane
         axes = {axis.name: axis for axis in plane.axes}
         is_changed = axes != {name: line.axis for name, line in self.rows.items()}
         if is_changed or self._studio.tab != "zoom":
@@ -135,7 +131,7 @@ class StackSliders(QWidget):
         self.setVisible(bool(axes))
 
     def _rebuild(self, axes: dict[str, StackAxis]) -> None:
-        """A row that stays is kept, since its slider may be in the user's hand."""
+        """Makes a row for each axis. A row that stays is kept, since the user may be dragging its slider."""
         old, self.rows = self.rows, {}
         for number, (name, axis) in enumerate(axes.items()):
             line = self.rows[name] = old.pop(name) if name in old and old[name].axis == axis else AxisRow(axis, self)

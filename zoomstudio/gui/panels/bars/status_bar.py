@@ -52,5 +52,5 @@ class StatusBar(QStatusBar):
         if studio.tab != "zoom":
             shapes = list(dict.fromkeys([studio.planned.whole_shape, self._rotated_shape]))
         self.sizes.setText("  →  ".join(f"{width} × {height}" for height, width in shapes))
-        self._view.setVisible(studio.tab != "lab" and studio.source is not studio.blank)
+        self._view.setVisible(studio.tab != "lab" and studio.has_picture)
         self.setVisible(studio.tab != "lab" or not all(task.isHidden() for task in self._tasks))

@@ -1,7 +1,5 @@
 """The side panel: the size, the pane and its method, the parameters, and what unfolds below them."""
 
-from dataclasses import replace
-
 from PySide6.QtCore import QEvent, QObject, QTimer
 from PySide6.QtWidgets import QFrame, QWidget
 
@@ -34,10 +32,14 @@ from zoomstudio.gui.viewer.comparison import Comparison
 
 _IDLE_MS = 30
 _GRIDS = {"centers": "Pixel centres", "samples": "Samples"}
+_GRID_TIP = (
+    "Pixel centres keep the picture in place, as in Pillow. With samples, as in the paper, "
+    "output pixel k·i is input pixel i."
+)
 
 
 def _block(*parts: QWidget) -> QFrame:
-    """With a line under it."""
+    """Stacks the parts, with a line under them."""
     block = styled(QFrame(), "bar")
     block.setLayout(column(*parts, margin=MARGIN))
     return block
@@ -64,13 +66,7 @@ class AdjustPanel(QWidget):
         secondary = dict.fromkeys(p for method in METHODS for p in method.parameters if p.is_secondary)
         others = [option for option in OPTIONS if option not in (RESTORE, *DAMAGE, LAST_STEP)]
         self.options = ParameterRows(studio, [*secondary, *others])
-        self.grid = Choice(
-            "Grid",
-            _GRIDS,
-            lambda grid: studio.change(replace(studio.setup, grid=grid)),
-            "Pixel centres keep the picture in place, as in Pillow. With samples, as in the paper, "
-            "output pixel k·i is input pixel i.",
-        )
+        self.grid = Choice("Grid", _GRIDS, lambda grid: studio.edit(grid=grid), _GRID_TIP)
         self._grid_row = boxed(field(FittingLabel("Grid"), self.grid))
         self.more = Section("More options", boxed(column(self.restore_mode, self.options, self._grid_row, spacing=4)))
 
@@ -133,7 +129,7 @@ class AdjustPanel(QWidget):
         studio = self._studio
         is_zoom, is_scored = studio.tab == "zoom", studio.planned.is_scored
         parameters, settings = find_method(studio.method).parameters, studio.settings(studio.method)
-        last_step = studio.setup.panes[studio.active].last_step
+        last_step = studio.pane.last_step
         self._show_panes()
         self.run_on.setText(f"Stops at step {last_step}: run on")
         self.reset.setEnabled(any(settings[parameter.name] != parameter.default for parameter in parameters))

@@ -1,7 +1,6 @@
 """How it works: the current method's equations, typeset, and its citation."""
 
 import tomllib
-from collections.abc import Iterator
 from functools import cache
 
 from PySide6.QtCore import QByteArray, QEvent, QRectF, QSize, QSizeF
@@ -21,7 +20,7 @@ _INK = "#010203"  # stands for the theme's text colour
 
 @cache
 def explanations() -> dict[str, list[str]]:
-    """By method: paragraphs, of which those between dollar signs are LaTeX."""
+    """Returns each method's paragraphs, of which those between dollar signs are LaTeX."""
     return tomllib.loads(resource("explanations.toml").read_text(encoding="utf-8"))
 
 
@@ -39,7 +38,7 @@ def _size_of(latex: str) -> QSizeF:
 
 
 class Equation(QWidget):
-    """Grows with the font, and shrinks to the panel's width."""
+    """A typeset equation, which grows with the font and shrinks to the panel's width."""
 
     def __init__(self, latex: str) -> None:
         super().__init__()
@@ -81,8 +80,7 @@ class Explanation(QWidget):
         self._page = QWidget()
         self._layout = column(self._page, margin=MARGIN)
         self.setLayout(self._layout)
-        self.worker = Worker(self)
-        self.worker.yielded.connect(self._build)
+        self.worker = Worker(self, self._build)
         studio.changed.connect(self._follow)
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -94,13 +92,13 @@ class Explanation(QWidget):
             return
         self._method = method
 
-        def prepare(_: Request) -> Iterator[str]:
+        def prepare(_: Request) -> str:
             for paragraph in explanations()[method]:
                 if paragraph.startswith("$"):
                     _size_of(paragraph.strip("$"))
-            yield method
+            return method
 
-        self.worker.submit(prepare)
+        self.worker.call(prepare)
 
     def _build(self, method: str) -> None:
         parts = [Equation(p.strip("$")) if p.startswith("$") else label(p, wrap=True) for p in explanations()[method]]

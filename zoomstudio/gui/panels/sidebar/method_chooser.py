@@ -20,7 +20,7 @@ _ModelIndex = QModelIndex | QPersistentModelIndex
 
 
 class _Rows(QStyledItemDelegate):
-    """A heading, or a title with its description beside it."""
+    """Paints a row of the list: a heading, or a title with its description beside it."""
 
     def __init__(self, chooser: Choice) -> None:
         super().__init__(chooser)
@@ -93,7 +93,7 @@ class MethodChooser(Choice):
         self.select(self._studio.method)
 
     def showPopup(self) -> None:
-        """Wider than the panel, so it opens over the picture."""
+        """Opens the list over the picture, as it is wider than the panel."""
         window = self.window()
         width = min(self.fontMetrics().horizontalAdvance("x" * _LIST_LETTERS), window.width() - 2 * MARGIN)
         self.setMaxVisibleItems(self.count())

@@ -1,7 +1,5 @@
 """How reference mode makes its input from the open picture, and what it shows."""
 
-from dataclasses import replace
-
 from PySide6.QtWidgets import QWidget
 
 from zoomstudio.experiments.damage_kinds import DAMAGE_KINDS
@@ -36,10 +34,8 @@ class ReferencePanel(QWidget):
         self._refresh()
 
     def _edit(self) -> None:
-        reference = Degradation(
-            self.reduction.key, self.noise.value(), self.jpeg.value() or None, self.damage.key or None
-        )
-        self._studio.change(replace(self._studio.setup, reference=reference))
+        jpeg, damage = self.jpeg.value() or None, self.damage.key or None
+        self._studio.edit(reference=Degradation(self.reduction.key, self.noise.value(), jpeg, damage))
 
     def _refresh(self) -> None:
         studio = self._studio

@@ -1,9 +1,6 @@
 """How large the result is: by a factor, in pixels, or on paper."""
 
 import math
-from collections.abc import Callable
-from dataclasses import replace
-from functools import partial
 
 from PySide6.QtWidgets import QAbstractSpinBox, QWidget
 
@@ -43,7 +40,7 @@ class _FactorBox(NumberBox):
         self.setButtonSymbols(QAbstractSpinBox.ButtonSymbols.UpDownArrows)
 
     def stepBy(self, steps: int) -> None:
-        """To the next whole number, by halves below 3."""
+        """Steps to the next whole number, or below 3 to the next half."""
         unit = 0.5 if self.value() + steps / 4 < 3 else 1
         units = round(self.value() / unit, 2)  # so that 1.999 steps as 2 does
         start = math.floor(units) if steps > 0 else math.ceil(units)
@@ -51,7 +48,7 @@ class _FactorBox(NumberBox):
 
 
 def _up(length: float) -> float:
-    """To hundredths, so that the side which was not typed never sets the size."""
+    """Rounds up to hundredths, so that the side which was not typed never limits the size."""
     return math.ceil(round(100 * length, 6)) / 100
 
 
@@ -69,21 +66,18 @@ class SizeControls(QWidget):
             described(NumberBox(0.1, 9999), name, name) for name in ("Width on paper", "Height on paper")
         )
         self.paper = Choice("Paper", _UNITS | {name: name for name in PAPERS} | _PHOTO_PAPERS, self._choose_paper)
-        self.dpi = spin_box("Resolution", 1, 65_535, 300, self._edit_dpi, " dpi")
+        self.dpi = spin_box("Resolution", 1, 65_535, 300, lambda: studio.edit(dpi=float(self.dpi.value())), " dpi")
         self.lock = icon_button("lock-simple", "Keep the proportions", self._toggle_lock, checkable=True)
         self.summary = label(muted=True, wrap=True)
         self.fill = button("Crop to fill it", self._crop_to_fill, "Crop the picture to the paper's shape.", icon="crop")
-        edits: dict[NumberBox, Callable[[], None]] = {
-            self.factor: self._edit_factor,
-            self.factor_down: self._edit_factor,
-            self.width_box: partial(self._edit_pixels, is_width=True),
-            self.height_box: partial(self._edit_pixels, is_width=False),
-            self.print_width: partial(self._edit_print, is_width=True),
-            self.print_height: partial(self._edit_print, is_width=False),
-        }
-        for box, edit in edits.items():
-            box.setAlignment(self.dpi.alignment())
-            box.valueChanged.connect(lambda _, edit=edit: edit())
+        for across, down, edit in (
+            (self.factor, self.factor_down, self._edit_factor),
+            (self.width_box, self.height_box, self._edit_pixels),
+            (self.print_width, self.print_height, self._edit_print),
+        ):
+            for box in (across, down):
+                box.setAlignment(self.dpi.alignment())
+                box.valueChanged.connect(lambda _, edit=edit, is_width=box is across: edit(is_width))
         self._lay_out()
         studio.changed.connect(self._refresh)
         studio.keep("print lock", lambda: self._print_is_locked, self._restore_lock)
@@ -127,18 +121,16 @@ class SizeControls(QWidget):
         return PrintSize.of(self._studio.enlargement.shape, self._studio.setup.dpi, unit)
 
     def _frame(self) -> PrintSize:
-        """The print size as it lies under the picture. A sheet of paper is in centimetres."""
+        """Returns the print size. A paper format is turned to match the picture, and given in centimetres."""
         size, (height, width) = self._studio.setup.print_size, self._studio.enlargement.shape
         assert size
         if not size.turns:
             return size
-        sides = sorted(
-            (side * MILLIMETRES[size.unit] / 10 for side in (size.width, size.height)), reverse=width > height
-        )
-        return PrintSize(sides[0], sides[1], "cm")
+        short, long = sorted(side * MILLIMETRES[size.unit] / 10 for side in (size.width, size.height))
+        return PrintSize(long, short, "cm") if width > height else PrintSize(short, long, "cm")
 
     def _choose_kind(self, kind: str) -> None:
-        """The result stays as large as it is."""
+        """Switches between factor, pixels and print, and keeps the result's size."""
         is_locked = self._is_locked or self._kind == "print"
         if kind == "print":
             self._print_is_locked = True
@@ -169,7 +161,7 @@ class SizeControls(QWidget):
         else:
             self._set(self._same_size(self._kind, is_locked))
 
-    def _edit_factor(self) -> None:
+    def _edit_factor(self, is_width: bool) -> None:
         across, down = self.factor.value(), self.factor_down.value()
         self._set(Target(across if self._is_locked else (down, across)))
 
@@ -192,9 +184,6 @@ class SizeControls(QWidget):
             self._print_is_locked = False
         self._set(PrintSize(width, height, self._frame().unit))
 
-    def _edit_dpi(self) -> None:
-        self._studio.change(replace(self._studio.setup, dpi=float(self.dpi.value())))
-
     def _crop_to_fill(self) -> None:
         frame = self._frame()
         self._studio.begin_cropping()
@@ -206,14 +195,10 @@ class SizeControls(QWidget):
         self.kind.select(kind)
         self.lock.setChecked(is_locked)
         self.lock.setIcon(icon("lock-simple" if is_locked else "lock-simple-open"))
-        values = {
-            self.factor: columns.factor,
-            self.factor_down: rows.factor,
-            self.width_box: width,
-            self.height_box: height,
-        }
-        for box, value in values.items():
-            set_quietly(box, value)
+        set_quietly(self.factor, columns.factor)
+        set_quietly(self.factor_down, rows.factor)
+        set_quietly(self.width_box, width)
+        set_quietly(self.height_box, height)
         pixels = f"{width} × {height} px"
         self._beside_factor.setText("" if studio.planned.is_reduced else f" {pixels}")
         summary, leaves_margins = "", False

@@ -16,10 +16,10 @@ _BEST = "Best PSNR"  # which is not always the best look
 
 
 class Cell(QAbstractButton):
-    """Checked while its setting is the pane's."""
+    """A button that is checked while its setting is the pane's."""
 
     def __init__(self, values: Sequence[tuple[str, str]]) -> None:
-        """Each with its parameter's symbol before it."""
+        """`values` holds the symbol and the value of each swept parameter."""
         super().__init__()
         caption = ", ".join(map(" ".join, values))
         self._unit = " dB" if len(values) == 1 else ""
@@ -39,7 +39,7 @@ class Cell(QAbstractButton):
         self.has_diverged = self.is_best = False
 
     def nextCheckState(self) -> None:
-        """The pane's setting decides, not the click."""
+        """Does nothing: the pane's setting decides whether the cell is checked, not the click."""
 
     @property
     def marks(self) -> list[str]:

@@ -2,19 +2,18 @@
 
 from collections.abc import Callable, Sequence
 
-from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QWidget
 
 from zoomstudio.core.grid import Settings
 from zoomstudio.engine.methods.declaration import Parameter, Value
 from zoomstudio.experiments.tuning import spread, sweep_range, with_value
 from zoomstudio.gui.parts.parameter_row import NumberBox
-from zoomstudio.gui.parts.widgets import Choice, described, label, row, spin_box
+from zoomstudio.gui.parts.widgets import Choice, described, label, row, set_quietly, spin_box
 
 
 class SweepRange(QWidget):
     def __init__(self, name: str, count: int, most: int, changed: Callable[[], None], nothing: str = "") -> None:
-        """With `nothing`, those words are a choice too."""
+        """`nothing`, if given, is the title of a choice that sweeps no parameter."""
         super().__init__()
         self._changed, self._nothing = changed, nothing
         self._parameters: dict[str, Parameter] = {}
@@ -34,7 +33,7 @@ class SweepRange(QWidget):
         return self._parameters.get(self.choice.key)
 
     def offer(self, parameters: Sequence[Parameter]) -> None:
-        """The chosen one stays, if it is among them."""
+        """Lists these parameters. The chosen one stays, if it is among them."""
         if list(self._parameters.values()) == list(parameters) and self.choice.count():
             return
         before, self._parameters = self.parameter, {parameter.name: parameter for parameter in parameters}
@@ -54,12 +53,10 @@ class SweepRange(QWidget):
             widget.setVisible(bool(parameter and parameter.range))
         if parameter and parameter.range:
             for box, value in zip(self.ends, sweep_range(parameter), strict=True):
-                with QSignalBlocker(box):
-                    box.setRange(*parameter.range)
-                    box.setValue(value)
+                set_quietly(box, value, parameter.range)
 
     def trials(self, settings: Settings) -> list[dict[str, Value]]:
-        """One of them has the value in `settings`."""
+        """Returns the settings to try, one of which has the current value in `settings`."""
         if (parameter := self.parameter) is None:
             return [{}]
         values: list[Value] = list(parameter.choices or (False, True))

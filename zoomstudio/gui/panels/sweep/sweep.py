@@ -44,7 +44,7 @@ _HINT = "Click a picture to use its setting."
 
 @dataclass(frozen=True)
 class _Run:
-    """Equal runs give the same cells."""
+    """All that decides the cells' pictures."""
 
     inputs: Inputs
     display: Display
@@ -52,7 +52,7 @@ class _Run:
     recipes: tuple[Recipe, ...]
 
     def pictures(self, precompiler: Precompiler, request: Request) -> Iterator[tuple[int, QImage | None, QPointF]]:
-        """The ends come first: where they differ most is where all cells look."""
+        """Yields each cell's picture, the first and last ones first: all cells show where those two differ most."""
         precompiler.wait_for(find_method(self.recipes[0].method).module, request.cancelled)
         sources, last = self.inputs.load(), len(self.recipes) - 1
         detail = round(_INPUT_PIXEL / self.inputs.subject.axes[1].step / 2)
@@ -80,7 +80,7 @@ class _CellGrid(QWidget):
 
 
 class SweepPanel(QWidget):
-    """Hidden until it is asked for. It follows the view, and the pane that is being adjusted."""
+    """The sweep, hidden until it is asked for. It follows the view, and the pane that is being adjusted."""
 
     toggled = Signal()
 
@@ -90,7 +90,7 @@ class SweepPanel(QWidget):
         self._run: _Run | None = None
         self._trials: list[dict[str, Value]] = []
         self._closer = 0
-        """Steps from the magnification that suits the factor."""
+        """How many steps the user has magnified beyond the default for the factor."""
         self.cells: list[Cell] = []
         self.across = SweepRange("Parameter", 5, 8, self._follow)
         self.down = SweepRange("Second parameter", 3, len(_CELL_HEIGHTS) - 1, self._follow, "One parameter")
@@ -110,9 +110,7 @@ class SweepPanel(QWidget):
         footer = row(self.remark, self.further, self._zoom_label, self.closer, spacing=2, grow=self.remark)
         self.setLayout(column(controls, self.sheet, footer, margin=(GAP, 6, GAP, 2), spacing=4))
         yielding(styled(self, "footer")).hide()
-        self.worker = Worker(self)
-        self.worker.yielded.connect(lambda news: news())
-        self.worker.failed.connect(lambda message: self.remark.tell(sentence(message)))
+        self.worker = Worker(self, lambda news: news(), lambda message: self.remark.tell(sentence(message)))
         self._rest = one_shot(self, _REST_MS, self._start)
         studio.changed.connect(self._follow)
         studio.opened.connect(partial(self.set_open, False))
@@ -143,15 +141,15 @@ class SweepPanel(QWidget):
         self._ranges.setDirection(ways.LeftToRight if needed + GAP <= self.width() else ways.TopToBottom)
 
     def _parameters(self) -> list[Parameter]:
-        """Numbers first."""
+        """Returns the parameters that have an effect, numbers first."""
         method = find_method(self._studio.method)
         settings = self._studio.settings(method.name)
         usable = [parameter for parameter in method.parameters if parameter.applies(settings)]
         return sorted(usable, key=lambda parameter: (parameter.range is None, bool(parameter.choices)))
 
     def _wanted(self) -> _Run:
-        studio = self._studio
-        recipes = tuple(replace(studio.recipe(), settings=studio.recipe().complete | trial) for trial in self._trials)
+        studio, recipe = self._studio, self._studio.recipe()
+        recipes = tuple(replace(recipe, settings=recipe.complete | trial) for trial in self._trials)
         return _Run(Inputs.of(studio), studio.display, middle_of(self._view.visible, _SIDE, _SIDE), recipes)
 
     def _follow(self) -> None:

@@ -19,14 +19,14 @@ _LEGEND = "Change 0.0000%"
 
 
 def _phase(shot: Shot) -> str:
-    """Such as `stage 2`, `input` or `patch round`."""
+    """Names the phase that a step belongs to, such as `stage 2`, `restoring` or `patch rounds`."""
     if found := re.match(r"stage \d+|input|(fine|patch) round", shot.label):
         return {"input": "restoring"}.get(found[0], found[0].replace("round", "rounds"))
     return ""
 
 
 def _change_words(change: float | None) -> str:
-    """As a share of white."""
+    """Words a step's change as a percentage of white."""
     if change is None:
         return "Change"
     return f"Change {float(f'{100 * change:.2g}'):g}%" if math.isfinite(change) else "Diverged"
@@ -96,7 +96,7 @@ class StepTrack(Track):
                 painter.drawText(place, Qt.AlignmentFlag.AlignCenter, str(step))
 
     def _draw_phases(self, painter: QPainter) -> None:
-        """Over the curves, which would strike their names through."""
+        """Draws the phases' names and borders. Call it after the curves, which would strike the names through."""
         plot, metrics, ground = self._plot, self.fontMetrics(), QColor(color("field"))
         ground.setAlphaF(0.85)
         for name, group in groupby(range(len(self.shots)), lambda step: _phase(self.shots[step])):

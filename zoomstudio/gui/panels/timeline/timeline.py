@@ -1,6 +1,5 @@
 """Play, pause, step and scrub through the steps of the pane that is being adjusted."""
 
-from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from zoomstudio.engine.methods.registry import LAST_STEP, find_method
@@ -10,7 +9,7 @@ from zoomstudio.gui.panels.timeline.step_track import StepTrack
 from zoomstudio.gui.parts.icons import icon
 from zoomstudio.gui.parts.theme import GAP, styled
 from zoomstudio.gui.parts.timers import one_shot
-from zoomstudio.gui.parts.widgets import button, column, icon_button, label, row
+from zoomstudio.gui.parts.widgets import button, column, icon_button, label, row, set_quietly
 from zoomstudio.gui.viewer.captions import step_words
 from zoomstudio.gui.viewer.comparison import Comparison
 
@@ -18,7 +17,7 @@ _WHILE_RUNNING_MS = 100
 
 
 class Timeline(QWidget):
-    """Hidden for a method without steps. Always there while a pane is not at its last step."""
+    """The timeline. It is hidden for a method without steps, but always shown while a pane is on an earlier step."""
 
     def __init__(self, studio: Studio, comparison: Comparison) -> None:
         super().__init__()
@@ -76,15 +75,14 @@ class Timeline(QWidget):
             preview.go_to_the_end()
 
     def _follow(self) -> None:
-        """By the declaration, so that the timeline does not come and go with every run."""
-        studio = self._studio
-        method = find_method(studio.setup.panes[studio.active].method)
-        settings = studio.settings(method.name)
+        """Tells from the method's declaration whether it has steps, so that the timeline does not flicker."""
+        method = find_method(self._studio.pane.method)
+        settings = self._studio.settings(method.name)
         self._has_steps = method.iterates(settings) or settings["restore"] not in ("auto", "off", 0)
         self._refresh_visibility()
 
     def _follow_the_run(self) -> None:
-        """At its own pace while steps rush in: painting each would hold up the picture."""
+        """Refreshes, but less often while steps arrive: painting each would hold up the picture."""
         preview = self._comparison.active
         if self.isHidden() or not preview.is_running or preview.position is not None or not self.stop.isHidden():
             self._refresh()
@@ -93,7 +91,7 @@ class Timeline(QWidget):
 
     def _refresh_visibility(self) -> None:
         studio, preview = self._studio, self._comparison.active
-        is_early, is_stopped = preview.position is not None, studio.setup.panes[studio.active].last_step is not None
+        is_early, is_stopped = preview.position is not None, studio.pane.last_step is not None
         if preview.render and preview.render.with_steps and not preview.is_running:
             self._last_count = len(preview.shots)
         is_alive = self._has_steps and (self._last_count != 1 or preview.is_running)
@@ -106,7 +104,7 @@ class Timeline(QWidget):
         if self.isHidden():
             return
         studio, preview = self._studio, self._comparison.active
-        is_early, is_stopped = preview.position is not None, studio.setup.panes[studio.active].last_step is not None
+        is_early, is_stopped = preview.position is not None, studio.pane.last_step is not None
         count, index = len(preview.shots), preview.index
         if preview.is_playing != self._shows_pause:
             self._shows_pause = preview.is_playing
@@ -114,21 +112,14 @@ class Timeline(QWidget):
         self.play.setEnabled(count > 1 or preview.is_running)
         self._back.setEnabled(index > 0 or preview.is_running)
         self._next.setEnabled(index < count - 1)
-        with QSignalBlocker(self.slider):
-            # A run that is under way fills the track of the one before.
-            self.slider.setMaximum(max(count, self._last_count if preview.is_running else 0, 1) - 1)
-            self.slider.setValue(index)
+        # A run that is under way fills the track of the one before.
+        set_quietly(self.slider, index, (0, max(count, self._last_count if preview.is_running else 0, 1) - 1))
         self.slider.show_shots(preview.shots)
         rests = is_early and not preview.is_playing and count > 0
         self.stop.setVisible(rests and not preview.error)
         self.to_end.setVisible(rests or is_stopped)
         self.to_end.setText("Go to the end" if is_early else "Run to the end")
         if count:
-            self._say(is_stopped and not is_early)
-
-    def _say(self, is_stopped: bool) -> None:
-        studio, preview = self._studio, self._comparison.active
-        count = f"Stopped at step {preview.index}" if is_stopped else step_words(preview)
-        pane = "" if studio.active == studio.result else f"{PANE_NAMES[studio.active]} · "
-        self.count.setText(pane + count)
-        self.words.setText(preview.shots[preview.index].label.removeprefix("result"))
+            words = f"Stopped at step {index}" if is_stopped and not is_early else step_words(preview)
+            self.count.setText(words if studio.active == studio.result else f"{PANE_NAMES[studio.active]} · {words}")
+            self.words.setText(preview.shots[index].label.removeprefix("result"))
