@@ -4,7 +4,9 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from zoomstudio.cli.main import run
+from zoomstudio.cli.console import complain
+from zoomstudio.cli.main import FAILED, run
+from zoomstudio.core.errors import ZoomError
 from zoomstudio.engine.methods import precompile
 
 
@@ -16,7 +18,11 @@ def _open_window(path: Path | None) -> int:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     if precompile.is_requested():
-        return precompile.compile_requested()
+        try:
+            return precompile.compile_requested()
+        except ZoomError as error:
+            complain(str(error))
+            return FAILED
     return run(sys.argv[1:] if arguments is None else arguments, _open_window)
 
 

@@ -10,9 +10,9 @@ _LINE = 16  # float32 values
 
 
 def aligned(*shape: int, lead: int = 0, is_padded: bool = True) -> Planes:
-    """Column `lead` of every row starts a cache line, and a row is followed by the rest of its last vector.
+    """Allocates floats so that column `lead` of every row starts a cache line.
 
-    Unless it `is_padded`, that rest is not to be read.
+    Each row is followed by the rest of its last vector. That holds zeros if `is_padded`, or else must not be read.
     """
     *outer, width = shape
     lines = math.ceil(width / _LINE)
@@ -28,7 +28,7 @@ def aligned(*shape: int, lead: int = 0, is_padded: bool = True) -> Planes:
 
 
 def aligned_zeros(*shape: int) -> Planes:
-    """Contiguous, and starting on a cache line."""
+    """Allocates contiguous zeros that start on a cache line."""
     memory = np.zeros(math.prod(shape) + _LINE, np.float32)
     first = -(memory.__array_interface__["data"][0] // 4) % _LINE
     return memory[first : first + math.prod(shape)].reshape(shape)

@@ -14,13 +14,13 @@ from pathlib import Path
 
 import platformdirs
 
-_SEAL_BYTES = hashlib.sha256().digest_size
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
 _VERSIONS_KEPT = 8  # installations and machines may share a home
 
 
 @cache
 def cache_folder() -> Path | None:
-    """None for a user without a home."""
+    """The folder of the cache, or None for a user without a home."""
     try:
         if chosen := os.environ.get("ZOOMSTUDIO_CACHE"):
             return Path(chosen).expanduser().absolute()
@@ -43,8 +43,8 @@ def writable_folder() -> Path | None:
     return folder
 
 
-def _seal(version: bytes, code: bytes) -> bytes:
-    """Begins every entry. One flipped bit in machine code would crash the process, or change pixels."""
+def _checksum(version: bytes, code: bytes) -> bytes:
+    """The checksum that begins every entry. One flipped bit in machine code could crash, or change pixels."""
     return hashlib.sha256(version + code).digest()
 
 
@@ -53,7 +53,7 @@ def _entry(folder: Path, name: str, version: bytes) -> Path:
 
 
 def fetch(name: str, version: bytes) -> bytes | None:
-    """What `keep` was given under this name and version, if it is still whole."""
+    """Returns what `keep` was given under this name and version, if it is still whole."""
     folder = cache_folder()
     if folder is None:
         return None
@@ -61,19 +61,19 @@ def fetch(name: str, version: bytes) -> bytes | None:
         entry = _entry(folder, name, version).read_bytes()
     except OSError:
         return None
-    seal, code = entry[:_SEAL_BYTES], entry[_SEAL_BYTES:]
-    return code if seal == _seal(version, code) else None
+    checksum, code = entry[:_CHECKSUM_BYTES], entry[_CHECKSUM_BYTES:]
+    return code if checksum == _checksum(version, code) else None
 
 
 def keep(name: str, version: bytes, code: bytes) -> None:
-    """In one step, since another process may be reading. The oldest versions make room."""
+    """Stores the code atomically, since another process may be reading, and deletes its oldest versions."""
     folder = writable_folder()
     if folder is None:
         return
     partial = folder / f"{secrets.token_hex(6)}.part"
     try:
         with suppress(OSError):
-            partial.write_bytes(_seal(version, code) + code)
+            partial.write_bytes(_checksum(version, code) + code)
             partial.replace(_entry(folder, name, version))
             for stale in sorted(folder.glob(f"{name}-*"), key=os.path.getmtime)[:-_VERSIONS_KEPT]:
                 stale.unlink()

@@ -1,4 +1,4 @@
-"""From a loop in Python to object code that needs neither numba nor the interpreter.
+"""Compiles a loop in Python to object code that needs neither numba nor the interpreter.
 
 numba infers the types and writes LLVM's language. Left to itself it would then optimise and assemble every helper,
 and again in each caller; here that is done once for the loop.
@@ -33,12 +33,13 @@ _ARRAY_OBJECT = ir.LiteralStructType(
 
 
 class _Texts(CodeLibrary):
-    """Takes what numba writes for one function, and does nothing with it."""
+    """Collects the LLVM modules that numba writes for one function, without compiling them."""
 
     def __init__(self) -> None:
         super().__init__(cpu_target.target_context.codegen(), "loop")
         self.modules: list[ir.Module] = []
         self.called: list[CodeLibrary] = []
+        self._reload_init: set[Any] = set()  # numba 0.63.0 expects it here, but sets it only in a subclass
 
     def add_ir_module(self, module: ir.Module) -> None:
         self.modules.append(module)
@@ -60,7 +61,7 @@ class _Texts(CodeLibrary):
 
 
 def _texts(library: CodeLibrary) -> set[str]:
-    """Of a function and all that it calls. Some of numba's own functions come in its usual libraries."""
+    """Returns the LLVM text of a function and of all that it calls, among which may be numba's own functions."""
     if not isinstance(library, _Texts):
         return {library.get_llvm_str()}
     return set(map(str, library.modules)).union(*map(_texts, library.called))
@@ -104,7 +105,7 @@ def _unboxed(context: Any, builder: Any, kind: Any, boxed: Any) -> Any:
 
 
 def _entry(translated: Any, returns: bool) -> ir.Module:
-    """The function that `Signature.prototype` describes."""
+    """Builds the C function that `Signature.prototype` describes."""
     context, kinds = cpu_target.target_context, translated.signature.args
     module = context.create_module("entry")
     taken = [

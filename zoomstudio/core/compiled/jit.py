@@ -19,12 +19,14 @@ from typing import Any, cast
 from zoomstudio.core.compiled import code_cache, machine
 from zoomstudio.core.compiled.helpers import Function, helper, helpers_of
 from zoomstudio.core.compiled.signature import OUT_OF_MEMORY, ArrayKind, Signature
+from zoomstudio.core.errors import ZoomError
 
 __all__ = ["BEFORE_COMPILING", "LOOPS", "compiled", "helper"]
 
 LOOPS: list["Loop"] = []
-"""Of the modules that were imported, in that order."""
+"""The loops of all modules imported so far, in that order."""
 BEFORE_COMPILING: list[Callable[[], None]] = []
+"""Functions that are called whenever a loop is not in the cache."""
 _BUILT_INTO_EVERY_LOOP = [Path(__file__).with_name(f"{name}.py") for name in ("compiler", "lanes", "signature", "simd")]
 _loading = threading.Lock()
 
@@ -57,8 +59,22 @@ def _machine_code(function: Callable[..., Any], signature: Signature) -> bytes:
     return code
 
 
+def _compiler_failure(error: Exception) -> ZoomError:
+    from importlib import metadata  # slow to import
+
+    versions = [
+        f"{name} {next((found.version for found in metadata.distributions(name=name)), '(not found)')}"
+        for name in ("numba", "llvmlite")
+    ]
+    cause = str(error).strip().partition("\n")[0][:160]
+    return ZoomError(
+        f"the methods cannot be compiled with {' and '.join(versions)} ({type(error).__name__}: {cause}); "
+        "install Zoom Studio again, to get the versions that it needs"
+    )
+
+
 class Loop:
-    """Compiled or loaded when first called. It refuses arrays of another kind, since machine code checks nothing."""
+    """A function that is compiled or loaded when first called. It checks its arrays, since machine code does not."""
 
     def __init__(self, function: Callable[..., Any], spelled: str) -> None:
         self._function, self._signature, self.name = function, Signature.parse(spelled), function.__qualname__
@@ -67,8 +83,16 @@ class Loop:
 
     def load(self) -> None:
         with _loading:
-            if self._entry is None:
-                self._entry = self._signature.prototype()(machine.load(_machine_code(self._function, self._signature)))
+            if self._entry is not None:
+                return
+            try:
+                machine.require_executable_memory()
+                address = machine.load(_machine_code(self._function, self._signature))
+            except (ZoomError, MemoryError):
+                raise
+            except Exception as error:  # `compiler` relies on numba's internals, which can fail in any way
+                raise _compiler_failure(error) from error
+            self._entry = self._signature.prototype()(address)
 
     def __call__(self, *arguments: Any) -> float | None:
         if self._entry is None:
@@ -83,7 +107,7 @@ class Loop:
 
 
 def compiled(signature: str) -> Callable[[Function], Function]:
-    """`Signature` says how to spell the argument."""
+    """Makes a function a `Loop`. `Signature` says how to spell its types."""
 
     def decorate(function: Function) -> Function:
         LOOPS.append(loop := Loop(function, signature))

@@ -39,7 +39,7 @@ class _LanesModel(models.PrimitiveModel):
 
 
 def defines(function: Callable[..., Any], *patterns: tuple[Any, ...]) -> Callable[[Callable[..., Definition]], None]:
-    """`patterns` are the types that it is for, where numba knows the function for others."""
+    """Registers a `Definition` of the function: for the types in `patterns`, or without them for any."""
 
     def decorate(define: Callable[..., Definition]) -> None:
         @infer_global(function)
@@ -139,7 +139,7 @@ defines(simd.least)(partial(_lanewise, _least, types.float32))
 
 
 class _Place:
-    """An element of an array."""
+    """The address of an array's element, at which lanes are read or written."""
 
     def __init__(self, context: Any, builder: Any, kinds: Any, values: Any) -> None:
         self._builder, self._holds_bytes = builder, kinds[0].dtype == types.uint8
@@ -254,7 +254,7 @@ def _transposing(*kinds: Any) -> Definition:
 
 
 def array_at(context: Any, builder: Any, kind: Any, data: Any, shape: list[Any], outer_strides: list[Any]) -> Any:
-    """An array that owns nothing, and whose rows are contiguous."""
+    """Builds an array that owns nothing, and whose rows are contiguous."""
     array, item = context.make_array(kind)(context, builder), _WORD(kind.dtype.bitwidth // 8)
     data, strides = builder.bitcast(data, array.data.type), [*outer_strides, item]
     context.populate_array(array, data=data, shape=shape, strides=strides, itemsize=item, meminfo=None)
@@ -281,7 +281,7 @@ def _allocating(*kinds: Any) -> Definition:
 
 
 def free_scratch(module: ir.Module) -> None:
-    """Wherever a function returns."""
+    """Frees each function's `scratch` wherever it returns."""
     for function in list(module.functions):
         for block in function.blocks:
             if isinstance(block.terminator, ir.Ret):

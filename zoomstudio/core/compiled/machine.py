@@ -1,17 +1,22 @@
-"""This processor as LLVM sees it, and object code made ready to run on it."""
+"""Describes this processor to LLVM, and loads object code to run on it.
+
+llvmlite is imported inside the functions, so that a module with loops can be imported even where it is broken.
+"""
 
 import ctypes
 import sys
 from functools import cache
+from typing import Any
 
-import llvmlite
-from llvmlite import binding
+from zoomstudio.core.errors import ZoomError
 
 ENTRY = "zoomstudio_loop"
 
 
 @cache
 def _features() -> str:
+    from llvmlite import binding
+
     binding.initialize_native_target()
     binding.initialize_native_asmprinter()
     if sys.platform == "win32":  # elsewhere the C library's functions are found in the process
@@ -26,26 +31,51 @@ def _features() -> str:
 
 @cache
 def description() -> str:
-    """Code made under one description runs under no other."""
-    return f"{llvmlite.__version__} {binding.get_process_triple()} {binding.get_host_cpu_name()} {_features()}"
+    """Names LLVM's version, the system and the processor. Code made under one description runs under no other."""
+    from llvmlite import __version__, binding
+
+    return f"{__version__} {binding.get_process_triple()} {binding.get_host_cpu_name()} {_features()}"
 
 
 def has_wide_registers() -> bool:
-    return "+avx512f" in _features()
+    try:
+        return "+avx512f" in _features()
+    except Exception:  # the first loop that is called says what is wrong
+        return False
 
 
-def target() -> binding.TargetMachine:
-    """A new one each time: an engine that gets it destroys it."""
+@cache
+def require_executable_memory() -> None:
+    """Raises where the system forbids it. LLVM would not notice, and the first loop would crash the process."""
+    from llvmlite import binding
+
+    try:
+        binding.check_jit_execution()
+    except OSError as error:
+        raise ZoomError(
+            "this system forbids executable memory, which the compiled methods need: allow it for this program "
+            "(MemoryDenyWriteExecute in systemd, execmem in SELinux, or the like)"
+        ) from error
+
+
+def target() -> Any:
+    """Makes a new target machine each time, since an execution engine destroys the one that it gets."""
+    from llvmlite import binding
+
     features, kind = _features(), binding.Target.from_triple(binding.get_process_triple())
     relocation = "static" if kind.name.startswith("x86") else "pic" if kind.name.startswith("ppc") else "default"
     return kind.create_target_machine(binding.get_host_cpu_name(), features, opt=2, reloc=relocation, jit=True)
 
 
 def load(code: bytes) -> int:
-    """The address of its entry. It stays until the process ends, when a daemon thread may still be running it."""
+    """Returns the address of the code's entry. It is never unloaded, since a daemon thread may be running it."""
+    from llvmlite import binding
+
     engine = binding.create_mcjit_compiler(binding.parse_assembly(""), target())
     engine.add_object_file(binding.ObjectFileRef.from_data(code))
     engine.finalize_object()
     address: int = engine.get_function_address(ENTRY)
+    if not address:
+        raise LookupError("the loaded code has no entry")
     engine.detach()
     return address

@@ -15,7 +15,7 @@ _NUMBERS = {"b1": ctypes.c_bool, "i8": ctypes.c_int64, "f4": ctypes.c_float, "f8
 
 @dataclass(frozen=True)
 class ArrayKind:
-    """Rows are always contiguous."""
+    """The arrays that an argument accepts. Their rows are always contiguous."""
 
     dtype: np.dtype[Any]
     dimensions: int
@@ -31,7 +31,7 @@ class ArrayKind:
 
 @dataclass(frozen=True)
 class Signature:
-    """Spelled as for numba: `void(f4[:, ::1], i8)`, or `f8(...)` where a number is returned.
+    """A loop's types, spelled as for numba: `void(f4[:, ::1], i8)`, or `f8(...)` where a number is returned.
 
     `image` stands for a float32 matrix and `planes` for a stack of them, with any row stride.
     """
@@ -49,7 +49,7 @@ class Signature:
         return cls(tuple(arguments), result == "f8")
 
     def prototype(self) -> Any:
-        """Of the machine code: it takes a place for the result first, and returns a status that is 0 if all is well."""
+        """The machine code's C type. It takes a pointer to the result first, and returns 0 if all is well."""
         kinds: list[Any] = [
             ctypes.py_object if isinstance(kind, ArrayKind) else _NUMBERS[kind] for kind in self.arguments
         ]

@@ -14,7 +14,7 @@ from zoomstudio.core.compiled.helpers import helper
 
 LANES = 16
 RUNNING_SUMS = 8 if machine.has_wide_registers() else 4
-"""So many keep the multipliers busy, and still fit the registers."""
+"""The number of sums to accumulate at once, which keeps the multipliers busy and still fits the registers."""
 Lanes = Any
 Position = tuple[Any, ...]
 
@@ -58,17 +58,17 @@ def peek(array: Any, index: Position) -> Lanes:
 
 
 def poke(array: Any, index: Position, value: Lanes) -> None:
-    """The reverse of `peek`. Values for bytes are rounded down and clipped."""
+    """Writes the lanes that `peek` would read. Values for bytes are rounded down and clipped."""
     _only_compiled()
 
 
 def load(array: Any, index: Position) -> Lanes:
-    """`peek` with zeros past the end of the row."""
+    """Reads as `peek` does, with zeros past the end of the row."""
     return _only_compiled()
 
 
 def store(array: Any, index: Position, value: Lanes) -> None:
-    """`poke` as far as the row goes."""
+    """Writes as `poke` does, but only as far as the row goes."""
     _only_compiled()
 
 
@@ -78,7 +78,7 @@ def prefetch(array: Any, index: Position) -> None:
 
 
 def transpose_block(source: Any, corner: Position, target: Any, target_corner: Position) -> None:
-    """For a 16×16 block of floats that lies inside both, and not at the same place."""
+    """Transposes a 16×16 block of floats. It must lie inside both arrays, and not at the same place."""
     _only_compiled()
 
 
@@ -115,13 +115,13 @@ def two_to_whole(x: Lanes) -> Lanes:
 
 @helper
 def rough_log2(x: Lanes) -> Lanes:
-    """For positive x: exact at the powers of two, and straight in between."""
+    """A logarithm of positive x that is exact at the powers of two, and linear in between."""
     return bits(x) * 2.0**-23 - 127.0
 
 
 @helper
 def log2(x: Lanes) -> Lanes:
-    """For positive x, to 3e-6: a polynomial in the mantissa."""
+    """The logarithm of positive x, to within 3e-6."""
     m = mantissa(x) - 1.0
     series = 1.44253375 + m * (-0.71801717 + m * (0.45707370 + m * (-0.27715404 + m * (0.12128534 + m * -0.02572307))))
     return exponent(x) + m * series
@@ -129,7 +129,7 @@ def log2(x: Lanes) -> Lanes:
 
 @helper
 def exp2(x: Lanes) -> Lanes:
-    """To a relative 4e-6, saturating at 2^±100."""
+    """Two to the power x, to a relative 4e-6. It saturates at 2^±100."""
     x = greater(lesser(x, 100.0), -100.0)
     whole = floor(x)
     m = x - whole

@@ -17,6 +17,7 @@ from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 from zoomstudio import core
+from zoomstudio.core.compiled import jit
 from zoomstudio.core.compiled.code_cache import writable_folder
 from zoomstudio.engine.methods.registry import DEFAULT, METHODS, find_method
 from zoomstudio.engine.runtime.pool import Cancelled, thread_count
@@ -58,24 +59,22 @@ def _import(module: str) -> None:
 
 
 def compile_requested() -> int:
-    """The second process. Asked for all, it names each module once that is in the cache.
+    """Runs in the second process. Asked for all modules, it prints each one's name once that is in the cache.
 
-    Asked for some, it begins at their last loop: the process that needs them begins at the first.
+    Asked for some, it begins at their last loop, since the process that needs them begins at the first.
     """
-    from zoomstudio.core.compiled.jit import LOOPS  # loads LLVM
-
     gc.disable()  # numba makes many objects and frees few, and this process is short
     request = os.environ[_REQUEST].split()
     if request[0] == _BACKWARDS:
         for module in request[1:]:
             _import(module)
-        for loop in reversed(LOOPS):
+        for loop in reversed(jit.LOOPS):
             loop.load()
         return 0
     with assistance(_MODULES) if request[0] == _AT_FULL_SPEED else nullcontext():
         for module in _MODULES:
             _import(module)
-            for loop in LOOPS:
+            for loop in jit.LOOPS:
                 loop.load()
             print(module, flush=True)
     if marker := _marker():
@@ -103,9 +102,7 @@ def _start(*request: str) -> "subprocess.Popen[str] | None":
 
 @contextmanager
 def assistance(modules: Sequence[str]) -> Iterator[None]:
-    """Around work that needs these modules of `core`. Once a loop proves to be missing, another core helps."""
-    from zoomstudio.core.compiled import jit  # loads LLVM
-
+    """Wraps work that needs these modules of `core`. If a loop is not cached, a second process helps to compile."""
     started: list[subprocess.Popen[str] | None] = []
 
     def start() -> None:
@@ -123,7 +120,10 @@ def assistance(modules: Sequence[str]) -> Iterator[None]:
 
 
 class Precompiler:
-    """Any thread may wait on it. If the second process fails, methods simply compile when they are loaded."""
+    """Compiles every method in a second process, for which any thread may wait.
+
+    If that process fails, the methods compile when they are first used.
+    """
 
     def __init__(self) -> None:
         self._pending: set[str] = set()
@@ -152,7 +152,7 @@ class Precompiler:
         return module in self._pending
 
     def wait_for(self, module: str, cancelled: Callable[[], bool]) -> None:
-        """Until that module of `core` is loaded."""
+        """Waits until that module of `core` is compiled, and imports it."""
         with self._changed:
             while not cancelled() and module in self._pending:
                 self._changed.wait(_POLL_SECONDS)
