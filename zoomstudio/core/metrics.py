@@ -1,12 +1,10 @@
 """Measures of a result against the truth. Images are (H, W) or (H, W, C), on any common scale."""
 
 import math
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-Image = NDArray[Any]
+from zoomstudio.core.grid import Pixels
 
 _BT601 = np.array([0.299, 0.587, 0.114])
 LUMA = _BT601.astype(np.float32)
@@ -20,27 +18,27 @@ def decibels(mean_square: float, peak: float = 1.0) -> float:
     return 10 * math.log10(peak**2 / mean_square) if mean_square else math.inf
 
 
-def mse(truth: Image, result: Image) -> float:
+def mse(truth: Pixels, result: Pixels) -> float:
     return float(np.mean(np.subtract(truth, result, dtype=np.float64) ** 2))
 
 
-def psnr(truth: Image, result: Image, peak: float = 255.0) -> float:
+def psnr(truth: Pixels, result: Pixels, peak: float = 255.0) -> float:
     return decibels(mse(truth, result), peak)
 
 
-def brightness(pixels: Image) -> Image:
+def brightness(pixels: Pixels) -> Pixels:
     """Full-range grey, from channels on the last axis. Alpha is left out."""
     return pixels[..., :3] @ LUMA if pixels.shape[-1] >= 3 else pixels[..., 0]
 
 
-def luma(image: Image, peak: float = 255.0) -> Image:
+def luma(image: Pixels, peak: float = 255.0) -> Pixels:
     """BT.601 luma with studio range, on the image's own scale. Grey stays as it is; alpha is left out."""
     if image.ndim == 2 or image.shape[2] < 3:
         return np.atleast_3d(image)[..., 0].astype(np.float64)
     return (_STUDIO_BLACK * peak + image[..., :3].astype(np.float64) @ (_STUDIO_LEVELS * _BT601)) / 255
 
 
-def ssim(truth: Image, result: Image, peak: float = 255.0) -> float:
+def ssim(truth: Pixels, result: Pixels, peak: float = 255.0) -> float:
     """Structural similarity, with the Gaussian window of Wang et al. NaN for an image smaller than that window."""
     from skimage.metrics import structural_similarity  # slow to import
 
@@ -58,7 +56,7 @@ def ssim(truth: Image, result: Image, peak: float = 255.0) -> float:
     )
 
 
-def edge_correlation(truth: Image, result: Image) -> float:
+def edge_correlation(truth: Pixels, result: Pixels) -> float:
     """El-Khamy's measure: the correlation over pixels that Sobel's operator marks in either image.
 
     A pixel is marked where the gradient is over twice its root mean square. NaN where none is.
@@ -74,13 +72,13 @@ def edge_correlation(truth: Image, result: Image) -> float:
     return float(np.corrcoef(first, second)[0, 1])
 
 
-def overshoot(truth: Image, result: Image) -> float:
+def overshoot(truth: Pixels, result: Pixels) -> float:
     """How far the result leaves the truth's range, as a share of that range."""
     low, high = float(truth.min()), float(truth.max())
     return max(float(result.max()) - high, low - float(result.min()), 0) / ((high - low) or 1)
 
 
-def contour_roughness(image: Image, level: float) -> float:
+def contour_roughness(image: Pixels, level: float) -> float:
     """The standard deviation of the radius of the longest contour, in pixels."""
     from skimage.measure import find_contours  # slow to import
 

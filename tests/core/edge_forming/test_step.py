@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
-from zoomstudio.core.edge_forming.compiled_step import Evolution, Pins
+from zoomstudio.core.edge_forming.compiled_step import Evolution
 from zoomstudio.core.edge_forming.numpy_step import adi_step
 from zoomstudio.core.edge_forming.stability import Stability
 
@@ -88,11 +88,11 @@ def test_compiled_step_equals_numpy_step(shape, stencil, q, theta, beta, every):
     settings = {**PAPER, "stencil": stencil, "q": q, "theta": theta}
     evolution = Evolution(*shape)
     evolution.u[...] = f
-    pins = Pins.of(f, np.s_[::every], np.s_[::every])
+    evolution.pin(np.s_[::every], np.s_[::every])
     for _ in range(2):
         before = evolution.u.astype(float)
         expected = adi_step(before, f, pinned(shape[1:], beta, every), **settings)
-        change = evolution.step(pins, {**settings, "beta": beta}, (-10, 10))
+        change = evolution.step({**settings, "beta": beta, "color": "coupled"}, (-10, 10))
         np.testing.assert_allclose(evolution.u, expected, atol=1e-4)
         assert change == pytest.approx(np.sqrt(np.mean((expected - before) ** 2)), abs=1e-5)
 
@@ -117,6 +117,13 @@ def test_theorem_3_1_free_pixels_make_no_new_extremum(rng, q, theta, dt):
         around = [np.roll(level, s, axis)[1:-1, 1:-1] for level in (old, new) for s in (1, -1) for axis in (0, 1)]
         inside = (u <= np.max([before, *around], axis=0) + 1e-12) & (u >= np.min([before, *around], axis=0) - 1e-12)
         assert inside[beta == 0].all()
+
+
+@pytest.mark.parametrize("dt", [0.24, 0.25, 0.26])
+def test_3_18_holds_until_an_explicit_step_takes_a_peak_below_its_ground(dt):
+    peak = np.pad([[1.0]], 2)[None]
+    u = adi_step(peak, peak, np.zeros((5, 5)), q=0, epsilon=0.05, dt=dt, theta=0)
+    assert Stability.of({"theta": 0, "dt": dt, "beta": 0}).no_new_extrema == (u.min() >= 0)
 
 
 def test_breaking_3_18_does_make_new_extrema(rng):

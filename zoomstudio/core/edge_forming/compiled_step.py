@@ -10,7 +10,7 @@ forward half of the y sweep. One pass back up completes that sweep.
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,22 +37,15 @@ from zoomstudio.core.grid import Planes, Settings
 RowNumbers = NDArray[np.int64]
 
 
-@dataclass(frozen=True)
-class Pins:
-    """Where β acts: the pixel (rows[i], columns[j]) is pulled towards values[:, i, j]."""
-
-    rows: RowNumbers
-    columns: RowNumbers
-    values: Planes
-
-    @classmethod
-    def of(cls, f: Planes, rows: slice, columns: slice) -> "Pins":
-        down, across = np.arange(*rows.indices(f.shape[1])), np.arange(*columns.indices(f.shape[2]))
-        return cls(down, across, f[:, rows, columns].copy())
+def mirror_frame(framed: Planes, shape: Sequence[int]) -> None:
+    """Fills the frame, one pixel wide, around an image or volume of this shape. It mirrors about the border pixel."""
+    for axis, length in enumerate(shape, 1):
+        lines = framed.swapaxes(0, axis)
+        lines[0], lines[length + 1] = lines[min(2, length)], lines[max(length - 1, 1)]
 
 
 class Evolution:
-    """An image under edge-forming. Fill `u`, then call `step` as often as wanted."""
+    """An image under edge-forming. Fill `u`, call `pin`, and then `step` as often as wanted."""
 
     def __init__(self, channels: int, height: int, width: int) -> None:
         # A frame of mirrored pixels, and padding that lets every vector be read whole.
@@ -62,41 +55,35 @@ class Evolution:
         self._forward = aligned(channels + 1, height, padded, is_padded=False)
         self.u = self._framed[:, 1:-1, 1 : width + 1]
 
-    def step(self, pins: Pins, settings: Settings, allowed: tuple[float, float], coupled: bool = True) -> float:
+    def pin(self, rows: slice, columns: slice) -> None:
+        """Makes β pull the pixels in these rows and columns towards the values that they have now."""
+        _, height, width = self.u.shape
+        self._samples = self.u[:, rows, columns].copy()
+        self._columns = np.arange(width)[columns].astype(np.uint64)
+        self._pin_of_row = np.full(height, -1)
+        self._pin_of_row[rows] = np.arange(self._samples.shape[1])
+
+    def step(self, settings: Settings, allowed: tuple[float, float]) -> float:
         """Advance `u`. Returns the root mean square change, or infinity if `u` left `allowed`."""
         channels, height, width = self.u.shape
-        pin_of_row = np.full(height, -1)
-        pin_of_row[pins.rows] = np.arange(len(pins.rows))
         numbers = [settings[name] for name in ("q", "epsilon", "beta", "dt", "theta")]
-        group = channels if coupled else 1
+        group = channels if settings["color"] == "coupled" else 1
         squares = 0.0
+        mirror_frame(self._framed, (height, width))
         for first in range(0, channels, group):
-            framed, values = self._framed[first : first + group], pins.values[first : first + group]
+            framed, samples = self._framed[first : first + group], self._samples[first : first + group]
             forward = self._forward[: group + 1]
-            _mirror_frame(framed, width)
-            slopes = _central_slopes(framed, width) if settings["stencil"] == "d2" else framed[:0]
-            _pass_down(framed, width, slopes, pin_of_row, pins.columns.view(np.uint64), values, forward, *numbers)
+            slopes = _central_slopes(framed, height, width) if settings["stencil"] == "d2" else framed[:0]
+            _pass_down(framed, width, slopes, self._pin_of_row, self._columns, samples, forward, *numbers)
             squares += _pass_up(framed, width, forward, *allowed)
         return math.sqrt(squares / self.u.size)
 
 
-@compiled("void(planes, i8)")
-def _mirror_frame(framed: Planes, width: int) -> None:
-    height = framed.shape[1] - 2
-    for c in range(framed.shape[0]):
-        for y in range(1, height + 1):
-            framed[c, y, 0] = framed[c, y, min(2, width)]
-            framed[c, y, width + 1] = framed[c, y, max(width - 1, 1)]
-        for x in range(width + 2):
-            framed[c, 0, x] = framed[c, min(2, height), x]
-            framed[c, height + 1, x] = framed[c, max(height - 1, 1), x]
-
-
-def _central_slopes(framed: Planes, width: int) -> Planes:
+def _central_slopes(framed: Planes, height: int, width: int) -> Planes:
     """D_c of (3.17) at every pixel, framed like the image."""
     slopes = np.zeros_like(framed[:1])
     _fill_central_slopes(framed, width, slopes)
-    _mirror_frame(slopes, width)
+    mirror_frame(slopes, (height, width))
     return slopes
 
 

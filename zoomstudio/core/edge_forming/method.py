@@ -15,7 +15,7 @@ from functools import partial
 
 from zoomstudio.core.classical.interpolation import reach
 from zoomstudio.core.edge_forming import angles
-from zoomstudio.core.edge_forming.compiled_step import Evolution, Pins
+from zoomstudio.core.edge_forming.compiled_step import Evolution
 from zoomstudio.core.edge_forming.stability import allowed_range, divergence
 from zoomstudio.core.edge_forming.stages import plan_stages, split_factor
 from zoomstudio.core.grid import Axes, Axis, Planes, Settings, Step, Tile
@@ -67,7 +67,7 @@ def halo(axis: Axis, settings: Settings) -> int:
 def steps(tile: Tile, settings: Settings) -> Iterator[Step]:
     as_angles = settings["color"] == "angles" and tile.colors == 3
     u = angles.from_colors(tile.planes) if as_angles else tile.planes
-    coupled, start = settings["color"] == "coupled", kernels.named(settings["start"], settings)
+    start = kernels.named(settings["start"], settings)
 
     def picture(state: Planes, lattices: Axes) -> Planes:
         return finish(angles.to_colors(state) if as_angles else state, tile.axes, lattices)
@@ -83,13 +83,13 @@ def steps(tile: Tile, settings: Settings) -> Iterator[Step]:
         u = resample(u, row_taps, column_taps, out=evolution.u)
         ringing = (row_taps.gain * column_taps.gain - 1) / 2 * (high - low)  # the most that the start can overshoot
         allowed = allowed_range(low - ringing, high + ringing)
-        pins = Pins.of(u, rows.pinned, columns.pinned)
+        evolution.pin(rows.pinned, columns.pinned)
 
         show = partial(picture, u, (rows.lattice, columns.lattice))
         stage = f"stage {number} of {len(stages)}, " if len(stages) > 1 else ""
         yield Step(show, f"{stage}start")
         for iteration in range(1, settings["iterations"] + 1):
-            change = evolution.step(pins, settings, allowed, coupled)
+            change = evolution.step(settings, allowed)
             if failure or not math.isfinite(change):
                 failure = failure or divergence(settings, iteration)
                 change, steps_past = math.inf, steps_past + 1

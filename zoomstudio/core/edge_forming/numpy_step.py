@@ -6,6 +6,7 @@ coefficients. Numbers in brackets are the paper's equations. `compiled_step` is 
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg import solve_banded
 
 Field = NDArray[np.floating]
 
@@ -48,16 +49,10 @@ def coefficients(u: Field, axis: int, q: float, epsilon: float, stencil: str) ->
 
 
 def solve_tridiagonal(lower: Field, diagonal: Field, upper: Field, right: Field, axis: int) -> Field:
-    """The Thomas algorithm, for all lines along `axis` at once."""
-    lower, diagonal, upper, x = (np.moveaxis(part, axis, 0).copy() for part in (lower, diagonal, upper, right))
-    for i in range(1, len(x)):
-        ratio = lower[i] / diagonal[i - 1]
-        diagonal[i] -= ratio * upper[i - 1]
-        x[i] -= ratio * x[i - 1]
-    x[-1] /= diagonal[-1]
-    for i in range(len(x) - 2, -1, -1):
-        x[i] = (x[i] - upper[i] * x[i + 1]) / diagonal[i]
-    return np.moveaxis(x, 0, axis)
+    """Solves all lines along `axis` at once. No line reaches past its ends, so end to end they are one system."""
+    lower, diagonal, upper, right = np.moveaxis(np.broadcast_arrays(lower, diagonal, upper, right), axis + 1, -1)
+    bands = np.roll(upper.ravel(), 1), diagonal.ravel(), np.roll(lower.ravel(), -1)
+    return np.moveaxis(solve_banded((1, 1), bands, right.ravel()).reshape(right.shape), -1, axis)
 
 
 def adi_step(

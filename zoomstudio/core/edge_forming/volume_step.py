@@ -12,6 +12,7 @@ import numpy as np
 
 from zoomstudio.core.compiled.jit import compiled
 from zoomstudio.core.compiled.simd import LANES, exp2, load, log2, peek, poke, rounded_up, splat, store, transpose_block
+from zoomstudio.core.edge_forming.compiled_step import mirror_frame
 from zoomstudio.core.grid import Planes, Settings
 from zoomstudio.core.sampling.volumes import Volume
 
@@ -19,13 +20,6 @@ from zoomstudio.core.sampling.volumes import Volume
 def _whole_vectors(count: int) -> int:
     """Rounds up to an odd number of vectors, which keeps neighbouring rows out of one cache set."""
     return rounded_up(count) | LANES
-
-
-def _reflect(framed: Volume, shape: Sequence[int]) -> None:
-    """Fill the frame around voxels of this shape."""
-    for axis, length in enumerate(shape, 1):
-        lines = np.moveaxis(framed, axis, 0)
-        lines[0], lines[length + 1] = lines[min(2, length)], lines[max(length - 1, 1)]
 
 
 class VolumeEvolution:
@@ -45,7 +39,7 @@ class VolumeEvolution:
 
     def step(self) -> None:
         """Advance `u` by one iteration."""
-        _reflect(self._framed, self._shape)
+        mirror_frame(self._framed, self._shape)
         together = len(self.u) if self._settings["color"] == "coupled" else 1
         for first in range(0, len(self.u), together):
             group = slice(first, first + together)
@@ -112,7 +106,7 @@ class VolumeEvolution:
             squares += (here[:, 2:, 1:-1] - here[:, :-2, 1:-1]) ** 2
             squares += (here[:, 1:-1, 2:] - here[:, 1:-1, :-2]) ** 2
             slopes[0, z, 1:-1, 1:-1] = np.sqrt(squares.mean(axis=0)) / 2
-        _reflect(slopes, self._shape)
+        mirror_frame(slopes, self._shape)
         return slopes.reshape(1, -1)
 
 
