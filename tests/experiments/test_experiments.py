@@ -43,6 +43,15 @@ def test_the_smallest_image_has_pixels_to_score():
     assert repeated_rotation.disc_psnr(np.zeros((1, 2)), np.full((1, 2), 25.5)) == pytest.approx(20)
 
 
+def test_a_rotation_that_exploded_scores_lowest():
+    assert repeated_rotation.disc_psnr(np.zeros((5, 5)), np.full((5, 5), np.nan)) == -np.inf
+
+
+def test_an_image_of_one_row_is_too_small_for_a_trial():
+    with pytest.raises(ValueError, match="too small"):
+        Trial(CAMERA[:1])
+
+
 def test_a_sweep_gives_the_users_value_a_place():
     q, epsilon = find_method("edge-forming").parameters[:2]
     assert with_value(q, [0, 1, 2, 3], 0.1) == [0, 0.1, 2, 3]

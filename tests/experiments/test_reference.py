@@ -22,6 +22,19 @@ def test_rounding_loses_no_row_of_a_reduction():
     assert Degradation.shapes((33, 55), 1.1) == ((30, 50), (33, 55))
 
 
+@pytest.mark.parametrize("factor", [0.5, 31])
+def test_a_factor_that_does_not_reduce_or_leaves_no_pixel_is_refused(factor):
+    with pytest.raises(ValueError, match=f"40×30 pixels cannot be reduced by {factor}"):
+        Degradation().apply(np.zeros((30, 40), np.uint8), factor)
+
+
+def test_the_gaussian_reduction_is_half_an_input_pixel_wide():
+    frequency = 0.25
+    wave = np.cos(2 * np.pi * frequency * (np.arange(96) - 1) / 3) * np.ones((9, 1))
+    small, _ = Degradation("gaussian").apply(wave, 3)
+    assert small[1, 16] == pytest.approx(np.exp(-2 * (np.pi * 0.5 * frequency) ** 2), abs=1e-3)
+
+
 @pytest.mark.parametrize("image", [np.zeros((20, 20), np.uint16), np.zeros((20, 20, 5), np.uint8)])
 def test_jpeg_damage_is_refused_for_what_jpeg_cannot_store(image):
     with pytest.raises(ValueError, match="needs an 8-bit grey or colour image"):

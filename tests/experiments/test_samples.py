@@ -24,7 +24,7 @@ def test_a_photograph_is_found_in_any_layout(tmp_path, monkeypatch, place, is_li
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text)
     Image.new("L", (3, 2), 70).save(tmp_path / place)
-    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "path", [str(tmp_path), *sys.path])
     monkeypatch.delitem(sys.modules, "skimage", raising=False)
     assert photograph.__wrapped__("one").tolist() == [[70] * 3] * 2
 

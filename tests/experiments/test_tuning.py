@@ -17,6 +17,11 @@ def test_the_search_stops_short_of_settings_that_draw_a_warning():
         zoom(np.ones((4, 4)), 2, "shifted-linear", **best.recipe.settings)
 
 
+def test_a_negligible_gain_leaves_the_users_setting():
+    *_, best = tune(Recipe("cubic", {"a": -0.6}), lambda recipe: 1e-4 * recipe.complete["a"])
+    assert best.recipe.complete["a"] == -0.6
+
+
 def test_the_search_passes_over_settings_that_diverge():
     def score(recipe):
         if recipe.complete["q"] > 1.8:

@@ -7,7 +7,9 @@ from PIL import Image
 from scipy import ndimage
 
 from zoomstudio import zoom
+from zoomstudio.core.grid import Axis
 from zoomstudio.core.sampling import kernels
+from zoomstudio.core.sampling.taps import kernel_taps
 
 
 @pytest.mark.parametrize("size", [(80, 100), (120, 150), (57, 131), (20, 25), (33, 17)])
@@ -49,6 +51,18 @@ def test_hermite_stays_between_its_four_neighbours(image, k):
     for extreme, sign in (ndimage.maximum_filter, 1), (ndimage.minimum_filter, -1):
         limit = extreme(image, 2, origin=-1).repeat(k, 0).repeat(k, 1)
         assert (sign * (result - limit) <= 1e-6).all()
+
+
+def test_hermite_reduces_as_the_cubic_without_lobes(rng):
+    image = rng.random((20, 25))
+    np.testing.assert_allclose(zoom(image, 0.6, "hermite"), zoom(image, 0.6, "cubic", a=0), atol=1e-6)
+
+
+@pytest.mark.parametrize(("length", "count"), [(6, 9), (14, 49), (30, 33), (22, 77)])
+def test_an_output_midway_between_two_pixels_takes_the_later_one(length, count):
+    taps = kernel_taps(kernels.NEAREST, Axis.whole(length, count / length))
+    under_centres = (2 * np.arange(count) + 1) * length // (2 * count)
+    np.testing.assert_array_equal((taps.index * taps.weights).sum(axis=1), under_centres)
 
 
 def test_deblur_solves_its_least_squares_problem(rng):

@@ -29,6 +29,16 @@ def test_a_ramp_becomes_the_rotated_ramp(method):
     np.testing.assert_allclose(rotate(x, np.degrees(0.5), method)[22:-22, 22:-22], expected[22:-22, 22:-22], atol=1e-5)
 
 
+def test_hermite_stays_between_its_four_neighbours(rng):
+    image = rng.random((30, 30)) ** 4
+    corners = [np.s_[:-1, :-1], np.s_[:-1, 1:], np.s_[1:, :-1], np.s_[1:, 1:]]
+    cells, inner = np.array([image[corner] for corner in corners]), np.s_[6:-6, 6:-6]
+    y, x = ndimage.rotate(np.indices(image.shape, float), 24, (1, 2), reshape=False, order=1)[:, *inner].astype(int)
+    result = rotate(image, 24, "hermite")[inner]
+    assert (result >= cells.min(axis=0)[y, x] - 1e-6).all()
+    assert (result <= cells.max(axis=0)[y, x] + 1e-6).all()
+
+
 @pytest.mark.parametrize("method", ROTATING)
 def test_a_constant_line_stays(method):
     np.testing.assert_allclose(rotate(np.full((1, 90), 0.3), 50, method), 0.3, atol=1e-5)

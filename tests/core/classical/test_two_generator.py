@@ -30,6 +30,7 @@ def test_special_cases(rng):
     image = rng.random((9, 10))
     np.testing.assert_allclose(zoom(image, 2.5, "shifted-linear", tau=0), zoom(image, 2.5, "linear"), atol=1e-6)
     np.testing.assert_array_equal(zoom(image, 3, "shifted-linear"), zoom(image, 3, "two-generator", alpha=1))
+    np.testing.assert_allclose(zoom(image, 0.6, "two-generator"), zoom(image, 0.6, "linear"), atol=1e-6)
 
 
 @pytest.mark.parametrize("tau", [0.24, 0.26, 0.3])

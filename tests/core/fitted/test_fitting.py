@@ -132,6 +132,19 @@ def test_beside_white_or_black_a_step_overshoots_by_four_percent_at_most(inverts
     assert within_three_pixels.min() >= 0.5 - 0.04 * 0.5 - 1e-6
 
 
+def test_a_thin_line_on_white_may_get_darker_than_its_pixels():
+    scene = np.ones((96, 96))
+    scene[:, 48:51] = 0.2
+    small = scene.reshape(24, 4, 24, 4).mean(axis=(1, 3))
+    assert zoom(small, 4, sensor="box", noise=0).min() < small.min() - 0.1
+
+
+@both
+def test_where_no_axis_grows_the_method_is_plain_cubic(rng, method):
+    image = rng.random((20, 25))
+    np.testing.assert_allclose(zoom(image, (0.6, 1), method, noise=0), zoom(image, (0.6, 1), "cubic"), atol=1e-6)
+
+
 def test_white_paper_stays_white_around_text():
     text = samples.text()
     clear = ndimage.minimum_filter(text, 3) == 255

@@ -26,10 +26,25 @@ def system(shape, factors, operator, lam):
 @pytest.mark.parametrize("operator", ["laplacian", "identity", "eye"])
 @pytest.mark.parametrize(("factors", "lam"), [((2, 2), 0.001), ((3, 2), 0.002), ((1, 5), 1e-5), ((4, 4), 0.001)])
 def test_exact_equals_a_sparse_direct_solve(operator, factors, lam):
-    image = IMAGE[:7, :8]
+    image = IMAGE[:5, :6]
     d, normal = system(image.shape, factors, operator, lam)
     result = zoom(image, factors, "regularized", operator=operator, lam=lam)
     np.testing.assert_allclose(result.ravel(), spsolve(normal, d.T @ image.ravel()), atol=1e-5)
+
+
+def test_factors_up_to_16_are_solved_and_larger_ones_resampled_from_there():
+    line = IMAGE[:1, :6]
+    d, normal = system(line.shape, (1, 16), "laplacian", 0.001)
+    solved = spsolve(normal, d.T @ line.ravel())[None]
+    np.testing.assert_allclose(zoom(line, (1, 16), "regularized"), solved, atol=1e-5)
+    np.testing.assert_allclose(zoom(line, (1, 32), "regularized"), zoom(solved, (1, 2), "hermite"), atol=1e-5)
+
+
+def test_blocks_keep_the_middle_four_of_twelve_pixels():
+    d, normal = system((12, 12), (2, 2), "laplacian", 1)
+    block = spsolve(normal, d.T @ IMAGE[4:16, 8:20].ravel()).reshape(24, 24)
+    result = zoom(IMAGE, 2, "regularized", solver="blocks", lam=1)
+    np.testing.assert_allclose(result[16:24, 24:32], block[8:16, 8:16], atol=1e-5)
 
 
 def test_iteration_is_the_papers():

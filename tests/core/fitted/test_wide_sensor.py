@@ -6,7 +6,8 @@ from PIL import Image
 from scipy import fft, ndimage
 
 from zoomstudio import zoom
-from zoomstudio.core.fitted.wide_sensor import measure_sharpness
+from zoomstudio.core.fitted.wide_sensor import Narrowing, Sharpness, measure_sharpness
+from zoomstudio.core.restoration.noise import Noise
 from zoomstudio.engine.jobs.job import Job
 from zoomstudio.experiments.reference import Scorer
 from zoomstudio.experiments.samples import photograph
@@ -66,6 +67,13 @@ def test_the_picture_does_not_jump_where_damping_sets_in(rng):
     grainy = recorded(TRUTHS[0], 0.5) / 255 + rng.normal(0, 2 / 255, (70, 70))
     exact, damped = (zoom(grainy, 2, sensor="gaussian", sensor_width=width, noise=0) for width in (0.5, 0.5001))
     assert abs(damped - exact).max() < 1 / 255
+
+
+@pytest.mark.parametrize(("sigma", "widest"), [(0, 0.5), (0.02, 0.4)])
+def test_a_sensor_is_fitted_as_it_is_up_to_a_width_that_noise_lowers(sigma, widest):
+    settings = {"sensor": "gaussian", "sharpness": Sharpness(1, 0.01)}
+    assert Narrowing.of({**settings, "sensor_width": widest}, Noise(sigma)) is None
+    assert Narrowing.of({**settings, "sensor_width": widest + 0.01}, Noise(sigma)).damping > 0
 
 
 def test_grain_is_measured_beside_gaps(rng):
