@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication
 from skimage.metrics import peak_signal_noise_ratio
 
 from zoomstudio import zoom
+from zoomstudio.engine.jobs.recipe import Target
 from zoomstudio.experiments.samples import disk, photograph
 from zoomstudio.gui.model.screen_pixels import as_image, pixels_of
 from zoomstudio.gui.work.worker_thread import Request
@@ -50,6 +51,30 @@ def test_a_truth_file_sets_the_size(app, grey, tmp_path):
     app.do("truth", [grey])
     cubic, fitted = (preview.summary.scores.psnr for preview in app.comparison.previews[:2])
     assert (app.pixels().shape, fitted > cubic > 20) == (GREY.shape, True)
+
+
+@pytest.mark.parametrize("truth", [GREY.astype(np.uint16), np.dstack([GREY] * 3)], ids=["depth", "channels"])
+def test_a_truth_of_another_kind_is_refused(app, grey, tmp_path, truth):
+    Image.fromarray(truth).save(tmp_path / "truth.png")
+    app.do("truth", [tmp_path / "truth.png"])
+    assert (app.studio.truth, "depth or channels differ" in app.notices[-1][1]) == (None, True)
+
+
+def test_a_result_of_over_100_megapixels_is_not_copied(app, grey):
+    app.use("nearest")
+    app.comparison.view.set_zoom(8)
+    app.studio.change(app.studio.setup.sized(Target(width=10_001, height=10_000)))
+    QApplication.clipboard().setText("as it was")
+    app.do("copy")
+    assert (QApplication.clipboard().text(), "too large to copy" in app.notices[-1][1]) == ("as it was", True)
+
+
+def test_auto_tune_does_not_overwrite_what_is_set_meanwhile(app, grey):
+    app.use("cubic")
+    app.window.auto_tune.run()
+    app.studio.tune({"a": -0.123})  # before the event loop can deliver anything
+    app.settle()
+    assert app.studio.settings("cubic")["a"] == -0.123
 
 
 def test_presets_go_from_the_window_to_the_command_line(app, grey, cli):
