@@ -280,3 +280,13 @@ def test_the_fit_is_to_the_files_own_pixels(restore):
     fit = measure_fit(job, result)
     assert fit.decibels == pytest.approx(psnr(NOISY, halved(result)), abs=0.2)
     assert ("departs from the file" in str(fit)) == (restore == "auto")
+
+
+def test_white_noise_is_shared_between_the_restorer_and_the_method():
+    """They err differently, so the two together beat the method alone and the restorer alone."""
+    shared = Job(NOISY, 2).restoration
+    assert shared.strength + shared.white_noise_left == pytest.approx(1)
+    assert 0.4 < shared.white_noise_left < 0.5
+    scorer = Scorer(TRUTH, 2)
+    alone = zoom(NOISY, 2, restore="off"), zoom(NOISY, 2, restore=1, noise=0)
+    assert scorer.psnr(zoom(NOISY, 2)) > max(map(scorer.psnr, alone))
