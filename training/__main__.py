@@ -13,6 +13,7 @@ import torch
 from torch import nn
 
 from training.estimating import estimates, train_estimator
+from training.networks import Restorer
 from training.pairs import KINDS, VIEWS, Pairs
 from training.restoring import train_restorer
 from zoomstudio.core.resources import resource
@@ -32,12 +33,13 @@ def main() -> None:
         "--files",
         type=int,
         nargs=len(KINDS),
-        default=[760, 130, 250, 160, 240],
+        default=[640, 120, 200, 150, 210],
         metavar=tuple(map(str.upper, KINDS)),
         help=f"how many of each kind of scene, with {VIEWS} pictures in each",
     )
-    parser.add_argument("--estimator-steps", type=int, default=12_000)
+    parser.add_argument("--estimator-steps", type=int, default=10_000)
     parser.add_argument("--restorer-steps", type=int, default=56_000)
+    parser.add_argument("--start-from", type=Path, metavar="NPZ", help="a restorer to train further; default: none")
     parser.add_argument("--out", type=Path, default=resource("weights"), help="default: the product's own weights")
     arguments = parser.parse_args()
     folder, seed = arguments.folder, arguments.seed
@@ -54,7 +56,12 @@ def main() -> None:
     is_surface = np.repeat(np.equal(kinds, "surfaces"), VIEWS)
     estimator = train_estimator(pairs, is_surface, arguments.estimator_steps, seed, folder)
     estimated, cleanness = estimates(estimator, pairs)
-    restorer = train_restorer(pairs, estimated, cleanness, arguments.restorer_steps, seed, folder / "restorer.pt")
+    torch.manual_seed(seed)
+    restorer = Restorer()
+    if arguments.start_from:
+        with np.load(arguments.start_from) as weights:
+            restorer.load_state_dict({name: torch.from_numpy(values) for name, values in weights.items()})
+    train_restorer(restorer, pairs, estimated, cleanness, arguments.restorer_steps, seed, folder / "restorer.pt")
     export(estimator, arguments.out / "estimator.npz")
     export(restorer, arguments.out / "restorer.npz")
 

@@ -52,11 +52,15 @@ def _stated(chance: Generator, true: Damage, estimated: Damage) -> Damage:
 
 
 def train_restorer(
-    pairs: dict[str, Array], estimated: Array, cleanness: Array, steps: int, seed: int, checkpoint: Path
-) -> Restorer:
+    network: Restorer,
+    pairs: dict[str, Array],
+    estimated: Array,
+    cleanness: Array,
+    steps: int,
+    seed: int,
+    checkpoint: Path,
+) -> None:
     """It is told the `estimated` damage and not the true one, so that it learns how far to trust that."""
-    torch.manual_seed(seed)
-    network = Restorer()
     wide = _CROP + 2 * MEAN_RADIUS
     damaged = sliding_window_view(pairs["damaged"], (wide, wide), (1, 2))
     ideal = sliding_window_view(pairs["ideal"][:, MEAN_RADIUS:, MEAN_RADIUS:], (_CROP, _CROP), (1, 2))
@@ -83,4 +87,3 @@ def train_restorer(
         torch.optim.AdamW(others, 1.5e-3, (0.9, 0.99), weight_decay=0.01, fused=True),
     ]
     descend(network, optimizers, loss_of_batch, steps, seed, checkpoint)
-    return network
