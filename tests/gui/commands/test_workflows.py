@@ -126,7 +126,12 @@ def test_closing_asks_before_abandoning_an_export(app, tmp_path, monkeypatch):
     app.use("linear")
     app.window.save()
     is_under_way = threading.Event()
-    monkeypatch.setattr(Request, "progress", lambda request, _: (is_under_way.set(), request.stop.wait()))
+
+    def stalling_request(number, work, progress):
+        request = Request(number, work, lambda _: (is_under_way.set(), request.stop.wait()))
+        return request
+
+    monkeypatch.setattr("zoomstudio.gui.work.worker_thread.Request", stalling_request)
     app.confirm_sheet(tmp_path / "out.tif")
     app.until(lambda: is_under_way.is_set() and any(tmp_path.iterdir()))
     app.answers += [False, True]
