@@ -6,6 +6,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
+from queue import SimpleQueue
 from typing import Any
 
 from PySide6.QtCore import QObject, Qt, QThread, Signal
@@ -68,9 +69,8 @@ class Worker(QObject):
         """The type of the last error."""
         self._number = 0
         self._newest: Request | None = None
-        self._waiting: Request | None = None
+        self._requests: SimpleQueue[Request | None] = SimpleQueue()  # None ends the thread
         self._closing = False
-        self._wake = threading.Condition()
         self._thread = _Thread(self._serve, self)
         self._pause = one_shot(self, _PAUSE_MS, self._begin)
         self._posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
@@ -92,9 +92,7 @@ class Worker(QObject):
         self.submit(lambda request: iter([function(request)]))
 
     def _begin(self) -> None:
-        with self._wake:
-            self._waiting = self._newest
-            self._wake.notify()
+        self._requests.put(self._newest)
         if not self._thread.isRunning():
             self._thread.start(QThread.Priority.LowPriority)
 
@@ -113,25 +111,19 @@ class Worker(QObject):
     def shut_down(self) -> None:
         """Returns once the thread has ended."""
         self.drop()
-        with self._wake:
-            self._closing = True
-            self._wake.notify()
+        self._closing = True
+        self._requests.put(None)
         self._thread.wait()
 
     def _serve(self) -> None:
-        while True:
-            with self._wake:
-                self._wake.wait_for(lambda: self._waiting or self._closing)
-                request, self._waiting = self._waiting, None
-            if request is None or self._closing:
-                return
+        while request := self._requests.get():
             self._post(request.number, self._end, self._perform(request))
             del request  # or its pixels would live as long as the thread idles
 
     def _perform(self, request: Request) -> Slot:
         """Runs the work, and returns the call that reports how it ended."""
         try:
-            if request.cancelled():
+            if request.cancelled():  # while it waited in the queue
                 raise Cancelled
             for item in request.work(request):
                 self._post(request.number, self.yielded.emit, item)
