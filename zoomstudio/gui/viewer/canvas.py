@@ -367,11 +367,8 @@ class Canvas(QWidget):
         if self.tool and self.tool.take_key(event):
             return
         if event.key() not in ARROWS:
-            event.setAccepted(self.take_held_key(event))
+            event.ignore()  # the window hands back the held keys, wherever the focus is
         elif self._is_wipe and event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
             self.move_wipe(self.wipe + ARROWS[event.key()][0] / _WIPE_KEY_STEPS)
         else:
             self.view.pan(QPointF(*ARROWS[event.key()]) * -_PAN_PER_KEY)
-
-    def keyReleaseEvent(self, event: QKeyEvent) -> None:
-        event.setAccepted(self.take_held_key(event))
