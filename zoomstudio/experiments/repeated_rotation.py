@@ -10,7 +10,6 @@ from zoomstudio.core.errors import ZoomError
 from zoomstudio.core.grid import Planes, Settings
 from zoomstudio.core.metrics import psnr
 from zoomstudio.engine.jobs.rotation import Rotation
-from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.engine.runtime.pool import run_all
 from zoomstudio.experiments.figures import Chart, Compared, Curve, Figures, title_of
 
@@ -58,15 +57,12 @@ def _range_cells(image: Planes) -> list[str]:
     return [f"{end:.4g}" if abs(end) > 1e4 else f"{end:.0f}" for end in disc_range(image)]
 
 
-def compare_methods(
-    image: Planes, compared: Compared, steps: int = STEPS, degrees: float = DEGREES
-) -> Iterator[Figures]:
+def compare_methods(image: Planes, compared: Compared, steps: int, degrees: float) -> Iterator[Figures]:
     """Scores the methods after each rotation. Short of a full circle, the truth is the original rotated by Lanczos."""
-    able = {method: settings for method, settings in compared.items() if find_method(method).rotates}
-    if not able:
+    if not compared:
         raise ZoomError("none of the chosen methods rotates: choose a kernel, shifted-linear or two-generator")
-    runs = {method: rotations(image, method, settings, steps, degrees) for method, settings in able.items()}
-    scores: dict[str, list[float]] = {method: [] for method in able}
+    runs = {method: rotations(image, method, settings, steps, degrees) for method, settings in compared.items()}
+    scores: dict[str, list[float]] = {method: [] for method in compared}
     for step in range(1, steps + 1):
         angle = step * degrees % 360
         truth = Rotation(angle, "lanczos", {"lobes": 6}).of_planes(image[None])[0] if angle else image
