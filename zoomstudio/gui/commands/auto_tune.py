@@ -23,8 +23,6 @@ class AutoTune(TaskBar):
     def __init__(self, studio: Studio, view: View) -> None:
         super().__init__("Auto-tune", self._receive, lambda why: studio.noticed.emit(f"Auto-tune: {why}", "error"))
         self._studio, self._view = studio, view
-        self._where = ""
-        self._best: Tuning | None = None
         self.worker.finished.connect(self._adopt)
         self.worker.cancelled.connect(partial(studio.noticed.emit, _CANCELLED, "info"))
         studio.changed.connect(self._stop_if_outdated)
@@ -62,15 +60,14 @@ class AutoTune(TaskBar):
             self.worker.cancel()
 
     def _receive(self, news: tuple[Tuning, str]) -> None:
-        best, self._where = news
-        self._best = best
-        gain = best.psnr - best.start_psnr
+        self._best, self._where = news
+        gain = self._best.psnr - self._best.start_psnr
         self._title = f"Auto-tune: {gain:+.2f} dB" if math.isfinite(gain) else "Auto-tune"
-        self.advance(best.done)
+        self.advance(self._best.done)
 
     def _adopt(self) -> None:
         studio, best = self._studio, self._best
-        if best is None or self._is_outdated():
+        if self._is_outdated():
             return
         if best.recipe == self._recipe:
             score = f": {best.psnr:.2f} dB" if math.isfinite(best.psnr) else ""

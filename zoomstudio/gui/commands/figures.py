@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QFont, QImage
 
 from zoomstudio.engine.jobs.tiling import Region
@@ -44,8 +43,7 @@ def _in_view(view: View) -> tuple[Region, Callable[[QImage], QImage]]:
     """Returns the visible region, and a function that magnifies its image about as the screen does."""
     zoom = max(1, round(view.zoom))
     region = middle_of(view.visible, math.ceil(_FIGURE_SIDE / zoom), math.ceil(_FIGURE_SIDE / zoom))
-    fast, stretch = Qt.TransformationMode.FastTransformation, Qt.AspectRatioMode.IgnoreAspectRatio
-    return region, lambda image: image.copy().scaled(region.shape[1] * zoom, region.shape[0] * zoom, stretch, fast)
+    return region, lambda image: image.copy().scaled(region.shape[1] * zoom, region.shape[0] * zoom)
 
 
 def comparison_sheet(studio: Studio, comparison: Comparison, font: QFont) -> Figure:

@@ -16,7 +16,6 @@ from zoomstudio.gui.parts.theme import color
 _EM = 256  # the side of the square that an outline is made in
 
 
-@cache
 def _font_file(pattern: str) -> Path:
     package = importlib.util.find_spec("qtawesome")
     assert package and package.submodule_search_locations

@@ -18,7 +18,6 @@ class ReferencePanel(QWidget):
         self.reduction = Choice("Reduce by", {key: key.capitalize() for key in REDUCTIONS}, lambda _: self._edit())
         damages = {"": "None", **{name: sentence(kind.title) for name, kind in DAMAGE_KINDS.items()}}
         self.damage = Choice("Damage", damages, lambda _: self._edit(), "Make the input as real files come about.")
-        self.damage.view().setMinimumWidth(self.damage.sizeHint().width())
         self.noise = spin_box("Added noise", 0, 50, 0, self._edit, " / 255")
         self.jpeg = spin_box("JPEG quality", 0, 100, 0, self._edit)
         self.jpeg.setSingleStep(10)

@@ -97,7 +97,7 @@ class StepTrack(Track):
 
     def _draw_phases(self, painter: QPainter) -> None:
         """Draws the phases' names and borders. Call it after the curves, which would strike the names through."""
-        plot, metrics, ground = self._plot, self.fontMetrics(), QColor(color("field"))
+        plot, metrics, ground = self._plot, self.fontMetrics(), color("field")
         ground.setAlphaF(0.85)
         for name, group in groupby(range(len(self.shots)), lambda step: _phase(self.shots[step])):
             steps = list(group)
