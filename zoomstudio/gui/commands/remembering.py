@@ -1,7 +1,6 @@
 """Writing the work down soon after each change, so that even a crash loses next to nothing."""
 
 from collections.abc import Callable
-from functools import partial
 
 from PySide6.QtCore import QObject, QTimer
 
@@ -45,13 +44,13 @@ class Memory(QObject):
             return lambda _: None
         is_pasted = source.path is None and source.sample is None
         pixels = source.picture.frames[0] if is_pasted and source.picture is not self._stored else None
-        write = partial(store, Remembered.of(work).as_text(), pixels, is_pasted)
+        text = Remembered.of(work).as_text()
 
-        def write_and_note(_: Request | None) -> None:
-            write()
+        def write(_: Request | None) -> None:
+            store(text, pixels, is_pasted)
             self._stored = source.picture if is_pasted else None
 
-        return write_and_note
+        return write
 
     def write_now(self) -> None:
         """Stores the work at once, as the window closes."""

@@ -66,16 +66,14 @@ class RotateTab(QWidget):
         studio.opened.connect(self.canvas.view.fit)
 
     def _edit(self, name: str, value: Any, gesture: Hashable = None) -> None:
-        self._change(gesture and (gesture, name), **{name: value})
-
-    def _change(self, gesture: Hashable, **changes: Any) -> None:
-        self._studio.edit(gesture, rotation=replace(self._studio.setup.rotation, **changes))
+        self._studio.edit(gesture, rotation=replace(self._studio.setup.rotation, **{name: value}))
 
     def _rotate_by(self, degrees: int) -> None:
         """Adds a quarter turn. A frame of the same size becomes the whole picture, so that nothing is cut off."""
         chosen = self._studio.setup.rotation
         angle = round(180 - (180 - chosen.degrees * chosen.times - degrees) % 360, 9)
-        self._change(None, degrees=angle, times=1, frame="around" if chosen.frame == "same" else chosen.frame)
+        frame = "around" if chosen.frame == "same" else chosen.frame
+        self._studio.edit(rotation=replace(chosen, degrees=angle, times=1, frame=frame))
 
     def _show_controls(self, corners: Corners) -> None:
         studio = self._studio

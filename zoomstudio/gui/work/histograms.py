@@ -1,7 +1,7 @@
 """What values the picture has: its contrast on opening, and the histograms of the plane that is seen."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -139,17 +139,16 @@ class Histograms(QObject):
             return
         self._asked = asked
 
-        def work(request: Request) -> Iterator[Callable[[], None]]:
+        def work(request: Request) -> Callable[[], None]:
             if not is_set:
-                yield partial(self._set_contrast, _contrast(plane, display, nodata, request))
-            else:
-                channels = range(len(display.tones))
-                yield partial(self._show, [Histogram.of(_valid_values(plane, display, c, nodata)) for c in channels])
+                return partial(self._set_contrast, _contrast(plane, display, nodata, request))
+            channels = range(len(display.tones))
+            return partial(self._show, [Histogram.of(_valid_values(plane, display, c, nodata)) for c in channels])
 
         if is_set and not has_contrast(plane, display):
             self.worker.drop()
         else:
-            self.worker.submit(work)
+            self.worker.call(work)
 
     def _show(self, histograms: list[Histogram]) -> None:
         self.of_channels = histograms

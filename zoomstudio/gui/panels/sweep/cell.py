@@ -45,12 +45,9 @@ class Cell(QAbstractButton):
     def marks(self) -> list[str]:
         return [word for word, is_on in (("Current", self.isChecked()), (_BEST, self.is_best)) if is_on]
 
-    @property
-    def picture_room(self) -> QRectF:
-        return QRectF(self.rect()).adjusted(_FRAME, _FRAME, -_FRAME, -self.fontMetrics().height() - _FRAME - 1)
-
     def paintEvent(self, event: QPaintEvent) -> None:
-        room, whole = self.picture_room, QRectF(self.rect())
+        whole = QRectF(self.rect())
+        room = whole.adjusted(_FRAME, _FRAME, -_FRAME, -self.fontMetrics().height() - _FRAME - 1)
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(QPen(color("text"), 1) if self.hasFocus() else Qt.PenStyle.NoPen)
