@@ -1,5 +1,7 @@
 """The kernels, and the two methods on shifted knots."""
 
+from functools import partial
+
 from zoomstudio.core.classical.knots import instability
 from zoomstudio.engine.methods.declaration import Method, Parameter
 
@@ -48,45 +50,35 @@ LOBES = Parameter(
     help="Lobes of the sinc that are kept. More keep finer detail and ring further.",
 )
 
+_kernel = partial(Method, module="classical.interpolation", is_separable=True, rotates=True)
+
 KERNELS = (
-    Method(
+    _kernel(
         name="nearest",
         title="Nearest pixel",
         description="Only copies pixels, also when reducing. Blocky, but labels stay labels.",
         citation=_CLASSICAL,
-        module="classical.interpolation",
-        is_separable=True,
-        rotates=True,
         copies_pixels=True,
     ),
-    Method(
+    _kernel(
         name="linear",
         title="Linear",
         description="Straight lines between pixels. Soft, with no overshoot.",
         citation=_CLASSICAL,
-        module="classical.interpolation",
-        is_separable=True,
-        rotates=True,
     ),
-    Method(
+    _kernel(
         name="cubic",
         title="Cubic",
         description="Cubic convolution, the usual resizer.",
         citation="Rifman (1974) and Keys (1981)",
-        module="classical.interpolation",
-        is_separable=True,
         parameters=(CUBIC_A,),
-        rotates=True,
     ),
-    Method(
+    _kernel(
         name="mitchell",
         title="Mitchell",
         description="Two-parameter cubics that trade blur against ringing.",
         citation="Mitchell and Netravali (1988)",
-        module="classical.interpolation",
-        is_separable=True,
         parameters=(MITCHELL_B, MITCHELL_C),
-        rotates=True,
         presets={
             "Mitchell and Netravali": {"b": 1 / 3, "c": 1 / 3},
             "Catmull-Rom": {"b": 0.0, "c": 0.5},
@@ -94,42 +86,30 @@ KERNELS = (
             "Notch": {"b": 1.5, "c": -0.25},
         },
     ),
-    Method(
+    _kernel(
         name="lanczos",
         title="Lanczos",
         description="A windowed sinc. Sharp, with some ringing.",
         citation="Classical, after Lanczos",
-        module="classical.interpolation",
-        is_separable=True,
         parameters=(LOBES,),
-        rotates=True,
     ),
-    Method(
+    _kernel(
         name="bspline",
         title="B-spline",
         description="The smoothing cubic B-spline. Soft, with no overshoot.",
         citation="Hou and Andrews (1978)",
-        module="classical.interpolation",
-        is_separable=True,
-        rotates=True,
     ),
-    Method(
+    _kernel(
         name="spline",
         title="Spline",
         description="The cubic spline through the samples.",
         citation="Unser, Aldroubi and Eden (1993)",
-        module="classical.interpolation",
-        is_separable=True,
-        rotates=True,
     ),
-    Method(
+    _kernel(
         name="hermite",
         title="Hermite",
         description="Cubic pieces with monotone slopes. Never overshoots.",
         citation="Classical cubic Hermite interpolation",
-        module="classical.interpolation",
-        is_separable=True,
-        rotates=True,
     ),
 )
 
