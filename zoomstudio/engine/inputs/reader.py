@@ -107,9 +107,9 @@ class Reader:
         """Calls `find` on the sample windows, once for each source."""
         return self.source.remembered((find, self.levels, self.nodata), lambda: find(self.sample_windows()))
 
-    def noise(self) -> Noise:
-        key = find_noise, self.levels, self.nodata
-        return self.source.remembered(key, lambda: find_noise(self.sample_windows(), self.colors, self.levels.bounds))
+    def noise(self, find: Callable[[Planes, int, tuple[float, float]], Noise] = find_noise) -> Noise:
+        key = find, self.levels, self.nodata
+        return self.source.remembered(key, lambda: find(self.sample_windows(), self.colors, self.levels.bounds))
 
     def folded(self, indices: Indices) -> Indices:
         """Maps indices outside the picture back into it, by its border rule."""

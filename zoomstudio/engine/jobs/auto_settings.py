@@ -13,10 +13,7 @@ def _noise(restoration: Restoration, is_volume: bool) -> Noise:
     settings = reader.settings
     is_measurement = is_volume or may_be_measurements(reader.source.pixels, settings)
     if settings["noise"] == "keep" or (is_measurement and not asks_for_restoring(settings)):
-        key = measured_noise, reader.levels, reader.nodata
-        return reader.source.remembered(
-            key, lambda: measured_noise(reader.sample_windows(), reader.colors, reader.levels.bounds)
-        )
+        return reader.noise(measured_noise)
     shares = restoration.white_noise_left, restoration.compression_left
     return reader.noise().scaled(*shares) if any(shares) else Noise()
 
