@@ -3,7 +3,7 @@
 import itertools
 import math
 import uuid
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -14,7 +14,7 @@ from dask.highlevelgraph import HighLevelGraph
 from numpy.typing import NDArray
 
 from zoomstudio.core.errors import ZoomError
-from zoomstudio.engine.inputs.on_demand import Corner, Index, OnDemand, Part, gathered, measured
+from zoomstudio.engine.inputs.on_demand import Corner, Index, Join, Measure, OnDemand, Part, gathered, measured
 from zoomstudio.engine.runtime.cache import Cache
 from zoomstudio.engine.runtime.forking import forks_let_through
 
@@ -75,7 +75,7 @@ class Chunked(OnDemand):
 
         return gathered(self, indices, self._sides, block)
 
-    def measured(self, measure: Callable[[Corner, NDArray[Any]], Part], join: Callable[[Iterable[Part]], Part]) -> Part:
+    def measured(self, measure: Measure[Part], join: Join[Part]) -> Part:
         name, chunks = unique_name("measure"), self.array.chunks[:-1]
         starts = [[0, *itertools.accumulate(lengths)] for lengths in chunks]
         tasks: dict[Any, Any] = {}
@@ -97,9 +97,7 @@ def _computed(collection: Any) -> Any:
         return collection.compute()
 
 
-def _measured_chunk(
-    measure: Callable[[Corner, NDArray[Any]], Part], join: Callable[[Iterable[Part]], Part], corner: Corner, chunk: Any
-) -> Part:
+def _measured_chunk(measure: Measure[Part], join: Join[Part], corner: Corner, chunk: Any) -> Part:
     def in_the_whole(inner: Corner, piece: NDArray[Any]) -> Part:
         return measure(tuple(map(sum, zip(corner, inner, strict=True))), piece)
 

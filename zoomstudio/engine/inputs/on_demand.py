@@ -16,6 +16,8 @@ Index = slice | NDArray[np.int64]
 Corner = tuple[int, ...]
 """Where a piece starts, along each axis but the channels'."""
 Part = TypeVar("Part")
+Measure = Callable[[Corner, NDArray[Any]], Part]
+Join = Callable[[Iterable[Part]], Part]
 
 
 class OnDemand(ABC):
@@ -31,7 +33,7 @@ class OnDemand(ABC):
     def pick(self, indices: Sequence[Index]) -> NDArray[Any]:
         """Reads all combinations of the indices, one for every axis. Do not write to the answer."""
 
-    def measured(self, measure: Callable[[Corner, NDArray[Any]], Part], join: Callable[[Iterable[Part]], Part]) -> Part:
+    def measured(self, measure: Measure[Part], join: Join[Part]) -> Part:
         """Measures all pixels, a piece at a time, and joins the answers. Pieces hold all channels, on the last axis.
 
         Plain pickle must be able to send both functions: cloudpickle, Dask's fallback, cannot send an HDF5 dataset.
@@ -105,18 +107,14 @@ def gathered(
     return out
 
 
-def measured(
-    pixels: Array, measure: Callable[[Corner, NDArray[Any]], Part], join: Callable[[Iterable[Part]], Part]
-) -> Part:
+def measured(pixels: Array, measure: Measure[Part], join: Join[Part]) -> Part:
     """`OnDemand.measured` for any array."""
-    return (
-        pixels.measured(measure, join) if isinstance(pixels, OnDemand) else _measured_in_strips(pixels, measure, join)
-    )
+    if isinstance(pixels, OnDemand):
+        return pixels.measured(measure, join)
+    return _measured_in_strips(pixels, measure, join)
 
 
-def _measured_in_strips(
-    pixels: Any, measure: Callable[[Corner, NDArray[Any]], Part], join: Callable[[Iterable[Part]], Part]
-) -> Part:
+def _measured_in_strips(pixels: Any, measure: Measure[Part], join: Join[Part]) -> Part:
     return join(measure((start, *[0] * (pixels.ndim - 2)), strip) for start, strip in strips(pixels))
 
 
