@@ -29,7 +29,7 @@ _HIGHEST_WHITE = 1.5
 Found = TypeVar("Found")
 
 
-def checked_pixels(array: Array, layout: str = "H, W") -> Array:
+def _checked_pixels(array: Array, layout: str) -> Array:
     """The array with a channel axis, if it is an image with the axes `layout`."""
     dimensions = layout.count(",") + 1
     if array.dtype.kind not in "buif":
@@ -134,7 +134,7 @@ class Source:
 
     def __init__(self, image: ArrayLike, layout: str = "H, W") -> None:
         self.array: Array = image if isinstance(image, OnDemand) else np.asarray(image)
-        self.pixels = pixels = checked_pixels(self.array, layout)
+        self.pixels = pixels = _checked_pixels(self.array, layout)
         """The array with a channel axis, even where it has one channel."""
         self._layout = layout
         self.number = 0
@@ -164,7 +164,7 @@ class Source:
         return sources
 
     @classmethod
-    def stacked(cls, slices: Sequence["Source"], through: Callable[[Array], Array] = lambda array: array) -> "Source":
+    def stacked(cls, slices: Sequence["Source"], through: Callable[[Array], Array]) -> "Source":
         """The volume of these images, which are read `through` a function. Their extremes are not sought again."""
         volume = cls(Stacked([through(one.array) for one in slices]), "Z, H, W")
         scale = _Scale([one._own for one in slices])
@@ -236,7 +236,7 @@ class Source:
     def has_alpha(self, settings: Settings) -> bool:
         return self.pixels.shape[-1] in CHANNELS_WITH_ALPHA and settings["alpha_channel"]
 
-    def value_range(self, has_alpha: bool, nodata: float | str = "none") -> Ends:
+    def value_range(self, has_alpha: bool, nodata: float | str) -> Ends:
         """The lowest and highest colour value, or 0 and 1 if all are missing. Refuses other NaN and infinity."""
         low, high = self._picture.scale.extremes(Nodata.of(nodata, self.pixels.dtype, has_alpha)).of_colors(has_alpha)
         return (low, high) if low <= high else (0.0, 1.0)

@@ -71,11 +71,7 @@ class Slabs:
     """Gives the slices of a zoomed volume. Ask in order, from one thread at a time: only one slab is held."""
 
     def __init__(
-        self,
-        slices: Sequence[Source],
-        make_job: Callable[[Source], VolumeJob],
-        folder: Path,
-        side_by_side: int = 1,
+        self, slices: Sequence[Source], make_job: Callable[[Source], VolumeJob], folder: Path, side_by_side: int
     ) -> None:
         """`folder` takes the scratch files. `side_by_side` is how many volumes take turns, and share the memory."""
         self._inputs, self._folder, self._side_by_side = _Inputs(folder), folder, side_by_side

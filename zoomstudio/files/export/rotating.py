@@ -15,7 +15,7 @@ from zoomstudio.files.picture.meaning.placement import Placement
 from zoomstudio.files.picture.meaning.stack import Channel
 from zoomstudio.files.picture.output import Page
 from zoomstudio.files.picture.picture import Picture
-from zoomstudio.files.write.writing import SaveOptions, write_pages
+from zoomstudio.files.write.writing import SaveOptions
 
 
 @dataclass(frozen=True)
@@ -49,16 +49,15 @@ class RotationExport:
         picture: Picture,
         path: Path,
         options: SaveOptions,
-        progress: Progress | None = None,
-        cancelled: Callable[[], bool] = never,
-        write: Writer = write_pages,
+        progress: Progress,
+        cancelled: Callable[[], bool],
+        write: Writer,
     ) -> str:
         """Saves the rotated picture. Returns the warning, if any."""
 
         def rotated(index: int) -> Iterator[Pixels]:
             yield self.of(picture, index, cancelled)
-            if progress:
-                progress((index + 1) / len(picture.frames))
+            progress((index + 1) / len(picture.frames))
 
         origin = with_stated_meaning(picture, self.recipe, path)
         pages, placements, infos = [], [], []

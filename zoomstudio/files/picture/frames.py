@@ -1,7 +1,7 @@
 """Frames that stay in their file until they are wanted."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, overload
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,9 +29,5 @@ class Frames(Sequence[NDArray[Any]]):
     def __len__(self) -> int:
         return len(self.arrays)
 
-    @overload
-    def __getitem__(self, index: int) -> NDArray[Any]: ...
-    @overload
-    def __getitem__(self, index: slice) -> "Frames": ...
-    def __getitem__(self, index: int | slice) -> "NDArray[Any] | Frames":
-        return Frames(self.arrays[index]) if isinstance(index, slice) else np.asarray(self.arrays[index])
+    def __getitem__(self, index: int) -> NDArray[Any]:  # type: ignore[override]  # it takes no slices
+        return np.asarray(self.arrays[index])
