@@ -27,14 +27,14 @@ def raw_value(page: TiffPage, code: int) -> bytes:
     return page.parent.filehandle.read(tag.valuebytecount)
 
 
-def _numbers(page: TiffPage, code: int) -> tuple[Any, ...]:
+def tag_numbers(page: TiffPage, code: int) -> tuple[Any, ...]:
     return tuple(np.ravel(page.tags.valueof(code, ())).tolist())
 
 
 def read(page: TiffPage, info: PageInfo, unread: list[str]) -> PageInfo:
-    numbers = {field: _numbers(page, code) for field, code in _NUMBERS.items()}
+    numbers = {field: tag_numbers(page, code) for field, code in _NUMBERS.items()}
     key_text = raw_value(page, _KEY_TEXT).rstrip(b"\0").decode("latin-1")
-    place = Place(keys=_numbers(page, _KEYS), key_text=key_text, **numbers)
+    place = Place(keys=tag_numbers(page, _KEYS), key_text=key_text, **numbers)
     if place != Place():
         info = replace(info, place=place)
     if stated := raw_value(page, _NODATA).strip(b"\0 "):

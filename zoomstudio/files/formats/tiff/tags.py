@@ -2,7 +2,6 @@
 
 from typing import Any, BinaryIO
 
-import numpy as np
 from tifffile import TiffPage
 
 from zoomstudio.files.formats import common, photoshop
@@ -30,7 +29,7 @@ _NOT_READ = {37724: "Photoshop's layers", 52545: common.CREDENTIALS}
 
 
 def _fractions(page: TiffPage, code: int) -> list[float]:
-    numbers = np.ravel(page.tags.valueof(code, ())).tolist()
+    numbers = geo.tag_numbers(page, code)
     if len(numbers) == 1:  # a plain number, against the rules
         return [float(numbers[0])]
     return [above / below if below else 0 for above, below in zip(numbers[::2], numbers[1::2], strict=False)]
@@ -57,8 +56,8 @@ def read(file: BinaryIO, page: TiffPage, unread: list[str]) -> PageInfo:
     if page.subifds:
         unread.append("the smaller copies or further images under its pages (a pyramid, SubIFDs)")
     iptc, blocks = photoshop.read(geo.raw_value(page, _PHOTOSHOP), unread)
-    if len(number := np.ravel(page.tags.valueof(_PAGE_NUMBER, ())).tolist()) == 2 and number[1] > 1:
-        blocks += (Block(("TIFF",), _PAGE_NUMBER, ("H", 2, tuple(number)), ""),)
+    if len(number := geo.tag_numbers(page, _PAGE_NUMBER)) == 2 and number[1] > 1:
+        blocks += (Block(("TIFF",), _PAGE_NUMBER, ("H", 2, number), ""),)
     orientation = page.tags.valueof(_ORIENTATION, 1)
     has_own_description = not (page.is_shaped or page.is_imagej or page.is_ome or tiff.is_imagej)
     info = common.page_info(
