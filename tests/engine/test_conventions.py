@@ -77,6 +77,7 @@ def test_integers_are_rounded_and_clipped_once_and_floats_never(rng):
         (lambda v: np.rint(v * 4095).astype(np.uint16), {}),
         (lambda v: np.rint(v * 65535).astype(">u2"), {}),
         (lambda v: v * 3e-7 + 1e-7, {}),
+        (lambda v: v * 2, {}),
         (lambda v: v * 2000 - 1000, {}),
         (lambda v: v * 500, {"data_range": 500}),
     ],

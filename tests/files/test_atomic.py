@@ -93,6 +93,26 @@ def test_a_replaced_file_keeps_its_mode(tmp_path, mode):
     assert (stat.S_IMODE(target.stat().st_mode), contents(tmp_path)) == (mode, {"out": "new"})
 
 
+@pytest.mark.parametrize("has_links", [True, False])
+def test_a_file_that_appears_during_the_work_is_not_replaced_unasked(tmp_path, monkeypatch, has_links):
+    def refuse(source, target):
+        raise OSError(1, "Operation not permitted")
+
+    if not has_links:
+        monkeypatch.setattr(os, "link", refuse)
+    with pytest.raises(ValueError, match="exists already"), atomic_file(tmp_path / "out", overwrite=False):
+        (tmp_path / "out").write_text("another program's")
+    assert contents(tmp_path) == {"out": "another program's"}
+
+
+@pytest.mark.posix("symbolic links")
+def test_a_link_stays_a_link(tmp_path):
+    (tmp_path / "real").write_text("old")
+    (tmp_path / "link").symlink_to("real")
+    write_text(tmp_path / "link", "new")
+    assert ((tmp_path / "link").is_symlink(), contents(tmp_path)) == (True, {"link": "new", "real": "new"})
+
+
 @windows
 @pytest.mark.parametrize("cause", ["is read-only", "is open in a program"])
 @pytest.mark.parametrize("is_late", [False, True], ids=["from the start", "during the work"])

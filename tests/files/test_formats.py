@@ -238,3 +238,10 @@ def test_refusals_come_before_any_work(cli, monkeypatch):
         assert (status, errors.count("\n")) == (1, 1)
         assert cause in errors
     assert not list(Path().glob("*out*"))
+
+
+def test_the_longest_side_of_a_format_can_be_written(cli):
+    Image.new("L", (8, 2)).save("in.png")
+    assert cli("zoom", "in.png", "-o", "out.webp", "-m", "nearest", "--size", "16383x2")[0] == 0
+    with Image.open("out.webp") as result:
+        assert result.size == (16_383, 2)

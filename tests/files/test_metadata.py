@@ -1,11 +1,12 @@
 import io
 import struct
+import zlib
 from pathlib import Path
 
 import imagecodecs
 import numpy as np
 import pytest
-from PIL import Image, IptcImagePlugin
+from PIL import Image, IptcImagePlugin, PngImagePlugin
 from PIL.ExifTags import GPS, IFD, Base
 
 WIDE = imagecodecs.cms_profile("adobergb")
@@ -92,3 +93,11 @@ def test_thumbnail_is_dropped_and_captions_are_kept(enlarge):
 def test_damaged_exif_costs_only_itself(enlarge):
     Image.new("L", (8, 8)).save("in.jpg", exif=b"Exif\0\0nonsense")
     assert "EXIF data is damaged" in enlarge("in.jpg", "out.jpg")
+
+
+def test_a_compressed_text_that_is_cut_short_is_named_and_not_carried(enlarge):
+    chunks = PngImagePlugin.PngInfo()
+    chunks.add(b"zTXt", b"Comment\0\0" + zlib.compress(b"a comment that loses its end")[:-10])
+    Image.new("L", (8, 8)).save("in.png", pnginfo=chunks)
+    assert "the text Comment, which is damaged" in enlarge("in.png", "out.png")
+    assert b"Comment" not in Path("out.png").read_bytes()

@@ -93,6 +93,12 @@ def test_an_ome_volume_gets_its_new_spacing_and_plane_positions(enlarge):
     assert [plane["PositionZ"] for plane in pixels["Plane"]] == [9.5, 10.5, 11.5, 12.5, 13.5, 14.5]
 
 
+def test_a_new_slice_has_the_record_of_the_nearest_old_one(enlarge):
+    write_ome(np.zeros((3, 6, 6), np.uint16), axes="ZYX", Plane={"ExposureTime": [1.0, 2.0, 3.0]})
+    enlarge("in.ome.tif", "out.tif", "--volume")
+    assert [plane["ExposureTime"] for plane in ome_of("out.tif")["Image"]["Pixels"]["Plane"]] == [1, 1, 2, 2, 3, 3]
+
+
 @pytest.mark.parametrize("flags", [[], ["--volume"]])
 def test_positions_stay_apart(enlarge, flags):
     with tifffile.TiffWriter("in.ome.tif") as tiff:

@@ -13,8 +13,12 @@ from PIL import Image, PngImagePlugin
 from PIL.ExifTags import IFD, Base
 from PIL.TiffImagePlugin import IFDRational
 
+from zoomstudio.files.formats import avif
 from zoomstudio.files.formats.boxes import Box
 from zoomstudio.files.picture.meaning.color_space import ColorSpace
+from zoomstudio.files.picture.meaning.metadata import Block, Metadata, PageInfo
+from zoomstudio.files.picture.meaning.stack import usual_channels
+from zoomstudio.files.picture.output import Output, Page
 from zoomstudio.files.read.reading import read_picture
 
 WIDE, SRGB = imagecodecs.cms_profile("adobergb"), imagecodecs.cms_profile("srgb")
@@ -67,6 +71,18 @@ def test_avif_orientation(tmp_path, orientation):
     np.testing.assert_allclose(turned, expected, atol=3)
 
 
+def test_an_avif_is_cut_to_its_clean_aperture(tmp_path):
+    # 8×4 pixels, whose centre lies 2 to the right of the picture's and 3 above it.
+    aperture = Block(("AVIF",), b"clap", struct.pack(">4IiIiI", 8, 1, 4, 1, 4, 2, -3, 1), "")
+    info = PageInfo(usual_channels(3), blocks=(aperture,))
+    avif.write(file := io.BytesIO(), Output([Page.of(RAMP)], Metadata((info,)), quality=100))
+    root = Box.of_file(file.getvalue())
+    associations = root.find(b"meta", b"iprp", b"ipma")
+    associations.body = associations.body[:-1] + bytes([associations.body[-1] | 0x80])  # it must be marked essential
+    (tmp_path / "in.avif").write_bytes(root.packed())
+    np.testing.assert_array_equal(read_picture(tmp_path / "in.avif").frames[0], RAMP[1:5, 6:14])
+
+
 def test_an_avif_grid_opens_and_its_gain_map_is_named(enlarge):
     tiles = [imagecodecs.avif_encode(np.full((64, 64, 3), v, np.uint16), 100, bitspersample=10) for v in (100, 900)]
     first = Box.of_file(tiles[0])
@@ -111,6 +127,15 @@ def test_a_profile_made_from_codes_has_the_colours_of_display_p3():
     # sRGB's red is (0.9175, 0.2003, 0.1386) in Display P3.
     shown = as_srgb(np.array([[[234, 51, 35]]], np.uint8), ColorSpace(cicp=(12, 13)).profile(is_grey=False))
     np.testing.assert_allclose(shown[0, 0], (255, 0, 0), atol=2)
+
+
+@pytest.mark.parametrize(("transfer", "signal", "candelas"), [(16, 0.5081, 100), (16, 0.38, 26), (18, 0.38, 26)])
+def test_an_hdr_profile_shows_light_as_a_share_of_paper_white(transfer, signal, candelas):
+    # PQ has 100 cd/m² at 50.81%. BT.2408 puts a grey card at 38% of PQ and of HLG, and paper white at 203 cd/m².
+    profile, linear = (ColorSpace(cicp=(1, code)).profile(is_grey=False) for code in (transfer, 8))
+    pixel = np.full((1, 1, 3), signal, np.float32)
+    light = imagecodecs.cms_transform(pixel, profile, linear, colorspace="rgb", outcolorspace="rgb")
+    np.testing.assert_allclose(203 * light, candelas, atol=0.5)
 
 
 @pytest.mark.parametrize("suffix", ["jpg", "tif", "webp", "avif"])

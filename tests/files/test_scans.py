@@ -166,6 +166,13 @@ def test_print_sets_the_pixels_and_the_resolution(enlarge, cli, suffix):
         assert (result.size, [round(dpi) for dpi in result.info["dpi"]]) == ((150, 100), [50, 50])
 
 
+def test_a_resolution_in_centimetres_becomes_one_in_inches(enlarge):
+    tifffile.imwrite("in.tif", np.zeros((4, 4), np.uint8), resolution=(100, 50), resolutionunit="CENTIMETER")
+    enlarge("in.tif", "out.jpg")
+    with Image.open("out.jpg") as result:
+        assert result.info["dpi"] == (508, 254)
+
+
 def test_dpi_alone_only_states_the_resolution(enlarge):
     Image.new("L", (4, 4)).save("in.png")
     enlarge("in.png", "out.jpg", "--dpi", 240)
