@@ -1,11 +1,13 @@
 """The `zoomstudio` program: a command if one is named, and otherwise the window."""
 
+import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 from zoomstudio.cli.main import run
 from zoomstudio.engine.methods import precompile
+from zoomstudio.engine.networks import process
 
 
 def _open_window(path: Path | None) -> int:
@@ -17,6 +19,8 @@ def _open_window(path: Path | None) -> int:
 def main(arguments: Sequence[str] | None = None) -> int:
     if precompile.is_requested():
         return precompile.compile_requested()
+    if os.environ.get(process.REQUEST):
+        return process.serve()
     return run(sys.argv[1:] if arguments is None else arguments, _open_window)
 
 

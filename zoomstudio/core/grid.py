@@ -97,6 +97,10 @@ class Tile:
     def colors(self) -> int:
         return len(self.planes) - self.has_alpha
 
+    @property
+    def is_enlarged(self) -> bool:
+        return any(axis.step < 1 for axis in self.axes)
+
 
 @dataclass(frozen=True)
 class Step:

@@ -82,7 +82,7 @@ def fit(
     tile: Tile, settings: Settings, halos: list[int], rounds: int, then: Callable[[Fitting], Iterator[Step]] | None
 ) -> Iterator[Step]:
     """The steps of `edge-fit` with so many rounds. `then` may improve the brightness further before the last ones."""
-    if all(axis.step >= 1 for axis in tile.axes):  # there is no finer picture to find
+    if not tile.is_enlarged:  # there is no finer picture to find
         yield Step(lambda: interpolate(tile.planes, tile.axes))
         return
     sharpen = float(settings["sharpen"] * (1 - (1 - _STEEPENING_IF_SMOOTH) * settings.get("smoothness", 0)))

@@ -13,10 +13,10 @@ from zoomstudio.core.fitted import tensor_flow
 from zoomstudio.core.fitted.recording import Recording, fitting_reach
 from zoomstudio.core.fitted.ringing import limit_ringing
 from zoomstudio.core.fitted.sensor import Projection, confine
-from zoomstudio.core.grid import Axes, Axis, Planes, Settings, Step
+from zoomstudio.core.grid import Axes, Axis, Planes, Settings, Step, Tile
 from zoomstudio.core.metrics import LUMA
 from zoomstudio.core.sampling.blur import blur
-from zoomstudio.core.sampling.kernels import SPLINE
+from zoomstudio.core.sampling.kernels import SPLINE, lanczos
 from zoomstudio.core.sampling.levels import TRANSPARENT
 from zoomstudio.core.sampling.resample import finish, interpolate
 
@@ -31,12 +31,22 @@ def fitting_halo(axis: Axis, settings: Settings, travel: int) -> int:
     return fitting_reach(settings) + travel + math.ceil(2 * axis.step) - 1
 
 
-def _lattice(axis: Axis, largest: float) -> Axis:
+def output_lattice(axis: Axis, largest: float) -> Axis:
     """The output's own lattice, unless that is coarser than the input or finer than `largest`."""
     if 1 / largest - 1e-9 <= axis.step <= 1:
         return axis.lattice(1 / axis.step, axis.origin)
     factor = 1 if axis.step > 1 else largest
     return axis.lattice(factor, (1 / factor - 1) / 2 if axis.grid == "centers" else 0.0)
+
+
+def resampled_to(enlarged: Planes, tile: Tile, lattices: Axes) -> Planes:
+    """Takes planes that a network has made of a tile's inputs, at a whole factor, to `lattices`. May return a view."""
+    scale = enlarged.shape[1] // tile.planes.shape[1]
+    own = (replace(axis, grid="centers").lattice(scale, (1 / scale - 1) / 2) for axis in tile.axes)
+    rows, columns = (lattice.onward_from(old) for lattice, old in zip(lattices, own, strict=True))
+    if (row_slice := rows.as_slice()) and (column_slice := columns.as_slice()):
+        return enlarged[:, row_slice, column_slice]
+    return interpolate(enlarged, (rows, columns), lanczos(3))
 
 
 def _brightness(planes: Planes) -> Planes:
@@ -65,7 +75,7 @@ class Fitting:
 
     def _choose_lattices(self, largest: float) -> None:
         self._largest = largest
-        self.lattices: Axes = _lattice(self._tile.axes[0], largest), _lattice(self._tile.axes[1], largest)
+        self.lattices: Axes = output_lattice(self._tile.axes[0], largest), output_lattice(self._tile.axes[1], largest)
         self.scales = 1 / self.lattices[0].step, 1 / self.lattices[1].step
         self._limits = self._recording.limits_on(self.lattices)
         self._projection = Projection(self._tile, self.lattices, self._recording.sensor, exact=self._limits is None)

@@ -19,7 +19,7 @@ from zoomstudio.core.compiled.jit import compiled
 from zoomstudio.core.compiled.simd import LANES, greater, lesser, load, peek, poke, store, where_less
 from zoomstudio.core.grid import Axes, Axis, Planes, Settings, Tile
 from zoomstudio.core.sampling import kernels
-from zoomstudio.core.sampling.blur import filter_evenly
+from zoomstudio.core.sampling.blur import blur, filter_evenly
 from zoomstudio.core.sampling.kernels import Kernel, Values
 from zoomstudio.core.sampling.resample import resample
 from zoomstudio.core.sampling.taps import Taps, filter_taps, kernel_taps
@@ -134,16 +134,19 @@ class Projection:
         """The cubic interpolation that reduces to the tile: U (D U)⁻¹ g."""
         return self.interpolate(resample(self._tile.planes, *self._inverse))
 
-    def apply(self, u: Planes, share: float, out: Planes, is_confined: bool = False) -> None:
+    def apply(self, u: Planes, share: float, out: Planes, is_confined: bool = False, smoothing: float = 0) -> None:
         """Clip `u`, and write to `out` the picture `share` of the way from there to one that fits.
 
         An overrelaxed projection is never the last, so a shorter inverse serves it.
+        `smoothing` is the width, in input pixels, of a Gaussian that leaves only broad errors to mend.
         """
         recorded, (low, high) = self._tile.planes, self._tile.bounds
         residual = resample(u if is_confined else confine(u, self._tile), *self._down)
         if self._tile.has_alpha:
             confine(residual, self._tile)
         _to_residual(residual, recorded, low, high)
+        if smoothing:
+            residual = blur(residual, (smoothing, smoothing))
         if share > 1 and self._rough_inverse:
             down, across = self._rough_inverse
             correction = filter_evenly(residual, down, across, aligned(*residual.shape))

@@ -41,7 +41,7 @@ class Levels:
             planes[...] = np.subtract(channels, self.black, dtype=np.float64) / self.span
         colors = planes[:-1] if self.has_alpha else planes
         if self.linear_light:
-            colors[...] = _decode_srgb(colors)
+            colors[...] = decode_srgb(colors)
         if self.opaque and self.has_alpha:
             planes[-1] = channels[-1] / self.opaque
             colors *= planes[-1]
@@ -68,7 +68,7 @@ def is_packed(pixels: Pixels, kind: type = np.uint8) -> bool:
     return pixels.strides[1] == channels * size and (pixels.strides[2] == size or channels == 1)
 
 
-def _decode_srgb(values: Planes) -> Planes:
+def decode_srgb(values: Planes) -> Planes:
     return np.where(values <= 0.04045, values / 12.92, ((np.maximum(values, 0) + 0.055) / 1.055) ** 2.4)
 
 

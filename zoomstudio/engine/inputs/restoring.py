@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -34,6 +34,7 @@ from zoomstudio.engine.inputs.true_pixels import Pixelation
 _FRAMES_EXAMINED = 4
 _SHARE_OF_WHITE_NOISE = 0.55  # `noise=auto` takes the rest: the two err differently, and together beat either
 _CLEAR_BLUR = 0.4  # pixels
+_FADES_FROM_HOLD = 0.75
 _COLORS_OF_PICTURES = (1, 3)
 
 
@@ -44,11 +45,28 @@ def may_be_measurements(image: Array, settings: Settings) -> bool:
     return not (has_usual_depth and colors in _COLORS_OF_PICTURES and settings["nodata"] == "none")
 
 
-def why_auto_is_off(image: Array, settings: Settings, has_sensor: bool, enlarges: bool) -> str | None:
+class MethodTraits(Protocol):
+    """What restoring needs to know of a `Method`."""
+
+    @property
+    def has_sensor(self) -> bool: ...
+    @property
+    def is_network(self) -> bool: ...
+
+
+def _auto_strength(settings: Settings, method: MethodTraits) -> float:
+    """A network that is held fully reduces to the file's own pixels, so restoring fades out towards there."""
+    return float(np.interp(settings["hold"], (_FADES_FROM_HOLD, 1), (1, 0))) if method.is_network else 1.0
+
+
+def why_auto_is_off(image: Array, settings: Settings, method: MethodTraits, enlarges: bool) -> str | None:
     """Why `restore=auto` does nothing, in words, or None where it acts. It never changes measurements."""
-    if not has_sensor:
+    if method.is_network:
+        if settings["hold"] in (0, 1):
+            return f"while Hold is {settings['hold']:g}"
+    elif not method.has_sensor:
         return "with this method"
-    if (settings["sensor"], settings["noise"]) != ("cubic", "auto"):
+    elif (settings["sensor"], settings["noise"]) != ("cubic", "auto"):
         return "while the sensor or the unfitted noise is set by hand"
     if may_be_measurements(image, settings):
         return "for data that may be measurements"
@@ -97,23 +115,26 @@ class Restoration:
     """From 0 to 1: how far a blur is undone."""
 
     @classmethod
-    def of(cls, reader: Reader, has_sensor: bool, enlarges: bool, may_reduce: bool = False) -> "Restoration":
+    def of(cls, reader: Reader, method: MethodTraits, enlarges: bool, may_reduce: bool = False) -> "Restoration":
         """Only a job that `may_reduce` its input to the true pixels gets a `pixelation`."""
         settings = reader.settings
         if forbids_restoring(settings):
             return cls(reader, reader, Report())
         is_asked = asks_for_restoring(settings)
-        if not is_asked and (reason := why_auto_is_off(reader.source.pixels, settings, has_sensor, enlarges)):
-            return cls(reader, reader, Report(f"not restored: auto is off {reason}" if has_sensor else ""))
-        forms_edges = has_sensor and enlarges
+        if not is_asked and (reason := why_auto_is_off(reader.source.pixels, settings, method, enlarges)):
+            is_expected = method.has_sensor or method.is_network
+            return cls(reader, reader, Report(f"not restored: auto is off {reason}" if is_expected else ""))
+        strength = 1.0 if is_asked else _auto_strength(settings, method)
+        strength = strength if settings["restore"] == "auto" else settings["restore"]
+        forms_edges = method.has_sensor and enlarges
         pixelation = Pixelation.of(reader) if forms_edges and may_reduce else None
         if pixelation is None:
-            return _restoration(reader, forms_edges)
-        done = _restoration(pixelation.reader(reader), forms_edges)
+            return _restoration(reader, strength, forms_edges)
+        done = _restoration(pixelation.reader(reader), strength, forms_edges)
         return replace(done, pixelation=pixelation, report=done.report._replace(block_side=pixelation.side))
 
 
-def _restoration(reader: Reader, forms_edges: bool) -> Restoration:
+def _restoration(reader: Reader, strength: float, forms_edges: bool) -> Restoration:
     source, settings, stated = reader.source, reader.settings, stated_amounts(reader.settings)
     plain = Reader(source, {**settings, "linear_light": False})
     key = plain.levels, plain.nodata
@@ -131,7 +152,6 @@ def _restoration(reader: Reader, forms_edges: bool) -> Restoration:
 
     diagnoses = diagnoses or [Diagnosis()] * len(channel_groups(reader.colors))
     damages = tuple(with_amounts(one.damage, stated) if stated else one.damage for one in diagnoses)
-    strength = 1.0 if settings["restore"] == "auto" else settings["restore"]
     report = _report(diagnoses, damages, stated, strength)
     confidence = max(one.confidence for one in diagnoses)
     share = 1.0
@@ -161,7 +181,7 @@ def _report(
     if not removed:
         words = "no damage is left to repair as stated" if stated else "no damage found"
         return Report(f"{words}, so the input is left as it is", automatic=automatic)
-    done = "restored" + " as stated" * bool(stated) + (f" at strength {strength:g}" if strength < 1 else "")
+    done = "restored" + " as stated" * bool(stated) + (f" at strength {strength:.3g}" if strength < 1 else "")
     estimates = [one.estimate for one in diagnoses if one.estimate]
     too_much = listed(overstated(stated, _largest(estimates))) if estimates else ""
     contradiction = f"the file shows less {too_much} than was stated" if too_much else ""

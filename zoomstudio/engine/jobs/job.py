@@ -20,7 +20,7 @@ from zoomstudio.engine.jobs.limits import Factor, require_memory
 from zoomstudio.engine.jobs.renderer import Copier, Renderer, State, renderer_for
 from zoomstudio.engine.jobs.tiling import Region, cut, pieces
 from zoomstudio.engine.methods.declaration import Method
-from zoomstudio.engine.methods.registry import DEFAULT, complete_settings, find_method
+from zoomstudio.engine.methods.registry import DEFAULT, complete_settings, find_method, usable_method
 from zoomstudio.engine.runtime.cached_property import cached_property
 from zoomstudio.engine.runtime.pool import Cancelled, Counter, Progress, never, run_all
 
@@ -62,8 +62,8 @@ class Job:
         crop: Sequence[int] | None = None,
         tile_side: int | None = None,
     ) -> None:
-        self.method = method if isinstance(method, Method) else find_method(method)
-        self.settings = complete_settings(self.method, settings or {})
+        self.method = method if isinstance(method, Method) else usable_method(method)
+        self.settings = {**self.method.constants, **complete_settings(self.method, settings or {})}
         self.source = image if isinstance(image, Source) else Source(image)
         self.reader = Reader(self.source, self.settings)
         self.geometry = plan_geometry(self.source.array.shape[:2], factor, size, grid, crop, self.reader.wraps)
@@ -143,7 +143,7 @@ class Job:
     @cached_property
     def restoration(self) -> Restoration:
         enlarges = any(axis.step < 1 for axis in self.axes)
-        return Restoration.of(self.reader, self.method.has_sensor, enlarges, may_reduce=True)
+        return Restoration.of(self.reader, self.method, enlarges, may_reduce=True)
 
     @cached_property
     def resolved(self) -> Settings:

@@ -14,7 +14,14 @@ from zoomstudio.engine.jobs.job import Job
 from zoomstudio.engine.jobs.limits import plan_axes
 from zoomstudio.engine.jobs.volume import VolumeJob
 from zoomstudio.engine.methods.declaration import folded, folded_names
-from zoomstudio.engine.methods.registry import DEFAULT, OPTIONS, changed_settings, complete_settings, find_method
+from zoomstudio.engine.methods.registry import (
+    DEFAULT,
+    OPTIONS,
+    changed_settings,
+    complete_settings,
+    find_method,
+    method_name,
+)
 
 
 class Crop(NamedTuple):
@@ -61,7 +68,7 @@ class Recipe:
         """Lower-cases all names, so that recipes which mean the same are equal."""
         settings = {name: folded(value) for name, value in folded_names(self.settings).items()}
         object.__setattr__(self, "settings", settings)
-        object.__setattr__(self, "method", folded(self.method))
+        object.__setattr__(self, "method", method_name(self.method))
         object.__setattr__(self, "grid", folded(self.grid))
 
     def checked(self, dimensions: int = 2) -> "Recipe":

@@ -8,15 +8,18 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from zoomstudio.core.grid import Axis, Planes, Settings, Step, Tile
+from zoomstudio.core.grid import Axes, Axis, Planes, Settings, Step, Tile
 from zoomstudio.core.sampling.kernels import CATMULL_ROM
 from zoomstudio.core.sampling.piecewise import SparseFilter, filter_in_pieces, filter_weights, tap_weights
 from zoomstudio.core.sampling.taps import kernel_taps
 from zoomstudio.engine.inputs.reader import Reader
+from zoomstudio.engine.inputs.source import Source
 from zoomstudio.engine.jobs.geometry import AxisGeometry, Spans
 from zoomstudio.engine.jobs.limits import require_memory
 from zoomstudio.engine.jobs.tiling import cut, tiling_for
 from zoomstudio.engine.methods.declaration import Method
+from zoomstudio.engine.networks.blocks import NetworkResult
+from zoomstudio.engine.networks.process import Network
 from zoomstudio.engine.runtime.pool import Cancelled
 
 if TYPE_CHECKING:
@@ -79,6 +82,7 @@ class Renderer:
         self._reader, self._geometry, self._settings = reader, geometry, settings
         self._levels = reader.levels  # refuses bad pixels before any work starts
         self._method, self._module = method, method.load()
+        self._network = Network.at(method.name, settings["device"] == "gpu") if method.is_network else None
         axes = [along.axis for along in geometry]
         self._tiling = tiling_for(axes, reader.source.pixels.shape[-1], method.evolves_in_stages)
         self._halos = self._halos_along(geometry)
@@ -117,6 +121,8 @@ class Renderer:
         along, is_in_slice = self._geometry[axis], axis >= len(self._geometry) - 2
         halo = max(self._halos[axis], 1 + math.ceil(2 * max(1, along.axis.step)))  # restoring's steps show a cubic
         more = self._reader.reach(is_in_slice) + (self._margin_in_slice if is_in_slice else 0)
+        if self._network and is_in_slice:
+            more += NetworkResult(self._network, self._reader).reach
         if self._reduces_in_pieces:
             more += self._halos_along([along.unscaled() for along in self._geometry])[axis]
         inputs = along.part(along.around(outputs, self._radii[axis]), halo).inputs
@@ -173,19 +179,31 @@ class Renderer:
             picture = self._reduced_in_pieces(spans, cancelled)
             yield Step(lambda: picture)
         else:
-            yield from self._run_method(self._geometry, self._halos, spans)
+            yield from self._run_method(self._geometry, self._halos, spans, cancelled)
 
-    def _run_method(self, geometry: Sequence[AxisGeometry], halos: Sequence[int], spans: Spans) -> Iterator[Step]:
+    def _run_method(
+        self, geometry: Sequence[AxisGeometry], halos: Sequence[int], spans: Spans, cancelled: Callable[[], bool]
+    ) -> Iterator[Step]:
         halos = [*halos[:-2], *(halo + self._margin_in_slice for halo in halos[-2:])]
         axes = tuple(along.part(span, halo) for along, span, halo in zip(geometry, spans, halos, strict=True))
-        planes, levels = self._reader.read(*(axis.inputs for axis in axes)), self._levels
+        planes = self._reader.read(*(axis.inputs for axis in axes))
         if len(axes) == 2:
-            yield from self._module.steps(Tile(planes, axes, levels.has_alpha, levels.bounds), self._settings)
+            yield from self._steps_in_image(self._reader.source, planes, axes, cancelled)
         else:
-            block = self._zoomed_block(planes, axes)
+            block = self._zoomed_block(planes, axes, cancelled)
             yield Step(lambda: block)
 
-    def _zoomed_block(self, block: Planes, axes: "Axes3") -> Planes:
+    def _steps_in_image(
+        self, source: Source, planes: Planes, axes: Axes, cancelled: Callable[[], bool]
+    ) -> Iterator[Step]:
+        """`planes` were read from `source`, which is the image or one slice of the volume."""
+        tile = Tile(planes, axes, self._levels.has_alpha, self._levels.bounds)
+        if self._network is None:
+            return self._module.steps(tile, self._settings)
+        result = NetworkResult(self._network, Reader(source, self._reader.settings))
+        return self._module.steps(tile, self._settings, partial(result.read, axes[0].inputs, axes[1].inputs, cancelled))
+
+    def _zoomed_block(self, block: Planes, axes: "Axes3", cancelled: Callable[[], bool]) -> Planes:
         from zoomstudio.core.edge_forming.volume_method import form_edges  # these load LLVM
         from zoomstudio.core.sampling.volumes import resample_volume
         from zoomstudio.core.volume import zoom_slice_by_slice
@@ -195,7 +213,13 @@ class Renderer:
             return form_edges(block, axes, settings, levels.has_alpha)
         if self._method.is_separable:
             return resample_volume(block, *(self._module.axis_taps(axis, settings) for axis in axes))
-        return zoom_slice_by_slice(self._module, block, axes, settings, levels.has_alpha, levels.bounds)
+
+        def enlarged(depth: int) -> Planes:
+            source = self._reader.source.slice_at(axes[0].inputs[depth] % len(self._reader.source.pixels))
+            planes = np.ascontiguousarray(block[:, depth])
+            return _last_picture(self._steps_in_image(source, planes, axes[1:], cancelled), cancelled)
+
+        return zoom_slice_by_slice(enlarged, len(block), axes)
 
     def _reduced_in_pieces(self, spans: Spans, cancelled: Callable[[], bool]) -> Planes:
         """Reduces piece by piece: by a separable method's own weights, or else by a cubic after the method."""
@@ -206,7 +230,7 @@ class Renderer:
                 raise Cancelled
             if self._method.is_separable:
                 return self._reader.read(*piece)
-            return _last_picture(self._run_method(unscaled, self._halos_along(unscaled), piece), cancelled)
+            return _last_picture(self._run_method(unscaled, self._halos_along(unscaled), piece, cancelled), cancelled)
 
         def weights(along: AxisGeometry, span: range, halo: int) -> SparseFilter:
             part, length = along.part(span, halo), len(along.axis.inputs)

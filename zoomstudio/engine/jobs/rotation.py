@@ -106,7 +106,7 @@ class Rotation:
         if only_copies:
             out = self._nearest(pixels, times, cancelled)
         else:
-            restoration = Restoration.of(reader, self._declared.has_sensor, enlarges=False)
+            restoration = Restoration.of(reader, self._declared, enlarges=False)
             out = self._interpolated(restoration.reader, times, cancelled)
             if reader.nodata:
                 reader.nodata.mark(out, self._nearest(pixels, times, cancelled))

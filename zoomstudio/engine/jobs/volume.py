@@ -18,7 +18,7 @@ from zoomstudio.engine.jobs.geometry import Spans, plan_geometry
 from zoomstudio.engine.jobs.limits import Factor, require_memory
 from zoomstudio.engine.jobs.renderer import Copier, Renderer, renderer_for
 from zoomstudio.engine.jobs.tiling import cut
-from zoomstudio.engine.methods.registry import complete_settings, find_method
+from zoomstudio.engine.methods.registry import complete_settings, usable_method
 from zoomstudio.engine.runtime.cached_property import cached_property
 from zoomstudio.engine.runtime.pool import Counter, Progress, never, run_all
 
@@ -37,8 +37,8 @@ class VolumeJob:
         crop: Sequence[int] | None = None,
         tile_side: int | None = None,
     ) -> None:
-        self.method = find_method(method)
-        self.settings = complete_settings(self.method, settings or {})
+        self.method = usable_method(method)
+        self.settings = {**self.method.constants, **complete_settings(self.method, settings or {})}
         self.source = source = volume if isinstance(volume, Source) else Source(volume, "Z, H, W")
         self.reader = Reader(source, self.settings)
         self.geometry = plan_geometry(source.array.shape[:3], factor, None, grid, crop, self.reader.wraps)
@@ -69,14 +69,14 @@ class VolumeJob:
 
     @cached_property
     def restoration(self) -> Restoration:
-        return Restoration.of(self.reader, self.method.has_sensor, enlarges=True)
+        return Restoration.of(self.reader, self.method, enlarges=True)
 
     @cached_property
     def resolved(self) -> Settings:
         """The settings as the method gets them, with what is found in a typical slice."""
         # A slice alone may pass for a photograph, but `auto` never restores a volume.
         enlarges = asks_for_restoring(self.settings) and any(axis.step < 1 for axis in self.axes[1:])
-        restoration = Restoration.of(Reader(self._typical_slice(), self.settings), self.method.has_sensor, enlarges)
+        restoration = Restoration.of(Reader(self._typical_slice(), self.settings), self.method, enlarges)
         return resolved_settings(self.method, restoration, is_volume=True)
 
     @cached_property

@@ -19,7 +19,7 @@ from zoomstudio.engine.inputs.restore_options import asks_for_restoring
 
 Value = float | int | bool | str
 
-GROUPS = ("For photographs", "For drawings", "The papers", "Classical")
+GROUPS = ("For photographs", "For drawings", "The papers", "Classical", "Your networks")
 """The groups of methods, in the order in which the window offers them."""
 
 _LONGEST_WHOLE = 1e10  # from here on, a number is shown with an exponent
@@ -169,12 +169,21 @@ class Method:
     """
     evolves_in_stages: bool = False
     """It enlarges in stages, and a volume in all three dimensions. Its module has `spare(settings, dimensions)`."""
+    is_network: bool = False
+    """It is a user's network, whose result is held to the input. Its module's `steps` also takes that result."""
+    constants: Settings = field(default_factory=dict, repr=False, compare=False)
+    """Settings that its code reads and that the user cannot change."""
     caution: Callable[[Settings], str | None] = field(default=lambda settings: None, repr=False)
     """A warning about settings that are allowed but unwise."""
     title: str = ""
     """The name in the window."""
     group: str = "Classical"
     """One of `GROUPS`."""
+
+    @property
+    def is_fitted(self) -> bool:
+        """Whether its result is held to the input, so that the fit can be measured."""
+        return self.has_sensor or self.is_network
 
     def only_copies(self, settings: Settings) -> bool:
         """Whether every pixel of the result is one of the input's."""

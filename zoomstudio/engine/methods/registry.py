@@ -1,5 +1,6 @@
 """The methods, and the options that go with all of them."""
 
+import os
 from typing import Any
 
 from zoomstudio.core.grid import Settings
@@ -8,6 +9,7 @@ from zoomstudio.engine.methods.classical import KERNELS, SHIFTED_LINEAR, TWO_GEN
 from zoomstudio.engine.methods.declaration import Method, Parameter, folded, folded_names, unknown
 from zoomstudio.engine.methods.edge_forming import EDGE_FORMING
 from zoomstudio.engine.methods.fitted import EDGE_FIT, REGULARIZED, SELF_SIMILAR
+from zoomstudio.engine.methods.networks import is_network_path, network_files, network_method, network_name
 
 METHODS = (EDGE_FIT, SELF_SIMILAR, EDGE_FORMING, REGULARIZED, *KERNELS, SHIFTED_LINEAR, TWO_GENERATOR)
 
@@ -139,11 +141,27 @@ OPTIONS = (
 )
 
 
-def find_method(name: str) -> Method:
+def method_name(name: Any) -> Any:
+    """One spelling: lower case, or a network's absolute path."""
+    return network_name(name) if is_network_path(name) else folded(name)
+
+
+def find_method(name: "str | os.PathLike[str]") -> Method:
+    """By its name, or by the path of a network, which need not be there."""
+    if is_network_path(name):
+        return network_method(network_name(name))
     for method in METHODS:
         if method.name == folded(name):
             return method
     raise unknown("method", name, (method.name for method in METHODS))
+
+
+def usable_method(name: "str | os.PathLike[str]") -> Method:
+    """`find_method`, which also refuses a network whose files are missing."""
+    method = find_method(name)
+    if method.is_network:
+        network_files(method.name)
+    return method
 
 
 def complete_settings(method: Method, given: Settings) -> dict[str, Any]:

@@ -110,7 +110,7 @@ def enlarge_to_file(
             if export.part:
                 return iter([job.run(export.part, share(index, len(jobs)), cancelled)])
             made = job.bands(share(index, len(jobs)), cancelled)
-            if export.measure_fit and job.method.has_sensor:
+            if export.measure_fit and job.method.is_fitted:
                 meters.append(FitMeter(job))
                 return meters[-1].watching(made)
             return made

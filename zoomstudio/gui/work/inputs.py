@@ -80,7 +80,7 @@ class Jobs:
             yield replace(frames[0], change=change, pixels=joined([frame.pixels for frame in frames]))
 
     def fit(self, pixels: Pixels, region: Region) -> Fit | None:
-        if not self.first.method.has_sensor:
+        if not self.first.method.is_fitted:
             return None
         planes = [pixels] if len(self._jobs) == 1 else np.moveaxis(pixels, 2, 0)
         return Fit.combined([measure_fit(job, plane, region) for job, plane in zip(self._jobs, planes, strict=True)])

@@ -62,9 +62,7 @@ class RestorePanel(QWidget):
         if settings["restore"] == "off":  # the file has overruled auto
             return "for a calibrated or microscopy file"
         enlarges = any(axis.step < 1 for axis in studio.planned.axes)
-        return why_auto_is_off(
-            studio.picture.arrays[studio.frame], settings, find_method(studio.method).has_sensor, enlarges
-        )
+        return why_auto_is_off(studio.picture.arrays[studio.frame], settings, find_method(studio.method), enlarges)
 
     def _refresh(self) -> None:
         studio = self._studio
