@@ -3,7 +3,7 @@
 from zoomstudio.core.compiled.jit import compiled, helper
 from zoomstudio.core.compiled.simd import LANES, Lanes, peek, poke, scratch
 from zoomstudio.core.grid import Planes
-from zoomstudio.core.restoration.convolution import PIECES, PITCH, Features, corner, spread
+from zoomstudio.core.neural.convolution import PIECES, PITCH, Features, corner, spread
 
 
 @helper

@@ -6,7 +6,7 @@ import torch
 from torch import Tensor
 
 from training.gradient import add_kernel_gradient
-from zoomstudio.core.restoration.convolution import KERNEL_TRANSFORM, convolve
+from zoomstudio.core.neural.convolution import KERNEL_TRANSFORM, convolve
 
 _BOTH_WAYS = torch.kron(torch.from_numpy(KERNEL_TRANSFORM), torch.from_numpy(KERNEL_TRANSFORM))
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from zoomstudio.core.grid import Planes
+from zoomstudio.core.neural.weights import weights_of
 from zoomstudio.core.restoration.damage import Damage
 from zoomstudio.core.restoration.estimator import estimate
 from zoomstudio.core.restoration.features import AREA, extract_features
 from zoomstudio.core.restoration.noise import spread_spans
 from zoomstudio.core.restoration.plausibility import believed
-from zoomstudio.core.restoration.weights import weights_of
 
 _FEWEST_PIXELS = 64 * 64  # with fewer, half of all clean pictures were taken for damaged
 _WHOLE_UP_TO = 400**2  # pixels

@@ -7,10 +7,10 @@ which is how one sharp subject shows that a blurred background is meant.
 import numpy as np
 
 from zoomstudio.core.grid import Planes
+from zoomstudio.core.neural.weights import Weights
 from zoomstudio.core.restoration.damage import Damage
 from zoomstudio.core.restoration.design import ATTENTION_HEADS, ESTIMATORS
 from zoomstudio.core.restoration.features import Features
-from zoomstudio.core.restoration.weights import Weights
 
 
 def estimate(features: Features, weights: Weights) -> tuple[Damage, float]:

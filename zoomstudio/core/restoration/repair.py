@@ -3,11 +3,11 @@
 import numpy as np
 
 from zoomstudio.core.grid import Planes
+from zoomstudio.core.neural.weights import weights_of
 from zoomstudio.core.restoration.damage import Damage
 from zoomstudio.core.restoration.features import TO_YCBCR
 from zoomstudio.core.restoration.guard import Guard
 from zoomstudio.core.restoration.restorer import Restorer
-from zoomstudio.core.restoration.weights import weights_of
 
 _TO_RGB = np.linalg.inv(TO_YCBCR)
 

@@ -5,15 +5,14 @@ filter can: they tell grain, blocks and ringing from detail. They work on the pi
 channels, two of them at half that size again. The damage also sets their thresholds and gains.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from zoomstudio.core.compiled.buffers import aligned, aligned_zeros
+from zoomstudio.core.compiled.buffers import aligned
 from zoomstudio.core.compiled.jit import compiled
 from zoomstudio.core.compiled.simd import LANES
 from zoomstudio.core.grid import Planes
-from zoomstudio.core.restoration.convolution import Features, convolve, transformed
+from zoomstudio.core.neural.convolution import Features, Layer, zero_features
+from zoomstudio.core.neural.weights import Weights, sigmoid
 from zoomstudio.core.restoration.damage import CONTRASTS, Damage
 from zoomstudio.core.restoration.design import (
     BLOCKS,
@@ -27,36 +26,13 @@ from zoomstudio.core.restoration.design import (
     mean_kernel,
 )
 from zoomstudio.core.restoration.linear_filter import apply_kernel, kernel_of
-from zoomstudio.core.restoration.weights import Weights, sigmoid
-
-
-def _features(rows: int, columns: int, channels: int) -> Features:
-    return aligned_zeros(1, rows, columns, channels)
-
-
-@dataclass(frozen=True)
-class _Layer:
-    kernel: Planes
-    bias: Planes
-
-    @classmethod
-    def of(cls, kernel: Planes, bias: Planes) -> "_Layer":
-        on_cache_lines = aligned_zeros(36 * kernel.shape[2], kernel.shape[3])
-        on_cache_lines[...] = transformed(kernel)
-        return cls(on_cache_lines, bias[None])
-
-    def run(self, features: Features, out: Features, rectifies: bool = False, adds: bool = False) -> Features:
-        convolve(features, self.kernel, self.bias, rectifies, adds, out)
-        return out
 
 
 class _Block:
     def __init__(self, weights: Weights, name: str, steering: Planes) -> None:
         shifts, gains = np.split(weights.linear(f"{name}.steering", steering), 2)
-        self._first = _Layer.of(weights[f"{name}.first.kernel"], weights[f"{name}.first.bias"] + shifts)
-        self._second = _Layer.of(
-            weights[f"{name}.second.kernel"] * (1 + gains)[:, None], weights[f"{name}.second.bias"]
-        )
+        self._first = Layer.of(weights[f"{name}.first.kernel"], weights[f"{name}.first.bias"] + shifts)
+        self._second = Layer.of(weights[f"{name}.second.kernel"] * (1 + gains)[:, None], weights[f"{name}.second.bias"])
 
     def improve(self, features: Features, spare: Features) -> None:
         self._second.run(self._first.run(features, spare, rectifies=True), features, adds=True)
@@ -86,7 +62,7 @@ class Restorer:
         steering = weights.smooth_layer("plan", weights.smooth_layer("reading", 2 * numbers))
         brightness, color = _linear_filters(numbers, steering, weights)
         self._filters = brightness, color, color
-        self._stem, self._head = (_Layer.of(weights[f"{n}.kernel"], weights[f"{n}.bias"]) for n in ("stem", "head"))
+        self._stem, self._head = (Layer.of(weights[f"{n}.kernel"], weights[f"{n}.bias"]) for n in ("stem", "head"))
         self._blocks = [_Block(weights, f"blocks.{number}", steering) for number in range(BLOCKS)]
         self._coarse = [_Block(weights, f"coarse.{number}", steering) for number in range(COARSE_BLOCKS)]
 
@@ -100,21 +76,21 @@ class Restorer:
             apply_kernel(plane, bell[:, None].copy(), between)
             apply_kernel(between, bell[None], mean[channel])
 
-        features, spare = (_features(height // 2, width // 2, CHANNELS) for _ in range(2))
+        features, spare = (zero_features(height // 2, width // 2, CHANNELS) for _ in range(2))
         _fold(planes[:, MEAN_RADIUS:, MEAN_RADIUS:], mean, filtered, spare)
         self._stem.run(spare, features)
         self._blocks[0].improve(features, spare)
         self._improve_coarsely(features)
         for block in self._blocks[1:]:
             block.improve(features, spare)
-        _unfold(self._head.run(features, _features(height // 2, width // 2, LANES)), filtered)
+        _unfold(self._head.run(features, zero_features(height // 2, width // 2, LANES)), filtered)
         return filtered
 
     def _improve_coarsely(self, features: Features) -> None:
         rows, columns = features.shape[1] // 2, features.shape[2] // 2
         quads = features.reshape(1, rows, 2, columns, 2, CHANNELS)
         start = (quads[:, :, 0, :, 0] + quads[:, :, 0, :, 1] + quads[:, :, 1, :, 0] + quads[:, :, 1, :, 1]) / 4
-        coarse, spare = _features(rows, columns, CHANNELS), _features(rows, columns, 2 * CHANNELS)
+        coarse, spare = zero_features(rows, columns, CHANNELS), zero_features(rows, columns, 2 * CHANNELS)
         coarse[...] = start
         for block in self._coarse:
             block.improve(coarse, spare)

@@ -3,7 +3,7 @@ import pytest
 from scipy import ndimage
 
 from training.gradient import add_kernel_gradient
-from zoomstudio.core.restoration.convolution import convolve, transformed
+from zoomstudio.core.neural.convolution import convolve, transformed
 
 
 def directly(features, kernel):

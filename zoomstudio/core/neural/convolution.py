@@ -1,12 +1,15 @@
-"""The network's one layer: a 3×3 convolution over channels-last features, with zeros outside.
+"""The networks' one layer: a 3×3 convolution over channels-last features, with zeros outside.
 
 It follows Winograd's scheme F(4×4, 3×3) (Lavin and Gray, arXiv 1509.09308). A 6×6 piece of the input
 and the kernel are each mapped to 36 numbers; their 36 products map back to 4×4 outputs, which would
 take 144 products directly. The sum over channels happens in between, as 36 small matrix products.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
+from zoomstudio.core.compiled.buffers import aligned_zeros
 from zoomstudio.core.compiled.jit import compiled, helper
 from zoomstudio.core.compiled.simd import LANES, Lanes, greater, peek, poke, scratch, splat
 from zoomstudio.core.grid import Planes
@@ -122,3 +125,25 @@ def convolve(features: Features, kernel: Planes, biases: Planes, rectifies: bool
                         if rectifies:
                             value = greater(value, 0.0)
                         poke(out, place, value + peek(out, place) if adds else value)
+
+
+def zero_features(rows: int, columns: int, channels: int) -> Features:
+    return aligned_zeros(1, rows, columns, channels)
+
+
+@dataclass(frozen=True)
+class Layer:
+    """A convolution with its kernel transformed, ready to run on one picture."""
+
+    kernel: Planes
+    bias: Planes
+
+    @classmethod
+    def of(cls, kernel: Planes, bias: Planes | None = None) -> "Layer":
+        on_cache_lines = aligned_zeros(36 * kernel.shape[2], kernel.shape[3])
+        on_cache_lines[...] = transformed(kernel)
+        return cls(on_cache_lines, np.zeros((1, kernel.shape[3]), np.float32) if bias is None else bias[None])
+
+    def run(self, features: Features, out: Features, rectifies: bool = False, adds: bool = False) -> Features:
+        convolve(features, self.kernel, self.bias, rectifies, adds, out)
+        return out

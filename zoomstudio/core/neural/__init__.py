@@ -1,0 +1,1 @@
+"""What our own networks run on: the compiled `convolution`, and the `weights` that `training/` makes."""
