@@ -3,6 +3,7 @@
 import argparse
 import json
 import math
+import os
 import re
 from collections import defaultdict
 from collections.abc import Iterator
@@ -14,6 +15,7 @@ from zoomstudio.cli.console import complain, progress_bar
 from zoomstudio.cli.parameter_flags import declare_settings, given_settings
 from zoomstudio.core.errors import SettingError, ZoomError
 from zoomstudio.engine.jobs.recipe import Recipe
+from zoomstudio.engine.methods.networks import is_network_path
 from zoomstudio.engine.methods.registry import DEFAULT, METHODS
 from zoomstudio.experiments.damage_kinds import DAMAGE_KINDS
 from zoomstudio.experiments.reference import REDUCTIONS, Degradation
@@ -29,7 +31,14 @@ from zoomstudio.files.write.atomic import refuse_existing, write_text
 def declare(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("folder", type=Path, metavar="FOLDER", help="searched with its subfolders")
-    add("-m", "--methods", "--method", action="append", metavar="A,B", help=f"methods, or all; default {DEFAULT}")
+    add(
+        "-m",
+        "--methods",
+        "--method",
+        action="append",
+        metavar="A,B",
+        help=f"methods, networks' files, or all; default {DEFAULT}",
+    )
     add("--preset", action="append", default=[], help="also score this preset")
     add("-f", "--factor", type=float, metavar="K", help="default 2; of pairs, score only those with this factor")
     add("--csv", type=Path, metavar="FILE", help="write every image's scores")
@@ -49,15 +58,20 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 def _recipes(arguments: argparse.Namespace) -> dict[str, Recipe]:
     unless_named = [] if arguments.preset else [DEFAULT]
-    names = ",".join(arguments.methods or unless_named).lower().split(",")
-    recipes = {name: Recipe(name) for name in ([m.name for m in METHODS] if "all" in names else names) if name}
+    given = arguments.methods or unless_named
+    words = [word for text in given for word in ([text] if os.path.isfile(text) else text.split(","))]  # noqa: PTH113
+    names = [word if is_network_path(word) else word.lower() for word in words]
+    chosen = [method.name for method in METHODS] + list(filter(is_network_path, names)) if "all" in names else names
+    recipes = {name: Recipe(name) for name in chosen if name}
     recipes |= {f"preset {name}": find_preset(name).recipe for name in arguments.preset}
     for name, value in given_settings(arguments).items():
         takers = {label: recipe for label, recipe in recipes.items() if name in recipe.complete}
         if not takers:
             raise SettingError(f"none of {', '.join(recipes)} has the parameter {name!r}")
         recipes |= {label: recipe.with_settings(**{name: value}) for label, recipe in takers.items()}
-    return {label: recipe.checked() for label, recipe in recipes.items()}
+    for recipe in recipes.values():
+        recipe.checked().try_network()
+    return recipes
 
 
 def _degradation(arguments: argparse.Namespace) -> Degradation | None:

@@ -3,6 +3,7 @@
 import argparse
 import textwrap
 
+from zoomstudio.engine.methods import networks
 from zoomstudio.engine.methods.declaration import Parameter
 from zoomstudio.engine.methods.registry import DEFAULT, METHODS, find_method
 from zoomstudio.files.settings.snippets import flag
@@ -30,5 +31,7 @@ def run(arguments: argparse.Namespace) -> int:
             print(f"{method.name:<16}{method.description}" + (" (default)" if method.name == DEFAULT else ""))
             if method.parameters:
                 print(" " * 16 + " ".join(flag(parameter.name) for parameter in method.parameters))
+        print(f"{'FILE.onnx':<16}Your own network, held to the input. Also FILE.param, with its .bin.")
+        print(" " * 16 + " ".join(flag(parameter.name) for parameter in networks.PARAMETERS))
         print("\n`zoomstudio methods NAME` explains a method's parameters.")
     return 0

@@ -5,12 +5,14 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+from zoomstudio.engine.methods import networks
 from zoomstudio.engine.methods.declaration import Parameter, value_of
 from zoomstudio.engine.methods.registry import METHODS, OPTIONS
 from zoomstudio.files.settings.snippets import flag
 
 _PREFIX = "setting_"
-_PARAMETERS = {parameter.name: parameter for method in METHODS for parameter in method.parameters}
+_OWNERS = {method.name: method.parameters for method in METHODS} | {"your networks": networks.PARAMETERS}
+_PARAMETERS = {parameter.name: parameter for parameters in _OWNERS.values() for parameter in parameters}
 _NUMERIC_FLAGS = {flag(p.name) for p in (*OPTIONS, *_PARAMETERS.values()) if p.kind not in ("flag", "choice")}
 
 
@@ -52,7 +54,7 @@ def declare_settings(parser: argparse.ArgumentParser) -> None:
         "parameters", "`zoomstudio methods NAME` gives their meanings, ranges and defaults"
     )
     for name, parameter in _PARAMETERS.items():
-        users = [method.name for method in METHODS if any(other.name == name for other in method.parameters)]
+        users = [owner for owner, parameters in _OWNERS.items() if any(other.name == name for other in parameters)]
         _add(group, parameter, "for " + ", ".join(users))
 
 

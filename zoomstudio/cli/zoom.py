@@ -13,7 +13,7 @@ from zoomstudio.core.errors import SettingError, ZoomError
 from zoomstudio.engine.jobs.limits import GRIDS
 from zoomstudio.engine.jobs.recipe import Crop, Recipe, Target
 from zoomstudio.engine.methods.precompile import RESTORER, assistance
-from zoomstudio.engine.methods.registry import DEFAULT, find_method
+from zoomstudio.engine.methods.registry import DEFAULT, find_method, method_name
 from zoomstudio.files.export.batch import Naming, Outcome, Task, plan, run_batch, summary
 from zoomstudio.files.export.enlarging import Export
 from zoomstudio.files.formats.catalog import SUFFIXES, format_for
@@ -74,7 +74,12 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("inputs", nargs="+", type=Path, metavar="IN", help="image files or folders")
     add("-o", "--output", required=True, metavar="OUT", help="a file, whose ending picks the format, or a folder")
-    add("-m", "--method", type=str.lower, help=f"default {DEFAULT}; `zoomstudio methods` lists them")
+    add(
+        "-m",
+        "--method",
+        type=method_name,
+        help=f"default {DEFAULT}; `zoomstudio methods` lists them. Or your own network's .onnx or .param file",
+    )
     add("--preset", help="a preset's name or file; other flags override it")
     add(
         "--grid",
@@ -235,6 +240,7 @@ def run(arguments: argparse.Namespace) -> int:
     recipe = _recipe(arguments)
     export = _export(arguments, recipe)
     tasks = _tasks(arguments, recipe)
+    recipe.try_network()  # or a bad file would be reported for each picture
     outcomes: list[Outcome] = []
     try:
         with assistance([RESTORER, find_method(recipe.method).module]), progress_bar(arguments.quiet) as progress:

@@ -15,7 +15,7 @@ from zoomstudio.engine.jobs.limits import Factor
 from zoomstudio.engine.jobs.rotation import Rotation
 from zoomstudio.engine.jobs.volume import VolumeJob
 from zoomstudio.engine.methods.declaration import Method
-from zoomstudio.engine.methods.registry import DEFAULT, METHODS
+from zoomstudio.engine.methods.registry import DEFAULT, METHODS, MethodName
 from zoomstudio.engine.runtime.forking import forks_held_back
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 def zoom(
     image: ArrayLike,
     factor: Factor | None = None,
-    method: str = DEFAULT,
+    method: MethodName = DEFAULT,
     *,
     size: Sequence[int] | None = None,
     crop: Sequence[int] | None = None,
@@ -38,7 +38,7 @@ def zoom(
 def zoom(
     image: Any,
     factor: Factor | None = None,
-    method: str = DEFAULT,
+    method: MethodName = DEFAULT,
     *,
     size: Sequence[int] | None = None,
     crop: Sequence[int] | None = None,
@@ -49,7 +49,7 @@ def zoom(
 def zoom(
     image: Any,
     factor: Factor | None = None,
-    method: str = DEFAULT,
+    method: MethodName = DEFAULT,
     *,
     size: Sequence[int] | None = None,
     crop: Sequence[int] | None = None,
@@ -65,6 +65,10 @@ def zoom(
     the options `restore`, `deblur`, `deblur_width`, `linear_light`, `alpha_channel`, `data_range`, `border` and
     `nodata`. By default a damaged photograph or drawing is restored first; `restore="off"` prevents that.
     `restore_blur`, `restore_noise`, `restore_color_noise`, `restore_compression` and `restore_halos` state the damage.
+
+    `method` is a name that `methods()` lists, or the path of your own network: an .onnx file, or ncnn's .param beside
+    its .bin. `hold`, from 0 to 1, then says how closely its result is held to the input. That needs the extra
+    `zoomstudio[networks]`.
 
     `crop` is (x, y, width, height), as in the command's `--crop`. Only that part is enlarged, and the factor or size
     applies to it. Unlike a slice of the image, it is computed from the real pixels around it.
@@ -88,7 +92,7 @@ def zoom(
 def zoom_volume(
     volume: ArrayLike,
     factor: Factor,
-    method: str = "edge-forming",
+    method: MethodName = "edge-forming",
     *,
     grid: str = "centers",
     lazy: Literal[False] = False,
@@ -96,12 +100,18 @@ def zoom_volume(
 ) -> NDArray[Any]: ...
 @overload
 def zoom_volume(
-    volume: Any, factor: Factor, method: str = "edge-forming", *, grid: str = "centers", lazy: bool, **params: Any
+    volume: Any,
+    factor: Factor,
+    method: MethodName = "edge-forming",
+    *,
+    grid: str = "centers",
+    lazy: bool,
+    **params: Any,
 ) -> "DaskArray": ...
 def zoom_volume(
     volume: Any,
     factor: Factor,
-    method: str = "edge-forming",
+    method: MethodName = "edge-forming",
     *,
     grid: str = "centers",
     lazy: bool = False,

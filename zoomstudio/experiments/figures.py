@@ -1,5 +1,6 @@
 """What an experiment reports. The Lab and the HTML report draw these."""
 
+import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -7,7 +8,7 @@ from typing import Any, Literal
 from numpy.typing import NDArray
 
 from zoomstudio.core.grid import Settings
-from zoomstudio.engine.methods.registry import METHODS, find_method
+from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.experiments.spreadsheet import to_csv
 
 Compared = Mapping[str, Settings]
@@ -43,7 +44,7 @@ def title_of(method: str) -> str:
 
 
 def color_of(method: str) -> str:
-    return _METHOD_COLORS.get(method) or PALETTE[METHODS.index(find_method(method)) % len(PALETTE)]
+    return _METHOD_COLORS.get(method) or PALETTE[zlib.crc32(method.encode(errors="replace")) % len(PALETTE)]
 
 
 @dataclass(frozen=True)

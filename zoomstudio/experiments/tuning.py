@@ -15,7 +15,7 @@ from zoomstudio.engine.methods.registry import find_method
 SENSOR_PARAMETERS = ("sensor", "sensor_width", "noise")
 """The parameters that describe the camera. An image that we reduce ourselves says nothing about them."""
 
-_NOT_TUNED = ("solver", "eta", "theta")  # ways to reach a result, not choices of result
+_NOT_TUNED = ("solver", "eta", "theta", "device")  # ways to reach a result, not choices of result
 _PASSES = 3
 _LEAST_GAIN = 1e-3  # dB; less is no reason to leave the user's value
 _FIRST_VALUES = 5

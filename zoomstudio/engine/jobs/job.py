@@ -20,7 +20,7 @@ from zoomstudio.engine.jobs.limits import Factor, require_memory
 from zoomstudio.engine.jobs.renderer import Copier, Renderer, State, renderer_for
 from zoomstudio.engine.jobs.tiling import Region, cut, pieces
 from zoomstudio.engine.methods.declaration import Method
-from zoomstudio.engine.methods.registry import DEFAULT, complete_settings, find_method, usable_method
+from zoomstudio.engine.methods.registry import DEFAULT, MethodName, complete_settings, find_method, usable_method
 from zoomstudio.engine.runtime.cached_property import cached_property
 from zoomstudio.engine.runtime.pool import Cancelled, Counter, Progress, never, run_all
 
@@ -54,7 +54,7 @@ class Job:
         self,
         image: ArrayLike | Source,
         factor: Factor | None = None,
-        method: str | Method = DEFAULT,
+        method: MethodName | Method = DEFAULT,
         *,
         size: Sequence[int] | None = None,
         grid: str = "centers",

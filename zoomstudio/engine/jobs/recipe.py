@@ -1,6 +1,6 @@
 """Everything that decides a result's pixels, apart from the image."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -22,6 +22,8 @@ from zoomstudio.engine.methods.registry import (
     find_method,
     method_name,
 )
+from zoomstudio.engine.networks.process import Network
+from zoomstudio.engine.runtime.pool import never
 
 
 class Crop(NamedTuple):
@@ -81,6 +83,11 @@ class Recipe:
         if self.crop is not None:
             check_crop(self.crop)
         return self
+
+    def try_network(self, cancelled: Callable[[], bool] = never) -> None:
+        """Loads the method's network, if it has one. Raises a ZoomError that names the file if that cannot enlarge."""
+        if find_method(self.method).is_network:
+            Network.at(self.method, self.complete).shape(cancelled)
 
     @property
     def complete(self) -> dict[str, Any]:

@@ -82,7 +82,7 @@ class Renderer:
         self._reader, self._geometry, self._settings = reader, geometry, settings
         self._levels = reader.levels  # refuses bad pixels before any work starts
         self._method, self._module = method, method.load()
-        self._network = Network.at(method.name, settings["device"] == "gpu") if method.is_network else None
+        self._network = Network.at(method.name, settings) if method.is_network else None
         axes = [along.axis for along in geometry]
         self._tiling = tiling_for(axes, reader.source.pixels.shape[-1], method.evolves_in_stages)
         self._halos = self._halos_along(geometry)

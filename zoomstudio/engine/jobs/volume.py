@@ -18,7 +18,7 @@ from zoomstudio.engine.jobs.geometry import Spans, plan_geometry
 from zoomstudio.engine.jobs.limits import Factor, require_memory
 from zoomstudio.engine.jobs.renderer import Copier, Renderer, renderer_for
 from zoomstudio.engine.jobs.tiling import cut
-from zoomstudio.engine.methods.registry import complete_settings, usable_method
+from zoomstudio.engine.methods.registry import MethodName, complete_settings, usable_method
 from zoomstudio.engine.runtime.cached_property import cached_property
 from zoomstudio.engine.runtime.pool import Counter, Progress, never, run_all
 
@@ -30,7 +30,7 @@ class VolumeJob:
         self,
         volume: ArrayLike | Source,
         factor: Factor,
-        method: str,
+        method: MethodName,
         *,
         grid: str = "centers",
         settings: Settings | None = None,

@@ -181,6 +181,11 @@ class Method:
     """One of `GROUPS`."""
 
     @property
+    def short_name(self) -> str:
+        """The name without a network's folder and ending, as it goes into the names of files."""
+        return self.title if self.is_network else self.name
+
+    @property
     def is_fitted(self) -> bool:
         """Whether its result is held to the input, so that the fit can be measured."""
         return self.has_sensor or self.is_network

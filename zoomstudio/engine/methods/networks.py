@@ -39,7 +39,7 @@ def is_network_path(name: object) -> bool:
     return isinstance(name, str | os.PathLike) and os.fspath(name).lower().endswith(SUFFIXES + _TO_CONVERT)
 
 
-def network_name(path: "str | os.PathLike[str]", folder: Path | None = None) -> str:
+def network_name(path: str | os.PathLike[str], folder: Path | None = None) -> str:
     """One spelling, which holds in any working directory. A relative path starts in `folder`, if one is given."""
     name = os.path.abspath(os.path.join(folder or "", os.path.expanduser(path)))  # noqa: PTH100, PTH111, PTH118
     return name[:-4] + ".param" if name.lower().endswith(".bin") else name

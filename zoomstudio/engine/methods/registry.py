@@ -15,6 +15,9 @@ METHODS = (EDGE_FIT, SELF_SIMILAR, EDGE_FORMING, REGULARIZED, *KERNELS, SHIFTED_
 
 DEFAULT = "edge-fit"
 
+MethodName = str | os.PathLike[str]
+"""The name of one of `METHODS`, or the path of a network."""
+
 RESTORE = Parameter(
     name="restore",
     symbol="Restore",
@@ -146,7 +149,7 @@ def method_name(name: Any) -> Any:
     return network_name(name) if is_network_path(name) else folded(name)
 
 
-def find_method(name: "str | os.PathLike[str]") -> Method:
+def find_method(name: MethodName) -> Method:
     """By its name, or by the path of a network, which need not be there."""
     if is_network_path(name):
         return network_method(network_name(name))
@@ -156,7 +159,7 @@ def find_method(name: "str | os.PathLike[str]") -> Method:
     raise unknown("method", name, (method.name for method in METHODS))
 
 
-def usable_method(name: "str | os.PathLike[str]") -> Method:
+def usable_method(name: MethodName) -> Method:
     """`find_method`, which also refuses a network whose files are missing."""
     method = find_method(name)
     if method.is_network:

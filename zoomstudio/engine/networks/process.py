@@ -20,7 +20,7 @@ from typing import Any
 import numpy as np
 
 from zoomstudio.core.errors import ZoomError
-from zoomstudio.core.grid import Planes
+from zoomstudio.core.grid import Planes, Settings
 from zoomstudio.engine.methods.networks import network_files
 from zoomstudio.engine.networks.model import Model, Shape
 from zoomstudio.engine.networks.runtimes import Ncnn, Onnx
@@ -44,9 +44,10 @@ class Network:
     uses_gpu: bool
 
     @classmethod
-    def at(cls, path: str, uses_gpu: bool) -> "Network":
+    def at(cls, path: str, settings: Settings) -> "Network":
         files = network_files(path)
-        return cls(files, tuple((file.stat().st_size, file.stat().st_mtime_ns) for file in files), uses_gpu)
+        stamps = tuple((file.stat().st_size, file.stat().st_mtime_ns) for file in files)
+        return cls(files, stamps, settings["device"] == "gpu")
 
     def shape(self, cancelled: Callable[[], bool]) -> Shape:
         """Loads the network if need be. Raises a ZoomError that names the file if it is no enlarger."""

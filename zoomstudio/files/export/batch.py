@@ -11,6 +11,7 @@ from typing import Literal
 
 from zoomstudio.core.errors import SettingError, ZoomError
 from zoomstudio.engine.jobs.recipe import Recipe, Target
+from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.engine.runtime.pool import Cancelled, Progress, never
 from zoomstudio.files.export.enlarging import Export, Saved, enlarge_to_file
 from zoomstudio.files.formats.catalog import SUFFIXES, Format, is_ome_name, writable
@@ -79,7 +80,7 @@ class Naming:
             name=stem,
             factor=size or recipe.target,
             size=size or _size_label(recipe.target),
-            method=recipe.method,
+            method=find_method(recipe.method).short_name,
             ext=suffix[1:],
         )
         complete = self.template.endswith(".{ext}") or Path(self.template).suffix.lower() in SUFFIXES

@@ -7,8 +7,9 @@
     [parameters]
     q = 1.7
 
-Keys, names and choices ignore letter case. A saved preset lists every parameter, so a later change of a default
-does not change it. Version 1, which a file without a version is too, differs only in that `restore` is off by default.
+The method may be the path of a network; a relative one starts at the preset's folder. Keys, names and choices ignore
+letter case. A saved preset lists every parameter, so a later change of a default does not change it.
+Version 1, which a file without a version is too, differs only in that `restore` is off by default.
 """
 
 import codecs
@@ -27,6 +28,8 @@ from zoomstudio.core.errors import SettingError, ZoomError
 from zoomstudio.core.resources import resource
 from zoomstudio.engine.jobs.recipe import Recipe, Target
 from zoomstudio.engine.methods.declaration import unknown
+from zoomstudio.engine.methods.networks import is_network_path, network_name
+from zoomstudio.engine.methods.registry import usable_method
 from zoomstudio.files.picture.picture import printable
 from zoomstudio.files.write.atomic import write_text
 
@@ -89,12 +92,12 @@ def _in_lower_case(table: dict[str, Any]) -> dict[str, Any]:
         if isinstance(value, dict):
             value = _in_lower_case(value)
         elif isinstance(value, str) and key not in _FREE_TEXT:
-            value = value.strip().lower()
+            value = value.strip() if is_network_path(value.strip()) else value.strip().lower()
         lowered[key] = value
     return lowered
 
 
-def _parse(data: bytes, name: str) -> Preset:
+def _parse(data: bytes, name: str, folder: Path | None = None) -> Preset:
     table = _in_lower_case(_load(_decode(data)))
     if (version := table.get("version", 1)) not in (1, VERSION):
         raise SettingError(
@@ -116,13 +119,14 @@ def _parse(data: bytes, name: str) -> Preset:
     parameters = table.get("parameters", {})
     if version == 1:
         parameters = {"restore": "off", **parameters}
-    recipe = Recipe(table["method"], parameters, Target(**sizes), table.get("grid", "centers"))
+    method = network_name(table["method"], folder) if is_network_path(table["method"]) else table["method"]
+    recipe = Recipe(usable_method(method).name, parameters, Target(**sizes), table.get("grid", "centers"))
     return Preset(table.get("name", name), recipe.checked(), table.get("description", ""), bool(sizes))
 
 
 def read_preset(path: Path) -> Preset:
     try:
-        return replace(_parse(path.read_bytes(), path.stem), path=path)
+        return replace(_parse(path.read_bytes(), path.stem, path.parent), path=path)
     except OSError as error:
         raise SettingError(f"{printable(path)}: {error.strerror}") from error
     except ZoomError as error:
@@ -130,7 +134,10 @@ def read_preset(path: Path) -> Preset:
 
 
 def write_preset(path: Path, name: str, recipe: Recipe, with_target: bool = False) -> None:
-    table: dict[str, Any] = {"version": VERSION, "name": name, "method": recipe.method, "grid": recipe.grid}
+    method, folder = recipe.method, path.absolute().parent
+    if is_network_path(method) and Path(method).is_relative_to(folder):  # so that the two can be moved together
+        method = Path(method).relative_to(folder).as_posix()
+    table: dict[str, Any] = {"version": VERSION, "name": name, "method": method, "grid": recipe.grid}
     if with_target:
         sides: dict[str, Any] = {"width": recipe.target.width, "height": recipe.target.height}
         table |= {key: side for key, side in sides.items() if side} or {"factor": recipe.target.factor}
