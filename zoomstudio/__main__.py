@@ -5,7 +5,9 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from zoomstudio.cli.main import run
+from zoomstudio.cli.console import complain
+from zoomstudio.cli.main import FAILED, run
+from zoomstudio.core.errors import ZoomError
 from zoomstudio.engine.methods import precompile
 from zoomstudio.engine.networks import process
 
@@ -18,7 +20,11 @@ def _open_window(path: Path | None) -> int:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     if precompile.is_requested():
-        return precompile.compile_requested()
+        try:
+            return precompile.compile_requested()
+        except ZoomError as error:
+            complain(str(error))
+            return FAILED
     if os.environ.get(process.REQUEST):
         return process.serve()
     return run(sys.argv[1:] if arguments is None else arguments, _open_window)

@@ -89,7 +89,7 @@ def _degradation(arguments: argparse.Namespace) -> Degradation | None:
 
 
 def _cases(folder: Path) -> dict[Path, Path | None]:
-    """Each truth, with its input if it is one of a pair."""
+    """Maps each reference image to its low-resolution partner, or to None if the folder has no pairs."""
     if not folder.is_dir():
         raise ZoomError(f"{printable(folder)}: no such folder")
     paths = sorted(path for path in folder.rglob("[!.]*") if path.suffix.lower() in SUFFIXES and path.is_file())
@@ -159,8 +159,7 @@ def _save(results: list[Result], arguments: argparse.Namespace) -> None:
 def run(arguments: argparse.Namespace) -> int:
     recipes, made = _recipes(arguments), _degradation(arguments)
     for path in filter(None, (arguments.csv, arguments.json)):
-        if path.exists() and not arguments.overwrite:
-            raise refuse_existing(path)
+        refuse_existing(path, arguments.overwrite)
     cases = _cases(arguments.folder)
     results: list[Result] = []
     failed = False

@@ -41,7 +41,7 @@ Segments = list[tuple[int, bytes]]
 
 
 def _segments(data: bytes) -> tuple[Segments, int]:
-    """Those of the first image that hold no pixels, and where that image ends."""
+    """Returns the metadata segments of the first image, and the offset at which that image ends."""
     segments: Segments = []
     at = 2
     while found := _MARKER.search(data, at):
@@ -75,7 +75,7 @@ def _whole_xmp(segments: Segments, unread: list[str]) -> bytes | None:
 
 
 def _further_images(image: Image.Image, segments: Segments, rest: bytes) -> Iterator[str]:
-    """What follows the first image, but for previews of it."""
+    """Names the data that follows the first image, except previews of it."""
     is_listed = bool(_bodies(segments, _MORE_IMAGES))
     entries = (getattr(image, "mpinfo", None) or {}).get(0xB002, [])[1:]
     kinds = [entry["Attribute"]["MPType"] for entry in entries]
@@ -106,11 +106,11 @@ def read(file: BinaryIO) -> Picture:
     data = file.read()
     segments, end = _segments(data)
     with Image.open(io.BytesIO(data), formats=["JPEG"]) as image:
-        common.admit(*image.size, 4)
+        common.check_size(*image.size, 4)
         unread = [*_further_images(image, segments, data[end:]), *_unknown(segments)]
         iptc, paths = photoshop.read(b"".join(_bodies(segments, _PHOTOSHOP)), unread)
         comment = b"\n".join(body for marker, body in segments if marker == _COMMENT) or None
-        info = common.described(
+        info = common.page_info(
             image.info.get("exif"), _whole_xmp(segments, unread), unread, iptc=iptc, comment=comment, blocks=paths
         )
         # Editors keep EXIF's resolution up to date, and often leave JFIF's at a default.
@@ -168,7 +168,7 @@ def write(file: BinaryIO, output: Output) -> None:
 
 
 def _coded(page: Page, quality: int) -> Iterator[bytes]:
-    """The tables, and the pixels in strips. Each is coded as a JPEG of its own, and they join at restart markers."""
+    """Yields the tables and the scan. Each strip is coded as a JPEG of its own, and they join at restart markers."""
     blocks_across = math.ceil(page.shape[1] / _BLOCK)
     height = min(strip_height(page, _BLOCK), _MOST_BLOCKS // blocks_across * _BLOCK)
 

@@ -10,7 +10,7 @@ from numpy.lib import format as npy
 
 from zoomstudio.core.grid import Pixels
 from zoomstudio.files.formats import common
-from zoomstudio.files.picture.frames import Frames, Unread
+from zoomstudio.files.picture.frames import Unread
 from zoomstudio.files.picture.meaning.metadata import Metadata, PageInfo
 from zoomstudio.files.picture.meaning.stack import array_channels
 from zoomstudio.files.picture.output import Output
@@ -18,7 +18,7 @@ from zoomstudio.files.picture.picture import GUESSED_ALPHA, Picture
 
 
 def read(file: BinaryIO) -> Picture:
-    """A last axis of up to four is channels; any other third axis makes a stack."""
+    """Reads an array. A last axis of up to four is channels; any other third axis makes a stack."""
     read_header = npy.read_array_header_1_0 if npy.read_magic(file) == (1, 0) else npy.read_array_header_2_0
     shape, is_column_major, dtype = read_header(file)
     if dtype.kind not in "buif" or not 2 <= len(shape) <= 4 or 0 in shape:
@@ -27,7 +27,7 @@ def read(file: BinaryIO) -> Picture:
     count, height, width, *channels = shape if is_stack else (1, *shape)
     start, native = file.tell(), dtype.newbyteorder("=")
     by_pages = is_stack and not is_column_major  # in Fortran's order, a page is strewn over the whole file
-    common.admit(width, height, dtype.itemsize * math.prod(channels), 1 if by_pages else count - 1)
+    common.check_size(width, height, dtype.itemsize * math.prod(channels), 1 if by_pages else count - 1)
     if file.seek(0, os.SEEK_END) < start + math.prod(shape) * dtype.itemsize:
         raise ValueError("it is truncated")
 
@@ -41,7 +41,7 @@ def read(file: BinaryIO) -> Picture:
     info = PageInfo(array_channels(math.prod(channels), native))
     metadata, notes = Metadata((info,) * count), [GUESSED_ALPHA] if info.has_alpha else []
     if by_pages:
-        return Picture(Frames([Unread(shape[1:], native, partial(page, n)) for n in range(count)]), metadata, notes)
+        return Picture([Unread(shape[1:], native, partial(page, n)) for n in range(count)], metadata, notes)
     file.seek(0)
     array = npy.read_array(file, allow_pickle=False).astype(native, copy=False)
     return Picture(list(array) if is_stack else [array], metadata, notes)

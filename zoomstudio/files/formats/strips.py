@@ -18,14 +18,15 @@ _STRIPS_PER_THREAD = 2  # that are collected before any is encoded
 class Strip(NamedTuple):
     pixels: Pixels
     above: Pixels | None
-    """The row before it."""
+    """The last row of the strip before it."""
 
 
 def strip_height(page: Page, multiple_of: int = 1) -> int:
     return max(1, _STRIP_BYTES * page.shape[0] // page.nbytes // multiple_of) * multiple_of
 
 
-def _strips(page: Page, height: int) -> Iterator[Pixels]:
+def strips_of(page: Page, height: int) -> Iterator[Pixels]:
+    """Regroups the bands of a page into strips of this height. The last may be shorter."""
     pieces: list[Pixels] = []
     wanted = height
     for band in page.bands():
@@ -40,10 +41,10 @@ def _strips(page: Page, height: int) -> Iterator[Pixels]:
 
 
 def encoded_strips(page: Page, height: int, encode: Callable[[Strip], Encoded]) -> Iterator[Encoded]:
-    """From top to bottom. The strips do not depend on the number of threads, and so neither does the file."""
+    """Yields the encoded strips in order. They do not depend on the number of threads, so neither does the file."""
     waiting: list[Strip] = []
     above = None
-    for pixels in _strips(page, height):
+    for pixels in strips_of(page, height):
         waiting.append(Strip(pixels, above))
         above = pixels[-1]
         if len(waiting) == _STRIPS_PER_THREAD * thread_count():

@@ -30,7 +30,7 @@ def _bits(properties: Box) -> int:
 
 
 def _within_aperture(frame: Pixels, properties: Box) -> Pixels:
-    """The part that the file says to show, given by its size and its offset from the centre."""
+    """Crops a frame to the clean aperture, which the file gives by its size and its offset from the centre."""
     if not (aperture := properties.find(b"clap").body):
         return frame
     fractions = struct.unpack_from(">4IiIiI", aperture)
@@ -43,7 +43,7 @@ def _within_aperture(frame: Pixels, properties: Box) -> Pixels:
 
 
 def _timing(track: Box, count: int) -> tuple[list[float], int]:
-    """Each frame's milliseconds, and how often they play."""
+    """Returns each frame's duration in milliseconds, and the number of plays."""
     media = track.find(b"mdia", b"mdhd").body
     per_second = int.from_bytes(media[20:24] if media[0] else media[12:16]) or 1
     durations: list[float] = []
@@ -81,7 +81,7 @@ def read(file: BinaryIO) -> Picture:
         (width, height), count = struct.unpack_from(">II", properties.find(b"ispe").body, 4), 1
         stream = items.content(items.first_tile())
     bits = _bits(properties)
-    common.admit(width, height, 4 if bits == 8 else 16, count + 1)
+    common.check_size(width, height, 4 if bits == 8 else 16, count + 1)
 
     decoded = imagecodecs.avif_decode(data)
     frames = [_within_aperture(frame, properties) for frame in (decoded if count > 1 else [decoded])]
@@ -91,6 +91,8 @@ def read(file: BinaryIO) -> Picture:
     if color.cicp == (UNSPECIFIED, UNSPECIFIED):
         color = replace(color, cicp=None)
     orientation = _orientation(properties)
-    info = heif.describe(root, items, properties, unread, color=color, orientation=orientation, **common.deep(bits))
+    info = heif.describe(
+        root, items, properties, unread, color=color, orientation=orientation, **common.depth_fields(bits)
+    )
     metadata = Metadata.of_animation(*_timing(track, count), info) if count > 1 else Metadata((info,))
-    return Picture([common.spread(frame, 2**bits - 1) for frame in frames], metadata, unread=unread)
+    return Picture([common.to_full_range(frame, 2**bits - 1) for frame in frames], metadata, unread=unread)

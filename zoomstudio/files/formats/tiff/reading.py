@@ -1,4 +1,4 @@
-"""Reading a TIFF: its pages, and then what its dialect makes of them. The pixels are left for later."""
+"""Reads a TIFF's pages, and then its OME, ImageJ or tifffile description. The pixels are decoded later."""
 
 import logging
 import os
@@ -17,7 +17,6 @@ from zoomstudio.files.formats import common
 from zoomstudio.files.formats.tiff import geo, imagej, ome_reading, samples, series, tags
 from zoomstudio.files.formats.tiff.samples import SamplePlane
 from zoomstudio.files.formats.unsupported import RAW
-from zoomstudio.files.picture.frames import Frames
 from zoomstudio.files.picture.meaning.metadata import Metadata, PageInfo
 from zoomstudio.files.picture.meaning.stack import Channel
 from zoomstudio.files.picture.picture import Picture
@@ -43,7 +42,7 @@ def read(file: BinaryIO) -> Picture:
 
     def described(parts: Sequence[tuple[Array, PageInfo]], notes: list[str]) -> Picture:
         metadata = Metadata(tuple(geo.with_band_names(info) for _, info in parts))
-        plain = Picture(Frames([frame for frame, _ in parts]), metadata, notes, list(unread))
+        plain = Picture([frame for frame, _ in parts], metadata, notes, list(unread))
         return _in_its_dialect(plain, tiff, planes, os.path.basename(str(getattr(file, "name", ""))))  # noqa: PTH119
 
     def converted(convert: samples.Conversion, notes: list[str]) -> list[tuple[Array, PageInfo]]:
@@ -62,7 +61,7 @@ def read(file: BinaryIO) -> Picture:
 
 
 def _refuse_raw(first: TiffPage) -> None:
-    """Its first page is a thumbnail, and the sensor's values lie under it."""
+    """Refuses a camera RAW file, whose first page is a thumbnail with the sensor's values under it."""
     try:
         pages = [first, *(page.aspage() for page in first.pages or ())]
     except (tifffile.TiffFileError, ValueError, IndexError):
@@ -72,7 +71,7 @@ def _refuse_raw(first: TiffPage) -> None:
 
 
 def _images(tiff: TiffFile, pages: list[TiffPage], unread: list[str]) -> list[TiffPage]:
-    """Without masks, thumbnails and pyramids."""
+    """Returns the pages that are images, without masks, thumbnails and pyramids."""
     if series.is_slide(tiff):
         wanted = {page.offset for page in tiff.series[0].pages if page}
         if len(wanted) < len(pages):
@@ -89,7 +88,7 @@ def _planes(tiff: TiffFile, pages: list[TiffPage]) -> list[SamplePlane]:
         bytes_per_pixel = page.samplesperpixel * (page.dtype or np.dtype("u8")).itemsize
         if page.photometric != PHOTOMETRIC.MINISBLACK and page.photometric != PHOTOMETRIC.RGB:
             bytes_per_pixel += 4  # and the colours that they stand for
-        common.admit(page.imagewidth, page.imagelength, bytes_per_pixel)
+        common.check_size(page.imagewidth, page.imagelength, bytes_per_pixel)
         if max(map(sum, zip(page.dataoffsets, page.databytecounts, strict=True)), default=0) > tiff.filehandle.size:
             raise ValueError("it is truncated")
     first, last = pages[0], Cache[Pixels](0, fewest=1)
@@ -105,7 +104,7 @@ def _planes(tiff: TiffFile, pages: list[TiffPage]) -> list[SamplePlane]:
 
 
 def _check_chain(tiff: TiffFile) -> None:
-    """tifffile stops without a word where the link to the next page leads out of the file."""
+    """Raises if the link to the next page leads out of the file, where tifffile stops silently."""
     tiff.filehandle.seek(tiff.pages.next_page_offset or 0)
     link = tiff.filehandle.read(tiff.tiff.offsetsize)
     if int.from_bytes(link, "little" if tiff.byteorder == "<" else "big") >= tiff.filehandle.size:
@@ -113,7 +112,7 @@ def _check_chain(tiff: TiffFile) -> None:
 
 
 def _check_lone_page(tiff: TiffFile, page: TiffPage) -> None:
-    """tifffile gives the first page of a stack with one directory that is cut short, as if there were no more."""
+    """Raises if a stack with one directory is cut short, of which tifffile silently gives the first page."""
     described = (tiff.imagej_metadata or {}).get("images", 1)
     held = (tiff.filehandle.size - page.dataoffsets[0]) // page.nbytes
     if page.is_contiguous and isinstance(described, int) and 1 < held < described:
@@ -123,7 +122,7 @@ def _check_lone_page(tiff: TiffFile, page: TiffPage) -> None:
 def _masked(
     parts: list[tuple[Array, PageInfo]], masks: list[TiffPage], notes: list[str], unread: list[str]
 ) -> list[tuple[Array, PageInfo]]:
-    """A mask of valid pixels, as GDAL writes it, becomes alpha where alpha can be had."""
+    """Turns GDAL's mask of valid pixels into alpha, where the page can take an alpha channel."""
     frame, info = parts[0]
     takes_alpha = len(info.channels) in (1, 3) and frame.dtype in (np.uint8, np.uint16) and not info.white
     if len(parts) > 1 or len(masks) > 1 or not takes_alpha or masks[0].shape != frame.shape[:2]:

@@ -1,4 +1,4 @@
-"""From a page's stored samples to grey or RGB with straight alpha, beside any bands of data."""
+"""Converts a page's stored samples to grey or RGB with straight alpha, beside any bands of data."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -29,7 +29,7 @@ _COLOR_SAMPLES = {
 }
 
 Conversion = Callable[[Pixels, TiffPage, PageInfo, list[str]], tuple[Pixels, PageInfo]]
-"""`as_stored` or `interpreted`."""
+"""The signature of `as_stored` and `interpreted`."""
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class SamplePlane:
     """Gives new pixels, always with an axis for the samples."""
 
     def frame(self, convert: Conversion, info: PageInfo, notes: list[str]) -> tuple[Unread, PageInfo]:
-        """What `convert` will make of it, which one pixel shows."""
+        """Returns the unread frame and its metadata, which are found by converting a single pixel."""
         page = self.page
         separate, _, height, width, together = page.shaped
         samples, dtype = (3, np.dtype(np.uint8)) if _needs_libtiff(page) else (separate * together, page.dtype)
@@ -51,19 +51,19 @@ class SamplePlane:
 
 
 def bits_of(page: TiffPage) -> int:
-    """Fields of unequal width, as in 5-6-5, are decoded to the whole of their type."""
+    """Returns the bits per sample. Fields of unequal width, as in 5-6-5, are decoded to fill their type."""
     bits = page.bitspersample
     return bits if isinstance(bits, int) else 8 if max(bits) <= 8 else 16
 
 
 def _ordered(stored: Pixels, page: TiffPage) -> Pixels:
-    """As (planes, rows, columns, samples)."""
+    """Reshapes decoded samples to (planes, rows, columns, samples)."""
     separate, _, height, width, together = page.shaped
     return np.moveaxis(stored.reshape(-1, *page.shaped), 1, -1).reshape(-1, height, width, together * separate)
 
 
 def planes_of(page: TiffPage, last: Cache[Pixels]) -> list[SamplePlane]:
-    """One, unless the page is a volume."""
+    """Returns a page's planes: one, unless the page is a volume."""
     if page.dtype is None:
         raise ValueError(f"its samples of {page.bitspersample} bits are of a kind that is not supported")
     if _needs_libtiff(page):
@@ -76,7 +76,7 @@ def planes_of(page: TiffPage, last: Cache[Pixels]) -> list[SamplePlane]:
 def planes_within(
     page: TiffPage, count: int, offset: int | None, decode_all: Callable[[], Pixels], last: Cache[Pixels]
 ) -> list[SamplePlane]:
-    """Of a directory that stands for several. They lie plainly from `offset` on, or else can only be decoded together.
+    """Returns the planes of a directory that holds several. They lie raw from `offset` on, or are decoded together.
 
     `last` keeps those that were.
     """
@@ -93,7 +93,7 @@ def planes_within(
         return last.get(page.offset, lambda: _ordered(decode_all(), page))[number].copy()
 
     if offset is None or (page.imagedepth > 1 and page.shaped[0] > 1):
-        common.admit_bytes(2 * count * size * dtype.itemsize)
+        common.check_memory(2 * count * size * dtype.itemsize)
         return [SamplePlane(page, partial(among_all, number)) for number in range(count)]
     if offset + count * size * dtype.itemsize > handle.size:
         raise ValueError("it is truncated")
@@ -107,7 +107,7 @@ def _needs_libtiff(page: TiffPage) -> bool:
 def _from_ycbcr(page: TiffPage) -> Pixels:
     # tifffile leaves YCbCr as it is, and cannot unpack it where it is subsampled. libtiff does both.
     handle = page.parent.filehandle
-    common.admit_bytes(2 * handle.size)
+    common.check_memory(2 * handle.size)
     handle.seek(0)
     data = bytearray(handle.read())
     if tag := page.tags.get("Orientation"):  # which libtiff would apply by half
@@ -123,7 +123,7 @@ def is_recoded(page: TiffPage) -> bool:
 
 
 def as_stored(pixels: Pixels, page: TiffPage, info: PageInfo, _notes: list[str]) -> tuple[Pixels, PageInfo]:
-    """For a page that `is_recoded`."""
+    """Keeps the stored values of a page that `is_recoded`, with its palette or inversion as metadata."""
     pixels, blocks = pixels[..., 0], list(info.blocks)
     pixels = pixels.astype(np.uint8) if pixels.dtype == bool else pixels
     if page.photometric == PHOTOMETRIC.PALETTE and page.colormap is not None:
@@ -157,13 +157,13 @@ def interpreted(pixels: Pixels, page: TiffPage, info: PageInfo, notes: list[str]
         if bits > 8 and is_plain and Channel("alpha") not in roles:  # measurements keep their numbers
             info = replace(info, bits=bits, white=white)
         else:
-            pixels, info = common.spread(pixels, white), replace(info, **common.deep(bits))
+            pixels, info = common.to_full_range(pixels, white), replace(info, **common.depth_fields(bits))
             nodata = info.nodata and info.nodata * np.iinfo(pixels.dtype).max / white
             white, info = np.iinfo(pixels.dtype).max, replace(info, nodata=nodata and float(round(nodata)))
 
     colors, others = pixels[..., :count], pixels[..., count:]
     if EXTRASAMPLE.ASSOCALPHA in extras and model not in _LAB:
-        colors[...] = common.straightened(colors, others[..., [extras.index(EXTRASAMPLE.ASSOCALPHA)]], white)
+        colors[...] = common.unpremultiplied(colors, others[..., [extras.index(EXTRASAMPLE.ASSOCALPHA)]], white)
     if model == PHOTOMETRIC.MINISWHITE:
         colors[...] = white - colors
         info = replace(info, nodata=None if info.nodata is None else white - info.nodata)

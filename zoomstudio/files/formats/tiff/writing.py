@@ -1,7 +1,7 @@
 """Writing a TIFF. It streams: only one row of tiles is held at a time."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
 from typing import Any, BinaryIO
@@ -9,7 +9,7 @@ from typing import Any, BinaryIO
 import numpy as np
 import tifffile
 
-from zoomstudio.core.grid import Pixels
+from zoomstudio.files.formats.strips import strips_of
 from zoomstudio.files.formats.tiff import exif_tags, imagej, ome_writing, series, tags
 from zoomstudio.files.picture.meaning.metadata import PageInfo
 from zoomstudio.files.picture.output import Output, Page
@@ -56,14 +56,14 @@ def write(file: BinaryIO, output: Output) -> None:
 
 
 def _as_numbers(page: Page) -> Page:
-    """And without an axis for a lone channel, which tifffile would take for the width."""
+    """Turns booleans into bytes, and drops the axis of a lone channel, which tifffile would take for the width."""
     if page.dtype == bool:
         return page.converted(lambda band: band.astype(np.uint8) * 255)
     return page.converted(lambda band: band) if page.shape[2:] == (1,) else page
 
 
 def _runs(output: Output) -> list[range]:
-    """Of pages that share their tags, which are written on the first."""
+    """Returns the runs of pages that share their tags, which are written on the first of each."""
     if output.metadata.dialect:
         return [pages for _, pages in output.metadata.stacks_with_pages()]
 
@@ -101,28 +101,15 @@ def _options(pages: Sequence[Page], info: PageInfo) -> dict[str, Any]:
 
 
 def _write_run(tiff: tifffile.TiffWriter, pages: Sequence[Page], options: dict[str, Any], may_tile: bool) -> None:
-    """ImageJ reads neither tiles nor gaps between pages. tifffile packs odd numbers of bits only uncompressed."""
+    """Writes pages as tiles or strips. ImageJ reads no tiles, and tifffile packs odd bit depths only uncompressed."""
     page, is_packed = pages[0], "bitspersample" in options
     if may_tile and page.shape[0] * page.shape[1] >= _TILED_FROM:
         if not is_packed:
             options |= {"compression": "zlib", "compressionargs": {"level": 1}, "predictor": page.dtype.kind == "u"}
-        tiles = (tile for page in pages for tile in _tiles(page))
+        strips = (strip for page in pages for strip in strips_of(page, _TILE))
+        tiles = (strip[:, left : left + _TILE] for strip in strips for left in range(0, page.shape[1], _TILE))
         tiff.write(tiles, tile=(_TILE, _TILE), buffersize=_TILES_BUFFERED, **options)
     elif is_packed:
         tiff.write((page.whole() for page in pages), **options)
     else:
         tiff.write((band.tobytes() for page in pages for band in page.bands()), **options)
-
-
-def _tiles(page: Page) -> Iterator[Pixels]:
-    def across(rows: Pixels) -> Iterator[Pixels]:
-        return (rows[:, left : left + _TILE] for left in range(0, page.shape[1], _TILE))
-
-    rest = np.empty((0, *page.shape[1:]), page.dtype)
-    for band in page.bands():
-        rest = np.concatenate([rest, band])
-        while len(rest) >= _TILE:
-            yield from across(rest[:_TILE])
-            rest = rest[_TILE:]
-    if len(rest):
-        yield from across(rest)
