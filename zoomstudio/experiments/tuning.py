@@ -15,7 +15,7 @@ from zoomstudio.engine.methods.registry import find_method
 SENSOR_PARAMETERS = ("sensor", "sensor_width", "noise")
 """The parameters that describe the camera. An image that we reduce ourselves says nothing about them."""
 
-_NOT_TUNED = ("solver", "eta", "theta", "device")  # ways to reach a result, not choices of result
+_NOT_TUNED = ("solver", "eta", "theta")  # ways to reach a result, not choices of result
 _PASSES = 3
 _LEAST_GAIN = 1e-3  # dB; less is no reason to leave the user's value
 _FIRST_VALUES = 5
@@ -80,9 +80,9 @@ def _search_range(parameter: Parameter, low: float, high: float, current: Value,
 
 def _candidates(parameter: Parameter, current: Value, narrowing: int) -> list[Value]:
     is_first_pass = narrowing == 0
-    if not parameter.range or not parameter.recommended:
+    if not parameter.range or (parameter.choices and not parameter.recommended):
         return list(parameter.choices or (True, False)) if is_first_pass else []
-    low, high = parameter.recommended
+    low, high = parameter.recommended or parameter.range
     if parameter.name == "iterations":  # more is rarely worse, only slower
         return spread(parameter, low, min(high, 2 * float(parameter.default)), 3) if is_first_pass else []
     low, high = np.clip(_search_range(parameter, low, high, current, narrowing), *parameter.range)
@@ -100,7 +100,7 @@ class Tuning:
 
 
 def tunable(method: str, fixed: tuple[str, ...] = ()) -> list[Parameter]:
-    return [parameter for parameter in find_method(method).parameters if parameter.name not in _NOT_TUNED + fixed]
+    return [p for p in find_method(method).parameters if p.changes_pixels and p.name not in _NOT_TUNED + fixed]
 
 
 def tune(recipe: Recipe, psnr: Callable[[Recipe], float], fixed: tuple[str, ...] = ()) -> Iterator[Tuning]:

@@ -94,9 +94,13 @@ class Job:
             yield self._compute(Region(rows.start, 0, rows.stop, self.region.right), counter, cancelled)
 
     def frames(
-        self, region: Region | None = None, cancelled: Callable[[], bool] = never, draft: bool = False
+        self,
+        region: Region | None = None,
+        cancelled: Callable[[], bool] = never,
+        draft: bool = False,
+        progress: Progress | None = None,
     ) -> Iterator[Frame]:
-        """Every step within a region; the last frame equals `run`.
+        """Every step within a region; the last frame equals `run`. `progress` is that of each step.
 
         A `draft` computes the region alone and not the whole tiles that it touches. That is sooner done,
         and as near to `run` as tiled is to whole. All is held at once, so keep it to a few megapixels.
@@ -105,16 +109,17 @@ class Job:
         tiles = pieces(region) if draft else self.tiles(region)
         runs = [(tile, self._steps(tile, cancelled)) for tile in tiles]
 
-        def advance(out: NDArray[Any], run: tuple[Region, Iterator[State]]) -> State | None:
+        def advance(out: NDArray[Any], counter: Counter, run: tuple[Region, Iterator[State]]) -> State | None:
             tile, states = run
             if state := next(states, None):
                 _write(state, tile, out, region)
+                counter.count()
             return state
 
         index = 0
         while runs:
-            out = self._allocate(region)
-            steps = [step for step in run_all(partial(advance, out), runs, cancelled) if step]
+            out, counter = self._allocate(region), Counter(progress, len(runs))
+            steps = [step for step in run_all(partial(advance, out, counter), runs, cancelled) if step]
             if not steps:
                 return
             squares = [step.change**2 for step in steps if step.change is not None]

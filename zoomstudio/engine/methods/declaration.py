@@ -78,6 +78,8 @@ class Parameter:
     """The choices in words, where their names do not say enough."""
     is_secondary: bool = False
     """Whether the window lists this parameter of a method under More options."""
+    changes_pixels: bool = True
+    """If not, it is neither swept nor tuned."""
 
     @property
     def label(self) -> str:
@@ -184,6 +186,11 @@ class Method:
     def short_name(self) -> str:
         """The name without a network's folder and ending, as it goes into the names of files."""
         return self.title if self.is_network else self.name
+
+    @property
+    def family(self) -> str:
+        """The name under which its controls and its explanation are kept. All networks share one."""
+        return "network" if self.is_network else self.name
 
     @property
     def is_fitted(self) -> bool:

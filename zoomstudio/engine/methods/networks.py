@@ -29,6 +29,7 @@ PARAMETERS = (
         choices=("cpu", "gpu"),
         choice_titles=("CPU", "GPU"),
         is_secondary=True,
+        changes_pixels=False,
         help="gpu uses a GPU that onnxruntime or ncnn offers, and fails if there is none.",
     ),
 )

@@ -21,6 +21,7 @@ from zoomstudio.core.compiled import jit
 from zoomstudio.core.compiled.code_cache import writable_folder
 from zoomstudio.engine.methods.registry import DEFAULT, METHODS, find_method
 from zoomstudio.engine.runtime.pool import Cancelled, thread_count
+from zoomstudio.engine.runtime.second_process import is_bundle, start_second_process
 
 RESTORER = "restoration.repair"
 PNG = "png"
@@ -29,12 +30,8 @@ _IN_ORDER, _AT_FULL_SPEED, _BACKWARDS = "in-order", "at-full-speed", "backwards"
 _POLL_SECONDS = 0.02  # how soon a wait notices that it was cancelled
 # What the first screen shows comes first.
 _FIRST = "sampling.byte_resample", *(find_method(name).module for name in ("cubic", "edge-forming", DEFAULT)), RESTORER
-_LAST = "classical.rotation", "edge_forming.volume_method", "volume"
+_LAST = "classical.rotation", "edge_forming.volume_method", "volume", "fitted.held"
 _MODULES = tuple(dict.fromkeys((*_FIRST, PNG, *(method.module for method in METHODS), *_LAST)))
-
-
-def _is_bundle() -> bool:
-    return getattr(sys, "frozen", False)
 
 
 def _marker() -> Path | None:
@@ -42,7 +39,7 @@ def _marker() -> Path | None:
     folder, llvm = writable_folder(), importlib.util.find_spec("llvmlite")
     if folder is None or llvm is None:
         return None
-    if _is_bundle():
+    if is_bundle():
         paths = [Path(sys.executable)]
     else:
         paths = [*sorted(Path(core.__file__).parent.rglob("*.py")), Path(llvm.origin or "")]
@@ -82,20 +79,11 @@ def compile_requested() -> int:
     return 0
 
 
-def _start(*request: str) -> "subprocess.Popen[str] | None":
+def _start(*request: str) -> "subprocess.Popen[bytes] | None":
     if (marker := _marker()) is None or marker.exists():
         return None
-    command = [sys.executable] if _is_bundle() else [sys.executable, "-P", "-m", "zoomstudio"]
     try:
-        return subprocess.Popen(
-            command,
-            env={**os.environ, _REQUEST: " ".join(request), "NUMBA_DISABLE_JIT": "0"},
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            text=True,
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),  # Windows would open a console for it
-        )
+        return start_second_process({_REQUEST: " ".join(request), "NUMBA_DISABLE_JIT": "0"})
     except OSError:
         return None
 
@@ -103,7 +91,7 @@ def _start(*request: str) -> "subprocess.Popen[str] | None":
 @contextmanager
 def assistance(modules: Sequence[str]) -> Iterator[None]:
     """Wraps work that needs these modules of `core`. If a loop is not cached, a second process helps to compile."""
-    started: list[subprocess.Popen[str] | None] = []
+    started: list[subprocess.Popen[bytes] | None] = []
 
     def start() -> None:
         if not started and thread_count() > 1:
@@ -128,7 +116,7 @@ class Precompiler:
     def __init__(self) -> None:
         self._pending: set[str] = set()
         self._changed = threading.Condition()
-        self._process: subprocess.Popen[str] | None = None
+        self._process: subprocess.Popen[bytes] | None = None
 
     def start(self) -> None:
         self._process = _start(_IN_ORDER)
@@ -137,10 +125,10 @@ class Precompiler:
         self._pending = set(_MODULES)
         threading.Thread(target=self._listen, args=(self._process,), name="zoomstudio-prepare", daemon=True).start()
 
-    def _listen(self, process: subprocess.Popen[str]) -> None:
+    def _listen(self, process: subprocess.Popen[bytes]) -> None:
         with process:
             for line in process.stdout or ():
-                self._finish({line.strip()})
+                self._finish({line.decode().strip()})
         self._finish(set(_MODULES))
 
     def _finish(self, modules: set[str]) -> None:

@@ -13,6 +13,9 @@ from zoomstudio.engine.methods.networks import is_network_path, network_files, n
 
 METHODS = (EDGE_FIT, SELF_SIMILAR, EDGE_FORMING, REGULARIZED, *KERNELS, SHIFTED_LINEAR, TWO_GENERATOR)
 
+FAMILIES = (*METHODS, network_method("network.onnx"))
+"""One method of each `Method.family`."""
+
 DEFAULT = "edge-fit"
 
 MethodName = str | os.PathLike[str]

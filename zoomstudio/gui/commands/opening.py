@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QWidget
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.files.picture.picture import Picture, printable
 from zoomstudio.files.read.reading import read_picture
+from zoomstudio.gui.commands.networks import networks_among
 from zoomstudio.gui.model.pane_input import check_truth
 from zoomstudio.gui.model.preferences import Preferences
 from zoomstudio.gui.model.remembered import PASTED, Remembered
@@ -36,6 +37,7 @@ class Importer(QObject):
     """Reads pictures off the GUI thread. A file that cannot be opened leaves the open picture as it is."""
 
     several_dropped = Signal(list)
+    networks_dropped = Signal(list)
     reading = Signal(str)
     """The name of what is being read; empty once that has ended."""
     gave_up = Signal(str, str)
@@ -66,7 +68,7 @@ class Importer(QObject):
 
     def choose(self) -> None:
         for path in asking.files_to_open(self._window, "Open an image", self._preferences.folder):
-            self.open(path)
+            self.open_or_queue([path])
 
     def open(self, path: Path, *, take: Callable[[Opened], object] | None = None) -> None:
         self._submit(path.name, lambda request: partial(take or self._opened, _read(path, request)))
@@ -84,8 +86,10 @@ class Importer(QObject):
             self.open(path, take=self._studio.set_truth)
 
     def open_or_queue(self, paths: list[Path]) -> None:
-        """Opens one file. Several files, or a folder, go to the batch queue."""
-        if len(paths) > 1 or os.path.isdir(paths[0]):  # noqa: PTH112  (Path.is_dir raises where access is denied)
+        """Opens one file. Several files, or a folder, go to the batch queue, and networks to the list of methods."""
+        if networks := networks_among(paths):
+            self.networks_dropped.emit(networks)
+        elif len(paths) > 1 or os.path.isdir(paths[0]):  # noqa: PTH112  (Path.is_dir raises where access is denied)
             self.several_dropped.emit(paths)
         else:
             self.open(paths[0])

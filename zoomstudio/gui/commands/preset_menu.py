@@ -56,7 +56,7 @@ class PresetMenu(QObject):
             try:
                 name = presets.read_preset(path).name
             except ZoomError:
-                name = f"{path.name} (damaged)"  # choosing it says what is wrong
+                name = f"{path.name} (cannot be used)"  # choosing it says what is wrong
             self._add(name, lambda path=path: self._apply(presets.read_preset(path)))  # type: ignore[misc]
         self.menu.addSeparator()
         self._add("Save as my preset…", self._save)

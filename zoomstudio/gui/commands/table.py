@@ -115,6 +115,14 @@ _VIEW = (
         "eye",
         _ZOOM,
     ),
+    Command(
+        "invented",
+        "What a &network invented",
+        "I",
+        "A network's result less that of Edge-fit, which invents nothing, amplified.",
+        "eye",
+        _ZOOM,
+    ),
     Command("grid lines", "Pixel &grid and samples", "G", "Shown from 1200% up.", tabs=_ZOOM),
     None,
     Command("adjust", "&Adjust", "Ctrl+J", "The size, the method and its parameters.", "sliders-horizontal"),
@@ -124,6 +132,9 @@ _VIEW = (
 
 _TOOLS = (
     Menu("presets", "&Presets"),
+    Command("add network", "Add a net&work…", tip="An ONNX or ncnn enlarger of your own. You can also drop one."),
+    Command("forget network", "&Forget this network", tip="Take it off the list. Its file stays.", tabs=_ZOOM),
+    None,
     Command("sweep", "&Sweep", "Ctrl+E", "Try many values of a parameter side by side.", "dots-nine", _ZOOM),
     Command("tune", "&Auto-tune", "Ctrl+T", "Search this method's parameters for the best PSNR.", "magic-wand", _ZOOM),
     None,

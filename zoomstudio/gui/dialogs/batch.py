@@ -232,6 +232,7 @@ class BatchDialog(QDialog):
         recipe, existing, recursive = export.recipe, self.existing.key, self.subfolders.isChecked()
 
         def work(request: Request) -> Iterator[int | Outcome]:
+            recipe.try_network(request.cancelled)
             tasks = plan(inputs, naming, recipe, recursive, export.print_size.name if export.print_size else "")
             yield len(tasks)
             self._studio.precompiler.wait_for(find_method(recipe.method).module, request.cancelled)

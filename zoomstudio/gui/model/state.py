@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QObject, Signal
@@ -12,8 +12,9 @@ from PySide6.QtCore import QObject, Signal
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.core.wording import listed
 from zoomstudio.engine.jobs.recipe import Crop, Recipe, Target
+from zoomstudio.engine.methods.declaration import Method
 from zoomstudio.engine.methods.precompile import Precompiler
-from zoomstudio.engine.methods.registry import DEFAULT, LAST_STEP, find_method
+from zoomstudio.engine.methods.registry import DEFAULT, LAST_STEP, METHODS, find_method
 from zoomstudio.experiments.reference import Degradation
 from zoomstudio.experiments.samples import SAMPLES
 from zoomstudio.files.export.enlarging import Export
@@ -34,6 +35,8 @@ LAYOUTS = {
     "difference": "Difference",
 }
 _VIEW = ("tab", "layout", "active", "frame", "display", "shows_error", "gain")
+Revealed = Literal["", "removed", "invented"]
+"""What the panes show in the place of their pictures: what restoring took away, or what a network made up."""
 _STUDIED = {"rotate": "two-generator", "lab": "edge-forming"}
 
 
@@ -72,8 +75,9 @@ class Studio(QObject):
         self.active = self.result
         """The pane that the panel edits."""
         self.shows_error = False
-        self.shows_removed = False
-        """The panes show what restoring took away."""
+        self.reveals: Revealed = ""
+        self.networks: tuple[str, ...] = ()
+        """The paths of the networks that the user has added."""
         self.gain = 8.0
         self.lesson: str | None = None
         """The title of the running lesson."""
@@ -159,6 +163,20 @@ class Studio(QObject):
         """The method that the parameter panel edits. Rotate and Lab have their own, and leave the panes' alone."""
         return self._studied.get(self.tab) or self.pane.method
 
+    @property
+    def offered_methods(self) -> list[Method]:
+        """The methods that this tab can use. A network that came with a preset is offered while a pane has it."""
+        if self.tab != "zoom":
+            return [method for method in METHODS if method.rotates or self.tab == "lab"]
+        names = *(method.name for method in METHODS), *self.networks, *(pane.method for pane in self.setup.panes)
+        return list(map(find_method, dict.fromkeys(names)))
+
+    @property
+    def network_panes(self) -> list[int]:
+        """The panes in sight that have a network, the active one first."""
+        panes = sorted(self.shown_panes, key=lambda pane: pane != self.active)
+        return [pane for pane in panes if find_method(self.setup.panes[pane].method).is_network]
+
     def settings(self, method: str) -> dict[str, Any]:
         return Recipe(method, self.pane.settings(method)).complete
 
@@ -186,6 +204,8 @@ class Studio(QObject):
     def _announce(self) -> None:
         if self.active not in self.shown_panes:
             self.active = self.result
+        if self.reveals == "invented" and not self.network_panes:
+            self.reveals = ""
         self.changed.emit()
 
     def _settle(self) -> None:
@@ -247,9 +267,13 @@ class Studio(QObject):
     def choose_method(self, method: str) -> None:
         if self.tab == "zoom":
             self.change(self.setup.with_pane(self.active, self.pane.using(method)))
-        elif self.tab == "lab" or find_method(method).rotates:
+        elif find_method(method) in self.offered_methods:
             self._studied[self.tab] = method
             self.changed.emit()
+
+    def stop_using(self, method: str) -> None:
+        """Gives the panes that have this method the default one."""
+        self.edit(panes=tuple(pane.using(DEFAULT) if pane.method == method else pane for pane in self.setup.panes))
 
     def suggest(self, method: str) -> None:
         """Gives the Result that method until the next picture is opened."""
@@ -269,12 +293,12 @@ class Studio(QObject):
         self.edit(result=pane)
 
     def show(self, **view: Any) -> None:
-        """Set any of `tab`, `layout`, `active`, `frame`, `display`, `shows_error`, `shows_removed` and `gain`.
+        """Set any of `tab`, `layout`, `active`, `frame`, `display`, `shows_error`, `reveals` and `gain`.
 
         These are not undone.
         """
         if view.get("layout") == "difference" or view.get("shows_error"):
-            self.shows_removed = False
+            self.reveals = ""
         if view.get("layout", self.layout) != self.layout or view.get("tab", "zoom") != "zoom":
             self._before_cropping = None
         if view.get("layout") == "single" != self.layout:
@@ -283,9 +307,9 @@ class Studio(QObject):
             setattr(self, name, value)
         self._settle()
 
-    def show_removed(self, on: bool) -> None:
-        """Shows or hides what restoring took away. Either way, it ends the other views of a difference."""
-        self.show(layout="side" if self.layout == "difference" else self.layout, shows_error=False, shows_removed=on)
+    def reveal(self, what: Revealed) -> None:
+        """Shows that, or with "" the pictures again. Either way, it ends the other views of a difference."""
+        self.show(layout="side" if self.layout == "difference" else self.layout, shows_error=False, reveals=what)
 
     # The timeline
 
@@ -311,8 +335,8 @@ class Studio(QObject):
         self.end_cropping()
         if self.result not in self.shown_panes:
             self.show(active=self.result)
-        if self.layout == "difference" or self.shows_error or self.shows_removed:
-            self.show_removed(False)
+        if self.layout == "difference" or self.shows_error or self.reveals:
+            self.reveal("")
         if not self.shown_step:
             self.go_to_the_end()
 
@@ -430,7 +454,7 @@ class Studio(QObject):
     def resume(self, work: Work) -> None:
         self.source, self.history, self._truth = work.opened, work.history, work.truth
         self._suggestion, self._studied = work.suggestion, _STUDIED | work.studied
-        self._before_cropping, self.shows_removed = None, False
+        self._before_cropping, self.reveals = None, ""
         frame = opening_page(self.picture)
         fresh = {"frame": frame, "display": work.opened.display, "active": self.result, "shows_error": False}
         for name, value in (fresh | work.view).items():

@@ -13,13 +13,14 @@ from zoomstudio.experiments.samples import SAMPLES
 from zoomstudio.files.settings.snippets import local_shells
 from zoomstudio.gui.commands.auto_tune import AutoTune
 from zoomstudio.gui.commands.menus import Menus, menu_text
+from zoomstudio.gui.commands.networks import NetworkList
 from zoomstudio.gui.commands.opening import Importer
 from zoomstudio.gui.commands.saving import Exporter
 from zoomstudio.gui.dialogs.about import AboutDialog
 from zoomstudio.gui.dialogs.shortcuts import ShortcutsDialog
 from zoomstudio.gui.model.choices import PANE_NAMES
 from zoomstudio.gui.model.preferences import Preferences
-from zoomstudio.gui.model.state import LAYOUTS, TABS, Studio
+from zoomstudio.gui.model.state import LAYOUTS, TABS, Revealed, Studio
 from zoomstudio.gui.panels.sweep.sweep import SweepPanel
 from zoomstudio.gui.panels.timeline.timeline import Timeline
 from zoomstudio.gui.parts.theme import THEMES
@@ -41,6 +42,7 @@ class Effects:
     preferences: Preferences
     appearance: Appearance
     importer: Importer
+    networks: NetworkList
     exporter: Exporter
     auto_tune: AutoTune
     sweep: SweepPanel
@@ -116,12 +118,18 @@ class Effects:
         bind("actual", lambda: self.shown_view().set_zoom(1))
         bind("closer", lambda: self.shown_view().step_zoom(1))
         bind("further", lambda: self.shown_view().step_zoom(-1))
-        toggle("removed", self.studio.show_removed, lambda: self.studio.shows_removed, self._is_open)
+        self._bind_revealing("removed", self._is_open)
+        self._bind_revealing("invented", lambda: bool(self.studio.network_panes))
         toggle("grid lines", self._show_grid, lambda: self.zoom_canvas.shows_grid)
         toggle("adjust", looks.set_adjusting, lambda: looks.adjusts)
         for name in THEMES:
             bind(name, partial(looks.set_theme, name), partial(looks.has_theme, name))
         toggle("present", looks.set_presenting, lambda: looks.presents)
+
+    def _bind_revealing(self, what: Revealed, when: Callable[[], bool]) -> None:
+        self.menus.toggle(
+            what, lambda on: self.studio.reveal(what if on else ""), partial(self._is, "reveals", what), when
+        )
 
     def _select(self, pane: int) -> None:
         studio = self.studio
@@ -137,6 +145,8 @@ class Effects:
         def can_tune() -> bool:
             return self._is_open() and bool(find_method(studio.method).parameters) and not studio.is_cropping
 
+        bind("add network", self.networks.choose, when=self._is_open)
+        bind("forget network", self.networks.forget, when=lambda: find_method(studio.pane.method).is_network)
         toggle("sweep", self.sweep.set_open, lambda: not self.sweep.isHidden(), can_tune)
         bind("tune", self.auto_tune.run, when=can_tune)
         toggle("reference", studio.set_reference, lambda: studio.planned.is_scored, self._is_open)

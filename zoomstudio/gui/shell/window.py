@@ -2,6 +2,7 @@
 
 import gc
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QPointF, Qt, QTimer
@@ -10,11 +11,13 @@ from PySide6.QtWidgets import QDialog, QFrame, QMainWindow, QStackedWidget, QWid
 
 from zoomstudio.core.grid import Pixels
 from zoomstudio.core.resources import resource
+from zoomstudio.engine.methods.networks import is_network_path
 from zoomstudio.engine.methods.precompile import Precompiler
 from zoomstudio.engine.runtime.cached_property import cached_property
 from zoomstudio.gui.commands import table
 from zoomstudio.gui.commands.auto_tune import AutoTune
 from zoomstudio.gui.commands.menus import Menus
+from zoomstudio.gui.commands.networks import NetworkList
 from zoomstudio.gui.commands.opening import Importer, local_paths
 from zoomstudio.gui.commands.preset_menu import PresetMenu
 from zoomstudio.gui.commands.remembering import Memory
@@ -70,6 +73,7 @@ class Window(QMainWindow):
         self.appearance = Appearance(self, studio, self.preferences)
         self.comparison = Comparison(studio, self)
         self.importer = Importer(studio, self.preferences, self)
+        self.networks = NetworkList(studio, self.preferences, self)
         self.exporter = Exporter(studio, self.comparison, self.preferences)
         self.auto_tune = AutoTune(studio, self.comparison.view)
         self.memory = Memory(studio, self.preferences, self)
@@ -111,6 +115,7 @@ class Window(QMainWindow):
             preferences=self.preferences,
             appearance=self.appearance,
             importer=self.importer,
+            networks=self.networks,
             exporter=self.exporter,
             auto_tune=self.auto_tune,
             sweep=self.sweep,
@@ -150,6 +155,7 @@ class Window(QMainWindow):
         self.sweep.toggled.connect(self._arrange)
         self.menus.starting.connect(self.focus.finish_typing)
         self.importer.several_dropped.connect(self.open_batch)
+        self.importer.networks_dropped.connect(self.networks.add)
         self.importer.reading.connect(self.status.show_reading)
         self.importer.reading.connect(lambda name: self._waiting.setText(name and f"Opening {name}…"))
         self.importer.gave_up.connect(self._explain_failure)
@@ -162,6 +168,9 @@ class Window(QMainWindow):
         self.sample_strip.set_wanted(True)
         if last := recall():
             self.studio.resume(last.for_another_picture(self.studio.blank))
+        if path and is_network_path(path):  # it is tried on whichever picture opens
+            self.studio.opened.connect(partial(self.networks.add, [path]), Qt.ConnectionType.SingleShotConnection)
+            path = None
         if path:
             self.importer.open(path)
         elif last and self.memory.may_resume():

@@ -25,6 +25,13 @@ class Caption:
     """`good` or `warning` adds a dot of that colour."""
 
 
+_INVENTED = Caption(
+    "Holds invented detail",
+    "A network draws fine detail from the pictures that it was trained on. I shows where it departs from Edge-fit.",
+    "warning",
+)
+
+
 def sentence(words: str) -> str:
     return words[:1].upper() + words[1:]
 
@@ -106,10 +113,13 @@ def _finished(summary: Summary, whole: Region) -> list[Caption]:
 def captions_of(preview: Preview, whole: Region, is_result: bool) -> list[Caption]:
     if preview.is_preparing:
         return [Caption("Preparing: the first start compiles the methods for this computer…")]
+    if preview.shows_a_network and preview.is_running and preview.position is None:
+        return [Caption(f"The network is working: {preview.progress:.0%}", "Choosing another method cancels it.")]
     if not preview.shots:
         return [Caption("Working…")] if preview.worker.busy and preview.layer is None else []
     if preview.summary and preview.position is None:
-        return _finished(preview.summary, whole) + [Caption("Filling in the rest…")] * preview.is_filling_in
+        captions = [_INVENTED] * preview.shows_a_network + _finished(preview.summary, whole)
+        return captions + [Caption("Filling in the rest…")] * preview.is_filling_in
     if len(preview.shots) == 1 and preview.position is None:
         return []
     shot = preview.shots[preview.index]

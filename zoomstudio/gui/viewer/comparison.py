@@ -12,7 +12,7 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QMenu
 
 from zoomstudio.engine.jobs.tiling import Region
-from zoomstudio.engine.methods.registry import find_method
+from zoomstudio.engine.methods.registry import DEFAULT, LAST_STEP, find_method
 from zoomstudio.gui.model.choices import PANE_NAMES, Pane
 from zoomstudio.gui.model.ruler import Ruler
 from zoomstudio.gui.model.screen_pixels import Display
@@ -36,7 +36,8 @@ RegionPainter = Callable[[Region, Request], QImage]
 _REST_MS = 40
 _AROUND_A_CROP = 20  # so that its handles can be reached
 _VALUES_READ_OUT = 4
-_REMOVED_GAIN = 4
+_REVEALED_GAIN = 4
+_REVEALED = {"removed": ("what restoring took away", "R"), "invented": ("less Edge-fit", "I")}
 _FURTHEST = 1e9  # pixels; a stored position beyond this is damaged
 _FAR_OUT = Caption(
     "Overview: double-click to see the result at 100%",
@@ -59,6 +60,9 @@ class Comparison(QObject):
         self._looks: tuple[object, ...] = ()
         self.histograms = Histograms(studio, self)
         self.previews = [Preview(studio.precompiler, self) for _ in PANE_NAMES]
+        self._baseline = Preview(studio.precompiler, self)
+        """Is never painted: a network's departure from it is."""
+        self._baseline.changed.connect(self._announce)
         self.original, self.truth = InputPreview(self), InputPreview(self, is_truth=True)
         self._painted: list[Preview | InputPreview] = [*self.previews, self.original, self.truth]
         self._redisplay = Redisplay(self)
@@ -187,6 +191,11 @@ class Comparison(QObject):
             if pane in wanted:
                 render = Render(inputs, studio.recipe(pane), plan, not self.plays_frames, nodata)
             self.previews[pane].request(render, display)
+        render = None
+        if wanted and studio.reveals == "invented":
+            recipe = studio.recipe(studio.network_panes[0]).with_method(DEFAULT)
+            render = Render(inputs, recipe.with_settings(last_step=LAST_STEP.default), plan, False, nodata)
+        self._baseline.request(render, display)
         self._is_requesting = False
         for backdrop, applies in ((self.original, True), (self.truth, studio.subject.is_scored)):
             if is_seen and applies:
@@ -221,7 +230,7 @@ class Comparison(QObject):
         studio, before = self._studio, self._looks
         others = [pane for index, pane in enumerate(studio.setup.panes) if index != studio.active]
         self._looks = others, studio.result, studio.active, studio.shows_error, studio.gain, studio.subject
-        self._looks += (studio.shows_removed,)
+        self._looks += (studio.reveals,)
         return self._looks == before and studio.layout in ("side", "grid") and not self.canvas.held
 
     def _update_images(self) -> None:
@@ -239,10 +248,19 @@ class Comparison(QObject):
         for pane, preview in enumerate(self.previews):
             if studio.shows_error and preview.layer and (truth := self.truth.pixels) is not None:
                 found[pane] = Difference(preview.layer, truth, self.view.whole, studio.gain, display)
-            if studio.shows_removed and (layers := preview.before_and_after_restoring):
-                before, after = layers
-                found["removed", pane] = Difference(before, after.pixels, after.region, _REMOVED_GAIN, display)
+            if layers := self._revealed(preview):
+                first, second = layers
+                found["revealed", pane] = Difference(first, second.pixels, second.region, _REVEALED_GAIN, display)
         return found
+
+    def _revealed(self, preview: Preview) -> list[Layer]:
+        """The two layers whose difference a pane shows in the place of its picture, or none."""
+        if self._studio.reveals == "removed":
+            return preview.before_and_after_restoring
+        own, baseline = preview.layer, self._baseline.summary
+        if preview.shows_a_network and own and baseline and own.channels == baseline.layer.channels:
+            return [own, baseline.layer]
+        return []
 
     # What is shown
 
@@ -267,12 +285,13 @@ class Comparison(QObject):
         if shows_error:
             title += f": error ×{studio.gain:g}"
             layers = self._redisplay.difference(pane)
-        elif studio.shows_removed and preview.before_and_after_restoring:
-            title += f": what restoring took away, ×{_REMOVED_GAIN}"
-            layers = self._redisplay.difference(("removed", pane))
-            details = [*details, Caption("Mid-grey is where nothing changed. R shows the picture again.")]
+        elif studio.reveals and self._revealed(preview):
+            words, key = _REVEALED[studio.reveals]
+            title += f": {words}, ×{_REVEALED_GAIN}"
+            layers = self._redisplay.difference(("revealed", pane))
+            details = [*details, Caption(f"Mid-grey is where nothing changed. {key} shows the picture again.")]
         else:
-            if studio.shows_removed and preview.summary and pane == studio.active:
+            if studio.reveals == "removed" and preview.summary and pane == studio.active:
                 details = [*details, Caption("Restoring took nothing away here")]
             layers = [*self.original.placed(), *preview.layers]
         if layer and not contains(layer.region, view.visible) and not self._rest.isActive():

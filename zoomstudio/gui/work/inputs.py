@@ -67,14 +67,22 @@ class Jobs:
         self._jobs: list[Job] = [recipe.job(source) for source in inputs.load()]
         self.first = self._jobs[0]
 
-    def run(self, region: Region, cancelled: Callable[[], bool], progress: Progress | None = None) -> Pixels:
+    def _shares(self, progress: Progress | None) -> Iterator[tuple[Job, Progress | None]]:
+        """Each job with its share of the progress."""
+
         def part(number: int) -> Progress | None:
             return progress and (lambda share: progress((number + share) / len(self._jobs)))
 
-        return joined([job.run(region, part(number), cancelled) for number, job in enumerate(self._jobs)])
+        return ((job, part(number)) for number, job in enumerate(self._jobs))
 
-    def frames(self, region: Region, cancelled: Callable[[], bool], draft: bool = False) -> Iterator[Frame]:
-        for frames in zip(*(job.frames(region, cancelled, draft) for job in self._jobs), strict=True):
+    def run(self, region: Region, cancelled: Callable[[], bool], progress: Progress | None = None) -> Pixels:
+        return joined([job.run(region, part, cancelled) for job, part in self._shares(progress)])
+
+    def frames(
+        self, region: Region, cancelled: Callable[[], bool], draft: bool, progress: Progress | None = None
+    ) -> Iterator[Frame]:
+        runs = [job.frames(region, cancelled, draft, part) for job, part in self._shares(progress)]
+        for frames in zip(*runs, strict=True):
             changes = [frame.change for frame in frames if frame.change is not None]
             change = float(np.sqrt(np.mean(np.square(changes)))) if changes else None
             yield replace(frames[0], change=change, pixels=joined([frame.pixels for frame in frames]))

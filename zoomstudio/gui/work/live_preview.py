@@ -51,6 +51,8 @@ class Preview(QObject):
         """What is on the screen."""
         self.position: int | None = None
         """The step that the user has moved to; None follows the newest."""
+        self.progress = 0.0
+        """The share of its step that a network has done."""
         self._precompiler = precompiler
         self._stride = 1
         self._only_result = False
@@ -62,6 +64,7 @@ class Preview(QObject):
         self._clock = one_shot(self, _START_MS, self._advance)
         self.worker = Worker(self, self._receive, self._fail)
         self.worker.ended.connect(self._show)
+        self.worker.progressed.connect(self._note_progress)
 
     @property
     def index(self) -> int:
@@ -98,6 +101,10 @@ class Preview(QObject):
         return self.render is not None and self._precompiler.is_pending(find_method(self.render.recipe.method).module)
 
     @property
+    def shows_a_network(self) -> bool:
+        return self.render is not None and find_method(self.render.recipe.method).is_network
+
+    @property
     def before_and_after_restoring(self) -> list[Layer]:
         """The layers of the input before and after restoring, or none where restoring does not act."""
         layers = [shot.layer for shot in self.shots[:2] if shot.label in RESTORING_STEPS and shot.layer]
@@ -129,7 +136,10 @@ class Preview(QObject):
         if render and render.with_steps and not is_same and not render.inputs.subject.is_scored:
             render = replace(render, plan=render.plan.drafted())
         self.render, self.shots, self.summary, self.error, self._stride = render, [], None, None, 1
+        self.progress = 0.0
         self.worker.drop()
+        if self.shows_a_network and render and old and render.recipe.method != old.recipe.method:
+            self.layer = None  # it may take minutes, for which another method's picture must not pass for its own
         if not (render and old and self.layer and render.inputs == old.inputs and not is_same):
             self._patience.stop()
         elif not self._patience.isActive():
@@ -212,6 +222,10 @@ class Preview(QObject):
             others = [layer for layer in self.surroundings[-_MOST_SURROUNDINGS:] if layer.region != item.region]
             self.surroundings = [*others, item]
         self._show()
+
+    def _note_progress(self, share: float) -> None:
+        self.progress = share
+        self.changed.emit()
 
     def _finish(self, summary: Summary) -> None:
         self.summary = summary

@@ -129,11 +129,12 @@ class Render:
             yield from self._surroundings(jobs, region, display, request)
 
     def _steps(self, jobs: Jobs, region: Region, request: Request) -> Iterator[tuple[str, float | None, Pixels]]:
+        progress = request.progress if jobs.first.method.is_network else None  # only a network's step takes long
         if self.with_steps:
-            for frame in jobs.frames(region, request.cancelled, self.plan.is_draft):
+            for frame in jobs.frames(region, request.cancelled, self.plan.is_draft, progress):
                 yield frame.label, frame.change, frame.pixels
         else:
-            yield "result", None, jobs.run(region, request.cancelled)
+            yield "result", None, jobs.run(region, request.cancelled, progress)
 
     def _surroundings(
         self, jobs: Jobs, done: Region, display: Callable[[], Display], request: Request

@@ -3,7 +3,7 @@
 from PySide6.QtCore import QEvent, QObject, QTimer
 from PySide6.QtWidgets import QFrame, QWidget
 
-from zoomstudio.engine.methods.registry import DAMAGE, LAST_STEP, METHODS, OPTIONS, RESTORE, find_method
+from zoomstudio.engine.methods.registry import DAMAGE, FAMILIES, LAST_STEP, OPTIONS, RESTORE, find_method
 from zoomstudio.gui.commands.menus import Menus
 from zoomstudio.gui.model.choices import PANE_NAMES
 from zoomstudio.gui.model.state import Studio
@@ -62,8 +62,9 @@ class AdjustPanel(QWidget):
         presets.setMenu(menus.submenus["presets"])
         presets.setPopupMode(presets.ToolButtonPopupMode.InstantPopup)
         self.reset = icon_button("arrow-counter-clockwise", "Reset this method's parameters", self._reset_all)
+        self._invented = menus.button("invented", "Show what it invented")
         self._tools = boxed(row(yielding(menus.button("sweep")), yielding(menus.button("tune"))))
-        secondary = dict.fromkeys(p for method in METHODS for p in method.parameters if p.is_secondary)
+        secondary = dict.fromkeys(p for method in FAMILIES for p in method.parameters if p.is_secondary)
         others = [option for option in OPTIONS if option not in (RESTORE, *DAMAGE, LAST_STEP)]
         self.options = ParameterRows(studio, [*secondary, *others])
         self.grid = Choice("Grid", _GRIDS, lambda grid: studio.edit(grid=grid), _GRID_TIP)
@@ -76,7 +77,8 @@ class AdjustPanel(QWidget):
         choosing = boxed(row(yielding(self.method), presets, self.reset, spacing=2, grow=self.method))
         self._size_block, self._reference_block = _block(self.size_controls), _block(self.reference_section)
         self._restore_block = _block(self.restore)
-        method = _block(title, self.promote, choosing, self.method_panel, yielding(self.run_on), self._tools)
+        buttons = yielding(self._invented), yielding(self.run_on), self._tools
+        method = _block(title, self.promote, choosing, self.method_panel, *buttons)
         blocks = self._reference_block, self._size_block, method, self._restore_block, _block(self.more)
         self.setLayout(column(*blocks, STRETCH, spacing=0))
         self._pages = [*self.method_panel.pages.values(), self.options]
@@ -138,6 +140,7 @@ class AdjustPanel(QWidget):
             self.pane: is_zoom,
             self.promote: is_zoom and studio.active != studio.result,
             self.run_on: is_zoom and last_step is not None,
+            self._invented: is_zoom and studio.active in studio.network_panes,
             self._restore_block: studio.tab != "lab",
             self._tools: is_zoom and bool(parameters),
             self._reference_block: is_zoom and is_scored,

@@ -93,7 +93,7 @@ class Explanation(QWidget):
         self._method = method
 
         def prepare(_: Request) -> str:
-            for paragraph in explanations()[method]:
+            for paragraph in explanations()[find_method(method).family]:
                 if paragraph.startswith("$"):
                     _size_of(paragraph.strip("$"))
             return method
@@ -101,7 +101,8 @@ class Explanation(QWidget):
         self.worker.call(prepare)
 
     def _build(self, method: str) -> None:
-        parts = [Equation(p.strip("$")) if p.startswith("$") else label(p, wrap=True) for p in explanations()[method]]
+        paragraphs = explanations()[find_method(method).family]
+        parts = [Equation(p.strip("$")) if p.startswith("$") else label(p, wrap=True) for p in paragraphs]
         source = label(find_method(method).citation, muted=True, wrap=True)
         self._page.hide()
         self._page.deleteLater()

@@ -6,8 +6,7 @@ from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QSize, Qt
 from PySide6.QtGui import QFont, QFontMetrics, QPainter, QStandardItem, QStandardItemModel
 from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
-from zoomstudio.engine.methods.declaration import GROUPS
-from zoomstudio.engine.methods.registry import METHODS
+from zoomstudio.engine.methods.declaration import GROUPS, Method
 from zoomstudio.gui.commands.preset_menu import for_kinds_of_image
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts.theme import GAP, MARGIN, color
@@ -17,6 +16,11 @@ _PRESET = "preset "
 _LINE = Qt.ItemDataRole.AccessibleDescriptionRole
 _LIST_LETTERS = 112  # its width
 _ModelIndex = QModelIndex | QPersistentModelIndex
+
+
+def _line(method: Method) -> str:
+    """Networks are told apart by where they lie."""
+    return method.name if method.is_network else method.description
 
 
 class _Rows(QStyledItemDelegate):
@@ -53,6 +57,7 @@ class MethodChooser(Choice):
         super().__init__("Method", [], self._choose)
         self._studio = studio
         self._tab = ""
+        self._offered: list[Method] = []
         self._items = QStandardItemModel(self)
         self.setModel(self._items)
         self.setView(QListView())
@@ -71,12 +76,11 @@ class MethodChooser(Choice):
 
     def _fill(self) -> None:
         self._items.clear()
-        if self._tab == "zoom":
+        if self._studio.tab == "zoom":
             presets = for_kinds_of_image().items()
             self._add("Presets", [(_PRESET + key, preset.name, preset.description) for key, preset in presets])
-        able = [method for method in METHODS if method.rotates or self._tab != "rotate"]
         for group in GROUPS:
-            self._add(group, [(m.name, m.title, m.description) for m in able if m.group == group])
+            self._add(group, [(m.name, m.title, _line(m)) for m in self._offered if m.group == group])
 
     def _choose(self, key: str) -> None:
         studio = self._studio
@@ -87,8 +91,8 @@ class MethodChooser(Choice):
             studio.choose_method(key)
 
     def _refresh(self) -> None:
-        if self._tab != self._studio.tab:
-            self._tab = self._studio.tab
+        if (listed := (self._studio.tab, self._studio.offered_methods)) != (self._tab, self._offered):
+            self._tab, self._offered = listed
             self._fill()
         self.select(self._studio.method)
 

@@ -10,7 +10,7 @@ from zoomstudio.core.edge_forming.stability import Stability
 from zoomstudio.core.grid import Settings
 from zoomstudio.engine.jobs.recipe import Recipe
 from zoomstudio.engine.methods.declaration import Method, Parameter
-from zoomstudio.engine.methods.registry import METHODS, find_method
+from zoomstudio.engine.methods.registry import FAMILIES, find_method
 from zoomstudio.gui.commands.preset_menu import for_kinds_of_image
 from zoomstudio.gui.model.choices import PANE_NAMES
 from zoomstudio.gui.model.state import Studio
@@ -102,8 +102,8 @@ class MethodPanel(QWidget):
         super().__init__()
         self._studio, self._comparison = studio, comparison
         self.pages = {
-            method.name: ParameterRows(studio, (p for p in method.parameters if not p.is_secondary))
-            for method in METHODS
+            method.family: ParameterRows(studio, (p for p in method.parameters if not p.is_secondary))
+            for method in FAMILIES
             if method.parameters
         }
         self._last_diverged: list[int] = []
@@ -122,7 +122,7 @@ class MethodPanel(QWidget):
 
     @property
     def rows(self) -> dict[str, ParameterRow]:
-        page = self.pages.get(self._studio.method)
+        page = self.pages.get(find_method(self._studio.method).family)
         return page.rows if page else {}
 
     @property
@@ -138,10 +138,10 @@ class MethodPanel(QWidget):
     def _refresh(self) -> None:
         method = find_method(self._studio.method)
         settings = self._studio.settings(method.name)
-        for name, page in self.pages.items():
-            if name == method.name:
+        for family, page in self.pages.items():
+            if family == method.family:
                 page.refresh()
-            page.setVisible(name == method.name)
+            page.setVisible(family == method.family)
         if not any(row.is_dragged for row in self.rows.values()):  # other words may take other lines
             self.description.setText(_description(method, settings))
         studio = self._studio

@@ -144,7 +144,9 @@ class SweepPanel(QWidget):
         """Returns the parameters that have an effect, numbers first."""
         method = find_method(self._studio.method)
         settings = self._studio.settings(method.name)
-        usable = [parameter for parameter in method.parameters if parameter.applies(settings)]
+        usable = [
+            parameter for parameter in method.parameters if parameter.applies(settings) and parameter.changes_pixels
+        ]
         return sorted(usable, key=lambda parameter: (parameter.range is None, bool(parameter.choices)))
 
     def _wanted(self) -> _Run:

@@ -1,0 +1,92 @@
+"""Adding users' networks to the list of methods, and taking them off again."""
+
+import os
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QWidget
+
+from zoomstudio.core.errors import ZoomError
+from zoomstudio.engine.jobs.recipe import Recipe
+from zoomstudio.engine.methods.networks import is_network_path, network_files, network_name
+from zoomstudio.engine.methods.registry import find_method
+from zoomstudio.files.formats.catalog import SUFFIXES
+from zoomstudio.gui.model.preferences import Preferences
+from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.parts import asking
+from zoomstudio.gui.work.worker_thread import Request, Worker
+
+_KINDS = "Networks (*.onnx *.param);;All files (*)"
+
+
+def networks_among(paths: Sequence[Path]) -> list[Path]:
+    """The networks that were dropped. A folder gives those in it, unless it holds pictures, which are for a batch."""
+    found = [path for path in paths if is_network_path(path)]
+    for folder in filter(os.path.isdir, paths):
+        with suppress(OSError):
+            files = sorted(folder.iterdir())
+            if not any(file.suffix.lower() in SUFFIXES for file in files):
+                found += filter(is_network_path, files)
+    return found
+
+
+def _sorted_out(paths: Sequence[Path], request: Request) -> tuple[list[str], list[str]]:
+    """The names that can join the list, and what is wrong with the others. Only the first that works is loaded."""
+    names: list[str] = []
+    problems = []
+    for name in dict.fromkeys(map(network_name, paths)):
+        try:
+            network_files(name)
+            if not names:
+                Recipe(name).try_network(request.cancelled)
+            names.append(name)
+        except ZoomError as error:
+            problems.append(str(error))
+    return names, problems
+
+
+class NetworkList(QObject):
+    """Keeps `Studio.networks` in the preferences."""
+
+    def __init__(self, studio: Studio, preferences: Preferences, window: QWidget) -> None:
+        super().__init__(window)
+        self._studio, self._preferences, self._window = studio, preferences, window
+        self._worker = Worker(self, self._take)
+        studio.networks = tuple(filter(is_network_path, preferences.get("networks", [])))
+
+    def choose(self) -> None:
+        last = self._studio.networks[-1:]
+        folder = Path(last[0]).parent if last else self._preferences.folder
+        if paths := asking.files_to_open(self._window, "Add a network", folder, _KINDS, several=True):
+            self.add(paths)
+
+    def add(self, paths: Sequence[Path]) -> None:
+        """Lists these networks, and gives the active pane the first."""
+        self._studio.noticed.emit(f"Loading {paths[0].name}…", "info")
+        self._worker.call(lambda request: _sorted_out(paths, request))
+
+    def _take(self, outcome: tuple[list[str], list[str]]) -> None:
+        studio, (names, problems) = self._studio, outcome
+        if names:
+            self._keep((*studio.networks, *names))
+            studio.end_cropping()
+            studio.show(tab="zoom")
+            studio.choose_method(names[0])
+        if problems:
+            others = f" ({len(problems) - 1} more could not be added either)" * (len(problems) > 1)
+            studio.noticed.emit(problems[0] + others, "warning" if names else "error")
+        else:
+            added = find_method(names[0]).title if len(names) == 1 else f"{len(names)} networks"
+            studio.noticed.emit(f"Added {added} to the list of methods.", "good")
+
+    def forget(self) -> None:
+        """Takes the active pane's network off the list. Its file stays."""
+        name = self._studio.pane.method
+        self._keep([other for other in self._studio.networks if other != name])
+        self._studio.stop_using(name)
+
+    def _keep(self, names: Sequence[str]) -> None:
+        self._studio.networks = tuple(dict.fromkeys(names))
+        self._preferences.set(networks=list(self._studio.networks))
