@@ -45,13 +45,17 @@ def _middle(image: Pixels) -> Pixels:
     return image[top : top + CROP, left : left + CROP]
 
 
+def truths_in(data: Path) -> list[Pixels]:
+    return [_middle(_read(path)) for path in sorted((data / "photographs").glob("*.png"))]
+
+
 def _row(name: str, gains: list[Gain]) -> list[str]:
     means = (f"{fmean(column):+.2f}" for column in zip(*gains, strict=True))
     return [name, *means, f"{sum(one.auto < HARM for one in gains)} of {len(gains)}"]
 
 
 def rows(data: Path) -> Iterator[list[str]]:
-    truths, every = [_middle(_read(path)) for path in sorted((data / "photographs").glob("*.png"))], []
+    truths, every = truths_in(data), []
     for name, kind in DAMAGE_KINDS.items():
         gains = [gain(*Degradation(damage=name).apply(truth, 2)) for truth in truths]
         every += gains

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from zoomstudio.engine.methods import networks
 from zoomstudio.engine.methods.declaration import Parameter
 from zoomstudio.engine.methods.registry import METHODS, OPTIONS
 
@@ -31,6 +32,7 @@ def page() -> str:
             lines += ["", *_table(method.parameters)]
         for name, settings in method.presets.items():
             lines.append(f"\n{name}: " + ", ".join(f"`{k}` = {Parameter.shown(v)}" for k, v in settings.items()) + ".")
+    lines += ["\n## Your own networks\n", *_table(networks.PARAMETERS)]
     return "\n".join(lines) + "\n"
 
 
