@@ -20,7 +20,7 @@ from zoomstudio.engine.jobs.limits import Factor, require_memory
 from zoomstudio.engine.jobs.renderer import Copier, Renderer, State, renderer_for
 from zoomstudio.engine.jobs.tiling import Region, cut, pieces
 from zoomstudio.engine.methods.declaration import Method
-from zoomstudio.engine.methods.registry import DEFAULT, complete_settings, find_method
+from zoomstudio.engine.methods.registry import DEFAULT, MethodName, complete_settings, find_method, usable_method
 from zoomstudio.engine.runtime.cached_property import cached_property
 from zoomstudio.engine.runtime.pool import Cancelled, Counter, Progress, never, run_all
 
@@ -54,7 +54,7 @@ class Job:
         self,
         image: ArrayLike | Source,
         factor: Factor | None = None,
-        method: str | Method = DEFAULT,
+        method: MethodName | Method = DEFAULT,
         *,
         size: Sequence[int] | None = None,
         grid: str = "centers",
@@ -62,8 +62,8 @@ class Job:
         crop: Sequence[int] | None = None,
         tile_side: int | None = None,
     ) -> None:
-        self.method = method if isinstance(method, Method) else find_method(method)
-        self.settings = complete_settings(self.method, settings or {})
+        self.method = method if isinstance(method, Method) else usable_method(method)
+        self.settings = {**self.method.constants, **complete_settings(self.method, settings or {})}
         self.source = image if isinstance(image, Source) else Source(image)
         self.reader = Reader(self.source, self.settings)
         self.geometry = plan_geometry(self.source.array.shape[:2], factor, size, grid, crop, self.reader.wraps)
@@ -94,9 +94,13 @@ class Job:
             yield self._compute(Region(rows.start, 0, rows.stop, self.region.right), counter, cancelled)
 
     def frames(
-        self, region: Region | None = None, cancelled: Callable[[], bool] = never, draft: bool = False
+        self,
+        region: Region | None = None,
+        cancelled: Callable[[], bool] = never,
+        draft: bool = False,
+        progress: Progress | None = None,
     ) -> Iterator[Frame]:
-        """Every step within a region; the last frame equals `run`.
+        """Every step within a region; the last frame equals `run`. `progress` is that of each step.
 
         A `draft` computes the region alone and not the whole tiles that it touches. That is sooner done,
         and as near to `run` as tiled is to whole. All is held at once, so keep it to a few megapixels.
@@ -105,16 +109,17 @@ class Job:
         tiles = pieces(region) if draft else self.tiles(region)
         runs = [(tile, self._steps(tile, cancelled)) for tile in tiles]
 
-        def advance(out: NDArray[Any], run: tuple[Region, Iterator[State]]) -> State | None:
+        def advance(out: NDArray[Any], counter: Counter, run: tuple[Region, Iterator[State]]) -> State | None:
             tile, states = run
             if state := next(states, None):
                 _write(state, tile, out, region)
+                counter.count()
             return state
 
         index = 0
         while runs:
-            out = self._allocate(region)
-            steps = [step for step in run_all(partial(advance, out), runs, cancelled) if step]
+            out, counter = self._allocate(region), Counter(progress, len(runs))
+            steps = [step for step in run_all(partial(advance, out, counter), runs, cancelled) if step]
             if not steps:
                 return
             squares = [step.change**2 for step in steps if step.change is not None]
@@ -143,7 +148,7 @@ class Job:
     @cached_property
     def restoration(self) -> Restoration:
         enlarges = any(axis.step < 1 for axis in self.axes)
-        return Restoration.of(self.reader, self.method.has_sensor, enlarges, may_reduce=True)
+        return Restoration.of(self.reader, self.method, enlarges, may_reduce=True)
 
     @cached_property
     def resolved(self) -> Settings:

@@ -1,6 +1,6 @@
 """Everything that decides a result's pixels, apart from the image."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -14,7 +14,16 @@ from zoomstudio.engine.jobs.job import Job
 from zoomstudio.engine.jobs.limits import plan_axes
 from zoomstudio.engine.jobs.volume import VolumeJob
 from zoomstudio.engine.methods.declaration import folded, folded_names
-from zoomstudio.engine.methods.registry import DEFAULT, OPTIONS, changed_settings, complete_settings, find_method
+from zoomstudio.engine.methods.registry import (
+    DEFAULT,
+    OPTIONS,
+    changed_settings,
+    complete_settings,
+    find_method,
+    method_name,
+)
+from zoomstudio.engine.networks.process import Network
+from zoomstudio.engine.runtime.pool import never
 
 
 class Crop(NamedTuple):
@@ -61,7 +70,7 @@ class Recipe:
         """Lower-cases all names, so that recipes which mean the same are equal."""
         settings = {name: folded(value) for name, value in folded_names(self.settings).items()}
         object.__setattr__(self, "settings", settings)
-        object.__setattr__(self, "method", folded(self.method))
+        object.__setattr__(self, "method", method_name(self.method))
         object.__setattr__(self, "grid", folded(self.grid))
 
     def checked(self, dimensions: int = 2) -> "Recipe":
@@ -74,6 +83,11 @@ class Recipe:
         if self.crop is not None:
             check_crop(self.crop)
         return self
+
+    def try_network(self, cancelled: Callable[[], bool] = never) -> None:
+        """Loads the method's network, if it has one. Raises a ZoomError that names the file if that cannot enlarge."""
+        if find_method(self.method).is_network:
+            Network.at(self.method, self.complete).shape(cancelled)
 
     @property
     def complete(self) -> dict[str, Any]:

@@ -19,7 +19,7 @@ from zoomstudio.engine.inputs.restore_options import asks_for_restoring
 
 Value = float | int | bool | str
 
-GROUPS = ("For photographs", "For drawings", "The papers", "Classical")
+GROUPS = ("For photographs", "For drawings", "The papers", "Classical", "Your networks")
 """The groups of methods, in the order in which the window offers them."""
 
 _LONGEST_WHOLE = 1e10  # from here on, a number is shown with an exponent
@@ -78,6 +78,8 @@ class Parameter:
     """The choices in words, where their names do not say enough."""
     is_secondary: bool = False
     """Whether the window lists this parameter of a method under More options."""
+    changes_pixels: bool = True
+    """If not, it is neither swept nor tuned."""
 
     @property
     def label(self) -> str:
@@ -169,12 +171,31 @@ class Method:
     """
     evolves_in_stages: bool = False
     """It enlarges in stages, and a volume in all three dimensions. Its module has `spare(settings, dimensions)`."""
+    is_network: bool = False
+    """It is a user's network, whose result is held to the input. Its module's `steps` also takes that result."""
+    constants: Settings = field(default_factory=dict, repr=False, compare=False)
+    """Settings that its code reads and that the user cannot change."""
     caution: Callable[[Settings], str | None] = field(default=lambda settings: None, repr=False)
     """A warning about settings that are allowed but unwise."""
     title: str = ""
     """The name in the window."""
     group: str = "Classical"
     """One of `GROUPS`."""
+
+    @property
+    def short_name(self) -> str:
+        """The name without a network's folder and ending, as it goes into the names of files."""
+        return self.title if self.is_network else self.name
+
+    @property
+    def family(self) -> str:
+        """The name under which its controls and its explanation are kept. All networks share one."""
+        return "network" if self.is_network else self.name
+
+    @property
+    def is_fitted(self) -> bool:
+        """Whether its result is held to the input, so that the fit can be measured."""
+        return self.has_sensor or self.is_network
 
     def only_copies(self, settings: Settings) -> bool:
         """Whether every pixel of the result is one of the input's."""
