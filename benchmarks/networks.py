@@ -32,7 +32,7 @@ def gain(small: Pixels, truth: Pixels, result: Pixels) -> float:
 def fit(small: Pixels, result: Pixels) -> float:
     """Of the result, reduced by Pillow in floats, to the input."""
     planes = [Image.fromarray(plane.astype(np.float32)) for plane in np.moveaxis(result, 2, 0)]
-    reduced = np.dstack([plane.resize(small.shape[1::-1], Image.Resampling.BICUBIC) for plane in planes])
+    reduced = np.dstack([np.asarray(plane.resize(small.shape[1::-1], Image.Resampling.BICUBIC)) for plane in planes])
     return psnr(small, np.rint(reduced).clip(0, 255).astype(np.uint8))
 
 

@@ -147,7 +147,7 @@ def _save(results: list[Result], arguments: argparse.Namespace) -> None:
         for r in results
     ]
     if arguments.csv:
-        rows = [records[0].keys(), *(record.values() for record in records)]
+        rows = [list(records[0]), *(list(record.values()) for record in records)]
         write_text(arguments.csv, to_csv(rows), arguments.overwrite)
     if arguments.json:  # which has no NaN or infinity
         finite = [

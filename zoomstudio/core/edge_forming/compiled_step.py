@@ -200,7 +200,7 @@ def _pass_down(
     width: int,
     slopes: Planes,
     pin_of_row: RowNumbers,
-    columns: RowNumbers,
+    columns: NDArray[np.uint64],
     samples: Planes,
     forward: Planes,
     q: float,

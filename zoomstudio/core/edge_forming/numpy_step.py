@@ -50,7 +50,9 @@ def coefficients(u: Field, axis: int, q: float, epsilon: float, stencil: str) ->
 
 def solve_tridiagonal(lower: Field, diagonal: Field, upper: Field, right: Field, axis: int) -> Field:
     """Solves all lines along `axis` at once. No line reaches past its ends, so end to end they are one system."""
-    lower, diagonal, upper, right = np.moveaxis(np.broadcast_arrays(lower, diagonal, upper, right), axis + 1, -1)
+    lower, diagonal, upper, right = (
+        np.moveaxis(field, axis, -1) for field in np.broadcast_arrays(lower, diagonal, upper, right)
+    )
     bands = np.roll(upper.ravel(), 1), diagonal.ravel(), np.roll(lower.ravel(), -1)
     return np.moveaxis(solve_banded((1, 1), bands, right.ravel()).reshape(right.shape), -1, axis)
 

@@ -217,7 +217,7 @@ class Renderer:
         def enlarged(depth: int) -> Planes:
             source = self._reader.source.slice_at(axes[0].inputs[depth] % len(self._reader.source.pixels))
             planes = np.ascontiguousarray(block[:, depth])
-            return _last_picture(self._steps_in_image(source, planes, axes[1:], cancelled), cancelled)
+            return _last_picture(self._steps_in_image(source, planes, (axes[1], axes[2]), cancelled), cancelled)
 
         return zoom_slice_by_slice(enlarged, len(block), axes)
 

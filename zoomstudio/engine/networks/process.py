@@ -122,7 +122,7 @@ _clients_lock = threading.Lock()
 
 def _client_of(network: Network) -> _Client:
     with _clients_lock:
-        client = _clients[network] = _clients.pop(network, None) or _Client(network)
+        client = _clients[network] = _clients.pop(network) if network in _clients else _Client(network)
         for old in list(_clients)[:-_MOST_PROCESSES]:
             if not _clients[old].is_busy:
                 _clients.pop(old).stop()
@@ -165,7 +165,7 @@ def serve() -> int:
             model = model or Model(
                 Ncnn(path, weights[0], network.uses_gpu) if weights else Onnx(path, network.uses_gpu)
             )
-            answer = model.shape if planes is None else model.enlarge(planes)
+            answer: Shape | Planes | str = model.shape if planes is None else model.enlarge(planes)
         except (ZoomError, OSError) as error:
             answer = " ".join((getattr(error, "strerror", None) or str(error)).split())
         pickle.dump(answer, answers, pickle.HIGHEST_PROTOCOL)

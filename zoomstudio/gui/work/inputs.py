@@ -79,7 +79,7 @@ class Jobs:
         return joined([job.run(region, part, cancelled) for job, part in self._shares(progress)])
 
     def frames(
-        self, region: Region, cancelled: Callable[[], bool], draft: bool, progress: Progress | None = None
+        self, region: Region, cancelled: Callable[[], bool], draft: bool = False, progress: Progress | None = None
     ) -> Iterator[Frame]:
         runs = [job.frames(region, cancelled, draft, part) for job, part in self._shares(progress)]
         for frames in zip(*runs, strict=True):

@@ -44,7 +44,7 @@ def write(file: BinaryIO, output: Output) -> None:
             elif dialect == "tifffile":
                 options["description"] = series.description(output.metadata.stacks[number], pages[0])
             options["extratags"] = [*extra, *options.get("extratags", ())]
-            is_packed = info.bits and info.white == 2**info.bits - 1 and not (info.nodata or 0) > info.white
+            is_packed = info.bits and info.white == (white := 2**info.bits - 1) and not (info.nodata or 0) > white
             if is_packed and not dialect:  # a dialect's readers know whole bytes only
                 options["bitspersample"] = info.bits
             _write_run(tiff, pages, options, may_tile=dialect != "ImageJ")
