@@ -6,11 +6,13 @@ Planes are YCbCr on 0..1, or Y alone.
 """
 
 import math
+from functools import reduce
 
 import numpy as np
 
 from zoomstudio.core.compiled.buffers import aligned
 from zoomstudio.core.grid import Planes
+from zoomstudio.core.restoration.amounts import amounts_of
 from zoomstudio.core.restoration.damage import CONTRASTS, LOST, Damage, grey_levels
 from zoomstudio.core.restoration.design import FILTER_SIDE, MEAN_RADIUS, frequency_table
 from zoomstudio.core.restoration.linear_filter import apply_kernel, kernel_of
@@ -24,6 +26,8 @@ _TIMES_THE_NOISE = 2.0, 0.6
 _TIMES_THE_COMPRESSION = 2.5, 0.9
 _ALWAYS_ALLOWED = 1.5, 0.7  # grey levels
 _NONE_FROM = 2  # times the allowance
+_NEAR_LIMIT = 8 / 255  # of black and white
+_CLEAR_HALOS = 0.08
 
 
 def _blurred(planes: Planes, sigma: float) -> Planes:
@@ -49,6 +53,18 @@ def _allowance(damage: Damage, band: int) -> Planes:
     return ((squares + _ALWAYS_ALLOWED[band] ** 2) / 255**2).astype(np.float32)[:, None, None]
 
 
+def _solid_strokes(brightness: Planes) -> Planes:
+    """From 0 to 1: how far each pixel belongs to a square of 2×2 that are all black, or all white."""
+    strokes = np.zeros_like(brightness)
+    corners = np.s_[:-1, :-1], np.s_[:-1, 1:], np.s_[1:, :-1], np.s_[1:, 1:]
+    for distance in (brightness, 1 - brightness):
+        if distance.min() < _NEAR_LIMIT:
+            squares = 1 - reduce(np.maximum, (distance[corner] for corner in corners)) / _NEAR_LIMIT
+            for corner in corners:
+                np.maximum(strokes[corner], squares, out=strokes[corner])
+    return strokes
+
+
 class Guard:
     """Fades corrections that one damage does not explain. Any thread may use it."""
 
@@ -58,6 +74,7 @@ class Guard:
         color_blur = -2 * (math.pi * damage.color_blur) ** 2 * np.add.outer(squared, squared).ravel()
         brightness, color = kernel_of(np.exp([contrast, contrast + color_blur]))
         self._kernels = brightness, color, color
+        self._softening = min(amounts_of(damage).halos / _CLEAR_HALOS, 1)
         self._allowances = _allowance(damage, 0), _allowance(damage, 1)
 
     def _damaged_again(self, planes: Planes) -> Planes:
@@ -87,4 +104,6 @@ class Guard:
     def faded(self, planes: Planes, correction: Planes) -> Planes:
         """The part of `correction` that may pass. It lacks the margin of `MEAN_RADIUS` that `planes` have."""
         share = ((_NONE_FROM - self.excess(planes, correction)) / (_NONE_FROM - 1)).clip(0, 1)
+        if self._softening:  # ink and captions are no halos, and would turn grey
+            share *= 1 - self._softening * _solid_strokes(planes[0, MEAN_RADIUS:-MEAN_RADIUS, MEAN_RADIUS:-MEAN_RADIUS])
         return correction * share[[0, 1, 1][: len(planes)]]
