@@ -35,13 +35,13 @@ def test_fine_colour_and_smooth_waves_are_no_damage(name):
 
 
 def test_a_screentone_is_no_noise_but_noise_on_it_is(rng):
-    tone = 128 + 45 * (np.cos(1.7 * (ROWS + COLUMNS)) + np.cos(1.7 * (ROWS - COLUMNS)))
+    tone = 128 + 35 * (np.cos(1.7 * (ROWS + COLUMNS)) + np.cos(1.7 * (ROWS - COLUMNS)))
     clean, noisy = (
         255 * Job(image.clip(0, 255).astype(np.uint8), 2, settings={"restore": "off"}).resolved["noise"].sigma
-        for image in (tone, tone + rng.normal(0, 30, tone.shape))
+        for image in (tone, tone + rng.normal(0, 15, tone.shape))
     )
     assert clean == 0
-    assert noisy > 20
+    assert noisy > 10
 
 
 @pytest.mark.parametrize("inverts", [False, True], ids=["white", "black"])
@@ -81,6 +81,17 @@ def test_a_caption_on_a_sharpened_photograph_stays_white():
         draw.rectangle((left, 165, left + 2, 180), "white")
     assert Job(np.asarray(photo), 4).restoration.report.automatic.halos > 0.1
     assert ours_and_lanczos(photo)[0][168 * 4 : 177 * 4, 43 * 4 : 44 * 4].min() >= 245
+
+
+@pytest.mark.parametrize("name", ["astronaut", "coffee"])
+def test_a_sharpened_photograph_is_neither_sharpened_again_nor_dulled(name):
+    truth = Image.fromarray(photograph(name)[:384, 64:448])
+    small = truth.resize((192, 192), Image.BICUBIC).filter(ImageFilter.UnsharpMask(1, 90, 0))
+    results = ours_and_lanczos(small, 2)
+    ours, lanczos = (psnr(np.asarray(truth), result) for result in results)
+    assert ours > lanczos
+    ours, lanczos = (np.diff(result).std() for result in (results[0][..., 1], results[1][..., 1]))
+    assert ours > 0.95 * lanczos
 
 
 def test_halved_colour_comes_back():

@@ -19,6 +19,7 @@ from zoomstudio.core.restoration.damage import (
 
 _HEAVIEST_COMPRESSION = 2.0  # as a `level`: an error of 13 grey levels
 _COLOR_SHARE_OF_COMPRESSION = 0.8
+_WEIGHT_OF_COLOR = 0.6  # an error in colour shows less than one in brightness
 _HALVES_COLOR_FROM = 0.25  # of the heaviest compression
 _MASK_RADIUS, _STRONGEST_MASK = 1.0, 1.5  # of the unsharp mask that halos stand for
 
@@ -67,6 +68,11 @@ def amounts_of(damage: Damage) -> Amounts:
         compression=min(max(damage.compression, 0) / _HEAVIEST_COMPRESSION, MOST.compression),
         halos=float(np.interp(radial.clip(min=0).sum(), _GAIN_BY_HALOS, _HALOS)),
     )
+
+
+def visible_amounts(damage: Damage) -> Amounts:
+    """`amounts_of`, but compression counts also where it has harmed only the colours."""
+    return amounts_of(damage._replace(compression=max(damage.compression, _WEIGHT_OF_COLOR * damage.color_compression)))
 
 
 def with_amounts(damage: Damage, stated: Mapping[str, float]) -> Damage:

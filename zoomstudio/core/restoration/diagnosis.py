@@ -9,7 +9,7 @@ from zoomstudio.core.grid import Planes
 from zoomstudio.core.neural.weights import weights_of
 from zoomstudio.core.restoration.damage import Damage
 from zoomstudio.core.restoration.estimator import estimate
-from zoomstudio.core.restoration.features import AREA, extract_features
+from zoomstudio.core.restoration.features import AREA, GRID, extract_features
 from zoomstudio.core.restoration.noise import spread_spans
 from zoomstudio.core.restoration.plausibility import believed
 
@@ -29,7 +29,7 @@ class Diagnosis(NamedTuple):
     damage: Damage = Damage()
     """The part of the estimate that is safe to act on."""
     confidence: float = 0.0
-    """How sure it is, from 0 to 1, that the picture is damaged at all. `damage` is scaled by it already."""
+    """How sure it is, from 0 to 1, that the picture is damaged at all. `damage` allows for that already."""
     estimate: Damage | None = None
     """The damage as the estimator gave it."""
 
@@ -79,14 +79,21 @@ def is_whole(planes: Planes, has_alpha: bool) -> bool:
     return not np.isnan(planes).any() and not (has_alpha and planes[-1].min() < _FAINTEST_COLOR)
 
 
+def _upside_down(windows: Planes) -> Planes:
+    """Has the same damage and JPEG grid, but gives other patches. That steadies the estimate from frame to frame."""
+    height, width = (side // GRID * GRID for side in windows.shape[2:])
+    return windows[..., :height, :width][..., ::-1, ::-1]
+
+
 def diagnose(windows: Planes) -> list[Diagnosis]:
     """A diagnosis for each of `channel_groups`, from windows of (count, colours, rows, columns) on 0..1."""
     count, colors, height, width = windows.shape
     found = []
     for channels in channel_groups(colors):
         levels = np.rint(255 * windows[:, channels])  # the estimator knows 8-bit pictures only
-        measured = extract_features(np.broadcast_to(levels, (count, 3, height, width)))
+        in_color = np.broadcast_to(levels, (count, 3, height, width))
+        views = [in_color, _upside_down(in_color)] if count == 1 else [in_color]
         some = levels[:: math.ceil(count * height * width / _WHOLE_UP_TO)]
-        damage, odds_of_clean = estimate(measured, weights_of("estimator"))
+        damage, odds_of_clean = estimate([extract_features(view) for view in views], weights_of("estimator"))
         found.append(Diagnosis(*believed(damage, odds_of_clean, some), damage))
     return found

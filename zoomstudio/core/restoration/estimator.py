@@ -4,6 +4,8 @@ Each patch is judged alone, and again in view of all the others. Attention then 
 which is how one sharp subject shows that a blurred background is meant.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from zoomstudio.core.grid import Planes
@@ -13,9 +15,10 @@ from zoomstudio.core.restoration.design import ATTENTION_HEADS, ESTIMATORS
 from zoomstudio.core.restoration.features import Features
 
 
-def estimate(features: Features, weights: Weights) -> tuple[Damage, float]:
-    """The damage, and the logarithm of the odds that there is none."""
-    found = np.mean([_run_member(features, weights.part(str(member))) for member in range(ESTIMATORS)], axis=0).tolist()
+def estimate(views: Sequence[Features], weights: Weights) -> tuple[Damage, float]:
+    """The damage, and the logarithm of the odds that there is none, from views of one picture."""
+    members = [weights.part(str(number)) for number in range(ESTIMATORS)]
+    found = np.mean([_run_member(features, member) for features in views for member in members], axis=0).tolist()
     return Damage(*found[:-1]), found[-1]
 
 

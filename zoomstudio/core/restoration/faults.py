@@ -2,7 +2,7 @@
 
 import math
 
-from zoomstudio.core.restoration.amounts import Amounts, amounts_of
+from zoomstudio.core.restoration.amounts import Amounts, amounts_of, visible_amounts
 from zoomstudio.core.restoration.damage import Damage
 
 BLURRED = -0.3
@@ -17,13 +17,13 @@ _WORTH_NAMING = 0.5  # of the worst fault, where none is noticeable
 
 _NAMES = Amounts._fields, ("blur", "noise", "colour noise", "compression", "sharpening")
 # A statement is contradicted beyond so many times the amount that was found, plus that margin.
-_TIMES_FOUND = 1.5
-_MARGIN = Amounts(blur=0.45, noise=3, color_noise=3, compression=0.3, halos=0.35)
+_TIMES_FOUND = 2
+_MARGIN = Amounts(blur=0.4, noise=3, color_noise=3, compression=0.3, halos=0.45)
 
 
 def _sizes(damage: Damage) -> Amounts:
     """The amounts as multiples of what can be noticed."""
-    return Amounts(*(amount / least for amount, least in zip(amounts_of(damage), NOTICEABLE, strict=True)))
+    return Amounts(*(amount / least for amount, least in zip(visible_amounts(damage), NOTICEABLE, strict=True)))
 
 
 def share_of_repair(damage: Damage) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from zoomstudio.core.grid import Planes
-from zoomstudio.core.restoration.amounts import Amounts, amounts_of, with_amounts
+from zoomstudio.core.restoration.amounts import Amounts, amounts_of, visible_amounts, with_amounts
 from zoomstudio.core.restoration.damage import Damage, level
 from zoomstudio.core.restoration.faults import NOTICEABLE, SMEARED, smear
 from zoomstudio.core.restoration.noise import white_noise
@@ -17,11 +17,15 @@ from zoomstudio.core.restoration.noise import white_noise
 # A pair is a ramp: from where a rule begins to act to where it acts in full.
 _DAMAGED = 1.0, -1.5  # the logarithm of the odds of a clean picture
 _SURELY_DAMAGED = -3.0, -6.0
-_PLAIN = Amounts(blur=0.36, noise=4.3, color_noise=4.3, compression=0.4, halos=0.17)
-_NEARLY_PLAIN = 0.6, 1.1  # as a multiple of that; clean pictures differ in softness and grain too
+_SURELY_COMPRESSED = -2.5, -4.5
+_PLAIN = Amounts(blur=0.34, noise=4.3, color_noise=4.3, compression=0.4, halos=0.17)
+_NEARLY_PLAIN = 0.78, 1.1  # as a multiple of that; clean pictures differ in softness and grain too
 _NEARLY_NOTICEABLE = 0.7, 1.3
 _LARGE_ENOUGH = 96**2, 128**2  # pixels; in a smaller picture, only plain faults count
 
+_REDUCED = -0.03, 0.09  # the resizing, beyond what goes with so much blur of colour
+_RESIZING_PER_COLOR_BLUR, _LEAST_COLOR_BLUR = 0.35, 0.4
+_SOME_COMPRESSION = 0.3, 0.6
 _GREY_EXCESS = 0.25  # as a `level`
 _FLATTENS_NOISE = 1.0, 1.3  # compression, after which no noise is white
 _HIDING_COMPRESSION = 0.7, 1.1
@@ -30,7 +34,9 @@ _LEAST_TRUST = 0.55  # of a true fault this still removes four fifths, and a fal
 _HIDING_NOISE = 0.6, 1.1
 _ENLARGED = -0.15, -0.4
 _DISCOUNT_OF_SHARPENING = 0.4
-_MOST_HALOS = 1.0
+_SHARPENED, _SHARPENED_IF_CLEAN = (0, 0.17), (0.05, 0.25)  # the estimator finds about a third of the true halos
+_HARMLESS_ALIASING, _HALOS_PER_ALIASING = 0.24, 0.5  # the fit would amplify aliasing as it does halos
+_MOST_HALOS = 0.28  # about what the fit would add, so that the result is no duller than the file
 _TOO_STEEP = 0.4 * 255, 0.55 * 255  # a Gaussian of width 1 leaves a slope of 0.4
 _STRAY_STEPS = 0.001
 _TRAINED_SIDE = 160
@@ -52,18 +58,25 @@ def _worst(amounts: Amounts, limits: Amounts) -> float:
 
 
 def believed(estimate: Damage, odds_of_clean: float, windows: Planes) -> tuple[Damage, float]:
-    """The damage to repair, and the confidence that there is any, by which it is scaled."""
+    """The damage to repair, and the confidence that there is any."""
     grey = windows.mean(axis=1)
     damage = _less_texture(estimate, windows)
     found = amounts_of(damage)
-    blur, halos = found.blur * _trust_in_blur(damage, grey) ** 0.5, found.halos * _trust_in_sharpening(damage, grey)
-    found = found._replace(blur=blur, halos=min(halos, _MOST_HALOS))
+    blur = found.blur * _trust_in_blur(damage, grey) ** 0.5
+    halos = found.halos + _HALOS_PER_ALIASING * max(damage.aliasing - _HARMLESS_ALIASING, 0)
+    halos *= _trust_in_sharpening(damage, grey)
+    compression = visible_amounts(damage).compression * _ramp(odds_of_clean, _SURELY_COMPRESSED)
+    visible = found._replace(blur=blur, compression=compression, halos=halos)
 
+    is_current = 1 - _likeness_to_a_reduced_jpeg(damage)
     is_sure = _ramp(odds_of_clean, _SURELY_DAMAGED) * _ramp(grey.size, _LARGE_ENOUGH)
-    confidence = _ramp(odds_of_clean, _DAMAGED) * max(is_sure, _ramp(_worst(found, _PLAIN), _NEARLY_PLAIN))
-    confidence *= _ramp(_worst(found, NOTICEABLE), _NEARLY_NOTICEABLE)
+    confidence = _ramp(odds_of_clean, _DAMAGED) * max(is_sure, _ramp(_worst(visible, _PLAIN), _NEARLY_PLAIN))
+    confidence *= _ramp(_worst(visible, NOTICEABLE), _NEARLY_NOTICEABLE) * is_current
     scaled = {name: confidence * amount for name, amount in found._asdict().items()}
-    scaled["blur"] = confidence**0.5 * found.blur  # blurs add by their squares
+    scaled["blur"] = confidence**0.5 * blur  # blurs add by their squares
+    # A picture that was only sharpened often passes for clean, and the fit would sharpen its halos again.
+    is_sharpened = confidence * _ramp(halos, _SHARPENED) + (1 - confidence) * _ramp(halos, _SHARPENED_IF_CLEAN)
+    scaled["halos"] = is_current * is_sharpened * _MOST_HALOS
     return with_amounts(damage, scaled), confidence
 
 
@@ -90,6 +103,15 @@ def _less_texture(damage: Damage, windows: Planes) -> Damage:
     if may_be_white := 1 if is_grey else 1 - _ramp(damage.compression, _FLATTENS_NOISE):
         evident = max(evident, may_be_white * level(255 * white_noise(windows / 255)))
     return damage._replace(noise=min(damage.noise, evident))
+
+
+def _likeness_to_a_reduced_jpeg(damage: Damage) -> float:
+    """From 0 to 1: how far the picture looks like one that was compressed, and then reduced by 2 or more.
+
+    The estimator sees the traces of that and overrates them. They are too faint to be told from detail.
+    """
+    excess = damage.resizing - _RESIZING_PER_COLOR_BLUR * max(damage.color_blur, _LEAST_COLOR_BLUR)
+    return _ramp(excess, _REDUCED) * _ramp(damage.compression, _SOME_COMPRESSION)
 
 
 def _trust_in_blur(damage: Damage, grey: Planes) -> float:
