@@ -11,6 +11,7 @@ import tifffile
 from PIL import Image
 
 from scripts import parameters
+from tests.tiny_networks import write_onnx
 from zoomstudio.experiments.samples import photograph
 from zoomstudio.files.settings.presets import read_preset
 
@@ -35,6 +36,8 @@ def test_commands_run(cli, command):
     for name in ("photo.jpg", "scan.png", "photos/a.png"):
         Image.fromarray(photograph("astronaut")[90:130, 200:250]).save(name)
     tifffile.imwrite("stack.tif", np.zeros((3, 8, 8), np.uint16), imagej=True)
+    if ".onnx" in command:
+        write_onnx(Path("model.onnx"))
     status, _, errors = cli(*shlex.split(command, comments=True)[1:])
     assert (status, errors) == (0, "")
 

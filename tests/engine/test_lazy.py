@@ -128,7 +128,7 @@ def test_what_is_found_about_a_noisy_picture(method, options):
 
 @pytest.mark.parametrize("border", ["mirror", "wrap"])
 def test_restoring_reads_whole_blocks_of_a_long_picture(border):
-    image = np.tile(NOISY[:40, :, 1], 10)
+    image = np.random.default_rng(1).normal(np.tile(PHOTO[:40, :, 1], 10), 14).round().clip(0, 255).astype(np.uint8)
     assert Job(image, 1, "linear", settings={"restore": 1}).restoration.strength
     assert_as_tiled_equals_whole(image, 200, 1, "linear", restore=1, border=border)
 

@@ -203,7 +203,7 @@ def test_a_cancelled_block_is_not_waited_for_and_not_lost(model, monkeypatch):
 
 def test_a_second_process_that_has_ended_is_started_again(model):
     zoom(SMALL, 2, model)
-    ours = psutil.Process(process._client_of(process.Network.at(str(model), False))._process.pid)
+    ours = psutil.Process(process._client_of(process.Network.at(str(model), {"device": "cpu"}))._process.pid)
     ours.kill()
     assert off_by(zoom(SMALL, 2, model, hold=0), SMALL) < 0.7
 

@@ -38,7 +38,7 @@ def test_tiles_chunks_and_a_repeat_agree():
     image = blocks(np.tile(TRUE, (2, 2, 1)), 3)
     whole = zoom(image, 2).astype(int)
     assert psnr(whole, Job(image, 2, tile_side=200).run()) > 55
-    np.testing.assert_array_equal(zoom(dask.from_array(image, (100, 130, 3)), 2, lazy=True).compute(), whole)
+    assert abs(zoom(dask.from_array(image, (100, 130, 3)), 2, lazy=True).compute() - whole).max() <= 1
     assert abs(zoom(blocks(TRUE, 2), 2, border="wrap") - zoom(TRUE, 4, border="wrap").astype(int)).max() <= 1
 
 

@@ -13,9 +13,9 @@ def test_the_list_has_the_presets_on_top_and_every_method_under_its_heading(app)
             listed[heading := chooser.itemText(row)] = []
         else:
             listed[heading].append(chooser.itemText(row))
-    assert list(listed) == ["Presets", *GROUPS]
+    assert list(listed) == ["Presets", *GROUPS[:-1]]  # no network of the user's was added
     assert (listed["Presets"][0], listed["For drawings"]) == ("Photograph", ["Edge-forming"])
-    assert sorted(title for group in GROUPS for title in listed[group]) == sorted(m.title for m in methods())
+    assert sorted(title for group in GROUPS[:-1] for title in listed[group]) == sorted(m.title for m in methods())
 
     app.size.factor.setValue(2)
     app.pick(chooser, "preset text")

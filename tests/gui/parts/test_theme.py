@@ -34,7 +34,7 @@ def seen(widget, part=None):
 
 
 def test_an_empty_box_a_close_button_and_the_current_tab_can_be_seen(theme, qtbot):
-    box, close, tabs = check_box(""), icon_button("x", "Close", lambda: None), QTabBar()
+    box, close, tabs = check_box("", print), icon_button("x", "Close", lambda: None), QTabBar()
     for name in "AB":
         tabs.addTab(name)
     qtbot.addWidget(form := boxed(row(tabs, box, close)))
