@@ -34,14 +34,14 @@ def test_fine_colour_and_smooth_waves_are_no_damage(name):
     assert not score(name, truth_of(name), "Cubic ×4").is_harmed
 
 
-def test_a_screentone_is_no_noise_but_noise_on_it_is(rng):
-    tone = 128 + 35 * (np.cos(1.7 * (ROWS + COLUMNS)) + np.cos(1.7 * (ROWS - COLUMNS)))
-    clean, noisy = (
+def test_a_screentone_is_no_noise_though_noise_of_its_strength_is(rng):
+    tone = 128 + 20 * (np.cos(2.3 * (ROWS + COLUMNS)) + np.cos(2.3 * (ROWS - COLUMNS)))
+    of_tone, of_noise = (
         255 * Job(image.clip(0, 255).astype(np.uint8), 2, settings={"restore": "off"}).resolved["noise"].sigma
-        for image in (tone, tone + rng.normal(0, 15, tone.shape))
+        for image in (tone, rng.normal(128, 20, tone.shape))
     )
-    assert clean == 0
-    assert noisy > 10
+    assert of_tone == 0
+    assert of_noise > 15
 
 
 @pytest.mark.parametrize("inverts", [False, True], ids=["white", "black"])

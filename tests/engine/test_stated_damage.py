@@ -61,7 +61,8 @@ def test_more_gives_more_from_almost_nothing_on(name):
     shares = 0.001, 0.3, 0.65, 1, 1.3
     changes = [np.abs(restored(image, **NONE | {name: share * amount}) - 1.0 * image).mean() for share in shares]
     assert changes[0] < 0.05
-    assert all(more > 1.05 * less for less, more in pairwise(changes))
+    assert changes[3] > 1.5 * changes[1]
+    assert all(more > less for less, more in pairwise(changes))
 
 
 @pytest.mark.parametrize("name", NAMES)

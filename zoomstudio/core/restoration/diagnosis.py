@@ -9,7 +9,7 @@ from zoomstudio.core.grid import Planes
 from zoomstudio.core.neural.weights import weights_of
 from zoomstudio.core.restoration.damage import Damage
 from zoomstudio.core.restoration.estimator import estimate
-from zoomstudio.core.restoration.features import AREA, GRID, extract_features
+from zoomstudio.core.restoration.features import AREA, GRID, Features, extract_features
 from zoomstudio.core.restoration.noise import spread_spans
 from zoomstudio.core.restoration.plausibility import believed
 
@@ -79,10 +79,13 @@ def is_whole(planes: Planes, has_alpha: bool) -> bool:
     return not np.isnan(planes).any() and not (has_alpha and planes[-1].min() < _FAINTEST_COLOR)
 
 
-def _upside_down(windows: Planes) -> Planes:
-    """Has the same damage and JPEG grid, but gives other patches. That steadies the estimate from frame to frame."""
+def _views(windows: Planes) -> list[Features]:
+    """A small picture is measured four ways, which steadies the estimate from frame to frame."""
+    if len(windows) > 1:
+        return [extract_features(windows)]
     height, width = (side // GRID * GRID for side in windows.shape[2:])
-    return windows[..., :height, :width][..., ::-1, ::-1]
+    upside_down = windows[..., :height, :width][..., ::-1, ::-1]  # still on JPEG's grid
+    return [extract_features(view, offset) for view in (windows, upside_down) for offset in (0, 3)]
 
 
 def diagnose(windows: Planes) -> list[Diagnosis]:
@@ -91,9 +94,8 @@ def diagnose(windows: Planes) -> list[Diagnosis]:
     found = []
     for channels in channel_groups(colors):
         levels = np.rint(255 * windows[:, channels])  # the estimator knows 8-bit pictures only
-        in_color = np.broadcast_to(levels, (count, 3, height, width))
-        views = [in_color, _upside_down(in_color)] if count == 1 else [in_color]
+        views = _views(np.broadcast_to(levels, (count, 3, height, width)))
         some = levels[:: math.ceil(count * height * width / _WHOLE_UP_TO)]
-        damage, odds_of_clean = estimate([extract_features(view) for view in views], weights_of("estimator"))
+        damage, odds_of_clean = estimate(views, weights_of("estimator"))
         found.append(Diagnosis(*believed(damage, odds_of_clean, some), damage))
     return found

@@ -65,8 +65,11 @@ class Features:
     """Numbers about the grid of a compression, and about the spectrum."""
 
 
-def extract_features(windows: Planes) -> Features:
-    """Measures RGB windows of (count, 3, rows, columns) on 0..255, at least `AREA` a side and on JPEG's grid."""
+def extract_features(windows: Planes, offset: int = 0) -> Features:
+    """Measures RGB windows of (count, 3, rows, columns) on 0..255, at least `AREA` a side and on JPEG's grid.
+
+    The lattice from which patches are chosen starts `offset` pixels from the corner.
+    """
     luma = np.einsum("c,ncyx->nyx", LUMA, windows, order="C")
     some = luma[:: 1 + luma.size // _ENOUGH_FOR_GRID]
     seams = np.stack([_seams(some.swapaxes(1, 2)), _seams(some)])
@@ -74,7 +77,7 @@ def extract_features(windows: Planes) -> Features:
     from_strongest = (np.roll(seams[0], -strongest[0]) + np.roll(seams[1], -strongest[1])) / 2
     whole = [from_strongest, _emptiness(some, 0, 0), _emptiness(some, *((strongest + 1) % GRID))]
     whole += _fine_spectra(some)
-    patches = _describe(*_chosen_patches(windows, luma))
+    patches = _describe(*_chosen_patches(windows[..., offset:, offset:], luma[:, offset:, offset:]))
     return Features(patches, np.concatenate([*whole, _decay_by_direction(patches)], dtype=np.float32))
 
 
