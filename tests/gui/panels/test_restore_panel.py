@@ -6,10 +6,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
 from zoomstudio import zoom
+from zoomstudio.core.restoration.faults import NOTICEABLE
 from zoomstudio.core.restoration.restorer import Restorer
+from zoomstudio.engine.methods.registry import DAMAGE
 from zoomstudio.experiments.reference import Degradation
 from zoomstudio.experiments.samples import photograph
 from zoomstudio.gui.model.screen_pixels import pixels_of
+from zoomstudio.gui.parts.parameter_row import SliderScale
 
 TRUTH = photograph("astronaut")[:256, 100:356]
 GRAINY = Degradation(damage="low-light").apply(TRUTH, 2)[0]
@@ -112,3 +115,9 @@ def test_blocks_are_named_and_can_be_kept_for_this_picture(app, open_pixels):
     assert app.window.blocks_offer.isHidden()
     open_pixels(GRAINY, "next.png")
     assert app.studio.method == "edge-fit"
+
+
+@pytest.mark.parametrize("option", DAMAGE, ids=lambda option: option.name)
+def test_most_of_a_slider_goes_to_amounts_that_can_be_seen(option):
+    least_seen = getattr(NOTICEABLE, option.name.removeprefix("restore_"))
+    assert SliderScale(option).share(least_seen) < 0.25

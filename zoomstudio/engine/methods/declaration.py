@@ -68,6 +68,8 @@ class Parameter:
     """With a range too, these words are allowed beside numbers."""
     logarithmic: bool = False
     """Suits a logarithmic slider. The range may still start at 0."""
+    faintest: float | None = None
+    """Where a logarithmic slider goes on after 0, if less than this cannot be seen."""
     only_with: tuple[str, tuple[Value, ...]] | None = None
     """Has an effect only while that other parameter has one of those values."""
     is_pixel_value: bool = False

@@ -49,6 +49,7 @@ DAMAGE = (
         range=(0, MOST.noise),
         choices=("auto",),
         logarithmic=True,
+        faintest=0.5,
         help="The noise to remove from brightness: its standard deviation in grey levels of 255.",
     ),
     Parameter(
@@ -58,6 +59,7 @@ DAMAGE = (
         range=(0, MOST.color_noise),
         choices=("auto",),
         logarithmic=True,
+        faintest=0.5,
         help="The noise to remove from colour, in the same unit.",
     ),
     Parameter(

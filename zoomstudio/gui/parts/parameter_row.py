@@ -46,7 +46,7 @@ class SliderScale:
         self._first = self._low
         if parameter.logarithmic and self._low == 0:
             span = _SPAN_OF_A_WEIGHT if self._high > 1 else _SPAN_OF_A_SHARE
-            self._first = 1 if parameter.kind == "integer" else self._high / span
+            self._first = 1 if parameter.kind == "integer" else parameter.faintest or self._high / span
 
     def share(self, value: float) -> float:
         if self._parameter.logarithmic:
