@@ -37,7 +37,7 @@ def test_a_batch_runs_the_network_and_is_named_after_it(cli, name, write):
     write(Path(name))
     status, said, _ = cli("zoom", "in", "-o", "out", "-m", name, "--hold", 0, "--name", "{name}-{method}", "-v")
     assert status == 0
-    assert said.count("holds detail that the network invented") == 2
+    assert said.count("contains detail that the network invented") == 2
     assert np.abs(read(f"out/b-{Path(name).stem}.png") - 255 * expected(IMAGE / 255)).max() < 1
 
 

@@ -261,3 +261,9 @@ def test_a_gpu_that_is_not_offered_is_an_error(model):
         pytest.skip("this machine offers one")
     with pytest.raises(ZoomError, match="no GPU"):
         zoom(SMALL, 2, model, device="gpu")
+
+
+def test_at_hold_0_stated_damage_is_not_reported_as_repaired(model):
+    report = Job(SMALL, 2, model, settings={"hold": 0, "restore_noise": 10}).restoration.report
+    assert not report.is_restored
+    assert "hold of 0" in report.found

@@ -50,7 +50,9 @@ def _window_file(arguments: Sequence[str]) -> Path | None:
         epilog=f"commands (each has --help):\n{listing}",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="an image to open in the window")
+    parser.add_argument(
+        "file", nargs="?", type=Path, metavar="FILE", help="an image, or a network, to open in the window"
+    )
     parser.add_argument("--version", action="version", version=f"zoomstudio {VERSION}")
     parsed, others = parser.parse_known_args(arguments)
     if not has_console():  # nobody would see a complaint, so the window opens and says what is wrong with the file

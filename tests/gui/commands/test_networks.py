@@ -41,7 +41,7 @@ def test_a_dropped_network_is_shown_held_saved_and_remembered(app, drop, tmp_pat
     network = write_onnx(tmp_path / "Tiny.onnx")
     drop(network)
     assert app.comparison.sheet(1).title == "B · Tiny"
-    assert "Holds invented detail" in captions(app)
+    assert "Contains invented detail" in captions(app)
     np.testing.assert_array_equal(app.pixels(), zoom(PICTURE, 2, network))
 
     with monkeypatch.context() as patched:

@@ -62,8 +62,8 @@ def _auto_strength(settings: Settings, method: MethodTraits) -> float:
 def why_auto_is_off(image: Array, settings: Settings, method: MethodTraits, enlarges: bool) -> str | None:
     """Why `restore=auto` does nothing, in words, or None where it acts. It never changes measurements."""
     if method.is_network:
-        if settings["hold"] in (0, 1):
-            return f"while Hold is {settings['hold']:g}"
+        if settings["hold"] == 1:
+            return "while Hold is 1"
     elif not method.has_sensor:
         return "with this method"
     elif (settings["sensor"], settings["noise"]) != ("cubic", "auto"):
@@ -120,6 +120,8 @@ class Restoration:
         settings = reader.settings
         if forbids_restoring(settings):
             return cls(reader, reader, Report())
+        if method.is_network and not settings["hold"]:
+            return cls(reader, reader, Report("not restored: at a hold of 0 the result is the network's own"))
         is_asked = asks_for_restoring(settings)
         if not is_asked and (reason := why_auto_is_off(reader.source.pixels, settings, method, enlarges)):
             is_expected = method.has_sensor or method.is_network

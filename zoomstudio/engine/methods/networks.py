@@ -16,9 +16,10 @@ PARAMETERS = (
     Parameter(
         name="hold",
         symbol="Hold",
-        words="to the input",
+        words="closeness to the input",
         default=0.5,
         range=(0, 1),
+        recommended=(0.4, 0.75),
         help="How closely the result is held to the input. 0 is the network's own result, 0.5 mends its colours and "
         "broad shapes, and at 1 it reduces to the file's own pixels.",
     ),
@@ -76,7 +77,7 @@ def network_method(name: str) -> Method:
         name=name,
         title=Path(name).stem,
         group=GROUPS[-1],
-        description="Your own network. It invents detail, and Hold keeps its result to what the input knows.",
+        description="Your own network. It invents detail. Hold pulls its result back towards the input.",
         citation=name,
         module="fitted.held",
         parameters=PARAMETERS,

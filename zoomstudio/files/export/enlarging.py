@@ -125,5 +125,5 @@ def enlarge_to_file(
     if fit and overrules_restoring(picture, export.recipe):
         findings["not restored: auto is off for a calibrated or microscopy file"] = None
     if fit and jobs[0].method.is_network:
-        findings["holds detail that the network invented"] = None
+        findings["contains detail that the network invented"] = None
     return Saved(pages[0].shape, len(pages), warning, fit, "; ".join(findings))

@@ -22,7 +22,9 @@ from zoomstudio.files.settings.presets import config_folder
 _LARGEST_BYTES = 60_000  # so that all of it can be pasted into a bug report
 _LONGEST_ENTRY = 6000  # characters
 _MARK = "== "
-_PACKAGES = "PySide6-Essentials numpy scipy numba llvmlite Pillow imagecodecs tifffile scikit-image pyqtgraph"
+_PACKAGES = (
+    "PySide6-Essentials numpy scipy numba llvmlite Pillow imagecodecs tifffile scikit-image pyqtgraph onnxruntime ncnn"
+)
 # An error's message may quote an array or raw bytes. More numbers in a row than a shape has count as such.
 _NUMBER = r"(?:-?\d[\d.]*(?:e[-+]?\d+)?|nan|-?inf|True|False)"
 _PIXELS = re.compile(

@@ -26,7 +26,7 @@ class Caption:
 
 
 _INVENTED = Caption(
-    "Holds invented detail",
+    "Contains invented detail",
     "A network draws fine detail from the pictures that it was trained on. I shows where it departs from Edge-fit.",
     "warning",
 )
@@ -113,7 +113,7 @@ def _finished(summary: Summary, whole: Region) -> list[Caption]:
 def captions_of(preview: Preview, whole: Region, is_result: bool) -> list[Caption]:
     if preview.is_preparing:
         return [Caption("Preparing: the first start compiles the methods for this computer…")]
-    if preview.shows_a_network and preview.is_running and preview.position is None:
+    if preview.shows_a_network and preview.is_running and preview.position is None and preview.progress < 1:
         return [Caption(f"The network is working: {preview.progress:.0%}", "Choosing another method cancels it.")]
     if not preview.shots:
         return [Caption("Working…")] if preview.worker.busy and preview.layer is None else []

@@ -37,7 +37,7 @@ _REST_MS = 40
 _AROUND_A_CROP = 20  # so that its handles can be reached
 _VALUES_READ_OUT = 4
 _REVEALED_GAIN = 4
-_REVEALED = {"removed": ("what restoring took away", "R"), "invented": ("less Edge-fit", "I")}
+_REVEALED = {"removed": ("what restoring took away", "R"), "invented": ("difference from Edge-fit", "I")}
 _FURTHEST = 1e9  # pixels; a stored position beyond this is damaged
 _FAR_OUT = Caption(
     "Overview: double-click to see the result at 100%",
@@ -287,9 +287,9 @@ class Comparison(QObject):
             layers = self._redisplay.difference(pane)
         elif studio.reveals and self._revealed(preview):
             words, key = _REVEALED[studio.reveals]
-            title += f": {words}, ×{_REVEALED_GAIN}"
+            title += f": {words}, amplified ×{_REVEALED_GAIN}"
             layers = self._redisplay.difference(("revealed", pane))
-            details = [*details, Caption(f"Mid-grey is where nothing changed. {key} shows the picture again.")]
+            details = [*details, Caption(f"Mid-grey is where nothing changed. Press {key} to go back.")]
         else:
             if studio.reveals == "removed" and preview.summary and pane == studio.active:
                 details = [*details, Caption("Restoring took nothing away here")]

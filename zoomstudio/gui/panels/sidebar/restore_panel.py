@@ -40,7 +40,7 @@ class RestorePanel(QWidget):
         self.note = label(muted=True, wrap=True)
         self.switch_on = button("Switch restoring on", lambda: studio.tune({"restore": "auto"}))
         heading = row(label("Restore", bold=True), STRETCH, menus.icon_button("removed"))
-        self.setLayout(column(heading, self.switch_on, *self.rows.values(), self.note, spacing=4))
+        self.setLayout(column(heading, self.switch_on, self.note, *self.rows.values(), spacing=4))
         studio.changed.connect(self._refresh)
         comparison.changed.connect(self._follow_the_estimate)
         self._refresh()
@@ -68,16 +68,18 @@ class RestorePanel(QWidget):
         studio = self._studio
         settings = studio.settings(studio.method)
         is_off = settings["restore"] in ("off", 0)
+        is_unheld = settings.get("hold") == 0
         is_grey = len(studio.picture.pages[studio.frame].channels) < 3
         for (name, slider), amount, decimals in zip(self.rows.items(), self._automatic, _DECIMALS, strict=True):
             slider.automatic = round(amount, int(decimals)) if studio.tab == "zoom" else None
             slider.show_value(settings[name])
             is_idle = is_grey and name == "restore_color_noise" and settings[name] == "auto"
-            slider.setVisible(not (is_off or is_idle))
+            slider.setVisible(not (is_off or is_idle or is_unheld))
         self.switch_on.setVisible(is_off)
         reason = self._why_auto_is_off() if settings["restore"] == "auto" and not stated_amounts(settings) else None
-        self.note.setText(f"Nothing is restored {reason}, until you set one of these." if reason else "")
-        self.note.setVisible(reason is not None)
+        note = f"Nothing is restored {reason}, until you set one of these." if reason else ""
+        self.note.setText("Nothing is restored while Hold is 0." if is_unheld else note)
+        self.note.setVisible(bool(self.note.text()))
 
 
 class RestoreMode(QWidget):
