@@ -119,6 +119,7 @@ def test_a_reader_that_has_gone_stops_no_batch(inputs):
 
 
 @pytest.mark.skipif(not Path("/dev/full").is_char_device(), reason="needs /dev/full")
+@pytest.mark.posix("/dev/full")
 def test_output_that_a_full_disk_lost_is_reported():
     with Path("/dev/full").open("w") as full:
         done = subprocess.run([*PROGRAM, "methods"], stdout=full, stderr=subprocess.PIPE, text=True)

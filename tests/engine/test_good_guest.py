@@ -32,7 +32,9 @@ forks = pytest.mark.skipif(sys.platform != "linux", reason="fork")
 
 def output_of(program):
     environment = {**os.environ, "ZOOMSTUDIO_THREADS": "2"}
-    done = subprocess.run([sys.executable, "-c", PRELUDE + program], env=environment, capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-c", PRELUDE + program], env=environment, input="", capture_output=True, text=True
+    )
     assert done.returncode == 0, done.stderr
     return done.stdout.split()
 

@@ -77,7 +77,7 @@ PROFILES = {
     "noise": with_tag(WIDE, b"prvt", NOISE.tobytes()),
     "repeats": with_tag(WIDE, b"prvt", NOISE[:300].tobytes() * 30 + bytes(5000)),
     "few values": with_tag(WIDE, b"prvt", (NOISE[:3000] % 4 * 85).tobytes()),
-    "text": with_tag(WIDE, b"desc", b"text" + bytes(4) + repr(CURVE[::5] / 7).encode() + b"Made for a test, 1.0"),
+    "text": with_tag(WIDE, b"cprt", b"text" + bytes(4) + repr(CURVE[::5] / 7).encode() + b"Made for a test, 1.0"),
 }
 
 
