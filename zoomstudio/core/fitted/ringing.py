@@ -5,8 +5,6 @@ answers with a halo. There the result is limited to the values nearby. Thin line
 is darker, or lighter, than their pixels.
 """
 
-from functools import reduce
-
 import numpy as np
 
 from zoomstudio.core.compiled.buffers import aligned, aligned_copy
@@ -20,27 +18,20 @@ _OVERSHOOT = 0.04  # of the step nearby; Lanczos has three times as much
 _DEPTH_OF_A_LINE = 3  # how many times further than its pixels the scene may go
 
 
-def _dilated(plane: Planes) -> Planes:
+def _dilated(plane: Planes, sign: int = 1) -> Planes:
+    """The maximum of each 3×3 pixels, or with a `sign` of −1 the minimum. `plane` must come from `aligned`."""
     out = aligned(*plane.shape)
-    _dilate(plane, out)
+    _dilate(plane, sign, out)
     return out
 
 
-def _eroded(plane: Planes) -> Planes:
-    out = _dilated(np.negative(plane, out=aligned(*plane.shape)))
-    return np.negative(out, out=out)
-
-
-def _floor(plane: Planes, brightest: Planes, darkest: Planes, white: float) -> Planes:
-    """The least that the scene can be under each pixel, from the extremes of the 3×3 pixels around it."""
-    depth_of_lines = _eroded(brightest) - plane
-    floor = _eroded(plane - np.float32(_DEPTH_OF_A_LINE) * depth_of_lines)
-    floor -= np.float32(_OVERSHOOT) * (brightest - darkest)
-    framed = np.pad(plane, 1, "edge")
-    sides = framed[:-2, 1:-1], framed[2:, 1:-1], framed[1:-1, :-2], framed[1:-1, 2:]
-    darkest_beside = reduce(np.minimum, sides, plane)
-    np.copyto(floor, darkest_beside, where=darkest_beside >= white - _NEARLY_CLIPPED)  # inside white, up to its stairs
-    return floor
+def _reach_of_lines(plane: Planes, dilated: Planes, sign: int) -> Planes:
+    """The least that the scene can be under each pixel, or with a `sign` of −1 the most."""
+    deepened = _dilated(dilated, -sign)
+    deepened -= plane
+    deepened *= -_DEPTH_OF_A_LINE
+    deepened += plane
+    return _dilated(deepened, -sign)
 
 
 def _first_outputs(axis: Axis) -> Planes:
@@ -57,7 +48,7 @@ def limit_ringing(picture: Planes, tile: Tile) -> None:
         black, white = (0, 1) if is_opacity else tile.bounds
         before = result.copy() if is_opacity else None
         plane = aligned_copy(plane)
-        brightest, darkest = _dilated(plane), _eroded(plane)
+        brightest, darkest = _dilated(plane), _dilated(plane, -1)
         # How far each pixel's neighbours go into clipping. Premultiplied colour is also black where it is transparent.
         clipping = np.subtract(brightest, np.float32(white - _NEARLY_CLIPPED), out=aligned(*plane.shape))
         if is_opacity or not tile.has_alpha:
@@ -65,34 +56,53 @@ def limit_ringing(picture: Planes, tile: Tile) -> None:
         if clipping.max() < 0:
             continue
         clipping = _dilated(_dilated(clipping))
-        negative, negative_brightest = (np.negative(one, out=aligned(*plane.shape)) for one in (plane, darkest))
-        _raise_to(_floor(plane, brightest, darkest, white), 1, clipping, rows, columns, result)
-        _raise_to(_floor(negative, negative_brightest, -brightest, -black), -1, clipping, rows, columns, result)
+        overshoot = np.subtract(brightest, darkest, out=aligned(*plane.shape))
+        overshoot *= _OVERSHOOT
+        for sign, dilated, end in ((1, brightest, white), (-1, darkest, black)):
+            reach = _reach_of_lines(plane, dilated, sign)
+            _limit(plane, reach, overshoot, sign, end, clipping, rows, columns, result)
         if before is not None:
             picture[:-1] *= np.divide(result, before, out=np.ones_like(before), where=before > TRANSPARENT)
 
 
-@compiled("void(image, image)")
-def _dilate(plane: Planes, out: Planes) -> None:
-    """Writes to `out` the maximum of each 3×3 pixels. Both arrays must come from `aligned`."""
+@compiled("void(image, f4, image)")
+def _dilate(plane: Planes, sign: float, out: Planes) -> None:
     height, width = plane.shape
     line = scratch(rounded_up(width) + 2 * LANES)
     for y in range(height):
         above, below = max(y - 1, 0), min(y + 1, height - 1)
         for x in range(0, width, LANES):
-            beside = greater(peek(plane, (above, x)), peek(plane, (below, x)))
-            poke(line, (LANES + x,), greater(beside, peek(plane, (y, x))))
+            beside = greater(peek(plane, (above, x)) * sign, peek(plane, (below, x)) * sign)
+            poke(line, (LANES + x,), greater(beside, peek(plane, (y, x)) * sign))
         line[LANES - 1], line[LANES + width] = line[LANES], line[LANES + width - 1]
         for x in range(LANES, LANES + width, LANES):
-            poke(out, (y, x - LANES), greater(greater(peek(line, (x - 1,)), peek(line, (x + 1,))), peek(line, (x,))))
+            beside = greater(peek(line, (x - 1,)), peek(line, (x + 1,)))
+            poke(out, (y, x - LANES), greater(beside, peek(line, (x,))) * sign)
 
 
-@compiled("void(image, f4, image, i4[::1], i4[::1], image)")
-def _raise_to(floor: Planes, sign: float, clipping: Planes, rows: Planes, columns: Planes, result: Planes) -> None:
-    """Raises `result` to `floor` where `clipping` is not negative. With a `sign` of −1, it lowers it to −`floor`."""
-    for row in range(floor.shape[0]):
-        for column in range(floor.shape[1]):
-            if clipping[row, column] >= 0:
-                for y in range(rows[row], rows[row + 1]):
-                    for x in range(columns[column], columns[column + 1]):
-                        result[y, x] = sign * max(sign * result[y, x], floor[row, column])
+@compiled("void(image, image, image, f4, f4, image, i4[::1], i4[::1], image)")
+def _limit(
+    plane: Planes,
+    reach: Planes,
+    overshoot: Planes,
+    sign: float,
+    end: float,
+    clipping: Planes,
+    rows: Planes,
+    columns: Planes,
+    result: Planes,
+) -> None:
+    """Raises `result` to its floor where `clipping` is not negative. A `sign` of −1 lowers it to its ceiling."""
+    height, width = plane.shape
+    for row in range(height):
+        for column in range(width):
+            if clipping[row, column] < 0:
+                continue
+            down = min(sign * plane[max(row - 1, 0), column], sign * plane[min(row + 1, height - 1), column])
+            across = min(sign * plane[row, max(column - 1, 0)], sign * plane[row, min(column + 1, width - 1)])
+            floor = min(min(down, across), sign * plane[row, column])
+            if floor < sign * end - _NEARLY_CLIPPED:  # else it is inside white, up to its stairs
+                floor = sign * reach[row, column] - overshoot[row, column]
+            for y in range(rows[row], rows[row + 1]):
+                for x in range(columns[column], columns[column + 1]):
+                    result[y, x] = sign * max(sign * result[y, x], floor)
