@@ -21,7 +21,7 @@ from zoomstudio.experiments.reference import Degradation, Scorer
 from zoomstudio.experiments.scoring import pillow_resize
 
 FACTOR = 4
-HOLDS = 0, 0.5, 1
+HOLDS = 0, 0.6, 1
 
 
 def gain(small: Pixels, truth: Pixels, result: Pixels) -> float:

@@ -131,4 +131,4 @@ def test_a_network_can_be_named_at_the_start_explained_swept_and_tuned(app, tmp_
     assert app.window.sweep.across.parameter.name == "hold"
     assert app.window.sweep.down.isHidden()
     app.do("tune")
-    assert app.studio.settings(app.studio.method)["hold"] > 0.5  # the tiny network only blurs
+    assert app.studio.settings(app.studio.method)["hold"] > 0.6  # the tiny network only blurs

@@ -17,10 +17,10 @@ PARAMETERS = (
         name="hold",
         symbol="Hold",
         words="closeness to the input",
-        default=0.5,
+        default=0.6,
         range=(0, 1),
         recommended=(0.4, 0.75),
-        help="How closely the result is held to the input. 0 is the network's own result, 0.5 mends its colours and "
+        help="How closely the result is held to the input. 0 is the network's own result, 0.6 mends its colours and "
         "broad shapes, and at 1 it reduces to the file's own pixels.",
     ),
     Parameter(
