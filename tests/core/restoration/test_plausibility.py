@@ -57,3 +57,22 @@ def test_noise_is_white_only_if_it_is_fine_and_alone():
     assert share_of_white_noise(noise._replace(coarseness=0.6)) == 0
     assert share_of_white_noise(damage(noise=10, compression=0.5)) == 0
     assert share_of_white_noise(damage(noise=0.5)) == 0
+
+
+def test_traces_of_a_jpeg_that_was_halved_are_left_but_those_of_one_a_little_reduced_are_not():
+    halved, reduced = (
+        damage(compression=0.5)._replace(resizing=resizing, color_blur=color_blur)
+        for resizing, color_blur in ((0.45, 0.6), (0.3, 1))
+    )
+    in_color = np.stack([squares(1), squares(1) / 2, squares(1) / 3]).astype(np.float32)[None]
+    assert believed(halved, SURE, in_color)[1] == 0
+    assert believed(reduced, SURE, in_color)[1] == 1
+
+
+@pytest.mark.parametrize("odds_of_clean", [SURE, 3])
+def test_halos_are_taken_back_in_part_even_if_the_picture_passes_for_clean(odds_of_clean, rng):
+    scene = 128 + 40 * ndimage.gaussian_filter(rng.normal(size=Y.shape), 1)
+    found = [kept(damage(halos=halos), scene, odds_of_clean).halos for halos in (0, 0.1, 0.3, 1)]
+    assert found[0] == 0 < found[1] < found[2]
+    assert found[2] == pytest.approx(found[3], abs=0.01)
+    assert found[3] < 0.3
