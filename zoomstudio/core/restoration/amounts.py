@@ -87,6 +87,8 @@ def with_amounts(damage: Damage, stated: Mapping[str, float]) -> Damage:
         (new / old if new < old else 1.0) * (new > 0 or name not in stated)
         for name, new, old in zip(Amounts._fields, wanted, found, strict=True)
     )
+    if 0 < halos < 1:  # halos do not add up in proportion
+        halos = float(_contrasts_of_halos(wanted.halos).sum() / _contrasts_of_halos(found.halos).sum())
     most = Amounts(*map(max, wanted, found))
 
     radial = np.array(damage[: len(CONTRAST_FREQUENCIES)])
