@@ -75,4 +75,12 @@ def test_halos_are_taken_back_in_part_even_if_the_picture_passes_for_clean(odds_
     found = [kept(damage(halos=halos), scene, odds_of_clean).halos for halos in (0, 0.1, 0.3, 1)]
     assert found[0] == 0 < found[1] < found[2]
     assert found[2] == pytest.approx(found[3], abs=0.01)
-    assert found[3] < 0.3
+    assert found[3] < 0.45
+
+
+@pytest.mark.parametrize(("blur", "color_blur", "is_steeper"), [(0.4, 1, True), (0.4, 0, False), (0.8, 1, False)])
+def test_only_the_slight_softness_of_a_camera_is_made_steeper(blur, color_blur, is_steeper):
+    estimate = damage(blur=blur)._replace(color_blur=color_blur)
+    found, _ = believed(estimate, SURE, np.stack([squares(1), squares(1) / 2, squares(1) / 3]).astype(np.float32)[None])
+    assert (found.finest_contrast < 1.2 * estimate.finest_contrast) == is_steeper
+    assert found.broad_contrast == pytest.approx(estimate.broad_contrast)

@@ -26,6 +26,9 @@ _LARGE_ENOUGH = 96**2, 128**2  # pixels; in a smaller picture, only plain faults
 _REDUCED = -0.03, 0.09  # the resizing, beyond what goes with so much blur of colour
 _RESIZING_PER_COLOR_BLUR, _LEAST_COLOR_BLUR = 0.35, 0.4
 _SOME_COMPRESSION = 0.3, 0.6
+_COLOR_BLUR_OF_A_CAMERA = 0.3, 0.7
+_SOME_BLUR, _NO_MISFOCUS = (0.16, 0.28), (0.68, 0.5)
+_LOSS_IN_A_CAMERA = np.array([1, 0.6, 1.3, 1.5])  # over the estimated loss, from broad detail to the finest
 _GREY_EXCESS = 0.25  # as a `level`
 _FLATTENS_NOISE = 1.0, 1.3  # compression, after which no noise is white
 _HIDING_COMPRESSION = 0.7, 1.1
@@ -36,7 +39,7 @@ _ENLARGED = -0.15, -0.4
 _DISCOUNT_OF_SHARPENING = 0.4
 _SHARPENED, _SHARPENED_IF_CLEAN = (0, 0.17), (0.05, 0.25)  # the estimator finds about a third of the true halos
 _HARMLESS_ALIASING, _HALOS_PER_ALIASING = 0.24, 0.5  # the fit would amplify aliasing as it does halos
-_MOST_HALOS = 0.28  # about what the fit would add, so that the result is no duller than the file
+_MOST_HALOS = 0.4  # about what the fit would add, so that the result is no duller than the file
 _TOO_STEEP = 0.4 * 255, 0.55 * 255  # a Gaussian of width 1 leaves a slope of 0.4
 _STRAY_STEPS = 0.001
 _TRAINED_SIDE = 160
@@ -77,7 +80,7 @@ def believed(estimate: Damage, odds_of_clean: float, windows: Planes) -> tuple[D
     # A picture that was only sharpened often passes for clean, and the fit would sharpen its halos again.
     is_sharpened = confidence * _ramp(halos, _SHARPENED) + (1 - confidence) * _ramp(halos, _SHARPENED_IF_CLEAN)
     scaled["halos"] = is_current * is_sharpened * _MOST_HALOS
-    return with_amounts(damage, scaled), confidence
+    return _steeper_if_from_a_camera(with_amounts(damage, scaled)), confidence
 
 
 def noise_evidence(estimate: Damage) -> float:
@@ -112,6 +115,16 @@ def _likeness_to_a_reduced_jpeg(damage: Damage) -> float:
     """
     excess = damage.resizing - _RESIZING_PER_COLOR_BLUR * max(damage.color_blur, _LEAST_COLOR_BLUR)
     return _ramp(excess, _REDUCED) * _ramp(damage.compression, _SOME_COMPRESSION)
+
+
+def _steeper_if_from_a_camera(damage: Damage) -> Damage:
+    """A real camera in focus keeps more of medium detail than the estimator finds, and less of the finest."""
+    blur = amounts_of(damage).blur
+    share = _ramp(damage.color_blur, _COLOR_BLUR_OF_A_CAMERA) * _ramp(blur, _SOME_BLUR) * _ramp(blur, _NO_MISFOCUS)
+    count = len(_LOSS_IN_A_CAMERA)
+    contrasts = np.array(damage[:count])
+    contrasts += share * (_LOSS_IN_A_CAMERA - 1) * contrasts.clip(max=0)
+    return Damage(*contrasts.tolist(), *damage[count:])
 
 
 def _trust_in_blur(damage: Damage, grey: Planes) -> float:
