@@ -105,7 +105,7 @@ def test_a_full_hold_is_to_the_file_and_a_soft_one_to_its_repair(model, rng):
 
 
 def test_the_default_removes_the_shift_of_colour_and_more_hold_is_truer(model):
-    results = [zoom(SMALL, 2, model, hold=hold) for hold in (0, 0.1, 0.2, 0.5, 0.8, 1)]
+    results = [zoom(SMALL, 2, model, hold=hold) for hold in (0, 0.1, 0.2, 0.6, 0.8, 1)]
     np.testing.assert_array_equal(zoom(SMALL, 2, model), results[3])
     own, default = ((results[n] - TRUTH.astype(float)).mean(axis=(0, 1)) for n in (0, 3))
     assert own[0] > 0.7 * 255 * SHIFT[0]

@@ -36,7 +36,7 @@ NOISE = np.random.default_rng(0).normal(0, 8, CLEAN.shape)
 DAMAGED = {
     "restore_blur": (stored(ndimage.gaussian_filter(1.0 * CLEAN, (0.9, 0.9, 0))), 0.9, 3),
     "restore_noise": (stored(CLEAN + NOISE[..., :1]), 8, 2.5),
-    "restore_color_noise": (stored(CLEAN + in_color_only(2 * NOISE)), 10, 5),
+    "restore_color_noise": (stored(CLEAN + in_color_only(2 * NOISE)), 10, 4),
     "restore_compression": (jpeg(CLEAN, 30), 0.75, 0.5),
     "restore_halos": (np.asarray(Image.fromarray(CLEAN).filter(ImageFilter.UnsharpMask(1, 90, 0))), 0.6, 5),
 }

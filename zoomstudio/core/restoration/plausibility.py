@@ -80,7 +80,9 @@ def believed(estimate: Damage, odds_of_clean: float, windows: Planes) -> tuple[D
     # A picture that was only sharpened often passes for clean, and the fit would sharpen its halos again.
     is_sharpened = confidence * _ramp(halos, _SHARPENED) + (1 - confidence) * _ramp(halos, _SHARPENED_IF_CLEAN)
     scaled["halos"] = is_current * is_sharpened * _MOST_HALOS
-    return _steeper_if_from_a_camera(with_amounts(damage, scaled)), confidence
+    # A camera blurs colour also where nothing was compressed.
+    damage = with_amounts(damage, scaled)._replace(color_blur=confidence * max(damage.color_blur, 0))
+    return _steeper_if_from_a_camera(damage), confidence
 
 
 def noise_evidence(estimate: Damage) -> float:
