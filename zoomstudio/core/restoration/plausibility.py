@@ -29,6 +29,7 @@ _SOME_COMPRESSION = 0.3, 0.6
 _COLOR_BLUR_OF_A_CAMERA = 0.3, 0.7
 _SOME_BLUR, _NO_MISFOCUS = (0.16, 0.28), (0.68, 0.5)
 _LOSS_IN_A_CAMERA = np.array([1, 0.6, 1.3, 1.5])  # over the estimated loss, from broad detail to the finest
+_TRACE_OF_COMPRESSION = 0.02
 _GREY_EXCESS = 0.25  # as a `level`
 _FLATTENS_NOISE = 1.0, 1.3  # compression, after which no noise is white
 _HIDING_COMPRESSION = 0.7, 1.1
@@ -64,6 +65,8 @@ def believed(estimate: Damage, odds_of_clean: float, windows: Planes) -> tuple[D
     """The damage to repair, and the confidence that there is any."""
     grey = windows.mean(axis=1)
     damage = _less_texture(estimate, windows)
+    # A blur of colour is scaled with the compression, and would vanish where a camera has left none.
+    damage = damage._replace(compression=max(damage.compression, _TRACE_OF_COMPRESSION * damage.color_blur))
     found = amounts_of(damage)
     blur = found.blur * _trust_in_blur(damage, grey) ** 0.5
     halos = found.halos + _HALOS_PER_ALIASING * max(damage.aliasing - _HARMLESS_ALIASING, 0)
@@ -80,9 +83,7 @@ def believed(estimate: Damage, odds_of_clean: float, windows: Planes) -> tuple[D
     # A picture that was only sharpened often passes for clean, and the fit would sharpen its halos again.
     is_sharpened = confidence * _ramp(halos, _SHARPENED) + (1 - confidence) * _ramp(halos, _SHARPENED_IF_CLEAN)
     scaled["halos"] = is_current * is_sharpened * _MOST_HALOS
-    # A camera blurs colour also where nothing was compressed.
-    damage = with_amounts(damage, scaled)._replace(color_blur=confidence * max(damage.color_blur, 0))
-    return _steeper_if_from_a_camera(damage), confidence
+    return _steeper_if_from_a_camera(with_amounts(damage, scaled)), confidence
 
 
 def noise_evidence(estimate: Damage) -> float:
