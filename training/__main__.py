@@ -38,7 +38,7 @@ def main() -> None:
         help=f"how many of each kind of scene, with {VIEWS} pictures in each",
     )
     parser.add_argument("--estimator-steps", type=int, default=10_000)
-    parser.add_argument("--restorer-steps", type=int, default=56_000)
+    parser.add_argument("--restorer-steps", type=int, default=48_000)
     parser.add_argument("--start-from", type=Path, metavar="NPZ", help="a restorer to train further; default: none")
     parser.add_argument("--out", type=Path, default=resource("weights"), help="default: the product's own weights")
     arguments = parser.parse_args()
