@@ -1,0 +1,1 @@
+"""Trains the networks of `learned`: python -m training.enlarging FOLDER"""
