@@ -1,9 +1,11 @@
 """The gradient of the product's convolution with respect to its transformed kernel."""
 
 from zoomstudio.core.compiled.jit import compiled, helper
-from zoomstudio.core.compiled.simd import LANES, Lanes, peek, poke, scratch
+from zoomstudio.core.compiled.simd import LANES, Lanes, peek, poke, repeated, scratch
 from zoomstudio.core.grid import Planes
 from zoomstudio.core.neural.convolution import PIECES, PITCH, Features, corner, spread
+
+Four = tuple[Lanes, Lanes, Lanes, Lanes]
 
 
 @helper
@@ -33,12 +35,36 @@ def _spread_gradient(gradient: Features, piece: int, slot: int, work: Planes, ou
             _scatter(a, b, c, d, out, slot + j * PITCH, 6 * PITCH, channel)
 
 
+@helper
+def _read_four(source: Planes, row: int, channel: int) -> Four:
+    a, b = peek(source, (row, channel)), peek(source, (row + 1, channel))
+    return a, b, peek(source, (row + 2, channel)), peek(source, (row + 3, channel))
+
+
+@helper
+def _write_four(values: Four, out: Planes, row: int, channel: int) -> None:
+    poke(out, (row, channel), values[0])
+    poke(out, (row + 1, channel), values[1])
+    poke(out, (row + 2, channel), values[2])
+    poke(out, (row + 3, channel), values[3])
+
+
+@helper
+def _accumulated(sums: Four, product: Lanes, pieces: Planes, row: int, k: int) -> Four:
+    return (
+        sums[0] + product * repeated(pieces, (row, k)),
+        sums[1] + product * repeated(pieces, (row, k + 1)),
+        sums[2] + product * repeated(pieces, (row, k + 2)),
+        sums[3] + product * repeated(pieces, (row, k + 3)),
+    )
+
+
 @compiled("void(f4[:, :, :, ::1], f4[:, :, :, ::1], f4[:, ::1])")
 def add_kernel_gradient(features: Features, gradient: Features, out: Planes) -> None:
     """`gradient` is that of the convolution's result."""
     pictures, height, width, inputs = features.shape
     count = pictures * (height // 4) * (width // 4)
-    pieces, products, work = scratch(36 * PITCH, inputs), scratch(36 * PITCH, out.shape[1]), scratch(42, LANES)
+    pieces, products, work = scratch(36 * PITCH, inputs), scratch(36 * PITCH, out.shape[1]), scratch(36, LANES)
     for first in range(0, count, PIECES):
         slots = min(PIECES, count - first)
         for slot in range(slots):
@@ -46,17 +72,12 @@ def add_kernel_gradient(features: Features, gradient: Features, out: Planes) -> 
             _spread_gradient(gradient, first + slot, slot, work, products)
         for number in range(36):
             for channel in range(0, out.shape[1], LANES):
-                for k in range(0, inputs, 4):
+                for k in range(0, inputs, 8):
                     at = number * inputs + k
-                    a, b = peek(out, (at, channel)), peek(out, (at + 1, channel))
-                    c, d = peek(out, (at + 2, channel)), peek(out, (at + 3, channel))
+                    sums, more = _read_four(out, at, channel), _read_four(out, at + 4, channel)
                     for row in range(number * PITCH, number * PITCH + slots):
                         product = peek(products, (row, channel))
-                        a += product * pieces[row, k]
-                        b += product * pieces[row, k + 1]
-                        c += product * pieces[row, k + 2]
-                        d += product * pieces[row, k + 3]
-                    poke(out, (at, channel), a)
-                    poke(out, (at + 1, channel), b)
-                    poke(out, (at + 2, channel), c)
-                    poke(out, (at + 3, channel), d)
+                        sums = _accumulated(sums, product, pieces, row, k)
+                        more = _accumulated(more, product, pieces, row, k + 4)
+                    _write_four(sums, out, at, channel)
+                    _write_four(more, out, at + 4, channel)

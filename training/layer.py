@@ -29,7 +29,7 @@ class Convolution(torch.autograd.Function):
         return out
 
     @staticmethod
-    def backward(context: Any, gradient: Tensor) -> tuple[Tensor, Tensor, Tensor, None]:
+    def backward(context: Any, gradient: Tensor) -> tuple[Tensor, Tensor, Tensor | None, None]:
         features, kernel, rectified = context.saved_tensors
         if rectified is not None:
             gradient = torch.ops.aten.threshold_backward(gradient, rectified, 0)
@@ -39,6 +39,8 @@ class Convolution(torch.autograd.Function):
         of_transformed = torch.zeros(36 * kernel.shape[2], kernel.shape[3])
         add_kernel_gradient(features.numpy(), gradient.numpy(), of_transformed.numpy())
         of_kernel = (_BOTH_WAYS.T @ of_transformed.view(36, -1)).view(kernel.shape)
+        if not context.needs_input_grad[2]:
+            return of_features, of_kernel, None, None
         by_pixel = gradient.flatten(1, 2)
         of_biases = torch.ones(len(by_pixel), 1, by_pixel.shape[1]).bmm(by_pixel)[:, 0]  # much faster than a sum
         return of_features, of_kernel, of_biases, None

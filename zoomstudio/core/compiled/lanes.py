@@ -211,6 +211,15 @@ defines(simd.poke)(partial(_writing, False))
 defines(simd.store)(partial(_writing, True))
 
 
+@defines(simd.repeated)
+def _repeating(*kinds: Any) -> Definition:
+    def generate(context: Any, builder: Any, values: Any) -> Any:
+        address = _Place(context, builder, kinds, values).address
+        return _repeat(builder, builder.load(builder.bitcast(address, _FLOAT.as_pointer())))
+
+    return _lanes, generate
+
+
 @defines(simd.prefetch)
 def _prefetching(*kinds: Any) -> Definition:
     def generate(context: Any, builder: Any, values: Any) -> None:

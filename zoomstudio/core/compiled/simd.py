@@ -57,6 +57,11 @@ def peek(array: Any, index: Position) -> Lanes:
     return _only_compiled()
 
 
+def repeated(array: Any, index: Position) -> Lanes:
+    """The float `array[index]` in every lane. Unlike plain indexing, it spends no time on negative indices."""
+    return _only_compiled()
+
+
 def poke(array: Any, index: Position, value: Lanes) -> None:
     """Writes the lanes that `peek` would read. Values for bytes are rounded down and clipped."""
     _only_compiled()

@@ -11,11 +11,24 @@ import numpy as np
 
 from zoomstudio.core.compiled.buffers import aligned_zeros
 from zoomstudio.core.compiled.jit import compiled, helper
-from zoomstudio.core.compiled.simd import LANES, Lanes, greater, peek, poke, scratch, splat
+from zoomstudio.core.compiled.simd import (
+    LANES,
+    RUNNING_SUMS,
+    Lanes,
+    Position,
+    greater,
+    peek,
+    poke,
+    repeated,
+    scratch,
+    splat,
+)
 from zoomstudio.core.grid import Planes
 
 Features = Planes
 """float32 (pictures, rows, columns, channels). Rows and columns are multiples of 4, channels of `LANES`."""
+
+Line = tuple[Lanes, Lanes, Lanes, Lanes, Lanes, Lanes]
 
 PIECES = 24  # are transformed at a time, so that they stay in the cache
 PITCH = PIECES + 1  # rows between their 36 numbers; an odd count spreads those over the cache's sets
@@ -38,67 +51,108 @@ def corner(features: Features, piece: int) -> tuple[int, int, int]:
 
 
 @helper
-def _spread_line(line: Planes, first: int, out: Planes, row: int, pitch: int, channel: int) -> None:
-    a, b, c = peek(line, (first, 0)), peek(line, (first + 1, 0)), peek(line, (first + 2, 0))
-    d, e, f = peek(line, (first + 3, 0)), peek(line, (first + 4, 0)), peek(line, (first + 5, 0))
-    even, odd, wide_even, wide_odd = e - c * 4.0, d - b * 4.0, e - c, (d - b) * 2.0
-    poke(out, (row, channel), a * 4.0 - c * 5.0 + e)
+def _write_line(values: Line, out: Planes, row: int, pitch: int, channel: int) -> None:
+    """Writes the six numbers that six inputs map to."""
+    a, b, c, d, e, f = values
+    even, odd, wide_even, wide_odd = e - c * 4.0, d - b * 4.0, e - c, d - b
+    poke(out, (row, channel), wide_even - (c - a) * 4.0)
     poke(out, (row + pitch, channel), even + odd)
     poke(out, (row + 2 * pitch, channel), even - odd)
-    poke(out, (row + 3 * pitch, channel), wide_even + wide_odd)
-    poke(out, (row + 4 * pitch, channel), wide_even - wide_odd)
-    poke(out, (row + 5 * pitch, channel), b * 4.0 - d * 5.0 + f)
+    poke(out, (row + 3 * pitch, channel), wide_even + wide_odd * 2.0)
+    poke(out, (row + 4 * pitch, channel), wide_even - wide_odd * 2.0)
+    poke(out, (row + 5 * pitch, channel), f - d - wide_odd * 4.0)
+
+
+@helper
+def _read_line(source: Planes, row: int, pitch: int, channel: int) -> Line:
+    return (
+        peek(source, (row, channel)),
+        peek(source, (row + pitch, channel)),
+        peek(source, (row + 2 * pitch, channel)),
+        peek(source, (row + 3 * pitch, channel)),
+        peek(source, (row + 4 * pitch, channel)),
+        peek(source, (row + 5 * pitch, channel)),
+    )
 
 
 @helper
 def spread(features: Features, piece: int, slot: int, work: Planes, out: Planes) -> None:
-    """Write a piece's 36 numbers to every `PITCH`-th row of `out`, from `slot` on. `work` has 42 rows."""
+    """Write a piece's 36 numbers to every `PITCH`-th row of `out`, from `slot` on. `work` has 36 rows."""
     picture, top, left = corner(features, piece)
+    zero = splat(0.0)
     for channel in range(0, features.shape[3], LANES):
         for i in range(6):
             y = top + i - 1
-            for j in range(6):
-                x = left + j - 1
-                is_inside = 0 <= y < features.shape[1] and 0 <= x < features.shape[2]
-                poke(work, (36 + j, 0), peek(features, (picture, y, x, channel)) if is_inside else splat(0.0))
-            _spread_line(work, 36, work, i, 6, 0)
+            line = zero, zero, zero, zero, zero, zero
+            if 0 <= y < features.shape[1]:
+                line = (
+                    peek(features, (picture, y, left - 1, channel)) if left else zero,
+                    peek(features, (picture, y, left, channel)),
+                    peek(features, (picture, y, left + 1, channel)),
+                    peek(features, (picture, y, left + 2, channel)),
+                    peek(features, (picture, y, left + 3, channel)),
+                    peek(features, (picture, y, left + 4, channel)) if left + 4 < features.shape[2] else zero,
+                )
+            _write_line(line, work, i, 6, 0)
         for j in range(6):
-            _spread_line(work, 6 * j, out, slot + j * PITCH, 6 * PITCH, channel)
+            _write_line(_read_line(work, 6 * j, 1, 0), out, slot + j * PITCH, 6 * PITCH, channel)
 
 
 @helper
-def _multiply(pieces: Planes, count: int, kernel: Planes, out: Planes) -> None:
-    """The 36 matrix products. Six running sums keep the processor busy, and still fit the registers of AVX2."""
-    inputs = pieces.shape[1]
-    for number in range(36):
-        for channel in range(0, kernel.shape[1], LANES):
-            for row in range(number * PITCH, number * PITCH + count, 6):
-                a = b = c = d = e = f = splat(0.0)
-                for k in range(inputs):
-                    weights = peek(kernel, (number * inputs + k, channel))
-                    a += weights * pieces[row, k]
-                    b += weights * pieces[row + 1, k]
-                    c += weights * pieces[row + 2, k]
-                    d += weights * pieces[row + 3, k]
-                    e += weights * pieces[row + 4, k]
-                    f += weights * pieces[row + 5, k]
-                poke(out, (row, channel), a)
-                poke(out, (row + 1, channel), b)
-                poke(out, (row + 2, channel), c)
-                poke(out, (row + 3, channel), d)
-                poke(out, (row + 4, channel), e)
-                poke(out, (row + 5, channel), f)
+def _write_sums(sums: Line, out: Planes, row: int, channel: int) -> None:
+    poke(out, (row, channel), sums[0])
+    poke(out, (row + 1, channel), sums[1])
+    poke(out, (row + 2, channel), sums[2])
+    poke(out, (row + 3, channel), sums[3])
+    poke(out, (row + 4, channel), sums[4])
+    poke(out, (row + 5, channel), sums[5])
 
 
 @helper
-def _gather_line(source: Planes, row: int, pitch: int, channel: int, out: Planes, first: int, step: int) -> None:
-    b, c = peek(source, (row + pitch, channel)), peek(source, (row + 2 * pitch, channel))
-    d, e = peek(source, (row + 3 * pitch, channel)), peek(source, (row + 4 * pitch, channel))
+def _accumulated(sums: Line, weights: Lanes, pieces: Planes, row: int, k: int) -> Line:
+    return (
+        sums[0] + weights * repeated(pieces, (row, k)),
+        sums[1] + weights * repeated(pieces, (row + 1, k)),
+        sums[2] + weights * repeated(pieces, (row + 2, k)),
+        sums[3] + weights * repeated(pieces, (row + 3, k)),
+        sums[4] + weights * repeated(pieces, (row + 4, k)),
+        sums[5] + weights * repeated(pieces, (row + 5, k)),
+    )
+
+
+@helper
+def _multiply(pieces: Planes, row: int, kernel: Planes, number: int, out: Planes) -> None:
+    """Six rows of one of the 36 matrix products. Their sums fill the registers of AVX2, and AVX-512 takes twelve."""
+    inputs, outputs, zero = pieces.shape[1], kernel.shape[1], splat(0.0)
+    paired = outputs - outputs % (2 * LANES) if RUNNING_SUMS > 4 else 0
+    for channel in range(0, paired, 2 * LANES):
+        sums = more = zero, zero, zero, zero, zero, zero
+        for k in range(inputs):
+            sums = _accumulated(sums, peek(kernel, (number * inputs + k, channel)), pieces, row, k)
+            more = _accumulated(more, peek(kernel, (number * inputs + k, channel + LANES)), pieces, row, k)
+        _write_sums(sums, out, row, channel)
+        _write_sums(more, out, row, channel + LANES)
+    for channel in range(paired, outputs, LANES):
+        sums = zero, zero, zero, zero, zero, zero
+        for k in range(0, inputs, 2):
+            sums = _accumulated(sums, peek(kernel, (number * inputs + k, channel)), pieces, row, k)
+            sums = _accumulated(sums, peek(kernel, (number * inputs + k + 1, channel)), pieces, row, k + 1)
+        _write_sums(sums, out, row, channel)
+
+
+@helper
+def _gathered(products: Line) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """The four outputs that six products map to."""
+    a, b, c, d, e, f = products
     even, odd, wide_even, wide_odd = b + c, b - c, d + e, d - e
-    poke(out, (first, 0), peek(source, (row, channel)) + even + wide_even)
-    poke(out, (first + step, 0), odd + wide_odd * 2.0)
-    poke(out, (first + 2 * step, 0), even + wide_even * 4.0)
-    poke(out, (first + 3 * step, 0), odd + wide_odd * 8.0 + peek(source, (row + 5 * pitch, channel)))
+    return a + even + wide_even, odd + wide_odd * 2.0, even + wide_even * 4.0, odd + wide_odd * 8.0 + f
+
+
+@helper
+def _finish(value: Lanes, rectifies: bool, adds: bool, out: Features, place: Position) -> None:
+    if rectifies:
+        value = greater(value, 0.0)
+    poke(out, place, value + peek(out, place) if adds else value)
 
 
 @compiled("void(f4[:, :, :, ::1], f4[:, ::1], f4[:, ::1], b1, b1, f4[:, :, :, ::1])")
@@ -106,25 +160,30 @@ def convolve(features: Features, kernel: Planes, biases: Planes, rectifies: bool
     """`kernel` is `transformed`, and `biases` has a row per picture. The result replaces `out`, or `adds` to it."""
     pictures, height, width, inputs = features.shape
     count = pictures * (height // 4) * (width // 4)
-    pieces, products, work = scratch(36 * PITCH, inputs), scratch(36 * PITCH, out.shape[3]), scratch(42, LANES)
+    pieces, products, work = scratch(36 * PITCH, inputs), scratch(36 * PITCH, out.shape[3]), scratch(36, LANES)
     for first in range(0, count, PIECES):
         slots = min(PIECES, count - first)
         for slot in range(slots):
             spread(features, first + slot, slot, work, pieces)
-        _multiply(pieces, slots, kernel, products)
+        for number in range(36):
+            for row in range(number * PITCH, number * PITCH + slots, 6):
+                _multiply(pieces, row, kernel, number, products)
         for slot in range(slots):
             picture, top, left = corner(features, first + slot)
             for channel in range(0, out.shape[3], LANES):
                 bias: Lanes = peek(biases, (picture, channel))
                 for j in range(6):
-                    _gather_line(products, slot + j * PITCH, 6 * PITCH, channel, work, j, 6)
+                    a, b, c, d = _gathered(_read_line(products, slot + j * PITCH, 6 * PITCH, channel))
+                    poke(work, (j, 0), a)
+                    poke(work, (j + 6, 0), b)
+                    poke(work, (j + 12, 0), c)
+                    poke(work, (j + 18, 0), d)
                 for i in range(4):
-                    _gather_line(work, 6 * i, 1, 0, work, 36, 1)
-                    for j in range(4):
-                        value, place = peek(work, (36 + j, 0)) + bias, (picture, top + i, left + j, channel)
-                        if rectifies:
-                            value = greater(value, 0.0)
-                        poke(out, place, value + peek(out, place) if adds else value)
+                    a, b, c, d = _gathered(_read_line(work, 6 * i, 1, 0))
+                    _finish(a + bias, rectifies, adds, out, (picture, top + i, left, channel))
+                    _finish(b + bias, rectifies, adds, out, (picture, top + i, left + 1, channel))
+                    _finish(c + bias, rectifies, adds, out, (picture, top + i, left + 2, channel))
+                    _finish(d + bias, rectifies, adds, out, (picture, top + i, left + 3, channel))
 
 
 def zero_features(rows: int, columns: int, channels: int) -> Features:
