@@ -10,19 +10,13 @@ from pathlib import Path
 
 import numpy as np
 import torch
-from torch import nn
 
 from training.estimating import estimates, train_estimator
+from training.loop import export
 from training.networks import Restorer
 from training.pairs import KINDS, VIEWS, Pairs
 from training.restoring import train_restorer
 from zoomstudio.core.resources import resource
-
-
-def export(network: nn.Module, path: Path) -> None:
-    arrays = {name: values.numpy().astype(np.float16) for name, values in network.state_dict().items()}
-    path.parent.mkdir(parents=True, exist_ok=True)
-    np.savez_compressed(path, allow_pickle=False, **arrays)
 
 
 def main() -> None:

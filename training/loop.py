@@ -76,3 +76,9 @@ def descend(
             print(f"{checkpoint.stem}: step {step} of {steps}, loss {np.mean(losses):.4f}, {seconds:.0f} s", flush=True)
             losses = []
     network.eval()
+
+
+def export(network: nn.Module, path: Path) -> None:
+    arrays = {name: values.numpy().astype(np.float16) for name, values in network.state_dict().items()}
+    path.parent.mkdir(parents=True, exist_ok=True)
+    np.savez_compressed(path, allow_pickle=False, **arrays)

@@ -1,1 +1,1 @@
-"""Trains the networks of `learned`: python -m training.enlarging FOLDER"""
+"""Trains the networks of `learned`. Read `__main__` first, then `pairs`, which says what they learn from."""

@@ -12,7 +12,7 @@ from training.enlarging.masks import MASKS, USUAL_SHARES, bent, region, wavy_fie
 from training.fields import Array, gaussian_blur, log_uniform, smooth_field, texture
 from training.scenes import DRAWN_SIDE
 
-SIDE = DRAWN_SIDE // 3
+SIDE = 240
 
 
 def _texture(chance: Generator) -> Array:
@@ -66,15 +66,18 @@ def objects(chance: Generator) -> Array:
 
 
 def photographed(chance: Generator, scene: Array) -> Array:
-    """`SIDE` pixels a side, on 0..1, with the sharpening and grain that a good original has."""
-    kernel = chance.choice(
-        [Image.Resampling.LANCZOS, Image.Resampling.BICUBIC, Image.Resampling.BOX], p=[0.45, 0.4, 0.15]
+    """`SIDE` pixels a side, on 0..1, from near or far, with the sharpening and grain that a good original has."""
+    kernels, side = (
+        (Image.Resampling.LANCZOS, Image.Resampling.BICUBIC, Image.Resampling.BOX),
+        chance.integers(180, 340),
     )
-    picture = np.array(Image.fromarray(scene.astype(np.float32)).resize((SIDE, SIDE), int(kernel)))
+    kernel = kernels[chance.choice(3, p=[0.45, 0.4, 0.15])]
+    picture = np.array(Image.fromarray(scene.astype(np.float32)).resize((int(side), int(side)), kernel))
+    picture = np.pad(picture, (0, max(SIDE - side, 0)), "symmetric")[:SIDE, :SIDE]
     picture *= chance.uniform(0.7, 1.1) / (np.quantile(picture, 0.99) + 0.05)
-    if chance.random() < 0.6:
+    if chance.random() < 0.7:
         grain = chance.standard_normal(picture.shape, np.float32)
-        picture += log_uniform(chance, 0.002, 0.012) * gaussian_blur(grain, chance.uniform(0.3, 0.7))
-    if chance.random() < 0.4:
+        picture += log_uniform(chance, 0.002, 0.018) * gaussian_blur(grain, chance.uniform(0.3, 0.7))
+    if chance.random() < 0.35:
         picture += chance.uniform(0, 0.8) * (picture - gaussian_blur(picture, chance.uniform(0.6, 1.3)))
     return picture.clip(0, 1)
