@@ -6,8 +6,8 @@ from torch.nn import functional
 
 from training.layer import Convolution
 from zoomstudio.core.compiled.simd import LANES
+from zoomstudio.core.fitted.enlarger import BLOCKS, CHANNELS, STEM_RADIUS
 
-CHANNELS, BLOCKS, STEM_RADIUS = 32, 6, 2
 _GAIN = 8  # brings the features near unit size. It cancels, since no layer has a bias
 
 

@@ -23,6 +23,7 @@ _METHOD_COLORS = {
     "cubic": _BLUE,
     "edge-forming": _VERMILION,
     "edge-fit": "#C2185B",
+    "learned": "#00897B",
     "linear": _ORANGE,
     "shifted-linear": _GREEN,
     "two-generator": _VIOLET,

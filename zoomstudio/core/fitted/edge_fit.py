@@ -30,7 +30,7 @@ _STEEPENING_IF_SMOOTH = 0.12  # the share left to a picture without edges; enoug
 
 _FINE_ROUNDS = 3  # on the lattice of twice the evolving factor, where edges only need to be made narrower
 _FINE_TIME, _FINE_STEEPENING = 0.6, 0.133
-_LAST_OVERRELAXATION = 1.4  # clipping undoes part of a projection, so an overrelaxed one precedes the exact one
+LAST_OVERRELAXATION = 1.4  # clipping undoes part of a projection, so an overrelaxed one precedes the exact one
 _PROJECTIONS_OF_A_DRAWING = 6  # they are not exact, and too few leave thin lines pale
 _TRAVEL = 1.5  # input pixels that an influence spreads in a round; it grows with the root of their number
 
@@ -52,7 +52,7 @@ def _rounds(fitting: Fitting, numbers: range, count: int, sharpen: float) -> Ite
     for number in numbers:
         time, contrast, steepening = (scheduled(ends, number, count) for ends in (_TIME, _CONTRAST, _STEEPENING))
         time, steepening = time / fineness**_GENTLER_TIME, sharpen * steepening / fineness**_GENTLER_STEEPENING
-        fitting.form_edges(time, contrast, steepening, _OVERRELAXATION if number < count - 1 else _LAST_OVERRELAXATION)
+        fitting.form_edges(time, contrast, steepening, _OVERRELAXATION if number < count - 1 else LAST_OVERRELAXATION)
         yield fitting.step(f"round {number + 1}")
 
 
@@ -60,7 +60,8 @@ def _evolve(fitting: Fitting, count: int, sharpen: float) -> Iterator[Step]:
     """Run `count` rounds. Only the last sees colour, which is enough for edges between colours of one brightness."""
     yield fitting.step("start", is_start=True)
     numbers = range(count)
-    yield from fitting.in_brightness(lambda brightness: _rounds(brightness, numbers[:-1], count, sharpen))
+    if count > 1:
+        yield from fitting.in_brightness(lambda brightness: _rounds(brightness, numbers[:-1], count, sharpen))
     yield from _rounds(fitting, numbers[-1:], count, sharpen)
 
 
@@ -69,11 +70,11 @@ def _conclude(fitting: Fitting, sharpen: float) -> Iterator[Step]:
     if fitting.refine(2 * EVOLVING_FACTOR):
         steepening = _FINE_STEEPENING * sharpen
         for number in range(_FINE_ROUNDS):
-            fitting.form_edges(_FINE_TIME, _CONTRAST[1], steepening, _LAST_OVERRELAXATION)
+            fitting.form_edges(_FINE_TIME, _CONTRAST[1], steepening, LAST_OVERRELAXATION)
             yield fitting.step(f"fine round {number + 1}")
     is_refined = fitting.refine(LARGEST_FACTOR)
     for _ in range(_PROJECTIONS_OF_A_DRAWING if fitting.is_drawing else int(is_refined)):
-        fitting.project(fitting.u, _LAST_OVERRELAXATION)
+        fitting.project(fitting.u, LAST_OVERRELAXATION)
     fitting.project(fitting.u, 1.0)
     yield fitting.step("result", is_last=True)
 
@@ -81,7 +82,7 @@ def _conclude(fitting: Fitting, sharpen: float) -> Iterator[Step]:
 def fit(
     tile: Tile, settings: Settings, halos: list[int], rounds: int, then: Callable[[Fitting], Iterator[Step]] | None
 ) -> Iterator[Step]:
-    """The steps of `edge-fit` with so many rounds. `then` may improve the brightness further before the last ones."""
+    """The steps of `edge-fit` with so many rounds. `then` may improve the picture further before the last ones."""
     if not tile.is_enlarged:  # there is no finer picture to find
         yield Step(lambda: interpolate(tile.planes, tile.axes))
         return
@@ -89,7 +90,7 @@ def fit(
     fitting = Fitting(recording.Recording.of(tile, settings, halos), EVOLVING_FACTOR)
     yield from _evolve(fitting, rounds, sharpen)
     if then:
-        yield from fitting.in_brightness(then)
+        yield from then(fitting)
     yield from _conclude(fitting, sharpen)
 
 

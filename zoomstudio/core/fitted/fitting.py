@@ -1,4 +1,4 @@
-"""The loop that `edge-fit` and `self-similar` share: improve the picture, project it, and repeat."""
+"""The loop that `edge-fit`, `learned` and `self-similar` share: improve the picture, project it, and repeat."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -12,13 +12,13 @@ from zoomstudio.core.compiled.simd import LANES, Lanes, load, peek, poke
 from zoomstudio.core.fitted import tensor_flow
 from zoomstudio.core.fitted.recording import Recording, fitting_reach
 from zoomstudio.core.fitted.ringing import limit_ringing
-from zoomstudio.core.fitted.sensor import Projection, confine
+from zoomstudio.core.fitted.sensor import Projection, Sensor, confine
 from zoomstudio.core.grid import Axes, Axis, Planes, Settings, Step, Tile
 from zoomstudio.core.metrics import LUMA
 from zoomstudio.core.sampling.blur import blur
 from zoomstudio.core.sampling.kernels import SPLINE, lanczos
 from zoomstudio.core.sampling.levels import TRANSPARENT
-from zoomstudio.core.sampling.resample import finish, interpolate
+from zoomstudio.core.sampling.resample import finish, interpolate, resample
 
 LARGEST_FACTOR = 16
 _FLAT_VARIANCE = 1e-4  # where brightness varies less, it says nothing about colour
@@ -60,7 +60,7 @@ class Fitting:
 
     def __init__(self, recording: Recording, largest: float, u: Planes | None = None) -> None:
         tile = recording.tile
-        self._recording, self._tile = recording, tile
+        self._recording, self.tile = recording, tile
         self.is_drawing = recording.limits is not None
         # Neighbouring colours of a drawing are unrelated, so there brightness does not stand for them.
         self._follows_brightness = len(tile.planes) == tile.colors == 3 and not self.is_drawing
@@ -75,10 +75,10 @@ class Fitting:
 
     def _choose_lattices(self, largest: float) -> None:
         self._largest = largest
-        self.lattices: Axes = output_lattice(self._tile.axes[0], largest), output_lattice(self._tile.axes[1], largest)
+        self.lattices: Axes = output_lattice(self.tile.axes[0], largest), output_lattice(self.tile.axes[1], largest)
         self.scales = 1 / self.lattices[0].step, 1 / self.lattices[1].step
         self._limits = self._recording.limits_on(self.lattices)
-        self._projection = Projection(self._tile, self.lattices, self._recording.sensor, exact=self._limits is None)
+        self._projection = Projection(self.tile, self.lattices, self._recording.sensor, exact=self._limits is None)
 
     def refine(self, largest: float) -> bool:
         """Move to a finer lattice, if the output is finer than this one."""
@@ -95,8 +95,8 @@ class Fitting:
         """Run one round: `tensor_flow.evolve`, and then `project`."""
         if self._spare is None or self._spare.shape != self.u.shape:
             self._spare = aligned(*self.u.shape)
-        is_plain = not self._tile.has_alpha  # then clipping is all that confines it
-        bounds = self._tile.bounds if is_plain else (-math.inf, math.inf)
+        is_plain = not self.tile.has_alpha  # then clipping is all that confines it
+        bounds = self.tile.bounds if is_plain else (-math.inf, math.inf)
         tensor_flow.evolve(self.u, self.scales, self.weights, time, contrast, steepening, bounds, self._spare)
         self.project(self._spare, share, is_confined=is_plain)
 
@@ -105,21 +105,27 @@ class Fitting:
         self._projection.apply(improved, share, self.u, is_confined)
         if self._limits:
             low, high = self._limits
-            if self._tile.has_alpha:  # colour is premultiplied, so it must give way with the opacity
+            if self.tile.has_alpha:  # colour is premultiplied, so it must give way with the opacity
                 opacity = self.u[-1]
                 kept = opacity.clip(low[-1], high[-1])
                 self.u[:-1] *= np.divide(kept, opacity, out=np.zeros_like(kept), where=opacity > TRANSPARENT)
             np.clip(self.u, low, high, out=self.u)
+
+    def seen_by_cubic(self) -> Planes:
+        """The input as the cubic sensor would have recorded it. Under another sensor, that follows from `u`."""
+        if self._recording.sensor.name == Sensor().name:
+            return self.tile.planes
+        return resample(self.u, *(Sensor().taps(lattice) for lattice in self.lattices))
 
     def _probe(self) -> Planes:
         return self.u[_PROBED].copy()
 
     def _picture(self, u: Planes, is_last: bool = False) -> Planes:
         """Render the tile's outputs from `u`."""
-        picture, noise = finish(u, self._tile.axes, self.lattices), self._recording.kept_noise
+        picture, noise = finish(u, self.tile.axes, self.lattices), self._recording.kept_noise
         if is_last and not self.is_drawing:  # a drawing has limits of its own
-            limit_ringing(picture, self._tile)
-        return picture if noise is None else confine(picture + interpolate(noise, self._tile.axes), self._tile)
+            limit_ringing(picture, self.tile)
+        return picture if noise is None else confine(picture + interpolate(noise, self.tile.axes), self.tile)
 
     def step(self, label: str, is_start: bool = False, is_last: bool = False) -> Step:
         before, self._before = self._before, self._probe()
@@ -134,8 +140,8 @@ class Fitting:
         if not self._follows_brightness:
             yield from improve(self)
             return
-        colors, grey = self._tile.planes, _brightness(self._tile.planes)
-        in_grey = Recording(replace(self._tile, planes=grey), self._recording.sensor)
+        colors, grey = self.tile.planes, _brightness(self.tile.planes)
+        in_grey = Recording(replace(self.tile, planes=grey), self._recording.sensor)
         brightness = Fitting(in_grey, self._largest, _brightness(self.u))
 
         def nearby(planes: Planes) -> Planes:

@@ -77,4 +77,5 @@ def _rounds(fitting: Fitting, count: int) -> Iterator[Step]:
 
 def steps(tile: Tile, settings: Settings) -> Iterator[Step]:
     halos = [halo(axis, settings) for axis in tile.axes]
-    return edge_fit.fit(tile, settings, halos, _FITTING_ROUNDS, partial(_rounds, count=settings["iterations"]))
+    rounds = partial(_rounds, count=settings["iterations"])
+    return edge_fit.fit(tile, settings, halos, _FITTING_ROUNDS, lambda fitting: fitting.in_brightness(rounds))

@@ -1,5 +1,6 @@
 """Replaces the settings that depend on the picture by what is found in it."""
 
+from zoomstudio.core.fitted.color_detail import has_independent_colors
 from zoomstudio.core.fitted.smoothness import measure_smoothness
 from zoomstudio.core.grid import Settings
 from zoomstudio.core.restoration.noise import Noise, measured_noise
@@ -24,6 +25,8 @@ def resolved_settings(method: Method, restoration: Restoration, is_volume: bool 
     settings = {**reader.settings, "method": method.name, "jagged": restoration.report.is_redrawn}
     if not method.has_sensor:
         return settings
+    if method.tells_colors_apart:
+        settings["independent_colors"] = reader.measured_once(has_independent_colors)
     if settings["noise"] in ("auto", "keep"):
         settings["noise"] = _noise(restoration, is_volume)
     if settings["sensor"] == "gaussian":

@@ -102,15 +102,16 @@ _SENSOR = (
         "0 fits exactly; auto also finds JPEG damage. keep, which auto becomes for measurements, "
         "passes noise on as a kernel does.",
     ),
-    Parameter(
-        name="sharpen",
-        symbol="Sharpen",
-        default=1.0,
-        range=(0, 1.5),
-        recommended=(0.5, 1.1),
-        is_secondary=True,
-        help="How strongly edges are steepened. 0 only smooths along them.",
-    ),
+)
+
+_SHARPEN = Parameter(
+    name="sharpen",
+    symbol="Sharpen",
+    default=1.0,
+    range=(0, 1.5),
+    recommended=(0.5, 1.1),
+    is_secondary=True,
+    help="How strongly edges are steepened. 0 only smooths along them.",
 )
 
 _ROUSSOS = "diffusion after A. Roussos and P. Maragos"
@@ -119,12 +120,13 @@ EDGE_FIT = Method(
     name="edge-fit",
     title="Edge-fit",
     group="For photographs",
-    description="Clean, sharp edges that still reduce back to the input. The choice for most images.",
+    description="Clean, sharp edges that still reduce back to the input. Fast, and safe for measurements.",
     citation=f"Zoom Studio's own: Cha and Kim's edge-forming on El-Khamy's sensor model, with {_ROUSSOS}",
     module="fitted.edge_fit",
     has_sensor=True,
     parameters=(
         *_SENSOR,
+        _SHARPEN,
         Parameter(
             name="iterations",
             symbol="Rounds",
@@ -136,16 +138,41 @@ EDGE_FIT = Method(
     ),
 )
 
+LEARNED = Method(
+    name="learned",
+    title="Learned",
+    group="For photographs",
+    description="A small network's detail, held to the input. The sharpest result that is still true.",
+    citation="Zoom Studio's own: a residual network trained on generated scenes, on El-Khamy's sensor model",
+    module="fitted.learned",
+    has_sensor=True,
+    tells_colors_apart=True,
+    parameters=(
+        *_SENSOR,
+        Parameter(
+            name="passes",
+            symbol="Passes",
+            default=1,
+            range=(1, 8),
+            recommended=(1, 8),
+            help="How many turned and mirrored views of the picture are enlarged and averaged. "
+            "More are slightly truer, and each takes as long as the first.",
+        ),
+    ),
+    constants={"sharpen": _SHARPEN.default},
+)
+
 SELF_SIMILAR = Method(
     name="self-similar",
     title="Self-similar",
     group="For photographs",
-    description="Edge-fit, refined with similar patches from the same image. The best, and the slowest.",
+    description="Edge-fit, refined with similar patches from the same image. Slow, and good on patterns that repeat.",
     citation="Zoom Studio's own; related to Cruz et al., arXiv 1704.04126",
     module="fitted.self_similar",
     has_sensor=True,
     parameters=(
         *_SENSOR,
+        _SHARPEN,
         Parameter(
             name="iterations",
             symbol="Rounds",

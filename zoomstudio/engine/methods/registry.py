@@ -8,10 +8,10 @@ from zoomstudio.core.restoration.amounts import MOST
 from zoomstudio.engine.methods.classical import KERNELS, SHIFTED_LINEAR, TWO_GENERATOR
 from zoomstudio.engine.methods.declaration import Method, Parameter, folded, folded_names, unknown
 from zoomstudio.engine.methods.edge_forming import EDGE_FORMING
-from zoomstudio.engine.methods.fitted import EDGE_FIT, REGULARIZED, SELF_SIMILAR
+from zoomstudio.engine.methods.fitted import EDGE_FIT, LEARNED, REGULARIZED, SELF_SIMILAR
 from zoomstudio.engine.methods.networks import is_network_path, network_files, network_method, network_name
 
-METHODS = (EDGE_FIT, SELF_SIMILAR, EDGE_FORMING, REGULARIZED, *KERNELS, SHIFTED_LINEAR, TWO_GENERATOR)
+METHODS = (EDGE_FIT, LEARNED, SELF_SIMILAR, EDGE_FORMING, REGULARIZED, *KERNELS, SHIFTED_LINEAR, TWO_GENERATOR)
 
 FAMILIES = (*METHODS, network_method("network.onnx"))
 """One method of each `Method.family`."""
@@ -29,7 +29,7 @@ RESTORE = Parameter(
     choices=("auto", "off"),
     help=(
         "Undo blur, sharpening, noise and compression before enlarging, at this strength. "
-        "auto does so for photographs and drawings, with edge-fit and self-similar."
+        "auto does so for photographs and drawings, with edge-fit, learned and self-similar."
     ),
 )
 

@@ -1,0 +1,75 @@
+"""The network of `learned`: from one plane to the detail that interpolation lacks, at ×2, ×3 or ×4.
+
+A 5×5 filter turns each pixel into 32 features, six residual blocks work on them, and the last layer gives the
+finer pixels under each input pixel. No layer has a bias and the first sees only differences, so the detail grows
+with the contrast and does not depend on the brightness. `python -m training.enlarging` makes the weights.
+"""
+
+from functools import cache
+
+import numpy as np
+
+from zoomstudio.core.compiled.buffers import aligned, aligned_zeros
+from zoomstudio.core.compiled.jit import compiled
+from zoomstudio.core.compiled.simd import LANES, peek, poke, repeated, splat
+from zoomstudio.core.grid import Planes
+from zoomstudio.core.neural.convolution import Features, Layer, zero_features
+from zoomstudio.core.neural.weights import weights_of
+
+FACTORS = range(2, 5)
+CHANNELS, BLOCKS, STEM_RADIUS = 2 * LANES, 6, 2
+_STEM_SIDE = 2 * STEM_RADIUS + 1
+
+
+class Enlarger:
+    """The network for one of `FACTORS`. Any thread may use it."""
+
+    def __init__(self, factor: int) -> None:
+        weights, self.factor = weights_of(f"enlarger-x{factor}"), factor
+        self._stem = aligned_zeros(_STEM_SIDE**2, CHANNELS)
+        self._stem[...] = weights["stem"]
+        self._blocks = [(Layer.of(weights[f"first.{n}"]), Layer.of(weights[f"second.{n}"])) for n in range(BLOCKS)]
+        self._head = Layer.of(weights["head"])
+        self._stem -= self._stem.mean(axis=0)
+
+    def detail(self, plane: Planes) -> Planes:
+        """The sides of `plane` must be multiples of 4."""
+        rows, columns = plane.shape
+        features, spare = zero_features(rows, columns, CHANNELS), zero_features(rows, columns, CHANNELS)
+        _filter(np.pad(np.ascontiguousarray(plane), STEM_RADIUS, "edge"), self._stem, features)
+        for first, second in self._blocks:
+            second.run(first.run(features, spare, rectifies=True), features, adds=True)
+        folded = spare.reshape(2, rows, columns, LANES)[:1]
+        out = aligned(self.factor * rows, self.factor * columns)
+        _unfold(self._head.run(features, folded), self.factor, out)
+        return out
+
+
+@cache
+def enlarger(factor: int) -> Enlarger:
+    return Enlarger(factor)
+
+
+@compiled("void(image, f4[:, ::1], f4[:, :, :, ::1])")
+def _filter(padded: Planes, kernel: Planes, out: Features) -> None:
+    """Filters the differences from the middle pixel, so that a flat picture gives exact zeros."""
+    for y in range(out.shape[1]):
+        for x in range(out.shape[2]):
+            low = high = splat(0.0)
+            middle = repeated(padded, (y + STEM_RADIUS, x + STEM_RADIUS))
+            for i in range(_STEM_SIDE):
+                for j in range(_STEM_SIDE):
+                    difference = repeated(padded, (y + i, x + j)) - middle
+                    low += difference * peek(kernel, (i * _STEM_SIDE + j, 0))
+                    high += difference * peek(kernel, (i * _STEM_SIDE + j, LANES))
+            poke(out, (0, y, x, 0), low)
+            poke(out, (0, y, x, LANES), high)
+
+
+@compiled("void(f4[:, :, :, ::1], i8, image)")
+def _unfold(folded: Features, factor: int, out: Planes) -> None:
+    for y in range(folded.shape[1]):
+        for i in range(factor):
+            for j in range(factor):
+                for x in range(folded.shape[2]):
+                    out[factor * y + i, factor * x + j] = folded[0, y, x, factor * i + j]
