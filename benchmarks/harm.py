@@ -1,6 +1,7 @@
-"""Whether the default harms undamaged pictures that are no ordinary photographs."""
+"""Whether `edge-fit` and `learned` harm undamaged pictures that are no ordinary photographs."""
 
 from collections.abc import Iterator
+from itertools import product
 from statistics import fmean
 from typing import NamedTuple
 
@@ -42,21 +43,22 @@ def truth_of(name: str) -> Image.Image:
     return Image.fromarray(np.rint(255 * PICTURES[name](np.random.default_rng(1)).clip(0, 1)).astype(np.uint8))
 
 
-def score(name: str, truth: Image.Image, reduction: str) -> Score:
+def score(name: str, truth: Image.Image, reduction: str, method: str = "edge-fit") -> Score:
     kernel, factor = REDUCTIONS[reduction]
     small = truth.resize((SIDE // factor, SIDE // factor), kernel)
-    results = zoom(np.asarray(small), factor), np.asarray(small.resize(truth.size, Image.Resampling.LANCZOS))
+    results = zoom(np.asarray(small), factor, method), np.asarray(small.resize(truth.size, Image.Resampling.LANCZOS))
     return Score(name, *(psnr(np.asarray(truth), result) for result in results))
 
 
 def rows() -> Iterator[list[str]]:
     truths = {name: truth_of(name) for name in PICTURES}
-    for reduction in REDUCTIONS:
-        scores = [score(name, truth, reduction) for name, truth in truths.items()]
+    for method, reduction in product(("edge-fit", "learned"), REDUCTIONS):
+        scores = [score(name, truth, reduction, method) for name, truth in truths.items()]
         worst = min((one for one in scores if one.ours < INVISIBLE_FROM), key=lambda one: one.gain)
         harmed = f"{sum(one.is_harmed for one in scores)} of {len(scores)}"
-        yield [reduction, f"{fmean(one.gain for one in scores):+.2f}", f"{worst.gain:+.2f}, {worst.picture}", harmed]
+        mean = f"{fmean(one.gain for one in scores):+.2f}"
+        yield [f"`{method}`", reduction, mean, f"{worst.gain:+.2f}, {worst.picture}", harmed]
 
 
 if __name__ == "__main__":
-    table(["Reduced by", "Mean over Lanczos, dB", f"The worst under {INVISIBLE_FROM} dB", "Harmed"], rows())
+    table(["", "Reduced by", "Mean over Lanczos, dB", f"The worst under {INVISIBLE_FROM} dB", "Harmed"], rows())

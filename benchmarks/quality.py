@@ -19,6 +19,7 @@ from zoomstudio.experiments import samples
 from zoomstudio.experiments.scoring import BASELINE
 
 COLUMNS = (("Set5", 2), ("Set5", 3), ("Set5", 4), ("Set14", 2), ("Set14", 4))
+GAINS = "`edge-fit`; `learned` over Lanczos, dB"
 INPUTS = {
     "reduced by box": "--reduce box",
     "reduced by Lanczos": "--reduce lanczos",
@@ -43,8 +44,8 @@ def bench(folder: Path, flags: str) -> dict[str, float]:
 
 
 def gain(folder: Path, flags: str) -> str:
-    scores = bench(folder, flags)
-    return f"{scores['edge-fit'] - scores[BASELINE]:+.2f}"
+    scores = bench(folder, f"{flags} -m edge-fit,learned")
+    return "; ".join(f"{scores[method] - scores[BASELINE]:+.2f}" for method in ("edge-fit", "learned"))
 
 
 def drawings() -> list[list[str]]:
@@ -60,17 +61,19 @@ def drawings() -> list[list[str]]:
 
 if __name__ == "__main__":
     data = Path(sys.argv[1])
-    columns = [bench(data / name, f"-f {k} -m edge-forming,regularized,edge-fit,self-similar") for name, k in COLUMNS]
+    columns = [
+        bench(data / name, f"-f {k} -m edge-forming,regularized,edge-fit,self-similar,learned") for name, k in COLUMNS
+    ]
     table(
         ["PSNR, dB", *(f"{name} ×{k}" for name, k in COLUMNS)],
         ([m, *(f"{c[m]:.2f}" for c in columns)] for m in columns[0]),
     )
     sets = [data / name / "image_SRF_2" for name in ("Set5", "Set14")]
     table(
-        ["`edge-fit` over Lanczos, dB", "Set5", "Set14"],
+        [GAINS, "Set5", "Set14"],
         ([name, *(gain(s, flags) for s in sets)] for name, flags in INPUTS.items()),
     )
-    table(["`edge-fit` over Lanczos, dB", "cubic ×2", "cubic ×4", "box ×2", "box ×4"], drawings())
+    table([GAINS, "cubic ×2", "cubic ×4", "box ×2", "box ×4"], drawings())
     start, formed = (contour_roughness(zoom(samples.disk() / 255, 8, m, a=0), 0.5) for m in ("cubic", "edge-forming"))
     fitted = (contour_roughness(zoom(samples.disk(), 8, restore=how), 127.5) for how in ("off", "auto"))
     table(

@@ -23,16 +23,18 @@ LENSES = {"Nikon ×3": "nikon-x3", "iPhone ×2": "iphone-x2"}
 
 
 class Gain(NamedTuple):
-    """Of the default method over Pillow's Lanczos, in dB."""
+    """Over Pillow's Lanczos, in dB: of the default method without and with restoring, and of `learned`."""
 
     off: float
     auto: float
+    learned: float
 
 
 def gain(small: Pixels, truth: Pixels) -> Gain:
     size, scorer = truth.shape[:2], Scorer(truth, len(truth) / len(small))
     lanczos = scorer.psnr(pillow_resize(small, size, Image.Resampling.LANCZOS))
-    return Gain(*(scorer.psnr(zoom(small, size=size, restore=restore)) - lanczos for restore in Gain._fields))
+    results = zoom(small, size=size, restore="off"), zoom(small, size=size), zoom(small, size=size, method="learned")
+    return Gain(*(scorer.psnr(result) - lanczos for result in results))
 
 
 def _read(path: Path) -> Pixels:
@@ -51,7 +53,8 @@ def truths_in(data: Path) -> list[Pixels]:
 
 def _row(name: str, gains: list[Gain]) -> list[str]:
     means = (f"{fmean(column):+.2f}" for column in zip(*gains, strict=True))
-    return [name, *means, f"{sum(one.auto < HARM for one in gains)} of {len(gains)}"]
+    harmed = sum(one.auto < HARM for one in gains), sum(one.learned < HARM for one in gains)
+    return [name, *means, f"{harmed[0]}; {harmed[1]} of {len(gains)}"]
 
 
 def rows(data: Path) -> Iterator[list[str]]:
@@ -67,4 +70,5 @@ def rows(data: Path) -> Iterator[list[str]]:
 
 
 if __name__ == "__main__":
-    table(["Over Lanczos, dB", "`restore=off`", "The default", "Over 0.3 dB below Lanczos"], rows(Path(sys.argv[1])))
+    heading = "Over Lanczos, dB", "`restore=off`", "The default", "`learned`", "Harmed by these two"
+    table(heading, rows(Path(sys.argv[1])))

@@ -4,7 +4,7 @@ import argparse
 import textwrap
 
 from zoomstudio.engine.methods import networks
-from zoomstudio.engine.methods.declaration import Parameter
+from zoomstudio.engine.methods.declaration import GROUPS, Parameter
 from zoomstudio.engine.methods.registry import DEFAULT, METHODS, find_method
 from zoomstudio.files.settings.snippets import flag
 
@@ -27,7 +27,7 @@ def run(arguments: argparse.Namespace) -> int:
         print(f"{method.name}: {method.description}\n{method.citation}\n")
         print("\n".join(map(_explain, method.parameters)) or "  No parameters.", end="\n\n")
     if not arguments.names:
-        for method in METHODS:
+        for method in sorted(METHODS, key=lambda method: GROUPS.index(method.group)):
             print(f"{method.name:<16}{method.description}" + (" (default)" if method.name == DEFAULT else ""))
             if method.parameters:
                 print(" " * 16 + " ".join(flag(parameter.name) for parameter in method.parameters))

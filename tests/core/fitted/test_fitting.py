@@ -1,4 +1,4 @@
-"""edge-fit and self-similar, and their parts."""
+"""edge-fit, learned and self-similar, and their parts."""
 
 import io
 
@@ -26,7 +26,7 @@ PHOTOS = [
     samples.photograph(name)[y : y + 180, x : x + 180]
     for name, y, x in (("astronaut", 320, 330), ("coffee", 220, 20), ("camera", 320, 230))
 ]
-both = pytest.mark.parametrize("method", ["edge-fit", "self-similar"])
+all_three = pytest.mark.parametrize("method", ["edge-fit", "learned", "self-similar"])
 
 
 def gain_over_lanczos(image, factor, how, method="edge-fit"):
@@ -71,7 +71,7 @@ def test_edge_fit_on_the_public_sets(public_data, name, factor, least):
     assert np.mean(scores) >= least
 
 
-@both
+@all_three
 @pytest.mark.parametrize(("sensor", "theirs"), [("cubic", "BICUBIC"), ("lanczos", "LANCZOS"), ("box", "BOX")])
 @pytest.mark.parametrize("factor", [(2, 2), (1, 3), (16, 5), (2.6, 1.1)])
 def test_the_result_reduces_back_to_the_input(method, sensor, theirs, factor):
@@ -99,7 +99,7 @@ def test_the_fit_of_a_region_is_that_of_the_whole():
     assert 30 < whole.decibels < 50
 
 
-@both
+@all_three
 def test_no_fringes_between_two_colours_or_at_an_alpha_edge(method):
     share = Degradation("box").apply(samples.disk(96) / 255, 4)[0][..., None]
     red, blue = np.array([0.8, 0.2, 0.2]), np.array([0.3, 0.5, 0.8])
@@ -110,7 +110,7 @@ def test_no_fringes_between_two_colours_or_at_an_alpha_edge(method):
     assert abs(cutout[..., :3] - red)[cutout[..., 3] > 0.02].max() < 1 / 255
 
 
-@both
+@pytest.mark.parametrize("method", ["edge-fit", "self-similar"])
 @pytest.mark.parametrize(
     "settings", [{"sharpen": 1.5, "iterations": 40}, {"sensor": "gaussian", "sensor_width": 1.5}, {"noise": 0.5}]
 )
@@ -139,7 +139,7 @@ def test_a_thin_line_on_white_may_get_darker_than_its_pixels():
     assert zoom(small, 4, sensor="box", noise=0).min() < small.min() - 0.1
 
 
-@both
+@all_three
 def test_where_no_axis_grows_the_method_is_plain_cubic(rng, method):
     image = rng.random((20, 25))
     np.testing.assert_allclose(zoom(image, (0.6, 1), method, noise=0), zoom(image, (0.6, 1), "cubic"), atol=1e-6)

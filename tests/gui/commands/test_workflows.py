@@ -35,7 +35,7 @@ def test_reference_mode_scores_each_pane_and_step(app, grey):
         in app.comparison.sheets()[0].details[0].text
     )
     shots = app.comparison.active.shots
-    assert len({shot.psnr for shot in shots}) == len(shots) > 5
+    assert len({shot.psnr for shot in shots}) == len(shots) == 3
     app.window.adjust.reference.error.click()
     app.settle()
     error = pixels_of(app.comparison.sheets()[0].layers[0].image)
@@ -96,7 +96,7 @@ def test_presets_go_from_the_window_to_the_command_line(app, grey, cli):
 
 
 def test_clipboard(app, grey, cli, tmp_path):
-    app.studio.tune({"sharpen": 0.3})
+    app.studio.tune({"passes": 2})
     app.do("command")
     assert cli(*shlex.split(QApplication.clipboard().text())[1:])[0] == 0
     np.testing.assert_array_equal(Image.open(tmp_path / "grey_zoomed.png"), app.pixels())

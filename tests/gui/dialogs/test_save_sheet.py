@@ -44,11 +44,11 @@ def test_dragging_the_left_pane_does_not_make_it_what_is_saved(app, photo, tmp_p
     app.drag(app.comparison.canvas, QPoint(150, 200), QPoint(190, 230))
     app.press("Ctrl+S")
     app.activate(app.window.save_sheet)
-    assert app.window.save_sheet.heading.text() == "Edge-fit"
+    assert app.window.save_sheet.heading.text() == "Learned"
     app.write("out")
     app.press("Return")
     app.settle()
-    np.testing.assert_array_equal(Image.open(tmp_path / "out.png"), zoom(PHOTO, 2))
+    np.testing.assert_array_equal(Image.open(tmp_path / "out.png"), zoom(PHOTO, 2, "learned"))
 
 
 @pytest.mark.parametrize("kind", ["stack", "animation"])
@@ -133,7 +133,7 @@ def test_only_a_deliberate_command_moves_the_result(app, photo, tmp_path):
     app.press("1")
     save(app, "first")
     assert app.studio.shown_panes == [1]
-    np.testing.assert_array_equal(Image.open(tmp_path / "first.png"), zoom(PHOTO, 2))
+    np.testing.assert_array_equal(Image.open(tmp_path / "first.png"), zoom(PHOTO, 2, "learned"))
 
     app.press("1")
     app.click(app.window.adjust.promote)
@@ -174,7 +174,7 @@ def test_in_reference_mode_the_sheet_warns_and_offers_the_way_out(app, photo, tm
     app.click(sheet.leave)
     assert (sheet.mode_note.isVisible(), sheet.name.text()) == (False, "photo_x2")
     app.finish_sheet("out")
-    np.testing.assert_array_equal(Image.open(tmp_path / "out.png"), zoom(PHOTO, 2))
+    np.testing.assert_array_equal(Image.open(tmp_path / "out.png"), zoom(PHOTO, 2, "learned"))
 
 
 def test_more_pixels_print_larger_unless_the_size_is_to_stay(app, photo, tmp_path):

@@ -33,6 +33,7 @@ def caption(app):
 
 def test_the_pane_says_what_was_removed_and_other_sliders_do_not_restore_again(app, qtbot, monkeypatch, open_pixels):
     open_pixels(GRAINY)
+    app.use("edge-fit")
     assert "noise of about" in caption(app)
     assert "Departs from the file by" in caption(app)
     assert "Faithful" not in caption(app)
@@ -65,7 +66,7 @@ def test_a_slider_starts_at_the_estimate_and_has_ways_back(app, open_pixels):
 
     app.enter(noise.box, "30")
     app.settle()
-    np.testing.assert_array_equal(app.pixels(), zoom(GRAINY, 2, restore_noise=30))
+    np.testing.assert_array_equal(app.pixels(), zoom(GRAINY, 2, "learned", restore_noise=30))
     assert not noise.flag.isChecked()
     assert "less noise than was stated" in caption(app)
     app.do("command")
@@ -114,7 +115,7 @@ def test_blocks_are_named_and_can_be_kept_for_this_picture(app, open_pixels):
     np.testing.assert_array_equal(app.pixels(), blocky.repeat(2, 0).repeat(2, 1))
     assert app.window.blocks_offer.isHidden()
     open_pixels(GRAINY, "next.png")
-    assert app.studio.method == "edge-fit"
+    assert app.studio.method == "learned"
 
 
 @pytest.mark.parametrize("option", DAMAGE, ids=lambda option: option.name)

@@ -40,6 +40,12 @@ class Seen:
     def psnr(self, pane):
         return self.app.comparison.previews[pane].summary.scores.psnr
 
+    def fit(self, pane):
+        return self.app.comparison.previews[pane].summary.fit.decibels
+
+    def rim_of_plate(self, pane):
+        return self.app.pixels(pane)[:20]
+
     def rim(self, pane):
         """Of the triangle, which is 170 on 30."""
         return np.maximum(self.app.pixels(pane)[20:165, 190:340].astype(int) - 170, 0)
@@ -143,6 +149,12 @@ CLAIMS = {
         lambda s: s.psnr(1) > s.psnr(0) + 1 and s.app.window.adjust.restore.rows["restore_noise"].box.value() > 3,
         lambda s: s.psnr(1) < s.psnr(0) - 0.5 and "less noise" in s.app.comparison.active.summary.report.contradiction,
         lambda s: np.array_equal(s.app.pixels(0), s.app.pixels(1)),
+    ],
+    "networks": [
+        lambda s: s.psnr(1) > s.psnr(0) + 0.5,
+        lambda s: s.rim_of_plate(1).std() > s.rim_of_plate(0).std() and s.psnr(1) < 20,
+        lambda s: s.fit(1) > s.fit(0) + 3,
+        lambda s: s.fit(1) > 45,
     ],
 }
 

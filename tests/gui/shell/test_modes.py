@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import tifffile
 from PIL import Image
 
 from zoomstudio import zoom
@@ -41,14 +42,14 @@ def test_opening_a_file_ends_every_mode(app, photo, tmp_path, mode):
     app.press("Ctrl+Z")
     assert app.open_sheet().name.text() == "photo_x2"
     app.finish_sheet("out")
-    np.testing.assert_array_equal(Image.open(tmp_path / "out.png"), zoom(PHOTO, 2))
+    np.testing.assert_array_equal(Image.open(tmp_path / "out.png"), zoom(PHOTO, 2, "learned"))
 
 
 @pytest.mark.parametrize("leaves_by", ["lesson end", "restart"])
 def test_the_work_comes_back_after_a_lesson(app, photo, leaves_by):
     app.open(photo)
     app.studio.set_crop(Crop(5, 5, 30, 20))
-    app.studio.tune({"sharpen": 0.4})
+    app.studio.tune({"passes": 2})
     for command in ("wipe", "adjust", "closer"):
         app.do(command)
     setup, pixels, zoom_level = app.studio.setup, app.pixels(), app.comparison.view.zoom
@@ -72,10 +73,32 @@ def test_a_jagged_drawing_is_offered_edge_forming_and_the_next_photograph_is_not
     Image.fromarray(shapes()).save(tmp_path / "drawing.png")
     offer = app.window.drawing_offer
     app.open(tmp_path / "drawing.png")
-    assert app.studio.method == "edge-fit"
+    assert app.studio.method == "learned"
     app.click(offer.accept)
     app.settle()
     np.testing.assert_array_equal(app.pixels(), zoom(shapes(), 2, "edge-forming", iterations=15))
     assert not offer.isVisible()
     app.open(photo)
-    assert (app.studio.method, offer.isVisible()) == ("edge-fit", False)
+    assert (app.studio.method, offer.isVisible()) == ("learned", False)
+
+
+@pytest.mark.parametrize(
+    ("name", "pixels", "options"),
+    [
+        ("deep.tif", 200 * PHOTO[..., 1].astype(np.uint16), {}),
+        ("floats.tif", PHOTO / np.float32(255), {"photometric": "rgb"}),
+        ("microscope.tif", PHOTO[..., 1], {"imagej": True}),
+        ("stack.tif", np.stack([PHOTO[..., 1]] * 2), {"metadata": None}),
+    ],
+)
+def test_measurements_are_not_given_to_the_network_unless_the_user_chooses_it(app, photo, name, pixels, options):
+    tifffile.imwrite(path := photo.with_name(name), pixels, **options)
+    methods = []
+    for opened in (photo, path, photo):
+        app.open(opened)
+        methods.append(app.studio.method)
+    assert methods == ["learned", "edge-fit", "learned"]
+    app.open(path)
+    app.use("learned")
+    app.open(path)
+    assert app.studio.method == "learned"

@@ -93,7 +93,7 @@ def test_a_quarter_turn_keeps_the_straightening_and_undo_goes_where_it_can_be_se
     for expected in (("rotate", 3), ("rotate", 0), ("zoom", 0)):
         app.press("Ctrl+Z")
         assert (app.studio.tab, angle.value()) == expected
-    assert app.studio.method == "edge-fit"
+    assert app.studio.method == "learned"
     app.press("Ctrl+Y")
     app.press("Ctrl+Y")
     assert (app.studio.tab, angle.value()) == ("rotate", 3)

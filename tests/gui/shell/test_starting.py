@@ -61,7 +61,7 @@ def test_the_first_screen_plays_edges_forming_and_leads_on(app, tmp_path, endles
     app.answers.append([tmp_path / "photo.png"])
     app.click(strip.drop)
     app.settle()
-    np.testing.assert_array_equal(app.pixels(), zoom(PHOTO, 2))
+    np.testing.assert_array_equal(app.pixels(), zoom(PHOTO, 2, "learned"))
     assert not strip.isVisible()
 
 
@@ -141,7 +141,7 @@ def test_damaged_work_gives_the_first_screen(app, photo):
 
 
 def test_whatever_is_wrong_in_the_stored_work_it_is_refused_or_can_be_used(app, photo):
-    app.studio.tune({"sharpen": 0.5, "deblur": 0.5})
+    app.studio.tune({"passes": 2, "deblur": 0.5})
     app.studio.change(app.studio.setup.sized(PrintSize(1.5, 1, "cm")))
     app.studio.set_ratio(1.5)
     app.do("reference")

@@ -57,7 +57,7 @@ def drag(qtbot, widget, start, end, modifier=Qt.KeyboardModifier.NoModifier):
 
 def test_opens_enlarged_and_saves_what_it_shows(app, photo, tmp_path):
     np.testing.assert_array_equal(app.pixels(0), zoom(PHOTO, 2, "cubic"))
-    np.testing.assert_array_equal(app.pixels(1), zoom(PHOTO, 2))
+    np.testing.assert_array_equal(app.pixels(1), zoom(PHOTO, 2, "learned"))
     app.do("save", tmp_path / "out.png")
     np.testing.assert_array_equal(Image.open(tmp_path / "out.png"), app.pixels(1))
     assert round(Image.open(tmp_path / "out.png").info["dpi"][0]) == 100

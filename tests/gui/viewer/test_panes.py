@@ -23,12 +23,12 @@ def test_dragging_the_left_pane_pans_and_the_result_is_still_what_is_saved(app, 
     user.click(user.canvas, user.at(100, 90))
     assert (roles(app), app.studio.active) == (["", "Result"], 1)
     app.do("save", tmp_path / "out.png")
-    np.testing.assert_array_equal(Image.open(tmp_path / "out.png"), zoom(photo, 2))
+    np.testing.assert_array_equal(Image.open(tmp_path / "out.png"), zoom(photo, 2, "learned"))
 
 
 def test_a_title_chooses_the_pane_to_adjust_and_only_a_command_moves_the_result(app, user, photo):
     user.canvas.repaint()
-    assert [sheet.title for sheet in app.comparison.sheets()] == ["A · Cubic", "B · Edge-fit"]
+    assert [sheet.title for sheet in app.comparison.sheets()] == ["A · Cubic", "B · Learned"]
     user.click(user.canvas, user.canvas.overlays[0][0].place.center().toPoint())
     assert (roles(app), app.studio.active) == (["", "Result"], 0)
     QApplication.sendEvent(user.canvas, QContextMenuEvent(QContextMenuEvent.Reason.Mouse, QPoint(90, 90), QPoint()))

@@ -4,6 +4,7 @@ llvmlite is imported inside the functions, so that a module with loops can be im
 """
 
 import ctypes
+import os
 import sys
 from functools import cache
 from typing import Any
@@ -24,9 +25,10 @@ def _features() -> str:
         for name in ("calloc", "free"):
             binding.add_symbol(name, ctypes.cast(library[name], ctypes.c_void_p).value)
     try:
-        return str(binding.get_host_cpu_features().flatten())
+        features = str(binding.get_host_cpu_features().flatten())
     except RuntimeError:  # not every system tells
         return ""
+    return features.replace("+avx512", "-avx512") if os.environ.get("ZOOMSTUDIO_NO_AVX512") else features
 
 
 @cache

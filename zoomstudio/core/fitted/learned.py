@@ -1,7 +1,7 @@
 """`learned`: a small network adds the detail that interpolation lacks, and the projection keeps the result true.
 
 Image model: a scene is like the generated ones that the network was trained on. It was trained for the least
-error, so where the input leaves a detail open it gives the average of what could be there, and invents none.
+error, so where the input leaves a detail open it gives the average of what could be there, and no texture.
 """
 
 import math

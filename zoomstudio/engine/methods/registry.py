@@ -11,7 +11,7 @@ from zoomstudio.engine.methods.edge_forming import EDGE_FORMING
 from zoomstudio.engine.methods.fitted import EDGE_FIT, LEARNED, REGULARIZED, SELF_SIMILAR
 from zoomstudio.engine.methods.networks import is_network_path, network_files, network_method, network_name
 
-METHODS = (EDGE_FIT, LEARNED, SELF_SIMILAR, EDGE_FORMING, REGULARIZED, *KERNELS, SHIFTED_LINEAR, TWO_GENERATOR)
+METHODS = (EDGE_FIT, SELF_SIMILAR, EDGE_FORMING, REGULARIZED, *KERNELS, SHIFTED_LINEAR, TWO_GENERATOR, LEARNED)
 
 FAMILIES = (*METHODS, network_method("network.onnx"))
 """One method of each `Method.family`."""

@@ -12,7 +12,7 @@ from zoomstudio.experiments.reference import Degradation
 from zoomstudio.files.picture.printing import DEFAULT_DPI, PrintSize
 
 PANE_NAMES = "ABCD"
-FOR_DRAWINGS = "edge-forming"
+FOR_DRAWINGS, FOR_PHOTOGRAPHS = "edge-forming", "learned"
 _ITERATIONS_FOR_DRAWINGS = 15  # the paper's three leave stairs
 MOST_ROTATIONS = 60
 _OPTION_NAMES = frozenset(option.name for option in OPTIONS)

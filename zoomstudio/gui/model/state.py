@@ -410,8 +410,7 @@ class Studio(QObject):
         self._aside = self.lesson = None
         setup, old = work.history.present.for_another_picture(), work.suggestion
         sample = SAMPLES[source.sample] if source.sample else None
-        method = FOR_DRAWINGS if sample and sample.is_point_sampled else DEFAULT
-        target = None
+        method, target = source.suited_method, None
         if setup.panes[setup.result].method == old.method:
             setup = setup.with_pane(setup.result, setup.panes[setup.result].using(method))
         if sample or old.target:

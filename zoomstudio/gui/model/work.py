@@ -4,10 +4,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from zoomstudio.engine.jobs.recipe import Target
+from zoomstudio.engine.inputs.restoring import may_be_measurements
+from zoomstudio.engine.jobs.recipe import Recipe, Target
 from zoomstudio.engine.methods.registry import DEFAULT
+from zoomstudio.experiments.samples import SAMPLES
+from zoomstudio.files.export.file_settings import with_file_settings
 from zoomstudio.files.picture.picture import Picture
-from zoomstudio.gui.model.choices import History
+from zoomstudio.gui.model.choices import FOR_DRAWINGS, FOR_PHOTOGRAPHS, History
 from zoomstudio.gui.model.screen_pixels import Display
 
 
@@ -23,6 +26,18 @@ class Opened:
     @classmethod
     def of(cls, picture: Picture, path: Path | None = None, sample: str | None = None) -> "Opened":
         return cls(picture, Display.of(picture), path, sample)
+
+    @property
+    def suited_method(self) -> str:
+        """The Result's method until the user chooses one. What may be a measurement never gets the network."""
+        sample, picture = SAMPLES.get(self.sample or ""), self.picture
+        if sample and sample.is_point_sampled:
+            return FOR_DRAWINGS
+        is_stack = len(picture.arrays) > 1 and not any(page.duration for page in picture.pages)
+        if (sample and sample.is_measurement) or is_stack or picture.holds_measurements or picture.as_stored:
+            return DEFAULT
+        settings = with_file_settings(picture, Recipe()).complete
+        return DEFAULT if may_be_measurements(picture.sources[0].pixels, settings) else FOR_PHOTOGRAPHS
 
 
 @dataclass(frozen=True)

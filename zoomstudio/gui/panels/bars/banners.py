@@ -11,7 +11,7 @@ from zoomstudio.engine.inputs.reader import Reader
 from zoomstudio.engine.jobs.recipe import Recipe
 from zoomstudio.engine.methods.registry import DEFAULT
 from zoomstudio.files.export.file_settings import with_file_settings
-from zoomstudio.gui.model.choices import FOR_DRAWINGS
+from zoomstudio.gui.model.choices import FOR_DRAWINGS, FOR_PHOTOGRAPHS
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts.fields import FittingLabel
 from zoomstudio.gui.parts.theme import MARGIN, styled
@@ -107,5 +107,5 @@ class DrawingOffer(_ModeBar):
 
     def _refresh(self) -> None:
         studio = self._studio
-        has_default = studio.setup.panes[studio.result].method == DEFAULT
+        has_default = studio.setup.panes[studio.result].method in (DEFAULT, FOR_PHOTOGRAPHS)
         self.setVisible(self._is_drawing and has_default and studio.is_enlarging)
