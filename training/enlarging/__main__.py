@@ -1,6 +1,6 @@
 """Rebuild the weights of `learned`: python -m training.enlarging FOLDER
 
-There is a network for each of ×2, ×4 and ×3, and each starts from the one before. The scenes and the checkpoints
+There is a network for each of ×2, ×3 and ×4, and the last two start from the first. The scenes and the checkpoints
 stay in FOLDER, so the same command takes up a run that was stopped.
 """
 
@@ -16,9 +16,9 @@ from training.enlarging.network import Enlarger
 from training.enlarging.pairs import KINDS, pair, reduction, truths
 from training.fields import Array
 from training.loop import Muon, descend, export
+from zoomstudio.core.fitted.enlarger import FACTORS
 from zoomstudio.core.resources import resource
 
-_FACTORS = 2, 4, 3
 _BATCH, _SIDE = 16, 32
 _RATE, _DECAY, _RATE_OF_ENDS = 0.005, 0.03, 0.001
 _WEIGHT_OF_SEEN = 0.1  # the projection mends what the sensor sees, but clipping comes before it
@@ -50,7 +50,8 @@ def main() -> None:
     parser.add_argument("folder", type=Path, help="for the scenes (115 kB each) and the checkpoints")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--scenes", type=int, default=3600)
-    parser.add_argument("--steps", type=int, nargs=3, default=[60_000, 44_000, 22_000], metavar=("X2", "X4", "X3"))
+    parser.add_argument("--steps", type=int, nargs=3, default=[60_000, 20_000, 40_000], metavar=("X2", "X3", "X4"))
+    parser.add_argument("--skip", type=int, choices=FACTORS[1:], help="a factor, which a second process may train")
     parser.add_argument("--out", type=Path, default=resource("weights"), help="default: the product's own weights")
     arguments = parser.parse_args()
     folder, seed = arguments.folder, arguments.seed
@@ -59,14 +60,16 @@ def main() -> None:
     torch.set_num_threads(1)  # the batches are too small to share, and one thread adds in one order
     torch.set_flush_denormal(True)
     trunk: dict[str, Tensor] = {}
-    for factor, steps in zip(_FACTORS, arguments.steps, strict=True):
+    for factor, steps in zip(FACTORS, arguments.steps, strict=True):
+        if factor == arguments.skip:
+            continue
         pools = {name: truths(folder, name, factor, arguments.scenes, seed) for name in KINDS}
         torch.manual_seed(seed)
         network = Enlarger(factor)
         network.load_state_dict(trunk, strict=False)
         train(network, pools, steps, seed + factor, folder / f"enlarger-x{factor}.pt")
         export(network, arguments.out / f"enlarger-x{factor}.npz")
-        trunk = {name: values for name, values in network.state_dict().items() if name != "head"}
+        trunk = trunk or {name: values for name, values in network.state_dict().items() if name != "head"}
 
 
 if __name__ == "__main__":
