@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-import ncnn
+import ncnn  # type: ignore[import-untyped]
 import numpy as np
 
 from benchmarks.common import mosaic, pillow_lanczos, side_by_side, table

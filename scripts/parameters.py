@@ -5,7 +5,8 @@ from pathlib import Path
 
 from zoomstudio.engine.methods import networks
 from zoomstudio.engine.methods.declaration import Parameter
-from zoomstudio.engine.methods.registry import METHODS, OPTIONS
+from zoomstudio.engine.methods.options import OPTIONS
+from zoomstudio.engine.methods.registry import METHODS
 
 PAGE = Path(__file__).parents[1] / "docs" / "parameters.md"
 

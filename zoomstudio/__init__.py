@@ -1,5 +1,9 @@
-"""Enlarge images faithfully. These four functions are the whole public library."""
+"""Enlarge images faithfully. The names in `__all__` are the whole public library."""
 
-from zoomstudio.engine.api import methods, rotate, zoom, zoom_volume
+from zoomstudio.engine.api import diagnose, methods, rotate, steps, zoom, zoom_volume
+from zoomstudio.engine.methods.decorators import enlarger, kernel
+from zoomstudio.engine.version import VERSION
+from zoomstudio.file_api import zoom_file
 
-__all__ = ["methods", "rotate", "zoom", "zoom_volume"]
+__version__ = VERSION
+__all__ = ["diagnose", "enlarger", "kernel", "methods", "rotate", "steps", "zoom", "zoom_file", "zoom_volume"]

@@ -7,7 +7,7 @@ import pytest
 from PIL import Image
 
 from zoomstudio import methods, rotate, zoom, zoom_volume
-from zoomstudio.engine.methods.registry import OPTIONS
+from zoomstudio.engine.methods.options import OPTIONS
 
 IMAGE = np.random.default_rng(1).integers(0, 256, (9, 11), np.uint8)
 EXPECTED = {"method": "edge-forming", "grid": "samples", "q": 1.2, "stencil": "d2", "a": -0.01, "recursive": False}

@@ -11,7 +11,7 @@ from scipy import ndimage
 from zoomstudio import rotate, zoom, zoom_volume
 from zoomstudio.core.metrics import psnr
 from zoomstudio.engine.jobs.job import Job
-from zoomstudio.engine.methods.registry import DAMAGE
+from zoomstudio.engine.methods.options import DAMAGE
 from zoomstudio.experiments.samples import photograph
 
 CLEAN = np.asarray(Image.fromarray(photograph("astronaut")[:384, 64:448]).resize((192, 192), Image.BICUBIC))

@@ -73,7 +73,7 @@ def photographed(chance: Generator, scene: Array) -> Array:
     )
     kernel = kernels[chance.choice(3, p=[0.45, 0.4, 0.15])]
     picture = np.array(Image.fromarray(scene.astype(np.float32)).resize((int(side), int(side)), kernel))
-    picture = np.pad(picture, (0, max(SIDE - side, 0)), "symmetric")[:SIDE, :SIDE]
+    picture = np.pad(picture, (0, max(SIDE - int(side), 0)), "symmetric")[:SIDE, :SIDE]
     picture *= chance.uniform(0.7, 1.1) / (np.quantile(picture, 0.99) + 0.05)
     if chance.random() < 0.7:
         grain = chance.standard_normal(picture.shape, np.float32)

@@ -15,3 +15,7 @@ class DivergenceError(ZoomError, ArithmeticError):
 
 class TooLargeError(ZoomError, MemoryError):
     """The result would pass a limit, or not fit in memory."""
+
+
+class FunctionError(ZoomError):
+    """A user's function or its file failed. The message names the file and the line."""

@@ -15,6 +15,8 @@ Planes = NDArray[Any]
 """An image as methods see it: float32 (channels, rows, columns), scaled to about 0..1, with each row contiguous."""
 
 Settings = Mapping[str, Any]
+KERNEL, ENLARGE, HALO = "own kernel", "own enlarger", "own halo"
+"""The keys of `Settings` under which a declaration hands over its code. No parameter can have such a name."""
 Grid = Literal["centers", "samples"]
 
 TOLERANCE = 1e-9

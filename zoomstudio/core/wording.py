@@ -9,3 +9,7 @@ def listed(names: Iterable[str], last_joint: str = "and") -> str:
     if len(distinct) < 2:
         return "".join(distinct)
     return f"{', '.join(distinct[:-1])} {last_joint} {distinct[-1]}"
+
+
+def sentence(words: str) -> str:
+    return words[:1].upper() + words[1:]

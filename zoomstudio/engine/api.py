@@ -1,21 +1,26 @@
-"""The public functions."""
+"""The public functions on arrays."""
 
+import math
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, overload
 
+import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from zoomstudio.core.errors import SettingError, TooLargeError
+from zoomstudio.core.wording import sentence
+from zoomstudio.engine.inputs.arrays import ChannelAxis, Given
 from zoomstudio.engine.inputs.source import Source
 from zoomstudio.engine.jobs.job import Job
-from zoomstudio.engine.jobs.limits import Factor
+from zoomstudio.engine.jobs.limits import Factor, require_memory
 from zoomstudio.engine.jobs.rotation import Rotation
 from zoomstudio.engine.jobs.volume import VolumeJob
-from zoomstudio.engine.methods.declaration import Method
-from zoomstudio.engine.methods.registry import DEFAULT, METHODS, MethodName
+from zoomstudio.engine.methods.declaration import Method, folded_names
+from zoomstudio.engine.methods.registry import DEFAULT, METHODS, MethodName, find_method, named_by_user
 from zoomstudio.engine.runtime.forking import forks_held_back
 
 if TYPE_CHECKING:
@@ -28,23 +33,12 @@ def zoom(
     factor: Factor | None = None,
     method: MethodName = DEFAULT,
     *,
-    size: Sequence[int] | None = None,
-    crop: Sequence[int] | None = None,
-    grid: str = "centers",
     lazy: Literal[False] = False,
     **params: Any,
 ) -> NDArray[Any]: ...
 @overload
 def zoom(
-    image: Any,
-    factor: Factor | None = None,
-    method: MethodName = DEFAULT,
-    *,
-    size: Sequence[int] | None = None,
-    crop: Sequence[int] | None = None,
-    grid: str = "centers",
-    lazy: bool,
-    **params: Any,
+    image: Any, factor: Factor | None = None, method: MethodName = DEFAULT, *, lazy: bool, **params: Any
 ) -> "DaskArray": ...
 def zoom(
     image: Any,
@@ -55,37 +49,108 @@ def zoom(
     crop: Sequence[int] | None = None,
     grid: str = "centers",
     lazy: bool = False,
+    channel_axis: ChannelAxis = "auto",
     **params: Any,
 ) -> Any:
-    """Enlarge an (H, W) or (H, W, C) image. The result has the input's dtype.
+    """Enlarge an image. By default a damaged photograph or drawing is restored first.
 
-    Give `factor`, one number or (rows, columns), or else `size` as (height, width). With
-    `grid="centers"` output pixel j sits at input coordinate (j + 0.5)/k − 0.5, as in Pillow; with
-    `grid="samples"` it sits at j/k. `params` are the method's parameters, listed by `methods()`, and
-    the options `restore`, `deblur`, `deblur_width`, `linear_light`, `alpha_channel`, `data_range`, `border` and
-    `nodata`. By default a damaged photograph or drawing is restored first; `restore="off"` prevents that.
-    `restore_blur`, `restore_noise`, `restore_color_noise`, `restore_compression` and `restore_halos` state the damage.
+    Parameters
+    ----------
+    image : array_like
+        (H, W) or (H, W, C). It may also be an image of Pillow's, or a masked array.
+    factor : float or (float, float), optional
+        One number, or (rows, columns). Give this or `size`.
+    method : str, path or function
+        A name that `methods` lists; a function under `kernel` or `enlarger`; a file of those, as
+        ``"mine.py"`` or ``"mine.py:name"``, which is run; or your own network's .onnx or .param file.
+    size : (int, int), optional
+        The result's (height, width).
+    crop : (int, int, int, int), optional
+        (x, y, width, height). Only that part is enlarged, and the factor or size applies to it.
+        Unlike a slice of the image, it is computed from the real pixels around it.
+    grid : {"centers", "samples"}
+        Output pixel j sits at input coordinate (j + 0.5)/k − 0.5, as in Pillow, or at j/k.
+    lazy : bool
+        Take any chunked array (Dask, Zarr, HDF5, xarray), and return a Dask array. The call itself
+        reads what must be known about the whole picture. This needs ``zoomstudio[dask]``.
+    channel_axis : int or None, optional
+        The axis of the channels, or None if there is none. By default a third axis holds them.
+    **params
+        The method's parameters, and the options `restore` (``"off"`` leaves restoring out),
+        `restore_blur`, `restore_noise`, `restore_color_noise`, `restore_compression`, `restore_halos`,
+        `deblur`, `deblur_width`, `linear_light`, `alpha_channel`, `data_range`, `border` and `nodata`.
 
-    `method` is a name that `methods()` lists, or the path of your own network: an .onnx file, or ncnn's .param beside
-    its .bin. `hold`, from 0 to 1, then says how closely its result is held to the input. That needs the extra
-    `zoomstudio[networks]`.
+    Returns
+    -------
+    ndarray
+        With the input's dtype and order of axes. It is masked where the input is.
 
-    `crop` is (x, y, width, height), as in the command's `--crop`. Only that part is enlarged, and the factor or size
-    applies to it. Unlike a slice of the image, it is computed from the real pixels around it.
+    Raises
+    ------
+    ValueError
+        For a wrong call, NaN or infinite pixels that are not `nodata`, a result that is too large,
+        an iteration that diverges, or a failure in your own function.
 
-    With `lazy=True` the image may be any chunked array (Dask, Zarr, HDF5, xarray), and the result is a Dask array.
-    The call itself reads what must be known about the whole picture, such as its range of values, chunk by chunk.
-    This needs the extra `zoomstudio[dask]`.
-
-    Raises ValueError for a wrong call, NaN or infinite pixels that are not `nodata`, a result that is
-    too large, or an iteration that diverges.
-
+    Examples
+    --------
     >>> import numpy as np
     >>> zoom(np.array([[0, 100]], np.uint8), (1, 2), "linear")
     array([[  0,  25,  75, 100]], dtype=uint8)
+    >>> zoom(np.zeros((3, 20, 30)), 2, channel_axis=0).shape
+    (3, 40, 60)
     """
-    make_job = partial(Job, factor=factor, method=method, size=size, crop=crop, grid=grid, settings=params)
-    return _zoomed(image, "H, W", make_job, lazy)
+    make_job = partial(Job, factor=factor, size=size, crop=crop, grid=grid)
+    return _zoomed(image, "H, W", make_job, method, params, lazy, channel_axis)
+
+
+def steps(
+    image: ArrayLike,
+    factor: Factor | None = None,
+    method: MethodName = DEFAULT,
+    *,
+    size: Sequence[int] | None = None,
+    crop: Sequence[int] | None = None,
+    grid: str = "centers",
+    channel_axis: ChannelAxis = "auto",
+    **params: Any,
+) -> Iterator[NDArray[Any]]:
+    """Enlarge an image, and yield each step of the window's timeline.
+
+    Parameters
+    ----------
+    image, factor, method, size, crop, grid, channel_axis, **params
+        As for `zoom`.
+
+    Yields
+    ------
+    ndarray
+        A new array for each step. The last equals the result of `zoom`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> image = np.eye(8)
+    >>> start, *rounds = steps(image, 2, "edge-forming", iterations=5)
+    >>> len(rounds), np.array_equal(rounds[-1], zoom(image, 2, "edge-forming", iterations=5))
+    (5, True)
+    """
+    with as_a_guest():
+        method = named_by_user(method)
+        given = _given(image, 2, channel_axis, method, params)
+        job = Job(given.pixels, factor, method, size=size, crop=crop, grid=grid, settings=params | given.settings)
+        require_memory(math.prod(job.shape) * job.dtype.itemsize)
+        warn(*given.cautions, job.caution)
+
+    def each() -> Iterator[NDArray[Any]]:
+        frames = job.frames()
+        while True:
+            with as_a_guest():
+                frame = next(frames, None)
+            if frame is None:
+                return
+            yield given.returned(frame.pixels)
+
+    return each()
 
 
 @overload
@@ -94,19 +159,12 @@ def zoom_volume(
     factor: Factor,
     method: MethodName = "edge-forming",
     *,
-    grid: str = "centers",
     lazy: Literal[False] = False,
     **params: Any,
 ) -> NDArray[Any]: ...
 @overload
 def zoom_volume(
-    volume: Any,
-    factor: Factor,
-    method: MethodName = "edge-forming",
-    *,
-    grid: str = "centers",
-    lazy: bool,
-    **params: Any,
+    volume: Any, factor: Factor, method: MethodName = "edge-forming", *, lazy: bool, **params: Any
 ) -> "DaskArray": ...
 def zoom_volume(
     volume: Any,
@@ -115,56 +173,177 @@ def zoom_volume(
     *,
     grid: str = "centers",
     lazy: bool = False,
+    channel_axis: ChannelAxis = "auto",
     **params: Any,
 ) -> Any:
-    """Enlarge a (Z, H, W) or (Z, H, W, C) volume by one factor, or by (slices, rows, columns).
+    """Enlarge a volume.
 
     `edge-forming` evolves in three dimensions by the Douglas–Gunn scheme, and the kernels and linear
     methods apply along each axis. The others enlarge each slice and fill in between with `hermite`.
-    `lazy` is as in `zoom`.
 
+    Parameters
+    ----------
+    volume : array_like
+        (Z, H, W) or (Z, H, W, C).
+    factor : float or (float, float, float)
+        One number, or (slices, rows, columns).
+    method, grid, lazy, channel_axis, **params
+        As for `zoom`.
+
+    Returns
+    -------
+    ndarray
+        With the input's dtype and order of axes.
+
+    Examples
+    --------
     >>> import numpy as np
     >>> zoom_volume(np.zeros((4, 10, 10)), (3, 1, 1)).shape
     (12, 10, 10)
     """
-    return _zoomed(
-        volume, "Z, H, W", partial(VolumeJob, factor=factor, method=method, grid=grid, settings=params), lazy
-    )
+    return _zoomed(volume, "Z, H, W", partial(VolumeJob, factor=factor, grid=grid), method, params, lazy, channel_axis)
 
 
-def rotate(image: ArrayLike, degrees: float, method: str = "cubic", **params: Any) -> NDArray[Any]:
-    """Turn an image anticlockwise about its centre. It keeps its shape; corners fill with its mirror image.
+def rotate(
+    image: ArrayLike, degrees: float, method: MethodName = "cubic", *, channel_axis: ChannelAxis = "auto", **params: Any
+) -> NDArray[Any]:
+    """Turn an image about its centre. The corners fill with its mirror image, or with ``border="wrap"`` its repeat.
 
-    With `border="wrap"` they fill with its repeat. `method` is a kernel, `shifted-linear` or `two-generator`.
+    Parameters
+    ----------
+    image, channel_axis, **params
+        As for `zoom`.
+    degrees : float
+        Anticlockwise.
+    method : str, path or function
+        A kernel, ours or your own, `shifted-linear` or `two-generator`.
 
+    Returns
+    -------
+    ndarray
+        With the input's shape and dtype.
+
+    Examples
+    --------
     >>> import numpy as np
     >>> rotate(np.array([[1, 2], [3, 4]], np.uint8), 90)
     array([[2, 4],
            [1, 3]], dtype=uint8)
     """
-    with _as_a_guest():
-        rotation = Rotation(degrees, method, params)
-        _warn(rotation.caution)
-        return rotation.of(image)
+    with as_a_guest():
+        method = named_by_user(method)
+        given = _given(image, 2, channel_axis, method, params)
+        rotation = Rotation(degrees, method, params | given.settings)
+        warn(*given.cautions, rotation.caution)
+        return given.returned(rotation.of(given.pixels))
+
+
+@dataclass(frozen=True, repr=False)
+class FoundDamage:
+    """What `diagnose` returns. Each amount has the unit of its `restore_` option."""
+
+    blur: float
+    noise: float
+    color_noise: float
+    compression: float
+    halos: float
+    words: str
+
+    def __repr__(self) -> str:
+        return self.words
+
+
+def diagnose(image: ArrayLike, *, channel_axis: ChannelAxis = "auto", **options: Any) -> FoundDamage:
+    """Estimate the damage that restoring would undo. Measurements are examined too, although `zoom` leaves them.
+
+    Parameters
+    ----------
+    image, channel_axis
+        As for `zoom`.
+    **options
+        Those of `zoom` that say how to read the image, such as `data_range` and `nodata`.
+
+    Returns
+    -------
+    FoundDamage
+        It prints as the window's words. `blur` is a standard deviation in pixels, `noise` and
+        `color_noise` are in grey levels of 255, and `compression` and `halos` go from 0 to 1.
+
+    Examples
+    --------
+    >>> import numpy as np, skimage.data
+    >>> photo = skimage.data.camera()
+    >>> noisy = np.random.default_rng(0).normal(photo, 12).clip(0, 255).astype(np.uint8)
+    >>> found = diagnose(noisy)
+    >>> 10 < found.noise < 14, "noise" in str(found)
+    (True, True)
+    """
+    with as_a_guest():
+        given = _given(image, 2, channel_axis, DEFAULT, options)
+        warn(*given.cautions)
+        report = Job(given.pixels, 2, settings=options | given.settings | {"restore": 1.0}).restoration.report
+    blur, noise, color_noise, compression, halos = map(float, report.automatic)
+    return FoundDamage(blur, noise, color_noise, compression, halos, sentence(str(report)))
+
+
+class MethodTable(tuple[Method, ...]):
+    """A tuple that prints as a table."""
+
+    def __repr__(self) -> str:
+        lines = [f"{'method':<16}description, and parameters with their defaults"]
+        for method in self:
+            defaults = ", ".join(f"{p.name}={p.shown(p.default)}" for p in method.parameters)
+            lines += [f"{method.name:<16}{method.description}", *[" " * 18 + defaults] * bool(defaults)]
+        return "\n".join(lines)
 
 
 def methods() -> tuple[Method, ...]:
-    """The declarations: each has a `name`, `description`, `citation` and `parameters`.
+    """List the built-in methods.
 
+    Returns
+    -------
+    tuple
+        It prints as a table. Each entry has a `name`, `description`, `citation` and `parameters`.
+
+    Examples
+    --------
     >>> [parameter.name for method in methods() if method.name == "mitchell" for parameter in method.parameters]
     ['b', 'c']
     """
-    return METHODS
+    return MethodTable(METHODS)
 
 
-def _zoomed(image: Any, layout: str, make_job: Callable[[Source], Job | VolumeJob], lazy: bool) -> Any:
+def _given(
+    image: Any,
+    dimensions: int,
+    channel_axis: ChannelAxis,
+    method: MethodName,
+    params: dict[str, Any],
+    lazy: bool = False,
+) -> Given:
+    is_chunked = lazy and hasattr(image, "shape") and not isinstance(image, np.ndarray)
+    image, copies = _graph().as_dask(image) if is_chunked else image, find_method(method).copies_pixels
+    return Given.of(image, dimensions, channel_axis, folded_names(params), copies, is_chunked)
+
+
+def _zoomed(
+    image: Any,
+    layout: str,
+    job_of: Callable[..., Job | VolumeJob],
+    method: MethodName,
+    params: dict[str, Any],
+    lazy: bool,
+    channel_axis: ChannelAxis,
+) -> Any:
     if lazy not in (True, False):
         raise SettingError(f"lazy must be True or False, not {lazy!r}")
-    with _as_a_guest():
-        graph = _graph() if lazy else None
-        job = make_job(graph.chunked_source(image, layout) if graph else image)
-        _warn(job.caution, calls_above=2)
-        return graph.as_graph(job, make_job) if graph else job.run()
+    with as_a_guest():
+        graph, method = _graph() if lazy else None, named_by_user(method)
+        given = _given(image, layout.count(",") + 1, channel_axis, method, params, lazy)
+        make_job: Callable[[Source], Job | VolumeJob] = partial(job_of, method=method, settings=params | given.settings)
+        job = make_job(graph.chunked_source(given.pixels, layout) if graph else given.pixels)
+        warn(*given.cautions, job.caution, calls_above=2)
+        return given.returned(graph.as_graph(job, make_job) if graph else job.run())
 
 
 def _graph() -> Any:
@@ -175,14 +354,14 @@ def _graph() -> Any:
     return dask_graph
 
 
-def _warn(caution: str | None, calls_above: int = 1) -> None:
-    if caution:
+def warn(*cautions: str | None, calls_above: int = 1) -> None:
+    for caution in filter(None, cautions):
         with suppress(ValueError):  # from printing it, where the program has closed its stderr
             warnings.warn(caution, RuntimeWarning, stacklevel=2 + calls_above)
 
 
 @contextmanager
-def _as_a_guest() -> Iterator[None]:
+def as_a_guest() -> Iterator[None]:
     """In a program that may fork, or use up the memory that was judged to be free."""
     try:
         with forks_held_back():

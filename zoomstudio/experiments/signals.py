@@ -6,12 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from zoomstudio.core.classical.knots import Knots
-from zoomstudio.core.grid import Settings
+from zoomstudio.core.grid import KERNEL, Settings
 from zoomstudio.core.metrics import overshoot
-from zoomstudio.core.sampling import kernels
 from zoomstudio.core.sampling.kernels import Values
 from zoomstudio.engine.jobs.job import Job
-from zoomstudio.engine.methods.classical import KERNELS
 from zoomstudio.engine.methods.registry import complete_settings, find_method
 from zoomstudio.experiments.figures import Chart, Compared, Curve, Figures, title_of
 
@@ -35,6 +33,10 @@ _EXACT = 1e-5  # what float32 can promise
 
 def _complete(method: str, settings: Settings) -> Settings:
     return complete_settings(find_method(method), settings)
+
+
+def _has_knots(method: str) -> bool:
+    return find_method(method).is_separable and not find_method(method).is_kernel
 
 
 def line(samples: Values, factor: int, method: str, settings: Settings) -> Values:
@@ -65,7 +67,8 @@ def rise_width(x: Values, y: Values) -> float:
 def _phases(method: str) -> dict[str, int]:
     """Names the phases to plot. Unevenly spaced knots treat even and odd samples differently."""
     title = title_of(method)
-    return {f"{title}, even": 0, f"{title}, odd": 1} if "alpha" in _complete(method, {}) else {title: 0}
+    is_uneven = _has_knots(method) and "alpha" in _complete(method, {})
+    return {f"{title}, even": 0, f"{title}, odd": 1} if is_uneven else {title: 0}
 
 
 def _formed(name: str, samples: Values, factor: int, settings: Settings, start: float = 0, **changes: float) -> Curve:
@@ -118,9 +121,9 @@ def forming_a_step(settings: Settings, factor: int) -> Iterator[Figures]:
 
 def response(method: str, settings: Settings, phase: int = 0) -> tuple[Values, Values]:
     """The positions and values of a method's kernel, or of its response to one bright sample if it has none."""
-    if find_method(method) in KERNELS:
+    if find_method(method).is_kernel:
         x = np.arange(-_HALF * _FINE, _HALF * _FINE) / _FINE
-        return x, kernels.named(method, _complete(method, settings))(x)
+        return x, find_method(method).constants[KERNEL](_complete(method, settings))(x)
     factor = _FINE if find_method(method).is_separable else _COARSE
     impulse = (np.arange(2 * _HALF + 2) == _HALF + phase).astype(np.float64)
     x = np.arange(len(impulse) * factor) / factor - _HALF - phase
@@ -135,7 +138,7 @@ def spectrum(x: Values, h: Values, frequencies: Values) -> Values:
 
 def constant_error(method: str, settings: Settings) -> float:
     """How far shifted copies of the kernel are from summing to 1, before weights are normalised."""
-    if find_method(method) in KERNELS:
+    if find_method(method).is_kernel:
         return float(np.abs(response(method, settings)[1].reshape(2 * _HALF, -1).sum(axis=0) - 1).max())
     return float(np.abs(line(np.ones(2 * _HALF), _COARSE, method, settings) - 1).max())
 
@@ -155,7 +158,7 @@ def _decibels(gain: Values) -> Values:
 def _basis_functions(method: str, settings: Settings) -> list[Curve]:
     """The hats of a method with shifted knots; none for any other."""
     full = _complete(method, settings)
-    if "tau" not in full:
+    if not _has_knots(method):
         return []
     x = np.linspace(-2, 3, 501)
     names = ("φ₀", "φ₁") if "alpha" in full else ("hat",)

@@ -33,7 +33,7 @@ def spread(parameter: Parameter, low: float, high: float, count: int) -> list[Va
 def sweep_range(parameter: Parameter) -> tuple[float, float]:
     """The range that a sweep starts with. It goes well beyond the recommended one, so that the differences show."""
     assert parameter.range
-    low, high = parameter.recommended or parameter.range
+    low, high = parameter.recommended or parameter.slider_range or parameter.range
     wide = (low / _REACH, high * _REACH) if parameter.logarithmic else (2 * low - high, 2 * high - low)
     least = max(parameter.range[0], 1) if parameter.kind == "integer" else parameter.range[0]
     low, high = (min(max(float(f"{end:.2g}"), least), parameter.range[1]) for end in wide)
@@ -82,7 +82,7 @@ def _candidates(parameter: Parameter, current: Value, narrowing: int) -> list[Va
     is_first_pass = narrowing == 0
     if not parameter.range or (parameter.choices and not parameter.recommended):
         return list(parameter.choices or (True, False)) if is_first_pass else []
-    low, high = parameter.recommended or parameter.range
+    low, high = parameter.recommended or parameter.slider_range or parameter.range
     if parameter.name == "iterations":  # more is rarely worse, only slower
         return spread(parameter, low, min(high, 2 * float(parameter.default)), 3) if is_first_pass else []
     low, high = np.clip(_search_range(parameter, low, high, current, narrowing), *parameter.range)
@@ -100,7 +100,9 @@ class Tuning:
 
 
 def tunable(method: str, fixed: tuple[str, ...] = ()) -> list[Parameter]:
-    return [p for p in find_method(method).parameters if p.changes_pixels and p.name not in _NOT_TUNED + fixed]
+    declared = find_method(method)
+    left_out = () if declared.is_users_function else _NOT_TUNED + fixed  # a user may mean anything by these names
+    return [p for p in declared.parameters if p.changes_pixels and p.name not in left_out]
 
 
 def tune(recipe: Recipe, psnr: Callable[[Recipe], float], fixed: tuple[str, ...] = ()) -> Iterator[Tuning]:

@@ -7,16 +7,17 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from zoomstudio.core.classical.interpolation import kernel_of
 from zoomstudio.core.classical.knots import NEGLIGIBLE_WEIGHT, Knots, prefilter
 from zoomstudio.core.compiled.jit import compiled, helper
 from zoomstudio.core.compiled.simd import scratch
-from zoomstudio.core.grid import Planes, Settings
+from zoomstudio.core.grid import KERNEL, Planes, Settings
 from zoomstudio.core.sampling import kernels
 from zoomstudio.core.sampling.resample import resample
 from zoomstudio.core.sampling.taps import Taps
 
 _PHASES = 2048  # positions between two pixels at which a kernel's weights are tabulated
-_MARGIN = 10  # coefficients around the image; even, so that knots keep their parity
+_MARGIN = kernels.LARGEST_RADIUS + 2  # coefficients around the image; even, so that knots keep their parity
 
 Transform = NDArray[np.float64]
 """Cosine, sine, 1 if the image repeats beyond its borders, and the row and column of the result's centre."""
@@ -28,8 +29,8 @@ def prepare_rotation(
     """A function that fills `out` with the rows of the rotated image from `top` on. `frame` is its shape."""
     wraps, angle = settings["border"] == "wrap", math.radians(degrees % 360)
     transform = np.array([math.cos(angle), math.sin(angle), wraps, (frame[0] - 1) / 2, (frame[1] - 1) / 2])
-    knots = Knots.of(settings) if "tau" in settings else None
-    kernel = kernels.LINEAR if knots else kernels.named(settings["method"], settings)
+    knots = None if KERNEL in settings else Knots.of(settings)
+    kernel = kernels.LINEAR if knots else kernel_of(settings)
     rows, columns = (_prefilter_taps(knots, kernel is kernels.SPLINE, length, wraps) for length in planes.shape[1:])
     model = np.empty((len(planes), len(rows.index), len(columns.index)), np.float32)
     resample(planes, rows, columns, out=model)
@@ -60,11 +61,11 @@ def _prefilter_taps(knots: Knots | None, spline: bool, length: int, wraps: bool)
 
 @lru_cache(maxsize=16)
 def _weight_table(kernel: kernels.Kernel) -> NDArray[np.float32]:
-    taps = round(2 * kernel.radius)
+    taps = math.ceil(2 * kernel.radius)
     if taps == 1:
         return np.ones((_PHASES + 1, 1), np.float32)
-    weights = kernel(np.linspace(0, 1, _PHASES + 1)[:, None] + taps / 2 - 1 - np.arange(taps))
-    return (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32)
+    distances = np.linspace(0, 1, _PHASES + 1)[:, None] + taps / 2 - 1 - np.arange(taps)
+    return kernel.normalized(distances).astype(np.float32)
 
 
 @helper

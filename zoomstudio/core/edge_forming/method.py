@@ -13,13 +13,12 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import partial
 
-from zoomstudio.core.classical.interpolation import reach
+from zoomstudio.core.classical.interpolation import kernel_of, reach
 from zoomstudio.core.edge_forming import angles
 from zoomstudio.core.edge_forming.compiled_step import Evolution
 from zoomstudio.core.edge_forming.stability import allowed_range, divergence
 from zoomstudio.core.edge_forming.stages import plan_stages, split_factor
 from zoomstudio.core.grid import Axes, Axis, Planes, Settings, Step, Tile
-from zoomstudio.core.sampling import kernels
 from zoomstudio.core.sampling.resample import finish, resample
 from zoomstudio.core.sampling.taps import kernel_taps
 
@@ -50,7 +49,7 @@ def _influence(settings: Settings) -> float:
 
 def spare(settings: Settings, dimensions: int) -> int:
     """The margin that a stage computes around the pixels that are wanted from it, in its own pixels."""
-    needed = math.ceil(_SPARE_PER_INFLUENCE * _influence(settings)) + 2 * reach(settings["start"], settings)
+    needed = math.ceil(_SPARE_PER_INFLUENCE * _influence(settings)) + 2 * reach(settings)
     return max(needed, _LEAST_SPARE_IN_IMAGES) if dimensions == 2 else needed
 
 
@@ -59,7 +58,7 @@ def halo(axis: Axis, settings: Settings) -> int:
     width, spacing = 2 * max(1.0, axis.step), 1.0
     # An axis that is not enlarged still evolves in the stages of the other one.
     for factor in split_factor(axis.factor, settings["recursive"]) or [Fraction(1)] * 2:
-        width += spacing * (reach(settings["start"], settings) - 1 + influence / factor)
+        width += spacing * (reach(settings) - 1 + influence / factor)
         spacing /= factor
     return math.ceil(width)
 
@@ -67,7 +66,7 @@ def halo(axis: Axis, settings: Settings) -> int:
 def steps(tile: Tile, settings: Settings) -> Iterator[Step]:
     as_angles = settings["color"] == "angles" and tile.colors == 3
     u = angles.from_colors(tile.planes) if as_angles else tile.planes
-    start = kernels.named(settings["start"], settings)
+    start = kernel_of(settings)
 
     def picture(state: Planes, lattices: Axes) -> Planes:
         return finish(angles.to_colors(state) if as_angles else state, tile.axes, lattices)

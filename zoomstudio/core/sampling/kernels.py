@@ -7,10 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from zoomstudio.core.grid import TOLERANCE, Settings
+from zoomstudio.core.errors import FunctionError
+from zoomstudio.core.grid import TOLERANCE
 
 Values = NDArray[np.floating]
 
+LARGEST_RADIUS = 16
+_NO_WEIGHT = 1e-12  # what rounding leaves at a kernel's zeros
 SPLINE_POLE = math.sqrt(3) - 2
 SPLINE_RADIUS = 11  # the cardinal spline is below 1e-6 from here on
 
@@ -29,6 +32,16 @@ class Kernel:
 
     def __call__(self, x: Values) -> Values:
         return self.shape(np.asarray(x, np.float64), *self.arguments)
+
+    def normalized(self, x: Values) -> Values:
+        """The weights for rows of distances, scaled so that each row sums to 1."""
+        weights = self(x)
+        weights[np.abs(weights) < _NO_WEIGHT] = 0
+        sums = weights.sum(axis=1, keepdims=True)
+        if (is_void := np.abs(sums[:, 0]) < _NO_WEIGHT).any():
+            distances = ", ".join(f"{distance:.3g}" for distance in x[is_void.argmax(), :6])
+            raise FunctionError(f"{self.shape} gave weights that sum to zero, for the distances {distances}")
+        return weights / sums
 
 
 def _box(x: Values) -> Values:
@@ -85,15 +98,3 @@ LINEAR = Kernel(_tent, 1)
 CATMULL_ROM = cubic(-0.5)
 BSPLINE = mitchell(1, 0)
 SPLINE = Kernel(_cardinal_spline, SPLINE_RADIUS)
-_FIXED = {"box": BOX, "nearest": NEAREST, "linear": LINEAR, "bspline": BSPLINE, "spline": SPLINE, "hermite": HERMITE}
-
-
-def named(name: str, settings: Settings) -> Kernel:
-    match name:
-        case "cubic":
-            return cubic(settings["a"])
-        case "mitchell":
-            return mitchell(settings["b"], settings["c"])
-        case "lanczos":
-            return lanczos(settings["lobes"])
-    return _FIXED[name]

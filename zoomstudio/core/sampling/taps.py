@@ -12,7 +12,6 @@ from zoomstudio.core.sampling.kernels import CATMULL_ROM, Kernel, Values
 
 TapIndex = NDArray[np.int32]
 
-_NO_WEIGHT = 1e-12  # what rounding leaves at a kernel's zeros
 _BARELY_REDUCING = 1.02  # up to this step, leaving out the low-pass filter aliases nothing that shows
 
 
@@ -46,9 +45,7 @@ def kernel_taps(kernel: Kernel, axis: Axis) -> Taps:
     reach = kernel.radius * stretch
     positions = axis.positions()[:, None]
     index = np.floor(positions - reach + TOLERANCE).astype(np.int64) + 1 + np.arange(math.ceil(2 * reach))
-    weights = kernel((positions - index) / stretch)
-    weights[np.abs(weights) < _NO_WEIGHT] = 0
-    return Taps.mirrored(index, weights / weights.sum(axis=1, keepdims=True), len(axis.inputs))
+    return Taps.mirrored(index, kernel.normalized((positions - index) / stretch), len(axis.inputs))
 
 
 @lru_cache(maxsize=512)

@@ -42,7 +42,7 @@ def _checked_pixels(array: Array, layout: str) -> Array:
     if pixels.shape[-1] > MAX_CHANNELS:
         raise ZoomError(
             f"the shape {array.shape} means {array.shape[-1]} channels, and the limit is {MAX_CHANNELS}: "
-            "put channels last, or treat it as a volume"
+            "put channels last (in Python, pass channel_axis=0), or treat it as a volume"
         )
     return pixels
 

@@ -20,11 +20,12 @@ def _noise(restoration: Restoration, is_volume: bool) -> Noise:
 
 
 def resolved_settings(method: Method, restoration: Restoration, is_volume: bool = False) -> Settings:
-    """The settings as the method gets them: with its name, and with what was measured in the picture."""
+    """The settings as the method gets them: with what was measured in the picture."""
     reader = restoration.unrestored
-    settings = {**reader.settings, "method": method.name, "jagged": restoration.report.is_redrawn}
+    settings = dict(reader.settings)
     if not method.has_sensor:
         return settings
+    settings["jagged"] = restoration.report.is_redrawn
     if method.tells_colors_apart:
         settings["independent_colors"] = reader.measured_once(has_independent_colors)
     if settings["noise"] in ("auto", "keep"):

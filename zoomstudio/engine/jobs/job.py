@@ -106,12 +106,14 @@ class Job:
         and as near to `run` as tiled is to whole. All is held at once, so keep it to a few megapixels.
         """
         region = self._clip(region)
-        tiles = pieces(region) if draft else self.tiles(region)
+        tiles = pieces(region) if draft and self.method.is_tiled else self.tiles(region)
         runs = [(tile, self._steps(tile, cancelled)) for tile in tiles]
+        latest: dict[Region, State] = {}
 
         def advance(out: NDArray[Any], counter: Counter, run: tuple[Region, Iterator[State]]) -> State | None:
             tile, states = run
             if state := next(states, None):
+                latest[tile] = state
                 _write(state, tile, out, region)
                 counter.count()
             return state
@@ -119,9 +121,12 @@ class Job:
         index = 0
         while runs:
             out, counter = self._allocate(region), Counter(progress, len(runs))
-            steps = [step for step in run_all(partial(advance, out, counter), runs, cancelled) if step]
-            if not steps:
+            states = run_all(partial(advance, out, counter), runs, cancelled)
+            if not (steps := [state for state in states if state]):
                 return
+            for (tile, _), state in zip(runs, states, strict=True):
+                if state is None:  # a user's function may end sooner on one tile than on another
+                    _write(latest[tile], tile, out, region)
             squares = [step.change**2 for step in steps if step.change is not None]
             change = math.sqrt(sum(squares) / len(squares)) if squares else None
             yield Frame(index, steps[0].label, change, region, out)
@@ -152,7 +157,7 @@ class Job:
 
     @cached_property
     def resolved(self) -> Settings:
-        """The settings as the method gets them: with its name, and with what they need to know of the picture."""
+        """The settings as the method gets them: with what they need to know of the picture."""
         return resolved_settings(self.method, self.restoration)
 
     @cached_property
@@ -198,7 +203,7 @@ class Job:
         """The input before and after restoring, each enlarged plainly."""
         if self.restoration.strength:
             cubic = find_method("cubic")
-            settings = {**complete_settings(cubic, {}), "method": cubic.name}
+            settings = {**cubic.constants, **complete_settings(cubic, {})}
             for label, reader in zip(
                 RESTORING_STEPS, (self.restoration.unrestored, self.restoration.reader), strict=True
             ):

@@ -14,14 +14,9 @@ from zoomstudio.engine.jobs.job import Job
 from zoomstudio.engine.jobs.limits import plan_axes
 from zoomstudio.engine.jobs.volume import VolumeJob
 from zoomstudio.engine.methods.declaration import folded, folded_names
-from zoomstudio.engine.methods.registry import (
-    DEFAULT,
-    OPTIONS,
-    changed_settings,
-    complete_settings,
-    find_method,
-    method_name,
-)
+from zoomstudio.engine.methods.method_files import revision
+from zoomstudio.engine.methods.options import OPTIONS
+from zoomstudio.engine.methods.registry import DEFAULT, changed_settings, complete_settings, find_method, method_name
 from zoomstudio.engine.networks.process import Network
 from zoomstudio.engine.runtime.pool import never
 
@@ -65,12 +60,15 @@ class Recipe:
     grid: str = "centers"
     crop: Crop | None = None
     """The target applies to the crop's size."""
+    revision: int = field(default=0, init=False, repr=False)
+    """Tells the versions of a user's file apart, which give other pixels under one name."""
 
     def __post_init__(self) -> None:
         """Lower-cases all names, so that recipes which mean the same are equal."""
         settings = {name: folded(value) for name, value in folded_names(self.settings).items()}
         object.__setattr__(self, "settings", settings)
         object.__setattr__(self, "method", method_name(self.method))
+        object.__setattr__(self, "revision", revision(self.method))
         object.__setattr__(self, "grid", folded(self.grid))
 
     def checked(self, dimensions: int = 2) -> "Recipe":

@@ -89,6 +89,8 @@ class Renderer:
         self._margin_in_slice = self._module.margin(settings) if method.has_sensor else 0
         self.sides = self._tiling.sides(axes, self._halos)
         """The longest that a tile should be along each axis."""
+        if not method.is_tiled and any(axis.step < 1 for axis in axes[-2:]):
+            self.sides[-2:] = [len(axis.outputs) for axis in axes[-2:]]
 
         self._sigmas = [settings["deblur_width"] / along.axis.step for along in geometry]
         self._radii = radii = [deblur_radius(sigma) if settings["deblur"] else 0 for sigma in self._sigmas]

@@ -15,7 +15,7 @@ from zoomstudio.engine.inputs.reader import Reader
 from zoomstudio.engine.inputs.restoring import Restoration
 from zoomstudio.engine.inputs.source import Source
 from zoomstudio.engine.jobs.limits import is_finite_number, require_memory
-from zoomstudio.engine.methods.registry import METHODS, complete_settings, find_method
+from zoomstudio.engine.methods.registry import METHODS, MethodName, complete_settings, usable_method
 from zoomstudio.engine.runtime.pool import never, run_all
 
 _BAND_PIXELS = 2**17
@@ -57,17 +57,17 @@ class Corners:
 
 
 class Rotation:
-    def __init__(self, degrees: float, method: str, settings: Settings, corners: Corners | None = None) -> None:
-        declared = find_method(method)
+    def __init__(self, degrees: float, method: MethodName, settings: Settings, corners: Corners | None = None) -> None:
+        declared = usable_method(method)
         if not declared.rotates:
             able = ", ".join(other.name for other in METHODS if other.rotates)
-            raise SettingError(f"{method} enlarges but does not rotate: choose from {able}")
+            raise SettingError(f"{declared.short_name} enlarges but does not rotate: choose from {able}")
         if not is_finite_number(degrees):
             raise SettingError(f"degrees must be a finite number, not {degrees!r}")
         self._degrees = float(degrees)
         self._declared = declared
         self._corners = corners or Corners()
-        self._settings = {**complete_settings(declared, settings), "method": declared.name}
+        self._settings = {**declared.constants, **complete_settings(declared, settings)}
 
     @property
     def caution(self) -> str | None:

@@ -1,8 +1,11 @@
 """The kernels, and the two methods on shifted knots."""
 
-from functools import partial
+from collections.abc import Callable
+from typing import Any
 
 from zoomstudio.core.classical.knots import instability
+from zoomstudio.core.grid import KERNEL, Settings
+from zoomstudio.core.sampling import kernels
 from zoomstudio.engine.methods.declaration import Method, Parameter
 
 CHA_KIM = "Y. Cha and S. Kim, Edge-forming methods for image zooming, J. Math. Imaging Vis. 25 (2006)"
@@ -50,30 +53,38 @@ LOBES = Parameter(
     help="Lobes of the sinc that are kept. More keep finer detail and ring further.",
 )
 
-_kernel = partial(Method, module="classical.interpolation", is_separable=True, rotates=True)
+
+def kernel_method(make: Callable[[Settings], kernels.Kernel], **fields: Any) -> Method:
+    """Declares a kernel, ours or a user's, by a function from the settings to it."""
+    return Method(module="classical.interpolation", is_separable=True, rotates=True, constants={KERNEL: make}, **fields)
+
 
 KERNELS = (
-    _kernel(
+    kernel_method(
+        lambda _: kernels.NEAREST,
         name="nearest",
         title="Nearest pixel",
         description="Only copies pixels, also when reducing. Blocky, but labels stay labels.",
         citation=_CLASSICAL,
         copies_pixels=True,
     ),
-    _kernel(
+    kernel_method(
+        lambda _: kernels.LINEAR,
         name="linear",
         title="Linear",
         description="Straight lines between pixels. Soft, with no overshoot.",
         citation=_CLASSICAL,
     ),
-    _kernel(
+    kernel_method(
+        lambda settings: kernels.cubic(settings["a"]),
         name="cubic",
         title="Cubic",
         description="Cubic convolution, the usual resizer.",
         citation="Rifman (1974) and Keys (1981)",
         parameters=(CUBIC_A,),
     ),
-    _kernel(
+    kernel_method(
+        lambda settings: kernels.mitchell(settings["b"], settings["c"]),
         name="mitchell",
         title="Mitchell",
         description="Two-parameter cubics that trade blur against ringing.",
@@ -86,26 +97,30 @@ KERNELS = (
             "Notch": {"b": 1.5, "c": -0.25},
         },
     ),
-    _kernel(
+    kernel_method(
+        lambda settings: kernels.lanczos(settings["lobes"]),
         name="lanczos",
         title="Lanczos",
         description="A windowed sinc. Sharp, with some ringing.",
         citation="Classical, after Lanczos",
         parameters=(LOBES,),
     ),
-    _kernel(
+    kernel_method(
+        lambda _: kernels.BSPLINE,
         name="bspline",
         title="B-spline",
         description="The smoothing cubic B-spline. Soft, with no overshoot.",
         citation="Hou and Andrews (1978)",
     ),
-    _kernel(
+    kernel_method(
+        lambda _: kernels.SPLINE,
         name="spline",
         title="Spline",
         description="The cubic spline through the samples.",
         citation="Unser, Aldroubi and Eden (1993)",
     ),
-    _kernel(
+    kernel_method(
+        lambda _: kernels.HERMITE,
         name="hermite",
         title="Hermite",
         description="Cubic pieces with monotone slopes. Never overshoots.",
@@ -113,13 +128,12 @@ KERNELS = (
     ),
 )
 
-BOX = Method(
+BOX = kernel_method(
+    lambda _: kernels.BOX,
     name="box",
     title="Box",
     description="Reduces to the means of boxes, as a plain sensor does. For experiments; not offered to users.",
     citation=_CLASSICAL,
-    module="classical.interpolation",
-    is_separable=True,
 )
 
 _TAU = Parameter(

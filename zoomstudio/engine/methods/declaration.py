@@ -13,13 +13,14 @@ from typing import Any, Literal
 import numpy as np
 
 from zoomstudio.core.errors import SettingError
-from zoomstudio.core.grid import Settings
+from zoomstudio.core.grid import KERNEL, Settings
 from zoomstudio.core.wording import listed
 from zoomstudio.engine.inputs.restore_options import asks_for_restoring
 
 Value = float | int | bool | str
 
-GROUPS = ("For photographs", "For drawings", "The papers", "Classical", "Your networks")
+OWN_METHODS = "Your methods"
+GROUPS = ("For photographs", "For drawings", "The papers", "Classical", OWN_METHODS, "Your networks")
 """The groups of methods, in the order in which the window offers them."""
 
 _LONGEST_WHOLE = 1e10  # from here on, a number is shown with an exponent
@@ -64,6 +65,8 @@ class Parameter:
     range: tuple[float, float] | None = None
     """The lowest and highest value allowed. Whole numbers only, if the default is an int."""
     recommended: tuple[float, float] | None = None
+    slider_range: tuple[float, float] | None = None
+    """The ends of its slider, where those of `range` are too far apart."""
     choices: tuple[str, ...] = ()
     """With a range too, these words are allowed beside numbers."""
     logarithmic: bool = False
@@ -175,6 +178,10 @@ class Method:
     """It works on brightness alone, unless the setting `independent_colors` says that this would not do."""
     evolves_in_stages: bool = False
     """It enlarges in stages, and a volume in all three dimensions. Its module has `spare(settings, dimensions)`."""
+    has_steps: bool = False
+    """It yields several steps, although it takes no number of iterations."""
+    is_tiled: bool = True
+    """If not, it gets the whole picture at once."""
     is_network: bool = False
     """It is a user's network, whose result is held to the input. Its module's `steps` also takes that result."""
     constants: Settings = field(default_factory=dict, repr=False, compare=False)
@@ -185,11 +192,23 @@ class Method:
     """The name in the window."""
     group: str = "Classical"
     """One of `GROUPS`."""
+    explanation: tuple[str, ...] = field(default=(), repr=False)
+    """A user's paragraphs for How it works. Ours are in the resources."""
+    problem: str = field(default="", repr=False)
+    """Why a user's method cannot be used at present."""
+
+    @property
+    def is_users_function(self) -> bool:
+        return self.group == OWN_METHODS
+
+    @property
+    def is_kernel(self) -> bool:
+        return self.is_separable and KERNEL in self.constants
 
     @property
     def short_name(self) -> str:
-        """The name without a network's folder and ending, as it goes into the names of files."""
-        return self.title if self.is_network else self.name
+        """The name without the path of a user's file, as it goes into the names of results."""
+        return self.title if self.is_network or self.is_users_function else self.name
 
     @property
     def family(self) -> str:
@@ -206,8 +225,10 @@ class Method:
         return self.copies_pixels and not settings["deblur"] and not asks_for_restoring(settings)
 
     def iterates(self, settings: Settings) -> bool:
-        """Whether it takes a number of iterations under these settings."""
-        return any(parameter.name == "iterations" and parameter.applies(settings) for parameter in self.parameters)
+        """Whether it yields several steps under these settings."""
+        return self.has_steps or any(
+            parameter.name == "iterations" and parameter.applies(settings) for parameter in self.parameters
+        )
 
     def load(self) -> ModuleType:
         """Import the method's code. The first time on a machine this compiles, which takes seconds."""

@@ -2,8 +2,11 @@
 
 from dataclasses import replace
 
+from zoomstudio.core.grid import KERNEL
 from zoomstudio.engine.methods.classical import CHA_KIM, CUBIC_A, KERNELS, LOBES, MITCHELL_B, MITCHELL_C
 from zoomstudio.engine.methods.declaration import Method, Parameter
+
+_STARTS = {kernel.name: kernel.constants[KERNEL] for kernel in KERNELS}
 
 EDGE_FORMING = Method(
     name="edge-forming",
@@ -13,6 +16,7 @@ EDGE_FORMING = Method(
     citation=CHA_KIM,
     module="edge_forming.method",
     evolves_in_stages=True,
+    constants={KERNEL: lambda settings: _STARTS[settings["start"]](settings)},
     parameters=(
         Parameter(
             name="q",

@@ -147,6 +147,7 @@ LEARNED = Method(
     module="fitted.learned",
     has_sensor=True,
     tells_colors_apart=True,
+    has_steps=True,
     parameters=(
         *_SENSOR,
         Parameter(

@@ -1,15 +1,19 @@
-"""The methods, and the options that go with all of them."""
+"""The table of methods: finding one by its name, and completing its settings."""
 
 import os
+from pathlib import Path
 from typing import Any
 
+from zoomstudio.core.errors import FunctionError, SettingError
 from zoomstudio.core.grid import Settings
-from zoomstudio.core.restoration.amounts import MOST
 from zoomstudio.engine.methods.classical import KERNELS, SHIFTED_LINEAR, TWO_GENERATOR
-from zoomstudio.engine.methods.declaration import Method, Parameter, folded, folded_names, unknown
+from zoomstudio.engine.methods.declaration import Method, folded, folded_names, unknown
+from zoomstudio.engine.methods.decorators import DeclaredFunction
 from zoomstudio.engine.methods.edge_forming import EDGE_FORMING
 from zoomstudio.engine.methods.fitted import EDGE_FIT, LEARNED, REGULARIZED, SELF_SIMILAR
+from zoomstudio.engine.methods.method_files import file_method, file_method_name, is_method_file, run_file, split_name
 from zoomstudio.engine.methods.networks import is_network_path, network_files, network_method, network_name
+from zoomstudio.engine.methods.options import OPTIONS
 
 METHODS = (EDGE_FIT, SELF_SIMILAR, EDGE_FORMING, REGULARIZED, *KERNELS, SHIFTED_LINEAR, TWO_GENERATOR, LEARNED)
 
@@ -18,158 +22,75 @@ FAMILIES = (*METHODS, network_method("network.onnx"))
 
 DEFAULT = "edge-fit"
 
-MethodName = str | os.PathLike[str]
-"""The name of one of `METHODS`, or the path of a network."""
-
-RESTORE = Parameter(
-    name="restore",
-    symbol="Restore",
-    default="auto",
-    range=(0, 1),
-    choices=("auto", "off"),
-    help=(
-        "Undo blur, sharpening, noise and compression before enlarging, at this strength. "
-        "auto does so for photographs and drawings, with edge-fit, learned and self-similar."
-    ),
-)
-
-DAMAGE = (
-    Parameter(
-        name="restore_blur",
-        symbol="Blur",
-        default="auto",
-        range=(0, MOST.blur),
-        choices=("auto",),
-        help="The blur to undo: its standard deviation in input pixels. Stating any damage turns restoring on.",
-    ),
-    Parameter(
-        name="restore_noise",
-        symbol="Noise",
-        default="auto",
-        range=(0, MOST.noise),
-        choices=("auto",),
-        logarithmic=True,
-        faintest=0.5,
-        help="The noise to remove from brightness: its standard deviation in grey levels of 255.",
-    ),
-    Parameter(
-        name="restore_color_noise",
-        symbol="Colour noise",
-        default="auto",
-        range=(0, MOST.color_noise),
-        choices=("auto",),
-        logarithmic=True,
-        faintest=0.5,
-        help="The noise to remove from colour, in the same unit.",
-    ),
-    Parameter(
-        name="restore_compression",
-        symbol="Compression",
-        default="auto",
-        range=(0, MOST.compression),
-        choices=("auto",),
-        help="The blocks and ringing to remove. JPEG 50 is about 0.6 in a photograph.",
-    ),
-    Parameter(
-        name="restore_halos",
-        symbol="Halos",
-        default="auto",
-        range=(0, MOST.halos),
-        choices=("auto",),
-        help="The sharpening to undo. 1 is an unsharp mask of 150% with a radius of one pixel.",
-    ),
-)
-"""The options that state the damage, in the order of `Amounts`."""
-
-LAST_STEP = Parameter(
-    name="last_step",
-    symbol="Stop at step",
-    default=-1,
-    range=(-1, 1_000_000),
-    help="End early, on this step of the window's timeline, which starts at 0. −1 runs to the end, as volumes do.",
-)
-
-OPTIONS = (
-    RESTORE,
-    *DAMAGE,
-    Parameter(
-        name="deblur",
-        symbol="Deblur",
-        default=0.0,
-        range=(0, 2),
-        recommended=(0, 1),
-        help="Strength of a deblurring step after the method. 0 is off.",
-    ),
-    Parameter(
-        name="deblur_width",
-        symbol="Deblur width",
-        default=0.4,
-        range=(0.05, 3),
-        recommended=(0.3, 0.8),
-        logarithmic=True,
-        help="The blur to undo: its standard deviation in input pixels.",
-    ),
-    Parameter(
-        name="linear_light",
-        symbol="Linear light",
-        default=False,
-        help="Undo the sRGB curve while resampling.",
-    ),
-    Parameter(
-        name="alpha_channel",
-        symbol="Last channel is alpha",
-        default=True,
-        help="With two or four channels, treat the last as opacity. Off treats it like the others.",
-    ),
-    Parameter(
-        name="data_range",
-        symbol="Data range",
-        default="auto",
-        range=(1e-30, 1e30),
-        choices=("auto",),
-        logarithmic=True,
-        help="The value of white, such as 4095 for 12-bit data. auto finds it from the image.",
-    ),
-    Parameter(
-        name="border",
-        symbol="Border",
-        default="mirror",
-        choices=("mirror", "wrap"),
-        help="What lies beyond the picture: its mirror image, or with wrap its repeat, which keeps a texture seamless.",
-    ),
-    Parameter(
-        name="nodata",
-        symbol="No data",
-        default="none",
-        choices=("none", "nan", "inf", "-inf"),
-        is_pixel_value=True,
-        help="The value that marks missing data. It never bleeds into valid pixels; gaps are enlarged by nearest.",
-    ),
-    LAST_STEP,
-)
+MethodName = str | os.PathLike[str] | DeclaredFunction
+"""The name of one of `METHODS`, the path of a network or of a .py file, or a decorated function."""
 
 
-def method_name(name: Any) -> Any:
-    """One spelling: lower case, or a network's absolute path."""
-    return network_name(name) if is_network_path(name) else folded(name)
+class FunctionName(str):
+    """The name of a user's method that brings its declaration along, into a recipe or to another process."""
+
+    method: Method
+
+    @classmethod
+    def of(cls, method: Method) -> "FunctionName":
+        name = cls(method.name)
+        name.method = method
+        return name
+
+
+def method_name(name: Any, folder: Path | None = None) -> Any:
+    """One spelling: lower case, or an absolute path. A relative one starts in `folder`, if one is given."""
+    if isinstance(name, FunctionName):
+        return name
+    if isinstance(name, DeclaredFunction):
+        return FunctionName.of(name.method)
+    if is_method_file(name):
+        return file_method_name(name, folder)
+    return network_name(name, folder) if is_network_path(name) else folded(name)
+
+
+def is_path(name: object) -> bool:
+    """Whether a method's name stands for a file, and so keeps its letter case."""
+    return is_network_path(name) or is_method_file(name)
 
 
 def find_method(name: MethodName) -> Method:
-    """By its name, or by the path of a network, which need not be there."""
-    if is_network_path(name):
-        return network_method(network_name(name))
+    """By its name or its path. No file is read or run, and none need be there."""
+    spelled = method_name(name)
+    if isinstance(spelled, FunctionName):
+        return spelled.method
+    if is_method_file(spelled):
+        return file_method(spelled)
+    if is_network_path(spelled):
+        return network_method(spelled)
     for method in METHODS:
-        if method.name == folded(name):
+        if method.name == spelled:
             return method
+    if callable(name):
+        raise SettingError(
+            "to use a function as a method, put @zoomstudio.kernel(radius) or @zoomstudio.enlarger() on it"
+        )
     raise unknown("method", name, (method.name for method in METHODS))
 
 
 def usable_method(name: MethodName) -> Method:
-    """`find_method`, which also refuses a network whose files are missing."""
+    """`find_method`, which also refuses a network whose files are missing, and a .py file that has not run."""
     method = find_method(name)
     if method.is_network:
         network_files(method.name)
+    if method.problem:
+        raise FunctionError(method.problem)
     return method
+
+
+def named_by_user(name: Any) -> Any:
+    """`method_name` for a method that the user has named in a call or a command. A .py file is run."""
+    if isinstance(name, FunctionName) or not is_method_file(name):
+        return method_name(name)
+    run_file(split_name(name)[0])
+    if (method := find_method(name)).problem:
+        raise SettingError(method.problem)
+    return FunctionName.of(method)
 
 
 def complete_settings(method: Method, given: Settings) -> dict[str, Any]:
@@ -178,7 +99,7 @@ def complete_settings(method: Method, given: Settings) -> dict[str, Any]:
     given = folded_names(given)
     for name in given:
         if name not in declared:
-            raise unknown(f"{method.name} parameter", name, declared)
+            raise unknown(f"{method.short_name} parameter", name, declared)
     return {name: p.check(given[name]) if name in given else p.default for name, p in declared.items()}
 
 

@@ -8,6 +8,7 @@ import os
 import threading
 from collections import deque
 from collections.abc import Callable, Sequence
+from contextvars import ContextVar
 from typing import TypeVar
 
 from zoomstudio.engine.runtime.forking import forks_held_back, forks_let_through
@@ -31,6 +32,10 @@ class Cancelled(Exception):
 
 def never() -> bool:
     return False
+
+
+STOP_WANTED: ContextVar[Callable[[], bool]] = ContextVar("stop wanted", default=never)
+"""Whether this thread's work has been given up, for code that is handed no `cancelled`."""
 
 
 class Counter:
@@ -100,7 +105,10 @@ def run_all(
         with forks_held_back():
             results[index] = work(items[index])
 
+    outer, has_failed = STOP_WANTED.get(), threading.Event()
+
     def assist() -> None:
+        STOP_WANTED.set(lambda: has_failed.is_set() or outer())
         try:
             while waiting:
                 do_next()
@@ -117,10 +125,14 @@ def run_all(
                 while len(helpers) < threads - 1 and len(waiting) > 1 and (helper := _start_helper(assist)):
                     helpers.append(helper)
                 do_next()
-        finally:
+            for helper in helpers:
+                helper.join()
+        except BaseException:
+            has_failed.set()
             waiting.clear()
             for helper in helpers:
                 helper.join()
+            raise
     if failures:
         raise failures[0]
     return [results[index] for index in range(len(items))]

@@ -1,0 +1,122 @@
+"""Prepares what a program hands to the library: Pillow's images, masked arrays, and channels on any axis."""
+
+from dataclasses import dataclass, field
+from numbers import Integral
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from zoomstudio.core.errors import SettingError, ZoomError
+from zoomstudio.core.grid import Settings
+from zoomstudio.engine.inputs.value_range import CHANNELS_WITH_ALPHA
+
+ChannelAxis = int | Literal["auto"] | None
+
+_MOST_COLORS = 4
+_WITHOUT_STRAIGHT_ALPHA = "CMYK", "RGBa", "La"
+# Shares of the highest value: an opacity may be so far below 0 from rounding, and from an earlier kernel's overshoot.
+_ROUNDING, _OVERSHOOT = 0.01, 0.3
+
+
+@dataclass
+class Given:
+    """An image or a volume as the engine takes it, and how to give its result back in the caller's form."""
+
+    pixels: Any
+    settings: dict[str, Any] = field(default_factory=dict)
+    """The options that follow from the kind of array."""
+    cautions: list[str] = field(default_factory=list)
+    channel_axis: int = -1
+    is_masked: bool = False
+
+    @classmethod
+    def of(
+        cls, image: Any, dimensions: int, channel_axis: ChannelAxis, stated: Settings, copies: bool, is_chunked: bool
+    ) -> "Given":
+        """Nothing overrules the `stated` options. With a method that only `copies` pixels, indices stay indices."""
+        given = cls(image)
+        if any(kind.__module__ == "PIL.Image" for kind in type(image).__mro__):  # without importing it
+            given._from_pillow(copies)
+        if not is_chunked:
+            given.pixels = np.asanyarray(given.pixels)
+        given._put_channels_last(dimensions, channel_axis)
+        if "nodata" not in stated:
+            if "alpha_channel" not in stated and not copies:
+                given._check_alpha(dimensions)
+            if np.ma.is_masked(given.pixels):
+                given._mark_masked()
+        given.settings = {name: value for name, value in given.settings.items() if name not in stated}
+        return given
+
+    def returned(self, result: Any) -> Any:
+        if self.is_masked and isinstance(result, np.ndarray):  # a lazy one keeps the marker
+            marker = self.settings["nodata"]
+            result = np.ma.masked_array(result, np.isnan(result) if np.isnan(marker) else result == marker)
+        return result if self.channel_axis == -1 else np.moveaxis(result, -1, self.channel_axis)
+
+    def _from_pillow(self, copies: bool) -> None:
+        image = self.pixels
+        if image.mode in ("P", "PA") and not copies:
+            palette = np.reshape(image.getpalette() or [], (-1, 3))
+            if image.has_transparency_data or (palette != np.arange(len(palette))[:, None]).any():
+                image = image.convert("RGBA" if image.has_transparency_data else "RGB")
+        if image.mode in _WITHOUT_STRAIGHT_ALPHA:
+            self.settings["alpha_channel"] = False
+        if image.mode in ("HSV", "LAB") and not copies:
+            self.cautions.append(f"the values of mode {image.mode} wrap around, and are mixed: convert it to RGB first")
+        self.pixels = np.asarray(image)
+
+    def _put_channels_last(self, dimensions: int, axis: ChannelAxis) -> None:
+        shape = tuple(self.pixels.shape)
+        has_channels = len(shape) == dimensions + 1
+        if isinstance(axis, str) and axis == "auto":
+            if has_channels and shape[0] <= _MOST_COLORS < min(shape[-2:]):
+                self.cautions.append(
+                    f"the shape {shape} is taken to have {shape[-1]} channels: "
+                    "pass channel_axis=0 if they come first, or channel_axis=-1 if that is right"
+                )
+        elif axis is None:
+            if has_channels:
+                remedy = "; zoom_volume enlarges a stack" * (dimensions == 2)
+                raise SettingError(f"with channel_axis=None the shape must have {dimensions} axes, not {shape}{remedy}")
+        elif isinstance(axis, bool) or not isinstance(axis, Integral) or not -dimensions - 1 <= axis <= dimensions:
+            raise SettingError(f"channel_axis must be None or from {-dimensions - 1} to {dimensions}, not {axis!r}")
+        elif not has_channels:
+            raise SettingError(f"with a channel_axis the shape must have {dimensions + 1} axes, not {shape}")
+        elif axis % len(shape) != dimensions:
+            self.pixels, self.channel_axis = np.moveaxis(self.pixels, axis, -1), int(axis)
+
+    def _check_alpha(self, dimensions: int) -> None:
+        """A last channel that goes well below zero, as in a vector field, is no opacity."""
+        pixels = self.pixels
+        may_be_alpha = len(pixels.shape) == dimensions + 1 and pixels.shape[-1] in CHANNELS_WITH_ALPHA
+        if not (may_be_alpha and all(pixels.shape) and np.dtype(pixels.dtype).kind in "if"):
+            return
+        low, high = float(pixels[..., -1].min()), float(pixels[..., -1].max())
+        if low < min(-_OVERSHOOT * high, 0):
+            self.settings["alpha_channel"] = False
+        elif low < -_ROUNDING * high:
+            self.cautions.append(
+                "the last channel is taken for opacity, but has negative values: "
+                "pass alpha_channel=False if it is data, or alpha_channel=True if that is right"
+            )
+
+    def _mark_masked(self) -> None:
+        self.settings["nodata"] = marker = _unused_value(self.pixels)
+        self.pixels, self.is_masked = self.pixels.filled(marker), True
+
+
+def _unused_value(masked: Any) -> Any:
+    """A value that no valid pixel has: if possible, one that lies under the mask already."""
+    valid: NDArray[Any] = masked.compressed()
+    hidden = masked.data[masked.mask][0]
+    if masked.dtype.kind == "f":
+        is_far = not valid.size or not valid.min() - np.ptp(valid) <= hidden <= valid.max() + np.ptp(valid)
+        return float(hidden) if is_far else np.nan
+    if masked.dtype.kind in "ui":
+        limits, used = np.iinfo(masked.dtype), np.unique(valid)
+        for value in (hidden, limits.max, limits.min, *(used[:-1][np.diff(used) != 1][:1] + 1)):
+            if value not in used:
+                return int(value)
+    raise ZoomError(f"no {masked.dtype} value is left to stand for the masked pixels: convert the array to float32")
