@@ -15,8 +15,7 @@ from zoomstudio.cli.console import complain, progress_bar
 from zoomstudio.cli.parameter_flags import declare_settings, given_settings
 from zoomstudio.core.errors import SettingError, ZoomError
 from zoomstudio.engine.jobs.recipe import Recipe
-from zoomstudio.engine.methods.networks import is_network_path
-from zoomstudio.engine.methods.registry import DEFAULT, METHODS
+from zoomstudio.engine.methods.registry import DEFAULT, METHODS, is_path, named_by_user
 from zoomstudio.experiments.damage_kinds import DAMAGE_KINDS
 from zoomstudio.experiments.reference import REDUCTIONS, Degradation
 from zoomstudio.experiments.scoring import BASELINE, Result, score_pair
@@ -37,7 +36,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
         "--method",
         action="append",
         metavar="A,B",
-        help=f"methods, networks' files, or all; default {DEFAULT}",
+        help=f"methods, your own files, or all; default {DEFAULT}",
     )
     add("--preset", action="append", default=[], help="also score this preset")
     add("-f", "--factor", type=float, metavar="K", help="default 2; of pairs, score only those with this factor")
@@ -60,9 +59,9 @@ def _recipes(arguments: argparse.Namespace) -> dict[str, Recipe]:
     unless_named = [] if arguments.preset else [DEFAULT]
     given = arguments.methods or unless_named
     words = [word for text in given for word in ([text] if os.path.isfile(text) else text.split(","))]  # noqa: PTH113
-    names = [word if is_network_path(word) else word.lower() for word in words]
-    chosen = [method.name for method in METHODS] + list(filter(is_network_path, names)) if "all" in names else names
-    recipes = {name: Recipe(name) for name in chosen if name}
+    names = [word if is_path(word) else word.lower() for word in words]
+    chosen = [method.name for method in METHODS] + list(filter(is_path, names)) if "all" in names else names
+    recipes = {name: Recipe(named_by_user(name)) for name in chosen if name}
     recipes |= {f"preset {name}": find_preset(name).recipe for name in arguments.preset}
     for name, value in given_settings(arguments).items():
         takers = {label: recipe for label, recipe in recipes.items() if name in recipe.complete}

@@ -51,7 +51,7 @@ def _window_file(arguments: Sequence[str]) -> Path | None:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument(
-        "file", nargs="?", type=Path, metavar="FILE", help="an image, or a network, to open in the window"
+        "file", nargs="?", type=Path, metavar="FILE", help="an image, a network or a .py method to open in the window"
     )
     parser.add_argument("--version", action="version", version=f"zoomstudio {VERSION}")
     parsed, others = parser.parse_known_args(arguments)

@@ -7,7 +7,8 @@ from typing import Any
 
 from zoomstudio.engine.methods import networks
 from zoomstudio.engine.methods.declaration import Parameter, value_of
-from zoomstudio.engine.methods.registry import METHODS, OPTIONS
+from zoomstudio.engine.methods.options import OPTIONS
+from zoomstudio.engine.methods.registry import METHODS
 from zoomstudio.files.settings.snippets import flag
 
 _PREFIX = "setting_"
@@ -39,6 +40,13 @@ def _value(text: str) -> Any:
     return value_of(re.sub("[−－]", "-", text))  # the help prints a true minus sign, which users may copy
 
 
+def _assignment(text: str) -> tuple[str, Any]:
+    name, equals, value = text.partition("=")
+    if not (equals and name.strip()):
+        raise argparse.ArgumentTypeError(f"{text!r} is not NAME=VALUE, such as a=-0.75")
+    return name.strip().lower().replace("-", "_"), _value(value.strip())
+
+
 def _add(group: Any, parameter: Parameter, text: str) -> None:
     how: dict[str, Any] = {"type": _value, "metavar": parameter.name.upper()}
     if parameter.kind == "flag":
@@ -53,6 +61,14 @@ def declare_settings(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group(
         "parameters", "`zoomstudio methods NAME` gives their meanings, ranges and defaults"
     )
+    group.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        type=_assignment,
+        metavar="NAME=VALUE",
+        help="any parameter or option by its name, also one of your own method",
+    )
     for name, parameter in _PARAMETERS.items():
         users = [owner for owner, parameters in _OWNERS.items() if any(other.name == name for other in parameters)]
         _add(group, parameter, "for " + ", ".join(users))
@@ -62,4 +78,4 @@ def given_settings(arguments: argparse.Namespace) -> dict[str, Any]:
     given = vars(arguments).items()
     return {
         name.removeprefix(_PREFIX): value for name, value in given if name.startswith(_PREFIX) and value is not None
-    }
+    } | dict(arguments.set)

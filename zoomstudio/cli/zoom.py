@@ -13,7 +13,7 @@ from zoomstudio.core.errors import SettingError, ZoomError
 from zoomstudio.engine.jobs.limits import GRIDS
 from zoomstudio.engine.jobs.recipe import Crop, Recipe, Target
 from zoomstudio.engine.methods.precompile import RESTORER, assistance
-from zoomstudio.engine.methods.registry import DEFAULT, find_method, method_name
+from zoomstudio.engine.methods.registry import DEFAULT, find_method, named_by_user
 from zoomstudio.files.export.batch import Naming, Outcome, Task, plan, run_batch, summary
 from zoomstudio.files.export.enlarging import Export
 from zoomstudio.files.formats.catalog import SUFFIXES, format_for
@@ -77,8 +77,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add(
         "-m",
         "--method",
-        type=method_name,
-        help=f"default {DEFAULT}; `zoomstudio methods` lists them. Or your own network's .onnx or .param file",
+        help=f"default {DEFAULT}; `zoomstudio methods` lists them. Or your own .py[:NAME], .onnx or .param",
     )
     add("--preset", help="a preset's name or file; other flags override it")
     add(
@@ -152,9 +151,10 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def _recipe(arguments: argparse.Namespace) -> Recipe:
+    named = arguments.method and named_by_user(arguments.method)  # first, since the preset may point to that file
     recipe = find_preset(arguments.preset).recipe if arguments.preset else Recipe()
-    if arguments.method and arguments.method != recipe.method:
-        recipe = recipe.with_method(arguments.method)
+    if named and named != recipe.method:
+        recipe = recipe.with_method(named)
     recipe = replace(
         recipe,
         target=arguments.target or recipe.target,

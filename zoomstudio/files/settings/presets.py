@@ -7,8 +7,9 @@
     [parameters]
     q = 1.7
 
-The method may be the path of a network; a relative one starts at the preset's folder. Keys, names and choices ignore
-letter case. A saved preset lists every parameter, so a later change of a default does not change it.
+The method may be the path of a network, or of a .py file, which a preset never runs; a relative one starts at the
+preset's folder. Keys, names and choices ignore letter case.
+A saved preset lists every parameter, so a later change of a default does not change it.
 Version 1, which a file without a version is too, differs only in that `restore` is off by default.
 """
 
@@ -28,8 +29,7 @@ from zoomstudio.core.errors import SettingError, ZoomError
 from zoomstudio.core.resources import resource
 from zoomstudio.engine.jobs.recipe import Recipe, Target
 from zoomstudio.engine.methods.declaration import unknown
-from zoomstudio.engine.methods.networks import is_network_path, network_name
-from zoomstudio.engine.methods.registry import usable_method
+from zoomstudio.engine.methods.registry import is_path, method_name, usable_method
 from zoomstudio.files.picture.picture import printable
 from zoomstudio.files.write.atomic import write_text
 
@@ -92,7 +92,7 @@ def _in_lower_case(table: dict[str, Any]) -> dict[str, Any]:
         if isinstance(value, dict):
             value = _in_lower_case(value)
         elif isinstance(value, str) and key not in _FREE_TEXT:
-            value = value.strip() if is_network_path(value.strip()) else value.strip().lower()
+            value = value.strip() if is_path(value.strip()) else value.strip().lower()
         lowered[key] = value
     return lowered
 
@@ -119,7 +119,7 @@ def _parse(data: bytes, name: str, folder: Path | None = None) -> Preset:
     parameters = table.get("parameters", {})
     if version == 1:
         parameters = {"restore": "off", **parameters}
-    method = network_name(table["method"], folder) if is_network_path(table["method"]) else table["method"]
+    method = method_name(table["method"], folder)
     recipe = Recipe(usable_method(method).name, parameters, Target(**sizes), table.get("grid", "centers"))
     return Preset(table.get("name", name), recipe.checked(), table.get("description", ""), bool(sizes))
 
@@ -135,7 +135,7 @@ def read_preset(path: Path) -> Preset:
 
 def write_preset(path: Path, name: str, recipe: Recipe, with_target: bool = False) -> None:
     method, folder = recipe.method, path.absolute().parent
-    if is_network_path(method) and Path(method).is_relative_to(folder):  # so that the two can be moved together
+    if is_path(method) and Path(method).is_relative_to(folder):  # so that the two can be moved together
         method = Path(method).relative_to(folder).as_posix()
     table: dict[str, Any] = {"version": VERSION, "name": name, "method": method, "grid": recipe.grid}
     if with_target:

@@ -6,6 +6,7 @@ import shlex
 from collections.abc import Callable
 
 from zoomstudio.engine.jobs.recipe import Recipe
+from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.files.picture.printing import PrintSize
 from zoomstudio.files.write.writing import SaveOptions
 
@@ -78,8 +79,12 @@ def as_command(
         words += ["--grid", recipe.grid]
     if recipe.crop:
         words += ["--crop", ",".join(map(str, recipe.crop))]
+    method = find_method(recipe.method)
+    without_flags = [parameter.name for parameter in method.parameters] if method.is_users_function else []
     for name, value in recipe.changed.items():
-        if isinstance(value, bool):
+        if name in without_flags:
+            words += ["--set", f"{name}={value}"]
+        elif isinstance(value, bool):
             words.append(flag(name if value else f"no_{name}"))
         else:  # joined, or a value such as -1e-05 would be taken for a flag
             words.append(f"{flag(name)}={value}")
