@@ -9,7 +9,8 @@ from PIL import Image
 
 from zoomstudio import zoom
 from zoomstudio.engine.jobs.recipe import Crop, Recipe, Target
-from zoomstudio.engine.methods.registry import METHODS, OPTIONS
+from zoomstudio.engine.methods.options import OPTIONS
+from zoomstudio.engine.methods.registry import METHODS
 from zoomstudio.experiments.samples import photograph
 from zoomstudio.files.export.enlarging import Export, enlarge_to_file
 from zoomstudio.files.export.file_settings import with_file_settings

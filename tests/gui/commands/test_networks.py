@@ -90,7 +90,7 @@ def test_a_folder_of_networks_joins_the_list_but_only_on_the_zoom_tab(app, drop,
         assert (listed(app), app.studio.method in names) == ([], False)
 
     app.do("zoom")
-    app.do("forget network")
+    app.do("forget")
     assert (listed(app), app.studio.method) == (names[1:], "edge-fit")
     app.do("undo")
     assert app.studio.method == names[0]

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication
 from zoomstudio import zoom
 from zoomstudio.core.restoration.faults import NOTICEABLE
 from zoomstudio.core.restoration.restorer import Restorer
-from zoomstudio.engine.methods.registry import DAMAGE
+from zoomstudio.engine.methods.options import DAMAGE
 from zoomstudio.experiments.reference import Degradation
 from zoomstudio.experiments.samples import photograph
 from zoomstudio.gui.model.screen_pixels import pixels_of

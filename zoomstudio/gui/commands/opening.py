@@ -10,6 +10,7 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QWidget
 
 from zoomstudio.core.errors import ZoomError
+from zoomstudio.engine.methods.method_files import is_method_file
 from zoomstudio.files.picture.picture import Picture, printable
 from zoomstudio.files.read.reading import read_picture
 from zoomstudio.gui.commands.networks import networks_among
@@ -38,6 +39,7 @@ class Importer(QObject):
 
     several_dropped = Signal(list)
     networks_dropped = Signal(list)
+    method_files_dropped = Signal(list)
     reading = Signal(str)
     """The name of what is being read; empty once that has ended."""
     gave_up = Signal(str, str)
@@ -86,8 +88,13 @@ class Importer(QObject):
             self.open(path, take=self._studio.set_truth)
 
     def open_or_queue(self, paths: list[Path]) -> None:
-        """Opens one file. Several files, or a folder, go to the batch queue, and networks to the list of methods."""
-        if networks := networks_among(paths):
+        """Opens one file. Several files, or a folder, go to the batch queue, and networks to the list of methods.
+
+        So do .py files, but only if they come alone: one among someone's pictures must not be run.
+        """
+        if all(is_method_file(path) and not os.path.isdir(path) for path in paths):  # noqa: PTH112
+            self.method_files_dropped.emit(paths)
+        elif networks := networks_among(paths):
             self.networks_dropped.emit(networks)
         elif len(paths) > 1 or os.path.isdir(paths[0]):  # noqa: PTH112  (Path.is_dir raises where access is denied)
             self.several_dropped.emit(paths)

@@ -132,8 +132,12 @@ _VIEW = (
 
 _TOOLS = (
     Menu("presets", "&Presets"),
+    Command("new method", "&New method…", tip="Write a short Python file to start your own method from."),
+    Command(
+        "add method", "Add a &method…", tip="Run a .py file with your own kernel or enlarger. You can also drop one."
+    ),
     Command("add network", "Add a net&work…", tip="An ONNX or ncnn enlarger of your own. You can also drop one."),
-    Command("forget network", "&Forget this network", tip="Take it off the list. Its file stays.", tabs=_ZOOM),
+    Command("forget", "&Forget this method", tip="Take it off the list. Its file stays.", tabs=_ZOOM),
     None,
     Command("sweep", "&Sweep", "Ctrl+E", "Try many values of a parameter side by side.", "dots-nine", _ZOOM),
     Command("tune", "&Auto-tune", "Ctrl+T", "Search this method's parameters for the best PSNR.", "magic-wand", _ZOOM),

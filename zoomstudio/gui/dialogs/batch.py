@@ -19,6 +19,7 @@ from PySide6.QtWidgets import (
 )
 
 from zoomstudio.core.errors import ZoomError
+from zoomstudio.core.wording import sentence
 from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.files.export.batch import Naming, Outcome, count_images, plan, run_batch, summary
 from zoomstudio.files.export.enlarging import Export
@@ -44,7 +45,7 @@ from zoomstudio.gui.parts.widgets import (
     primary_button,
     row,
 )
-from zoomstudio.gui.viewer.captions import describe, sentence
+from zoomstudio.gui.viewer.captions import describe
 from zoomstudio.gui.work.task_bar import TaskBar
 from zoomstudio.gui.work.worker_thread import Request, Worker
 

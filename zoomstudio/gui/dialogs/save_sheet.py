@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QDialog, QFormLayout, QLineEdit, QWidget
 
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.core.grid import Pixels
+from zoomstudio.core.wording import sentence
 from zoomstudio.files.export.forecast import Forecast, in_words, patchwork
 from zoomstudio.files.formats.catalog import FORMATS, SUFFIXES, format_for
 from zoomstudio.files.picture.printing import PrintSize
@@ -36,7 +37,6 @@ from zoomstudio.gui.parts.widgets import (
     primary_button,
     row,
 )
-from zoomstudio.gui.viewer.captions import sentence
 from zoomstudio.gui.work.worker_thread import Request, Worker
 
 _FORECAST_MS = 60  # a slider's moves are taken together

@@ -9,7 +9,9 @@ from PySide6.QtCore import QPointF
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from zoomstudio.core.errors import FunctionError
 from zoomstudio.core.grid import Pixels
+from zoomstudio.engine.methods.method_files import is_method_file, methods_in
 from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.experiments.figures import Compared, Figures
 from zoomstudio.experiments.tuning import most_different
@@ -79,6 +81,7 @@ class LabPage(QWidget):
         self.choice = Segmented("Show", {one.key: one.title for one in self.showings}, lambda _: self.redo())
         self._lay_out()
         studio.changed.connect(self.refresh)
+        studio.code_changed.connect(self._follow_code)
 
     def _lay_out(self) -> None:
         purpose = Remark(self.purpose)
@@ -133,6 +136,11 @@ class LabPage(QWidget):
         if not self.task.worker.busy:
             self._receive(self.figures)
 
+    def _follow_code(self) -> None:
+        listed = {method.name for path in self.studio.method_files for method in methods_in(path)}
+        self.chosen = {name for name in self.chosen if name in listed or not is_method_file(name)}
+        self._experiment = None
+
     def _restart(self) -> None:
         self._experiment = None
         self.refresh()
@@ -164,7 +172,8 @@ class LabPage(QWidget):
 
     def _fail(self, message: str) -> None:
         self.note.tell(message, "error")
-        self._receive(Figures())
+        if self.task.worker.failure is not FunctionError:  # then the last good figures stay
+            self._receive(Figures())
 
     def _draw_on(self) -> None:
         """Draws one more part. A plot is slow to build and to paint, so the event loop gets a turn after each."""

@@ -8,7 +8,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QMenu, QStackedWidget, QTabBar, QWidget
 
 from zoomstudio.core.errors import ZoomError
-from zoomstudio.engine.methods.registry import METHODS, find_method
+from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.files.write.atomic import atomic_file
 from zoomstudio.gui.lab.page import LabPage
 from zoomstudio.gui.lab.pages import PAGES
@@ -101,7 +101,7 @@ class Lab(QWidget):
 
     def _list_methods(self) -> None:
         self.menu.clear()
-        for method in METHODS:
+        for method in self._studio.offered_methods:
             action = self.menu.addAction(method.title)
             action.setCheckable(True)
             action.setChecked(method.name in self.page.compared)

@@ -1,13 +1,16 @@
 """What the user has chosen, as immutable values, and the history of it. No Qt."""
 
 from collections.abc import Hashable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from zoomstudio.core.errors import SettingError
 from zoomstudio.core.grid import Settings
 from zoomstudio.engine.jobs.recipe import Crop, Recipe, Target
 from zoomstudio.engine.jobs.rotation import Fill, Framing
-from zoomstudio.engine.methods.registry import DAMAGE, DEFAULT, LAST_STEP, OPTIONS
+from zoomstudio.engine.methods.options import DAMAGE, LAST_STEP, OPTIONS
+from zoomstudio.engine.methods.registry import DEFAULT, find_method
 from zoomstudio.experiments.reference import Degradation
 from zoomstudio.files.picture.printing import DEFAULT_DPI, PrintSize
 
@@ -27,7 +30,15 @@ class Pane:
     options: Settings = field(default_factory=dict)
 
     def settings(self, method: str) -> dict[str, Any]:
-        return {**self.tunings.get(method, {}), **self.options}
+        """A user's file may have changed since it was tuned. Values that it does not take at present are left out."""
+        tuning, declared = self.tunings.get(method, {}), find_method(method)
+        if declared.is_users_function:
+            taken = {}
+            for parameter in declared.parameters:
+                with suppress(KeyError, SettingError):
+                    taken[parameter.name] = parameter.check(tuning[parameter.name])
+            tuning = taken
+        return {**tuning, **self.options}
 
     @property
     def last_step(self) -> int | None:

@@ -13,8 +13,10 @@ from zoomstudio.core.errors import ZoomError
 from zoomstudio.core.wording import listed
 from zoomstudio.engine.jobs.recipe import Crop, Recipe, Target
 from zoomstudio.engine.methods.declaration import Method
+from zoomstudio.engine.methods.method_files import methods_in
+from zoomstudio.engine.methods.options import LAST_STEP
 from zoomstudio.engine.methods.precompile import Precompiler
-from zoomstudio.engine.methods.registry import DEFAULT, LAST_STEP, METHODS, find_method
+from zoomstudio.engine.methods.registry import DEFAULT, METHODS, find_method
 from zoomstudio.experiments.reference import Degradation
 from zoomstudio.experiments.samples import SAMPLES
 from zoomstudio.files.export.enlarging import Export
@@ -59,6 +61,8 @@ class Studio(QObject):
     noticed = Signal(str, str)
     """A message for the user, and its kind: `info`, `good`, `warning` or `error`."""
     step_changed = Signal()
+    code_changed = Signal()
+    """A user's .py file has run again. `changed` follows."""
     end_wanted = Signal()
     """The Result's timeline is to stop playing and show its last step."""
 
@@ -78,6 +82,8 @@ class Studio(QObject):
         self.reveals: Revealed = ""
         self.networks: tuple[str, ...] = ()
         """The paths of the networks that the user has added."""
+        self.method_files: tuple[str, ...] = ()
+        """Likewise those of the .py files."""
         self.gain = 8.0
         self.lesson: str | None = None
         """The title of the running lesson."""
@@ -166,10 +172,16 @@ class Studio(QObject):
     @property
     def offered_methods(self) -> list[Method]:
         """The methods that this tab can use. A network that came with a preset is offered while a pane has it."""
+        methods = [*METHODS, *(method for path in self.method_files for method in methods_in(path))]
         if self.tab != "zoom":
-            return [method for method in METHODS if method.rotates or self.tab == "lab"]
-        names = *(method.name for method in METHODS), *self.networks, *(pane.method for pane in self.setup.panes)
+            return [method for method in methods if method.rotates or self.tab == "lab"]
+        names = *(method.name for method in methods), *self.networks, *(pane.method for pane in self.setup.panes)
         return list(map(find_method, dict.fromkeys(names)))
+
+    @property
+    def studied_methods(self) -> list[str]:
+        """Those of the Rotate and Lab tabs."""
+        return list(self._studied.values())
 
     @property
     def network_panes(self) -> list[int]:
@@ -272,8 +284,15 @@ class Studio(QObject):
             self.changed.emit()
 
     def stop_using(self, method: str) -> None:
-        """Gives the panes that have this method the default one."""
+        """Gives the panes that have this method the default one, and likewise the other tabs."""
+        self._studied = {tab: _STUDIED[tab] if name == method else name for tab, name in self._studied.items()}
         self.edit(panes=tuple(pane.using(DEFAULT) if pane.method == method else pane for pane in self.setup.panes))
+
+    def follow_method_files(self) -> None:
+        if not find_method(self._studied["rotate"]).rotates:  # a kernel may have become an enlarger
+            self._studied["rotate"] = _STUDIED["rotate"]
+        self.code_changed.emit()
+        self._announce()
 
     def suggest(self, method: str) -> None:
         """Gives the Result that method until the next picture is opened."""

@@ -25,6 +25,7 @@ from zoomstudio.gui.parts.widgets import (
 )
 
 _TICKS = 400
+_MOST_STOPS = 2**20
 _SINGLE_STEPS = {QSlider.SliderAction.SliderSingleStepAdd.value: 1, QSlider.SliderAction.SliderSingleStepSub.value: -1}
 _CLOSE = 4  # pixels between the parts of one row
 _RESET_ICON = QSize(14, 14)
@@ -41,7 +42,7 @@ class SliderScale:
 
     def __init__(self, parameter: Parameter) -> None:
         self._parameter = parameter
-        ends: tuple[float, float] = parameter.range or (0, 1)
+        ends: tuple[float, float] = parameter.slider_range or parameter.range or (0, 1)
         self._low, self._high = ends
         self._first = self._low
         if parameter.logarithmic and self._low == 0:
@@ -182,8 +183,9 @@ class ParameterRow(QWidget):
         low, high = parameter.range or (0, 1)
         marked = [self._scale.share(end) for end in parameter.recommended or ()]
         self.slider = described(MarkedSlider(marked), name, tip)
-        counted = parameter.kind == "integer" and not parameter.logarithmic
-        self.slider.setRange(0, int(high - low) if counted else _TICKS)
+        stops = self._scale.value(1) - self._scale.value(0)
+        counted = parameter.kind == "integer" and not parameter.logarithmic and stops <= _MOST_STOPS
+        self.slider.setRange(0, int(stops) if counted else _TICKS)
         self.slider.setSingleStep(1 if counted else 4)
         self.slider.setPageStep(max(1, self.slider.maximum() // 20))
         self.slider.valueChanged.connect(self._slide)

@@ -8,11 +8,12 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QDialog, QMainWindow
 
-from zoomstudio.engine.methods.registry import find_method
+from zoomstudio.engine.methods.registry import find_method, is_path
 from zoomstudio.experiments.samples import SAMPLES
 from zoomstudio.files.settings.snippets import local_shells
 from zoomstudio.gui.commands.auto_tune import AutoTune
 from zoomstudio.gui.commands.menus import Menus, menu_text
+from zoomstudio.gui.commands.method_files import MethodFiles
 from zoomstudio.gui.commands.networks import NetworkList
 from zoomstudio.gui.commands.opening import Importer
 from zoomstudio.gui.commands.saving import Exporter
@@ -43,6 +44,7 @@ class Effects:
     appearance: Appearance
     importer: Importer
     networks: NetworkList
+    method_files: MethodFiles
     exporter: Exporter
     auto_tune: AutoTune
     sweep: SweepPanel
@@ -145,8 +147,13 @@ class Effects:
         def can_tune() -> bool:
             return self._is_open() and bool(find_method(studio.method).parameters) and not studio.is_cropping
 
+        def forget() -> None:
+            (self.networks if find_method(studio.pane.method).is_network else self.method_files).forget()
+
         bind("add network", self.networks.choose, when=self._is_open)
-        bind("forget network", self.networks.forget, when=lambda: find_method(studio.pane.method).is_network)
+        bind("new method", self.method_files.create, when=self._is_open)
+        bind("add method", self.method_files.choose, when=self._is_open)
+        bind("forget", forget, when=lambda: is_path(studio.pane.method))
         toggle("sweep", self.sweep.set_open, lambda: not self.sweep.isHidden(), can_tune)
         bind("tune", self.auto_tune.run, when=can_tune)
         toggle("reference", studio.set_reference, lambda: studio.planned.is_scored, self._is_open)

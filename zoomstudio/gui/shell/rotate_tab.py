@@ -8,6 +8,7 @@ from typing import Any
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
+from zoomstudio.core.wording import sentence
 from zoomstudio.engine.jobs.rotation import Corners
 from zoomstudio.engine.jobs.tiling import Region
 from zoomstudio.engine.methods.declaration import Parameter
@@ -17,7 +18,7 @@ from zoomstudio.gui.parts.parameter_row import ParameterRow
 from zoomstudio.gui.parts.theme import GAP, styled
 from zoomstudio.gui.parts.widgets import STRETCH, Choice, Segmented, boxed, button, column, described, label, row
 from zoomstudio.gui.viewer.canvas import Canvas
-from zoomstudio.gui.viewer.captions import Caption, describe, sentence
+from zoomstudio.gui.viewer.captions import Caption, describe
 from zoomstudio.gui.viewer.painting import PaneContent
 from zoomstudio.gui.work.layers import Layer
 from zoomstudio.gui.work.rotating import RotatedView, has_nodata, may_have_empty_corners

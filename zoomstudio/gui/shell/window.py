@@ -13,10 +13,12 @@ from zoomstudio.core.grid import Pixels
 from zoomstudio.core.resources import resource
 from zoomstudio.engine.methods.networks import is_network_path
 from zoomstudio.engine.methods.precompile import Precompiler
+from zoomstudio.engine.methods.registry import is_path
 from zoomstudio.engine.runtime.cached_property import cached_property
 from zoomstudio.gui.commands import table
 from zoomstudio.gui.commands.auto_tune import AutoTune
 from zoomstudio.gui.commands.menus import Menus
+from zoomstudio.gui.commands.method_files import MethodFiles
 from zoomstudio.gui.commands.networks import NetworkList
 from zoomstudio.gui.commands.opening import Importer, local_paths
 from zoomstudio.gui.commands.preset_menu import PresetMenu
@@ -74,6 +76,7 @@ class Window(QMainWindow):
         self.comparison = Comparison(studio, self)
         self.importer = Importer(studio, self.preferences, self)
         self.networks = NetworkList(studio, self.preferences, self)
+        self.method_files = MethodFiles(studio, self.preferences, self)
         self.exporter = Exporter(studio, self.comparison, self.preferences)
         self.auto_tune = AutoTune(studio, self.comparison.view)
         self.memory = Memory(studio, self.preferences, self)
@@ -116,6 +119,7 @@ class Window(QMainWindow):
             appearance=self.appearance,
             importer=self.importer,
             networks=self.networks,
+            method_files=self.method_files,
             exporter=self.exporter,
             auto_tune=self.auto_tune,
             sweep=self.sweep,
@@ -156,6 +160,7 @@ class Window(QMainWindow):
         self.menus.starting.connect(self.focus.finish_typing)
         self.importer.several_dropped.connect(self.open_batch)
         self.importer.networks_dropped.connect(self.networks.add)
+        self.importer.method_files_dropped.connect(self.method_files.add)
         self.importer.reading.connect(self.status.show_reading)
         self.importer.reading.connect(lambda name: self._waiting.setText(name and f"Opening {name}…"))
         self.importer.gave_up.connect(self._explain_failure)
@@ -168,8 +173,9 @@ class Window(QMainWindow):
         self.sample_strip.set_wanted(True)
         if last := recall():
             self.studio.resume(last.for_another_picture(self.studio.blank))
-        if path and is_network_path(path):  # it is tried on whichever picture opens
-            self.studio.opened.connect(partial(self.networks.add, [path]), Qt.ConnectionType.SingleShotConnection)
+        if path and is_path(path):  # it is tried on whichever picture opens
+            add = self.networks.add if is_network_path(path) else self.method_files.add
+            self.studio.opened.connect(partial(add, [path]), Qt.ConnectionType.SingleShotConnection)
             path = None
         if path:
             self.importer.open(path)

@@ -3,11 +3,13 @@
 import re
 from dataclasses import dataclass
 
+from zoomstudio.core.wording import sentence
 from zoomstudio.engine.jobs.consistency import Fit
 from zoomstudio.engine.jobs.recipe import Recipe
 from zoomstudio.engine.jobs.tiling import Region
 from zoomstudio.engine.methods.declaration import Parameter, Value
-from zoomstudio.engine.methods.registry import LAST_STEP, OPTIONS, find_method
+from zoomstudio.engine.methods.options import LAST_STEP, OPTIONS
+from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.gui.work.live_preview import Preview
 from zoomstudio.gui.work.pane_render import Summary
 
@@ -30,10 +32,6 @@ _INVENTED = Caption(
     "A network draws fine detail from the pictures that it was trained on. I shows where it departs from Edge-fit.",
     "warning",
 )
-
-
-def sentence(words: str) -> str:
-    return words[:1].upper() + words[1:]
 
 
 def _setting(parameter: Parameter, value: Value) -> str:

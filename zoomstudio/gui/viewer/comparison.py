@@ -11,15 +11,18 @@ from PySide6.QtCore import QLineF, QObject, QPoint, QPointF, Qt, Signal
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QMenu
 
+from zoomstudio.core.errors import FunctionError
+from zoomstudio.core.wording import sentence
 from zoomstudio.engine.jobs.tiling import Region
-from zoomstudio.engine.methods.registry import DEFAULT, LAST_STEP, find_method
+from zoomstudio.engine.methods.options import LAST_STEP
+from zoomstudio.engine.methods.registry import DEFAULT, find_method
 from zoomstudio.gui.model.choices import PANE_NAMES, Pane
 from zoomstudio.gui.model.ruler import Ruler
 from zoomstudio.gui.model.screen_pixels import Display
 from zoomstudio.gui.model.state import ShownStep, Studio
 from zoomstudio.gui.parts.timers import one_shot
 from zoomstudio.gui.viewer.canvas import Canvas
-from zoomstudio.gui.viewer.captions import Caption, captions_of, describe, sentence, step_words
+from zoomstudio.gui.viewer.captions import Caption, captions_of, describe, step_words
 from zoomstudio.gui.viewer.crop_frame import CropFrame
 from zoomstudio.gui.viewer.painting import PaneContent
 from zoomstudio.gui.work.backdrop import InputPreview
@@ -314,7 +317,7 @@ class Comparison(QObject):
         if preview.has_diverged:
             remedy = re.sub(r"\w+ \((\w+)\)", r"\1", preview.error.rpartition(": ")[2])  # "theta (θ)" is for flags
             return f"Diverged: {remedy}"
-        return sentence(preview.error)
+        return preview.error if preview.worker.failure is FunctionError else sentence(preview.error)
 
     def _difference_sheet(self) -> PaneContent:
         studio = self._studio

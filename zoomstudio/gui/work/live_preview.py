@@ -7,7 +7,7 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
-from zoomstudio.core.errors import DivergenceError
+from zoomstudio.core.errors import DivergenceError, FunctionError
 from zoomstudio.engine.jobs.job import RESTORING_STEPS
 from zoomstudio.engine.methods.precompile import Precompiler
 from zoomstudio.engine.methods.registry import find_method
@@ -54,6 +54,8 @@ class Preview(QObject):
         self.progress = 0.0
         """The share of its step that a network has done."""
         self._precompiler = precompiler
+        self._last_good: Layer | None = None
+        """This method's last result, which stays in sight if a user's function fails."""
         self._stride = 1
         self._only_result = False
         self._started, self._was_quick = 0.0, False
@@ -125,6 +127,8 @@ class Preview(QObject):
         self._only_result = is_same and self.layer is not None and (self.summary is not None or self._only_result)
         if not (render and old and render.inputs.scene == old.inputs.scene):
             self.layer = None
+        if self.layer is None or not (render and old and render.recipe.method == old.recipe.method):
+            self._last_good = None
         if not (render and old and self._loops_on(old, render)):
             self._looped = {}
         if not is_same:
@@ -228,7 +232,7 @@ class Preview(QObject):
         self.changed.emit()
 
     def _finish(self, summary: Summary) -> None:
-        self.summary = summary
+        self.summary, self._last_good = summary, summary.layer
         self._was_quick = 1000 * (time.monotonic() - self._started) < _BLINK_MS
         if self.render and not self.render.with_steps and len(self._looped) * summary.layer.size_in_bytes < _LOOP_BYTES:
             self._looped[self.render.inputs.pages] = summary
@@ -243,7 +247,9 @@ class Preview(QObject):
 
     def _fail(self, message: str) -> None:
         self.error = message
-        if not self.shots:
+        if self.worker.failure is FunctionError and self._last_good:
+            self.shots, self.layer = [], self._last_good
+        elif not self.shots:
             self.layer = self.position = None
             self._clock.stop()
 

@@ -12,7 +12,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Qt, QThread, Signal
 
 from zoomstudio.core.errors import ZoomError
-from zoomstudio.engine.runtime.pool import Cancelled
+from zoomstudio.engine.runtime.pool import STOP_WANTED, Cancelled
 from zoomstudio.gui.parts.timers import one_shot
 
 _NICENESS = 10  # so that the event loop comes first
@@ -122,6 +122,7 @@ class Worker(QObject):
 
     def _perform(self, request: Request) -> Slot:
         """Runs the work, and returns the call that reports how it ended."""
+        STOP_WANTED.set(request.cancelled)
         try:
             if request.cancelled():  # while it waited in the queue
                 raise Cancelled

@@ -3,7 +3,8 @@
 from PySide6.QtCore import QEvent, QObject, QTimer
 from PySide6.QtWidgets import QFrame, QWidget
 
-from zoomstudio.engine.methods.registry import DAMAGE, FAMILIES, LAST_STEP, OPTIONS, RESTORE, find_method
+from zoomstudio.engine.methods.options import DAMAGE, LAST_STEP, OPTIONS, RESTORE
+from zoomstudio.engine.methods.registry import FAMILIES, find_method
 from zoomstudio.gui.commands.menus import Menus
 from zoomstudio.gui.model.choices import PANE_NAMES
 from zoomstudio.gui.model.state import Studio
@@ -85,6 +86,7 @@ class AdjustPanel(QWidget):
         self._reorder = one_shot(self, 0, lambda: order_tabs(self))
         for page in self._pages:
             page.completed.connect(self._reorder.start)
+        self.method_panel.rows_added.connect(self._reorder.start)
         self.options.installEventFilter(self)
         self._idle = QTimer(self, interval=_IDLE_MS)
         self._idle.timeout.connect(self._make_a_row)

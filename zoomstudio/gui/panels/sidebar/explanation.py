@@ -1,6 +1,7 @@
 """How it works: the current method's equations, typeset, and its citation."""
 
 import tomllib
+from collections.abc import Sequence
 from functools import cache
 
 from PySide6.QtCore import QByteArray, QEvent, QRectF, QSize, QSizeF
@@ -9,6 +10,7 @@ from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from zoomstudio.core.resources import resource
+from zoomstudio.engine.methods.declaration import Method
 from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts.theme import MARGIN
@@ -35,6 +37,21 @@ def typeset(latex: str) -> str:
 @cache
 def _size_of(latex: str) -> QSizeF:
     return QSvgRenderer(QByteArray(typeset(latex).encode())).viewBoxF().size()
+
+
+def _paragraphs(method: Method) -> Sequence[str]:
+    return method.explanation or explanations()[method.family]
+
+
+@cache
+def _equation_in(paragraph: str) -> str | None:
+    """The LaTeX between dollar signs, if it can be typeset. That in a user's docstring may not be."""
+    if not (paragraph.startswith("$") and paragraph.endswith("$")):
+        return None
+    try:
+        return None if _size_of(paragraph.strip("$")).isEmpty() else paragraph.strip("$")
+    except Exception:  # ziamath has no error of its own
+        return None
 
 
 class Equation(QWidget):
@@ -76,7 +93,7 @@ class Explanation(QWidget):
     def __init__(self, studio: Studio) -> None:
         super().__init__()
         self._studio = studio
-        self._method = ""
+        self._method: Method | None = None
         self._page = QWidget()
         self._layout = column(self._page, margin=MARGIN)
         self.setLayout(self._layout)
@@ -87,24 +104,22 @@ class Explanation(QWidget):
         self._follow()
 
     def _follow(self) -> None:
-        method = self._studio.method
+        method = find_method(self._studio.method)
         if not self.isVisible() or method == self._method:
             return
         self._method = method
 
-        def prepare(_: Request) -> str:
-            for paragraph in explanations()[find_method(method).family]:
-                if paragraph.startswith("$"):
-                    _size_of(paragraph.strip("$"))
+        def prepare(_: Request) -> Method:
+            for paragraph in _paragraphs(method):
+                _equation_in(paragraph)
             return method
 
         self.worker.call(prepare)
 
-    def _build(self, method: str) -> None:
-        paragraphs = explanations()[find_method(method).family]
-        parts = [Equation(p.strip("$")) if p.startswith("$") else label(p, wrap=True) for p in paragraphs]
-        source = label(find_method(method).citation, muted=True, wrap=True)
+    def _build(self, method: Method) -> None:
+        parts = [Equation(latex) if (latex := _equation_in(p)) else label(p, wrap=True) for p in _paragraphs(method)]
+        source = label(method.citation, muted=True, wrap=True)
         self._page.hide()
         self._page.deleteLater()
-        self._page = boxed(column(label(find_method(method).title, bold=True), *parts, source, STRETCH))
+        self._page = boxed(column(label(method.title, bold=True), *parts, source, STRETCH))
         self._layout.addWidget(self._page)

@@ -8,8 +8,10 @@ from PySide6.QtWidgets import QWidget
 
 from zoomstudio.core.edge_forming.stability import Stability
 from zoomstudio.core.grid import Settings
+from zoomstudio.core.wording import sentence
 from zoomstudio.engine.jobs.recipe import Recipe
 from zoomstudio.engine.methods.declaration import Method, Parameter
+from zoomstudio.engine.methods.options import OPTIONS
 from zoomstudio.engine.methods.registry import FAMILIES, find_method
 from zoomstudio.gui.commands.preset_menu import for_kinds_of_image
 from zoomstudio.gui.model.choices import PANE_NAMES
@@ -17,7 +19,6 @@ from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts.fields import FittingLabel, field
 from zoomstudio.gui.parts.parameter_row import ParameterRow
 from zoomstudio.gui.parts.widgets import Choice, Note, boxed, column, described, label
-from zoomstudio.gui.viewer.captions import sentence
 from zoomstudio.gui.viewer.comparison import Comparison
 
 
@@ -32,7 +33,8 @@ class ParameterRows(QWidget):
     def __init__(self, studio: Studio, parameters: Iterable[Parameter]) -> None:
         super().__init__()
         self._studio = studio
-        self._missing = list(parameters)
+        self.parameters = tuple(parameters)
+        self._missing = list(self.parameters)
         self._rows: dict[str, ParameterRow] = {}
         self._layout = column(spacing=4)
         self.setLayout(self._layout)
@@ -63,9 +65,10 @@ class ParameterRows(QWidget):
     def refresh(self, idle: Iterable[str] = ()) -> None:
         """`idle` names further rows that have no effect."""
         settings = self._studio.settings(self._studio.method)
+        own = *find_method(self._studio.method).parameters, *OPTIONS  # a user's may have the name of one of ours
         for name, row in self.rows.items():
-            row.show_value(settings.get(name, row.parameter.default))
-            row.setVisible(name in settings and row.parameter.applies(settings) and name not in idle)
+            row.show_value(settings[name] if row.parameter in own else row.parameter.default)
+            row.setVisible(row.parameter in own and row.parameter.applies(settings) and name not in idle)
 
 
 def stability_in_words(settings: Settings, has_diverged: bool) -> tuple[str, str, str]:
@@ -98,6 +101,8 @@ def _description(method: Method, settings: Settings) -> str:
 
 
 class MethodPanel(QWidget):
+    rows_added = Signal()
+
     def __init__(self, studio: Studio, comparison: Comparison) -> None:
         super().__init__()
         self._studio, self._comparison = studio, comparison
@@ -116,7 +121,8 @@ class MethodPanel(QWidget):
         self.stability, self.caution = Note(), Note()
         self.shared = Note()
         notes = self.description, self.shared, self._variants_row, self.stability
-        self.setLayout(column(*notes, *self.pages.values(), self.caution))
+        self._layout = column(*notes, *self.pages.values(), self.caution)
+        self.setLayout(self._layout)
         studio.changed.connect(self._refresh)
         comparison.changed.connect(self._follow_run)
 
@@ -135,8 +141,22 @@ class MethodPanel(QWidget):
         if self._diverged != self._last_diverged:
             self._refresh()
 
+    def _renew_page(self, method: Method) -> None:
+        """Makes the controls of a user's method, and makes them anew once its file declares others."""
+        old = self.pages.get(method.family)
+        if old and old.parameters == method.parameters:
+            return
+        if old:
+            old.hide()
+            old.deleteLater()
+        page = self.pages[method.family] = ParameterRows(self._studio, method.parameters)
+        page.completed.connect(self.rows_added)
+        self._layout.insertWidget(self._layout.indexOf(self.caution), page)
+
     def _refresh(self) -> None:
         method = find_method(self._studio.method)
+        if method.is_users_function:
+            self._renew_page(method)
         settings = self._studio.settings(method.name)
         for family, page in self.pages.items():
             if family == method.family:
@@ -155,7 +175,7 @@ class MethodPanel(QWidget):
         )
         self._last_diverged = diverged = self._diverged
         verdict, kind, conditions = "", "info", ""
-        if "theta" in settings:
+        if method.evolves_in_stages:
             verdict, kind, conditions = stability_in_words(settings, self._studio.active in diverged)
             if diverged and kind == "good":
                 verdict = f"Pane {PANE_NAMES[diverged[0]]} diverged; this one holds"

@@ -8,7 +8,8 @@ from PySide6.QtWidgets import QWidget
 from zoomstudio.core.restoration.amounts import Amounts
 from zoomstudio.engine.inputs.restore_options import stated_amounts
 from zoomstudio.engine.inputs.restoring import why_auto_is_off
-from zoomstudio.engine.methods.registry import DAMAGE, RESTORE, find_method
+from zoomstudio.engine.methods.options import DAMAGE, RESTORE
+from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.gui.commands.menus import Menus
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts.fields import FittingLabel, field
@@ -68,7 +69,7 @@ class RestorePanel(QWidget):
         studio = self._studio
         settings = studio.settings(studio.method)
         is_off = settings["restore"] in ("off", 0)
-        is_unheld = settings.get("hold") == 0
+        is_unheld = find_method(studio.method).is_network and settings["hold"] == 0
         is_grey = len(studio.picture.pages[studio.frame].channels) < 3
         for (name, slider), amount, decimals in zip(self.rows.items(), self._automatic, _DECIMALS, strict=True):
             slider.automatic = round(amount, int(decimals)) if studio.tab == "zoom" else None

@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QBoxLayout, QGridLayout, QSizePolicy, QWidget
 
 from zoomstudio.core.errors import DivergenceError, ZoomError
 from zoomstudio.core.grid import Pixels
+from zoomstudio.core.wording import sentence
 from zoomstudio.engine.jobs.recipe import Recipe
 from zoomstudio.engine.jobs.tiling import Region
 from zoomstudio.engine.methods.declaration import Parameter, Value
@@ -28,7 +29,6 @@ from zoomstudio.gui.parts.fields import Remark, yielding
 from zoomstudio.gui.parts.theme import GAP, styled
 from zoomstudio.gui.parts.timers import one_shot
 from zoomstudio.gui.parts.widgets import STRETCH, column, icon_button, label, row
-from zoomstudio.gui.viewer.captions import sentence
 from zoomstudio.gui.viewer.comparison import Comparison
 from zoomstudio.gui.work.inputs import Inputs
 from zoomstudio.gui.work.pane_render import area, middle_of

@@ -2,7 +2,8 @@
 
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from zoomstudio.engine.methods.registry import LAST_STEP, find_method
+from zoomstudio.engine.methods.options import LAST_STEP
+from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.gui.model.choices import PANE_NAMES
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.panels.timeline.step_track import StepTrack
