@@ -117,7 +117,7 @@ def clean_inputs() -> None:
     for name, top, left in (("astronaut", 330, 130), ("chelsea", 130, 210)):
         small, truth = Degradation().apply(photograph(name), 4)
         results = {"Pillow Lanczos": pillow_resize(small, truth.shape, Image.Resampling.LANCZOS)}
-        results |= {method: zoom(small, 4, method) for method in ("edge-fit", "self-similar")}
+        results |= {method: zoom(small, 4, method) for method in ("edge-fit", "learned")}
         rows.append(scored_details(results, truth, 4, top, left))
     save_sheet(rows, "comparison")
 
@@ -133,7 +133,7 @@ def damaged_inputs() -> None:
     ):
         small, truth = Degradation(damage=damage).apply(photograph(name), 2)
         lanczos = pillow_resize(small, truth.shape, Image.Resampling.LANCZOS)
-        results = {f"{damage}: Lanczos": lanczos, "Zoom Studio": zoom(small, 2)}
+        results = {f"{damage}: Lanczos": lanczos, "Zoom Studio": zoom(small, 2, "learned")}
         columns.append(scored_details(results, truth, 2, top, left))
     save_sheet([[column[row] for column in columns] for row in range(3)], "restoring")
 

@@ -38,6 +38,7 @@ def test_commands_run(cli, command):
     tifffile.imwrite("stack.tif", np.zeros((3, 8, 8), np.uint16), imagej=True)
     if ".onnx" in command:
         write_onnx(Path("model.onnx"))
+    Path("mine.py").write_text("import zoomstudio\nmine = zoomstudio.kernel(1)(lambda x, a=0.0: 1 - abs(x))")
     status, _, errors = cli(*shlex.split(command, comments=True)[1:])
     assert (status, errors) == (0, "")
 

@@ -36,6 +36,7 @@ _METHOD_COLORS = {
     "bspline": "#6B8794",
     "hermite": "#B03AC9",
 }
+_USERS_COLORS = "#E6194B", "#3CB44B", "#911EB4", "#F032E6", "#808000"  # none is near one of the usual kernels'
 
 _HEADING = ("chart", "series", "x name", "x", "y name", "y", "value")
 
@@ -45,7 +46,7 @@ def title_of(method: str) -> str:
 
 
 def color_of(method: str) -> str:
-    return _METHOD_COLORS.get(method) or PALETTE[zlib.crc32(method.encode(errors="replace")) % len(PALETTE)]
+    return _METHOD_COLORS.get(method) or _USERS_COLORS[zlib.crc32(method.encode(errors="replace")) % len(_USERS_COLORS)]
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from zoomstudio.core.neural.weights import weights_of
 from zoomstudio.core.resources import resource
 from zoomstudio.engine.jobs.job import Job
 from zoomstudio.experiments.reference import Degradation, Scorer
-from zoomstudio.experiments.samples import line_art, photograph
+from zoomstudio.experiments.samples import photograph
 
 PHOTOS = [
     photograph("astronaut")[30:210, 130:310],
@@ -96,13 +96,18 @@ def lettering():
     return page
 
 
+def pen_strokes():
+    page = Image.new("L", (1440, 600), "white")
+    for number in range(8):
+        ImageDraw.Draw(page).line((60 + 90 * number, 40, 60 + 170 * number, 380), "black", 12 + number)
+        ImageDraw.Draw(page).circle((100 + 171 * number, 500), 70, outline="black", width=12 + number)
+    return page
+
+
 @pytest.mark.parametrize("factor", FACTORS)
-@pytest.mark.parametrize("kind", ["lettering", "line art"])
-def test_strokes_that_no_cubic_has_reduced_are_neither_thinned_nor_broken(kind, factor):
-    if kind == "lettering":
-        truth = lettering().reduce(12 // factor)
-    else:
-        truth = Image.fromarray(line_art()).convert("L").crop((0, 0, 360, 360))
+@pytest.mark.parametrize("draw", [lettering, pen_strokes])
+def test_strokes_that_no_cubic_has_reduced_are_neither_thinned_nor_broken(draw, factor):
+    truth = draw().reduce(12 // factor)
     truth, result = np.asarray(truth), zoom(np.asarray(truth.reduce(factor)), factor, "learned")
     inked, true = result < 160, truth < 160
     assert inked.sum() > 0.9 * true.sum()

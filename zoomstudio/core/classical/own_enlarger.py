@@ -66,5 +66,5 @@ def steps(tile: Tile, settings: Settings) -> Iterator[Step]:
         planes = np.moveaxis(np.atleast_3d(result), 2, 0).astype(np.float32, "C")  # a copy: the function may reuse it
         picture = _placed(planes, tile, given)
         change = None if before is None else math.sqrt(np.square(picture - before, dtype=np.float64).mean())
-        yield Step(picture.copy, f"step {number}" if number else "first step", change)
+        yield Step(picture.copy, f"round {number}" if number else "start", change)
         before = picture
