@@ -88,7 +88,7 @@ def test_presets_go_from_the_window_to_the_command_line(app, grey, cli):
     app.studio.tune({"q": 2.0})
     pick("Save as my preset…", "Mine & best")
     tuned = app.pixels()
-    pick("Photograph")
+    pick("Photograph, fast")
     pick("Mine && best")
     np.testing.assert_array_equal(app.pixels(), tuned)
     assert cli("zoom", grey, "-o", "out.png", "--preset", "mine-best")[0] == 0

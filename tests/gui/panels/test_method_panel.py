@@ -14,7 +14,7 @@ def test_the_list_has_the_presets_on_top_and_every_method_under_its_heading(app)
         else:
             listed[heading].append(chooser.itemText(row))
     assert list(listed) == ["Presets", *GROUPS[:-1]]  # no network of the user's was added
-    assert (listed["Presets"][0], listed["For drawings"]) == ("Photograph", ["Edge-forming"])
+    assert (listed["Presets"][0], listed["For drawings"]) == ("Photograph, fast", ["Edge-forming"])
     assert sorted(title for group in GROUPS[:-1] for title in listed[group]) == sorted(m.title for m in methods())
 
     app.size.factor.setValue(2)
