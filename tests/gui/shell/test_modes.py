@@ -7,7 +7,7 @@ from PIL import Image
 
 from zoomstudio import zoom
 from zoomstudio.engine.jobs.recipe import Crop
-from zoomstudio.experiments.samples import photograph, shapes
+from zoomstudio.experiments.samples import photograph
 from zoomstudio.gui.shell.lessons import lessons
 
 PHOTO = photograph("astronaut")[60:108, 170:234]
@@ -67,19 +67,6 @@ def test_the_work_comes_back_after_a_lesson(app, photo, leaves_by):
     if leaves_by != "restart":
         app.press("Ctrl+Z")
         assert app.studio.recipe().changed == {}
-
-
-def test_a_jagged_drawing_is_offered_edge_forming_and_the_next_photograph_is_not(app, photo, tmp_path):
-    Image.fromarray(shapes()).save(tmp_path / "drawing.png")
-    offer = app.window.drawing_offer
-    app.open(tmp_path / "drawing.png")
-    assert app.studio.method == "learned"
-    app.click(offer.accept)
-    app.settle()
-    np.testing.assert_array_equal(app.pixels(), zoom(shapes(), 2, "edge-forming", iterations=15))
-    assert not offer.isVisible()
-    app.open(photo)
-    assert (app.studio.method, offer.isVisible()) == ("learned", False)
 
 
 @pytest.mark.parametrize(

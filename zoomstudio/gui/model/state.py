@@ -23,7 +23,7 @@ from zoomstudio.files.export.enlarging import Export
 from zoomstudio.files.picture.picture import Picture
 from zoomstudio.files.write.writing import SaveOptions
 from zoomstudio.gui.model import cropping
-from zoomstudio.gui.model.choices import FOR_DRAWINGS, History, Pane, Setup
+from zoomstudio.gui.model.choices import History, Pane, Setup
 from zoomstudio.gui.model.pane_input import SharedSetup, Subject, check_truth
 from zoomstudio.gui.model.planes import Plane, opening_page
 from zoomstudio.gui.model.work import Opened, Suggestion, Work
@@ -298,7 +298,7 @@ class Studio(QObject):
         """Gives the Result that method until the next picture is opened."""
         self._suggestion, self.active = replace(self._suggestion, method=method), self.result
         pane = self.setup.panes[self.result]
-        pane = pane.for_a_drawing() if method == FOR_DRAWINGS else pane.using(method)
+        pane = pane.using(method)
         self.change(self.setup.with_pane(self.result, pane))
 
     def adopt(self, recipe: Recipe) -> None:

@@ -32,7 +32,7 @@ from zoomstudio.gui.model.choices import FOR_DRAWINGS
 from zoomstudio.gui.model.preferences import Preferences
 from zoomstudio.gui.model.remembered import recall
 from zoomstudio.gui.model.state import LAYOUTS, Studio
-from zoomstudio.gui.panels.bars.banners import BlocksOffer, DrawingOffer, ReferenceBanner
+from zoomstudio.gui.panels.bars.banners import BlocksOffer, ReferenceBanner
 from zoomstudio.gui.panels.bars.picture_bar import PictureBar
 from zoomstudio.gui.panels.bars.sample_strip import SampleStrip
 from zoomstudio.gui.panels.bars.status_bar import StatusBar
@@ -95,7 +95,7 @@ class Window(QMainWindow):
         studio, menus = self.studio, self.menus
         self.top_bar = TopBar(studio, menus)
         self.lesson_bar = LessonBar(studio, self.comparison, lambda: self.lab)
-        self.reference_banner, self.drawing_offer = ReferenceBanner(studio), DrawingOffer(studio)
+        self.reference_banner = ReferenceBanner(studio)
         self.blocks_offer = BlocksOffer(studio, self.comparison)
         self._waiting = label(muted=True)
         self._waiting.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -136,7 +136,7 @@ class Window(QMainWindow):
         for page in (self._waiting, self._zoom_page, self.rotate_tab):
             self._pages.addWidget(page)
         self.banner = Banner(self._pages)
-        above = self.lesson_bar, self.reference_banner, self.drawing_offer, self.blocks_offer
+        above = self.lesson_bar, self.reference_banner, self.blocks_offer
         middle = column(*above, self._pages, self.picture_bar, self.sample_strip, spacing=0, grow=self._pages)
         self._divider = QFrame(frameShape=QFrame.Shape.VLine)
         self._divider.setFixedWidth(1)

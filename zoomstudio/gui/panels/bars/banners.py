@@ -1,23 +1,12 @@
-"""Strips above the picture: one for reference mode with its way out, and those that offer another method."""
-
-from collections.abc import Iterator
-from contextlib import suppress
+"""Strips above the picture: one for reference mode with its way out, and one that offers to keep blocks."""
 
 from PySide6.QtWidgets import QFrame, QWidget
 
-from zoomstudio.core.errors import ZoomError
-from zoomstudio.core.restoration.jagged import is_jagged
-from zoomstudio.engine.inputs.reader import Reader
-from zoomstudio.engine.jobs.recipe import Recipe
-from zoomstudio.engine.methods.registry import DEFAULT
-from zoomstudio.files.export.file_settings import with_file_settings
-from zoomstudio.gui.model.choices import FOR_DRAWINGS, FOR_PHOTOGRAPHS
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts.fields import FittingLabel
 from zoomstudio.gui.parts.theme import MARGIN, styled
 from zoomstudio.gui.parts.widgets import button, icon_button, label, row
 from zoomstudio.gui.viewer.comparison import Comparison
-from zoomstudio.gui.work.worker_thread import Request, Worker
 
 
 class _ModeBar(QFrame):
@@ -70,42 +59,3 @@ class BlocksOffer(_ModeBar):
             side = summary.report.block_side
             self.text.setText(f"Its pixels are blocks of {side}×{side}, which are smoothed away. Pixel art wants them.")
             self.setVisible(side is not None)
-
-
-class DrawingOffer(_ModeBar):
-    """Looks at each picture of the user's own, and appears if it is a jagged drawing."""
-
-    def __init__(self, studio: Studio) -> None:
-        accept = button("Try Edge-forming", lambda: studio.suggest(FOR_DRAWINGS))
-        super().__init__("A jagged drawing", accept, icon_button("x", "Keep the method", lambda: self._receive(False)))
-        self._studio, self.accept = studio, accept
-        self._is_drawing = False
-        self.text.setText("Edge-forming straightens its staircases too, and holds on to every original pixel.")
-        self._worker = Worker(self, self._receive)
-        studio.opened.connect(self._examine)
-        studio.changed.connect(self._refresh)
-
-    def _examine(self) -> None:
-        studio = self._studio
-        picture, frame = studio.picture, studio.frame
-        self._receive(False)
-        self._worker.drop()
-        if studio.source.sample or not studio.has_picture or picture.holds_measurements:
-            return
-
-        def work(request: Request) -> Iterator[bool]:
-            studio.precompiler.wait_for("classical.interpolation", request.cancelled)
-            settings = with_file_settings(picture, Recipe(), frame).complete
-            with suppress(ZoomError):  # the panes say what is wrong with the pixels
-                yield is_jagged(Reader(picture.sources[frame], settings).sample_windows())
-
-        self._worker.submit(work)
-
-    def _receive(self, is_drawing: bool) -> None:
-        self._is_drawing = is_drawing
-        self._refresh()
-
-    def _refresh(self) -> None:
-        studio = self._studio
-        has_default = studio.setup.panes[studio.result].method in (DEFAULT, FOR_PHOTOGRAPHS)
-        self.setVisible(self._is_drawing and has_default and studio.is_enlarging)
