@@ -62,7 +62,9 @@ class AdjustPanel(QWidget):
         presets = icon_button("bookmark-simple", "Presets: the papers' settings, and your own", lambda: None)
         presets.setMenu(menus.submenus["presets"])
         presets.setPopupMode(presets.ToolButtonPopupMode.InstantPopup)
-        self.reset = icon_button("arrow-counter-clockwise", "Reset this method's parameters", self._reset_all)
+        self.reset = icon_button(
+            "arrow-counter-clockwise", "Reset the parameters, Restore and More options", self._reset_all
+        )
         self._invented = menus.button("invented", "Show what it invented")
         self._tools = boxed(row(yielding(menus.button("sweep")), yielding(menus.button("tune"))))
         secondary = dict.fromkeys(p for method in FAMILIES for p in method.parameters if p.is_secondary)
@@ -79,7 +81,7 @@ class AdjustPanel(QWidget):
         self._size_block, self._reference_block = _block(self.size_controls), _block(self.reference_section)
         self._restore_block = _block(self.restore)
         buttons = yielding(self._invented), yielding(self.run_on), self._tools
-        method = _block(title, self.promote, choosing, self.method_panel, *buttons)
+        method = _block(title, choosing, self.promote, self.method_panel, *buttons)
         blocks = self._reference_block, self._size_block, method, self._restore_block, _block(self.more)
         self.setLayout(column(*blocks, STRETCH, spacing=0))
         self._pages = [*self.method_panel.pages.values(), self.options]
@@ -107,7 +109,7 @@ class AdjustPanel(QWidget):
         return False
 
     def _reset_all(self) -> None:
-        parameters = find_method(self._studio.method).parameters
+        parameters = find_method(self._studio.method).parameters + OPTIONS
         self._studio.tune({parameter.name: parameter.default for parameter in parameters})
 
     def _show_panes(self) -> None:
@@ -136,7 +138,7 @@ class AdjustPanel(QWidget):
         last_step = studio.pane.last_step
         self._show_panes()
         self.run_on.setText(f"Stops at step {last_step}: run on")
-        self.reset.setEnabled(any(settings[parameter.name] != parameter.default for parameter in parameters))
+        self.reset.setEnabled(any(settings[parameter.name] != parameter.default for parameter in parameters + OPTIONS))
         shown: dict[QWidget, bool] = {
             self._size_block: is_zoom,
             self.pane: is_zoom,
