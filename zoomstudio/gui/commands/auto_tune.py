@@ -16,6 +16,7 @@ from zoomstudio.gui.viewer.view import View
 from zoomstudio.gui.work.task_bar import TaskBar
 from zoomstudio.gui.work.worker_thread import Request
 
+_LEAST_GAIN = 0.01  # dB; less would not show in the message
 _CANCELLED = "Auto-tune was cancelled; nothing has changed."
 
 
@@ -46,7 +47,9 @@ class AutoTune(TaskBar):
                 before = scorer.score(recipe, request.cancelled)
             with suppress(DivergenceError):
                 after = before if best.recipe == recipe else scorer.score(best.recipe, request.cancelled)
-            kept = replace(best, psnr=after) if after > before else replace(best, recipe=recipe, psnr=before)
+            kept = (
+                replace(best, psnr=after) if after > before + _LEAST_GAIN else replace(best, recipe=recipe, psnr=before)
+            )
             yield replace(kept, start_psnr=before), scorer.words
 
         self.start("Auto-tune", work)
