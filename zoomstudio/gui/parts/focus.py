@@ -46,7 +46,7 @@ class FocusKeeper(QObject):
                 self._typed_over = text.text()
         elif isinstance(event, QKeyEvent) and isinstance(watched, QWidget) and watched.hasFocus():
             if event.type() == QEvent.Type.ShortcutOverride and _text_of(watched):
-                return self._keeps_undo(event)
+                return self._keeps_command(event)
             if event.type() == QEvent.Type.ShortcutOverride and isinstance(watched, QComboBox):
                 # Letters typed into a list find its entries, and are no commands.
                 event.setAccepted(event.text().isalnum() and not event.modifiers() & ~Qt.KeyboardModifier.ShiftModifier)
@@ -56,11 +56,13 @@ class FocusKeeper(QObject):
         return False
 
     @staticmethod
-    def _keeps_undo(event: QKeyEvent) -> bool:
-        """Keeps Undo and Redo for the window, as a box would claim them for its text. Returns whether it was one."""
+    def _keeps_command(event: QKeyEvent) -> bool:
+        """Keeps Undo, Redo and pasting a picture for the window, which a box would claim. Returns whether it did."""
         is_control = bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
         is_undo = event.matches(QKeySequence.StandardKey.Undo) or event.matches(QKeySequence.StandardKey.Redo)
-        if is_undo or (is_control and event.key() in (Qt.Key.Key_Z, Qt.Key.Key_Y)):
+        copied = QApplication.clipboard().mimeData() if event.matches(QKeySequence.StandardKey.Paste) else None
+        pastes_picture = copied is not None and (copied.hasUrls() or (copied.hasImage() and not copied.hasText()))
+        if is_undo or pastes_picture or (is_control and event.key() in (Qt.Key.Key_Z, Qt.Key.Key_Y)):
             event.ignore()
             return True
         return False
