@@ -1,6 +1,7 @@
 """How large the result is: by a factor, in pixels, or on paper."""
 
 import math
+from itertools import count
 
 from PySide6.QtWidgets import QAbstractSpinBox, QWidget
 
@@ -30,6 +31,7 @@ from zoomstudio.gui.parts.widgets import (
 _KINDS = {"factor": "Factor", "pixels": "Pixels", "print": "Print"}
 _UNITS = {"cm": "Centimetres", "in": "Inches"}
 _PHOTO_PAPERS = {"4R": "10 × 15 cm", "5R": "13 × 18 cm", "8R": "20 × 25 cm"}
+_ROUNDING = 0.1  # of a pixel
 _NOTICEABLE = 0.005  # of a side
 
 
@@ -151,7 +153,10 @@ class SizeControls(QWidget):
             return
         size = self._printed(key) if self._kind != "print" or self._print_is_locked else self._frame()
         scale = MILLIMETRES[size.unit] / MILLIMETRES[key]
-        self._set(PrintSize(max(round(size.width * scale, 2), 0.01), _up(size.height * scale), key))
+        width, pixel = size.width * scale, PrintSize.of((1, 1), self._studio.setup.dpi, key).width
+        # As few decimals as keep the number of pixels.
+        digits = next(n for n in count(2) if abs(round(width, n) - width) < _ROUNDING * pixel)
+        self._set(PrintSize(round(width, digits), _up(size.height * scale), key))
 
     def _toggle_lock(self) -> None:
         is_locked = not self._is_locked
