@@ -262,6 +262,10 @@ class BatchDialog(QDialog):
         if self.note.isHidden():
             is_clean = sum(outcome.status != "failed" for outcome in self._outcomes) == self._planned
             self.note.tell(summary(self._outcomes, self._planned), "good" if is_clean else "warning")
+        failed = [number for number, outcome in enumerate(self._outcomes) if outcome.status == "failed"]
+        for moved, number in enumerate(failed):  # to the end of the list, which is in sight
+            self.log.addItem(self.log.takeItem(number - moved))
+        self.log.scrollToBottom()
         self._refresh()
 
     def may_abandon(self) -> bool:
