@@ -1,5 +1,6 @@
 """What the save sheet can save. Each is made on the GUI thread, and holds all that a worker needs to write it."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -105,6 +106,10 @@ class Saveable(ABC):
         """Returns the default of `page_choices`. A format of 8 bits is for viewing, so it gets the screen's look."""
         return "shown" if format.depths == (8,) and "shown" in self.page_choices and self._has_own_contrast else "all"
 
+    def tail_for(self, pages: str) -> str:
+        """What one of `page_choices` adds to the proposed name."""
+        return {"all": "", "shown": "_screen"}.get(pages, f"_{pages}")
+
     @abstractmethod
     def write(self, order: Order, request: Request, write: Writer = write_pages) -> SaveReport: ...
 
@@ -156,6 +161,9 @@ class SaveableResult(Saveable):
         if target.width or target.height or isinstance(target.factor, tuple):
             return f"{self.shape[1]}x{self.shape[0]}"
         return f"x{target.factor:.4g}"
+
+    def tail_for(self, pages: str) -> str:
+        return "_" + re.sub(r"\W+", "", self._place.replace(",", "_")) if pages == "one" else super().tail_for(pages)
 
     @property
     def page_choices(self) -> dict[str, str]:

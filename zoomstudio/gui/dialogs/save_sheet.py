@@ -130,8 +130,15 @@ class SaveSheet(QDialog):
         self.setWindowTitle(self._saveable.title)
         self.pages.offer(self._saveable.page_choices or {"all": ""})
 
+    def _proposal(self) -> str:
+        """Names what was chosen as the content, so that one kind does not replace another."""
+        tail = self._saveable.tail_for(self.pages.key) if self._content_is_chosen else ""
+        stem = Path(self._saveable.name).stem
+        end = len(stem) - len(".ome") * stem.lower().endswith(".ome")
+        return stem[:end] + tail + stem[end:]
+
     def _propose(self) -> None:
-        self._proposed = Path(self._saveable.name).stem
+        self._proposed = self._proposal()
         self.name.setText(self._proposed)
 
     def _follow_studio(self) -> None:
@@ -158,6 +165,8 @@ class SaveSheet(QDialog):
 
     def _choose_content(self, _: str) -> None:
         self._content_is_chosen = True
+        if self.name.text() == self._proposed:
+            self._propose()
         self._update()
 
     def _browse(self) -> None:
