@@ -11,6 +11,7 @@ from skimage.metrics import peak_signal_noise_ratio
 from zoomstudio import zoom
 from zoomstudio.engine.jobs.recipe import Target
 from zoomstudio.experiments.samples import disk, photograph
+from zoomstudio.gui.commands.setting_scorer import SettingScorer
 from zoomstudio.gui.model.screen_pixels import as_image, pixels_of
 from zoomstudio.gui.work.worker_thread import Request
 
@@ -138,3 +139,24 @@ def test_closing_asks_before_abandoning_an_export(app, tmp_path, monkeypatch):
     assert not app.window.close()
     assert app.window.close()
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_box_with_the_focus_takes_pasted_text_but_not_a_picture(app):
+    app.click(app.size.factor)
+    app.press("Ctrl+A")
+    QApplication.clipboard().setText("3")
+    app.press("Ctrl+V")
+    assert app.size.factor.cleanText() == "3"
+    QApplication.clipboard().setImage(as_image(disk(21)).copy())
+    app.press("Ctrl+V")
+    app.settle()
+    QApplication.clipboard().clear()
+    np.testing.assert_array_equal(app.studio.picture.frames[0], disk(21))
+
+
+def test_auto_tune_keeps_a_setting_for_a_gain_that_its_message_would_not_show(app, grey, monkeypatch):
+    for score in ("score", "quick_score"):
+        monkeypatch.setattr(SettingScorer, score, lambda _, recipe, cancelled: 24.66 + recipe.complete["a"] / 100)
+    app.use("cubic")
+    app.do("tune")
+    assert (app.studio.recipe().changed, "nothing better" in app.notices[-1][1]) == ({}, True)

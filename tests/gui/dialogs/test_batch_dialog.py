@@ -71,3 +71,10 @@ def test_a_photograph_keeps_its_dpi_and_a_calibration_follows_the_pixels(app, di
     assert round(Image.open(tmp_path / "in" / "enlarged" / "logo_x2.png").info["dpi"][0]) == 300
     with tifffile.TiffFile(tmp_path / "in" / "enlarged" / "cells_x2.tif") as file:
         assert file.pages[0].resolution == (8, 8)
+
+
+def test_an_early_failure_ends_up_in_sight(app, dialog, tmp_path):
+    (tmp_path / "in" / "a.png").write_text("broken")
+    QTest.mouseClick(dialog.start, LEFT)
+    app.settle()
+    assert [dialog.log.item(row).text().startswith("Failed") for row in range(4)] == [False, False, False, True]

@@ -221,7 +221,11 @@ def test_a_stack_is_saved_as_a_volume_as_one_page_or_as_it_is_shown(app, stack, 
     np.testing.assert_array_equal(tifffile.imread(tmp_path / "one.tif"), stack.reshape(8, 60, 60)[app.studio.frame])
     assert "the other pages" in app.notices[-1][1]
 
-    app.choose(app.open_sheet().pages, "volume")
+    sheet, proposed = app.open_sheet(), set()
+    for content in ("all", "one", "shown", "volume"):
+        app.choose(sheet.pages, content)
+        proposed.add(sheet.name.text())
+    assert len(proposed) == 4
     app.finish_sheet("volume")
     assert tifffile.imread(tmp_path / "volume.tif").shape == (8, 2, 60, 60)
 

@@ -13,7 +13,7 @@ def test_the_list_has_the_presets_on_top_and_every_method_under_its_heading(app)
             listed[heading := chooser.itemText(row)] = []
         else:
             listed[heading].append(chooser.itemText(row))
-    assert list(listed) == ["Presets", *GROUPS[:-1]]  # no network of the user's was added
+    assert list(listed) == ["Presets", *GROUPS[:-2]]  # nothing of the user's was added
     assert (listed["Presets"][0], listed["For drawings"]) == ("Photograph, fast", ["Edge-forming"])
     assert sorted(title for group in GROUPS[:-1] for title in listed[group]) == sorted(m.title for m in methods())
 
@@ -84,3 +84,18 @@ def test_each_arrow_key_moves_a_whole_number_by_one(app):
         app.press(key)
         values.append(app.studio.settings("edge-forming")["iterations"])
     assert values == [4, 5, 4, 3, 2, 1, 0]
+
+
+def test_the_reset_takes_restoring_and_the_options_too(app):
+    app.studio.tune({"restore_noise": 5, "deblur": 1})
+    app.click(app.window.adjust.reset)
+    assert app.studio.recipe().changed == {}
+
+
+def test_the_list_stays_in_its_place_whichever_pane_is_adjusted(app):
+    chooser, places = app.window.adjust.method, set()
+    for pane in (1, 0):
+        app.studio.show(active=pane)
+        app.settle()
+        places.add(chooser.mapToGlobal(chooser.rect().center()).y())
+    assert (len(places), app.window.adjust.promote.isVisible()) == (1, True)

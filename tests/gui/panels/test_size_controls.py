@@ -7,7 +7,7 @@ from PIL import Image
 from PySide6.QtWidgets import QApplication
 
 from zoomstudio import zoom
-from zoomstudio.engine.jobs.recipe import Crop
+from zoomstudio.engine.jobs.recipe import Crop, Target
 from zoomstudio.experiments.samples import photograph
 
 PHOTO = photograph("astronaut")[60:150, 170:290]
@@ -101,3 +101,12 @@ def test_reference_mode_scores_the_crop(app, photo):
     app.do("reference")
     np.testing.assert_array_equal(app.studio.subject.truth, PHOTO[10:70, 30:70])
     np.testing.assert_array_equal(app.pixels(), zoom(zoom(PHOTO[10:70, 30:70], 0.5, "cubic"), 2, "cubic"))
+
+
+@pytest.mark.parametrize("unit", ["cm", "in"])
+def test_switching_to_print_keeps_the_pixels(app, photo, unit):
+    for width in (511, 512, 513, 1001):
+        app.studio.change(app.studio.setup.sized(Target(width=width)))
+        shape = app.studio.planned.shape
+        app.choose(app.size.paper, unit)
+        assert (app.studio.setup.print_size.unit, app.studio.planned.shape) == (unit, shape)
