@@ -1,7 +1,7 @@
 """Rebuild the weights of `learned`: python -m training.enlarging FOLDER
 
-There is a network for each of ×2, ×3 and ×4, and the last two start from the first. The scenes and the checkpoints
-stay in FOLDER, so the same command takes up a run that was stopped.
+There is a network for each of ×2, ×3 and ×4, and the last two start from the weights for ×2 in --out. The scenes and
+the checkpoints stay in FOLDER, so the same command takes up a run that was stopped.
 """
 
 import argparse
@@ -50,8 +50,8 @@ def main() -> None:
     parser.add_argument("folder", type=Path, help="for the scenes (115 kB each) and the checkpoints")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--scenes", type=int, default=3600)
-    parser.add_argument("--steps", type=int, nargs=3, default=[60_000, 20_000, 40_000], metavar=("X2", "X3", "X4"))
-    parser.add_argument("--skip", type=int, choices=FACTORS[1:], help="a factor, which a second process may train")
+    parser.add_argument("--steps", type=int, nargs=3, default=[70_000, 20_000, 40_000], metavar=("X2", "X3", "X4"))
+    parser.add_argument("--factors", type=int, nargs="+", choices=FACTORS, default=FACTORS, help="default: all")
     parser.add_argument("--out", type=Path, default=resource("weights"), help="default: the product's own weights")
     arguments = parser.parse_args()
     folder, seed = arguments.folder, arguments.seed
@@ -59,17 +59,18 @@ def main() -> None:
 
     torch.set_num_threads(1)  # the batches are too small to share, and one thread adds in one order
     torch.set_flush_denormal(True)
-    trunk: dict[str, Tensor] = {}
     for factor, steps in zip(FACTORS, arguments.steps, strict=True):
-        if factor == arguments.skip:
+        if factor not in arguments.factors:
             continue
         pools = {name: truths(folder, name, factor, arguments.scenes, seed) for name in KINDS}
         torch.manual_seed(seed)
         network = Enlarger(factor)
-        network.load_state_dict(trunk, strict=False)
+        if factor != FACTORS[0]:
+            with np.load(arguments.out / f"enlarger-x{FACTORS[0]}.npz") as first:
+                trunk = {name: torch.from_numpy(first[name]) for name in first if name != "head"}
+            network.load_state_dict(trunk, strict=False)
         train(network, pools, steps, seed + factor, folder / f"enlarger-x{factor}.pt")
         export(network, arguments.out / f"enlarger-x{factor}.npz")
-        trunk = trunk or {name: values for name, values in network.state_dict().items() if name != "head"}
 
 
 if __name__ == "__main__":
