@@ -85,5 +85,5 @@ def zoom_file(
     warn(find_method(recipe.method).caution(recipe.complete))
     (outcome,) = run_batch([Task(Path(source), Path(target))], Export(recipe, options, volume))
     if not outcome.saved:
-        raise ZoomError(outcome.message)
+        raise ZoomError(outcome.message.replace("(--overwrite)", "(overwrite=True)"))
     warn(outcome.saved.warning and f"{target}: {outcome.saved.warning}")

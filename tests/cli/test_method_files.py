@@ -85,3 +85,11 @@ def test_what_is_wrong_is_one_line_and_no_file_is_left(cli, source, name, cause)
     Path("Mine.py").write_text(source)
     status, _, errors = cli("zoom", "in.png", "-o", "out.png", "-m", name)
     assert (status > 0, cause in errors, errors.count("\n"), list(Path().glob("*out*"))) == (True, True, 1, []), errors
+
+
+def test_bench_scores_the_others_when_one_method_fails_and_names_one_that_refuses_a_value(cli):
+    Path("broken.py").write_text(TENT.replace("/ Width", "/ widht"))
+    status, table, errors = cli("bench", ".", "-m", "broken.py,cubic,Mine.py")
+    assert (status, errors.count("broken.py is left out"), "broken" in table) == (1, 1, False)
+    assert {"cubic", "Mine.py"} <= set(table.split())
+    assert "Mine.py: width must be" in cli("bench", ".", "-m", "cubic,Mine.py", "--set", "width=3")[2]

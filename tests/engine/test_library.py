@@ -99,7 +99,7 @@ def test_diagnose_finds_known_damage_in_the_units_of_the_options():
     photo = photograph("astronaut")[:256, 128:384]
     found = diagnose(ndimage.gaussian_filter(photo, (1.2, 1.2, 0)))
     assert (found.blur == pytest.approx(1.2, abs=0.3), found.noise < 2, found.halos) == (True, True, 0)
-    assert str(found).startswith("Restored: removed") and "blur" in repr(found)
+    assert str(found).startswith("Restored: removed") and f"blur={found.blur}" in repr(found)
     assert str(diagnose(PHOTO[:4, :4])).startswith("Too few pixels")
 
 
@@ -130,3 +130,14 @@ def test_the_surface():
     assert "\ncubic           Cubic convolution, the usual resizer.\n                  a=-0.5\n" in repr(
         zoomstudio.methods()
     )
+
+
+def test_an_entry_of_methods_is_a_method_and_a_files_name_is_no_image(tmp_path):
+    linear = next(method for method in zoomstudio.methods() if method.name == "linear")
+    np.testing.assert_array_equal(zoom(PHOTO, 2, linear), zoom(PHOTO, 2, "linear"))
+    with pytest.raises(ValueError, match="not a file's name"):
+        diagnose("photo.jpg")
+    np.save(path := tmp_path / "in.npy", PHOTO)
+    (tmp_path / "out.png").touch()
+    with pytest.raises(ValueError, match="overwrite=True"):
+        zoom_file(path, tmp_path / "out.png", 2, linear)

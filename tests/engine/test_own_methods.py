@@ -165,6 +165,8 @@ def yields_nothing(image, factor):
         (lambda image, factor: None, 0, ".* nothing"),
         (lambda image, factor: "text", 0, ".* not real numbers"),
         (lambda image, factor: np.full((120, 160, 3), 200, np.uint8), 0, ".* not floats on 0..1"),
+        (lambda image, factor: 255 * spline(image, factor), 0, ".* not floats on 0..1"),
+        (lambda image, factor: image if image < 1 else 1, 0, ".* write np.where"),
     ],
 )
 def test_a_failure_is_one_line_with_the_file_and_the_line(function, line, cause):

@@ -6,14 +6,14 @@ import math
 import os
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from pathlib import Path
 from statistics import fmean
 
 from zoomstudio.cli.console import complain, progress_bar
 from zoomstudio.cli.parameter_flags import declare_settings, given_settings
-from zoomstudio.core.errors import SettingError, ZoomError
+from zoomstudio.core.errors import FunctionError, SettingError, ZoomError
 from zoomstudio.engine.jobs.recipe import Recipe
 from zoomstudio.engine.methods.registry import DEFAULT, METHODS, is_path, named_by_user
 from zoomstudio.experiments.damage_kinds import DAMAGE_KINDS
@@ -68,8 +68,12 @@ def _recipes(arguments: argparse.Namespace) -> dict[str, Recipe]:
         if not takers:
             raise SettingError(f"none of {', '.join(recipes)} has the parameter {name!r}")
         recipes |= {label: recipe.with_settings(**{name: value}) for label, recipe in takers.items()}
-    for recipe in recipes.values():
-        recipe.checked().try_network()
+    for label, recipe in recipes.items():
+        try:
+            recipe.checked()
+        except SettingError as error:
+            raise SettingError(f"{label}: {error}") from None
+        recipe.try_network()
     return recipes
 
 
@@ -107,18 +111,19 @@ def _score(
     factor: float | None,
     made: Degradation | None,
     recipes: dict[str, Recipe],
+    give_up: Callable[[str, FunctionError], None],
 ) -> Iterator[Result]:
     truth = read_picture(path).frames[0]
     if partner is None or made:
         made, factor = made or Degradation(), factor or 2
-        yield from score_pair(name, *made.apply(truth, factor), factor, recipes, made.grid)
+        yield from score_pair(name, *made.apply(truth, factor), factor, recipes, made.grid, give_up)
         return
     small = read_picture(partner).frames[0]
     down, across = (truth.shape[axis] / small.shape[axis] for axis in (0, 1))
     if small.dtype != truth.dtype or small.shape[2:] != truth.shape[2:] or abs(down / across - 1) > 0.05:
         raise ZoomError(f"it differs from {printable(partner.name)} in depth, channels or proportions")
     if not factor or abs(across - factor) < 0.05:
-        yield from score_pair(name, small, truth, round(across, 1), recipes)
+        yield from score_pair(name, small, truth, round(across, 1), recipes, give_up=give_up)
 
 
 def _tables(results: list[Result]) -> Iterator[str]:
@@ -161,20 +166,28 @@ def run(arguments: argparse.Namespace) -> int:
         refuse_existing(path, arguments.overwrite)
     cases = _cases(arguments.folder)
     results: list[Result] = []
-    failed = False
+    failed, given_up = False, set()
+
+    def give_up(label: str, error: FunctionError) -> None:
+        """A mean over only some of the images would mislead, so the method leaves the table."""
+        complain(f"{label} is left out: {error}")
+        given_up.add(label)
+        del recipes[label]
+
     with progress_bar() as progress:
         for number, (path, partner) in enumerate(cases.items(), 1):
             name = printable(path.relative_to(arguments.folder).as_posix())
             try:
-                results += list(_score(name, path, partner, arguments.factor, made, recipes))
+                results += list(_score(name, path, partner, arguments.factor, made, dict(recipes), give_up))
             except ZoomError as error:
                 complain(str(error) if isinstance(error, FileError) else f"{printable(path)}: {error}")
                 failed = True
             progress(number / len(cases))
+    results = [result for result in results if result.method not in given_up]
     if not results:
         if failed:
             raise ZoomError("nothing was scored")
         raise ZoomError(f"no pair has the factor {arguments.factor:g}; add --reduce to make inputs")
     print("\n".join(_tables(results)), end="")
     _save(results, arguments)
-    return int(failed)
+    return int(failed or bool(given_up))

@@ -61,7 +61,7 @@ def zoom(
     factor : float or (float, float), optional
         One number, or (rows, columns). Give this or `size`.
     method : str, path or function
-        A name that `methods` lists; a function under `kernel` or `enlarger`; a file of those, as
+        An entry of `methods` or its name; a function under `kernel` or `enlarger`; a file of those, as
         ``"mine.py"`` or ``"mine.py:name"``, which is run; or your own network's .onnx or .param file.
     size : (int, int), optional
         The result's (height, width).
@@ -238,7 +238,7 @@ def rotate(
         return given.returned(rotation.of(given.pixels))
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True)
 class FoundDamage:
     """What `diagnose` returns. Each amount has the unit of its `restore_` option."""
 
@@ -249,7 +249,7 @@ class FoundDamage:
     halos: float
     words: str
 
-    def __repr__(self) -> str:
+    def __str__(self) -> str:
         return self.words
 
 
@@ -282,7 +282,7 @@ def diagnose(image: ArrayLike, *, channel_axis: ChannelAxis = "auto", **options:
         given = _given(image, 2, channel_axis, DEFAULT, options)
         warn(*given.cautions)
         report = Job(given.pixels, 2, settings=options | given.settings | {"restore": 1.0}).restoration.report
-    blur, noise, color_noise, compression, halos = map(float, report.automatic)
+    blur, noise, color_noise, compression, halos = (round(float(amount), 4) for amount in report.automatic)
     return FoundDamage(blur, noise, color_noise, compression, halos, sentence(str(report)))
 
 

@@ -1,13 +1,14 @@
 """Scores methods, and Pillow's resizers beside them, on pairs of input and truth."""
 
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 from PIL import Image
 
+from zoomstudio.core.errors import FunctionError
 from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.jobs.job import Job
 from zoomstudio.engine.jobs.recipe import Recipe
@@ -50,9 +51,18 @@ def pillow_resize(image: Pixels, size: tuple[int, ...], kind: Image.Resampling, 
 
 
 def score_pair(
-    name: str, small: Pixels, truth: Pixels, factor: float, recipes: Mapping[str, Recipe], grid: str = "centers"
+    name: str,
+    small: Pixels,
+    truth: Pixels,
+    factor: float,
+    recipes: Mapping[str, Recipe],
+    grid: str = "centers",
+    give_up: Callable[[str, FunctionError], None] | None = None,
 ) -> Iterator[Result]:
-    """Enlarges `small` by Pillow's resizers and by each recipe, and yields the scores and the times."""
+    """Enlarges `small` by Pillow's resizers and by each recipe, and yields the scores and the times.
+
+    `give_up` is told of a user's function that fails, and the others go on.
+    """
     size, scorer = truth.shape[:2], Scorer(truth, factor)
     runs = {label: partial(pillow_resize, small, size, kind, grid) for label, kind in PILLOW.items()}
     for label, recipe in recipes.items():
@@ -61,6 +71,12 @@ def score_pair(
         runs[label] = partial(job.run)
     for label, run in runs.items():
         started = time.perf_counter()
-        result = run()
+        try:
+            result = run()
+        except FunctionError as error:
+            if not give_up:
+                raise
+            give_up(label, error)
+            continue
         seconds = time.perf_counter() - started
         yield Result(name, factor, label, scorer.scores(result), seconds)

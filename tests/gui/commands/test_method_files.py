@@ -163,6 +163,7 @@ def test_a_function_that_never_returns_holds_up_neither_its_pane_nor_closing(app
     drop(app, file)
     edit(app, file, endless, settles=False)
     app.until(main.entered.is_set)
+    app.until(lambda: [caption.text for caption in app.comparison.sheet(1).details] == ["Working…"])
     edit(app, file, BLOCKS)
     np.testing.assert_array_equal(app.pixels(), zoom(PICTURE, 2, "nearest"))
     main.entered.clear()
@@ -172,3 +173,26 @@ def test_a_function_that_never_returns_holds_up_neither_its_pane_nor_closing(app
     main.release.set()
     file.write_text(TENT)
     app.launch()
+
+
+def test_a_pane_follows_a_function_that_is_renamed_and_its_title_the_new_defaults(app, file):
+    drop(app, file)
+    app.studio.tune({"width": 1.5})
+    edit(app, file, TENT.replace("def tent", "def hat"))
+    assert (app.comparison.sheet(1).title, app.comparison.active.error) == ("B · hat, width = 1.5", None)
+    edit(app, file, TENT.replace("def tent", "def hat").replace("width=1.0", "width=1.5"))
+    assert app.comparison.sheet(1).title == "B · hat"
+
+
+def test_a_file_that_never_ends_is_said_to_be_loading(app, file, monkeypatch):
+    drop(app, file)
+    app.close()
+    method_files.forget_file(str(file))
+    file.write_text(TENT + "while True: pass")
+    with monkeypatch.context() as patch:
+        patch.setattr(app, "settle", lambda: None)
+        app.launch()
+    app.until(lambda: app.notices and "still running" in app.notices[-1][1] and app.comparison.active.error)
+    assert app.comparison.active.error == "mine.py is still loading"
+    edit(app, file, TENT)
+    np.testing.assert_array_equal(app.pixels(), zoom(PICTURE, 2, "linear"))

@@ -1,5 +1,6 @@
 """Prepares what a program hands to the library: Pillow's images, masked arrays, and channels on any axis."""
 
+import os
 from dataclasses import dataclass, field
 from numbers import Integral
 from typing import Any, Literal
@@ -35,6 +36,8 @@ class Given:
         cls, image: Any, dimensions: int, channel_axis: ChannelAxis, stated: Settings, copies: bool, is_chunked: bool
     ) -> "Given":
         """Nothing overrules the `stated` options. With a method that only `copies` pixels, indices stay indices."""
+        if isinstance(image, str | os.PathLike):
+            raise ZoomError("expected pixels, not a file's name: read it first, or enlarge it with zoom_file")
         given = cls(image)
         if any(kind.__module__ == "PIL.Image" for kind in type(image).__mro__):  # without importing it
             given._from_pillow(copies)

@@ -54,7 +54,7 @@ class Job:
         self,
         image: ArrayLike | Source,
         factor: Factor | None = None,
-        method: MethodName | Method = DEFAULT,
+        method: MethodName = DEFAULT,
         *,
         size: Sequence[int] | None = None,
         grid: str = "centers",

@@ -23,6 +23,8 @@ OWN_METHODS = "Your methods"
 GROUPS = ("For photographs", "For drawings", "The papers", "Classical", OWN_METHODS, "Your networks")
 """The groups of methods, in the order in which the window offers them."""
 
+UNLIMITED = -1e9, 1e9
+"""The range of a parameter for which a user has given none."""
 _LONGEST_WHOLE = 1e10  # from here on, a number is shown with an exponent
 
 
@@ -113,7 +115,7 @@ class Parameter:
         words = list(self.choices)
         if self.range:
             noun = "a whole number" if self.kind == "integer" else "a number"
-            words.append(f"{noun} from {self.range[0]:g} to {self.range[1]:g}")
+            words.append(noun if self.range == UNLIMITED else f"{noun} from {self.range[0]:g} to {self.range[1]:g}")
         if self.is_pixel_value:
             words.append("a number")
         return listed(words, "or")

@@ -12,7 +12,7 @@ from zoomstudio.core.errors import FunctionError
 from zoomstudio.core.grid import ENLARGE, HALO
 from zoomstudio.core.sampling.kernels import LARGEST_RADIUS, Kernel
 from zoomstudio.engine.methods.classical import kernel_method
-from zoomstudio.engine.methods.declaration import OWN_METHODS, Method, Parameter, folded
+from zoomstudio.engine.methods.declaration import OWN_METHODS, UNLIMITED, Method, Parameter, folded
 from zoomstudio.engine.methods.options import OPTIONS
 from zoomstudio.engine.methods.user_code import KernelShape, UserFunction, place
 
@@ -23,7 +23,6 @@ _ARGUMENTS = (
     *("source", "target", "overwrite", "quality", "strip", "dpi", "keep_dpi", "background"),
 )
 _TAKEN = frozenset((*_ARGUMENTS, *(option.name for option in OPTIONS)))
-_UNLIMITED = 1e9
 _SLIDER_REACH = 4  # without a range, a slider goes to so many times the default
 
 
@@ -56,9 +55,9 @@ def _parameter(name: str, default: Any, allowed: Any) -> Parameter | None:
     if allowed is None:
         if not _is_number(default):
             return None
-        default = int(default) if isinstance(default, Integral) else float(default)
+        default = int(default) if isinstance(default, Integral) else float(default)  # `range(rounds)` needs an int
         low, high = sorted((0, _SLIDER_REACH * (default or 1)))
-        return replace(plain, default=default, range=(-_UNLIMITED, _UNLIMITED), slider_range=(low, high))
+        return replace(plain, default=default, range=UNLIMITED, slider_range=(low, high))
     numbers = [default, *allowed] if isinstance(allowed, Sequence) else []
     if len(numbers) != 3 or not all(map(_is_number, numbers)) or not numbers[1] <= default <= numbers[2]:
         raise FunctionError(f"the range of {name} must be (lowest, highest) or words, and hold its default {default!r}")

@@ -99,6 +99,11 @@ def run_file(path: str) -> list[Method]:
     return methods_in(path)
 
 
+def expect_file(path: str) -> None:
+    """Notes that the user has named the file, and that it is about to run."""
+    _runs.setdefault(path, _Run(None, {}, f"{Path(path).name} is still loading", next(_numbers)))
+
+
 def forget_file(path: str) -> None:
     _runs.pop(path, None)
 

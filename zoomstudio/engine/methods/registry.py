@@ -22,8 +22,8 @@ FAMILIES = (*METHODS, network_method("network.onnx"))
 
 DEFAULT = "edge-fit"
 
-MethodName = str | os.PathLike[str] | DeclaredFunction
-"""The name of one of `METHODS`, the path of a network or of a .py file, or a decorated function."""
+MethodName = str | os.PathLike[str] | DeclaredFunction | Method
+"""One of `METHODS` or its name, the path of a network or of a .py file, or a decorated function."""
 
 
 class FunctionName(str):
@@ -42,6 +42,8 @@ def method_name(name: Any, folder: Path | None = None) -> Any:
     """One spelling: lower case, or an absolute path. A relative one starts in `folder`, if one is given."""
     if isinstance(name, FunctionName):
         return name
+    if isinstance(name, Method):
+        return FunctionName.of(name) if name.is_users_function else name.name
     if isinstance(name, DeclaredFunction):
         return FunctionName.of(name.method)
     if is_method_file(name):

@@ -16,6 +16,7 @@ from zoomstudio.core.grid import Settings
 from zoomstudio.engine.runtime.abandoning import Abandoned, call_or_abandon
 
 _LONGEST_CAUSE = 300
+_BYTES_ABOVE = 3  # a mean of so many times white is that of values on 0..255
 _END = object()
 
 
@@ -36,6 +37,8 @@ def run_guarded(work: Callable[[], Any], file: str, line: int | None = None) -> 
             words = str(error)
             if isinstance(error, SyntaxError) and error.filename == file:
                 lines, words = [error.lineno], error.msg
+            if words.startswith("The truth value of an array"):
+                words = "`if` cannot judge a whole array: write np.where(condition, a, b)"
             kind = "" if isinstance(error, FunctionError) else type(error).__name__
             cause = ": ".join(filter(None, [kind, " ".join(words.split())[:_LONGEST_CAUSE]]))
             raise FunctionError(f"{place(file, lines[-1] if lines else line)}: {cause}") from error
@@ -85,27 +88,32 @@ class UserFunction:
 
     def images(self, image: NDArray[Any], factor: float, settings: Settings) -> Iterator[NDArray[Any]]:
         """What an enlarger returns, or each step that it yields."""
-        shape, answer = image.shape, self._call((image, factor), self.values(settings))
+        shape, top = image.shape, max(1.0, float(np.abs(image).max()))
+        answer = self._call((image, factor), self.values(settings))
         if not isinstance(answer, Iterator):
-            yield self._enlarged(answer, shape, factor)
+            yield self._enlarged(answer, shape, top, factor)
             return
         count = 0
         while (step := run_guarded(partial(next, answer, _END), self.file, self.line)) is not _END:
             frame = answer.gi_frame if inspect.isgenerator(answer) else None
-            yield self._enlarged(step, shape, factor, frame.f_lineno if frame else None)
+            yield self._enlarged(step, shape, top, factor, frame.f_lineno if frame else None)
             count += 1
         if not count:
             raise self._refusal("no step: yield at least one image")
 
-    def _enlarged(self, answer: Any, shape: tuple[int, ...], factor: float, line: int | None = None) -> NDArray[Any]:
-        """Where a side does not come out whole, it may be rounded either way."""
+    def _enlarged(
+        self, answer: Any, shape: tuple[int, ...], top: float, factor: float, line: int | None = None
+    ) -> NDArray[Any]:
+        """`top` is the input's white. Where a side does not come out whole, it may be rounded either way."""
         image = self._numbers(answer, line)
         sides_fit = all(abs(got - side * factor) < 1 for got, side in zip(image.shape, shape[:2], strict=False))
         if image.ndim != len(shape) or image.shape[2:] != shape[2:] or not sides_fit:
             wanted = (*(int(side * factor + 0.5) for side in shape[:2]), *shape[2:])
             raise self._refusal(f"the shape {image.shape}, but {shape} at a factor of {factor:g} makes {wanted}", line)
-        if image.dtype.kind in "ui" and image.max() > 1:
-            raise self._refusal(f"{image.dtype} values up to {image.max()}, and not floats on 0..1", line)
+        # A sharpener overshoots and an iteration may run away, but neither lifts the whole picture.
+        is_in_bytes = image.min() >= -255 * top and image.mean() > _BYTES_ABOVE * top and image.max() < 2 * 255 * top
+        if image.max() > top and (image.dtype.kind in "ui" or is_in_bytes):
+            raise self._refusal(f"{image.dtype} values up to {image.max():.4g}, and not floats on 0..1", line)
         return image
 
 

@@ -10,7 +10,14 @@ from PySide6.QtWidgets import QWidget
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.core.resources import resource
 from zoomstudio.core.wording import listed
-from zoomstudio.engine.methods.method_files import forget_file, is_method_file, methods_in, run_file, split_name
+from zoomstudio.engine.methods.method_files import (
+    expect_file,
+    forget_file,
+    is_method_file,
+    methods_in,
+    run_file,
+    split_name,
+)
 from zoomstudio.files.write.atomic import write_text
 from zoomstudio.gui.model.preferences import Preferences
 from zoomstudio.gui.model.state import Studio
@@ -19,6 +26,7 @@ from zoomstudio.gui.work.worker_thread import Request, Worker
 
 _KINDS = "Python files (*.py)"
 _POLL_MS = 300  # a watcher of the system loses a file that an editor saves by replacing it
+_POLLS_OF_PATIENCE = 10
 
 
 def _stamp(path: str) -> tuple[int, ...]:
@@ -48,6 +56,8 @@ class MethodFiles(QObject):
         self._workers: dict[str, Worker] = {}
         """One for each file, so that one which never ends holds up no other."""
         self._stamps: dict[str, tuple[int, ...]] = {}
+        self._polls_waited: dict[str, int] = {}
+        self._names: dict[str, set[str]] = {}
         self._to_choose: str | None = None
         """What was added last, until one of its methods has gone to the active pane."""
         self._poll = QTimer(self, interval=_POLL_MS)
@@ -114,11 +124,24 @@ class MethodFiles(QObject):
             if (stamp := _stamp(path)) != self._stamps.get(path):
                 if path not in self._workers:
                     self._workers[path] = Worker(self, partial(self._take, path))
-                self._stamps[path] = stamp
+                self._stamps[path], self._polls_waited[path] = stamp, 0
+                expect_file(path)
                 self._workers[path].submit(partial(_run, path))
+            elif self._workers[path].busy:
+                self._polls_waited[path] += 1
+                if self._polls_waited[path] == _POLLS_OF_PATIENCE:
+                    words = "is still running outside its functions. Saving it gives that up"
+                    self._studio.noticed.emit(f"{Path(path).name} {words}.", "warning")
+
+    def _follow_renaming(self, path: str, names: set[str]) -> None:
+        """Where one function has gone and another has come, the panes that had the first get the second."""
+        before, self._names[path] = self._names.get(path, set()), names
+        if len(before - names) == len(names - before) == 1:
+            self._studio.rename_method(*before - names, *names - before)
 
     def _take(self, path: str, problem: str) -> None:
         studio, methods = self._studio, methods_in(path)
+        self._follow_renaming(path, {method.name for method in methods})
         studio.follow_method_files()
         if methods and path not in self._kept:
             self._preferences.set(method_files=[*self._kept, path])

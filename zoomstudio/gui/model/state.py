@@ -288,6 +288,11 @@ class Studio(QObject):
         self._studied = {tab: _STUDIED[tab] if name == method else name for tab, name in self._studied.items()}
         self.edit(panes=tuple(pane.using(DEFAULT) if pane.method == method else pane for pane in self.setup.panes))
 
+    def rename_method(self, old: str, new: str) -> None:
+        self._studied = {tab: new if name == old else name for tab, name in self._studied.items()}
+        panes = [pane.tuned(new, pane.tunings[old]) if old in pane.tunings else pane for pane in self.setup.panes]
+        self.edit(panes=tuple(replace(pane, method=new) if pane.method == old else pane for pane in panes))
+
     def follow_method_files(self) -> None:
         if not find_method(self._studied["rotate"]).rotates:  # a kernel may have become an enlarger
             self._studied["rotate"] = _STUDIED["rotate"]

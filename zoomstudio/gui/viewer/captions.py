@@ -113,6 +113,8 @@ def captions_of(preview: Preview, whole: Region, is_result: bool) -> list[Captio
         return [Caption("Preparing: the first start compiles the methods for this computer…")]
     if preview.shows_a_network and preview.is_running and preview.position is None and preview.progress < 1:
         return [Caption(f"The network is working: {preview.progress:.0%}", "Choosing another method cancels it.")]
+    if preview.is_slow and preview.position is None:
+        return [Caption("Working…", "This is not the result yet. Any change gives up the work.")]
     if not preview.shots:
         return [Caption("Working…")] if preview.worker.busy and preview.layer is None else []
     if preview.summary and preview.position is None:

@@ -86,6 +86,7 @@ class Comparison(QObject):
         self.view.changed.connect(self._rest.start)
         self.canvas.title_clicked.connect(lambda cell: studio.show(active=studio.shown_panes[cell]))
         self.canvas.menu_wanted.connect(self._offer_menu)
+        studio.code_changed.connect(self._titles.clear)
         studio.changed.connect(self._follow)
         studio.opened.connect(self._frame_picture)
         studio.end_wanted.connect(lambda: self.previews[studio.result].go_to_the_end())

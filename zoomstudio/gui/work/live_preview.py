@@ -19,6 +19,7 @@ from zoomstudio.gui.work.worker_thread import Worker
 
 _BLINK_MS = 20  # steps that are all over in about a frame of the screen would only flicker
 _PATIENCE_MS = 150  # so long the screen is left alone for a new run's first frame, which painting would delay
+_SLOW_MS = 700  # from then on, a pane says that the picture in it is not the result yet
 _TIMELINE_BYTES = 200 * 2**20
 _LOOP_BYTES = 200 * 2**20
 _MOST_SURROUNDINGS = 600  # tiles
@@ -63,6 +64,7 @@ class Preview(QObject):
         """While a stack or an animation plays, the results for its pages."""
         self._hold = one_shot(self, _BLINK_MS, self._show)
         self._patience = one_shot(self, _PATIENCE_MS, self._show)
+        self._quiet = one_shot(self, _SLOW_MS, self.changed.emit)
         self._clock = one_shot(self, _START_MS, self._advance)
         self.worker = Worker(self, self._receive, self._fail)
         self.worker.ended.connect(self._show)
@@ -77,6 +79,11 @@ class Preview(QObject):
     def is_running(self) -> bool:
         """Whether more steps may come."""
         return self.worker.busy and self.summary is None
+
+    @property
+    def is_slow(self) -> bool:
+        """Whether the next step has been long in coming."""
+        return self.is_running and not self._quiet.isActive()
 
     @property
     def is_filling_in(self) -> bool:
@@ -152,6 +159,7 @@ class Preview(QObject):
             self.shots, self.summary, self.layer = [Shot("result", None, None, known.layer)], known, known.layer
         elif render:
             self._started = time.monotonic()
+            self._quiet.start()
             if self._was_quick:
                 self._hold.start()
             self.worker.submit(partial(render.run, self._precompiler, display), gives_way=self.layer is None)
@@ -219,6 +227,7 @@ class Preview(QObject):
             if self.is_playing and not self.shots:  # the start is seen only from now on
                 self._clock.start()
             self.shots.append(item)
+            self._quiet.start()
             self._limit_memory()
         elif isinstance(item, Summary):
             self._finish(item)
@@ -263,6 +272,8 @@ class Preview(QObject):
         return has_iterated and not (self._hold.isActive() or self._only_result)
 
     def _show(self) -> None:
+        if not self.is_running:
+            self._quiet.stop()
         if self.position is not None and self.shots:
             # Of a long run not all steps are kept. A caption must name the one that is seen.
             while self.position < len(self.shots) and self.shots[self.position].layer is None:
