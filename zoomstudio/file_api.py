@@ -29,6 +29,7 @@ def zoom_file(
     *,
     size: Sequence[int] | None = None,
     crop: Sequence[int] | None = None,
+    turn: float = 0.0,
     grid: str = "centers",
     volume: bool = False,
     overwrite: bool = False,
@@ -45,7 +46,7 @@ def zoom_file(
     ----------
     source, target : str or path
         The target's ending picks its format. It appears only once it is complete.
-    factor, method, size, crop, grid, **params
+    factor, method, size, crop, turn, grid, **params
         As for `zoom`. Without a factor or a size, the factor is 2.
     volume, overwrite, quality, strip, dpi, keep_dpi, background
         As the command's flags of those names.
@@ -78,7 +79,7 @@ def zoom_file(
     if crop is not None:
         check_crop(crop)
     part = None if crop is None else Crop(*map(int, crop))
-    recipe = Recipe(named_by_user(method), params, _target(factor, size), grid, part).checked(3 if volume else 2)
+    recipe = Recipe(named_by_user(method), params, _target(factor, size), grid, part, turn).checked(3 if volume else 2)
     options = SaveOptions(
         overwrite=overwrite, quality=quality, strip=strip, dpi=dpi, keep_dpi=keep_dpi, background=background
     )

@@ -11,6 +11,7 @@ from scipy import ndimage
 from zoomstudio import rotate, zoom
 from zoomstudio.files.picture.meaning.place import Place
 from zoomstudio.files.picture.meaning.placement import Placement
+from zoomstudio.files.read.reading import read_picture
 
 SCALE, TIES, MATRIX, KEYS, RPC, METADATA, NODATA = 33550, 33922, 34264, 34735, 50844, 42112, 42113
 TIED = {
@@ -51,7 +52,10 @@ def opened(path):
 @pytest.mark.parametrize("are_points", [False, True])
 @pytest.mark.parametrize(
     ("flags", "orientation"),
-    [("", 1), ("--grid samples", 1), ("--crop 3,2,11,9", 1), ("--crop 3,2,11,9 --grid samples", 1), ("", 7)],
+    [
+        *(("", 1), ("--grid samples", 1), ("--crop 3,2,11,9", 1), ("--crop 3,2,11,9 --grid samples", 1), ("", 7)),
+        *(("--turn 90 --grid samples", 1), ("--turn 180 --crop 3,2,11,9", 1), ("--turn -110 --crop 3,3,6,8", 7)),
+    ],
 )
 def test_every_pixel_stays_in_its_place(enlarge, how, are_points, flags, orientation):
     """The image holds each pixel's own coordinates, which linear interpolation reproduces."""
@@ -63,7 +67,24 @@ def test_every_pixel_stays_in_its_place(enlarge, how, are_points, flags, orienta
     assert enlarge("in.tif", "out.tif", *flags.split(), method="linear", factor="2.3,3") == ""
     pixels, after = opened("out.tif")
     assert after[KEYS] == opened("in.tif")[1][KEYS]
-    np.testing.assert_allclose((pixels + mean)[3:-3, 3:-3], coordinates(after, pixels.shape)[3:-3, 3:-3], atol=1e-3)
+    close = 0.03 if "-110" in flags else 1e-3  # a slanted grid is placed to a thousandth of a pixel
+    np.testing.assert_allclose((pixels + mean)[3:-3, 3:-3], coordinates(after, pixels.shape)[3:-3, 3:-3], atol=close)
+
+
+@pytest.mark.parametrize(("degrees", "down", "sizes"), [(90, 4, (0.125, 0.25)), (10, 2, (0.25, 0.25)), (10, 4, None)])
+def test_a_calibration_follows_the_turn_or_is_said_to_be_dropped(enlarge, degrees, down, sizes):
+    pixels = np.zeros((16, 20), np.uint16)
+    tifffile.imwrite("in.tif", pixels, imagej=True, resolution=(2, down), metadata={"unit": "um"})
+    warning = enlarge("in.tif", "out.tif", "--turn", degrees)
+    size = read_picture(Path("out.tif")).pages[0].pixel_size
+    assert (size and tuple(side.value for side in size), "size of a pixel" in warning) == (sizes, not sizes)
+
+
+def test_a_print_is_of_the_turned_picture_and_says_what_it_is_good_for(cli):
+    Image.new("L", (150, 100)).save("in.png")
+    said = cli("zoom", "in.png", "-o", "out.png", "-m", "cubic", "--turn", 90, "--print", "1x5in", "-v")
+    assert Image.open("out.png").size == (300, 450)
+    assert "100 of the file's own pixels per inch: good on a wall" in "".join(said[1:])
 
 
 def test_a_rotated_map_stays_in_its_place():

@@ -54,6 +54,8 @@ RECIPES = [
     Recipe("cubic", {"a": -1e-5}, Target((4 / 3, 4.0)), "samples", CROP),
     Recipe("lanczos", {"border": "wrap"}, Target(width=50), crop=Crop(0, 3, 40, 9)),
     Recipe("lanczos", target=Target(height=30), crop=CROP),
+    Recipe("edge-fit", target=Target(height=30), crop=Crop(2, 3, 20, 25), turn=-93.25),
+    Recipe("cubic", target=Target(width=50), turn=90.0),
     Recipe("edge-fit", {"last_step": 1}, Target(width=31, height=47), crop=CROP),
 ]
 

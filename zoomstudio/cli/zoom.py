@@ -18,7 +18,7 @@ from zoomstudio.files.export.batch import Naming, Outcome, Task, plan, run_batch
 from zoomstudio.files.export.enlarging import Export
 from zoomstudio.files.formats.catalog import SUFFIXES, format_for
 from zoomstudio.files.picture.picture import printable
-from zoomstudio.files.picture.printing import DEFAULT_DPI, PAPERS, PrintSize
+from zoomstudio.files.picture.printing import DEFAULT_DPI, PAPERS, PrintSize, own_pixels_in_words
 from zoomstudio.files.settings.presets import find_preset
 from zoomstudio.files.settings.snippets import flag
 from zoomstudio.files.write.writing import SaveOptions
@@ -88,6 +88,13 @@ def declare(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--volume", action="store_true", help="enlarge a stack in three dimensions; --factor may be SLICES,ROWS,COLUMNS"
+    )
+    add(
+        "--turn",
+        type=float,
+        default=0.0,
+        metavar="DEGREES",
+        help="anticlockwise, and trimmed so that no corner is empty; --crop and the size refer to the turned picture",
     )
     add(
         "--crop",
@@ -160,6 +167,7 @@ def _recipe(arguments: argparse.Namespace) -> Recipe:
         target=arguments.target or recipe.target,
         grid=arguments.grid or recipe.grid,
         crop=arguments.crop or recipe.crop,
+        turn=arguments.turn,
     )
     method, given = find_method(recipe.method), given_settings(arguments)
     # The word means both things to users: for a folder it is about subfolders, as in other programs.
@@ -231,7 +239,7 @@ def _report(outcome: Outcome, verbose: bool, dpi: float | None) -> None:
             if saved.frames > 1:
                 size += f", {saved.frames} frames"
             say(f"{printable(outcome.task.source)} → {target}: {size}, {outcome.seconds:.2f} s")
-            for report in filter(None, (saved.found, saved.fit)):
+            for report in filter(None, (dpi and own_pixels_in_words(dpi, saved.factor), saved.found, saved.fit)):
                 say(f"  {report}")
 
 

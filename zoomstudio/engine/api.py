@@ -18,6 +18,7 @@ from zoomstudio.engine.inputs.source import Source
 from zoomstudio.engine.jobs.job import Job
 from zoomstudio.engine.jobs.limits import Factor, require_memory
 from zoomstudio.engine.jobs.rotation import Rotation
+from zoomstudio.engine.jobs.turn import checked_turn
 from zoomstudio.engine.jobs.volume import VolumeJob
 from zoomstudio.engine.methods.declaration import Method, folded_names
 from zoomstudio.engine.methods.registry import DEFAULT, METHODS, MethodName, find_method, named_by_user
@@ -47,6 +48,7 @@ def zoom(
     *,
     size: Sequence[int] | None = None,
     crop: Sequence[int] | None = None,
+    turn: float = 0.0,
     grid: str = "centers",
     lazy: bool = False,
     channel_axis: ChannelAxis = "auto",
@@ -68,6 +70,9 @@ def zoom(
     crop : (int, int, int, int), optional
         (x, y, width, height). Only that part is enlarged, and the factor or size applies to it.
         Unlike a slice of the image, it is computed from the real pixels around it.
+    turn : float
+        Degrees anticlockwise. The picture is turned last, and trimmed to the largest rectangle of its
+        own proportions. `crop`, `factor` and `size` refer to the turned picture. Not with `lazy`.
     grid : {"centers", "samples"}
         Output pixel j sits at input coordinate (j + 0.5)/k − 0.5, as in Pillow, or at j/k.
     lazy : bool
@@ -99,7 +104,9 @@ def zoom(
     >>> zoom(np.zeros((3, 20, 30)), 2, channel_axis=0).shape
     (3, 40, 60)
     """
-    make_job = partial(Job, factor=factor, size=size, crop=crop, grid=grid)
+    if lazy is True and checked_turn(turn):
+        raise SettingError("turn does not go with lazy=True: zoom_file turns a picture of any size")
+    make_job = partial(Job, factor=factor, size=size, crop=crop, turn=turn, grid=grid)
     return _zoomed(image, "H, W", make_job, method, params, lazy, channel_axis)
 
 
@@ -110,6 +117,7 @@ def steps(
     *,
     size: Sequence[int] | None = None,
     crop: Sequence[int] | None = None,
+    turn: float = 0.0,
     grid: str = "centers",
     channel_axis: ChannelAxis = "auto",
     **params: Any,
@@ -118,7 +126,7 @@ def steps(
 
     Parameters
     ----------
-    image, factor, method, size, crop, grid, channel_axis, **params
+    image, factor, method, size, crop, turn, grid, channel_axis, **params
         As for `zoom`.
 
     Yields
@@ -137,7 +145,9 @@ def steps(
     with as_a_guest():
         method = named_by_user(method)
         given = _given(image, 2, channel_axis, method, params)
-        job = Job(given.pixels, factor, method, size=size, crop=crop, grid=grid, settings=params | given.settings)
+        job = Job(
+            given.pixels, factor, method, size=size, crop=crop, turn=turn, grid=grid, settings=params | given.settings
+        )
         require_memory(math.prod(job.shape) * job.dtype.itemsize)
         warn(*given.cautions, job.caution)
 

@@ -13,8 +13,10 @@ from zoomstudio.core.metrics import decibels
 from zoomstudio.engine.jobs.geometry import AxisGeometry
 from zoomstudio.engine.jobs.job import Job
 from zoomstudio.engine.jobs.tiling import Region
+from zoomstudio.engine.jobs.turn import bounds, clipped, quarter_turns
 
 _PIECE = 1024  # pixels a side that are converted at a time
+_SAMPLED_INPUTS, _MOST_SAMPLED = 160, 768  # a side
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,8 @@ class Fit:
     is_restored: bool = False
     """Whether the result was held to something else than the file. The fit is always to the file's own pixels."""
     keeps_noise: bool = False
+    is_sampled: bool = False
+    """Whether it is that of a sample of the result before it was turned."""
 
     @classmethod
     def combined(cls, parts: Sequence["Fit"]) -> "Fit":
@@ -48,7 +52,9 @@ class Fit:
             allowance = f": it departs from the file by {self.grey_levels:.1f} grey levels"
         else:
             allowance = f", allowing for {self.noise}" if self.noise else ""
-        return f"reduced again, it matches the input {match}{allowance}"
+        return (
+            f"reduced again{' (a sample, before the turn)' * self.is_sampled}, it matches the input {match}{allowance}"
+        )
 
 
 def _covered(along: AxisGeometry, outputs: range, reach: float) -> range:
@@ -81,7 +87,10 @@ def measure_fit(job: Job, pixels: NDArray[Any], region: Region | None = None) ->
     from zoomstudio.core.fitted.sensor import Sensor
     from zoomstudio.core.sampling.resample import resample
 
-    region, sensor, noise = region or job.region, Sensor.of(job.settings), noise_of(job.resolved)
+    region = region or job.region
+    if job.layout.degrees:
+        return _fit_before_turning(job, pixels, region)
+    sensor, noise = Sensor.of(job.settings), noise_of(job.resolved)
     down, across = (
         _pieces(along, outputs, sensor.kernel(min(along.axis.step, 1)).radius)
         for along, outputs in zip(job.geometry, region.spans, strict=True)
@@ -98,6 +107,21 @@ def measure_fit(job: Job, pixels: NDArray[Any], region: Region | None = None) ->
             count += errors.size
     is_restored = bool(job.restoration.strength or job.restoration.pixelation)
     return Fit(squares, count, str(noise) if noise else "", is_restored, noise.is_kept and noise.sigma > 0)
+
+
+def _fit_before_turning(job: Job, pixels: NDArray[Any], region: Region) -> Fit:
+    """The sensor knows only its own grid. Of a slanted result, the middle of the region is computed again on it."""
+    layout, unturned = job.layout, job.unturned
+    spans = bounds(layout.to_unturned, region.spans)
+    if layout.is_exact:
+        pixels = np.rot90(pixels, -quarter_turns(layout.degrees))
+    else:
+        side = min(math.ceil(_SAMPLED_INPUTS / job.axes[1].step), _MOST_SAMPLED)
+        starts = ((span.start + span.stop - side) // 2 for span in spans)
+        rows, columns = map(clipped, (range(start, start + side) for start in starts), unturned.region.spans)
+        pixels = unturned.block(spans := (rows, columns))
+    fit = measure_fit(unturned, pixels, Region(spans[0].start, spans[1].start, spans[0].stop, spans[1].stop))
+    return replace(fit, is_sampled=not layout.is_exact)
 
 
 class FitMeter:

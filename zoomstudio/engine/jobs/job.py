@@ -15,10 +15,12 @@ from zoomstudio.engine.inputs.reader import Reader
 from zoomstudio.engine.inputs.restoring import Restoration
 from zoomstudio.engine.inputs.source import Source
 from zoomstudio.engine.jobs.auto_settings import resolved_settings
-from zoomstudio.engine.jobs.geometry import AxisGeometry, Spans, plan_geometry
+from zoomstudio.engine.jobs.geometry import AxisGeometry, Spans
 from zoomstudio.engine.jobs.limits import Factor, require_memory
 from zoomstudio.engine.jobs.renderer import Copier, Renderer, State, renderer_for
-from zoomstudio.engine.jobs.tiling import Region, cut, pieces
+from zoomstudio.engine.jobs.tiling import Region, pieces
+from zoomstudio.engine.jobs.turn import Layout
+from zoomstudio.engine.jobs.turned_renderer import TurnedRenderer, turned
 from zoomstudio.engine.methods.declaration import Method
 from zoomstudio.engine.methods.registry import DEFAULT, MethodName, complete_settings, find_method, usable_method
 from zoomstudio.engine.runtime.cached_property import cached_property
@@ -46,7 +48,7 @@ class Frame:
 class Job:
     """A zoom of one image. Making it is instant, loads no compiled code, and raises for a wrong call.
 
-    `crop` is (x, y, width, height) in input pixels, and the factor or size applies to it.
+    `crop` is (x, y, width, height) in pixels of the input after its `turn`, and the factor or size applies to it.
     `tile_side` overrides the size of the tiles; one as long as the result computes it in one piece.
     """
 
@@ -60,21 +62,23 @@ class Job:
         grid: str = "centers",
         settings: Settings | None = None,
         crop: Sequence[int] | None = None,
+        turn: float = 0.0,
         tile_side: int | None = None,
     ) -> None:
         self.method = method if isinstance(method, Method) else usable_method(method)
         self.settings = {**self.method.constants, **complete_settings(self.method, settings or {})}
         self.source = image if isinstance(image, Source) else Source(image)
         self.reader = Reader(self.source, self.settings)
-        self.geometry = plan_geometry(self.source.array.shape[:2], factor, size, grid, crop, self.reader.wraps)
-        rows, columns = (along.axis for along in self.geometry)
+        self.layout = Layout.of(self.source.array.shape[:2], factor, size, grid, crop, self.reader.wraps, turn)
+        self.geometry = self.layout.unturned
+        rows, columns = self.layout.axes
         self.axes: Axes = (rows, columns)
-        """Output pixel j sits at `origin + j * step` in the whole input, also with a crop."""
+        """Output pixel j sits at `origin + j * step` in the whole turned input, also with a crop."""
         self.region = Region(0, 0, len(rows.outputs), len(columns.outputs))
         self.shape = self.region.shape + self.source.array.shape[2:]
         self.dtype = self.source.array.dtype
         self.caution = self.method.caution(self.settings)
-        self._tile_side = tile_side
+        self._tile_side, self._given_settings = tile_side, settings
 
     def run(
         self,
@@ -161,8 +165,18 @@ class Job:
         return resolved_settings(self.method, self.restoration)
 
     @cached_property
-    def renderer(self) -> Copier | Renderer:
-        return renderer_for(self.restoration.reader, self._read_geometry, self.method, self.resolved)
+    def renderer(self) -> Copier | Renderer | TurnedRenderer:
+        return self._renderer(self.restoration.reader, self.method, self.resolved)
+
+    def _renderer(self, reader: Reader, method: Method, settings: Settings) -> Copier | Renderer | TurnedRenderer:
+        geometry = self._read_geometry
+        return turned(renderer_for(reader, geometry, method, settings), reader, geometry, self.layout)
+
+    @cached_property
+    def unturned(self) -> "Job":
+        """Of a job with a turn, the one whose result is turned."""
+        factors, crop = [along.axis.factor for along in self.geometry], self.layout.unturned_crop
+        return Job(self.source, factors, self.method, grid=self.axes[0].grid, settings=self._given_settings, crop=crop)
 
     @property
     def _read_geometry(self) -> tuple[AxisGeometry, ...]:
@@ -184,7 +198,7 @@ class Job:
 
     @cached_property
     def _cuts(self) -> list[list[range]]:
-        return list(map(cut, self.axes, self.sides))
+        return self.layout.cuts(self.sides)
 
     def _steps(self, tile: Region, cancelled: Callable[[], bool]) -> Iterator[State]:
         """The steps of restoring and then those of the method, up to `last_step`."""
@@ -207,7 +221,7 @@ class Job:
             for label, reader in zip(
                 RESTORING_STEPS, (self.restoration.unrestored, self.restoration.reader), strict=True
             ):
-                (state,) = Renderer(reader, self._read_geometry, cubic, settings).states(tile.spans, cancelled)
+                (state,) = self._renderer(reader, cubic, settings).states(tile.spans, cancelled)
                 yield state._replace(label=label)
 
     def _clip(self, region: Region | None) -> Region:

@@ -12,6 +12,7 @@ from zoomstudio.engine.inputs.source import Source
 from zoomstudio.engine.jobs.geometry import check_crop, cropped_spans
 from zoomstudio.engine.jobs.job import Job
 from zoomstudio.engine.jobs.limits import plan_axes
+from zoomstudio.engine.jobs.turn import checked_turn, turned_shape
 from zoomstudio.engine.jobs.volume import VolumeJob
 from zoomstudio.engine.methods.declaration import folded, folded_names
 from zoomstudio.engine.methods.method_files import revision
@@ -22,7 +23,7 @@ from zoomstudio.engine.runtime.pool import never
 
 
 class Crop(NamedTuple):
-    """The part of the picture that is enlarged, in input pixels from its top left corner."""
+    """The part of the picture that is enlarged, in pixels from its top left corner after any turn."""
 
     x: int
     y: int
@@ -60,6 +61,8 @@ class Recipe:
     grid: str = "centers"
     crop: Crop | None = None
     """The target applies to the crop's size."""
+    turn: float = 0.0
+    """Degrees anticlockwise. The crop and the target are those of the turned picture."""
     revision: int = field(default=0, init=False, repr=False)
     """Tells the versions of a user's file apart, which give other pixels under one name."""
 
@@ -80,6 +83,7 @@ class Recipe:
         plan_axes([1] * dimensions, self.target.factor, None, self.grid)
         if self.crop is not None:
             check_crop(self.crop)
+        checked_turn(self.turn)
         return self
 
     def try_network(self, cancelled: Callable[[], bool] = never) -> None:
@@ -104,15 +108,21 @@ class Recipe:
         options = {option.name: self.settings[option.name] for option in OPTIONS if option.name in self.settings}
         return replace(self, method=method, settings=options)
 
+    def input_shape(self, shape: Sequence[int]) -> tuple[int, int]:
+        """What the turn and the crop leave of an image of this shape."""
+        rows, columns = cropped_spans(turned_shape(shape, self.turn), self.crop)
+        return len(rows), len(columns)
+
     def job(self, image: ArrayLike | Source, tile_side: int | None = None) -> Job:
         source = image if isinstance(image, Source) else Source(image)
-        arguments = self.target.arguments([len(span) for span in cropped_spans(source.array.shape[:2], self.crop)])
+        arguments = self.target.arguments(self.input_shape(source.array.shape))
         return Job(
             source,
             method=self.method,
             grid=self.grid,
             settings=self.settings,
             crop=self.crop,
+            turn=self.turn,
             tile_side=tile_side,
             **arguments,
         )
@@ -121,5 +131,11 @@ class Recipe:
         if self.target.width or self.target.height:
             raise SettingError("a volume needs a factor, not a size")
         return VolumeJob(
-            volume, self.target.factor, self.method, grid=self.grid, settings=self.settings, crop=self.crop
+            volume,
+            self.target.factor,
+            self.method,
+            grid=self.grid,
+            settings=self.settings,
+            crop=self.crop,
+            turn=self.turn,
         )

@@ -23,6 +23,7 @@ from zoomstudio.engine.networks.process import Network
 from zoomstudio.engine.runtime.pool import Cancelled
 
 if TYPE_CHECKING:
+    from zoomstudio.core.sampling.levels import Levels
     from zoomstudio.core.sampling.volumes import Axes3
 
 _MOST_VALUES_READ = 2**24  # a reduction that needs more for one tile reads it in pieces
@@ -42,6 +43,15 @@ class State(NamedTuple):
 def _within(inner: Spans, outer: Spans) -> tuple[slice, ...]:
     """Where `inner` lies in planes that hold `outer`."""
     return slice(None), *(slice(i.start - o.start, i.stop - o.start) for i, o in zip(inner, outer, strict=True))
+
+
+def write_planes(levels: "Levels", planes: Planes, out: NDArray[Any]) -> None:
+    """`Levels.write` for a tile or a block."""
+    if planes.ndim == 3:
+        levels.write(planes, out)
+    else:
+        for one_slice, target in zip(planes.swapaxes(0, 1), out, strict=True):
+            levels.write(one_slice, target)
 
 
 def _last_picture(steps: Iterator[Step], cancelled: Callable[[], bool]) -> Planes:
@@ -115,7 +125,7 @@ class Renderer:
         if self._stays_in_bytes:
             yield State(self._write_bytes)
             return
-        for step in self._steps(tile, cancelled):
+        for step in self.steps(tile, cancelled):
             yield State(partial(self._write, step, tile), step.label, step.change)
 
     def inputs_for(self, axis: int, outputs: range) -> range:
@@ -165,7 +175,8 @@ class Renderer:
             return len(part.inputs)
         return len(part.inputs) * growth
 
-    def _steps(self, tile: Spans, cancelled: Callable[[], bool]) -> Iterator[Step]:
+    def steps(self, tile: Spans, cancelled: Callable[[], bool]) -> Iterator[Step]:
+        """The tile's planes after each step, before they are rounded."""
         if not self._settings["deblur"]:
             yield from self._resized(tile, cancelled)
         elif self._deblurs_in_pieces:
@@ -282,12 +293,7 @@ class Renderer:
         resample_bytes(self._reader.filled([axis.inputs for axis in axes]), rows, columns, out)
 
     def _write(self, step: Step, tile: Spans, spans: Spans, out: NDArray[Any]) -> None:
-        planes = step.picture()[_within(spans, tile)]
-        if len(spans) == 2:
-            self._levels.write(planes, out)
-        else:
-            for one_slice, target in zip(planes.swapaxes(0, 1), out, strict=True):
-                self._levels.write(one_slice, target)
+        write_planes(self._levels, step.picture()[_within(spans, tile)], out)
         if self._reader.nodata:
             self._reader.nodata.mark(out, _nearest_pixels(self._reader, self._geometry, spans))
 

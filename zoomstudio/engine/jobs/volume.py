@@ -14,17 +14,18 @@ from zoomstudio.engine.inputs.restore_options import asks_for_restoring
 from zoomstudio.engine.inputs.restoring import Restoration
 from zoomstudio.engine.inputs.source import Source
 from zoomstudio.engine.jobs.auto_settings import resolved_settings
-from zoomstudio.engine.jobs.geometry import Spans, plan_geometry
+from zoomstudio.engine.jobs.geometry import Spans
 from zoomstudio.engine.jobs.limits import Factor, require_memory
 from zoomstudio.engine.jobs.renderer import Copier, Renderer, renderer_for
-from zoomstudio.engine.jobs.tiling import cut
+from zoomstudio.engine.jobs.turn import Layout
+from zoomstudio.engine.jobs.turned_renderer import TurnedRenderer, turned
 from zoomstudio.engine.methods.registry import MethodName, complete_settings, usable_method
 from zoomstudio.engine.runtime.cached_property import cached_property
 from zoomstudio.engine.runtime.pool import Counter, Progress, never, run_all
 
 
 class VolumeJob:
-    """Like `Job`, for (Z, H, W) or (Z, H, W, C). A crop applies to every slice."""
+    """Like `Job`, for (Z, H, W) or (Z, H, W, C). A turn and a crop apply to every slice."""
 
     def __init__(
         self,
@@ -35,14 +36,15 @@ class VolumeJob:
         grid: str = "centers",
         settings: Settings | None = None,
         crop: Sequence[int] | None = None,
+        turn: float = 0.0,
         tile_side: int | None = None,
     ) -> None:
         self.method = usable_method(method)
         self.settings = {**self.method.constants, **complete_settings(self.method, settings or {})}
         self.source = source = volume if isinstance(volume, Source) else Source(volume, "Z, H, W")
         self.reader = Reader(source, self.settings)
-        self.geometry = plan_geometry(source.array.shape[:3], factor, None, grid, crop, self.reader.wraps)
-        self.axes = tuple(along.axis for along in self.geometry)
+        self.layout = Layout.of(source.array.shape[:3], factor, None, grid, crop, self.reader.wraps, turn)
+        self.geometry, self.axes = self.layout.unturned, self.layout.axes
         self.shape = tuple(len(axis.outputs) for axis in self.axes) + source.array.shape[3:]
         self.dtype = source.array.dtype
         self.caution = self.method.caution(self.settings)
@@ -80,8 +82,9 @@ class VolumeJob:
         return resolved_settings(self.method, restoration, is_volume=True)
 
     @cached_property
-    def renderer(self) -> Copier | Renderer:
-        return renderer_for(self.restoration.reader, self.geometry, self.method, self.resolved)
+    def renderer(self) -> Copier | Renderer | TurnedRenderer:
+        reader, geometry = self.restoration.reader, self.geometry
+        return turned(renderer_for(reader, geometry, self.method, self.resolved), reader, geometry, self.layout)
 
     def inputs_for(self, axis: int, outputs: range) -> range:
         return self.renderer.inputs_for(axis, outputs)
@@ -93,7 +96,7 @@ class VolumeJob:
     @cached_property
     def cuts(self) -> list[list[range]]:
         """The blocks' spans along each axis."""
-        return list(map(cut, self.axes, self.sides))
+        return self.layout.cuts(self.sides)
 
     def _compute(self, spans: Spans, out: NDArray[Any], cancelled: Callable[[], bool]) -> None:
         (state,) = self.renderer.states(spans, cancelled)

@@ -19,7 +19,7 @@ from zoomstudio.engine.methods.user_code import KernelShape, UserFunction, place
 Ranges = Mapping[str, Sequence[Any]]
 
 _ARGUMENTS = (
-    *("image", "volume", "factor", "method", "size", "crop", "grid", "lazy", "channel_axis", "degrees"),
+    *("image", "volume", "factor", "method", "size", "crop", "turn", "grid", "lazy", "channel_axis", "degrees"),
     *("source", "target", "overwrite", "quality", "strip", "dpi", "keep_dpi", "background"),
 )
 _TAKEN = frozenset((*_ARGUMENTS, *(option.name for option in OPTIONS)))

@@ -24,13 +24,14 @@ from zoomstudio.engine.runtime.pool import Cancelled, thread_count
 from zoomstudio.engine.runtime.second_process import is_bundle, start_second_process
 
 RESTORER = "restoration.repair"
+TURNING = "sampling.affine"
 PNG = "png"
 _REQUEST = "ZOOMSTUDIO_PREPARE"
 _IN_ORDER, _AT_FULL_SPEED, _BACKWARDS = "in-order", "at-full-speed", "backwards"
 _POLL_SECONDS = 0.02  # how soon a wait notices that it was cancelled
 # What the first screen shows comes first.
 _FIRST = "sampling.byte_resample", *(find_method(name).module for name in ("cubic", "edge-forming", DEFAULT)), RESTORER
-_LAST = "classical.rotation", "edge_forming.volume_method", "volume", "fitted.held"
+_LAST = TURNING, "classical.rotation", "edge_forming.volume_method", "volume", "fitted.held"
 _MODULES = tuple(dict.fromkeys((*_FIRST, PNG, *(method.module for method in METHODS), *_LAST)))
 
 

@@ -55,8 +55,9 @@ class Export:
         recipe = with_file_settings(picture, self.recipe, frame)
         if not (self.print_size and self.dpi):
             return recipe
-        shape = (recipe.crop.height, recipe.crop.width) if recipe.crop else picture.arrays[frame].shape
-        return replace(recipe, target=self.print_size.target(shape, self.dpi, picture.pages[frame].resolution))
+        shape, resolution = recipe.input_shape(picture.arrays[frame].shape), picture.pages[frame].resolution
+        target = self.print_size.target(shape, self.dpi, resolution and resolution.turned(recipe.turn))
+        return replace(recipe, target=target)
 
 
 @dataclass(frozen=True)
@@ -68,12 +69,14 @@ class Saved:
     fit: Fit | None = None
     found: str = ""
     """The damage that restoring found in the input. Empty if it did not look."""
+    factor: float = 1.0
+    """The larger of the first page's two."""
 
 
 def _cut(pages: list[Page], jobs: list[Job], part: Region) -> tuple[list[Page], list[Placement]]:
     if any(part.intersection(job.region) != part for job in jobs):
         raise ZoomError("its pages differ in size, and some do not reach over that part: save one page alone")
-    placements = [Placement.of_zoom(*job.axes, is_whole=False, start=(part.top, part.left)) for job in jobs]
+    placements = [Placement.of_zoom(job.layout, is_whole=False, start=(part.top, part.left)) for job in jobs]
     return [replace(page, shape=part.shape + page.shape[2:]) for page in pages], placements
 
 
@@ -115,7 +118,7 @@ def enlarge_to_file(
             return made
 
         pages = [Page(job.shape, job.dtype, partial(bands, job, index)) for index, job in enumerate(jobs)]
-        placements = [placement_of(job.axes, export.recipe, job.source.array.shape) for job in jobs]
+        placements = [placement_of(job.layout, export.recipe) for job in jobs]
         if export.part:
             pages, placements = _cut(pages, jobs, export.part)
         metadata = picture.metadata
@@ -126,4 +129,4 @@ def enlarge_to_file(
         findings["not restored: auto is off for a calibrated or microscopy file"] = None
     if fit and jobs[0].method.is_network:
         findings["contains detail that the network invented"] = None
-    return Saved(pages[0].shape, len(pages), warning, fit, "; ".join(findings))
+    return Saved(pages[0].shape, len(pages), warning, fit, "; ".join(findings), 1 / min(placements[0].pixel_size()))

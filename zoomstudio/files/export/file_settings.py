@@ -1,12 +1,11 @@
 """Applies a file's channels, nodata value and calibration to a recipe, and the user's settings to its metadata."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from zoomstudio.core.grid import Axis
 from zoomstudio.engine.inputs.restore_options import asks_for_restoring, stated_amounts
 from zoomstudio.engine.jobs.recipe import Recipe
+from zoomstudio.engine.jobs.turn import Layout
 from zoomstudio.files.formats.catalog import format_for
 from zoomstudio.files.picture.meaning.metadata import PageInfo
 from zoomstudio.files.picture.meaning.placement import Placement
@@ -36,10 +35,10 @@ def overrules_restoring(picture: Picture, recipe: Recipe) -> bool:
     return picture.holds_measurements and settings["restore"] == "auto" and not stated_amounts(settings)
 
 
-def placement_of(axes: Sequence[Axis], recipe: Recipe, shape: Sequence[int]) -> Placement:
-    """Returns where the result of a job with these axes lies in a frame of this shape."""
-    is_whole = recipe.crop is None or tuple(recipe.crop) == (0, 0, shape[1], shape[0])
-    return Placement.of_zoom(axes[-2], axes[-1], is_whole)
+def placement_of(layout: Layout, recipe: Recipe) -> Placement:
+    """Returns where the result of a recipe's job lies in its frame."""
+    height, width = (len(axis.inputs) for axis in layout.axes[-2:])
+    return Placement.of_zoom(layout, recipe.crop is None or tuple(recipe.crop) == (0, 0, width, height))
 
 
 def with_stated_meaning(picture: Picture, recipe: Recipe, path: Path) -> Picture:

@@ -80,7 +80,7 @@ def as_volumes(
             members = members_at[index[:along] + index[along + 1 :]]
             pages.append(Page(job.shape[1:], job.dtype, partial(volumes.bands, members, index[along])))
             infos.append(_slice_at(job.axes[0].origin + index[along] * job.axes[0].step, picture, members))
-        placements += [placement_of(job.axes, recipe, job.source.array.shape[1:])] * new_stacks[-1].count
+        placements += [placement_of(job.layout, recipe)] * new_stacks[-1].count
     described = tuple(new_stacks) if picture.metadata.stacks else ()
     return pages, placements, replace(picture.metadata, pages=tuple(infos), stacks=described)
 

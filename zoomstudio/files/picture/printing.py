@@ -28,6 +28,14 @@ PAPERS = {
 }
 """The width and height of each paper, upright, in millimetres."""
 
+# The eye tells apart about a minute of arc, which is 290 pixels per inch at 30 cm. Rather less still looks sharp.
+_USES = {
+    240: "sharp in the hand",
+    140: "sharp at arm's length",
+    70: "good on a wall, from a metre away",
+    35: "a poster, from two metres away",
+    0: "soft unless seen from several metres",
+}
 _LOWEST_DPI, _HIGHEST_DPI = 1, 65_535  # what JPEG can state
 _LARGEST_STRETCH = 0.01
 _NUMBER = r"(\d+(?:[.,]\d+)?)"
@@ -37,6 +45,13 @@ _UNIT = r'(mm|cm|m|in|inch|inches|")'
 def check_dpi(dpi: float) -> None:
     if not _LOWEST_DPI <= dpi <= _HIGHEST_DPI:
         raise SettingError(f"dpi must be from {_LOWEST_DPI} to {_HIGHEST_DPI:,}, not {dpi:g}")
+
+
+def own_pixels_in_words(dpi: float, factor: float) -> str:
+    """Says how many of the file's own pixels fall on an inch of a print, and what that is good for."""
+    own = round(dpi / factor)
+    use = next(words for least, words in _USES.items() if min(own, dpi) >= least)
+    return f"{own} of the file's own pixels per inch: {use}"
 
 
 @dataclass(frozen=True)

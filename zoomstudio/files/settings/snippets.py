@@ -77,6 +77,8 @@ def as_command(
         words += ["--quality", str(options.quality)] if options.quality else []
     if recipe.grid != "centers":
         words += ["--grid", recipe.grid]
+    if recipe.turn:
+        words.append(f"--turn={recipe.turn:.15g}")
     if recipe.crop:
         words += ["--crop", ",".join(map(str, recipe.crop))]
     method = find_method(recipe.method)
@@ -92,13 +94,13 @@ def as_command(
 
 
 def as_python(recipe: Recipe, shape: tuple[int, ...]) -> str:
-    """Returns code that enlarges an array named `image`, which has this shape and is not cropped yet."""
-    if crop := recipe.crop:
-        shape = crop.height, crop.width
-    arguments = {**recipe.target.arguments(shape), "method": recipe.method, **recipe.changed}
+    """Returns code that enlarges an array named `image`, which has this shape before any turn and crop."""
+    arguments = {**recipe.target.arguments(recipe.input_shape(shape)), "method": recipe.method, **recipe.changed}
     if recipe.grid != "centers":
         arguments["grid"] = recipe.grid
-    if crop:
-        arguments["crop"] = tuple(map(int, crop))
+    if recipe.turn:
+        arguments["turn"] = recipe.turn
+    if recipe.crop:
+        arguments["crop"] = tuple(map(int, recipe.crop))
     listed = ", ".join(f"{name}={value!r}" for name, value in arguments.items())
     return f"import zoomstudio\n\nresult = zoomstudio.zoom(image, {listed})\n"

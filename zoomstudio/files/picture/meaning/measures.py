@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from zoomstudio.engine.jobs.turn import quarter_turns
 from zoomstudio.files.picture.meaning.placement import Placement
 
 INCHES_PER_METRE = 1 / 0.0254
@@ -46,6 +47,9 @@ class Resolution:
         else:
             across, down = (round(1000 * value / max(self.across, self.down)) for value in (self.across, self.down))
         return (across, down) if min(across, down) > 0 and max(across, down) <= largest else (0, 0)
+
+    def turned(self, degrees: float) -> "Resolution":
+        return Resolution(self.down, self.across, self.unit) if quarter_turns(degrees) % 2 else self
 
     def moved(self, placement: Placement) -> "Resolution":
         """Returns the resolution at which the new pixels print at the same size."""

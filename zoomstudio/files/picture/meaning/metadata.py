@@ -95,11 +95,15 @@ class PageInfo:
             # Instruments disagree on which point of the image this is, so it cannot be moved.
             if [recorded.pop(name) for name in ("PositionX", "PositionY") if name in recorded]:
                 lost.append("the position of the stage")
+        size = self.pixel_size
+        if size and placement.shears(size[0].value, size[1].value * (size[0].unit == size[1].unit)):
+            lost.append("the size of a pixel, which was not square and is slanted now")
+            size = None
         return replace(
             self,
             orientation=1,
             resolution=self.resolution and self.resolution.moved(placement),
-            pixel_size=self.pixel_size and _moved_size(self.pixel_size, placement),
+            pixel_size=size and _moved_size(size, placement),
             origin=self.origin and placement.new_point(*self.origin),
             place=self.place and self.place.moved(placement, lost),
             recorded=recorded,

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from zoomstudio.core.grid import Axis
+from zoomstudio.engine.jobs.turn import Layout
+
+_LEAST_SHEAR = 1e-4
 
 
 @dataclass(frozen=True)
@@ -23,13 +25,13 @@ class Placement:
     """Whether the new image shows all of the old one, the same way up, so that relative coordinates stay true."""
 
     @classmethod
-    def of_zoom(cls, rows: Axis, columns: Axis, is_whole: bool = True, start: tuple[int, int] = (0, 0)) -> "Placement":
+    def of_zoom(cls, layout: Layout, is_whole: bool = True, start: tuple[int, int] = (0, 0)) -> "Placement":
         """Returns the placement of a zoom's output, from the row and column `start` on."""
-
-        def corner(axis: Axis, first: int) -> float:
-            return axis.origin - (axis.step - 1) / 2 + first * axis.step
-
-        return cls((columns.step, 0, corner(columns, start[1])), (0, rows.step, corner(rows, start[0])), is_whole)
+        (yy, yx, y), (xy, xx, x) = (
+            (down, across, origin - (down + across - 1) / 2 + down * start[0] + across * start[1])
+            for down, across, origin in layout.to_input[:2].tolist()
+        )
+        return cls((xx, xy, x), (yx, yy, y), is_whole and not layout.degrees)
 
     @classmethod
     def of_orientation(cls, orientation: int, height: int, width: int) -> "Placement":
@@ -60,6 +62,11 @@ class Placement:
     @property
     def swaps_axes(self) -> bool:
         return abs(self.x[1]) > abs(self.x[0])
+
+    def shears(self, width: float, height: float) -> bool:
+        """Whether old pixels of this size give new ones without right angles."""
+        product = self.x[0] * self.x[1] * width**2 + self.y[0] * self.y[1] * height**2
+        return abs(product) > _LEAST_SHEAR * math.prod(self.pixel_size(width, height))
 
     def reversed(self) -> "Placement":
         """Returns the inverse map, from old coordinates to new ones."""
