@@ -145,7 +145,7 @@ class SaveableResult(Saveable):
         self.setting, self.module = describe(self._recipe), find_method(self._recipe.method).module
         if (visible := comparison.view.visible) != comparison.view.whole and area(visible):
             self.in_view = visible
-        resolution = self.picture.pages[subject.frame].resolution
+        resolution = subject.resolution
         if self._print_size:
             self.dpi = setup.dpi
         elif resolution and resolution.dpi and not subject.is_reduced:

@@ -107,7 +107,7 @@ class Exporter(TaskBar):
         if step := studio.shown_step:
             recipe = recipe.with_settings(last_step=step.number)
         if shell is None:
-            text = as_python(recipe, subject.input_shape)
+            text = as_python(recipe, subject.loaded_shape)
         else:
             source = str(studio.path.absolute()) if studio.path else studio.picture.name
             target = self._preferences.save_folder(studio.path).absolute() / name_for(studio.picture, "_zoomed")

@@ -8,6 +8,7 @@ from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.inputs.source import Source
 from zoomstudio.engine.jobs.recipe import Recipe, Target
 from zoomstudio.engine.jobs.tiling import Region
+from zoomstudio.engine.jobs.turn import bounds
 from zoomstudio.engine.runtime.cached_property import cached_property
 from zoomstudio.experiments.reference import Degradation, Scorer
 from zoomstudio.experiments.tuning import SENSOR_PARAMETERS
@@ -54,9 +55,8 @@ class SettingScorer:
 
     @cached_property
     def _input_part(self) -> Region:
-        steps = [axis.step for axis in self._subject.axes] * 2
-        seen = Region(*(round(edge * step) for edge, step in zip(self._plan.visible, steps, strict=True)))
-        return around(seen, _REDUCED_SIDE, Region(0, 0, *self._subject.input_shape))
+        rows, columns = bounds(self._subject.layout.to_input, self._plan.visible.spans)
+        return around(Region(rows.start, columns.start, rows.stop, columns.stop), _REDUCED_SIDE, self._subject.part)
 
     @cached_property
     def _pair(self) -> tuple[Source, Pixels]:
@@ -67,7 +67,7 @@ class SettingScorer:
         if min(subject.input_shape) < _LEAST_SIDE:
             raise ZoomError("the picture is too small to be scored without a truth file")
         factor = min(max(*(axis.factor for axis in subject.axes), _LEAST_REDUCTION), _MOST_REDUCTION)
-        part = subject.original[self._input_part.within(Region(0, 0, *subject.input_shape))]
+        part = subject.original[self._input_part.within(subject.part)]
         small, truth = Degradation("points" if self._recipe.grid == "samples" else "cubic").apply(part, factor)
         return Source(small), truth
 
@@ -76,7 +76,7 @@ class SettingScorer:
         """Describes the scored region for the user."""
         if self._subject.is_scored:
             return region_words(self._region, self._plan.whole)
-        return f"{region_words(self._input_part, Region(0, 0, *self._subject.input_shape))}, reduced once more"
+        return f"{region_words(self._input_part, self._subject.part)}, reduced once more"
 
     def score(self, recipe: Recipe, cancelled: Callable[[], bool]) -> float:
         """Returns the recipe's PSNR, or raises DivergenceError."""
@@ -92,7 +92,7 @@ class SettingScorer:
     def _psnr(self, recipe: Recipe, region: Region, cancelled: Callable[[], bool], tile: int | None = None) -> float:
         source, truth = self._pair
         if not self._subject.is_scored:
-            recipe = replace(recipe, target=Target(width=truth.shape[1], height=truth.shape[0]), crop=None)
+            recipe = replace(recipe, target=Target(width=truth.shape[1], height=truth.shape[0]), crop=None, turn=0.0)
         job = recipe.job(source, tile)
         if region not in self._scorers:
             self._scorers[region] = Scorer(truth[region.within(job.region)], 1 / job.axes[1].step, job.levels.span)

@@ -196,8 +196,10 @@ class SaveSheet(QDialog):
         self._ending.setText("" if self._typed_suffix() else self._suffix)
         self.heading.setText(saveable.setting)
         facts = [f"{shape[1]} × {shape[0]} pixels"]
-        if self._studio.planned.crop and self._studio.tab == "zoom":
-            facts.append("cropped")
+        if self._studio.tab == "zoom":
+            subject = self._studio.planned
+            facts += [f"turned by {subject.turn:g}°".replace("-", "−")] * bool(subject.turn)
+            facts += ["cropped"] * bool(subject.crop)
         if saveable.dpi:
             facts.append(f"prints {_printed(shape, saveable.dpi)}")
         self.summary.setText(" · ".join(facts))

@@ -96,9 +96,11 @@ class Setup:
     dpi: float = DEFAULT_DPI
     """The resolution of `print_size`."""
     rotation: RotationChoice = RotationChoice()
+    turn: float = 0.0
+    """Degrees anticlockwise. The crop is one of the turned picture."""
 
     def recipe(self, index: int) -> Recipe:
-        """Returns a pane's recipe without the crop, so that it applies to any picture."""
+        """Returns a pane's recipe without the turn and the crop, so that it applies to any picture."""
         pane = self.panes[index]
         return Recipe(pane.method, pane.settings(pane.method), self.target, self.grid)
 
@@ -116,9 +118,9 @@ class Setup:
         return replace(self, target=size, print_size=None)
 
     def for_another_picture(self) -> "Setup":
-        """Drops what belongs to one picture: the crop, rotation, reference mode and stated damage."""
+        """Drops what belongs to one picture: the turn, crop, rotation, reference mode and stated damage."""
         panes = tuple(pane.for_another_picture() for pane in self.panes)
-        return replace(self, panes=panes, reference=None, crop=None, ratio=None, rotation=RotationChoice())
+        return replace(self, panes=panes, reference=None, crop=None, ratio=None, turn=0.0, rotation=RotationChoice())
 
 
 class History:

@@ -18,6 +18,14 @@ def moved_inside(crop: Crop, shape: Sequence[int]) -> Crop:
     return Crop(min(max(crop.x, 0), shape[1] - width), min(max(crop.y, 0), shape[0] - height), width, height)
 
 
+def carried(crop: Crop, shape: Sequence[int], quarters: int, new_shape: Sequence[int]) -> Crop:
+    """Turns the crop with the picture by so many quarters anticlockwise, and scales it to the picture's new shape."""
+    for _ in range(quarters % 4):
+        crop, shape = Crop(crop.y, shape[1] - crop.x - crop.width, crop.height, crop.width), shape[::-1]
+    scales = [new_shape[1] / shape[1], new_shape[0] / shape[0]] * 2
+    return moved_inside(Crop(*(round(number * scale) for number, scale in zip(crop, scales, strict=True))), new_shape)
+
+
 def of_width(crop: Crop, width: float, ratio: float, shape: Sequence[int]) -> Crop:
     """Resizes the crop from its top left corner to that width and ratio, as far as the picture allows."""
     width = min(width, shape[1], shape[0] * ratio)

@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.inputs.source import Source
-from zoomstudio.engine.jobs.geometry import cropped_spans, plan_geometry
+from zoomstudio.engine.jobs.geometry import cropped_spans
 from zoomstudio.engine.jobs.limits import plan_axes
 from zoomstudio.engine.jobs.recipe import Crop, Recipe, Target
+from zoomstudio.engine.jobs.tiling import Region
+from zoomstudio.engine.jobs.turn import Layout, bounds, clipped, turned_shape, turning_back
 from zoomstudio.experiments.reference import Degradation
 from zoomstudio.files.export.file_settings import with_file_settings
 from zoomstudio.files.picture.meaning.placement import Placement
@@ -34,10 +36,11 @@ class SharedSetup:
     crop: Crop | None = None
     print_size: PrintSize | None = None
     dpi: float = DEFAULT_DPI
+    turn: float = 0.0
 
 
 class Subject:
-    """A frame under a size and crop. Making one reads no pixels, and raises if the size cannot be reached."""
+    """A frame under a turn, a crop and a size. Making one reads no pixels, and raises if the size cannot be reached."""
 
     def __init__(self, picture: Picture, frame: int, shared: SharedSetup, truth: Picture | None = None) -> None:
         self.picture, self.frame = picture, frame
@@ -46,13 +49,20 @@ class Subject:
         self._truth, self._truth_frame = truth, min(frame, len(truth.frames) - 1) if truth else 0
         self._reference = None if truth else shared.reference
         self.whole_shape: tuple[int, int] = picture.arrays[frame].shape[:2]
-        self.crop = None if truth else shared.crop
-        """The crop of the open picture. A truth file covers the whole picture, so it allows none."""
-        self._spans = cropped_spans(self.whole_shape, self.crop)
-        shape = len(self._spans[0]), len(self._spans[1])
+        self.crop, turn = (None, 0.0) if truth else (shared.crop, shared.turn)
+        """The crop of the turned picture. A truth file covers the whole picture, so it allows neither."""
+        self.turned_shape = turned_shape(self.whole_shape, turn)
+        spans = cropped_spans(self.turned_shape, self.crop)
+        rows, columns = map(clipped, bounds(turning_back(self.whole_shape, turn), spans), map(range, self.whole_shape))
+        self.part = Region(rows.start, columns.start, rows.stop, columns.stop)
+        """The part of the open picture that holds the crop."""
+        self.turn = 0.0 if self._reference else turn
+        """A turned truth would be an interpolated one, so reference mode scores `part` as it is."""
+        shape = self.part.shape if self._reference else (len(spans[0]), len(spans[1]))
+        self.resolution = (stated := picture.pages[frame].resolution) and stated.turned(self.turn)
         target, grid = shared.target, shared.grid
         if shared.print_size:
-            target = shared.print_size.target(shape, shared.dpi, picture.pages[frame].resolution)
+            target = shared.print_size.target(shape, shared.dpi, self.resolution)
         if truth:
             height, width = truth.arrays[self._truth_frame].shape[:2]
             target = Target(width=width, height=height)
@@ -65,10 +75,11 @@ class Subject:
         """The shape of what is enlarged, after the crop and any reduction."""
         self._target, self._grid = target, grid
         self._input_crop = None if self._reference else self.crop
-        arguments, held = target.arguments(shape), shape if self._reference else self.whole_shape
-        geometry = plan_geometry(held, arguments.get("factor"), arguments.get("size"), grid, self._input_crop, False)
-        self.axes = tuple(along.axis for along in geometry)
-        """The axes from input to result. Positions count in all of what `load` gives, also with a crop."""
+        self.loaded_shape = shape if self._reference else self.whole_shape
+        factor, size = map(target.arguments(shape).get, ("factor", "size"))
+        self.layout = Layout.of(self.loaded_shape, factor, size, grid, self._input_crop, False, self.turn)
+        self.axes = self.layout.axes
+        """From the turned input to the result. Positions count in all of what `load` gives, also with a crop."""
         self.shape = len(self.axes[0].outputs), len(self.axes[1].outputs)
         self._lock = threading.Lock()
         self._loaded: Source | None = None
@@ -84,8 +95,8 @@ class Subject:
 
     @property
     def original(self) -> Pixels:
-        """The open frame, cropped."""
-        rows, columns = self._spans
+        """The open frame, cropped but not turned."""
+        rows, columns = self.part.spans
         return self.picture.frames[self.frame][rows.start : rows.stop, columns.start : columns.stop]
 
     @property
@@ -96,7 +107,7 @@ class Subject:
         return self.original[: self.shape[0], : self.shape[1]] if self._reference else None
 
     def sized(self, recipe: Recipe) -> Recipe:
-        return replace(recipe, target=self._target, grid=self._grid, crop=self._input_crop)
+        return replace(recipe, target=self._target, grid=self._grid, crop=self._input_crop, turn=self.turn)
 
     def fitted(self, recipe: Recipe) -> Recipe:
         return with_file_settings(self.picture, self.sized(recipe), self.frame)
@@ -116,8 +127,8 @@ class Subject:
             return self.picture
         picture = self.picture.only(self.frame)
         page = picture.pages[0]
-        if self.crop:
-            page = page.moved(Placement((1, 0, self.crop.x), (0, 1, self.crop.y), is_whole=False), picture.unread)
+        if self.part.shape != self.whole_shape:
+            page = page.moved(Placement((1, 0, self.part.left), (0, 1, self.part.top), is_whole=False), picture.unread)
         # The result lies where the open picture does, so the input lies where the zoom's reverse puts it.
-        page = page.moved(Placement.of_zoom(self.axes[0], self.axes[1]).reversed(), picture.unread)
+        page = page.moved(Placement.of_zoom(self.layout).reversed(), picture.unread)
         return replace(picture, arrays=[self.load().array[...]], metadata=replace(picture.metadata, pages=(page,)))

@@ -17,6 +17,7 @@ from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.jobs.geometry import check_crop
 from zoomstudio.engine.jobs.recipe import Crop, Recipe, Target
 from zoomstudio.engine.jobs.rotation import Fill, Framing
+from zoomstudio.engine.jobs.turn import checked_turn
 from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.engine.runtime.pool import Progress, never
 from zoomstudio.experiments.damage_kinds import DAMAGE_KINDS
@@ -162,6 +163,7 @@ def _setup(table: dict[str, Any]) -> Setup:
         print_size=_optional(_print_size, table["print_size"]),
         dpi=float(table["dpi"]),
         rotation=_rotation(table[_ROTATION_KEY]),
+        turn=checked_turn(table.get("turn", 0)),
     )
 
 

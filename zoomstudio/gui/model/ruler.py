@@ -68,10 +68,9 @@ class Ruler:
         if not (found := _calibration(subject.picture.pages[subject.frame])):
             return None
         if subject.is_reduced:  # the result lies on the open picture
-            left, top = subject.crop[:2] if subject.crop else (0, 0)
-            to_page = np.array([(1, 0, left), (0, 1, top), (0, 0, 1)], float)
+            to_page = np.array([(1, 0, subject.part.left), (0, 1, subject.part.top), (0, 0, 1)], float)
         else:
-            to_page = Placement.of_zoom(subject.axes[0], subject.axes[1]).matrix
+            to_page = Placement.of_zoom(subject.layout).matrix
         x, y = (np.array(found[0]) @ to_page).tolist()
         is_usable = all(map(math.isfinite, x + y)) and math.hypot(x[0], y[0]) > 0
         return cls(tuple(x), tuple(y), found[1]) if is_usable else None

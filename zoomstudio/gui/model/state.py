@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
@@ -12,6 +12,7 @@ from PySide6.QtCore import QObject, Signal
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.core.wording import listed
 from zoomstudio.engine.jobs.recipe import Crop, Recipe, Target
+from zoomstudio.engine.jobs.turn import checked_turn, quarter_turns, turned_shape
 from zoomstudio.engine.methods.declaration import Method
 from zoomstudio.engine.methods.method_files import methods_in
 from zoomstudio.engine.methods.options import LAST_STEP
@@ -209,9 +210,9 @@ class Studio(QObject):
             key = self.picture, self.frame, shared, truth
             return next((old for old in (self.planned, self.subject) if old.key == key), None) or Subject(*key)
 
-        shared = SharedSetup(setup.target, setup.grid, setup.reference, setup.crop, setup.print_size, setup.dpi)
+        shared = SharedSetup(*(getattr(setup, field.name) for field in fields(SharedSetup)))
         self.planned = subject(shared, self.truth)
-        self.subject = subject(SharedSetup(Target(1.0)), None) if self.is_cropping else self.planned
+        self.subject = subject(SharedSetup(Target(1.0), turn=setup.turn), None) if self.is_cropping else self.planned
 
     def _announce(self) -> None:
         if self.active not in self.shown_panes:
@@ -248,9 +249,9 @@ class Studio(QObject):
                 self.history.record(setup, gesture)
         self._announce()
 
-    def edit(self, gesture: Hashable = None, **fields: Any) -> None:
+    def edit(self, gesture: Hashable = None, **changes: Any) -> None:
         """Changes these fields of the setup."""
-        self.change(replace(self.setup, **fields), gesture)
+        self.change(replace(self.setup, **changes), gesture)
 
     def undo(self) -> None:
         self._travel(forward=False)
@@ -376,9 +377,13 @@ class Studio(QObject):
         return self._before_cropping is not None
 
     @property
+    def turned_shape(self) -> tuple[int, int]:
+        return self.planned.turned_shape
+
+    @property
     def crop(self) -> Crop:
         """The crop, or the whole picture if there is none."""
-        return self.setup.crop or cropping.whole(self.planned.whole_shape)
+        return self.setup.crop or cropping.whole(self.turned_shape)
 
     def begin_cropping(self) -> None:
         if self.truth:
@@ -390,21 +395,37 @@ class Studio(QObject):
     def end_cropping(self, keep: bool = True) -> None:
         if before := self._before_cropping:
             self._before_cropping = None
-            self.change(self.setup if keep else replace(self.setup, crop=before.crop, ratio=before.ratio))
+            self.change(
+                self.setup if keep else replace(self.setup, crop=before.crop, ratio=before.ratio, turn=before.turn)
+            )
 
     def set_crop(self, crop: Crop | None, gesture: Hashable = None) -> None:
         """Sets the crop, moved inside the picture. Keeping to `setup.ratio` is left to the caller."""
         self.change(self._cropped(crop), gesture)
 
+    def set_turn(self, degrees: float, gesture: Hashable = None) -> None:
+        """Turns the picture. The crop goes round with each quarter turn, and keeps its share of the picture."""
+        setup, degrees = self.setup, checked_turn(round(degrees, 2))
+        quarters = quarter_turns(degrees) - quarter_turns(setup.turn)
+        shape = turned_shape(self.planned.whole_shape, degrees)
+        crop = setup.crop and cropping.carried(setup.crop, self.turned_shape, quarters, shape)
+        ratio = 1 / setup.ratio if setup.ratio and quarters % 2 else setup.ratio
+        if crop and ratio:
+            crop = cropping.of_width(crop, crop.width, ratio, shape)
+        self.edit(gesture, turn=degrees, crop=None if crop == cropping.whole(shape) else crop, ratio=ratio)
+
+    def remove_crop(self) -> None:
+        self.edit(crop=None, ratio=None, turn=0.0)
+
     def set_ratio(self, ratio: float | None, trims: bool = False) -> None:
         """Fixes the crop's proportions. With `trims` the crop only shrinks; otherwise it keeps its area."""
         crop = self.crop
         if ratio:
-            crop = cropping.trimmed(crop, ratio) if trims else cropping.reshaped(crop, ratio, self.planned.whole_shape)
+            crop = cropping.trimmed(crop, ratio) if trims else cropping.reshaped(crop, ratio, self.turned_shape)
         self.change(replace(self._cropped(crop), ratio=ratio))
 
     def _cropped(self, crop: Crop | None) -> Setup:
-        shape = self.planned.whole_shape
+        shape = self.turned_shape
         crop = crop and cropping.moved_inside(crop, shape)
         return replace(self.setup, crop=None if crop == cropping.whole(shape) else crop)
 

@@ -14,7 +14,7 @@ from zoomstudio.gui.viewer.comparison import Comparison
 class PictureArea(QWidget):
     def __init__(self, studio: Studio, comparison: Comparison) -> None:
         super().__init__()
-        self.crop_bar = CropBar(studio, comparison.canvas)
+        self.crop_bar = CropBar(studio, comparison.canvas, comparison.crop_frame)
         self.profile = Profile(studio, comparison)
         self.timeline = Timeline(studio, comparison)
         self.sweep = SweepPanel(studio, comparison)

@@ -93,7 +93,7 @@ class Effects:
         bind("undo", studio.undo, when=lambda: bool(studio.history.past))
         bind("redo", studio.redo, when=lambda: bool(studio.history.future))
         self.menus.toggle("crop", self._crop, lambda: studio.is_cropping, self._is_open)
-        bind("uncrop", partial(studio.set_crop, None), when=lambda: studio.setup.crop is not None)
+        bind("uncrop", studio.remove_crop, when=lambda: bool(studio.setup.crop or studio.setup.turn))
         bind("result", lambda: studio.make_result(studio.active), when=lambda: studio.active != studio.result)
         bind("paste", lambda: self.importer.take(QApplication.clipboard().mimeData()))
         bind("copy", self.exporter.copy_result, when=self._is_open)

@@ -24,11 +24,10 @@ from PySide6.QtWidgets import QToolTip, QWidget
 
 from zoomstudio.core.grid import Axis
 from zoomstudio.gui.model.ruler import Ruler
-from zoomstudio.gui.parts.theme import KIND_COLORS
 from zoomstudio.gui.parts.widgets import described
 from zoomstudio.gui.viewer.navigator import Navigator, Overview
 from zoomstudio.gui.viewer.overlays import MARGIN, Overlay, draw_overlays, draw_scale_bar, scale_bar_height
-from zoomstudio.gui.viewer.painting import PaneContent, draw_layers, draw_pixel_grid
+from zoomstudio.gui.viewer.painting import PaneContent, draw_layers, draw_line, draw_pixel_grid
 from zoomstudio.gui.viewer.view import View
 
 HELD_KEYS = {int(Qt.Key.Key_Space): "other", int(Qt.Key.Key_O): "original"}
@@ -54,6 +53,7 @@ class Tool(Protocol):
     def paint(self, painter: QPainter) -> None: ...
     def cursor_at(self, in_cell: QPointF) -> Qt.CursorShape: ...
     def grab(self, in_cell: QPointF) -> Drag: ...
+    def release(self) -> None: ...
     def take_key(self, event: QKeyEvent) -> bool: ...
 
 
@@ -187,8 +187,8 @@ class Canvas(QWidget):
                     draw_pixel_grid(painter, self.view, self.axes)
                 if self.tool:
                     self.tool.paint(painter)
-                else:
-                    self._draw_line(painter, ratio)
+                elif self.line:
+                    draw_line(painter, QLineF(*map(self.view.to_cell, (self.line.p1(), self.line.p2()))), ratio)
                 painter.restore()
             if self._is_wipe:
                 self._draw_wipe(painter)
@@ -216,17 +216,6 @@ class Canvas(QWidget):
         elif self._is_wipe:
             room.setLeft(divide)
         return room
-
-    def _draw_line(self, painter: QPainter, ratio: float) -> None:
-        if self.line is None:
-            return
-        ends = [self.view.to_cell(point) for point in (self.line.p1(), self.line.p2())]
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        for color, width in ((QColor(0, 0, 0, 150), 4), (QColor(KIND_COLORS["warning"]), 2)):
-            painter.setPen(QPen(color, width * ratio))
-            painter.drawLine(*ends)
-            for end in ends:
-                painter.drawEllipse(end, 5 * ratio, 5 * ratio)
 
     def _draw_wipe(self, painter: QPainter) -> None:
         grip = QPointF(self.wipe * self.width(), self.height() / 2)
@@ -306,6 +295,8 @@ class Canvas(QWidget):
         position = event.position()
         if self._drag:
             self._drag(position)
+            if self.tool:
+                self.update()
             self._last = position
         if not (self._drag and self.tool):
             self.setCursor(self._cursor_at(position))
@@ -324,6 +315,8 @@ class Canvas(QWidget):
         return shapes.ArrowCursor if self._title_at(position) is None else shapes.PointingHandCursor
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if self.tool:
+            self.tool.release()
         self._drag = None
         self.setCursor(self._cursor_at(event.position()))
         self.line_changed.emit()

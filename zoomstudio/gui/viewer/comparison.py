@@ -75,7 +75,7 @@ class Comparison(QObject):
         self.canvas.navigator.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         for source in (self.original.changed, self.truth.changed, self._redisplay.changed):
             source.connect(self.canvas.navigator.update)
-        self._crop_frame = CropFrame(studio, self.view, self.canvas.devicePixelRatioF)
+        self.crop_frame = CropFrame(studio, self.view, self.canvas.devicePixelRatioF)
         self._is_requesting = False
         for part in self._painted:
             part.changed.connect(partial(self._announce, part))
@@ -160,16 +160,16 @@ class Comparison(QObject):
 
     def _follow(self) -> None:
         studio, canvas = self._studio, self.canvas
-        canvas.axes = () if studio.is_cropping else studio.subject.axes
+        canvas.axes = studio.subject.axes if studio.subject.layout.is_exact and not studio.is_cropping else ()
         canvas.ruler = Ruler.of(studio.subject)
-        canvas.tool = self._crop_frame if studio.is_cropping else None
+        canvas.tool = self.crop_frame if studio.is_cropping else None
         self.view.margin = _AROUND_A_CROP * canvas.devicePixelRatioF() if studio.is_cropping else 0
         count = 1 if studio.layout == "difference" else len(studio.shown_panes)
         canvas.arrange(studio.subject.shape, count, studio.layout == "wipe" and count > 1)
         if studio.subject is not self._subject:
             self._subject = studio.subject
             canvas.navigator.update()
-        if (framed := (studio.is_cropping, studio.subject.crop)) != self._framed:
+        if (framed := (studio.is_cropping, studio.subject.crop, studio.subject.turn)) != self._framed:
             self._framed = framed
             self.view.fit()
         for pane, preview in enumerate(self.previews):
@@ -355,12 +355,12 @@ class Comparison(QObject):
         studio, x, y = self._studio, math.floor(point.x()), math.floor(point.y())
         if not area(spot := Region(y, x, y + 1, x + 1).intersection(self.view.whole)):
             return ""
-        rows, columns = studio.subject.axes
+        row, column, _ = studio.subject.layout.to_input @ (y, x, 1)
         parts = [f"x {x}, y {y}"]
         if ruler := self.canvas.ruler:
             parts[0] += f" ({ruler.position(x + 0.5, y + 0.5)})"
         elif not studio.is_cropping:
-            parts[0] += f" (input {columns.origin + x * columns.step:.2f}, {rows.origin + y * rows.step:.2f})"
+            parts[0] += f" (input {column:.2f}, {row:.2f})"
         for pane in sorted(studio.shown_panes, key=lambda pane: pane != studio.result):
             if (layer := self.previews[pane].layer) and contains(layer.region, spot):
                 name = "Result" if pane == studio.result else PANE_NAMES[pane]

@@ -1,5 +1,6 @@
-"""The crop's frame on the canvas: its handles, and what dragging them and the arrow keys do."""
+"""The crop's frame on the canvas: its handles, the line that straightens, and what the mouse and arrow keys do."""
 
+import math
 from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
@@ -10,7 +11,7 @@ from zoomstudio.engine.jobs.tiling import Region
 from zoomstudio.gui.model import cropping
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.viewer.canvas import ARROWS, Drag
-from zoomstudio.gui.viewer.painting import rectangle
+from zoomstudio.gui.viewer.painting import draw_line, rectangle
 from zoomstudio.gui.viewer.view import View
 
 Handle = tuple[int, int]
@@ -19,6 +20,7 @@ Handle = tuple[int, int]
 _REACH = 10  # logical pixels
 _HANDLE_LENGTH = 18
 _LEAST_DRAG = 4  # a shorter one is a click, and draws no new frame
+_LEAST_LINE = 20
 _KEY_STEP = 6  # on the screen
 
 _Cursor = Qt.CursorShape
@@ -68,6 +70,9 @@ class CropFrame:
     def __init__(self, studio: Studio, view: View, pixel_ratio: Callable[[], float]) -> None:
         self._studio, self._view, self._pixel_ratio = studio, view, pixel_ratio
         self._drags = 0
+        self.is_leveling = False
+        """Whether the next drag draws a line that is to become level or upright."""
+        self._line: QLineF | None = None
 
     @property
     def _place(self) -> QRectF:
@@ -88,7 +93,7 @@ class CropFrame:
         return None if handle == (0, 0) and self._studio.setup.crop is None else handle
 
     def cursor_at(self, in_cell: QPointF) -> Qt.CursorShape:
-        if (handle := self._handle_at(in_cell)) is None:
+        if self.is_leveling or (handle := self._handle_at(in_cell)) is None:
             return _Cursor.CrossCursor
         across, down = handle
         if across and down:
@@ -99,6 +104,9 @@ class CropFrame:
         studio, view = self._studio, self._view
         crop, handle, start = studio.crop, self._handle_at(in_cell), view.to_result(in_cell)
         self._drags += 1
+        if self.is_leveling:
+            line = self._line = QLineF(in_cell, in_cell)
+            return line.setP2
 
         def drag(at: QPointF) -> None:
             point, gesture = view.to_result(at), ("crop", self._drags)
@@ -108,6 +116,13 @@ class CropFrame:
                 studio.set_crop(spanned(start, point, studio.setup.ratio, view.shape), gesture)
 
         return drag
+
+    def release(self) -> None:
+        line, self._line = self._line, None
+        if line and line.length() >= _LEAST_LINE * self._pixel_ratio():
+            self.is_leveling = False
+            slope = math.degrees(math.atan2(line.dy(), line.dx()))
+            self._studio.set_turn(self._studio.setup.turn + math.remainder(slope, 90))
 
     def take_key(self, event: QKeyEvent) -> bool:
         """Arrows move the frame, and with Shift resize it. With Ctrl they go by single pixels."""
@@ -153,3 +168,5 @@ class CropFrame:
         for color, width in ((QColor(20, 22, 26), 6), (QColor("white"), 4)):
             painter.setPen(QPen(color, width * ratio))
             painter.drawLines(handles)
+        if self._line:
+            draw_line(painter, self._line, ratio)

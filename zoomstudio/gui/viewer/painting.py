@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from PySide6.QtCore import QLineF, QPoint, QPointF, QRect, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPen
+from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPen, QTransform
 
 from zoomstudio.core.grid import Axis
 from zoomstudio.engine.jobs.tiling import Region
@@ -17,6 +17,7 @@ from zoomstudio.gui.work.layers import QUICK_AREA, Layer
 from zoomstudio.gui.work.pane_render import area, contains
 
 GRID_FROM_ZOOM = 12
+_SQUARES_FROM = 1.9  # a turned pixel that is smaller on the screen is smoothed, or it would be ragged
 
 
 @dataclass(frozen=True)
@@ -80,20 +81,44 @@ def _draw_layer(painter: QPainter, view: View, layer: Layer, part: Region) -> No
         painter.drawImage(target, image, QRectF(source))
 
 
+def _draw_turned(painter: QPainter, view: View, layer: Layer, to_result: QTransform) -> None:
+    origin = view.origin
+    to_cell = to_result * QTransform(view.zoom, 0, 0, view.zoom, origin.x(), origin.y())
+    if layer.image.hasAlphaChannel():
+        painter.fillRect(rectangle(view, layer.region), _chequers())
+    painter.save()
+    painter.setTransform(to_cell, True)
+    painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, abs(to_cell.determinant()) < _SQUARES_FROM**2)
+    painter.drawImage(QPointF(), layer.image)
+    painter.restore()
+
+
 def draw_layers(painter: QPainter, view: View, sheet: PaneContent) -> None:
     visible, whole = view.visible, rectangle(view, view.whole)
     painter.save()
     # The input goes on beyond a crop.
     painter.setClipRect(_snapped(whole), Qt.ClipOperation.IntersectClip)
     # Layers under one that covers the whole view would be wasted work.
-    covering = [n for n, layer in enumerate(sheet.layers) if contains(layer.region, visible)]
+    covering = [n for n, layer in enumerate(sheet.layers) if contains(layer.region, visible) and not layer.turn]
     for layer in sheet.layers[max(covering, default=0) :]:
-        if area(part := layer.region.intersection(visible)):
+        if layer.turn:
+            _draw_turned(painter, view, layer, layer.turn)
+        elif area(part := layer.region.intersection(visible)):
             _draw_layer(painter, view, layer, part)
     painter.restore()
     if sheet.outline:
         painter.setPen(QPen(ACCENT, 2, Qt.PenStyle.DashLine))
         painter.drawRect(rectangle(view, sheet.outline))
+
+
+def draw_line(painter: QPainter, line: QLineF, pixel_ratio: float) -> None:
+    """A line that is being dragged, with a ring on each end."""
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    for color, width in ((QColor(0, 0, 0, 150), 4), (QColor(KIND_COLORS["warning"]), 2)):
+        painter.setPen(QPen(color, width * pixel_ratio))
+        painter.drawLine(line)
+        for end in (line.p1(), line.p2()):
+            painter.drawEllipse(end, 5 * pixel_ratio, 5 * pixel_ratio)
 
 
 def draw_pixel_grid(painter: QPainter, view: View, axes: Sequence[Axis]) -> None:

@@ -1,13 +1,16 @@
 """The input as it is, or the truth: all of it averaged, and the part in view at the detail that the screen can show."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QTransform
 
-from zoomstudio.core.grid import Axis, Pixels
+from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.jobs.tiling import Region
+from zoomstudio.engine.jobs.turn import Layout, bounds
+from zoomstudio.files.picture.meaning.placement import Placement
 from zoomstudio.gui.model.screen_pixels import Display
 from zoomstudio.gui.work.inputs import Inputs, joined
 from zoomstudio.gui.work.layers import Layer, averaged, reduction_at
@@ -28,6 +31,10 @@ def _overview_step(whole: Region) -> int:
     return reduction_at(math.sqrt(_OVERVIEW_AREA / area(whole)))
 
 
+def _unchanged(shape: tuple[int, int]) -> Layout:
+    return Layout.of(shape, 1, None, "centers", None, False, 0)
+
+
 class InputPreview(QObject):
     """The input's or the truth's layers, in its own pixels, so that they outlast a change of size. GUI thread only."""
 
@@ -40,7 +47,7 @@ class InputPreview(QObject):
         """All of the truth, once it is read."""
         self.overview: Layer | None = None
         self.detail: Layer | None = None
-        self._axes: Sequence[Axis] = ()
+        self._layout = _unchanged((1, 1))
         self._scene: tuple[object, ...] = ()
         self._pages: tuple[object, ...] = ()
         self._wanted: _Detail | None = None
@@ -53,23 +60,33 @@ class InputPreview(QObject):
 
     def placed(self) -> list[Layer]:
         """Its layers where they lie in the result, from the bottom up."""
+        layout = self._layout
+        if layout.degrees:
+            return list(map(self._turned, self.layers))
         layers = [replace(layer, region=self._in_result(layer.region)) for layer in self.layers]
-        if layers and self._axes[0].grid == "samples":  # where the result goes on past the last sample's pixel
+        if layers and layout.axes[0].grid == "samples":  # where the result goes on past the last sample's pixel
             top, left, bottom, right = layers[0].region
-            rows, columns = (len(axis.outputs) for axis in self._axes)
+            rows, columns = (len(axis.outputs) for axis in layout.axes)
             layers.insert(0, replace(layers[0], region=Region(top, left, max(bottom, rows), max(right, columns))))
         return layers
 
     def _in_result(self, region: Region) -> Region:
-        edges = zip(region, (*self._axes, *self._axes), strict=True)
+        edges = zip(region, self._layout.axes * 2, strict=True)
         return Region(*(math.ceil((edge - 0.5 - axis.origin) / axis.step - 1e-6) for edge, axis in edges))
 
+    def _turned(self, layer: Layer) -> Layer:
+        (xx, xy, x), (yx, yy, y), _ = Placement.of_zoom(self._layout).reversed().matrix.tolist()
+        (top, left, _, _), (height, width), image = layer.region, layer.region.shape, layer.image
+        to_input = QTransform(width / image.width(), 0, 0, height / image.height(), left, top)
+        turn = to_input * QTransform(xx, yx, xy, yy, x, y)
+        box = turn.mapRect(image.rect())
+        return replace(layer, region=Region(box.top(), box.left(), box.bottom() + 1, box.right() + 1), turn=turn)
+
     def _under(self, visible: Region, spare: float, whole: Region) -> Region:
-        rows, columns = (
-            axis.part(span, 1 + int(spare * len(span) * axis.step)).inputs
-            for axis, span in zip(self._axes, visible.spans, strict=True)
-        )
-        return Region(rows.start, columns.start, rows.stop, columns.stop).intersection(whole)
+        rows, columns = bounds(self._layout.to_input, visible.spans)
+        down, across = (1 + int(spare * len(span)) for span in (rows, columns))
+        wide = Region(rows.start - down, columns.start - across, rows.stop + down, columns.stop + across)
+        return wide.intersection(whole)
 
     def clear(self) -> None:
         self.worker.drop()
@@ -80,8 +97,8 @@ class InputPreview(QObject):
         self, inputs: Inputs, visible: Region, zoom: float, display: Callable[[], Display], nodata: float | None
     ) -> None:
         subject = inputs.subject
-        self._axes = [Axis.whole(side, 1) for side in subject.shape] if self._is_truth else subject.axes
-        whole = Region(0, 0, *(len(axis.inputs) for axis in self._axes))
+        self._layout = _unchanged(subject.shape) if self._is_truth else subject.layout
+        whole = Region(0, 0, *(subject.shape if self._is_truth else subject.loaded_shape))
         scene = inputs.scene if subject.is_scored else (subject.picture, display().kind, whole)
         if scene != self._scene:
             self.clear()
@@ -90,7 +107,7 @@ class InputPreview(QObject):
         if is_new:  # the old overview stays meanwhile, so that going through a stack does not flash
             self._pages, self._is_current, self._wanted, self.detail, self.pixels = pages, False, None, None, None
 
-        step = reduction_at(zoom / min(axis.step for axis in self._axes))
+        step = reduction_at(zoom / min(axis.step for axis in self._layout.axes))
         old = self._wanted
         has_detail = old and old.step <= step and contains(old.window, self._under(visible, 0, whole))
         if step < _overview_step(whole) and not has_detail:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 from PySide6.QtCore import QRect, QSize, Qt
-from PySide6.QtGui import QImage
+from PySide6.QtGui import QImage, QTransform
 
 from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.jobs.tiling import Region
@@ -38,6 +38,8 @@ class Layer:
     """Which of the display's channels the pixels hold, if not all."""
     halves: tuple[QImage, ...] = ()
     """A large image at half its size, at a quarter, and so on."""
+    turn: QTransform | None = None
+    """For a turned input, the map from `image` to the result. `region` then only bounds it."""
     _sizes: dict[tuple[object, ...], QImage] = field(default_factory=dict, repr=False)
 
     @classmethod

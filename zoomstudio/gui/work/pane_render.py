@@ -10,7 +10,7 @@ from zoomstudio.engine.jobs.consistency import Fit
 from zoomstudio.engine.jobs.job import Job
 from zoomstudio.engine.jobs.recipe import Recipe
 from zoomstudio.engine.jobs.tiling import Region
-from zoomstudio.engine.methods.precompile import RESTORER, Precompiler
+from zoomstudio.engine.methods.precompile import RESTORER, TURNING, Precompiler
 from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.experiments.reference import Scorer, Scores
 from zoomstudio.gui.model.screen_pixels import Display
@@ -106,6 +106,8 @@ class Render:
         job = jobs.first
         if job.restoration.strength:
             precompiler.wait_for(RESTORER, request.cancelled)
+        if not job.layout.is_exact:
+            precompiler.wait_for(TURNING, request.cancelled)
         region = self.plan.live
         if not self.plan.is_draft:  # its tiles are computed whole anyway, and make small pans free
             region = whole_tiles(job, region)

@@ -31,6 +31,7 @@ class ReferenceBanner(_ModeBar):
         studio = self._studio
         height, width = studio.planned.input_shape
         words = f"A test: the picture is reduced to {width} × {height}, enlarged again, and scored against itself."
+        words += " It is not turned." * bool(studio.setup.turn)
         self.text.setText(f"Each pane is scored against {studio.truth.name}." if studio.truth else words)
         self.setVisible(studio.planned.is_scored and studio.tab == "zoom" and studio.lesson is None)
 

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QAbstractSpinBox, QWidget
 
 from zoomstudio.engine.jobs.limits import MAX_SIDE
 from zoomstudio.engine.jobs.recipe import Target
-from zoomstudio.files.picture.printing import MILLIMETRES, PAPERS, PrintSize
+from zoomstudio.files.picture.printing import MILLIMETRES, PAPERS, PrintSize, own_pixels_in_words
 from zoomstudio.gui.model.preferences import local_print_unit
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts.fields import FittingLabel, yielding
@@ -181,7 +181,7 @@ class SizeControls(QWidget):
         width, height = round(self.print_width.value(), 2), round(self.print_height.value(), 2)
         subject = self._studio.enlargement
         ratio = subject.input_shape[1] / subject.input_shape[0]
-        if resolution := subject.picture.pages[subject.frame].resolution:
+        if resolution := subject.resolution:
             ratio *= resolution.down / resolution.across
         if self._is_locked:
             width, height = (width, _up(width / ratio)) if is_width else (_up(height * ratio), height)
@@ -210,6 +210,7 @@ class SizeControls(QWidget):
         if kind == "print":
             leaves_margins = self._show_print()
             summary = f"{pixels} · {self._printed(self._frame().unit).spaced}" if leaves_margins else pixels
+            summary += "\n" + own_pixels_in_words(studio.setup.dpi, max(rows.factor, columns.factor))
         elif not is_locked:
             is_stretched = abs(rows.factor / columns.factor - 1) > _NOTICEABLE
             summary = pixels + (", stretched" if is_stretched else "")
