@@ -18,7 +18,7 @@ from zoomstudio.engine.jobs.auto_settings import resolved_settings
 from zoomstudio.engine.jobs.geometry import AxisGeometry, Spans
 from zoomstudio.engine.jobs.limits import Factor, require_memory
 from zoomstudio.engine.jobs.renderer import Copier, Renderer, State, renderer_for
-from zoomstudio.engine.jobs.tiling import Region, pieces
+from zoomstudio.engine.jobs.tiling import Region, pieces, tiles_in
 from zoomstudio.engine.jobs.turn import Layout
 from zoomstudio.engine.jobs.turned_renderer import TurnedRenderer, turned
 from zoomstudio.engine.methods.declaration import Method
@@ -145,10 +145,7 @@ class Job:
 
     def tiles(self, region: Region | None = None) -> list[Region]:
         """The tiles that a region touches. Running exactly these wastes no work."""
-        top, left, bottom, right = self._clip(region)
-        rows = [span for span in self._cuts[0] if max(span.start, top) < min(span.stop, bottom)]
-        columns = [span for span in self._cuts[1] if max(span.start, left) < min(span.stop, right)]
-        return [Region(r.start, c.start, r.stop, c.stop) for r in rows for c in columns]
+        return tiles_in(self._cuts[0], self._cuts[1], self._clip(region))
 
     @property
     def levels(self) -> "Levels":

@@ -92,6 +92,13 @@ def cut(axis: Axis, side: int) -> list[range]:
     return _split(axis.outputs, math.ceil(len(axis.outputs) / side))
 
 
+def tiles_in(rows: list[range], columns: list[range], region: Region) -> list[Region]:
+    """Of the tiles between these cuts, those that a region touches."""
+    rows = [span for span in rows if max(span.start, region.top) < min(span.stop, region.bottom)]
+    columns = [span for span in columns if max(span.start, region.left) < min(span.stop, region.right)]
+    return [Region(r.start, c.start, r.stop, c.stop) for r in rows for c in columns]
+
+
 def pieces(region: Region) -> list[Region]:
     """Tiles that fit a region exactly; an even number, to keep at least two cores busy."""
     (down, across), side = region.spans, TILES.usual_side

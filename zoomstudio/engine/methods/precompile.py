@@ -25,13 +25,14 @@ from zoomstudio.engine.runtime.second_process import is_bundle, start_second_pro
 
 RESTORER = "restoration.repair"
 TURNING = "sampling.affine"
+VOLUMES = "volume"
 PNG = "png"
 _REQUEST = "ZOOMSTUDIO_PREPARE"
 _IN_ORDER, _AT_FULL_SPEED, _BACKWARDS = "in-order", "at-full-speed", "backwards"
 _POLL_SECONDS = 0.02  # how soon a wait notices that it was cancelled
 # What the first screen shows comes first.
 _FIRST = "sampling.byte_resample", *(find_method(name).module for name in ("cubic", "edge-forming", DEFAULT)), RESTORER
-_LAST = TURNING, "classical.rotation", "edge_forming.volume_method", "volume", "fitted.held"
+_LAST = TURNING, "classical.rotation", "edge_forming.volume_method", VOLUMES, "fitted.held"
 _MODULES = tuple(dict.fromkeys((*_FIRST, PNG, *(method.module for method in METHODS), *_LAST)))
 
 

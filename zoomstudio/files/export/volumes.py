@@ -60,10 +60,7 @@ def as_volumes(
     picture: Picture, recipe: Recipe, folder: Path, progress: Progress | None, cancelled: Callable[[], bool]
 ) -> tuple[list[Page], list[Placement], Metadata]:
     """Returns the new pages, their placements, and their metadata before placing. `folder` takes scratch files."""
-    whole = Stack((StackAxis("depth", len(picture.frames)),))
-    stacks = list(picture.metadata.stacks_with_pages()) or [(whole, range(whole.count))]
-    slicings = [_slicing(picture, stack, numbers) for stack, numbers in stacks]
-    volumes = _Volumes(progress, cancelled)
+    slicings, volumes = _slicings(picture), _Volumes(progress, cancelled)
 
     pages, placements, infos, new_stacks = [], [], [], []
     for stack, along, numbers in slicings:
@@ -83,6 +80,21 @@ def as_volumes(
         placements += [placement_of(job.layout, recipe)] * new_stacks[-1].count
     described = tuple(new_stacks) if picture.metadata.stacks else ()
     return pages, placements, replace(picture.metadata, pages=tuple(infos), stacks=described)
+
+
+def volumes_in(picture: Picture) -> list[tuple[StackAxis, Members]]:
+    """Returns each volume's axis and frames. Raises ZoomError if the picture cannot be enlarged as volumes."""
+    return [
+        (stack.axes[along], tuple(members))
+        for stack, along, numbers in _slicings(picture)
+        for members in numbers.reshape(-1, numbers.shape[-1]).tolist()
+    ]
+
+
+def _slicings(picture: Picture) -> list[tuple[Stack, int, np.ndarray]]:
+    whole = Stack((StackAxis("depth", len(picture.frames)),))
+    stacks = list(picture.metadata.stacks_with_pages()) or [(whole, range(whole.count))]
+    return [_slicing(picture, stack, numbers) for stack, numbers in stacks]
 
 
 def _slicing(picture: Picture, stack: Stack, numbers: range) -> tuple[Stack, int, np.ndarray]:

@@ -72,6 +72,7 @@ def as_command(
         words += ["--width" if width else "--height", str(width or height)]
     else:
         words += ["--factor", ",".join(map(str, factor if isinstance(factor, tuple) else [factor]))]
+    words += ["--volume"] * (isinstance(factor, tuple) and len(factor) == 3)
     if options:
         words += ["--keep-dpi"] * (options.keep_dpi and not printing) + ["--strip"] * options.strip
         words += ["--quality", str(options.quality)] if options.quality else []
@@ -95,12 +96,22 @@ def as_command(
 
 def as_python(recipe: Recipe, shape: tuple[int, ...]) -> str:
     """Returns code that enlarges an array named `image`, which has this shape before any turn and crop."""
-    arguments = {**recipe.target.arguments(recipe.input_shape(shape)), "method": recipe.method, **recipe.changed}
+    arguments = _arguments(recipe, **recipe.target.arguments(recipe.input_shape(shape)))
+    return f"import zoomstudio\n\nresult = zoomstudio.zoom(image, {arguments})\n"
+
+
+def volume_as_python(recipe: Recipe, source: str, target: str) -> str:
+    """Returns code that enlarges a file, whose metadata says which of its pages are slices."""
+    arguments = _arguments(recipe, factor=recipe.target.factor, volume=True)
+    return f"import zoomstudio\n\nzoomstudio.zoom_file({source!r}, {target!r}, {arguments})\n"
+
+
+def _arguments(recipe: Recipe, **first: object) -> str:
+    arguments = {**first, "method": recipe.method, **recipe.changed}
     if recipe.grid != "centers":
         arguments["grid"] = recipe.grid
     if recipe.turn:
         arguments["turn"] = recipe.turn
     if recipe.crop:
         arguments["crop"] = tuple(map(int, recipe.crop))
-    listed = ", ".join(f"{name}={value!r}" for name, value in arguments.items())
-    return f"import zoomstudio\n\nresult = zoomstudio.zoom(image, {listed})\n"
+    return ", ".join(f"{name}={value!r}" for name, value in arguments.items())

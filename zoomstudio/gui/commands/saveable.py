@@ -10,7 +10,7 @@ import numpy as np
 
 from zoomstudio.core.errors import TooLargeError
 from zoomstudio.core.grid import Pixels
-from zoomstudio.engine.jobs.recipe import Recipe, Target
+from zoomstudio.engine.jobs.recipe import Recipe
 from zoomstudio.engine.jobs.tiling import Region
 from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.files.export.batch import Naming
@@ -106,6 +106,9 @@ class Saveable(ABC):
         """Returns the default of `page_choices`. A format of 8 bits is for viewing, so it gets the screen's look."""
         return "shown" if format.depths == (8,) and "shown" in self.page_choices and self._has_own_contrast else "all"
 
+    def shape_of(self, pages: str) -> tuple[int, int]:
+        return self.shape
+
     def tail_for(self, pages: str) -> str:
         """What one of `page_choices` adds to the proposed name."""
         return {"all": "", "shown": "_screen"}.get(pages, f"_{pages}")
@@ -143,7 +146,8 @@ class SaveableResult(Saveable):
         self.problem = comparison.previews[studio.result].error
         self._print_size = None if subject.is_scored else setup.print_size
         self.setting, self.module = describe(self._recipe), find_method(self._recipe.method).module
-        if (visible := comparison.view.visible) != comparison.view.whole and area(visible):
+        self._shown_shape = studio.subject.shape
+        if (visible := comparison.view.visible) != comparison.view.whole and area(visible) and not studio.is_upright:
             self.in_view = visible
         resolution = subject.resolution
         if self._print_size:
@@ -163,6 +167,8 @@ class SaveableResult(Saveable):
         return f"x{target.factor:.4g}"
 
     def tail_for(self, pages: str) -> str:
+        if self._subject.has_new_slices and pages in ("all", "volume"):
+            return "_pages" * (pages == "all")
         return "_" + re.sub(r"\W+", "", self._place.replace(",", "_")) if pages == "one" else super().tail_for(pages)
 
     @property
@@ -174,18 +180,27 @@ class SaveableResult(Saveable):
             return choices | one
         if len(self.picture.frames) == 1:
             return choices
-        return {"all": choices["all"], "volume": "A volume, with new slices between"} | one | choices
+        if not (self._subject.has_new_slices and (depth := self._subject.depth)):
+            return {"all": choices["all"]} | one | choices
+        volume = {"volume": f"The volume, with {len(depth.outputs)} slices for {len(depth.inputs)}"}
+        return volume | {"all": f"{choices['all']}, without new slices"} | one | {"shown": choices["shown"]}
+
+    def usual_pages(self, format: Format) -> str:
+        usual = super().usual_pages(format)
+        return "volume" if usual == "all" and "volume" in self.page_choices else usual
+
+    def shape_of(self, pages: str) -> tuple[int, int]:
+        return self._shown_shape if pages == "shown" else self.shape
 
     def write(self, order: Order, request: Request, write: Writer = write_pages) -> SaveReport:
         subject, recipe, print_size = self._subject, self._recipe, self._print_size
         options = replace(order.options, dpi=self.dpi)
         part = self.in_view if order.in_view else None
         if order.pages == "shown":
-            return self._write_as_shown(order.path, options, part or Region(0, 0, *self.shape), request, write)
+            return self._write_as_shown(order.path, options, part or Region(0, 0, *self._shown_shape), request, write)
         picture, page = subject.as_input(), subject.frame if order.pages == "one" else None
-        if order.pages == "volume":  # slices grow as columns do
-            rows, columns = (axis.factor for axis in subject.axes)
-            recipe, print_size = replace(recipe, target=Target((columns, rows, columns))), None
+        if order.pages == "volume":
+            recipe, print_size = subject.for_the_volume(recipe), None
         export = Export(recipe, options, volume=order.pages == "volume", print_size=print_size, part=part, page=page)
         saved = enlarge_to_file(picture, order.path, export, request.progress, request.cancelled, write)
         message = f"Saved {order.path.name}, {saved.shape[1]} × {saved.shape[0]}"

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication
 
 from zoomstudio.engine.jobs.tiling import Region
 from zoomstudio.engine.methods.registry import find_method
-from zoomstudio.files.settings.snippets import as_command, as_python
+from zoomstudio.files.settings.snippets import as_command, as_python, volume_as_python
 from zoomstudio.gui.commands.figures import Figure, animation, comparison_sheet
 from zoomstudio.gui.commands.saveable import Order, Saveable, SaveableRotation, SaveReport, check_paintable, name_for
 from zoomstudio.gui.model.preferences import Preferences
@@ -103,15 +103,21 @@ class Exporter(TaskBar):
         """Copies the Result's setting as a command for that shell, or with None as Python."""
         studio = self._studio
         studio.bring_result_into_sight()
-        subject, setup, recipe = studio.subject, studio.setup, studio.recipe(studio.result)
+        subject, setup, recipe = studio.planned, studio.setup, studio.recipe(studio.result)
         if step := studio.shown_step:
             recipe = recipe.with_settings(last_step=step.number)
+        source = str(studio.path.absolute()) if studio.path else studio.picture.name
+        target = self._preferences.save_folder(studio.path).absolute() / name_for(studio.picture, "_zoomed")
+        if is_volume := subject.has_new_slices:
+            recipe = subject.for_the_volume(recipe)
         if shell is None:
-            text = as_python(recipe, subject.loaded_shape)
+            text = (
+                volume_as_python(recipe, source, str(target)) if is_volume else as_python(recipe, subject.loaded_shape)
+            )
         else:
-            source = str(studio.path.absolute()) if studio.path else studio.picture.name
-            target = self._preferences.save_folder(studio.path).absolute() / name_for(studio.picture, "_zoomed")
-            printing = (setup.print_size, setup.dpi) if setup.print_size and not subject.is_scored else None
+            printing = (
+                (setup.print_size, setup.dpi) if setup.print_size and not (subject.is_scored or is_volume) else None
+            )
             options = self._preferences.options_for(studio.picture)
             text = as_command(recipe, source, str(target), shell, printing, options)
         QApplication.clipboard().setText(text)

@@ -39,9 +39,9 @@ class SettingScorer:
     """
 
     def __init__(self, studio: Studio, view: View) -> None:
-        self._subject, self._recipe = studio.subject, studio.recipe()
-        factor = 1 / min(axis.step for axis in studio.subject.axes)
-        self._plan = RenderPlan.of(view.whole, view.visible, view.zoom, factor)
+        self._subject, self._recipe = studio.planned, studio.recipe()
+        factor, whole = 1 / min(axis.step for axis in studio.planned.axes), Region(0, 0, *studio.planned.shape)
+        self._plan = RenderPlan.of(whole, whole if studio.is_upright else view.visible, view.zoom, factor)
         self._scorers: dict[Region, Scorer] = {}
         self.cannot_judge = () if self._subject.is_scored else SENSOR_PARAMETERS
         """The names of the parameters that this score says nothing about."""

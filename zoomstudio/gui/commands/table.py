@@ -101,6 +101,7 @@ _VIEW = (
         Command(name, words, f"F{number}", icon=_LAYOUT_ICONS[name], group="layout")
         for number, (name, words) in enumerate(LAYOUTS.items(), 2)
     ),
+    Command("input", "&Before and after", "B", "Show the input's own pixels beside the Result.", "image-square", _ZOOM),
     Menu("panes", "&Pane to adjust", _PANES),
     None,
     Command("fit", "&Fit", "Ctrl+0", "Show the whole picture.", tabs=_PICTURES),

@@ -191,7 +191,7 @@ class SaveSheet(QDialog):
         if not self._content_is_chosen:
             self.pages.select(saveable.usual_pages(format))
         order = self.order
-        shape = saveable.in_view.shape if order.in_view and saveable.in_view else saveable.shape
+        shape = saveable.in_view.shape if order.in_view and saveable.in_view else saveable.shape_of(order.pages)
         self.format.select(format.name)
         self._ending.setText("" if self._typed_suffix() else self._suffix)
         self.heading.setText(saveable.setting)
@@ -267,7 +267,7 @@ class SaveSheet(QDialog):
 
     def _show_refusal(self, message: str) -> None:
         self.estimate.clear()
-        has_others = self.pages.key == "all" and self.pages.count() > 1
+        has_others = self.pages.key in ("all", "volume") and self.pages.count() > 1
         self.note.tell(f"{_sentence(message)}.{' Or choose another content.' * has_others}", "error")
         self.confirm.setEnabled(False)
         self._fit()

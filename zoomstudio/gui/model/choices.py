@@ -17,6 +17,7 @@ from zoomstudio.files.picture.printing import DEFAULT_DPI, PrintSize
 PANE_NAMES = "ABCD"
 FOR_DRAWINGS, FOR_PHOTOGRAPHS = "edge-forming", "learned"
 _ITERATIONS_FOR_DRAWINGS = 15  # the paper's three leave stairs
+_COPYING = "nearest"
 MOST_ROTATIONS = 60
 _OPTION_NAMES = frozenset(option.name for option in OPTIONS)
 _LONGEST_HISTORY = 500
@@ -53,6 +54,14 @@ class Pane:
         """Drops the stated damage and the early stop, which would harm the next picture."""
         dropped = {option.name for option in (*DAMAGE, LAST_STEP)}
         return replace(self, options={name: value for name, value in self.options.items() if name not in dropped})
+
+    @property
+    def shows_the_input(self) -> bool:
+        """Whether its pixels are the input's own."""
+        return self.method == _COPYING and find_method(_COPYING).only_copies(Recipe(_COPYING, self.options).complete)
+
+    def showing_the_input(self) -> "Pane":
+        return replace(self, method=_COPYING, options={k: v for k, v in self.options.items() if k == "nodata"})
 
     def using(self, method: str) -> "Pane":
         return self if method == self.method else replace(self.run_to_the_end(), method=method)
@@ -98,6 +107,10 @@ class Setup:
     rotation: RotationChoice = RotationChoice()
     turn: float = 0.0
     """Degrees anticlockwise. The crop is one of the turned picture."""
+    z_factor: float = 1.0
+    """By how much the slices of a stack are multiplied."""
+    cubic_voxels: bool = False
+    """If set, the calibration decides that instead."""
 
     def recipe(self, index: int) -> Recipe:
         """Returns a pane's recipe without the turn and the crop, so that it applies to any picture."""
@@ -118,9 +131,9 @@ class Setup:
         return replace(self, target=size, print_size=None)
 
     def for_another_picture(self) -> "Setup":
-        """Drops what belongs to one picture: the turn, crop, rotation, reference mode and stated damage."""
+        """Drops what belongs to one picture: the turn, crop, new slices, rotation, reference mode and stated damage."""
         panes = tuple(pane.for_another_picture() for pane in self.panes)
-        return replace(self, panes=panes, reference=None, crop=None, ratio=None, turn=0.0, rotation=RotationChoice())
+        return Setup(panes, self.target, self.grid, result=self.result, print_size=self.print_size, dpi=self.dpi)
 
 
 class History:

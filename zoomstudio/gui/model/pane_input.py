@@ -4,11 +4,12 @@ import threading
 from dataclasses import dataclass, replace
 
 from zoomstudio.core.errors import ZoomError
-from zoomstudio.core.grid import Pixels
+from zoomstudio.core.grid import Axis, Pixels
 from zoomstudio.engine.inputs.source import Source
 from zoomstudio.engine.jobs.geometry import cropped_spans
 from zoomstudio.engine.jobs.limits import plan_axes
 from zoomstudio.engine.jobs.recipe import Crop, Recipe, Target
+from zoomstudio.engine.jobs.section import Section
 from zoomstudio.engine.jobs.tiling import Region
 from zoomstudio.engine.jobs.turn import Layout, bounds, clipped, turned_shape, turning_back
 from zoomstudio.experiments.reference import Degradation
@@ -16,6 +17,7 @@ from zoomstudio.files.export.file_settings import with_file_settings
 from zoomstudio.files.picture.meaning.placement import Placement
 from zoomstudio.files.picture.picture import Picture
 from zoomstudio.files.picture.printing import DEFAULT_DPI, PrintSize
+from zoomstudio.gui.model.volume import SECTIONS, volume_at
 
 
 def check_truth(picture: Picture, truth: Picture) -> None:
@@ -37,6 +39,8 @@ class SharedSetup:
     print_size: PrintSize | None = None
     dpi: float = DEFAULT_DPI
     turn: float = 0.0
+    z_factor: float = 1.0
+    cubic_voxels: bool = False
 
 
 class Subject:
@@ -81,6 +85,13 @@ class Subject:
         self.axes = self.layout.axes
         """From the turned input to the result. Positions count in all of what `load` gives, also with a crop."""
         self.shape = len(self.axes[0].outputs), len(self.axes[1].outputs)
+        self.volume = None if self.is_scored else volume_at(picture, frame)
+        self.depth: Axis | None = None
+        """From the volume's slices to those of the result."""
+        if self.volume:
+            z_factor = (shared.cubic_voxels and self.cubic_factor) or shared.z_factor
+            self._factors = z_factor, self.axes[0].factor, self.axes[1].factor
+            self.depth = plan_axes((len(self.volume.pages), *shape), self._factors, None, grid)[0]
         self._lock = threading.Lock()
         self._loaded: Source | None = None
 
@@ -92,6 +103,22 @@ class Subject:
     def is_reduced(self) -> bool:
         """Whether the open picture is the truth rather than the input."""
         return self._reference is not None
+
+    @property
+    def cubic_factor(self) -> float | None:
+        """The factor that brings the slices as close together as the result's pixels, if the file tells."""
+        size = self.picture.pages[self.frame].pixel_size
+        if not (size and self.volume and (spacing := self.volume.spacing_in(size[0].unit))):
+            return None
+        width = Placement.of_zoom(self.layout).pixel_size(size[0].value, size[1].value)[0]
+        return round(spacing.value / width, 6) if width > 0 else None
+
+    @property
+    def has_new_slices(self) -> bool:
+        return self.depth is not None and len(self.depth.outputs) != len(self.depth.inputs)
+
+    def for_the_volume(self, recipe: Recipe) -> Recipe:
+        return replace(recipe, target=Target(self._factors))
 
     @property
     def original(self) -> Pixels:
@@ -132,3 +159,43 @@ class Subject:
         # The result lies where the open picture does, so the input lies where the zoom's reverse puts it.
         page = page.moved(Placement.of_zoom(self.layout).reversed(), picture.unread)
         return replace(picture, arrays=[self.load().array[...]], metadata=replace(picture.metadata, pages=(page,)))
+
+
+class SectionSubject(Subject):
+    """A plane through the enlarged volume. Its shape and axes are those of that plane, with the slices downwards."""
+
+    def __init__(self, planned: Subject, section: str) -> None:
+        super().__init__(*planned.key)
+        assert self.depth
+        self.planned, self.section, self.normal = planned, section, SECTIONS.index(section)
+        self.volume_axes = self.depth, *planned.axes
+        if self.normal:
+            along = 2 - self.normal
+            self.loaded_shape = len(self.depth.inputs), self.input_shape[along]
+            factors = self.depth.factor, planned.axes[along].factor
+            self.layout = Layout.of(self.loaded_shape, factors, None, self._grid, None, False, 0)
+            self.axes = self.layout.axes
+            self.shape = len(self.depth.outputs), planned.shape[along]
+
+    def index_at(self, point: tuple[float, float]) -> int:
+        """The plane's place in the result: nearest to the frame, or at a point given in shares of height and width."""
+        axis = self.volume_axes[self.normal]
+        if self.normal:
+            index = int(point[self.normal - 1] * len(axis.outputs))
+        else:
+            assert self.volume
+            index = round((self.volume.pages.index(self.frame) - axis.origin) / axis.step)
+        return min(max(index, 0), len(axis.outputs) - 1)
+
+    def page_at(self, depth: float) -> int:
+        """The page that is nearest to that slice of the result."""
+        assert self.volume and self.depth
+        pages = self.volume.pages
+        return pages[min(max(round(self.depth.origin + depth * self.depth.step), 0), len(pages) - 1)]
+
+    def input_plane(self, source: Source, index: int) -> Pixels:
+        """The volume's own voxels in an upright plane, on a worker."""
+        volume = replace(self.sized(Recipe("nearest")), target=Target((1.0, 1.0, 1.0))).volume_job(source)
+        count = len(self.volume_axes[self.normal].outputs)
+        section = Section(volume, self.normal, int((index + 0.5) * volume.shape[self.normal] / count))
+        return section.run(section.region)

@@ -30,6 +30,7 @@ from zoomstudio.files.settings.presets import config_folder
 from zoomstudio.files.write.atomic import atomic_file, write_text
 from zoomstudio.gui.model.choices import MOST_ROTATIONS, PANE_NAMES, History, Pane, RotationChoice, Setup
 from zoomstudio.gui.model.state import LAYOUTS, TABS, opened_sample
+from zoomstudio.gui.model.volume import SECTIONS
 from zoomstudio.gui.model.work import Opened, Suggestion, Work
 
 VERSION = 1
@@ -138,11 +139,19 @@ def _parse(table: dict[str, Any]) -> Remembered:
             "frame": _among(int(view["frame"]), range(int(_LARGEST))),
             "shows_error": bool(view["shows_error"]),
             "gain": _positive(view["gain"]),
+            "section": _among(view.get("section", "xy"), SECTIONS),
+            "point": _point(*view.get("point", (0.5, 0.5))),
         },
         studied=studied,
         kept={**table["kept"]},
         shape=tuple(table["shape"]),
     )
+
+
+def _point(down: float, across: float) -> tuple[float, float]:
+    if not (0 <= down <= 1 and 0 <= across <= 1):
+        raise ValueError(down, across)
+    return down, across
 
 
 def _optional(parse: Any, value: Any) -> Any:
@@ -164,6 +173,8 @@ def _setup(table: dict[str, Any]) -> Setup:
         dpi=float(table["dpi"]),
         rotation=_rotation(table[_ROTATION_KEY]),
         turn=checked_turn(table.get("turn", 0)),
+        z_factor=_positive(table.get("z_factor", 1)),
+        cubic_voxels=bool(table.get("cubic_voxels")),
     )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from zoomstudio.files.picture.meaning.metadata import PageInfo
 from zoomstudio.files.picture.meaning.place import Place
 from zoomstudio.files.picture.meaning.placement import Placement
-from zoomstudio.gui.model.pane_input import Subject
+from zoomstudio.gui.model.pane_input import SectionSubject, Subject
 
 _SPELLINGS = {"um": "µm", "micron": "µm", "microns": "µm", "μm": "µm", "sec": "s"}
 # GeoTIFF's keys, each with a value and the unit that this means.
@@ -65,6 +65,8 @@ class Ruler:
 
     @classmethod
     def of(cls, subject: Subject) -> "Ruler | None":
+        if isinstance(subject, SectionSubject) and subject.normal:
+            return cls._upright(subject)
         if not (found := _calibration(subject.picture.pages[subject.frame])):
             return None
         if subject.is_reduced:  # the result lies on the open picture
@@ -74,6 +76,19 @@ class Ruler:
         x, y = (np.array(found[0]) @ to_page).tolist()
         is_usable = all(map(math.isfinite, x + y)) and math.hypot(x[0], y[0]) > 0
         return cls(tuple(x), tuple(y), found[1]) if is_usable else None
+
+    @classmethod
+    def _upright(cls, subject: SectionSubject) -> "Ruler | None":
+        """Across, it counts from the section's left edge."""
+        flat, depth = cls.of(subject.planned), subject.volume_axes[0]
+        if not (flat and subject.volume and (step := subject.volume.axis.step)):
+            return None
+        step = subject.volume.spacing_in(flat.units[0]) or step
+        width, unit = (
+            (flat.length(1, 0), flat.units[0]) if subject.section == "xz" else (flat.length(0, 1), flat.units[1])
+        )
+        first = depth.origin - depth.step / 2 - (subject.volume.axis.origin or 0)
+        return cls((width, 0, 0), (0, step.value * depth.step, step.value * first), (unit, step.unit))
 
     @property
     def pixel_width(self) -> float:

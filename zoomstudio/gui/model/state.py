@@ -25,7 +25,7 @@ from zoomstudio.files.picture.picture import Picture
 from zoomstudio.files.write.writing import SaveOptions
 from zoomstudio.gui.model import cropping
 from zoomstudio.gui.model.choices import History, Pane, Setup
-from zoomstudio.gui.model.pane_input import SharedSetup, Subject, check_truth
+from zoomstudio.gui.model.pane_input import SectionSubject, SharedSetup, Subject, check_truth
 from zoomstudio.gui.model.planes import Plane, opening_page
 from zoomstudio.gui.model.work import Opened, Suggestion, Work
 
@@ -37,7 +37,7 @@ LAYOUTS = {
     "grid": "Four panes",
     "difference": "Difference",
 }
-_VIEW = ("tab", "layout", "active", "frame", "display", "shows_error", "gain")
+_VIEW = ("tab", "layout", "active", "frame", "display", "shows_error", "gain", "section", "point")
 Revealed = Literal["", "removed", "invented"]
 """What the panes show in the place of their pictures: what restoring took away, or what a network made up."""
 _STUDIED = {"rotate": "two-generator", "lab": "edge-forming"}
@@ -86,6 +86,11 @@ class Studio(QObject):
         self.method_files: tuple[str, ...] = ()
         """Likewise those of the .py files."""
         self.gain = 8.0
+        self.section = "xy"
+        self.point = 0.5, 0.5
+        """Where upright sections pass through a volume, in shares of its height and width."""
+        self._compared = Setup().panes[0]
+        """The pane in whose place the input is shown."""
         self.lesson: str | None = None
         """The title of the running lesson."""
         self.shown_step: ShownStep | None = None
@@ -100,7 +105,7 @@ class Studio(QObject):
         self.subject = Subject(self.picture, 0, SharedSetup(Target()))
         """What the panes show."""
         self.planned = self.subject
-        """What is saved. It is the subject, except while the crop is being edited."""
+        """What is saved. It is the subject, except while the crop is being edited or a volume is shown."""
 
     # What is open and chosen
 
@@ -151,6 +156,24 @@ class Studio(QObject):
     def is_enlarging(self) -> bool:
         """Whether the Zoom tab is open, with neither the crop being edited nor reference mode on."""
         return self.tab == "zoom" and not (self.is_cropping or self.planned.is_scored)
+
+    @property
+    def has_sections(self) -> bool:
+        return bool(self.planned.volume and self.planned.volume.slider) and not self.is_cropping
+
+    @property
+    def is_upright(self) -> bool:
+        """Whether the panes show a section across the slices."""
+        return self.has_sections and self.section != "xy"
+
+    @property
+    def compared(self) -> int:
+        """The pane beside the Result."""
+        return 0 if self.result else 1
+
+    @property
+    def shows_the_input(self) -> bool:
+        return self.compared in self.shown_panes and self.setup.panes[self.compared].shows_the_input
 
     @property
     def pair(self) -> list[int]:
@@ -208,11 +231,18 @@ class Studio(QObject):
     def _renew_subject(self, setup: Setup) -> None:
         def subject(shared: SharedSetup, truth: Picture | None) -> Subject:
             key = self.picture, self.frame, shared, truth
-            return next((old for old in (self.planned, self.subject) if old.key == key), None) or Subject(*key)
+            olds = (old for old in (self.planned, self.subject) if old.key == key and type(old) is Subject)
+            return next(olds, None) or Subject(*key)
 
         shared = SharedSetup(*(getattr(setup, field.name) for field in fields(SharedSetup)))
-        self.planned = subject(shared, self.truth)
-        self.subject = subject(SharedSetup(Target(1.0), turn=setup.turn), None) if self.is_cropping else self.planned
+        self.planned = planned = subject(shared, self.truth)
+        shown = self.subject
+        if self.is_cropping:
+            self.subject = subject(SharedSetup(Target(1.0), turn=setup.turn), None)
+        elif not (self.has_sections and (planned.has_new_slices or self.section != "xy")):
+            self.subject = planned
+        elif not (isinstance(shown, SectionSubject) and (shown.planned, shown.section) == (planned, self.section)):
+            self.subject = SectionSubject(planned, self.section)
 
     def _announce(self) -> None:
         if self.active not in self.shown_panes:
@@ -227,7 +257,7 @@ class Studio(QObject):
             self._renew_subject(self.setup)
         except ZoomError as error:
             self.noticed.emit(str(error), "warning")
-            uncropped = replace(self.setup, crop=None)
+            uncropped = replace(self.setup, crop=None, z_factor=1.0, cubic_voxels=False)
             for setup in (uncropped, replace(uncropped.sized(Target(1.0)), reference=None)):
                 with suppress(ZoomError):
                     self._renew_subject(setup)
@@ -313,15 +343,21 @@ class Studio(QObject):
         if self.tab != "zoom":
             self.choose_method(recipe.method)
 
+    def show_the_input(self, on: bool) -> None:
+        """Puts the input's own pixels beside the Result, or the method back that was there."""
+        pane = self.setup.panes[self.compared]
+        if not pane.shows_the_input:
+            self._compared = pane
+        self.change(self.setup.with_pane(self.compared, pane.showing_the_input() if on else self._compared))
+        if on:
+            self.show(active=self.result, layout="wipe" if self.layout in ("single", "difference") else self.layout)
+
     def make_result(self, pane: int) -> None:
         self.active = pane
         self.edit(result=pane)
 
     def show(self, **view: Any) -> None:
-        """Set any of `tab`, `layout`, `active`, `frame`, `display`, `shows_error`, `reveals` and `gain`.
-
-        These are not undone.
-        """
+        """Sets `reveals`, or any of `_VIEW`. These are not undone."""
         if view.get("layout") == "difference" or view.get("shows_error"):
             self.reveals = ""
         if view.get("layout", self.layout) != self.layout or view.get("tab", "zoom") != "zoom":
@@ -501,6 +537,7 @@ class Studio(QObject):
         self._before_cropping, self.reveals = None, ""
         frame = opening_page(self.picture)
         fresh = {"frame": frame, "display": work.opened.display, "active": self.result, "shows_error": False}
+        fresh |= {"section": "xy", "point": (0.5, 0.5)}
         for name, value in (fresh | work.view).items():
             setattr(self, name, value)
         self.show_step(None)

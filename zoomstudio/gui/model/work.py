@@ -1,9 +1,14 @@
 """All that the user has open and has set: what a lesson sets aside, and a restart brings back."""
 
-from dataclasses import dataclass, field
+import itertools
+import math
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from zoomstudio.engine.inputs.on_demand import Array
 from zoomstudio.engine.inputs.restoring import may_be_measurements
 from zoomstudio.engine.jobs.recipe import Recipe, Target
 from zoomstudio.engine.methods.registry import DEFAULT
@@ -12,6 +17,24 @@ from zoomstudio.files.export.file_settings import with_file_settings
 from zoomstudio.files.picture.picture import Picture
 from zoomstudio.gui.model.choices import FOR_DRAWINGS, FOR_PHOTOGRAPHS, History
 from zoomstudio.gui.model.screen_pixels import Display
+
+_PLACES = np.linspace(0.2, 0.8, 9).tolist()
+_WINDOW = 96  # pixels a side
+
+
+def _most_detailed(image: Array) -> tuple[float, float]:
+    """Prefers strong edges, and the middle. A picture that is not in memory is not read for it."""
+    if not isinstance(image, np.ndarray):
+        return 0.5, 0.5
+
+    def worth(place: tuple[float, float]) -> tuple[float, float]:
+        top, left = (max(int(share * side) - _WINDOW // 2, 0) for share, side in zip(place, image.shape, strict=False))
+        window = np.nan_to_num(image[top : top + _WINDOW, left : left + _WINDOW].astype(np.float32)).astype(float)
+        edges = sum(np.square(np.diff(window, axis=axis)).sum() for axis in (0, 1)) / window.size
+        nearness = 1 - math.dist(place, (0.5, 0.5)) * 2
+        return math.sqrt(edges) * nearness, nearness
+
+    return max(itertools.product(_PLACES, _PLACES), key=worth)
 
 
 @dataclass(frozen=True)
@@ -22,10 +45,15 @@ class Opened:
     display: Display
     path: Path | None = None
     sample: str | None = None
+    detail: tuple[float, float] | None = None
+    """A place of a photograph that is worth a close look, in shares of its height and width."""
 
     @classmethod
     def of(cls, picture: Picture, path: Path | None = None, sample: str | None = None) -> "Opened":
-        return cls(picture, Display.of(picture), path, sample)
+        opened = cls(picture, Display.of(picture), path, sample)
+        if len(picture.arrays) > 1 or opened.suited_method != FOR_PHOTOGRAPHS:
+            return opened
+        return replace(opened, detail=_most_detailed(picture.arrays[0]))
 
     @property
     def suited_method(self) -> str:

@@ -116,6 +116,7 @@ class Effects:
             bind(name, partial(show, tab="zoom", layout=name), partial(self._is, "layout", name))
         for pane in range(len(PANE_NAMES)):
             bind(f"pane {pane}", partial(self._select, pane), partial(self._is, "active", pane))
+        toggle("input", self.studio.show_the_input, lambda: self.studio.shows_the_input, self._is_open)
         bind("fit", lambda: self.shown_view().fit())
         bind("actual", lambda: self.shown_view().set_zoom(1))
         bind("closer", lambda: self.shown_view().step_zoom(1))

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Protocol
 
-from PySide6.QtCore import QEvent, QLineF, QPointF, QRect, QRectF, QSizeF, Qt, Signal
+from PySide6.QtCore import QEvent, QLineF, QPoint, QPointF, QRect, QRectF, QSizeF, Qt, Signal
 from PySide6.QtGui import (
     QColor,
     QContextMenuEvent,
@@ -238,6 +238,9 @@ class Canvas(QWidget):
     def _in_cell(self, position: QPointF, pane: int | None = None) -> QPointF:
         cell = self.cells()[self._pane_at(position) if pane is None else pane]
         return position * self.devicePixelRatioF() - QPointF(cell.topLeft())
+
+    def point_at(self, on_screen: QPoint) -> QPointF:
+        return self.view.to_result(self._in_cell(QPointF(self.mapFromGlobal(on_screen))))
 
     def _is_on_wipe(self, position: QPointF) -> bool:
         reach = 2 * _GRIP if abs(position.y() - self.height() / 2) < 2 * _GRIP else _GRIP

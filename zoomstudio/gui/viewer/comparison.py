@@ -17,9 +17,11 @@ from zoomstudio.engine.jobs.tiling import Region
 from zoomstudio.engine.methods.options import LAST_STEP
 from zoomstudio.engine.methods.registry import DEFAULT, find_method
 from zoomstudio.gui.model.choices import PANE_NAMES, Pane
+from zoomstudio.gui.model.pane_input import SectionSubject
 from zoomstudio.gui.model.ruler import Ruler
 from zoomstudio.gui.model.screen_pixels import Display
 from zoomstudio.gui.model.state import ShownStep, Studio
+from zoomstudio.gui.model.volume import SECTIONS
 from zoomstudio.gui.parts.timers import one_shot
 from zoomstudio.gui.viewer.canvas import Canvas
 from zoomstudio.gui.viewer.captions import Caption, captions_of, describe, step_words
@@ -38,6 +40,8 @@ RegionPainter = Callable[[Region, Request], QImage]
 
 _REST_MS = 40
 _AROUND_A_CROP = 20  # so that its handles can be reached
+_SEEN_WHOLE = 600  # a result of up to so many pixels a side opens whole
+_INPUT_PIXEL = 4  # on the screen, from which on methods differ at a glance
 _VALUES_READ_OUT = 4
 _REVEALED_GAIN = 4
 _REVEALED = {"removed": ("what restoring took away", "R"), "invented": ("difference from Edge-fit", "I")}
@@ -114,7 +118,37 @@ class Comparison(QObject):
     def _frame_picture(self) -> None:
         self.canvas.set_line(None)
         self.view.fit()
+        if (spot := self._studio.source.detail) and not self._studio.lesson and self._studio.is_enlarging:
+            self._look_closely(*spot)
         self._request()
+
+    def _look_closely(self, down: float, across: float) -> None:
+        """Fitted into a pane, a photograph looks the same by any method. So a detail of it is shown."""
+        view, subject = self.view, self._studio.subject
+        if max(view.shape) > _SEEN_WHOLE and subject.part.shape == subject.whole_shape and not subject.turn:
+            zoom = math.ceil(round(_INPUT_PIXEL * subject.axes[1].step * self.canvas.devicePixelRatioF(), 2))
+            if zoom > view.fitting_zoom:
+                view.look_at(QPointF(across * view.shape[1], down * view.shape[0]), zoom)
+                view.fill_the_cell()
+
+    def show_section(self, section: str, point: QPointF | None = None) -> None:
+        """Cuts the volume through a point of the panes, by default the one that is looked at."""
+        studio, view = self._studio, self.view
+        old = SectionSubject(studio.planned, studio.section)
+        height, width = studio.planned.shape
+        voxel = [SectionSubject(studio.planned, "xy").index_at(studio.point) + 0.5]
+        voxel += [studio.point[0] * height, studio.point[1] * width]
+        if point is not None or not view.fits:
+            seen = view.center if point is None else point
+            down, across = (axis for axis in range(3) if axis != old.normal)
+            voxel[down], voxel[across] = seen.y(), seen.x()
+        shares = min(max(voxel[1] / height, 0), 1), min(max(voxel[2] / width, 0), 1)
+        frame = old.page_at(voxel[0] - 0.5) if old.normal and (point is not None or not view.fits) else studio.frame
+        self.canvas.set_line(None)
+        studio.show(section=section, point=shares, frame=frame)
+        if not view.fits:
+            del voxel[SECTIONS.index(section)]
+            view.look_at(QPointF(voxel[1], voxel[0]), view.zoom)
 
     def painter_of(self, pane: int, step: int | None = None) -> RegionPainter:
         """Returns a function that paints any region of a pane's result as it is shown, for use on a worker."""
@@ -143,6 +177,8 @@ class Comparison(QObject):
         if "look" in kept:
             x, y, zoom = kept["look"]
             self.view.look_at(QPointF(x, y), zoom)
+        else:
+            self.view.fit()
         if "line" in kept:
             self.canvas.set_line(QLineF(*kept["line"]))
 
@@ -154,6 +190,11 @@ class Comparison(QObject):
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         menu.addAction("Adjust this pane", lambda: studio.show(active=pane)).setEnabled(pane != studio.active)
         menu.addAction("Make this the Result", lambda: studio.make_result(pane)).setEnabled(pane != studio.result)
+        if studio.has_sections and (volume := studio.planned.volume):
+            point = self.canvas.point_at(place)
+            for section in SECTIONS:
+                words = f"Show {section.upper().replace('Z', volume.letter)} through this point"
+                menu.addAction(words, partial(self.show_section, section, point)).setVisible(section != studio.section)
         menu.popup(place)
 
     # What is computed
@@ -272,11 +313,16 @@ class Comparison(QObject):
     def _unenlarged(self) -> InputPreview:
         return self.truth if self._studio.subject.is_scored else self.original
 
-    def _title(self, pane: int) -> str:
+    def name_of(self, pane: int) -> str:
         setup = self._studio.setup
+        if pane != setup.result and setup.panes[pane].shows_the_input:
+            return "Input"
         if pane not in self._titles or self._titles[pane][0] is not setup.panes[pane]:
             self._titles[pane] = setup.panes[pane], describe(setup.recipe(pane))
-        return f"{PANE_NAMES[pane]} · {self._titles[pane][1]}"
+        return self._titles[pane][1]
+
+    def _title(self, pane: int) -> str:
+        return f"{PANE_NAMES[pane]} · {self.name_of(pane)}"
 
     def sheet(self, pane: int) -> PaneContent:
         studio, preview, view = self._studio, self.previews[pane], self.view
@@ -286,6 +332,9 @@ class Comparison(QObject):
         outline = None
         if studio.subject.is_scored and studio.plane.has_channel_pages:
             title += f": {studio.display.tone.name} alone"
+        if is_result and isinstance(subject := studio.subject, SectionSubject) and not subject.normal:
+            count = len(subject.volume_axes[0].outputs)
+            details = [*details, Caption(f"Slice {subject.index_at(studio.point) + 1} of the result's {count}")]
         if shows_error:
             title += f": error ×{studio.gain:g}"
             layers = self._redisplay.difference(pane)
@@ -356,7 +405,8 @@ class Comparison(QObject):
         if not area(spot := Region(y, x, y + 1, x + 1).intersection(self.view.whole)):
             return ""
         row, column, _ = studio.subject.layout.to_input @ (y, x, 1)
-        parts = [f"x {x}, y {y}"]
+        letters = studio.section if studio.is_upright else "xy"
+        parts = [f"{letters[0]} {x}, {letters[1]} {y}"]
         if ruler := self.canvas.ruler:
             parts[0] += f" ({ruler.position(x + 0.5, y + 0.5)})"
         elif not studio.is_cropping:

@@ -11,6 +11,7 @@ from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.jobs.tiling import Region
 from zoomstudio.engine.jobs.turn import Layout, bounds
 from zoomstudio.files.picture.meaning.placement import Placement
+from zoomstudio.gui.model.pane_input import SectionSubject
 from zoomstudio.gui.model.screen_pixels import Display
 from zoomstudio.gui.work.inputs import Inputs, joined
 from zoomstudio.gui.work.layers import Layer, averaged, reduction_at
@@ -100,10 +101,12 @@ class InputPreview(QObject):
         self._layout = _unchanged(subject.shape) if self._is_truth else subject.layout
         whole = Region(0, 0, *(subject.shape if self._is_truth else subject.loaded_shape))
         scene = inputs.scene if subject.is_scored else (subject.picture, display().kind, whole)
+        if isinstance(subject, SectionSubject) and subject.normal:
+            scene += (subject.section, subject.crop, subject.turn)
         if scene != self._scene:
             self.clear()
             self._scene = scene
-        is_new = (pages := (inputs.pages, repr(nodata))) != self._pages
+        is_new = (pages := (inputs.place, repr(nodata))) != self._pages
         if is_new:  # the old overview stays meanwhile, so that going through a stack does not flash
             self._pages, self._is_current, self._wanted, self.detail, self.pixels = pages, False, None, None, None
 
@@ -119,7 +122,7 @@ class InputPreview(QObject):
 
         def work(request: Request) -> Iterator[tuple[bool, Layer, Pixels | None]]:
             truth = subject.truth if self._is_truth else None
-            planes = [source.array for source in inputs.load()] if truth is None else [truth]
+            planes = inputs.planes() if truth is None else [truth]
             for part in parts:
                 spans = part.window.within(whole)
                 pixels = [averaged(p[spans], part.step, display().has_alpha, nodata, request.cancelled) for p in planes]

@@ -6,15 +6,18 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from zoomstudio.core.grid import Pixels
+from zoomstudio.engine.inputs.on_demand import Array
 from zoomstudio.engine.inputs.source import Source
 from zoomstudio.engine.jobs.consistency import Fit, measure_fit
 from zoomstudio.engine.jobs.job import Frame, Job
 from zoomstudio.engine.jobs.recipe import Recipe
+from zoomstudio.engine.jobs.section import Section
 from zoomstudio.engine.jobs.tiling import Region
 from zoomstudio.engine.runtime.pool import Progress
-from zoomstudio.gui.model.pane_input import Subject
+from zoomstudio.gui.model.pane_input import SectionSubject, Subject
 from zoomstudio.gui.model.planes import Plane
 from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.volume import volume_at
 
 _FEW_CHANNELS = 4  # up to so many, hidden ones are computed too, and a tick brings them back at once
 
@@ -39,35 +42,62 @@ class Inputs:
     pages: tuple[int, ...]
     channels: tuple[int, ...] | None = None
     """That the pages are, in a composite."""
+    index: int | None = None
+    """The place of a section through the enlarged volume."""
 
     @classmethod
     def of(cls, studio: Studio) -> "Inputs":
         subject, display = studio.subject, studio.display
         picture, frame, framing, truth = subject.key
-        plane, scene = Plane.of(picture, frame), (picture, framing, truth, display.kind)
+        plane = Plane.of(picture, frame)
+        scene: tuple[object, ...] = picture, framing, truth, display.kind
+        index = None
+        if isinstance(subject, SectionSubject):
+            scene, index = (*scene, subject.section), subject.index_at(studio.point)
         if subject.is_scored or not plane.has_channel_pages:  # where a page is scored, only that one is saved
-            return cls(subject, scene, (frame,))
+            return cls(subject, scene, (frame,), None, index)
         channels = tuple(
             number
             for number, tone in enumerate(display.tones)
             if tone.is_shown or number == display.current or len(display.tones) <= _FEW_CHANNELS
         )
-        return cls(subject, scene, tuple(plane.page_at("channel", channel) for channel in channels), channels)
+        return cls(subject, scene, tuple(plane.page_at("channel", channel) for channel in channels), channels, index)
 
-    def load(self) -> list[Source]:
-        """For worker threads."""
+    @property
+    def place(self) -> tuple[object, ...]:
+        """What tells the inputs of one scene apart."""
+        return self.pages, self.index
+
+    def planes(self) -> list[Array]:
+        """The input's own pixels under the panes, on a worker."""
+        subject = self.subject
+        if isinstance(subject, SectionSubject) and subject.normal and self.index is not None:
+            return [subject.input_plane(source, self.index) for source in self._volumes()]
+        return [source.array for source in self._images()]
+
+    def jobs(self, recipe: Recipe, tile_side: int | None = None) -> list[Job] | list[Section]:
+        subject = self.subject
+        if isinstance(subject, SectionSubject) and self.index is not None:
+            volumes = map(subject.for_the_volume(recipe).volume_job, self._volumes())
+            return [Section(volume, subject.normal, self.index) for volume in volumes]
+        return [recipe.job(source, tile_side) for source in self._images()]
+
+    def _images(self) -> list[Source]:
         subject = self.subject
         return [subject.load()] if subject.is_scored else [subject.picture.sources[page] for page in self.pages]
+
+    def _volumes(self) -> list[Source]:
+        return [volume.source for page in self.pages if (volume := volume_at(self.subject.picture, page))]
 
 
 class Jobs:
     """One recipe on all the inputs, used like one job whose channels they are."""
 
-    def __init__(self, inputs: Inputs, recipe: Recipe) -> None:
-        self._jobs: list[Job] = [recipe.job(source) for source in inputs.load()]
+    def __init__(self, inputs: Inputs, recipe: Recipe, tile_side: int | None = None) -> None:
+        self._jobs: Sequence[Job | Section] = inputs.jobs(recipe, tile_side)
         self.first = self._jobs[0]
 
-    def _shares(self, progress: Progress | None) -> Iterator[tuple[Job, Progress | None]]:
+    def _shares(self, progress: Progress | None) -> Iterator[tuple[Job | Section, Progress | None]]:
         """Each job with its share of the progress."""
 
         def part(number: int) -> Progress | None:
@@ -88,7 +118,8 @@ class Jobs:
             yield replace(frames[0], change=change, pixels=joined([frame.pixels for frame in frames]))
 
     def fit(self, pixels: Pixels, region: Region) -> Fit | None:
-        if not self.first.method.is_fitted:
+        jobs = [job for job in self._jobs if isinstance(job, Job) and job.method.is_fitted]
+        if not jobs:
             return None
         planes = [pixels] if len(self._jobs) == 1 else np.moveaxis(pixels, 2, 0)
-        return Fit.combined([measure_fit(job, plane, region) for job, plane in zip(self._jobs, planes, strict=True)])
+        return Fit.combined([measure_fit(job, plane, region) for job, plane in zip(jobs, planes, strict=True)])

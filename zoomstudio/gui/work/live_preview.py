@@ -60,7 +60,7 @@ class Preview(QObject):
         self._stride = 1
         self._only_result = False
         self._started, self._was_quick = 0.0, False
-        self._looped: dict[tuple[int, ...], Summary] = {}
+        self._looped: dict[tuple[object, ...], Summary] = {}
         """While a stack or an animation plays, the results for its pages."""
         self._hold = one_shot(self, _BLINK_MS, self._show)
         self._patience = one_shot(self, _PATIENCE_MS, self._show)
@@ -155,7 +155,7 @@ class Preview(QObject):
             self._patience.stop()
         elif not self._patience.isActive():
             self._patience.start()
-        if render and (known := self._looped.get(render.inputs.pages)):
+        if render and (known := self._looped.get(render.inputs.place)):
             self.shots, self.summary, self.layer = [Shot("result", None, None, known.layer)], known, known.layer
         elif render:
             self._started = time.monotonic()
@@ -244,7 +244,7 @@ class Preview(QObject):
         self.summary, self._last_good = summary, summary.layer
         self._was_quick = 1000 * (time.monotonic() - self._started) < _BLINK_MS
         if self.render and not self.render.with_steps and len(self._looped) * summary.layer.size_in_bytes < _LOOP_BYTES:
-            self._looped[self.render.inputs.pages] = summary
+            self._looped[self.render.inputs.place] = summary
 
     def _limit_memory(self) -> None:
         """Keep every n-th step's pixels, the newest, those of restoring, and those that are being looked at."""

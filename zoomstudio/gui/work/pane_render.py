@@ -9,8 +9,9 @@ from zoomstudio.engine.inputs.restoring import Report
 from zoomstudio.engine.jobs.consistency import Fit
 from zoomstudio.engine.jobs.job import Job
 from zoomstudio.engine.jobs.recipe import Recipe
+from zoomstudio.engine.jobs.section import Section
 from zoomstudio.engine.jobs.tiling import Region
-from zoomstudio.engine.methods.precompile import RESTORER, TURNING, Precompiler
+from zoomstudio.engine.methods.precompile import RESTORER, TURNING, VOLUMES, Precompiler
 from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.experiments.reference import Scorer, Scores
 from zoomstudio.gui.model.screen_pixels import Display
@@ -108,11 +109,13 @@ class Render:
             precompiler.wait_for(RESTORER, request.cancelled)
         if not job.layout.is_exact:
             precompiler.wait_for(TURNING, request.cancelled)
+        if isinstance(job, Section):
+            precompiler.wait_for(VOLUMES, request.cancelled)
         region = self.plan.live
         if not self.plan.is_draft:  # its tiles are computed whole anyway, and make small pans free
             region = whole_tiles(job, region)
         truth, scorer = self.inputs.subject.truth, None
-        if truth is not None:
+        if truth is not None and isinstance(job, Job):
             scorer = Scorer(truth[region.within(job.region)], 1 / job.axes[1].step, job.levels.span)
 
         seconds, started, count = 0.0, time.perf_counter(), 0
@@ -156,7 +159,7 @@ def area(region: Region) -> int:
     return region.shape[0] * region.shape[1]
 
 
-def whole_tiles(job: Job, region: Region) -> Region:
+def whole_tiles(job: Job | Section, region: Region) -> Region:
     """Widens a region to the tiles that it touches."""
     tiles = job.tiles(region)
     return Region(tiles[0].top, tiles[0].left, tiles[-1].bottom, tiles[-1].right)

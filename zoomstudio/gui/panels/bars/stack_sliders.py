@@ -7,16 +7,19 @@ from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from zoomstudio.files.picture.meaning.stack import StackAxis
+from zoomstudio.gui.model.pane_input import SectionSubject
 from zoomstudio.gui.model.planes import SERIES
 from zoomstudio.gui.model.ruler import with_unit
 from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.volume import SECTIONS
 from zoomstudio.gui.parts.icons import icon
 from zoomstudio.gui.parts.theme import GAP
 from zoomstudio.gui.parts.track import Track
-from zoomstudio.gui.parts.widgets import icon_button, label, row, set_quietly
+from zoomstudio.gui.parts.widgets import Segmented, icon_button, label, row, set_quietly
 from zoomstudio.gui.viewer.comparison import Comparison
 
 _TITLES = {"depth": ("Z", "slices"), "time": ("T", "times"), "frame": ("Frame", "frames"), SERIES: ("Series", "series")}
+_TITLES |= {"xz": ("Y", "rows"), "yz": ("X", "columns")}  # the sliders that move these sections
 _USUAL_MS = 100  # for a stack, and as in browsers for a frame that states next to no time
 _SHORTEST_STATED_MS = 20
 _POLL_MS = 5
@@ -69,7 +72,9 @@ class StackSliders(QWidget):
         self._due = 0.0
         self._clock = QTimer(self, interval=_POLL_MS, timerType=Qt.TimerType.PreciseTimer)
         self._clock.timeout.connect(self._tick)
-        self._grid = QGridLayout(self)
+        self.section = Segmented("Section", {name: name.upper() for name in SECTIONS}, self._show_section)
+        self._grid = QGridLayout()
+        self.setLayout(row(self.section, self._grid, grow=self._grid))
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setHorizontalSpacing(2 * GAP)
         self._grid.setVerticalSpacing(0)
@@ -87,7 +92,35 @@ class StackSliders(QWidget):
 
     def go_to(self, name: str, index: int) -> None:
         self.play(None)
-        self._studio.show(frame=self._studio.plane.page_at(name, index))
+        self._move(name, index)
+
+    def _show_section(self, section: str) -> None:
+        self._comparison.show_section(section)
+
+    def _move(self, name: str, index: int) -> None:
+        studio = self._studio
+        if name in SECTIONS:
+            share, (down, across) = (index + 0.5) / self.rows[name].axis.size, studio.point
+            studio.show(point=(share, across) if name == "xz" else (down, share))
+        else:
+            studio.show(frame=studio.plane.page_at(name, index))
+
+    def _index(self, name: str) -> int:
+        studio = self._studio
+        if name in SECTIONS and isinstance(studio.subject, SectionSubject):
+            return studio.subject.index_at(studio.point)
+        return studio.plane.index(name)
+
+    def _axes(self) -> list[StackAxis]:
+        """In an upright section, the slider that moves it takes the place of that for the slices."""
+        axes, subject = self._studio.plane.axes, self._studio.subject
+        if (
+            not (isinstance(subject, SectionSubject) and subject.normal and subject.volume)
+            or self._studio.tab != "zoom"
+        ):
+            return axes
+        moving = StackAxis(subject.section, len(subject.volume_axes[subject.normal].outputs))
+        return [moving if axis.name == subject.volume.slider else axis for axis in axes]
 
     def toggle(self, name: str) -> None:
         self.play(None if name == self.playing else name)
@@ -113,21 +146,22 @@ class StackSliders(QWidget):
     def _tick(self) -> None:
         """Shows the next frame once it is due and this one is computed, so that none is skipped."""
         if self.playing and time.monotonic() >= self._due and self._comparison.has_results:
-            plane = self._studio.plane
-            index = (plane.index(self.playing) + 1) % self.rows[self.playing].axis.size
-            self._studio.show(frame=plane.page_at(self.playing, index))
+            self._move(self.playing, (self._index(self.playing) + 1) % self.rows[self.playing].axis.size)
             self._wait()
 
     def _refresh(self) -> None:
-        plane = self._studio.plane
-        axes = {axis.name: axis for axis in plane.axes}
+        studio, axes = self._studio, {axis.name: axis for axis in self._axes()}
+        self.section.setVisible(studio.has_sections and studio.tab == "zoom")
+        self.section.select(studio.section)
+        for name, segment in self.section.buttons.items():
+            segment.setText(name.upper().replace("Z", studio.planned.volume.letter if studio.planned.volume else "Z"))
         is_changed = axes != {name: line.axis for name, line in self.rows.items()}
         if is_changed or self._studio.tab != "zoom":
             self.play(None)
         if is_changed:
             self._rebuild(axes)
         for name, line in self.rows.items():
-            line.show_index(plane.index(name))
+            line.show_index(self._index(name))
         self.setVisible(bool(axes))
 
     def _rebuild(self, axes: dict[str, StackAxis]) -> None:

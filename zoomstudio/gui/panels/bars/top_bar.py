@@ -9,7 +9,7 @@ from zoomstudio.gui.model.state import LAYOUTS, TABS, Studio
 from zoomstudio.gui.parts.theme import GAP, MARGIN, styled
 from zoomstudio.gui.parts.widgets import STRETCH, Segmented, boxed, described, row
 
-_LETTERS_WITH_WORDS = 145  # in a narrower bar, the quieter buttons show their icons only
+_LETTERS_WITH_WORDS = 158  # in a narrower bar, the quieter buttons show their icons only
 
 
 class TopBar(QFrame):
@@ -32,13 +32,15 @@ class TopBar(QFrame):
         for name, segment in self.layouts.buttons.items():
             described(segment, LAYOUTS[name], menus.tip_of(name))
         self.reference = styled(menus.button("reference", "Reference"), "quiet")
-        self._words = {part: part.text() for part in (self.open, self.crop, self.reference, self.adjust, self.explain)}
+        self.before = styled(menus.button("input", "Before"), "quiet")
+        worded = self.open, self.crop, self.reference, self.before, self.adjust, self.explain
+        self._words = {part: part.text() for part in worded}
         self.save = menus.button("save", primary=True)
         self.menu = menus.all_in_one()
         self.menu.hide()
         left = row(self.menu, self.open, self.undo, self.redo, self.crop, self.reference, spacing=2)
         right = row(self.explain, self.adjust, spacing=2)
-        controls = boxed(row(left, STRETCH, self.layouts, STRETCH, right, self.save, margin=(0, 5, 0, 6)))
+        controls = boxed(row(left, STRETCH, self.layouts, self.before, STRETCH, right, self.save, margin=(0, 5, 0, 6)))
         self.setLayout(row(self.tabs, controls, margin=(GAP // 2, 0, MARGIN, 0), spacing=MARGIN, grow=controls))
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -54,6 +56,6 @@ class TopBar(QFrame):
         with QSignalBlocker(self.tabs):
             self.tabs.setCurrentIndex(TABS.index(studio.tab))
         self.layouts.select(studio.layout)
-        for widget in (self.crop, self.reference, self.layouts):
+        for widget in (self.crop, self.reference, self.layouts, self.before):
             widget.setVisible(studio.tab == "zoom")
         self.save.setText("Export…" if studio.tab == "lab" else "Save…")

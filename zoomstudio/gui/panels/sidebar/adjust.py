@@ -13,6 +13,7 @@ from zoomstudio.gui.panels.sidebar.method_panel import MethodPanel, ParameterRow
 from zoomstudio.gui.panels.sidebar.reference_panel import ReferencePanel
 from zoomstudio.gui.panels.sidebar.restore_panel import RestoreMode, RestorePanel
 from zoomstudio.gui.panels.sidebar.size_controls import SizeControls
+from zoomstudio.gui.panels.sidebar.slice_controls import SliceControls
 from zoomstudio.gui.parts.fields import FittingLabel, field, yielding
 from zoomstudio.gui.parts.focus import order_tabs
 from zoomstudio.gui.parts.theme import MARGIN, bold_font, styled
@@ -51,6 +52,7 @@ class AdjustPanel(QWidget):
         super().__init__()
         self._studio = studio
         self.size_controls = SizeControls(studio)
+        self.slice_controls = SliceControls(studio)
         self.reference = ReferencePanel(studio, menus)
         self.reference_section = Section("Options of reference mode", self.reference)
         self.pane = Segmented("Pane", {n: n for n in PANE_NAMES}, lambda key: studio.show(active=PANE_NAMES.index(key)))
@@ -78,7 +80,8 @@ class AdjustPanel(QWidget):
         heading.setFont(bold_font())
         title = boxed(row(heading, self.pane, grow=heading))
         choosing = boxed(row(yielding(self.method), presets, self.reset, spacing=2, grow=self.method))
-        self._size_block, self._reference_block = _block(self.size_controls), _block(self.reference_section)
+        self._size_block = _block(self.size_controls, self.slice_controls)
+        self._reference_block = _block(self.reference_section)
         self._restore_block = _block(self.restore)
         buttons = yielding(self._invented), yielding(self.run_on), self._tools
         method = _block(title, choosing, self.promote, self.method_panel, *buttons)

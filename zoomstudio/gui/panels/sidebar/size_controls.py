@@ -35,7 +35,7 @@ _ROUNDING = 0.1  # of a pixel
 _NOTICEABLE = 0.005  # of a side
 
 
-class _FactorBox(NumberBox):
+class FactorBox(NumberBox):
     def __init__(self, name: str) -> None:
         super().__init__(0.01, 1000, suffix=" ×")
         described(self, name, "Any number, such as 2, 1.5 or 3.7.")
@@ -60,7 +60,7 @@ class SizeControls(QWidget):
         self._studio = studio
         self._print_is_locked = True
         self.kind = Segmented("Size by", _KINDS, self._choose_kind)
-        self.factor, self.factor_down = _FactorBox("Factor"), _FactorBox("Factor down")
+        self.factor, self.factor_down = FactorBox("Factor"), FactorBox("Factor down")
         self.width_box, self.height_box = (
             described(NumberBox(1, MAX_SIDE, whole=True, suffix=" px"), name, name) for name in ("Width", "Height")
         )

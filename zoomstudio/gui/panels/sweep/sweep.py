@@ -30,7 +30,7 @@ from zoomstudio.gui.parts.theme import GAP, styled
 from zoomstudio.gui.parts.timers import one_shot
 from zoomstudio.gui.parts.widgets import STRETCH, column, icon_button, label, row
 from zoomstudio.gui.viewer.comparison import Comparison
-from zoomstudio.gui.work.inputs import Inputs
+from zoomstudio.gui.work.inputs import Inputs, Jobs
 from zoomstudio.gui.work.pane_render import area, middle_of
 from zoomstudio.gui.work.worker_thread import Request, Worker
 
@@ -54,14 +54,14 @@ class _Run:
     def pictures(self, precompiler: Precompiler, request: Request) -> Iterator[tuple[int, QImage | None, QPointF]]:
         """Yields each cell's picture, the first and last ones first: all cells show where those two differ most."""
         precompiler.wait_for(find_method(self.recipes[0].method).module, request.cancelled)
-        sources, last = self.inputs.load(), len(self.recipes) - 1
+        last = len(self.recipes) - 1
         detail = round(_INPUT_PIXEL / self.inputs.subject.axes[1].step / 2)
         shown: list[Pixels] = []
         focus = QPointF(self.region.shape[1], self.region.shape[0]) / 2
         for number in dict.fromkeys([0, last, *range(last)]):
             try:
-                jobs = [self.recipes[number].job(source, _SIDE // 2) for source in sources]
-                pixels = np.dstack([job.run(self.region, cancelled=request.cancelled) for job in jobs])
+                jobs = Jobs(self.inputs, self.recipes[number], _SIDE // 2)
+                pixels = np.atleast_3d(jobs.run(self.region, request.cancelled))
             except DivergenceError:
                 yield number, None, focus
                 continue

@@ -18,13 +18,14 @@ _WHILE_RUNNING_MS = 100
 
 
 class Timeline(QWidget):
-    """The timeline. It is hidden for a method without steps, but always shown while a pane is on an earlier step."""
+    """The timeline. It is there while any pane in sight has steps, so that choosing another pane moves nothing."""
 
     def __init__(self, studio: Studio, comparison: Comparison) -> None:
         super().__init__()
         self._studio, self._comparison = studio, comparison
-        self._is_wanted = self._has_steps = self._shows_pause = False
-        self._last_count = 0
+        self._is_wanted = self._shows_pause = False
+        self._with_steps: list[int] = []
+        self._last_counts = [0] * len(PANE_NAMES)
         self._pace = one_shot(self, _WHILE_RUNNING_MS, self._refresh)
         self.play = icon_button("play-fill", "Play or pause the steps (P)", self.toggle)
         self._back = icon_button("caret-left", "One step back (comma)", lambda: self.step(-1))
@@ -76,10 +77,15 @@ class Timeline(QWidget):
             preview.go_to_the_end()
 
     def _follow(self) -> None:
-        """Tells from the method's declaration whether it has steps, so that the timeline does not flicker."""
-        method = find_method(self._studio.pane.method)
-        settings = self._studio.settings(method.name)
-        self._has_steps = method.iterates(settings) or settings["restore"] not in ("auto", "off", 0)
+        """Tells from the methods' declarations which have steps, so that the timeline does not flicker."""
+        studio = self._studio
+        recipes = {pane: studio.setup.recipe(pane) for pane in studio.shown_panes}
+        self._with_steps = [
+            pane
+            for pane, recipe in recipes.items()
+            if find_method(recipe.method).iterates(settings := recipe.complete)
+            or settings["restore"] not in ("auto", "off", 0)
+        ]
         self._refresh_visibility()
 
     def _follow_the_run(self) -> None:
@@ -93,10 +99,12 @@ class Timeline(QWidget):
     def _refresh_visibility(self) -> None:
         studio, preview = self._studio, self._comparison.active
         is_early, is_stopped = preview.position is not None, studio.pane.last_step is not None
-        if preview.render and preview.render.with_steps and not preview.is_running:
-            self._last_count = len(preview.shots)
-        is_alive = self._has_steps and (self._last_count != 1 or preview.is_running)
-        applies = not (studio.is_cropping or self._comparison.plays_frames)
+        previews = self._comparison.previews
+        for pane, one in enumerate(previews):
+            if one.render and one.render.with_steps and not one.is_running:
+                self._last_counts[pane] = len(one.shots)
+        is_alive = any(self._last_counts[pane] != 1 or previews[pane].is_running for pane in self._with_steps)
+        applies = studio.subject is studio.planned and not self._comparison.plays_frames
         self.setVisible(applies and (is_early or is_stopped or (self._is_wanted and is_alive)))
 
     def _refresh(self) -> None:
@@ -114,7 +122,8 @@ class Timeline(QWidget):
         self._back.setEnabled(index > 0 or preview.is_running)
         self._next.setEnabled(index < count - 1)
         # A run that is under way fills the track of the one before.
-        set_quietly(self.slider, index, (0, max(count, self._last_count if preview.is_running else 0, 1) - 1))
+        last_count = self._last_counts[studio.active] if preview.is_running else 0
+        set_quietly(self.slider, index, (0, max(count, last_count, 1) - 1))
         self.slider.show_shots(preview.shots)
         rests = is_early and not preview.is_playing and count > 0
         self.stop.setVisible(rests and not preview.error)
@@ -122,5 +131,6 @@ class Timeline(QWidget):
         self.to_end.setText("Go to the end" if is_early else "Run to the end")
         if count:
             words = f"Stopped at step {index}" if is_stopped and not is_early else step_words(preview)
+            words = "No steps" if count == 1 and not (preview.is_running or is_stopped) else words
             self.count.setText(words if studio.active == studio.result else f"{PANE_NAMES[studio.active]} · {words}")
             self.words.setText(preview.shots[index].label.removeprefix("result"))
