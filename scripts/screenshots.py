@@ -19,8 +19,9 @@ from zoomstudio.core.grid import Pixels
 from zoomstudio.experiments.reference import Degradation, Scorer
 from zoomstudio.experiments.samples import photograph
 from zoomstudio.experiments.scoring import pillow_resize
+from zoomstudio.gui.dialogs.figure_sheet import FigureSheet
 from zoomstudio.gui.model.screen_pixels import as_image, pixels_of
-from zoomstudio.gui.parts.labelled_pictures import labelled_sheet
+from zoomstudio.gui.parts.labelled_pictures import labelled
 from zoomstudio.gui.shell.window import Window, open_window
 from zoomstudio.gui.work.worker_thread import Worker
 
@@ -96,18 +97,36 @@ def stained_stack(path: Path) -> None:
     tifffile.imwrite(path, np.stack([slices] * 5).astype(np.uint16), imagej=True, resolution=(2, 2), metadata=described)
 
 
+def figure(window: Window) -> None:
+    do(window, "input")
+    window.comparison.view.look_at(QPointF(250, 170), 5)
+    do(window, "figure")
+    (sheet,) = window.findChildren(FigureSheet)
+    sheet.channels.select("both")
+    sheet.detail_height.setValue(sheet.detail_width.value())
+    settled(window)
+    Image.fromarray(pixels_of(sheet.grab().toImage(), 3)).save(FOLDER / "figure.png", optimize=True)
+    sheet.reject()
+    do(window, "input")
+
+
 def save_sheet(rows: list[Row], name: str) -> None:
     """Each picture with its label, at 200%."""
-    cells = [(label, as_image(pixels.repeat(2, 0).repeat(2, 1))) for row in rows for label, pixels in row]
-    sheet = labelled_sheet(cells, len(rows[0]), QApplication.font())
-    Image.fromarray(pixels_of(sheet, 3)).save(FOLDER / f"{name}.png", optimize=True)
+
+    def cell(label: str, pixels: Pixels) -> Pixels:
+        return pixels_of(labelled(as_image(pixels.repeat(2, 0).repeat(2, 1)), label, QApplication.font()), 3)[
+            4:-4, 4:-4
+        ]
+
+    sheet = np.vstack([np.hstack([cell(*entry) for entry in row]) for row in rows])
+    Image.fromarray(sheet).save(FOLDER / f"{name}.png", optimize=True)
 
 
 def scored_details(results: dict[str, Pixels], truth: Pixels, factor: int, top: int, left: int) -> Row:
     """Scores are of the whole image."""
     scorer = Scorer(truth, factor)
-    labelled = {f"{name}, {scorer.psnr(result):.2f} dB": result for name, result in results.items()}
-    whole = labelled | {"the truth": truth}
+    scored = {f"{name}, {scorer.psnr(result):.2f} dB": result for name, result in results.items()}
+    whole = scored | {"the truth": truth}
     return [(label, pixels[top : top + DETAIL, left : left + DETAIL]) for label, pixels in whole.items()]
 
 
@@ -158,6 +177,7 @@ def main(scratch: Path) -> None:
     settled(window)
     do(window, "side", "pane 1")
     capture(window, "stack")
+    figure(window)
 
     do(window, "light", "sample shapes", "lab")
     capture(window, "lab")

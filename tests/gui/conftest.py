@@ -8,6 +8,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from zoomstudio.engine.methods.precompile import Precompiler
+from zoomstudio.gui.dialogs.figure_sheet import FigureSheet
 from zoomstudio.gui.dialogs.save_sheet import SaveSheet
 from zoomstudio.gui.lab.page import LabPage
 from zoomstudio.gui.parts import asking
@@ -93,8 +94,14 @@ class Driver:
         else:
             self.answers += answers
             self.window.menus.actions[action].trigger()
+            if action == "figure" and answers:
+                self.figure_sheet().accept()
         self.settle()
         assert not self.answers
+
+    def figure_sheet(self):
+        self.settle()
+        return next(sheet for sheet in self.window.findChildren(FigureSheet) if sheet.isVisible())
 
     def confirm_sheet(self, path):
         sheet = self.window.save_sheet

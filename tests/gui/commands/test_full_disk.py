@@ -23,11 +23,11 @@ def check_export(app, action, path, room_for):
     path.unlink()
 
 
-def test_sheets_and_animations(app, tmp_path, room_for):
+def test_figures_and_animations(app, tmp_path, room_for):
     app.use("edge-forming")
     app.studio.tune({"iterations": 1})
     app.settle()
-    for action, name in (("sheet", "sheet.jpg"), ("sheet", "sheet.png"), ("animation", "steps.gif")):
+    for action, name in (("figure", "figure.pdf"), ("figure", "figure.png"), ("animation", "steps.gif")):
         check_export(app, action, tmp_path / name, room_for)
 
 

@@ -26,8 +26,8 @@ def test_opening_shows_progress_and_it_is_saved_as_a_volume_over_itself(app, sta
     app.open(stack)
     assert "cells.tif, 50%" in shown
     app.use("lanczos")
+    app.studio.edit(z_factor=2.0)
     sheet = app.open_sheet()
-    app.choose(sheet.pages, "volume")
     app.until(lambda: not sheet.is_busy)
     app.confirm_sheet(stack)
     app.settle()

@@ -109,15 +109,13 @@ def test_clipboard(app, grey, cli, tmp_path):
     QApplication.clipboard().clear()
 
 
-def test_crop_sheet_and_animation(app, tmp_path):
+def test_the_part_in_view_and_the_animation(app, tmp_path):
     app.use("edge-forming")
     view = app.comparison.view
     view.look_at(QPointF(110, 130), 4)
     app.do("visible", tmp_path / "crop.png")
     crop = app.pixels()[view.visible.within(view.whole)]
     np.testing.assert_array_equal(Image.open(tmp_path / "crop.png"), crop)
-    app.do("sheet", tmp_path / "sheet.png")
-    assert crop[70].repeat(4).tobytes() in Image.open(tmp_path / "sheet.png").convert("L").tobytes()
     app.do("animation", tmp_path / "steps.gif")
     assert Image.open(tmp_path / "steps.gif").n_frames == 12
 

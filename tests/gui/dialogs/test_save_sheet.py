@@ -2,6 +2,7 @@
 
 import gc
 import re
+import threading
 import weakref
 
 import numpy as np
@@ -13,6 +14,7 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QApplication
 
 from zoomstudio import zoom
+from zoomstudio.core.errors import ZoomError
 from zoomstudio.experiments.samples import photograph
 from zoomstudio.gui.model.screen_pixels import pixels_of
 
@@ -221,6 +223,7 @@ def test_a_stack_is_saved_as_a_volume_as_one_page_or_as_it_is_shown(app, stack, 
     np.testing.assert_array_equal(tifffile.imread(tmp_path / "one.tif"), stack.reshape(8, 60, 60)[app.studio.frame])
     assert "the other pages" in app.notices[-1][1]
 
+    app.studio.edit(z_factor=2.0)
     sheet, proposed = app.open_sheet(), set()
     for content in ("all", "one", "shown", "volume"):
         app.choose(sheet.pages, content)
@@ -282,3 +285,20 @@ def test_a_result_that_diverged_is_named_beforehand_and_leaves_no_file(app, tmp_
     assert "diverged" in app.open_sheet().mode_note.text()
     app.finish_sheet(str(tmp_path / "out.png"))
     assert (list(tmp_path.iterdir()), app.notices[-1][0]) == ([], "error")
+
+
+def test_a_save_waits_for_the_running_one_whose_failure_stays_in_sight(app, tmp_path):
+    release = threading.Event()
+
+    def failing(_):
+        release.wait()
+        raise ZoomError("the first failed")
+
+    app.window.exporter.write(tmp_path / "first.png", failing)
+    app.window.save()
+    app.confirm_sheet(tmp_path / "second.png")
+    assert app.window.exporter.is_writing(tmp_path / "second.png")
+    release.set()
+    app.settle()
+    np.testing.assert_array_equal(Image.open(tmp_path / "second.png"), app.pixels())
+    assert (app.notices[-1][0], app.notices[-1][1][:33]) == ("error", "the first failed\nSaved second.png")

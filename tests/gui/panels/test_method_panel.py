@@ -6,19 +6,21 @@ from zoomstudio.engine.methods.declaration import GROUPS
 from zoomstudio.experiments.samples import disk
 
 
-def test_the_list_has_the_presets_on_top_and_every_method_under_its_heading(app):
+def test_the_list_has_every_method_under_its_heading_and_the_presets_stand_beside_it(app):
     chooser, listed, heading = app.window.adjust.method, {}, None
     for row in range(chooser.count()):
         if chooser.itemData(row) is None:
             listed[heading := chooser.itemText(row)] = []
         else:
             listed[heading].append(chooser.itemText(row))
-    assert list(listed) == ["Presets", *GROUPS[:-2]]  # nothing of the user's was added
-    assert (listed["Presets"][0], listed["For drawings"]) == ("Photograph, fast", ["Edge-forming"])
-    assert sorted(title for group in GROUPS[:-1] for title in listed[group]) == sorted(m.title for m in methods())
+    assert list(listed) == [*GROUPS[:-2]]  # nothing of the user's was added
+    assert listed["For drawings"] == ["Edge-forming"]
+    assert sorted(title for group in GROUPS[:-2] for title in listed[group]) == sorted(m.title for m in methods())
 
     app.size.factor.setValue(2)
-    app.pick(chooser, "preset text")
+    menu = app.window.adjust.presets.menu()
+    menu.aboutToShow.emit()
+    next(action for action in menu.actions() if action.text().startswith("Text")).trigger()
     app.settle()
     np.testing.assert_array_equal(app.pixels(), zoom(disk(), 2, sensor="box", noise=0, sharpen=1.3, iterations=16))
     assert app.window.adjust.method_panel.description.text().startswith("Text and line art")

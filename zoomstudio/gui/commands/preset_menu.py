@@ -29,11 +29,11 @@ def for_kinds_of_image() -> dict[str, Preset]:
 
 
 class PresetMenu(QObject):
-    def __init__(self, studio: Studio, menu: QMenu, window: QWidget) -> None:
+    def __init__(self, studio: Studio, window: QWidget) -> None:
         super().__init__(window)
-        self._studio, self.menu, self._window = studio, menu, window
-        menu.setToolTipsVisible(True)
-        menu.aboutToShow.connect(self.rebuild)
+        self._studio, self.menu, self._window = studio, QMenu(window), window
+        self.menu.setToolTipsVisible(True)
+        self.menu.aboutToShow.connect(self.rebuild)
 
     def _add(self, text: str, action: Callable[[], object], tip: str = "") -> None:
         def guarded() -> None:

@@ -20,7 +20,9 @@ from zoomstudio.files.picture.meaning.placement import Placement
 from zoomstudio.files.picture.output import Page
 from zoomstudio.files.picture.picture import Picture
 from zoomstudio.files.write.writing import SaveOptions, write_pages
+from zoomstudio.gui.figure.drawing import with_scale_bar
 from zoomstudio.gui.model.planes import Plane
+from zoomstudio.gui.model.ruler import Ruler
 from zoomstudio.gui.model.screen_pixels import Display, pixels_of
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.viewer.captions import describe
@@ -44,6 +46,8 @@ class Order:
     in_view: bool = False
     pages: str = "all"
     """A key of `Saveable.page_choices`."""
+    with_scale_bar: bool = False
+    """For a picture that is saved as on the screen."""
 
 
 def name_for(picture: Picture, tail: str) -> str:
@@ -81,6 +85,7 @@ class Saveable(ABC):
     resolutions: tuple[float, float] | None = None
     """The dpi of the file, and the dpi at which the result prints at the file's size."""
 
+    ruler: Ruler | None = None
     has_alpha: bool
     display: Display
     paint: RegionPainter
@@ -94,7 +99,7 @@ class Saveable(ABC):
         if count > 1:
             return {"all": f"All {count} pages", **shown}
         is_plain = self.picture.arrays[0].dtype == "uint8" and not self._has_own_contrast
-        return {} if is_plain else {"all": "The values, without the screen's contrast", **shown}
+        return {} if is_plain and not self.ruler else {"all": "The values, without the screen's contrast", **shown}
 
     @property
     def _has_own_contrast(self) -> bool:
@@ -116,21 +121,22 @@ class Saveable(ABC):
     @abstractmethod
     def write(self, order: Order, request: Request, write: Writer = write_pages) -> SaveReport: ...
 
-    def _write_as_shown(
-        self, path: Path, options: SaveOptions, region: Region, request: Request, write: Writer
-    ) -> SaveReport:
+    def _write_as_shown(self, order: Order, region: Region, request: Request, write: Writer) -> SaveReport:
         check_paintable(region, "too large to save as it is shown: on the Zoom tab, crop it or save the part in view")
         channels = 4 if self.has_alpha else 3
         blank = np.zeros((1, 1, channels), np.uint8)
 
         def bands() -> Iterator[Pixels]:
-            pixels = pixels_of(self.paint(region, request), channels)
+            image = self.paint(region, request)
+            if order.with_scale_bar and self.ruler:
+                image = with_scale_bar(image, self.ruler)
+            pixels = pixels_of(image, channels)
             is_opaque = pixels.shape[2] < channels
             yield np.pad(pixels, [(0, 0), (0, 0), (0, 1)], constant_values=255) if is_opaque else pixels
 
         page = Page((*region.shape, channels), blank.dtype, bands)
-        warning = write(path, [page], Picture([blank]), [Placement()], options, None)
-        return f"Saved {path.name}, {region.shape[1]} × {region.shape[0]}", warning
+        warning = write(order.path, [page], Picture([blank]), [Placement()], order.options, None)
+        return f"Saved {order.path.name}, {region.shape[1]} × {region.shape[0]}", warning
 
 
 class SaveableResult(Saveable):
@@ -146,7 +152,7 @@ class SaveableResult(Saveable):
         self.problem = comparison.previews[studio.result].error
         self._print_size = None if subject.is_scored else setup.print_size
         self.setting, self.module = describe(self._recipe), find_method(self._recipe.method).module
-        self._shown_shape = studio.subject.shape
+        self._shown_shape, self.ruler = studio.subject.shape, comparison.canvas.ruler
         if (visible := comparison.view.visible) != comparison.view.whole and area(visible) and not studio.is_upright:
             self.in_view = visible
         resolution = subject.resolution
@@ -197,7 +203,8 @@ class SaveableResult(Saveable):
         options = replace(order.options, dpi=self.dpi)
         part = self.in_view if order.in_view else None
         if order.pages == "shown":
-            return self._write_as_shown(order.path, options, part or Region(0, 0, *self._shown_shape), request, write)
+            shown = part or Region(0, 0, *self._shown_shape)
+            return self._write_as_shown(replace(order, options=options), shown, request, write)
         picture, page = subject.as_input(), subject.frame if order.pages == "one" else None
         if order.pages == "volume":
             recipe, print_size = subject.for_the_volume(recipe), None
@@ -224,6 +231,6 @@ class SaveableRotation(Saveable):
     def write(self, order: Order, request: Request, write: Writer = write_pages) -> SaveReport:
         path, options = order.path, order.options
         if order.pages == "shown":
-            return self._write_as_shown(path, options, Region(0, 0, *self.shape), request, write)
+            return self._write_as_shown(order, Region(0, 0, *self.shape), request, write)
         warning = self._rotation.to_file(self.picture, path, options, request.progress, request.cancelled, write)
         return f"Saved {path.name}", warning

@@ -1,45 +1,60 @@
-"""Getting results out of the window. One export runs at a time, off the GUI thread."""
+"""Getting results out of the window. Exports run one after the other, off the GUI thread."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtGui import QImage
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QWidget
 
 from zoomstudio.engine.jobs.tiling import Region
 from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.files.settings.snippets import as_command, as_python, volume_as_python
-from zoomstudio.gui.commands.figures import Figure, animation, comparison_sheet
+from zoomstudio.gui.commands import animation
 from zoomstudio.gui.commands.saveable import Order, Saveable, SaveableRotation, SaveReport, check_paintable, name_for
 from zoomstudio.gui.model.preferences import Preferences
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts import asking
 from zoomstudio.gui.viewer.comparison import Comparison, RegionPainter
 from zoomstudio.gui.work.task_bar import TaskBar
-from zoomstudio.gui.work.worker_thread import Request
+from zoomstudio.gui.work.worker_thread import Computation, Request
 
 
 class Exporter(TaskBar):
     def __init__(self, studio: Studio, comparison: Comparison, preferences: Preferences) -> None:
-        super().__init__("Export", self._receive, lambda message: studio.noticed.emit(message, "error"))
+        super().__init__("Export", self._receive, partial(self._tell, kind="error"))
         self._studio, self._comparison, self._preferences = studio, comparison, preferences
-        self.worker.cancelled.connect(lambda: studio.noticed.emit("The export was cancelled.", "info"))
+        self._waiting: deque[tuple[str, Computation, Path | None]] = deque()
+        self._path: Path | None = None
+        self._troubles: list[tuple[str, str]] = []
+        """The warnings and errors of the exports in a row, so that a later success does not hide them."""
+        self.worker.cancelled.connect(lambda: self._tell("The export was cancelled", "info"))
+        self.worker.ended.connect(self._start_next)
 
     def may_abandon(self) -> bool:
-        return self.may_stop("An export is still running. Abandon it?", "Abandon")
+        if may := self.may_stop("An export is still running. Abandon it?", "Abandon"):
+            self._waiting.clear()
+        return may
+
+    def is_writing(self, path: Path) -> bool:
+        """Whether an export to that path runs or waits."""
+        return self.worker.busy and path in (self._path, *(other for _, _, other in self._waiting))
 
     def _receive(self, result: SaveReport | tuple[QImage, str]) -> None:
         message, warning = result
         if isinstance(message, QImage):
             QApplication.clipboard().setImage(message)
             message = f"Copied the Result, {message.width()} × {message.height()}"
-        if warning:
-            self._studio.noticed.emit(f"{message}. Note: {warning}", "warning")
-        else:
-            self._studio.noticed.emit(message, "info")
+        self._tell(f"{message}. Note: {warning}" if warning else message, "warning" if warning else "info")
 
-    def _run(self, title: str, modules: list[str], make: Callable[[Request], object]) -> None:
+    def _tell(self, message: str, kind: str) -> None:
+        told = [*self._troubles, (message, kind)]
+        self._troubles = [one for one in told if one[1] != "info"]
+        worst = max((kind for _, kind in told), key=("info", "warning", "error").index)
+        self._studio.noticed.emit("\n".join(words for words, _ in told), worst)
+
+    def _run(self, title: str, modules: list[str], make: Callable[[Request], object], path: Path | None = None) -> None:
         """`make` runs on the worker, and must hold everything that it needs."""
 
         def work(request: Request) -> Iterator[object]:
@@ -47,33 +62,41 @@ class Exporter(TaskBar):
                 self._studio.precompiler.wait_for(module, request.cancelled)
             yield make(request)
 
-        self.start(title, work)
+        self._waiting.append((title, work, path))
+        if self.worker.busy:
+            self._studio.noticed.emit(f"{title} will start once the running export is done.", "info")
+        else:
+            self._troubles = []
+            self._start_next()
+
+    def _start_next(self) -> None:
+        if self._waiting:
+            title, work, self._path = self._waiting.popleft()
+            self.start(title, work)
 
     def _modules(self, panes: Iterable[int]) -> list[str]:
         return [find_method(self._studio.setup.panes[pane].method).module for pane in panes]
 
     def save(self, saveable: Saveable, order: Order) -> None:
-        self._run(f"Saving {order.path.name}", [saveable.module], partial(saveable.write, order))
+        self._run(f"Saving {order.path.name}", [saveable.module], partial(saveable.write, order), order.path)
 
-    def save_sheet(self) -> None:
-        self._studio.end_cropping()
-        self._save_figure(comparison_sheet(self._studio, self._comparison, self.font()))
+    def write(self, path: Path, write: Callable[[Request], SaveReport]) -> None:
+        self._run(f"Saving {path.name}", self._modules(self._studio.shown_panes), write, path)
+
+    def ask_for_a_path(self, parent: QWidget, title: str, tail: str, suffixes: Sequence[str]) -> Path | None:
+        studio = self._studio
+        name = Path(name_for(studio.picture, tail)).with_suffix(suffixes[0])
+        if path := asking.file_to_save(parent, title, self._preferences.save_folder(studio.path) / name, suffixes):
+            self._preferences.saved_to(path, studio.path)
+        return path
 
     def save_animation(self) -> None:
         self._studio.end_cropping()
-        if figure := animation(self._studio, self._comparison, self.font()):
-            self._save_figure(figure)
-        else:
+        if not (write := animation.animation(self._studio, self._comparison, self.font())):
             title = find_method(self._studio.method).title
             self._studio.noticed.emit(f"{title} has no steps to animate; try Edge-forming or Edge-fit.", "warning")
-
-    def _save_figure(self, figure: Figure) -> None:
-        studio = self._studio
-        folder = self._preferences.save_folder(studio.path)
-        proposal = folder / Path(name_for(studio.picture, figure.name_suffix)).with_suffix(figure.suffixes[0])
-        if self.may_abandon() and (path := asking.file_to_save(self, figure.title, proposal, figure.suffixes)):
-            self._preferences.saved_to(path, studio.path)
-            self._run(f"Saving {path.name}", self._modules(studio.shown_panes), partial(figure.write, path))
+        elif path := self.ask_for_a_path(self, "Save the steps as an animation", "_steps", animation.SUFFIXES):
+            self.write(path, partial(write, path))
 
     def copy_result(self) -> None:
         studio = self._studio
@@ -96,8 +119,7 @@ class Exporter(TaskBar):
             check_paintable(whole, "too large to copy: save it instead")
             return paint(whole, request), "; ".join(remarks)
 
-        if self.may_abandon():
-            self._run("Copying", modules, make)
+        self._run("Copying", modules, make)
 
     def copy_setting(self, shell: str | None) -> None:
         """Copies the Result's setting as a command for that shell, or with None as Python."""

@@ -63,7 +63,7 @@ _FILE = (
     None,
     Command("save", "&Save…", "Ctrl+S", "Save the Result; in Rotate the rotation, and in the Lab the plots.", "export"),
     Command("visible", "Save the part in &view…", "Ctrl+Shift+S", tabs=_ZOOM),
-    Command("sheet", "Save a &comparison sheet…", tip="The part in view of every pane, labelled.", tabs=_ZOOM),
+    Command("figure", "Export &figure…", "Ctrl+Shift+E", "The panes, labelled, for a paper or a slide.", tabs=_ZOOM),
     Command("animation", "Save the s&teps as an animation…", tabs=_ZOOM),
     None,
     Command("batch", "&Batch…", "Ctrl+B", "Apply the Result's setting to many files."),
@@ -132,7 +132,6 @@ _VIEW = (
 )
 
 _TOOLS = (
-    Menu("presets", "&Presets"),
     Command("new method", "&New method…", tip="Write a short Python file to start your own method from."),
     Command(
         "add method", "Add a &method…", tip="Run a .py file with your own kernel or enlarger. You can also drop one."
@@ -156,7 +155,7 @@ _TOOLS = (
     None,
     Command("play", "Play or pause the st&eps", "P", tabs=_ZOOM),
     Command("back", "One step &back", ",", tabs=_ZOOM),
-    Command("next", "One step o&n", ".", tabs=_ZOOM),
+    Command("next", "One step &on", ".", tabs=_ZOOM),
     Command("stop", "Stop at t&his step", tip="Make the step that is shown the Result's last.", tabs=_ZOOM),
 )
 

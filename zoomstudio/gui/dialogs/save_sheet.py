@@ -30,6 +30,7 @@ from zoomstudio.gui.parts.widgets import (
     Segmented,
     boxed,
     button,
+    check_box,
     column,
     described,
     icon_button,
@@ -69,6 +70,7 @@ class SaveSheet(QDialog):
         self.estimate = label(muted=True)
         self.part = Choice("Part", _PARTS, lambda _: self._update())
         self.pages = Choice("Content", [], self._choose_content)
+        self.scale_bar = check_box("With a scale bar", lambda _: self._update())
         self.confirm = primary_button("Save", self.accept)
         self.confirm.setDefault(True)
         self._lay_out()
@@ -88,6 +90,7 @@ class SaveSheet(QDialog):
         form.addRow("Folder", row(self.folder, icon_button("folder-open", "Choose a folder", self._browse), spacing=3))
         form.addRow("Format", row(self.format, self.estimate, STRETCH))
         form.addRow("Content", self.pages)
+        form.addRow("", self.scale_bar)
         form.addRow("Part", self.part)
         self.rows = OptionRows(form, self._preferences.save_options)
         self._ways_out = boxed(row(self.step, self.leave, STRETCH))
@@ -180,7 +183,8 @@ class SaveSheet(QDialog):
         options, saveable = self.rows.options, self._saveable
         options = replace(options, keep_dpi=options.keep_dpi and saveable.resolutions is not None)
         in_view = self.part.key == "view" and self._has_parts
-        return Order(self._preferences.save_folder(self._studio.path) / folder / name, options, in_view, self.pages.key)
+        path = self._preferences.save_folder(self._studio.path) / folder / name
+        return Order(path, options, in_view, self.pages.key, self.scale_bar.isChecked())
 
     @property
     def _has_parts(self) -> bool:
@@ -204,6 +208,7 @@ class SaveSheet(QDialog):
             facts.append(f"prints {_printed(shape, saveable.dpi)}")
         self.summary.setText(" · ".join(facts))
         self._form.setRowVisible(self.pages, len(saveable.page_choices) > 1)
+        self._form.setRowVisible(self.scale_bar, order.pages == "shown" and saveable.ruler is not None)
         self._form.setRowVisible(self.part, self._has_parts)
         prints = None
         if saveable.resolutions and order.pages != "shown":
@@ -293,11 +298,12 @@ class SaveSheet(QDialog):
             self._fit()
             return False
         what = "is the picture that you opened" if is_original else "exists already"
+        exists = exists or self._exporter.is_writing(path)
         return not exists or asking.confirm(self, f"{path.name} {what}. Replace it?", "Replace")
 
     def accept(self) -> None:
         order, studio = self.order, self._studio
-        if not (self._may_write(order.path) and self._exporter.may_abandon() and self.isVisible()):
+        if not (self._may_write(order.path) and self.isVisible()):
             return
         super().accept()
         if studio.tab == "zoom" and self.step.key == "stop":

@@ -1,7 +1,7 @@
-"""Labelled pictures side by side: a grid on the screen, or one image to save."""
+"""Labelled pictures: a grid on the screen, or one image to save."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from PySide6.QtCore import QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QImage, QPainter, QPaintEvent
@@ -21,22 +21,18 @@ def even_zoom(zoom: float) -> float:
     return whole if whole >= 1 and zoom / whole < _NEARLY_WHOLE else zoom
 
 
-def labelled_sheet(cells: Sequence[tuple[str, QImage]], columns: int, font: QFont) -> QImage:
-    """Returns a grid of images of one size, each over a black caption on white. Any thread may call this."""
-    metrics, size = QFontMetrics(font), cells[0][1].size()
+def labelled(image: QImage, words: str, font: QFont) -> QImage:
+    """Returns the image over a black caption on white. Any thread may call this."""
     flags = int(Qt.AlignmentFlag.AlignHCenter) | int(Qt.TextFlag.TextWordWrap)
-    width = max(size.width(), _LEAST_WIDTH)
-    caption = max(metrics.boundingRect(QRect(0, 0, width, 0), flags, words).height() for words, _ in cells)
-    across, down = width + _GAP, size.height() + caption + _GAP + 4
-    sheet = QImage(across * columns + _GAP, down * math.ceil(len(cells) / columns) + _GAP, QImage.Format.Format_RGB32)
+    width = max(image.width(), _LEAST_WIDTH)
+    caption = QFontMetrics(font).boundingRect(QRect(0, 0, width, 0), flags, words).height()
+    sheet = QImage(width + 2 * _GAP, image.height() + caption + 2 * _GAP + 4, QImage.Format.Format_RGB32)
     sheet.fill(QColor("white"))
     with QPainter(sheet) as painter:
         painter.setFont(font)
         painter.setPen(QColor("black"))
-        for number, (words, image) in enumerate(cells):
-            left, top = _GAP + number % columns * across, _GAP + number // columns * down
-            painter.drawImage(left + (width - size.width()) // 2, top, image)
-            painter.drawText(QRect(left, top + size.height() + 4, width, caption), flags, words)
+        painter.drawImage(_GAP + (width - image.width()) // 2, _GAP, image)
+        painter.drawText(QRect(_GAP, _GAP + image.height() + 4, width, caption), flags, words)
     return sheet
 
 

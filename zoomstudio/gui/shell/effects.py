@@ -53,6 +53,7 @@ class Effects:
     lesson_bar: LessonBar
     shown_view: Callable[[], View]
     save: Callable[..., None]
+    export_figure: Callable[[], object]
     open_batch: Callable[[Sequence[Path]], object]
 
     def bind(self) -> None:
@@ -75,7 +76,7 @@ class Effects:
             bind(f"sample {name}", partial(self.importer.open_sample, name))
         bind("save", self.save, when=self._is_open)
         bind("visible", partial(self.save, in_view=True), when=self._is_open)
-        bind("sheet", self.exporter.save_sheet, when=self._is_open)
+        bind("figure", self.export_figure, when=self._is_open)
         bind("animation", self.exporter.save_animation, when=self._is_open)
         bind("batch", partial(self.open_batch, []))
         bind("quit", self.window.close)

@@ -26,6 +26,7 @@ from zoomstudio.gui.commands.remembering import Memory
 from zoomstudio.gui.commands.saveable import Saveable, SaveableResult, SaveableRotation
 from zoomstudio.gui.commands.saving import Exporter
 from zoomstudio.gui.dialogs.batch import BatchDialog
+from zoomstudio.gui.dialogs.figure_sheet import FigureSheet
 from zoomstudio.gui.dialogs.save_sheet import SaveSheet
 from zoomstudio.gui.lab.tab import Lab
 from zoomstudio.gui.model.choices import FOR_DRAWINGS
@@ -81,7 +82,7 @@ class Window(QMainWindow):
         self.auto_tune = AutoTune(studio, self.comparison.view)
         self.memory = Memory(studio, self.preferences, self)
         self.menus = Menus(self, studio, table.menus({name: lesson.title for name, lesson in lessons().items()}))
-        self.presets = PresetMenu(studio, self.menus.submenus["presets"], self)
+        self.presets = PresetMenu(studio, self)
         self.focus = FocusKeeper(self, lambda: self.lab if studio.tab == "lab" else self.canvas)
         self._build_views()
         self._bind_commands()
@@ -105,7 +106,10 @@ class Window(QMainWindow):
         self.rotate_tab = RotateTab(studio)
         self.picture_bar = PictureBar(studio, self.comparison)
         self.sample_strip = SampleStrip(studio, menus)
-        self.adjust, self.explanation = AdjustPanel(studio, self.comparison, menus), Explanation(studio)
+        self.adjust, self.explanation = (
+            AdjustPanel(studio, self.comparison, menus, self.presets.menu),
+            Explanation(studio),
+        )
         self.side = SidePanels(self.adjust, self.explanation)
         self.status = StatusBar(studio, menus, (self.auto_tune, self.exporter))
 
@@ -128,6 +132,7 @@ class Window(QMainWindow):
             lesson_bar=self.lesson_bar,
             shown_view=lambda: self.canvas.view,
             save=self.save,
+            export_figure=self.export_figure,
             open_batch=self.open_batch,
         ).bind()
 
@@ -275,6 +280,16 @@ class Window(QMainWindow):
         if self.studio.tab == "zoom":
             self.studio.bring_result_into_sight()
         self.save_sheet.offer(self._saveable, self._saved_pixels, in_view)
+
+    def export_figure(self) -> None:
+        self.picture_bar.sliders.play(None)
+        self.studio.end_cropping()
+        self.comparison.when_the_input_is_shown(self._open_figure_sheet)
+
+    def _open_figure_sheet(self) -> None:
+        sheet = FigureSheet(self.studio, self.comparison, self.exporter, self.preferences, self)
+        sheet.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        sheet.open()
 
     def _saveable(self) -> Saveable:
         if self.studio.tab == "rotate":

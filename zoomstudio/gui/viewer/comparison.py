@@ -7,8 +7,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QLineF, QObject, QPoint, QPointF, Qt, Signal
-from PySide6.QtGui import QImage
+from PySide6.QtCore import QLineF, QObject, QPoint, QPointF, QSizeF, Qt, Signal
+from PySide6.QtGui import QImage, QPainter
 from PySide6.QtWidgets import QMenu
 
 from zoomstudio.core.errors import FunctionError
@@ -26,7 +26,8 @@ from zoomstudio.gui.parts.timers import one_shot
 from zoomstudio.gui.viewer.canvas import Canvas
 from zoomstudio.gui.viewer.captions import Caption, captions_of, describe, step_words
 from zoomstudio.gui.viewer.crop_frame import CropFrame
-from zoomstudio.gui.viewer.painting import PaneContent
+from zoomstudio.gui.viewer.painting import PaneContent, draw_layers
+from zoomstudio.gui.viewer.view import View
 from zoomstudio.gui.work.backdrop import InputPreview
 from zoomstudio.gui.work.histograms import Histograms
 from zoomstudio.gui.work.inputs import Inputs, Jobs, missing_value
@@ -312,6 +313,28 @@ class Comparison(QObject):
     @property
     def _unenlarged(self) -> InputPreview:
         return self.truth if self._studio.subject.is_scored else self.original
+
+    def when_the_input_is_shown(self, act: Callable[[], object]) -> None:
+        """Acts now, or once the input has been read for the panes."""
+        if (worker := self._unenlarged.worker).busy:
+            worker.ended.connect(act, Qt.ConnectionType.SingleShotConnection)
+        else:
+            act()
+
+    def overview(self, longest_side: int) -> QImage:
+        """All of the input or the truth, as it lies under the result, and at most with its own number of pixels."""
+        subject, view = self._studio.subject, View(self)
+        finest = 1 if subject.is_scored else max(axis.step for axis in subject.axes)
+        view.shape, view.zoom = subject.shape, min(finest, longest_side / max(subject.shape))
+        height, width = (max(1, round(side * view.zoom)) for side in subject.shape)
+        image = QImage(width, height, QImage.Format.Format_RGB32)
+        view.cell, view.center = QSizeF(image.size()), QPointF(*subject.shape[::-1]) / 2
+        view.cell += QSizeF(1, 1)  # rounding must not move it a pixel out of the image
+        image.fill(Qt.GlobalColor.white)
+        with QPainter(image) as painter:
+            draw_layers(painter, view, PaneContent("", self._unenlarged.placed()))
+        view.deleteLater()
+        return image
 
     def name_of(self, pane: int) -> str:
         setup = self._studio.setup

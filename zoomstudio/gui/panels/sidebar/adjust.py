@@ -1,7 +1,7 @@
 """The side panel: the size, the pane and its method, the parameters, and what unfolds below them."""
 
 from PySide6.QtCore import QEvent, QObject, QTimer
-from PySide6.QtWidgets import QFrame, QWidget
+from PySide6.QtWidgets import QFrame, QMenu, QWidget
 
 from zoomstudio.engine.methods.options import DAMAGE, LAST_STEP, OPTIONS, RESTORE
 from zoomstudio.engine.methods.registry import FAMILIES, find_method
@@ -48,7 +48,7 @@ def _block(*parts: QWidget) -> QFrame:
 
 
 class AdjustPanel(QWidget):
-    def __init__(self, studio: Studio, comparison: Comparison, menus: Menus) -> None:
+    def __init__(self, studio: Studio, comparison: Comparison, menus: Menus, preset_menu: QMenu) -> None:
         super().__init__()
         self._studio = studio
         self.size_controls = SizeControls(studio)
@@ -61,9 +61,8 @@ class AdjustPanel(QWidget):
         self.method_panel = MethodPanel(studio, comparison)
         self.restore, self.restore_mode = RestorePanel(studio, comparison, menus), RestoreMode(studio)
         self.run_on = button("Run on", studio.run_to_the_end, "Let the method run to its end.", icon="skip-forward")
-        presets = icon_button("bookmark-simple", "Presets: the papers' settings, and your own", lambda: None)
-        presets.setMenu(menus.submenus["presets"])
-        presets.setPopupMode(presets.ToolButtonPopupMode.InstantPopup)
+        self.presets = button("Presets", lambda: None, "For kinds of picture, those of the papers, and your own.")
+        self.presets.setMenu(preset_menu)
         self.reset = icon_button(
             "arrow-counter-clockwise", "Reset the parameters, Restore and More options", self._reset_all
         )
@@ -79,7 +78,7 @@ class AdjustPanel(QWidget):
         heading = FittingLabel("Method")
         heading.setFont(bold_font())
         title = boxed(row(heading, self.pane, grow=heading))
-        choosing = boxed(row(yielding(self.method), presets, self.reset, spacing=2, grow=self.method))
+        choosing = boxed(row(yielding(self.method), self.presets, self.reset, spacing=3, grow=self.method))
         self._size_block = _block(self.size_controls, self.slice_controls)
         self._reference_block = _block(self.reference_section)
         self._restore_block = _block(self.restore)

@@ -1,18 +1,14 @@
-"""The list of methods, in groups and each with its line of description, under the presets for kinds of image."""
-
-from dataclasses import replace
+"""The list of methods, in groups and each with its line of description."""
 
 from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QSize, Qt
 from PySide6.QtGui import QFont, QFontMetrics, QPainter, QStandardItem, QStandardItemModel
 from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
 from zoomstudio.engine.methods.declaration import GROUPS, Method
-from zoomstudio.gui.commands.preset_menu import for_kinds_of_image
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts.theme import GAP, MARGIN, color
 from zoomstudio.gui.parts.widgets import Choice
 
-_PRESET = "preset "
 _LINE = Qt.ItemDataRole.AccessibleDescriptionRole
 _LIST_LETTERS = 112  # its width
 _ModelIndex = QModelIndex | QPersistentModelIndex
@@ -54,9 +50,8 @@ class _Rows(QStyledItemDelegate):
 
 class MethodChooser(Choice):
     def __init__(self, studio: Studio) -> None:
-        super().__init__("Method", [], self._choose)
+        super().__init__("Method", [], studio.choose_method)
         self._studio = studio
-        self._tab = ""
         self._offered: list[Method] = []
         self._items = QStandardItemModel(self)
         self.setModel(self._items)
@@ -76,23 +71,12 @@ class MethodChooser(Choice):
 
     def _fill(self) -> None:
         self._items.clear()
-        if self._studio.tab == "zoom":
-            presets = for_kinds_of_image().items()
-            self._add("Presets", [(_PRESET + key, preset.name, preset.description) for key, preset in presets])
         for group in GROUPS:
             self._add(group, [(m.name, m.title, _line(m)) for m in self._offered if m.group == group])
 
-    def _choose(self, key: str) -> None:
-        studio = self._studio
-        if key.startswith(_PRESET):
-            recipe = for_kinds_of_image()[key.removeprefix(_PRESET)].recipe
-            studio.adopt(replace(recipe, target=studio.setup.target))
-        else:
-            studio.choose_method(key)
-
     def _refresh(self) -> None:
-        if (listed := (self._studio.tab, self._studio.offered_methods)) != (self._tab, self._offered):
-            self._tab, self._offered = listed
+        if (offered := self._studio.offered_methods) != self._offered:
+            self._offered = offered
             self._fill()
         self.select(self._studio.method)
 

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QWidget
 
-from zoomstudio.gui.model.ruler import Ruler, with_unit
+from zoomstudio.gui.model.ruler import with_unit
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.panels.sidebar.size_controls import FactorBox
 from zoomstudio.gui.parts.fields import yielding
@@ -38,6 +38,4 @@ class SliceControls(QWidget):
         words = " → ".join(dict.fromkeys(str(len(span)) for span in (depth.inputs, depth.outputs))) + " slices"
         if (step := subject.volume.axis.step) and step.unit:
             words += f", {with_unit(step.value * depth.step, step.unit)} apart"
-        if can_be_cubic and (ruler := Ruler.of(subject)):
-            words += f"; pixels of {with_unit(ruler.pixel_width, ruler.units[0])}"
         self.summary.setText(words)

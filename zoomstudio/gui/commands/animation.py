@@ -1,15 +1,13 @@
-"""Pictures of the work, for slides and papers: the panes side by side, and a method's steps as an animation."""
+"""A method's steps as an animation, for a slide."""
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 from PySide6.QtGui import QFont, QImage
 
 from zoomstudio.engine.jobs.tiling import Region
 from zoomstudio.engine.methods.registry import find_method
-from zoomstudio.experiments.reference import Scorer
 from zoomstudio.files.picture.meaning.metadata import Metadata
 from zoomstudio.files.picture.meaning.placement import Placement
 from zoomstudio.files.picture.output import Page
@@ -18,25 +16,16 @@ from zoomstudio.files.write.writing import SaveOptions, write_pages
 from zoomstudio.gui.commands.saveable import SaveReport
 from zoomstudio.gui.model.screen_pixels import pixels_of
 from zoomstudio.gui.model.state import Studio
-from zoomstudio.gui.parts.labelled_pictures import labelled_sheet
-from zoomstudio.gui.viewer.captions import describe
+from zoomstudio.gui.parts.labelled_pictures import labelled
 from zoomstudio.gui.viewer.comparison import Comparison
 from zoomstudio.gui.viewer.view import View
 from zoomstudio.gui.work.inputs import Inputs, Jobs
 from zoomstudio.gui.work.pane_render import middle_of
 from zoomstudio.gui.work.worker_thread import Request
 
+SUFFIXES = ".gif", ".webp", ".png", ".avif"
 _FIGURE_SIDE = 1000
 _MOST_FRAMES = 100
-
-
-@dataclass(frozen=True)
-class Figure:
-    title: str
-    name_suffix: str
-    suffixes: tuple[str, ...]
-    write: Callable[[Path, Request], SaveReport]
-    """Runs on a worker."""
 
 
 def _in_view(view: View) -> tuple[Region, Callable[[QImage], QImage]]:
@@ -46,28 +35,8 @@ def _in_view(view: View) -> tuple[Region, Callable[[QImage], QImage]]:
     return region, lambda image: image.copy().scaled(region.shape[1] * zoom, region.shape[0] * zoom)
 
 
-def comparison_sheet(studio: Studio, comparison: Comparison, font: QFont) -> Figure:
-    subject, display, (region, magnified) = studio.subject, studio.display, _in_view(comparison.view)
-    panes = [(studio.recipe(pane), comparison.painter_of(pane)) for pane in studio.shown_panes]
-
-    def write(path: Path, request: Request) -> SaveReport:
-        truth = None if subject.truth is None else subject.truth[region.within(Region(0, 0, *subject.shape))]
-        cells = [] if truth is None else [("The truth", magnified(display.image(truth)))]
-        for recipe, paint in panes:
-            if truth is None:
-                cells.append((describe(recipe), magnified(paint(region, request))))
-            else:
-                pixels = recipe.job(subject.load()).run(region, request.progress, request.cancelled)
-                score = Scorer(truth, subject.axes[1].factor).psnr(pixels)
-                cells.append((f"{describe(recipe)} ({score:.2f} dB in this part)", magnified(display.image(pixels))))
-        columns = len(cells) if len(cells) < 4 else math.ceil(len(cells) / 2)
-        return _write_images(path, [labelled_sheet(cells, columns, font)])
-
-    return Figure("Save a comparison sheet", "_comparison", (".png", ".jpg", ".webp", ".tif"), write)
-
-
-def animation(studio: Studio, comparison: Comparison, font: QFont) -> Figure | None:
-    """Animates the active pane's steps. Returns None if its method has no steps."""
+def animation(studio: Studio, comparison: Comparison, font: QFont) -> Callable[[Path, Request], SaveReport] | None:
+    """Returns what writes the active pane's steps, on a worker, or None if its method has no steps."""
     recipe, display = studio.recipe(), studio.display
     region, magnified = _in_view(comparison.view)
     count, title = len(comparison.active.shots), find_method(recipe.method).title
@@ -81,12 +50,12 @@ def animation(studio: Studio, comparison: Comparison, font: QFont) -> Figure | N
             if (frame.index - 1) % math.ceil(max(count, 1) / _MOST_FRAMES) and len(images) > 1:
                 images.pop()  # the newest always stays, so that the last is the result
             image = magnified(display.image(frame.pixels, inputs.channels))
-            images.append(labelled_sheet([(f"{title}: {frame.label}", image)], 1, font))
+            images.append(labelled(image, f"{title}: {frame.label}", font))
             request.progress(min(1, frame.index / max(count, 1)))
         largest = max((image.rect() for image in images), key=lambda rect: rect.height())
         return _write_images(path, [image.copy(largest) for image in images])
 
-    return Figure("Save the steps as an animation", "_steps", (".gif", ".webp", ".png", ".avif"), write)
+    return write
 
 
 def _write_images(path: Path, images: Sequence[QImage]) -> SaveReport:

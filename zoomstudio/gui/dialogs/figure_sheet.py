@@ -1,0 +1,285 @@
+"""Export figure: what the figure holds and how large it is, beside a preview of the file."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QPointF, QRectF, QSize, Qt, Signal
+from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPalette
+from PySide6.QtWidgets import QApplication, QDialog, QFormLayout, QFrame, QPlainTextEdit, QScrollArea, QWidget
+
+from zoomstudio.core.errors import ZoomError
+from zoomstudio.core.wording import sentence
+from zoomstudio.engine.jobs.tiling import Region
+from zoomstudio.files.picture.printing import MILLIMETRES
+from zoomstudio.gui.commands.saveable import SaveReport
+from zoomstudio.gui.commands.saving import Exporter
+from zoomstudio.gui.figure.content import Content, FigureSource
+from zoomstudio.gui.figure.drawing import POINTS_PER_INCH, Figure, Style
+from zoomstudio.gui.figure.writing import FORMATS, RASTERS, as_image, raster_size, write_figure
+from zoomstudio.gui.model.preferences import Preferences, local_print_unit
+from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.parts.parameter_row import NumberBox
+from zoomstudio.gui.parts.theme import GAP, MARGIN
+from zoomstudio.gui.parts.widgets import (
+    STRETCH,
+    Choice,
+    Note,
+    boxed,
+    button,
+    check_box,
+    column,
+    described,
+    label,
+    primary_button,
+    row,
+    set_quietly,
+    spin_box,
+)
+from zoomstudio.gui.viewer.comparison import Comparison
+from zoomstudio.gui.work.pane_render import middle_of
+from zoomstudio.gui.work.worker_thread import Request, Worker
+
+_PARTS = {
+    "labels": "Labels",
+    "scores": "Scores",
+    "overview": "Overview",
+    "scale_bar": "Scale bar",
+    "channel_names": "Channel names",
+}
+_CHANNELS = {"merged": "Merged", "both": "Side by side, and merged", "apart": "Side by side"}
+_UNITS = {"cm": "cm", "in": "inches"}
+_LARGEST_DETAIL = 2000  # pixels a side
+_SIZE = QSize(1040, 640)
+_TWO_COLUMNS_MM = 170.0  # the width of a journal's page
+
+
+class _Preview(QWidget):
+    pointed = Signal(float, float)
+    """A place in the overview, in shares of its height and width."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        described(self, "Preview of the figure", "Click or drag in the overview to move the detail.")
+        self.setMinimumSize(200, 100)
+        self.figure: Figure | None = None
+
+    def _page(self, figure: Figure) -> QRectF:
+        room = QRectF(self.rect()).adjusted(MARGIN, MARGIN, -MARGIN, -MARGIN)
+        page = QRectF(QPointF(), figure.size.scaled(room.size(), Qt.AspectRatioMode.KeepAspectRatio))
+        page.moveCenter(room.center())
+        return page
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), self.palette().color(QPalette.ColorRole.Dark))
+            if figure := self.figure:
+                page, ratio = self._page(figure), self.devicePixelRatioF()
+                image = as_image(figure, POINTS_PER_INCH * ratio * page.width() / figure.size.width())
+                image.setDevicePixelRatio(ratio)
+                painter.fillRect(page.adjusted(-4, -4, 4, 4), "white")
+                painter.drawImage(page.topLeft().toPoint(), image)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.mouseMoveEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if (figure := self.figure) and (place := figure.overview_place):
+            page = self._page(figure)
+            point = (event.position() - page.topLeft()) * figure.size.width() / page.width()
+            if place.contains(point):
+                self.pointed.emit(point.y() / place.height(), point.x() / place.width())
+
+
+class FigureSheet(QDialog):
+    """The figure shows the panes as they are when the sheet opens, and at first the part of them that is in view."""
+
+    def __init__(
+        self, studio: Studio, comparison: Comparison, exporter: Exporter, preferences: Preferences, parent: QWidget
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Export figure")
+        self._exporter, self._preferences = exporter, preferences
+        self._source = source = FigureSource(studio, comparison)
+        self._content: Content | None = None
+        self.detail = middle_of(comparison.view.visible, _LARGEST_DETAIL, _LARGEST_DETAIL)
+        self.preview, self.note, self.facts = _Preview(), Note(), label(muted=True, wrap=True)
+        self.preview.pointed.connect(
+            lambda down, across: self._move(down * source.whole.bottom, across * source.whole.right)
+        )
+        self.sentence = described(QPlainTextEdit(readOnly=True, tabChangesFocus=True), "Sentence for a methods section")
+        self.copy = button("Copy the text", self._copy, "For a methods section: how the Result was made.", icon="copy")
+        self.confirm = primary_button("Export…", self.accept)
+        self.confirm.setDefault(True)
+        self._make_controls()
+        self._lay_out()
+        self.worker = Worker(self, self._take, self._fail)
+        self.finished.connect(self.worker.shut_down)
+        studio.opened.connect(self.reject)
+        self._compute()
+
+    def _make_controls(self) -> None:
+        source, kept = self._source, self._preferences
+        self.parts = {name: check_box(words, lambda _: self._update()) for name, words in _PARTS.items()}
+        for box in self.parts.values():
+            box.setChecked(True)
+        self.channels = Choice("Channels", _CHANNELS, lambda _: self._update())
+        self.columns = spin_box("Panes in a row", 0, len(source.labels) + source.is_scored, 0, self._update)
+        self.columns.setSpecialValueText("Automatic")
+        most = [min(side, _LARGEST_DETAIL) for side in source.whole.shape]
+        self.detail_height, self.detail_width = (
+            spin_box(f"{name} of the detail", 1, limit, side, self._resize_detail, " px")
+            for name, limit, side in zip(("Height", "Width"), most, self.detail.shape, strict=True)
+        )
+        self.unit = Choice("Unit", _UNITS, lambda _: self._show_width())
+        self.unit.select(kept.choice("figure_unit", tuple(_UNITS), local_print_unit()))
+        self._millimetres = min(max(kept.get("figure_width", _TWO_COLUMNS_MM), 10.0), 2000.0)
+        self.width_box = described(NumberBox(0.4, 200), "Width of the figure")
+        self.width_box.valueChanged.connect(self._type_width)
+        self.text_size = spin_box("Size of the text", 4, 96, kept.get("figure_text", 8), self._update, " pt")
+        self.format = Choice("Format", FORMATS, lambda _: self._update())
+        self.format.select(kept.choice("figure_format", tuple(FORMATS), ".pdf"))
+        self.dpi = spin_box("Resolution", 50, 2400, kept.get("figure_dpi", 600), self._update, " dpi")
+        self._show_width()
+
+    def _lay_out(self) -> None:
+        self._form = form = QFormLayout()
+        form.setSpacing(GAP)
+        form.setContentsMargins(0, 0, GAP, 0)
+        form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        form.addRow("Width", row(self.width_box, self.unit, spacing=4))
+        form.addRow("Text", self.text_size)
+        form.addRow("Format", row(self.format, self.dpi, spacing=4))
+        sides = self.detail_width, label("×"), self.detail_height
+        form.addRow("Detail", row(*sides, spacing=4, grow={sides[0]: 1, sides[2]: 1}))
+        form.addRow("In a row", self.columns)
+        form.addRow("Channels", self.channels)
+        form.addRow("Show", column(*self.parts.values(), spacing=4))
+        form.addRow(self.facts)
+        for number in range(form.rowCount() - 2):  # level with their fields
+            form.itemAt(number, QFormLayout.ItemRole.LabelRole).widget().setMinimumHeight(self.dpi.sizeHint().height())
+        source = self._source
+        applies = {"scores": source.is_scored, "scale_bar": source.ruler, "channel_names": source.channels}
+        for name, is_there in applies.items():
+            self.parts[name].setVisible(bool(is_there))
+        form.setRowVisible(self.channels, len(source.channels) > 1)
+        options = QScrollArea(widgetResizable=True)
+        options.setFrameShape(QFrame.Shape.NoFrame)
+        options.setWidget(inside := boxed(form))
+        options.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        options.setFixedWidth(inside.minimumSizeHint().width() + 2 * MARGIN)
+        self.sentence.setMaximumHeight(5 * self.fontMetrics().height())
+        self.sentence.setMinimumHeight(2 * self.fontMetrics().height())
+        left = column(self.preview, self.note, self.sentence, grow={self.preview: 4, self.sentence: 1})
+        buttons = row(self.copy, STRETCH, button("Cancel", self.reject), self.confirm)
+        self.setLayout(column(row(left, options, spacing=MARGIN, grow=left), buttons, margin=MARGIN, spacing=MARGIN))
+        self.resize(_SIZE.boundedTo(self.screen().availableSize() - QSize(40, 60)))
+
+    @property
+    def is_busy(self) -> bool:
+        return self.worker.busy
+
+    def _show_width(self) -> None:
+        set_quietly(self.width_box, round(self._millimetres / MILLIMETRES[self.unit.key], 2))
+        self._update()
+
+    def _type_width(self, width: float) -> None:
+        self._millimetres = width * MILLIMETRES[self.unit.key]
+        self._update()
+
+    def _resize_detail(self) -> None:
+        detail = self.detail
+        self._move((detail.top + detail.bottom) / 2, (detail.left + detail.right) / 2)
+
+    def _move(self, down: float, across: float) -> None:
+        whole, height, width = self._source.whole, self.detail_height.value(), self.detail_width.value()
+        top = min(max(round(down - height / 2), 0), whole.bottom - height)
+        left = min(max(round(across - width / 2), 0), whole.right - width)
+        if (detail := Region(top, left, top + height, left + width)) != self.detail:
+            self.detail = detail
+            self._compute()
+
+    def _compute(self) -> None:
+        self.worker.call(partial(self._source.content, self.detail))
+        self._update()
+
+    def _take(self, content: Content) -> None:
+        self._content = content
+        self.sentence.setPlainText(content.sentence)
+        self._update()
+
+    def _fail(self, message: str) -> None:
+        self._content = self.preview.figure = None
+        self.preview.update()
+        self.confirm.setEnabled(False)
+        self.note.tell(f"{sentence(message)}.", "error")
+
+    @property
+    def figure_style(self) -> Style:
+        shown = {name: box.isChecked() for name, box in self.parts.items()}
+        width, channels = self._millimetres / MILLIMETRES["in"] * POINTS_PER_INCH, self.channels.key
+        apart, merged = channels != "merged", channels != "apart"
+        return Style(width, self.text_size.value(), self.columns.value(), channels_apart=apart, merged=merged, **shown)
+
+    def _update(self) -> None:
+        if not self.layout():
+            return
+        style, is_raster = self.figure_style, self.format.key in RASTERS
+        self.dpi.setVisible(is_raster)
+        self._form.setRowVisible(self.columns, self.columns.maximum() > 1 and not style.channels_apart)
+        self.parts["overview"].setEnabled(self.detail != self._source.whole)
+        self.copy.setEnabled(self._content is not None)
+        if not self._content:
+            self.facts.setText("Working…" * self.worker.busy)
+            return
+        try:
+            figure = self.preview.figure = Figure(self._source, self._content, style)
+            self._describe(figure, is_raster)
+        except ZoomError as error:
+            self.preview.figure = None
+            self.note.tell(f"{sentence(str(error))}.", "error")
+        self.confirm.setEnabled(self.preview.figure is not None)
+        self.preview.update()
+
+    def _describe(self, figure: Figure, is_raster: bool) -> None:
+        size = figure.size * MILLIMETRES["in"] / POINTS_PER_INCH / MILLIMETRES[self.unit.key]
+        facts = f"{size.width():.3g} × {size.height():.3g} {self.unit.key}"
+        if is_raster:
+            pixels = raster_size(figure, self.dpi.value())
+            facts += f", {pixels.width()} × {pixels.height()} px"
+        facts += ". The scores are of the detail" * (self._source.is_scored and self.parts["scores"].isChecked())
+        is_whole = self.detail == self._source.whole
+        hint = "A smaller detail gets an overview" if is_whole else "Drag in the overview to move the detail"
+        self.facts.setText(f"{facts}." + f" {hint}." * self.parts["overview"].isChecked())
+        is_reduced = is_raster and figure.detail_dpi > self.dpi.value()
+        words = (
+            f"The detail's pixels are averaged below {figure.detail_dpi:.0f} dpi. Raise that, or take a smaller detail."
+        )
+        self.note.tell(words if is_reduced else None, "warning")
+
+    def _copy(self) -> None:
+        QApplication.clipboard().setText(self.sentence.toPlainText())
+
+    def accept(self) -> None:
+        suffixes = list(dict.fromkeys([self.format.key, *FORMATS]))
+        if not (path := self._exporter.ask_for_a_path(self, "Export figure", "_figure", suffixes)):
+            return
+        self._preferences.set(
+            figure_width=self._millimetres,
+            figure_unit=self.unit.key,
+            figure_text=self.text_size.value(),
+            figure_format=self.format.key,
+            figure_dpi=self.dpi.value(),
+        )
+        self._exporter.write(path, _writer(self._source, self.detail, self.figure_style, path, self.dpi.value()))
+        super().accept()
+
+
+def _writer(
+    source: FigureSource, detail: Region, style: Style, path: Path, dpi: int
+) -> Callable[[Request], SaveReport]:
+    def write(request: Request) -> SaveReport:
+        write_figure(Figure(source, source.content(detail, request), style), path, dpi)
+        return f"Saved {path.name}", ""
+
+    return write

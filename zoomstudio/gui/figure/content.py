@@ -1,0 +1,83 @@
+"""The pictures and words of a figure: taken from the panes on the GUI thread, and computed on a worker."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from PySide6.QtGui import QImage
+
+from zoomstudio.core.grid import Pixels
+from zoomstudio.engine.jobs.tiling import Region
+from zoomstudio.engine.methods.registry import find_method
+from zoomstudio.experiments.reference import Scorer
+from zoomstudio.gui.figure.methods_sentence import methods_sentence
+from zoomstudio.gui.model.screen_pixels import Color
+from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.viewer.comparison import Comparison
+from zoomstudio.gui.work.inputs import Inputs, Jobs
+from zoomstudio.gui.work.worker_thread import Request
+
+_OVERVIEW_SIDE = 1200
+
+
+@dataclass(frozen=True)
+class Panel:
+    """One pane's detail."""
+
+    label: str
+    score: str
+    merged: QImage
+    channels: tuple[QImage, ...]
+    """Each shown channel of a composite alone."""
+
+
+@dataclass(frozen=True)
+class Content:
+    detail: Region
+    panels: tuple[Panel, ...]
+    sentence: str
+
+
+class FigureSource:
+    """Make it on the GUI thread. It then holds all that a worker needs."""
+
+    def __init__(self, studio: Studio, comparison: Comparison) -> None:
+        self._inputs, self._display, self._precompiler = Inputs.of(studio), studio.display, studio.precompiler
+        self._planned, self._result = studio.planned, studio.result
+        self._recipes = {pane: studio.recipe(pane) for pane in studio.shown_panes}
+        self._result_recipe = studio.recipe(studio.result)
+        self.labels = {pane: comparison.name_of(pane) for pane in studio.shown_panes}
+        self.whole, self.ruler = comparison.view.whole, comparison.canvas.ruler
+        self.is_scored = studio.subject.is_scored
+        self.overview = comparison.overview(_OVERVIEW_SIDE)
+        tones = studio.display.tones if studio.display.is_composite else ()
+        self._channels = [number for number, tone in enumerate(tones) if tone.is_shown]
+        if self.is_scored and tones and studio.plane.has_channel_pages:  # only the selected one is scored
+            self._channels = [studio.display.current]
+        self.channels: list[tuple[str, Color]] = [(tones[n].name, tones[n].color) for n in self._channels]
+
+    def content(self, detail: Region, request: Request) -> Content:
+        subject, panels, scorer = self._inputs.subject, [], None
+        for recipe in (*self._recipes.values(), self._result_recipe):
+            self._precompiler.wait_for(find_method(recipe.method).module, request.cancelled)
+        if (truth := subject.truth) is not None:
+            truth = truth[detail.within(self.whole)]
+            span = self._result_recipe.job(subject.load()).levels.span
+            scorer = Scorer(truth, subject.axes[1].factor, span)
+            panels.append(self._panel("Truth", "", truth))
+        for pane, recipe in self._recipes.items():
+            pixels, score = Jobs(self._inputs, recipe).run(detail, request.cancelled), ""
+            if scorer:
+                scores = scorer.scores(pixels)
+                score = f"{scores.psnr:.2f} dB" + f", SSIM {scores.ssim:.3f}" * (not math.isnan(scores.ssim))
+            panels.append(self._panel(self.labels[pane], score, pixels))
+        report = Jobs(self._inputs, self._result_recipe).first.restoration.report
+        return Content(detail, tuple(panels), methods_sentence(self._planned, self._result_recipe, report))
+
+    def _panel(self, label: str, score: str, pixels: Pixels) -> Panel:
+        display, held, planes = self._display, self._inputs.channels, np.atleast_3d(pixels)
+        alone: tuple[QImage, ...] = ()
+        if len(self._channels) > 1:
+            places = {channel: held.index(channel) if held else channel for channel in self._channels}
+            alone = tuple(display.image(planes[..., [place]], [channel]).copy() for channel, place in places.items())
+        return Panel(label, score, display.image(pixels, held).copy(), alone)
