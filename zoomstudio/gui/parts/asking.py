@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QColorDialog, QFileDialog, QInputDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QColorDialog, QDialog, QFileDialog, QLineEdit, QWidget
 
 from zoomstudio.files.formats.catalog import SUFFIXES
+from zoomstudio.gui.parts.theme import MARGIN
+from zoomstudio.gui.parts.widgets import STRETCH, button, column, described, label, primary_button, row
 
+_LETTERS = 52  # the width of a question
 IMAGES = f"Images ({' '.join('*' + suffix for suffix in SUFFIXES)});;All files (*)"
 
 
@@ -37,9 +39,24 @@ def file_to_save(parent: QWidget, title: str, proposal: Path, suffixes: Sequence
     return chosen
 
 
+def _ask(parent: QWidget, title: str, question: str, yes: str, no: str, entry: QLineEdit | None = None) -> bool:
+    """Enter agrees only where something is typed. Otherwise it takes the safe way out."""
+    dialog = QDialog(parent)
+    dialog.setWindowTitle(title)
+    agree, decline = (primary_button if entry else button)(yes, dialog.accept), button(no, dialog.reject)
+    parts = label(question, wrap=True), *([entry] if entry else []), row(STRETCH, decline, agree)
+    dialog.setLayout(column(*parts, margin=MARGIN + 4, spacing=MARGIN))
+    dialog.setMinimumWidth(dialog.fontMetrics().horizontalAdvance("x" * _LETTERS))
+    (agree if entry else decline).setDefault(True)
+    (entry or decline).setFocus()
+    is_agreed = dialog.exec() == QDialog.DialogCode.Accepted
+    dialog.deleteLater()
+    return is_agreed
+
+
 def text(parent: QWidget, title: str, prompt: str) -> str:
-    answer, accepted = QInputDialog.getText(parent, title, prompt)
-    return answer.strip() if accepted else ""
+    entry = described(QLineEdit(), prompt)
+    return entry.text().strip() if _ask(parent, title, prompt, "Save", "Cancel", entry) else ""
 
 
 def color(parent: QWidget, title: str, start: QColor) -> QColor | None:
@@ -48,10 +65,4 @@ def color(parent: QWidget, title: str, start: QColor) -> QColor | None:
 
 
 def confirm(parent: QWidget, question: str, yes: str, no: str = "Cancel") -> bool:
-    box = QMessageBox(QMessageBox.Icon.NoIcon, "Zoom Studio", question, parent=parent)
-    box.setTextFormat(Qt.TextFormat.PlainText)
-    agree = box.addButton(yes, QMessageBox.ButtonRole.DestructiveRole)
-    box.setDefaultButton(box.addButton(no, QMessageBox.ButtonRole.RejectRole))
-    box.exec()
-    box.deleteLater()
-    return box.clickedButton() is agree
+    return _ask(parent, "Zoom Studio", question, yes, no)

@@ -99,6 +99,7 @@ QComboBox QAbstractItemView { border-radius: 0; padding: 3px; }
 
 QLineEdit, QAbstractSpinBox {
     background: $field; border: 1px solid $pressed; border-radius: 5px; padding: 3px 4px; min-height: 20px; }
+QComboBox QLineEdit { background: transparent; border: 0; padding: 0; min-height: 0; }
 QLineEdit:hover, QAbstractSpinBox:hover { border-color: $outline; }
 QLineEdit:focus, QAbstractSpinBox:focus { border-color: $accent_text; }
 QLineEdit:disabled, QAbstractSpinBox:disabled { background: transparent; border-color: $line; color: $disabled; }
