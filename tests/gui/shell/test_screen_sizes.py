@@ -15,8 +15,10 @@ from zoomstudio.engine.methods.precompile import Precompiler
 from zoomstudio.experiments import repeated_rotation
 from zoomstudio.gui.lab.pages import PAGES
 from zoomstudio.gui.panels.sidebar.explanation import Equation
+from zoomstudio.gui.parts.fields import FittingLabel
 from zoomstudio.gui.parts.labelled_pictures import Gallery
 from zoomstudio.gui.parts.plots import Plot
+from zoomstudio.gui.shell.application import start_application
 from zoomstudio.gui.shell.lessons import lessons
 from zoomstudio.gui.shell.window import Window
 from zoomstudio.gui.viewer.canvas import Canvas
@@ -29,15 +31,26 @@ SLOW_PAGES = [PAGES[name].title for name in ("rotation", "error")]
 
 @pytest.mark.parametrize(("width", "height", "scale"), [(1280, 720, 1), (1920, 1080, 1.5)])
 def test_every_tab_step_and_dialog_fits_and_leaves_the_picture_its_room(tmp_path, width, height, scale):
+    report = walk(tmp_path, width, height, scale)
+    assert report["screen"] == [1280, 720, scale]
+    assert not report["faults"], "\n".join(report["faults"])
+    assert report["looks"] > sum(len(lesson.steps) for lesson in lessons().values()) + 2 * len(PAGES)
+
+
+@pytest.mark.parametrize(("width", "height", "lowered"), [(1920, 1080, 2), (1280, 720, 1.32)])
+def test_at_a_scale_of_2_nothing_is_off_a_small_screen(tmp_path, width, height, lowered):
+    report = walk(tmp_path, width, height, 2)
+    assert report["screen"][2] == pytest.approx(lowered, abs=0.01)
+    assert not [fault for fault in report["faults"] if "needs" in fault or "off the screen" in fault]
+
+
+def walk(tmp_path, width, height, scale):
     screen = {"name": "small", "x": 0, "y": 0, "width": width, "height": height, "logicalDpi": round(96 * scale)}
     (tmp_path / "screen.json").write_text(json.dumps({"screens": [screen | {"logicalBaseDpi": 96}]}))
     environment = os.environ | {"QT_QPA_PLATFORM": "offscreen:configfile=screen.json"}
     run = subprocess.run([sys.executable, __file__], cwd=tmp_path, env=environment, capture_output=True, text=True)
     assert run.returncode == 0, run.stderr
-    report = json.loads(run.stdout)
-    assert report["screen"] == [1280, 720, scale]
-    assert not report["faults"], "\n".join(report["faults"])
-    assert report["looks"] > sum(len(lesson.steps) for lesson in lessons().values()) + 2 * len(PAGES)
+    return json.loads(run.stdout)
 
 
 class Walk:
@@ -89,6 +102,9 @@ class Walk:
         self.expect(share >= LEAST_SHARE, where, f"pictures and plots have {share:.1%}")
         has_steps = window.studio.tab == "zoom" and window.studio.lesson and window.studio.method == "edge-forming"
         self.expect(window.timeline.isVisible() or not has_steps, where, "the timeline's room is not counted")
+        for caption in filter(QWidget.isVisible, window.adjust.method_panel.findChildren(FittingLabel)):
+            is_whole = caption.fontMetrics().horizontalAdvance(caption.text()) <= caption.width() + 1
+            self.expect(is_whole, where, f"{caption.text()} is cut off")
         text = window.lesson_bar.text
         self.expect(
             not text.isVisible() or text.height() >= text.heightForWidth(text.width()), where, "text is cut off"
@@ -110,9 +126,9 @@ class Walk:
                 self.look("a sweep of two parameters")
                 QTest.keyClick(window.sweep.down.choice, Qt.Key.Key_Up)
             actions[tool].trigger()
-        for name in ("save", "batch", "keys", "about"):
+        for name in ("save", "figure", "batch", "keys", "about"):
             actions[name].trigger()
-            self.until()
+            self.until(lambda: any(dialog.isVisible() for dialog in window.findChildren(QDialog)))
             (dialog,) = [dialog for dialog in window.findChildren(QDialog) if dialog.isVisible()]
             if name == "batch":  # with all that a run adds
                 dialog.log.show()
@@ -132,6 +148,14 @@ class Walk:
         window = self.window
         self.look("the first screen")
         self.tabs_and_dialogs()
+        if self.screen.height() >= 720:
+            self.lessons_in_presentation()
+        screen = [*self.screen.toTuple(), window.devicePixelRatioF()]
+        window.close_without_asking()
+        return {"screen": screen, "faults": self.faults, "looks": self.looks}
+
+    def lessons_in_presentation(self):
+        window = self.window
         self.press(Qt.Key.Key_F11)
         self.press(Qt.Key.Key_F1)
         self.until(lambda: window.size() == self.screen and window.explanation.findChildren(Equation))
@@ -140,13 +164,10 @@ class Walk:
         while window.studio.lesson:
             self.look(f"{window.studio.lesson}, step {window.lesson_bar.index + 1}")
             self.press(Qt.Key.Key_PageDown)
-        screen = [*self.screen.toTuple(), window.devicePixelRatioF()]
-        window.close_without_asking()
-        return {"screen": screen, "faults": self.faults, "looks": self.looks}
 
 
 if __name__ == "__main__":
-    application = QApplication([])
+    application = start_application([])
     # Empty panes and a coarse map take as much room, and no time.
     Render.run = lambda *_: iter(())
     repeated_rotation.knot_map.__defaults__ = (3,)

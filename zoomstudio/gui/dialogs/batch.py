@@ -32,7 +32,7 @@ from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts import asking
 from zoomstudio.gui.parts.fields import Remark
 from zoomstudio.gui.parts.icons import icon
-from zoomstudio.gui.parts.theme import MARGIN
+from zoomstudio.gui.parts.theme import GAP, MARGIN
 from zoomstudio.gui.parts.widgets import (
     STRETCH,
     Choice,
@@ -53,6 +53,7 @@ _EXISTING = {"skip": "Skip them", "fail": "Report them as failed", "overwrite": 
 _NAME_TIP = "From {name}, {size} (as x2, w900 or A4), {factor}, {method} and {ext}."
 _MARKS = {"done": "check", "skipped": "minus", "failed": "warning"}
 _LINES = 42, 45  # the dialog's width and height, in heights of a line
+_LOW_SCREEN = 600
 _TITLE_BAR = 40
 
 
@@ -133,7 +134,8 @@ class BatchDialog(QDialog):
         self.options = OptionRows(form, self._preferences.save_options)
         footer = row(self.task, STRETCH, button("Close", self.close), self.start)
         parts = self.setting, adding, self.queue, self.subfolders, form, self.log, self.note, footer
-        self.setLayout(column(*parts, margin=MARGIN, grow={self.queue: 1, self.log: 2}))
+        spacing = GAP if self.screen().availableSize().height() > _LOW_SCREEN else GAP // 2
+        self.setLayout(column(*parts, margin=MARGIN, spacing=spacing, grow={self.queue: 1, self.log: 2}))
         wanted = QSize(*_LINES) * self.fontMetrics().height()
         self.resize(wanted.boundedTo(self.screen().availableSize() - QSize(0, _TITLE_BAR)))
 

@@ -38,6 +38,7 @@ class Profile(Plot):
         self._redraw = one_shot(self, 50, self._plot_line)
         comparison.changed.connect(self._follow)
         comparison.canvas.line_changed.connect(self._follow)
+        self.setMinimumHeight(100)
         self.setMaximumHeight(190)
         self.hide()
 

@@ -48,7 +48,7 @@ def launch(path: Path | None) -> int:
     try:
         from PySide6.QtCore import QTimer, QtMsgType, qInstallMessageHandler
 
-        from zoomstudio.gui.shell.application import Application
+        from zoomstudio.gui.shell.application import start_application
         from zoomstudio.gui.shell.log import Log
     except ImportError as error:
         raise _missing_library(error) from error
@@ -65,7 +65,7 @@ def launch(path: Path | None) -> int:
 
     qInstallMessageHandler(while_starting)
     # macOS sends the words of the command line once more, as files to open. Qt drops those that it has been told of.
-    application = Application(["zoomstudio", *sys.argv] if sys.platform == "darwin" else ["zoomstudio"])
+    application = start_application(["zoomstudio", *sys.argv] if sys.platform == "darwin" else ["zoomstudio"])
     qInstallMessageHandler(None)
     application.setApplicationDisplayName("Zoom Studio")
     application.setDesktopFileName("zoomstudio")

@@ -39,6 +39,7 @@ _INPUT_PIXEL = 12  # at first, a pixel of the input is about this wide on the sc
 _ZOOMS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32)
 _REST_MS = 250
 _CELL_HEIGHTS = (170, 230, 270, 290)  # of all rows together, by their number
+_LEAST_HEIGHT = 80
 _HINT = "Click a picture to use its setting."
 
 
@@ -78,6 +79,9 @@ class _CellGrid(QWidget):
     def sizeHint(self) -> QSize:
         return QSize(0, _CELL_HEIGHTS[self.rows - 1])
 
+    def minimumSizeHint(self) -> QSize:
+        return QSize(0, _LEAST_HEIGHT)
+
 
 class SweepPanel(QWidget):
     """The sweep, hidden until it is asked for. It follows the view, and the pane that is being adjusted."""
@@ -99,7 +103,7 @@ class SweepPanel(QWidget):
         self.closer = icon_button("magnifying-glass-plus", "Magnify the cells more", partial(self._magnify, 1))
         self.close_button = icon_button("x", "Close the sweep", partial(self.set_open, False))
         self.sheet = _CellGrid()
-        self.sheet.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.sheet.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Maximum)
         self._grid = QGridLayout(self.sheet)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setSpacing(4)
