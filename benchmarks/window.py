@@ -1,5 +1,6 @@
 """How soon the window starts and answers, and whether its memory levels off. Needs a display, such as Xvfb."""
 
+import itertools
 import os
 import random
 import statistics
@@ -132,6 +133,9 @@ def _slide(window: Window, parameter: str, by: int) -> tuple[float, float, float
     return first, done, max(painting, *(stall.on_the_clock for stall in stalls))
 
 
+SLIDERS = {"learned": "passes", "edge-fit": "sharpen", "edge-forming": "q", "cubic": "a"}
+
+
 def response(window: Window) -> Iterator[tuple[object, ...]]:
     for label, shape in (("24 MP", (4000, 6000)), ("0.2 MP", (400, 500))):
         image = mosaic(*shape)
@@ -139,13 +143,18 @@ def response(window: Window) -> Iterator[tuple[object, ...]]:
         window.studio.change(Setup())  # the first screen has its own settings
         view = window.comparison.view
         view.look_at(view.center + QPointF(190, 170), 1)  # the centre lies where tiles meet, which flatters
-        for method, parameter in (("edge-fit", "sharpen"), ("edge-forming", "q"), ("cubic", "a")):
+        for (method, parameter), degrees in itertools.product(SLIDERS.items(), (0, 3)):
+            if degrees != window.studio.setup.turn:
+                center = view.center
+                window.studio.set_turn(degrees)
+                view.look_at(center, 1)
             _settle(window, partial(window.studio.choose_method, method))
             height, width = view.visible.shape
             peer = pillow_lanczos(image[: height // 2, : width // 2].copy())
             runs = [(*_slide(window, parameter, 8 - 16 * (turn % 2)), seconds(peer)) for turn in range(20)]
             first, result, _, pillow = (1000 * t for t in np.median(runs, axis=0).tolist())
-            yield f"{label}, `{method}`", first, pillow, first / pillow, result, 1000 * max(run[2] for run in runs)
+            name = f"{label}, `{method}`" + ", turned" * bool(degrees)
+            yield name, first, pillow, first / pillow, result, 1000 * max(run[2] for run in runs)
 
 
 def _files(folder: Path) -> dict[str, Path]:

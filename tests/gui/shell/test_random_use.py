@@ -25,7 +25,7 @@ LAYOUTS = ["single", "side", "wipe", "grid", "difference"]
 VIEWS = ["zoom"] * 5 + ["rotate", "lab", "fit", "actual", "closer", "further", "adjust", "explain"]
 PANES = ["pane 0", "pane 1", "pane 2", "result", "result"]
 STEPS = ["play", "back", "back", "next", "stop"]
-TOOLS = ["undo", "undo", "redo", "reference", "line", "tune", "sweep", "crop", "uncrop"]
+TOOLS = ["undo", "undo", "redo", "reference", "line", "tune", "sweep", "crop", "uncrop", "input"]
 COMMANDS = [*LAYOUTS, *VIEWS, *PANES, *STEPS, *TOOLS, "lesson on", "lesson end", "lesson end"]
 
 
@@ -119,6 +119,7 @@ def test_random_actions(app, tmp_path):
             app.studio.change(app.studio.setup.sized(PrintSize(1, 0.8, "cm")))
         else:
             app.size.factor.setValue(factor)
+        app.studio.set_turn(chance.choice([0, 0, 0, 90, -7.5]))
 
     def cancel():
         app.window.auto_tune.cancel.click()

@@ -198,6 +198,8 @@ def test_the_work_that_a_release_wrote_opens_whole_and_is_written_back_alike(app
     assert (studio.display.tone.white, canvas.wipe, canvas.view.zoom, lab.page.title) == (50000, 0.25, 6, "Kernel")
     stored("work.json").unlink()
     app.window.close()
+    released["setup"] |= {"turn": 0, "z_factor": 1, "cubic_voxels": False}  # what it lacks has no effect
+    released["view"] |= {"section": "xy", "point": [0.5, 0.5]}
     assert json.loads(stored("work.json").read_bytes()) == released
 
 

@@ -26,5 +26,5 @@ def test_the_caption_changes_where_the_manual_says(decibels, words):
         report=SimpleNamespace(found="", block_side=None, is_restored=False, is_redrawn=False, contradiction=""),
     )
     finished = SimpleNamespace(is_preparing=False, shots=[None], summary=summary, position=None, is_filling_in=False)
-    finished.shows_a_network = False
+    finished.shows_a_network = finished.is_slow = False
     assert [caption.text for caption in captions_of(finished, WHOLE, is_result=True)] == [words]

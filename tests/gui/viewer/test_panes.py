@@ -71,11 +71,46 @@ def test_a_diverging_run_shows_its_blow_up(app, user, method, settings):
     assert app.studio.shown_step is None
 
 
-def test_a_large_picture_opens_whole_and_averaged(app, user):
+def test_a_photograph_opens_on_a_detail_and_a_measurement_whole(app, user):
+    image = np.full((700, 1000), 90, np.uint8)
+    image[150:250, 650:750] = photograph("camera")[100:200, 200:300]
+    user.open(image)
+    assert (user.view.zoom, user.canvas.navigator.isVisible()) == (2, True)
+    assert (user.view.center - QPointF(1400, 400)).manhattanLength() < 150
+    app.do("fit")
+    app.restart()
+    assert app.comparison.view.fits
+    user.open(image.astype(np.float32) * 40, "measured.npy")
+    assert app.comparison.view.fits
+
+
+@pytest.mark.parametrize(("layout", "shown"), [("side", "side"), ("wipe", "wipe"), ("single", "wipe")])
+def test_the_input_stands_beside_the_result_until_the_method_is_put_back(app, photo, layout, shown):
+    app.studio.show(active=0)
+    app.studio.tune({"deblur": 1.0})
+    app.do(layout)
+    app.press("B")
+    app.settle()
+    assert (app.studio.layout, app.comparison.sheet(0).title) == (shown, "A · Input")
+    np.testing.assert_array_equal(app.pixels(0), photo.repeat(2, 0).repeat(2, 1))
+    app.do("input")
+    assert app.comparison.sheet(0).title == "A · Cubic, deblur = 1"
+
+
+def test_choosing_a_pane_without_steps_moves_nothing(app, user, photo):
+    app.window.appearance.set_adjusting(True)
+    app.settle()
+    size = user.canvas.size()
+    app.do("pane 0")
+    assert (user.canvas.size(), app.window.timeline.count.text()) == (size, "A · No steps")
+
+
+def test_a_large_picture_is_seen_whole_and_averaged(app, user):
     stripes = np.zeros((2400, 3600), np.uint8)
     stripes[:, ::2] = 200
     app.use("nearest")
     user.open(stripes, "stripes.npy")
+    app.do("fit")
     assert user.view.visible == user.view.whole
     assert user.canvas.navigator.isHidden()
     assert user.reads() == ["Overview: double-click to see the result at 100%"]
@@ -87,6 +122,7 @@ def test_a_pane_says_that_it_is_unfinished_while_the_outer_tiles_come(app, user)
     app.comparison.changed.connect(lambda: seen.append((len(app.comparison.active.surroundings), user.reads())))
     app.use("linear")
     user.open(np.zeros((900, 1300), np.uint8))
+    app.do("fit")
     assert {tuple(words) for tiles, words in seen if tiles == 1} == {("Filling in the rest…",)}
     assert user.reads() == []
 
@@ -108,6 +144,7 @@ def test_the_navigator_shows_where_one_is_and_goes_elsewhere(app, user):
     image = np.zeros((1000, 1500), np.uint8)
     image[:500, 750:] = 250
     user.open(image, "corner.npy")
+    app.do("fit")
     user.qtbot.mouseDClick(user.canvas, Qt.MouseButton.LeftButton, pos=user.at(500, 1500))
     app.settle()
     navigator = user.canvas.navigator
