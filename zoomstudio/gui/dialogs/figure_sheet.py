@@ -4,8 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QPointF, QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPalette
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QApplication, QDialog, QFormLayout, QFrame, QPlainTextEdit, QScrollArea, QWidget
 
 from zoomstudio.core.errors import ZoomError
@@ -16,7 +15,8 @@ from zoomstudio.gui.commands.saveable import SaveReport
 from zoomstudio.gui.commands.saving import Exporter
 from zoomstudio.gui.figure.content import Content, FigureSource
 from zoomstudio.gui.figure.drawing import POINTS_PER_INCH, Figure, Style
-from zoomstudio.gui.figure.writing import FORMATS, RASTERS, as_image, raster_size, write_figure
+from zoomstudio.gui.figure.preview import FigurePreview
+from zoomstudio.gui.figure.writing import FORMATS, RASTERS, raster_size, write_figure
 from zoomstudio.gui.model.preferences import Preferences, local_print_unit
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts.parameter_row import NumberBox
@@ -54,43 +54,6 @@ _SIZE = QSize(1040, 640)
 _TWO_COLUMNS_MM = 170.0  # the width of a journal's page
 
 
-class _Preview(QWidget):
-    pointed = Signal(float, float)
-    """A place in the overview, in shares of its height and width."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        described(self, "Preview of the figure", "Click or drag in the overview to move the detail.")
-        self.setMinimumSize(200, 100)
-        self.figure: Figure | None = None
-
-    def _page(self, figure: Figure) -> QRectF:
-        room = QRectF(self.rect()).adjusted(MARGIN, MARGIN, -MARGIN, -MARGIN)
-        page = QRectF(QPointF(), figure.size.scaled(room.size(), Qt.AspectRatioMode.KeepAspectRatio))
-        page.moveCenter(room.center())
-        return page
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        with QPainter(self) as painter:
-            painter.fillRect(self.rect(), self.palette().color(QPalette.ColorRole.Dark))
-            if figure := self.figure:
-                page, ratio = self._page(figure), self.devicePixelRatioF()
-                image = as_image(figure, POINTS_PER_INCH * ratio * page.width() / figure.size.width())
-                image.setDevicePixelRatio(ratio)
-                painter.fillRect(page.adjusted(-4, -4, 4, 4), "white")
-                painter.drawImage(page.topLeft().toPoint(), image)
-
-    def mousePressEvent(self, event: QMouseEvent) -> None:
-        self.mouseMoveEvent(event)
-
-    def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if (figure := self.figure) and (place := figure.overview_place):
-            page = self._page(figure)
-            point = (event.position() - page.topLeft()) * figure.size.width() / page.width()
-            if place.contains(point):
-                self.pointed.emit(point.y() / place.height(), point.x() / place.width())
-
-
 class FigureSheet(QDialog):
     """The figure shows the panes as they are when the sheet opens, and at first the part of them that is in view."""
 
@@ -103,7 +66,7 @@ class FigureSheet(QDialog):
         self._source = source = FigureSource(studio, comparison)
         self._content: Content | None = None
         self.detail = middle_of(comparison.view.visible, _LARGEST_DETAIL, _LARGEST_DETAIL)
-        self.preview, self.note, self.facts = _Preview(), Note(), label(muted=True, wrap=True)
+        self.preview, self.note, self.facts = FigurePreview(), Note(), label(muted=True, wrap=True)
         self.preview.pointed.connect(
             lambda down, across: self._move(down * source.whole.bottom, across * source.whole.right)
         )
@@ -147,17 +110,20 @@ class FigureSheet(QDialog):
         form.setSpacing(GAP)
         form.setContentsMargins(0, 0, GAP, 0)
         form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-        form.addRow("Width", row(self.width_box, self.unit, spacing=4))
-        form.addRow("Text", self.text_size)
-        form.addRow("Format", row(self.format, self.dpi, spacing=4))
         sides = self.detail_width, label("×"), self.detail_height
-        form.addRow("Detail", row(*sides, spacing=4, grow={sides[0]: 1, sides[2]: 1}))
-        form.addRow("In a row", self.columns)
-        form.addRow("Channels", self.channels)
+        rows: dict[str, QWidget] = {
+            "Width": boxed(row(self.width_box, self.unit, spacing=4)),
+            "Text": self.text_size,
+            "Format": boxed(row(self.format, self.dpi, spacing=4)),
+            "Detail": boxed(row(*sides, spacing=4, grow={sides[0]: 1, sides[2]: 1})),
+            "In a row": self.columns,
+            "Channels": self.channels,
+        }
+        for words, control in rows.items():
+            form.addRow(caption := label(words), control)
+            caption.setMinimumHeight(self.dpi.sizeHint().height())  # level with its field
         form.addRow("Show", column(*self.parts.values(), spacing=4))
         form.addRow(self.facts)
-        for number in range(form.rowCount() - 2):  # level with their fields
-            form.itemAt(number, QFormLayout.ItemRole.LabelRole).widget().setMinimumHeight(self.dpi.sizeHint().height())
         source = self._source
         applies = {"scores": source.is_scored, "scale_bar": source.ruler, "channel_names": source.channels}
         for name, is_there in applies.items():

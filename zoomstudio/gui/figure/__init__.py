@@ -1,5 +1,5 @@
 """A figure for a paper or a slide.
 
-`content` computes its pictures, `drawing` arranges and paints them, and `writing` makes the file. `methods_sentence`
-says in words what was done. Start with `content`.
+`content` computes its pictures, `drawing` arranges and paints them, `writing` makes the file and `preview` shows it.
+`methods_sentence` says in words what was done. Start with `content`.
 """

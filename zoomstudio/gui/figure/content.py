@@ -4,16 +4,20 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from PySide6.QtGui import QImage
+from PySide6.QtCore import QPointF, QSizeF, Qt
+from PySide6.QtGui import QImage, QPainter
 
 from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.jobs.tiling import Region
 from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.experiments.reference import Scorer
 from zoomstudio.gui.figure.methods_sentence import methods_sentence
+from zoomstudio.gui.model.pane_input import Subject
 from zoomstudio.gui.model.screen_pixels import Color
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.viewer.comparison import Comparison
+from zoomstudio.gui.viewer.painting import PaneContent, draw_layers
+from zoomstudio.gui.viewer.view import View
 from zoomstudio.gui.work.inputs import Inputs, Jobs
 from zoomstudio.gui.work.worker_thread import Request
 
@@ -38,6 +42,22 @@ class Content:
     sentence: str
 
 
+def _overview(subject: Subject, comparison: Comparison) -> QImage:
+    """All of the input or the truth, as it lies under the result, and at most with its own number of pixels."""
+    view = View(comparison)
+    finest = 1 if subject.is_scored else max(axis.step for axis in subject.axes)
+    view.shape, view.zoom = subject.shape, min(finest, _OVERVIEW_SIDE / max(subject.shape))
+    height, width = (max(1, round(side * view.zoom)) for side in subject.shape)
+    image = QImage(width, height, QImage.Format.Format_RGB32)
+    view.cell, view.center = QSizeF(image.size()), QPointF(*subject.shape[::-1]) / 2
+    view.cell += QSizeF(1, 1)  # rounding must not move it a pixel out of the image
+    image.fill(Qt.GlobalColor.white)
+    with QPainter(image) as painter:
+        draw_layers(painter, view, PaneContent("", comparison.unenlarged.placed()))
+    view.deleteLater()
+    return image
+
+
 class FigureSource:
     """Make it on the GUI thread. It then holds all that a worker needs."""
 
@@ -49,7 +69,7 @@ class FigureSource:
         self.labels = {pane: comparison.name_of(pane) for pane in studio.shown_panes}
         self.whole, self.ruler = comparison.view.whole, comparison.canvas.ruler
         self.is_scored = studio.subject.is_scored
-        self.overview = comparison.overview(_OVERVIEW_SIDE)
+        self.overview = _overview(studio.subject, comparison)
         tones = studio.display.tones if studio.display.is_composite else ()
         self._channels = [number for number, tone in enumerate(tones) if tone.is_shown]
         if self.is_scored and tones and studio.plane.has_channel_pages:  # only the selected one is scored

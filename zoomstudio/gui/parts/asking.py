@@ -44,8 +44,8 @@ def _ask(parent: QWidget, title: str, question: str, yes: str, no: str, entry: Q
     dialog = QDialog(parent)
     dialog.setWindowTitle(title)
     agree, decline = (primary_button if entry else button)(yes, dialog.accept), button(no, dialog.reject)
-    parts = label(question, wrap=True), *([entry] if entry else []), row(STRETCH, decline, agree)
-    dialog.setLayout(column(*parts, margin=MARGIN + 4, spacing=MARGIN))
+    parts: list[QWidget] = [label(question, wrap=True), *([entry] if entry else [])]
+    dialog.setLayout(column(*parts, row(STRETCH, decline, agree), margin=MARGIN + 4, spacing=MARGIN))
     dialog.setMinimumWidth(dialog.fontMetrics().horizontalAdvance("x" * _LETTERS))
     (agree if entry else decline).setDefault(True)
     (entry or decline).setFocus()

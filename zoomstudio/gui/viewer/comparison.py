@@ -7,8 +7,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QLineF, QObject, QPoint, QPointF, QSizeF, Qt, Signal
-from PySide6.QtGui import QImage, QPainter
+from PySide6.QtCore import QLineF, QObject, QPoint, QPointF, Qt, Signal
+from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QMenu
 
 from zoomstudio.core.errors import FunctionError
@@ -23,11 +23,11 @@ from zoomstudio.gui.model.screen_pixels import Display
 from zoomstudio.gui.model.state import ShownStep, Studio
 from zoomstudio.gui.model.volume import SECTIONS
 from zoomstudio.gui.parts.timers import one_shot
+from zoomstudio.gui.viewer import framing
 from zoomstudio.gui.viewer.canvas import Canvas
 from zoomstudio.gui.viewer.captions import Caption, captions_of, describe, step_words
 from zoomstudio.gui.viewer.crop_frame import CropFrame
-from zoomstudio.gui.viewer.painting import PaneContent, draw_layers
-from zoomstudio.gui.viewer.view import View
+from zoomstudio.gui.viewer.painting import PaneContent
 from zoomstudio.gui.work.backdrop import InputPreview
 from zoomstudio.gui.work.histograms import Histograms
 from zoomstudio.gui.work.inputs import Inputs, Jobs, missing_value
@@ -41,8 +41,6 @@ RegionPainter = Callable[[Region, Request], QImage]
 
 _REST_MS = 40
 _AROUND_A_CROP = 20  # so that its handles can be reached
-_SEEN_WHOLE = 600  # a result of up to so many pixels a side opens whole
-_INPUT_PIXEL = 4  # on the screen, from which on methods differ at a glance
 _VALUES_READ_OUT = 4
 _REVEALED_GAIN = 4
 _REVEALED = {"removed": ("what restoring took away", "R"), "invented": ("difference from Edge-fit", "I")}
@@ -74,7 +72,7 @@ class Comparison(QObject):
         self.original, self.truth = InputPreview(self), InputPreview(self, is_truth=True)
         self._painted: list[Preview | InputPreview] = [*self.previews, self.original, self.truth]
         self._redisplay = Redisplay(self)
-        self.canvas = Canvas("Enlarged image", self.sheets, lambda: self._unenlarged.placed()[:2])
+        self.canvas = Canvas("Enlarged image", self.sheets, lambda: self.unenlarged.placed()[:2])
         self.view = self.canvas.view
         # Opaque, it is spared when a pane is painted.
         self.canvas.navigator.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
@@ -118,38 +116,12 @@ class Comparison(QObject):
 
     def _frame_picture(self) -> None:
         self.canvas.set_line(None)
-        self.view.fit()
-        if (spot := self._studio.source.detail) and not self._studio.lesson and self._studio.is_enlarging:
-            self._look_closely(*spot)
+        framing.frame_opened(self._studio, self.view, self.canvas.devicePixelRatioF())
         self._request()
 
-    def _look_closely(self, down: float, across: float) -> None:
-        """Fitted into a pane, a photograph looks the same by any method. So a detail of it is shown."""
-        view, subject = self.view, self._studio.subject
-        if max(view.shape) > _SEEN_WHOLE and subject.part.shape == subject.whole_shape and not subject.turn:
-            zoom = math.ceil(round(_INPUT_PIXEL * subject.axes[1].step * self.canvas.devicePixelRatioF(), 2))
-            if zoom > view.fitting_zoom:
-                view.look_at(QPointF(across * view.shape[1], down * view.shape[0]), zoom)
-                view.fill_the_cell()
-
     def show_section(self, section: str, point: QPointF | None = None) -> None:
-        """Cuts the volume through a point of the panes, by default the one that is looked at."""
-        studio, view = self._studio, self.view
-        old = SectionSubject(studio.planned, studio.section)
-        height, width = studio.planned.shape
-        voxel = [SectionSubject(studio.planned, "xy").index_at(studio.point) + 0.5]
-        voxel += [studio.point[0] * height, studio.point[1] * width]
-        if point is not None or not view.fits:
-            seen = view.center if point is None else point
-            down, across = (axis for axis in range(3) if axis != old.normal)
-            voxel[down], voxel[across] = seen.y(), seen.x()
-        shares = min(max(voxel[1] / height, 0), 1), min(max(voxel[2] / width, 0), 1)
-        frame = old.page_at(voxel[0] - 0.5) if old.normal and (point is not None or not view.fits) else studio.frame
         self.canvas.set_line(None)
-        studio.show(section=section, point=shares, frame=frame)
-        if not view.fits:
-            del voxel[SECTIONS.index(section)]
-            view.look_at(QPointF(voxel[1], voxel[0]), view.zoom)
+        framing.cut_through(self._studio, self.view, section, point)
 
     def painter_of(self, pane: int, step: int | None = None) -> RegionPainter:
         """Returns a function that paints any region of a pane's result as it is shown, for use on a worker."""
@@ -311,30 +283,15 @@ class Comparison(QObject):
     # What is shown
 
     @property
-    def _unenlarged(self) -> InputPreview:
+    def unenlarged(self) -> InputPreview:
         return self.truth if self._studio.subject.is_scored else self.original
 
     def when_the_input_is_shown(self, act: Callable[[], object]) -> None:
         """Acts now, or once the input has been read for the panes."""
-        if (worker := self._unenlarged.worker).busy:
+        if (worker := self.unenlarged.worker).busy:
             worker.ended.connect(act, Qt.ConnectionType.SingleShotConnection)
         else:
             act()
-
-    def overview(self, longest_side: int) -> QImage:
-        """All of the input or the truth, as it lies under the result, and at most with its own number of pixels."""
-        subject, view = self._studio.subject, View(self)
-        finest = 1 if subject.is_scored else max(axis.step for axis in subject.axes)
-        view.shape, view.zoom = subject.shape, min(finest, longest_side / max(subject.shape))
-        height, width = (max(1, round(side * view.zoom)) for side in subject.shape)
-        image = QImage(width, height, QImage.Format.Format_RGB32)
-        view.cell, view.center = QSizeF(image.size()), QPointF(*subject.shape[::-1]) / 2
-        view.cell += QSizeF(1, 1)  # rounding must not move it a pixel out of the image
-        image.fill(Qt.GlobalColor.white)
-        with QPainter(image) as painter:
-            draw_layers(painter, view, PaneContent("", self._unenlarged.placed()))
-        view.deleteLater()
-        return image
 
     def name_of(self, pane: int) -> str:
         setup = self._studio.setup
@@ -413,7 +370,7 @@ class Comparison(QObject):
             return [PaneContent("", self.original.placed())]
         if held == "original":
             title = "The truth" if studio.subject.is_scored else "The input's own pixels"
-            return [PaneContent(title, self._unenlarged.placed())] * len(studio.shown_panes)
+            return [PaneContent(title, self.unenlarged.placed())] * len(studio.shown_panes)
         if studio.layout == "difference":
             return [self.sheet(studio.active) if held else self._difference_sheet()]
         sheets = [self.sheet(self._other(pane) if held else pane) for pane in studio.shown_panes]
