@@ -122,7 +122,8 @@ def _settle(window: Window, action: Callable[[], object] = lambda: None) -> Stal
 
 def _slide(window: Window, parameter: str, by: int) -> tuple[float, float, float]:
     """Seconds until a new frame is painted, until the result is there, and the longest stall."""
-    comparison, slider = window.comparison, window.adjust.method_panel.rows[parameter].slider
+    comparison = window.comparison
+    slider = {**window.adjust.options.rows, **window.adjust.method_panel.rows}[parameter].slider
     old, started = comparison.active.layer, time.perf_counter()
     stalls = [_wait(lambda: comparison.active.layer is not old, lambda: slider.setValue(slider.value() + by))]
     painting = seconds(QApplication.processEvents)  # the frame has asked to be painted
@@ -133,10 +134,11 @@ def _slide(window: Window, parameter: str, by: int) -> tuple[float, float, float
     return first, done, max(painting, *(stall.on_the_clock for stall in stalls))
 
 
-SLIDERS = {"learned": "passes", "edge-fit": "sharpen", "edge-forming": "q", "cubic": "a"}
+SLIDERS = {"learned": "deblur", "edge-fit": "sharpen", "edge-forming": "q", "cubic": "a"}
 
 
 def response(window: Window) -> Iterator[tuple[object, ...]]:
+    window.adjust.more.unfold(True)
     for label, shape in (("24 MP", (4000, 6000)), ("0.2 MP", (400, 500))):
         image = mosaic(*shape)
         window.studio.open(Opened.of(Picture([image])))

@@ -114,9 +114,16 @@ def test_channels_stand_merged_or_side_by_side_and_each_part_can_be_left_out(app
 
 
 def test_reference_mode_adds_the_truth_and_the_scores(app, tmp_path):
-    app.do("reference")
+    app.use("linear")
+    for command in ("sample camera", "reference", "fit"):
+        app.do(command)
     scores = app.comparison.active.summary.scores
-    _, words, _ = parts_of(export(app, opened(app), tmp_path / "figure.svg"))
+    sheet = opened(app)
+    assert (sheet.detail.shape, "by a cubic reduction" in sheet.sentence.toPlainText()) == ((170, 170), True)
+    for side in (sheet.detail_width, sheet.detail_height):
+        side.setValue(512)
+    sheet.reject()
+    _, words, _ = parts_of(export(app, opened(app), tmp_path / "figure.svg"))  # which opens as it was left
     assert (words[0], words[-1]) == ("Truth", f"{scores.psnr:.2f} dB, SSIM {scores.ssim:.3f}")
 
 
@@ -140,7 +147,7 @@ def test_the_sentence_names_the_version_the_parameters_the_repair_and_the_source
     text = QApplication.clipboard().text()
     for words in (f"factor of 2 in Zoom Studio {__version__}", "q = 1.2", "theta = 1", "3° clockwise", "Cha"):
         assert words in text
-    assert re.search("restored by removing .*compression", text)
+    assert re.search("restored by removing .*restore_compression = 0", text)
 
 
 def test_as_on_the_screen_can_carry_the_scale_bar(app, cells, tmp_path):
@@ -153,3 +160,13 @@ def test_as_on_the_screen_can_carry_the_scale_bar(app, cells, tmp_path):
     plain, bar = (np.array(Image.open(tmp_path / name)) for name in ("plain.png", "bar.png"))
     np.testing.assert_array_equal(bar[:90], plain[:90])
     assert (bar[90:] == 255).all(2).sum(1).max() == 40  # 10 µm
+
+
+def test_a_section_is_named_and_its_unequal_scale_is_stated(app, tmp_path):
+    stack, metadata = np.ones((4, 20, 30), np.uint16), {"axes": "ZYX", "unit": "um", "spacing": 2}
+    tifffile.imwrite(tmp_path / "stack.tif", stack, imagej=True, resolution=(2, 2), metadata=metadata)
+    app.open(tmp_path / "stack.tif")
+    app.comparison.show_section("xz")
+    sheet = opened(app)
+    assert ("XZ plane at y = 20" in sheet.sentence.toPlainText(), "only across" in sheet.note.text()) == (True, True)
+    assert "Cubic, XZ" in parts_of(export(app, sheet, tmp_path / "figure.svg"))[1]

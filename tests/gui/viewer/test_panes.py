@@ -188,3 +188,9 @@ def test_holding_o_shows_the_inputs_own_pixels_also_of_a_crop(app, user, photo):
     np.testing.assert_array_equal(user.sees(), photo[10:50, 30:80].repeat(2, 0).repeat(2, 1))
     beside = pixels_of(user.canvas.grab().toImage(), 3)[user.at(0, 20).y(), user.at(0, 20).x() - 8 : user.at(0, 20).x()]
     assert len(np.unique(beside, axis=0)) == 1
+
+
+def test_the_o_of_a_shortcut_is_not_held(app, user):
+    user.qtbot.keyPress(user.canvas, Qt.Key.Key_O, Qt.KeyboardModifier.AltModifier)
+    assert user.canvas.held is None
+    user.qtbot.keyRelease(user.canvas, Qt.Key.Key_O, Qt.KeyboardModifier.AltModifier)

@@ -99,3 +99,9 @@ def test_the_tools_work_in_a_section_and_a_photograph_has_none(app, sliders):
         "xy",
         False,
     )
+
+
+def test_channels_without_names_are_no_slices(app, tmp_path):
+    tifffile.imwrite(tmp_path / "channels.tif", CELLS[0], imagej=True, metadata={"axes": "CYX"})
+    app.open(tmp_path / "channels.tif")
+    assert app.window.adjust.slice_controls.isHidden()

@@ -1,6 +1,7 @@
 """Export figure: what the figure holds and how large it is, beside a preview of the file."""
 
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
@@ -37,35 +38,63 @@ from zoomstudio.gui.parts.widgets import (
     spin_box,
 )
 from zoomstudio.gui.viewer.comparison import Comparison
-from zoomstudio.gui.work.pane_render import middle_of
+from zoomstudio.gui.viewer.view import View
+from zoomstudio.gui.work.pane_render import area, middle_of
 from zoomstudio.gui.work.worker_thread import Request, Worker
 
 _PARTS = {
     "labels": "Labels",
     "scores": "Scores",
+    "truth": "The truth",
     "overview": "Overview",
     "scale_bar": "Scale bar",
     "channel_names": "Channel names",
 }
 _CHANNELS = {"merged": "Merged", "both": "Side by side, and merged", "apart": "Side by side"}
+_STRETCHED = "The pixels are not square, so the scale bar holds only across. For a section, tick Cubic voxels."
 _UNITS = {"cm": "cm", "in": "inches"}
-_LARGEST_DETAIL = 2000  # pixels a side
+_LEAST_DETAIL, _LARGEST_DETAIL = 120, 2000  # pixels a side
 _SIZE = QSize(1040, 640)
 _TWO_COLUMNS_MM = 170.0  # the width of a journal's page
+
+
+@dataclass
+class Composition:
+    """What the sheet was left with, so that the same figure can be written in another format."""
+
+    left_out: frozenset[str] = frozenset()
+    channels: str = "merged"
+    columns: int = 0
+    details: dict[tuple[Region, Region], Region] = field(default_factory=dict)
+    """By the whole and the part of it that was in view."""
+
+
+def _first_detail(view: View) -> Region:
+    """The part in view. If that is most of a large picture, it would show no method at work."""
+    if area(view.visible) > area(view.whole) / 2 and (side := min(view.shape) // 3) >= _LEAST_DETAIL:
+        return middle_of(view.visible, *[min(side, 4 * _LEAST_DETAIL)] * 2)
+    return middle_of(view.visible, _LARGEST_DETAIL, _LARGEST_DETAIL)
 
 
 class FigureSheet(QDialog):
     """The figure shows the panes as they are when the sheet opens, and at first the part of them that is in view."""
 
     def __init__(
-        self, studio: Studio, comparison: Comparison, exporter: Exporter, preferences: Preferences, parent: QWidget
+        self,
+        studio: Studio,
+        comparison: Comparison,
+        exporter: Exporter,
+        preferences: Preferences,
+        composition: Composition,
+        parent: QWidget,
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle("Export figure")
         self._exporter, self._preferences = exporter, preferences
         self._source = source = FigureSource(studio, comparison)
         self._content: Content | None = None
-        self.detail = middle_of(comparison.view.visible, _LARGEST_DETAIL, _LARGEST_DETAIL)
+        self._composition, self._view = composition, (source.whole, comparison.view.visible)
+        self.detail = composition.details.get(self._view) or _first_detail(comparison.view)
         self.preview, self.note, self.facts = FigurePreview(), Note(), label(muted=True, wrap=True)
         self.preview.pointed.connect(
             lambda down, across: self._move(down * source.whole.bottom, across * source.whole.right)
@@ -77,17 +106,19 @@ class FigureSheet(QDialog):
         self._make_controls()
         self._lay_out()
         self.worker = Worker(self, self._take, self._fail)
-        self.finished.connect(self.worker.shut_down)
+        self.finished.connect(self._leave)
         studio.opened.connect(self.reject)
         self._compute()
 
     def _make_controls(self) -> None:
         source, kept = self._source, self._preferences
         self.parts = {name: check_box(words, lambda _: self._update()) for name, words in _PARTS.items()}
-        for box in self.parts.values():
-            box.setChecked(True)
+        for name, box in self.parts.items():
+            box.setChecked(name not in self._composition.left_out)
         self.channels = Choice("Channels", _CHANNELS, lambda _: self._update())
-        self.columns = spin_box("Panes in a row", 0, len(source.labels) + source.is_scored, 0, self._update)
+        self.channels.select(self._composition.channels if len(source.channels) > 1 else "merged")
+        count = len(source.labels) + source.is_scored
+        self.columns = spin_box("Panes in a row", 0, count, self._composition.columns, self._update)
         self.columns.setSpecialValueText("Automatic")
         most = [min(side, _LARGEST_DETAIL) for side in source.whole.shape]
         self.detail_height, self.detail_width = (
@@ -125,9 +156,10 @@ class FigureSheet(QDialog):
         form.addRow("Show", column(*self.parts.values(), spacing=4))
         form.addRow(self.facts)
         source = self._source
-        applies = {"scores": source.is_scored, "scale_bar": source.ruler, "channel_names": source.channels}
+        applies = {"scores": source.is_scored, "truth": source.is_scored}
+        applies |= {"scale_bar": source.ruler is not None, "channel_names": bool(source.channels)}
         for name, is_there in applies.items():
-            self.parts[name].setVisible(bool(is_there))
+            self.parts[name].setVisible(is_there)
         form.setRowVisible(self.channels, len(source.channels) > 1)
         options = QScrollArea(widgetResizable=True)
         options.setFrameShape(QFrame.Shape.NoFrame)
@@ -144,6 +176,12 @@ class FigureSheet(QDialog):
     @property
     def is_busy(self) -> bool:
         return self.worker.busy
+
+    def _leave(self) -> None:
+        self.worker.shut_down()
+        kept = self._composition
+        kept.left_out = frozenset(name for name, box in self.parts.items() if not box.isChecked())
+        kept.channels, kept.columns, kept.details = self.channels.key, self.columns.value(), {self._view: self.detail}
 
     def _show_width(self) -> None:
         set_quietly(self.width_box, round(self._millimetres / MILLIMETRES[self.unit.key], 2))
@@ -221,7 +259,8 @@ class FigureSheet(QDialog):
         words = (
             f"The detail's pixels are averaged below {figure.detail_dpi:.0f} dpi. Raise that, or take a smaller detail."
         )
-        self.note.tell(words if is_reduced else None, "warning")
+        is_stretched = self._source.is_stretched and self.parts["scale_bar"].isChecked()
+        self.note.tell(" ".join([words] * is_reduced + [_STRETCHED] * is_stretched), "warning")
 
     def _copy(self) -> None:
         QApplication.clipboard().setText(self.sentence.toPlainText())

@@ -11,7 +11,7 @@ from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.jobs.tiling import Region
 from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.experiments.reference import Scorer
-from zoomstudio.gui.figure.methods_sentence import methods_sentence
+from zoomstudio.gui.figure.methods_sentence import methods_sentence, shown_in_words
 from zoomstudio.gui.model.pane_input import Subject
 from zoomstudio.gui.model.screen_pixels import Color
 from zoomstudio.gui.model.state import Studio
@@ -22,6 +22,7 @@ from zoomstudio.gui.work.inputs import Inputs, Jobs
 from zoomstudio.gui.work.worker_thread import Request
 
 _OVERVIEW_SIDE = 1200
+_SQUARE = 0.02
 
 
 @dataclass(frozen=True)
@@ -66,9 +67,15 @@ class FigureSource:
         self._planned, self._result = studio.planned, studio.result
         self._recipes = {pane: studio.recipe(pane) for pane in studio.shown_panes}
         self._result_recipe = studio.recipe(studio.result)
-        self.labels = {pane: comparison.name_of(pane) for pane in studio.shown_panes}
+        plane = f", {studio.section.upper()}" * studio.is_upright
+        self.labels = {pane: comparison.name_of(pane) + plane for pane in studio.shown_panes}
         self.whole, self.ruler = comparison.view.whole, comparison.canvas.ruler
         self.is_scored = studio.subject.is_scored
+        self.is_stretched = bool(
+            self.ruler and not math.isclose(self.ruler.length(1, 0), self.ruler.length(0, 1), rel_tol=_SQUARE)
+        )
+        """Whether the scale differs down and across."""
+        self._shown = shown_in_words(studio, self._inputs.index, self.is_stretched)
         self.overview = _overview(studio.subject, comparison)
         tones = studio.display.tones if studio.display.is_composite else ()
         self._channels = [number for number, tone in enumerate(tones) if tone.is_shown]
@@ -92,7 +99,8 @@ class FigureSource:
                 score = f"{scores.psnr:.2f} dB" + f", SSIM {scores.ssim:.3f}" * (not math.isnan(scores.ssim))
             panels.append(self._panel(self.labels[pane], score, pixels))
         report = Jobs(self._inputs, self._result_recipe).first.restoration.report
-        return Content(detail, tuple(panels), methods_sentence(self._planned, self._result_recipe, report))
+        sentence = f"{methods_sentence(self._planned, self._result_recipe, report)} {self._shown}".strip()
+        return Content(detail, tuple(panels), sentence)
 
     def _panel(self, label: str, score: str, pixels: Pixels) -> Panel:
         display, held, planes = self._display, self._inputs.channels, np.atleast_3d(pixels)

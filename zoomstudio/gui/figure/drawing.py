@@ -23,6 +23,7 @@ _WIDEST_OVERVIEW = 2  # in widths of a cell
 _LEAST_TEXT, _TEXT_SHARE = 10, 0.04  # on a picture that is saved alone: in pixels, and of its shorter side
 _BACKING, _BOX = QColor(0, 0, 0, 170), QColor(255, 214, 0)
 _BREAKS = re.compile(r"(?<!=)(?<!SSIM) (?!=|dB)")  # a number stays with its name
+_MERGED = "Merged", (255, 255, 255)
 
 Names = Sequence[tuple[str, Color]]
 
@@ -35,6 +36,7 @@ class Style:
     """How many panes stand in a row. With 0, that is chosen for them."""
     labels: bool = True
     scores: bool = True
+    truth: bool = True
     overview: bool = True
     scale_bar: bool = True
     channel_names: bool = True
@@ -98,6 +100,7 @@ class _Cell:
     image: QImage
     words: tuple[str, ...]
     names: Names = ()
+    """They stand in a strip above it, since on the picture they would hide data."""
     bar_pixels: int = 0
     """The width that it shows of the result, if it carries the scale bar."""
     place: QRectF = field(default_factory=QRectF)
@@ -119,17 +122,20 @@ class Figure:
         """The cells row by row, and the length of a row."""
         cells, names = [], self._source.channels if style.channel_names else []
         is_apart = style.channels_apart and len(self._source.channels) > 1
-        for panel in content.panels:
+        panels = content.panels[self._source.is_scored and not style.truth :]
+        for panel in panels:
             words = (panel.label,) * style.labels + (panel.score,) * style.scores
-            if is_apart:
-                own = [_Cell(image, (), names[n : n + 1]) for n, image in enumerate(panel.channels)]
-                own += [_Cell(panel.merged, (), [("Merged", (255, 255, 255))] * style.channel_names)] * style.merged
-                own[0].words = words
-                cells += own
-            else:
-                cells.append(_Cell(panel.merged, words, () if cells else names))
+            own = [_Cell(image, ()) for image in panel.channels] if is_apart else []
+            own += [_Cell(panel.merged, ())] * (style.merged or not is_apart)
+            own[0].words = words
+            cells += own
+        if is_apart and names:
+            for cell, name in zip(cells[: len(cells) // len(panels)], [*names, _MERGED], strict=False):
+                cell.names = [name]
+        else:
+            cells[0].names = names
         cells[-1].bar_pixels = content.detail.shape[1] * style.scale_bar
-        count = len(content.panels)
+        count = len(panels)
         if is_apart:
             return cells, len(cells) // count
         return cells, min(style.columns, count) or (count if count < 4 else math.ceil(count / 2))
@@ -144,9 +150,10 @@ class Figure:
         side = (width - gap * (columns - 1 + bool(self._overview))) / (columns + share)
         if side < _LEAST_CELL * lettering.size:
             raise ZoomError("the figure is too narrow for its pictures: widen it, or choose smaller text")
-        left, top, bottom = share * side + gap * bool(self._overview), 0.0, 0.0
+        left, bottom = share * side + gap * bool(self._overview), 0.0
+        top = lettering.line + lettering.inset / 2 if cells[0].names else 0.0
         if overview := self._overview:
-            bottom = self._place(overview, QRectF(0, 0, share * side, share * side * whole_down / whole_across))
+            bottom = self._place(overview, QRectF(0, top, share * side, share * side * whole_down / whole_across))
         for first in range(0, len(cells), columns):
             line, ends = cells[first : first + columns], []
             spans_the_row = not any(cell.words for cell in line[1:])
@@ -191,14 +198,13 @@ class Figure:
     def _draw_names(self, painter: QPainter, place: QRectF, names: Names) -> None:
         if not names:
             return
-        lettering, inset = self._lettering, self._lettering.inset
-        size = QSizeF(max(lettering.width(name) for name, _ in names) + 2 * inset, len(names) * lettering.line + inset)
-        painter.fillRect(QRectF(place.topLeft(), size), _BACKING)
-        for number, (name, color) in enumerate(names):
-            pale = QColor(*((3 * value + 2 * 255) // 5 for value in color))  # pure blue cannot be read on black
-            lettering.write(
-                painter, name, place.left() + inset, place.top() + inset / 2 + number * lettering.line, pale
-            )
+        lettering, left = self._lettering, place.left()
+        right = self.size.width() if len(names) > 1 else place.right()
+        painter.fillRect(QRectF(left, 0, right - left, place.top() - lettering.inset / 4), QColor("black"))
+        for name, color in names:
+            pale = QColor(*((value + 255) // 2 for value in color))  # pure blue cannot be read on black
+            lettering.write(painter, name, left + lettering.inset, 0, pale)
+            left += lettering.width(name) + 2 * lettering.inset
 
     def _draw_box(self, painter: QPainter, place: QRectF) -> None:
         scale, detail = place.width() / self._source.whole.shape[1], self._detail

@@ -5,11 +5,17 @@ from pathlib import Path
 from zoomstudio.core.wording import listed, sentence
 from zoomstudio.engine.inputs.restoring import Report
 from zoomstudio.engine.jobs.recipe import Recipe
+from zoomstudio.engine.methods.classical import CHA_KIM
 from zoomstudio.engine.methods.declaration import Method
-from zoomstudio.engine.methods.options import OPTIONS
+from zoomstudio.engine.methods.fitted import REGULARIZED
+from zoomstudio.engine.methods.options import DAMAGE, OPTIONS, RESTORE
 from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.engine.version import VERSION
+from zoomstudio.experiments.reference import Degradation
 from zoomstudio.gui.model.pane_input import Subject
+from zoomstudio.gui.model.state import Studio
+
+_PAPERS = {"Cha": CHA_KIM, "El-Khamy": REGULARIZED.citation}
 
 
 def _factors(subject: Subject) -> str:
@@ -25,13 +31,19 @@ def _settings(method: Method, recipe: Recipe) -> str:
     """All of the method's parameters, since defaults may change, and the options that were set."""
     values, changed = recipe.complete, recipe.changed
     stated = [p for p in method.parameters if p.applies(values) and p.changes_pixels]
-    stated += [option for option in OPTIONS if option.name in changed and option.name != "restore"]
+    stated += [option for option in OPTIONS if option.name in changed and option not in (RESTORE, *DAMAGE)]
     words = ", ".join(f"{p.name} = {p.shown(values[p.name])}" for p in stated)
     return f" ({words})" if words else ""
 
 
-def _restoring(report: Report) -> str:
-    done = [report.found.replace(": removed", " by removing")] * report.is_restored
+def _restoring(report: Report, recipe: Recipe) -> str:
+    values = recipe.complete
+    amounts = {
+        option.name: round(found, 2) if values[option.name] == "auto" else values[option.name]
+        for option, found in zip(DAMAGE, report.automatic, strict=True)
+    }
+    stated = ", ".join(f"{name} = {amount:g}" for name, amount in amounts.items() if amount)
+    done = [report.found.replace(": removed", " by removing") + f" ({stated})" * bool(stated)] * report.is_restored
     done += ["redrawn as a jagged drawing"] * report.is_redrawn
     done += [f"reduced to one pixel for each block of {report.block_side}×{report.block_side}"] * bool(
         report.block_side
@@ -50,13 +62,45 @@ def methods_sentence(subject: Subject, recipe: Recipe, report: Report) -> str:
     ]
     if subject.turn:
         parts[0] += f", and then turned {abs(subject.turn):g}° {'anticlockwise' if subject.turn > 0 else 'clockwise'}"
-    parts = [f"{sentence(parts[0])}.", _restoring(report)]
+    parts = [f"{sentence(parts[0])}.", _restoring(report, recipe)]
     if subject.has_new_slices and not (method.is_separable or method.evolves_in_stages):
         parts.insert(1, "That enlarged each slice, and monotone cubic Hermite interpolation filled in between them.")
-    if subject.is_reduced:
-        parts.append("The input was made by reducing the reference image.")
     if method.is_network:
         parts.append("The result contains detail that the network invented.")
     elif not method.is_users_function:
-        parts.append(f"Source of the method: {method.citation}.")
+        parts.append(_source(method))
+    return " ".join(parts)
+
+
+def _source(method: Method) -> str:
+    if not method.citation.startswith("Zoom Studio"):
+        return f"Source of the method: {method.citation}."
+    papers = [paper for author, paper in _PAPERS.items() if author in method.citation]
+    return f"The method is {method.citation}." + f" See {'; '.join(papers)}." * bool(papers)
+
+
+def _making(reference: Degradation) -> str:
+    steps = [f"the damage “{reference.damage}”" if reference.damage else f"a {reference.reduction} reduction"]
+    steps += [f"Gaussian noise of {reference.noise:g} in 255"] * bool(reference.noise)
+    steps += [f"JPEG at quality {reference.jpeg}"] * bool(reference.jpeg)
+    return f"The input was made from the truth by {listed(steps)}."
+
+
+def shown_in_words(studio: Studio, index: int | None, is_stretched: bool) -> str:
+    """What a figure shows of the result. `index` is the place of a section."""
+    parts, display, subject = [], studio.display, studio.planned
+    if subject.is_reduced and studio.setup.reference:
+        parts.append(_making(studio.setup.reference))
+    if subject.is_scored:
+        parts.append("PSNR and SSIM are of the detail's luma.")
+    if crop := subject.crop:
+        parts.append(f"The image was cropped to {crop.width}×{crop.height} pixels at {crop.x}, {crop.y}.")
+    if index is not None:
+        across = next(axis for axis in "xyz" if axis not in studio.section)
+        parts.append(f"Shown is the result's {studio.section.upper()} plane at {across} = {index}, counted from 0.")
+    if is_stretched:
+        parts.append("Its pixels are not square, and the scale bar holds only across.")
+    ranges = [f"{t.black:g} to {t.white:g}" + f" ({t.name})" * bool(t.name) for t in display.tones if t.is_shown]
+    if display.is_composite or (display.tone.black, display.tone.white) != (0, 255):
+        parts += [f"The display is linear from {listed(ranges)}."] if ranges else []
     return " ".join(parts)

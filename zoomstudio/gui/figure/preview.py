@@ -44,4 +44,4 @@ class FigurePreview(QWidget):
             page = self._page(figure)
             point = (event.position() - page.topLeft()) * figure.size.width() / page.width()
             if place.contains(point):
-                self.pointed.emit(point.y() / place.height(), point.x() / place.width())
+                self.pointed.emit((point.y() - place.top()) / place.height(), point.x() / place.width())

@@ -159,7 +159,7 @@ class Studio(QObject):
 
     @property
     def has_sections(self) -> bool:
-        return bool(self.planned.volume and self.planned.volume.slider) and not self.is_cropping
+        return self.planned.volume is not None and not self.is_cropping
 
     @property
     def is_upright(self) -> bool:

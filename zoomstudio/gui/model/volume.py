@@ -35,8 +35,8 @@ class Volume:
     pages: tuple[int, ...]
     axis: StackAxis
     slices: list[Source]
-    slider: str | None
-    """The name of the slider that goes through it. There is none if its pages are shown as a composite."""
+    slider: str
+    """The name of the slider that goes through it."""
 
     @cached_property
     def source(self) -> Source:
@@ -66,6 +66,7 @@ def volume_at(picture: Picture, page: int) -> Volume | None:
             for axis, pages in volumes_in(picture):
                 plane = Plane.of(picture, pages[0])
                 slider = next((one.name for one in plane.axes if plane.page_at(one.name, 1) == pages[1]), None)
-                by_page |= dict.fromkeys(pages, Volume(pages, axis, [picture.sources[n] for n in pages], slider))
+                if slider:  # else its pages are shown as the channels of a composite
+                    by_page |= dict.fromkeys(pages, Volume(pages, axis, [picture.sources[n] for n in pages], slider))
         _known[picture] = by_page
     return _known[picture].get(page)

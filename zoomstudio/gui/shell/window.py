@@ -26,7 +26,7 @@ from zoomstudio.gui.commands.remembering import Memory
 from zoomstudio.gui.commands.saveable import Saveable, SaveableResult, SaveableRotation
 from zoomstudio.gui.commands.saving import Exporter
 from zoomstudio.gui.dialogs.batch import BatchDialog
-from zoomstudio.gui.dialogs.figure_sheet import FigureSheet
+from zoomstudio.gui.dialogs.figure_sheet import Composition, FigureSheet
 from zoomstudio.gui.dialogs.save_sheet import SaveSheet
 from zoomstudio.gui.lab.tab import Lab
 from zoomstudio.gui.model.choices import FOR_DRAWINGS
@@ -69,6 +69,7 @@ class Window(QMainWindow):
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self._asks_on_close = True
         self._batch: BatchDialog | None = None
+        self._composition = Composition()
 
         self.preferences = Preferences()
         studio = self.studio = Studio(precompiler, self)
@@ -287,7 +288,7 @@ class Window(QMainWindow):
         self.comparison.when_the_input_is_shown(self._open_figure_sheet)
 
     def _open_figure_sheet(self) -> None:
-        sheet = FigureSheet(self.studio, self.comparison, self.exporter, self.preferences, self)
+        sheet = FigureSheet(self.studio, self.comparison, self.exporter, self.preferences, self._composition, self)
         sheet.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         sheet.open()
 

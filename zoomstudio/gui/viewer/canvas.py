@@ -37,6 +37,7 @@ ARROWS = {
     int(Qt.Key.Key_Up): (0, -1),
     int(Qt.Key.Key_Down): (0, 1),
 }
+_COMMAND_KEYS = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.AltModifier | Qt.KeyboardModifier.MetaModifier
 _GAP = 4  # between panes
 _GRIP = 10  # how near the pointer must be to take hold of something
 _WHEEL_NOTCH = 120
@@ -355,6 +356,8 @@ class Canvas(QWidget):
             self.update()
 
     def take_held_key(self, event: QKeyEvent) -> bool:
+        if event.type() == QEvent.Type.KeyPress and event.modifiers() & _COMMAND_KEYS:  # its release may never come
+            return False
         if event.key() in HELD_KEYS and not event.isAutoRepeat():
             self.hold(HELD_KEYS[event.key()] if event.type() == QEvent.Type.KeyPress else None)
         return event.key() in HELD_KEYS

@@ -6,10 +6,11 @@ from functools import partial
 from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtWidgets import QGridLayout, QWidget
 
+from zoomstudio.files.picture.meaning.measures import Quantity
 from zoomstudio.files.picture.meaning.stack import StackAxis
 from zoomstudio.gui.model.pane_input import SectionSubject
 from zoomstudio.gui.model.planes import SERIES
-from zoomstudio.gui.model.ruler import with_unit
+from zoomstudio.gui.model.ruler import Ruler, with_unit
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.model.volume import SECTIONS
 from zoomstudio.gui.parts.icons import icon
@@ -119,7 +120,12 @@ class StackSliders(QWidget):
             or self._studio.tab != "zoom"
         ):
             return axes
-        moving = StackAxis(subject.section, len(subject.volume_axes[subject.normal].outputs))
+        step, ruler = None, Ruler.of(subject.planned)
+        if ruler and subject.section == "xz":
+            step = Quantity(ruler.length(0, 1), ruler.units[1])
+        elif ruler:
+            step = Quantity(ruler.length(1, 0), ruler.units[0])
+        moving = StackAxis(subject.section, len(subject.volume_axes[subject.normal].outputs), step)
         return [moving if axis.name == subject.volume.slider else axis for axis in axes]
 
     def toggle(self, name: str) -> None:

@@ -49,6 +49,8 @@ class StatusBar(QStatusBar):
     def _refresh(self) -> None:
         studio = self._studio
         shapes = [studio.planned.input_shape, studio.planned.shape]
+        if studio.is_upright:
+            shapes = [studio.subject.loaded_shape, studio.subject.shape]
         if studio.tab != "zoom":
             shapes = list(dict.fromkeys([studio.planned.whole_shape, self._rotated_shape]))
         self.sizes.setText("  →  ".join(f"{width} × {height}" for height, width in shapes))
