@@ -1,101 +1,116 @@
 """Reads planes along a slanted grid, to turn a result that is already enlarged.
 
-The weights are those of the best linear estimate from 6×6 pixels of a smooth random field. A value never leaves the
-range of the 4×4 pixels around it, so a clean edge gains no halo.
+There are two passes, after Catmull and Smith (1980): each column is read where an output row crosses it, and that line
+is then read at the row's pixels. The weights are those of the best linear estimate from six pixels of a smooth random
+field. A value never leaves the range of the nearest four, so a clean edge gains no halo.
 """
 
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from zoomstudio.core.compiled.jit import compiled, helper
-from zoomstudio.core.compiled.simd import LANES, Lanes, greater, lesser, peek, poke, repeated, scratch, store
+from zoomstudio.core.compiled.simd import LANES, Lanes, greater, lesser, load, peek, poke, scratch, splat, store
 from zoomstudio.core.grid import Planes
 
-RADIUS = 3
-_PHASES = 1024  # positions between two pixels at which the weights are tabulated
-_GROUP = 4  # planes that lie interleaved, so that the lanes hold four pixels of each
-_ACROSS = 2 * LANES  # a table's row starts with the weights for eight such pixels, and ends with the plain six
+Matrix = NDArray[np.float64]
+"""Takes an output's (row, column, 1) to a row and a column of the planes."""
+
+REACH = 5
+"""How far from an output's position pixels are read."""
+_RADIUS = 3
+_STEEP = 0.07  # a steeper row crosses so few columns that fine detail would alias, so they are doubled first
+_PHASES = 256  # positions between two pixels at which the weights are tabulated
 _SMOOTHNESS = 5  # the field's generalized covariance is this power of the distance
+_FAR = 1e30  # added to a pixel, it keeps that from bounding the value
 
 
-@cache
-def _weight_table() -> NDArray[np.float32]:
-    taps, phases = np.arange(1.0 - RADIUS, RADIUS + 1), np.linspace(0, 1, _PHASES + 1)
+def _weights(phases: NDArray[np.float64]) -> NDArray[np.float64]:
+    taps = np.arange(1.0 - _RADIUS, _RADIUS + 1)
     trend = np.vander(taps, 3, increasing=True)
     system = np.block([[np.abs(taps[:, None] - taps) ** _SMOOTHNESS, trend], [trend.T, np.zeros((3, 3))]])
     wanted = np.vstack([np.abs(taps[:, None] - phases) ** _SMOOTHNESS, np.vander(phases, 3, increasing=True).T])
-    weights = np.pad(np.linalg.solve(system, wanted)[: len(taps)].T, [(0, 0), (0, 2)])
-    return np.hstack([weights.repeat(_GROUP, 1), weights, weights]).astype(np.float32)
+    return np.linalg.solve(system, wanted)[: len(taps)]
 
 
-def read_slanted(planes: Planes, matrix: NDArray[np.float64], shape: tuple[int, int]) -> Planes:
-    """`matrix` takes an output's (row, column, 1) to a row and a column at least `RADIUS` − 1 from the border."""
+@lru_cache(maxsize=8)
+def _table(drift: float) -> tuple[Planes, int]:
+    """For lanes whose positions move on by `drift` each: their weights by phase and tap, and the first tap's offset.
+
+    Beside each tap's weights stand zeros where it is among the nearest four.
+    """
+    positions = np.arange(_PHASES)[:, None] / _PHASES + drift * np.arange(LANES)
+    below = np.floor(positions).astype(int)
+    phases, lanes = np.indices(below.shape)
+    table = np.zeros((_PHASES, np.ptp(below) + 2 * _RADIUS, 2, LANES), np.float32)
+    table[:, :, 1] = _FAR
+    for tap, weights in enumerate(_weights((positions - below).ravel())):
+        at = below - below.min() + tap
+        table[phases, at, 0, lanes] = weights.reshape(below.shape)
+        table[phases, at, 1, lanes] = 0 if 0 < tap < 2 * _RADIUS - 1 else _FAR
+    return table.reshape(_PHASES, -1, 2 * LANES), int(below.min()) + 1 - _RADIUS
+
+
+def read_slanted(planes: Planes, matrix: Matrix, shape: tuple[int, int]) -> Planes:
+    """Every position must lie at least `REACH` inside the planes."""
+    down, across = matrix[:2]
+    if abs(across[1]) < abs(down[1]):  # so that a row of outputs runs along the rows of the planes
+        planes, down, across = planes.swapaxes(1, 2), across, down
+    if across[1] < 0:
+        planes, across = planes[..., ::-1], (0, 0, planes.shape[2] - 1) - across
+    planes = planes if planes.strides[2] == planes.itemsize else np.ascontiguousarray(planes)
+    if abs(down[1]) > _STEEP * across[1]:
+        planes = _in_two_passes(
+            planes, np.array([1.0, 0, 0]), np.array([0, 0.5, 0]), (planes.shape[1], 2 * planes.shape[2])
+        )
+        across = 2 * across
+    return _in_two_passes(planes, down, across, shape)
+
+
+def _in_two_passes(planes: Planes, down: Matrix, across: Matrix, shape: tuple[int, int]) -> Planes:
+    slope = down[1] / across[1]
+    crossing = down - slope * across
+    crossing[1] = slope
     out = np.empty((len(planes), *shape), np.float32)
-    quads = np.empty((planes.shape[1] + 1, _GROUP * planes.shape[2] + _ACROSS), np.float32)
-    for first in range(0, len(planes), _GROUP):
-        _interleave(planes[first : first + _GROUP], quads)
-        _read(quads, np.ascontiguousarray(matrix[:2]), _weight_table(), out[first : first + _GROUP])
+    _read(planes, np.array([crossing, across]), *_table(slope), *_table(across[1] - 1), out)
     return out
 
 
-@compiled("void(planes, f4[:, ::1])")
-def _interleave(planes: Planes, quads: Planes) -> None:
-    last, height, width = len(planes) - 1, planes.shape[1], planes.shape[2]
-    second, third = min(1, last), min(2, last)
-    for y in range(height):
-        for x in range(width):
-            a, b, c, d = planes[0, y, x], planes[second, y, x], planes[third, y, x], planes[last, y, x]
-            quads[y, 4 * x], quads[y, 4 * x + 1], quads[y, 4 * x + 2], quads[y, 4 * x + 3] = a, b, c, d
-        for x in range(_GROUP * width, quads.shape[1]):  # it is read, with a weight of zero
-            quads[y, x] = 0
-    for x in range(quads.shape[1]):
-        quads[height, x] = 0
+@helper
+def _split(position: float) -> tuple[int, int]:
+    steps = int(np.floor(position * _PHASES + 0.5))
+    return steps // _PHASES, steps & (_PHASES - 1)
 
 
 @helper
-def _four(line: Planes, part: int, x: int) -> tuple[Lanes, Lanes, Lanes, Lanes]:
-    at = LANES * x
-    return peek(line, (part, at)), peek(line, (part, at + 4)), peek(line, (part, at + 8)), peek(line, (part, at + 12))
+def _with(sums: tuple[Lanes, Lanes, Lanes], pixels: Lanes, table: Planes, phase: int, tap: int) -> tuple[Lanes, ...]:
+    """Adds a tap to the weighted sum, the least and the greatest."""
+    weights, far = peek(table, (phase, tap, 0)), peek(table, (phase, tap, LANES))
+    return sums[0] + weights * pixels, lesser(sums[1], pixels + far), greater(sums[2], pixels - far)
 
 
-@compiled("void(f4[:, ::1], f8[:, ::1], f4[:, ::1], planes)")
-def _read(quads: Planes, matrix: NDArray[np.float64], table: Planes, out: Planes) -> None:
+@compiled("void(planes, f8[:, ::1], f4[:, :, ::1], i8, f4[:, :, ::1], i8, planes)")
+def _read(planes: Planes, matrix: Matrix, down: Planes, above: int, across: Planes, before: int, out: Planes) -> None:
+    """The matrix's first row gives the row that an output row crosses in a column, and its second the column."""
     count, height, width = out.shape
-    line, merged = scratch(3, LANES * (width + 1)), scratch(1, _GROUP * width + LANES)
-    apart = scratch(_GROUP, width + LANES)
+    spare = across.shape[1] + 2 * LANES
+    line = scratch(count, planes.shape[2] + 2 * spare)
     for y in range(height):
-        first_row = (matrix[0, 0] * y + matrix[0, 2] + (1 - RADIUS)) * _PHASES + 0.5
-        first_column = (matrix[1, 0] * y + matrix[1, 2] + (1 - RADIUS)) * _PHASES + 0.5
-        for x in range(width):
-            row, column = int(first_row + matrix[0, 1] * _PHASES * x), int(first_column + matrix[1, 1] * _PHASES * x)
-            i, down, j, across = row >> 10, row & (_PHASES - 1), _GROUP * (column >> 10), column & (_PHASES - 1)
-            weight = repeated(table, (down, _ACROSS))
-            left, right = weight * peek(quads, (i, j)), weight * peek(quads, (i, j + LANES))
-            low = high = peek(quads, (i + 1, j + _GROUP))
-            for tap in range(1, 2 * RADIUS):
-                weight = repeated(table, (down, _ACROSS + tap))
-                left, right = (
-                    left + weight * peek(quads, (i + tap, j)),
-                    right + weight * peek(quads, (i + tap, j + LANES)),
-                )
-            for tap in range(2, 5):
-                near = peek(quads, (i + tap, j + _GROUP))
-                low, high = lesser(low, near), greater(high, near)
-            poke(line, (0, LANES * x), left * peek(table, (across, 0)) + right * peek(table, (across, LANES)))
-            poke(line, (1, LANES * x), low)
-            poke(line, (2, LANES * x), high)
-        for x in range(width):  # the first four lanes count, and the next pixel overwrites the others
-            a, b, c, d = _four(line, 0, x)
-            value = (a + b) + (c + d)
-            a, b, c, d = _four(line, 1, x)
-            value = greater(value, lesser(lesser(a, b), lesser(c, d)))
-            a, b, c, d = _four(line, 2, x)
-            poke(merged, (0, _GROUP * x), lesser(value, greater(greater(a, b), greater(c, d))))
-        for x in range(width):  # only this form becomes vectors
-            apart[0, x], apart[1, x] = merged[0, 4 * x], merged[0, 4 * x + 1]
-            apart[2, x], apart[3, x] = merged[0, 4 * x + 2], merged[0, 4 * x + 3]
-        for plane in range(count):
-            for x in range(0, width, LANES):
-                store(out, (plane, y, x), peek(apart, (plane, x)))
+        left = matrix[1, 0] * y + matrix[1, 2]
+        stop = min(int(left + matrix[1, 1] * (width - 1)) + _RADIUS + 2, planes.shape[2])
+        for j in range(max(int(left) - _RADIUS, 0), stop, LANES):
+            row, phase = _split(matrix[0, 0] * y + matrix[0, 1] * j + matrix[0, 2])
+            for plane in range(count):
+                sums = splat(0), splat(_FAR), splat(-_FAR)
+                for tap in range(down.shape[1]):
+                    i = min(max(row + above + tap, 0), planes.shape[1] - 1)
+                    sums = _with(sums, load(planes, (plane, i, j)), down, phase, tap)
+                poke(line, (plane, spare + j), lesser(greater(sums[0], sums[1]), sums[2]))
+        for x in range(0, width, LANES):
+            column, phase = _split(left + matrix[1, 1] * x)
+            for plane in range(count):
+                sums = splat(0), splat(_FAR), splat(-_FAR)
+                for tap in range(across.shape[1]):
+                    sums = _with(sums, peek(line, (plane, spare + column + before + tap)), across, phase, tap)
+                store(out, (plane, y, x), lesser(greater(sums[0], sums[1]), sums[2]))

@@ -19,7 +19,7 @@ from zoomstudio.engine.jobs.tiling import cut
 Matrix = NDArray[np.float64]
 """An affine map of (row, column, 1). Pixels have their centres on whole numbers."""
 
-_SPARE_OUTPUTS = 5  # more than the interpolation reaches
+_SPARE_OUTPUTS = 8  # more than the interpolation reaches
 
 
 def checked_turn(degrees: Any) -> float:

@@ -32,9 +32,9 @@ class TurnedRenderer:
         elif isinstance(self._renderer, Copier):
             yield State(lambda spans, out: np.copyto(out, self._nearest_pixels(spans)))
         else:
-            from zoomstudio.core.sampling.affine import RADIUS  # loads LLVM
+            from zoomstudio.core.sampling.affine import REACH  # loads LLVM
 
-            wanted = self._under(tile, RADIUS)
+            wanted = self._under(tile, REACH)
             there = tuple(map(clipped, wanted, (along.axis.outputs for along in self._geometry)))
             for step in self._renderer.steps(there, cancelled):
                 yield State(partial(self._write_slanted, step, wanted, there), step.label, step.change)
@@ -73,7 +73,7 @@ class TurnedRenderer:
 def _extended(planes: Planes, there: Spans, wanted: Spans) -> Planes:
     """Repeats the border, which only the frame's corners touch."""
     if there == wanted:
-        return planes if planes.strides[-1] == planes.itemsize else np.ascontiguousarray(planes)
+        return planes
     for axis in (-2, -1):
         index = np.arange(wanted[axis].start, wanted[axis].stop) - there[axis].start
         planes = planes.take(index, axis, mode="clip")
