@@ -151,6 +151,7 @@ def response(window: Window) -> Iterator[tuple[object, ...]]:
                 window.studio.set_turn(degrees)
                 view.look_at(center, 1)
             _settle(window, partial(window.studio.choose_method, method))
+            _settle(window, view.fill_the_cell)
             height, width = view.visible.shape
             peer = pillow_lanczos(image[: height // 2, : width // 2].copy())
             runs = [(*_slide(window, parameter, 8 - 16 * (turn % 2)), seconds(peer)) for turn in range(20)]

@@ -3,6 +3,7 @@ import pytest
 from PIL import Image
 from PySide6.QtCore import QPoint, Qt
 
+from zoomstudio import steps
 from zoomstudio.engine.jobs.job import Job
 from zoomstudio.experiments.samples import disk
 from zoomstudio.gui.work import live_preview
@@ -99,3 +100,16 @@ def test_of_a_long_run_the_caption_names_the_step_that_is_seen(app, user, timeli
     assert 1 < len(visited) < 11
     click_step(user, timeline, 1)
     np.testing.assert_array_equal(app.pixels(), STEPS[timeline.slider.value()])
+
+
+@pytest.mark.parametrize("changes", [{"iterations": 2}, {"last_step": 2}, {"last_step": 0}])
+def test_after_a_change_the_opening_steps_come_last_and_are_all_there(app, photo, changes):
+    app.use("edge-fit")
+    preview, lacking = app.comparison.active, []
+    preview.changed.connect(lambda: lacking.append(bool(preview.shots) and preview.shots[0].layer is None))
+    app.studio.tune({"restore": 1.0, "restore_blur": 0.5, **changes})
+    app.settle()
+    wanted = list(steps(photo, 2, restore=1.0, restore_blur=0.5, **changes))
+    np.testing.assert_array_equal([shot.layer.pixels for shot in preview.shots], wanted)
+    np.testing.assert_array_equal(preview.summary.layer.pixels, wanted[-1])
+    assert any(lacking)

@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 
 RESTORING_STEPS = "input as it is", "input restored"
 """The labels of the first two steps, where restoring acts."""
+_OPENING = *RESTORING_STEPS, "start"
 
 
 @dataclass(frozen=True)
@@ -103,11 +104,13 @@ class Job:
         cancelled: Callable[[], bool] = never,
         draft: bool = False,
         progress: Progress | None = None,
+        skips_opening: bool = False,
     ) -> Iterator[Frame]:
         """Every step within a region; the last frame equals `run`. `progress` is that of each step.
 
         A `draft` computes the region alone and not the whole tiles that it touches. That is sooner done,
         and as near to `run` as tiled is to whole. All is held at once, so keep it to a few megapixels.
+        With `skips_opening`, the frames before the method's first change come without pixels, and at once.
         """
         region = self._clip(region)
         tiles = pieces(region) if draft and self.method.is_tiled else self.tiles(region)
@@ -118,7 +121,8 @@ class Job:
             tile, states = run
             if state := next(states, None):
                 latest[tile] = state
-                _write(state, tile, out, region)
+                if not (skips_opening and state.label in _OPENING):
+                    _write(state, tile, out, region)
                 counter.count()
             return state
 
@@ -133,7 +137,8 @@ class Job:
                     _write(latest[tile], tile, out, region)
             squares = [step.change**2 for step in steps if step.change is not None]
             change = math.sqrt(sum(squares) / len(squares)) if squares else None
-            yield Frame(index, steps[0].label, change, region, out)
+            label = steps[0].label
+            yield Frame(index, label, change, region, out[:0] if skips_opening and label in _OPENING else out)
             index += 1
 
     def block(self, spans: Spans, cancelled: Callable[[], bool] = never) -> NDArray[Any]:
@@ -215,11 +220,15 @@ class Job:
         if self.restoration.strength:
             cubic = find_method("cubic")
             settings = {**cubic.constants, **complete_settings(cubic, {})}
+
+            def write(reader: Reader, spans: Spans, out: NDArray[Any]) -> None:
+                (state,) = self._renderer(reader, cubic, settings).states(tile.spans, cancelled)
+                state.write(spans, out)
+
             for label, reader in zip(
                 RESTORING_STEPS, (self.restoration.unrestored, self.restoration.reader), strict=True
             ):
-                (state,) = self._renderer(reader, cubic, settings).states(tile.spans, cancelled)
-                yield state._replace(label=label)
+                yield State(partial(write, reader), label)
 
     def _clip(self, region: Region | None) -> Region:
         return self.region if region is None else region.intersection(self.region)

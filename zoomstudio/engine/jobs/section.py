@@ -43,7 +43,7 @@ class Section:
         return out
 
     def frames(
-        self, region: Region, cancelled: Callable[[], bool], draft: bool = False, progress: Progress | None = None
+        self, region: Region, cancelled: Callable[[], bool], draft: bool, progress: Progress | None, skips_opening: bool
     ) -> Iterator[Frame]:
         yield Frame(0, "result", None, region, self.run(region, progress, cancelled))
 

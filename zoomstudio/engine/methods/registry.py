@@ -21,6 +21,7 @@ FAMILIES = (*METHODS, network_method("network.onnx"))
 """One method of each `Method.family`."""
 
 DEFAULT = "edge-fit"
+_BY_NAME = {method.name: method for method in METHODS}
 
 MethodName = str | os.PathLike[str] | DeclaredFunction | Method
 """One of `METHODS` or its name, the path of a network or of a .py file, or a decorated function."""
@@ -58,21 +59,20 @@ def is_path(name: object) -> bool:
 
 def find_method(name: MethodName) -> Method:
     """By its name or its path. No file is read or run, and none need be there."""
-    spelled = method_name(name)
+    spelled = name if type(name) is str and name in _BY_NAME else method_name(name)
     if isinstance(spelled, FunctionName):
         return spelled.method
+    if isinstance(spelled, str) and spelled in _BY_NAME:
+        return _BY_NAME[spelled]
     if is_method_file(spelled):
         return file_method(spelled)
     if is_network_path(spelled):
         return network_method(spelled)
-    for method in METHODS:
-        if method.name == spelled:
-            return method
     if callable(name):
         raise SettingError(
             "to use a function as a method, put @zoomstudio.kernel(radius) or @zoomstudio.enlarger() on it"
         )
-    raise unknown("method", name, (method.name for method in METHODS))
+    raise unknown("method", name, _BY_NAME)
 
 
 def usable_method(name: MethodName) -> Method:

@@ -109,9 +109,14 @@ class Jobs:
         return joined([job.run(region, part, cancelled) for job, part in self._shares(progress)])
 
     def frames(
-        self, region: Region, cancelled: Callable[[], bool], draft: bool = False, progress: Progress | None = None
+        self,
+        region: Region,
+        cancelled: Callable[[], bool],
+        draft: bool = False,
+        progress: Progress | None = None,
+        skips_opening: bool = False,
     ) -> Iterator[Frame]:
-        runs = [job.frames(region, cancelled, draft, part) for job, part in self._shares(progress)]
+        runs = [job.frames(region, cancelled, draft, part, skips_opening) for job, part in self._shares(progress)]
         for frames in zip(*runs, strict=True):
             changes = [frame.change for frame in frames if frame.change is not None]
             change = float(np.sqrt(np.mean(np.square(changes)))) if changes else None

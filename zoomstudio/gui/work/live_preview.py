@@ -146,6 +146,8 @@ class Preview(QObject):
         # Scores must be of one region, whatever the setting. After a pan, whole tiles make the next one free.
         if render and render.with_steps and not is_same and not render.inputs.subject.is_scored:
             render = replace(render, plan=render.plan.drafted())
+        if render and self.layer and not self.is_playing:
+            render = replace(render, opening_comes_last=True)
         self.render, self.shots, self.summary, self.error, self._stride = render, [], None, None, 1
         self.progress = 0.0
         self.worker.drop()
@@ -223,7 +225,9 @@ class Preview(QObject):
         self._show()
 
     def _receive(self, item: Shot | Summary | Layer) -> None:
-        if isinstance(item, Shot):
+        if isinstance(item, Shot) and item.belongs_at is not None:
+            self.shots[item.belongs_at] = item
+        elif isinstance(item, Shot):
             if self.is_playing and not self.shots:  # the start is seen only from now on
                 self._clock.start()
             self.shots.append(item)
@@ -262,6 +266,10 @@ class Preview(QObject):
             self.layer = self.position = None
             self._clock.stop()
 
+    @property
+    def _lacks_its_opening(self) -> bool:
+        return self.is_running and bool(self.shots) and self.shots[0].layer is None
+
     def _is_ready(self) -> bool:
         """Whether the step to show is better than what is on the screen."""
         if self.layer is None or not self.is_running:
@@ -274,7 +282,7 @@ class Preview(QObject):
     def _show(self) -> None:
         if not self.is_running:
             self._quiet.stop()
-        if self.position is not None and self.shots:
+        if self.position is not None and self.shots and not self._lacks_its_opening:
             # Of a long run not all steps are kept. A caption must name the one that is seen.
             while self.position < len(self.shots) and self.shots[self.position].layer is None:
                 self.position += 1
@@ -282,7 +290,7 @@ class Preview(QObject):
                 self.position = None
                 self._clock.stop()
         if self.shots and self._is_ready():
-            self.layer = self.shots[self.index].layer
+            self.layer = self.shots[self.index].layer or self.layer
             self._patience.stop()
         elif not self.is_running:
             self._patience.stop()

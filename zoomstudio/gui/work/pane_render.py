@@ -3,6 +3,8 @@
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import islice
 
 from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.inputs.restoring import Report
@@ -27,6 +29,8 @@ _SMALLEST_DRAFTED = 500_000  # pixels of the whole result
 _DRAFT_SHARE = 0.7  # a draft pays where less than this share of the result is seen
 _QUICK_SECONDS = 1
 
+_Step = tuple[str, float | None, Pixels]
+
 
 @dataclass
 class Shot:
@@ -36,6 +40,8 @@ class Shot:
     change: float | None
     psnr: float | None
     layer: Layer | None
+    belongs_at: int | None = None
+    """The place of an earlier shot that came without its layer, and that this one replaces."""
 
 
 @dataclass(frozen=True)
@@ -97,6 +103,8 @@ class Render:
     plan: RenderPlan = field(compare=False)
     with_steps: bool = field(default=True, compare=False)
     nodata: float | None = field(default=None, compare=False)
+    opening_comes_last: bool = field(default=False, compare=False)
+    """While an old picture stands in for the opening steps, they need not hold up the first one that is shown."""
 
     def run(
         self, precompiler: Precompiler, display: Callable[[], Display], request: Request
@@ -119,11 +127,17 @@ class Render:
             scorer = Scorer(truth[region.within(job.region)], 1 / job.axes[1].step, job.levels.span)
 
         seconds, started, count = 0.0, time.perf_counter(), 0
-        for label, change, pixels in self._steps(jobs, region, request):
+        for number, (label, change, pixels) in self._steps(jobs, region, request):
             seconds += time.perf_counter() - started
-            layer = Layer.of(region, pixels, display(), self.inputs.channels)
-            yield Shot(label, change, scorer.psnr(pixels) if scorer else None, layer)
-            started, count = time.perf_counter(), count + 1
+            shot = Shot(label, change, None, None, number if number < count else None)
+            if pixels.size:
+                shot.layer = Layer.of(region, pixels, display(), self.inputs.channels)
+                shot.psnr = scorer.psnr(pixels) if scorer else None
+                if number + 1 >= count:
+                    layer = shot.layer
+            yield shot
+            started, count = time.perf_counter(), max(count, number + 1)
+        pixels = layer.pixels
         # Showing every step is much of a quick method's time, so for a score it is timed again without.
         if scorer and count > 1 and seconds < _QUICK_SECONDS:
             jobs.run(region, request.cancelled)
@@ -133,13 +147,20 @@ class Render:
         if not contains(region, self.plan.overview):
             yield from self._surroundings(jobs, region, display, request)
 
-    def _steps(self, jobs: Jobs, region: Region, request: Request) -> Iterator[tuple[str, float | None, Pixels]]:
-        progress = request.progress if jobs.first.method.is_network else None  # only a network's step takes long
-        if self.with_steps:
-            for frame in jobs.frames(region, request.cancelled, self.plan.is_draft, progress):
-                yield frame.label, frame.change, frame.pixels
-        else:
-            yield "result", None, jobs.run(region, request.cancelled, progress)
+    def _steps(self, jobs: Jobs, region: Region, request: Request) -> Iterator[tuple[int, _Step]]:
+        """Yields each step with its number. One that came without pixels comes again at the end."""
+        method = jobs.first.method
+        progress = request.progress if method.is_network else None  # only a network's step takes long
+        if not self.with_steps:
+            yield 0, ("result", None, jobs.run(region, request.cancelled, progress))
+            return
+        frames = partial(jobs.frames, region, request.cancelled, self.plan.is_draft, progress)
+        skipped = 0
+        for frame in frames(self.opening_comes_last and not (method.is_users_function or method.is_network)):
+            skipped = skipped if frame.pixels.size else frame.index + 1
+            yield frame.index, (frame.label, frame.change, frame.pixels)
+        for frame in islice(frames(), skipped) if skipped else ():
+            yield frame.index, (frame.label, frame.change, frame.pixels)
 
     def _surroundings(
         self, jobs: Jobs, done: Region, display: Callable[[], Display], request: Request
