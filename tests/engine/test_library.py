@@ -3,7 +3,6 @@
 import inspect
 from importlib import metadata
 
-import dask.array as da
 import numpy as np
 import pytest
 import tifffile
@@ -27,7 +26,12 @@ def test_channels_may_lie_on_any_axis(axis):
     moved, volume = np.moveaxis(PHOTO, -1, axis), np.stack([PHOTO] * 5)
     for ours, expected in [
         (zoom(moved, (2, 3), channel_axis=axis), zoom(PHOTO, (2, 3))),
-        (zoom(da.from_array(moved), 2, "cubic", lazy=True, channel_axis=axis).compute(), zoom(PHOTO, 2, "cubic")),
+        (
+            zoom(
+                pytest.importorskip("dask.array").from_array(moved), 2, "cubic", lazy=True, channel_axis=axis
+            ).compute(),
+            zoom(PHOTO, 2, "cubic"),
+        ),
         (list(steps(moved, 2, channel_axis=axis))[-1], zoom(PHOTO, 2)),
         (rotate(moved, 20, channel_axis=axis), rotate(PHOTO, 20)),
         (zoom_volume(np.moveaxis(volume, -1, axis), 2, "linear", channel_axis=axis), zoom_volume(volume, 2, "linear")),
@@ -78,7 +82,10 @@ def test_a_mask_that_no_value_can_stand_for_is_refused():
 def test_a_vector_field_is_no_picture_with_opacity(rng):
     flow = 20 * ndimage.gaussian_filter(rng.normal(size=(32, 32, 2)), (3, 3, 0))
     flow -= flow.mean(axis=(0, 1))
-    for result in (zoom(flow, 2, "linear"), zoom(da.from_array(flow, 16), 2, "linear", lazy=True)):
+    for result in (
+        zoom(flow, 2, "linear"),
+        zoom(pytest.importorskip("dask.array").from_array(flow, 16), 2, "linear", lazy=True),
+    ):
         np.testing.assert_allclose(result, each_channel(flow), atol=1e-4)
     flow[..., 1] = np.linspace(-0.1, 1, 32)
     with pytest.warns(RuntimeWarning, match="alpha_channel=False"):

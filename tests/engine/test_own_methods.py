@@ -2,7 +2,6 @@
 
 import threading
 
-import dask.array as da
 import numpy as np
 import pytest
 from PIL import Image
@@ -135,7 +134,9 @@ def test_volumes_and_chunked_arrays():
     volume = np.stack([PHOTO[..., 0]] * 3)
     np.testing.assert_array_equal(zoom_volume(volume, 2, smoothed)[3], zoom(volume[0], 2, smoothed))
     for method in (keys, smoothed):
-        np.testing.assert_array_equal(zoom(da.from_array(PHOTO, 30), 2, method, lazy=True), zoom(PHOTO, 2, method))
+        np.testing.assert_array_equal(
+            zoom(pytest.importorskip("dask.array").from_array(PHOTO, 30), 2, method, lazy=True), zoom(PHOTO, 2, method)
+        )
 
 
 def raises(image, factor):
