@@ -22,7 +22,9 @@ factors = st.sampled_from([0.3, 0.5, 1, 1.1, 1.5, 2, 2.7, 3, 4, 5])
 )
 def test_constants_stay_and_shapes_round(method, shape, channels, factor, grid, value):
     image = np.full(shape + channels, value)
-    result = zoom(image, factor, method, grid=grid, alpha_channel=bool(value > 0))
+    result = zoom(
+        image, factor, method, grid=grid, alpha_channel=bool(value > 0), channel_axis=-1 if image.ndim == 3 else None
+    )
     assert result.shape == tuple(max(1, int(n * k + 0.5)) for n, k in zip(shape, factor, strict=True)) + channels
     assert result.dtype == image.dtype
     np.testing.assert_allclose(result, value, rtol=1e-5)

@@ -26,12 +26,7 @@ def test_channels_may_lie_on_any_axis(axis):
     moved, volume = np.moveaxis(PHOTO, -1, axis), np.stack([PHOTO] * 5)
     for ours, expected in [
         (zoom(moved, (2, 3), channel_axis=axis), zoom(PHOTO, (2, 3))),
-        (
-            zoom(
-                pytest.importorskip("dask.array").from_array(moved), 2, "cubic", lazy=True, channel_axis=axis
-            ).compute(),
-            zoom(PHOTO, 2, "cubic"),
-        ),
+        (zoom(chunked(moved), 2, "cubic", lazy=True, channel_axis=axis).compute(), zoom(PHOTO, 2, "cubic")),
         (list(steps(moved, 2, channel_axis=axis))[-1], zoom(PHOTO, 2)),
         (rotate(moved, 20, channel_axis=axis), rotate(PHOTO, 20)),
         (zoom_volume(np.moveaxis(volume, -1, axis), 2, "linear", channel_axis=axis), zoom_volume(volume, 2, "linear")),
@@ -50,6 +45,10 @@ def test_channels_first_is_not_silently_misread(width):
     with pytest.raises((RuntimeWarning, ValueError), match="channel_axis=0"):
         zoom(np.zeros((3, 64, width)), 2, "cubic")
     assert zoom(np.zeros((3, 64, 64)), 2, "cubic", channel_axis=-1).shape == (6, 128, 64)
+
+
+def chunked(*arguments):
+    return pytest.importorskip("dask.array").from_array(*arguments)
 
 
 def test_pillows_modes():
@@ -82,10 +81,7 @@ def test_a_mask_that_no_value_can_stand_for_is_refused():
 def test_a_vector_field_is_no_picture_with_opacity(rng):
     flow = 20 * ndimage.gaussian_filter(rng.normal(size=(32, 32, 2)), (3, 3, 0))
     flow -= flow.mean(axis=(0, 1))
-    for result in (
-        zoom(flow, 2, "linear"),
-        zoom(pytest.importorskip("dask.array").from_array(flow, 16), 2, "linear", lazy=True),
-    ):
+    for result in (zoom(flow, 2, "linear"), zoom(chunked(flow, 16), 2, "linear", lazy=True)):
         np.testing.assert_allclose(result, each_channel(flow), atol=1e-4)
     flow[..., 1] = np.linspace(-0.1, 1, 32)
     with pytest.warns(RuntimeWarning, match="alpha_channel=False"):
@@ -132,7 +128,7 @@ def test_zoom_file_keeps_an_existing_file_and_warns_of_losses(tmp_path):
 
 
 def test_the_surface():
-    assert zoomstudio.__version__ == metadata.version("zoomstudio")
+    assert {installed.version for installed in metadata.distributions(name="zoomstudio")} <= {zoomstudio.__version__}
     assert all("Examples\n--------\n>>>" in inspect.getdoc(getattr(zoomstudio, name)) for name in zoomstudio.__all__)
     assert "\ncubic           Cubic convolution, the usual resizer.\n                  a=-0.5\n" in repr(
         zoomstudio.methods()

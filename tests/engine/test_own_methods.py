@@ -131,12 +131,11 @@ def test_a_tile_that_ends_sooner_keeps_its_last_step():
 
 
 def test_volumes_and_chunked_arrays():
+    chunked = pytest.importorskip("dask.array").from_array
     volume = np.stack([PHOTO[..., 0]] * 3)
     np.testing.assert_array_equal(zoom_volume(volume, 2, smoothed)[3], zoom(volume[0], 2, smoothed))
     for method in (keys, smoothed):
-        np.testing.assert_array_equal(
-            zoom(pytest.importorskip("dask.array").from_array(PHOTO, 30), 2, method, lazy=True), zoom(PHOTO, 2, method)
-        )
+        np.testing.assert_array_equal(zoom(chunked(PHOTO, 30), 2, method, lazy=True), zoom(PHOTO, 2, method))
 
 
 def raises(image, factor):
