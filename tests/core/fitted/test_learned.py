@@ -142,3 +142,18 @@ def test_sixteen_bits_keep_their_precision():
     deep = (PHOTOS[0][:48, :48] * np.uint16(257)).astype(np.uint16)
     result, exact = zoom(deep, 2, "learned", noise=0), zoom(deep / 65535, 2, "learned", noise=0)
     assert psnr(exact.clip(0, 1), result / 65535, 1) > 70
+
+
+@pytest.mark.parametrize(("factor", "passes"), [(2, 1), (3, 2), (4, 4), (6, 4)])
+def test_a_larger_factor_gets_more_passes(factor, passes):
+    image = PHOTOS[0][:24, :24]
+    np.testing.assert_array_equal(zoom(image, factor, "learned"), zoom(image, factor, "learned", passes=passes))
+
+
+def test_fine_waves_are_not_taken_for_stripes():
+    radius = np.hypot(*np.indices((768, 768)) - 383.5)
+    truth = np.rint(128 + 115 * np.cos(radius**2 / 1900)).astype(np.uint8)
+    small = Image.fromarray(truth).resize((192, 192), Image.Resampling.BICUBIC)
+    results = zoom(np.asarray(small), 4, "learned"), small.resize((768, 768), Image.Resampling.LANCZOS)
+    ours, lanczos = (np.mean((np.asarray(result, float) - truth) ** 2) for result in results)
+    assert 10 * np.log10(ours / lanczos) < 1

@@ -18,6 +18,7 @@ from zoomstudio.core.grid import Axis, Planes, Settings, Step, Tile
 _TRAVEL = 8  # input pixels; the network sees 15 far, but the outer ones hardly count
 _NEARLY_WHOLE = 0.1  # a factor this much above a network's own still takes that network
 _ROUNDS_OF_A_DRAWING = 7
+_TRUST_IF_SMOOTH = 0.2
 # Whether rows and columns are exchanged, and their directions. Those that differ most come first.
 _TURNS = (0, 1, 1), (1, -1, -1), (0, 1, -1), (1, -1, 1), (1, 1, 1), (0, -1, -1), (1, 1, -1), (0, -1, 1)
 
@@ -37,9 +38,10 @@ def _detail(plane: Planes, factor: int, turn: tuple[int, int, int]) -> Planes:
     return (detail.T if swaps else detail)[::down, ::across]
 
 
-def _passes(fitting: Fitting, count: int) -> Iterator[Step]:
+def _passes(fitting: Fitting, passes: int | str, trust: float) -> Iterator[Step]:
     tile, start = fitting.tile, fitting.u.copy()
     factor = min(max(math.ceil(max(fitting.scales) - _NEARLY_WHOLE), FACTORS[0]), FACTORS[-1])
+    count = passes if isinstance(passes, int) else factor**2 // FACTORS[0] ** 2  # the same work for each output pixel
     # Padded to multiples of 4 in the whole picture, so that every tile meets its border alike.
     padding = [(axis.inputs.start % 4, -axis.inputs.stop % 4) for axis in tile.axes]
     planes = np.pad(fitting.seen_by_cubic(), [(0, 0), *padding], "symmetric")
@@ -52,13 +54,15 @@ def _passes(fitting: Fitting, count: int) -> Iterator[Step]:
         for plane, sum_of_plane in zip(planes, total, strict=True):
             if plane.min() < plane.max():  # opacity is often flat
                 sum_of_plane += _detail(plane, factor, turn)[rows, columns]
-        np.multiply(resampled_to(total, tile, fitting.lattices), np.float32(1 / number), out=fitting.u)
+        np.multiply(resampled_to(total, tile, fitting.lattices), np.float32(trust / number), out=fitting.u)
         fitting.u += start
         yield fitting.step("network" if count == 1 else f"network, pass {number}")
 
 
 def _improve(fitting: Fitting, settings: Settings) -> Iterator[Step]:
-    passes = partial(_passes, count=settings["passes"])
+    # The network takes fine waves for the trace of finer stripes, which a picture without edges does not have.
+    trust = 1 - (1 - _TRUST_IF_SMOOTH) * settings.get("smoothness", 0)
+    passes = partial(_passes, passes=settings["passes"], trust=trust)
     yield from passes(fitting) if settings["independent_colors"] else fitting.in_brightness(passes)
     fitting.project(fitting.u, edge_fit.LAST_OVERRELAXATION)
 

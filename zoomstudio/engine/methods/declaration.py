@@ -71,6 +71,8 @@ class Parameter:
     """The ends of its slider, where those of `range` are too far apart."""
     choices: tuple[str, ...] = ()
     """With a range too, these words are allowed beside numbers."""
+    is_whole: bool = False
+    """Its numbers are whole, although its default is a word."""
     logarithmic: bool = False
     """Suits a logarithmic slider. The range may still start at 0."""
     faintest: float | None = None
@@ -105,7 +107,7 @@ class Parameter:
             return "pixel value"
         if self.range is None:
             return "choice"
-        return "integer" if isinstance(self.default, int) else "number"
+        return "integer" if self.is_whole or isinstance(self.default, int) else "number"
 
     @property
     def allowed(self) -> str:

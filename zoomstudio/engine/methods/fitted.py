@@ -153,11 +153,14 @@ LEARNED = Method(
         Parameter(
             name="passes",
             symbol="Passes",
-            default=1,
+            default="auto",
+            choices=("auto",),
+            is_whole=True,
             range=(1, 8),
             recommended=(1, 8),
             help="How many turned and mirrored views of the picture are enlarged and averaged. "
-            "More are slightly truer, and each takes as long as the first.",
+            "More are slightly truer, and each takes as long as the first. "
+            "Auto takes 1 up to ×2, 2 up to ×3, and else 4.",
         ),
     ),
     constants={"sharpen": _SHARPEN.default},
