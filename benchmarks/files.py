@@ -32,7 +32,7 @@ def _photograph(path: Path, damage: str, shape: tuple[int, int] = SHAPE) -> Path
     """Sheared, so that no row repeats itself, which PNG would find."""
     truth = mosaic(2 * shape[0], 2 * shape[1])
     sheared = Image.fromarray(truth).transform(
-        truth.shape[1::-1], Image.Transform.AFFINE, (0.97, 0, 0, 0.01, 0.97, 0), Image.Resampling.BICUBIC
+        truth.shape[1::-1], Image.Transform.AFFINE, (1, 0, 0, 0.01, 0.97, 0), Image.Resampling.NEAREST
     )
     Image.fromarray(Degradation(damage=damage).apply(np.asarray(sheared), 2)[0]).save(path, quality=98, subsampling=0)
     if bool(Job(np.asarray(Image.open(path)), 2).restoration.strength) == (damage == "clean"):
