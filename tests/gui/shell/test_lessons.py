@@ -153,7 +153,7 @@ CLAIMS = {
     "networks": [
         lambda s: s.psnr(1) > s.psnr(0) + 0.5,
         lambda s: s.rim_of_plate(1).std() > s.rim_of_plate(0).std() and s.psnr(1) < 20,
-        lambda s: s.fit(1) > s.fit(0) + 3,
+        lambda s: s.fit(0) < 34 < s.fit(1),  # where the caption turns from Departs to Close
         lambda s: s.fit(1) > 45,
     ],
 }
