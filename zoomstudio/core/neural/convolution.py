@@ -19,6 +19,7 @@ from zoomstudio.core.compiled.simd import (
     greater,
     peek,
     poke,
+    prefetch,
     repeated,
     scratch,
     splat,
@@ -155,6 +156,15 @@ def _finish(value: Lanes, rectifies: bool, adds: bool, out: Features, place: Pos
     poke(out, place, value + peek(out, place) if adds else value)
 
 
+@helper
+def _prefetch_piece(features: Features, piece: int, down: int) -> None:
+    """Prefetches four rows of a piece, from `down` rows below its top."""
+    picture, top, left = corner(features, piece)
+    for y in range(top + down, top + down + 4):
+        for offset in range(0, 4 * features.shape[3], LANES):
+            prefetch(features, (picture, y, left, offset))
+
+
 @compiled("void(f4[:, :, :, ::1], f4[:, ::1], f4[:, ::1], b1, b1, f4[:, :, :, ::1])")
 def convolve(features: Features, kernel: Planes, biases: Planes, rectifies: bool, adds: bool, out: Features) -> None:
     """`kernel` is `transformed`, and `biases` has a row per picture. The result replaces `out`, or `adds` to it."""
@@ -166,6 +176,9 @@ def convolve(features: Features, kernel: Planes, biases: Planes, rectifies: bool
         for slot in range(slots):
             spread(features, first + slot, slot, work, pieces)
         for number in range(36):
+            if number < slots:  # the products leave the memory idle, and the transforms would wait for it
+                _prefetch_piece(out, first + number, 0)
+                _prefetch_piece(features, first + PIECES + number, 1)
             for row in range(number * PITCH, number * PITCH + slots, 6):
                 _multiply(pieces, row, kernel, number, products)
         for slot in range(slots):
