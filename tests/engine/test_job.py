@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from zoomstudio import methods, zoom
+from zoomstudio.core.cancelling import Cancelled
 from zoomstudio.core.metrics import psnr
 from zoomstudio.engine.jobs.job import Job
 from zoomstudio.engine.jobs.tiling import Region
-from zoomstudio.engine.runtime.pool import Cancelled
 from zoomstudio.experiments.samples import photograph
 
 IMAGE = photograph("astronaut")[330:451, 130:257]

@@ -10,13 +10,13 @@ from PIL import Image
 
 from tests.tiny_networks import SHIFT, expected, write_ncnn, write_onnx
 from zoomstudio import zoom, zoom_volume
+from zoomstudio.core.cancelling import Cancelled
 from zoomstudio.core.errors import SettingError, ZoomError
 from zoomstudio.core.metrics import psnr
 from zoomstudio.engine.inputs.source import Source
 from zoomstudio.engine.jobs.consistency import measure_fit
 from zoomstudio.engine.jobs.job import Job
 from zoomstudio.engine.networks import blocks, process
-from zoomstudio.engine.runtime.pool import Cancelled
 from zoomstudio.experiments.samples import photograph
 
 TRUTH = photograph("astronaut")[:192, 128:352]

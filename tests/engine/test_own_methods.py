@@ -8,8 +8,8 @@ from PIL import Image
 from scipy import ndimage
 
 from zoomstudio import enlarger, kernel, rotate, steps, zoom, zoom_volume
+from zoomstudio.core.cancelling import STOP_WANTED, Cancelled
 from zoomstudio.engine.jobs.job import Job
-from zoomstudio.engine.runtime.pool import STOP_WANTED, Cancelled
 from zoomstudio.experiments import signals
 from zoomstudio.experiments.samples import photograph
 

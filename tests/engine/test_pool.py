@@ -2,7 +2,8 @@ import threading
 
 import pytest
 
-from zoomstudio.engine.runtime.pool import Cancelled, run_all
+from zoomstudio.core.cancelling import Cancelled
+from zoomstudio.engine.runtime.pool import run_all
 
 
 @pytest.fixture(autouse=True)

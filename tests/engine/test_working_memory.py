@@ -8,11 +8,11 @@ import pytest
 from scipy import ndimage
 
 from zoomstudio import zoom, zoom_volume
+from zoomstudio.core.cancelling import Cancelled
 from zoomstudio.core.sampling.deblur import inverse_filter
 from zoomstudio.engine.jobs import renderer, tiling
 from zoomstudio.engine.jobs.job import Job
 from zoomstudio.engine.jobs.volume import VolumeJob
-from zoomstudio.engine.runtime.pool import Cancelled
 
 
 def peak_megabytes(work):

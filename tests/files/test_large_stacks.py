@@ -11,9 +11,9 @@ import pytest
 import tifffile
 
 import zoomstudio
+from zoomstudio.core.cancelling import Cancelled
 from zoomstudio.engine.inputs.on_demand import OnDemand
 from zoomstudio.engine.jobs.recipe import Recipe
-from zoomstudio.engine.runtime.pool import Cancelled
 from zoomstudio.files.export.enlarging import Export, enlarge_to_file
 from zoomstudio.files.picture.picture import FileError
 from zoomstudio.files.read import input_file

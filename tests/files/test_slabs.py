@@ -9,11 +9,11 @@ import pytest
 import tifffile
 from scipy import ndimage
 
+from zoomstudio.core.cancelling import Cancelled
 from zoomstudio.engine.jobs import tiling
 from zoomstudio.engine.jobs.recipe import Recipe, Target
 from zoomstudio.engine.jobs.volume import VolumeJob
 from zoomstudio.engine.large import slabs
-from zoomstudio.engine.runtime.pool import Cancelled
 from zoomstudio.files.export.enlarging import Export, enlarge_to_file
 from zoomstudio.files.formats.tiff import writing
 from zoomstudio.files.read import input_file

@@ -328,7 +328,7 @@ def step(window):
     elif any(folder.iterdir()):
         signal.raise_signal(signal.SIGHUP)
 def save(request):
-    from zoomstudio.engine.runtime.pool import Cancelled
+    from zoomstudio.core.cancelling import Cancelled
     from zoomstudio.files.write.atomic import atomic_file
     with atomic_file(folder / "out.tif"):
         request.stop.wait()

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from zoomstudio.core.cancelling import Cancelled, never
 from zoomstudio.core.grid import Axes, Settings
 from zoomstudio.engine.inputs.reader import Reader
 from zoomstudio.engine.inputs.restoring import Restoration
@@ -24,7 +25,7 @@ from zoomstudio.engine.jobs.turned_renderer import TurnedRenderer, turned
 from zoomstudio.engine.methods.declaration import Method
 from zoomstudio.engine.methods.registry import DEFAULT, MethodName, complete_settings, find_method, usable_method
 from zoomstudio.engine.runtime.cached_property import cached_property
-from zoomstudio.engine.runtime.pool import Cancelled, Counter, Progress, never, run_all
+from zoomstudio.engine.runtime.pool import Counter, Progress, run_all
 
 if TYPE_CHECKING:
     from zoomstudio.core.sampling.levels import Levels

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from numpy.typing import ArrayLike
 
+from zoomstudio.core.cancelling import never
 from zoomstudio.core.errors import SettingError
 from zoomstudio.core.grid import Settings
 from zoomstudio.engine.inputs.source import Source
@@ -19,7 +20,6 @@ from zoomstudio.engine.methods.method_files import revision
 from zoomstudio.engine.methods.options import OPTIONS
 from zoomstudio.engine.methods.registry import DEFAULT, changed_settings, complete_settings, find_method, method_name
 from zoomstudio.engine.networks.process import Network
-from zoomstudio.engine.runtime.pool import never
 
 
 class Crop(NamedTuple):

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from zoomstudio.core.cancelling import Cancelled
 from zoomstudio.core.grid import Axes, Axis, Planes, Settings, Step, Tile
 from zoomstudio.core.sampling.kernels import CATMULL_ROM
 from zoomstudio.core.sampling.piecewise import SparseFilter, filter_in_pieces, filter_weights, tap_weights
@@ -20,7 +21,6 @@ from zoomstudio.engine.jobs.tiling import cut, tiling_for
 from zoomstudio.engine.methods.declaration import Method
 from zoomstudio.engine.networks.blocks import NetworkResult
 from zoomstudio.engine.networks.process import Network
-from zoomstudio.engine.runtime.pool import Cancelled
 
 if TYPE_CHECKING:
     from zoomstudio.core.sampling.levels import Levels

@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from zoomstudio.core.cancelling import never
 from zoomstudio.core.classical.corners import Shape, coverage, frame_around, frame_inside
 from zoomstudio.core.errors import DivergenceError, SettingError
 from zoomstudio.core.grid import Planes, Settings
@@ -16,7 +17,7 @@ from zoomstudio.engine.inputs.restoring import Restoration
 from zoomstudio.engine.inputs.source import Source
 from zoomstudio.engine.jobs.limits import is_finite_number, require_memory
 from zoomstudio.engine.methods.registry import METHODS, MethodName, complete_settings, usable_method
-from zoomstudio.engine.runtime.pool import never, run_all
+from zoomstudio.engine.runtime.pool import run_all
 
 _BAND_PIXELS = 2**17
 _BYTES_PER_VALUE = 16  # the planes, their prefiltered copy, the rotated planes and the result

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from zoomstudio.core.cancelling import never
 from zoomstudio.engine.inputs.restoring import Restoration
 from zoomstudio.engine.jobs.job import Frame
 from zoomstudio.engine.jobs.tiling import Region, tiles_in
 from zoomstudio.engine.jobs.volume import VolumeJob
-from zoomstudio.engine.runtime.pool import Counter, Progress, never, run_all
+from zoomstudio.engine.runtime.pool import Counter, Progress, run_all
 
 
 class Section:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from zoomstudio.core.cancelling import never
 from zoomstudio.core.grid import Settings
 from zoomstudio.engine.inputs.reader import Reader
 from zoomstudio.engine.inputs.restore_options import asks_for_restoring
@@ -21,7 +22,7 @@ from zoomstudio.engine.jobs.turn import Layout
 from zoomstudio.engine.jobs.turned_renderer import TurnedRenderer, turned
 from zoomstudio.engine.methods.registry import MethodName, complete_settings, usable_method
 from zoomstudio.engine.runtime.cached_property import cached_property
-from zoomstudio.engine.runtime.pool import Counter, Progress, never, run_all
+from zoomstudio.engine.runtime.pool import Counter, Progress, run_all
 
 
 class VolumeJob:

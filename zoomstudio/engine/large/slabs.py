@@ -13,11 +13,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from zoomstudio.core.cancelling import Cancelled
 from zoomstudio.engine.inputs.on_demand import Array, Index, OnDemand, gathered
 from zoomstudio.engine.inputs.source import Source
 from zoomstudio.engine.jobs.volume import VolumeJob
 from zoomstudio.engine.runtime.cache import Cache
-from zoomstudio.engine.runtime.pool import Cancelled, run_all
+from zoomstudio.engine.runtime.pool import run_all
 from zoomstudio.engine.runtime.spill import Spilled, SpillFile
 
 IN_MEMORY_BYTES = 128 * 2**20

@@ -17,10 +17,11 @@ from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 from zoomstudio import core
+from zoomstudio.core.cancelling import Cancelled
 from zoomstudio.core.compiled import jit
 from zoomstudio.core.compiled.code_cache import writable_folder
 from zoomstudio.engine.methods.registry import DEFAULT, METHODS, find_method
-from zoomstudio.engine.runtime.pool import Cancelled, thread_count
+from zoomstudio.engine.runtime.pool import thread_count
 from zoomstudio.engine.runtime.second_process import is_bundle, start_second_process
 
 RESTORER = "restoration.repair"

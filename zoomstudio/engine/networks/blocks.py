@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from zoomstudio.core.cancelling import never
 from zoomstudio.core.grid import Planes
 from zoomstudio.core.restoration.diagnosis import visible_colors
 from zoomstudio.engine.inputs.reader import Reader
 from zoomstudio.engine.networks.model import Shape
 from zoomstudio.engine.networks.process import Network
 from zoomstudio.engine.runtime.cache import Cache
-from zoomstudio.engine.runtime.pool import never
 
 _LARGEST_BLOCK = 320  # input pixels with their context; ESRGAN then needs about a gigabyte
 _CONTEXT = 32

@@ -19,13 +19,13 @@ from typing import Any
 
 import numpy as np
 
+from zoomstudio.core.cancelling import Cancelled
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.core.grid import Planes, Settings
 from zoomstudio.engine.methods.networks import network_files
 from zoomstudio.engine.networks.model import Model, Shape
 from zoomstudio.engine.networks.runtimes import Ncnn, Onnx
 from zoomstudio.engine.runtime.forking import forks_let_through
-from zoomstudio.engine.runtime.pool import Cancelled
 from zoomstudio.engine.runtime.second_process import start_second_process
 
 REQUEST = "ZOOMSTUDIO_SERVE_NETWORK"

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable
 from typing import TypeVar
 
-from zoomstudio.engine.runtime.pool import STOP_WANTED, Cancelled, never
+from zoomstudio.core.cancelling import STOP_WANTED, Cancelled, never
 
 Answer = TypeVar("Answer")
 

@@ -8,9 +8,9 @@ import os
 import threading
 from collections import deque
 from collections.abc import Callable, Sequence
-from contextvars import ContextVar
 from typing import TypeVar
 
+from zoomstudio.core.cancelling import STOP_WANTED, Cancelled, never
 from zoomstudio.engine.runtime.forking import forks_held_back, forks_let_through
 
 Item = TypeVar("Item")
@@ -24,18 +24,6 @@ _helpers: set[threading.Thread] = set()
 
 if hasattr(os, "register_at_fork"):  # a forked child inherits the set but not its threads
     os.register_at_fork(after_in_child=_helpers.clear)
-
-
-class Cancelled(Exception):
-    """The caller asked for the work to stop."""
-
-
-def never() -> bool:
-    return False
-
-
-STOP_WANTED: ContextVar[Callable[[], bool]] = ContextVar("stop wanted", default=never)
-"""Whether this thread's work has been given up, for code that is handed no `cancelled`."""
 
 
 class Counter:

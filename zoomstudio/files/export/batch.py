@@ -9,10 +9,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
+from zoomstudio.core.cancelling import Cancelled, never
 from zoomstudio.core.errors import SettingError, ZoomError
 from zoomstudio.engine.jobs.recipe import Recipe, Target
 from zoomstudio.engine.methods.registry import find_method
-from zoomstudio.engine.runtime.pool import Cancelled, Progress, never
+from zoomstudio.engine.runtime.pool import Progress
 from zoomstudio.files.export.enlarging import Export, Saved, enlarge_to_file
 from zoomstudio.files.formats.catalog import SUFFIXES, Format, is_ome_name, writable
 from zoomstudio.files.picture.picture import FileError, Picture, printable

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
+from zoomstudio.core.cancelling import never
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.jobs.consistency import Fit, FitMeter
@@ -12,7 +13,7 @@ from zoomstudio.engine.jobs.job import Job
 from zoomstudio.engine.jobs.recipe import Recipe
 from zoomstudio.engine.jobs.tiling import Region
 from zoomstudio.engine.methods.registry import find_method
-from zoomstudio.engine.runtime.pool import Progress, never
+from zoomstudio.engine.runtime.pool import Progress
 from zoomstudio.files.export.file_settings import (
     overrules_restoring,
     placement_of,

@@ -5,10 +5,11 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
+from zoomstudio.core.cancelling import never
 from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.jobs.recipe import Recipe
 from zoomstudio.engine.jobs.rotation import Corners, Rotation
-from zoomstudio.engine.runtime.pool import Progress, never
+from zoomstudio.engine.runtime.pool import Progress
 from zoomstudio.files.export.enlarging import Writer
 from zoomstudio.files.export.file_settings import with_file_settings, with_stated_meaning
 from zoomstudio.files.picture.meaning.placement import Placement

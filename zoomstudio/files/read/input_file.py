@@ -13,11 +13,11 @@ from pathlib import Path
 import numpy as np
 from PIL import UnidentifiedImageError
 
+from zoomstudio.core.cancelling import Cancelled
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.inputs.on_demand import Array
 from zoomstudio.engine.runtime.cache import Cache
-from zoomstudio.engine.runtime.pool import Cancelled
 from zoomstudio.files.picture.frames import Unread
 from zoomstudio.files.picture.picture import FileError, Picture, printable
 

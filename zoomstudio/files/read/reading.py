@@ -9,10 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
+from zoomstudio.core.cancelling import Cancelled, never
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.inputs.on_demand import Array, OnDemand
-from zoomstudio.engine.runtime.pool import Cancelled, Progress, never
+from zoomstudio.engine.runtime.pool import Progress
 from zoomstudio.files.formats.catalog import HEAD, READABLE, Format, recognise
 from zoomstudio.files.formats.unsupported import RAW, unsupported_format
 from zoomstudio.files.picture.frames import Unread

@@ -12,6 +12,7 @@ from typing import Any, get_args
 
 import numpy as np
 
+from zoomstudio.core.cancelling import never
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.jobs.geometry import check_crop
@@ -19,7 +20,7 @@ from zoomstudio.engine.jobs.recipe import Crop, Recipe, Target
 from zoomstudio.engine.jobs.rotation import Fill, Framing
 from zoomstudio.engine.jobs.turn import checked_turn
 from zoomstudio.engine.methods.registry import find_method
-from zoomstudio.engine.runtime.pool import Progress, never
+from zoomstudio.engine.runtime.pool import Progress
 from zoomstudio.experiments.damage_kinds import DAMAGE_KINDS
 from zoomstudio.experiments.reference import REDUCTIONS, Degradation
 from zoomstudio.experiments.samples import SAMPLES

@@ -8,9 +8,9 @@ from functools import partial
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
+from zoomstudio.core.cancelling import Cancelled
 from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.inputs.value_range import Ends
-from zoomstudio.engine.runtime.pool import Cancelled
 from zoomstudio.files.picture.picture import is_missing
 from zoomstudio.gui.model.planes import Plane
 from zoomstudio.gui.model.screen_pixels import Display

@@ -8,9 +8,9 @@ import numpy as np
 from PySide6.QtCore import QRect, QSize, Qt
 from PySide6.QtGui import QImage, QTransform
 
+from zoomstudio.core.cancelling import Cancelled, never
 from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.jobs.tiling import Region
-from zoomstudio.engine.runtime.pool import Cancelled, never
 from zoomstudio.files.picture.picture import is_missing
 from zoomstudio.gui.model.screen_pixels import Display
 

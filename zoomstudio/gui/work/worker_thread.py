@@ -11,8 +11,8 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Qt, QThread, Signal
 
+from zoomstudio.core.cancelling import STOP_WANTED, Cancelled
 from zoomstudio.core.errors import ZoomError
-from zoomstudio.engine.runtime.pool import STOP_WANTED, Cancelled
 from zoomstudio.gui.parts.timers import one_shot
 
 _NICENESS = 10  # so that the event loop comes first
