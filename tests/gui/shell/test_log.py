@@ -29,6 +29,10 @@ def step(window):
         window.studio.noticed.connect(lambda text, kind: notices.append(text))
         window.doomed = Worker(window)
         window.doomed.submit(lambda _: fail("a worker"))
+    elif window.doomed.busy:  # tracebacks that are printed at once would be mixed
+        pass
+    elif not hasattr(window, "has_failed"):
+        window.has_failed = True
         thread = threading.Thread(target=fail, args=["a thread"])
         thread.start()
         thread.join()
@@ -36,7 +40,7 @@ def step(window):
         qWarning("a mere warning")
         qCritical("trouble in Qt")
         fail("a slot")
-    elif not window.doomed.busy:
+    else:
         print(notices[0])
         window.menus.actions["log"].trigger()
         print(ascii(QApplication.clipboard().text()))
