@@ -1,12 +1,15 @@
 """`learned`, its network, and its rule for colours. test_fitting.py has what it shares with `edge-fit`."""
 
+import contextvars
+
 import numpy as np
 import pytest
 from PIL import Image, ImageDraw, ImageFont
 from scipy import ndimage
 
 from benchmarks.harm import score, truth_of
-from zoomstudio import zoom
+from zoomstudio import steps, zoom
+from zoomstudio.core.cancelling import STOP_WANTED, Cancelled
 from zoomstudio.core.fitted.color_detail import has_independent_colors
 from zoomstudio.core.fitted.enlarger import BLOCKS, FACTORS, enlarger
 from zoomstudio.core.metrics import psnr
@@ -133,9 +136,25 @@ def test_only_colours_with_detail_of_their_own_are_enlarged_apart(rng):
     np.testing.assert_allclose(zoom(stains / 255, 2, "learned", noise=0), apart, atol=1e-4)
 
 
-def test_its_steps_are_the_start_each_pass_and_the_result():
+def test_its_steps_are_the_cubic_its_fit_each_pass_and_the_result():
     job = Job(PHOTOS[0][:40, :40], 2, "learned", settings={"passes": 2, "restore": "off"})
-    assert [frame.label for frame in job.frames()] == ["start", "network, pass 1", "network, pass 2", "result"]
+    frames = {frame.label: frame.pixels for frame in job.frames()}
+    assert list(frames) == ["start", "fitted to the input", "network, pass 1", "network, pass 2", "result"]
+
+
+def test_it_starts_from_the_cubic_and_then_fits_that_to_the_input():
+    image = (PHOTOS[2][40:80, 60:108] / 255).astype(np.float32) * 0.8 + 0.1
+    start, fitted, *_ = steps(image, 2, "learned", noise=0)
+    np.testing.assert_allclose(start, zoom(image, 2, "cubic"), atol=1e-5)
+    reduced = Image.fromarray(fitted).resize(image.shape[::-1], Image.Resampling.BICUBIC)
+    np.testing.assert_allclose(np.asarray(reduced)[3:-3, 3:-3], image[3:-3, 3:-3], atol=1e-3)
+
+
+def test_the_network_stops_between_its_layers_once_its_work_is_given_up():
+    answers, context = iter([False, False, True]), contextvars.copy_context()
+    context.run(STOP_WANTED.set, lambda: next(answers))
+    with pytest.raises(Cancelled):
+        context.run(enlarger(2).detail, np.zeros((8, 8), np.float32))
 
 
 def test_sixteen_bits_keep_their_precision():

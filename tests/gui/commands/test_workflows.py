@@ -36,7 +36,7 @@ def test_reference_mode_scores_each_pane_and_step(app, grey):
         in app.comparison.sheets()[0].details[0].text
     )
     shots = app.comparison.active.shots
-    assert len({shot.psnr for shot in shots}) == len(shots) == 3
+    assert len({shot.psnr for shot in shots}) == len(shots) == 4
     app.window.adjust.reference.error.click()
     app.settle()
     error = pixels_of(app.comparison.sheets()[0].layers[0].image)

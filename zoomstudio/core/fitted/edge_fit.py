@@ -80,15 +80,22 @@ def _conclude(fitting: Fitting, sharpen: float) -> Iterator[Step]:
 
 
 def fit(
-    tile: Tile, settings: Settings, halos: list[int], rounds: int, then: Callable[[Fitting], Iterator[Step]] | None
+    tile: Tile,
+    settings: Settings,
+    halos: list[int],
+    rounds: int | None,
+    then: Callable[[Fitting], Iterator[Step]] | None,
 ) -> Iterator[Step]:
-    """The steps of `edge-fit` with so many rounds. `then` may improve the picture further before the last ones."""
+    """The steps of `edge-fit` with so many rounds. `then` may improve the picture further before the last ones.
+
+    With None for `rounds`, the first fit is a step of its own, which a live preview can show while `then` works.
+    """
     if not tile.is_enlarged:  # there is no finer picture to find
         yield Step(lambda: interpolate(tile.planes, tile.axes))
         return
     sharpen = float(settings["sharpen"] * (1 - (1 - _STEEPENING_IF_SMOOTH) * settings.get("smoothness", 0)))
     fitting = Fitting(recording.Recording.of(tile, settings, halos), EVOLVING_FACTOR)
-    yield from _evolve(fitting, rounds, sharpen)
+    yield from fitting.from_the_cubic() if rounds is None else _evolve(fitting, rounds, sharpen)
     if then:
         yield from then(fitting)
     yield from _conclude(fitting, sharpen)

@@ -9,6 +9,7 @@ from functools import cache
 
 import numpy as np
 
+from zoomstudio.core.cancelling import STOP_WANTED, Cancelled
 from zoomstudio.core.compiled.buffers import aligned, aligned_zeros
 from zoomstudio.core.compiled.jit import compiled
 from zoomstudio.core.compiled.simd import LANES, peek, poke, repeated, splat
@@ -38,6 +39,8 @@ class Enlarger:
         features, spare = zero_features(rows, columns, CHANNELS), zero_features(rows, columns, CHANNELS)
         _filter(np.pad(np.ascontiguousarray(plane), STEM_RADIUS, "edge"), self._stem, features)
         for first, second in self._blocks:
+            if STOP_WANTED.get()():
+                raise Cancelled
             second.run(first.run(features, spare, rectifies=True), features, adds=True)
         folded = spare.reshape(2, rows, columns, LANES)[:1]
         out = aligned(self.factor * rows, self.factor * columns)

@@ -80,6 +80,13 @@ class Fitting:
         self._limits = self._recording.limits_on(self.lattices)
         self._projection = Projection(self.tile, self.lattices, self._recording.sensor, exact=self._limits is None)
 
+    def from_the_cubic(self) -> Iterator[Step]:
+        """Show the start in two steps: the plain cubic, and then the picture that fits."""
+        fitted, self.u = self.u, self._projection.interpolate(self.tile.planes)
+        yield self.step("start", is_start=True)
+        self.u = fitted
+        yield self.step("fitted to the input")
+
     def refine(self, largest: float) -> bool:
         """Move to a finer lattice, if the output is finer than this one."""
         coarse = self.lattices

@@ -71,4 +71,4 @@ def steps(tile: Tile, settings: Settings) -> Iterator[Step]:
     halos = [halo(axis, settings) for axis in tile.axes]
     if settings["jagged"]:  # its pixels are no averages, and forming its edges gives rounder contours
         return edge_fit.fit(tile, settings, halos, _ROUNDS_OF_A_DRAWING, None)
-    return edge_fit.fit(tile, settings, halos, 0, partial(_improve, settings=settings))
+    return edge_fit.fit(tile, settings, halos, None, partial(_improve, settings=settings))
