@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import chain, islice
+from itertools import chain, count, islice
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -111,26 +111,32 @@ class Job:
 
         A `draft` computes the region alone and not the whole tiles that it touches. That is sooner done,
         and as near to `run` as tiled is to whole. All is held at once, so keep it to a few megapixels.
-        With `skips_opening`, the frames before the method's first change come without pixels, and at once.
+        With `skips_opening`, the frames before the method's first change come without pixels, and cost no time.
         """
         region = self._clip(region)
         tiles = pieces(region) if draft and self.method.is_tiled else self.tiles(region)
         runs = [(tile, self._steps(tile, cancelled)) for tile in tiles]
         latest: dict[Region, State] = {}
+        skipped: list[str] = []
 
         def advance(out: NDArray[Any], counter: Counter, run: tuple[Region, Iterator[State]]) -> State | None:
             tile, states = run
-            if state := next(states, None):
+            for state in states:
                 latest[tile] = state
                 if not (skips_opening and state.label in _OPENING):
                     _write(state, tile, out, region)
-                counter.count()
-            return state
+                    counter.count()
+                    return state
+                if tile == tiles[0]:
+                    skipped.append(state.label)
+            return None
 
-        index = 0
+        numbers = count()
         while runs:
             out, counter = self._allocate(region), Counter(progress, len(runs))
             states = run_all(partial(advance, out, counter), runs, cancelled)
+            while skipped:
+                yield Frame(next(numbers), skipped.pop(0), None, region, out[:0])
             if not (steps := [state for state in states if state]):
                 return
             for (tile, _), state in zip(runs, states, strict=True):
@@ -138,9 +144,7 @@ class Job:
                     _write(latest[tile], tile, out, region)
             squares = [step.change**2 for step in steps if step.change is not None]
             change = math.sqrt(sum(squares) / len(squares)) if squares else None
-            label = steps[0].label
-            yield Frame(index, label, change, region, out[:0] if skips_opening and label in _OPENING else out)
-            index += 1
+            yield Frame(next(numbers), steps[0].label, change, region, out)
 
     def block(self, spans: Spans, cancelled: Callable[[], bool] = never) -> NDArray[Any]:
         """Any rectangle of the result, computed as one tile."""

@@ -15,6 +15,7 @@ from zoomstudio.core.grid import TOLERANCE, Axis
 from zoomstudio.engine.jobs.geometry import AxisGeometry, Spans, cropped_spans, plan_geometry
 from zoomstudio.engine.jobs.limits import Factor, is_finite_number
 from zoomstudio.engine.jobs.tiling import cut
+from zoomstudio.engine.runtime.cached_property import cached_property
 
 Matrix = NDArray[np.float64]
 """An affine map of (row, column, 1). Pixels have their centres on whole numbers."""
@@ -111,7 +112,7 @@ class Layout:
         """Whether the turn only moves pixels."""
         return not self.degrees % 90
 
-    @property
+    @cached_property
     def to_input(self) -> Matrix:
         shape = [len(along.axis.inputs) for along in self.unturned[-2:]]
         return turning_back(shape, self.degrees) @ scaling(*self.axes[-2:])

@@ -63,7 +63,8 @@ class InputPreview(QObject):
         """Its layers where they lie in the result, from the bottom up."""
         layout = self._layout
         if layout.degrees:
-            return list(map(self._turned, self.layers))
+            (xx, xy, x), (yx, yy, y), _ = Placement.of_zoom(layout).reversed().matrix.tolist()
+            return [self._turned(layer, QTransform(xx, yx, xy, yy, x, y)) for layer in self.layers]
         layers = [replace(layer, region=self._in_result(layer.region)) for layer in self.layers]
         if layers and layout.axes[0].grid == "samples":  # where the result goes on past the last sample's pixel
             top, left, bottom, right = layers[0].region
@@ -75,11 +76,11 @@ class InputPreview(QObject):
         edges = zip(region, self._layout.axes * 2, strict=True)
         return Region(*(math.ceil((edge - 0.5 - axis.origin) / axis.step - 1e-6) for edge, axis in edges))
 
-    def _turned(self, layer: Layer) -> Layer:
-        (xx, xy, x), (yx, yy, y), _ = Placement.of_zoom(self._layout).reversed().matrix.tolist()
+    @staticmethod
+    def _turned(layer: Layer, to_result: QTransform) -> Layer:
         (top, left, _, _), (height, width), image = layer.region, layer.region.shape, layer.image
         to_input = QTransform(width / image.width(), 0, 0, height / image.height(), left, top)
-        turn = to_input * QTransform(xx, yx, xy, yy, x, y)
+        turn = to_input * to_result
         box = turn.mapRect(image.rect())
         return replace(layer, region=Region(box.top(), box.left(), box.bottom() + 1, box.right() + 1), turn=turn)
 
