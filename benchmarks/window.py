@@ -18,7 +18,7 @@ import psutil
 import tifffile
 from PIL import Image
 from PySide6.QtCore import QEventLoop, QPointF, Qt, QTimer
-from PySide6.QtWidgets import QApplication, QDialog
+from PySide6.QtWidgets import QApplication, QDialog, QSlider
 
 from benchmarks.common import mosaic, pillow_lanczos, seconds, table
 from zoomstudio import methods
@@ -28,7 +28,7 @@ from zoomstudio.gui.model.work import Opened
 from zoomstudio.gui.shell.window import Window, open_window
 from zoomstudio.gui.work.worker_thread import Worker
 
-_QUIET_SECONDS = 0.25
+_QUIET_SECONDS, _DRAG_SECONDS = 0.25, 2
 _IMPORTS = "import PySide6.QtWidgets, pyqtgraph, numba; print(flush=True); print(flush=True)"
 # Prints a line after the first picture is painted, and another after the first result is.
 _START = """
@@ -120,10 +120,40 @@ def _settle(window: Window, action: Callable[[], object] = lambda: None) -> Stal
     return _wait(is_quiet, action)
 
 
+def _slider(window: Window, parameter: str) -> QSlider:
+    adjust = window.adjust
+    return {**adjust.options.rows, **adjust.restore.rows, **adjust.method_panel.rows}[parameter].slider
+
+
+def _roomier_way(slider: QSlider) -> int:
+    """A slider goes on in one direction, since a value that came before could be answered from a cache."""
+    return 1 if 2 * slider.value() < slider.maximum() else -1
+
+
+def _drag(window: Window, parameter: str) -> float:
+    """The frames shown each second while a slider moves without a pause."""
+    slider, preview, timer = _slider(window, parameter), window.comparison.active, QTimer(interval=16)
+    shown, until = [preview.layer], time.perf_counter() + _DRAG_SECONDS
+
+    def is_over() -> bool:
+        if preview.layer is not shown[-1]:
+            shown.append(preview.layer)
+        return time.perf_counter() > until
+
+    way = _roomier_way(slider)
+    timer.timeout.connect(lambda: slider.setValue(slider.value() + way))
+    timer.start()
+    slider.setSliderDown(True)
+    _wait(is_over)
+    timer.stop()
+    slider.setSliderDown(False)
+    _settle(window, window.adjust.reset.click)
+    return (len(shown) - 1) / _DRAG_SECONDS
+
+
 def _slide(window: Window, parameter: str, by: int) -> tuple[float, float, float]:
     """Seconds until a new frame is painted, until the result is there, and the longest stall."""
-    comparison = window.comparison
-    slider = {**window.adjust.options.rows, **window.adjust.method_panel.rows}[parameter].slider
+    comparison, slider = window.comparison, _slider(window, parameter)
     old, started = comparison.active.layer, time.perf_counter()
     stalls = [_wait(lambda: comparison.active.layer is not old, lambda: slider.setValue(slider.value() + by))]
     painting = seconds(QApplication.processEvents)  # the frame has asked to be painted
@@ -134,7 +164,13 @@ def _slide(window: Window, parameter: str, by: int) -> tuple[float, float, float
     return first, done, max(painting, *(stall.on_the_clock for stall in stalls))
 
 
-SLIDERS = {"learned": "deblur", "edge-fit": "sharpen", "edge-forming": "q", "cubic": "a"}
+SLIDERS = [
+    ("learned", "deblur"),
+    ("learned", "restore_noise"),
+    ("edge-fit", "sharpen"),
+    ("edge-forming", "q"),
+    ("cubic", "a"),
+]
 
 
 def response(window: Window) -> Iterator[tuple[object, ...]]:
@@ -145,7 +181,7 @@ def response(window: Window) -> Iterator[tuple[object, ...]]:
         window.studio.change(Setup())  # the first screen has its own settings
         view = window.comparison.view
         view.look_at(view.center + QPointF(190, 170), 1)  # the centre lies where tiles meet, which flatters
-        for (method, parameter), degrees in itertools.product(SLIDERS.items(), (0, 3)):
+        for (method, parameter), degrees in itertools.product(SLIDERS, (0, 3)):
             if degrees != window.studio.setup.turn:
                 center = view.center
                 window.studio.set_turn(degrees)
@@ -154,10 +190,12 @@ def response(window: Window) -> Iterator[tuple[object, ...]]:
             _settle(window, view.fill_the_cell)
             height, width = view.visible.shape
             peer = pillow_lanczos(image[: height // 2, : width // 2].copy())
-            runs = [(*_slide(window, parameter, 8 - 16 * (turn % 2)), seconds(peer)) for turn in range(20)]
+            by = 8 * _roomier_way(_slider(window, parameter))
+            runs = [(*_slide(window, parameter, by), seconds(peer)) for _ in range(20)]
             first, result, _, pillow = (1000 * t for t in np.median(runs, axis=0).tolist())
-            name = f"{label}, `{method}`" + ", turned" * bool(degrees)
-            yield name, first, pillow, first / pillow, result, 1000 * max(run[2] for run in runs)
+            name = f"{label}, `{method}`, `{parameter}`" + ", turned" * bool(degrees)
+            stall = 1000 * max(run[2] for run in runs)
+            yield name, first, pillow, first / pillow, result, stall, _drag(window, parameter)
 
 
 def _files(folder: Path) -> dict[str, Path]:
@@ -235,7 +273,15 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         table(["Opening", "Longest stall, ms", "Longest work, ms"], openings(window, Path(folder)))
     table(
-        ["1600×900 window", "First frame, ms", "Pillow on the view, ms", "Ratio", "Result, ms", "Longest stall, ms"],
+        [
+            "1600×900 window",
+            "First frame, ms",
+            "Pillow on the view, ms",
+            "Ratio",
+            "Result, ms",
+            "Longest stall, ms",
+            "Frames a second in a drag",
+        ],
         response(window),
     )
     table(["Random actions", *map(str, range(250, 2001, 250))], [["Memory, MB", *memory(window)]])

@@ -7,6 +7,7 @@ from zoomstudio import steps
 from zoomstudio.engine.jobs.job import Job
 from zoomstudio.experiments.samples import disk
 from zoomstudio.gui.work import live_preview
+from zoomstudio.gui.work.pane_render import Render
 
 STEPS = [frame.pixels for frame in Job(disk(), 8, "edge-forming").frames()]
 
@@ -113,3 +114,35 @@ def test_after_a_change_the_opening_steps_come_last_and_are_all_there(app, photo
     np.testing.assert_array_equal([shot.layer.pixels for shot in preview.shots], wanted)
     np.testing.assert_array_equal(preview.summary.layer.pixels, wanted[-1])
     assert any(lacking)
+
+
+def frames_shown_for(app, changes):
+    """All changes are made before the first has a frame."""
+    preview, seen = app.comparison.active, []
+    preview.changed.connect(lambda: seen.append(preview.layer.pixels))
+    for change in changes:
+        app.studio.tune(change)
+    app.settle()
+    return seen
+
+
+def test_a_moving_slider_lets_each_run_show_a_frame_and_ends_on_its_last_value(app):
+    app.comparison.active._first_frame.setInterval(10**8)
+    seen = frames_shown_for(app, [{"q": q} for q in (1.1, 1.3, 1.8)])
+    first, passed, last = (list(steps(disk(), 8, "edge-forming", q=q))[1:] for q in (1.1, 1.3, 1.8))
+    assert any(np.array_equal(shown, step) for shown in seen for step in first)
+    assert not any(np.array_equal(shown, step) for shown in seen for step in passed)
+    np.testing.assert_array_equal(app.pixels(), last[-1])
+
+
+def test_a_run_without_a_frame_does_not_keep_a_newer_setting_waiting(app, monkeypatch):
+    run = Render.run
+
+    def hang_at_one_value(render, precompiler, display, request):
+        if render.recipe.settings.get("q") == 1.1:
+            request.stop.wait()
+        yield from run(render, precompiler, display, request)
+
+    monkeypatch.setattr(Render, "run", hang_at_one_value)
+    frames_shown_for(app, [{"q": 1.1}, {"q": 1.8}])
+    np.testing.assert_array_equal(app.pixels(), list(steps(disk(), 8, "edge-forming", q=1.8))[-1])

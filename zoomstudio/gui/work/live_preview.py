@@ -19,6 +19,7 @@ from zoomstudio.gui.work.worker_thread import Worker
 
 _BLINK_MS = 20  # steps that are all over in about a frame of the screen would only flicker
 _PATIENCE_MS = 150  # so long the screen is left alone for a new run's first frame, which painting would delay
+_FIRST_FRAME_MS = 600  # so long a run may keep a newer setting waiting, to show its first frame
 _SLOW_MS = 700  # from then on, a pane says that the picture in it is not the result yet
 _TIMELINE_BYTES = 200 * 2**20
 _LOOP_BYTES = 200 * 2**20
@@ -36,7 +37,8 @@ class Preview(QObject):
     """GUI thread only.
 
     After a change the old picture stays until the new run has something better than its start to
-    show, and a quick method goes from result to result.
+    show, and a quick method goes from result to result. While a slider moves, each run gets to show
+    one frame before the newest setting replaces it.
     """
 
     changed = Signal()
@@ -62,6 +64,9 @@ class Preview(QObject):
         self._started, self._was_quick = 0.0, False
         self._looped: dict[tuple[object, ...], Summary] = {}
         """While a stack or an animation plays, the results for its pages."""
+        self._waiting: Callable[[], None] | None = None
+        """The request that comes once this run has shown a frame."""
+        self._first_frame = one_shot(self, _FIRST_FRAME_MS, self._show)
         self._hold = one_shot(self, _BLINK_MS, self._show)
         self._patience = one_shot(self, _PATIENCE_MS, self._show)
         self._quiet = one_shot(self, _SLOW_MS, self.changed.emit)
@@ -127,9 +132,13 @@ class Preview(QObject):
 
     def request(self, render: Render | None, display: Callable[[], Display]) -> None:
         """Start on `render`, unless the current one covers it. None frees the pane."""
-        old, is_same = self.render, render == self.render
+        old, is_same, self._waiting = self.render, render == self.render, None
         if is_same and (old is None or render is None or self._covers(old, render)):
             return
+        if self._first_frame.isActive() and render and old and render.differs_only_in_settings(old):
+            self._waiting = partial(self.request, render, display)
+            return
+        self._first_frame.stop()
         # After a pan, early steps would replace a finished picture with a worse one.
         self._only_result = is_same and self.layer is not None and (self.summary is not None or self._only_result)
         if not (render and old and render.inputs.scene == old.inputs.scene):
@@ -164,6 +173,8 @@ class Preview(QObject):
             self._quiet.start()
             if self._was_quick:
                 self._hold.start()
+            if self.layer and not is_same:
+                self._first_frame.start()
             self.worker.submit(partial(render.run, self._precompiler, display), gives_way=self.layer is None)
         self.changed.emit()
 
@@ -289,12 +300,14 @@ class Preview(QObject):
             if self.position >= len(self.shots) - 1 and not self.is_running:
                 self.position = None
                 self._clock.stop()
-        if self.shots and self._is_ready():
+        if is_ready := bool(self.shots) and self._is_ready():
             self.layer = self.shots[self.index].layer or self.layer
+        if is_ready or not self.is_running:
             self._patience.stop()
-        elif not self.is_running:
-            self._patience.stop()
+            self._first_frame.stop()
         self.changed.emit()
+        if self._waiting and not self._first_frame.isActive():
+            self._waiting()
 
     def neighbour(self, direction: int) -> int:
         """The nearest step that way whose pixels are kept."""

@@ -106,6 +106,9 @@ class Render:
     opening_comes_last: bool = field(default=False, compare=False)
     """While an old picture stands in for the opening steps, they need not hold up the first one that is shown."""
 
+    def differs_only_in_settings(self, other: "Render") -> bool:
+        return self != other and replace(self, recipe=replace(self.recipe, settings=other.recipe.settings)) == other
+
     def run(
         self, precompiler: Precompiler, display: Callable[[], Display], request: Request
     ) -> Iterator[Shot | Summary | Layer]:
