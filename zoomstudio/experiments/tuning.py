@@ -64,6 +64,12 @@ def most_different(first: Pixels, second: Pixels, side: int) -> tuple[float, flo
     return (float(top + down / 2), float(left + across / 2)) if gap.any() else None
 
 
+def most_detailed(picture: Pixels, side: int) -> tuple[float, float] | None:
+    """The middle (y, x) of the square with the strongest edges. None in a flat picture."""
+    moved = np.pad(np.atleast_3d(picture), [(1, 0), (1, 0), (0, 0)], "edge")[:-1, :-1]
+    return most_different(np.atleast_3d(picture), moved, side)
+
+
 def _search_range(parameter: Parameter, low: float, high: float, current: Value, narrowing: int) -> tuple[float, float]:
     """The range of one pass: first wider than the recommended `low` to `high`, then ever closer to `current`."""
     if narrowing == 0 or isinstance(current, str):

@@ -13,7 +13,9 @@ from PySide6.QtCore import QPointF
 from PySide6.QtWidgets import QApplication
 
 from zoomstudio import __version__, zoom
+from zoomstudio.engine.jobs.tiling import Region
 from zoomstudio.experiments.samples import photograph
+from zoomstudio.gui.work.pane_render import contains
 
 SVG = "{http://www.w3.org/2000/svg}"
 PHOTO = photograph("astronaut")[60:160, 150:300]
@@ -125,6 +127,17 @@ def test_reference_mode_adds_the_truth_and_the_scores(app, tmp_path):
     sheet.reject()
     _, words, _ = parts_of(export(app, opened(app), tmp_path / "figure.svg"))  # which opens as it was left
     assert (words[0], words[-1]) == ("Truth", f"{scores.psnr:.2f} dB, SSIM {scores.ssim:.3f}")
+
+
+def test_the_first_detail_of_a_whole_picture_lies_on_its_subject(app, tmp_path):
+    image = np.zeros((200, 300), np.uint8)
+    image[20:50, 240:280] = 200
+    Image.fromarray(image).save(tmp_path / "corner.png")
+    app.open(tmp_path / "corner.png")
+    app.do("fit")
+    sheet = opened(app)
+    assert (sheet.detail.shape, contains(sheet.detail, Region(42, 482, 100, 560))) == ((133, 133), True)
+    sheet.reject()
 
 
 def test_the_detail_moves_in_the_overview_and_a_figure_too_narrow_is_refused(app, cells):

@@ -6,11 +6,13 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication, QDialog, QFormLayout, QFrame, QPlainTextEdit, QScrollArea, QWidget
 
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.core.wording import sentence
 from zoomstudio.engine.jobs.tiling import Region
+from zoomstudio.experiments.tuning import most_detailed
 from zoomstudio.files.picture.printing import MILLIMETRES
 from zoomstudio.gui.commands.saveable import SaveReport
 from zoomstudio.gui.commands.saving import Exporter
@@ -19,6 +21,7 @@ from zoomstudio.gui.figure.drawing import POINTS_PER_INCH, Figure, Style
 from zoomstudio.gui.figure.preview import FigurePreview
 from zoomstudio.gui.figure.writing import FORMATS, RASTERS, raster_size, write_figure
 from zoomstudio.gui.model.preferences import Preferences, local_print_unit
+from zoomstudio.gui.model.screen_pixels import pixels_of
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.parts.parameter_row import NumberBox
 from zoomstudio.gui.parts.theme import GAP, MARGIN
@@ -69,11 +72,23 @@ class Composition:
     """By the whole and the part of it that was in view."""
 
 
-def _first_detail(view: View) -> Region:
-    """The part in view. If that is most of a large picture, it would show no method at work."""
-    if area(view.visible) > area(view.whole) / 2 and (side := min(view.shape) // 3) >= _LEAST_DETAIL:
-        return middle_of(view.visible, *[min(side, 4 * _LEAST_DETAIL)] * 2)
-    return middle_of(view.visible, _LARGEST_DETAIL, _LARGEST_DETAIL)
+def _around(whole: Region, down: float, across: float, height: int, width: int) -> Region:
+    top = min(max(round(down - height / 2), 0), whole.bottom - height)
+    left = min(max(round(across - width / 2), 0), whole.right - width)
+    return Region(top, left, top + height, left + width)
+
+
+def _first_detail(view: View, overview: QImage) -> Region:
+    """The part in view. Most of a large picture would show no method at work, so then it is the most detailed part."""
+    side, scale = min(min(view.shape) // 3, 4 * _LEAST_DETAIL), overview.width() / view.shape[1]
+    if area(view.visible) <= area(view.whole) / 2 or side < _LEAST_DETAIL:
+        return middle_of(view.visible, _LARGEST_DETAIL, _LARGEST_DETAIL)
+    place = most_detailed(pixels_of(overview, 1), round(side * scale))
+    return (
+        _around(view.whole, place[0] / scale, place[1] / scale, side, side)
+        if place
+        else middle_of(view.whole, side, side)
+    )
 
 
 class FigureSheet(QDialog):
@@ -94,7 +109,7 @@ class FigureSheet(QDialog):
         self._source = source = FigureSource(studio, comparison)
         self._content: Content | None = None
         self._composition, self._view = composition, (source.whole, comparison.view.visible)
-        self.detail = composition.details.get(self._view) or _first_detail(comparison.view)
+        self.detail = composition.details.get(self._view) or _first_detail(comparison.view, source.overview)
         self.preview, self.note, self.facts = FigurePreview(), Note(), label(muted=True, wrap=True)
         self.preview.pointed.connect(
             lambda down, across: self._move(down * source.whole.bottom, across * source.whole.right)
@@ -196,10 +211,8 @@ class FigureSheet(QDialog):
         self._move((detail.top + detail.bottom) / 2, (detail.left + detail.right) / 2)
 
     def _move(self, down: float, across: float) -> None:
-        whole, height, width = self._source.whole, self.detail_height.value(), self.detail_width.value()
-        top = min(max(round(down - height / 2), 0), whole.bottom - height)
-        left = min(max(round(across - width / 2), 0), whole.right - width)
-        if (detail := Region(top, left, top + height, left + width)) != self.detail:
+        detail = _around(self._source.whole, down, across, self.detail_height.value(), self.detail_width.value())
+        if detail != self.detail:
             self.detail = detail
             self._compute()
 

@@ -14,7 +14,7 @@ from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.methods.method_files import is_method_file, methods_in
 from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.experiments.figures import Compared, Figures
-from zoomstudio.experiments.tuning import most_different
+from zoomstudio.experiments.tuning import most_detailed
 from zoomstudio.gui.lab.table import Table
 from zoomstudio.gui.model.screen_pixels import Display
 from zoomstudio.gui.model.state import Studio
@@ -38,7 +38,7 @@ def _most_detailed(picture: Pixels) -> QPointF:
     """Where a picture has the most detail, within the middle, which stays in the frame when it is turned."""
     top, left = (length // 5 for length in picture.shape)
     middle = picture[top : len(picture) - top, left : picture.shape[1] - left]
-    y, x = most_different(middle, np.pad(middle, (1, 0), "edge")[:-1, :-1], _DETAIL) or (0, 0)
+    y, x = most_detailed(middle, _DETAIL) or (0, 0)
     return QPointF(left + x, top + y)
 
 
