@@ -129,6 +129,22 @@ def test_reference_mode_adds_the_truth_and_the_scores(app, tmp_path):
     assert (words[0], words[-1]) == ("Truth", f"{scores.psnr:.2f} dB, SSIM {scores.ssim:.3f}")
 
 
+def test_the_overviews_scale_bar_keeps_clear_of_the_box(app, cells, tmp_path):
+    def corner_with_the_bar(down, across):
+        sheet = opened(app)
+        app.choose(sheet.unit, "in")
+        sheet.width_box.setValue(10)
+        sheet.dpi.setValue(144)
+        sheet.preview.pointed.emit(down, across)
+        app.settle()
+        left, top, right, bottom = (round(2 * edge) for edge in sheet.preview.figure.overview_place.getCoords())
+        image = np.array(Image.open(export(app, sheet, tmp_path / f"{across}.png")))
+        is_white = (image[bottom - 30 : bottom - 2, left + 2 : right - 2, :3] == 255).all(2)
+        return "right" if is_white.nonzero()[1].mean() > (right - left) / 2 else "left"
+
+    assert [corner_with_the_bar(0, 0), corner_with_the_bar(1, 1)] == ["right", "left"]
+
+
 def test_the_first_detail_of_a_whole_picture_lies_on_its_subject(app, tmp_path):
     image = np.zeros((200, 300), np.uint8)
     image[20:50, 240:280] = 200

@@ -73,13 +73,17 @@ class Lettering:
         painter.drawText(QPointF(left, top + 0.95 * self.size), text)
 
 
-def draw_scale_bar(painter: QPainter, place: QRectF, pixels: int, ruler: Ruler, lettering: Lettering) -> None:
-    """In the lower right corner of a picture that is so many `pixels` of the result wide."""
+def draw_scale_bar(
+    painter: QPainter, place: QRectF, pixels: int, ruler: Ruler, lettering: Lettering, avoided: QRectF | None = None
+) -> None:
+    """Draws it in a free corner, at best the lower right, of a picture that is so many `pixels` of the result wide."""
     length, words = ruler.bar(_BAR_SHARE * pixels)
     length *= place.width() / pixels
     inset, thickness = lettering.inset, lettering.size / 4
     box = QRectF(0, 0, max(length, lettering.width(words)) + 2 * inset, lettering.line + thickness + 1.3 * inset)
-    box.moveBottomRight(place.bottomRight())
+    left, top = place.right() - box.width(), place.bottom() - box.height()
+    corners = [box.translated(x, y) for y in (top, place.top()) for x in (left, place.left())]
+    box = next((corner for corner in corners if not (avoided and corner.intersects(avoided))), corners[0])
     painter.fillRect(box, _BACKING)
     middle, white = box.center().x(), QColor("white")
     lettering.write(painter, words, middle - lettering.width(words) / 2, box.top() + 0.3 * inset, white)
@@ -186,14 +190,13 @@ class Figure:
         for cell in filter(None, (self._overview, *self._cells)):
             place = cell.place
             painter.drawImage(place, _for_the_device(cell.image, place.size() * dpi / POINTS_PER_INCH, is_vector))
-            if cell is self._overview:
-                self._draw_box(painter, place)
+            box = self._draw_box(painter, place) if cell is self._overview else None
             for number, line in enumerate(cell.lines):
                 top = place.bottom() + lettering.inset / 2 + number * lettering.line
                 lettering.write(painter, line, place.left(), top, QColor("black"))
             self._draw_names(painter, place, cell.names)
             if ruler and cell.bar_pixels:
-                draw_scale_bar(painter, place, cell.bar_pixels, ruler, lettering)
+                draw_scale_bar(painter, place, cell.bar_pixels, ruler, lettering, box)
 
     def _draw_names(self, painter: QPainter, place: QRectF, names: Names) -> None:
         if not names:
@@ -206,7 +209,8 @@ class Figure:
             lettering.write(painter, name, left + lettering.inset, 0, pale)
             left += lettering.width(name) + 2 * lettering.inset
 
-    def _draw_box(self, painter: QPainter, place: QRectF) -> None:
+    def _draw_box(self, painter: QPainter, place: QRectF) -> QRectF:
+        """Draws the box around the detail, and returns it."""
         scale, detail = place.width() / self._source.whole.shape[1], self._detail
         box = QRectF(detail.left * scale, detail.top * scale, detail.shape[1] * scale, detail.shape[0] * scale)
         width = self._lettering.size / 8
@@ -217,6 +221,7 @@ class Figure:
             painter.setPen(QPen(color, thickness, j=Qt.PenJoinStyle.MiterJoin))
             painter.drawRect(box)
         painter.restore()
+        return box
 
 
 def _for_the_device(image: QImage, size: QSizeF, is_vector: bool) -> QImage:
