@@ -122,3 +122,11 @@ def test_a_measurement_keeps_its_noise_as_with_a_kernel(ground, peak, rng):
     ideal = ndimage.zoom(photons, 2, order=5, mode="reflect", grid_mode=True)
     for result in (zoom(counts, 2), zoom_volume(counts[None], (1, 2, 2), "edge-fit")[0]):
         assert 0.75 < (result - ideal).std() / (counts - photons).std() < 1.05
+
+
+@pytest.mark.parametrize("method", ["edge-fit", "learned"])
+@pytest.mark.parametrize(("spacing", "height", "factor"), [(1900, 115, 4), (1900, 50, 2), (4000, 50, 4)])
+def test_a_grey_zone_plate_is_neither_blurred_nor_sharpened(method, spacing, height, factor):
+    truth = np.rint(128 + height * np.cos(np.square(np.indices((768, 768)) - 383.5).sum(axis=0) / spacing))
+    small = np.asarray(Image.fromarray(truth.astype(np.uint8)).resize((768 // factor,) * 2, Image.BICUBIC))
+    assert psnr(truth[8:-8, 8:-8], zoom(small, factor, method)[8:-8, 8:-8], 255) > 36

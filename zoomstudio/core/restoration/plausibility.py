@@ -13,6 +13,7 @@ from zoomstudio.core.restoration.amounts import Amounts, amounts_of, visible_amo
 from zoomstudio.core.restoration.damage import Damage, level
 from zoomstudio.core.restoration.faults import NOTICEABLE, SMEARED, smear
 from zoomstudio.core.restoration.noise import white_noise
+from zoomstudio.core.restoration.waves import purity_of_waves
 
 # A pair is a ramp: from where a rule begins to act to where it acts in full.
 _DAMAGED = 1.0, -1.5  # the logarithm of the odds of a clean picture
@@ -42,6 +43,7 @@ _SHARPENED, _SHARPENED_IF_CLEAN = (0, 0.17), (0.05, 0.25)  # the estimator finds
 _HARMLESS_ALIASING, _HALOS_PER_ALIASING = 0.24, 0.5  # the fit would amplify aliasing as it does halos
 _MOST_HALOS = 0.4  # about what the fit would add, so that the result is no duller than the file
 _TOO_STEEP = 0.4 * 255, 0.55 * 255  # a Gaussian of width 1 leaves a slope of 0.4
+_PURE_WAVES = 0.95, 0.98
 _STRAY_STEPS = 0.001
 _TRAINED_SIDE = 160
 _NEAR_LIMIT = 6  # grey levels from black or white
@@ -68,9 +70,10 @@ def believed(estimate: Damage, odds_of_clean: float, windows: Planes) -> tuple[D
     # A blur of colour is scaled with the compression, and would vanish where a camera has left none.
     damage = damage._replace(compression=max(damage.compression, _TRACE_OF_COMPRESSION * damage.color_blur))
     found = amounts_of(damage)
-    blur = found.blur * _trust_in_blur(damage, grey) ** 0.5
+    shows_filters = 1 - _ramp(purity_of_waves(grey), _PURE_WAVES)
+    blur = found.blur * (shows_filters * _trust_in_blur(damage, grey)) ** 0.5
     halos = found.halos + _HALOS_PER_ALIASING * max(damage.aliasing - _HARMLESS_ALIASING, 0)
-    halos *= _trust_in_sharpening(damage, grey)
+    halos *= shows_filters * _trust_in_sharpening(damage, grey)
     compression = visible_amounts(damage).compression * _ramp(odds_of_clean, _SURELY_COMPRESSED)
     visible = found._replace(blur=blur, compression=compression, halos=halos)
 
