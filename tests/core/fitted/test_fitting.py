@@ -230,3 +230,25 @@ def test_patch_filter_equals_shrinking_singular_values(rng):
     np.testing.assert_allclose(
         [result[0, y : y + 8, x : x + 8].ravel() for y, x in corners], left * values * weak @ right, atol=1e-4
     )
+
+
+@all_three
+@pytest.mark.parametrize("size", [(121, 121), (123, 123), (132, 132), (144, 144), (122, 240), (160, 160)])
+def test_a_slight_enlargement_beats_lanczos(method, size):
+    scene = Image.fromarray(samples.photograph("astronaut")[:480, :480])
+    small, truth = (np.asarray(scene.resize(shape[::-1], Image.Resampling.BICUBIC)) for shape in ((120, 120), size))
+    lanczos = pillow_resize(small, size, Image.Resampling.LANCZOS)
+    assert psnr(truth, zoom(small, size=size, method=method, restore="off")) > psnr(truth, lanczos)
+
+
+@pytest.mark.parametrize("sensor", ["cubic", "box", "lanczos"])
+@pytest.mark.parametrize("factor", [1.02, 1.15, 1.225, 1.3, 1.46, 1.7])
+def test_many_rounds_do_not_diverge_at_any_factor(sensor, factor):
+    few, many = (zoom(PHOTOS[2], factor, sensor=sensor, noise=0, iterations=count) for count in (7, 40))
+    assert psnr(few, many) > 36
+
+
+@all_three
+def test_a_slight_enlargement_has_no_seams(method):
+    whole, tiled = (Job(PHOTOS[2], 1.05, method, tile_side=side).run().astype(int) for side in (200, 100))
+    assert np.abs(whole - tiled).max() <= (1 if method != "self-similar" else 6)

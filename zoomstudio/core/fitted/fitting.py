@@ -21,6 +21,7 @@ from zoomstudio.core.sampling.levels import TRANSPARENT
 from zoomstudio.core.sampling.resample import finish, interpolate, resample
 
 LARGEST_FACTOR = 16
+_LEAST_FACTOR = 1.22  # from 1.25 on, the projection amplifies no more than at a whole factor
 _FLAT_VARIANCE = 1e-4  # where brightness varies less, it says nothing about colour
 _COLOR_NEIGHBOURHOOD = 0.7  # the Gaussian, in input pixels, over which colour is compared with brightness
 _PROBED = np.s_[:, ::11, ::7]  # the pixels that a step's change is measured on; strides that few factors share
@@ -31,11 +32,15 @@ def fitting_halo(axis: Axis, settings: Settings, travel: int) -> int:
     return fitting_reach(settings) + travel + math.ceil(2 * axis.step) - 1
 
 
-def output_lattice(axis: Axis, largest: float) -> Axis:
-    """The output's own lattice, unless that is coarser than the input or finer than `largest`."""
-    if 1 / largest - 1e-9 <= axis.step <= 1:
+def output_lattice(axis: Axis, largest: float, least: float = _LEAST_FACTOR) -> Axis:
+    """The output's own lattice, unless that is coarser than the input, finer than `largest` or barely finer.
+
+    Where a barely finer lattice falls midway between the input's pixels, the sensor would see almost none of its
+    finest detail, and a fit would blow that up into bands. So below the factor `least`, it is one of twice the input's.
+    """
+    if axis.step == 1 or 1 / largest - 1e-9 <= axis.step <= 1 / least:
         return axis.lattice(1 / axis.step, axis.origin)
-    factor = 1 if axis.step > 1 else largest
+    factor = 1 if axis.step > 1 else 2 if axis.step > 1 / least else largest
     return axis.lattice(factor, (1 / factor - 1) / 2 if axis.grid == "centers" else 0.0)
 
 

@@ -28,6 +28,7 @@ _NARROWEST_GAUSSIAN = 0.2  # in the picture's own pixels; a narrower one would m
 _REACH = {"cubic": 6, "box": 6, "lanczos": 8}
 _INVERSE_TAIL = 2  # how much further than the reach the inverse is kept
 _ROUGHER_BY = 3  # and how much less far where more rounds follow
+_EVEN_FROM = 1.45  # at a smaller factor, a row depends on where the lattice falls between the pixels
 
 
 def _overlap(x: Values, pixel: float) -> Values:
@@ -96,6 +97,11 @@ def _inverse_taps(sensor: Sensor, lattice: Axis) -> Taps:
     return Taps.mirrored(index, weights / weights.sum(axis=1, keepdims=True), count)
 
 
+def _has_like_rows(sensor: Sensor, lattice: Axis) -> bool:
+    """Whether one row of (D U)⁻¹ can stand for all. If they differ much, an overrelaxed fit with it would diverge."""
+    return len(lattice.inputs) > 4 * sensor.reach and not 1 / _EVEN_FROM < lattice.step < 1
+
+
 @lru_cache(maxsize=256)
 def _rough_inverse(sensor: Sensor, lattice: Axis) -> Planes:
     """The middle of a usual row of (D U)⁻¹, from the centre outwards."""
@@ -122,8 +128,7 @@ class Projection:
             _inverse_taps(sensor, lattice) if exact else filter_taps(np.ones(1), len(lattice.inputs))
             for lattice in lattices
         ]
-        # In a short picture no row of the inverse is like another.
-        is_even = exact and min(len(lattice.inputs) for lattice in lattices) > 4 * sensor.reach
+        is_even = exact and all(_has_like_rows(sensor, lattice) for lattice in lattices)
         self._rough_inverse = [_rough_inverse(sensor, lattice) for lattice in lattices] if is_even else None
 
     def interpolate(self, planes: Planes) -> Planes:

@@ -168,6 +168,8 @@ class Renderer:
         if self._reduces_in_pieces:
             return min(len(part.inputs), self._tiling.largest_side)
         growth = min(max(1 / part.step, 1), _FINEST_LATTICE)
+        if self._method.is_fitted and growth > 1:  # a slight enlargement is fitted on a finer lattice
+            growth = max(growth, 2)
         if self._method.evolves_in_stages:  # it sheds its halo from stage to stage
             spare = self._module.spare(self._settings, len(self._geometry))
             return min(len(part.inputs) * growth, len(part.outputs) * part.step * growth + 2 * spare)
