@@ -72,10 +72,19 @@ def test_masked_values_do_not_bleed_and_stay_masked(dtype, hidden):
     assert result.dtype == dtype
 
 
-def test_a_mask_that_no_value_can_stand_for_is_refused():
-    values = np.ma.masked_array(np.arange(512).reshape(16, 32).astype(np.uint8), np.arange(512) == 3)
-    with pytest.raises(ValueError, match="float32"):
-        zoom(values, 2)
+@pytest.mark.parametrize("dtype", ["u1", "i1", "?"])
+def test_a_masked_array_may_use_every_value_of_its_dtype(dtype):
+    values, mask = np.arange(1024).reshape(32, 32).astype(dtype), np.arange(1024).reshape(32, 32) == 3
+    result = zoom(np.ma.masked_array(values, mask), 2, "cubic")
+    np.testing.assert_array_equal(result.mask, mask.repeat(2, 0).repeat(2, 1))
+    np.testing.assert_allclose(result.data[8:].astype(int), zoom(values, 2, "cubic")[8:], atol=1)
+    assert result.dtype == dtype
+
+
+@pytest.mark.parametrize(("dtype", "fill"), [("i2", -9999), ("u1", 0), ("f4", -1.5)])
+def test_a_masked_array_keeps_its_fill_value(dtype, fill):
+    result = zoom(np.ma.masked_equal(np.array([[1, 2], [3, fill]], dtype), fill), 2)
+    assert (result.filled()[2:, 2:] == fill).all()
 
 
 def test_a_vector_field_is_no_picture_with_opacity(rng):

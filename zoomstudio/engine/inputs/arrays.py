@@ -29,7 +29,8 @@ class Given:
     """The options that follow from the kind of array."""
     cautions: list[str] = field(default_factory=list)
     channel_axis: int = -1
-    is_masked: bool = False
+    masked: Any = None
+    """The masked array that was given, whose dtype and fill value the result gets."""
 
     @classmethod
     def of(
@@ -53,9 +54,8 @@ class Given:
         return given
 
     def returned(self, result: Any) -> Any:
-        if self.is_masked and isinstance(result, np.ndarray):  # a lazy one keeps the marker
-            marker = self.settings["nodata"]
-            result = np.ma.masked_array(result, np.isnan(result) if np.isnan(marker) else result == marker)
+        if self.masked is not None and isinstance(result, np.ndarray):  # a lazy one keeps the marker
+            result = _masked_like(self.masked, result, self.settings["nodata"])
         return result if self.channel_axis == -1 else np.moveaxis(result, -1, self.channel_axis)
 
     def _from_pillow(self, copies: bool) -> None:
@@ -106,12 +106,25 @@ class Given:
             )
 
     def _mark_masked(self) -> None:
-        self.settings["nodata"] = marker = _unused_value(self.pixels)
-        self.pixels, self.is_masked = self.pixels.filled(marker), True
+        self.masked = pixels = self.pixels
+        if (marker := _unused_value(pixels)) is None:
+            pixels, marker = pixels.astype(np.float32), np.nan
+            if self.masked.dtype.kind == "u":
+                self.settings["data_range"] = np.iinfo(self.masked.dtype).max
+        self.pixels, self.settings["nodata"] = pixels.filled(marker), marker
+
+
+def _masked_like(given: Any, result: NDArray[Any], marker: float) -> Any:
+    mask, dtype = np.isnan(result) if np.isnan(marker) else result == marker, given.dtype
+    if result.dtype != dtype:
+        limits = (0, 1) if dtype.kind == "b" else (np.iinfo(dtype).min, np.iinfo(dtype).max)
+        result = np.rint(np.nan_to_num(result)).clip(*limits).astype(dtype)
+    is_usual = given.fill_value == np.ma.default_fill_value(dtype)  # which a small dtype would refuse
+    return np.ma.masked_array(result, mask, fill_value=None if is_usual else given.fill_value)
 
 
 def _unused_value(masked: Any) -> Any:
-    """A value that no valid pixel has: if possible, one that lies under the mask already."""
+    """A value that no valid pixel has: if possible, one that lies under the mask already. None if all are in use."""
     valid: NDArray[Any] = masked.compressed()
     hidden = masked.data[masked.mask][0]
     if masked.dtype.kind == "f":
@@ -122,4 +135,6 @@ def _unused_value(masked: Any) -> Any:
         for value in (hidden, limits.max, limits.min, *(used[:-1][np.diff(used) != 1][:1] + 1)):
             if value not in used:
                 return int(value)
-    raise ZoomError(f"no {masked.dtype} value is left to stand for the masked pixels: convert the array to float32")
+    elif masked.dtype.kind != "b":
+        raise ZoomError(f"pixels must be real numbers, not {masked.dtype}")
+    return None
