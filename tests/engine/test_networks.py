@@ -215,6 +215,11 @@ def test_a_replaced_file_is_another_network(tmp_path):
     assert off_by(Job(source, 4, path, settings={"hold": 0}).run(), SMALL, 4) < 0.7
 
 
+def with_the_weights_of_a_larger_network(path):
+    write_ncnn(path, channels=1)
+    write_ncnn(path.with_stem("larger")).with_suffix(".bin").replace(path.with_suffix(".bin"))
+
+
 def cut_short(path):
     path.write_bytes(path.read_bytes()[: path.stat().st_size * 2 // 3])
 
@@ -228,6 +233,7 @@ def cut_short(path):
         ("a.onnx", lambda path: write_onnx(path, channels=4), "4 channels"),
         ("a.onnx", lambda path: write_onnx(path, shift=[np.nan]), "NaN"),
         ("a.param", lambda path: cut_short(write_ncnn(path).with_suffix(".bin")), "a.bin, are cut short"),
+        ("a.param", with_the_weights_of_a_larger_network, "a.bin, are cut short or belong to another"),
         ("a.param", lambda path: cut_short(write_ncnn(path)), "cut short|crashed"),
         ("a.param", lambda path: write_ncnn(path).with_suffix(".bin").unlink(), "put a.bin beside it"),
         ("a.onnx", lambda path: None, "is not there"),

@@ -1,5 +1,6 @@
 """Loads a network with onnxruntime or ncnn, behind one interface. Only the second process imports them."""
 
+import ctypes
 import importlib
 import re
 from pathlib import Path
@@ -77,6 +78,22 @@ def _input_channels(param: str) -> int:
     return 3
 
 
+def _loads_whole(ncnn: Any, net: Any, weights: Path) -> bool:
+    """Loads the weights, and tells whether they fill the file. ncnn by itself ignores what is left over."""
+    address_in = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
+        ("PyCapsule_GetPointer", ctypes.pythonapi)
+    )
+
+    class Reader(ncnn.DataReader):
+        def read(self, capsule: object, size: int) -> int:
+            data = file.read(size)
+            ctypes.memmove(address_in(capsule, None), data, len(data))
+            return len(data)
+
+    with weights.open("rb") as file:
+        return not net.load_model(Reader()) and not file.read(1)
+
+
 class Ncnn:
     fixed_sides: tuple[int | None, int | None] = None, None
 
@@ -94,7 +111,7 @@ class Ncnn:
         param = path.read_text("ascii", "replace")
         if net.load_param_mem(param):
             raise ZoomError("it is cut short, is no ncnn .param file, or has a layer that ncnn lacks")
-        if net.load_model(str(weights)):
+        if not _loads_whole(ncnn, net, weights):
             raise ZoomError(f"its weights, {weights.name}, are cut short or belong to another network")
         if len(net.input_names()) != 1 or not net.output_names():
             raise ZoomError(f"it is no enlarger: it has {len(net.input_names())} inputs, and not one picture")
