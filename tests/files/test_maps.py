@@ -71,6 +71,12 @@ def test_every_pixel_stays_in_its_place(enlarge, how, are_points, flags, orienta
     np.testing.assert_allclose((pixels + mean)[3:-3, 3:-3], coordinates(after, pixels.shape)[3:-3, 3:-3], atol=close)
 
 
+def test_two_resolutions_are_not_stated_for_a_slanted_scan(enlarge):
+    tifffile.imwrite("fax.tif", np.zeros((16, 32), np.uint8), resolution=(200, 100), resolutionunit="inch")
+    assert "left out: the resolution" in enlarge("fax.tif", "out.png", "--turn", "5")
+    assert "dpi" not in Image.open("out.png").info
+
+
 @pytest.mark.parametrize(("degrees", "down", "sizes"), [(90, 4, (0.125, 0.25)), (10, 2, (0.25, 0.25)), (10, 4, None)])
 def test_a_calibration_follows_the_turn_or_is_said_to_be_dropped(enlarge, degrees, down, sizes):
     pixels = np.zeros((16, 20), np.uint16)

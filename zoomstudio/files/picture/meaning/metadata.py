@@ -99,10 +99,14 @@ class PageInfo:
         if size and placement.shears(size[0].value, size[1].value * (size[0].unit == size[1].unit)):
             lost.append("the size of a pixel, which was not square and is slanted now")
             size = None
+        resolution = self.resolution
+        if resolution and placement.shears(1 / resolution.across, 1 / resolution.down):
+            lost.append("the resolution, which differed across and down and is slanted now")
+            resolution = None
         return replace(
             self,
             orientation=1,
-            resolution=self.resolution and self.resolution.moved(placement),
+            resolution=resolution and resolution.moved(placement),
             pixel_size=size and _moved_size(size, placement),
             origin=self.origin and placement.new_point(*self.origin),
             place=self.place and self.place.moved(placement, lost),
