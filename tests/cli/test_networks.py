@@ -72,6 +72,7 @@ def test_a_preset_moves_with_the_network_beside_it_and_says_when_that_has_gone(c
     status, _, errors = cli("zoom", "in/a.png", "-o", "b.png", "--preset", "Moved/mine.toml")
     assert status == 2
     assert all(words in errors for words in ("mine.toml", "Net.onnx is not there"))
+    assert cli("zoom", "in/a.png", "-o", "b.png", "--preset", "Moved/mine.toml", "--method", "cubic")[0] == 0
 
 
 def test_bench_scores_a_network_beside_a_method(cli):

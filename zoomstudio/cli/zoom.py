@@ -159,9 +159,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 def _recipe(arguments: argparse.Namespace) -> Recipe:
     named = arguments.method and named_by_user(arguments.method)  # first, since the preset may point to that file
-    recipe = find_preset(arguments.preset).recipe if arguments.preset else Recipe()
-    if named and named != recipe.method:
-        recipe = recipe.with_method(named)
+    recipe = find_preset(arguments.preset, named).recipe if arguments.preset else Recipe(named or DEFAULT)
     recipe = replace(
         recipe,
         target=arguments.target or recipe.target,

@@ -97,7 +97,7 @@ def _in_lower_case(table: dict[str, Any]) -> dict[str, Any]:
     return lowered
 
 
-def _parse(data: bytes, name: str, folder: Path | None = None) -> Preset:
+def _parse(data: bytes, name: str, folder: Path | None = None, instead: str | None = None) -> Preset:
     table = _in_lower_case(_load(_decode(data)))
     if (version := table.get("version", 1)) not in (1, VERSION):
         raise SettingError(
@@ -120,13 +120,17 @@ def _parse(data: bytes, name: str, folder: Path | None = None) -> Preset:
     if version == 1:
         parameters = {"restore": "off", **parameters}
     method = method_name(table["method"], folder)
-    recipe = Recipe(usable_method(method).name, parameters, Target(**sizes), table.get("grid", "centers"))
+    recipe = Recipe(method, parameters, Target(**sizes), table.get("grid", "centers"))
+    if instead and instead != method:
+        recipe = recipe.with_method(instead)
+    else:
+        recipe = replace(recipe, method=usable_method(method).name)
     return Preset(table.get("name", name), recipe.checked(), table.get("description", ""), bool(sizes))
 
 
-def read_preset(path: Path) -> Preset:
+def read_preset(path: Path, instead: str | None = None) -> Preset:
     try:
-        return replace(_parse(path.read_bytes(), path.stem, path.parent), path=path)
+        return replace(_parse(path.read_bytes(), path.stem, path.parent, instead), path=path)
     except OSError as error:
         raise SettingError(f"{printable(path)}: {error.strerror}") from error
     except ZoomError as error:
@@ -154,23 +158,28 @@ def user_preset_path(name: str) -> Path:
     return config_folder() / "presets" / f"{_slug(name)[:60]}.toml"
 
 
-def built_in_presets() -> dict[str, Preset]:
+def built_in_presets(instead: str | None = None) -> dict[str, Preset]:
     """Returns the built-in presets, by their names on the command line."""
     entries = sorted(resource("presets").iterdir(), key=lambda entry: entry.name)
-    return {(key := entry.name.removesuffix(".toml")): _parse(entry.read_bytes(), key) for entry in entries}
+    return {
+        (key := entry.name.removesuffix(".toml")): _parse(entry.read_bytes(), key, None, instead) for entry in entries
+    }
 
 
 def user_preset_files() -> list[Path]:
     return sorted(path for path in (config_folder() / "presets").glob("*") if path.suffix.lower() == ".toml")
 
 
-def find_preset(name: str) -> Preset:
-    """Finds a preset by its path, or by the name of one of the user's or a built-in one."""
+def find_preset(name: str, instead: str | None = None) -> Preset:
+    """Finds a preset by its path, or by the name of one of the user's or a built-in one.
+
+    With another method `instead`, it keeps only its options and size, and its own method need not be there.
+    """
     if name.lower().endswith(".toml") or Path(name).is_file():
-        return read_preset(Path(name))
-    own, built_in = {path.stem: path for path in user_preset_files()}, built_in_presets()
+        return read_preset(Path(name), instead)
+    own, built_in = {path.stem: path for path in user_preset_files()}, built_in_presets(instead)
     if path := own.get(name) or next((own[stem] for stem in own if _slug(stem) == _slug(name)), None):
-        return read_preset(path)
+        return read_preset(path, instead)
     if _slug(name) in built_in:
         return built_in[_slug(name)]
     raise unknown("preset", name, [*built_in, *own])
