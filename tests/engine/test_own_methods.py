@@ -195,6 +195,7 @@ def test_so_is_a_kernels(function, cause):
         (lambda: kernel(2)(lambda x, border=1: x), "border, which is taken"),
         (lambda: kernel(2, {"b": (0, 1)})(lambda x, a=1: x), "'b', which is no parameter"),
         (lambda: kernel(2, {"a": (0, 1)})(lambda x, a=2: x), "hold its default"),
+        (lambda: kernel(2, (0, 9))(lambda x, a=2: x), "ranges must name its parameters"),
         (lambda: zoom(PHOTO, 2, spline), "put @zoomstudio.kernel"),
         (lambda: zoom(PHOTO, 2, keys, a=1), "a must be a number from -1 to 0"),
         (lambda: rotate(PHOTO, 2, smoothed), "does not rotate"),
@@ -223,3 +224,9 @@ def test_an_endless_loop_is_ended_once_the_work_is_given_up():
     finally:
         STOP_WANTED.reset(token)
     assert ended.wait(300)
+
+
+def test_a_file_named_without_its_ending_is_pointed_to_and_not_run(tmp_path):
+    (tmp_path / "mine.py").write_text("raise SystemExit")
+    with pytest.raises(ValueError, match=r"for the file, write .*mine\.py"):
+        zoom(PHOTO, 2, str(tmp_path / "mine"))

@@ -71,6 +71,8 @@ def _read(function: Any, given: tuple[str, ...], ranges: Ranges | None) -> tuple
     """The function behind its guard, and the fields of its `Method`. `given` names the arguments that it gets."""
     if not inspect.isfunction(function):
         raise FunctionError(f"a method must be a function, not {function!r}")
+    if not isinstance(ranges, Mapping | None):
+        raise FunctionError(f'ranges must name its parameters, as in ranges={{"a": (0, 1)}}, not {ranges!r}')
     signature, ranges = inspect.signature(function), dict(ranges or {})
     try:
         signature.bind(*given)

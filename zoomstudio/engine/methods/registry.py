@@ -88,6 +88,8 @@ def usable_method(name: MethodName) -> Method:
 def named_by_user(name: Any) -> Any:
     """`method_name` for a method that the user has named in a call or a command. A .py file is run."""
     if isinstance(name, FunctionName) or not is_method_file(name):
+        if type(name) is str and folded(name) not in _BY_NAME and os.path.isfile(f"{name}.py"):  # noqa: PTH113
+            raise SettingError(f"unknown method {name!r}: for the file, write {name}.py")
         return method_name(name)
     run_file(split_name(name)[0])
     if (method := find_method(name)).problem:
