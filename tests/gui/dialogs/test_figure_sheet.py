@@ -137,7 +137,7 @@ def test_the_overviews_scale_bar_keeps_clear_of_the_box(app, cells, tmp_path):
         sheet.dpi.setValue(144)
         sheet.preview.pointed.emit(down, across)
         app.settle()
-        left, top, right, bottom = (round(2 * edge) for edge in sheet.preview.figure.overview_place.getCoords())
+        left, _, right, bottom = (round(2 * edge) for edge in sheet.preview.figure.overview_place.getCoords())
         image = np.array(Image.open(export(app, sheet, tmp_path / f"{across}.png")))
         is_white = (image[bottom - 30 : bottom - 2, left + 2 : right - 2, :3] == 255).all(2)
         return "right" if is_white.nonzero()[1].mean() > (right - left) / 2 else "left"
