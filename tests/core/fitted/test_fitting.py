@@ -233,7 +233,7 @@ def test_patch_filter_equals_shrinking_singular_values(rng):
 
 
 @all_three
-@pytest.mark.parametrize("size", [(121, 121), (123, 123), (132, 132), (144, 144), (122, 240), (160, 160)])
+@pytest.mark.parametrize("size", [(121, 121), (123, 123), (132, 132), (144, 144), (150, 150), (122, 240), (160, 160)])
 def test_a_slight_enlargement_beats_lanczos(method, size):
     scene = Image.fromarray(samples.photograph("astronaut")[:480, :480])
     small, truth = (np.asarray(scene.resize(shape[::-1], Image.Resampling.BICUBIC)) for shape in ((120, 120), size))
@@ -249,6 +249,7 @@ def test_many_rounds_do_not_diverge_at_any_factor(sensor, factor):
 
 
 @all_three
-def test_a_slight_enlargement_has_no_seams(method):
-    whole, tiled = (Job(PHOTOS[2], 1.05, method, tile_side=side).run().astype(int) for side in (200, 100))
+@pytest.mark.parametrize("factor", [1.05, 1.3])
+def test_a_slight_enlargement_has_no_seams(method, factor):
+    whole, tiled = (Job(PHOTOS[2], factor, method, tile_side=side).run().astype(int) for side in (300, 120))
     assert np.abs(whole - tiled).max() <= (1 if method != "self-similar" else 6)

@@ -17,6 +17,10 @@ from zoomstudio.core.grid import Axis, Settings, Step, Tile
 from zoomstudio.core.sampling.resample import interpolate
 
 EVOLVING_FACTOR = 4  # the cost grows with the cube of the factor, so larger ones start here
+# Where a lattice that is barely finer than the input falls midway between its pixels, the sensor sees almost none of
+# the finest detail. An exact fit would blow that up into bands.
+_LEAST_FITTED = 1.22
+LEAST_FITTED_ON_REQUEST = 1.04
 
 # In the first round and in the last, at ×2: strong edges are formed first, and faint ones later.
 _TIME = 1.68, 0.8
@@ -65,15 +69,15 @@ def _evolve(fitting: Fitting, count: int, sharpen: float) -> Iterator[Step]:
     yield from _rounds(fitting, numbers[-1:], count, sharpen)
 
 
-def _conclude(fitting: Fitting, sharpen: float) -> Iterator[Step]:
+def _conclude(fitting: Fitting, sharpen: float, least_fitted: float) -> Iterator[Step]:
     """Reach the output's lattice, and end on a picture that fits and that clipping will hardly change."""
-    if fitting.refine(2 * EVOLVING_FACTOR):
+    if fitting.approach_output(2 * EVOLVING_FACTOR):
         steepening = _FINE_STEEPENING * sharpen
         for number in range(_FINE_ROUNDS):
             fitting.form_edges(_FINE_TIME, _CONTRAST[1], steepening, LAST_OVERRELAXATION)
             yield fitting.step(f"fine round {number + 1}")
-    is_refined = fitting.refine(LARGEST_FACTOR)
-    for _ in range(_PROJECTIONS_OF_A_DRAWING if fitting.is_drawing else int(is_refined)):
+    has_moved = fitting.approach_output(LARGEST_FACTOR, least_fitted)
+    for _ in range(_PROJECTIONS_OF_A_DRAWING if fitting.is_drawing else int(has_moved)):
         fitting.project(fitting.u, LAST_OVERRELAXATION)
     fitting.project(fitting.u, 1.0)
     yield fitting.step("result", is_last=True)
@@ -98,7 +102,7 @@ def fit(
     yield from fitting.from_the_cubic() if rounds is None else _evolve(fitting, rounds, sharpen)
     if then:
         yield from then(fitting)
-    yield from _conclude(fitting, sharpen)
+    yield from _conclude(fitting, sharpen, LEAST_FITTED_ON_REQUEST if settings.get("noise") == 0 else _LEAST_FITTED)
 
 
 def steps(tile: Tile, settings: Settings) -> Iterator[Step]:

@@ -21,7 +21,7 @@ from zoomstudio.core.sampling.levels import TRANSPARENT
 from zoomstudio.core.sampling.resample import finish, interpolate, resample
 
 LARGEST_FACTOR = 16
-_LEAST_FACTOR = 1.22  # from 1.25 on, the projection amplifies no more than at a whole factor
+_LEAST_EVOLVING = 2  # a coarser lattice has no room for an edge between two pixels of the input
 _FLAT_VARIANCE = 1e-4  # where brightness varies less, it says nothing about colour
 _COLOR_NEIGHBOURHOOD = 0.7  # the Gaussian, in input pixels, over which colour is compared with brightness
 _PROBED = np.s_[:, ::11, ::7]  # the pixels that a step's change is measured on; strides that few factors share
@@ -32,15 +32,11 @@ def fitting_halo(axis: Axis, settings: Settings, travel: int) -> int:
     return fitting_reach(settings) + travel + math.ceil(2 * axis.step) - 1
 
 
-def output_lattice(axis: Axis, largest: float, least: float = _LEAST_FACTOR) -> Axis:
-    """The output's own lattice, unless that is coarser than the input, finer than `largest` or barely finer.
-
-    Where a barely finer lattice falls midway between the input's pixels, the sensor would see almost none of its
-    finest detail, and a fit would blow that up into bands. So below the factor `least`, it is one of twice the input's.
-    """
-    if axis.step == 1 or 1 / largest - 1e-9 <= axis.step <= 1 / least:
+def output_lattice(axis: Axis, largest: float, least: float) -> Axis:
+    """The output's own lattice, if its factor is from `least` to `largest`. A slighter enlargement gets one of ×2."""
+    if axis.step == 1 or 1 / largest - 1e-9 <= axis.step <= 1 / least + 1e-9:
         return axis.lattice(1 / axis.step, axis.origin)
-    factor = 1 if axis.step > 1 else 2 if axis.step > 1 / least else largest
+    factor = 1 if axis.step > 1 else _LEAST_EVOLVING if axis.step > 1 / least else largest
     return axis.lattice(factor, (1 / factor - 1) / 2 if axis.grid == "centers" else 0.0)
 
 
@@ -73,14 +69,15 @@ class Fitting:
         """How much each plane counts when edges or patches are compared."""
         if tile.colors == 3:
             self.weights[:3] = LUMA
-        self._choose_lattices(largest)
+        self._choose_lattices(largest, _LEAST_EVOLVING)
         self.u = self._projection.start() if u is None else u
         self._spare: Planes | None = None
         self._before = self._probe()
 
-    def _choose_lattices(self, largest: float) -> None:
+    def _choose_lattices(self, largest: float, least: float) -> None:
         self._largest = largest
-        self.lattices: Axes = output_lattice(self.tile.axes[0], largest), output_lattice(self.tile.axes[1], largest)
+        rows, columns = (output_lattice(axis, largest, least) for axis in self.tile.axes)
+        self.lattices: Axes = rows, columns
         self.scales = 1 / self.lattices[0].step, 1 / self.lattices[1].step
         self._limits = self._recording.limits_on(self.lattices)
         self._projection = Projection(self.tile, self.lattices, self._recording.sensor, exact=self._limits is None)
@@ -92,13 +89,13 @@ class Fitting:
         self.u = fitted
         yield self.step("fitted to the input")
 
-    def refine(self, largest: float) -> bool:
-        """Move to a finer lattice, if the output is finer than this one."""
-        coarse = self.lattices
-        self._choose_lattices(largest)
-        if self.lattices == coarse:
+    def approach_output(self, largest: float, least: float = _LEAST_EVOLVING) -> bool:
+        """Move to the `output_lattice` within these factors. Returns whether that is another one."""
+        before = self.lattices
+        self._choose_lattices(largest, least)
+        if self.lattices == before:
             return False
-        onward = (fine.onward_from(old) for fine, old in zip(self.lattices, coarse, strict=True))
+        onward = (new.onward_from(old) for new, old in zip(self.lattices, before, strict=True))
         self.u = interpolate(self.u, onward, SPLINE)
         self._before = self._probe()
         return True

@@ -22,7 +22,6 @@ _SMOOTHING_AT_HALF = 0.7  # the width of G in input pixels, at a hold of 0.5
 _WIDEST_AT = 0.2  # below this hold, G grows no wider and the correction fades instead
 _EXACT_FROM = 0.9  # from this hold on, further rounds make up for what clipping undoes
 _EXACT_ROUNDS = 1.4, 1.4, 1.4, 1.4, 1.0  # the share of each
-_LEAST_FACTOR = 1.04  # low, since a full hold is a request for the exact fit
 _FOR_OPACITY = {"iterations": 7, "sharpen": 1.0}
 
 
@@ -48,7 +47,7 @@ def steps(tile: Tile, settings: Settings, enlarge: Callable[[], Planes]) -> Iter
         yield Step(lambda: interpolate(tile.planes, tile.axes))
         return
     hold = settings["hold"]
-    rows, columns = (output_lattice(axis, LARGEST_FACTOR, _LEAST_FACTOR) for axis in tile.axes)
+    rows, columns = (output_lattice(axis, LARGEST_FACTOR, edge_fit.LEAST_FITTED_ON_REQUEST) for axis in tile.axes)
     lattices = rows, columns
     u = resampled_to(enlarge(), tile, lattices)
     own = confine(aligned_copy(_with_opacity(u, tile, lattices, settings) if tile.has_alpha else u), tile)
