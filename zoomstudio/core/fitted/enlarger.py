@@ -14,7 +14,7 @@ from zoomstudio.core.compiled.buffers import aligned, aligned_zeros
 from zoomstudio.core.compiled.jit import compiled
 from zoomstudio.core.compiled.simd import LANES, peek, poke, repeated, splat
 from zoomstudio.core.grid import Planes
-from zoomstudio.core.neural.convolution import Features, Layer, zero_features
+from zoomstudio.core.neural.convolution import ConvolutionLayer, Features, zero_features
 from zoomstudio.core.neural.weights import weights_of
 
 FACTORS = range(2, 5)
@@ -29,8 +29,11 @@ class Enlarger:
         weights, self.factor = weights_of(f"enlarger-x{factor}"), factor
         self._stem = aligned_zeros(_STEM_SIDE**2, CHANNELS)
         self._stem[...] = weights["stem"]
-        self._blocks = [(Layer.of(weights[f"first.{n}"]), Layer.of(weights[f"second.{n}"])) for n in range(BLOCKS)]
-        self._head = Layer.of(weights["head"])
+        self._blocks = [
+            (ConvolutionLayer.of(weights[f"first.{n}"]), ConvolutionLayer.of(weights[f"second.{n}"]))
+            for n in range(BLOCKS)
+        ]
+        self._head = ConvolutionLayer.of(weights["head"])
         self._stem -= self._stem.mean(axis=0)
 
     def detail(self, plane: Planes) -> Planes:

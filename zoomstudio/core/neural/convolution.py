@@ -204,14 +204,14 @@ def zero_features(rows: int, columns: int, channels: int) -> Features:
 
 
 @dataclass(frozen=True)
-class Layer:
+class ConvolutionLayer:
     """A convolution with its kernel transformed, ready to run on one picture."""
 
     kernel: Planes
     bias: Planes
 
     @classmethod
-    def of(cls, kernel: Planes, bias: Planes | None = None) -> "Layer":
+    def of(cls, kernel: Planes, bias: Planes | None = None) -> "ConvolutionLayer":
         on_cache_lines = aligned_zeros(36 * kernel.shape[2], kernel.shape[3])
         on_cache_lines[...] = transformed(kernel)
         return cls(on_cache_lines, np.zeros((1, kernel.shape[3]), np.float32) if bias is None else bias[None])

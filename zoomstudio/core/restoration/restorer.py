@@ -11,7 +11,7 @@ from zoomstudio.core.compiled.buffers import aligned
 from zoomstudio.core.compiled.jit import compiled
 from zoomstudio.core.compiled.simd import LANES
 from zoomstudio.core.grid import Planes
-from zoomstudio.core.neural.convolution import Features, Layer, zero_features
+from zoomstudio.core.neural.convolution import ConvolutionLayer, Features, zero_features
 from zoomstudio.core.neural.weights import Weights, sigmoid
 from zoomstudio.core.restoration.damage import CONTRASTS, Damage
 from zoomstudio.core.restoration.design import (
@@ -28,11 +28,13 @@ from zoomstudio.core.restoration.design import (
 from zoomstudio.core.restoration.linear_filter import apply_kernel, kernel_of
 
 
-class _Block:
+class _ResidualBlock:
     def __init__(self, weights: Weights, name: str, steering: Planes) -> None:
         shifts, gains = np.split(weights.linear(f"{name}.steering", steering), 2)
-        self._first = Layer.of(weights[f"{name}.first.kernel"], weights[f"{name}.first.bias"] + shifts)
-        self._second = Layer.of(weights[f"{name}.second.kernel"] * (1 + gains)[:, None], weights[f"{name}.second.bias"])
+        self._first = ConvolutionLayer.of(weights[f"{name}.first.kernel"], weights[f"{name}.first.bias"] + shifts)
+        self._second = ConvolutionLayer.of(
+            weights[f"{name}.second.kernel"] * (1 + gains)[:, None], weights[f"{name}.second.bias"]
+        )
 
     def improve(self, features: Features, spare: Features) -> None:
         self._second.run(self._first.run(features, spare, rectifies=True), features, adds=True)
@@ -62,9 +64,11 @@ class Restorer:
         steering = weights.smooth_layer("plan", weights.smooth_layer("reading", 2 * numbers))
         brightness, color = _linear_filters(numbers, steering, weights)
         self._filters = brightness, color, color
-        self._stem, self._head = (Layer.of(weights[f"{n}.kernel"], weights[f"{n}.bias"]) for n in ("stem", "head"))
-        self._blocks = [_Block(weights, f"blocks.{number}", steering) for number in range(BLOCKS)]
-        self._coarse = [_Block(weights, f"coarse.{number}", steering) for number in range(COARSE_BLOCKS)]
+        self._stem, self._head = (
+            ConvolutionLayer.of(weights[f"{n}.kernel"], weights[f"{n}.bias"]) for n in ("stem", "head")
+        )
+        self._blocks = [_ResidualBlock(weights, f"blocks.{number}", steering) for number in range(BLOCKS)]
+        self._coarse = [_ResidualBlock(weights, f"coarse.{number}", steering) for number in range(COARSE_BLOCKS)]
 
     def correction(self, planes: Planes) -> Planes:
         """What to add to YCbCr planes on 0..1. It lacks their margin of `MEAN_RADIUS`."""

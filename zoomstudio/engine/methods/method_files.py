@@ -26,7 +26,7 @@ _NAME = re.compile(r"(.*\.py)(?::(\w+))?", re.IGNORECASE | re.DOTALL)
 
 
 @dataclass(frozen=True)
-class _Run:
+class _LoadedFile:
     """What came of running a file."""
 
     source: bytes | None
@@ -36,7 +36,7 @@ class _Run:
     number: int
 
 
-_runs: dict[str, _Run] = {}
+_loaded: dict[str, _LoadedFile] = {}
 _numbers = itertools.count(1)
 
 
@@ -85,37 +85,37 @@ def _declared_in(path: str, source: bytes) -> dict[str, Method]:
 
 def run_file(path: str) -> list[Method]:
     """Runs a file unless it is as it was last time, and returns its methods. They then answer to their names."""
-    last, source = _runs.get(path), None
+    last, source = _loaded.get(path), None
     try:
         try:
             source = Path(path).read_bytes()
         except OSError as error:
             raise SettingError(f"{path}: {error.strerror}") from None
         if not last or last.problem or last.source != source:
-            _runs[path] = _Run(source, _declared_in(path, source), "", next(_numbers))
+            _loaded[path] = _LoadedFile(source, _declared_in(path, source), "", next(_numbers))
     except (FunctionError, SettingError) as error:
-        _runs[path] = _Run(source, last.methods if last else {}, str(error), next(_numbers))
+        _loaded[path] = _LoadedFile(source, last.methods if last else {}, str(error), next(_numbers))
         raise
     return methods_in(path)
 
 
 def expect_file(path: str) -> None:
     """Notes that the user has named the file, and that it is about to run."""
-    _runs.setdefault(path, _Run(None, {}, f"{Path(path).name} is still loading", next(_numbers)))
+    _loaded.setdefault(path, _LoadedFile(None, {}, f"{Path(path).name} is still loading", next(_numbers)))
 
 
 def forget_file(path: str) -> None:
-    _runs.pop(path, None)
+    _loaded.pop(path, None)
 
 
 def methods_in(path: str) -> list[Method]:
     """The methods that a file had when it last ran to its end."""
-    return [file_method(method.name) for method in _runs[path].methods.values()] if path in _runs else []
+    return [file_method(method.name) for method in _loaded[path].methods.values()] if path in _loaded else []
 
 
 def revision(name: str) -> int:
     """A number that changes whenever the code behind a method's name does."""
-    run = _runs.get(split_name(name)[0]) if is_method_file(name) else None
+    run = _loaded.get(split_name(name)[0]) if is_method_file(name) else None
     return run.number if run else 0
 
 
@@ -142,7 +142,7 @@ def _unusable(name: str, problem: str, parameters: tuple[Parameter, ...] = ()) -
 def file_method(name: str) -> Method:
     """Looks a method up, and runs nothing."""
     path, function = split_name(name)
-    if (run := _runs.get(path)) is None:
+    if (run := _loaded.get(path)) is None:
         return _unusable(
             name,
             f"{path} is a program, and runs only if you give it as the method, or add it in the window",

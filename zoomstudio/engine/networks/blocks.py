@@ -54,7 +54,7 @@ def _blocks(length: int, fixed: int | None, wraps: bool) -> list[_Block]:
     return blocks
 
 
-class _Overlap(NamedTuple):
+class _WeightedOverlap(NamedTuple):
     """What a window shares with a block along one axis, in the network's output pixels."""
 
     block: _Block
@@ -63,10 +63,10 @@ class _Overlap(NamedTuple):
     weights: Planes
 
 
-def _overlaps(span: range, length: int, fixed: int | None, wraps: bool, scale: int) -> list[_Overlap]:
+def _overlaps(span: range, length: int, fixed: int | None, wraps: bool, scale: int) -> list[_WeightedOverlap]:
     """Their weights add up to 1 at each pixel. Where the picture wraps, `span` may leave it."""
 
-    def unweighted() -> Iterator[_Overlap]:
+    def unweighted() -> Iterator[_WeightedOverlap]:
         repeats = range(span.start // length - 1, span.stop // length + 2) if wraps else range(1)
         for repeat, block in product(repeats, _blocks(length, fixed, wraps)):
             origin = block.kept.start + repeat * length
@@ -76,7 +76,7 @@ def _overlaps(span: range, length: int, fixed: int | None, wraps: bool, scale: i
                 from_the_end = np.minimum(places + 0.5, scale * len(block.kept) - places - 0.5)
                 weights = np.minimum(from_the_end, max(2 * scale * block.fade, 0.5)).astype(np.float32)
                 in_window = slice(scale * (first - span.start), scale * (stop - span.start))
-                yield _Overlap(block, slice(places[0], places[-1] + 1), in_window, weights)
+                yield _WeightedOverlap(block, slice(places[0], places[-1] + 1), in_window, weights)
 
     found, totals = list(unweighted()), np.zeros(scale * len(span), np.float32)
     for overlap in found:

@@ -228,7 +228,7 @@ def boxed(layout: QLayout) -> QWidget:
     return widget
 
 
-class Section(QWidget):
+class Collapsible(QWidget):
     """A heading that unfolds."""
 
     def __init__(self, title: str, content: QWidget) -> None:

@@ -21,7 +21,7 @@ from zoomstudio.gui.parts.timers import one_shot
 from zoomstudio.gui.parts.widgets import (
     STRETCH,
     Choice,
-    Section,
+    Collapsible,
     Segmented,
     boxed,
     button,
@@ -54,7 +54,7 @@ class AdjustPanel(QWidget):
         self.size_controls = SizeControls(studio)
         self.slice_controls = SliceControls(studio)
         self.reference = ReferencePanel(studio, menus)
-        self.reference_section = Section("Options of reference mode", self.reference)
+        self.reference_section = Collapsible("Options of reference mode", self.reference)
         self.pane = Segmented("Pane", {n: n for n in PANE_NAMES}, lambda key: studio.show(active=PANE_NAMES.index(key)))
         self.promote = menus.button("result", "Make this the Result")
         self.method = MethodChooser(studio)
@@ -73,7 +73,9 @@ class AdjustPanel(QWidget):
         self.options = ParameterRows(studio, [*secondary, *others])
         self.grid = Choice("Grid", _GRIDS, lambda grid: studio.edit(grid=grid), _GRID_TIP)
         self._grid_row = boxed(field(FittingLabel("Grid"), self.grid))
-        self.more = Section("More options", boxed(column(self.restore_mode, self.options, self._grid_row, spacing=4)))
+        self.more = Collapsible(
+            "More options", boxed(column(self.restore_mode, self.options, self._grid_row, spacing=4))
+        )
 
         heading = FittingLabel("Method")
         heading.setFont(bold_font())
