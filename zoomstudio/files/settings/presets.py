@@ -29,7 +29,7 @@ from zoomstudio.core.errors import SettingError, ZoomError
 from zoomstudio.core.resources import resource
 from zoomstudio.engine.jobs.recipe import Recipe, Target
 from zoomstudio.engine.methods.declaration import unknown
-from zoomstudio.engine.methods.registry import is_path, method_name, usable_method
+from zoomstudio.engine.methods.registry import find_method, is_path, method_name, usable_method
 from zoomstudio.files.picture.picture import printable
 from zoomstudio.files.write.atomic import write_text
 
@@ -119,12 +119,12 @@ def _parse(data: bytes, name: str, folder: Path | None = None, instead: str | No
     parameters = table.get("parameters", {})
     if version == 1:
         parameters = {"restore": "off", **parameters}
-    method = method_name(table["method"], folder)
+    method = find_method(method_name(table["method"], folder)).name
     recipe = Recipe(method, parameters, Target(**sizes), table.get("grid", "centers"))
     if instead and instead != method:
         recipe = recipe.with_method(instead)
     else:
-        recipe = replace(recipe, method=usable_method(method).name)
+        usable_method(method)
     return Preset(table.get("name", name), recipe.checked(), table.get("description", ""), bool(sizes))
 
 
