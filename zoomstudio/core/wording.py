@@ -1,5 +1,6 @@
 """Pieces of the sentences that users read."""
 
+import re
 from collections.abc import Iterable
 
 
@@ -12,4 +13,5 @@ def listed(names: Iterable[str], last_joint: str = "and") -> str:
 
 
 def sentence(words: str) -> str:
-    return words[:1].upper() + words[1:]
+    """Capitalizes the words, unless they begin with the name of a file or a dtype."""
+    return words if re.match(r"\S*\.\w|(u?int|float)\d", words) else words[:1].upper() + words[1:]
