@@ -124,14 +124,19 @@ class Driver:
 
     # Mouse and keys, as a user works them
 
+    @property
+    def focused(self):
+        assert QApplication.focusWidget(), "QTest would abort the process"
+        return QApplication.focusWidget()
+
     def press(self, keys):
         """Such as "Ctrl+S". They go to whatever has the focus."""
         combination = QKeySequence(keys)[0]
-        QTest.keyClick(QApplication.focusWidget(), combination.key(), combination.keyboardModifiers())
+        QTest.keyClick(self.focused, combination.key(), combination.keyboardModifiers())
         QApplication.processEvents()
 
     def write(self, text):
-        QTest.keyClicks(QApplication.focusWidget(), text)
+        QTest.keyClicks(self.focused, text)
 
     def click(self, widget):
         assert (widget.isVisible(), widget.isEnabled()) == (True, True)

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from PIL import Image
+from PySide6.QtCore import QEvent, QObject
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QApplication
 
@@ -201,6 +202,33 @@ def test_the_work_that_a_release_wrote_opens_whole_and_is_written_back_alike(app
     released["setup"] |= {"turn": 0, "z_factor": 1, "cubic_voxels": False}  # what it lacks has no effect
     released["view"] |= {"section": "xy", "point": [0.5, 0.5]}
     assert json.loads(stored("work.json").read_bytes()) == released
+
+
+class StrayWindows(QObject):
+    """Notes each widget that is shown before it has a parent. It would flash up, and take the keys."""
+
+    def __init__(self):
+        super().__init__()
+        self.found = []
+
+    def eventFilter(self, watched, event):
+        is_stray = event.type() == QEvent.Type.Show and watched.isWidgetType() and watched.parent() is None
+        if is_stray and not watched.inherits("QMainWindow"):
+            self.found.append(type(watched).__name__)
+        return False
+
+
+def test_no_control_flashes_up_as_a_window_of_its_own(app):
+    strays = StrayWindows()
+    QApplication.instance().installEventFilter(strays)
+    try:
+        app.restart()
+        app.window._prepare()
+        for command in ("lab", "rotate", "zoom", "crop", "crop", "reference", "sweep", "explain", "batch", "figure"):
+            app.do(command)
+    finally:
+        QApplication.instance().removeEventFilter(strays)
+    assert strays.found == []
 
 
 def test_damaged_settings_do_no_harm(app):

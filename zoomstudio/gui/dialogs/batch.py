@@ -131,11 +131,12 @@ class BatchDialog(QDialog):
         form.addRow("Names", naming)
         form.addRow("Existing files", self.existing)
         form.addRow("Format", self.format)
-        self.options = OptionRows(form, self._preferences.save_options)
+        self.options = OptionRows(form)
         footer = row(self.task, STRETCH, button("Close", self.close), self.start)
         parts = self.setting, adding, self.queue, self.subfolders, form, self.log, self.note, footer
         spacing = GAP if self.screen().availableSize().height() > _LOW_SCREEN else GAP // 2
         self.setLayout(column(*parts, margin=MARGIN, spacing=spacing, grow={self.queue: 1, self.log: 2}))
+        self.options.load(self._preferences.save_options)
         wanted = QSize(*_LINES) * self.fontMetrics().height()
         self.resize(wanted.boundedTo(self.screen().availableSize() - QSize(0, _TITLE_BAR)))
 

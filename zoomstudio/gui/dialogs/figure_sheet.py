@@ -170,7 +170,7 @@ class FigureSheet(QDialog):
             caption.setMinimumHeight(self.dpi.sizeHint().height())  # level with its field
         form.addRow("Show", column(*self.parts.values(), spacing=4))
         form.addRow(self.facts)
-        source = self._source
+        source, inside = self._source, boxed(form)  # without a parent, a control would be shown as a window
         applies = {"scores": source.is_scored, "truth": source.is_scored}
         applies |= {"scale_bar": source.ruler is not None, "channel_names": bool(source.channels)}
         for name, is_there in applies.items():
@@ -178,7 +178,7 @@ class FigureSheet(QDialog):
         form.setRowVisible(self.channels, len(source.channels) > 1)
         options = QScrollArea(widgetResizable=True)
         options.setFrameShape(QFrame.Shape.NoFrame)
-        options.setWidget(inside := boxed(form))
+        options.setWidget(inside)
         options.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         options.setFixedWidth(inside.minimumSizeHint().width() + 2 * MARGIN)
         self.sentence.setMaximumHeight(5 * self.fontMetrics().height())

@@ -28,11 +28,14 @@ _SWATCH = 14
 
 
 class OptionRows(QObject):
-    """Adds its rows to `form`, and shows those that matter."""
+    """Adds its rows to `form`, and shows those that matter.
+
+    Call `load` once the form lies in a widget. Before, a row that is shown would flash up as a window of its own.
+    """
 
     changed = Signal()
 
-    def __init__(self, form: QFormLayout, options: SaveOptions) -> None:
+    def __init__(self, form: QFormLayout) -> None:
         super().__init__(form)
         self._form = form
         self._format: Format | None = None
@@ -56,7 +59,6 @@ class OptionRows(QObject):
         form.addRow("Background", self._background_row)
         form.addRow("Prints", self.printing)
         form.addRow("", self.metadata)
-        self.load(options)
 
     @property
     def options(self) -> SaveOptions:

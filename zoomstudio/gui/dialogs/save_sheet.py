@@ -45,10 +45,6 @@ _LETTERS = 68  # its width
 _PARTS = {"all": "The whole picture", "view": "Only what is in view"}
 
 
-def _sentence(clauses: str) -> str:
-    return clauses if clauses.startswith((".", "uint", "int", "float")) else sentence(clauses)
-
-
 class SaveSheet(QDialog):
     """The save dialog. One instance serves every save, so that it opens at once."""
 
@@ -92,12 +88,13 @@ class SaveSheet(QDialog):
         form.addRow("Content", self.pages)
         form.addRow("", self.scale_bar)
         form.addRow("Part", self.part)
-        self.rows = OptionRows(form, self._preferences.save_options)
+        self.rows = OptionRows(form)
         self._ways_out = boxed(row(self.step, self.leave, STRETCH))
         head = column(self.heading, self.summary, spacing=2)
         buttons = row(STRETCH, button("Cancel", self.reject), self.confirm)
         parts = head, self.mode_note, self._ways_out, form, self.note, STRETCH, buttons
         self.setLayout(column(*parts, margin=MARGIN + 4, spacing=MARGIN))
+        self.rows.load(self._preferences.save_options)
 
     @property
     def is_busy(self) -> bool:
@@ -267,13 +264,14 @@ class SaveSheet(QDialog):
         size, warning = forecast
         self.estimate.setText("" if size is None else f"about {in_words(size)}")
         warning = warning.replace(" was ", " is ")  # the writers word it for afterwards
-        self.note.tell(warning and f"{_sentence(warning)}.", "warning")
+        self.note.tell(warning and f"{sentence(warning)}.", "warning")
         self._fit()
 
     def _show_refusal(self, message: str) -> None:
         self.estimate.clear()
         has_others = self.pages.key in ("all", "volume") and self.pages.count() > 1
-        self.note.tell(f"{_sentence(message)}.{' Or choose another content.' * has_others}", "error")
+        words = f"{sentence(message)}.{' Or choose another content.' * has_others}"
+        self.note.tell("" if message == self._saveable.problem else words, "error")  # that stands above already
         self.confirm.setEnabled(False)
         self._fit()
 
