@@ -3,8 +3,9 @@
 import warnings
 
 import numpy as np
+import pytest
 
-from zoomstudio import zoom
+from zoomstudio import enlarger, zoom
 from zoomstudio.core.errors import DivergenceError
 from zoomstudio.engine.jobs.recipe import Recipe
 from zoomstudio.experiments.tuning import tune
@@ -15,6 +16,13 @@ def test_the_search_stops_short_of_settings_that_draw_a_warning():
     assert best.psnr > best.start_psnr
     with warnings.catch_warnings(action="error"):
         zoom(np.ones((4, 4)), 2, "shifted-linear", **best.recipe.settings)
+
+
+@pytest.mark.parametrize("wanted", [1, 4, 7, 12, 19])
+def test_the_search_finds_the_best_whole_number(wanted):
+    method = enlarger(ranges={"rounds": (0, 20)})(lambda image, factor, rounds=3: image)
+    *_, best = tune(Recipe(method), lambda recipe: -abs(recipe.complete["rounds"] - wanted))
+    assert best.recipe.complete["rounds"] == wanted
 
 
 def test_a_negligible_gain_leaves_the_users_setting():

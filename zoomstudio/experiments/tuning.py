@@ -92,7 +92,10 @@ def _candidates(parameter: Parameter, current: Value, narrowing: int) -> list[Va
     if parameter.name == "iterations":  # more is rarely worse, only slower
         return spread(parameter, low, min(high, 2 * float(parameter.default)), 3) if is_first_pass else []
     low, high = np.clip(_search_range(parameter, low, high, current, narrowing), *parameter.range)
-    return [*parameter.choices, *spread(parameter, low, high, _FIRST_VALUES if is_first_pass else 2)]
+    values = spread(parameter, low, high, _FIRST_VALUES if is_first_pass else 2)
+    if parameter.kind == "integer" and isinstance(current, int):  # the ends of a narrowed range can skip these
+        values += [near for near in (current - 1, current + 1) if parameter.range[0] <= near <= parameter.range[1]]
+    return [*parameter.choices, *dict.fromkeys(values)]
 
 
 @dataclass(frozen=True)
