@@ -129,6 +129,16 @@ def test_reference_mode_adds_the_truth_and_the_scores(app, tmp_path):
     assert (words[0], words[-1]) == ("Truth", f"{scores.psnr:.2f} dB, SSIM {scores.ssim:.3f}")
 
 
+@pytest.mark.parametrize(("section", "place"), [("xy", "slice 3, time 2"), ("xz", "time 2")])
+def test_the_text_names_the_place_in_a_stack(app, tmp_path, section, place):
+    pixels = np.arange(3 * 4 * 12 * 12, dtype=np.uint16).reshape(3, 4, 12, 12)
+    tifffile.imwrite(tmp_path / "stack.tif", pixels, imagej=True, metadata={"axes": "TZYX"})
+    app.open(tmp_path / "stack.tif")
+    app.studio.show(frame=6, section=section)
+    app.settle()
+    assert f"The figure is of {place}, counted from 1." in opened(app).sentence.toPlainText()
+
+
 def test_the_overviews_scale_bar_keeps_clear_of_the_box(app, cells, tmp_path):
     def corner_with_the_bar(down, across):
         sheet = opened(app)

@@ -57,8 +57,8 @@ def name_for(picture: Picture, tail: str) -> str:
 
 def _place_in_words(plane: Plane, channel: str) -> str:
     """Names a page of a stack, such as `slice 4, time 2, DAPI`."""
-    words = [f"{'slice' if axis.name == 'depth' else axis.name} {plane.index(axis.name) + 1}" for axis in plane.axes]
-    return ", ".join(words + [channel] * plane.has_channel_pages)
+    words = plane.in_words([axis.name for axis in plane.axes])
+    return ", ".join([words] * bool(words) + [channel] * plane.has_channel_pages)
 
 
 def check_paintable(region: Region, remedy: str) -> None:

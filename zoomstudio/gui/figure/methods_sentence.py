@@ -98,6 +98,9 @@ def shown_in_words(studio: Studio, index: int | None, is_stretched: bool) -> str
     if index is not None:
         across = next(axis for axis in "xyz" if axis not in studio.section)
         parts.append(f"Shown is the result's {studio.section.upper()} plane at {across} = {index}, counted from 0.")
+    within_the_volume = subject.volume.slider if subject.volume and index is not None else None
+    if others := [axis.name for axis in studio.plane.axes if axis.name != within_the_volume]:
+        parts.append(f"The figure is of {studio.plane.in_words(others)}, counted from 1.")
     if is_stretched:
         parts.append("Its pixels are not square, and the scale bar holds only across.")
     ranges = [f"{t.black:g} to {t.white:g}" + f" ({t.name})" * bool(t.name) for t in display.tones if t.is_shown]

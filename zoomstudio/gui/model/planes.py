@@ -52,6 +52,10 @@ class Plane:
     def index(self, name: str) -> int:
         return self.series if name == SERIES else self.stack.index(name, self.page - self.first)
 
+    def in_words(self, axes: list[str]) -> str:
+        """Its place along these axes, such as `slice 4, time 2`."""
+        return ", ".join(f"{'slice' if name == 'depth' else name} {self.index(name) + 1}" for name in axes)
+
     def page_at(self, name: str, index: int) -> int:
         """The page that differs from this one along that axis alone."""
         if name == SERIES:
