@@ -171,7 +171,7 @@ def _basis_functions(method: str, settings: Settings) -> list[Curve]:
 def kernel_shapes(compared: Compared) -> Iterator[Figures]:
     frequencies = np.linspace(0, 2, 201)
     shapes, gains, bases = [], [], []
-    table = [["Method", "Interpolates", "Keeps constants", "Gain at 0.5"]]
+    table = [["Method", "Interpolates", "Keeps constants, unscaled", "Gain at 0.5"]]
     for method, settings in compared.items():
         for name, phase in _phases(method).items():
             x, h = response(method, settings, phase)

@@ -126,6 +126,15 @@ def test_a_kernel_rotates_and_appears_in_the_lab(app, file):
     assert lab.page.figures is not before
 
 
+def test_the_lab_keeps_the_users_method_on_each_page_that_compares(app, file):
+    drop(app, file)
+    app.do("lab")
+    for number, kind in enumerate(PAGES.values()):
+        app.window.lab.tabs.setCurrentIndex(number)
+        assert app.studio.method == (f"{file}:tent" if kind.showings[0].compares else kind.subject)
+        app.studio.choose_method(f"{file}:tent")
+
+
 def test_nothing_but_the_user_starts_a_file(app, file, tmp_path):
     file.write_text(TENT + f"open({str(tmp_path / 'ran')!r}, 'w').close()")
     (tmp_path / "theirs.toml").write_text('method = "mine.py"')
@@ -195,4 +204,5 @@ def test_a_file_that_never_ends_is_said_to_be_loading(app, file, monkeypatch):
     app.until(lambda: app.notices and "still running" in app.notices[-1][1] and app.comparison.active.error)
     assert app.comparison.active.error == "mine.py is still loading"
     edit(app, file, TENT)
+    assert app.notices[-1] == ("info", "mine.py works now.")
     np.testing.assert_array_equal(app.pixels(), zoom(PICTURE, 2, "linear"))

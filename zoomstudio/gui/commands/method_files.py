@@ -58,6 +58,8 @@ class MethodFiles(QObject):
         self._stamps: dict[str, tuple[int, ...]] = {}
         self._polls_waited: dict[str, int] = {}
         self._names: dict[str, set[str]] = {}
+        self._reported: set[str] = set()
+        """The files with a notice of trouble, which stays until another replaces it."""
         self._to_choose: str | None = None
         """What was added last, until one of its methods has gone to the active pane."""
         self._poll = QTimer(self, interval=_POLL_MS)
@@ -131,7 +133,11 @@ class MethodFiles(QObject):
                 self._polls_waited[path] += 1
                 if self._polls_waited[path] == _POLLS_OF_PATIENCE:
                     words = "is still running outside its functions. Saving it gives that up"
-                    self._studio.noticed.emit(f"{Path(path).name} {words}.", "warning")
+                    self._report(path, f"{Path(path).name} {words}.", "warning")
+
+    def _report(self, path: str, message: str, kind: str) -> None:
+        self._reported.add(path)
+        self._studio.noticed.emit(message, kind)
 
     def _follow_renaming(self, path: str, names: set[str]) -> None:
         """Where one function has gone and another has come, the panes that had the first get the second."""
@@ -145,8 +151,11 @@ class MethodFiles(QObject):
         studio.follow_method_files()
         if methods and path not in self._kept:
             self._preferences.set(method_files=[*self._kept, path])
+        if path in self._reported and not problem:
+            self._reported.remove(path)
+            studio.noticed.emit(f"{Path(path).name} works now.", "info")
         if problem and (path == self._to_choose or (self._stamps[path] and not methods)):  # else a pane says so
-            studio.noticed.emit(f"{problem}. It is tried again whenever you save it.", "error")
+            self._report(path, f"{problem}. It is tried again whenever you save it.", "error")
         if problem or path != self._to_choose:
             return
         self._to_choose = None

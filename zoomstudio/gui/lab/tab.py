@@ -66,6 +66,13 @@ class Lab(QWidget):
 
     def showEvent(self, event: QShowEvent) -> None:
         self._builder.start()
+        if not event.spontaneous() and self._shows_own(method := self._studio.pane.method):
+            self._studio.choose_method(method)
+
+    def _shows_own(self, name: str) -> bool:
+        """Whether that is a method of the user's which the open page can plot. It then replaces the page's subject."""
+        method = find_method(name)
+        return method.is_users_function and self.page.showing.compares and (method.rotates or self._name != "rotation")
 
     def _build_ahead(self) -> None:
         """Builds one more page in an idle moment, so that a click never has to wait for it."""
@@ -97,7 +104,8 @@ class Lab(QWidget):
 
     def _select_page(self, index: int) -> None:
         self._names[self._studio.lesson is not None] = list(PAGES)[index]
-        self._studio.choose_method(self.page.subject)
+        method = self._studio.method
+        self._studio.choose_method(method if self._shows_own(method) else self.page.subject)
 
     def _list_methods(self) -> None:
         self.menu.clear()
