@@ -16,7 +16,7 @@ PARAMETERS = (
     Parameter(
         name="hold",
         symbol="Hold",
-        words="closeness to the input",
+        words="fit to the input",
         default=0.6,
         range=(0, 1),
         recommended=(0.4, 0.75),
