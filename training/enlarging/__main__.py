@@ -1,11 +1,12 @@
 """Rebuild the weights of `learned`: python -m training.enlarging FOLDER
 
-There is a network for each of ×2, ×3 and ×4, and the last two start from the weights for ×2 in --out. The scenes and
-the checkpoints stay in FOLDER, so the same command takes up a run that was stopped.
+There is a network for each of ×2, ×3 and ×4. Each stage after the first starts from weights that an earlier one has
+left in --out. The scenes and the checkpoints stay in FOLDER, so the same command takes up a run that was stopped.
 """
 
 import argparse
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import torch
@@ -16,13 +17,40 @@ from training.enlarging.network import Enlarger
 from training.enlarging.pairs import KINDS, pair, reduction, truths
 from training.fields import Array
 from training.loop import Muon, descend, export
-from zoomstudio.core.fitted.enlarger import FACTORS
 from zoomstudio.core.resources import resource
 
 _BATCH, _SIDE = 16, 32
 _RATE, _DECAY, _RATE_OF_ENDS = 0.005, 0.03, 0.001
 _WEIGHT_OF_SEEN = 0.1  # the projection mends what the sensor sees, but clipping comes before it
 _NEGLIGIBLE = 2e-5  # a squared error; it keeps flat pictures from counting most
+
+
+class Stage(NamedTuple):
+    factor: int
+    blocks: int
+    steps: int
+    starts_from: int | None
+    """The factor of the network that it goes on from."""
+
+
+STAGES = {
+    "x2": Stage(factor=2, blocks=6, steps=70_000, starts_from=None),
+    "x3": Stage(factor=3, blocks=6, steps=20_000, starts_from=2),
+    "x4": Stage(factor=4, blocks=6, steps=40_000, starts_from=2),
+    "x4-deeper": Stage(factor=4, blocks=10, steps=28_000, starts_from=4),
+}
+
+
+def first_network(stage: Stage, folder: Path) -> Enlarger:
+    """Added blocks start without an effect, and another factor gets a new last layer."""
+    network = Enlarger(stage.factor, stage.blocks)
+    if stage.starts_from:
+        for second in network.second:
+            torch.nn.init.zeros_(second)
+        with np.load(folder / f"enlarger-x{stage.starts_from}.npz") as earlier:
+            kept = [name for name in earlier if name != "head" or stage.starts_from == stage.factor]
+            network.load_state_dict({name: torch.from_numpy(earlier[name]) for name in kept}, strict=False)
+    return network
 
 
 def train(network: Enlarger, pools: dict[str, Array], steps: int, seed: int, checkpoint: Path) -> None:
@@ -50,8 +78,8 @@ def main() -> None:
     parser.add_argument("folder", type=Path, help="for the scenes (115 kB each) and the checkpoints")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--scenes", type=int, default=3600)
-    parser.add_argument("--steps", type=int, nargs=3, default=[70_000, 20_000, 40_000], metavar=("X2", "X3", "X4"))
-    parser.add_argument("--factors", type=int, nargs="+", choices=FACTORS, default=FACTORS, help="default: all")
+    parser.add_argument("--stages", nargs="+", choices=STAGES, default=STAGES, help="default: all")
+    parser.add_argument("--steps", type=int, help="of each stage, for a trial")
     parser.add_argument("--out", type=Path, default=resource("weights"), help="default: the product's own weights")
     arguments = parser.parse_args()
     folder, seed = arguments.folder, arguments.seed
@@ -59,18 +87,13 @@ def main() -> None:
 
     torch.set_num_threads(1)  # the batches are too small to share, and one thread adds in one order
     torch.set_flush_denormal(True)
-    for factor, steps in zip(FACTORS, arguments.steps, strict=True):
-        if factor not in arguments.factors:
-            continue
-        pools = {name: truths(folder, name, factor, arguments.scenes, seed) for name in KINDS}
-        torch.manual_seed(seed)
-        network = Enlarger(factor)
-        if factor != FACTORS[0]:
-            with np.load(arguments.out / f"enlarger-x{FACTORS[0]}.npz") as first:
-                trunk = {name: torch.from_numpy(first[name]) for name in first if name != "head"}
-            network.load_state_dict(trunk, strict=False)
-        train(network, pools, steps, seed + factor, folder / f"enlarger-x{factor}.pt")
-        export(network, arguments.out / f"enlarger-x{factor}.npz")
+    for number, (name, stage) in enumerate(STAGES.items(), 2):
+        if name in arguments.stages:
+            pools = {kind: truths(folder, kind, stage.factor, arguments.scenes, seed) for kind in KINDS}
+            torch.manual_seed(seed)
+            network = first_network(stage, arguments.out)
+            train(network, pools, arguments.steps or stage.steps, seed + number, folder / f"enlarger-{name}.pt")
+            export(network, arguments.out / f"enlarger-x{stage.factor}.npz")
 
 
 if __name__ == "__main__":

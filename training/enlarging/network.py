@@ -6,7 +6,7 @@ from torch.nn import functional
 
 from training.layer import Convolution
 from zoomstudio.core.compiled.simd import LANES
-from zoomstudio.core.fitted.enlarger import BLOCKS, CHANNELS, STEM_RADIUS
+from zoomstudio.core.fitted.enlarger import CHANNELS, STEM_RADIUS
 
 _GAIN = 8  # brings the features near unit size. It cancels, since no layer has a bias
 
@@ -22,12 +22,12 @@ def _convolved(features: Tensor, kernel: Tensor, rectifies: bool = False) -> Ten
 class Enlarger(nn.Module):
     """From grey pictures to the detail that interpolation lacks."""
 
-    def __init__(self, factor: int) -> None:
+    def __init__(self, factor: int, blocks: int) -> None:
         super().__init__()
         self.factor, taps = factor, (2 * STEM_RADIUS + 1) ** 2
         self.stem = nn.Parameter(torch.randn(taps, CHANNELS) / taps**0.5)
-        self.first = nn.ParameterList(_kernel(CHANNELS, CHANNELS, 1.2) for _ in range(BLOCKS))
-        self.second = nn.ParameterList(_kernel(CHANNELS, CHANNELS, 0.3) for _ in range(BLOCKS))
+        self.first = nn.ParameterList(_kernel(CHANNELS, CHANNELS, 1.2) for _ in range(blocks))
+        self.second = nn.ParameterList(_kernel(CHANNELS, CHANNELS, 0.3) for _ in range(blocks))
         self.head = _kernel(CHANNELS, LANES, 0.02)
 
     def forward(self, pictures: Tensor) -> Tensor:

@@ -11,7 +11,7 @@ from benchmarks.harm import score, truth_of
 from zoomstudio import steps, zoom
 from zoomstudio.core.cancelling import STOP_WANTED, Cancelled
 from zoomstudio.core.fitted.color_detail import has_independent_colors
-from zoomstudio.core.fitted.enlarger import BLOCKS, FACTORS, enlarger
+from zoomstudio.core.fitted.enlarger import FACTORS, enlarger
 from zoomstudio.core.metrics import psnr
 from zoomstudio.core.neural.weights import weights_of
 from zoomstudio.core.resources import resource
@@ -40,7 +40,7 @@ def directly(plane, factor):
 
     stem = weights["stem"].astype(float)
     features = windows(np.pad(plane, 2, "edge"), 5).reshape(*plane.shape, 25) @ (stem - stem.mean(axis=0))
-    for n in range(BLOCKS):
+    for n in range(len(weights.numbered("first"))):
         features += convolved(convolved(features, f"first.{n}").clip(0), f"second.{n}")
     folded = convolved(features, "head")[..., : factor**2].reshape(*plane.shape, factor, factor)
     return folded.transpose(0, 2, 1, 3).reshape(factor * len(plane), -1)

@@ -1,6 +1,6 @@
 """The network of `learned`: from one plane to the detail that interpolation lacks, at ×2, ×3 or ×4.
 
-A 5×5 filter turns each pixel into 32 features, six residual blocks work on them, and the last layer gives the
+A 5×5 filter turns each pixel into 32 features, residual blocks work on them, and the last layer gives the
 finer pixels under each input pixel. No layer has a bias and the first sees only differences, so the detail grows
 with the contrast and does not depend on the brightness. `python -m training.enlarging` makes the weights.
 """
@@ -18,7 +18,7 @@ from zoomstudio.core.neural.convolution import ConvolutionLayer, Features, zero_
 from zoomstudio.core.neural.weights import weights_of
 
 FACTORS = range(2, 5)
-CHANNELS, BLOCKS, STEM_RADIUS = 2 * LANES, 6, 2
+CHANNELS, STEM_RADIUS = 2 * LANES, 2
 _STEM_SIDE = 2 * STEM_RADIUS + 1
 
 
@@ -29,10 +29,8 @@ class Enlarger:
         weights, self.factor = weights_of(f"enlarger-x{factor}"), factor
         self._stem = aligned_zeros(_STEM_SIDE**2, CHANNELS)
         self._stem[...] = weights["stem"]
-        self._blocks = [
-            (ConvolutionLayer.of(weights[f"first.{n}"]), ConvolutionLayer.of(weights[f"second.{n}"]))
-            for n in range(BLOCKS)
-        ]
+        layers = (map(ConvolutionLayer.of, weights.numbered(name)) for name in ("first", "second"))
+        self._blocks = list(zip(*layers, strict=True))
         self._head = ConvolutionLayer.of(weights["head"])
         self._stem -= self._stem.mean(axis=0)
 

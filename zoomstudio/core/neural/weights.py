@@ -23,6 +23,11 @@ class Weights:
             {key.removeprefix(prefix): array for key, array in self._arrays.items() if key.startswith(prefix)}
         )
 
+    def numbered(self, name: str) -> list[Planes]:
+        """The arrays `name.0`, `name.1` and so on."""
+        arrays = self.part(name)._arrays
+        return [arrays[str(number)] for number in range(len(arrays))]
+
     def linear(self, layer: str, values: Planes) -> Planes:
         # Not a matrix product: that would wake the threads of BLAS, which cost more than these few sums.
         return np.einsum("oi,...i->...o", self[f"{layer}.weight"], values) + self[f"{layer}.bias"]
