@@ -15,7 +15,7 @@ from zoomstudio.core.fitted.enlarger import FACTORS, enlarger
 from zoomstudio.core.fitted.fitting import Fitting, fitting_halo, resampled_to
 from zoomstudio.core.grid import Axis, Planes, Settings, Step, Tile
 
-_TRAVEL = 8  # input pixels; the network sees 15 far, but the outer ones hardly count
+_TRAVEL = 8  # input pixels; the networks see up to 23 far, but the outer ones hardly count
 _NEARLY_WHOLE = 0.1  # a factor this much above a network's own still takes that network
 _ROUNDS_OF_A_DRAWING = 7
 _TRUST_IF_SMOOTH = 0.2
@@ -41,7 +41,7 @@ def _detail(plane: Planes, factor: int, turn: tuple[int, int, int]) -> Planes:
 def _passes(fitting: Fitting, passes: int | str, trust: float) -> Iterator[Step]:
     tile, start = fitting.tile, fitting.u.copy()
     factor = min(max(math.ceil(max(fitting.scales) - _NEARLY_WHOLE), FACTORS[0]), FACTORS[-1])
-    count = passes if isinstance(passes, int) else factor**2 // FACTORS[0] ** 2  # the same work for each output pixel
+    count = passes if isinstance(passes, int) else factor**2 // FACTORS[0] ** 2  # more outputs share the work
     # Padded to multiples of 4 in the whole picture, so that every tile meets its border alike.
     padding = [(axis.inputs.start % 4, -axis.inputs.stop % 4) for axis in tile.axes]
     planes = np.pad(fitting.seen_by_cubic(), [(0, 0), *padding], "symmetric")
