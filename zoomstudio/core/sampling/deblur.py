@@ -36,4 +36,8 @@ def deblur_taps(sigma: float, length: int) -> Taps:
 def deblur(planes: Planes, strength: float, sigmas: tuple[float, float]) -> Planes:
     """Go `strength` of the way to the deblurred picture. `sigmas` are in its own pixels."""
     rows, columns = map(deblur_taps, sigmas, planes.shape[1:])
-    return planes + np.float32(strength) * (resample(planes, rows, columns) - planes)
+    out = resample(planes, rows, columns)
+    out -= planes
+    out *= np.float32(strength)
+    out += planes
+    return out
