@@ -164,13 +164,9 @@ def _slide(window: Window, parameter: str, by: int) -> tuple[float, float, float
     return first, done, max(painting, *(stall.on_the_clock for stall in stalls))
 
 
-SLIDERS = [
-    ("learned", "deblur"),
-    ("learned", "restore_noise"),
-    ("edge-fit", "sharpen"),
-    ("edge-forming", "q"),
-    ("cubic", "a"),
-]
+_TURNED_TOO = ("learned", "deblur"), ("edge-fit", "sharpen"), ("edge-forming", "q"), ("cubic", "a")
+# Restoring goes once only, since a second run would find its repairs cached.
+SLIDERS = [*itertools.product(_TURNED_TOO, (0, 3)), (("learned", "restore_noise"), 0)]
 
 
 def response(window: Window) -> Iterator[tuple[object, ...]]:
@@ -181,7 +177,7 @@ def response(window: Window) -> Iterator[tuple[object, ...]]:
         window.studio.change(Setup())  # the first screen has its own settings
         view = window.comparison.view
         view.look_at(view.center + QPointF(190, 170), 1)  # the centre lies where tiles meet, which flatters
-        for (method, parameter), degrees in itertools.product(SLIDERS, (0, 3)):
+        for (method, parameter), degrees in SLIDERS:
             if degrees != window.studio.setup.turn:
                 center = view.center
                 window.studio.set_turn(degrees)
