@@ -81,7 +81,8 @@ def test_a_masked_array_may_use_every_value_of_its_dtype(dtype):
     assert result.dtype == dtype
 
 
-@pytest.mark.parametrize(("dtype", "fill"), [("i2", -9999), ("u1", 0), ("f4", -1.5)])
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("dtype", "fill"), [("i2", -9999), ("u1", 0), ("f4", -1.5), ("f2", -9)])
 def test_a_masked_array_keeps_its_fill_value(dtype, fill):
     result = zoom(np.ma.masked_equal(np.array([[1, 2], [3, fill]], dtype), fill), 2)
     assert (result.filled()[2:, 2:] == fill).all()

@@ -119,7 +119,7 @@ def _masked_like(given: Any, result: NDArray[Any], marker: float) -> Any:
     if result.dtype != dtype:
         limits = (0, 1) if dtype.kind == "b" else (np.iinfo(dtype).min, np.iinfo(dtype).max)
         result = np.rint(np.nan_to_num(result)).clip(*limits).astype(dtype)
-    is_usual = given.fill_value == np.ma.default_fill_value(dtype)  # which a small dtype would refuse
+    is_usual = given.fill_value.item() == np.ma.default_fill_value(dtype)  # which a small dtype would refuse
     return np.ma.masked_array(result, mask, fill_value=None if is_usual else given.fill_value)
 
 
