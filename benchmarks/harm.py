@@ -19,8 +19,8 @@ REDUCTIONS = {
     "Box ×3": (Image.Resampling.BOX, 3),
     "Lanczos ×4": (Image.Resampling.LANCZOS, 4),
 }
-HARM, INVISIBLE_FROM = -1, 36
-"""A picture is harmed if it ends this far below Lanczos, and under this PSNR."""
+VISIBLE_LOSS, INVISIBLE_FROM = -1, 36
+"""A picture is visibly worse if it ends this far below Lanczos, and under this PSNR."""
 
 
 class Score(NamedTuple):
@@ -35,8 +35,8 @@ class Score(NamedTuple):
         return self.ours - self.lanczos
 
     @property
-    def is_harmed(self) -> bool:
-        return self.gain <= HARM and self.ours < INVISIBLE_FROM
+    def is_visibly_worse(self) -> bool:
+        return self.gain <= VISIBLE_LOSS and self.ours < INVISIBLE_FROM
 
 
 def truth_of(name: str) -> Image.Image:
@@ -55,10 +55,10 @@ def rows() -> Iterator[list[str]]:
     for method, reduction in product(("edge-fit", "learned"), REDUCTIONS):
         scores = [score(name, truth, reduction, method) for name, truth in truths.items()]
         worst = min((one for one in scores if one.ours < INVISIBLE_FROM), key=lambda one: one.gain)
-        harmed = f"{sum(one.is_harmed for one in scores)} of {len(scores)}"
+        worse = f"{sum(one.is_visibly_worse for one in scores)} of {len(scores)}"
         mean = f"{fmean(one.gain for one in scores):+.2f}"
-        yield [f"`{method}`", reduction, mean, f"{worst.gain:+.2f}, {worst.picture}", harmed]
+        yield [f"`{method}`", reduction, mean, f"{worst.gain:+.2f}, {worst.picture}", worse]
 
 
 if __name__ == "__main__":
-    table(["", "Reduced by", "Mean over Lanczos, dB", f"The worst under {INVISIBLE_FROM} dB", "Harmed"], rows())
+    table(["", "Reduced by", "Mean over Lanczos, dB", f"The worst under {INVISIBLE_FROM} dB", "Visibly worse"], rows())

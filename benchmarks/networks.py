@@ -12,7 +12,7 @@ import numpy as np
 from PIL import Image
 
 from benchmarks.common import table
-from benchmarks.restoring import truths_in
+from benchmarks.restoring import pictures_in, truths_of
 from zoomstudio import zoom
 from zoomstudio.core.grid import Pixels
 from zoomstudio.core.metrics import psnr
@@ -45,7 +45,9 @@ def row(network: Path, pairs: list[tuple[Pixels, Pixels]]) -> list[str]:
 
 def main(data: Path, *networks: Path) -> None:
     kinds = cycle(DAMAGE_KINDS)
-    pairs = [Degradation(damage=next(kinds)).apply(truth, FACTOR) for truth in truths_in(data)]
+    pairs = [
+        Degradation(damage=next(kinds)).apply(truth, FACTOR) for truth in truths_of(pictures_in(data / "photographs"))
+    ]
     heading = ["Over Lanczos, dB", *(f"`hold={hold}`" for hold in HOLDS), "The worst fit at 1, dB"]
     table(heading, (row(network, pairs) for network in networks))
     print(f"\nedge-fit: {fmean(gain(*pair, zoom(pair[0], FACTOR)) for pair in pairs):+.2f}")

@@ -1,13 +1,14 @@
-"""What restoring gains on real kinds of input. The argument is a folder that holds `photographs` and `zoom-pairs`."""
+"""What restoring gains on real kinds of input. The arguments are a folder of photographs, and one of camera pairs."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from statistics import fmean
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 from PIL import Image
+from scipy.ndimage import gaussian_filter
 
 from benchmarks.common import table
 from zoomstudio import zoom
@@ -20,21 +21,21 @@ CROP = 480
 HARM = -0.3
 """A picture that ends further below Lanczos than this counts as harmed."""
 LENSES = {"Nikon ×3": "nikon-x3", "iPhone ×2": "iphone-x2"}
+COLUMNS: dict[str, dict[str, Any]] = {
+    "`restore=off`": {"restore": "off"},
+    "The default": {},
+    "`learned`": {"method": "learned"},
+}
 
 
-class Gain(NamedTuple):
-    """Over Pillow's Lanczos, in dB: of the default method without and with restoring, and of `learned`."""
-
-    off: float
-    auto: float
-    learned: float
+def _lanczos(small: Pixels, truth: Pixels) -> Pixels:
+    return pillow_resize(small, truth.shape[:2], Image.Resampling.LANCZOS)
 
 
-def gain(small: Pixels, truth: Pixels) -> Gain:
-    size, scorer = truth.shape[:2], Scorer(truth, len(truth) / len(small))
-    lanczos = scorer.psnr(pillow_resize(small, size, Image.Resampling.LANCZOS))
-    results = zoom(small, size=size, restore="off"), zoom(small, size=size), zoom(small, size=size, method="learned")
-    return Gain(*(scorer.psnr(result) - lanczos for result in results))
+def gain(small: Pixels, truth: Pixels, **settings: Any) -> float:
+    """Returns the PSNR of `zoom` less that of Pillow's Lanczos."""
+    scorer = Scorer(truth, len(truth) / len(small))
+    return scorer.psnr(zoom(small, size=truth.shape[:2], **settings)) - scorer.psnr(_lanczos(small, truth))
 
 
 def _read(path: Path) -> Pixels:
@@ -47,28 +48,52 @@ def _middle(image: Pixels) -> Pixels:
     return image[top : top + CROP, left : left + CROP]
 
 
-def truths_in(data: Path) -> list[Pixels]:
-    return [_middle(_read(path)) for path in sorted((data / "photographs").glob("*.png"))]
+def pictures_in(folder: Path) -> list[Path]:
+    return sorted(path for path in folder.iterdir() if path.suffix in (".png", ".webp"))
 
 
-def _row(name: str, gains: list[Gain]) -> list[str]:
-    means = (f"{fmean(column):+.2f}" for column in zip(*gains, strict=True))
-    harmed = sum(one.auto < HARM for one in gains), sum(one.learned < HARM for one in gains)
-    return [name, *means, f"{harmed[0]}; {harmed[1]} of {len(gains)}"]
+def truths_of(paths: Iterable[Path]) -> list[Pixels]:
+    return [_middle(_read(path)) for path in paths]
 
 
-def rows(data: Path) -> Iterator[list[str]]:
-    truths, every = truths_in(data), []
-    for name, kind in DAMAGE_KINDS.items():
-        gains = [gain(*Degradation(damage=name).apply(truth, 2)) for truth in truths]
-        every += gains
-        yield _row(f"`{name}`: {kind.description}", gains)
-    yield _row("Mean of the twelve", every)
+def gains_by_kind(paths: Sequence[Path], **settings: Any) -> dict[str, list[float]]:
+    truths = truths_of(paths)
+    return {
+        kind: [gain(*Degradation(damage=kind).apply(truth, 2), **settings) for truth in truths] for kind in DAMAGE_KINDS
+    }
+
+
+def _row(name: str, columns: Sequence[Sequence[float]]) -> list[str]:
+    _, *restored = columns
+    harmed = "; ".join(str(sum(gain < HARM for gain in column)) for column in restored)
+    worst = "; ".join(f"{min(column):+.2f}" for column in restored)
+    return [name, *(f"{fmean(column):+.2f}" for column in columns), worst, f"{harmed} of {len(columns[0])}"]
+
+
+def rows(photographs: Path, pairs: Path) -> Iterator[list[str]]:
+    columns = [gains_by_kind(pictures_in(photographs), **settings) for settings in COLUMNS.values()]
+    kinds = [kind for kind in DAMAGE_KINDS if kind != "sharpened"]
+    for kind in kinds:
+        yield _row(f"`{kind}`: {DAMAGE_KINDS[kind].description}", [column[kind] for column in columns])
+    yield _row("These eleven", [[gain for kind in kinds for gain in column[kind]] for column in columns])
+    yield _row(f"`sharpened`: {DAMAGE_KINDS['sharpened'].description}", [column["sharpened"] for column in columns])
     for name, folder in LENSES.items():
-        smalls = sorted((data / "zoom-pairs" / folder).glob("*_LR.png"))
-        yield _row(name, [gain(_read(path), _read(path.with_name(path.name.replace("_LR", "_HR")))) for path in smalls])
+        smalls = sorted((pairs / folder).glob("*_LR.png"))
+        both = [(_read(path), _read(path.with_name(path.name.replace("_LR", "_HR")))) for path in smalls]
+        yield _row(name, [[gain(*pair, **settings) for pair in both] for settings in COLUMNS.values()])
+
+
+def contrast_kept(truth: Pixels) -> list[float]:
+    """Returns the default's contrast over Lanczos's for a sharpened picture, in medium and in broad detail."""
+    small, truth = Degradation(damage="sharpened").apply(truth, 2)
+    greys = zoom(small, 2).mean(axis=2), _lanczos(small, truth).mean(axis=2)
+    bands = [[(gaussian_filter(grey, s) - gaussian_filter(grey, 2 * s)).std() for s in (1.2, 2.4)] for grey in greys]
+    return list(np.divide(bands[0], bands[1]))
 
 
 if __name__ == "__main__":
-    heading = "Over Lanczos, dB", "`restore=off`", "The default", "`learned`", "Harmed by these two"
-    table(heading, rows(Path(sys.argv[1])))
+    photographs, pairs = map(Path, sys.argv[1:])
+    table(["Over Lanczos, dB", *COLUMNS, "The worst of these two", "Harmed"], rows(photographs, pairs))
+    kept = np.array([contrast_kept(truth) for truth in truths_of(pictures_in(photographs))])
+    summary = ["Mean", *kept.mean(axis=0)], ["Least", *kept.min(axis=0)]
+    table(["Contrast over Lanczos's, sharpened inputs", "Medium detail", "Broad detail"], summary)

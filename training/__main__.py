@@ -1,63 +1,85 @@
-"""Rebuild the weights of `restore`: python -m training FOLDER
+"""Train the networks of restoring, and score them: python run train PHOTOGRAPHS FOLDER
 
-The stages are scenes and their damaged pictures, the estimator, and the restorer. Each keeps its state in
-FOLDER, so the same command takes up a run that was stopped. docs/restoring.md says what it needs.
+The stages are the damaged pictures, the estimator, the restorer and the scores. Each keeps its state in FOLDER, so the
+same command takes up a run that was stopped. docs/restoring.md says what it needs.
 """
 
 import argparse
+import math
 import multiprocessing
+import shutil
+from functools import partial
 from pathlib import Path
 
-import numpy as np
 import torch
 
-from training.estimating import estimates, train_estimator
-from training.loop import export
-from training.networks import Restorer
-from training.pairs import KINDS, VIEWS, Pairs
-from training.restoring import train_restorer
-from zoomstudio.core.resources import resource
+from training.estimating import FEATURES_AND_TRUTH, estimates, train_estimator
+from training.loop import export, use_one_thread
+from training.networks import Committee, Estimator, Restorer
+from training.pairs import GENERATED, LARGE, Pairs, of_photographs
+from training.photographs import photographs_in
+from training.restoring import PIXELS_AND_TRUTH, train_restorer
+from training.scoring import print_scores
+from zoomstudio.core.neural import weights
+from zoomstudio.core.restoration.design import ESTIMATORS
+
+_ESTIMATOR_STEPS, _RESTORER_STEPS = 16_000, 60_000
+_NETWORKS = "estimator.npz", "restorer.npz"
+
+
+def _member(pairs: Pairs, steps: int, number: int) -> Estimator:
+    seen = pairs.load([kind for kind in pairs.kinds if kind != "held-out"], FEATURES_AND_TRUTH)
+    checkpoint = pairs.folder.with_name(f"estimator-{number}.pt")
+    return train_estimator(seen, steps, ESTIMATORS * pairs.seed + number, checkpoint)
+
+
+def _restorer(pairs: Pairs, estimator: Committee, steps: int) -> Restorer:
+    held_out = pairs.load(["held-out"], FEATURES_AND_TRUTH)
+    mistakes = estimates(estimator, held_out)[:, :-1] - held_out["damage"]
+    estimated = estimates(estimator, pairs.load(GENERATED, FEATURES_AND_TRUTH))
+    torch.manual_seed(pairs.seed)
+    restorer, checkpoint = Restorer(), pairs.folder.with_name("restorer.pt")
+    train_restorer(
+        restorer, pairs.load(GENERATED, PIXELS_AND_TRUTH), estimated, mistakes, steps, pairs.seed, checkpoint
+    )
+    return restorer
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(prog="python -m training", description=__doc__)
-    parser.add_argument("folder", type=Path, help="for the pictures (9 MB a file) and the checkpoints")
+    parser = argparse.ArgumentParser(prog="python run train", description=__doc__)
+    parser.add_argument("photographs", type=Path, help="a folder of clean photographs in a lossless format")
+    parser.add_argument("folder", type=Path, help="for the damaged pictures, the checkpoints and the new weights")
+    parser.add_argument("--replace", action="store_true", help="copy the new weights over those of the product")
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument(
-        "--files",
-        type=int,
-        nargs=len(KINDS),
-        default=[640, 120, 200, 150, 210],
-        metavar=tuple(map(str.upper, KINDS)),
-        help=f"how many of each kind of scene, with {VIEWS} pictures in each",
-    )
-    parser.add_argument("--estimator-steps", type=int, default=10_000)
-    parser.add_argument("--restorer-steps", type=int, default=48_000)
-    parser.add_argument("--start-from", type=Path, metavar="NPZ", help="a restorer to train further; default: none")
-    parser.add_argument("--out", type=Path, default=resource("weights"), help="default: the product's own weights")
+    parser.add_argument("--share", type=float, default=1, help="of the pictures and steps, for a trial; default: 1")
     arguments = parser.parse_args()
-    folder, seed = arguments.folder, arguments.seed
+    if not 0 < arguments.share <= 10:
+        parser.error(f"--share must be above 0 and at most 10, not {arguments.share}")
+    try:
+        for_training, held_out = photographs_in(arguments.photographs)
+    except (ValueError, OSError) as error:
+        parser.error(str(error))
 
-    kinds = [kind for kind, count in zip(KINDS, arguments.files, strict=True) for _ in range(count)]
-    made = Pairs(folder / "pairs", seed, kinds)
-    made.folder.mkdir(parents=True, exist_ok=True)
-    with multiprocessing.get_context("spawn").Pool() as pool:
-        pool.map(made.make, range(made.files), chunksize=1)
-    pairs = made.load(["damaged", "ideal", "lost_detail", "damage", "patches", "whole", "is_clean"])
+    def scaled(count: int) -> int:
+        return math.ceil(arguments.share * count)
 
-    torch.set_num_threads(1)  # the batches are too small to share, and one thread adds in one order
-    torch.set_flush_denormal(True)
-    is_surface = np.repeat(np.equal(kinds, "surfaces"), VIEWS)
-    estimator = train_estimator(pairs, is_surface, arguments.estimator_steps, seed, folder)
-    estimated, cleanness = estimates(estimator, pairs)
-    torch.manual_seed(seed)
-    restorer = Restorer()
-    if arguments.start_from:
-        with np.load(arguments.start_from) as weights:
-            restorer.load_state_dict({name: torch.from_numpy(values) for name, values in weights.items()})
-    train_restorer(restorer, pairs, estimated, cleanness, arguments.restorer_steps, seed, folder / "restorer.pt")
-    export(estimator, arguments.out / "estimator.npz")
-    export(restorer, arguments.out / "restorer.npz")
+    kinds = of_photographs(for_training, held_out) | GENERATED | LARGE
+    kinds = {name: kind._replace(files=scaled(kind.files)) for name, kind in kinds.items()}
+    pairs, out = Pairs(arguments.folder / "pairs", arguments.seed, kinds), arguments.folder / "weights"
+    pairs.folder.mkdir(parents=True, exist_ok=True)
+    use_one_thread()
+    with multiprocessing.get_context("spawn").Pool(initializer=use_one_thread) as pool:
+        pool.starmap(pairs.make, pairs.files(kinds), chunksize=4)
+        estimator = Committee(pool.map(partial(_member, pairs, scaled(_ESTIMATOR_STEPS)), range(ESTIMATORS), 1))
+    shutil.copytree(weights.FOLDER, out, dirs_exist_ok=True)
+    export(estimator, out / _NETWORKS[0])
+    export(_restorer(pairs, estimator, scaled(_RESTORER_STEPS)), out / _NETWORKS[1])
+
+    print_scores({"New": out, "Shipped": weights.FOLDER}, held_out)
+    if arguments.replace:
+        for name in _NETWORKS:
+            shutil.copy(out / name, weights.FOLDER)
+    print(f"\nThe new weights are in {out}.", "They now ship." if arguments.replace else "Add --replace to ship them.")
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ from numpy.random import Generator
 from PIL import Image
 
 from training.captions import caption
+from training.dust import dust
 from training.fields import Array, log_uniform
 from zoomstudio.core.metrics import LUMA
 from zoomstudio.core.restoration.damage import ALIAS_FREQUENCY, CONTRAST_FREQUENCIES, LOST, Damage, level
@@ -149,8 +150,8 @@ class Capture:
         self._alias = float(np.abs(self._response[-1]).mean())
         self.image = np.asarray(Image.fromarray(_bytes(self.image)).resize((side, side), _PILLOW[name]), np.float32)
 
-    def _record(self, is_resized_later: bool) -> None:
-        is_soft = self._may_blur and self._happens(0.3 if is_resized_later else 0.48)
+    def _record(self, share_of_soft: float, is_resized_later: bool = False) -> None:
+        is_soft = self._may_blur and self._happens(share_of_soft)
         in_linear_light = self._happens(0.35 if is_soft else 0.05)
         if in_linear_light:
             self.image = _to_linear(self.image)
@@ -188,6 +189,43 @@ class Capture:
         before, self.image = self.image, (self.image + sigma * noise).clip(0, 255).astype(np.float32)
         self._noise = _spread(self.image - before)
 
+    def _add_film_grain(self) -> None:
+        """Adds grain that is coarser than a pixel, and the same in all colours unless the film had several layers."""
+        chance, side = self._chance, len(self.image)
+        grain = chance.standard_normal((side, side, 1), np.float32)
+        if not self._is_grey and self._happens(0.4):
+            grain = grain + chance.uniform(0.2, 1) * chance.standard_normal((side, side, 3), np.float32)
+        self._coarseness = chance.uniform(0.45, 1.4)
+        grain = np.atleast_3d(cv2.GaussianBlur(grain, (0, 0), self._coarseness))
+        grain *= log_uniform(chance, 1.5, 12) / grain.std()
+        if self._happens(0.5):  # it shows most in the middle tones
+            grain = grain * np.sqrt(1.2 - np.square(self.image.mean(axis=2, keepdims=True) / 128 - 1).clip(0, 1))
+        before, self.image = self.image, (self.image + grain).clip(0, 255).astype(np.float32)
+        self._noise, self.is_clean = _spread(self.image - before), False
+
+    def _fade(self) -> None:
+        """Gives the print less contrast, and often one tone such as sepia. That is no damage to repair."""
+        chance = self._chance
+        kept = 0 if self._happens(0.5) else chance.uniform(0.3, 1)
+        tint = np.ones((3, 1)) if self._is_grey else chance.lognormal(0, 0.12, (3, 1))
+        gain = chance.uniform(0.5, 1)
+        lift = np.full((3, 1), 255 * (1 - gain) * chance.uniform(0.2, 0.7))
+        mixing = tint / tint.max() * np.hstack([gain * (kept * np.eye(3) + (1 - kept) * LUMA), lift])
+        self.image, self.ideal = cv2.transform(self.image, mixing), cv2.transform(self.ideal, mixing)
+        self._noise = gain * self._noise[0], gain * kept * self._noise[1]
+
+    def _scan(self) -> None:
+        """Records an old print: mostly soft, and often grainy and dusty."""
+        self._record(share_of_soft=0.8)
+        if self._happens(0.6):
+            self._add_film_grain()
+        if self._happens(0.6):
+            self._fade()
+        if self._happens(0.6):
+            self._overlay(*dust(self._chance, self._side))
+        if self._happens(0.35):
+            self._compress()
+
     def _mosaic(self) -> None:
         raw = self.image[..., 1].copy()
         raw[::2, ::2], raw[1::2, 1::2] = self.image[::2, ::2, 0], self.image[1::2, 1::2, 2]
@@ -217,7 +255,7 @@ class Capture:
 
     def _develop(self) -> None:
         """What a camera does after its sensor."""
-        if not self._is_grey and self._happens(0.45):
+        if not self._is_grey and self._happens(0.4):
             self._mosaic()
         else:
             self._cut_off()
@@ -254,19 +292,29 @@ class Capture:
         """Drawn into the finished picture, so it has none of the damage so far, and belongs to the ideal too."""
         is_blurred = self._response[2].mean() < 0.5
         if self._happens(0.03 if is_blurred else 0.1):
-            colors, opacity = caption(self._chance, self._side, self._is_grey)
-            self.image, self.ideal = (under + opacity * (colors - under) for under in (self.image, self.ideal))
+            self._overlay(*caption(self._chance, self._side, self._is_grey))
+
+    def _overlay(self, colors: Array, opacity: Array) -> None:
+        self.image, self.ideal = (under + opacity * (colors - under) for under in (self.image, self.ideal))
 
     def run(self, clean_share: float) -> tuple[Array, Damage]:
         """The file's pixels, and the truth about their damage."""
         if self._happens(clean_share):
             self._sample(self._pick(**_CLEAN_FILTERS))
             self._add_caption()
-            return _bytes(self.image), self._damage()
+        elif self._may_blur and self._happens(0.13):
+            self._scan()
+        else:
+            self._photograph()
+        if self._is_grey:
+            self.image = np.repeat(self.image[..., 1:2], 3, axis=2)
+        return _bytes(self.image), self._damage()
+
+    def _photograph(self) -> None:
         is_resized = self._may_blur and self._happens(0.19)
-        self._record(is_resized)
+        is_camera = self._may_blur and self._happens(0.12 if is_resized else 0.28)
+        self._record(0.3 if is_resized else 0.36 if is_camera else 0.48, is_resized)
         recorded = self.image
-        is_camera = self._may_blur and self._happens(0.12 if is_resized else 0.25)
         if self._happens(0.55 if is_camera else 0.3 if self._may_blur else 0.6):
             self._add_noise(10 if is_camera else 50 if self._happens(0.3) else 25)
         if is_camera:
@@ -284,9 +332,6 @@ class Capture:
                 self._sharpen()
         if self._happens(0.25 if is_resized else 0.06):
             self._compress()
-        if self._is_grey:
-            self.image = np.repeat(self.image[..., 1:2], 3, axis=2)
-        return _bytes(self.image), self._damage()
 
     def _damage(self) -> Damage:
         ideal = _response(_taps("cubic", self._scale), 1 / self._scale)[:-1]

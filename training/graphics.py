@@ -10,7 +10,7 @@ from numpy.random import Generator
 from training.fields import Array, gaussian_blur, log_uniform, smooth_field, texture, vivid_colors
 from training.leaves import BARE, INK, MIXED, STROKES, fall
 from training.measurements import color_map, scalar_field
-from training.scenes import DRAWN_SIDE, SIDE, averaged, drawing, page
+from training.scenes import DRAWN_SIDE, SIDE, averaged, drawing, make_scene, page
 
 
 def _vivid_drawing(chance: Generator) -> Array:
@@ -37,8 +37,9 @@ def _screen(chance: Generator, tone: Array, period: float) -> Array:
 
 def _screentones(chance: Generator) -> Array:
     period = log_uniform(chance, 7, 30)
-    tones = drawing(chance) if chance.random() < 0.6 else np.dstack([scalar_field(chance) for _ in range(3)])
-    if chance.random() < 0.3:
+    tones = make_scene(chance) if chance.random() < 0.3 else drawing(chance)
+    tones = tones if chance.random() < 0.7 else np.dstack([scalar_field(chance) for _ in range(3)])
+    if chance.random() < 0.45:
         return np.dstack([_screen(chance, tone, period) for tone in cv2.split(tones)])
     printed = _screen(chance, tones[..., 0] * chance.uniform(1, 1.5), period)[..., None]
     ink, paper = (0, 1) if chance.random() < 0.65 else (vivid_colors(chance, 1) * 0.7, chance.uniform(0.8, 1, 3))
@@ -81,5 +82,5 @@ def _scanned_ink(chance: Generator) -> Array:
 
 
 def make_graphic(chance: Generator) -> Array:
-    kinds = _vivid_drawing, _vivid_drawing, _vivid_drawing, _screentones, _mosaic, _scanned_ink
+    kinds = _vivid_drawing, _vivid_drawing, _vivid_drawing, _screentones, _screentones, _mosaic, _scanned_ink
     return kinds[chance.integers(len(kinds))](chance).astype(np.float32).clip(0, 1)

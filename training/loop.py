@@ -37,6 +37,12 @@ class Muon(torch.optim.Optimizer):
             matrix.mul_(1 - group["lr"] * group["decay"]).sub_(update, alpha=group["lr"])
 
 
+def use_one_thread() -> None:
+    """Sets PyTorch up for training. The batches are too small to share, and one thread adds in one order."""
+    torch.set_num_threads(1)
+    torch.set_flush_denormal(True)
+
+
 def descend(
     network: nn.Module,
     optimizers: list[torch.optim.Optimizer],

@@ -57,6 +57,29 @@ def _terrain(chance: Generator) -> Array:
     return gaussian_blur(texture(chance, SIDE), log_uniform(chance, 0.4, 3.9))
 
 
+def _fractal(chance: Generator) -> Array:
+    """Makes a field that is rough at every scale, like land or clouds."""
+    frequency = np.hypot(np.fft.fftfreq(SIDE)[:, None], np.fft.rfftfreq(SIDE)) + log_uniform(chance, 0.002, 0.02)
+    white = np.fft.rfft2(chance.standard_normal(_SHAPE, np.float32))
+    return np.fft.irfft2(white * frequency ** -chance.uniform(0.9, 2.6)).astype(np.float32)
+
+
+def _speckle(chance: Generator) -> Array:
+    """Makes the grains of coherent light or sound."""
+    sigma, stretch = log_uniform(chance, 0.8, 5), log_uniform(chance, 1, 3)
+    parts = cv2.GaussianBlur(chance.standard_normal((*_SHAPE, 2), np.float32), (0, 0), sigma * stretch, sigmaY=sigma)
+    return np.square(parts).sum(axis=2) ** chance.uniform(0.3, 1)
+
+
+def _lanes(chance: Generator) -> Array:
+    """Makes soft bands in lanes, as in a gel or a spectrum."""
+    count = int(log_uniform(chance, 3, 24))
+    marks = (chance.random((SIDE, count)) < log_uniform(chance, 0.006, 0.05)) * chance.random((SIDE, count)) ** 1.5
+    lane, place = np.divmod(np.arange(SIDE) * count / SIDE, 1)
+    field = (marks[:, lane.astype(int)] * (place < chance.uniform(0.5, 0.9))).astype(np.float32)
+    return cv2.GaussianBlur(field, (0, 0), log_uniform(chance, 1.2, 6), sigmaY=log_uniform(chance, 1.2, 6))
+
+
 def _waves(chance: Generator) -> Array:
     """Interference, fringes and chirps."""
     down, across = np.indices(_SHAPE, np.float32)
@@ -79,11 +102,11 @@ def _cells(chance: Generator) -> Array:
 
 def scalar_field(chance: Generator) -> Array:
     """On 0..1."""
-    if chance.random() < 0.12:
-        field = _blobs(chance)
+    if chance.random() < 0.16:
+        field = (_blobs if chance.random() < 0.6 else _lanes)(chance)
         field = chance.uniform(0, 0.2) * chance.integers(2) + field * chance.uniform(0.7, 1.3) / (field.max() + 1e-6)
         return (1 - field if chance.random() < 0.3 else field).clip(0, 1).astype(np.float32)
-    kinds = _random_hills, _random_hills, _random_hills, _terrain, _terrain, _waves, _plane_waves, _cells
+    kinds = *[_random_hills, _fractal] * 3, _terrain, _waves, _plane_waves, _cells, _speckle
     field = standardized(kinds[chance.integers(len(kinds))](chance))
     if chance.random() < 0.4:
         field = standardized(
@@ -135,13 +158,15 @@ def _channels(chance: Generator) -> Array:
 
 def _relief(chance: Generator) -> Array:
     """A normal map, or shaded terrain."""
-    down, across = np.gradient(scalar_field(chance))
+    down, across = np.gradient(height := scalar_field(chance))
     steepness = log_uniform(chance, 0.15, 1.2) / (np.hypot(down, across).mean() + 1e-6)
     normals = np.dstack([steepness * across, steepness * down, np.ones_like(down)])
     normals /= np.linalg.norm(normals, axis=2, keepdims=True)
-    if chance.random() < 0.65:
+    if chance.random() < 0.45:
         return 0.5 + normals / 2
-    return (normals @ np.array([0.5, 0.5, 0.7], np.float32))[..., None] * (0.4 + 0.6 * _mapped(chance))
+    shade = 1 + chance.uniform(0.3, 1) * (normals @ np.array([0.5, 0.5, 0.7], np.float32) - 0.9)
+    pale = chance.uniform(0, 0.4)
+    return shade[..., None] * (pale + (1 - pale) * color_map(chance)[np.rint(255 * height).astype(np.intp)])
 
 
 def _points(chance: Generator) -> Array:
@@ -175,6 +200,31 @@ def _lights(chance: Generator) -> Array:
     return scene
 
 
+def make_waves(chance: Generator) -> Array:
+    """Makes a test chart of zone plates, sweeps or rays. A wave looks both blurred and sharpened, and is neither."""
+    down, across = np.indices(_SHAPE, np.float32)
+
+    def chart() -> Array:
+        y, x = chance.uniform(0.1, 0.9, 2).astype(np.float32) * SIDE
+        angle = float(chance.choice([0, chance.uniform(0, np.pi)]))
+        match chance.integers(5):
+            case 0:
+                return np.cos(chance.integers(8, 120) * np.arctan2(down - y, across - x))
+            case 1:
+                distance = (down - y) * np.sin(angle) + (across - x) * np.cos(angle)
+            case _:
+                distance = np.hypot(down - y, across - x)
+        power = float(chance.choice([2, 2, chance.uniform(1, 3)]))
+        highest = log_uniform(chance, 0.04, 0.45)  # cycles per pixel, half a side from the centre
+        return np.cos(np.pi * highest * SIDE / power * np.abs(2 * distance / SIDE) ** power + chance.uniform(0, 7))
+
+    waves = np.dstack([chart() for _ in range(3)]) if chance.random() < 0.25 else chart()[..., None]
+    tones = 0.5 + min(chance.uniform(0.15, 0.8), 0.5) * waves
+    if waves.shape[2] == 1 and chance.random() < 0.3:
+        return color_map(chance)[np.rint(255 * tones[..., 0]).astype(np.intp)]
+    return np.broadcast_to(tones, (*_SHAPE, 3)).astype(np.float32)
+
+
 def make_measurement(chance: Generator) -> Array:
-    kinds = _mapped, _mapped, _mapped, _mapped, _channels, _channels, _relief, _lights, _lights, _lights
+    kinds = _mapped, _mapped, _mapped, _mapped, _channels, _channels, _relief, _relief, _lights, _lights, _lights
     return kinds[chance.integers(len(kinds))](chance).astype(np.float32).clip(0, 1)

@@ -1,9 +1,11 @@
 """The networks as they are trained. `zoomstudio.core.restoration` runs the same steps without PyTorch."""
 
+import numpy as np
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
+from training.fields import Array
 from training.layer import Convolution
 from zoomstudio.core.restoration.damage import CONTRASTS, Damage
 from zoomstudio.core.restoration.design import (
@@ -18,6 +20,7 @@ from zoomstudio.core.restoration.design import (
     frequency_table,
     mean_kernel,
 )
+from zoomstudio.core.restoration.linear_filter import kernel_of
 
 _NUMBERS = len(Damage._fields)
 
@@ -103,6 +106,13 @@ def _response(kernels: Tensor, side: int) -> Tensor:
     radius = kernels.shape[-1] // 2
     padded = functional.pad(kernels, (0, side - 2 * radius - 1) * 2)
     return torch.fft.rfft2(padded.roll((-radius, -radius), (-2, -1))).real
+
+
+def with_contrasts(planes: Tensor, contrasts: Array) -> Tensor:
+    """Filters each picture of a batch to have the four radial contrasts in its row. It wraps around its borders."""
+    weights = frequency_table()[:, 2 : 2 + contrasts.shape[1]]
+    kernels = torch.from_numpy(kernel_of(np.exp(contrasts @ weights.T)))
+    return torch.fft.irfft2(torch.fft.rfft2(planes) * _response(kernels, planes.shape[-1])[:, None])
 
 
 class Restorer(nn.Module):

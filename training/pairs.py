@@ -1,9 +1,11 @@
-"""Damaged pictures beside what the ideal sensor would have recorded, kept in files of `VIEWS` pairs."""
+"""Damaged pictures with the truth about their damage, kept in files of `VIEWS` each."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
+from zlib import crc32
 
 import cv2
 import numpy as np
@@ -12,14 +14,22 @@ from numpy.random import Generator
 from training.cameras import Capture
 from training.fields import Array
 from training.graphics import make_graphic
-from training.measurements import make_measurement
-from training.scenes import crisp_view_of, make_crisp_scene, make_scene, plain_view_of, view_of
+from training.measurements import make_measurement, make_waves
+from training.photographs import once_compressed, read, view_of_photograph
+from training.prints import make_painting, make_small_type
+from training.scenes import crisp_view_of, make_crisp_scene, make_scene, make_sky, plain_view_of, view_of
 from training.surfaces import make_surface_scene
 from zoomstudio.core.metrics import LUMA
-from zoomstudio.core.restoration.features import extract_features
+from zoomstudio.core.restoration.features import GRID, extract_features
 
 SIDE = 160
+"""The side of the restorer's pairs."""
 VIEWS = 36
+IDEAL_STEPS = 256
+"""The ideal pictures are stored in this many steps to a grey level."""
+_SMALLEST_SIDE, _LARGEST_SIDE = 64, 256
+_ALIASED = 0.3  # between a cubic and a box; the fit would amplify such aliasing
+_SEEN_IN_PART = 0.25  # the share of pairs of which the estimator sees a small part, to learn how little that tells
 
 
 class Kind(NamedTuple):
@@ -30,20 +40,49 @@ class Kind(NamedTuple):
     """Takes a truth from the scene."""
     views: int
     """How many truths one scene gives."""
+    files: int
+    """How many files a full training takes."""
     clean_share: float = 0.15
     is_soft: bool = False
-    """By nature, so that it is never blurred or sharpened."""
+    """Whether it is soft by nature, and so is never blurred or sharpened."""
+    is_drawn: bool = False
+    """Whether it is usually rendered by averaging over each pixel, so that the aliasing of that is no damage."""
+    is_for_restorer: bool = True
+    """If not, the pictures are larger and only their features are stored. So the restorer never sees a photograph."""
 
 
-KINDS = {
-    "leaves": Kind(make_scene, view_of, views=12),
-    "crisp": Kind(make_crisp_scene, crisp_view_of, views=12, clean_share=0.25),
-    "surfaces": Kind(make_surface_scene, view_of, views=12, clean_share=0.22),
-    "graphics": Kind(make_graphic, plain_view_of, views=3, clean_share=0.45),
-    "measurements": Kind(make_measurement, plain_view_of, views=2, clean_share=0.6, is_soft=True),
+GENERATED = {
+    "leaves": Kind(make_scene, view_of, views=12, files=440),
+    "crisp": Kind(make_crisp_scene, crisp_view_of, views=12, files=90, clean_share=0.25, is_drawn=True),
+    "surfaces": Kind(make_surface_scene, view_of, views=12, files=170, clean_share=0.22),
+    "graphics": Kind(make_graphic, plain_view_of, views=3, files=130, clean_share=0.45, is_drawn=True),
+    "measurements": Kind(make_measurement, plain_view_of, views=2, files=200, clean_share=0.6, is_soft=True, is_drawn=True),
+    "waves": Kind(make_waves, plain_view_of, views=2, files=40, clean_share=0.6, is_soft=True, is_drawn=True),
+    "paintings": Kind(make_painting, plain_view_of, views=6, files=50, clean_share=0.25),
+    "type": Kind(make_small_type, plain_view_of, views=6, files=50, clean_share=0.25, is_drawn=True),
+    "skies": Kind(make_sky, plain_view_of, views=6, files=50),
 }
-IDEAL_STEPS = 256
-"""The ideal pictures are stored in this many steps to a grey level."""
+_LARGE_FILES = {"surfaces": 40, "graphics": 110, "measurements": 330, "waves": 40, "paintings": 20, "type": 30}
+LARGE = {f"large-{name}": GENERATED[name]._replace(files=n, is_for_restorer=False) for name, n in _LARGE_FILES.items()}
+"""Without these, the estimator would take every large picture for a photograph."""
+
+
+def _any_of(paths: Sequence[Path], chance: Generator) -> Array:
+    return read(paths[int(chance.integers(len(paths)))])
+
+
+def _any_jpeg_of(paths: Sequence[Path], chance: Generator) -> Array:
+    return once_compressed(chance, _any_of(paths, chance))
+
+
+def of_photographs(for_training: Sequence[Path], held_out: Sequence[Path]) -> dict[str, Kind]:
+    """Returns the kinds that come from photographs. The estimator learns from all but `held-out`."""
+    plain = Kind(partial(_any_of, for_training), view_of_photograph, 1, 1200, 0.2, is_for_restorer=False)
+    return {
+        "photographs": plain,
+        "jpegs": plain._replace(make=partial(_any_jpeg_of, for_training), files=200, clean_share=0.7),
+        "held-out": plain._replace(make=partial(_any_of, held_out), files=80),
+    }
 
 
 def _lost_detail(truth: Array, ideal: Array) -> float:
@@ -52,62 +91,70 @@ def _lost_detail(truth: Array, ideal: Array) -> float:
     return float(np.square(truth @ LUMA - enlarged).mean())
 
 
-def pairs_of_file(seed: int, number: int, kind: Kind) -> dict[str, Array]:
-    chance = np.random.default_rng([seed, number])
+def _pair(chance: Generator, kind: Kind, scene: Array) -> dict[str, Array]:
+    scale, side = 2 if chance.random() < 0.75 else 3, SIDE
+    if not kind.is_for_restorer:
+        scale = int(chance.choice([2, 3, 4], p=[0.72, 0.16, 0.12]))
+        side = min(int(chance.integers(SIDE - 2 * GRID, _LARGEST_SIDE + 1)), min(scene.shape[:2]) // scale)
+    truth = kind.view(chance, scene, side * scale, scale)
+    capture = Capture(chance, truth, scale, kind.is_soft)
+    pair: dict[str, Array] = {}
+    if kind.is_for_restorer:
+        pair["lost_detail"] = np.array(_lost_detail(truth, capture.ideal), np.float32)
+    damaged, damage = capture.run(kind.clean_share)
+    if kind.is_for_restorer:
+        pair |= {"damaged": damaged, "ideal": np.rint(capture.ideal * IDEAL_STEPS).astype(np.uint16)}
+    height, width = chance.integers(_SMALLEST_SIDE, SIDE, 2) if chance.random() < _SEEN_IN_PART else (side, side)
+    measured = extract_features(np.moveaxis(damaged[:height, :width], 2, 0)[None].astype(np.float32))
+    return pair | {
+        "damage": np.array(damage, np.float32),
+        "patches": measured.patches.astype(np.float16),
+        "whole": measured.whole,
+        "is_clean": np.array(capture.is_clean and (kind.is_drawn or damage.aliasing < _ALIASED), np.float32),
+    }
+
+
+def pairs_of_file(chance: Generator, kind: Kind) -> dict[str, Array]:
     rows = []
     for view in range(VIEWS):
         if view % kind.views == 0:
             scene = kind.make(chance)
-        scale = 2 if chance.random() < 0.75 else 3
-        truth = kind.view(chance, scene, SIDE * scale, scale)
-        capture = Capture(chance, truth, scale, kind.is_soft)
-        lost_detail = _lost_detail(truth, capture.ideal)
-        damaged, damage = capture.run(kind.clean_share)
-        measured = extract_features(np.moveaxis(damaged, 2, 0)[None].astype(np.float32))
-        rows.append(
-            {
-                "damaged": damaged,
-                "ideal": np.rint(capture.ideal * IDEAL_STEPS).astype(np.uint16),
-                "lost_detail": np.float32(lost_detail),
-                "damage": np.array(damage, np.float32),
-                "patches": measured.patches.astype(np.float16),
-                "whole": measured.whole,
-                "is_clean": np.float32(capture.is_clean),
-            }
-        )
+        rows.append(_pair(chance, kind, scene))
     return {name: np.stack([row[name] for row in rows]) for name in rows[0]}
 
 
 @dataclass(frozen=True)
 class Pairs:
+    """The files of pairs in a folder. Each follows from the seed, its kind's name and its number."""
+
     folder: Path
     seed: int
-    kinds: Sequence[str]
-    """One for each file."""
+    kinds: Mapping[str, Kind]
 
-    @property
-    def files(self) -> int:
-        return len(self.kinds)
+    def files(self, kinds: Iterable[str]) -> list[tuple[str, int]]:
+        return [(kind, number) for kind in kinds for number in range(self.kinds[kind].files)]
 
-    def _path(self, number: int) -> Path:
-        return self.folder / f"seed-{self.seed}-pairs-{number:05}.npz"
+    def _path(self, kind: str, number: int) -> Path:
+        return self.folder / f"seed-{self.seed}-{kind}-{number:05}.npz"
 
-    def make(self, number: int) -> None:
-        """Unless it is there already."""
-        if not (path := self._path(number)).exists():
+    def make(self, kind: str, number: int) -> None:
+        """Writes one file, unless it is there already."""
+        if not (path := self._path(kind, number)).exists():
             cv2.setNumThreads(0)
+            chance = np.random.default_rng([self.seed, crc32(kind.encode()), number])
             unfinished = path.with_suffix(".part.npz")
-            np.savez(unfinished, allow_pickle=False, **pairs_of_file(self.seed, number, KINDS[self.kinds[number]]))
+            np.savez(unfinished, allow_pickle=False, **pairs_of_file(chance, self.kinds[kind]))
             unfinished.replace(path)
 
-    def load(self, names: Iterable[str]) -> dict[str, Array]:
-        """Each with one row per pair."""
+    def load(self, kinds: Iterable[str], names: Iterable[str]) -> dict[str, Array]:
+        """Reads the named arrays of some kinds, each with one row per pair."""
         arrays: dict[str, Array] = {}
-        for number in range(self.files):
-            with np.load(self._path(number)) as file:
+        files = self.files(kinds)
+        for number, which in enumerate(files):
+            with np.load(self._path(*which)) as file:
                 for name in names:
                     rows = file[name]
                     if name not in arrays:
-                        arrays[name] = np.empty((self.files * VIEWS, *rows.shape[1:]), rows.dtype)
+                        arrays[name] = np.empty((len(files) * VIEWS, *rows.shape[1:]), rows.dtype)
                     arrays[name][number * VIEWS : (number + 1) * VIEWS] = rows
         return arrays

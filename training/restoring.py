@@ -1,4 +1,4 @@
-"""Teaching the restorer to give back the ideal picture. The only loss is the squared difference."""
+"""Teaches the restorer to give back the ideal picture of a generated scene. The only loss is the squared difference."""
 
 from pathlib import Path
 
@@ -10,21 +10,24 @@ from torch import Tensor
 
 from training.fields import Array
 from training.loop import Muon, descend
-from training.networks import Restorer
+from training.networks import Restorer, with_contrasts
 from training.pairs import IDEAL_STEPS, SIDE
 from zoomstudio.core.restoration.amounts import MOST, Amounts, amounts_of, with_amounts
-from zoomstudio.core.restoration.damage import Damage
+from zoomstudio.core.restoration.damage import CONTRAST_FREQUENCIES, Damage
+from zoomstudio.core.restoration.decision import confidence, decide
 from zoomstudio.core.restoration.design import MEAN_RADIUS
 from zoomstudio.core.restoration.features import TO_YCBCR
+
+PIXELS_AND_TRUTH = "damaged", "ideal", "lost_detail", "damage"
 
 _BATCH = 16
 _CROP = 48
 _COLOR_WEIGHT = 0.3
 _FINE_EMPHASIS = 0.13  # enlarging undoes the sensor's blur, and so amplifies fine errors
-_FLOOR, _SHARE_OF_LOST = 0.4, 0.35  # errors in squared grey levels that stay, whatever is restored
+_FLOOR, _SHARE_OF_LOST = 0.15, 0.35  # errors in squared grey levels that stay, whatever is restored
 _STATED = 2  # pictures in a batch whose damage is told as a user would state it
 _OVERSTATED = 0.1  # the share of those in which one amount is anything up to its largest
-_SKIPPED_IF_CLEAN = 0.8  # the product hardly restores what looks clean
+_LEAST_ODDS = 0.1  # of a pair that looks clean, which the product restores only if a damage is stated
 
 
 def _planes(pixels: Array, white: float) -> Tensor:
@@ -34,7 +37,7 @@ def _planes(pixels: Array, white: float) -> Tensor:
 
 
 def _squared_error(error: Tensor) -> Tensor:
-    """For each crop, in grey levels."""
+    """Returns the mean square of each crop's error, in grey levels."""
     for axis in (2, 3):
         before, middle, after = (error.narrow(axis, start, error.shape[axis] - 2) for start in range(3))
         error = middle + _FINE_EMPHASIS * (2 * middle - before - after)
@@ -42,7 +45,7 @@ def _squared_error(error: Tensor) -> Tensor:
 
 
 def _stated(chance: Generator, true: Damage, estimated: Damage) -> Damage:
-    """Some amounts are set by eye, and so are wrong."""
+    """Returns a damage of which some amounts were set by eye, and so are wrong."""
     guesses = np.minimum(np.multiply(amounts_of(true), chance.lognormal(0.05, 0.2, len(MOST))), MOST)
     stated = {name: guess for name, guess in zip(Amounts._fields, guesses, strict=True) if chance.random() < 0.7}
     if chance.random() < _OVERSTATED:
@@ -55,26 +58,31 @@ def train_restorer(
     network: Restorer,
     pairs: dict[str, Array],
     estimated: Array,
-    cleanness: Array,
+    mistakes: Array,
     steps: int,
     seed: int,
     checkpoint: Path,
 ) -> None:
-    """It is told the `estimated` damage and not the true one, so that it learns how far to trust that."""
-    wide = _CROP + 2 * MEAN_RADIUS
-    damaged = sliding_window_view(pairs["damaged"], (wide, wide), (1, 2))
-    ideal = sliding_window_view(pairs["ideal"][:, MEAN_RADIUS:, MEAN_RADIUS:], (_CROP, _CROP), (1, 2))
-    mistakes = estimated - pairs["damage"]
-    odds = np.cumsum(1 - _SKIPPED_IF_CLEAN * cleanness.astype(np.float64))
+    """Trains it on what the product would tell it, and not on the true damage, so that it learns how far to trust that.
+
+    `estimated` are the pairs' estimates. The estimator has learned from these very pairs, so `mistakes` that it makes
+    on photographs that it has not seen are added to them.
+    """
+    wide, radial = _CROP + 2 * MEAN_RADIUS, np.s_[:, : len(CONTRAST_FREQUENCIES)]
+    damaged, ideal = (sliding_window_view(pairs[name], (wide, wide), (1, 2)) for name in ("damaged", "ideal"))
+    odds = np.cumsum(np.maximum(confidence(estimated[:, -1]), _LEAST_ODDS), dtype=np.float64)
 
     def loss_of_batch(chance: Generator) -> Tensor:
         chosen = np.searchsorted(odds, odds[-1] * chance.random(_BATCH))
-        corners = chance.integers(SIDE - wide + 1, size=(2, _BATCH))
-        planes, target = _planes(damaged[chosen, *corners], 255), _planes(ideal[chosen, *corners], 255 * IDEAL_STEPS)
-        untouched = planes[..., MEAN_RADIUS:-MEAN_RADIUS, MEAN_RADIUS:-MEAN_RADIUS] - target
-        # Real pictures are estimated less well than those the estimator learned from. So others' mistakes are added.
-        told = estimated[chosen] + chance.uniform(-1, 1, (_BATCH, 1)) * chance.choice(mistakes, _BATCH)
-        told[:_STATED] = [_stated(chance, Damage(*pairs["damage"][n]), Damage(*estimated[n])) for n in chosen[:_STATED]]
+        corners, true = chance.integers(SIDE - wide + 1, size=(2, _BATCH)), pairs["damage"][chosen]
+        erring = estimated[chosen, :-1] + chance.uniform(-1, 1, (_BATCH, 1)) * chance.choice(mistakes, _BATCH)
+        told = decide(erring, estimated[chosen, -1])
+        told[:_STATED] = [_stated(chance, Damage(*true[n]), Damage(*told[n])) for n in range(_STATED)]
+        # It is to take away no more sharpening than it is told of, or the cap would not hold.
+        kept = np.maximum(true[radial] - np.maximum(told[radial], 0), 0)
+        target = with_contrasts(_planes(ideal[chosen, *corners], 255 * IDEAL_STEPS), kept)
+        planes = _planes(damaged[chosen, *corners], 255)
+        untouched = (planes - target)[..., MEAN_RADIUS:-MEAN_RADIUS, MEAN_RADIUS:-MEAN_RADIUS]
         error = untouched + network(planes, torch.from_numpy(told.astype(np.float32)))
         # On a logarithmic scale light damage counts as much as heavy, and harm to a good picture counts most.
         floor = _FLOOR + _SHARE_OF_LOST * torch.from_numpy(pairs["lost_detail"][chosen])

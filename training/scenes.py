@@ -139,6 +139,20 @@ def make_crisp_scene(chance: Generator) -> Array:
     return (page(chance) if chance.random() < _PAGES else _from_afar(chance)).astype(np.float32).clip(0, 1)
 
 
+def make_sky(chance: Generator) -> Array:
+    """Makes a scene that is smooth almost everywhere. Its worst error is rounding, which a repair must not amplify."""
+    palette = make_palette(chance)
+    first, second = palette[chance.integers(len(palette), size=2)]
+    clouds = smooth_field(chance, SIDE, int(chance.integers(1, 7)))
+    clouds += log_uniform(chance, 0.03, 1) * gaussian_blur(texture(chance, SIDE), log_uniform(chance, 1, 8))
+    cover = 0.5 + 0.5 * np.tanh(log_uniform(chance, 0.2, 4) * clouds)
+    scene = first + (second - first) * cover[..., None]
+    if chance.random() < 0.6:
+        layer = _layer(chance, palette, chance.uniform(0.02, 0.1))
+        scene = scene * (1 - layer[..., 3:]) + layer[..., :3]
+    return scene.astype(np.float32).clip(0, 1)
+
+
 def _crop_of(chance: Generator, scene: Array, side: int) -> Array:
     top, left = chance.integers(0, len(scene) - side + 1, 2)
     return np.ascontiguousarray(np.rot90(scene[top : top + side, left : left + side], int(chance.integers(4))))
@@ -166,10 +180,7 @@ def make_scene(chance: Generator) -> Array:
 
 
 def view_of(chance: Generator, scene: Array, side: int, scale: int) -> Array:
-    """One of many truths that a scene gives: a crop, turned, tinted and exposed anew, on 0..255.
-
-    It has the slight softness and grain that even a good original has, and that must not be taken for damage.
-    """
+    """Takes one of many truths from a scene: a crop that is turned, tinted and exposed anew, on 0..255."""
     view = _crop_of(chance, scene, side)
     saturation = 0 if chance.random() < 0.08 else chance.uniform(0.4, 1.3)
     if chance.random() < 0.08:  # flowers, neon and toys
@@ -180,16 +191,26 @@ def view_of(chance: Generator, scene: Array, side: int, scale: int) -> Array:
     black = chance.uniform(-0.03, 0.15) if chance.random() < 0.75 else chance.uniform(0, 0.7) * white
     gain = min((white - black) / (brightest - darkest + 0.01), 3)
     view = cv2.transform(view, 255 * np.hstack([gain * mixing, np.full((3, 1), black - gain * darkest)]))
-    if chance.random() < 0.7:
+    return with_character(chance, view, scale, softened=0.65, crisped=0.15, grained=0.6)
+
+
+def with_character(
+    chance: Generator, view: Array, scale: int, softened: float, crisped: float, grained: float
+) -> Array:
+    """Gives a truth the slight softness, crispness or grain of a good original, each with the stated probability.
+
+    None of that must be taken for damage.
+    """
+    if (draw := chance.random()) < softened:
         softness = scale * chance.uniform(0.15, 0.5)
         share = chance.uniform(0.3, 1 if softness < 0.35 * scale else 0.85)
         view = cv2.addWeighted(view, 1 - share, cv2.GaussianBlur(view, (0, 0), softness), share, 0)
-    elif chance.random() < 0.5:  # or it was made crisp
+    elif draw < softened + crisped:
         amount = chance.uniform(0, 0.7)
         view = cv2.addWeighted(view, 1 + amount, cv2.GaussianBlur(view, (0, 0), 0.7), -amount, 0)
-    if chance.random() < 0.4:  # most originals hold less detail in colour than in brightness
+    if chance.random() < 0.6 * softened:  # many originals hold less detail in colour than in brightness
         fine = view - cv2.GaussianBlur(view, (0, 0), scale * chance.uniform(0.3, 0.8))
         view -= cv2.transform(fine, np.eye(3) - LUMA)
-    if chance.random() < 0.6:
-        view += log_uniform(chance, 0.4, 3) * chance.standard_normal((side, side, 1), np.float32)
+    if chance.random() < grained:
+        view += log_uniform(chance, 0.4, 3) * chance.standard_normal((*view.shape[:2], 1), np.float32)
     return view.clip(0, 255, out=view)

@@ -16,7 +16,7 @@ from torch import Tensor
 from training.enlarging.network import Enlarger
 from training.enlarging.pairs import KINDS, pair, reduction, truths
 from training.fields import Array
-from training.loop import Muon, descend, export
+from training.loop import Muon, descend, export, use_one_thread
 from zoomstudio.core.resources import resource
 
 _BATCH, _SIDE = 16, 32
@@ -85,8 +85,7 @@ def main() -> None:
     folder, seed = arguments.folder, arguments.seed
     folder.mkdir(parents=True, exist_ok=True)
 
-    torch.set_num_threads(1)  # the batches are too small to share, and one thread adds in one order
-    torch.set_flush_denormal(True)
+    use_one_thread()
     for number, (name, stage) in enumerate(STAGES.items(), 2):
         if name in arguments.stages:
             pools = {kind: truths(folder, kind, stage.factor, arguments.scenes, seed) for kind in KINDS}
