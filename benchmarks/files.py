@@ -35,7 +35,7 @@ def _photograph(path: Path, damage: str, shape: tuple[int, int] = SHAPE) -> Path
         truth.shape[1::-1], Image.Transform.AFFINE, (1, 0, 0, 0.01, 0.97, 0), Image.Resampling.NEAREST
     )
     Image.fromarray(Degradation(damage=damage).apply(np.asarray(sheared), 2)[0]).save(path, quality=98, subsampling=0)
-    if bool(Job(np.asarray(Image.open(path)), 2).restoration.strength) == (damage == "clean"):
+    if bool(Job(np.asarray(Image.open(path)), 2).analysis.strength) == (damage == "clean"):
         raise SystemExit(f"the default misjudges the {damage} input, so its time would say nothing")
     return path
 

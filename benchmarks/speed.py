@@ -43,7 +43,7 @@ def _peers(image: Bytes) -> dict[str, Callable[[], object]]:
 def restoring() -> Iterator[tuple[object, ...]]:
     for name, kind in (("A clean input", "clean"), ("A damaged input (`camera`)", "camera")):
         image = Degradation(damage=kind).apply(mosaic(2000, 2000), 2)[0]
-        if bool(Job(image, 2).restoration.strength) == (kind == "clean"):
+        if bool(Job(image, 2).analysis.strength) == (kind == "clean"):
             raise SystemExit(f"the default misjudges the {kind} input, so its time would say nothing")
         zoom(image, 2)  # compiles
         times = [

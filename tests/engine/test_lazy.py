@@ -129,20 +129,20 @@ def test_what_is_found_about_a_noisy_picture(method, options):
 @pytest.mark.parametrize("border", ["mirror", "wrap"])
 def test_restoring_reads_whole_blocks_of_a_long_picture(border):
     image = np.random.default_rng(1).normal(np.tile(PHOTO[:40, :, 1], 10), 14).round().clip(0, 255).astype(np.uint8)
-    assert Job(image, 1, "linear", settings={"restore": 1}).restoration.strength
+    assert Job(image, 1, "linear", settings={"restore": 1}).analysis.strength
     assert_as_tiled_equals_whole(image, 200, 1, "linear", restore=1, border=border)
 
 
 def test_a_restored_volume_with_gaps():
     volume = np.moveaxis(NOISY, 2, 0).copy()
     volume[:, :30, :30] = 0
-    assert VolumeJob(volume, 1, "linear", settings={"restore": 1, "nodata": 0}).restoration.strength
+    assert VolumeJob(volume, 1, "linear", settings={"restore": 1, "nodata": 0}).analysis.strength
     assert_as_tiled_equals_whole(volume, (2, 50, 50), (1, 0.5, 1), "linear", axes=3, restore=1, nodata=0)
 
 
 def test_a_jagged_drawing():
     drawing = (ndimage.gaussian_filter(np.random.default_rng(2).normal(size=(64, 90)), 4) > 0).astype(np.uint8) * 255
-    assert Job(drawing, 2).restoration.report.is_redrawn
+    assert Job(drawing, 2).analysis.content.is_drawing
     assert_as_tiled_equals_whole(drawing, 30, (1, 1.5), "edge-fit", iterations=1)
 
 

@@ -100,7 +100,7 @@ def test_a_full_hold_is_to_the_file_and_a_soft_one_to_its_repair(model, rng):
     noisy = (SMALL + rng.normal(0, 12, SMALL.shape)).clip(0, 255).astype(np.uint8)
     full, soft = (Job(noisy, 2, model, settings={"hold": hold}) for hold in (1, 0.5))
     assert measure_fit(full, full.run()).decibels > 45
-    assert soft.restoration.report.is_restored
+    assert soft.analysis.strength
     assert psnr(TRUTH, soft.run()) > psnr(TRUTH, zoom(noisy, 2, model, restore="off"))
 
 
@@ -270,6 +270,6 @@ def test_a_gpu_that_is_not_offered_is_an_error(model):
 
 
 def test_at_hold_0_stated_damage_is_not_reported_as_repaired(model):
-    report = Job(SMALL, 2, model, settings={"hold": 0, "restore_noise": 10}).restoration.report
-    assert not report.is_restored
-    assert "hold of 0" in report.found
+    analysis = Job(SMALL, 2, model, settings={"hold": 0, "restore_noise": 10}).analysis
+    assert not analysis.strength
+    assert "hold of 0" in analysis.found

@@ -31,13 +31,13 @@ def enlarged(mask, factor=4):
     "name", ["rainbow heat map", "normal map", "fluorescent spots", "confetti", "color zone plate", "dithering"]
 )
 def test_fine_colour_and_smooth_waves_are_no_damage(name):
-    assert not score(name, truth_of(name), "Cubic ×4").is_harmed
+    assert not score(name, truth_of(name), "Cubic ×4").is_visibly_worse
 
 
 def test_a_screentone_is_no_noise_though_noise_of_its_strength_is(rng):
     tone = 128 + 20 * (np.cos(2.3 * (ROWS + COLUMNS)) + np.cos(2.3 * (ROWS - COLUMNS)))
     of_tone, of_noise = (
-        255 * Job(image.clip(0, 255).astype(np.uint8), 2, settings={"restore": "off"}).resolved["noise"].sigma
+        255 * Job(image.clip(0, 255).astype(np.uint8), 2, settings={"restore": "off"}).analysis.content.noise.sigma
         for image in (tone, rng.normal(128, 20, tone.shape))
     )
     assert of_tone == 0
@@ -79,7 +79,7 @@ def test_a_caption_on_a_sharpened_photograph_stays_white():
     draw.rectangle((10, 160, 100, 185), "#282828")
     for left in range(20, 90, 11):
         draw.rectangle((left, 165, left + 2, 180), "white")
-    assert Job(np.asarray(photo), 4).restoration.report.automatic.halos > 0.1
+    assert Job(np.asarray(photo), 4).analysis.automatic.halos > 0.1
     assert ours_and_lanczos(photo)[0][168 * 4 : 177 * 4, 43 * 4 : 44 * 4].min() >= 245
 
 

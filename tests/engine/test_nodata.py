@@ -100,7 +100,9 @@ def test_the_noise_estimate_ignores_gaps(rng):
     image[130:260, 130:260] = rng.normal(0.5, 0.03, (130, 130))
     noise = Job(image, 2, settings={"nodata": -1}).reader.noise()
     assert (noise.sigma, noise.jpeg_scale, noise.hard_edges) == (pytest.approx(0.03, rel=0.15), 0, 0)
-    assert 0.03 < Job(image, 2, settings={"nodata": -1}).resolved["noise"].sigma < 0.045  # the strongest, to be kept
+    assert (
+        0.03 < Job(image, 2, settings={"nodata": -1}).analysis.content.noise.sigma < 0.045
+    )  # the strongest, to be kept
 
 
 def test_jpeg_damage_is_found_beside_gaps():

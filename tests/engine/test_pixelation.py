@@ -17,14 +17,14 @@ def blocks(image, side):
 
 
 def side_found(image, **settings):
-    return Job(image, 2, settings=settings).restoration.report.block_side
+    return Job(image, 2, settings=settings).analysis.block_side
 
 
 @pytest.mark.parametrize(("side", "factor"), [(2, 2), (3, 4), (5, 1.2)])
 def test_the_result_is_that_of_the_true_pixels(side, factor):
     job = Job(blocks(TRUE, side), factor)
     assert abs(job.run() - zoom(TRUE, side * factor).astype(int)).max() <= 1
-    assert f"blocks of {side}×{side}" in str(job.restoration.report)
+    assert f"blocks of {side}×{side}" in str(job.analysis)
 
 
 def test_blocks_that_a_crop_has_cut_stay_in_place():

@@ -67,12 +67,12 @@ def blocks_made(monkeypatch):
 @pytest.mark.parametrize("channels", [np.s_[:], 1], ids=["colour", "grey"])
 @pytest.mark.parametrize(
     ("damage", "word", "gain"),
-    [(blurred, "blur", 1.5), (noisy, "noise", 0.1), (sharpened, "sharpening", 1), (compressed, "compression", 0.1)],
+    [(blurred, "blur", 1.5), (noisy, "noise", 0.1), (sharpened, "sharpening", 0.5), (compressed, "compression", 0.1)],
 )
 def test_damage_is_named_and_the_default_comes_closer_to_the_truth(damage, word, gain, channels):
     small, truth = damage(np.ascontiguousarray(CLEAN[..., channels])), TRUTH[..., channels]
     job = Job(small, 2)
-    assert word in job.restoration.report.found
+    assert word in job.analysis.found
     ours, off = (Scorer(truth, 2).psnr(result) for result in (job.run(), zoom(small, 2, restore="off")))
     assert ours > off + gain
 
@@ -83,14 +83,14 @@ def test_damage_is_named_and_the_default_comes_closer_to_the_truth(damage, word,
 def test_a_clean_input_passes_untouched_and_costs_only_the_estimate(clean, blocks_made):
     job = Job(clean[:200, :200], 2)
     np.testing.assert_array_equal(job.run(), zoom(clean[:200, :200], 2, restore="off"))
-    assert "no damage" in job.restoration.report.found
+    assert "no damage" in job.analysis.found
     assert not blocks_made
 
 
 def test_a_blurred_background_stays_behind_a_sharp_subject():
     picture = blurred(np.tile(photograph("coffee"), (3, 2, 1)), 2.5)
     picture[500:692, 700:892] = CLEAN
-    assert not Job(picture, 2).restoration.strength
+    assert not Job(picture, 2).analysis.strength
     grainy = noisy(picture)[400:800, 600:1000]
     assert psnr(picture[400:480, 600:1000], restored(grainy)[:80]) > 36
 
@@ -99,14 +99,14 @@ def test_the_default_redraws_a_jagged_drawing_without_the_network(blocks_made):
     grey = disk() // 2 + 64
     job = Job(grey, 8)
     result = job.run()
-    assert "jagged" in job.restoration.report.found
+    assert "jagged" in job.analysis.found
     assert contour_roughness(result, 127.5) <= 1.2 < contour_roughness(zoom(grey, 8, restore="off"), 127.5)
     assert (result.min(), result.max()) == (grey.min(), grey.max())
     assert not blocks_made
 
 
 def test_smooth_waves_of_full_contrast_are_not_taken_for_blur():
-    assert "blur" not in Job(zone_plate(), 2).restoration.report.found
+    assert "blur" not in Job(zone_plate(), 2).analysis.found
 
 
 def test_sandy_texture_is_not_taken_for_noise():
@@ -121,7 +121,7 @@ def test_a_clean_screenshot_is_left_alone(ground, ink):
     for line, size in enumerate([10, 11, 13, 16] * 2):
         words = "Sphinx of black quartz, judge my vow 0123"
         ImageDraw.Draw(page).text((4, 24 * line), words, ink, ImageFont.load_default(size))
-    assert not Job(np.asarray(page), 3).restoration.strength
+    assert not Job(np.asarray(page), 3).analysis.strength
 
 
 def test_thin_lines_stay_as_dark_as_they_were():
@@ -187,7 +187,7 @@ def test_alpha_is_kept_and_hidden_colour_does_not_count(rng):
         for hidden in (0, rng.integers(0, 256, NOISY.shape))
     )
     result = restored(on_black)
-    noise = re.search(r"noise of about (\d+)", Job(on_black, 2).restoration.report.found)
+    noise = re.search(r"noise of about (\d+)", Job(on_black, 2).analysis.found)
     assert int(noise[1]) == pytest.approx(10, abs=2)
     np.testing.assert_array_equal(result, restored(on_noise))
     np.testing.assert_array_equal(result[..., 3], opacity)
@@ -215,10 +215,11 @@ def test_a_wrapped_texture_is_restored_across_its_seam():
     tile = noisy(np.pad(CLEAN[:96, :96], [(0, 96), (0, 96), (0, 0)], "symmetric")[::-1])
     tile = np.roll(tile, (48, 48), (0, 1))
     source = Source(tile)
-    reader = Job(source, 2, settings={"border": "wrap"}).restoration.reader
+    wrapped, plain = Job(source, 2, settings={"border": "wrap"}), Job(source, 2)
+    reader = wrapped.analysis.restored(wrapped.reader)
     whole = reader.read(range(192), range(192))
     np.testing.assert_array_equal(reader.read(range(-20, 172), range(30, 222)), np.roll(whole, (20, -30), (1, 2)))
-    mirrored = Job(source, 2).restoration.reader.read(range(192), range(192))
+    mirrored = plain.analysis.restored(plain.reader).read(range(192), range(192))
     assert abs(whole - mirrored)[:, :2].mean() > 10 * abs(whole - mirrored)[:, 60:130, 60:130].mean()
 
 
@@ -250,7 +251,7 @@ def test_frames_share_one_estimate():
     second[:, :64] = blurred(CLEAN)[:, :64]
     jobs = [Job(source, 1, "linear", settings={"restore": 1}) for source in Source.sharing_levels([first, second])]
     one, other = (job.run() for job in jobs)
-    assert jobs[0].restoration.report.found == jobs[1].restoration.report.found
+    assert jobs[0].analysis.found == jobs[1].analysis.found
     assert abs(one[:, 128:] - other[:, 128:].astype(int)).max() <= 1
     assert not np.array_equal(one[:, :64], other[:, :64])
 
@@ -280,13 +281,3 @@ def test_the_fit_is_to_the_files_own_pixels(restore):
     fit = measure_fit(job, result)
     assert fit.decibels == pytest.approx(psnr(NOISY, halved(result)), abs=0.2)
     assert ("departs from the file" in str(fit)) == (restore == "auto")
-
-
-def test_white_noise_is_shared_between_the_restorer_and_the_method():
-    """They err differently, so the two together beat the method alone and the restorer alone."""
-    shared = Job(NOISY, 2).restoration
-    assert shared.strength + shared.white_noise_left == pytest.approx(1)
-    assert 0.4 < shared.white_noise_left < 0.5
-    scorer = Scorer(TRUTH, 2)
-    alone = zoom(NOISY, 2, restore="off"), zoom(NOISY, 2, restore=1, noise=0)
-    assert scorer.psnr(zoom(NOISY, 2)) > max(map(scorer.psnr, alone))

@@ -52,7 +52,7 @@ def test_the_true_amount_repairs_and_is_not_contradicted(name):
     image, amount, gain = DAMAGED[name]
     job = Job(image, 1, "linear", settings=NONE | {name: amount})
     assert psnr(CLEAN, job.run()) > psnr(CLEAN, image) + gain
-    assert not job.restoration.report.contradiction
+    assert not job.analysis.contradiction
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -69,7 +69,7 @@ def test_more_gives_more_from_almost_nothing_on(name):
 def test_a_value_that_the_file_contradicts_is_obeyed_and_reported(name):
     job = Job(CLEAN, 1, "linear", settings={name: 1.3 * DAMAGED[name][1]})
     assert 20 < psnr(CLEAN, job.run()) < 48
-    assert "less" in job.restoration.report.contradiction
+    assert "less" in job.analysis.contradiction
 
 
 @pytest.mark.parametrize("method", ["edge-fit", "lanczos", "nearest"])
@@ -82,7 +82,7 @@ def test_all_at_zero_change_nothing_and_off_overrules(method):
 
 def test_stating_the_automatic_amounts_gives_the_automatic_result():
     job = Job(DAMAGED["restore_blur"][0], 2)
-    stated = dict(zip(NAMES, job.restoration.report.automatic, strict=True))
+    stated = dict(zip(NAMES, job.analysis.automatic, strict=True))
     assert stated["restore_blur"] == pytest.approx(0.9, abs=0.15)
     assert abs(zoom(job.source.array, 2, **stated) - job.run().astype(int)).max() <= 1
 

@@ -94,6 +94,8 @@ class Tile:
     """The last plane is opacity, and the others are premultiplied by it."""
     bounds: tuple[float, float] = (0.0, 1.0)
     """The values of black and white. For data without such limits they lie well outside its range."""
+    texture: Planes | None = None
+    """What a method with a sensor is to add to its result, plainly enlarged. One plane stands for all."""
 
     @property
     def colors(self) -> int:

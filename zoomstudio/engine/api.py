@@ -83,7 +83,8 @@ def zoom(
     **params
         The method's parameters, and the options `restore` (``"off"`` leaves restoring out),
         `restore_blur`, `restore_noise`, `restore_color_noise`, `restore_compression`, `restore_halos`,
-        `deblur`, `deblur_width`, `linear_light`, `alpha_channel`, `data_range`, `border` and `nodata`.
+        `restore_texture`, `measurement`, `deblur`, `deblur_width`, `linear_light`, `alpha_channel`, `data_range`,
+        `border` and `nodata`.
 
     Returns
     -------
@@ -291,9 +292,9 @@ def diagnose(image: ArrayLike, *, channel_axis: ChannelAxis = "auto", **options:
     with as_a_guest():
         given = _given(image, 2, channel_axis, DEFAULT, options)
         warn(*given.cautions)
-        report = Job(given.pixels, 2, settings=options | given.settings | {"restore": 1.0}).restoration.report
-    blur, noise, color_noise, compression, halos = (round(float(amount), 4) for amount in report.automatic)
-    return FoundDamage(blur, noise, color_noise, compression, halos, sentence(str(report)))
+        analysis = Job(given.pixels, 2, settings=options | given.settings | {"restore": 1.0}).analysis
+    blur, noise, color_noise, compression, halos = (round(float(amount), 4) for amount in analysis.automatic)
+    return FoundDamage(blur, noise, color_noise, compression, halos, sentence(str(analysis)))
 
 
 class MethodTable(tuple[Method, ...]):

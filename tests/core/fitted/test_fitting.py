@@ -153,7 +153,7 @@ def test_white_paper_stays_white_around_text():
 
 
 def found(image):
-    return Job(image, 2, settings={"restore": "off"}).resolved["noise"]
+    return Job(image, 2, settings={"restore": "off"}).analysis.content.noise
 
 
 @pytest.mark.parametrize("name", ["grass", "gravel", "brick", "astronaut", "chelsea"])

@@ -6,7 +6,9 @@ from PIL import Image
 from scipy import fft, ndimage
 
 from zoomstudio import zoom
-from zoomstudio.core.fitted.wide_sensor import Narrowing, Sharpness, measure_sharpness
+from zoomstudio.core.fitted.content import Content
+from zoomstudio.core.fitted.sharpness import Sharpness, measure_sharpness
+from zoomstudio.core.fitted.wide_sensor import Narrowing
 from zoomstudio.core.restoration.noise import Noise
 from zoomstudio.engine.jobs.job import Job
 from zoomstudio.experiments.reference import Scorer
@@ -71,9 +73,9 @@ def test_the_picture_does_not_jump_where_damping_sets_in(rng):
 
 @pytest.mark.parametrize(("sigma", "widest"), [(0, 0.5), (0.02, 0.4)])
 def test_a_sensor_is_fitted_as_it_is_up_to_a_width_that_noise_lowers(sigma, widest):
-    settings = {"sensor": "gaussian", "sharpness": Sharpness(1, 0.01)}
-    assert Narrowing.of({**settings, "sensor_width": widest}, Noise(sigma)) is None
-    assert Narrowing.of({**settings, "sensor_width": widest + 0.01}, Noise(sigma)).damping > 0
+    settings = Content(noise=Noise(sigma), sharpness=Sharpness(1, 0.01)).beside({"sensor": "gaussian"})
+    assert Narrowing.of({**settings, "sensor_width": widest}) is None
+    assert Narrowing.of({**settings, "sensor_width": widest + 0.01}).damping > 0
 
 
 def test_grain_is_measured_beside_gaps(rng):

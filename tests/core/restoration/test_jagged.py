@@ -1,6 +1,7 @@
 """Jagged drawings: how they are told, redrawn and enlarged."""
 
 import io
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -17,7 +18,7 @@ DISK = samples.disk() > 0
 
 def enlarged(image, factor, method="edge-fit", jagged=True, **options):
     job = Job(image, factor, method, **options)
-    job.resolved["jagged"] = jagged
+    job.analysis = replace(job.analysis, content=job.analysis.content._replace(is_drawing=jagged))
     return job.run()
 
 

@@ -142,12 +142,14 @@ CLAIMS = {
         lambda s: abs(s.psnr(1) - s.psnr(0)) < 0.5,
         lambda s: (
             s.psnr(1) > s.psnr(0) + 2
-            and "blur" in s.app.comparison.active.summary.report.found
+            and "blur" in s.app.comparison.active.summary.analysis.found
             and [shot.label for shot in s.app.comparison.active.shots[:2]] == ["input as it is", "input restored"]
         ),
-        lambda s: s.psnr(1) > s.psnr(0) + 1 and "sharpening" in s.app.comparison.active.summary.report.found,
+        lambda s: s.psnr(1) > s.psnr(0) + 1 and "sharpening" in s.app.comparison.active.summary.analysis.found,
         lambda s: s.psnr(1) > s.psnr(0) + 1 and s.app.window.adjust.restore.rows["restore_noise"].box.value() > 3,
-        lambda s: s.psnr(1) < s.psnr(0) - 0.5 and "less noise" in s.app.comparison.active.summary.report.contradiction,
+        lambda s: (
+            s.psnr(1) < s.psnr(0) - 0.5 and "less noise" in s.app.comparison.active.summary.analysis.contradiction
+        ),
         lambda s: np.array_equal(s.app.pixels(0), s.app.pixels(1)),
     ],
     "networks": [

@@ -2,6 +2,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from zoomstudio.engine.inputs.analysis import Analysis
 from zoomstudio.engine.jobs.consistency import Fit
 from zoomstudio.engine.jobs.tiling import Region
 from zoomstudio.gui.viewer.captions import captions_of
@@ -23,7 +24,7 @@ def test_the_caption_changes_where_the_manual_says(decibels, words):
         layer=SimpleNamespace(region=WHOLE),
         fit=Fit(squares=100 * 10 ** (-decibels / 10), count=100),
         scores=None,
-        report=SimpleNamespace(found="", block_side=None, is_restored=False, is_redrawn=False, contradiction=""),
+        analysis=Analysis(),
     )
     finished = SimpleNamespace(is_preparing=False, shots=[None], summary=summary, position=None, is_filling_in=False)
     finished.shows_a_network = finished.is_slow = False

@@ -12,6 +12,7 @@ import math
 from collections.abc import Callable, Iterator
 
 from zoomstudio.core.fitted import recording
+from zoomstudio.core.fitted.content import Content
 from zoomstudio.core.fitted.fitting import LARGEST_FACTOR, Fitting, fitting_halo
 from zoomstudio.core.grid import Axis, Settings, Step, Tile
 from zoomstudio.core.sampling.resample import interpolate
@@ -97,7 +98,7 @@ def fit(
     if not tile.is_enlarged:  # there is no finer picture to find
         yield Step(lambda: interpolate(tile.planes, tile.axes))
         return
-    sharpen = float(settings["sharpen"] * (1 - (1 - _STEEPENING_IF_SMOOTH) * settings.get("smoothness", 0)))
+    sharpen = float(settings["sharpen"] * (1 - (1 - _STEEPENING_IF_SMOOTH) * Content.of(settings).smoothness))
     fitting = Fitting(recording.Recording.of(tile, settings, halos), EVOLVING_FACTOR)
     yield from fitting.from_the_cubic() if rounds is None else _evolve(fitting, rounds, sharpen)
     if then:

@@ -131,10 +131,10 @@ class Fitting:
 
     def _picture(self, u: Planes, is_last: bool = False) -> Planes:
         """Render the tile's outputs from `u`."""
-        picture, noise = finish(u, self.tile.axes, self.lattices), self._recording.kept_noise
+        picture, bypass = finish(u, self.tile.axes, self.lattices), self._recording.bypass
         if is_last and not self.is_drawing:  # a drawing has limits of its own
             limit_ringing(picture, self.tile)
-        return picture if noise is None else confine(picture + interpolate(noise, self.tile.axes), self.tile)
+        return picture if bypass is None else confine(picture + interpolate(bypass, self.tile.axes), self.tile)
 
     def step(self, label: str, is_start: bool = False, is_last: bool = False) -> Step:
         before, self._before = self._before, self._probe()

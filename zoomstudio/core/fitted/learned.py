@@ -11,6 +11,7 @@ from functools import partial
 import numpy as np
 
 from zoomstudio.core.fitted import edge_fit, recording
+from zoomstudio.core.fitted.content import Content
 from zoomstudio.core.fitted.enlarger import FACTORS, enlarger
 from zoomstudio.core.fitted.fitting import Fitting, fitting_halo, resampled_to
 from zoomstudio.core.grid import Axis, Planes, Settings, Step, Tile
@@ -60,15 +61,16 @@ def _passes(fitting: Fitting, passes: int | str, trust: float) -> Iterator[Step]
 
 
 def _improve(fitting: Fitting, settings: Settings) -> Iterator[Step]:
+    content = Content.of(settings)
     # The network takes fine waves for the trace of finer stripes, which a picture without edges does not have.
-    trust = 1 - (1 - _TRUST_IF_SMOOTH) * settings.get("smoothness", 0)
+    trust = 1 - (1 - _TRUST_IF_SMOOTH) * content.smoothness
     passes = partial(_passes, passes=settings["passes"], trust=trust)
-    yield from passes(fitting) if settings["independent_colors"] else fitting.in_brightness(passes)
+    yield from passes(fitting) if content.has_independent_colors else fitting.in_brightness(passes)
     fitting.project(fitting.u, edge_fit.LAST_OVERRELAXATION)
 
 
 def steps(tile: Tile, settings: Settings) -> Iterator[Step]:
     halos = [halo(axis, settings) for axis in tile.axes]
-    if settings["jagged"]:  # its pixels are no averages, and forming its edges gives rounder contours
+    if Content.of(settings).is_drawing:  # its pixels are no averages, and forming its edges gives rounder contours
         return edge_fit.fit(tile, settings, halos, _ROUNDS_OF_A_DRAWING, None)
     return edge_fit.fit(tile, settings, halos, None, partial(_improve, settings=settings))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from zoomstudio.core.compiled.buffers import aligned, aligned_copy
+from zoomstudio.core.fitted.content import Content
 from zoomstudio.core.fitted.sensor import Sensor
 from zoomstudio.core.fitted.wide_sensor import Narrowing
 from zoomstudio.core.grid import Axes, Planes, Settings, Tile
@@ -15,23 +16,25 @@ from zoomstudio.core.sampling.blur import filter_evenly
 _SOFTENING = 0.01  # takes 4% from a quarter of a cycle per pixel, where the cubic keeps 7% less than Lanczos
 
 
-def noise_of(settings: Settings) -> Noise:
-    level = settings["noise"]
-    return level if isinstance(level, Noise) else Noise(level)
+def _is_drawing(settings: Settings) -> bool:
+    return Content.of(settings).is_drawing
+
+
+def _finds_noise(settings: Settings) -> bool:
+    return isinstance(settings["noise"], str)
 
 
 def _noise_to_remove(settings: Settings) -> Noise:
     """The noise to take out before the fit. What was found in a drawing is its own pattern, and stays."""
-    was_found = isinstance(settings["noise"], Noise)
-    return Noise() if settings.get("jagged") and was_found else noise_of(settings)
+    return Noise() if _is_drawing(settings) and _finds_noise(settings) else Content.of(settings).noise
 
 
 def _narrowing(settings: Settings) -> Narrowing | None:
-    return None if settings.get("jagged") else Narrowing.of(settings, noise_of(settings))
+    return None if _is_drawing(settings) else Narrowing.of(settings)
 
 
 def _fitted_sensor(settings: Settings) -> Sensor:
-    if settings.get("jagged"):
+    if _is_drawing(settings):
         return Sensor("box")
     narrowing = _narrowing(settings)
     return Sensor("gaussian", narrowing.fitted) if narrowing else Sensor.of(settings)
@@ -46,7 +49,7 @@ def margin(settings: Settings) -> int:
     """How many input pixels beyond the halo are needed to prepare a tile. The fit itself does without them."""
     if narrowing := _narrowing(settings):
         return narrowing.reach
-    return jagged.REACH if settings.get("jagged") else 0
+    return jagged.REACH if _is_drawing(settings) else 0
 
 
 def _between_sensors(planes: Planes, share: float) -> Planes:
@@ -66,8 +69,8 @@ class Recording:
     sensor: Sensor
     limits: tuple[Planes, Planes] | None = None
     """The least and the most that the scene can be under each input pixel, where that is known."""
-    kept_noise: Planes | None = None
-    """What was taken out of the tile, and is to be added to the result."""
+    bypass: Planes | None = None
+    """The texture and noise that the fit does not see, and that are added to its result."""
 
     @classmethod
     def of(cls, tile: Tile, settings: Settings, halos: list[int]) -> "Recording":
@@ -78,21 +81,22 @@ class Recording:
         def trimmed(planes: Planes) -> Planes:
             return planes[:, top : top + len(rows.inputs), left : left + len(columns.inputs)].copy()
 
-        planes, limits, kept_noise = tile.planes, None, None
-        if settings.get("jagged"):
+        planes, limits, texture = tile.planes, None, tile.texture
+        if _is_drawing(settings):
             stays, redrawn = jagged.is_crowded(planes), (jagged.antialiased(planes), *jagged.value_limits(planes))
             planes, low, high = (np.where(stays, planes, one) for one in redrawn)
             limits = trimmed(low), trimmed(high)
         if noise := _noise_to_remove(settings):
             noisy, planes = planes, denoise.denoised(replace(tile, planes=planes), noise)
-            kept_noise = trimmed(noisy - planes) if noise.is_kept and noise.sigma else None
+            if noise.is_kept and noise.sigma:
+                texture = noisy - planes if texture is None else noisy - planes + texture
             limits = None  # they would cut the softened edges off in steps
-        if (smoothness := settings.get("smoothness")) and isinstance(settings["noise"], Noise) and limits is None:
+        if (smoothness := Content.of(settings).smoothness) and _finds_noise(settings) and limits is None:
             planes = _between_sensors(planes, smoothness)
         if narrowing := _narrowing(settings):
             planes = narrowing.apply(replace(tile, planes=planes))
-        tile = replace(tile, planes=trimmed(planes), axes=(rows, columns))
-        return cls(tile, _fitted_sensor(settings), limits, kept_noise)
+        tile = replace(tile, planes=trimmed(planes), axes=(rows, columns), texture=None)
+        return cls(tile, _fitted_sensor(settings), limits, None if texture is None else trimmed(texture))
 
     def limits_on(self, lattices: Axes) -> tuple[Planes, Planes] | None:
         if self.limits is None:

@@ -7,6 +7,9 @@ import numpy as np
 from zoomstudio.core.grid import Planes
 from zoomstudio.core.resources import resource
 
+FOLDER = resource("weights")
+"""Training points this at new weights, in a process that only scores them."""
+
 
 class Weights:
     """The weights of one network, by the names that `training.networks` gives its layers."""
@@ -44,5 +47,5 @@ def sigmoid(values: Planes) -> Planes:
 
 @cache
 def weights_of(network: str) -> Weights:
-    with np.load(resource("weights", f"{network}.npz")) as file:
+    with np.load(FOLDER / f"{network}.npz") as file:
         return Weights({name: file[name].astype(np.float32) for name in file})

@@ -1,5 +1,7 @@
 """The sizes that training and running the networks must agree on."""
 
+from functools import cache
+
 import numpy as np
 
 from zoomstudio.core.grid import Planes
@@ -26,6 +28,7 @@ def mean_kernel() -> Planes:
     return (bell / bell.sum()).astype(np.float32)
 
 
+@cache
 def frequency_table() -> Planes:
     """(FILTER_SIDE², 2 + 6): for each frequency of the filter, two measures of how high it is, and then the weights
     that turn the first six numbers of a `Damage` into the logarithm of the contrast left there."""

@@ -8,10 +8,10 @@ import numpy as np
 from zoomstudio.core.grid import Planes
 from zoomstudio.core.neural.weights import weights_of
 from zoomstudio.core.restoration.damage import Damage
+from zoomstudio.core.restoration.decision import decide
 from zoomstudio.core.restoration.estimator import estimate
 from zoomstudio.core.restoration.features import AREA, GRID, Features, extract_features
 from zoomstudio.core.restoration.noise import spread_spans
-from zoomstudio.core.restoration.plausibility import believed
 
 _FEWEST_PIXELS = 64 * 64  # with fewer, half of all clean pictures were taken for damaged
 _WHOLE_UP_TO = 400**2  # pixels
@@ -28,8 +28,6 @@ class Diagnosis(NamedTuple):
 
     damage: Damage = Damage()
     """The part of the estimate that is safe to act on."""
-    confidence: float = 0.0
-    """How sure it is, from 0 to 1, that the picture is damaged at all. `damage` allows for that already."""
     estimate: Damage | None = None
     """The damage as the estimator gave it."""
 
@@ -95,7 +93,8 @@ def diagnose(windows: Planes) -> list[Diagnosis]:
     for channels in channel_groups(colors):
         levels = np.rint(255 * windows[:, channels])  # the estimator knows 8-bit pictures only
         views = _views(np.broadcast_to(levels, (count, 3, height, width)))
-        some = levels[:: math.ceil(count * height * width / _WHOLE_UP_TO)]
         damage, odds_of_clean = estimate(views, weights_of("estimator"))
-        found.append(Diagnosis(*believed(damage, odds_of_clean, some), damage))
+        if (levels == levels[:, :1]).all():  # a grey picture has no colour to be damaged
+            damage = damage._replace(color_noise=0.0, color_compression=0.0, color_blur=0.0)
+        found.append(Diagnosis(Damage(*decide(np.array(damage), np.array(odds_of_clean)).tolist()), damage))
     return found

@@ -31,6 +31,11 @@ def share_of_repair(damage: Damage) -> float:
     return min(1, max(_sizes(damage)))
 
 
+def share_of_texture(damage: Damage) -> float:
+    """Returns how far what a repair leaves over counts as texture. That takes noise or compression in brightness."""
+    return share_of_repair(Damage(noise=damage.noise, compression=damage.compression))
+
+
 def smear(damage: Damage) -> float:
     return math.hypot(damage.upright_smear, damage.slanted_smear)
 

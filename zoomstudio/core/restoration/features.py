@@ -6,6 +6,7 @@ on a grid of eight pixels. So patches are described from all ranks of contrast, 
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -23,6 +24,7 @@ PATCHES = 96
 
 _STRIDE = 7  # no divisor of the grid, so that patches meet it in every phase
 _ENOUGH_FOR_GRID = 150_000  # pixels
+_AMPLE_PIXELS = 240**2  # the estimator is told how far a picture falls short of this
 _ROUNDING = 1 / 12  # the variance that rounding to grey levels adds
 _PROFILE = np.arange(-4, 6)  # the pixels around a step between pixels 0 and 1
 
@@ -54,6 +56,7 @@ def _bands(side: int, ring_edges: list[float], directions: int) -> Planes:
 _DIRECTIONS, _FULL_RINGS = 4, 6  # the last ring holds only the corners
 _BRIGHTNESS_BANDS = _bands(PATCH, [0.5, 2.1, 3.5, 4.6, 5.9, 7.2, 8.7, 12], _DIRECTIONS)
 _COLOR_BANDS = _bands(PATCH, [0.5, 2.1, 3.5, 5.2, 7.2, 12], 1)
+_SQUARED_FREQUENCY = np.add.outer(np.fft.fftfreq(PATCH) ** 2, np.fft.rfftfreq(PATCH) ** 2).ravel()
 _NARROW_BANDS = _bands(AREA, [*np.arange(1.5, 17), 18.5, 20.5, 23], 1)
 
 
@@ -76,7 +79,7 @@ def extract_features(windows: Planes, offset: int = 0) -> Features:
     strongest = seams.argmax(axis=1)
     from_strongest = (np.roll(seams[0], -strongest[0]) + np.roll(seams[1], -strongest[1])) / 2
     whole = [from_strongest, _emptiness(some, 0, 0), _emptiness(some, *((strongest + 1) % GRID))]
-    whole += _fine_spectra(some)
+    whole += [*_fine_spectra(some), np.log([min(luma.size / _AMPLE_PIXELS, 1)], dtype=np.float32) + 1]
     patches = _describe(*_chosen_patches(windows[..., offset:, offset:], luma[:, offset:, offset:]))
     return Features(patches, np.concatenate([*whole, _decay_by_direction(patches)], dtype=np.float32))
 
@@ -153,7 +156,7 @@ def _describe(patches: Planes, ranks: Planes) -> Planes:
         steps = np.abs(np.concatenate([np.diff(luma, order, 1).swapaxes(1, 2), np.diff(luma, order, 2)], 1)) + 0.1
         typical = np.log(steps.mean(axis=(1, 2)))
         numbers += [typical - np.log(steps).mean(axis=(1, 2)), np.log(steps.max(axis=(1, 2))) - typical - 1.5]
-    numbers += _color_statistics(patches)
+    numbers += _color_statistics(patches) + _peakedness(power[:, 0]) + _edges_by_scale(luma)
     columns = [(brightness - strength) / 2, strength / 3 - 1, color / 2, np.stack(numbers, 1), _edge_profiles(luma)]
     return np.concatenate(columns, axis=1, dtype=np.float32)
 
@@ -172,6 +175,33 @@ def _color_statistics(patches: Planes) -> list[Planes]:
         4 * np.linalg.det(products[:, 1:, 1:]) / color_variance**2,
         2 * (np.abs(steps).sum(axis=1) < 1e-3).mean(axis=(1, 2)),
     ]
+
+
+def _peakedness(power: Planes) -> list[Planes]:
+    """Measures how far the power lies at one frequency, as in a wave, and in few coefficients, as in a pattern."""
+    power = power + _ROUNDING / 2
+    first, second, third = (np.einsum("nf,f->n", power, _SQUARED_FREQUENCY**order) for order in (1, 2, 3))
+    fine = power[:, _SQUARED_FREQUENCY > 0.2**2]
+    return [4 * second**2 / (first * third) - 3, np.log(fine.mean(axis=1)) - np.log(fine).mean(axis=1) - 1]
+
+
+def _edges_by_scale(luma: Planes) -> list[Planes]:
+    """Measures how the steepest slope falls as a patch is smoothed, and how straight its edges are at each scale.
+
+    That tells the width of an edge in any direction, and a speck or grain from an edge.
+    """
+    found, steepest = [], []
+    for sigma in (0.1, 0.8, 1.6):
+        bell = np.exp(-0.5 * (np.subtract.outer(np.arange(2, PATCH - 2), np.arange(PATCH)) / sigma) ** 2)
+        bell = (bell / bell.sum(axis=1, keepdims=True)).astype(np.float32)
+        smooth = bell @ luma @ bell.T
+        falling, rising = smooth[:, 1:, 1:] - smooth[:, :-1, :-1], smooth[:, 1:, :-1] - smooth[:, :-1, 1:]
+        slopes = falling + 1j * rising
+        squares = np.square(np.abs(slopes)) + _ROUNDING
+        steepest.append(np.log(squares.max(axis=(1, 2))))
+        straightness = np.abs(np.square(slopes).sum(axis=(1, 2))) / squares.sum(axis=(1, 2))
+        found.append(-np.log(1.01 - straightness) - 1)
+    return [*found, *(2 * (finer - coarser) - 1.5 for finer, coarser in pairwise(steepest))]
 
 
 def _edge_profiles(luma: Planes) -> Planes:

@@ -16,7 +16,7 @@ from zoomstudio.core.restoration.amounts import amounts_of
 from zoomstudio.core.restoration.damage import CONTRASTS, LOST, Damage, grey_levels
 from zoomstudio.core.restoration.design import FILTER_SIDE, MEAN_RADIUS, frequency_table
 from zoomstudio.core.restoration.linear_filter import apply_kernel, kernel_of
-from zoomstudio.core.sampling.blur import filter_evenly, half_kernel
+from zoomstudio.core.sampling.blur import blur, filter_evenly, half_kernel
 
 # What is left over is judged as it is, and again smoothed: that leaves little of noise, and much of lost detail.
 _SMOOTHING = 1.5
@@ -28,6 +28,7 @@ _ALWAYS_ALLOWED = 1.5, 0.7  # grey levels
 _NONE_FROM = 2  # times the allowance
 _NEAR_LIMIT = 8 / 255  # of black and white
 _CLEAR_HALOS = 0.08
+_FAINT_COLOR = 0.25 / 255
 
 
 def _blurred(planes: Planes, sigma: float) -> Planes:
@@ -85,25 +86,27 @@ class Guard:
             apply_kernel(plane[skipped:, skipped:], kernel, target)
         return out
 
-    def excess(self, planes: Planes, correction: Planes) -> Planes:
-        """What is left over as a multiple of the allowance, in brightness and in colour."""
+    def judge(self, planes: Planes, correction: Planes) -> tuple[Planes, Planes]:
+        """Returns the share of `correction` that may pass at each place, in brightness and in colour, and g − H r.
+
+        All but `planes` lack the margin of `MEAN_RADIUS`.
+        """
         inner = np.s_[:, MEAN_RADIUS:-MEAN_RADIUS, MEAN_RADIUS:-MEAN_RADIUS]
-        repaired = planes.copy()
+        file, repaired = planes[inner], planes.copy()
         repaired[inner] += correction
         left, effect = self._damaged_again(repaired), self._damaged_again(planes)
-        left -= planes[inner]
-        effect -= planes[inner]
+        np.subtract(file, left, out=left)
+        effect -= file
         # H is only an estimate, and noise lets only part of it be undone. So its own effect may be left over too.
         bands = (left, effect), (_blurred(left, _SMOOTHING), _blurred(effect, _SMOOTHING))
         ratios = []
         for band, allowance in zip(bands, self._allowances, strict=True):
             found, of_filter = (_blurred(_squares(part), _NEIGHBOURHOOD) for part in band)
-            ratios.append(found / (of_filter + allowance[: len(found)]))
-        return np.sqrt(np.maximum(*ratios))
-
-    def faded(self, planes: Planes, correction: Planes) -> Planes:
-        """The part of `correction` that may pass. It lacks the margin of `MEAN_RADIUS` that `planes` have."""
-        share = ((_NONE_FROM - self.excess(planes, correction)) / (_NONE_FROM - 1)).clip(0, 1)
+            of_filter += allowance[: len(found)]
+            ratios.append(np.divide(found, of_filter, out=found))
+        share = ((_NONE_FROM - np.sqrt(np.maximum(*ratios))) / (_NONE_FROM - 1)).clip(0, 1)
         if self._softening:  # ink and captions are no halos, and would turn grey
-            share *= 1 - self._softening * _solid_strokes(planes[0, MEAN_RADIUS:-MEAN_RADIUS, MEAN_RADIUS:-MEAN_RADIUS])
-        return correction * share[[0, 1, 1][: len(planes)]]
+            share *= 1 - self._softening * _solid_strokes(file[0])
+        if len(planes) == 3:  # no damage takes all colour away, so what is grey in the file was grey
+            share[1:] *= np.minimum(blur(np.abs(file[1:2]) + np.abs(file[2:]), (_SMOOTHING,) * 2) / _FAINT_COLOR, 1)
+        return share, left

@@ -6,10 +6,12 @@ from zoomstudio.core.grid import Planes
 from zoomstudio.core.neural.weights import weights_of
 from zoomstudio.core.restoration.damage import Damage
 from zoomstudio.core.restoration.design import MEAN_RADIUS
+from zoomstudio.core.restoration.faults import share_of_texture
 from zoomstudio.core.restoration.features import TO_YCBCR
 from zoomstudio.core.restoration.guard import Guard
 from zoomstudio.core.restoration.guided_color import guide_colors
 from zoomstudio.core.restoration.restorer import Restorer
+from zoomstudio.core.restoration.texture import roughness
 
 _TO_RGB = np.linalg.inv(TO_YCBCR)
 
@@ -20,13 +22,27 @@ class Repair:
     def __init__(self, damage: Damage) -> None:
         self._restorer, self._guard = Restorer(damage, weights_of("restorer")), Guard(damage)
         self._color_blur = damage.color_blur
+        self._share_of_texture = share_of_texture(damage)
 
-    def correction(self, colors: Planes) -> Planes:
-        """What to add to planes on 0..1. It lacks their margin of `MEAN_RADIUS`."""
+    def of(self, colors: Planes) -> tuple[Planes, Planes]:
+        """Returns what to add to planes on 0..1, and the texture that this takes out of their brightness.
+
+        Both lack the planes' margin of `MEAN_RADIUS`.
+        """
         if len(colors) == 1:
-            return self._guard.faded(colors, self._restorer.correction(np.pad(colors, [(0, 2), (0, 0), (0, 0)]))[:1])
-        planes = np.einsum("ij,jyx->iyx", TO_YCBCR, colors, order="C")
-        inner = planes[:, MEAN_RADIUS:-MEAN_RADIUS, MEAN_RADIUS:-MEAN_RADIUS]
-        repaired = inner + self._restorer.correction(planes)
-        guide_colors(inner, repaired, self._color_blur)
-        return np.einsum("ij,jyx->iyx", _TO_RGB, self._guard.faded(planes, repaired - inner))
+            planes, correction = colors, self._restorer.correction(np.pad(colors, [(0, 2), (0, 0), (0, 0)]))[:1]
+        else:
+            planes = np.einsum("ij,jyx->iyx", TO_YCBCR, colors, order="C")
+            inner = planes[:, MEAN_RADIUS:-MEAN_RADIUS, MEAN_RADIUS:-MEAN_RADIUS]
+            repaired = inner + self._restorer.correction(planes)
+            guide_colors(inner, repaired, self._color_blur)
+            correction = repaired - inner
+        share, left_over = self._guard.judge(planes, correction)
+        correction[:1] *= share[:1]
+        texture = left_over[0] * (self._share_of_texture * share[0])
+        if self._share_of_texture:
+            texture *= roughness(planes[0, MEAN_RADIUS : 1 - MEAN_RADIUS, MEAN_RADIUS : 1 - MEAN_RADIUS])
+        if len(colors) == 1:
+            return correction, texture
+        correction[1:] *= share[1:]
+        return np.einsum("ij,jyx->iyx", _TO_RGB, correction), texture

@@ -12,7 +12,7 @@ from zoomstudio.core.grid import Planes
 from zoomstudio.core.restoration.damage import Damage
 from zoomstudio.core.restoration.design import MEAN_RADIUS, SIDE_STEP
 from zoomstudio.core.restoration.diagnosis import channel_groups, visible_colors
-from zoomstudio.core.restoration.faults import share_of_repair
+from zoomstudio.core.restoration.faults import share_of_repair, share_of_texture
 from zoomstudio.engine.inputs.reader import Reader
 from zoomstudio.engine.runtime.cache import Cache
 
@@ -24,13 +24,13 @@ _STEPS = 2**14
 
 _LONGEST_BLOCK = 352
 _CONTEXT = 16  # pixels around a block that the network sees; what lies further changes under half a grey level
-_KEPT_BYTES = 160 * 2**20  # all of a 24-megapixel photograph
+_KEPT_BYTES = 200 * 2**20  # all of a 24-megapixel photograph
 
 _REACH = _LONGEST_BLOCK + 2 * SIDE_STEP + _CONTEXT + MEAN_RADIUS
 """Correcting a pixel reads none that is further away."""
 
 Correction = NDArray[np.int16]
-"""What to add to pixels, as (rows, columns, colours)."""
+"""What to add to pixels, as (rows, columns, colours). After the colours comes the texture of each group of channels."""
 
 
 class _Overlap(NamedTuple):
@@ -62,7 +62,7 @@ class Corrections:
     def of(self, reader: Reader, damages: tuple[Damage, ...], rows: range, columns: range) -> Correction:
         """The correction of a window. `reader` reads without linear light; each group of channels has a damage."""
         height, width, _ = reader.source.pixels.shape
-        out = np.empty((len(rows), len(columns), reader.colors), np.int16)
+        out = np.empty((len(rows), len(columns), reader.colors + len(damages)), np.int16)
 
         def copied(down: _Overlap, across: _Overlap, waits: bool) -> bool:
             key = reader.source.number, reader.wraps, damages, down.block, across.block
@@ -92,35 +92,61 @@ def _block(reader: Reader, damages: tuple[Damage, ...], rows: range, columns: ra
         for span in (rows, columns)
     ]
     colors = visible_colors(reader.read(*seen), reader.levels.has_alpha)
-    out = np.zeros((len(rows), len(columns), len(colors)), np.int16)
-    for channels, damage in zip(channel_groups(len(colors)), damages, strict=True):
+    out = np.zeros((len(rows), len(columns), len(colors) + len(damages)), np.int16)
+    wanted = np.s_[..., _CONTEXT : _CONTEXT + len(rows), _CONTEXT : _CONTEXT + len(columns)]
+    for number, (channels, damage) in enumerate(zip(channel_groups(len(colors)), damages, strict=True)):
         if share := share_of_repair(damage):
-            correction = _repair(damage).correction(colors[channels])
-            wanted = correction[:, _CONTEXT : _CONTEXT + len(rows), _CONTEXT : _CONTEXT + len(columns)]
-            out[..., channels] = np.moveaxis(np.rint(share * _STEPS * wanted.clip(-1, 1)), 0, 2)
+            correction, texture = _repair(damage).of(colors[channels])
+            out[..., channels] = np.moveaxis(np.rint(share * _STEPS * correction[wanted].clip(-1, 1)), 0, 2)
+            out[..., len(colors) + number] = np.rint(share * _STEPS * texture[wanted].clip(-1, 1))
     return out
 
 
 class RestoredReader(Reader):
-    """Reads the input with `strength` times its corrections added."""
+    """Reads the input with `strength` times its corrections added, and with `restore_texture` of its texture kept."""
 
-    def __init__(self, reader: Reader, corrections: Corrections, damages: tuple[Damage, ...], strength: float) -> None:
+    def __init__(self, reader: Reader, damages: tuple[Damage, ...], strength: float) -> None:
         super().__init__(reader.source, reader.settings)
-        self._corrections, self._damages, self._strength = corrections, damages, strength
         source, plain = reader.source, {**reader.settings, "linear_light": False}
         frames = [source] if source.pixels.ndim == 3 else map(source.slice_at, range(len(source.pixels)))
         self._frames = [Reader(frame, plain) for frame in frames]
+        self._corrections = source.remembered_for_all((Corrections, self._frames[0].levels, self.nodata), Corrections)
+        self._damages, self._strength = damages, strength
 
     @property
     def has_plain_bytes(self) -> bool:
         return False
 
     def read(self, *spans: range) -> Planes:
-        levels = self._frames[0].levels
-        stored = self.filled(spans)
+        return self._planes(*self._repaired(spans))
+
+    def read_apart(self, *spans: range) -> tuple[Planes, Planes | None]:
+        pixels, texture = self._repaired(spans)
+        planes = self._planes(pixels, None)
+        if texture is None:
+            return planes, None
+        if self.levels.has_alpha or self.levels.linear_light:
+            return planes, self._planes(pixels, texture) - planes
+        return planes, np.moveaxis(texture / self.levels.span, -1, 0).astype(np.float32, order="C")
+
+    def _repaired(self, spans: tuple[range, ...]) -> tuple[NDArray[Any], NDArray[Any] | None]:
+        """Returns the corrected pixels and the texture to keep, in the unit of the stored values."""
+        stored, correction = self.filled(spans), self._correction(spans)
         pixels: NDArray[Any] = stored.astype(np.float32 if stored.itemsize <= 2 else np.float64)
-        colors = pixels[..., : self.colors]
-        colors += self._correction(spans) * pixels.dtype.type(self._strength * levels.span / _STEPS)
+        step = pixels.dtype.type(self._strength * self.levels.span / _STEPS)
+        pixels[..., : self.colors] += correction[..., : self.colors] * step
+        texture, share = correction[..., self.colors :], self.settings["restore_texture"]
+        return pixels, texture * pixels.dtype.type(step * share) if share and self._has_texture else None
+
+    @property
+    def _has_texture(self) -> bool:
+        return any(map(share_of_texture, self._damages))
+
+    def _planes(self, pixels: NDArray[Any], texture: NDArray[Any] | None) -> Planes:
+        """Adds the texture to `pixels`, clips them, and converts them."""
+        levels, colors = self._frames[0].levels, pixels[..., : self.colors]
+        if texture is not None:
+            colors += texture
         np.clip(colors, *(levels.black + levels.span * bound for bound in levels.bounds), out=colors)
         return self.levels.to_planes(pixels)
 

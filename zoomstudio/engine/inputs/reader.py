@@ -50,6 +50,10 @@ class Reader:
         """
         return self.levels.to_planes(self.filled(spans))
 
+    def read_apart(self, *spans: range) -> tuple[Planes, Planes | None]:
+        """Reads a window as two parts: without the texture that restoring keeps, and that texture if there is any."""
+        return self.read(*spans), None
+
     def reach(self, is_in_slice: bool) -> int:
         """How far beyond a window stored pixels are read for it, along rows and columns or else across slices."""
         return RINGS if self.nodata else 0

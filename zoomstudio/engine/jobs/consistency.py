@@ -83,14 +83,13 @@ def _pieces(along: AxisGeometry, outputs: range, reach: float) -> list[Axis]:
 
 def measure_fit(job: Job, pixels: NDArray[Any], region: Region | None = None) -> Fit:
     """Measures the stored `pixels` of a region of the result. The method must have a sensor."""
-    from zoomstudio.core.fitted.recording import noise_of  # loads LLVM
-    from zoomstudio.core.fitted.sensor import Sensor
+    from zoomstudio.core.fitted.sensor import Sensor  # loads LLVM
     from zoomstudio.core.sampling.resample import resample
 
     region = region or job.region
     if job.layout.degrees:
         return _fit_before_turning(job, pixels, region)
-    sensor, noise = Sensor.of(job.settings), noise_of(job.resolved)
+    sensor, noise = Sensor.of(job.settings), job.analysis.content.noise
     down, across = (
         _pieces(along, outputs, sensor.kernel(min(along.axis.step, 1)).radius)
         for along, outputs in zip(job.geometry, region.spans, strict=True)
@@ -105,7 +104,7 @@ def measure_fit(job: Job, pixels: NDArray[Any], region: Region | None = None) ->
             errors = errors[~np.isnan(errors)]  # NaN has spread to every footprint that touches a gap
             squares += float(np.square(errors).sum(dtype=np.float64))
             count += errors.size
-    is_restored = bool(job.restoration.strength or job.restoration.pixelation)
+    is_restored = bool(job.analysis.strength or job.analysis.pixelation)
     return Fit(squares, count, str(noise) if noise else "", is_restored, noise.is_kept and noise.sigma > 0)
 
 

@@ -12,10 +12,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from zoomstudio.core.cancelling import Cancelled, never
 from zoomstudio.core.grid import Axes, Settings
+from zoomstudio.engine.inputs.analysis import Analysis, analyze
 from zoomstudio.engine.inputs.reader import Reader
-from zoomstudio.engine.inputs.restoring import Restoration
 from zoomstudio.engine.inputs.source import Source
-from zoomstudio.engine.jobs.auto_settings import resolved_settings
 from zoomstudio.engine.jobs.geometry import AxisGeometry, Spans
 from zoomstudio.engine.jobs.limits import Factor, require_memory
 from zoomstudio.engine.jobs.renderer import Copier, Renderer, State, renderer_for
@@ -162,18 +161,13 @@ class Job:
         return self.reader.levels
 
     @cached_property
-    def restoration(self) -> Restoration:
-        enlarges = any(axis.step < 1 for axis in self.axes)
-        return Restoration.of(self.reader, self.method, enlarges, may_reduce=True)
-
-    @cached_property
-    def resolved(self) -> Settings:
-        """The settings as the method gets them: with what they need to know of the picture."""
-        return resolved_settings(self.method, self.restoration)
+    def analysis(self) -> Analysis:
+        return analyze(self.reader, self.method, any(axis.step < 1 for axis in self.axes), may_reduce=True)
 
     @cached_property
     def renderer(self) -> Copier | Renderer | TurnedRenderer:
-        return self._renderer(self.restoration.reader, self.method, self.resolved)
+        analysis = self.analysis
+        return self._renderer(analysis.restored(self.reader), self.method, analysis.content.beside(self.settings))
 
     def _renderer(self, reader: Reader, method: Method, settings: Settings) -> Copier | Renderer | TurnedRenderer:
         geometry = self._read_geometry
@@ -188,14 +182,14 @@ class Job:
     @property
     def _read_geometry(self) -> tuple[AxisGeometry, ...]:
         """The geometry from the pixels that the method gets, which are fewer in a pixelated picture."""
-        pixelation = self.restoration.pixelation
+        pixelation = self.analysis.pixelation
         return (
             tuple(map(AxisGeometry.in_true_pixels, self.geometry, pixelation.blocks)) if pixelation else self.geometry
         )
 
     def inputs_for(self, axis: int, outputs: range) -> range:
         """The stored pixels that computing `outputs` may read along an axis."""
-        read, pixelation = self.renderer.inputs_for(axis, outputs), self.restoration.pixelation
+        read, pixelation = self.renderer.inputs_for(axis, outputs), self.analysis.pixelation
         return pixelation.stored(axis, read) if pixelation else read
 
     @property
@@ -222,7 +216,7 @@ class Job:
 
     def _restoring(self, tile: Region, cancelled: Callable[[], bool]) -> Iterator[State]:
         """The input before and after restoring, each enlarged plainly."""
-        if self.restoration.strength:
+        if self.analysis.strength:
             cubic = find_method("cubic")
             settings = {**cubic.constants, **complete_settings(cubic, {})}
 
@@ -230,9 +224,8 @@ class Job:
                 (state,) = self._renderer(reader, cubic, settings).states(tile.spans, cancelled)
                 state.write(spans, out)
 
-            for label, reader in zip(
-                RESTORING_STEPS, (self.restoration.unrestored, self.restoration.reader), strict=True
-            ):
+            readers = self.analysis.unrestored(self.reader), self.analysis.restored(self.reader)
+            for label, reader in zip(RESTORING_STEPS, readers, strict=True):
                 yield State(partial(write, reader), label)
 
     def _clip(self, region: Region | None) -> Region:

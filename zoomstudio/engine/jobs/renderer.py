@@ -201,18 +201,21 @@ class Renderer:
     ) -> Iterator[Step]:
         halos = [*halos[:-2], *(halo + self._margin_in_slice for halo in halos[-2:])]
         axes = tuple(along.part(span, halo) for along, span, halo in zip(geometry, spans, halos, strict=True))
-        planes = self._reader.read(*(axis.inputs for axis in axes))
+        inputs = [axis.inputs for axis in axes]
+        # A fit would sharpen the texture, and draw its grains out into worms.
+        is_fit = len(axes) == 2 and self._method.has_sensor and any(axis.step < 1 for axis in axes)
+        planes, texture = self._reader.read_apart(*inputs) if is_fit else (self._reader.read(*inputs), None)
         if len(axes) == 2:
-            yield from self._steps_in_image(self._reader.source, planes, axes, cancelled)
+            yield from self._steps_in_image(self._reader.source, planes, axes, cancelled, texture)
         else:
             block = self._zoomed_block(planes, axes, cancelled)
             yield Step(lambda: block)
 
     def _steps_in_image(
-        self, source: Source, planes: Planes, axes: Axes, cancelled: Callable[[], bool]
+        self, source: Source, planes: Planes, axes: Axes, cancelled: Callable[[], bool], texture: Planes | None = None
     ) -> Iterator[Step]:
         """`planes` were read from `source`, which is the image or one slice of the volume."""
-        tile = Tile(planes, axes, self._levels.has_alpha, self._levels.bounds)
+        tile = Tile(planes, axes, self._levels.has_alpha, self._levels.bounds, texture)
         if self._network is None:
             return self._module.steps(tile, self._settings)
         result = NetworkResult(self._network, Reader(source, self._reader.settings))

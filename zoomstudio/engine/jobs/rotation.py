@@ -12,8 +12,8 @@ from zoomstudio.core.classical.corners import Shape, coverage, frame_around, fra
 from zoomstudio.core.errors import DivergenceError, SettingError
 from zoomstudio.core.grid import Planes, Settings
 from zoomstudio.core.sampling.missing import full_opacity
+from zoomstudio.engine.inputs.analysis import analyze
 from zoomstudio.engine.inputs.reader import Reader
-from zoomstudio.engine.inputs.restoring import Restoration
 from zoomstudio.engine.inputs.source import Source
 from zoomstudio.engine.jobs.limits import is_finite_number, require_memory
 from zoomstudio.engine.methods.registry import METHODS, MethodName, complete_settings, usable_method
@@ -107,8 +107,8 @@ class Rotation:
         if only_copies:
             out = self._nearest(pixels, times, cancelled)
         else:
-            restoration = Restoration.of(reader, self._declared, enlarges=False)
-            out = self._interpolated(restoration.reader, times, cancelled)
+            analysis = analyze(reader, self._declared, enlarges=False)
+            out = self._interpolated(analysis.restored(reader), times, cancelled)
             if reader.nodata:
                 reader.nodata.mark(out, self._nearest(pixels, times, cancelled))
         if self.adds_alpha(source):

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zoomstudio.core.cancelling import never
-from zoomstudio.engine.inputs.restoring import Restoration
+from zoomstudio.engine.inputs.analysis import Analysis
 from zoomstudio.engine.jobs.job import Frame
 from zoomstudio.engine.jobs.tiling import Region, tiles_in
 from zoomstudio.engine.jobs.volume import VolumeJob
@@ -49,5 +49,5 @@ class Section:
         yield Frame(0, "result", None, region, self.run(region, progress, cancelled))
 
     @property
-    def restoration(self) -> Restoration:
-        return self.volume.restoration
+    def analysis(self) -> Analysis:
+        return self.volume.analysis

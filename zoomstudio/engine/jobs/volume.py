@@ -10,11 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from zoomstudio.core.cancelling import never
 from zoomstudio.core.grid import Settings
+from zoomstudio.engine.inputs.analysis import Analysis, analyze
 from zoomstudio.engine.inputs.reader import Reader
-from zoomstudio.engine.inputs.restore_options import asks_for_restoring
-from zoomstudio.engine.inputs.restoring import Restoration
 from zoomstudio.engine.inputs.source import Source
-from zoomstudio.engine.jobs.auto_settings import resolved_settings
 from zoomstudio.engine.jobs.geometry import Spans
 from zoomstudio.engine.jobs.limits import Factor, require_memory
 from zoomstudio.engine.jobs.renderer import Copier, Renderer, renderer_for
@@ -71,21 +69,13 @@ class VolumeJob:
         return out
 
     @cached_property
-    def restoration(self) -> Restoration:
-        return Restoration.of(self.reader, self.method, enlarges=True)
-
-    @cached_property
-    def resolved(self) -> Settings:
-        """The settings as the method gets them, with what is found in a typical slice."""
-        # A slice alone may pass for a photograph, but `auto` never restores a volume.
-        enlarges = asks_for_restoring(self.settings) and any(axis.step < 1 for axis in self.axes[1:])
-        restoration = Restoration.of(Reader(self._typical_slice(), self.settings), self.method, enlarges)
-        return resolved_settings(self.method, restoration, is_volume=True)
+    def analysis(self) -> Analysis:
+        return analyze(self.reader, self.method, any(axis.step < 1 for axis in self.axes[1:]))
 
     @cached_property
     def renderer(self) -> Copier | Renderer | TurnedRenderer:
-        reader, geometry = self.restoration.reader, self.geometry
-        return turned(renderer_for(reader, geometry, self.method, self.resolved), reader, geometry, self.layout)
+        reader, settings = self.analysis.restored(self.reader), self.analysis.content.beside(self.settings)
+        return turned(renderer_for(reader, self.geometry, self.method, settings), reader, self.geometry, self.layout)
 
     def inputs_for(self, axis: int, outputs: range) -> range:
         return self.renderer.inputs_for(axis, outputs)
@@ -102,11 +92,3 @@ class VolumeJob:
     def _compute(self, spans: Spans, out: NDArray[Any], cancelled: Callable[[], bool]) -> None:
         (state,) = self.renderer.states(spans, cancelled)
         state.write(spans, out if out.ndim == 4 else out[..., None])
-
-    def _typical_slice(self) -> Source:
-        """The slice nearest to the middle that has data. What is measured in it stands for all."""
-        source, nodata = self.source, self.reader.nodata
-        middle = len(source.pixels) // 2
-        outwards = sorted(range(len(source.pixels)), key=lambda index: abs(index - middle))
-        with_data = (index for index in outwards if not (nodata and source.slice_at(index).extremes(nodata).is_empty))
-        return source.slice_at(next(with_data, middle))

@@ -179,7 +179,7 @@ class Method:
     Its module has `margin(settings)`, the number of pixels beyond the halo that it reads without enlarging them.
     """
     tells_colors_apart: bool = False
-    """It works on brightness alone, unless the setting `independent_colors` says that this would not do."""
+    """It works on brightness alone, unless the analysis of the picture says that this would not do."""
     evolves_in_stages: bool = False
     """It enlarges in stages, and a volume in all three dimensions. Its module has `spare(settings, dimensions)`."""
     has_steps: bool = False

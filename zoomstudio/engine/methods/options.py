@@ -63,6 +63,17 @@ DAMAGE = (
 )
 """The options that state the damage, in the order of `Amounts`."""
 
+TEXTURE = Parameter(
+    name="restore_texture",
+    symbol="Texture",
+    default=0.35,
+    range=(0, 1),
+    help="The share of what was removed as noise and compression that is given back, in brightness. "
+    "More keeps skin, fur and grain; less is smoother.",
+)
+
+RESTORING = RESTORE, *DAMAGE, TEXTURE
+
 LAST_STEP = Parameter(
     name="last_step",
     symbol="Stop at step",
@@ -72,8 +83,14 @@ LAST_STEP = Parameter(
 )
 
 OPTIONS = (
-    RESTORE,
-    *DAMAGE,
+    *RESTORING,
+    Parameter(
+        name="measurement",
+        symbol="Values are measured",
+        default=False,
+        help="Treat an 8-bit or colour picture as scientific data, as floats, 16-bit grey and calibrated files always "
+        "are: nothing is restored unless you ask, and the noise is kept.",
+    ),
     Parameter(
         name="deblur",
         symbol="Deblur",

@@ -15,7 +15,6 @@ from zoomstudio.engine.jobs.tiling import Region
 from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.engine.runtime.pool import Progress
 from zoomstudio.files.export.file_settings import (
-    overrules_restoring,
     placement_of,
     with_file_settings,
     with_stated_meaning,
@@ -125,9 +124,7 @@ def enlarge_to_file(
         metadata = picture.metadata
     warning = write(path, pages, picture, placements, replace(export.options, dpi=export.dpi), metadata)
     fit = Fit.combined([meter.fit for meter in meters]) if meters else None
-    findings = dict.fromkeys(filter(None, (str(job.restoration.report) for job in jobs)))
-    if fit and overrules_restoring(picture, export.recipe):
-        findings["not restored: auto is off for a calibrated or microscopy file"] = None
+    findings = dict.fromkeys(filter(None, (str(job.analysis) for job in jobs)))
     if fit and jobs[0].method.is_network:
         findings["contains detail that the network invented"] = None
     return Saved(pages[0].shape, len(pages), warning, fit, "; ".join(findings), 1 / min(placements[0].pixel_size()))

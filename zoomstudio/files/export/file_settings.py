@@ -3,7 +3,6 @@
 from dataclasses import replace
 from pathlib import Path
 
-from zoomstudio.engine.inputs.restore_options import asks_for_restoring, stated_amounts
 from zoomstudio.engine.jobs.recipe import Recipe
 from zoomstudio.engine.jobs.turn import Layout
 from zoomstudio.files.formats.catalog import format_for
@@ -15,24 +14,14 @@ from zoomstudio.files.picture.picture import GUESSED_ALPHA, Picture
 def with_file_settings(picture: Picture, recipe: Recipe, frame: int = 0) -> Recipe:
     """Returns the recipe with what the file says about that frame's channels, missing data and calibration.
 
-    A nodata, a noise level or a wish for restoring that was given wins.
+    A nodata that was given wins.
     """
     page = picture.pages[frame]
     if len(page.channels) in (2, 4) and not page.has_alpha:
         recipe = recipe.with_settings(alpha_channel=False)
     if page.nodata is not None and recipe.complete["nodata"] == "none":
         recipe = recipe.with_settings(nodata=page.nodata)
-    if overrules_restoring(picture, recipe):
-        recipe = recipe.with_settings(restore="off")
-    settings = recipe.complete
-    if picture.holds_measurements and settings.get("noise") == "auto" and not asks_for_restoring(settings):
-        recipe = recipe.with_settings(noise="keep")
-    return recipe
-
-
-def overrules_restoring(picture: Picture, recipe: Recipe) -> bool:
-    settings = recipe.complete
-    return picture.holds_measurements and settings["restore"] == "auto" and not stated_amounts(settings)
+    return recipe.with_settings(measurement=True) if picture.holds_measurements else recipe
 
 
 def placement_of(layout: Layout, recipe: Recipe) -> Placement:

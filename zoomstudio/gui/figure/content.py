@@ -98,8 +98,8 @@ class FigureSource:
                 scores = scorer.scores(pixels)
                 score = f"{scores.psnr:.2f} dB" + f", SSIM {scores.ssim:.3f}" * (not math.isnan(scores.ssim))
             panels.append(self._panel(self.labels[pane], score, pixels))
-        report = Jobs(self._inputs, self._result_recipe).first.restoration.report
-        sentence = f"{methods_sentence(self._planned, self._result_recipe, report)} {self._shown}".strip()
+        analysis = Jobs(self._inputs, self._result_recipe).first.analysis
+        sentence = f"{methods_sentence(self._planned, self._result_recipe, analysis)} {self._shown}".strip()
         return Content(detail, tuple(panels), sentence)
 
     def _panel(self, label: str, score: str, pixels: Pixels) -> Panel:

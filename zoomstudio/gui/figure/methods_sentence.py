@@ -3,12 +3,12 @@
 from pathlib import Path
 
 from zoomstudio.core.wording import listed, sentence
-from zoomstudio.engine.inputs.restoring import Report
+from zoomstudio.engine.inputs.analysis import Analysis
 from zoomstudio.engine.jobs.recipe import Recipe
 from zoomstudio.engine.methods.classical import CHA_KIM
 from zoomstudio.engine.methods.declaration import Method
 from zoomstudio.engine.methods.fitted import REGULARIZED
-from zoomstudio.engine.methods.options import DAMAGE, OPTIONS, RESTORE
+from zoomstudio.engine.methods.options import DAMAGE, OPTIONS, RESTORING, TEXTURE
 from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.engine.version import VERSION
 from zoomstudio.experiments.reference import Degradation
@@ -31,27 +31,27 @@ def _settings(method: Method, recipe: Recipe) -> str:
     """All of the method's parameters, since defaults may change, and the options that were set."""
     values, changed = recipe.complete, recipe.changed
     stated = [p for p in method.parameters if p.applies(values) and p.changes_pixels]
-    stated += [option for option in OPTIONS if option.name in changed and option not in (RESTORE, *DAMAGE)]
+    stated += [option for option in OPTIONS if option.name in changed and option not in RESTORING]
     words = ", ".join(f"{p.name} = {p.shown(values[p.name])}" for p in stated)
     return f" ({words})" if words else ""
 
 
-def _restoring(report: Report, recipe: Recipe) -> str:
+def _restoring(analysis: Analysis, recipe: Recipe) -> str:
     values = recipe.complete
     amounts = {
         option.name: round(found, 2) if values[option.name] == "auto" else values[option.name]
-        for option, found in zip(DAMAGE, report.automatic, strict=True)
+        for option, found in zip(DAMAGE, analysis.automatic, strict=True)
     }
+    amounts[TEXTURE.name] = values[TEXTURE.name]
     stated = ", ".join(f"{name} = {amount:g}" for name, amount in amounts.items() if amount)
-    done = [report.found.replace(": removed", " by removing") + f" ({stated})" * bool(stated)] * report.is_restored
-    done += ["redrawn as a jagged drawing"] * report.is_redrawn
-    done += [f"reduced to one pixel for each block of {report.block_side}×{report.block_side}"] * bool(
-        report.block_side
-    )
+    done = [analysis.found.replace(": removed", " by removing") + f" ({stated})"] if analysis.strength else []
+    done += ["redrawn as a jagged drawing"] * analysis.content.is_drawing
+    if side := analysis.block_side:
+        done.append(f"reduced to one pixel for each block of {side}×{side}")
     return f"The input was first {listed(done[::-1])}." if done else "The input was not restored."
 
 
-def methods_sentence(subject: Subject, recipe: Recipe, report: Report) -> str:
+def methods_sentence(subject: Subject, recipe: Recipe, analysis: Analysis) -> str:
     method = find_method(recipe.method)
     done = "resized" if any(axis.step > 1 for axis in subject.axes) else "enlarged"
     what = "volume" if subject.has_new_slices else "image"
@@ -62,7 +62,7 @@ def methods_sentence(subject: Subject, recipe: Recipe, report: Report) -> str:
     ]
     if subject.turn:
         parts[0] += f", and then turned {abs(subject.turn):g}° {'anticlockwise' if subject.turn > 0 else 'clockwise'}"
-    parts = [f"{sentence(parts[0])}.", _restoring(report, recipe)]
+    parts = [f"{sentence(parts[0])}.", _restoring(analysis, recipe)]
     if subject.has_new_slices and not (method.is_separable or method.evolves_in_stages):
         parts.insert(1, "That enlarged each slice, and monotone cubic Hermite interpolation filled in between them.")
     if method.is_network:

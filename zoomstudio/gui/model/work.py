@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from zoomstudio.engine.inputs.analysis import is_measurement
 from zoomstudio.engine.inputs.on_demand import Array
-from zoomstudio.engine.inputs.restoring import may_be_measurements
 from zoomstudio.engine.jobs.recipe import Recipe, Target
 from zoomstudio.engine.methods.registry import DEFAULT
 from zoomstudio.experiments.samples import SAMPLES
@@ -62,10 +62,10 @@ class Opened:
         if sample and sample.is_point_sampled:
             return FOR_DRAWINGS
         is_stack = len(picture.arrays) > 1 and not any(page.duration for page in picture.pages)
-        if (sample and sample.is_measurement) or is_stack or picture.holds_measurements or picture.as_stored:
+        if (sample and sample.is_measurement) or is_stack or picture.as_stored:
             return DEFAULT
         settings = with_file_settings(picture, Recipe()).complete
-        return DEFAULT if may_be_measurements(picture.sources[0].pixels, settings) else FOR_PHOTOGRAPHS
+        return DEFAULT if is_measurement(picture.sources[0].pixels, settings) else FOR_PHOTOGRAPHS
 
 
 @dataclass(frozen=True)

@@ -82,20 +82,20 @@ def _fit_caption(fit: Fit, is_redrawn: bool, tip: str) -> Caption:
 
 
 def _finished(summary: Summary, whole: Region) -> list[Caption]:
-    where, report, fit = region_words(summary.layer.region, whole), summary.report, summary.fit
-    found, captions = sentence(report.found), []
-    if side := report.block_side:
+    where, analysis, fit = region_words(summary.layer.region, whole), summary.analysis, summary.fit
+    found, captions = sentence(analysis.found), []
+    if side := analysis.block_side:
         tip = f"Nearest had enlarged this picture by {side}. Choose that method to keep the blocks."
         captions.append(Caption(f"Enlarged from its true pixels, which are blocks of {side}×{side}", tip))
-    if report.is_restored:
+    if analysis.strength:
         without_figures = re.sub(r" of about [\d./]+( pixels)?", "", found)
         captions.append(Caption(without_figures, f"{found}. R shows what was taken away."))
-    if report.contradiction:
-        captions.append(Caption(sentence(report.contradiction), "The stated value is used all the same.", "warning"))
+    if analysis.contradiction:
+        captions.append(Caption(sentence(analysis.contradiction), "The stated value is used all the same.", "warning"))
     if fit and fit.count and not summary.scores:
-        tip = f"{sentence(str(fit))}. Measured over {where}." + f" {found}." * bool(found and not report.is_restored)
-        captions.append(_fit_caption(fit, report.is_redrawn, tip))
-    elif report.is_redrawn:
+        tip = f"{sentence(str(fit))}. Measured over {where}." + f" {found}." * bool(found and not analysis.strength)
+        captions.append(_fit_caption(fit, analysis.content.is_drawing, tip))
+    elif analysis.content.is_drawing:
         captions.append(Caption("Redrawn as a jagged drawing", f"{found}."))
     if scores := summary.scores:
         tip = (

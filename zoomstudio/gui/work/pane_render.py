@@ -7,7 +7,7 @@ from functools import partial
 from itertools import islice
 
 from zoomstudio.core.grid import Pixels
-from zoomstudio.engine.inputs.restoring import Report
+from zoomstudio.engine.inputs.analysis import Analysis
 from zoomstudio.engine.jobs.consistency import Fit
 from zoomstudio.engine.jobs.job import Job
 from zoomstudio.engine.jobs.recipe import Recipe
@@ -51,7 +51,7 @@ class Summary:
     seconds: float
     fit: Fit | None
     scores: Scores | None
-    report: Report
+    analysis: Analysis
 
 
 @dataclass(frozen=True)
@@ -116,7 +116,7 @@ class Render:
         precompiler.wait_for(find_method(self.recipe.method).module, request.cancelled)
         jobs = Jobs(self.inputs, self.recipe)
         job = jobs.first
-        if job.restoration.strength:
+        if job.analysis.strength:
             precompiler.wait_for(RESTORER, request.cancelled)
         if not job.layout.is_exact:
             precompiler.wait_for(TURNING, request.cancelled)
@@ -146,7 +146,7 @@ class Render:
             jobs.run(region, request.cancelled)
             seconds = min(seconds, time.perf_counter() - started)
         scores = scorer.scores(pixels) if scorer else None
-        yield Summary(layer, seconds, jobs.fit(pixels, region), scores, job.restoration.report)
+        yield Summary(layer, seconds, jobs.fit(pixels, region), scores, job.analysis)
         if not contains(region, self.plan.overview):
             yield from self._surroundings(jobs, region, display, request)
 

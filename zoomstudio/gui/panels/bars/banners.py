@@ -57,6 +57,6 @@ class BlocksOffer(_ModeBar):
         if self._is_declined or not studio.is_enlarging:
             self.hide()
         elif summary := self._comparison.previews[studio.result].summary:  # it stays as it is while a render runs
-            side = summary.report.block_side
+            side = summary.analysis.block_side
             self.text.setText(f"Its pixels are blocks of {side}×{side}, which are smoothed away. Pixel art wants them.")
             self.setVisible(side is not None)

@@ -3,7 +3,7 @@
 from PySide6.QtCore import QEvent, QObject, QTimer
 from PySide6.QtWidgets import QFrame, QMenu, QWidget
 
-from zoomstudio.engine.methods.options import DAMAGE, LAST_STEP, OPTIONS, RESTORE
+from zoomstudio.engine.methods.options import LAST_STEP, OPTIONS, RESTORING
 from zoomstudio.engine.methods.registry import FAMILIES, find_method
 from zoomstudio.gui.commands.menus import Menus
 from zoomstudio.gui.model.choices import PANE_NAMES
@@ -69,7 +69,7 @@ class AdjustPanel(QWidget):
         self._invented = menus.button("invented", "Show what it invented")
         self._tools = boxed(row(yielding(menus.button("sweep")), yielding(menus.button("tune"))))
         secondary = dict.fromkeys(p for method in FAMILIES for p in method.parameters if p.is_secondary)
-        others = [option for option in OPTIONS if option not in (RESTORE, *DAMAGE, LAST_STEP)]
+        others = [option for option in OPTIONS if option not in (*RESTORING, LAST_STEP)]
         self.options = ParameterRows(studio, [*secondary, *others])
         self.grid = Choice("Grid", _GRIDS, lambda grid: studio.edit(grid=grid), _GRID_TIP)
         self._grid_row = boxed(field(FittingLabel("Grid"), self.grid))

@@ -6,9 +6,9 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from zoomstudio.core.restoration.amounts import Amounts
+from zoomstudio.engine.inputs.analysis import why_auto_is_off
 from zoomstudio.engine.inputs.restore_options import stated_amounts
-from zoomstudio.engine.inputs.restoring import why_auto_is_off
-from zoomstudio.engine.methods.options import DAMAGE, RESTORE
+from zoomstudio.engine.methods.options import DAMAGE, RESTORE, TEXTURE
 from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.gui.commands.menus import Menus
 from zoomstudio.gui.model.state import Studio
@@ -29,19 +29,20 @@ _DECIMALS = Amounts(blur=2, noise=1, color_noise=1, compression=2, halos=2)
 
 
 class RestorePanel(QWidget):
-    """One slider for each kind of damage. An automatic one shows the estimate of the active pane's last render."""
+    """A slider for each kind of damage, and one for the texture. An automatic one shows the active pane's estimate."""
 
     def __init__(self, studio: Studio, comparison: Comparison, menus: Menus) -> None:
         super().__init__()
         self._studio, self._comparison = studio, comparison
         self._automatic = Amounts()
         self.rows = {option.name: ParameterRow(option, stacked=True) for option in DAMAGE}
-        for name, slider in self.rows.items():
+        self.texture = ParameterRow(TEXTURE, stacked=True)
+        for name, slider in {**self.rows, TEXTURE.name: self.texture}.items():
             slider.edited.connect(partial(self._state, name))
         self.note = label(muted=True, wrap=True)
         self.switch_on = button("Switch restoring on", lambda: studio.tune({"restore": "auto"}))
         heading = row(label("Restore", bold=True), STRETCH, menus.icon_button("removed"))
-        self.setLayout(column(heading, self.switch_on, self.note, *self.rows.values(), spacing=4))
+        self.setLayout(column(heading, self.switch_on, self.note, *self.rows.values(), self.texture, spacing=4))
         studio.changed.connect(self._refresh)
         comparison.changed.connect(self._follow_the_estimate)
         self._refresh()
@@ -51,18 +52,16 @@ class RestorePanel(QWidget):
 
     def _follow_the_estimate(self) -> None:
         summary = self._comparison.active.summary
-        if summary and summary.report.automatic != self._automatic:
-            self._automatic = summary.report.automatic
+        if summary and summary.analysis.automatic != self._automatic:
+            self._automatic = summary.analysis.automatic
             self._refresh()
 
     def _why_auto_is_off(self) -> str | None:
         studio = self._studio
         if studio.tab == "rotate":
             return "when rotating"
-        settings = studio.recipe().complete
-        if settings["restore"] == "off":  # the file has overruled auto
-            return "for a calibrated or microscopy file"
         enlarges = any(axis.step < 1 for axis in studio.planned.axes)
+        settings = studio.recipe().complete
         return why_auto_is_off(studio.picture.arrays[studio.frame], settings, find_method(studio.method), enlarges)
 
     def _refresh(self) -> None:
@@ -76,6 +75,10 @@ class RestorePanel(QWidget):
             slider.show_value(settings[name])
             is_idle = is_grey and name == "restore_color_noise" and settings[name] == "auto"
             slider.setVisible(not (is_off or is_idle or is_unheld))
+        removed = self._automatic._replace(**stated_amounts(settings))
+        self.texture.show_value(settings[TEXTURE.name])
+        self.texture.setVisible(not (is_off or is_unheld))
+        self.texture.setEnabled(bool(removed.noise or removed.compression) or studio.tab != "zoom")
         self.switch_on.setVisible(is_off)
         reason = self._why_auto_is_off() if settings["restore"] == "auto" and not stated_amounts(settings) else None
         note = f"Nothing is restored {reason}, until you set one of these." if reason else ""

@@ -1,0 +1,32 @@
+"""What the analysis of a whole picture tells the methods that have a sensor, which see only one tile of it."""
+
+from typing import NamedTuple
+
+from zoomstudio.core.fitted.sharpness import Sharpness
+from zoomstudio.core.grid import Settings
+from zoomstudio.core.restoration.noise import Noise
+
+_KEY = "found content"  # no parameter can have this name
+
+
+class Content(NamedTuple):
+    """The default stands for a clean photograph."""
+
+    is_drawing: bool = False
+    """Whether it is a jagged drawing, whose outlines are to be redrawn."""
+    noise: Noise = Noise()
+    """The noise that the fit is to leave out: the stated one, or what was found and restoring has left."""
+    smoothness: float = 0.0
+    """It is 0 for a picture with edges, up to 1 for one without."""
+    has_independent_colors: bool = False
+    """Whether brightness cannot stand for the colours when detail is added."""
+    sharpness: Sharpness = Sharpness()
+    """The width of its edges and its grain, which are measured only for a Gaussian sensor."""
+
+    def beside(self, settings: Settings) -> Settings:
+        """Returns the settings as a method gets them, with this in them."""
+        return {**settings, _KEY: self}
+
+    @classmethod
+    def of(cls, settings: Settings) -> "Content":
+        return settings.get(_KEY) or cls()
