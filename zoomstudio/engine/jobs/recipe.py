@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 from numpy.typing import ArrayLike
@@ -10,12 +11,14 @@ from zoomstudio.core.cancelling import never
 from zoomstudio.core.errors import SettingError
 from zoomstudio.core.grid import Settings
 from zoomstudio.engine.inputs.source import Source
+from zoomstudio.engine.jobs.fusion import FusionJob
 from zoomstudio.engine.jobs.geometry import check_crop, cropped_spans
 from zoomstudio.engine.jobs.job import Job
 from zoomstudio.engine.jobs.limits import plan_axes
 from zoomstudio.engine.jobs.turn import checked_turn, turned_shape
 from zoomstudio.engine.jobs.volume import VolumeJob
 from zoomstudio.engine.methods.declaration import folded, folded_names
+from zoomstudio.engine.methods.fusing import FUSE
 from zoomstudio.engine.methods.method_files import revision
 from zoomstudio.engine.methods.options import OPTIONS
 from zoomstudio.engine.methods.registry import DEFAULT, changed_settings, complete_settings, find_method, method_name
@@ -116,9 +119,9 @@ class Recipe:
     def job(self, image: ArrayLike | Source, tile_side: int | None = None) -> Job:
         source = image if isinstance(image, Source) else Source(image)
         arguments = self.target.arguments(self.input_shape(source.array.shape))
-        return Job(
+        make = FusionJob if self.method == FUSE.name else partial(Job, method=self.method)
+        return make(
             source,
-            method=self.method,
             grid=self.grid,
             settings=self.settings,
             crop=self.crop,

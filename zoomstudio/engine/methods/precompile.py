@@ -20,6 +20,7 @@ from zoomstudio import core
 from zoomstudio.core.cancelling import Cancelled
 from zoomstudio.core.compiled import jit
 from zoomstudio.core.compiled.code_cache import writable_folder
+from zoomstudio.engine.methods.fusing import FUSE
 from zoomstudio.engine.methods.registry import DEFAULT, METHODS, find_method
 from zoomstudio.engine.runtime.pool import thread_count
 from zoomstudio.engine.runtime.second_process import is_bundle, start_second_process
@@ -33,7 +34,7 @@ _IN_ORDER, _AT_FULL_SPEED, _BACKWARDS = "in-order", "at-full-speed", "backwards"
 _POLL_SECONDS = 0.02  # how soon a wait notices that it was cancelled
 # What the first screen shows comes first.
 _FIRST = "sampling.byte_resample", *(find_method(name).module for name in ("cubic", "edge-forming", DEFAULT)), RESTORER
-_LAST = TURNING, "classical.rotation", "edge_forming.volume_method", VOLUMES, "fitted.held"
+_LAST = TURNING, "classical.rotation", "edge_forming.volume_method", VOLUMES, "fitted.held", FUSE.module
 _MODULES = tuple(dict.fromkeys((*_FIRST, PNG, *(method.module for method in METHODS), *_LAST)))
 
 

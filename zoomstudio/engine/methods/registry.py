@@ -11,13 +11,14 @@ from zoomstudio.engine.methods.declaration import Method, folded, folded_names, 
 from zoomstudio.engine.methods.decorators import DeclaredFunction
 from zoomstudio.engine.methods.edge_forming import EDGE_FORMING
 from zoomstudio.engine.methods.fitted import EDGE_FIT, LEARNED, REGULARIZED, SELF_SIMILAR
+from zoomstudio.engine.methods.fusing import FUSE
 from zoomstudio.engine.methods.method_files import file_method, file_method_name, is_method_file, run_file, split_name
 from zoomstudio.engine.methods.networks import is_network_path, network_files, network_method, network_name
 from zoomstudio.engine.methods.options import OPTIONS
 
 METHODS = (EDGE_FIT, SELF_SIMILAR, EDGE_FORMING, REGULARIZED, *KERNELS, SHIFTED_LINEAR, TWO_GENERATOR, LEARNED)
 
-FAMILIES = (*METHODS, network_method("network.onnx"))
+FAMILIES = (*METHODS, FUSE, network_method("network.onnx"))
 """One method of each `Method.family`."""
 
 DEFAULT = "edge-fit"
@@ -64,6 +65,8 @@ def find_method(name: MethodName) -> Method:
         return spelled.method
     if isinstance(spelled, str) and spelled in _BY_NAME:
         return _BY_NAME[spelled]
+    if spelled == FUSE.name:
+        return FUSE
     if is_method_file(spelled):
         return file_method(spelled)
     if is_network_path(spelled):
@@ -78,6 +81,8 @@ def find_method(name: MethodName) -> Method:
 def usable_method(name: MethodName) -> Method:
     """`find_method`, which also refuses a network whose files are missing, and a .py file that has not run."""
     method = find_method(name)
+    if method is FUSE:
+        raise SettingError("fusing takes several frames: use zoomstudio.fuse, or the command zoomstudio fuse")
     if method.is_network:
         network_files(method.name)
     if method.problem:

@@ -1,0 +1,77 @@
+"""Measures the frames' noise and sharpness, from how they differ from their fusion in a few small windows."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from zoomstudio.core.fusion.flow import CELL, CellSums
+from zoomstudio.core.fusion.rounds import Comparison
+from zoomstudio.core.fusion.weighing import NoiseModel
+from zoomstudio.core.grid import Planes
+from zoomstudio.core.sampling.blur import blur
+
+_FITTED_FRAMES = 1.5  # the fusion takes up the noise of about so many frames
+_OF_THE_REFERENCE = 1.5  # before it, a residual has so many times a frame's variance
+_BINS, _FEWEST_CELLS = 8, 12
+_FINE, _BROAD = 0.6, 2.0  # Gaussians
+_DIRECTIONS = (0, 1), (1, 0), (1, 1), (1, -1)
+
+
+def noise_model(comparisons: Sequence[Comparison], is_solved: bool, least: float) -> NoiseModel:
+    """Fits the noise of one plane to the residuals of all frames but the reference. Its variance is at least `least`."""
+    rows = []
+    for _, _, usable, seen, residual in comparisons:
+        whole = (usable[1:] > 0).astype(np.float32)
+        sums = CellSums.of(residual[1:], seen[1][1:], seen[2][1:], whole)
+        count, height, width = whole.shape
+        levels = seen[0][1:].reshape(count, height // CELL, CELL, width // CELL, CELL).mean(axis=(2, 4))
+        rows.append(
+            np.stack([levels, sums.rr / CELL**2, sums.yy + sums.xx])[:, (sums.weight == CELL**2) & (sums.rr > 0)]
+        )
+    levels, variances, slopes = np.concatenate(rows, axis=1)
+    if len(levels) < _FEWEST_CELLS:
+        return NoiseModel(least)
+    if is_solved:
+        variances = variances / max(1 - _FITTED_FRAMES / len(comparisons[0].usable), 0.45)
+    else:  # edges still hold the aliasing
+        is_calm = slopes <= np.median(slopes)
+        levels, variances = levels[is_calm], variances[is_calm] / _OF_THE_REFERENCE
+    typical, level = max(float(np.median(variances)), least), float(np.median(levels))
+    bins = np.digitize(levels, np.linspace(levels.min(), levels.max(), _BINS + 1)[1:-1])
+    members = [is_in for number in range(_BINS) if (is_in := bins == number).sum() >= _FEWEST_CELLS]
+    # Edges have the middle values and the largest errors, so the calmer cells of each bin decide.
+    calm = [(np.median(levels[is_in]), np.quantile(variances[is_in], 0.25)) for is_in in members]
+    growths = [(b[1] - a[1]) / (b[0] - a[0]) for n, a in enumerate(calm) for b in calm[n + 1 :]]
+    return NoiseModel(typical, max(float(np.median(growths)), 0) if growths else 0.0, level)
+
+
+def _slope_energies(planes: Planes, weights: Planes) -> Planes:
+    """Returns the weighted sums of squared differences, as (fine or broad, direction, plane)."""
+    height, width = planes.shape[1:]
+    here, energies = np.s_[:, : height - 1, 1 : width - 1], []
+    for sigma in (_FINE, _BROAD):
+        smooth = blur(planes, (sigma, sigma))
+        steps = (smooth[:, y : height - 1 + y, 1 + x : width - 1 + x] - smooth[here] for y, x in _DIRECTIONS)
+        energies.append([(np.square(step) * weights[here]).sum(axis=(1, 2), dtype=np.float64) for step in steps])
+    return np.array(energies) + 1e-20
+
+
+def sharpness(plane: Planes) -> float:
+    """Returns the ratio of fine to broad slopes, in the direction that has the least. A shaken frame has a low one."""
+    fine, broad = _slope_energies(plane[None], np.ones_like(plane[None]))
+    return float((fine / broad).min())
+
+
+def sharpness_beside_reference(comparisons: Sequence[Comparison]) -> Planes:
+    """Returns each frame's `sharpness` over the reference's. It is 1 for one that the windows miss."""
+    of_frames = of_fusion = np.zeros(1)
+    for _, _, usable, seen, residual in comparisons:
+        inner = (blur(np.asarray(usable > 0, np.float32), (_BROAD, _BROAD)) > 0.999).astype(np.float32)
+        # Each is measured beside the fusion at its own pixels, so that it does not matter what they show.
+        of_frames, of_fusion = (
+            of_frames + _slope_energies(seen[0] + residual, inner),
+            of_fusion + _slope_energies(seen[0], inner),
+        )
+    fine, broad = of_frames / of_fusion
+    ratios = fine / broad
+    return np.where(of_fusion[0].min(axis=0) > 1e-15, (ratios / ratios[:, :1]).min(axis=0), 1)
