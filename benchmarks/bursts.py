@@ -26,14 +26,19 @@ class Burst(NamedTuple):
         """Returns the frames. The first lies on the truth's grid."""
         chance, factor = np.random.default_rng(seed), self.factor
         sharp = np.moveaxis(truth.astype(np.float32), 2, 0)
-        scene = [ndimage.spline_filter(ndimage.gaussian_filter(plane, self.blur * factor), output=np.float32) for plane in sharp]
+        scene = [
+            ndimage.spline_filter(ndimage.gaussian_filter(plane, self.blur * factor), output=np.float32)
+            for plane in sharp
+        ]
         centre, frames = (np.array(truth.shape[:2]) - 1) / 2, []
         for number in range(self.count):
             angle = np.radians(chance.normal(0, _TURN)) * bool(number and self.is_turned)
             shift = factor * chance.uniform(-_LONGEST_SHIFT, _LONGEST_SHIFT, 2) * bool(number)
             turn = np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
             offset = centre - turn @ centre + shift
-            moved = np.dstack([ndimage.affine_transform(p, turn, offset, mode="mirror", prefilter=False) for p in scene])
+            moved = np.dstack(
+                [ndimage.affine_transform(p, turn, offset, mode="mirror", prefilter=False) for p in scene]
+            )
             frame = moved.reshape(len(moved) // factor, factor, -1, factor, len(scene)).mean(axis=(1, 3))
             frame += chance.normal(0, self.noise, frame.shape)
             frames.append(as_bytes(compressed(frame, "JPEG", self.jpeg) if self.jpeg else frame))

@@ -56,7 +56,9 @@ GENERATED = {
     "crisp": Kind(make_crisp_scene, crisp_view_of, views=12, files=90, clean_share=0.25, is_drawn=True),
     "surfaces": Kind(make_surface_scene, view_of, views=12, files=170, clean_share=0.22),
     "graphics": Kind(make_graphic, plain_view_of, views=3, files=130, clean_share=0.45, is_drawn=True),
-    "measurements": Kind(make_measurement, plain_view_of, views=2, files=200, clean_share=0.6, is_soft=True, is_drawn=True),
+    "measurements": Kind(
+        make_measurement, plain_view_of, views=2, files=200, clean_share=0.6, is_soft=True, is_drawn=True
+    ),
     "waves": Kind(make_waves, plain_view_of, views=2, files=40, clean_share=0.6, is_soft=True, is_drawn=True),
     "paintings": Kind(make_painting, plain_view_of, views=6, files=50, clean_share=0.25),
     "type": Kind(make_small_type, plain_view_of, views=6, files=50, clean_share=0.25, is_drawn=True),

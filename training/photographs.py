@@ -40,7 +40,9 @@ def once_compressed(chance: Generator, photograph: Array) -> Array:
     """Returns the photograph as a good JPEG. Reduced by 2 or more, its traces are too faint to be told from detail."""
     top, left = chance.integers(0, 8, 2)
     image = Image.fromarray(photograph[top:, left:])
-    image.save(file := io.BytesIO(), "JPEG", quality=int(chance.integers(65, 96)), subsampling=int(chance.choice([0, 2, 2])))
+    image.save(
+        file := io.BytesIO(), "JPEG", quality=int(chance.integers(65, 96)), subsampling=int(chance.choice([0, 2, 2]))
+    )
     return np.asarray(Image.open(file))
 
 

@@ -17,7 +17,7 @@ from zoomstudio.engine.methods.declaration import unknown
 from zoomstudio.engine.runtime.signals import on_request_to_stop
 from zoomstudio.engine.version import VERSION
 
-COMMANDS = "zoom", "methods", "bench", "reproduce"
+COMMANDS = "zoom", "fuse", "methods", "bench", "reproduce"
 FAILED = 1
 WRONG_CALL = 2
 INTERRUPTED = 130

@@ -54,10 +54,13 @@ def _add(group: Any, parameter: Parameter, text: str) -> None:
     group.add_argument(flag(parameter.name), dest=_PREFIX + parameter.name, help=text.replace("%", "%%"), **how)
 
 
+def declare_parameters(group: Any, parameters: Sequence[Parameter]) -> None:
+    for parameter in parameters:
+        _add(group, parameter, parameter.help)
+
+
 def declare_settings(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("options of every method")
-    for option in OPTIONS:
-        _add(group, option, option.help)
+    declare_parameters(parser.add_argument_group("options of every method"), OPTIONS)
     group = parser.add_argument_group(
         "parameters", "`zoomstudio methods NAME` gives their meanings, ranges and defaults"
     )
@@ -78,4 +81,4 @@ def given_settings(arguments: argparse.Namespace) -> dict[str, Any]:
     given = vars(arguments).items()
     return {
         name.removeprefix(_PREFIX): value for name, value in given if name.startswith(_PREFIX) and value is not None
-    } | dict(arguments.set)
+    } | dict(getattr(arguments, "set", []))

@@ -1,73 +1,24 @@
 """Enlarge image files, or folders of them."""
 
 import argparse
-import glob
 import os
 from dataclasses import replace
-from fractions import Fraction
 from pathlib import Path
 
+from zoomstudio.cli import output_flags
 from zoomstudio.cli.console import complain, progress_bar, say
 from zoomstudio.cli.parameter_flags import declare_settings, given_settings
 from zoomstudio.core.errors import SettingError, ZoomError
-from zoomstudio.engine.jobs.limits import GRIDS
-from zoomstudio.engine.jobs.recipe import Crop, Recipe, Target
+from zoomstudio.engine.jobs.recipe import Recipe
 from zoomstudio.engine.methods.precompile import RESTORER, assistance
 from zoomstudio.engine.methods.registry import DEFAULT, find_method, named_by_user
 from zoomstudio.files.export.batch import Naming, Outcome, Task, plan, run_batch, summary
 from zoomstudio.files.export.enlarging import Export
 from zoomstudio.files.formats.catalog import SUFFIXES, format_for
 from zoomstudio.files.picture.picture import printable
-from zoomstudio.files.picture.printing import DEFAULT_DPI, PAPERS, PrintSize, own_pixels_in_words
+from zoomstudio.files.picture.printing import PrintSize, own_pixels_in_words
 from zoomstudio.files.settings.presets import find_preset
 from zoomstudio.files.settings.snippets import flag
-from zoomstudio.files.write.writing import SaveOptions
-
-
-def _factor(text: str) -> Target:
-    try:
-        factors = tuple(float(Fraction(part)) for part in text.split(","))
-    except (ValueError, ZeroDivisionError, OverflowError):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a number such as 2, 1.5 or 4/3, nor ROWS,COLUMNS") from None
-    return Target(factors if len(factors) > 1 else factors[0])
-
-
-def _side(text: str) -> int:
-    if not text.isdecimal() or not int(text):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of pixels")
-    return int(text)
-
-
-def _size(text: str) -> Target:
-    width, cross, height = text.lower().replace("×", "x").partition("x")
-    if not cross:
-        raise argparse.ArgumentTypeError(f"{text!r} is not WIDTHxHEIGHT, such as 1920x1080")
-    return Target(width=_side(width), height=_side(height))
-
-
-def _crop(text: str) -> Crop:
-    numbers = [part.strip() for part in text.split(",")]
-    if len(numbers) != 4 or not all(number.isdecimal() for number in numbers):
-        raise argparse.ArgumentTypeError(f"{text!r} is not X,Y,WIDTH,HEIGHT in whole pixels, such as 100,50,640,480")
-    return Crop(*map(int, numbers))
-
-
-def _print_size(text: str) -> PrintSize:
-    try:
-        return PrintSize.parse(text)
-    except SettingError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None
-
-
-def _expanded(inputs: list[Path]) -> list[Path]:
-    """Expands `*` and `?`, which Windows' shells do not. A pattern without a match stays, to fail by its name."""
-    paths: list[Path] = []
-    for given in inputs:
-        matches = []
-        if not os.path.lexists(given):
-            matches = glob.glob(str(given).replace("[", "[[]"))  # noqa: PTH207  (a bracket is no wildcard there)
-        paths += sorted(map(Path, matches)) or [given]
-    return paths
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -81,26 +32,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     )
     add("--preset", help="a preset's name or file; other flags override it")
     add(
-        "--grid",
-        type=str.lower,
-        choices=GRIDS,
-        help="centers (default) as in Pillow, or samples: output pixel k·i is input pixel i",
-    )
-    add(
         "--volume", action="store_true", help="enlarge a stack in three dimensions; --factor may be SLICES,ROWS,COLUMNS"
-    )
-    add(
-        "--turn",
-        type=float,
-        default=0.0,
-        metavar="DEGREES",
-        help="anticlockwise, and trimmed so that no corner is empty; --crop and the size refer to the turned picture",
-    )
-    add(
-        "--crop",
-        type=_crop,
-        metavar="X,Y,W,H",
-        help="enlarge only this part, in pixels of the upright input; the size then applies to it",
     )
     add(
         "-v",
@@ -110,18 +42,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     )
     add("--quiet", action="store_true", help="no progress bar and no summary")
 
-    add = parser.add_argument_group("size (default: --factor 2)").add_mutually_exclusive_group().add_argument
-    add("-f", "--factor", dest="target", type=_factor, metavar="K", help="2, 1.5, 4/3, or ROWS,COLUMNS")
-    add("--size", dest="target", type=_size, metavar="WxH", help="the exact size")
-    add("--width", dest="target", type=lambda w: Target(width=_side(w)), metavar="W", help="keeps the proportions")
-    add("--height", dest="target", type=lambda h: Target(height=_side(h)), metavar="H", help="keeps the proportions")
-    add(
-        "--print",
-        dest="print_size",
-        type=_print_size,
-        metavar="SIZE",
-        help=f"as large as fits into 30x20cm, 8x10in or a paper ({', '.join(PAPERS)}) at --dpi",
-    )
+    output_flags.declare_geometry(parser)
 
     files = parser.add_argument_group("files")
     add = files.add_argument
@@ -141,19 +62,9 @@ def declare(parser: argparse.ArgumentParser) -> None:
         "--format",
         help="png, jpg, tif, webp, avif, jxl, bmp, gif, pnm or npy; default: each input's own, and JPEG for HEIC",
     )
-    add("--quality", type=int, help="1 to 100; default 95 for JPEG, 90 for AVIF, lossless for WebP and JPEG XL")
-    add("--background", default="white", metavar="COLOUR", help="under transparency, in formats without it")
-    add(
-        "--strip",
-        action="store_true",
-        help="write no metadata: EXIF, XMP, colour profile, resolution, calibration, map position or text",
+    output_flags.declare_saving(files).add_argument(
+        "--skip-existing", action="store_true", help="leave existing files, and go on"
     )
-    add = files.add_mutually_exclusive_group().add_argument
-    add("--dpi", type=float, metavar="N", help=f"the resolution to state; with --print, {DEFAULT_DPI:g} by default")
-    add("--keep-dpi", action="store_true", help="keep the resolution's number instead of the printed size")
-    add = files.add_mutually_exclusive_group().add_argument
-    add("--overwrite", action="store_true", help="replace existing files")
-    add("--skip-existing", action="store_true", help="leave existing files, and go on")
     declare_settings(parser)
 
 
@@ -190,16 +101,9 @@ def _recipe(arguments: argparse.Namespace) -> Recipe:
 
 
 def _export(arguments: argparse.Namespace, recipe: Recipe) -> Export:
-    if arguments.print_size and (arguments.volume or arguments.keep_dpi):
-        raise SettingError(f"--print does not go with {'--volume' if arguments.volume else '--keep-dpi'}")
-    options = SaveOptions(
-        overwrite=arguments.overwrite,
-        quality=arguments.quality,
-        strip=arguments.strip,
-        keep_dpi=arguments.keep_dpi,
-        background=arguments.background,
-        dpi=arguments.dpi,
-    )
+    if arguments.print_size and arguments.volume:
+        raise SettingError("--print does not go with --volume")
+    options = output_flags.save_options(arguments)
     return Export(recipe, options, arguments.volume, measure_fit=arguments.verbose, print_size=arguments.print_size)
 
 
@@ -242,7 +146,7 @@ def _report(outcome: Outcome, verbose: bool, dpi: float | None) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    arguments.inputs = _expanded(arguments.inputs)
+    arguments.inputs = output_flags.expanded(arguments.inputs)
     recipe = _recipe(arguments)
     export = _export(arguments, recipe)
     tasks = _tasks(arguments, recipe)

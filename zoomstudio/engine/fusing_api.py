@@ -28,6 +28,8 @@ def fuse(
     reference: int | Literal["auto"] = "auto",
     size: Sequence[int] | None = None,
     crop: Sequence[int] | None = None,
+    turn: float = 0.0,
+    grid: str = "centers",
     **params: Any,
 ) -> NDArray[Any]:
     """Fuse several frames of one scene into one picture, which has detail that no single frame shows.
@@ -43,7 +45,7 @@ def fuse(
         From 1 up. It is ignored if `size` is given.
     reference : int or "auto"
         The index of the frame on whose grid the result lies. By default it is a sharp one near the middle.
-    size, crop
+    size, crop, turn, grid
         As for `zoom`, in the reference frame. With a crop, only that part is aligned and solved.
     **params
         `blur` is the lens's standard deviation in pixels, and `noise` is that of a frame's noise in its own values.
@@ -96,7 +98,13 @@ def fuse(
         chosen = given[int(reference)]
         burst = Burst(pixels, int(reference) % len(pixels), names)
         job = FusionJob(
-            burst, factor if size is None else None, size=size, crop=crop, settings=params | chosen.settings
+            burst,
+            factor if size is None else None,
+            size=size,
+            crop=crop,
+            turn=turn,
+            grid=grid,
+            settings=params | chosen.settings,
         )
         warn(*chosen.cautions, job.analysis.warning)
         return chosen.returned(job.run())

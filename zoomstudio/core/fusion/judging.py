@@ -12,6 +12,7 @@ from zoomstudio.core.sampling.blur import blur
 
 _FITTED_FRAMES = 1.5  # the fusion takes up the noise of about so many frames
 _OF_THE_REFERENCE = 1.5  # before it, a residual has so many times a frame's variance
+_QUIET, _QUIET_OVER_MEAN = 0.15, 0.64  # a quantile of the cells' variances, and its value in white noise
 _BINS, _FEWEST_CELLS = 8, 12
 _FINE, _BROAD = 0.6, 2.0  # Gaussians
 _DIRECTIONS = (0, 1), (1, 0), (1, 1), (1, -1)
@@ -36,11 +37,13 @@ def noise_model(comparisons: Sequence[Comparison], is_solved: bool, least: float
     else:  # edges still hold the aliasing
         is_calm = slopes <= np.median(slopes)
         levels, variances = levels[is_calm], variances[is_calm] / _OF_THE_REFERENCE
-    typical, level = max(float(np.median(variances)), least), float(np.median(levels))
+    # Much may have moved, so the cells that fit best set the standard.
+    quiet = np.quantile(variances, _QUIET)
+    typical, level = max(float(quiet) / _QUIET_OVER_MEAN, least), float(np.median(levels[variances <= 2 * quiet]))
     bins = np.digitize(levels, np.linspace(levels.min(), levels.max(), _BINS + 1)[1:-1])
     members = [is_in for number in range(_BINS) if (is_in := bins == number).sum() >= _FEWEST_CELLS]
     # Edges have the middle values and the largest errors, so the calmer cells of each bin decide.
-    calm = [(np.median(levels[is_in]), np.quantile(variances[is_in], 0.25)) for is_in in members]
+    calm = [(np.median(levels[is_in]), np.quantile(variances[is_in], _QUIET) / _QUIET_OVER_MEAN) for is_in in members]
     growths = [(b[1] - a[1]) / (b[0] - a[0]) for n, a in enumerate(calm) for b in calm[n + 1 :]]
     return NoiseModel(typical, max(float(np.median(growths)), 0) if growths else 0.0, level)
 

@@ -11,14 +11,14 @@ import numpy as np
 
 from zoomstudio.core.compiled.buffers import aligned, aligned_zeros
 from zoomstudio.core.compiled.jit import compiled, helper
-from zoomstudio.core.compiled.simd import LANES, Lanes, peek, poke, repeated, scratch, splat, store, total
+from zoomstudio.core.compiled.simd import LANES, Lanes, peek, poke, repeated, rounded_up, scratch, store, total
 from zoomstudio.core.grid import Mask, Planes
 
 # The weights of the four taps as polynomials in the fraction of a pixel, from the highest power down.
 _POWERS = np.array([[-1, 3, -3, 1], [3, -6, 3, 0], [-3, 0, 3, 0], [1, 4, 1, 0]], np.float32) / 6
 _TABLE = np.ascontiguousarray([np.tile(_POWERS, 4), np.repeat(_POWERS, 4, axis=1)])
 """The same for sixteen lanes: down, and across."""
-_APART = 3  # neighbouring pixels write to overlapping vectors, and the second would wait for the first
+_APART = 2  # neighbouring pixels write to overlapping vectors, and the second would wait for the first
 
 
 class Places:
@@ -99,18 +99,17 @@ def _fold(plane: Planes, out: Planes) -> None:
 def _unfold(sums: Planes, out: Planes) -> None:
     """Applies the transpose of `_fold`, and clears the sums for their next use."""
     height, width = out.shape
-    zeros = scratch(4 * width)
+    rows = scratch(4, 4, rounded_up(width))  # a ring of the last four rows, each as its four parts
     for y in range(height):
-        a, b, c, d = (
-            sums[y],
-            sums[y - 1] if y else zeros,
-            sums[y - 2] if y > 1 else zeros,
-            sums[y - 3] if y > 2 else zeros,
-        )
+        row, parts = sums[y], rows[y & 3]
         for x in range(width):
-            out[y, x] = a[4 * x] + b[4 * x + 1] + c[4 * x + 2] + d[4 * x + 3]
-        for x in range(0, 4 * width, LANES):
-            store(d, (x,), splat(0.0))
+            a, b, c, d = row[4 * x], row[4 * x + 1], row[4 * x + 2], row[4 * x + 3]
+            parts[0, x], parts[1, x], parts[2, x], parts[3, x] = a, b, c, d
+        for x in range(4 * width):
+            row[x] = 0
+        for x in range(0, width, LANES):
+            own, first = peek(rows, (y & 3, 0, x)), peek(rows, ((y - 1) & 3, 1, x))
+            store(out, (y, x), own + first + peek(rows, ((y - 2) & 3, 2, x)) + peek(rows, ((y - 3) & 3, 3, x)))
 
 
 @helper
@@ -164,12 +163,13 @@ def _spread(table: Planes, index: Any, down: Planes, across: Planes, values: Pla
     rows, columns = _powers(table, 0), _powers(table, 1)
     for y in range(values.shape[1]):
         for n in range(len(values)):
+            starts, v, u, row = index[n][y], down[n][y], across[n][y], values[n][y]
             for first in range(_APART):
-                for x in range(first, index.shape[2], _APART):
-                    at = index[n, y, x]
-                    if at >= 0:
-                        taps = _taps(rows, repeated(down, (n, y, x))) * _taps(columns, repeated(across, (n, y, x)))
-                        poke(sums, (0, at), peek(sums, (0, at)) + taps * repeated(values, (n, y, x)))
+                for group in range((len(starts) - first + _APART - 1) // _APART):
+                    x = np.uint64(_APART * group + first)
+                    if starts[x] >= 0:
+                        at, taps = (0, starts[x]), _taps(rows, repeated(v, (x,))) * _taps(columns, repeated(u, (x,)))
+                        poke(sums, at, peek(sums, at) + taps * row[x])
 
 
 @compiled("void(image, planes, i4[:, :, ::1], planes, planes, planes, image)")
@@ -179,10 +179,10 @@ def _read_and_spread(
     rows, columns = _powers(table, 0), _powers(table, 1)
     for y in range(weights.shape[1]):
         for n in range(len(weights)):
+            starts, v, u, row = index[n][y], down[n][y], across[n][y], weights[n][y]
             for first in range(_APART):
-                for x in range(first, index.shape[2], _APART):
-                    at = index[n, y, x]
-                    if at >= 0:
-                        taps = _taps(rows, repeated(down, (n, y, x))) * _taps(columns, repeated(across, (n, y, x)))
-                        value = total(peek(folded, (0, at)) * taps) * repeated(weights, (n, y, x))
-                        poke(sums, (0, at), peek(sums, (0, at)) + taps * value)
+                for group in range((len(starts) - first + _APART - 1) // _APART):
+                    x = np.uint64(_APART * group + first)
+                    if starts[x] >= 0:
+                        at, taps = (0, starts[x]), _taps(rows, repeated(v, (x,))) * _taps(columns, repeated(u, (x,)))
+                        poke(sums, at, peek(sums, at) + taps * (total(peek(folded, at) * taps) * row[x]))

@@ -7,14 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from zoomstudio.core.grid import Planes
-from zoomstudio.core.restoration.damage import CONTRAST_FREQUENCIES
+from zoomstudio.core.restoration.damage import CONTRAST_FREQUENCIES, Damage
 
 _FINE = CONTRAST_FREQUENCIES[2]
 _GOOD_LENS = 0.25  # the Gaussian of a sharp camera, in pixels
 # Undoing too much blur is far worse than undoing too little, and a soft scene looks like a soft lens.
 _BELIEVED, _LEAST_CONTRAST = 0.8, -0.45
-_GUESSED_UP_TO = 0.38  # cycles per pixel; an estimate says nothing of finer detail
+_GUESSED_UP_TO = 0.45  # cycles per pixel; an estimate says nothing of finer detail
 _SOFTER_THAN_ESTIMATED = 0.03
+_LOST_IN_COMPRESSION = 0.13  # for each level of it, since the same fine detail is dropped from every frame
 
 
 def _of_cubic(frequencies: Planes) -> Planes:
@@ -36,9 +37,10 @@ class Optics(NamedTuple):
     """If so, the finest detail is restored no more than the fine."""
 
     @classmethod
-    def of_contrast(cls, fine_contrast: float) -> "Optics":
-        """Returns cautious optics for frames of which the estimator gives this `Damage.fine_contrast`."""
-        contrast = min(max(_BELIEVED * fine_contrast - _SOFTER_THAN_ESTIMATED, _LEAST_CONTRAST), 0)
+    def of(cls, damage: Damage) -> "Optics":
+        """Returns cautious optics for frames of which the estimator gives this damage."""
+        contrast = _BELIEVED * damage.fine_contrast - _SOFTER_THAN_ESTIMATED - _LOST_IN_COMPRESSION * damage.compression
+        contrast = min(max(contrast, _LEAST_CONTRAST), 0)
         of_pixel = math.log(np.sinc(_FINE) / _of_cubic(np.array(_FINE)))
         of_good_lens = of_pixel + math.log(_of_gaussian(_GOOD_LENS, np.array(_FINE)))
         if contrast > of_good_lens:

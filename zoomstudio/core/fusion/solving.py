@@ -5,6 +5,8 @@ reference enlarged alone, and Δ are the differences between neighbours in four 
 across the edges and in the textures of f, so that those are left to the frames.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from zoomstudio.core.compiled.buffers import aligned, aligned_copy, aligned_zeros
@@ -21,8 +23,18 @@ _TRUST_IN_START = 0.8  # γ; f₀ holds the reference's noise and aliasing
 _LARGEST_SELF_WEIGHT = 0.4  # of B along one axis; a higher one would only slow the low frequencies down
 
 
+class Prior(NamedTuple):
+    stiffness: Planes
+    """d in each direction."""
+    scales: Planes
+    """The reciprocal of the system's diagonal, roughly."""
+
+
 class Solver:
-    """Solves for one plane on a lattice `factor` times finer than the frames. Only one thread may use it at a time."""
+    """Solves for one plane on a lattice `factor` times finer than the frames. Only one thread may use it at a time.
+
+    Its methods overwrite the `spline` that they are lent.
+    """
 
     def __init__(self, start: Planes, factor: int, optics: Optics) -> None:
         self.start, self.picture = start, aligned_copy(start[None])
@@ -31,46 +43,51 @@ class Solver:
     def _blurred(self, planes: Planes, out: Planes | None = None) -> Planes:
         return filter_evenly(planes, self._half, self._half, aligned(*planes.shape) if out is None else out)
 
-    def recorded(self) -> Spline:
+    def _padded_zeros(self) -> tuple[Planes, Planes]:
+        """Returns zeros with a margin, which spares the loops all tests for the border, and their inner part."""
+        _, height, width = self.picture.shape
+        padded = aligned_zeros(height + 2, rounded_up(width) + 2 * LANES)
+        return padded, padded[1:-1, LANES : LANES + width]
+
+    def recorded(self, spline: Spline) -> Spline:
         """Returns the picture as the camera would record it at any place."""
-        return Spline.of(self._blurred(self.picture)[0])
+        return spline.set(self._blurred(self.picture)[0])
 
     def spread(self, spline: Spline, places: Places, values: Planes) -> Planes:
-        """Applies (S B)ᵀ to values of the frames' pixels. `spline` only lends its memory."""
-        return self._blurred(spline.spread(places, values, aligned(*self.picture.shape)[0])[None])
+        """Applies (S B)ᵀ to values of the frames' pixels."""
+        return self._blurred(spline.spread(places, values, aligned(*self.picture.shape)[0])[None])[0]
 
-    def improve(
-        self, spline: Spline, places: Places, residual: Planes, weights: Planes, noise: float, count: int
-    ) -> None:
-        """Takes `count` steps. A pixel whose standard deviation is `noise` has the weight 1. `spline` is overwritten."""
-        _, height, width = shape = self.picture.shape
-        # A row of zeros above and below, and a vector beside, spare the loops all tests for the border.
-        padded = aligned_zeros(height + 2, rounded_up(width) + 2 * LANES)
-        direction, stiffness = padded[None, 1:-1, LANES : LANES + width], self._stiffness(padded, noise)
-        direction[0] = np.float32(_TRUST_IN_START) * self.start - self.picture[0]
-        gradient = self.spread(spline, places, weights * residual)[0]
-        _add_stiffness(padded, stiffness, gradient)
-        scales = self.spread(spline, places, weights)[0]
+    def prior(self, spline: Spline, places: Places, weights: Planes, noise: float) -> Prior:
+        """Derives d from the picture so far. A pixel whose standard deviation is `noise` has the weight 1."""
+        stiffness, scales = self._stiffness(noise), self.spread(spline, places, weights)
         scales *= min(2 * np.square(self._half).sum() - self._half[0] ** 2, _LARGEST_SELF_WEIGHT) ** 2
         _invert_diagonal(stiffness, scales)
+        return Prior(stiffness, scales)
 
-        np.multiply(gradient, scales, out=direction[0])
-        size, spare, product = _dot(gradient, direction[0]), aligned(*shape), aligned(*shape)
-        for _ in range(count):
-            spline.set(self._blurred(direction, spare)[0]).read_and_spread(places, weights, spare[0])
+    def improve(
+        self, spline: Spline, places: Places, residual: Planes, weights: Planes, prior: Prior, steps: int
+    ) -> None:
+        (padded, direction), (stiffness, scales), picture = self._padded_zeros(), prior, self.picture[0]
+        np.subtract(np.float32(_TRUST_IN_START) * self.start, picture, out=direction)
+        gradient = self.spread(spline, places, weights * residual)
+        _add_stiffness(padded, stiffness, gradient)
+        np.multiply(gradient, scales, out=direction)
+        size, spare, product = _dot(gradient, direction), aligned(*self.picture.shape), aligned(*self.picture.shape)
+        for _ in range(steps):
+            spline.set(self._blurred(direction[None], spare)[0]).read_and_spread(places, weights, spare[0])
             _add_stiffness(padded, stiffness, self._blurred(spare, product)[0])
-            if not size > 0 < (curvature := _dot(product[0], direction[0])):
+            curvature = _dot(product[0], direction)
+            if size <= 0 or curvature <= 0:  # it fits exactly
                 break
-            before, size = size, _advance(size / curvature, direction[0], product[0], scales, self.picture[0], gradient)
-            _turn(size / before, gradient, scales, direction[0])
+            before, size = size, _advance(size / curvature, direction, product[0], scales, picture, gradient)
+            _turn(size / before, gradient, scales, direction)
 
-    def _stiffness(self, padded: Planes, noise: float) -> Planes:
-        """Returns d towards the right, down, down and right, and down and left, with the margins of `padded`."""
-        _, height, width = self.picture.shape
+    def _stiffness(self, noise: float) -> Planes:
+        """Returns d towards the right, down, down and right, and down and left, each with a margin."""
+        (_, height, width), (padded, _) = self.picture.shape, self._padded_zeros()
         padded[1:, LANES - 1 : LANES + width + 1] = np.pad(self.picture[0], [(0, 1), (1, 1)], "edge")
         squares, half = aligned(4, height, width), half_kernel(_NEIGHBOURHOOD * self._factor)
         _square_differences(padded, self._factor / 2 / noise, squares)
-        padded[...] = 0
         stiffness = aligned_zeros(4, *padded.shape)
         inner = stiffness[:, 1:-1, LANES : LANES + width]
         _soften(filter_evenly(squares, half, half, aligned(*squares.shape)), inner)

@@ -41,57 +41,48 @@ def weigh(
     `seen` are the values and slopes that the picture predicts, in which a frame's pixel is `pixel` long. `usable` is the
     most trust that each can get. The first frame is the reference, which always gets that.
     """
-    count, near, broad = len(residual), half_kernel(_NEIGHBOURHOOD), half_kernel(_SMOOTHING)
-    masked, squares = aligned(*residual.shape), aligned(3 * count, *residual.shape[1:])
-    np.multiply(residual, usable > 0, out=masked)
-    smooth = filter_evenly(masked, broad, broad, aligned(*residual.shape))
-    _square(masked, smooth, seen[1], seen[2], pixel, squares)
-    trust, weights = masked, smooth
-    _trust(filter_evenly(squares, near, near, aligned(*squares.shape)), seen[0], usable, *noise, trust, weights)
+    near, broad, (_, *shape) = half_kernel(_NEIGHBOURHOOD), half_kernel(_SMOOTHING), residual.shape
+    trust, weights = aligned(*residual.shape), aligned(*residual.shape)
+    masked, smooth, squares, nearby = aligned(1, *shape), aligned(1, *shape), aligned(3, *shape), aligned(3, *shape)
+    for n, (values, down, across) in enumerate(zip(*seen, strict=True)):  # one frame stays in the processor's cache
+        np.multiply(residual[n], usable[n] > 0, out=masked[0])
+        _square(masked[0], filter_evenly(masked, broad, broad, smooth)[0], down, across, pixel, squares)
+        _trust(filter_evenly(squares, near, near, nearby), values, usable[n], n == 0, *noise, trust[n], weights[n])
     return trust, weights
 
 
-@compiled("void(planes, planes, planes, planes, f4, planes)")
+@compiled("void(image, image, image, image, f4, planes)")
 def _square(residual: Planes, smooth: Planes, down: Planes, across: Planes, pixel: float, out: Planes) -> None:
-    count = len(residual)
-    for n in range(count):
-        for y in range(residual.shape[1]):
-            for x in range(0, residual.shape[2], LANES):
-                at = n, y, x
-                raw, broad, a, b = load(residual, at), load(smooth, at), load(down, at), load(across, at)
-                poke(out, at, raw * raw)
-                poke(out, (count + n, y, x), broad * broad)
-                poke(out, (2 * count + n, y, x), (a * a + b * b) * (pixel * pixel))
+    for y in range(len(residual)):
+        for x in range(0, residual.shape[1], LANES):
+            raw, broad, a, b = load(residual, (y, x)), load(smooth, (y, x)), load(down, (y, x)), load(across, (y, x))
+            poke(out, (0, y, x), raw * raw)
+            poke(out, (1, y, x), broad * broad)
+            poke(out, (2, y, x), (a * a + b * b) * (pixel * pixel))
 
 
-@compiled("void(planes, planes, planes, f4, f4, f4, planes, planes)")
+@compiled("void(planes, image, image, b1, f4, f4, f4, image, image)")
 def _trust(
     squares: Planes,
     seen: Planes,
     usable: Planes,
+    is_reference: bool,
     typical: float,
     growth: float,
     level: float,
     trust: Planes,
-    out: Planes,
+    weights: Planes,
 ) -> None:
-    count = len(seen)
-    for n in range(count):
-        for y in range(seen.shape[1]):
-            for x in range(0, seen.shape[2], LANES):
-                at = n, y, x
-                raw, broad, slopes = (
-                    peek(squares, at),
-                    peek(squares, (count + n, y, x)),
-                    peek(squares, (2 * count + n, y, x)),
-                )
-                noise = greater((load(seen, at) - level) * growth + typical, typical * _LEAST_VARIANCE)
-                share, variance = load(usable, at), noise + slopes * _UNKNOWN_MISALIGNMENT**2
-                if n:
-                    of_raw = (noise * _TIMES_THE_NOISE + slopes * _MISALIGNMENT**2) / greater(raw, 1e-30)
-                    of_broad = noise * (_LEFT_OF_NOISE * _TIMES_THE_SMOOTHED_NOISE) + slopes * _SMOOTHED_MISALIGNMENT**2
-                    kept = lesser(lesser(of_raw, of_broad / greater(broad, 1e-30)), 1.0)
-                    share *= kept * kept
-                    variance += greater(broad - noise * (4 * _LEFT_OF_NOISE), 0.0) * _UNSEEN_ERROR
-                poke(trust, at, share)
-                poke(out, at, share * typical / variance)
+    for y in range(len(seen)):
+        for x in range(0, seen.shape[1], LANES):
+            raw, broad, slopes = peek(squares, (0, y, x)), peek(squares, (1, y, x)), peek(squares, (2, y, x))
+            noise = greater((load(seen, (y, x)) - level) * growth + typical, typical * _LEAST_VARIANCE)
+            share, variance = load(usable, (y, x)), noise + slopes * _UNKNOWN_MISALIGNMENT**2
+            if not is_reference:
+                for_raw = noise * _TIMES_THE_NOISE + slopes * _MISALIGNMENT**2
+                for_broad = noise * (_LEFT_OF_NOISE * _TIMES_THE_SMOOTHED_NOISE) + slopes * _SMOOTHED_MISALIGNMENT**2
+                kept = lesser(lesser(for_raw / greater(raw, 1e-30), for_broad / greater(broad, 1e-30)), 1.0)
+                share *= kept * kept
+                variance += greater(broad - noise * (4 * _LEFT_OF_NOISE), 0.0) * _UNSEEN_ERROR
+            poke(trust, (y, x), share)
+            poke(weights, (y, x), share * typical / variance)

@@ -5,6 +5,7 @@ After the alignment, a few small windows are fused on trial, and the frames are 
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -27,11 +28,11 @@ from zoomstudio.engine.inputs.source import Source
 from zoomstudio.engine.runtime.pool import Progress, run_all
 
 _TRIAL_SIDE, _TRIALS, _PLACES_A_SIDE = 56, 4, 5
-_TRIAL_FACTOR, _TRIAL_ITERATIONS = 2, (5, 6)
-_SHAKEN = 0.72  # of the reference's sharpness
+_TRIAL_FACTOR, _TRIAL_STEPS = 2, (5, 6)
+_SHAKEN = 0.62  # of the reference's sharpness
 _FRAMES_EXAMINED = 3
 _LEAST_NOISE = 0.002  # of the contrast; the model itself is no truer
-_SHARE_OF_SINGLE_NOISE = 0.5  # a film repeats noise from frame to frame, where no comparison shows it
+_SHARE_OF_SINGLE_NOISE = 0.8  # a film repeats noise from frame to frame, where no comparison shows it
 
 
 @dataclass(frozen=True)
@@ -117,13 +118,8 @@ def _tried(reader: Reader, burst: Burst, motions: Motions, part: Part, cancelled
         return noise_model([fusion.compare(plane) for fusion in fusions], is_solved, least)
 
     noise = noise_of(0, is_solved=False)
-    for iterations in _TRIAL_ITERATIONS:
-
-        def one_round(fusion: Fusion, noise: NoiseModel = noise, iterations: int = iterations) -> None:
-            fusion.align(noise)
-            fusion.solve(0, noise, iterations)
-
-        run_all(one_round, fusions, cancelled)
+    for steps in _TRIAL_STEPS:
+        run_all(partial(Fusion.round, noise=noise, steps=steps), fusions, cancelled)
         noise = noise_of(0, is_solved=True)
     comparisons = [fusion.compare() for fusion in fusions]
     trusted = sum(fusion.trust.sum(axis=(1, 2)) for fusion in fusions)
@@ -138,7 +134,7 @@ def _tried(reader: Reader, burst: Burst, motions: Motions, part: Part, cancelled
         damage = _damage(reader, burst, sharp) or Damage()
         alone = np.hypot(grey_levels(damage.noise), grey_levels(damage.compression)) / 255
         noise = noise._replace(typical=max(noise.typical, float(_SHARE_OF_SINGLE_NOISE * alone) ** 2))
-        optics = Optics.of_contrast(damage.fine_contrast)
+        optics = Optics.of(damage)
     noises = noise, *(noise_of(plane, is_solved=False) for plane in range(1, len(windows.mixing)))
     in_a_channel = reader.levels.span * np.sqrt(noise.typical / np.square(windows.mixing[0]).sum())
     return Survey(alignments, reasons, uses, optics, noises, float(in_a_channel))

@@ -123,6 +123,7 @@ def enlarge_to_file(
             pages, placements = _cut(pages, jobs, export.part)
         metadata = picture.metadata
     warning = write(path, pages, picture, placements, replace(export.options, dpi=export.dpi), metadata)
+    warning = "; ".join(dict.fromkeys(filter(None, [*(job.analysis.warning for job in jobs), warning])))
     fit = Fit.combined([meter.fit for meter in meters]) if meters else None
     findings = dict.fromkeys(filter(None, (str(job.analysis) for job in jobs)))
     if fit and jobs[0].method.is_network:

@@ -31,6 +31,12 @@ RAW = Unsupported(
     signature=rb"II\*\0....CR\x02|II\x1a\0\0\0HEAPCCDR|....ftypcrx |FUJIFILMCCD-RAW|IIR[OS]|MMOR|IIU\0|FOVb|\0MRM",
     remedy="develop it into a 16-bit TIFF first, for example with darktable or RawTherapee",
 )
+VIDEO = Unsupported(
+    name="video",
+    suffixes=".mp4 .m4v .mov .mkv .webm .avi .mts .m2ts .ts .mpg .mpeg .wmv .3gp .flv .ogv .y4m",
+    signature=rb"....ftyp(?:qt  |isom|iso[2-6]|mp4[12]|M4V |avc1|3gp)|\x1aE\xdf\xa3|RIFF....AVI |YUV4MPEG2",
+    remedy="fuse its frames into one picture with `zoomstudio fuse`, or open it in the window",
+)
 _FROM_EDITOR = "export it as TIFF or PNG from the program that made it"
 _FROM_FIJI = "export it as OME-TIFF, for example with Fiji or bfconvert"
 _FROM_GDAL = "convert it to GeoTIFF first, for example with gdal_translate"

@@ -15,7 +15,7 @@ from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.inputs.on_demand import Array, OnDemand
 from zoomstudio.engine.runtime.pool import Progress
 from zoomstudio.files.formats.catalog import HEAD, READABLE, Format, recognise
-from zoomstudio.files.formats.unsupported import RAW, unsupported_format
+from zoomstudio.files.formats.unsupported import RAW, VIDEO, unsupported_format
 from zoomstudio.files.picture.frames import Unread
 from zoomstudio.files.picture.meaning.placement import Placement
 from zoomstudio.files.picture.picture import Picture, printable
@@ -53,6 +53,8 @@ def _readable_format(head: bytes, suffix: str) -> Format:
         return format
     if not head:
         raise ZoomError("the file is empty")
+    if VIDEO.has_signature(head) or VIDEO.has_suffix(suffix):
+        raise ZoomError(f"a video cannot be enlarged: {VIDEO.remedy}")
     if unsupported := unsupported_format(head, suffix):
         raise unsupported.refusal()
     raise ZoomError(f"not an image in a known format ({', '.join(READABLE)})")
