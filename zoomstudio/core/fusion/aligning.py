@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from zoomstudio.core.fusion.flow import CELL, CellSums, cell_centres, local_motion, motion_of_all, per_pixel, places_of
+from zoomstudio.core.fusion.flow import CELL, CellSums, cell_centres, local_motion, mobility, motion_of_all, per_pixel, places_of
 from zoomstudio.core.fusion.observing import Places, Spline
 from zoomstudio.core.grid import Planes
 from zoomstudio.core.sampling.blur import blur
@@ -285,9 +285,11 @@ class Aligner:
         for level in reversed(range(len(levels))):
             comparison = _Comparison(self._levels[level], levels[level], alignment.homography)
             flow, part = comparison.flow(alignment), comparison.part
+            rigid = comparison.flow(replace(alignment, local=None))
+            share = mobility(flow - rigid) if part.step == 1 and alignment.local else 1
             for _ in range(_STEPS_OF_FLOW):
-                flow += local_motion(comparison.sums(flow))
-            beyond = part.step * (flow - comparison.flow(replace(alignment, local=None)))[:, 0]
+                flow += share * local_motion(comparison.sums(flow))
+            beyond = part.step * ((flow - rigid) * mobility(flow - rigid))[:, 0]  # what is slight is noise
             alignment = replace(alignment, local=Thumbnail(beyond, part.top, part.left, CELL * part.step))
         return alignment
 

@@ -20,9 +20,10 @@ from zoomstudio.core.sampling.taps import Taps
 
 CELL = 4
 _WINDOW, _NEIGHBOURHOOD = 0.65, 2.0  # Gaussians, in cells: that of one estimate, and that over which it is judged
-_BY_CHANCE = 0.02  # the share of a residual that a motion explains where nothing has moved
+_BY_CHANCE = 0.008  # the share of a residual that a motion explains where nothing has moved
 _DAMPING = 0.05  # relative to the slopes; it keeps a straight edge from sliding along itself
 _LONGEST_STEP = 1.0  # pixels; the slopes tell nothing of what lies further
+_STILL, _MOVING = 0.06, 0.15  # pixels
 _TINY = np.float32(1e-20)
 
 
@@ -91,6 +92,15 @@ def local_motion(sums: CellSums, pixel: int = 1) -> Planes:
     explained = blur((step[0] * yr + step[1] * xr) / (rr + _TINY), (_NEIGHBOURHOOD, _NEIGHBOURHOOD))
     step *= np.maximum(1 - _BY_CHANCE / np.maximum(explained, _TINY), 0)
     return step.clip(-_LONGEST_STEP * pixel, _LONGEST_STEP * pixel, out=step)
+
+
+def mobility(beyond: Planes) -> Planes:
+    """Returns how far each cell may move by itself, from 0 to 1, given the motion `beyond` the homography so far.
+
+    Aliasing passes for motion at full size. So there it is sought only near where a smaller copy has shown some.
+    """
+    nearby = blur(np.hypot(*beyond).astype(np.float32), (_NEIGHBOURHOOD, _NEIGHBOURHOOD))
+    return np.clip((nearby - _STILL) / (_MOVING - _STILL), 0, 1)
 
 
 def motion_of_all(sums: CellSums, basis: Planes, damping: float) -> Planes:

@@ -12,7 +12,7 @@ from zoomstudio.core.sampling.blur import blur
 
 _FITTED_FRAMES = 1.5  # the fusion takes up the noise of about so many frames
 _OF_THE_REFERENCE = 1.5  # before it, a residual has so many times a frame's variance
-_QUIET, _QUIET_OVER_MEAN = 0.15, 0.64  # a quantile of the cells' variances, and its value in white noise
+_QUIET, _QUIET_OVER_MEAN = 0.1, 0.58  # a quantile of the cells' variances, and its value in white noise
 _BINS, _FEWEST_CELLS = 8, 12
 _FINE, _BROAD = 0.6, 2.0  # Gaussians
 _DIRECTIONS = (0, 1), (1, 0), (1, 1), (1, -1)

@@ -37,7 +37,7 @@ class Effort(NamedTuple):
     """The iterations for Cb and for Cr."""
 
 
-EFFORTS = {2: Effort((3, 7), 1, 2), 3: Effort((6, 10, 20), 2, 8), 4: Effort((10, 14, 36), 2, 10)}
+EFFORTS = {2: Effort((3, 7), 1, 2), 3: Effort((6, 10, 20), 2, 8), 4: Effort((10, 14, 36), 3, 10)}
 
 
 def lattice_factor(factor: float) -> int:
@@ -58,6 +58,8 @@ class Frames(NamedTuple):
     """It is 1 where a frame has a value to use, and 0 elsewhere."""
     flow: Planes
     """Where their cells lie, in pixels of the reference from the lattice's corner."""
+    mobility: Planes
+    """How far each cell may move by itself, from 0 to 1."""
 
 
 class Comparison(NamedTuple):
@@ -106,7 +108,7 @@ class Fusion:
         spline, _, usable, seen, residual = comparison
         sums = CellSums.of(residual, *seen[1:], weigh(residual, seen, usable, noise, self._factor)[0])
         step = affine_motion(sums)
-        step += local_motion(sums.after(step), self._factor)
+        step += self.frames.mobility * local_motion(sums.after(step), self._factor)
         self._flow[:, 1:] += step[:, 1:]
         light = blur(sums.r, (_LIGHT, _LIGHT)) / (blur(sums.weight, (_LIGHT, _LIGHT)) + 1)
         self.frames.planes[0, 1:] -= per_pixel(light[1:] - light[:1])

@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from zoomstudio.core.fusion.aligning import Alignment
-from zoomstudio.core.fusion.flow import CELL, cell_centres
+from zoomstudio.core.fusion.flow import CELL, cell_centres, mobility
 from zoomstudio.core.fusion.rounds import PADDING, Frames
 from zoomstudio.core.grid import Planes
 from zoomstudio.core.restoration.features import TO_YCBCR
 from zoomstudio.engine.inputs.burst import Burst, read_frame
 from zoomstudio.engine.inputs.reader import Reader
 
+_LEAST_MOBILITY = 0.2  # times the step of the thumbnails, since a coarse one misses slight motion
 _BORDER = 2  # pixels at a frame's edge, which cameras and resizers treat differently from the rest
 _LARGEST_WINDOW = 1.6  # over the tile's side; only a wild motion would ask for more
 
@@ -47,10 +49,13 @@ class FrameWindows:
         height, width = (CELL * max(math.ceil(size / CELL - 0.01), 2) for size in sizes)
         planes = np.zeros((len(self.mixing), len(parts), height, width), np.float32)
         valid, flow = np.zeros_like(planes[0]), np.empty((2, len(parts), height // CELL, width // CELL), np.float32)
+        rigid = np.empty_like(flow)
         corner = np.array([rows.start - PADDING, columns.start - PADDING])[:, None, None]
         for place, ((number, alignment), (first, last)) in enumerate(zip(self.alignments.items(), parts, strict=True)):
             top, left = np.rint((first + last + 1 - (height, width)) / 2).astype(int).tolist()
-            flow[:, place] = alignment.flow(top + cell_centres(height), left + cell_centres(width)) - corner
+            centres = top + cell_centres(height), left + cell_centres(width)
+            flow[:, place] = alignment.flow(*centres) - corner
+            rigid[:, place] = replace(alignment, local=None).flow(*centres) - corner
             frame, border = self._burst.frames[number], _BORDER if place else 0
             down, across = (
                 range(max(start, border), min(start + size, side - border))
@@ -61,7 +66,8 @@ class FrameWindows:
                 planes[:, place, *there], valid[place, *there] = self._exposed(
                     alignment, read_frame(self._reader, frame, down, across)
                 )
-        return Frames(planes, valid, flow)
+        step = max(alignment.local.step // CELL if alignment.local else 1 for alignment in self.alignments.values())
+        return Frames(planes, valid, flow, np.maximum(mobility(flow - rigid), min(_LEAST_MOBILITY * step, 1)))
 
     def _exposed(self, alignment: Alignment, planes: Planes) -> tuple[Planes, Planes]:
         """Returns the planes to fuse at the reference's exposure, and where they have values."""
