@@ -1,6 +1,6 @@
 """Simulated handheld bursts of a photograph, made with SciPy alone."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import ndimage
@@ -12,7 +12,8 @@ _LONGEST_SHIFT = 3  # pixels of a frame
 _TURN = 0.3  # the standard deviation, in degrees
 
 
-class Burst(NamedTuple):
+@dataclass(frozen=True)
+class Burst:
     factor: int
     count: int
     blur: float

@@ -1,4 +1,6 @@
 import os
+import shutil
+import subprocess
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -88,3 +90,19 @@ def enlarge(cli):
         return errors
 
     return run
+
+
+@pytest.fixture
+def film():
+    """Writes RGB frames as a video of 30 a second, with the installed ffmpeg."""
+    if not shutil.which("ffmpeg"):
+        pytest.skip("ffmpeg is not installed")
+
+    def write(frames, path, *flags):
+        size = f"{frames[0].shape[1]}x{len(frames[0])}"
+        raw = ["-f", "rawvideo", "-pix_fmt", "rgb24", "-s", size, "-r", "30", "-i", "-"]
+        words = ["ffmpeg", "-v", "error", *raw, *(flags or ["-c:v", "png"]), f"file:{path}"]
+        subprocess.run(words, input=np.stack(frames).tobytes(), check=True)
+        return Path(path)
+
+    return write

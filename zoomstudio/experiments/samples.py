@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image, ImageDraw, ImageFilter, ImageFont
 
 from zoomstudio.core.errors import ZoomError
 
@@ -87,6 +87,43 @@ def particles(side: int = 256) -> Bytes:
     return (field > np.quantile(field, 0.65)).astype(np.uint8) * 255
 
 
+def sign() -> Bytes:
+    """Draws a notice with small print beside a star of rays, 576×432."""
+    image = Image.new("RGB", (1152, 864), "#27527a")
+    draw = ImageDraw.Draw(image)
+    draw.rounded_rectangle((48, 48, 1104, 816), 36, "#f3eee0")
+    draw.rectangle((48, 190, 1104, 204), "#c8402c")
+    draw.text((92, 76), "Harbour ferry", "#c8402c", ImageFont.load_default(92))
+    lines = (
+        "Pier 4, every 20 minutes",
+        "Mon to Fri 06:35 to 23:15",
+        "Bicycles and dogs go free",
+        "Last return 23:48, gate B",
+    )
+    for top, size, words in zip((240, 320, 388, 448), (54, 42, 35, 31), lines, strict=True):
+        draw.text((92, top), words, "#1d2228", ImageFont.load_default(size))
+    small_print = (
+        "Tickets are valid for 90 minutes from the first stamp, on all lines.",
+        "In fog or high wind the ferry may not sail; ask the crew at gate 3.",
+    )
+    for top, words in zip((660, 724), small_print, strict=True):
+        draw.text((92, top), words, "#1d2228", ImageFont.load_default(29))
+    for ray in range(28):
+        draw.pieslice((720, 250, 1070, 600), ray * 360 / 28, (ray + 0.5) * 360 / 28, "#27527a")
+    return np.array(image.reduce(2))
+
+
+def burst(count: int = 12) -> list[Bytes]:
+    """Photographs `sign` by hand, at a third of its size. The first frame lies on its grid."""
+    chance, scene, frames = np.random.default_rng(7), Image.fromarray(sign()), []
+    for number in range(count):
+        turn, *shift = (chance.uniform(-1, 1, 3) * (0.5, 7, 7) * bool(number)).tolist()
+        moved = scene.rotate(turn, Image.Resampling.BICUBIC, translate=(shift[0], shift[1]), fillcolor="#27527a")
+        frame = np.asarray(moved.filter(ImageFilter.GaussianBlur(0.6)).reduce(3))
+        frames.append(np.rint(frame + chance.normal(0, 2, frame.shape)).clip(0, 255).astype(np.uint8))
+    return frames
+
+
 def _scikit_image_files() -> Iterator[Path]:
     """Yields the files in its package, and then all that were installed with it, which some systems do not list."""
     if (package := importlib.util.find_spec("skimage")) and package.origin:
@@ -125,6 +162,8 @@ class Sample:
     is_point_sampled: bool = False
     """Whether its pixels are values at points, which `edge-forming` assumes, and not averages over areas."""
     is_measurement: bool = False
+    load_frames: Callable[[], list[Bytes]] | None = None
+    """Gives all frames of a burst, of which `load` gives the first."""
 
 
 _NASA = "Eileen Collins, by NASA; public domain"
@@ -136,6 +175,7 @@ SAMPLES = {
     "zone-plate": Sample("Zone plate", zone_plate, 4, is_measurement=True),
     "particles": Sample("Particles", particles, 4, is_point_sampled=True),
     "portrait": Sample("Portrait", _portrait, 4, _NASA),
+    "burst": Sample("A burst to fuse", lambda: burst(1)[0], 3, load_frames=burst),
     "astronaut": Sample("Astronaut", partial(photograph, "astronaut"), 2, _NASA),
     "camera": Sample("Camera", partial(photograph, "camera"), 2, "Lav Varshney; CC0"),
     "cat": Sample("Cat", partial(photograph, "chelsea"), 3, "Stefan van der Walt; CC0"),

@@ -7,17 +7,26 @@ homography, and Lucas and Kanade's method adds what moved by itself. Coordinates
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from zoomstudio.core.fusion.flow import CELL, CellSums, cell_centres, local_motion, mobility, motion_of_all, per_pixel, places_of
+from zoomstudio.core.fusion.flow import (
+    CELL,
+    CellSums,
+    cell_centres,
+    local_motion,
+    mobility,
+    motion_of_all,
+    per_pixel,
+    places_of,
+)
 from zoomstudio.core.fusion.observing import Places, Spline
 from zoomstudio.core.grid import Planes
 from zoomstudio.core.sampling.blur import blur
 
-Matrix = NDArray[np.float64]
+Matrix = NDArray[np.floating[Any]]
 
 SMALLEST_SIDE = 16
 """A picture with a shorter side cannot be aligned."""

@@ -47,7 +47,7 @@ class CellSums(NamedTuple):
         return cls(*np.split(sums, len(cls._fields)))
 
     def after(self, step: Planes) -> "CellSums":
-        """Returns the sums as they will be once `step` is added to the flow, as far as a further step depends on them."""
+        """Returns the sums as they will be once `step` is added to the flow, as far as the next step needs them."""
         down, across = step
         return self._replace(
             yr=self.yr - self.yy * down - self.yx * across, xr=self.xr - self.yx * down - self.xx * across

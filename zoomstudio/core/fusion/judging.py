@@ -19,7 +19,7 @@ _DIRECTIONS = (0, 1), (1, 0), (1, 1), (1, -1)
 
 
 def noise_model(comparisons: Sequence[Comparison], is_solved: bool, least: float) -> NoiseModel:
-    """Fits the noise of one plane to the residuals of all frames but the reference. Its variance is at least `least`."""
+    """Fits one plane's noise to the residuals of all frames but the reference. Its variance is at least `least`."""
     rows = []
     for _, _, usable, seen, residual in comparisons:
         whole = (usable[1:] > 0).astype(np.float32)

@@ -48,7 +48,7 @@ class Optics(NamedTuple):
         return cls(math.sqrt((of_pixel - contrast) / 2) / (math.pi * _FINE), 0.0, True)
 
     def response(self, frequencies: Planes, factor: int) -> Planes:
-        """Returns the share of each frequency, in cycles per pixel of a frame, that gets from the lattice to a frame."""
+        """Returns the share of each frequency, in cycles per frame pixel, that gets from the lattice to a frame."""
         sure = _GOOD_LENS if self.is_guessed else self.blur
         guessed = _of_gaussian(math.sqrt(max(self.blur**2 - sure**2, 0)), np.minimum(frequencies, _GUESSED_UP_TO))
         # The lattice's own pixels are averages already.

@@ -38,8 +38,8 @@ def weigh(
 ) -> tuple[Planes, Planes]:
     """Returns each pixel's trust from 0 to 1, and its weight, which is 1 at full trust and typical noise.
 
-    `seen` are the values and slopes that the picture predicts, in which a frame's pixel is `pixel` long. `usable` is the
-    most trust that each can get. The first frame is the reference, which always gets that.
+    `seen` are the values and slopes that the picture predicts, in which a frame's pixel is `pixel` long. `usable` is
+    the most trust that each can get. The first frame is the reference, which always gets that.
     """
     near, broad, (_, *shape) = half_kernel(_NEIGHBOURHOOD), half_kernel(_SMOOTHING), residual.shape
     trust, weights = aligned(*residual.shape), aligned(*residual.shape)

@@ -84,8 +84,7 @@ def with_amounts(damage: Damage, stated: Mapping[str, float]) -> Damage:
     found = amounts_of(damage)
     wanted = found._replace(**stated)
     blur, noise, color_noise, compression, halos = (
-        (new / old if new < old else 1.0) * (new > 0 or name not in stated)
-        for name, new, old in zip(Amounts._fields, wanted, found, strict=True)
+        new / old if new < old else 1.0 for new, old in zip(wanted, found, strict=True)
     )
     if 0 < halos < 1:  # halos do not add up in proportion
         halos = float(_contrasts_of_halos(wanted.halos).sum() / _contrasts_of_halos(found.halos).sum())

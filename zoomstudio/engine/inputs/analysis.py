@@ -3,7 +3,7 @@
 The readers, the methods, the captions, `diagnose` and a figure's text all read its answer, and decide nothing.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal, Protocol
 
@@ -59,6 +59,8 @@ class Analysis:
     """What the user must be told even without asking."""
     automatic: Amounts = field(default_factory=Amounts)
     """The amounts that the options which are left at `auto` stand for."""
+    estimates: Mapping[str, float] = field(default_factory=dict)
+    """The same for the method's own parameters, by their names."""
     damages: tuple[Damage, ...] = ()
     """The damage to repair in each group of channels. There is none where the picture was not examined."""
     strength: float = 0.0

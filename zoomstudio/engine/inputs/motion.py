@@ -74,11 +74,12 @@ def align_burst(
 
     def thumbnail(number: int, reach: float) -> Thumbnail:
         sides = burst.frames[number].shape[:2]
-        spans = (
+        down, across = (
             _around(span, side, 0, round(reach * max(side, own)))
             for span, side, own in zip((rows, columns), sides, shape, strict=True)
         )
-        return _thumbnail([(r, c.frames[number]) for r, c in zip(readers, channels, strict=True)], *spans, step)  # type: ignore[call-arg]
+        images = [(reader, channel.frames[number]) for reader, channel in zip(readers, channels, strict=True)]
+        return _thumbnail(images, down, across, step)
 
     aligner, counter = Aligner(thumbnail(burst.reference, 0)), Counter(progress, len(others))
 

@@ -14,7 +14,7 @@ from zoomstudio.core.fusion.aligning import Alignment
 from zoomstudio.core.fusion.judging import noise_model, sharpness_beside_reference
 from zoomstudio.core.fusion.optics import FOR_MEASUREMENTS, Optics
 from zoomstudio.core.fusion.rounds import PADDING, Fusion
-from zoomstudio.core.fusion.weighing import NoiseModel
+from zoomstudio.core.fusion.weighing import NoiseModel, weigh
 from zoomstudio.core.grid import Axis, Planes
 from zoomstudio.core.restoration.damage import Damage, grey_levels
 from zoomstudio.core.sampling.resample import interpolate
@@ -122,8 +122,8 @@ def _tried(reader: Reader, burst: Burst, motions: Motions, part: Part, cancelled
         run_all(partial(Fusion.round, noise=noise, steps=steps), fusions, cancelled)
         noise = noise_of(0, is_solved=True)
     comparisons = [fusion.compare() for fusion in fusions]
-    trusted = sum(fusion.trust.sum(axis=(1, 2)) for fusion in fusions)
-    uses = dict(zip(windows.alignments, np.minimum(trusted / max(trusted[0], 1), 1).tolist(), strict=True))  # type: ignore[index]
+    trusted = np.sum([weigh(c.residual, c.seen, c.usable, noise, _TRIAL_FACTOR)[0].sum((1, 2)) for c in comparisons], 0)
+    uses = dict(zip(windows.alignments, np.minimum(trusted / max(trusted[0], 1), 1).tolist(), strict=True))
     for number, sharpness in zip(windows.alignments, sharpness_beside_reference(comparisons), strict=True):
         if sharpness < _SHAKEN:
             reasons[number] = "it is shaken, or out of focus"

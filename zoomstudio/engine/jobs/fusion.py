@@ -11,7 +11,7 @@ from zoomstudio.core.cancelling import STOP_WANTED, never
 from zoomstudio.core.errors import SettingError
 from zoomstudio.core.grid import Planes, Settings
 from zoomstudio.core.wording import listed
-from zoomstudio.engine.inputs.analysis import Analysis, is_measurement
+from zoomstudio.engine.inputs.analysis import Analysis, Kind, is_measurement
 from zoomstudio.engine.inputs.burst import Burst
 from zoomstudio.engine.inputs.source import Source
 from zoomstudio.engine.jobs.geometry import Spans
@@ -42,9 +42,6 @@ class FusionAnalysis(Analysis):
     """The share of each frame that is used, by its index. Those that are left out have none."""
     reasons: Mapping[int, str] = field(default_factory=dict)
     """Why those are left out."""
-    blur: float = 0.0
-    noise: float = 0.0
-    """These two are what the parameters of their names stand for."""
 
 
 def _left_out(burst: Burst, reasons: Mapping[int, str]) -> str:
@@ -153,15 +150,14 @@ class FusionJob(Job):
                 f"fused {count} of {len(burst.frames)} frames on {burst.names[burst.reference]}, "
                 f"with a lens blur of {survey.optics.blur:.2f} pixels and noise of {survey.noise:.3g}"
             )
-        kind = "measurement" if is_measurement(self.source.pixels, self.settings) else "photograph"
+        kind: Kind = "measurement" if is_measurement(self.source.pixels, self.settings) else "photograph"
         return FusionAnalysis(
             kind,
             found,
             warning=warning,
             uses=survey.uses,
             reasons=survey.reasons,
-            blur=survey.optics.blur,
-            noise=survey.noise,
+            estimates={"blur": survey.optics.blur, "noise": survey.noise},
         )
 
     @cached_property

@@ -48,11 +48,9 @@ def moments_of(picture: Picture) -> list[Picture]:
     once = replace(stack, axes=tuple(replace(a, size=1) if n == along else a for n, a in enumerate(stack.axes)))
     moments = []
     for pages in np.moveaxis(np.arange(stack.count).reshape(stack.shape), along, 0).reshape(count, -1):
-        unread = list(picture.unread)
-        infos = tuple(metadata.only(page, unread).pages[0] for page in pages)
-        unread = [name for name in dict.fromkeys(unread) if not name.startswith("the other ")]
-        arrays, described = [picture.arrays[page] for page in pages], Metadata(infos, (once,), metadata.dialect)
-        moments.append(replace(picture, arrays=arrays, metadata=described, unread=unread, as_stored=None))
+        described = Metadata(tuple(metadata.pages[page] for page in pages), (once,), metadata.dialect)
+        arrays = [picture.arrays[page] for page in pages]
+        moments.append(replace(picture, arrays=arrays, metadata=described, as_stored=None))
     return moments
 
 

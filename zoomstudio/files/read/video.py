@@ -24,7 +24,8 @@ from zoomstudio.files.picture.picture import FileError, printable
 
 _INSTALL = (
     "reading a video needs the program ffmpeg, which is not installed or not on the PATH. Install it with "
-    "`sudo apt install ffmpeg` on Debian or Ubuntu, `brew install ffmpeg` on macOS, or `winget install ffmpeg` on Windows"
+    "`sudo apt install ffmpeg` on Debian or Ubuntu, `brew install ffmpeg` on macOS, "
+    "or `winget install ffmpeg` on Windows"
 )
 _DISCARDED = 0x4  # the flag of a packet that trimming has hidden
 

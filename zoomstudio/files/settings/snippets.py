@@ -3,9 +3,10 @@
 import os
 import re
 import shlex
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from zoomstudio.engine.jobs.recipe import Recipe
+from zoomstudio.engine.methods.fusing import FUSE
 from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.files.picture.printing import PrintSize
 from zoomstudio.files.write.writing import SaveOptions
@@ -55,14 +56,17 @@ def _never_a_flag(path: str) -> str:
 
 def as_command(
     recipe: Recipe,
-    source: str,
+    source: str | Sequence[str],
     target: str,
     shell: str | None = None,
     printing: tuple[PrintSize, float] | None = None,
     options: SaveOptions | None = None,
+    flags: Sequence[str] = (),
 ) -> str:
-    """Returns the `zoom` command for a recipe. `printing`, a size and its dpi, replaces the recipe's target."""
-    words = ["zoomstudio", "zoom", _never_a_flag(source), "-o", _never_a_flag(target), "--method", recipe.method]
+    """Returns the `zoom` or `fuse` command for a recipe. `printing`, a size and its dpi, replaces its target."""
+    files = [*map(_never_a_flag, [source] if isinstance(source, str) else source), "-o", _never_a_flag(target)]
+    command = ["fuse", *files] if recipe.method == FUSE.name else ["zoom", *files, "--method", recipe.method]
+    words = ["zoomstudio", *command, *flags]
     width, height, factor = recipe.target.width, recipe.target.height, recipe.target.factor
     if printing:
         words += ["--print", printing[0].name, "--dpi", f"{printing[1]:g}"]
@@ -100,6 +104,15 @@ def as_python(recipe: Recipe, shape: tuple[int, ...]) -> str:
     return f"import zoomstudio\n\nresult = zoomstudio.zoom(image, {arguments})\n"
 
 
+def fusion_as_python(recipe: Recipe, shape: tuple[int, ...], numbers: Sequence[int], reference: int) -> str:
+    """Returns code that fuses these of a list named `frames`."""
+    first = {**recipe.target.arguments(recipe.input_shape(shape)), "reference": numbers.index(reference)}
+    arguments = _arguments(recipe, **first)
+    is_whole = len(numbers) == numbers[-1] - numbers[0] + 1
+    chosen = f"frames[{numbers[0]}:{numbers[-1] + 1}]" if is_whole else f"[frames[n] for n in {list(numbers)}]"
+    return f"import zoomstudio\n\nresult = zoomstudio.fuse({chosen}, {arguments})\n"
+
+
 def volume_as_python(recipe: Recipe, source: str, target: str) -> str:
     """Returns code that enlarges a file, whose metadata says which of its pages are slices."""
     arguments = _arguments(recipe, factor=recipe.target.factor, volume=True)
@@ -107,7 +120,7 @@ def volume_as_python(recipe: Recipe, source: str, target: str) -> str:
 
 
 def _arguments(recipe: Recipe, **first: object) -> str:
-    arguments = {**first, "method": recipe.method, **recipe.changed}
+    arguments = first | ({} if recipe.method == FUSE.name else {"method": recipe.method}) | recipe.changed
     if recipe.grid != "centers":
         arguments["grid"] = recipe.grid
     if recipe.turn:

@@ -1,7 +1,7 @@
 """Getting pictures into the window: files, samples, drops, the clipboard, and the last run's work."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -11,9 +11,14 @@ from PySide6.QtWidgets import QWidget
 
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.engine.methods.method_files import is_method_file
+from zoomstudio.files.formats.unsupported import VIDEO
+from zoomstudio.files.picture.footage import count_moments
 from zoomstudio.files.picture.picture import Picture, printable
+from zoomstudio.files.read.frames import footage_in
 from zoomstudio.files.read.reading import read_picture
+from zoomstudio.files.read.video import is_video
 from zoomstudio.gui.commands.networks import networks_among
+from zoomstudio.gui.model.fusing import OpenFrames
 from zoomstudio.gui.model.pane_input import check_truth
 from zoomstudio.gui.model.preferences import Preferences
 from zoomstudio.gui.model.remembered import PASTED, Remembered
@@ -25,12 +30,21 @@ from zoomstudio.gui.work.worker_thread import Request, Worker
 
 Delivery = Callable[[], object]
 
+_PICTURES = asking.IMAGES.replace("Images (", f"Images and videos (*{VIDEO.suffixes.replace(' ', ' *')} ")
+_CHOOSE_FRAMES = "Choose several frames of one scene, or a video"
+
 
 def local_paths(data: QMimeData) -> list[Path]:
     return [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()]
 
 
+def _read_frames(paths: Sequence[Path], moment: int | None, request: Request) -> Opened:
+    return Opened.fusing(OpenFrames.read(paths, moment, request.progress, request.cancelled))
+
+
 def _read(path: Path, request: Request) -> Opened:
+    if is_video(path):  # all that can be done with one is to fuse it
+        return _read_frames([path], None, request)
     return Opened.of(read_picture(path, request.progress, request.cancelled), path)
 
 
@@ -69,8 +83,46 @@ class Importer(QObject):
         self.reading.emit(self._name)
 
     def choose(self) -> None:
-        for path in asking.files_to_open(self._window, "Open an image", self._preferences.folder):
-            self.open_or_queue([path])
+        if paths := asking.files_to_open(self._window, "Open", self._preferences.folder, _PICTURES, several=True):
+            self.open_or_queue(paths)
+
+    def fuse(self) -> None:
+        """Fuses the open stack or animation, or else asks for frames."""
+        source = self._studio.source
+        if source.frames is None and count_moments(source.picture) > 1:
+
+            def read(request: Request) -> Delivery:
+                frames = OpenFrames.of(
+                    footage_in(source.picture), [source.path] if source.path else [], None, request.cancelled
+                )
+                return partial(self._opened, Opened.fusing(frames))
+
+            self._submit(source.picture.name, read)
+        elif paths := asking.files_to_open(
+            self._window, _CHOOSE_FRAMES, self._preferences.folder, _PICTURES, several=True
+        ):
+            self.fuse_files(paths)
+
+    def fuse_files(self, paths: Sequence[Path]) -> None:
+        name = paths[0].name if len(paths) == 1 else f"{len(paths)} frames"
+        self._submit(name, lambda request: partial(self._opened, _read_frames(paths, None, request)))
+
+    def go_to_moment(self, number: int) -> None:
+        """Fuses the frames around that one of the open video."""
+        if frames := self._studio.source.frames:
+            show, paths = self._studio.show_other_frames, frames.paths
+            self._submit(paths[0].name, lambda request: partial(show, _read_frames(paths, number, request)))
+
+    def stop_fusing(self) -> None:
+        """Opens the stack or animation that is fused, or else the reference frame alone."""
+        studio = self._studio
+        if not (frames := studio.source.frames):
+            return
+        index = frames.footage.index((studio.setup.frames or frames.suggested).reference)
+        if frames.paths and not frames.video:
+            self.open(frames.paths[min(index, len(frames.paths) - 1)])
+        else:  # it has no file, so it is kept as a pasted picture is
+            studio.open(Opened.of(frames.footage.moments[index]))
 
     def open(self, path: Path, *, take: Callable[[Opened], object] | None = None) -> None:
         self._submit(path.name, lambda request: partial(take or self._opened, _read(path, request)))

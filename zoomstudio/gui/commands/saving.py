@@ -9,8 +9,9 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication, QWidget
 
 from zoomstudio.engine.jobs.tiling import Region
+from zoomstudio.engine.methods.fusing import FUSE
 from zoomstudio.engine.methods.registry import find_method
-from zoomstudio.files.settings.snippets import as_command, as_python, volume_as_python
+from zoomstudio.files.settings.snippets import as_command, as_python, fusion_as_python, volume_as_python
 from zoomstudio.gui.commands import animation
 from zoomstudio.gui.commands.saveable import Order, Saveable, SaveableRotation, SaveReport, check_paintable, name_for
 from zoomstudio.gui.model.preferences import Preferences
@@ -132,7 +133,14 @@ class Exporter(TaskBar):
         target = self._preferences.save_folder(studio.path).absolute() / name_for(studio.picture, "_zoomed")
         if is_volume := subject.has_new_slices:
             recipe = subject.for_the_volume(recipe)
-        if shell is None:
+        frames = studio.source.frames
+        choice = frames and (setup.frames or frames.suggested)
+        if frames and choice and len(frames.paths) > 1:
+            source = str(frames.paths[choice.reference].absolute())
+        if shell is None and frames and choice and recipe.method == FUSE.name:
+            numbers = [number for number in frames.footage.numbers if number not in choice.left_out]
+            text = fusion_as_python(recipe, subject.loaded_shape, numbers, choice.reference)
+        elif shell is None:
             text = (
                 volume_as_python(recipe, source, str(target)) if is_volume else as_python(recipe, subject.loaded_shape)
             )
@@ -141,7 +149,11 @@ class Exporter(TaskBar):
                 (setup.print_size, setup.dpi) if setup.print_size and not (subject.is_scored or is_volume) else None
             )
             options = self._preferences.options_for(studio.picture)
-            text = as_command(recipe, source, str(target), shell, printing, options)
+            if frames and choice and recipe.method == FUSE.name:
+                sources = [str(path.absolute()) for path in frames.paths] or [source]
+                text = as_command(recipe, sources, str(target), shell, printing, options, frames.flags(choice))
+            else:
+                text = as_command(recipe, source, str(target), shell, printing, options)
         QApplication.clipboard().setText(text)
         copied = f"Copied: {text.strip().splitlines()[-1]}"
         if subject.is_reduced:

@@ -67,6 +67,7 @@ _FILE = (
     Command("animation", "Save the s&teps as an animation…", tabs=_ZOOM),
     None,
     Command("batch", "&Batch…", "Ctrl+B", "Apply the Result's setting to many files."),
+    Command("fuse", "F&use frames…", "Ctrl+U", "Win real detail from several frames of one scene.", "stack"),
     None,
     Command("quit", "&Quit", "Ctrl+Q"),
 )
@@ -121,6 +122,14 @@ _VIEW = (
         "What a &network invented",
         "I",
         "A network's result less that of Edge-fit, which invents nothing, amplified.",
+        "eye",
+        _ZOOM,
+    ),
+    Command(
+        "helped",
+        "Where other frames &helped",
+        "H",
+        "Green is where the other frames were used, and red where the reference stands alone.",
         "eye",
         _ZOOM,
     ),

@@ -1,6 +1,6 @@
 """The queue: apply the setting tuned on one image to many files."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -53,6 +53,7 @@ _EXISTING = {"skip": "Skip them", "fail": "Report them as failed", "overwrite": 
 _NAME_TIP = "From {name}, {size} (as x2, w900 or A4), {factor}, {method} and {ext}."
 _MARKS = {"done": "check", "skipped": "minus", "failed": "warning"}
 _LINES = 42, 45  # the dialog's width and height, in heights of a line
+_FUSE_TIP = "If these are frames of one scene, together they hold more detail than any one of them."
 _LOW_SCREEN = 600
 _TITLE_BAR = 40
 
@@ -86,7 +87,9 @@ def _list(name: str) -> QListWidget:
 
 
 class BatchDialog(QDialog):
-    def __init__(self, studio: Studio, preferences: Preferences, parent: QWidget) -> None:
+    def __init__(
+        self, studio: Studio, preferences: Preferences, fuse: Callable[[list[Path]], object], parent: QWidget
+    ) -> None:
         super().__init__(parent)
         self.setWindowTitle("Batch")
         self.setAcceptDrops(True)
@@ -118,6 +121,8 @@ class BatchDialog(QDialog):
         self.task = TaskBar("Batch", self._receive, lambda message: self.note.tell(sentence(message), "error"))
         self.task.worker.ended.connect(self._conclude)
         self.start = primary_button("Enlarge", self._start)
+        self._fuse = fuse
+        self.fuse = button("Fuse into one picture", self._hand_over, _FUSE_TIP, icon="stack")
         self._lay_out()
         studio.changed.connect(self._refresh)
 
@@ -132,13 +137,21 @@ class BatchDialog(QDialog):
         form.addRow("Existing files", self.existing)
         form.addRow("Format", self.format)
         self.options = OptionRows(form)
-        footer = row(self.task, STRETCH, button("Close", self.close), self.start)
+        footer = row(self.task, STRETCH, button("Close", self.close), self.fuse, self.start)
         parts = self.setting, adding, self.queue, self.subfolders, form, self.log, self.note, footer
         spacing = GAP if self.screen().availableSize().height() > _LOW_SCREEN else GAP // 2
         self.setLayout(column(*parts, margin=MARGIN, spacing=spacing, grow={self.queue: 1, self.log: 2}))
         self.options.load(self._preferences.save_options)
         wanted = QSize(*_LINES) * self.fontMetrics().height()
         self.resize(wanted.boundedTo(self.screen().availableSize() - QSize(0, _TITLE_BAR)))
+
+    def _hand_over(self) -> None:
+        """Takes the list as the frames of one scene."""
+        paths = list(self._inputs)
+        self.queue.selectAll()
+        self._remove()
+        self.close()
+        self._fuse(paths)
 
     def _export(self) -> Export:
         overwrite = self.existing.key == "overwrite"
@@ -169,6 +182,8 @@ class BatchDialog(QDialog):
         total = sum(self._counts.values()) if self._counts.keys() >= set(self._inputs) else None
         self.start.setText(f"Enlarge {_pictures(total)}" if total else "Enlarge")
         self.start.setEnabled(bool(self._inputs) and total != 0 and not is_running)
+        self.fuse.setVisible(not is_running)
+        self.fuse.setEnabled((total or 0) > 1)
         self.remove.setEnabled(bool(self.queue.selectedIndexes()))
 
     def add(self, paths: Sequence[Path]) -> None:

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from zoomstudio.core.wording import listed, sentence
 from zoomstudio.engine.inputs.analysis import Analysis
+from zoomstudio.engine.jobs.fusion import FusionAnalysis
 from zoomstudio.engine.jobs.recipe import Recipe
 from zoomstudio.engine.methods.classical import CHA_KIM
 from zoomstudio.engine.methods.declaration import Method
@@ -37,6 +38,11 @@ def _settings(method: Method, recipe: Recipe) -> str:
 
 
 def _restoring(analysis: Analysis, recipe: Recipe) -> str:
+    if isinstance(analysis, FusionAnalysis):
+        guide = (
+            "" if analysis.kind == "measurement" else " Its enlargement alone, by the method learned, was the start."
+        )
+        return f"That {analysis.found}.{guide}"
     values = recipe.complete
     amounts = {
         option.name: round(found, 2) if values[option.name] == "auto" else values[option.name]

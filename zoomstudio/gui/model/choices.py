@@ -9,10 +9,12 @@ from zoomstudio.core.errors import SettingError
 from zoomstudio.core.grid import Settings
 from zoomstudio.engine.jobs.recipe import Crop, Recipe, Target
 from zoomstudio.engine.jobs.rotation import Fill, Framing
+from zoomstudio.engine.methods.fusing import FUSE
 from zoomstudio.engine.methods.options import DAMAGE, LAST_STEP, OPTIONS
 from zoomstudio.engine.methods.registry import DEFAULT, find_method
 from zoomstudio.experiments.reference import Degradation
 from zoomstudio.files.picture.printing import DEFAULT_DPI, PrintSize
+from zoomstudio.gui.model.fusing import FrameChoice
 
 PANE_NAMES = "ABCD"
 FOR_DRAWINGS, FOR_PHOTOGRAPHS = "edge-forming", "learned"
@@ -51,9 +53,10 @@ class Pane:
         return replace(self, options={name: value for name, value in self.options.items() if name != LAST_STEP.name})
 
     def for_another_picture(self) -> "Pane":
-        """Drops the stated damage and the early stop, which would harm the next picture."""
+        """Drops the stated damage, blur and noise, and the early stop, which would harm the next picture."""
         dropped = {option.name for option in (*DAMAGE, LAST_STEP)}
-        return replace(self, options={name: value for name, value in self.options.items() if name not in dropped})
+        options = {name: value for name, value in self.options.items() if name not in dropped}
+        return replace(self, options=options, tunings={k: v for k, v in self.tunings.items() if k != FUSE.name})
 
     @property
     def shows_the_input(self) -> bool:
@@ -111,6 +114,8 @@ class Setup:
     """By how much the slices of a stack are multiplied."""
     cubic_voxels: bool = False
     """If set, the calibration decides that instead."""
+    frames: FrameChoice | None = None
+    """The reference and the frames left out, once the user has changed them."""
 
     def recipe(self, index: int) -> Recipe:
         """Returns a pane's recipe without the turn and the crop, so that it applies to any picture."""
@@ -129,6 +134,20 @@ class Setup:
         if isinstance(size, PrintSize):
             return replace(self, print_size=size)
         return replace(self, target=size, print_size=None)
+
+    def fusing(self, alone: str) -> "Setup":
+        """Puts the fusion in the Result, and the method `alone` in the pane beside it."""
+        beside = 0 if self.result else 1
+        setup = self.with_pane(beside, self.panes[beside].using(alone))
+        return setup.with_pane(self.result, self.panes[self.result].using(FUSE.name))
+
+    def without_fusing(self, instead: str) -> "Setup":
+        """Gives the panes that fuse another method. The one beside the Result gets its first method back."""
+        if all(pane.method != FUSE.name for pane in self.panes):
+            return self
+        setup = replace(self, panes=tuple(p.using(instead) if p.method == FUSE.name else p for p in self.panes))
+        beside = 0 if self.result else 1
+        return setup.with_pane(beside, setup.panes[beside].using(Setup().panes[0].method))
 
     def for_another_picture(self) -> "Setup":
         """Drops what belongs to one picture: the turn, crop, new slices, rotation, reference mode and stated damage."""

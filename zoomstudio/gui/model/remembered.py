@@ -30,6 +30,7 @@ from zoomstudio.files.read.reading import read_picture
 from zoomstudio.files.settings.presets import config_folder
 from zoomstudio.files.write.atomic import atomic_file, write_text
 from zoomstudio.gui.model.choices import MOST_ROTATIONS, PANE_NAMES, History, Pane, RotationChoice, Setup
+from zoomstudio.gui.model.fusing import FrameChoice, OpenFrames
 from zoomstudio.gui.model.state import LAYOUTS, TABS, opened_sample
 from zoomstudio.gui.model.volume import SECTIONS
 from zoomstudio.gui.model.work import Opened, Suggestion, Work
@@ -40,6 +41,7 @@ _FILE, _PASTED_FILE = "work.json", "pasted.npy"
 _ROTATION_KEY = "turning"  # what version 1 calls `Setup.rotation`
 _PANES = range(len(PANE_NAMES))
 _LARGEST = 1e9  # no number that the window takes is larger
+_NUMBERS = range(int(_LARGEST))
 
 
 @dataclass(frozen=True)
@@ -56,18 +58,27 @@ class Remembered:
     kept: dict[str, Any] = field(default_factory=dict)
     shape: tuple[int, ...] = ()
     """The shape of the picture's first frame."""
+    fused: tuple[Path, ...] = ()
+    """The files whose frames are fused."""
+    moment: int = 0
+    """The number of the middle one of those frames, which matters in a video."""
 
     @classmethod
     def of(cls, work: Work) -> "Remembered":
         path, truth = (one.path.absolute() if one and one.path else None for one in (work.opened, work.truth))
         view = {name: value for name, value in work.view.items() if name != "display"}
         setup, shape = work.history.present, tuple(work.opened.picture.arrays[0].shape)
-        return cls(setup, path, work.opened.sample, truth, work.suggestion, view, work.studied, work.kept, shape)
+        last = cls(setup, path, work.opened.sample, truth, work.suggestion, view, work.studied, work.kept, shape)
+        if frames := work.opened.frames:
+            return replace(last, fused=tuple(one.absolute() for one in frames.paths), moment=frames.moment)
+        return last
 
     def read(self, progress: Progress | None = None, cancelled: Callable[[], bool] = never) -> Opened:
         """Reads the picture, on a worker. Raises ZoomError if the file has gone."""
         if self.sample:
             return opened_sample(self.sample)
+        if self.fused:
+            return Opened.fusing(OpenFrames.read(self.fused, self.moment, progress, cancelled))
         if self.path:
             return Opened.of(read_picture(self.path, progress, cancelled), self.path)
         return Opened.of(Picture(read_picture(config_folder() / _PASTED_FILE).frames, name=PASTED))
@@ -75,7 +86,16 @@ class Remembered:
     def with_pictures(self, opened: Opened, truth: Opened | None = None) -> Work:
         """Returns the work with its pictures. The frame is clamped, as the file may have lost some since."""
         view = {**self.view, "frame": min(self.view["frame"], len(opened.picture.frames) - 1)}
-        return Work(opened, History(self.setup), truth, self.suggestion, view, self.studied, self.kept)
+        fits = opened.frames and self.setup.frames and opened.frames.allows(self.setup.frames)
+        return Work(
+            opened,
+            History(self.setup if fits else replace(self.setup, frames=None)),
+            truth,
+            self.suggestion,
+            view,
+            self.studied,
+            self.kept,
+        )
 
     def for_another_picture(self, opened: Opened) -> Work:
         return replace(self, setup=self.setup.for_another_picture(), kept={}).with_pictures(opened)
@@ -137,7 +157,7 @@ def _parse(table: dict[str, Any]) -> Remembered:
             "tab": _among(view["tab"], TABS),
             "layout": _among(view["layout"], LAYOUTS),
             "active": _among(view["active"], _PANES),
-            "frame": _among(int(view["frame"]), range(int(_LARGEST))),
+            "frame": _among(int(view["frame"]), _NUMBERS),
             "shows_error": bool(view["shows_error"]),
             "gain": _positive(view["gain"]),
             "section": _among(view.get("section", "xy"), SECTIONS),
@@ -146,6 +166,8 @@ def _parse(table: dict[str, Any]) -> Remembered:
         studied=studied,
         kept={**table["kept"]},
         shape=tuple(table["shape"]),
+        fused=tuple(map(Path, table.get("fused", ()))),
+        moment=_among(int(table.get("moment", 0)), _NUMBERS),
     )
 
 
@@ -176,7 +198,13 @@ def _setup(table: dict[str, Any]) -> Setup:
         turn=checked_turn(table.get("turn", 0)),
         z_factor=_positive(table.get("z_factor", 1)),
         cubic_voxels=bool(table.get("cubic_voxels")),
+        frames=_optional(_frame_choice, table.get("frames")),
     )
+
+
+def _frame_choice(pair: list[Any]) -> FrameChoice:
+    reference, left_out = pair
+    return FrameChoice(_among(int(reference), _NUMBERS), tuple(_among(int(number), _NUMBERS) for number in left_out))
 
 
 def _rotation(table: dict[str, Any]) -> RotationChoice:

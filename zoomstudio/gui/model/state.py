@@ -14,6 +14,7 @@ from zoomstudio.core.wording import listed
 from zoomstudio.engine.jobs.recipe import Crop, Recipe, Target
 from zoomstudio.engine.jobs.turn import checked_turn, quarter_turns, turned_shape
 from zoomstudio.engine.methods.declaration import Method
+from zoomstudio.engine.methods.fusing import FUSE
 from zoomstudio.engine.methods.method_files import methods_in
 from zoomstudio.engine.methods.options import LAST_STEP
 from zoomstudio.engine.methods.precompile import Precompiler
@@ -21,10 +22,12 @@ from zoomstudio.engine.methods.registry import DEFAULT, METHODS, find_method
 from zoomstudio.experiments.reference import Degradation
 from zoomstudio.experiments.samples import SAMPLES
 from zoomstudio.files.export.enlarging import Export
+from zoomstudio.files.picture.footage import Footage
 from zoomstudio.files.picture.picture import Picture
 from zoomstudio.files.write.writing import SaveOptions
 from zoomstudio.gui.model import cropping
 from zoomstudio.gui.model.choices import History, Pane, Setup
+from zoomstudio.gui.model.fusing import FrameChoice, OpenFrames
 from zoomstudio.gui.model.pane_input import SectionSubject, SharedSetup, Subject, check_truth
 from zoomstudio.gui.model.planes import Plane, opening_page
 from zoomstudio.gui.model.work import Opened, Suggestion, Work
@@ -38,8 +41,8 @@ LAYOUTS = {
     "difference": "Difference",
 }
 _VIEW = ("tab", "layout", "active", "frame", "display", "shows_error", "gain", "section", "point")
-Revealed = Literal["", "removed", "invented"]
-"""What the panes show in the place of their pictures: what restoring took away, or what a network made up."""
+Revealed = Literal["", "removed", "invented", "helped"]
+"""What the panes reveal: what restoring took away, what a network made up, or where other frames helped."""
 _STUDIED = {"rotate": "two-generator", "lab": "edge-forming"}
 
 
@@ -50,7 +53,12 @@ class ShownStep(NamedTuple):
 
 
 def opened_sample(name: str) -> Opened:
-    return Opened.of(Picture([SAMPLES[name].load()], name=f"{name}.png"), sample=name)
+    sample = SAMPLES[name]
+    if sample.load_frames:
+        moments = [Picture([frame], name=f"{name}.png") for frame in sample.load_frames()]
+        footage = Footage(moments, [f"frame {number}" for number in range(len(moments))])
+        return Opened.fusing(OpenFrames(footage, FrameChoice(0)), name)
+    return Opened.of(Picture([sample.load()], name=f"{name}.png"), sample=name)
 
 
 class Studio(QObject):
@@ -111,7 +119,7 @@ class Studio(QObject):
 
     @property
     def picture(self) -> Picture:
-        return self.source.picture
+        return self.source.picture_under(self.setup)
 
     @property
     def path(self) -> Path | None:
@@ -199,6 +207,7 @@ class Studio(QObject):
         methods = [*METHODS, *(method for path in self.method_files for method in methods_in(path))]
         if self.tab != "zoom":
             return [method for method in methods if method.rotates or self.tab == "lab"]
+        methods += [FUSE] if self.source.frames else []
         names = *(method.name for method in methods), *self.networks, *(pane.method for pane in self.setup.panes)
         return list(map(find_method, dict.fromkeys(names)))
 
@@ -224,13 +233,14 @@ class Studio(QObject):
         """The Result's setting and size, for any picture: without the crop and without reference mode."""
         setup = self.setup
         options = replace(options, dpi=setup.dpi) if setup.print_size else options
+        setup = setup.without_fusing(self.source.suited_method)  # a batch enlarges each picture alone
         return Export(setup.recipe(self.result), options, print_size=setup.print_size)
 
     # Changes that can be undone
 
     def _renew_subject(self, setup: Setup) -> None:
         def subject(shared: SharedSetup, truth: Picture | None) -> Subject:
-            key = self.picture, self.frame, shared, truth
+            key = self.source.picture_under(setup), self.frame, shared, truth
             olds = (old for old in (self.planned, self.subject) if old.key == key and type(old) is Subject)
             return next(olds, None) or Subject(*key)
 
@@ -492,19 +502,28 @@ class Studio(QObject):
         setup, old = work.history.present.for_another_picture(), work.suggestion
         sample = SAMPLES[source.sample] if source.sample else None
         method, target = source.suited_method, None
-        if setup.panes[setup.result].method == old.method:
+        setup = setup.without_fusing(old.method)
+        if source.frames:
+            setup = setup.fusing(method)
+        elif setup.panes[setup.result].method == old.method:
             setup = setup.with_pane(setup.result, setup.panes[setup.result].using(method))
         if sample or old.target:
             setup = setup.sized(target := Target(float(sample.factor)) if sample else Target())
         view: dict[str, Any] = {name: work.view[name] for name in ("tab", "layout", "gain") if name in work.view}
         if view.get("tab") == "lab" and not sample:
             view["tab"] = "zoom"
+        if source.frames:
+            view |= {"tab": "zoom", "layout": view["layout"] if view.get("layout") in ("wipe", "grid") else "side"}
         self.resume(Work(source, History(setup), None, Suggestion(method, target), view, work.studied))
-        notes = list(source.picture.notes)
+        notes = [*source.picture.notes, *(source.frames.footage.notes if source.frames else ())]
         if source.picture.unread:
             notes.append(f"a saved result will lack {listed(source.picture.unread)}")
         if notes:
             self.noticed.emit(f"{source.picture.name}: {'; '.join(notes)}", "warning")
+
+    def show_other_frames(self, source: Opened) -> None:
+        """Moves to another moment of the open video. The settings, the crop and the view stay."""
+        self.resume(replace(self.own_work, opened=source, history=History(replace(self.setup, frames=None))))
 
     def open_sample(self, name: str) -> None:
         self.open(opened_sample(name))

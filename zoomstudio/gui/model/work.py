@@ -15,7 +15,8 @@ from zoomstudio.engine.methods.registry import DEFAULT
 from zoomstudio.experiments.samples import SAMPLES
 from zoomstudio.files.export.file_settings import with_file_settings
 from zoomstudio.files.picture.picture import Picture
-from zoomstudio.gui.model.choices import FOR_DRAWINGS, FOR_PHOTOGRAPHS, History
+from zoomstudio.gui.model.choices import FOR_DRAWINGS, FOR_PHOTOGRAPHS, History, Setup
+from zoomstudio.gui.model.fusing import OpenFrames
 from zoomstudio.gui.model.screen_pixels import Display
 
 _PLACES = np.linspace(0.2, 0.8, 9).tolist()
@@ -47,6 +48,8 @@ class Opened:
     sample: str | None = None
     detail: tuple[float, float] | None = None
     """A place of a photograph that is worth a close look, in shares of its height and width."""
+    frames: OpenFrames | None = None
+    """The frames that are fused. `picture` is then the suggested reference."""
 
     @classmethod
     def of(cls, picture: Picture, path: Path | None = None, sample: str | None = None) -> "Opened":
@@ -54,6 +57,15 @@ class Opened:
         if len(picture.arrays) > 1 or opened.suited_method != FOR_PHOTOGRAPHS:
             return opened
         return replace(opened, detail=_most_detailed(picture.arrays[0]))
+
+    @classmethod
+    def fusing(cls, frames: OpenFrames, sample: str | None = None) -> "Opened":
+        paths, reference = frames.paths, frames.footage.index(frames.suggested.reference)
+        path = paths[min(reference, len(paths) - 1)] if paths else None
+        return replace(cls.of(frames.picture(None), path, sample), frames=frames)
+
+    def picture_under(self, setup: Setup) -> Picture:
+        return self.frames.picture(setup.frames) if self.frames else self.picture
 
     @property
     def suited_method(self) -> str:

@@ -79,6 +79,7 @@ class Effects:
         bind("figure", self.export_figure, when=self._is_open)
         bind("animation", self.exporter.save_animation, when=self._is_open)
         bind("batch", partial(self.open_batch, []))
+        bind("fuse", self.importer.fuse)
         bind("quit", self.window.close)
 
     def _list_recent(self) -> None:
@@ -124,6 +125,7 @@ class Effects:
         bind("further", lambda: self.shown_view().step_zoom(-1))
         self._bind_revealing("removed", self._is_open)
         self._bind_revealing("invented", lambda: bool(self.studio.network_panes))
+        self._bind_revealing("helped", lambda: self.studio.source.frames is not None)
         toggle("grid lines", self._show_grid, lambda: self.zoom_canvas.shows_grid)
         toggle("adjust", looks.set_adjusting, lambda: looks.adjusts)
         for name in THEMES:
@@ -149,6 +151,9 @@ class Effects:
         def can_tune() -> bool:
             return self._is_open() and bool(find_method(studio.method).parameters) and not studio.is_cropping
 
+        def can_score() -> bool:  # a reduced copy of the reference would have no other frames
+            return self._is_open() and (studio.source.frames is None or studio.planned.is_scored)
+
         def forget() -> None:
             (self.networks if find_method(studio.pane.method).is_network else self.method_files).forget()
 
@@ -157,8 +162,8 @@ class Effects:
         bind("add method", self.method_files.choose, when=self._is_open)
         bind("forget", forget, when=lambda: is_path(studio.pane.method))
         toggle("sweep", self.sweep.set_open, lambda: not self.sweep.isHidden(), can_tune)
-        bind("tune", self.auto_tune.run, when=can_tune)
-        toggle("reference", studio.set_reference, lambda: studio.planned.is_scored, self._is_open)
+        bind("tune", self.auto_tune.run, when=lambda: can_tune() and can_score())
+        toggle("reference", studio.set_reference, lambda: studio.planned.is_scored, can_score)
         bind("truth", self.importer.choose_truth, when=self._is_open)
         toggle("line", self._use_line, lambda: self.zoom_canvas.line is not None)
         self.zoom_canvas.line_changed.connect(self.menus.refresh)

@@ -34,6 +34,7 @@ from zoomstudio.gui.model.preferences import Preferences
 from zoomstudio.gui.model.remembered import recall
 from zoomstudio.gui.model.state import LAYOUTS, Studio
 from zoomstudio.gui.panels.bars.banners import BlocksOffer, ReferenceBanner
+from zoomstudio.gui.panels.bars.frame_strip import FrameStrip
 from zoomstudio.gui.panels.bars.picture_bar import PictureBar
 from zoomstudio.gui.panels.bars.sample_strip import SampleStrip
 from zoomstudio.gui.panels.bars.status_bar import StatusBar
@@ -105,7 +106,10 @@ class Window(QMainWindow):
         self.timeline, self.profile = self._zoom_page.timeline, self._zoom_page.profile
         self.sweep = self._zoom_page.sweep
         self.rotate_tab = RotateTab(studio)
-        self.picture_bar = PictureBar(studio, self.comparison)
+        self.picture_bar = PictureBar(studio, self.comparison, menus)
+        self.frame_strip = FrameStrip(
+            studio, self.comparison, menus, self.importer.go_to_moment, self.importer.stop_fusing
+        )
         self.sample_strip = SampleStrip(studio, menus)
         self.adjust, self.explanation = (
             AdjustPanel(studio, self.comparison, menus, self.presets.menu),
@@ -143,7 +147,8 @@ class Window(QMainWindow):
             self._pages.addWidget(page)
         self.banner = Banner(self._pages)
         above = self.lesson_bar, self.reference_banner, self.blocks_offer
-        middle = column(*above, self._pages, self.picture_bar, self.sample_strip, spacing=0, grow=self._pages)
+        below = self.picture_bar, self.frame_strip, self.sample_strip
+        middle = column(*above, self._pages, *below, spacing=0, grow=self._pages)
         self._divider = QFrame(frameShape=QFrame.Shape.VLine)
         self._divider.setFixedWidth(1)
         self._divider.setForegroundRole(self.palette().ColorRole.Midlight)
@@ -305,7 +310,7 @@ class Window(QMainWindow):
         return layer.pixels if layer else None
 
     def open_batch(self, paths: Sequence[Path]) -> BatchDialog:
-        self._batch = self._batch or BatchDialog(self.studio, self.preferences, self)
+        self._batch = self._batch or BatchDialog(self.studio, self.preferences, self.importer.fuse_files, self)
         self._batch.add(paths)
         self._batch.show()
         self._batch.raise_()

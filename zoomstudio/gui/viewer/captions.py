@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from zoomstudio.core.wording import sentence
 from zoomstudio.engine.jobs.consistency import Fit
+from zoomstudio.engine.jobs.fusion import FusionAnalysis
 from zoomstudio.engine.jobs.recipe import Recipe
 from zoomstudio.engine.jobs.tiling import Region
 from zoomstudio.engine.methods.declaration import Parameter, Value
@@ -90,6 +91,10 @@ def _finished(summary: Summary, whole: Region) -> list[Caption]:
     if analysis.strength:
         without_figures = re.sub(r" of about [\d./]+( pixels)?", "", found)
         captions.append(Caption(without_figures, f"{found}. R shows what was taken away."))
+    if isinstance(analysis, FusionAnalysis):
+        words = f"Fused from {len(analysis.uses)} frames" if len(analysis.uses) > 1 else "Only one frame could be used"
+        tip = " ".join(f"{sentence(part)}." for part in (analysis.found, analysis.warning) if part)
+        captions.append(Caption(words, tip, "good" if len(analysis.uses) > 1 else "warning"))
     if analysis.contradiction:
         captions.append(Caption(sentence(analysis.contradiction), "The stated value is used all the same.", "warning"))
     if fit and fit.count and not summary.scores:

@@ -276,7 +276,13 @@ class Comparison(QObject):
         if self._studio.reveals == "removed":
             return preview.before_and_after_restoring
         own, baseline = preview.layer, self._baseline.summary
-        if preview.shows_a_network and own and baseline and own.channels == baseline.layer.channels:
+        if (
+            preview.shows_a_network
+            and self._studio.reveals == "invented"
+            and own
+            and baseline
+            and own.channels == baseline.layer.channels
+        ):
             return [own, baseline.layer]
         return []
 
@@ -318,6 +324,9 @@ class Comparison(QObject):
         if shows_error:
             title += f": error ×{studio.gain:g}"
             layers = self._redisplay.difference(pane)
+        elif studio.reveals == "helped" and preview.summary and preview.summary.support:
+            layers = [*self.original.placed(), *preview.layers, *preview.summary.support]
+            details = [*details, Caption("Green is where the other frames helped, and red where they could not")]
         elif studio.reveals and self._revealed(preview):
             words, key = _REVEALED[studio.reveals]
             title += f": {words}, amplified ×{_REVEALED_GAIN}"

@@ -84,7 +84,7 @@ def _draw_layer(painter: QPainter, view: View, layer: Layer, part: Region) -> No
 def _draw_turned(painter: QPainter, view: View, layer: Layer, to_result: QTransform) -> None:
     origin = view.origin
     to_cell = to_result * QTransform(view.zoom, 0, 0, view.zoom, origin.x(), origin.y())
-    if layer.image.hasAlphaChannel():
+    if layer.image.hasAlphaChannel() and not layer.is_overlay:
         painter.fillRect(rectangle(view, layer.region), _chequers())
     painter.save()
     painter.setTransform(to_cell, True)

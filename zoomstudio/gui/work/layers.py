@@ -40,6 +40,8 @@ class Layer:
     """A large image at half its size, at a quarter, and so on."""
     turn: QTransform | None = None
     """For a turned input, the map from `image` to the result. `region` then only bounds it."""
+    is_overlay: bool = False
+    """Whether what lies under it shows through."""
     _sizes: dict[tuple[object, ...], QImage] = field(default_factory=dict, repr=False)
 
     @classmethod

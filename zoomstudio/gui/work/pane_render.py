@@ -1,7 +1,7 @@
 """What a pane's worker computes: every step in a live region, its scores, and then the tiles around it."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import islice
@@ -19,6 +19,7 @@ from zoomstudio.experiments.reference import Scorer, Scores
 from zoomstudio.gui.model.screen_pixels import Display
 from zoomstudio.gui.work.inputs import Inputs, Jobs
 from zoomstudio.gui.work.layers import Layer, averaged, reduction_at
+from zoomstudio.gui.work.support import support_layers
 from zoomstudio.gui.work.worker_thread import Request
 
 LIVE_SIDE = 1600
@@ -52,6 +53,8 @@ class Summary:
     fit: Fit | None
     scores: Scores | None
     analysis: Analysis
+    support: Sequence[Layer] = ()
+    """Where the other frames of a fusion have helped."""
 
 
 @dataclass(frozen=True)
@@ -146,7 +149,7 @@ class Render:
             jobs.run(region, request.cancelled)
             seconds = min(seconds, time.perf_counter() - started)
         scores = scorer.scores(pixels) if scorer else None
-        yield Summary(layer, seconds, jobs.fit(pixels, region), scores, job.analysis)
+        yield Summary(layer, seconds, jobs.fit(pixels, region), scores, job.analysis, support_layers(job))
         if not contains(region, self.plan.overview):
             yield from self._surroundings(jobs, region, display, request)
 

@@ -3,6 +3,7 @@
 from PySide6.QtWidgets import QWidget
 
 from zoomstudio.engine.methods.declaration import Parameter
+from zoomstudio.gui.commands.menus import Menus
 from zoomstudio.gui.model.state import Studio
 from zoomstudio.gui.panels.bars.channel_panel import ChannelPanel
 from zoomstudio.gui.panels.bars.stack_sliders import StackSliders
@@ -15,10 +16,10 @@ _GAIN = Parameter("gain", "Amplify", 8.0, "How much differences are magnified.",
 
 
 class PictureBar(QWidget):
-    def __init__(self, studio: Studio, comparison: Comparison) -> None:
+    def __init__(self, studio: Studio, comparison: Comparison, menus: Menus) -> None:
         super().__init__()
         self._studio = studio
-        self.sliders = StackSliders(studio, comparison)
+        self.sliders = StackSliders(studio, comparison, menus)
         self.contrast = ChannelPanel(studio, comparison.histograms)
         self.gain = ParameterRow(_GAIN)
         self.gain.edited.connect(lambda gain, _: studio.show(gain=gain))

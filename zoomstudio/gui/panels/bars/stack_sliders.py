@@ -6,8 +6,10 @@ from functools import partial
 from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtWidgets import QGridLayout, QWidget
 
+from zoomstudio.files.picture.footage import count_moments
 from zoomstudio.files.picture.meaning.measures import Quantity
 from zoomstudio.files.picture.meaning.stack import StackAxis
+from zoomstudio.gui.commands.menus import Menus
 from zoomstudio.gui.model.pane_input import SectionSubject
 from zoomstudio.gui.model.planes import SERIES
 from zoomstudio.gui.model.ruler import Ruler, with_unit
@@ -65,7 +67,7 @@ class AxisRow(QWidget):
 
 
 class StackSliders(QWidget):
-    def __init__(self, studio: Studio, comparison: Comparison) -> None:
+    def __init__(self, studio: Studio, comparison: Comparison, menus: Menus) -> None:
         super().__init__()
         self._studio, self._comparison = studio, comparison
         self.rows: dict[str, AxisRow] = {}
@@ -75,7 +77,8 @@ class StackSliders(QWidget):
         self._clock.timeout.connect(self._tick)
         self.section = Segmented("Section", {name: name.upper() for name in SECTIONS}, self._show_section)
         self._grid = QGridLayout()
-        self.setLayout(row(self.section, self._grid, grow=self._grid))
+        self.fuse = menus.button("fuse", "Fuse")
+        self.setLayout(row(self.section, self._grid, self.fuse, grow=self._grid))
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setHorizontalSpacing(2 * GAP)
         self._grid.setVerticalSpacing(0)
@@ -159,6 +162,7 @@ class StackSliders(QWidget):
         studio, axes = self._studio, {axis.name: axis for axis in self._axes()}
         self.section.setVisible(studio.has_sections and studio.tab == "zoom")
         self.section.select(studio.section)
+        self.fuse.setVisible(studio.is_enlarging and count_moments(studio.picture) > 1)
         for name, segment in self.section.buttons.items():
             segment.setText(name.upper().replace("Z", studio.planned.volume.letter if studio.planned.volume else "Z"))
         is_changed = axes != {name: line.axis for name, line in self.rows.items()}

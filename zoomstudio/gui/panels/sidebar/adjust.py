@@ -3,6 +3,7 @@
 from PySide6.QtCore import QEvent, QObject, QTimer
 from PySide6.QtWidgets import QFrame, QMenu, QWidget
 
+from zoomstudio.engine.methods.fusing import FUSE
 from zoomstudio.engine.methods.options import LAST_STEP, OPTIONS, RESTORING
 from zoomstudio.engine.methods.registry import FAMILIES, find_method
 from zoomstudio.gui.commands.menus import Menus
@@ -149,7 +150,7 @@ class AdjustPanel(QWidget):
             self.promote: is_zoom and studio.active != studio.result,
             self.run_on: is_zoom and last_step is not None,
             self._invented: is_zoom and studio.active in studio.network_panes,
-            self._restore_block: studio.tab != "lab",
+            self._restore_block: studio.tab != "lab" and studio.method != FUSE.name,
             self._tools: is_zoom and bool(parameters),
             self._reference_block: is_zoom and is_scored,
             self._grid_row: studio.tab != "rotate",

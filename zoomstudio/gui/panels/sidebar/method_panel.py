@@ -1,6 +1,6 @@
 """The parameters of the method being edited, built from the method table."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import partial
 
 from PySide6.QtCore import Signal
@@ -11,6 +11,7 @@ from zoomstudio.core.grid import Settings
 from zoomstudio.core.wording import sentence
 from zoomstudio.engine.jobs.recipe import Recipe
 from zoomstudio.engine.methods.declaration import Method, Parameter
+from zoomstudio.engine.methods.fusing import FUSE
 from zoomstudio.engine.methods.options import OPTIONS
 from zoomstudio.engine.methods.registry import FAMILIES, find_method
 from zoomstudio.gui.commands.preset_menu import for_kinds_of_image
@@ -112,6 +113,7 @@ class MethodPanel(QWidget):
             if method.parameters
         }
         self._last_diverged: list[int] = []
+        self._estimates: Mapping[str, float] = {}
         self.description = label(muted=True, wrap=True)
         self._variants = Choice(
             "Known as", [], lambda name: studio.tune(dict(find_method(studio.method).presets[name]))
@@ -138,7 +140,11 @@ class MethodPanel(QWidget):
         return [pane for pane in panes if self._comparison.previews[pane].has_diverged]
 
     def _follow_run(self) -> None:
-        if self._diverged != self._last_diverged:
+        summary = self._comparison.active.summary
+        if summary and summary.analysis.estimates and summary.analysis.estimates != self._estimates:
+            self._estimates = summary.analysis.estimates
+            self._refresh()
+        elif self._diverged != self._last_diverged:
             self._refresh()
 
     def _renew_page(self, method: Method) -> None:
@@ -158,6 +164,8 @@ class MethodPanel(QWidget):
         if method.is_users_function:
             self._renew_page(method)
         settings = self._studio.settings(method.name)
+        for name, slider in self.rows.items() if method is FUSE else ():
+            slider.automatic = float(f"{self._estimates[name]:.3g}") if name in self._estimates else None
         for family, page in self.pages.items():
             if family == method.family:
                 page.refresh()
