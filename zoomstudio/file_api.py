@@ -10,7 +10,7 @@ from zoomstudio.engine.api import warn
 from zoomstudio.engine.jobs.geometry import check_crop
 from zoomstudio.engine.jobs.limits import Factor, plan_axes
 from zoomstudio.engine.jobs.recipe import Crop, Recipe, Target
-from zoomstudio.engine.methods.registry import DEFAULT, MethodName, find_method, named_by_user
+from zoomstudio.engine.methods.registry import DEFAULT, MethodName, cautions, find_method, named_by_user
 
 
 def _target(factor: Any, size: Sequence[int] | None) -> Target:
@@ -83,7 +83,7 @@ def zoom_file(
     options = SaveOptions(
         overwrite=overwrite, quality=quality, strip=strip, dpi=dpi, keep_dpi=keep_dpi, background=background
     )
-    warn(find_method(recipe.method).caution(recipe.complete))
+    warn(cautions(find_method(recipe.method), recipe.settings))
     (outcome,) = run_batch([Task(Path(source), Path(target))], Export(recipe, options, volume))
     if not outcome.saved:
         raise ZoomError(outcome.message.replace("(--overwrite)", "(overwrite=True)"))

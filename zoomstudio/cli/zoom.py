@@ -11,7 +11,7 @@ from zoomstudio.cli.parameter_flags import declare_settings, given_settings
 from zoomstudio.core.errors import SettingError, ZoomError
 from zoomstudio.engine.jobs.recipe import Recipe
 from zoomstudio.engine.methods.precompile import RESTORER, assistance
-from zoomstudio.engine.methods.registry import DEFAULT, find_method, named_by_user
+from zoomstudio.engine.methods.registry import DEFAULT, cautions, find_method, named_by_user
 from zoomstudio.files.export.batch import Naming, Outcome, Task, plan, run_batch, summary
 from zoomstudio.files.export.enlarging import Export
 from zoomstudio.files.formats.catalog import SUFFIXES, format_for
@@ -91,11 +91,7 @@ def _recipe(arguments: argparse.Namespace) -> Recipe:
             complain(
                 f"--factor enlarges by {rows:g} down and {columns:g} across; for {meant}, write a point", "warning"
             )
-    for parameter in method.parameters:
-        if parameter.name in given and parameter.only_with and not parameter.applies(recipe.complete):
-            other, values = parameter.only_with
-            complain(f"{flag(parameter.name)} has no effect without {flag(other)} {values[0]}", "warning")
-    if caution := method.caution(recipe.complete):
+    if caution := cautions(method, recipe.changed | given, flag):
         complain(caution, "warning")
     return recipe
 

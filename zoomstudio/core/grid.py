@@ -21,6 +21,8 @@ Grid = Literal["centers", "samples"]
 
 TOLERANCE = 1e-9
 """Positions that are closer than this, in pixels, differ only by rounding."""
+UNBOUNDED = -1e30, 1e30
+"""Limits that no value meets. They are finite, since compiled code may assume that."""
 _BEFORE_THE_END = 1e-6  # a point on the sample after the last is outside
 
 

@@ -18,6 +18,7 @@ from zoomstudio.engine.inputs.source import Source
 from zoomstudio.engine.jobs.job import Job
 from zoomstudio.engine.jobs.limits import Factor, require_memory
 from zoomstudio.engine.jobs.rotation import Rotation
+from zoomstudio.engine.jobs.sums import changed_sums
 from zoomstudio.engine.jobs.turn import checked_turn
 from zoomstudio.engine.jobs.volume import VolumeJob
 from zoomstudio.engine.methods.declaration import Method, folded_names
@@ -150,7 +151,7 @@ def steps(
             given.pixels, factor, method, size=size, crop=crop, turn=turn, grid=grid, settings=params | given.settings
         )
         require_memory(math.prod(job.shape) * job.dtype.itemsize)
-        warn(*given.cautions, job.caution)
+        warn(*given.cautions, job.caution, job.analysis.warning)
 
     def each() -> Iterator[NDArray[Any]]:
         frames = job.frames()
@@ -191,6 +192,8 @@ def zoom_volume(
 
     `edge-forming` evolves in three dimensions by the Douglas–Gunn scheme, and the kernels and linear
     methods apply along each axis. The others enlarge each slice and fill in between with `hermite`.
+    The default does not keep the sum of a small bright object, and warns where it loses one. For measured
+    intensities, pass ``method="edge-fit"``.
 
     Parameters
     ----------
@@ -209,7 +212,7 @@ def zoom_volume(
     Examples
     --------
     >>> import numpy as np
-    >>> zoom_volume(np.zeros((4, 10, 10)), (3, 1, 1)).shape
+    >>> zoom_volume(np.zeros((4, 10, 10)), (3, 1, 1), "edge-fit").shape
     (12, 10, 10)
     """
     return _zoomed(volume, "Z, H, W", partial(VolumeJob, factor=factor, grid=grid), method, params, lazy, channel_axis)
@@ -354,7 +357,9 @@ def _zoomed(
         make_job: Callable[[Source], Job | VolumeJob] = partial(job_of, method=method, settings=params | given.settings)
         job = make_job(graph.chunked_source(given.pixels, layout) if graph else given.pixels)
         warn(*given.cautions, job.caution, calls_above=2)
-        return given.returned(graph.as_graph(job, make_job) if graph else job.run())
+        result = graph.as_graph(job, make_job) if graph else job.run()
+        warn(job.analysis.warning, changed_sums(job, None if graph else result), calls_above=2)
+        return given.returned(result)
 
 
 def _graph() -> Any:

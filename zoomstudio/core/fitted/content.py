@@ -22,6 +22,10 @@ class Content(NamedTuple):
     """Whether brightness cannot stand for the colours when detail is added."""
     sharpness: Sharpness = Sharpness()
     """The width of its edges and its grain, which are measured only for a Gaussian sensor."""
+    contrast: float = 1.0
+    """The slope that counts as an edge, as a share of that in a photograph."""
+    type_limits: tuple[float, float] | None = None
+    """For a measurement, the least and the most that can be stored. Nothing else clips it, and these keep its sums."""
 
     def beside(self, settings: Settings) -> Settings:
         """Returns the settings as a method gets them, with this in them."""

@@ -16,6 +16,7 @@ from zoomstudio.core.fitted.sensor import Projection, Sensor, confine
 from zoomstudio.core.grid import Axes, Axis, Planes, Settings, Step, Tile
 from zoomstudio.core.metrics import LUMA
 from zoomstudio.core.sampling.blur import blur
+from zoomstudio.core.sampling.clipping import clip_keeping_sums
 from zoomstudio.core.sampling.kernels import SPLINE, lanczos
 from zoomstudio.core.sampling.levels import TRANSPARENT
 from zoomstudio.core.sampling.resample import finish, interpolate, resample
@@ -106,6 +107,7 @@ class Fitting:
             self._spare = aligned(*self.u.shape)
         is_plain = not self.tile.has_alpha  # then clipping is all that confines it
         bounds = self.tile.bounds if is_plain else (-math.inf, math.inf)
+        contrast *= self._recording.contrast
         tensor_flow.evolve(self.u, self.scales, self.weights, time, contrast, steepening, bounds, self._spare)
         self.project(self._spare, share, is_confined=is_plain)
 
@@ -131,7 +133,11 @@ class Fitting:
 
     def _picture(self, u: Planes, is_last: bool = False) -> Planes:
         """Render the tile's outputs from `u`."""
-        picture, bypass = finish(u, self.tile.axes, self.lattices), self._recording.bypass
+        bypass, limits = self._recording.bypass, self._recording.type_limits
+        if limits:
+            u = u if bypass is None else u + self._projection.interpolate(bypass)
+            return finish(clip_keeping_sums(u, *limits, self.scales) if is_last else u, self.tile.axes, self.lattices)
+        picture = finish(u, self.tile.axes, self.lattices)
         if is_last and not self.is_drawing:  # a drawing has limits of its own
             limit_ringing(picture, self.tile)
         return picture if bypass is None else confine(picture + interpolate(bypass, self.tile.axes), self.tile)

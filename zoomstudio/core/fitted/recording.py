@@ -8,12 +8,13 @@ from zoomstudio.core.compiled.buffers import aligned, aligned_copy
 from zoomstudio.core.fitted.content import Content
 from zoomstudio.core.fitted.sensor import Sensor
 from zoomstudio.core.fitted.wide_sensor import Narrowing
-from zoomstudio.core.grid import Axes, Planes, Settings, Tile
+from zoomstudio.core.grid import UNBOUNDED, Axes, Planes, Settings, Tile
 from zoomstudio.core.restoration import denoise, jagged
 from zoomstudio.core.restoration.noise import Noise
 from zoomstudio.core.sampling.blur import filter_evenly
 
 _SOFTENING = 0.01  # takes 4% from a quarter of a cycle per pixel, where the cubic keeps 7% less than Lanczos
+_REACH_OF_CLIPPING = 3  # what `clip_keeping_sums` moves further is too little to count
 
 
 def _is_drawing(settings: Settings) -> bool:
@@ -41,8 +42,10 @@ def _fitted_sensor(settings: Settings) -> Sensor:
 
 
 def fitting_reach(settings: Settings) -> int:
-    """How many input pixels away denoising and a projection are still felt."""
-    return _fitted_sensor(settings).reach + (denoise.REACH if _noise_to_remove(settings) else 0)
+    """How many input pixels away denoising, a projection and clipping are still felt."""
+    limits = Content.of(settings).type_limits
+    clipping = _REACH_OF_CLIPPING if limits and limits != UNBOUNDED else 0
+    return _fitted_sensor(settings).reach + (denoise.REACH if _noise_to_remove(settings) else 0) + clipping
 
 
 def margin(settings: Settings) -> int:
@@ -71,6 +74,10 @@ class Recording:
     """The least and the most that the scene can be under each input pixel, where that is known."""
     bypass: Planes | None = None
     """The texture and noise that the fit does not see, and that are added to its result."""
+    type_limits: tuple[float, float] | None = None
+    """The limits of a measurement. They are applied after the fit, which has none."""
+    contrast: float = 1.0
+    """As in `Content`."""
 
     @classmethod
     def of(cls, tile: Tile, settings: Settings, halos: list[int]) -> "Recording":
@@ -82,6 +89,8 @@ class Recording:
             return planes[:, top : top + len(rows.inputs), left : left + len(columns.inputs)].copy()
 
         planes, limits, texture = tile.planes, None, tile.texture
+        if type_limits := Content.of(settings).type_limits:
+            tile = replace(tile, bounds=UNBOUNDED)
         if _is_drawing(settings):
             stays, redrawn = jagged.is_crowded(planes), (jagged.antialiased(planes), *jagged.value_limits(planes))
             planes, low, high = (np.where(stays, planes, one) for one in redrawn)
@@ -96,7 +105,8 @@ class Recording:
         if narrowing := _narrowing(settings):
             planes = narrowing.apply(replace(tile, planes=planes))
         tile = replace(tile, planes=trimmed(planes), axes=(rows, columns), texture=None)
-        return cls(tile, _fitted_sensor(settings), limits, None if texture is None else trimmed(texture))
+        bypass = None if texture is None else trimmed(texture)
+        return cls(tile, _fitted_sensor(settings), limits, bypass, type_limits, Content.of(settings).contrast)
 
     def limits_on(self, lattices: Axes) -> tuple[Planes, Planes] | None:
         if self.limits is None:

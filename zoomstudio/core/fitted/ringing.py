@@ -43,7 +43,8 @@ def _first_outputs(axis: Axis) -> Planes:
 def limit_ringing(picture: Planes, tile: Tile) -> None:
     """Cuts off the ringing in `picture`, the outputs of the tile, in place."""
     rows, columns = map(_first_outputs, tile.axes)
-    for number, (plane, result) in enumerate(zip(tile.planes, picture, strict=True)):
+    # Opacity comes first, since the premultiplied colours follow it.
+    for number, (plane, result) in reversed(list(enumerate(zip(tile.planes, picture, strict=True)))):
         is_opacity = number == tile.colors
         black, white = (0, 1) if is_opacity else tile.bounds
         before = result.copy() if is_opacity else None

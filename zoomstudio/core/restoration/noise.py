@@ -26,7 +26,7 @@ FREQUENCY = np.add.outer(_INDEX, _INDEX)
 
 _GRAIN = 1.5 / 255  # less than this belongs to the picture
 _LEAST_VARIANCE = _GRAIN**2 + (_GRAIN / 1.5) ** 2
-_FAINTEST_MEASURED, _ROUNDING = 2e-4, 0.5 / 255
+_FAINTEST_MEASURED, _ROUNDING = 1e-5, 0.5 / 255
 _STRONGEST_SHARE, _MOST_GROWTH = 0.95, 100  # of the blocks; and their variance over that of the calmest
 _MOST_OVER_THE_FLOOR = 2.5  # noise with more variance than so many times the spectrum's floor is a pattern
 _WINDOW, _WINDOWS_A_SIDE = 96, 6

@@ -22,20 +22,20 @@ def deblur_radius(sigma: float) -> int:
 
 
 @lru_cache(maxsize=16)
-def inverse_filter(sigma: float) -> Values:
+def inverse_filter(sigma: float, mu: float = _MU) -> Values:
     radius = deblur_radius(sigma)
     blur = np.exp(-2 * (math.pi * sigma * np.fft.rfftfreq(8 * radius)) ** 2)
-    weights = np.roll(np.fft.irfft((blur + _MU) / (blur**2 + _MU)), radius)[: 2 * radius + 1]
+    weights = np.roll(np.fft.irfft((blur + mu) / (blur**2 + mu)), radius)[: 2 * radius + 1]
     return weights / weights.sum()
 
 
-def deblur_taps(sigma: float, length: int) -> Taps:
-    return filter_taps(inverse_filter(sigma), length)
+def deblur_taps(sigma: float, length: int, mu: float = _MU) -> Taps:
+    return filter_taps(inverse_filter(sigma, mu), length)
 
 
-def deblur(planes: Planes, strength: float, sigmas: tuple[float, float]) -> Planes:
+def deblur(planes: Planes, strength: float, sigmas: tuple[float, float], mu: float = _MU) -> Planes:
     """Go `strength` of the way to the deblurred picture. `sigmas` are in its own pixels."""
-    rows, columns = map(deblur_taps, sigmas, planes.shape[1:])
+    rows, columns = map(deblur_taps, sigmas, planes.shape[1:], (mu, mu))
     out = resample(planes, rows, columns)
     out -= planes
     out *= np.float32(strength)

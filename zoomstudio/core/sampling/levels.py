@@ -47,6 +47,12 @@ class Levels:
             colors *= planes[-1]
         return planes
 
+    def from_other(self, planes: Planes, other: "Levels") -> Planes:
+        """Converts planes without alpha from the scale of `other` to this one."""
+        values = _encode_srgb(planes) if other.linear_light else planes
+        values = values * np.float32(other.span / self.span) + np.float32((other.black - self.black) / self.span)
+        return decode_srgb(values) if self.linear_light else values
+
     def write(self, planes: Planes, out: Pixels) -> None:
         """Store `planes` in `out`. This is the one place where integers are rounded and clipped."""
         if self.all_opaque:

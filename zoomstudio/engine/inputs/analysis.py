@@ -11,6 +11,7 @@ import numpy as np
 
 from zoomstudio.core.fitted.color_detail import has_independent_colors
 from zoomstudio.core.fitted.content import Content
+from zoomstudio.core.fitted.contrast import relative_contrast, single_counts, typical_difference
 from zoomstudio.core.fitted.sharpness import measure_sharpness
 from zoomstudio.core.fitted.smoothness import measure_smoothness
 from zoomstudio.core.grid import Settings
@@ -24,13 +25,20 @@ from zoomstudio.engine.inputs.corrections import RestoredReader
 from zoomstudio.engine.inputs.examining import examine, is_drawing, typical_slice
 from zoomstudio.engine.inputs.on_demand import Array
 from zoomstudio.engine.inputs.reader import Reader
-from zoomstudio.engine.inputs.restore_options import asks_for_restoring, forbids_restoring, stated_amounts
+from zoomstudio.engine.inputs.restore_options import (
+    asks_for_restoring,
+    asks_only_for_deblurring,
+    forbids_restoring,
+    stated_amounts,
+)
 from zoomstudio.engine.inputs.source import Source
 from zoomstudio.engine.inputs.true_pixels import Pixelation
 
 _CLEAR_BLUR = 0.4  # pixels
 _FADES_FROM_HOLD = 0.75
 _COLORS_OF_PICTURES = (1, 3)
+_MOST_IN_SINGLE_COUNTS = 0.04  # of the signal; rounding loses up to half of that part
+_DIMMEST_PHOTOGRAPH = 2**14  # in 16 bits; scientific cameras have 12 or 14
 
 Kind = Literal["photograph", "drawing", "blocks", "measurement"]
 
@@ -68,19 +76,32 @@ class Analysis:
     pixelation: Pixelation | None = None
     """The blocks that nearest has made of the input. Its readers then give one pixel for each."""
     content: Content = field(default_factory=Content)
+    known_blur: tuple[float, Noise] | None = None
+    """The stated blur of a measurement, and its noise. That repair is a filter, and needs no network."""
+    channels: tuple["Analysis", ...] = ()
+    """The analysis of each channel, where a measurement has several. Each is then enlarged as if it were alone."""
+
+    @property
+    def runs_restorer(self) -> bool:
+        """Whether the restoring network changes the pixels."""
+        return bool(self.strength and not self.known_blur)
+
+    @property
+    def without_repair(self) -> "Analysis":
+        return replace(self, strength=0.0, channels=())
 
     @property
     def block_side(self) -> int | None:
         """The factor by which nearest had enlarged the picture, if it had."""
         return self.pixelation.side if self.pixelation else None
 
-    def unrestored(self, reader: Reader) -> Reader:
-        """Returns a reader of the pixels that the method gets, without the repair."""
-        return self.pixelation.reader(reader) if self.pixelation else reader
-
     def restored(self, reader: Reader) -> Reader:
         """Returns a reader of the pixels that the method gets."""
-        reader = self.unrestored(reader)
+        reader = self.pixelation.reader(reader) if self.pixelation else reader
+        if self.strength and self.known_blur:
+            from zoomstudio.engine.inputs.deblurring import DeblurredReader  # loads LLVM
+
+            return DeblurredReader(reader, *self.known_blur, self.strength)
         return RestoredReader(reader, self.damages, self.strength) if self.strength else reader
 
     def __str__(self) -> str:
@@ -92,12 +113,14 @@ class Analysis:
 def is_measurement(image: Array, settings: Settings) -> bool:
     """Tells whether the values count as measured, without reading them.
 
-    Only 1-bit, 8-bit grey or colour, and 16-bit colour images without missing data can be pictures.
+    Unless the option says otherwise, only 1-bit, 8-bit grey or colour, and 16-bit colour images without missing data
+    are pictures.
     """
+    if settings["measurement"] != "auto":
+        return bool(settings["measurement"] == "yes")
     dtype, colors = image.dtype, Reader(Source(image), settings).colors if image.ndim <= 3 else 0
     has_usual_depth = dtype.kind == "b" or (dtype.kind == "u" and dtype.itemsize <= (2 if colors == 3 else 1))
-    is_usual = has_usual_depth and colors in _COLORS_OF_PICTURES and settings["nodata"] == "none"
-    return settings["measurement"] or not is_usual
+    return not (has_usual_depth and colors in _COLORS_OF_PICTURES and settings["nodata"] == "none")
 
 
 def why_auto_is_off(image: Array, settings: Settings, method: MethodTraits, enlarges: bool) -> str | None:
@@ -110,7 +133,7 @@ def why_auto_is_off(image: Array, settings: Settings, method: MethodTraits, enla
     elif (settings["sensor"], settings["noise"]) != ("cubic", "auto"):
         return "while the sensor or the unfitted noise is set by hand"
     if is_measurement(image, settings):
-        return "for measurements" if settings["measurement"] else "for data that may be measurements"
+        return "for measurements" if settings["measurement"] == "yes" else "for data that may be measurements"
     return None if enlarges else "unless the picture is enlarged"
 
 
@@ -119,19 +142,70 @@ def analyze(reader: Reader, method: MethodTraits, enlarges: bool, may_reduce: bo
 
     Only a job that `may_reduce` its input to the true pixels is told of blocks.
     """
-    analysis = Analysis("measurement" if is_measurement(reader.source.pixels, reader.settings) else "photograph")
-    strength, reason = _strength(reader, method, enlarges)
     forms_edges = method.has_sensor and enlarges
-    if strength:
+    analysis = _first_impression(reader) if forms_edges else _by_type(reader)
+    if analysis.kind == "measurement" and not is_measurement(reader.source.pixels, reader.settings):
+        reader = Reader(reader.source, {**reader.settings, "measurement": "yes"})
+    strength, reason = _strength(reader, method, enlarges)
+    if strength and analysis.kind == "measurement" and asks_only_for_deblurring(reader.settings):
+        analysis, strength = _with_known_blur(analysis, reader, strength), 0.0
+    elif strength:
         if forms_edges and may_reduce and (pixelation := Pixelation.of(reader)):
             analysis = replace(_found_to_be(analysis, "blocks"), pixelation=pixelation)
             reader = pixelation.reader(reader)
         analysis = _with_damage(analysis, reader, strength, forms_edges)
     elif reason:
         analysis = replace(analysis, found=f"not restored: {reason}")
+    keeps_sums = analysis.kind == "measurement" and not strength and (forms_edges or analysis.known_blur)
+    if keeps_sums and reader.colors > 1 and not reader.levels.has_alpha:
+        channels = tuple(analyze(reader.channel(number), method, enlarges) for number in range(reader.colors))
+        noisiest = max((one.content for one in channels), key=lambda content: content.noise.sigma)
+        warning = max(one.warning for one in channels)
+        return replace(analysis, channels=channels, content=noisiest, warning=warning)
     if not method.has_sensor:
         return analysis
-    return replace(analysis, content=_content(analysis, typical_slice(reader), method, strength))
+    analysis = replace(analysis, content=_content(analysis, typical_slice(reader), method, strength))
+    return _with_own_scale(analysis, typical_slice(reader)) if keeps_sums and not reader.levels.has_alpha else analysis
+
+
+def _with_own_scale(analysis: Analysis, reader: Reader) -> Analysis:
+    """Sets the limits and the contrast of one channel of a measurement, so that its brightest pixel does not."""
+    one_count = 1 / reader.levels.span if reader.source.pixels.dtype.kind in "uib" else 0
+    contrast = relative_contrast(max(reader.measured_once(typical_difference), one_count))
+    analysis = replace(analysis, content=analysis.content._replace(type_limits=reader.type_limits, contrast=contrast))
+    step, share = reader.measured_once(single_counts) if one_count else (0, 0)
+    if step < 1.5 * one_count and share > _MOST_IN_SINGLE_COUNTS:
+        warning = "much of the signal is in single counts, and rounding loses some of it: convert to floats first"
+        return replace(analysis, warning=warning)
+    return analysis
+
+
+def _by_type(reader: Reader) -> Analysis:
+    return Analysis("measurement" if is_measurement(reader.source.pixels, reader.settings) else "photograph")
+
+
+def _first_impression(reader: Reader) -> Analysis:
+    """Tells measurements from pictures. Three channels of 16 bits may be colours or dyes, so their values decide."""
+    analysis = _by_type(reader)
+    if analysis.kind == "measurement" or reader.settings["measurement"] == "no" or reader.source.pixels.itemsize == 1:
+        return analysis
+    if reader.measured_once(has_independent_colors):
+        return Analysis("measurement")
+    if reader.levels.span < _DIMMEST_PHOTOGRAPH and reader.settings["data_range"] == "auto":
+        return Analysis(
+            warning="the three channels are taken for a photograph's colours, so their sums may change: "
+            "set measurement to yes if they are measured, or to no if that is right"
+        )
+    return analysis
+
+
+def _with_known_blur(analysis: Analysis, reader: Reader, strength: float) -> Analysis:
+    if not (blur := stated_amounts(reader.settings).get("blur")):
+        return replace(analysis, found="no damage is left to repair as stated, so the input is left as it is")
+    done = "restored as stated" + (f" at strength {strength:.3g}" if strength < 1 else "")
+    found = f"{done}: removed a blur of {blur:g} pixels, by a filter that keeps sums"
+    noise = typical_slice(reader).noise(measured_noise)
+    return replace(analysis, found=found, known_blur=(blur, noise), strength=strength)
 
 
 def _found_to_be(analysis: Analysis, kind: Kind) -> Analysis:
@@ -197,7 +271,8 @@ def _content(analysis: Analysis, reader: Reader, method: MethodTraits, strength:
     if reader.settings["sensor"] == "gaussian":
         return content._replace(sharpness=reader.measured_once(measure_sharpness))
     # A blur, stated or found, hides a picture's edges.
-    deblurring = analysis.strength * min(_largest(analysis.damages).blur / _CLEAR_BLUR, 1) ** 2
+    blur = analysis.known_blur[0] if analysis.known_blur else _largest(analysis.damages).blur
+    deblurring = analysis.strength * min(blur / _CLEAR_BLUR, 1) ** 2
     if deblurring < 1:
         return content._replace(smoothness=(1 - deblurring) * reader.measured_once(measure_smoothness))
     return content
@@ -207,7 +282,7 @@ def _noise_for_the_fit(analysis: Analysis, reader: Reader, strength: float) -> N
     settings = reader.settings
     if not isinstance(settings["noise"], str):
         return Noise(settings["noise"])
-    if settings["noise"] == "keep" or (analysis.kind == "measurement" and not asks_for_restoring(settings)):
+    if settings["noise"] == "keep" or (analysis.kind == "measurement" and not strength):
         return reader.noise(measured_noise)
     if not analysis.damages:
         return reader.noise()

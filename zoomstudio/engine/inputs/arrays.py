@@ -1,5 +1,6 @@
 """Prepares what a program hands to the library: Pillow's images, masked arrays, and channels on any axis."""
 
+import math
 import os
 from dataclasses import dataclass, field
 from numbers import Integral
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 
 from zoomstudio.core.errors import SettingError, ZoomError
 from zoomstudio.core.grid import Settings
+from zoomstudio.core.sampling.missing import full_opacity
 from zoomstudio.engine.inputs.value_range import CHANNELS_WITH_ALPHA
 
 ChannelAxis = int | Literal["auto"] | None
@@ -18,6 +20,7 @@ _MOST_COLORS = 4
 _WITHOUT_STRAIGHT_ALPHA = "CMYK", "RGBa", "La"
 # Shares of the highest value: an opacity may be so far below 0 from rounding, and from an earlier kernel's overshoot.
 _ROUNDING, _OVERSHOOT = 0.01, 0.3
+_LEAST_PLATEAU = 0.02  # the share of a cut-out's pixels that are fully opaque
 
 
 @dataclass
@@ -31,6 +34,7 @@ class Given:
     channel_axis: int = -1
     masked: Any = None
     """The masked array that was given, whose dtype and fill value the result gets."""
+    _declares_alpha: bool = False
 
     @classmethod
     def of(
@@ -64,6 +68,7 @@ class Given:
             palette = np.reshape(image.getpalette() or [], (-1, 3))
             if image.has_transparency_data or (palette != np.arange(len(palette))[:, None]).any():
                 image = image.convert("RGBA" if image.has_transparency_data else "RGB")
+        self._declares_alpha = image.mode in ("LA", "RGBA")
         if image.mode in _WITHOUT_STRAIGHT_ALPHA:
             self.settings["alpha_channel"] = False
         if image.mode in ("HSV", "LAB") and not copies:
@@ -74,10 +79,10 @@ class Given:
         shape = tuple(self.pixels.shape)
         has_channels = len(shape) == dimensions + 1
         if isinstance(axis, str) and axis == "auto":
-            if has_channels and shape[0] <= _MOST_COLORS < min(shape[-2:]):
+            if has_channels and shape[-1] > _MOST_COLORS and shape[-1] >= shape[0] and shape[-2] > _MOST_COLORS:
                 self.cautions.append(
                     f"the shape {shape} is taken to have {shape[-1]} channels: "
-                    "pass channel_axis=0 if they come first, or channel_axis=-1 if that is right"
+                    "pass channel_axis=0 if they or the frames come first, or channel_axis=-1 if that is right"
                 )
         elif axis is None:
             if has_channels:
@@ -91,17 +96,17 @@ class Given:
             self.pixels, self.channel_axis = np.moveaxis(self.pixels, axis, -1), int(axis)
 
     def _check_alpha(self, dimensions: int) -> None:
-        """A last channel that goes well below zero, as in a vector field, is no opacity."""
+        """Takes the last of two or four channels for data unless its values look like opacities, and warns in doubt."""
         pixels = self.pixels
         may_be_alpha = len(pixels.shape) == dimensions + 1 and pixels.shape[-1] in CHANNELS_WITH_ALPHA
-        if not (may_be_alpha and all(pixels.shape) and np.dtype(pixels.dtype).kind in "if"):
+        if not (may_be_alpha and all(pixels.shape) and np.dtype(pixels.dtype).kind in "iuf") or self._declares_alpha:
             return
-        low, high = float(pixels[..., -1].min()), float(pixels[..., -1].max())
-        if low < min(-_OVERSHOOT * high, 0):
+        is_alpha, is_sure = _looks_like_opacity(pixels[..., -1], has_color=pixels.shape[-1] == _MOST_COLORS)
+        if not is_alpha:
             self.settings["alpha_channel"] = False
-        elif low < -_ROUNDING * high:
+        elif not is_sure:
             self.cautions.append(
-                "the last channel is taken for opacity, but has negative values: "
+                "the last channel is taken for opacity, which erases the others where it is zero: "
                 "pass alpha_channel=False if it is data, or alpha_channel=True if that is right"
             )
 
@@ -112,6 +117,22 @@ class Given:
             if self.masked.dtype.kind == "u":
                 self.settings["data_range"] = np.iinfo(self.masked.dtype).max
         self.pixels, self.settings["nodata"] = pixels.filled(marker), marker
+
+
+def _looks_like_opacity(values: Any, has_color: bool) -> tuple[bool, bool]:
+    """Tells whether a channel can hold opacities, and whether that is beyond doubt."""
+    dtype, low, high = np.dtype(values.dtype), float(values.min()), float(values.max())
+    if math.isnan(high) or low < min(-_OVERSHOOT * high, 0):  # as in a vector field; NaN is refused later
+        return False, True
+    if dtype == np.uint8:
+        return True, has_color or high == full_opacity(dtype)
+    has_plateau = high > 0 and float((values == values.max()).mean()) >= _LEAST_PLATEAU
+    full = full_opacity(dtype)
+    if has_plateau and (high == full or has_color) and low >= -_ROUNDING * high:  # a cut-out, or all opaque
+        return True, high == full or math.log2(high + 1).is_integer()
+    if full / 2 < high <= (1 + _OVERSHOOT) * full:
+        return True, has_color and low >= -_ROUNDING * high and high >= (1 - _ROUNDING) * full
+    return False, True
 
 
 def _masked_like(given: Any, result: NDArray[Any], marker: float) -> Any:

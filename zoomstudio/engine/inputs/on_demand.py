@@ -4,6 +4,7 @@ import itertools
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -134,6 +135,27 @@ class _Slice(OnDemand):
 
     def pick(self, indices: Sequence[Index]) -> NDArray[Any]:
         return self._volume.pick([self._index, *indices])[0]
+
+
+class _Channel(OnDemand):
+    def __init__(self, pixels: OnDemand, index: int) -> None:
+        super().__init__((*pixels.shape[:-1], 1), pixels.dtype)
+        self._pixels, self._index = pixels, slice(index, index + 1)
+
+    def pick(self, indices: Sequence[Index]) -> NDArray[Any]:
+        return self._pixels.pick([*indices[:-1], self._index])[..., indices[-1]]
+
+    def measured(self, measure: Measure[Part], join: Join[Part]) -> Part:
+        return self._pixels.measured(partial(_measure_channel, measure, self._index), join)
+
+
+def _measure_channel(measure: Measure[Part], index: slice, corner: Corner, piece: NDArray[Any]) -> Part:
+    return measure(corner, piece[..., index])
+
+
+def one_channel(pixels: Array, index: int) -> Array:
+    """Returns a view of one channel, which keeps the channel axis."""
+    return _Channel(pixels, index) if isinstance(pixels, OnDemand) else pixels[..., index : index + 1]
 
 
 class Stacked(OnDemand):

@@ -1,12 +1,13 @@
 """Reads any window of a job's input, beyond the borders too, with its gaps filled."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from zoomstudio.core.grid import Planes, Settings, mirror
+from zoomstudio.core.grid import UNBOUNDED, Planes, Settings, mirror
 from zoomstudio.core.restoration.noise import Noise, find_noise, sample_windows
 from zoomstudio.core.sampling.missing import RINGS, Nodata, grow
 from zoomstudio.engine.inputs.on_demand import OnDemand
@@ -35,6 +36,22 @@ class Reader:
     @cached_property
     def levels(self) -> "Levels":
         return self.source.levels(self.settings)
+
+    @property
+    def type_limits(self) -> tuple[float, float]:
+        """The least and the most that the dtype can store, or that `data_range` allows, on the scale of the planes."""
+        dtype, levels = self.source.pixels.dtype, self.levels
+        if dtype.kind == "b" or (self.settings["data_range"] != "auto" and levels.bounds == (0, 1)):
+            return levels.bounds
+        if dtype.kind == "f":
+            return UNBOUNDED
+        ends = np.array([np.iinfo(dtype).min, np.iinfo(dtype).max], dtype).reshape(2, 1, 1)
+        low, high = replace(levels, opaque=None, all_opaque=False).to_planes(ends).clip(*UNBOUNDED).ravel().tolist()
+        return low, high
+
+    def channel(self, index: int) -> "Reader":
+        """Returns a reader of one channel of a measurement."""
+        return Reader(self.source.channel(index), {**self.settings, "measurement": "yes"})
 
     @property
     def has_plain_bytes(self) -> bool:

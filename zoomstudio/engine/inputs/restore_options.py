@@ -14,6 +14,13 @@ def forbids_restoring(settings: Settings) -> bool:
     return settings["restore"] in ("off", 0) or list(stated_amounts(settings).values()) == list(Amounts())
 
 
+def asks_only_for_deblurring(settings: Settings) -> bool:
+    """Tells whether no damage is stated but a blur. A strength also asks for every repair that is not stated."""
+    others = {name: value for name, value in stated_amounts(settings).items() if name != "blur"}
+    is_complete = len(others) == len(Amounts._fields) - 1 and settings["restore_blur"] != "auto"
+    return asks_for_restoring(settings) and not any(others.values()) and (settings["restore"] == "auto" or is_complete)
+
+
 def asks_for_restoring(settings: Settings) -> bool:
     """Whether it acts whatever the method and the data: a strength or some damage is stated."""
     return not forbids_restoring(settings) and (settings["restore"] != "auto" or bool(stated_amounts(settings)))

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.core.grid import Settings
 from zoomstudio.core.sampling.missing import Backdrop, CellSums, Nodata, full_opacity
-from zoomstudio.engine.inputs.on_demand import Array, Corner, OnDemand, Stacked, measured
+from zoomstudio.engine.inputs.on_demand import Array, Corner, OnDemand, Stacked, measured, one_channel
 from zoomstudio.engine.inputs.value_range import CHANNELS_WITH_ALPHA, Ends, Extremes
 from zoomstudio.engine.runtime.cache import Cache
 
@@ -87,13 +87,16 @@ class _Known:
         self.found.setdefault(key, extremes)
         return Backdrop.of(shape, sums)
 
+    def channel(self, index: int) -> "_Known":
+        return _Known(one_channel(self.pixels, index), self.found.setdefault(("channel", index), {}))
+
 
 @dataclass(frozen=True, eq=False)
 class _Scale:
     """The frames or slices that share one range of values."""
 
     parts: Sequence[_Known]
-    found: dict[Hashable, Extremes] = field(default_factory=dict)
+    found: dict[Hashable, Any] = field(default_factory=dict)
 
     def extremes(self, nodata: Nodata | None) -> Extremes:
         """The lowest and highest values of all parts. Refuses NaN and infinity that are not nodata."""
@@ -116,6 +119,16 @@ class _Picture:
     found: dict[Hashable, Any] = field(default_factory=dict)
     backdrops: Cache[Backdrop] = field(default_factory=lambda: Cache(_BYTES_OF_BACKDROPS, fewest=2))
     """Those of all frames would grow with the stack."""
+    channels: dict[int, "_Picture"] = field(default_factory=dict)
+
+    def channel(self, index: int) -> "_Picture":
+        """Returns one channel as a picture of its own. What is found about it is kept in this one's memories."""
+        if index not in self.channels:
+            key = "channel", index
+            scale = _Scale([part.channel(index) for part in self.scale.parts], self.scale.found.setdefault(key, {}))
+            frames, volume = [frame.channel(index) for frame in self.frames], self.volume and self.volume.channel(index)
+            self.channels.setdefault(index, _Picture(frames, scale, volume, self.found.setdefault(key, {})))
+        return self.channels[index]
 
 
 @dataclass(frozen=True, eq=False)
@@ -198,6 +211,14 @@ class Source:
         source = Source(frames[self.number].pixels)
         source.number, source._own = self.number, frames[self.number]
         source._picture = _Picture(frames, picture.scale, found=picture.found.setdefault(key, {}))
+        return source
+
+    def channel(self, index: int) -> "Source":
+        """Returns one channel as a source with its own range of values."""
+        picture = self._picture.channel(index)
+        own = picture.volume if picture.volume and self.pixels.ndim == 4 else picture.frames[self.number]
+        source = Source(own.pixels, self._layout)
+        source.number, source._own, source._picture = self.number, own, picture
         return source
 
     def some_frames(self, most: int) -> list["Source"]:

@@ -14,12 +14,12 @@ from zoomstudio.core.wording import listed
 from zoomstudio.engine.inputs.analysis import Analysis, Kind, is_measurement
 from zoomstudio.engine.inputs.burst import Burst
 from zoomstudio.engine.inputs.source import Source
+from zoomstudio.engine.jobs.channels import AnyRenderer
 from zoomstudio.engine.jobs.geometry import Spans
 from zoomstudio.engine.jobs.job import Frame, Job
 from zoomstudio.engine.jobs.limits import Factor, require_memory
-from zoomstudio.engine.jobs.renderer import Copier, Renderer
 from zoomstudio.engine.jobs.tiling import Region
-from zoomstudio.engine.jobs.turned_renderer import TurnedRenderer, turned
+from zoomstudio.engine.jobs.turned_renderer import turned
 from zoomstudio.engine.methods.fitted import EDGE_FIT, LEARNED
 from zoomstudio.engine.methods.fusing import FUSE
 from zoomstudio.engine.methods.options import OPTIONS
@@ -161,7 +161,7 @@ class FusionJob(Job):
         )
 
     @cached_property
-    def renderer(self) -> Copier | Renderer | TurnedRenderer:
+    def renderer(self) -> AnyRenderer:
         from zoomstudio.engine.inputs.frame_windows import FrameWindows  # these load LLVM
         from zoomstudio.engine.jobs.fusion_renderer import FusionRenderer
 

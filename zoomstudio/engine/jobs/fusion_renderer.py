@@ -12,11 +12,14 @@ from zoomstudio.core.compiled.buffers import aligned_copy
 from zoomstudio.core.fitted.sensor import confine
 from zoomstudio.core.fusion.rounds import PADDING, Fusion, lattice_factor
 from zoomstudio.core.grid import Axes, Planes, Step, Tile
+from zoomstudio.core.sampling.clipping import clip_keeping_sums
 from zoomstudio.core.sampling.kernels import CATMULL_ROM, lanczos
 from zoomstudio.core.sampling.resample import interpolate
+from zoomstudio.engine.inputs.analysis import is_measurement
 from zoomstudio.engine.inputs.frame_windows import FrameWindows
 from zoomstudio.engine.inputs.reader import Reader
 from zoomstudio.engine.inputs.survey import Survey
+from zoomstudio.engine.jobs.channels import ChannelRenderer
 from zoomstudio.engine.jobs.geometry import AxisGeometry, Spans
 from zoomstudio.engine.jobs.job import Job
 from zoomstudio.engine.jobs.renderer import Renderer
@@ -48,7 +51,7 @@ class FusionRenderer(Renderer):
         self._survey, self._windows, self._support = survey, windows, support
         self._factor = lattice_factor(max(1 / along.axis.step for along in geometry))
         start = alone(self._factor).renderer
-        assert isinstance(start, Renderer)
+        assert isinstance(start, Renderer | ChannelRenderer)
         self._start = start
         count, halo = len(windows.alignments), 2 * max(self._halos)
         side = min(max(math.isqrt(_PIXELS_OF_A_TILE // count) - halo, _SHORTEST_SIDE), _LONGEST_SIDE)
@@ -82,8 +85,12 @@ class FusionRenderer(Renderer):
 
     def _finished(self, planes: Planes, onward: Axes) -> Planes:
         """Takes planes from the lattice to the outputs."""
+        limits = self._levels.bounds
+        if is_measurement(self._reader.source.pixels, self._settings) and not self._levels.has_alpha:
+            limits = self._reader.type_limits
+            planes = clip_keeping_sums(planes, *limits, (self._factor, self._factor))
         if (rows := onward[0].as_slice()) and (columns := onward[1].as_slice()):
             planes = planes[:, rows, columns]
         else:
             planes = interpolate(planes, onward, lanczos(3) if onward[0].step < 1 else CATMULL_ROM)
-        return confine(aligned_copy(planes), Tile(planes, onward, self._levels.has_alpha, self._levels.bounds))
+        return confine(aligned_copy(planes), Tile(planes, onward, self._levels.has_alpha, limits))

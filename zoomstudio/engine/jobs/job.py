@@ -15,14 +15,21 @@ from zoomstudio.core.grid import Axes, Settings
 from zoomstudio.engine.inputs.analysis import Analysis, analyze
 from zoomstudio.engine.inputs.reader import Reader
 from zoomstudio.engine.inputs.source import Source
+from zoomstudio.engine.jobs.channels import AnyRenderer, renderer_for
 from zoomstudio.engine.jobs.geometry import AxisGeometry, Spans
 from zoomstudio.engine.jobs.limits import Factor, require_memory
-from zoomstudio.engine.jobs.renderer import Copier, Renderer, State, renderer_for
+from zoomstudio.engine.jobs.renderer import State
 from zoomstudio.engine.jobs.tiling import Region, pieces, tiles_in
 from zoomstudio.engine.jobs.turn import Layout
-from zoomstudio.engine.jobs.turned_renderer import TurnedRenderer, turned
 from zoomstudio.engine.methods.declaration import Method
-from zoomstudio.engine.methods.registry import DEFAULT, MethodName, complete_settings, find_method, usable_method
+from zoomstudio.engine.methods.registry import (
+    DEFAULT,
+    MethodName,
+    cautions,
+    complete_settings,
+    find_method,
+    usable_method,
+)
 from zoomstudio.engine.runtime.cached_property import cached_property
 from zoomstudio.engine.runtime.pool import Counter, Progress, run_all
 
@@ -78,7 +85,7 @@ class Job:
         self.region = Region(0, 0, len(rows.outputs), len(columns.outputs))
         self.shape = self.region.shape + self.source.array.shape[2:]
         self.dtype = self.source.array.dtype
-        self.caution = self.method.caution(self.settings)
+        self.caution = cautions(self.method, settings or {})
         self._tile_side, self._given_settings = tile_side, settings
 
     def run(
@@ -165,13 +172,11 @@ class Job:
         return analyze(self.reader, self.method, any(axis.step < 1 for axis in self.axes), may_reduce=True)
 
     @cached_property
-    def renderer(self) -> Copier | Renderer | TurnedRenderer:
-        analysis = self.analysis
-        return self._renderer(analysis.restored(self.reader), self.method, analysis.content.beside(self.settings))
+    def renderer(self) -> AnyRenderer:
+        return self._renderer(self.analysis, self.method, self.settings)
 
-    def _renderer(self, reader: Reader, method: Method, settings: Settings) -> Copier | Renderer | TurnedRenderer:
-        geometry = self._read_geometry
-        return turned(renderer_for(reader, geometry, method, settings), reader, geometry, self.layout)
+    def _renderer(self, analysis: Analysis, method: Method, settings: Settings) -> AnyRenderer:
+        return renderer_for(self.reader, analysis, self._read_geometry, self.layout, method, settings)
 
     @cached_property
     def unturned(self) -> "Job":
@@ -220,13 +225,12 @@ class Job:
             cubic = find_method("cubic")
             settings = {**cubic.constants, **complete_settings(cubic, {})}
 
-            def write(reader: Reader, spans: Spans, out: NDArray[Any]) -> None:
-                (state,) = self._renderer(reader, cubic, settings).states(tile.spans, cancelled)
+            def write(analysis: Analysis, spans: Spans, out: NDArray[Any]) -> None:
+                (state,) = self._renderer(analysis, cubic, settings).states(tile.spans, cancelled)
                 state.write(spans, out)
 
-            readers = self.analysis.unrestored(self.reader), self.analysis.restored(self.reader)
-            for label, reader in zip(RESTORING_STEPS, readers, strict=True):
-                yield State(partial(write, reader), label)
+            for label, analysis in zip(RESTORING_STEPS, (self.analysis.without_repair, self.analysis), strict=True):
+                yield State(partial(write, analysis), label)
 
     def _clip(self, region: Region | None) -> Region:
         return self.region if region is None else region.intersection(self.region)

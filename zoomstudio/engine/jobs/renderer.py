@@ -301,9 +301,3 @@ class Renderer:
         write_planes(self._levels, step.picture()[_within(spans, tile)], out)
         if self._reader.nodata:
             self._reader.nodata.mark(out, _nearest_pixels(self._reader, self._geometry, spans))
-
-
-def renderer_for(
-    reader: Reader, geometry: Sequence[AxisGeometry], method: Method, settings: Settings
-) -> Copier | Renderer:
-    return Copier(reader, geometry) if method.only_copies(settings) else Renderer(reader, geometry, method, settings)

@@ -13,12 +13,11 @@ from zoomstudio.core.grid import Settings
 from zoomstudio.engine.inputs.analysis import Analysis, analyze
 from zoomstudio.engine.inputs.reader import Reader
 from zoomstudio.engine.inputs.source import Source
+from zoomstudio.engine.jobs.channels import AnyRenderer, renderer_for
 from zoomstudio.engine.jobs.geometry import Spans
 from zoomstudio.engine.jobs.limits import Factor, require_memory
-from zoomstudio.engine.jobs.renderer import Copier, Renderer, renderer_for
 from zoomstudio.engine.jobs.turn import Layout
-from zoomstudio.engine.jobs.turned_renderer import TurnedRenderer, turned
-from zoomstudio.engine.methods.registry import MethodName, complete_settings, usable_method
+from zoomstudio.engine.methods.registry import MethodName, cautions, complete_settings, usable_method
 from zoomstudio.engine.runtime.cached_property import cached_property
 from zoomstudio.engine.runtime.pool import Counter, Progress, run_all
 
@@ -46,7 +45,7 @@ class VolumeJob:
         self.geometry, self.axes = self.layout.unturned, self.layout.axes
         self.shape = tuple(len(axis.outputs) for axis in self.axes) + source.array.shape[3:]
         self.dtype = source.array.dtype
-        self.caution = self.method.caution(self.settings)
+        self.caution = cautions(self.method, settings or {})
         self._tile_side = tile_side
 
     def run(self, progress: Progress | None = None, cancelled: Callable[[], bool] = never) -> NDArray[Any]:
@@ -73,9 +72,8 @@ class VolumeJob:
         return analyze(self.reader, self.method, any(axis.step < 1 for axis in self.axes[1:]))
 
     @cached_property
-    def renderer(self) -> Copier | Renderer | TurnedRenderer:
-        reader, settings = self.analysis.restored(self.reader), self.analysis.content.beside(self.settings)
-        return turned(renderer_for(reader, self.geometry, self.method, settings), reader, self.geometry, self.layout)
+    def renderer(self) -> AnyRenderer:
+        return renderer_for(self.reader, self.analysis, self.geometry, self.layout, self.method, self.settings)
 
     def inputs_for(self, axis: int, outputs: range) -> range:
         return self.renderer.inputs_for(axis, outputs)

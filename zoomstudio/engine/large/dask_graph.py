@@ -16,6 +16,7 @@ import dask.array as da
 import numpy as np
 from numpy.typing import NDArray
 
+from zoomstudio.core.sampling.missing import Nodata
 from zoomstudio.engine.inputs.chunked import Chunked, as_dask, unique_name
 from zoomstudio.engine.inputs.on_demand import Index, OnDemand, as_indices, picked
 from zoomstudio.engine.inputs.source import Source
@@ -40,8 +41,9 @@ def as_graph(job: AnyJob, make_job: Callable[[Source], AnyJob]) -> da.Array:
     """The result of `job`, which `make_job` made of a `chunked_source`. This reads the input, but computes no tile."""
     source, nodata = job.source, job.reader.nodata
     assert isinstance(source.array, Chunked)
-    if nodata and not job.method.only_copies(job.settings):
-        source.backdrop(nodata)  # a task that meets a deep gap cannot go and find it
+    if nodata and not job.method.only_copies(job.settings):  # a task that meets a deep gap cannot find the backdrop
+        for one in [source.channel(number) for number in range(len(job.analysis.channels))] or [source]:
+            one.backdrop(Nodata.of(job.settings["nodata"], job.dtype, one.has_alpha(job.settings)) or nodata)
     plan = _Plan(job, make_job, _chunk_lengths(job, source.array.array.chunks))
 
     windows = source.array.array

@@ -138,6 +138,8 @@ class Parameter:
         if isinstance(value, bool | np.bool_):
             if self.kind == "flag":
                 return bool(value)
+            if (word := "yes" if value else "no") in self.choices:
+                return word
         elif isinstance(value, str):
             if folded(value) in self.choices:
                 return folded(value)

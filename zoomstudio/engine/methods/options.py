@@ -87,9 +87,10 @@ OPTIONS = (
     Parameter(
         name="measurement",
         symbol="Values are measured",
-        default=False,
-        help="Treat an 8-bit or colour picture as scientific data, as floats, 16-bit grey and calibrated files always "
-        "are: nothing is restored unless you ask, and the noise is kept.",
+        default="auto",
+        choices=("auto", "yes", "no"),
+        help="Scientific data keep their sums and noise, and are restored only on request. "
+        "auto says yes for floats, 16-bit grey, separate dyes and calibrated files.",
     ),
     Parameter(
         name="deblur",

@@ -1,6 +1,7 @@
 """The table of methods: finding one by its name, and completing its settings."""
 
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -110,6 +111,17 @@ def complete_settings(method: Method, given: Settings) -> dict[str, Any]:
         if name not in declared:
             raise unknown(f"{method.short_name} parameter", name, declared)
     return {name: p.check(given[name]) if name in given else p.default for name, p in declared.items()}
+
+
+def cautions(method: Method, given: Settings, spelled: Callable[[str], str] = str) -> str | None:
+    """Warns of given settings that have no effect or are unwise. `spelled` writes a setting's name for the user."""
+    full, given = complete_settings(method, given), folded_names(given)
+    found = [
+        f"{spelled(p.name)} has no effect unless {spelled(p.only_with[0])} is {p.shown(p.only_with[1][0])}"
+        for p in method.parameters
+        if p.only_with and p.name in given and not p.applies(full) and full[p.name] != p.default
+    ]
+    return "; ".join(filter(None, [*found, method.caution(full)])) or None
 
 
 def changed_settings(method: Method, settings: Settings) -> dict[str, Any]:

@@ -14,14 +14,16 @@ from zoomstudio.files.picture.picture import GUESSED_ALPHA, Picture
 def with_file_settings(picture: Picture, recipe: Recipe, frame: int = 0) -> Recipe:
     """Returns the recipe with what the file says about that frame's channels, missing data and calibration.
 
-    A nodata that was given wins.
+    What the user has said about the last two wins.
     """
     page = picture.pages[frame]
     if len(page.channels) in (2, 4) and not page.has_alpha:
         recipe = recipe.with_settings(alpha_channel=False)
     if page.nodata is not None and recipe.complete["nodata"] == "none":
         recipe = recipe.with_settings(nodata=page.nodata)
-    return recipe.with_settings(measurement=True) if picture.holds_measurements else recipe
+    if picture.holds_measurements and recipe.complete["measurement"] == "auto":
+        recipe = recipe.with_settings(measurement="yes")
+    return recipe
 
 
 def placement_of(layout: Layout, recipe: Recipe) -> Placement:

@@ -63,8 +63,17 @@ class Picture:
 
     @cached_property
     def sources(self) -> list[Source]:
-        """The frames as the engine's inputs. They share one range of values and one estimate of the damage."""
-        return Source.sharing_levels(self.arrays)
+        """The frames as the engine's inputs. Those of a channel share a range of values and an estimate of damage."""
+        channel_of = dict.fromkeys(range(len(self.arrays)), 0)
+        for stack, numbers in self.metadata.stacks_with_pages():
+            if stack.count > stack.axis("channel").size or any(channel.name for channel in stack.channels):
+                channel_of |= {number: stack.index("channel", number - numbers.start) for number in numbers}
+        sources: dict[int, Source] = {}
+        for channel in set(channel_of.values()):
+            numbers_of_channel = [number for number, other in channel_of.items() if other == channel]
+            shared = Source.sharing_levels([self.arrays[number] for number in numbers_of_channel])
+            sources.update(zip(numbers_of_channel, shared, strict=True))
+        return [sources[number] for number in channel_of]
 
     @property
     def has_alpha(self) -> bool:
