@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from zoomstudio.core.errors import ZoomError
+import numpy as np
+
+from zoomstudio.core.errors import SettingError, ZoomError
 from zoomstudio.engine.api import warn
 from zoomstudio.engine.jobs.geometry import check_crop
 from zoomstudio.engine.jobs.limits import Factor, plan_axes
@@ -15,7 +17,7 @@ from zoomstudio.engine.methods.registry import DEFAULT, MethodName, cautions, fi
 
 def _target(factor: Any, size: Sequence[int] | None) -> Target:
     if size is None:
-        is_several = isinstance(factor, Sequence) and not isinstance(factor, str)
+        is_several = (isinstance(factor, Sequence) and not isinstance(factor, str)) or np.ndim(factor) == 1
         return Target() if factor is None else Target(tuple(factor) if is_several else factor)
     rows, columns = plan_axes((1, 1), factor, size, "centers")
     return Target(width=len(columns.outputs), height=len(rows.outputs))
@@ -32,6 +34,7 @@ def zoom_file(
     turn: float = 0.0,
     grid: str = "centers",
     volume: bool = False,
+    cubic_voxels: bool = False,
     overwrite: bool = False,
     quality: int | None = None,
     strip: bool = False,
@@ -48,7 +51,7 @@ def zoom_file(
         The target's ending picks its format. It appears only once it is complete.
     factor, method, size, crop, turn, grid, **params
         As for `zoom`. Without a factor or a size, the factor is 2.
-    volume, overwrite, quality, strip, dpi, keep_dpi, background
+    volume, cubic_voxels, overwrite, quality, strip, dpi, keep_dpi, background
         As the command's flags of those names.
 
     Raises
@@ -76,15 +79,21 @@ def zoom_file(
     from zoomstudio.files.export.enlarging import Export
     from zoomstudio.files.write.writing import SaveOptions
 
+    if not all(isinstance(path, str | os.PathLike) for path in (source, target)):
+        raise SettingError("source and target must be the paths of files; zoom enlarges an array")
     if crop is not None:
         check_crop(crop)
     part = None if crop is None else Crop(*map(int, crop))
-    recipe = Recipe(named_by_user(method), params, _target(factor, size), grid, part, turn).checked(3 if volume else 2)
+    recipe = Recipe(named_by_user(method), params, _target(factor, size), grid, part, turn).checked(
+        3 if volume and not cubic_voxels else 2
+    )
     options = SaveOptions(
         overwrite=overwrite, quality=quality, strip=strip, dpi=dpi, keep_dpi=keep_dpi, background=background
     )
     warn(cautions(find_method(recipe.method), recipe.settings))
-    (outcome,) = run_batch([Task(Path(source), Path(target))], Export(recipe, options, volume))
+    (outcome,) = run_batch(
+        [Task(Path(source), Path(target))], Export(recipe, options, volume, cubic_voxels=cubic_voxels)
+    )
     if not outcome.saved:
         raise ZoomError(outcome.message.replace("(--overwrite)", "(overwrite=True)"))
     warn(outcome.saved.warning and f"{target}: {outcome.saved.warning}")

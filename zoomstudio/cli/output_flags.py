@@ -7,6 +7,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from zoomstudio.cli.parameter_flags import typed_value
 from zoomstudio.core.errors import SettingError
 from zoomstudio.engine.jobs.limits import GRIDS
 from zoomstudio.engine.jobs.recipe import Crop, Target
@@ -70,7 +71,7 @@ def declare_geometry(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--turn",
-        type=float,
+        type=typed_value,
         default=0.0,
         metavar="DEGREES",
         help="anticlockwise, and trimmed so that no corner is empty; --crop and the size refer to the turned picture",

@@ -14,7 +14,10 @@ from zoomstudio.files.settings.snippets import flag
 _PREFIX = "setting_"
 _OWNERS = {method.name: method.parameters for method in METHODS} | {"your networks": networks.PARAMETERS}
 _PARAMETERS = {parameter.name: parameter for parameters in _OWNERS.values() for parameter in parameters}
-_NUMERIC_FLAGS = {flag(p.name) for p in (*OPTIONS, *_PARAMETERS.values()) if p.kind not in ("flag", "choice")}
+_NUMERIC_FLAGS = {flag(p.name) for p in (*OPTIONS, *_PARAMETERS.values()) if p.kind not in ("flag", "choice")} | {
+    "--turn",
+    "--blur",
+}
 
 
 def normalized_words(words: Sequence[str]) -> list[str]:
@@ -36,7 +39,8 @@ def normalized_words(words: Sequence[str]) -> list[str]:
     return done
 
 
-def _value(text: str) -> Any:
+def typed_value(text: str) -> Any:
+    """Reads a flag's value as a number or a truth value, where it is one."""
     return value_of(re.sub("[−－]", "-", text))  # the help prints a true minus sign, which users may copy
 
 
@@ -44,11 +48,11 @@ def _assignment(text: str) -> tuple[str, Any]:
     name, equals, value = text.partition("=")
     if not (equals and name.strip()):
         raise argparse.ArgumentTypeError(f"{text!r} is not NAME=VALUE, such as a=-0.75")
-    return name.strip().lower().replace("-", "_"), _value(value.strip())
+    return name.strip().lower().replace("-", "_"), typed_value(value.strip())
 
 
 def _add(group: Any, parameter: Parameter, text: str) -> None:
-    how: dict[str, Any] = {"type": _value, "metavar": parameter.name.upper()}
+    how: dict[str, Any] = {"type": typed_value, "metavar": parameter.name.upper()}
     if parameter.kind == "flag":
         how = {"action": argparse.BooleanOptionalAction}
     group.add_argument(flag(parameter.name), dest=_PREFIX + parameter.name, help=text.replace("%", "%%"), **how)

@@ -35,6 +35,11 @@ def declare(parser: argparse.ArgumentParser) -> None:
         "--volume", action="store_true", help="enlarge a stack in three dimensions; --factor may be SLICES,ROWS,COLUMNS"
     )
     add(
+        "--cubic-voxels",
+        action="store_true",
+        help="as --volume, with as many slices as make the voxels cubes; the size is that of a slice",
+    )
+    add(
         "-v",
         "--verbose",
         action="store_true",
@@ -84,7 +89,7 @@ def _recipe(arguments: argparse.Namespace) -> Recipe:
         arguments.subfolders = True
         if "recursive" not in recipe.complete:
             del given["recursive"]
-    recipe = recipe.with_settings(**given).checked(3 if arguments.volume else 2)
+    recipe = recipe.with_settings(**given).checked(3 if arguments.volume and not arguments.cubic_voxels else 2)
     match arguments.target and arguments.target.factor:
         case (rows, 5 | 25 | 75 as columns) if rows < columns and rows.is_integer():  # a decimal comma?
             meant = f"{rows:g}.{columns:g}"
@@ -97,10 +102,17 @@ def _recipe(arguments: argparse.Namespace) -> Recipe:
 
 
 def _export(arguments: argparse.Namespace, recipe: Recipe) -> Export:
-    if arguments.print_size and arguments.volume:
-        raise SettingError("--print does not go with --volume")
+    if arguments.print_size and (arguments.volume or arguments.cubic_voxels):
+        raise SettingError("--print does not go with --volume or --cubic-voxels")
     options = output_flags.save_options(arguments)
-    return Export(recipe, options, arguments.volume, measure_fit=arguments.verbose, print_size=arguments.print_size)
+    return Export(
+        recipe,
+        options,
+        arguments.volume,
+        measure_fit=arguments.verbose,
+        print_size=arguments.print_size,
+        cubic_voxels=arguments.cubic_voxels,
+    )
 
 
 def _tasks(arguments: argparse.Namespace, recipe: Recipe) -> list[Task]:

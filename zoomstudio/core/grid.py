@@ -15,7 +15,7 @@ Planes = NDArray[Any]
 """An image as methods see it: float32 (channels, rows, columns), scaled to about 0..1, with each row contiguous."""
 
 Settings = Mapping[str, Any]
-KERNEL, ENLARGE, HALO = "own kernel", "own enlarger", "own halo"
+KERNEL, ENLARGE, HALO, PERIOD = "own kernel", "own enlarger", "own halo", "own period"
 """The keys of `Settings` under which a declaration hands over its code. No parameter can have such a name."""
 Grid = Literal["centers", "samples"]
 

@@ -1,38 +1,30 @@
 """Runs a user's function as a method: hands it a tile as an image, and places what it gives on the output's grid.
 
 `settings[ENLARGE]` takes the image, the factor and the settings, and yields images. `settings[HALO]` is None for a
-function that needs the whole picture.
+function that needs the whole picture. Tiles start and end on multiples of `settings[PERIOD]`.
 """
 
 import math
 from collections.abc import Iterator
-from fractions import Fraction
 
 import numpy as np
 
-from zoomstudio.core.grid import ENLARGE, HALO, TOLERANCE, Axis, Planes, Settings, Step, Tile
+from zoomstudio.core.grid import ENLARGE, HALO, PERIOD, TOLERANCE, Axis, Planes, Settings, Step, Tile
 from zoomstudio.core.sampling.kernels import lanczos
 from zoomstudio.core.sampling.resample import interpolate
 
-_LONGEST_PERIOD = 16
 _RESAMPLING = lanczos(3)
-
-
-def _period(axis: Axis) -> int:
-    """After how many inputs the outputs lie alike again: 2 at a factor of 1.5. It is 1 if that takes too many."""
-    ratio = Fraction(1 / axis.step).limit_denominator(_LONGEST_PERIOD)
-    return ratio.denominator if abs(ratio * axis.step - 1) < TOLERANCE else 1
 
 
 def halo(axis: Axis, settings: Settings) -> int:
     if settings[HALO] is None:
         return len(axis.inputs)
-    return int(settings[HALO]) + _period(axis) - 1 + math.ceil(_RESAMPLING.radius * max(1, axis.step))
+    return int(settings[HALO]) + settings[PERIOD] - 1 + math.ceil(_RESAMPLING.radius * max(1, axis.step))
 
 
-def _aligned(axis: Axis) -> range:
+def _aligned(axis: Axis, period: int) -> range:
     """The inputs, less some of the halo, so that the function's pixels are the output's own."""
-    period, last_needed = _period(axis), axis.origin + axis.step * (axis.outputs.stop - 1)
+    last_needed = axis.origin + axis.step * (axis.outputs.stop - 1)
     start, stop = axis.inputs.start + -axis.inputs.start % period, axis.inputs.stop - axis.inputs.stop % period
     return range(start, stop if stop > last_needed + _RESAMPLING.radius else axis.inputs.stop)
 
@@ -51,7 +43,7 @@ def steps(tile: Tile, settings: Settings) -> Iterator[Step]:
     if not tile.is_enlarged:
         yield Step(lambda: interpolate(tile.planes, tile.axes))
         return
-    given = [axis.inputs if settings[HALO] is None else _aligned(axis) for axis in tile.axes]
+    given = [axis.inputs if settings[HALO] is None else _aligned(axis, settings[PERIOD]) for axis in tile.axes]
     rows, columns = (
         slice(span.start - axis.inputs.start, span.stop - axis.inputs.start)
         for span, axis in zip(given, tile.axes, strict=True)

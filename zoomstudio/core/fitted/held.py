@@ -41,9 +41,9 @@ def _with_opacity(colors: Planes, tile: Tile, lattices: Axes, settings: Settings
     return np.concatenate([colors * opacity, opacity])
 
 
-def steps(tile: Tile, settings: Settings, enlarge: Callable[[], Planes]) -> Iterator[Step]:
-    """`enlarge` gives the network's result for the colours of the tile's inputs, without premultiplication."""
-    if not tile.is_enlarged:
+def steps(tile: Tile, settings: Settings, enlarge: Callable[[], Planes] | None) -> Iterator[Step]:
+    """`enlarge` gives the network's colours for the tile's inputs, not premultiplied. None leaves it out."""
+    if enlarge is None:
         yield Step(lambda: interpolate(tile.planes, tile.axes))
         return
     hold = settings["hold"]

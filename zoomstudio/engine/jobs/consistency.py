@@ -30,6 +30,8 @@ class Fit:
     keeps_noise: bool = False
     is_sampled: bool = False
     """Whether it is that of a sample of the result before it was turned."""
+    span: float | None = None
+    """The file's value for the distance from black to white, unless it has the 255 grey levels of 8 bits."""
 
     @classmethod
     def combined(cls, parts: Sequence["Fit"]) -> "Fit":
@@ -40,18 +42,23 @@ class Fit:
         return decibels(self.squares / self.count) if self.count else math.nan
 
     @property
-    def grey_levels(self) -> float:
-        """The root mean square difference, of 255."""
-        return 255 * math.sqrt(self.squares / self.count) if self.count else math.nan
+    def difference(self) -> str:
+        """The root mean square difference, with the file's own unit."""
+        share = math.sqrt(self.squares / self.count) if self.count else math.nan
+        if self.span is None:
+            return f"{255 * share:.1f} grey levels"
+        return f"{float(f'{share * self.span:.2g}'):g} in its own values"
 
     def __str__(self) -> str:
         if not self.count:
             return "too few pixels to measure the fit"
         match = f"to {self.decibels:.1f} dB" if self.squares else "exactly"
         if self.is_restored:
-            allowance = f": it departs from the file by {self.grey_levels:.1f} grey levels"
+            allowance = f": it departs from the file by {self.difference}"
         else:
             allowance = f", allowing for {self.noise}" if self.noise else ""
+        if self.span is not None and self.squares and not self.is_restored:
+            match += f", or {self.difference}"
         return (
             f"reduced again{' (a sample, before the turn)' * self.is_sampled}, it matches the input {match}{allowance}"
         )
@@ -105,7 +112,8 @@ def measure_fit(job: Job, pixels: NDArray[Any], region: Region | None = None) ->
             squares += float(np.square(errors).sum(dtype=np.float64))
             count += errors.size
     is_restored = bool(job.analysis.strength or job.analysis.pixelation)
-    return Fit(squares, count, str(noise) if noise else "", is_restored, noise.is_kept and noise.sigma > 0)
+    span = None if job.dtype == np.uint8 and job.levels.span == 255 else job.levels.span
+    return Fit(squares, count, str(noise) if noise else "", is_restored, noise.is_kept and noise.sigma > 0, span=span)
 
 
 def _fit_before_turning(job: Job, pixels: NDArray[Any], region: Region) -> Fit:

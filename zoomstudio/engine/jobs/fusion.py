@@ -131,6 +131,13 @@ class FusionJob(Job):
         method = EDGE_FIT if is_measurement(self.source.pixels, self.settings) else LEARNED
         return Job(self.source, factor, method, settings=settings, **geometry)
 
+    @property
+    def networks(self) -> list[str]:
+        """Those that made the start from the reference frame."""
+        if not self._surveyed().alignments:
+            return self._single.networks
+        return self._alone({name: self.settings[name] for name in _OF_THE_START}, 2).networks
+
     @cached_property
     def _single(self) -> Job:
         return self._alone(

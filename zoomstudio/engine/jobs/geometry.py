@@ -72,7 +72,7 @@ class AxisGeometry:
 
 def check_crop(crop: Any) -> None:
     """Raises for what is wrong with (x, y, width, height) whatever the picture."""
-    numbers = list(crop) if isinstance(crop, Sequence) else []
+    numbers = list(crop) if isinstance(crop, Sequence) or getattr(crop, "ndim", 0) == 1 else []
     if len(numbers) != 4 or not all(isinstance(n, Integral) and not isinstance(n, bool) for n in numbers):
         raise SettingError(f"a crop is x, y, width and height in whole pixels, not {crop!r}")
     x, y, width, height = numbers

@@ -13,22 +13,17 @@ from numpy.typing import ArrayLike, NDArray
 from zoomstudio.core.cancelling import Cancelled, never
 from zoomstudio.core.grid import Axes, Settings
 from zoomstudio.engine.inputs.analysis import Analysis, analyze
-from zoomstudio.engine.inputs.reader import Reader
 from zoomstudio.engine.inputs.source import Source
-from zoomstudio.engine.jobs.channels import AnyRenderer, renderer_for
-from zoomstudio.engine.jobs.geometry import AxisGeometry, Spans
+from zoomstudio.engine.jobs.base import BaseJob
+from zoomstudio.engine.jobs.geometry import Spans
 from zoomstudio.engine.jobs.limits import Factor, require_memory
 from zoomstudio.engine.jobs.renderer import State
 from zoomstudio.engine.jobs.tiling import Region, pieces, tiles_in
-from zoomstudio.engine.jobs.turn import Layout
-from zoomstudio.engine.methods.declaration import Method
 from zoomstudio.engine.methods.registry import (
     DEFAULT,
     MethodName,
-    cautions,
     complete_settings,
     find_method,
-    usable_method,
 )
 from zoomstudio.engine.runtime.cached_property import cached_property
 from zoomstudio.engine.runtime.pool import Counter, Progress, run_all
@@ -53,12 +48,8 @@ class Frame:
     pixels: NDArray[Any]
 
 
-class Job:
-    """A zoom of one image. Making it is instant, loads no compiled code, and raises for a wrong call.
-
-    `crop` is (x, y, width, height) in pixels of the input after its `turn`, and the factor or size applies to it.
-    `tile_side` overrides the size of the tiles; one as long as the result computes it in one piece.
-    """
+class Job(BaseJob):
+    """A zoom of one image."""
 
     def __init__(
         self,
@@ -73,20 +64,12 @@ class Job:
         turn: float = 0.0,
         tile_side: int | None = None,
     ) -> None:
-        self.method = method if isinstance(method, Method) else usable_method(method)
-        self.settings = {**self.method.constants, **complete_settings(self.method, settings or {})}
-        self.source = image if isinstance(image, Source) else Source(image)
-        self.reader = Reader(self.source, self.settings)
-        self.layout = Layout.of(self.source.array.shape[:2], factor, size, grid, crop, self.reader.wraps, turn)
-        self.geometry = self.layout.unturned
+        source = image if isinstance(image, Source) else Source(image)
+        super().__init__(source, factor, method, size, grid, settings, crop, turn, tile_side)
         rows, columns = self.layout.axes
         self.axes: Axes = (rows, columns)
         """Output pixel j sits at `origin + j * step` in the whole turned input, also with a crop."""
         self.region = Region(0, 0, len(rows.outputs), len(columns.outputs))
-        self.shape = self.region.shape + self.source.array.shape[2:]
-        self.dtype = self.source.array.dtype
-        self.caution = cautions(self.method, settings or {})
-        self._tile_side, self._given_settings = tile_side, settings
 
     def run(
         self,
@@ -102,7 +85,7 @@ class Job:
     def bands(self, progress: Progress | None = None, cancelled: Callable[[], bool] = never) -> Iterator[NDArray[Any]]:
         """The result from top to bottom, one row of tiles at a time, for writers that stream."""
         counter = Counter(progress, len(self.tiles()))
-        for rows in self._cuts[0]:
+        for rows in self.cuts[0]:
             yield self._compute(Region(rows.start, 0, rows.stop, self.region.right), counter, cancelled)
 
     def frames(
@@ -161,7 +144,7 @@ class Job:
 
     def tiles(self, region: Region | None = None) -> list[Region]:
         """The tiles that a region touches. Running exactly these wastes no work."""
-        return tiles_in(self._cuts[0], self._cuts[1], self._clip(region))
+        return tiles_in(self.cuts[0], self.cuts[1], self._clip(region))
 
     @property
     def levels(self) -> "Levels":
@@ -169,42 +152,13 @@ class Job:
 
     @cached_property
     def analysis(self) -> Analysis:
-        return analyze(self.reader, self.method, any(axis.step < 1 for axis in self.axes), may_reduce=True)
-
-    @cached_property
-    def renderer(self) -> AnyRenderer:
-        return self._renderer(self.analysis, self.method, self.settings)
-
-    def _renderer(self, analysis: Analysis, method: Method, settings: Settings) -> AnyRenderer:
-        return renderer_for(self.reader, analysis, self._read_geometry, self.layout, method, settings)
+        return analyze(self.reader, self.method, self.enlarges, may_reduce=True)
 
     @cached_property
     def unturned(self) -> "Job":
-        """Of a job with a turn, the one whose result is turned."""
+        """This job without its rotation."""
         factors, crop = [along.axis.factor for along in self.geometry], self.layout.unturned_crop
         return Job(self.source, factors, self.method, grid=self.axes[0].grid, settings=self._given_settings, crop=crop)
-
-    @property
-    def _read_geometry(self) -> tuple[AxisGeometry, ...]:
-        """The geometry from the pixels that the method gets, which are fewer in a pixelated picture."""
-        pixelation = self.analysis.pixelation
-        return (
-            tuple(map(AxisGeometry.in_true_pixels, self.geometry, pixelation.blocks)) if pixelation else self.geometry
-        )
-
-    def inputs_for(self, axis: int, outputs: range) -> range:
-        """The stored pixels that computing `outputs` may read along an axis."""
-        read, pixelation = self.renderer.inputs_for(axis, outputs), self.analysis.pixelation
-        return pixelation.stored(axis, read) if pixelation else read
-
-    @property
-    def sides(self) -> list[int]:
-        """The longest that a tile is along each axis."""
-        return [self._tile_side or side for side in self.renderer.sides]
-
-    @cached_property
-    def _cuts(self) -> list[list[range]]:
-        return self.layout.cuts(self.sides)
 
     def _steps(self, tile: Region, cancelled: Callable[[], bool]) -> Iterator[State]:
         """The steps of restoring and then those of the method, up to `last_step`."""

@@ -219,7 +219,10 @@ class Renderer:
         if self._network is None:
             return self._module.steps(tile, self._settings)
         result = NetworkResult(self._network, Reader(source, self._reader.settings))
-        return self._module.steps(tile, self._settings, partial(result.read, axes[0].inputs, axes[1].inputs, cancelled))
+        read = partial(result.read, axes[0].inputs, axes[1].inputs, cancelled)
+        return self._module.steps(
+            tile, self._settings, read if tile.is_enlarged or result.only_cleans(cancelled) else None
+        )
 
     def _zoomed_block(self, block: Planes, axes: "Axes3", cancelled: Callable[[], bool]) -> Planes:
         from zoomstudio.core.edge_forming.volume_method import form_edges  # these load LLVM

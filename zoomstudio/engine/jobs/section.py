@@ -49,5 +49,9 @@ class Section:
         yield Frame(0, "result", None, region, self.run(region, progress, cancelled))
 
     @property
+    def networks(self) -> list[str]:
+        return self.volume.networks
+
+    @property
     def analysis(self) -> Analysis:
         return self.volume.analysis

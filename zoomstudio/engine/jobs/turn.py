@@ -21,6 +21,7 @@ Matrix = NDArray[np.float64]
 """An affine map of (row, column, 1). Pixels have their centres on whole numbers."""
 
 _SPARE_OUTPUTS = 8  # more than the interpolation reaches
+_MOST_UNEVEN = 1.05  # two factors that differ less need no filter after a turn
 
 
 def checked_turn(degrees: Any) -> float:
@@ -100,7 +101,9 @@ class Layout:
         margin = 1 + _SPARE_OUTPUTS / min(factors[-2:]) if degrees % 90 else 0
         rows, columns = map(clipped, bounds(back, cropped_spans(frame, crop), margin), map(range, shape[-2:]))
         part = columns.start, rows.start, len(columns), len(rows)
-        if quarter_turns(degrees) % 2:
+        if degrees % 90 and max(factors[-2:]) > _MOST_UNEVEN * min(factors[-2:]):  # they hold along the result's axes
+            factors[-2:] = [max(factors[-2:])] * 2
+        elif quarter_turns(degrees) % 2:
             factors[-2:] = factors[-1], factors[-2]
         unturned = plan_geometry(shape, factors, None, grid, part, wraps)
         if not degrees % 90:
@@ -111,6 +114,13 @@ class Layout:
     def is_exact(self) -> bool:
         """Whether the turn only moves pixels."""
         return not self.degrees % 90
+
+    @property
+    def reductions(self) -> list[float]:
+        """How many of the method's pixels make one of a slanted result, down and across. They are filtered first."""
+        finest = min(along.axis.step for along in self.unturned[-2:])
+        ratios = [1.0 if self.is_exact else axis.step / finest for axis in self.axes[-2:]]
+        return ratios if max(ratios) > _MOST_UNEVEN * min(ratios) else [1.0, 1.0]
 
     @cached_property
     def to_input(self) -> Matrix:
@@ -127,7 +137,9 @@ class Layout:
         order = list(range(len(sides)))
         if quarter_turns(self.degrees) % 2:
             order[-2:] = order[-1], order[-2]
-        cuts = [cut(axis, sides[number]) for axis, number in zip(self.axes, order, strict=True)]
+        lengths = [sides[number] for number in order]
+        lengths[-2:] = (max(1, int(side / ratio)) for side, ratio in zip(lengths[-2:], self.reductions, strict=True))
+        cuts = list(map(cut, self.axes, lengths))
         for number, direction in zip((-2, -1), self.to_input[:2, :2].T, strict=True):
             if self.is_exact and direction.sum() < 0:
                 end = len(self.axes[number].outputs)

@@ -1,5 +1,6 @@
 """Computes a tile of a turned result, from the unturned pixels that lie under it."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
@@ -7,11 +8,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from zoomstudio.core.grid import Planes, Step
+from zoomstudio.core.grid import Axis, Planes, Step
 from zoomstudio.engine.inputs.reader import Reader
 from zoomstudio.engine.jobs.geometry import AxisGeometry, Spans
 from zoomstudio.engine.jobs.renderer import Copier, Renderer, State, write_planes
 from zoomstudio.engine.jobs.turn import Layout, bounds, clipped, quarter_turns, scaling
+
+_FILTER_REACH = 2  # outputs, of the cubic
+_EVEN = 1.02
 
 
 class TurnedRenderer:
@@ -34,10 +38,15 @@ class TurnedRenderer:
         else:
             from zoomstudio.core.sampling.affine import REACH  # loads LLVM
 
-            wanted = self._under(tile, REACH)
+            wanted = self._under(self._with_filter(tile), REACH)
             there = tuple(map(clipped, wanted, (along.axis.outputs for along in self._geometry)))
             for step in self._renderer.steps(there, cancelled):
                 yield State(partial(self._write_slanted, step, wanted, there), step.label, step.change)
+
+    def _with_filter(self, spans: Spans) -> Spans:
+        """Widens the outputs by the reach of the filter, along an axis that is reduced after the turn."""
+        margins = [0] * (len(spans) - 2) + [_FILTER_REACH * (ratio > _EVEN) for ratio in self._layout.reductions]
+        return tuple(range(span.start - more, span.stop + more) for span, more in zip(spans, margins, strict=True))
 
     def _under(self, spans: Spans, margin: int = 0) -> Spans:
         return (*spans[:-2], *bounds(self._matrix, spans[-2:], margin))
@@ -50,12 +59,18 @@ class TurnedRenderer:
 
     def _write_slanted(self, step: Step, wanted: Spans, there: Spans, spans: Spans, out: NDArray[Any]) -> None:
         from zoomstudio.core.sampling.affine import read_slanted
+        from zoomstudio.core.sampling.resample import interpolate
 
         planes = _extended(step.picture(), there, wanted)
-        matrix = self._matrix.copy()
-        matrix[:2, 2] += matrix[:2, :2] @ (spans[-2].start, spans[-1].start) - (wanted[-2].start, wanted[-1].start)
-        shape = len(spans[-2]), len(spans[-1])
-        turned = read_slanted(planes.reshape(-1, *planes.shape[-2:]), matrix, shape)
+        matrix, wide, shape = self._matrix.copy(), self._with_filter(spans)[-2:], (len(spans[-2]), len(spans[-1]))
+        matrix[:2, 2] += matrix[:2, :2] @ (wide[0].start, wide[1].start) - (wanted[-2].start, wanted[-1].start)
+        counts = [math.ceil(ratio) if ratio > _EVEN else 1 for ratio in self._layout.reductions]
+        matrix[:2, :2] /= counts
+        rows, columns = ((len(span) - 1) * count + 1 for span, count in zip(wide, counts, strict=True))
+        turned = read_slanted(planes.reshape(-1, *planes.shape[-2:]), matrix, (rows, columns))
+        if max(counts) > 1:
+            axes = zip((rows, columns), shape, counts, strict=True)
+            turned = interpolate(turned, (Axis(range(n), range(m), k, _FILTER_REACH * k * (k > 1)) for n, m, k in axes))
         write_planes(self._reader.levels, turned.reshape(*planes.shape[:-2], *shape), out)
         if self._reader.nodata:
             self._reader.nodata.mark(out, self._nearest_pixels(spans))

@@ -23,9 +23,9 @@ OWN_METHODS = "Your methods"
 GROUPS = ("For photographs", "For drawings", "The papers", "Classical", OWN_METHODS, "Your networks")
 """The groups of methods, in the order in which the window offers them."""
 
-UNLIMITED = -1e9, 1e9
+UNLIMITED = -1e300, 1e300
 """The range of a parameter for which a user has given none."""
-_LONGEST_WHOLE = 1e10  # from here on, a number is shown with an exponent
+_LONGEST_WHOLE = 1e16  # from here on, a number is shown with an exponent
 
 
 def folded(name: Any) -> Any:
@@ -48,6 +48,11 @@ def value_of(text: str) -> Any:
         with suppress(ValueError):
             return kind(text)
     return {"true": True, "false": False}.get(text.lower(), text)
+
+
+def _plain(number: Real) -> float:
+    """Converts to Python's own types, without rounding a large integer."""
+    return int(number) if isinstance(number, Integral) else float(number)
 
 
 def unknown(what: str, name: object, known: Iterable[str]) -> SettingError:
@@ -135,6 +140,8 @@ class Parameter:
         """The value as a plain Python one, or a SettingError."""
         if value is None and "none" in self.choices:
             return "none"
+        if self.kind == "choice" and isinstance(value, int | float):  # a command reads the word "3" as a number
+            value = next((word for word in self.choices if repr(value_of(word)) == repr(value)), value)
         if isinstance(value, bool | np.bool_):
             if self.kind == "flag":
                 return bool(value)
@@ -148,11 +155,11 @@ class Parameter:
                 return int(value)
             with suppress(OverflowError):
                 return float(value) if math.isfinite(value) else str(float(value))
-        elif isinstance(value, Real) and self.range and self.range[0] <= float(value) <= self.range[1]:
+        elif isinstance(value, Real) and self.range and self.range[0] <= _plain(value) <= self.range[1]:
             if self.kind == "number":
                 return float(value)
             if value == math.floor(value):
-                return int(float(value))
+                return int(_plain(value))
         raise SettingError(f"{self.name} must be {self.allowed}, not {value!r}")
 
 

@@ -8,18 +8,18 @@ import codecs
 import itertools
 import os
 import re
-import sys
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from types import ModuleType
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from zoomstudio.core.errors import FunctionError, SettingError
 from zoomstudio.core.sampling.kernels import Kernel
 from zoomstudio.engine.methods.classical import kernel_method
 from zoomstudio.engine.methods.declaration import OWN_METHODS, Method, Parameter
 from zoomstudio.engine.methods.decorators import DeclaredFunction
+from zoomstudio.engine.methods.helper_files import HelperFiles, stamp
+from zoomstudio.engine.methods.networks import is_network_path
 from zoomstudio.engine.methods.user_code import run_guarded
 
 _NAME = re.compile(r"(.*\.py)(?::(\w+))?", re.IGNORECASE | re.DOTALL)
@@ -34,6 +34,7 @@ class _LoadedFile:
     """By their functions' names. After a failure, those of the run before."""
     problem: str
     number: int
+    helpers: HelperFiles | None = None
 
 
 _loaded: dict[str, _LoadedFile] = {}
@@ -55,24 +56,13 @@ def file_method_name(name: str | os.PathLike[str], folder: Path | None = None) -
     return ":".join(filter(None, split_name(name, folder)))
 
 
-def _execute(path: str, source: bytes) -> dict[str, Any]:
-    """Runs the source as a module, which may import the files beside it."""
-    module, folder = ModuleType(f"zoomstudio_method_{next(_numbers)}"), str(Path(path).parent)
-    module.__file__ = path
+def _declared_in(path: str, source: bytes, helpers: HelperFiles) -> dict[str, Method]:
     is_utf16 = source.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    code = compile(source.decode("utf-16") if is_utf16 else source, path, "exec", dont_inherit=True)
-    sys.modules[module.__name__] = module  # dataclasses look for it
-    sys.path.append(folder)
-    try:
-        exec(code, vars(module))
-    finally:
-        del sys.modules[module.__name__]
-        sys.path.remove(folder)
-    return vars(module)
 
+    def run() -> dict[str, object]:
+        return helpers.run(compile(source.decode("utf-16") if is_utf16 else source, path, "exec", dont_inherit=True))
 
-def _declared_in(path: str, source: bytes) -> dict[str, Method]:
-    found = run_guarded(partial(_execute, path, source), path)
+    found = run_guarded(run, path)
     declared = {name: value for name, value in found.items() if isinstance(value, DeclaredFunction)}
     # Those that it imports to build on are not offered, unless there are no others.
     declared = {name: one for name, one in declared.items() if one.function.__globals__ is found} or declared
@@ -84,19 +74,25 @@ def _declared_in(path: str, source: bytes) -> dict[str, Method]:
 
 
 def run_file(path: str) -> list[Method]:
-    """Runs a file unless it is as it was last time, and returns its methods. They then answer to their names."""
-    last, source = _loaded.get(path), None
+    """Runs a file unless it and its helpers are as they were, and returns its methods, which then have names."""
+    last, source, helpers = _loaded.get(path), None, HelperFiles(path)
     try:
         try:
             source = Path(path).read_bytes()
         except OSError as error:
             raise SettingError(f"{path}: {error.strerror}") from None
-        if not last or last.problem or last.source != source:
-            _loaded[path] = _LoadedFile(source, _declared_in(path, source), "", next(_numbers))
+        if not last or last.problem or last.source != source or helper_changes(path):
+            _loaded[path] = _LoadedFile(source, _declared_in(path, source, helpers), "", next(_numbers), helpers)
     except (FunctionError, SettingError) as error:
-        _loaded[path] = _LoadedFile(source, last.methods if last else {}, str(error), next(_numbers))
+        _loaded[path] = _LoadedFile(source, last.methods if last else {}, str(error), next(_numbers), helpers)
         raise
     return methods_in(path)
+
+
+def helper_changes(path: str) -> tuple[tuple[int, ...], ...]:
+    """Returns the stamps of the files beside it that it has imported, and that have changed since."""
+    run = _loaded.get(path)
+    return run.helpers.changes if run and run.helpers else ()
 
 
 def expect_file(path: str) -> None:
@@ -114,7 +110,9 @@ def methods_in(path: str) -> list[Method]:
 
 
 def revision(name: str) -> int:
-    """A number that changes whenever the code behind a method's name does."""
+    """Returns a number that changes whenever the code or the network behind a method's name does."""
+    if is_network_path(name):
+        return hash(tuple(stamp(Path(name).with_suffix(suffix)) for suffix in (Path(name).suffix, ".bin", ".BIN")))
     run = _loaded.get(split_name(name)[0]) if is_method_file(name) else None
     return run.number if run else 0
 

@@ -1,9 +1,11 @@
 """Calls a user's function, checks what it gives, and reports a failure in one line with its file and line."""
 
 import inspect
+import math
 import traceback
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,12 +14,33 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zoomstudio.core.errors import FunctionError
-from zoomstudio.core.grid import Settings
+from zoomstudio.core.grid import ENLARGE, HALO, PERIOD, TOLERANCE, Axis, Settings
+from zoomstudio.engine.methods.declaration import Method
 from zoomstudio.engine.runtime.abandoning import Abandoned, call_or_abandon
 
 _LONGEST_CAUSE = 300
 _BYTES_ABOVE = 3  # a mean of so many times white is that of values on 0..255
 _END = object()
+_LONGEST_PERIOD = 16
+_MOST_PIXELS_AT_ONCE = 10**8
+
+
+def tiled_where_exact(method: Method, axes: Sequence[Axis]) -> Method:
+    """Returns a user's enlarger as it runs on these axes. Any other method stays as it is.
+
+    Tiles give the pixels of the whole only if the function's outputs lie alike after a few inputs, as after two at a
+    factor of 1.5. Otherwise it gets the whole picture, unless that is too large to hold.
+    """
+    if ENLARGE not in method.constants:
+        return method
+    factor = max(axis.factor for axis in axes)
+    ratio = Fraction(factor).limit_denominator(_LONGEST_PERIOD)
+    is_periodic = abs(ratio - factor) < TOLERANCE
+    constants = {**method.constants, PERIOD: ratio.denominator if is_periodic else 1}
+    is_exact = is_periodic and not any(len(axis.inputs) % ratio.denominator for axis in axes)
+    if is_exact or math.prod(len(axis.inputs) * factor for axis in axes) > _MOST_PIXELS_AT_ONCE:
+        return replace(method, constants=constants)
+    return replace(method, constants={**constants, HALO: None}, is_tiled=False)
 
 
 def place(file: str, line: int | None) -> str:

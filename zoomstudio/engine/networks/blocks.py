@@ -7,7 +7,6 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from zoomstudio.core.cancelling import never
 from zoomstudio.core.grid import Planes
@@ -21,7 +20,7 @@ _LARGEST_BLOCK = 320  # input pixels with their context; ESRGAN then needs about
 _CONTEXT = 32
 _ALIGNMENT = 32  # networks that fold pixels or attend in windows must meet every block in the same phase
 _KEPT_BYTES = 512 * 2**20
-_LOWEST, _STEP = -0.5, 2 / 65535  # blocks are kept in 16 bits, with room for overshoot
+_LOWEST, _STEP = -0.5, 2 / 65535  # blocks are kept in 16 bits, unless they overshoot further
 
 
 class _Block(NamedTuple):
@@ -95,6 +94,10 @@ class NetworkResult:
     def _shape(self, cancelled: Callable[[], bool]) -> Shape:
         return self._reader.source.remembered_for_all(self._network, partial(self._network.shape, cancelled))
 
+    def only_cleans(self, cancelled: Callable[[], bool]) -> bool:
+        """Tells whether the network keeps the size."""
+        return self._shape(cancelled).scale == 1
+
     @property
     def reach(self) -> int:
         """No pixel of the result depends on input pixels that are further away."""
@@ -106,7 +109,7 @@ class NetworkResult:
         height, width, _ = reader.source.pixels.shape
         # A writer goes down the picture in bands, and must find two whole rows of blocks again.
         budget = max(_KEPT_BYTES, 2 * (fixed[0] or _LARGEST_BLOCK) * width * reader.colors * scale**2 * 2)
-        cache = reader.source.remembered_for_all(NetworkResult, lambda: Cache[NDArray[np.uint16]](budget))
+        cache = reader.source.remembered_for_all(NetworkResult, lambda: Cache[Planes](budget))
         key = self._network, reader.source.number, reader.levels, reader.nodata, reader.wraps
         out = np.zeros((reader.colors, scale * len(rows), scale * len(columns)), np.float32)
         for down, across in product(
@@ -123,11 +126,12 @@ class NetworkResult:
             return decode_srgb(out)
         return out
 
-    def _block(self, rows: _Block, columns: _Block, scale: int, cancelled: Callable[[], bool]) -> NDArray[np.uint16]:
+    def _block(self, rows: _Block, columns: _Block, scale: int, cancelled: Callable[[], bool]) -> Planes:
         colors = visible_colors(self._reader.read(rows.seen, columns.seen), self._reader.levels.has_alpha)
         down, across = (
             slice(scale * (block.kept.start - block.seen.start), scale * (block.kept.stop - block.seen.start))
             for block in (rows, columns)
         )
         kept = self._network.enlarge(np.ascontiguousarray(colors), cancelled)[:, down, across]
-        return np.rint((kept - _LOWEST) / _STEP).clip(0, 65535).astype(np.uint16)
+        steps = (kept - _LOWEST) / _STEP
+        return np.rint(steps).astype(np.uint16) if steps.min() >= 0 and steps.max() <= 65535 else steps

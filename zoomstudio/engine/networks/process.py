@@ -57,6 +57,11 @@ class Network:
         return _client_of(self).ask(planes, cancelled)
 
 
+def _start() -> "subprocess.Popen[bytes]":
+    # Otherwise ncnn's threads spin while they wait, which makes it several times slower on a busy machine.
+    return start_second_process({REQUEST: "1", "OMP_WAIT_POLICY": os.environ.get("OMP_WAIT_POLICY", "passive")})
+
+
 class _Client:
     """Sends one request at a time, and starts the second process whenever there is none."""
 
@@ -94,7 +99,7 @@ class _Client:
         """Answers a failure in words. A process that had been idle may have ended, so it gets a second try."""
         for _ in range(2 if self._process else 1):
             try:
-                process = self._process = self._process or start_second_process({REQUEST: "1"})
+                process = self._process = self._process or _start()
                 assert process.stdin and process.stdout
                 pickle.dump((self._network, planes), process.stdin, pickle.HIGHEST_PROTOCOL)
                 process.stdin.flush()

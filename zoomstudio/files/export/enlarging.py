@@ -46,6 +46,8 @@ class Export:
     """The region of each page's result that is saved. Not for volumes."""
     page: int | None = None
     """The one page that is saved, with the pixels that it would have among all. Not for volumes."""
+    cubic_voxels: bool = False
+    """Whether stacks are volumes that get as many slices as make their voxels cubes. The target is that of a slice."""
 
     @property
     def dpi(self) -> float | None:
@@ -99,8 +101,11 @@ def enlarge_to_file(
 
     meters: list[FitMeter] = []
     jobs: list[Job] = []
-    if export.volume:
-        pages, placements, metadata = as_volumes(picture, export.recipe, path.resolve().parent, progress, cancelled)
+    if export.volume or export.cubic_voxels:
+        folder = path.resolve().parent
+        pages, placements, metadata = as_volumes(
+            picture, export.recipe, export.cubic_voxels, folder, progress, cancelled
+        )
     else:
         numbers = range(len(picture.frames)) if export.page is None else [export.page]
         jobs = [export.recipe_for(picture, number).job(picture.sources[number]) for number in numbers]

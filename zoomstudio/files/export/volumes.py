@@ -11,7 +11,8 @@ import numpy as np
 
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.core.grid import Axis, Pixels
-from zoomstudio.engine.jobs.recipe import Recipe
+from zoomstudio.engine.jobs.recipe import Recipe, Target
+from zoomstudio.engine.jobs.turn import Layout
 from zoomstudio.engine.jobs.volume import VolumeJob
 from zoomstudio.engine.large.slabs import Slabs
 from zoomstudio.engine.runtime.pool import Progress
@@ -56,8 +57,36 @@ class _Volumes:
                 self._progress(min(round(self._done / len(self._makers), 9), 1))
 
 
+def cubic_factor(page: PageInfo, depth: StackAxis, layout: Layout) -> float | None:
+    """Returns the factor that brings the slices as close together as the result's pixels, if the file tells."""
+    size = page.size_in_one_unit
+    if not (size and depth.step and depth.step.value > 0 and (spacing := depth.step.in_unit(size[0].unit))):
+        return None
+    width = Placement.of_zoom(layout).pixel_size(size[0].value, size[1].value)[0]
+    return round(spacing.value / width, 6) if width > 0 else None
+
+
+def _with_cubic_voxels(recipe: Recipe, picture: Picture, frame: int, depth: StackAxis) -> Recipe:
+    """Returns the recipe of a volume, from that of its slices."""
+    layout = recipe.job(picture.sources[frame]).layout
+    rows, columns = (axis.factor for axis in layout.axes)
+    if not (factor := cubic_factor(picture.pages[frame], depth, layout)):
+        raise ZoomError("cubic voxels need the size of a pixel and the distance of the slices, which the file lacks")
+    if factor < 1:
+        raise ZoomError(
+            "the slices lie closer together than the result's pixels: "
+            f"for cubic voxels, choose a factor of {columns / factor:.4g} or more"
+        )
+    return replace(recipe, target=Target((factor, rows, columns)))
+
+
 def as_volumes(
-    picture: Picture, recipe: Recipe, folder: Path, progress: Progress | None, cancelled: Callable[[], bool]
+    picture: Picture,
+    recipe: Recipe,
+    cubic_voxels: bool,
+    folder: Path,
+    progress: Progress | None,
+    cancelled: Callable[[], bool],
 ) -> tuple[list[Page], list[Placement], Metadata]:
     """Returns the new pages, their placements, and their metadata before placing. `folder` takes scratch files."""
     slicings, volumes = _slicings(picture), _Volumes(progress, cancelled)
@@ -69,6 +98,8 @@ def as_volumes(
         for members in members_at.values():
             slices = [picture.sources[number] for number in members]
             adjusted = with_file_settings(picture, recipe, members[0])
+            if cubic_voxels:
+                adjusted = _with_cubic_voxels(adjusted, picture, members[0], stack.axes[along])
             job = volumes.add(members, partial(Slabs, slices, adjusted.volume_job, folder, side_by_side))
         axes = list(stack.axes)
         axes[along] = _resampled(axes[along], job.axes[0])

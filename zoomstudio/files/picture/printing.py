@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Real
 
 from zoomstudio.core.errors import SettingError
 from zoomstudio.engine.jobs.recipe import Target
@@ -43,6 +44,8 @@ _UNIT = r'(mm|cm|m|in|inch|inches|")'
 
 
 def check_dpi(dpi: float) -> None:
+    if not isinstance(dpi, Real) or isinstance(dpi, bool):
+        raise SettingError(f"dpi must be a number, not {dpi!r}")
     if not _LOWEST_DPI <= dpi <= _HIGHEST_DPI:
         raise SettingError(f"dpi must be from {_LOWEST_DPI} to {_HIGHEST_DPI:,}, not {dpi:g}")
 

@@ -23,7 +23,7 @@ _LARGEST_BMP = 2**32 - 2**24  # its header counts bytes in 32 bits, and rows are
 def parse_color(name: str) -> tuple[int, ...]:
     try:
         return ImageColor.getrgb(name)[:3]
-    except ValueError:
+    except (ValueError, TypeError, AttributeError):
         raise SettingError(f"background must be a colour such as white or #336699, not {name!r}") from None
 
 

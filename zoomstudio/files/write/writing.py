@@ -8,6 +8,7 @@ from pathlib import Path
 
 from zoomstudio.core.errors import SettingError, TooLargeError, ZoomError
 from zoomstudio.core.wording import listed
+from zoomstudio.engine.jobs.limits import is_finite_number
 from zoomstudio.files.formats.catalog import Format, format_for, is_ome_name
 from zoomstudio.files.formats.color import differs_from_srgb
 from zoomstudio.files.picture.meaning.measures import Resolution
@@ -34,8 +35,13 @@ class SaveOptions:
 
     def __post_init__(self) -> None:
         parse_color(self.background)
-        if self.quality is not None and not 1 <= self.quality <= 100:
-            raise SettingError(f"quality must be from 1 to 100, not {self.quality}")
+        if (quality := self.quality) is not None:
+            if not (is_finite_number(quality) and 1 <= quality <= 100):
+                raise SettingError(f"quality must be from 1 to 100, not {quality!r}")
+            object.__setattr__(self, "quality", round(quality))
+        for name in ("overwrite", "strip", "keep_dpi"):
+            if getattr(self, name) not in (True, False, None):
+                raise SettingError(f"{name} must be True or False, not {getattr(self, name)!r}")
         if self.dpi is not None:
             check_dpi(self.dpi)
 
@@ -56,6 +62,7 @@ def write_pages(
     format = format_for(path)
     refuse_existing(path, options.overwrite)
     notes, dropped = list(origin.notes), list(origin.unread)
+    placements = [replace(one, shape=page.shape[:2]) for one, page in zip(placements, pages, strict=True)]
     metadata = _for_new_pixels(metadata or origin.metadata, placements, options, notes, dropped)
     if is_ome_name(path):
         metadata = replace(metadata, dialect="OME")

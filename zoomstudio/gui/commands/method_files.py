@@ -10,9 +10,11 @@ from PySide6.QtWidgets import QWidget
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.core.resources import resource
 from zoomstudio.core.wording import listed
+from zoomstudio.engine.methods.helper_files import stamp
 from zoomstudio.engine.methods.method_files import (
     expect_file,
     forget_file,
+    helper_changes,
     is_method_file,
     methods_in,
     run_file,
@@ -27,14 +29,6 @@ from zoomstudio.gui.work.worker_thread import Request, Worker
 _KINDS = "Python files (*.py)"
 _POLL_MS = 300  # a watcher of the system loses a file that an editor saves by replacing it
 _POLLS_OF_PATIENCE = 10
-
-
-def _stamp(path: str) -> tuple[int, ...]:
-    try:
-        status = Path(path).stat()
-    except OSError:
-        return ()
-    return status.st_mtime_ns, status.st_size, status.st_ino
 
 
 def _run(path: str, _: Request) -> Iterator[str]:
@@ -56,6 +50,7 @@ class MethodFiles(QObject):
         self._workers: dict[str, Worker] = {}
         """One for each file, so that one which never ends holds up no other."""
         self._stamps: dict[str, tuple[int, ...]] = {}
+        self._helpers: dict[str, tuple[tuple[int, ...], ...]] = {}
         self._polls_waited: dict[str, int] = {}
         self._names: dict[str, set[str]] = {}
         self._reported: set[str] = set()
@@ -85,7 +80,7 @@ class MethodFiles(QObject):
         """Runs and lists these files, and gives the active pane the first method."""
         added = [split_name(path)[0] for path in paths]
         self._to_choose = added[0]
-        self._stamps = {path: stamp for path, stamp in self._stamps.items() if path not in added}
+        self._stamps = {path: old for path, old in self._stamps.items() if path not in added}
         self._list((*self._studio.method_files, *added))
 
     def forget(self) -> None:
@@ -123,10 +118,12 @@ class MethodFiles(QObject):
 
     def _run_changed(self) -> None:
         for path in self._studio.method_files:
-            if (stamp := _stamp(path)) != self._stamps.get(path):
+            now, helpers = stamp(path), helper_changes(path)
+            helpers_are_new, self._helpers[path] = helpers and helpers != self._helpers.get(path), helpers
+            if now != self._stamps.get(path) or helpers_are_new:
                 if path not in self._workers:
                     self._workers[path] = Worker(self, partial(self._take, path))
-                self._stamps[path], self._polls_waited[path] = stamp, 0
+                self._stamps[path], self._polls_waited[path] = now, 0
                 expect_file(path)
                 self._workers[path].submit(partial(_run, path))
             elif self._workers[path].busy:

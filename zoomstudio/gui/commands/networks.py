@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QWidget
 
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.engine.jobs.recipe import Recipe
+from zoomstudio.engine.methods.method_files import revision
 from zoomstudio.engine.methods.networks import is_network_path, network_files, network_name
 from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.files.formats.catalog import SUFFIXES
@@ -19,6 +20,7 @@ from zoomstudio.gui.parts import asking
 from zoomstudio.gui.work.worker_thread import Request, Worker
 
 _KINDS = "Networks (*.onnx *.param);;All files (*)"
+_POLL_MS = 300
 
 
 def networks_among(paths: Sequence[Path]) -> list[Path]:
@@ -55,6 +57,25 @@ class NetworkList(QObject):
         self._studio, self._preferences, self._window = studio, preferences, window
         self._worker = Worker(self, self._take)
         studio.networks = tuple(filter(is_network_path, preferences.get("networks", [])))
+        self._revisions: dict[str, int] = {}
+        self._poll = QTimer(self, interval=_POLL_MS)
+        self._poll.timeout.connect(self._follow_files)
+        studio.changed.connect(self._watch)
+
+    def _present_revisions(self) -> dict[str, int]:
+        return {pane.method: revision(pane.method) for pane in self._studio.setup.panes if is_network_path(pane.method)}
+
+    def _watch(self) -> None:
+        """Watches the files of the panes' networks, which a user may export again."""
+        self._revisions = self._present_revisions()
+        if not self._revisions:
+            self._poll.stop()
+        elif not self._poll.isActive():
+            self._poll.start()
+
+    def _follow_files(self) -> None:
+        if self._present_revisions() != self._revisions:
+            self._studio.follow_method_files()
 
     def choose(self) -> None:
         last = self._studio.networks[-1:]

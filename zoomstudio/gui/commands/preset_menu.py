@@ -1,5 +1,6 @@
 """The menu of built-in presets and the user's own."""
 
+import html
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
@@ -42,7 +43,7 @@ class PresetMenu(QObject):
             except ZoomError as error:
                 self._studio.noticed.emit(str(error), "error")
 
-        self.menu.addAction(menu_text(text), guarded).setToolTip(tip or text)
+        self.menu.addAction(menu_text(text), guarded).setToolTip(f"<p>{html.escape(tip or text)}</p>")
 
     def rebuild(self) -> None:
         self.menu.clear()

@@ -11,7 +11,7 @@ from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.jobs.tiling import Region
 from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.experiments.reference import Scorer
-from zoomstudio.gui.figure.methods_sentence import methods_sentence, shown_in_words
+from zoomstudio.gui.figure.methods_sentence import methods_sentence, networks_sentence, shown_in_words
 from zoomstudio.gui.model.pane_input import Subject
 from zoomstudio.gui.model.screen_pixels import Color
 from zoomstudio.gui.model.state import Studio
@@ -98,9 +98,12 @@ class FigureSource:
                 scores = scorer.scores(pixels)
                 score = f"{scores.psnr:.2f} dB" + f", SSIM {scores.ssim:.3f}" * (not math.isnan(scores.ssim))
             panels.append(self._panel(self.labels[pane], score, pixels))
-        analysis = Jobs(self._inputs, self._result_recipe).first.analysis
-        sentence = f"{methods_sentence(self._planned, self._result_recipe, analysis)} {self._shown}".strip()
-        return Content(detail, tuple(panels), sentence)
+        job = Jobs(self._inputs, self._result_recipe).first
+        parts = [methods_sentence(self._planned, self._result_recipe, job.analysis), networks_sentence(job.networks)]
+        for pane, recipe in self._recipes.items():
+            if pane != self._result:
+                parts.append(networks_sentence(Jobs(self._inputs, recipe).first.networks, self.labels[pane]))
+        return Content(detail, tuple(panels), " ".join(filter(None, [*parts, self._shown])))
 
     def _panel(self, label: str, score: str, pixels: Pixels) -> Panel:
         display, held, planes = self._display, self._inputs.channels, np.atleast_3d(pixels)

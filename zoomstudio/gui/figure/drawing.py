@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from PySide6.QtCore import QPointF, QRectF, QSize, QSizeF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QImage, QPainter, QPen
 
-from zoomstudio.core.errors import ZoomError
+from zoomstudio.core.errors import TooLargeError, ZoomError
 from zoomstudio.gui.figure.content import Content, FigureSource
 from zoomstudio.gui.model.ruler import Ruler
 from zoomstudio.gui.model.screen_pixels import Color
@@ -23,6 +23,7 @@ _WIDEST_OVERVIEW = 2  # in widths of a cell
 _LEAST_TEXT, _TEXT_SHARE = 10, 0.04  # on a picture that is saved alone: in pixels, and of its shorter side
 _BACKING, _BOX = QColor(0, 0, 0, 170), QColor(255, 214, 0)
 _BREAKS = re.compile(r"(?<!=)(?<!SSIM) (?!=|dB)")  # a number stays with its name
+_MOST_REPEATED = 16 * 10**6  # pixels of one picture in a vector format
 _MERGED = "Merged", (255, 255, 255)
 
 Names = Sequence[tuple[str, Color]]
@@ -227,8 +228,18 @@ class Figure:
 def _for_the_device(image: QImage, size: QSizeF, is_vector: bool) -> QImage:
     """Repeats pixels for a vector format, since many viewers smooth them. Averages those that a raster cannot hold."""
     if is_vector:
-        return image.scaled(image.size() * max(1, math.ceil(size.width() / image.width())))
+        most = math.isqrt(_MOST_REPEATED // (image.width() * image.height()))
+        return checked(image.scaled(image.size() * max(1, min(math.ceil(size.width() / image.width()), most))))
     if size.width() >= image.width():
         return image
     smaller = size.toSize().expandedTo(QSize(1, 1))
-    return image.scaled(smaller, Qt.AspectRatioMode.IgnoreAspectRatio, Qt.TransformationMode.SmoothTransformation)
+    return checked(
+        image.scaled(smaller, Qt.AspectRatioMode.IgnoreAspectRatio, Qt.TransformationMode.SmoothTransformation)
+    )
+
+
+def checked(image: QImage) -> QImage:
+    """Raises where Qt had no memory for an image. It would draw nothing, without a word."""
+    if image.isNull():
+        raise TooLargeError("the figure is too large for memory: lower its size or its dpi")
+    return image

@@ -48,7 +48,7 @@ def _restoring(analysis: Analysis, recipe: Recipe) -> str:
         option.name: round(found, 2) if values[option.name] == "auto" else values[option.name]
         for option, found in zip(DAMAGE, analysis.automatic, strict=True)
     }
-    amounts[TEXTURE.name] = values[TEXTURE.name]
+    amounts[TEXTURE.name] = values[TEXTURE.name] * analysis.runs_restorer
     stated = ", ".join(f"{name} = {amount:g}" for name, amount in amounts.items() if amount)
     done = [analysis.found.replace(": removed", " by removing") + f" ({stated})"] if analysis.strength else []
     done += ["redrawn as a jagged drawing"] * analysis.content.is_drawing
@@ -76,6 +76,15 @@ def methods_sentence(subject: Subject, recipe: Recipe, analysis: Analysis) -> st
     elif not method.is_users_function:
         parts.append(_source(method))
     return " ".join(parts)
+
+
+def networks_sentence(networks: list[str], pane: str = "") -> str:
+    """Names the networks that changed the pixels of the Result, or of another pane."""
+    if not networks:
+        return "" if pane else "No neural network changed the pixels."
+    where = f"In the panel “{pane}”, the" if pane else "The"
+    what = "neural networks" if networks[1:] else "a neural network"
+    return f"{where} pixels were changed by {what}: {'; '.join(networks)}."
 
 
 def _source(method: Method) -> str:

@@ -13,13 +13,15 @@ from zoomstudio.files.picture.output import Page
 from zoomstudio.files.picture.picture import Picture
 from zoomstudio.files.write.atomic import atomic_file
 from zoomstudio.files.write.writing import SaveOptions, write_pages
-from zoomstudio.gui.figure.drawing import POINTS_PER_INCH, Figure
+from zoomstudio.gui.figure.drawing import POINTS_PER_INCH, Figure, checked
 from zoomstudio.gui.model.screen_pixels import pixels_of
+from zoomstudio.gui.parts.plots import well_formed
 
 FORMATS = {".pdf": "PDF", ".svg": "SVG", ".png": "PNG", ".tif": "TIFF"}
 RASTERS = (".png", ".tif", ".tiff")
 _VECTOR_DPI = 600
 _SVG_UNITS_PER_POINT = 100  # its size is given in whole units
+_LONGEST_PDF = 14_400  # points
 _LARGEST_RASTER = 150 * 10**6
 
 
@@ -33,7 +35,7 @@ def raster_size(figure: Figure, dpi: float) -> QSize:
 
 
 def as_image(figure: Figure, dpi: float) -> QImage:
-    image = QImage(raster_size(figure, dpi), QImage.Format.Format_RGB32)
+    image = checked(QImage(raster_size(figure, dpi), QImage.Format.Format_RGB32))
     image.fill(QColor("white"))
     _paint(figure, image, dpi / POINTS_PER_INCH, dpi)
     return image
@@ -46,6 +48,8 @@ def _paint(figure: Figure, device: QPaintDevice, scale: float, dpi: float) -> No
 
 
 def _as_pdf(figure: Figure) -> bytes:
+    if max(figure.size.width(), figure.size.height()) > _LONGEST_PDF:
+        raise TooLargeError("a PDF page is at most 508 cm long: make the figure smaller, or its detail wider")
     file = QBuffer()
     file.open(QBuffer.OpenModeFlag.WriteOnly)
     width = round(figure.size.width())  # Qt's pages have whole points
@@ -68,7 +72,7 @@ def _as_svg(figure: Figure) -> bytes:
     drawing.setTitle("Figure")
     drawing.setDescription(figure.sentence)
     _paint(figure, drawing, 1, _VECTOR_DPI)
-    return bytes(file.data().data()).replace(b"<image ", b'<image style="image-rendering:pixelated" ')
+    return well_formed(file).replace(b"<image ", b'<image style="image-rendering:pixelated" ')
 
 
 def write_figure(figure: Figure, path: Path, dpi: float) -> None:

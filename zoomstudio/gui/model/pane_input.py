@@ -14,6 +14,7 @@ from zoomstudio.engine.jobs.tiling import Region
 from zoomstudio.engine.jobs.turn import Layout, bounds, clipped, turned_shape, turning_back
 from zoomstudio.experiments.reference import Degradation
 from zoomstudio.files.export.file_settings import with_file_settings
+from zoomstudio.files.export.volumes import cubic_factor
 from zoomstudio.files.picture.meaning.placement import Placement
 from zoomstudio.files.picture.picture import Picture
 from zoomstudio.files.picture.printing import DEFAULT_DPI, PrintSize
@@ -89,7 +90,7 @@ class Subject:
         self.depth: Axis | None = None
         """From the volume's slices to those of the result."""
         if self.volume:
-            z_factor = (shared.cubic_voxels and self.cubic_factor) or shared.z_factor
+            z_factor = max(self.cubic_factor, 1.0) if shared.cubic_voxels and self.cubic_factor else shared.z_factor
             self._factors = z_factor, self.axes[0].factor, self.axes[1].factor
             self.depth = plan_axes((len(self.volume.pages), *shape), self._factors, None, grid)[0]
         self._lock = threading.Lock()
@@ -107,11 +108,7 @@ class Subject:
     @property
     def cubic_factor(self) -> float | None:
         """The factor that brings the slices as close together as the result's pixels, if the file tells."""
-        size = self.picture.pages[self.frame].pixel_size
-        if not (size and self.volume and (spacing := self.volume.spacing_in(size[0].unit))):
-            return None
-        width = Placement.of_zoom(self.layout).pixel_size(size[0].value, size[1].value)[0]
-        return round(spacing.value / width, 6) if width > 0 else None
+        return cubic_factor(self.picture.pages[self.frame], self.volume.axis, self.layout) if self.volume else None
 
     @property
     def has_new_slices(self) -> bool:

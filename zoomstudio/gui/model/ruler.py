@@ -44,8 +44,8 @@ def _map_unit(place: Place) -> str:
 
 def _calibration(info: PageInfo) -> tuple[tuple[Row, Row], tuple[str, str]] | None:
     """Returns the affine map from the page's pixels, counted from its corner, to positions, and their units."""
-    if info.pixel_size:
-        (across, down), (x, y) = info.pixel_size, info.origin or (0.0, 0.0)
+    if size := info.size_in_one_unit:
+        (across, down), (x, y) = size, info.origin or (0.0, 0.0)
         return ((across.value, 0, -x * across.value), (0, down.value, -y * down.value)), (across.unit, down.unit)
     if info.place and (rows := _map_rows(info.place)):
         shift = 0.5 if info.place.pixels_are_points else 0
@@ -83,7 +83,7 @@ class Ruler:
         flat, depth = cls.of(subject.planned), subject.volume_axes[0]
         if not (flat and subject.volume and (step := subject.volume.axis.step)):
             return None
-        step = subject.volume.spacing_in(flat.units[0]) or step
+        step = step.in_unit(flat.units[0]) or step
         width, unit = (
             (flat.length(1, 0), flat.units[0]) if subject.section == "xz" else (flat.length(0, 1), flat.units[1])
         )

@@ -8,26 +8,12 @@ from zoomstudio.core.errors import ZoomError
 from zoomstudio.engine.inputs.source import Source
 from zoomstudio.engine.runtime.cached_property import cached_property
 from zoomstudio.files.export.volumes import volumes_in
-from zoomstudio.files.picture.meaning.measures import Quantity
 from zoomstudio.files.picture.meaning.stack import StackAxis
 from zoomstudio.files.picture.picture import Picture
 from zoomstudio.gui.model.planes import Plane
 
 SECTIONS = ("xy", "xz", "yz")
 """The planes in which a volume is seen, by the number of the axis that is normal to each."""
-
-_MICROMETRES = {
-    "Å": 1e-4,
-    "nm": 1e-3,
-    "µm": 1,
-    "μm": 1,
-    "um": 1,
-    "micron": 1,
-    "microns": 1,
-    "mm": 1e3,
-    "cm": 1e4,
-    "m": 1e6,
-}
 
 
 @dataclass(eq=False)
@@ -45,15 +31,6 @@ class Volume:
     @property
     def letter(self) -> str:
         return "T" if self.axis.name == "time" else "Z"
-
-    def spacing_in(self, unit: str) -> Quantity | None:
-        """The distance between slices, if it can be given in that unit."""
-        step = self.axis.step
-        if step and step.value > 0 and step.unit == unit:
-            return step
-        if step and step.value > 0 and step.unit in _MICROMETRES and unit in _MICROMETRES:
-            return Quantity(step.value * _MICROMETRES[step.unit] / _MICROMETRES[unit], unit)
-        return None
 
 
 _known: WeakKeyDictionary[Picture, dict[int, Volume]] = WeakKeyDictionary()

@@ -33,7 +33,7 @@ _DRAG_INTERVAL_MS = 90  # about what a render needs to show its first step
 # A logarithmic slider cannot reach 0. Next to it, it starts this many times below its top.
 _SPAN_OF_A_WEIGHT = 1e7
 _SPAN_OF_A_SHARE = 500
-_LONGEST_WHOLE = 1e7  # larger numbers are shown with an exponent
+_LONGEST_WHOLE = 1e15  # larger numbers are shown with an exponent
 _ALL_DECIMALS = 40  # Qt rounds a value to its box's decimals
 
 
@@ -262,4 +262,4 @@ class ParameterRow(QWidget):
             if not isinstance(value, str) and not self.slider.isSliderDown():
                 set_quietly(self.box, value)
                 if self._slider_value() != value:
-                    set_quietly(self.slider, round(self._scale.share(value) * self.slider.maximum()))
+                    set_quietly(self.slider, round(min(max(self._scale.share(value), 0), 1) * self.slider.maximum()))

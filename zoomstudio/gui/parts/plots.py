@@ -1,5 +1,6 @@
 """Charts on the screen, in the theme's colours, and their export."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -193,6 +194,11 @@ def _paint(plots: Sequence[Plot], device: Any) -> None:
             top += plot.height()
 
 
+def well_formed(svg: QBuffer) -> bytes:
+    """Returns an SVG without the characters that XML forbids. Qt copies them from any name."""
+    return re.sub(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]|\xef\xbf[\xbe\xbf]", b"", bytes(svg.data().data()))
+
+
 def exported(plots: Sequence[Plot], kind: str) -> bytes:
     """The plots one above the other, as a `png` at twice the screen's size or as an `svg`."""
     size = QSize(max(plot.width() for plot in plots), sum(plot.height() for plot in plots))
@@ -210,9 +216,9 @@ def exported(plots: Sequence[Plot], kind: str) -> bytes:
         _paint(plots, drawing)
         for plot, chart in zip(plots, charts, strict=True):
             plot.draw(chart)
-    else:
-        image = QImage(size * 2, QImage.Format.Format_RGB32)
-        image.setDevicePixelRatio(2)
-        _paint(plots, image)
-        image.save(file, "PNG")  # type: ignore[call-overload]
+        return well_formed(file)
+    image = QImage(size * 2, QImage.Format.Format_RGB32)
+    image.setDevicePixelRatio(2)
+    _paint(plots, image)
+    image.save(file, "PNG")  # type: ignore[call-overload]
     return bytes(file.data().data())

@@ -74,7 +74,7 @@ def _fit_caption(fit: Fit, is_redrawn: bool, tip: str) -> Caption:
     if fit.decibels >= _FAITHFUL_DECIBELS:
         return Caption("Faithful to the input", tip, "good")
     if fit.is_restored:
-        return Caption(f"Departs from the file by {fit.grey_levels:.1f} grey levels", tip)
+        return Caption(f"Departs from the file by {fit.difference}", tip)
     if fit.noise and not fit.keeps_noise:
         return Caption(f"Follows the input, but not its {'staircases' if is_redrawn else 'noise'}", tip, "good")
     if fit.decibels >= _CLOSE_DECIBELS or fit.keeps_noise:

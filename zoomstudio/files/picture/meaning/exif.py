@@ -99,7 +99,8 @@ def _move_details(details: dict, placement: Placement) -> None:
         sides = old[:1:-1] if placement.swaps_axes else old[2:]  # a diameter, or a width and a height
         sizes = [side / pixel for side, pixel in zip(sides, placement.pixel_size(), strict=False)]
         numbers = tuple(round(number) for number in (*placement.new_point(*old[:2]), *sizes))
-        if min(numbers) >= 0 and max(numbers) < 2**16:
+        height, width = placement.shape or (2**16, 2**16)
+        if min(numbers) >= 0 and max(numbers) < 2**16 and numbers[0] < width and numbers[1] < height:
             details[tag] = numbers
 
 

@@ -6,6 +6,10 @@ from zoomstudio.engine.jobs.turn import quarter_turns
 from zoomstudio.files.picture.meaning.placement import Placement
 
 INCHES_PER_METRE = 1 / 0.0254
+_MICROMETRES = {
+    **dict.fromkeys(("µm", "μm", "um", "micron", "microns"), 1),
+    **{"pm": 1e-6, "Å": 1e-4, "nm": 1e-3, "mm": 1e3, "cm": 1e4, "dm": 1e5, "m": 1e6, "km": 1e9, "in": 25400},
+}
 
 
 @dataclass(frozen=True)
@@ -13,6 +17,14 @@ class Quantity:
     value: float
     unit: str = ""
     """The unit as the file spells it."""
+
+    def in_unit(self, unit: str) -> "Quantity | None":
+        """Converts a length to another unit. Returns None if either unit is unknown."""
+        if unit == self.unit:
+            return self
+        if unit in _MICROMETRES and self.unit in _MICROMETRES:
+            return Quantity(tidy(self.value * _MICROMETRES[self.unit] / _MICROMETRES[unit]), unit)
+        return None
 
 
 @dataclass(frozen=True)

@@ -82,6 +82,14 @@ class PageInfo:
         """The largest value that the significant bits allow, if they are stated."""
         return self.white or (2**self.bits - 1 if self.bits else None)
 
+    @property
+    def size_in_one_unit(self) -> tuple[Quantity, Quantity] | None:
+        """The size of a pixel, with its height in the unit of its width where that is possible."""
+        if not self.pixel_size:
+            return None
+        width, height = self.pixel_size
+        return width, height.in_unit(width.unit) or height
+
     def blocks_for(self, format: str) -> dict[Any, Any]:
         """Returns the contents of the blocks that this format holds, by their keys."""
         return {block.key: block.content for block in self.blocks if format in block.formats}
@@ -95,7 +103,7 @@ class PageInfo:
             # Instruments disagree on which point of the image this is, so it cannot be moved.
             if [recorded.pop(name) for name in ("PositionX", "PositionY") if name in recorded]:
                 lost.append("the position of the stage")
-        size = self.pixel_size
+        size = self.size_in_one_unit if placement.is_rotated else self.pixel_size
         if size and placement.shears(size[0].value, size[1].value * (size[0].unit == size[1].unit)):
             lost.append("the size of a pixel, which was not square and is slanted now")
             size = None

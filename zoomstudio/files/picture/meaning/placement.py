@@ -23,6 +23,8 @@ class Placement:
     y: tuple[float, float, float] = (0, 1, 0)
     is_whole: bool = True
     """Whether the new image shows all of the old one, the same way up, so that relative coordinates stay true."""
+    shape: tuple[int, ...] | None = None
+    """The height and width of the new image, if they are known."""
 
     @classmethod
     def of_zoom(cls, layout: Layout, is_whole: bool = True, start: tuple[int, int] = (0, 0)) -> "Placement":

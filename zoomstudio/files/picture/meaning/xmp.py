@@ -20,7 +20,10 @@ _EMPTY = (
     b"</rdf:RDF></x:xmpmeta>"
 )
 
-_STALE = r"tiff:(Orientation|ImageWidth|ImageLength|[XY]Resolution)|exif:Pixel[XY]Dimension|(xmp|xap):Thumbnails"
+_STALE = (
+    r"tiff:(Orientation|ImageWidth|ImageLength|[XY]Resolution)|(xmp|xap):Thumbnails"
+    r"|exif:(Pixel[XY]Dimension|FocalPlane[XY]Resolution|Subject(Area|Location))"
+)
 # These point to parts of the old file that lie outside the XMP.
 _ANNOUNCEMENTS = {
     r"(hdrgm|HDRGainMap|apdi):.*": "the HDR gain map",

@@ -38,4 +38,6 @@ class SliceControls(QWidget):
         words = " → ".join(dict.fromkeys(str(len(span)) for span in (depth.inputs, depth.outputs))) + " slices"
         if (step := subject.volume.axis.step) and step.unit:
             words += f", {with_unit(step.value * depth.step, step.unit)} apart"
+        if self._studio.setup.cubic_voxels and (factor := subject.cubic_factor) and factor < 1:
+            words += f". That is closer than the pixels: they are cubes at ×{subject.axes[1].factor / factor:.3g}"
         self.summary.setText(words)
