@@ -65,7 +65,11 @@ def test_a_hyperstack_is_fused_over_time_for_each_channel_and_slice(cli):
     assert cli("fuse", "in.tif", "-o", "out.tif", "--reference", 0) == (0, "", "")
     with tifffile.TiffFile("out.tif") as file:
         fused, axes, described = file.asarray(), file.series[0].axes, file.imagej_metadata
-        assert (axes, described["spacing"], file.pages[0].get_resolution(2)[0]) == ("ZCYX", 2, pytest.approx(10))
+        assert (axes, described["spacing"], np.divide(*file.pages[0].tags["XResolution"].value)) == (
+            "ZCYX",
+            2,
+            pytest.approx(10),
+        )
     for place, truth in {(0, 0): TRUTH[..., 0], (1, 0): TRUTH[::-1, :, 1], (1, 1): TRUTH[::-1, :, 2]}.items():
         assert psnr(truth, fused[place] / 9) > psnr(truth, zoom(stack[0, *place], 2) / 9) + 1
     assert (fused[0, 1].mean(), fused[0, 1].std() < 2.5) == (pytest.approx(20, abs=0.2), True)

@@ -32,7 +32,7 @@ def test_off_a_first_version_preset_and_a_calibration_all_give_the_unrestored_pi
         enlarge(source, f"{number}.tif", *flags, method="edge-fit")
         np.testing.assert_array_equal(tifffile.imread(f"{number}.tif"), off)
     enlarge("cells.tif", "kept.tif", method="edge-fit")
-    np.testing.assert_array_equal(tifffile.imread("kept.tif"), zoom(GRAINY, 2, restore="off", noise="keep"))
+    np.testing.assert_array_equal(tifffile.imread("kept.tif"), zoom(GRAINY, 2, measurement=True))
     enlarge("cells.tif", "asked.tif", "--restore", "0.5", method="edge-fit")
     np.testing.assert_array_equal(tifffile.imread("asked.tif"), zoom(GRAINY, 2, restore=0.5))
 

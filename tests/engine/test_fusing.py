@@ -44,7 +44,10 @@ def test_any_depth_gains(dtype, white, channels):
     frames = np.array([frame[..., channels] / 255 * white for frame in FRAMES]).astype(dtype)
     fused, truth = fuse(frames, reference=0), TRUTH[..., channels] / 255 * white
     assert fused.dtype == dtype
-    assert psnr(truth[INNER], fused[INNER], white) > psnr(truth[INNER], zoom(frames[0], 2)[INNER], white) + 1.5
+    assert (
+        psnr(truth[INNER], fused[INNER], white)
+        > psnr(truth[INNER], zoom(frames[0], 2, data_range=white)[INNER], white) + 1.5
+    )
 
 
 @pytest.mark.parametrize("factor", [1, 1.5, 3, 5, (2, 3)])

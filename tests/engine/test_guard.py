@@ -23,7 +23,7 @@ def restorer_answers(monkeypatch):
 
 def change(image, **stated):
     """In grey levels."""
-    return 255 * (zoom(image, 1, "linear", restore_texture=0, **NONE | stated) - image)
+    return 255 * (zoom(image, 1, "linear", restore_texture=0, measurement=False, **NONE | stated) - image)
 
 
 def rms(values):

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from scipy import ndimage
 
 from zoomstudio import methods, zoom, zoom_volume
-from zoomstudio.engine.inputs import restoring
+from zoomstudio.engine.inputs import examining
 from zoomstudio.engine.jobs import renderer, tiling
 from zoomstudio.engine.jobs.job import Job
 from zoomstudio.engine.jobs.volume import VolumeJob
@@ -186,8 +186,8 @@ def test_eight_bits_by_a_kernel_need_no_pass():
 
 
 def test_the_damage_is_judged_once(monkeypatch):
-    calls, diagnose = [], restoring.diagnose
-    monkeypatch.setattr(restoring, "diagnose", lambda windows: calls.append(1) or diagnose(windows))
+    calls, diagnose = [], examining.diagnose
+    monkeypatch.setattr(examining, "diagnose", lambda windows: calls.append(1) or diagnose(windows))
     lazy = zoom(da.from_array(NOISY[..., 1], 40), 1, "linear", restore=1, lazy=True)
     assert (lazy.compute() != NOISY[..., 1]).mean() > 0.5
     assert (lazy.npartitions, len(calls)) == (6, 1)

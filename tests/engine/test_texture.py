@@ -46,7 +46,7 @@ def test_that_share_of_the_noise_comes_back_in_brightness_and_is_not_sharpened(m
     )
     added, plain = half - 1.0 * none, zoom(noisy, 2, "cubic") @ LUMA - 128
     assert (added @ LUMA * plain).mean() / plain.var() == pytest.approx(0.5, abs=0.07)
-    assert np.ptp(added, axis=2).max() <= 1
+    assert np.ptp(added, axis=2).max() <= 1 + linear_light  # two roundings, and the curve
 
 
 def test_where_only_a_blur_is_undone_there_is_no_texture():

@@ -121,3 +121,11 @@ def test_the_fit_is_measured_before_the_turn(degrees):
 def test_a_wrong_turn_is_refused(arguments, cause):
     with pytest.raises(ValueError, match=cause):
         zoom(PHOTO, 2, **arguments)
+
+
+@pytest.mark.parametrize("factors", [(0.25, 1), (1, 0.4), (1, 3)])
+def test_two_factors_hold_along_the_axes_of_the_result(factors):
+    image = photograph("camera")[100:300, 150:400]
+    in_two_calls = zoom(zoom(image, 3, "lanczos", turn=30), np.divide(factors, 3), "cubic")
+    at_once = zoom(image, method="lanczos", turn=30, size=in_two_calls.shape)
+    assert np.abs(at_once - 1.0 * in_two_calls)[3:-3, 3:-3].mean() < 1

@@ -55,5 +55,5 @@ def test_a_jagged_volume_is_redrawn_like_its_slices_where_restoring_is_asked_for
     y, x = np.mgrid[:64, :64]
     disk = (np.hypot(y - 31.3, x - 32.1) < 20).astype(np.uint8) * 255
     volume = zoom_volume(np.stack([disk] * 3), (1, 4, 4), "edge-fit", restore=of_volume)[1].astype(int)
-    expected = zoom(disk, 4, restore=of_slice)
+    expected = zoom(disk, 4, restore=of_slice, measurement=True)
     assert np.abs(volume - expected).max() <= 1

@@ -127,7 +127,8 @@ def test_a_jagged_drawing_gets_no_halo_unless_an_exact_fit_is_asked_for():
 @pytest.mark.parametrize("inverts", [False, True])
 def test_beside_white_or_black_a_step_overshoots_by_four_percent_at_most(inverts):
     step = np.where(np.arange(24) < 12, 0.5, 1.0) * np.ones((24, 1))
-    result = 1 - zoom(1 - step, 4, noise=0) if inverts else zoom(step, 4, noise=0)
+    result = zoom(1 - step if inverts else step, 4, noise=0, measurement=False)
+    result = 1 - result if inverts else result
     within_three_pixels = result[:, 4 * 9 : 4 * 12]
     assert within_three_pixels.min() >= 0.5 - 0.04 * 0.5 - 1e-6
 
@@ -136,7 +137,7 @@ def test_a_thin_line_on_white_may_get_darker_than_its_pixels():
     scene = np.ones((96, 96))
     scene[:, 48:51] = 0.2
     small = scene.reshape(24, 4, 24, 4).mean(axis=(1, 3))
-    assert zoom(small, 4, sensor="box", noise=0).min() < small.min() - 0.1
+    assert zoom(small, 4, sensor="box", noise=0, measurement=False).min() < small.min() - 0.1
 
 
 @all_three

@@ -167,5 +167,5 @@ def test_tiled_equals_whole(border):
 @pytest.mark.parametrize("shape", [(1, 1), (1, 9), (2, 2, 4), (5, 4, 7)])
 def test_any_small_picture_stays_within_its_values(rng, shape):
     image = rng.choice([0.3, 0.7], shape)
-    result = enlarged(image, (3, 1), settings={"alpha_channel": False})
+    result = enlarged(image, (3, 1), settings={"alpha_channel": False, "measurement": False})
     assert 0.3 - 1e-6 < result.min() <= result.max() < 0.7 + 1e-6

@@ -40,7 +40,7 @@ def bar(app):
 
 
 def enlarged(planes):
-    return np.dstack([zoom(plane, 2, "linear", data_range=65535) for plane in planes])
+    return np.dstack([zoom(plane, 2, "linear") for plane in planes])
 
 
 def test_a_16_bit_stack_opens_bright_with_a_slider_each_for_z_and_t(app, user, stack, bar):

@@ -14,6 +14,7 @@ from zoomstudio.core.restoration.noise import Noise
 from zoomstudio.core.sampling.blur import filter_evenly
 
 _SOFTENING = 0.01  # takes 4% from a quarter of a cycle per pixel, where the cubic keeps 7% less than Lanczos
+_ROOM_BEYOND = 1  # on the scale of the planes; only a fit that runs away gets so far
 _REACH_OF_CLIPPING = 3  # what `clip_keeping_sums` moves further is too little to count
 
 
@@ -90,7 +91,7 @@ class Recording:
 
         planes, limits, texture = tile.planes, None, tile.texture
         if type_limits := Content.of(settings).type_limits:
-            tile = replace(tile, bounds=UNBOUNDED)
+            tile = replace(tile, bounds=(tile.bounds[0] - _ROOM_BEYOND, tile.bounds[1] + _ROOM_BEYOND))
         if _is_drawing(settings):
             stays, redrawn = jagged.is_crowded(planes), (jagged.antialiased(planes), *jagged.value_limits(planes))
             planes, low, high = (np.where(stays, planes, one) for one in redrawn)

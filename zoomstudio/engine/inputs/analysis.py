@@ -52,6 +52,8 @@ class MethodTraits(Protocol):
     def is_network(self) -> bool: ...
     @property
     def tells_colors_apart(self) -> bool: ...
+    @property
+    def suits_measurements(self) -> bool: ...
 
 
 @dataclass(frozen=True)
@@ -156,8 +158,12 @@ def analyze(reader: Reader, method: MethodTraits, enlarges: bool, may_reduce: bo
         analysis = _with_damage(analysis, reader, strength, forms_edges)
     elif reason:
         analysis = replace(analysis, found=f"not restored: {reason}")
-    keeps_sums = analysis.kind == "measurement" and not strength and (forms_edges or analysis.known_blur)
-    if keeps_sums and reader.colors > 1 and not reader.levels.has_alpha:
+    # The methods for photographs share detail between colours, unless the data are known to be measurements.
+    is_careful = method.suits_measurements or reader.settings["measurement"] == "yes"
+    keeps_sums = (
+        analysis.kind == "measurement" and not strength and (analysis.known_blur or (forms_edges and is_careful))
+    )
+    if keeps_sums and reader.colors > 1 and not _needs_its_alpha(reader):
         channels = tuple(analyze(reader.channel(number), method, enlarges) for number in range(reader.colors))
         noisiest = max((one.content for one in channels), key=lambda content: content.noise.sigma)
         warning = max(one.warning for one in channels)
@@ -166,6 +172,11 @@ def analyze(reader: Reader, method: MethodTraits, enlarges: bool, may_reduce: bo
         return analysis
     analysis = replace(analysis, content=_content(analysis, typical_slice(reader), method, strength))
     return _with_own_scale(analysis, typical_slice(reader)) if keeps_sums and not reader.levels.has_alpha else analysis
+
+
+def _needs_its_alpha(reader: Reader) -> bool:
+    """Tells whether the opacity varies, or may have gaps."""
+    return reader.levels.has_alpha or (reader.levels.all_opaque and reader.nodata is not None)
 
 
 def _with_own_scale(analysis: Analysis, reader: Reader) -> Analysis:

@@ -189,6 +189,8 @@ class Method:
     """
     tells_colors_apart: bool = False
     """It works on brightness alone, unless the analysis of the picture says that this would not do."""
+    suits_measurements: bool = False
+    """It keeps the sums of whatever may be a measurement. Others with a sensor do so only where that is stated."""
     evolves_in_stages: bool = False
     """It enlarges in stages, and a volume in all three dimensions. Its module has `spare(settings, dimensions)`."""
     has_steps: bool = False

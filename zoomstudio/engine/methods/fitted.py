@@ -124,6 +124,7 @@ EDGE_FIT = Method(
     citation=f"Zoom Studio's own: Cha and Kim's edge-forming on El-Khamy's sensor model, with {_ROUSSOS}",
     module="fitted.edge_fit",
     has_sensor=True,
+    suits_measurements=True,
     parameters=(
         *_SENSOR,
         _SHARPEN,
