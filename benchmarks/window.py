@@ -173,17 +173,16 @@ def response(window: Window) -> Iterator[tuple[object, ...]]:
     window.adjust.more.unfold(True)
     for label, shape in (("24 MP", (4000, 6000)), ("0.2 MP", (400, 500))):
         image = mosaic(*shape)
-        window.studio.open(Opened.of(Picture([image])))
+        window.studio.workspace.open(Opened.of(Picture([image])))
         window.studio.change(Setup())  # the first screen has its own settings
         view = window.comparison.view
         view.look_at(view.center + QPointF(190, 170), 1)  # the centre lies where tiles meet, which flatters
         for (method, parameter), degrees in SLIDERS:
             if degrees != window.studio.setup.turn:
                 center = view.center
-                window.studio.set_turn(degrees)
+                window.studio.cropper.set_turn(degrees)
                 view.look_at(center, 1)
-            _settle(window, partial(window.studio.choose_method, method))
-            _settle(window, view.fill_the_cell)
+            _settle(window, partial(window.studio.methods.choose, method))
             height, width = view.visible.shape
             peer = pillow_lanczos(image[: height // 2, : width // 2].copy())
             by = 8 * _roomier_way(_slider(window, parameter))
@@ -246,7 +245,7 @@ def memory(window: Window) -> list[float]:
     ]
     actions: list[Callable[[], object]] = [
         lambda: window.menus.actions[chance.choice(commands)].trigger(),
-        lambda: studio.choose_method(chance.choice(methods()).name),
+        lambda: studio.methods.choose(chance.choice(methods()).name),
         lambda: studio.tune({"deblur": chance.random()}),
         lambda: view.pan(QPointF(chance.uniform(-300, 300), chance.uniform(-300, 300))),
     ]

@@ -229,7 +229,7 @@ def cut_short(path):
     [
         ("a.onnx", lambda path: cut_short(write_onnx(path)), "cut short"),
         ("a.onnx", lambda path: write_onnx(path).write_bytes(b""), "cut short"),
-        ("a.onnx", lambda path: write_onnx(path, scale=1), "no enlarger"),
+        ("a.onnx", lambda path: write_onnx(path, scale=0.5), "no enlarger"),
         ("a.onnx", lambda path: write_onnx(path, channels=4), "4 channels"),
         ("a.onnx", lambda path: write_onnx(path, shift=[np.nan]), "NaN"),
         ("a.param", lambda path: cut_short(write_ncnn(path).with_suffix(".bin")), "a.bin, are cut short"),

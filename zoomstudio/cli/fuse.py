@@ -80,7 +80,7 @@ def _part_of(progress: Progress, start: float, stop: float) -> Progress:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    output, target, grid = arguments.output, arguments.target or Target(), arguments.grid or "centers"
+    output, target, grid = arguments.output, output_flags.target_of(arguments, Target()), arguments.grid or "centers"
     recipe = Recipe(FUSE.name, given_settings(arguments), target, grid, arguments.crop, arguments.turn).checked()
     export = Export(recipe, output_flags.save_options(arguments), print_size=arguments.print_size)
     if output.is_dir():

@@ -4,20 +4,21 @@ import argparse
 import importlib
 import os
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from types import ModuleType
-from typing import NoReturn
+from typing import NoReturn, Protocol
 
-from zoomstudio.cli.console import complain
+from zoomstudio.cli.console import complain, progress_bar
 from zoomstudio.cli.parameter_flags import normalized_words
 from zoomstudio.cli.streams import has_console, tolerant_stderr, tolerant_stdout
 from zoomstudio.core.errors import SettingError, ZoomError
 from zoomstudio.engine.methods.declaration import unknown
+from zoomstudio.engine.runtime.pool import Progress
 from zoomstudio.engine.runtime.signals import on_request_to_stop
 from zoomstudio.engine.version import VERSION
 
-COMMANDS = "zoom", "fuse", "methods", "bench", "reproduce"
+COMMANDS = "zoom", "fuse", "lesson", "methods", "bench", "reproduce"
 FAILED = 1
 WRONG_CALL = 2
 INTERRUPTED = 130
@@ -33,11 +34,25 @@ def _command(name: str) -> ModuleType:
     return importlib.import_module(f"zoomstudio.cli.{name}")
 
 
-def _run_command(name: str, arguments: Sequence[str]) -> int:
+class Desktop(Protocol):
+    """The work that needs Qt, which the command line does not import."""
+
+    def open_window(self, path: Path | None) -> int: ...
+    def make_handout(self, source: Path, target: Path, overwrite: bool, progress: Progress) -> None: ...
+
+
+def _run_command(name: str, arguments: Sequence[str], desktop: Desktop) -> int:
     command = _command(name)
     parser = _Parser(f"zoomstudio {name}", description=command.__doc__, allow_abbrev=False)
     command.declare(parser)
-    return int(command.run(parser.parse_intermixed_args(normalized_words(arguments))))
+    parsed = parser.parse_intermixed_args(normalized_words(arguments))
+    if name != "lesson":
+        return int(command.run(parsed))
+    if not parsed.output:
+        return desktop.open_window(_window_file(["--", str(parsed.file)]))
+    with progress_bar(False) as progress:
+        desktop.make_handout(parsed.file, parsed.output, parsed.overwrite, progress)
+    return 0
 
 
 def _window_file(arguments: Sequence[str]) -> Path | None:
@@ -51,7 +66,7 @@ def _window_file(arguments: Sequence[str]) -> Path | None:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument(
-        "file", nargs="?", type=Path, metavar="FILE", help="an image, a network or a .py method to open in the window"
+        "file", nargs="?", type=Path, metavar="FILE", help="an image, a lesson, a network or a .py method to open"
     )
     parser.add_argument("--version", action="version", version=f"zoomstudio {VERSION}")
     parsed, others = parser.parse_known_args(arguments)
@@ -70,13 +85,13 @@ def _interrupt() -> None:
         raise KeyboardInterrupt
 
 
-def run(arguments: Sequence[str], open_window: Callable[[Path | None], int]) -> int:
+def run(arguments: Sequence[str], desktop: Desktop) -> int:
     with tolerant_stderr(), on_request_to_stop(_interrupt):
         try:
             with tolerant_stdout():
                 if arguments and arguments[0] in COMMANDS:
-                    return _run_command(arguments[0], arguments[1:])
-                return open_window(_window_file(arguments))
+                    return _run_command(arguments[0], arguments[1:], desktop)
+                return desktop.open_window(_window_file(arguments))
         except (ZoomError, MemoryError) as error:
             complain(str(error) or "memory ran out")
             return WRONG_CALL if isinstance(error, SettingError) else FAILED

@@ -3,6 +3,7 @@
 import argparse
 import glob
 import os
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -83,11 +84,26 @@ def declare_geometry(parser: argparse.ArgumentParser) -> None:
         help="enlarge only this part, in pixels of the upright input; the size then applies to it",
     )
 
-    add = parser.add_argument_group("size (default: --factor 2)").add_mutually_exclusive_group().add_argument
+    sizes = parser.add_argument_group("size (default: --factor 2)")
+    add = sizes.add_mutually_exclusive_group().add_argument
     add("-f", "--factor", dest="target", type=_factor, metavar="K", help="2, 1.5, 4/3, or ROWS,COLUMNS")
     add("--size", dest="target", type=_size, metavar="WxH", help="the exact size")
     add("--width", dest="target", type=lambda w: Target(width=_side(w)), metavar="W", help="keeps the proportions")
     add("--height", dest="target", type=lambda h: Target(height=_side(h)), metavar="H", help="keeps the proportions")
+    add(
+        "--long-side",
+        dest="target",
+        type=lambda side: Target(long_side=_side(side)),
+        metavar="N",
+        help="the longer side, whichever way up the picture is",
+    )
+    add(
+        "--within",
+        dest="target",
+        type=lambda box: replace(_size(box), within=True),
+        metavar="WxH",
+        help="as large as fits into this box",
+    )
     add(
         "--print",
         dest="print_size",
@@ -95,6 +111,15 @@ def declare_geometry(parser: argparse.ArgumentParser) -> None:
         metavar="SIZE",
         help=f"as large as fits into 30x20cm, 8x10in or a paper ({', '.join(PAPERS)}) at --dpi",
     )
+    sizes.add_argument("--never-reduce", action="store_true", help="a picture that is larger already keeps its size")
+
+
+def target_of(arguments: argparse.Namespace, default: Target) -> Target:
+    """Returns the size that the flags ask for, or else the default."""
+    if arguments.never_reduce and arguments.print_size:
+        raise SettingError("--never-reduce does not go with --print")
+    target = arguments.target or default
+    return replace(target, never_reduce=True) if arguments.never_reduce else target
 
 
 def declare_saving(files: Any) -> Any:

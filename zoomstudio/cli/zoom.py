@@ -78,7 +78,7 @@ def _recipe(arguments: argparse.Namespace) -> Recipe:
     recipe = find_preset(arguments.preset, named).recipe if arguments.preset else Recipe(named or DEFAULT)
     recipe = replace(
         recipe,
-        target=arguments.target or recipe.target,
+        target=output_flags.target_of(arguments, recipe.target),
         grid=arguments.grid or recipe.grid,
         crop=arguments.crop or recipe.crop,
         turn=arguments.turn,

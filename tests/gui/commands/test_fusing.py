@@ -44,7 +44,7 @@ def test_several_pictures_are_offered_for_fusing_and_the_result_is_saved_and_cop
 
     click_on_frame(app, 1)
     click_on_frame(app, 4, on_its_tick=True)
-    app.studio.set_crop(Crop(10, 8, 60, 50))
+    app.studio.cropper.set_crop(Crop(10, 8, 60, 50))
     app.settle()
     wanted = fuse([*FRAMES[:4], FRAMES[5]], reference=1, crop=(10, 8, 60, 50))
     np.testing.assert_array_equal(app.pixels(), wanted)
@@ -105,7 +105,7 @@ def test_in_a_video_the_user_picks_the_moment(app, film, tmp_path):
     frames = Burst(2, 70, 0.25, 2).of(photograph("astronaut")[60:160, 170:290])
     app.open(film(frames, tmp_path / "clip.mov"))
     np.testing.assert_array_equal(app.pixels(), fuse(frames[20:51]))
-    app.studio.set_crop(Crop(5, 5, 40, 30))
+    app.studio.cropper.set_crop(Crop(5, 5, 40, 30))
     app.window.frame_strip.moment.setValue(66)
     app.until(lambda: app.studio.source.frames.footage.first == 39)
     app.settle()

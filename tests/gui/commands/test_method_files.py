@@ -72,7 +72,7 @@ def test_a_dropped_file_gets_sliders_and_an_explanation_and_is_saved_and_remembe
     np.testing.assert_array_equal(app.pixels(), Image.open(tmp_path / "out.png"))
     app.do("forget")
     app.restart()
-    assert (app.studio.method, app.studio.method_files) == ("edge-fit", ())
+    assert (app.studio.method, app.studio.methods.files) == ("edge-fit", ())
 
 
 def test_saving_the_file_redraws_and_a_failure_leaves_the_last_good_picture(app, file):
@@ -132,7 +132,7 @@ def test_the_lab_keeps_the_users_method_on_each_page_that_compares(app, file):
     for number, kind in enumerate(PAGES.values()):
         app.window.lab.tabs.setCurrentIndex(number)
         assert app.studio.method == (f"{file}:tent" if kind.showings[0].compares else kind.subject)
-        app.studio.choose_method(f"{file}:tent")
+        app.studio.methods.choose(f"{file}:tent")
 
 
 def test_nothing_but_the_user_starts_a_file(app, file, tmp_path):
@@ -142,7 +142,7 @@ def test_nothing_but_the_user_starts_a_file(app, file, tmp_path):
     app.window.presets.rebuild()
     next(action for action in app.window.presets.menu.actions() if "Load" in action.text()).trigger()
     assert "is a program" in app.notices[-1][1]
-    app.studio.choose_method(f"{file}:tent")  # as stored work might say
+    app.studio.methods.choose(f"{file}:tent")  # as stored work might say
     app.restart()
     assert (app.studio.path.name, "is a program" in app.comparison.active.error) == ("in.png", True)
     drop(app, tmp_path / "in.png", file)

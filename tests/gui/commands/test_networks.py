@@ -86,7 +86,7 @@ def test_a_folder_of_networks_joins_the_list_but_only_on_the_zoom_tab(app, drop,
 
     for tab in ("rotate", "lab"):
         app.do(tab)
-        app.studio.choose_method(names[0])
+        app.studio.methods.choose(names[0])
         assert (listed(app), app.studio.method in names) == ([], False)
 
     app.do("zoom")

@@ -181,7 +181,7 @@ def test_the_sentence_names_the_version_the_parameters_the_repair_and_the_source
     app.open(tmp_path / "in.jpg")
     app.use("edge-forming")
     app.studio.tune({"q": 1.2, "restore": 1.0})
-    app.studio.set_turn(-3)
+    app.studio.cropper.set_turn(-3)
     app.click(opened(app).copy)
     text = QApplication.clipboard().text()
     for words in (f"factor of 2 in Zoom Studio {__version__}", "q = 1.2", "theta = 1", "3° clockwise", "Cha"):

@@ -60,7 +60,7 @@ def test_a_page_is_filled_by_a_crop_that_goes_into_the_copied_command(app, photo
     app.pick(size.paper, "A4")
     assert app.studio.subject.shape == (413, 551)  # 210 mm high, as the sheet is turned
     app.click(size.fill)
-    assert (app.studio.is_cropping, app.studio.crop) == (True, Crop(0, 2, 120, 85))
+    assert (app.studio.is_cropping, app.studio.cropper.crop) == (True, Crop(0, 2, 120, 85))
     app.press("Return")
     app.press("Ctrl+Shift+C")
     app.settle()
@@ -73,12 +73,12 @@ def test_a_page_is_filled_by_a_crop_that_goes_into_the_copied_command(app, photo
 
 
 def test_filling_a_page_stays_within_the_crop_that_was_made(app, photo):
-    app.studio.set_crop(Crop(20, 10, 60, 60))
+    app.studio.cropper.set_crop(Crop(20, 10, 60, 60))
     app.click(app.size.kind.buttons["print"])
     app.enter(app.size.dpi, "50")
     app.pick(app.size.paper, "4R")
     app.click(app.size.fill)
-    assert (app.studio.crop, app.studio.planned.shape) == (Crop(30, 10, 40, 60), (300, 200))
+    assert (app.studio.cropper.crop, app.studio.planned.shape) == (Crop(30, 10, 40, 60), (300, 200))
 
 
 def test_the_crop_applies_to_every_frame_and_undoes(app, tmp_path, rng):
@@ -87,7 +87,7 @@ def test_the_crop_applies_to_every_frame_and_undoes(app, tmp_path, rng):
     app.use("cubic")
     app.open(tmp_path / "stack.tif")
     app.press("C")
-    app.studio.set_crop(Crop(4, 2, 10, 8))
+    app.studio.cropper.set_crop(Crop(4, 2, 10, 8))
     app.do("save", tmp_path / "out.tif")
     assert not app.studio.is_cropping
     expected = [zoom(page, 2, "cubic")[4:20, 8:28] for page in pages]
@@ -97,7 +97,7 @@ def test_the_crop_applies_to_every_frame_and_undoes(app, tmp_path, rng):
 
 
 def test_reference_mode_scores_the_crop(app, photo):
-    app.studio.set_crop(Crop(30, 10, 40, 60))
+    app.studio.cropper.set_crop(Crop(30, 10, 40, 60))
     app.do("reference")
     np.testing.assert_array_equal(app.studio.subject.truth, PHOTO[10:70, 30:70])
     np.testing.assert_array_equal(app.pixels(), zoom(zoom(PHOTO[10:70, 30:70], 0.5, "cubic"), 2, "cubic"))

@@ -77,7 +77,7 @@ def test_auto_tune_the_sweep_and_the_pane_agree(app, tmp_path, monkeypatch, case
     app.use("cubic")
     app.studio.tune({"a": -3.0})
     if case == "cropped":
-        app.studio.set_crop(Crop(200, 20, 120, 100))
+        app.studio.cropper.set_crop(Crop(200, 20, 120, 100))
     if case == "searched in part":
         monkeypatch.setattr(setting_scorer, "_QUICK_SIDE", 100)
     if case == "large":

@@ -5,6 +5,7 @@ import pytest
 from PIL import Image
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
+from zoomstudio.gui.shell.lessons import lessons
 
 from zoomstudio import zoom
 from zoomstudio.core.metrics import contour_roughness
@@ -13,7 +14,6 @@ from zoomstudio.experiments import repeated_rotation
 from zoomstudio.experiments.samples import disk, text
 from zoomstudio.gui.model.screen_pixels import pixels_of
 from zoomstudio.gui.panels.profile import along
-from zoomstudio.gui.shell.lessons import lessons
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -184,7 +184,7 @@ def test_ending_a_lesson_brings_back_the_work_and_opening_a_file_ends_it(app, tm
     Image.fromarray(text()).save(tmp_path / "mine.png")
     app.open(tmp_path / "mine.png")
     app.use("lanczos")
-    app.studio.set_crop(Crop(5, 5, 90, 60))
+    app.studio.cropper.set_crop(Crop(5, 5, 90, 60))
     view, bar, lab = app.comparison.view, app.window.lesson_bar, app.window.lab
     view.look_at(QPointF(40, 50), 6)
     app.settle()

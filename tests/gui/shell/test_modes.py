@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 import tifffile
 from PIL import Image
+from zoomstudio.gui.shell.lessons import lessons
 
 from zoomstudio import zoom
 from zoomstudio.engine.jobs.recipe import Crop
 from zoomstudio.experiments.samples import photograph
-from zoomstudio.gui.shell.lessons import lessons
 
 PHOTO = photograph("astronaut")[60:108, 170:234]
 SCORED = next(name for name, lesson in reversed(lessons().items()) if lesson.steps[0]["reference"])
@@ -48,7 +48,7 @@ def test_opening_a_file_ends_every_mode(app, photo, tmp_path, mode):
 @pytest.mark.parametrize("leaves_by", ["lesson end", "restart"])
 def test_the_work_comes_back_after_a_lesson(app, photo, leaves_by):
     app.open(photo)
-    app.studio.set_crop(Crop(5, 5, 30, 20))
+    app.studio.cropper.set_crop(Crop(5, 5, 30, 20))
     app.studio.tune({"passes": 2})
     for command in ("wipe", "adjust", "closer"):
         app.do(command)

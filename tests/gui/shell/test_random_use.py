@@ -13,13 +13,13 @@ import tifffile
 from PIL import Image
 from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QApplication, QDialog
+from zoomstudio.gui.shell.lessons import lessons
 
 from zoomstudio import methods
 from zoomstudio.engine.jobs.recipe import Crop, Target
 from zoomstudio.experiments.samples import photograph
 from zoomstudio.files.picture.printing import PrintSize
 from zoomstudio.gui.model.choices import Pane
-from zoomstudio.gui.shell.lessons import lessons
 
 LAYOUTS = ["single", "side", "wipe", "grid", "difference"]
 VIEWS = ["zoom"] * 5 + ["rotate", "lab", "fit", "actual", "closer", "further", "adjust", "explain"]
@@ -35,7 +35,7 @@ def assert_alike(shown, exact, preview):
 
 
 def assert_nothing_stale(app):
-    app.studio.end_cropping()
+    app.studio.cropper.end()
     app.do("zoom")
     for pane in app.studio.shown_panes:
         preview = app.comparison.previews[pane]
@@ -50,7 +50,7 @@ def save_and_compare(app, path, runs_to_the_end):
     """Returns what kinds of save it was."""
     app.do("zoom")
     studio, preview = app.studio, app.comparison.previews[app.studio.result]
-    step, before = studio.shown_step, preview.layer
+    step, before = studio.stepping.shown, preview.layer
     app.window.menus.actions["save"].trigger()
     app.window.save_sheet.step.select("end" if runs_to_the_end else "stop")
     path.unlink(missing_ok=True)
@@ -81,7 +81,7 @@ def save_on_purpose(app, path, kind):
         studio.change(setup.with_pane(setup.result, Pane("edge-forming")))  # which neither diverges nor lacks steps
         studio.make_result(setup.result)
         if kind == "crop":
-            studio.set_crop(Crop(1, 0, 7, 7))
+            studio.cropper.set_crop(Crop(1, 0, 7, 7))
     app.settle()
     if kind == "step":
         app.comparison.active.seek(1)
@@ -119,7 +119,7 @@ def test_random_actions(app, tmp_path):
             app.studio.change(app.studio.setup.sized(PrintSize(1, 0.8, "cm")))
         else:
             app.size.factor.setValue(factor)
-        app.studio.set_turn(chance.choice([0, 0, 0, 90, -7.5]))
+        app.studio.cropper.set_turn(chance.choice([0, 0, 0, 90, -7.5]))
 
     def cancel():
         app.window.auto_tune.cancel.click()
@@ -134,15 +134,15 @@ def test_random_actions(app, tmp_path):
         save_and_compare(app, tmp_path / "out.tif", runs_to_the_end=chance.random() < 0.3)
 
     def restart():
-        work = app.studio.own_work
+        work = app.studio.workspace.own_work
         app.restart()
         assert (app.studio.path, app.studio.setup) == (work.opened.path, work.history.present)
 
     actions = {
         lambda: trigger(chance.choice(COMMANDS)): 36,
-        lambda: app.studio.choose_method(chance.choice(methods()).name): 10,
+        lambda: app.studio.methods.choose(chance.choice(methods()).name): 10,
         lambda: app.window.importer.open(chance.choice(files)): 5,
-        lambda: app.studio.set_crop(Crop(*(chance.randrange(1, 30) for _ in range(4)))): 5,
+        lambda: app.studio.cropper.set_crop(Crop(*(chance.randrange(1, 30) for _ in range(4)))): 5,
         lambda: app.studio.show(frame=int(chance.random() * len(app.studio.picture.frames))): 2,
         lambda: trigger(f"lesson {chance.choice(list(lessons())[:4])}"): 1.5,
         resize: 5,

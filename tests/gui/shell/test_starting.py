@@ -71,7 +71,7 @@ def test_a_restart_brings_back_the_file_the_panes_the_size_and_the_crop(app, pho
         app.do(command)
     app.studio.tune({"lobes": 5, "nodata": "nan"})
     app.studio.change(app.studio.setup.sized(PrintSize(1.5, 1, "cm")))
-    app.studio.set_ratio(1.5)
+    app.studio.cropper.set_ratio(1.5)
     app.settle()
     setup, pixels = app.studio.setup, app.pixels()
     app.restart()
@@ -82,14 +82,14 @@ def test_a_restart_brings_back_the_file_the_panes_the_size_and_the_crop(app, pho
 
 
 def test_the_work_is_written_down_while_the_window_is_open(app, photo):
-    app.studio.set_crop(Crop(1, 2, 30, 20))
+    app.studio.cropper.set_crop(Crop(1, 2, 30, 20))
     app.until(lambda: (last := recall()) and last.setup.crop == (1, 2, 30, 20))
     assert recall().path == photo
 
 
 def test_a_file_named_at_the_start_gets_the_settings_but_not_the_crop(app, photo, tmp_path):
     app.use("linear")
-    app.studio.set_crop(Crop(1, 2, 30, 20))
+    app.studio.cropper.set_crop(Crop(1, 2, 30, 20))
     Image.fromarray(disk()).save(tmp_path / "other.png")
     app.restart(tmp_path / "other.png")
     np.testing.assert_array_equal(app.pixels(), zoom(disk(), 2, "linear"))
@@ -107,12 +107,12 @@ def test_a_pasted_picture_comes_back_and_is_forgotten_once_it_is_replaced(app):
 
 
 def test_a_file_that_has_gone_or_changed_is_a_notice(app, photo):
-    app.studio.set_crop(Crop(30, 20, 30, 20))
+    app.studio.cropper.set_crop(Crop(30, 20, 30, 20))
     Image.fromarray(PHOTO[:20, :20]).save(photo)
     app.restart()
     assert (app.studio.subject.shape, app.notices[-1][0]) == ((40, 40), "info")
     Image.fromarray(PHOTO).save(photo)
-    app.studio.set_crop(Crop(2, 2, 9, 9))
+    app.studio.cropper.set_crop(Crop(2, 2, 9, 9))
     app.restart()
     assert (app.studio.setup.crop, "has changed" in app.notices[-1][1]) == (None, True)
     photo.unlink()
@@ -144,7 +144,7 @@ def test_damaged_work_gives_the_first_screen(app, photo):
 def test_whatever_is_wrong_in_the_stored_work_it_is_refused_or_can_be_used(app, photo):
     app.studio.tune({"passes": 2, "deblur": 0.5})
     app.studio.change(app.studio.setup.sized(PrintSize(1.5, 1, "cm")))
-    app.studio.set_ratio(1.5)
+    app.studio.cropper.set_ratio(1.5)
     app.do("reference")
     app.restart()
     sound, chance, refused = stored("work.json").read_text(), random.Random(3), 0
@@ -162,7 +162,7 @@ def test_whatever_is_wrong_in_the_stored_work_it_is_refused_or_can_be_used(app, 
         for pane in range(4):
             last.setup.recipe(pane).checked()
         Subject(app.studio.picture, 0, SharedSetup(last.setup.target, last.setup.grid))
-        app.studio.resume(last.with_pictures(app.studio.source))
+        app.studio.workspace.resume(last.with_pictures(app.studio.source))
     assert 100 < refused < 190
     stored("work.json").write_text(sound.replace('"version": 1', '"version": 2'))
     assert recall() is None
@@ -195,7 +195,7 @@ def test_the_work_that_a_release_wrote_opens_whole_and_is_written_back_alike(app
     app.launch()
     studio, canvas, lab = app.studio, app.comparison.canvas, app.window.lab
     assert (studio.path, studio.setup.rotation) == (path, RotationChoice(-24, 15, "around", "white"))
-    assert (studio.crop, studio.setup.print_size, studio.result) == ((4, 2, 45, 30), PrintSize.parse("A6"), 2)
+    assert (studio.cropper.crop, studio.setup.print_size, studio.result) == ((4, 2, 45, 30), PrintSize.parse("A6"), 2)
     assert (studio.display.tone.white, canvas.wipe, canvas.view.zoom, lab.page.title) == (50000, 0.25, 6, "Kernel")
     stored("work.json").unlink()
     app.window.close()

@@ -305,7 +305,7 @@ def step(window):
         screen = pixels_of(window.grab().toImage(), 3)[..., 0]
         row = comparison.active.layer.pixels[256].tobytes()
         print(window.devicePixelRatioF(), screen.tobytes().count(row))
-        window.studio.choose_method("self-similar")
+        window.studio.methods.choose("self-similar")
         window.studio.tune({"iterations": 200})
 """
     run = run_app(script, QT_SCALE_FACTOR="1.5")

@@ -15,19 +15,19 @@ SHIFT, CONTROL = Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.ControlM
 @pytest.fixture
 def bar(app, photo):
     app.use("linear")
-    app.studio.begin_cropping()
+    app.studio.cropper.begin()
     app.settle()
     return app.window.findChild(CropBar)
 
 
 def test_drawing_moving_and_pulling_by_mouse(app, user, photo, bar):
     user.drag(user.at(70, 60), user.at(20, 10))
-    assert app.studio.crop == (20, 10, 50, 50)
+    assert app.studio.cropper.crop == (20, 10, 50, 50)
     user.drag(user.at(40, 30), user.at(50, 200))
-    assert app.studio.crop == (30, 40, 50, 50)
+    assert app.studio.cropper.crop == (30, 40, 50, 50)
     user.drag(user.at(80, 60), user.at(100, 20))
     user.drag(user.at(30, 40), user.at(25, 30))
-    assert app.studio.crop == (25, 30, 75, 60)
+    assert app.studio.cropper.crop == (25, 30, 75, 60)
     user.click(user.canvas, user.at(5, 5))
     assert [box.value() for box in bar.numbers.values()] == [25, 30, 75, 60]
 
@@ -37,7 +37,7 @@ def test_drawing_moving_and_pulling_by_mouse(app, user, photo, bar):
     assert (outside < 0.5 * photo[10, 10]).all()
 
     app.do("undo")
-    assert app.studio.crop == (30, 40, 70, 50)
+    assert app.studio.cropper.crop == (30, 40, 70, 50)
     user.click(bar.done)
     assert (bar.isHidden(), user.view.visible) == (True, user.view.whole)
     np.testing.assert_array_equal(app.pixels(), zoom(photo, 2, "linear")[80:180, 60:200])
@@ -45,21 +45,21 @@ def test_drawing_moving_and_pulling_by_mouse(app, user, photo, bar):
 
 def test_a_fixed_ratio_by_keyboard_alone(app, user, bar):
     app.choose(bar.ratio, "1:1")
-    assert (app.studio.crop, user.canvas.hasFocus()) == ((15, 0, 90, 90), True)
+    assert (app.studio.cropper.crop, user.canvas.hasFocus()) == ((15, 0, 90, 90), True)
     for _ in range(3):
         user.press(Qt.Key.Key_Up, SHIFT | CONTROL)
     user.press(Qt.Key.Key_Down, CONTROL)
     user.press(Qt.Key.Key_Left, CONTROL)
-    assert app.studio.crop == (14, 1, 87, 87)
+    assert app.studio.cropper.crop == (14, 1, 87, 87)
     user.press(Qt.Key.Key_Return)
     assert app.pixels().shape == (174, 174, 3)
 
-    app.studio.begin_cropping()
+    app.studio.cropper.begin()
     app.choose(bar.ratio, "3:2")
     user.press(Qt.Key.Key_X)
-    assert (app.studio.crop[2:], bar.ratio.key) == ((60, 90), "3:2")
+    assert (app.studio.cropper.crop[2:], bar.ratio.key) == ((60, 90), "3:2")
     user.press(Qt.Key.Key_Escape)
-    assert (app.studio.is_cropping, app.studio.crop) == (False, (14, 1, 87, 87))
+    assert (app.studio.is_cropping, app.studio.cropper.crop) == (False, (14, 1, 87, 87))
 
 
 def test_typed_numbers_and_reset(app, user, bar):
@@ -67,7 +67,7 @@ def test_typed_numbers_and_reset(app, user, bar):
         bar.numbers[name].setFocus()
         bar.numbers[name].selectAll()
         user.qtbot.keyClicks(bar.numbers[name], typed + "\r")
-    assert app.studio.crop == (100, 5, 20, 30)
+    assert app.studio.cropper.crop == (100, 5, 20, 30)
     user.click(bar.reset)
     assert app.studio.setup.crop is None
 

@@ -68,7 +68,7 @@ def test_a_diverging_run_shows_its_blow_up(app, user, method, settings):
     app.settle()
     assert app.comparison.sheets()[1].problem.startswith("Diverged: ")
     assert (abs(app.pixels() - calm) > 128).mean() > 0.01
-    assert app.studio.shown_step is None
+    assert app.studio.stepping.shown is None
 
 
 def test_a_photograph_opens_on_a_detail_and_a_measurement_whole(app, user):
@@ -182,7 +182,7 @@ def test_a_drafted_view_is_computed_once_and_is_as_the_file(app, user, monkeypat
 
 
 def test_holding_o_shows_the_inputs_own_pixels_also_of_a_crop(app, user, photo):
-    app.studio.set_crop(app.studio.crop._replace(x=30, y=10, width=50, height=40))
+    app.studio.cropper.set_crop(app.studio.cropper.crop._replace(x=30, y=10, width=50, height=40))
     app.do("actual")
     user.qtbot.keyPress(user.canvas, Qt.Key.Key_O)
     np.testing.assert_array_equal(user.sees(), photo[10:50, 30:80].repeat(2, 0).repeat(2, 1))

@@ -48,8 +48,8 @@ def test_cubic_voxels_follow_the_size_and_the_file_states_their_spacing(app, sli
 @pytest.mark.parametrize(("method", "turn"), [("edge-forming", 0), ("edge-fit", 0), ("lanczos", 12), ("cubic", 90)])
 def test_each_section_is_that_plane_of_the_saved_volume(app, sliders, tmp_path, method, turn):
     app.use(method)
-    app.studio.set_turn(turn)
-    app.studio.set_crop(Crop(3, 2, 20, 16))
+    app.studio.cropper.set_turn(turn)
+    app.studio.cropper.set_crop(Crop(3, 2, 20, 16))
     volume = saved_volume(app, tmp_path / "out.tif")
     np.testing.assert_allclose(app.pixels(), volume[10], atol=1)
     for section, plane in (("xz", volume[:, 7]), ("yz", volume[:, :, 7])):
@@ -77,7 +77,7 @@ def test_a_section_goes_through_what_is_looked_at_for_both_panes_and_alone(app, 
 
 
 def test_the_copied_command_and_python_give_the_volume(app, sliders, tmp_path, cli):
-    app.studio.set_turn(5)
+    app.studio.cropper.set_turn(5)
     volume, copy = saved_volume(app, tmp_path / "out.tif"), tmp_path / "cells_zoomed.tif"
     app.do("command")
     assert cli(*shlex.split(QApplication.clipboard().text())[1:])[0] == 0

@@ -89,7 +89,7 @@ def test_what_is_copied_is_the_composite(app, user, stack):
 
 
 def test_the_scale_bar_and_positions_are_in_the_files_unit(app, user, stack):
-    app.studio.set_crop(app.studio.crop._replace(x=8, width=20))
+    app.studio.cropper.set_crop(app.studio.cropper.crop._replace(x=8, width=20))
     app.do("actual")
     user.qtbot.mouseMove(user.canvas, user.at(7, 19))
     dapi = enlarged(stack[0, 6])[19, 23, 0]
@@ -176,7 +176,7 @@ def test_after_a_lesson_the_plane_its_contrast_and_the_view_are_back(app, user, 
     app.do("closer")
     before = user.sees()
     app.do("lesson checkerboard")
-    app.studio.end_lesson()
+    app.studio.workspace.end_lesson()
     app.settle()
     np.testing.assert_array_equal(user.sees(), before)
 

@@ -51,9 +51,9 @@ def test_on_an_earlier_step_it_says_so_and_stops_there(app, user, timeline, tmp_
     assert timeline.stop.isHidden()
     click_step(user, timeline, 5)
     assert "not the finished result" in user.reads()[0]
-    assert app.studio.shown_step.number == 5
+    assert app.studio.stepping.shown.number == 5
     user.click(timeline.stop)
-    assert (app.studio.shown_step, timeline.count.text()) == (None, "Stopped at step 5")
+    assert (app.studio.stepping.shown, timeline.count.text()) == (None, "Stopped at step 5")
     app.do("save", tmp_path / "out.png")
     np.testing.assert_array_equal(Image.open(tmp_path / "out.png"), STEPS[5])
     user.click(timeline.to_end)
@@ -70,14 +70,14 @@ def test_playing_shows_every_step_also_when_asked_before_they_exist(app, user, t
     app.until(lambda: not preview.is_playing)
     shown = list({id(pixels): pixels for pixels in seen}.values())
     np.testing.assert_array_equal(shown, STEPS)
-    assert (preview.position, app.studio.shown_step) == (None, None)
+    assert (preview.position, app.studio.stepping.shown) == (None, None)
 
 
 def test_pausing_rests_on_the_step_and_zooming_keeps_it(app, user, timeline, endless_replay):
     user.press(Qt.Key.Key_P)
-    assert (app.comparison.active.is_playing, app.studio.shown_step) == (True, None)
+    assert (app.comparison.active.is_playing, app.studio.stepping.shown) == (True, None)
     user.click(timeline.play)
-    step = app.studio.shown_step.number
+    step = app.studio.stepping.shown.number
     app.do("closer")
     np.testing.assert_array_equal(app.pixels(), STEPS[step])
 

@@ -30,12 +30,12 @@ def test_a_dragged_line_becomes_level_or_upright(app, user, bar, by, degrees):
 
 
 def test_the_crop_goes_round_with_a_quarter_turn_and_the_canvas_shows_the_turned_input(app, user, photo, bar):
-    app.studio.set_crop(Crop(10, 20, 50, 30))
+    app.studio.cropper.set_crop(Crop(10, 20, 50, 30))
     user.press(Qt.Key.Key_BracketLeft)
     user.click(bar.done)
     np.testing.assert_array_equal(app.pixels(), np.rot90(zoom(photo, 2, "cubic", crop=(10, 20, 50, 30))))
     app.do("crop")
-    app.studio.set_crop(None)
+    app.studio.cropper.set_crop(None)
     app.enter(bar.angle, "-7")
     app.settle()
     turned, scale = zoom(photo, 1, "cubic", turn=83), user.view.zoom
@@ -47,7 +47,7 @@ def test_the_crop_goes_round_with_a_quarter_turn_and_the_canvas_shows_the_turned
 
 def test_a_straight_print_is_saved_copied_undone_and_remembered(app, user, photo, bar, tmp_path, cli):
     app.enter(bar.angle, "4.5")
-    app.studio.set_crop(Crop(6, 4, 80, 60))
+    app.studio.cropper.set_crop(Crop(6, 4, 80, 60))
     user.click(bar.done)
     app.studio.edit(print_size=PrintSize(1, 1, "in"))
     app.settle()

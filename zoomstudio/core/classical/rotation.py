@@ -23,10 +23,9 @@ Transform = NDArray[np.float64]
 """Cosine, sine, 1 if the image repeats beyond its borders, and the row and column of the result's centre."""
 
 
-def prepare_rotation(
-    planes: Planes, degrees: float, settings: Settings, frame: tuple[int, ...]
-) -> Callable[[Planes, int], None]:
-    """A function that fills `out` with the rows of the rotated image from `top` on. `frame` is its shape."""
+def prepare_rotation(planes: Planes, degrees: float, settings: Settings) -> Callable[[Planes, int], None]:
+    """Returns a function that fills `out` with the rows of the rotated image from `top` on."""
+    frame = planes.shape[1:]
     wraps, angle = settings["border"] == "wrap", math.radians(degrees % 360)
     transform = np.array([math.cos(angle), math.sin(angle), wraps, (frame[0] - 1) / 2, (frame[1] - 1) / 2])
     knots = None if KERNEL in settings else Knots.of(settings)

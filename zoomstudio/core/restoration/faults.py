@@ -47,7 +47,7 @@ def faults(damage: Damage) -> list[str]:
     if damage.resizing < ENLARGED:
         found.append("an earlier enlargement")
     elif smear(damage) > SMEARED:
-        found.append("blur in one direction")
+        found.append("a little of a shake's smear")
     elif sizes.blur > least:
         is_blurred = damage.fine_contrast < BLURRED
         found.append(f"blur of about {amounts.blur:.1f} pixels" if is_blurred else "slight softness")

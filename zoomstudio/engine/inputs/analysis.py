@@ -3,7 +3,7 @@
 The readers, the methods, the captions, `diagnose` and a figure's text all read its answer, and decide nothing.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal, Protocol
 
@@ -54,6 +54,8 @@ class MethodTraits(Protocol):
     def tells_colors_apart(self) -> bool: ...
     @property
     def suits_measurements(self) -> bool: ...
+    @property
+    def finding(self) -> Callable[[Settings], str]: ...
 
 
 @dataclass(frozen=True)
@@ -146,6 +148,7 @@ def analyze(reader: Reader, method: MethodTraits, enlarges: bool, may_reduce: bo
     """
     forms_edges = method.has_sensor and enlarges
     analysis = _first_impression(reader) if forms_edges else _by_type(reader)
+    analysis = replace(analysis, warning=analysis.warning or method.finding(reader.settings))
     if analysis.kind == "measurement" and not is_measurement(reader.source.pixels, reader.settings):
         reader = Reader(reader.source, {**reader.settings, "measurement": "yes"})
     strength, reason = _strength(reader, method, enlarges)

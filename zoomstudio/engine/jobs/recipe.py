@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from zoomstudio.core.cancelling import never
@@ -15,7 +16,7 @@ from zoomstudio.engine.jobs.fusion import FusionJob
 from zoomstudio.engine.jobs.geometry import check_crop, cropped_spans
 from zoomstudio.engine.jobs.job import Job
 from zoomstudio.engine.jobs.limits import plan_axes
-from zoomstudio.engine.jobs.turn import checked_turn, turned_shape
+from zoomstudio.engine.jobs.turn import checked_turn, quarter_turns, turned_shape
 from zoomstudio.engine.jobs.volume import VolumeJob
 from zoomstudio.engine.methods.declaration import folded, folded_names
 from zoomstudio.engine.methods.fusing import FUSE
@@ -36,22 +37,37 @@ class Crop(NamedTuple):
 
 @dataclass(frozen=True)
 class Target:
-    """The size of a result: a width, a height or both, or else the factor. A lone side keeps the proportions."""
+    """The size of a result: its long side, or a width, a height or both, or else the factor."""
 
     factor: float | tuple[float, ...] = 2.0
     width: int | None = None
     height: int | None = None
+    long_side: int | None = None
+    within: bool = False
+    """Whether the width and the height are those of a box, which the picture fits into in its own proportions."""
+    never_reduce: bool = False
+    """Whether a picture that is larger already keeps its size."""
 
-    def arguments(self, shape: Sequence[int]) -> dict[str, Any]:
-        """The `factor` or `size` argument for an image of this shape."""
-        if self.width is None and self.height is None:
-            return {"factor": self.factor}
-        height = self.height or max(1, int((self.width or 0) * shape[0] / shape[1] + 0.5))
-        return {"size": (height, self.width or max(1, int(height * shape[1] / shape[0] + 0.5)))}
+    @property
+    def is_factor(self) -> bool:
+        return not (self.width or self.height or self.long_side)
+
+    def arguments(self, shape: Sequence[int], proportions: Sequence[int] | None = None) -> dict[str, Any]:
+        """Returns `factor` or `size` for an image of this shape. A side that is not given follows `proportions`."""
+        if self.is_factor:
+            return {"factor": 1.0 if self.never_reduce and np.min(self.factor) < 1 else self.factor}
+        down, across = (proportions or shape)[:2]
+        height, width = (self.long_side, self.long_side) if self.long_side else (self.height, self.width)
+        if height and width and (self.long_side or self.within):
+            height, width = (height, None) if height * across <= width * down else (None, width)
+        height = height or max(1, int((width or 0) * down / across + 0.5))
+        width = width or max(1, int(height * across / down + 0.5))
+        reduces = height < shape[0] or width < shape[1]
+        return {"factor": 1.0} if self.never_reduce and reduces else {"size": (height, width)}
 
     def __str__(self) -> str:
-        if self.width or self.height:
-            return f"{self.width or ''}x{self.height or ''}"
+        if not self.is_factor:
+            return str(self.long_side or f"{self.width or ''}x{self.height or ''}")
         return ",".join(f"{k:g}" for k in (self.factor if isinstance(self.factor, tuple) else [self.factor]))
 
 
@@ -80,9 +96,9 @@ class Recipe:
     def checked(self, dimensions: int = 2) -> "Recipe":
         """This recipe, or a SettingError for whatever is wrong regardless of the image."""
         complete_settings(find_method(self.method), self.settings)
-        sides = [side for side in (self.target.width, self.target.height) if side is not None]
+        sides = [side for side in (self.target.width, self.target.height, self.target.long_side) if side is not None]
         if any(not isinstance(side, int) or isinstance(side, bool) or side < 1 for side in sides):
-            raise SettingError(f"width and height must be whole numbers from 1 up, not {sides}")
+            raise SettingError(f"the sides of a size must be whole numbers from 1 up, not {sides}")
         plan_axes([1] * dimensions, self.target.factor, None, self.grid)
         if self.crop is not None:
             check_crop(self.crop)
@@ -116,9 +132,14 @@ class Recipe:
         rows, columns = cropped_spans(turned_shape(shape, self.turn), self.crop)
         return len(rows), len(columns)
 
+    def size_arguments(self, shape: Sequence[int]) -> dict[str, Any]:
+        """Returns `factor` or `size` for an image of this shape. A turn trims whole pixels, but keeps proportions."""
+        proportions = None if self.crop else shape[1::-1] if quarter_turns(self.turn) % 2 else shape[:2]
+        return self.target.arguments(self.input_shape(shape), proportions)
+
     def job(self, image: ArrayLike | Source, tile_side: int | None = None) -> Job:
         source = image if isinstance(image, Source) else Source(image)
-        arguments = self.target.arguments(self.input_shape(source.array.shape))
+        arguments = self.size_arguments(source.array.shape)
         make = FusionJob if self.method == FUSE.name else partial(Job, method=self.method)
         return make(
             source,
@@ -131,7 +152,7 @@ class Recipe:
         )
 
     def volume_job(self, volume: ArrayLike | Source) -> VolumeJob:
-        if self.target.width or self.target.height:
+        if not self.target.is_factor:
             raise SettingError("a volume needs a factor, not a size")
         return VolumeJob(
             volume,

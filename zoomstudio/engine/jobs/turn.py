@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from zoomstudio.core.classical.corners import frame_inside
 from zoomstudio.core.errors import SettingError
 from zoomstudio.core.grid import TOLERANCE, Axis
 from zoomstudio.engine.jobs.geometry import AxisGeometry, Spans, cropped_spans, plan_geometry
@@ -21,6 +20,7 @@ Matrix = NDArray[np.float64]
 """An affine map of (row, column, 1). Pixels have their centres on whole numbers."""
 
 _SPARE_OUTPUTS = 8  # more than the interpolation reaches
+_ROUNDING = 1e-6  # the cosine of 90° is not quite 0
 _MOST_UNEVEN = 1.05  # two factors that differ less need no filter after a turn
 
 
@@ -37,7 +37,12 @@ def quarter_turns(degrees: float) -> int:
 
 
 def turned_shape(shape: Sequence[int], degrees: float) -> tuple[int, int]:
-    return frame_inside((shape[0], shape[1]), degrees)
+    """Returns the largest frame with the picture's proportions and no empty corner. Past 45° its sides are swapped."""
+    height, width = shape[:2]
+    cos, sin = abs(math.cos(math.radians(degrees))), abs(math.sin(math.radians(degrees)))
+    down, across = (height, width) if cos >= sin - _ROUNDING else (width, height)
+    scale = min(height / (down * cos + across * sin), width / (across * cos + down * sin))
+    return max(1, math.floor(down * scale + _ROUNDING)), max(1, math.floor(across * scale + _ROUNDING))
 
 
 def scaling(rows: Axis, columns: Axis) -> Matrix:

@@ -203,6 +203,8 @@ class Method:
     """Settings that its code reads and that the user cannot change."""
     caution: Callable[[Settings], str | None] = field(default=lambda settings: None, repr=False)
     """A warning about settings that are allowed but unwise."""
+    finding: Callable[[Settings], str] = field(default=lambda settings: "", repr=False)
+    """A warning that takes running a user's code, and so comes with the analysis."""
     title: str = ""
     """The name in the window."""
     group: str = "Classical"

@@ -138,6 +138,8 @@ def kernel(radius: float, ranges: Ranges | None = None) -> Callable[[Callable[..
     def declare(function: Callable[..., Any]) -> DeclaredFunction:
         guarded, fields = _read(function, ("x",), ranges)
         shape = KernelShape(guarded, radius)
+        defaults = guarded.values({parameter.name: parameter.default for parameter in fields["parameters"]})
+        fields["finding"] = lambda settings: shape.cut_off(guarded.values(settings), defaults)
         method = kernel_method(lambda settings: Kernel(shape, radius, guarded.values(settings)), **fields)
         return DeclaredFunction(function, method)
 

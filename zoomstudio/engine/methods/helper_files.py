@@ -44,6 +44,10 @@ class HelperFiles:
         """The present stamps of the imported files that have changed since. It is empty if none has."""
         return tuple(now for path, old in list(self._stamps.items()) if (now := stamp(path)) != old)
 
+    @property
+    def paths(self) -> list[Path]:
+        return list(map(Path, self._stamps))
+
     def run(self, code: CodeType) -> dict[str, Any]:
         """Runs the method file's own code, and returns its names."""
         module, folder, known = ModuleType(self._prefix), str(Path(self._path).parent), set(sys.modules)

@@ -95,6 +95,12 @@ def helper_changes(path: str) -> tuple[tuple[int, ...], ...]:
     return run.helpers.changes if run and run.helpers else ()
 
 
+def helpers_of(path: str) -> list[Path]:
+    """Lists the files beside it that it has imported so far."""
+    run = _loaded.get(path)
+    return run.helpers.paths if run and run.helpers else []
+
+
 def expect_file(path: str) -> None:
     """Notes that the user has named the file, and that it is about to run."""
     _loaded.setdefault(path, _LoadedFile(None, {}, f"{Path(path).name} is still loading", next(_numbers)))

@@ -4,6 +4,7 @@ import inspect
 import math
 import traceback
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
@@ -21,6 +22,7 @@ from zoomstudio.engine.runtime.abandoning import Abandoned, call_or_abandon
 _LONGEST_CAUSE = 300
 _BYTES_ABOVE = 3  # a mean of so many times white is that of values on 0..255
 _END = object()
+_NOTICEABLE_CUT = 0.02  # of a kernel's weight
 _LONGEST_PERIOD = 16
 _MOST_PIXELS_AT_ONCE = 10**8
 
@@ -149,6 +151,20 @@ class KernelShape:
 
     def __str__(self) -> str:
         return str(self.function)
+
+    def cut_off(self, values: tuple[Any, ...], defaults: tuple[Any, ...]) -> str:
+        """Warns where these values put much more weight beyond the radius than the defaults do."""
+
+        def share_beyond(values: tuple[Any, ...]) -> float:
+            x = (np.arange(64) + 0.5) / 32 * self.radius
+            with np.errstate(all="ignore"):
+                weights = np.abs(self.function.weights(x, *values))
+            return float(weights[32:].sum() / (weights[:32].sum() or 1))
+
+        with suppress(FunctionError):  # it need not be defined out there
+            if values != defaults and share_beyond(values) > max(_NOTICEABLE_CUT, 2 * share_beyond(defaults)):
+                return f"{self.function.function.__name__} is cut off at radius={self.radius:g}: raise the radius"
+        return ""
 
     def __call__(self, x: NDArray[Any], *values: Any) -> NDArray[Any]:
         weights, is_inside = np.zeros(x.shape), np.abs(x) <= self.radius

@@ -4,6 +4,8 @@ import os
 import subprocess
 import sys
 
+HANDOUT_REQUEST = "ZOOMSTUDIO_WRITE_HANDOUT"
+
 
 def is_bundle() -> bool:
     return getattr(sys, "frozen", False)

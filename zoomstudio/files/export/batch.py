@@ -42,7 +42,9 @@ class Outcome:
 
 
 def _size_label(target: Target) -> str:
-    """Returns the text for {size} in a name: x2, w900, h600 or 900x600."""
+    """Returns the text for {size} in a name: x2, w900, h600, 900x600, or 3000px for a long side."""
+    if target.long_side:
+        return f"{target.long_side}px"
     if target.width and target.height:
         return str(target)
     if target.width or target.height:

@@ -64,6 +64,7 @@ class Export:
 
 @dataclass(frozen=True)
 class Saved:
+    input_shape: tuple[int, ...]
     shape: tuple[int, ...]
     frames: int
     warning: str
@@ -133,4 +134,5 @@ def enlarge_to_file(
     findings = dict.fromkeys(filter(None, (str(job.analysis) for job in jobs)))
     if fit and jobs[0].method.is_network:
         findings["contains detail that the network invented"] = None
-    return Saved(pages[0].shape, len(pages), warning, fit, "; ".join(findings), 1 / min(placements[0].pixel_size()))
+    factor = 1 / min(placements[0].pixel_size())
+    return Saved(picture.arrays[0].shape, pages[0].shape, len(pages), warning, fit, "; ".join(findings), factor)

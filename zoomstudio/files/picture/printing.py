@@ -99,7 +99,7 @@ class PrintSize:
         factor = min(across / width, down / height)
         # A crop has whole pixels, so it only comes near a sheet's proportions, and would leave a white line.
         margin = max(across - width * factor, down - height * factor)
-        if not (self.turns and margin <= min(factor, _LARGEST_STRETCH * min(across, down))):
+        if margin > min(factor, _LARGEST_STRETCH * min(across, down)):
             across, down = width * factor, height * factor
         return Target(width=max(1, int(across + 0.5)), height=max(1, int(down + 0.5)))
 

@@ -2,7 +2,8 @@
 
     version = 2
     method = "edge-forming"
-    factor = 4            # optional, as are grid, and width or height instead of factor
+    factor = 4            # optional; or width, height, long_side, or within = [width, height]
+    never_reduce = true   # optional, as is grid
 
     [parameters]
     q = 1.7
@@ -13,11 +14,8 @@ A saved preset lists every parameter, so a later change of a default does not ch
 Version 1, which a file without a version is too, differs only in that `restore` is off by default.
 """
 
-import codecs
 import os
 import re
-import tomllib
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -31,10 +29,12 @@ from zoomstudio.engine.jobs.recipe import Recipe, Target
 from zoomstudio.engine.methods.declaration import unknown
 from zoomstudio.engine.methods.registry import find_method, is_path, method_name, usable_method
 from zoomstudio.files.picture.picture import printable
+from zoomstudio.files.settings.toml_text import read_toml
 from zoomstudio.files.write.atomic import write_text
 
 VERSION = 2
-_KEYS = ("version", "name", "description", "method", "grid", "factor", "width", "height", "parameters")
+_SIZES = ("factor", "width", "height", "long_side", "within")
+_KEYS = ("version", "name", "description", "method", "grid", *_SIZES, "never_reduce", "parameters")
 _FREE_TEXT = ("name", "description")
 
 
@@ -58,30 +58,6 @@ def config_folder() -> Path:
         return Path(os.devnull)
 
 
-def _decode(data: bytes) -> str:
-    """Decodes a preset as editors save it: UTF-8 or UTF-16, with or without a mark, with any line ends."""
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif b"\0" in data[:2]:
-        encoding = "utf-16-le" if data[0] else "utf-16-be"
-    else:
-        encoding = "utf-8-sig"
-    try:
-        return re.sub("\r\n?", "\n", data.decode(encoding))
-    except UnicodeDecodeError as error:
-        line = data[: error.start].count(b"\n") + 1
-        raise SettingError(f"line {line} is not UTF-8 or UTF-16 text; save the file as UTF-8") from None
-
-
-def _load(text: str) -> dict[str, Any]:
-    with suppress(tomllib.TOMLDecodeError):
-        return tomllib.loads(text)
-    try:  # TOML itself knows true and false in lower case only
-        return tomllib.loads(re.sub(r"(?im)=[ \t]*(true|false)[ \t]*(?=#|$)", lambda found: found[0].lower(), text))
-    except tomllib.TOMLDecodeError as error:
-        raise SettingError(f"not valid TOML: {error}") from None
-
-
 def _in_lower_case(table: dict[str, Any]) -> dict[str, Any]:
     """Lower-cases every key, and every text but the name and the description."""
     lowered: dict[str, Any] = {}
@@ -97,8 +73,32 @@ def _in_lower_case(table: dict[str, Any]) -> dict[str, Any]:
     return lowered
 
 
+def _target(table: dict[str, Any]) -> Target | None:
+    sizes = {key: table[key] for key in _SIZES if key in table}
+    if len(sizes) > 1 and sizes.keys() != {"width", "height"}:
+        raise SettingError(f"give one size, not {' and '.join(sizes)}")
+    if not isinstance(never_reduce := table.get("never_reduce", False), bool):
+        raise SettingError(f"never_reduce must be true or false, not {never_reduce!r}")
+    if isinstance(sizes.get("factor"), list):
+        sizes["factor"] = tuple(sizes["factor"])
+    if (box := sizes.get("within")) is not None:
+        if not isinstance(box, list) or len(box) != 2:
+            raise SettingError(f"within must be [width, height], not {box!r}")
+        sizes = {"width": box[0], "height": box[1], "within": True}
+    return Target(**sizes, never_reduce=never_reduce) if sizes or never_reduce else None
+
+
+def _target_keys(target: Target) -> dict[str, Any]:
+    """Returns the keys that state a size in a preset."""
+    sides: dict[str, Any] = {"width": target.width, "height": target.height, "long_side": target.long_side}
+    if target.within:
+        sides = {"within": [target.width, target.height]}
+    stated = {key: side for key, side in sides.items() if side} or {"factor": target.factor}
+    return stated | ({"never_reduce": True} if target.never_reduce else {})
+
+
 def _parse(data: bytes, name: str, folder: Path | None = None, instead: str | None = None) -> Preset:
-    table = _in_lower_case(_load(_decode(data)))
+    table = _in_lower_case(read_toml(data))
     if (version := table.get("version", 1)) not in (1, VERSION):
         raise SettingError(
             f"version is {version!r}, and this Zoom Studio reads `version = 1` and `version = {VERSION}`"
@@ -111,21 +111,17 @@ def _parse(data: bytes, name: str, folder: Path | None = None, instead: str | No
             raise SettingError(f"{key} must be {'a table' if kind is dict else 'text in quotes'}, not {value!r}")
     if "method" not in table:
         raise SettingError('method is missing; add a line such as method = "edge-fit"')
-    sizes = {key: table[key] for key in ("factor", "width", "height") if key in table}
-    if "factor" in sizes and len(sizes) > 1:
-        raise SettingError("give factor or a width and height, not both")
-    if isinstance(sizes.get("factor"), list):
-        sizes["factor"] = tuple(sizes["factor"])
+    target = _target(table)
     parameters = table.get("parameters", {})
     if version == 1:
         parameters = {"restore": "off", **parameters}
     method = find_method(method_name(table["method"], folder)).name
-    recipe = Recipe(method, parameters, Target(**sizes), table.get("grid", "centers"))
+    recipe = Recipe(method, parameters, target or Target(), table.get("grid", "centers"))
     if instead and instead != method:
         recipe = recipe.with_method(instead)
     else:
         usable_method(method)
-    return Preset(table.get("name", name), recipe.checked(), table.get("description", ""), bool(sizes))
+    return Preset(table.get("name", name), recipe.checked(), table.get("description", ""), target is not None)
 
 
 def read_preset(path: Path, instead: str | None = None) -> Preset:
@@ -143,8 +139,7 @@ def write_preset(path: Path, name: str, recipe: Recipe, with_target: bool = Fals
         method = Path(method).relative_to(folder).as_posix()
     table: dict[str, Any] = {"version": VERSION, "name": name, "method": method, "grid": recipe.grid}
     if with_target:
-        sides: dict[str, Any] = {"width": recipe.target.width, "height": recipe.target.height}
-        table |= {key: side for key, side in sides.items() if side} or {"factor": recipe.target.factor}
+        table |= _target_keys(recipe.target)
     write_text(path, tomli_w.dumps({**table, "parameters": recipe.complete}))
 
 

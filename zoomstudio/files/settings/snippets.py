@@ -70,12 +70,15 @@ def as_command(
     width, height, factor = recipe.target.width, recipe.target.height, recipe.target.factor
     if printing:
         words += ["--print", printing[0].name, "--dpi", f"{printing[1]:g}"]
+    elif recipe.target.long_side:
+        words += ["--long-side", str(recipe.target.long_side)]
     elif width and height:
-        words += ["--size", f"{width}x{height}"]
+        words += ["--within" if recipe.target.within else "--size", f"{width}x{height}"]
     elif width or height:
         words += ["--width" if width else "--height", str(width or height)]
     else:
         words += ["--factor", ",".join(map(str, factor if isinstance(factor, tuple) else [factor]))]
+    words += ["--never-reduce"] * (recipe.target.never_reduce and not printing)
     words += ["--volume"] * (isinstance(factor, tuple) and len(factor) == 3)
     if options:
         words += ["--keep-dpi"] * (options.keep_dpi and not printing) + ["--strip"] * options.strip
@@ -100,13 +103,13 @@ def as_command(
 
 def as_python(recipe: Recipe, shape: tuple[int, ...]) -> str:
     """Returns code that enlarges an array named `image`, which has this shape before any turn and crop."""
-    arguments = _arguments(recipe, **recipe.target.arguments(recipe.input_shape(shape)))
+    arguments = _arguments(recipe, **recipe.size_arguments(shape))
     return f"import zoomstudio\n\nresult = zoomstudio.zoom(image, {arguments})\n"
 
 
 def fusion_as_python(recipe: Recipe, shape: tuple[int, ...], numbers: Sequence[int], reference: int) -> str:
     """Returns code that fuses these of a list named `frames`."""
-    first = {**recipe.target.arguments(recipe.input_shape(shape)), "reference": numbers.index(reference)}
+    first = {**recipe.size_arguments(shape), "reference": numbers.index(reference)}
     arguments = _arguments(recipe, **first)
     is_whole = len(numbers) == numbers[-1] - numbers[0] + 1
     chosen = f"frames[{numbers[0]}:{numbers[-1] + 1}]" if is_whole else f"[frames[n] for n in {list(numbers)}]"

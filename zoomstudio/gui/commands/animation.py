@@ -15,7 +15,7 @@ from zoomstudio.files.picture.picture import Picture
 from zoomstudio.files.write.writing import SaveOptions, write_pages
 from zoomstudio.gui.commands.saveable import SaveReport
 from zoomstudio.gui.model.screen_pixels import pixels_of
-from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.parts.labelled_pictures import labelled
 from zoomstudio.gui.viewer.comparison import Comparison
 from zoomstudio.gui.viewer.view import View

@@ -11,7 +11,7 @@ from zoomstudio.engine.methods.declaration import Parameter
 from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.experiments.tuning import Tuning, tunable, tune
 from zoomstudio.gui.commands.setting_scorer import SettingScorer
-from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.viewer.view import View
 from zoomstudio.gui.work.task_bar import TaskBar
 from zoomstudio.gui.work.worker_thread import Request

@@ -9,7 +9,7 @@ from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QAbstractButton, QMainWindow, QMenu, QPushButton, QToolButton
 
 from zoomstudio.gui.commands.table import Command, Menu
-from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.parts.theme import Widget
 from zoomstudio.gui.parts.widgets import button, described, icon_button, primary_button
 

@@ -22,7 +22,7 @@ from zoomstudio.engine.methods.method_files import (
 )
 from zoomstudio.files.write.atomic import write_text
 from zoomstudio.gui.model.preferences import Preferences
-from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.parts import asking
 from zoomstudio.gui.work.worker_thread import Request, Worker
 
@@ -42,7 +42,7 @@ def _run(path: str, _: Request) -> Iterator[str]:
 
 
 class MethodFiles(QObject):
-    """Looks after `Studio.method_files`. Only a file on that list is ever run."""
+    """Looks after `MethodList.files`. Only a file on that list is ever run."""
 
     def __init__(self, studio: Studio, preferences: Preferences, window: QWidget) -> None:
         super().__init__(window)
@@ -81,26 +81,26 @@ class MethodFiles(QObject):
         added = [split_name(path)[0] for path in paths]
         self._to_choose = added[0]
         self._stamps = {path: old for path, old in self._stamps.items() if path not in added}
-        self._list((*self._studio.method_files, *added))
+        self._list((*self._studio.methods.files, *added))
 
     def forget(self) -> None:
         """Takes the file of the active pane's method off the list. The file stays."""
         studio, (path, _) = self._studio, split_name(self._studio.pane.method)
-        self._list([other for other in studio.method_files if other != path])
+        self._list([other for other in studio.methods.files if other != path])
         self._preferences.set(method_files=[other for other in self._kept if other != path])
         if worker := self._workers.get(path):
             worker.drop()
         self._stamps.pop(path, None)
-        used = {*(pane.method for pane in studio.setup.panes), *studio.studied_methods}
+        used = {*(pane.method for pane in studio.setup.panes), studio.lab_method}
         for name in filter(is_method_file, used):
             if split_name(name)[0] == path:
-                studio.stop_using(name)
+                studio.methods.stop_using(name)
         forget_file(path)
-        studio.follow_method_files()
+        studio.methods.follow_files()
 
     @property
     def _folder(self) -> Path:
-        last = self._studio.method_files[-1:]
+        last = self._studio.methods.files[-1:]
         return Path(last[0]).parent if last else self._preferences.folder
 
     @property
@@ -109,7 +109,7 @@ class MethodFiles(QObject):
         return list(filter(is_method_file, self._preferences.get("method_files", [])))
 
     def _list(self, paths: Sequence[str]) -> None:
-        self._studio.method_files = tuple(dict.fromkeys(paths))
+        self._studio.methods.files = tuple(dict.fromkeys(paths))
         if paths:
             self._poll.start()
             self._run_changed()
@@ -117,7 +117,7 @@ class MethodFiles(QObject):
             self._poll.stop()
 
     def _run_changed(self) -> None:
-        for path in self._studio.method_files:
+        for path in self._studio.methods.files:
             now, helpers = stamp(path), helper_changes(path)
             helpers_are_new, self._helpers[path] = helpers and helpers != self._helpers.get(path), helpers
             if now != self._stamps.get(path) or helpers_are_new:
@@ -140,12 +140,12 @@ class MethodFiles(QObject):
         """Where one function has gone and another has come, the panes that had the first get the second."""
         before, self._names[path] = self._names.get(path, set()), names
         if len(before - names) == len(names - before) == 1:
-            self._studio.rename_method(*before - names, *names - before)
+            self._studio.methods.rename(*before - names, *names - before)
 
     def _take(self, path: str, problem: str) -> None:
         studio, methods = self._studio, methods_in(path)
         self._follow_renaming(path, {method.name for method in methods})
-        studio.follow_method_files()
+        studio.methods.follow_files()
         if methods and path not in self._kept:
             self._preferences.set(method_files=[*self._kept, path])
         if path in self._reported and not problem:
@@ -156,9 +156,9 @@ class MethodFiles(QObject):
         if problem or path != self._to_choose:
             return
         self._to_choose = None
-        studio.end_cropping()
-        if methods[0] not in studio.offered_methods:
+        studio.cropper.end()
+        if methods[0] not in studio.methods.offered:
             studio.show(tab="zoom")
-        studio.choose_method(methods[0].name)
+        studio.methods.choose(methods[0].name)
         titles = listed(method.title for method in methods)
         studio.noticed.emit(f"Added {titles}. Edit {path} and save it, and the picture follows.", "good")

@@ -15,7 +15,7 @@ from zoomstudio.engine.methods.networks import is_network_path, network_files, n
 from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.files.formats.catalog import SUFFIXES
 from zoomstudio.gui.model.preferences import Preferences
-from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.parts import asking
 from zoomstudio.gui.work.worker_thread import Request, Worker
 
@@ -50,13 +50,13 @@ def _sorted_out(paths: Sequence[Path], request: Request) -> tuple[list[str], lis
 
 
 class NetworkList(QObject):
-    """Keeps `Studio.networks` in the preferences."""
+    """Keeps `MethodList.networks` in the preferences."""
 
     def __init__(self, studio: Studio, preferences: Preferences, window: QWidget) -> None:
         super().__init__(window)
         self._studio, self._preferences, self._window = studio, preferences, window
         self._worker = Worker(self, self._take)
-        studio.networks = tuple(filter(is_network_path, preferences.get("networks", [])))
+        studio.methods.networks = tuple(filter(is_network_path, preferences.get("networks", [])))
         self._revisions: dict[str, int] = {}
         self._poll = QTimer(self, interval=_POLL_MS)
         self._poll.timeout.connect(self._follow_files)
@@ -75,10 +75,10 @@ class NetworkList(QObject):
 
     def _follow_files(self) -> None:
         if self._present_revisions() != self._revisions:
-            self._studio.follow_method_files()
+            self._studio.methods.follow_files()
 
     def choose(self) -> None:
-        last = self._studio.networks[-1:]
+        last = self._studio.methods.networks[-1:]
         folder = Path(last[0]).parent if last else self._preferences.folder
         if paths := asking.files_to_open(self._window, "Add a network", folder, _KINDS, several=True):
             self.add(paths)
@@ -91,10 +91,10 @@ class NetworkList(QObject):
     def _take(self, outcome: tuple[list[str], list[str]]) -> None:
         studio, (names, problems) = self._studio, outcome
         if names:
-            self._keep((*studio.networks, *names))
-            studio.end_cropping()
+            self._keep((*studio.methods.networks, *names))
+            studio.cropper.end()
             studio.show(tab="zoom")
-            studio.choose_method(names[0])
+            studio.methods.choose(names[0])
         if problems:
             others = f" ({len(problems) - 1} more could not be added either)" * (len(problems) > 1)
             studio.noticed.emit(problems[0] + others, "warning" if names else "error")
@@ -105,9 +105,9 @@ class NetworkList(QObject):
     def forget(self) -> None:
         """Takes the active pane's network off the list. Its file stays."""
         name = self._studio.pane.method
-        self._keep([other for other in self._studio.networks if other != name])
-        self._studio.stop_using(name)
+        self._keep([other for other in self._studio.methods.networks if other != name])
+        self._studio.methods.stop_using(name)
 
     def _keep(self, names: Sequence[str]) -> None:
-        self._studio.networks = tuple(dict.fromkeys(names))
-        self._preferences.set(networks=list(self._studio.networks))
+        self._studio.methods.networks = tuple(dict.fromkeys(names))
+        self._preferences.set(networks=list(self._studio.methods.networks))

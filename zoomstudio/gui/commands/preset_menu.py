@@ -1,6 +1,5 @@
 """The menu of built-in presets and the user's own."""
 
-import html
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
@@ -17,8 +16,9 @@ from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.files.settings import presets
 from zoomstudio.files.settings.presets import Preset
 from zoomstudio.gui.commands.menus import menu_text
-from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.parts import asking
+from zoomstudio.gui.parts.widgets import plain_tip
 
 
 @cache
@@ -43,7 +43,7 @@ class PresetMenu(QObject):
             except ZoomError as error:
                 self._studio.noticed.emit(str(error), "error")
 
-        self.menu.addAction(menu_text(text), guarded).setToolTip(f"<p>{html.escape(tip or text)}</p>")
+        self.menu.addAction(menu_text(text), guarded).setToolTip(plain_tip(tip or text))
 
     def rebuild(self) -> None:
         self.menu.clear()

@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, QTimer
 from zoomstudio.files.picture.picture import Picture
 from zoomstudio.gui.model.preferences import Preferences
 from zoomstudio.gui.model.remembered import Remembered, store
-from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.parts.timers import one_shot
 from zoomstudio.gui.work.worker_thread import Request, Worker
 
@@ -38,7 +38,7 @@ class Memory(QObject):
 
     def _writing(self) -> Callable[[Request | None], None]:
         """Returns a function that stores the work from any thread. It does nothing until a picture has opened."""
-        work = self._studio.own_work
+        work = self._studio.workspace.own_work
         source = work.opened
         if source is self._studio.blank:
             return lambda _: None

@@ -1,7 +1,6 @@
-"""What the save sheet can save. Each is made on the GUI thread, and holds all that a worker needs to write it."""
+"""What the save sheet saves."""
 
 import re
-from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -22,13 +21,11 @@ from zoomstudio.files.picture.picture import Picture
 from zoomstudio.files.write.writing import SaveOptions, write_pages
 from zoomstudio.gui.figure.drawing import with_scale_bar
 from zoomstudio.gui.model.planes import Plane
-from zoomstudio.gui.model.ruler import Ruler
-from zoomstudio.gui.model.screen_pixels import Display, pixels_of
-from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.screen_pixels import pixels_of
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.viewer.captions import describe
-from zoomstudio.gui.viewer.comparison import Comparison, RegionPainter
+from zoomstudio.gui.viewer.comparison import Comparison
 from zoomstudio.gui.work.pane_render import area
-from zoomstudio.gui.work.rotating import RotatedView
 from zoomstudio.gui.work.worker_thread import Request
 
 _LARGEST_PAINTED = 100 * 10**6
@@ -55,6 +52,21 @@ def name_for(picture: Picture, tail: str) -> str:
     return Naming(Path(), "{name}" + tail, READABLE[picture.format]).target(Path(picture.name), Path(), Recipe()).name
 
 
+def proposed_name(studio: Studio) -> str:
+    """Returns the Result's file name, which tells its size."""
+    setup, subject = studio.setup, studio.planned
+    target, printing = subject.sized(Recipe()).target, not subject.is_scored and setup.print_size
+    if subject.is_reduced:
+        tail = "reference"
+    elif printing and printing.turns:
+        tail = printing.name
+    elif not target.is_factor or isinstance(target.factor, tuple):
+        tail = f"{subject.shape[1]}x{subject.shape[0]}"
+    else:
+        tail = f"x{target.factor:.4g}"
+    return name_for(subject.picture, f"_{tail}")
+
+
 def _place_in_words(plane: Plane, channel: str) -> str:
     """Names a page of a stack, such as `slice 4, time 2, DAPI`."""
     words = plane.in_words([axis.name for axis in plane.axes])
@@ -66,80 +78,9 @@ def check_paintable(region: Region, remedy: str) -> None:
         raise TooLargeError(f"the result is over {_LARGEST_PAINTED // 10**6} megapixels, {remedy}")
 
 
-class Saveable(ABC):
-    title: str
-    setting: str
-    """The method and its parameters, in words."""
-    name: str
-    """The file name that is proposed."""
-    picture: Picture
-    shape: tuple[int, int]
-    module: str
-    """The module of `core` that must be compiled first."""
-    problem: str | None = None
-    """The error that the pane's render ended with."""
-    in_view: Region | None = None
-    """The visible region, if that is less than the whole."""
-    dpi: float | None = None
-    """The resolution that a print size has set."""
-    resolutions: tuple[float, float] | None = None
-    """The dpi of the file, and the dpi at which the result prints at the file's size."""
+class Saveable:
+    """The Result. It is made on the GUI thread, and holds all that a worker needs to write it."""
 
-    ruler: Ruler | None = None
-    has_alpha: bool
-    display: Display
-    paint: RegionPainter
-    """Paints any region as the screen shows it, on a worker."""
-
-    @property
-    def page_choices(self) -> dict[str, str]:
-        count, shown = len(self.picture.frames), {"shown": "As on the screen: 8 bits, without metadata"}
-        if self.picture.metadata.durations:
-            return {"all": f"All {count} frames"}
-        if count > 1:
-            return {"all": f"All {count} pages", **shown}
-        is_plain = self.picture.arrays[0].dtype == "uint8" and not self._has_own_contrast
-        return {} if is_plain and not self.ruler else {"all": "The values, without the screen's contrast", **shown}
-
-    @property
-    def _has_own_contrast(self) -> bool:
-        """Whether the screen differs from what a format of 8 bits would make of the values."""
-        usual = self.picture.display_range if len(self.picture.frames) == 1 else (0, 255)
-        return self.display.is_composite or (self.display.tone.black, self.display.tone.white) != usual
-
-    def usual_pages(self, format: Format) -> str:
-        """Returns the default of `page_choices`. A format of 8 bits is for viewing, so it gets the screen's look."""
-        return "shown" if format.depths == (8,) and "shown" in self.page_choices and self._has_own_contrast else "all"
-
-    def shape_of(self, pages: str) -> tuple[int, int]:
-        return self.shape
-
-    def tail_for(self, pages: str) -> str:
-        """What one of `page_choices` adds to the proposed name."""
-        return {"all": "", "shown": "_screen"}.get(pages, f"_{pages}")
-
-    @abstractmethod
-    def write(self, order: Order, request: Request, write: Writer = write_pages) -> SaveReport: ...
-
-    def _write_as_shown(self, order: Order, region: Region, request: Request, write: Writer) -> SaveReport:
-        check_paintable(region, "too large to save as it is shown: on the Zoom tab, crop it or save the part in view")
-        channels = 4 if self.has_alpha else 3
-        blank = np.zeros((1, 1, channels), np.uint8)
-
-        def bands() -> Iterator[Pixels]:
-            image = self.paint(region, request)
-            if order.with_scale_bar and self.ruler:
-                image = with_scale_bar(image, self.ruler)
-            pixels = pixels_of(image, channels)
-            is_opaque = pixels.shape[2] < channels
-            yield np.pad(pixels, [(0, 0), (0, 0), (0, 1)], constant_values=255) if is_opaque else pixels
-
-        page = Page((*region.shape, channels), blank.dtype, bands)
-        warning = write(order.path, [page], Picture([blank]), [Placement()], order.options, None)
-        return f"Saved {order.path.name}, {region.shape[1]} × {region.shape[0]}", warning
-
-
-class SaveableResult(Saveable):
     title = "Save the Result"
 
     def __init__(self, studio: Studio, comparison: Comparison) -> None:
@@ -153,6 +94,12 @@ class SaveableResult(Saveable):
         self._print_size = None if subject.is_scored else setup.print_size
         self.setting, self.module = describe(self._recipe), find_method(self._recipe.method).module
         self._shown_shape, self.ruler = studio.subject.shape, comparison.canvas.ruler
+        self.in_view: Region | None = None
+        """The visible region, if that is less than the whole."""
+        self.dpi: float | None = None
+        """The resolution that a print size has set."""
+        self.resolutions: tuple[float, float] | None = None
+        """The dpi of the file, and the dpi at which the result prints at the file's size."""
         if (visible := comparison.view.visible) != comparison.view.whole and area(visible) and not studio.is_upright:
             self.in_view = visible
         resolution = subject.resolution
@@ -160,40 +107,44 @@ class SaveableResult(Saveable):
             self.dpi = setup.dpi
         elif resolution and resolution.dpi and not subject.is_reduced:
             self.resolutions = resolution.dpi[0], resolution.dpi[0] / subject.axes[1].step
-        self.name = name_for(self.picture, f"_{self._tail()}")
-
-    def _tail(self) -> str:
-        target = self._recipe.target
-        if self._subject.is_reduced:
-            return "reference"
-        if self._print_size and self._print_size.turns:
-            return self._print_size.name
-        if target.width or target.height or isinstance(target.factor, tuple):
-            return f"{self.shape[1]}x{self.shape[0]}"
-        return f"x{target.factor:.4g}"
+        self.name = proposed_name(studio)
 
     def tail_for(self, pages: str) -> str:
+        """Returns what one of `page_choices` adds to the proposed name."""
         if self._subject.has_new_slices and pages in ("all", "volume"):
             return "_pages" * (pages == "all")
-        return "_" + re.sub(r"\W+", "", self._place.replace(",", "_")) if pages == "one" else super().tail_for(pages)
+        if pages == "one":
+            return "_" + re.sub(r"\W+", "", self._place.replace(",", "_"))
+        return {"all": "", "shown": "_screen"}.get(pages, f"_{pages}")
 
     @property
     def page_choices(self) -> dict[str, str]:
+        """The ways to save it, by their keys. There are none for a plain picture."""
+        count, one = len(self.picture.frames), {"one": f"Only {self._place}"}
+        shown = {"shown": "As on the screen: 8 bits, without metadata"}
         if self._subject.is_reduced:
             return {}
-        choices, one = super().page_choices, {"one": f"Only {self._place}"}
         if self.picture.metadata.durations:
-            return choices | one
-        if len(self.picture.frames) == 1:
-            return choices
+            return {"all": f"All {count} frames"} | one
+        if count == 1:
+            is_plain = self.picture.arrays[0].dtype == "uint8" and not self._has_own_contrast and not self.ruler
+            return {} if is_plain else {"all": "The values, without the screen's contrast"} | shown
         if not (self._subject.has_new_slices and (depth := self._subject.depth)):
-            return {"all": choices["all"]} | one | choices
+            return {"all": f"All {count} pages"} | one | shown
         volume = {"volume": f"The volume, with {len(depth.outputs)} slices for {len(depth.inputs)}"}
-        return volume | {"all": f"{choices['all']}, without new slices"} | one | {"shown": choices["shown"]}
+        return volume | {"all": f"All {count} pages, without new slices"} | one | shown
+
+    @property
+    def _has_own_contrast(self) -> bool:
+        """Whether the screen differs from what a format of 8 bits would make of the values."""
+        usual = self.picture.display_range if len(self.picture.frames) == 1 else (0, 255)
+        return self.display.is_composite or (self.display.tone.black, self.display.tone.white) != usual
 
     def usual_pages(self, format: Format) -> str:
-        usual = super().usual_pages(format)
-        return "volume" if usual == "all" and "volume" in self.page_choices else usual
+        """Returns the default of `page_choices`. A format of 8 bits is for viewing, so it gets the screen's look."""
+        if format.depths == (8,) and "shown" in self.page_choices and self._has_own_contrast:
+            return "shown"
+        return "volume" if "volume" in self.page_choices else "all"
 
     def shape_of(self, pages: str) -> tuple[int, int]:
         return self._shown_shape if pages == "shown" else self.shape
@@ -215,22 +166,19 @@ class SaveableResult(Saveable):
             message += f", {saved.frames} {'frames' if picture.metadata.durations else 'pages'}"
         return message, saved.warning
 
+    def _write_as_shown(self, order: Order, region: Region, request: Request, write: Writer) -> SaveReport:
+        check_paintable(region, "too large to save as it is shown: crop it or save the part in view")
+        channels = 4 if self.has_alpha else 3
+        blank = np.zeros((1, 1, channels), np.uint8)
 
-class SaveableRotation(Saveable):
-    title = "Save the rotated picture"
-    module = "classical.rotation"
+        def bands() -> Iterator[Pixels]:
+            image = self.paint(region, request)
+            if order.with_scale_bar and self.ruler:
+                image = with_scale_bar(image, self.ruler)
+            pixels = pixels_of(image, channels)
+            is_opaque = pixels.shape[2] < channels
+            yield np.pad(pixels, [(0, 0), (0, 0), (0, 1)], constant_values=255) if is_opaque else pixels
 
-    def __init__(self, studio: Studio) -> None:
-        view = RotatedView.of(studio)
-        self._rotation, self.display, self.has_alpha = view.rotation, view.display, view.has_alpha
-        self.paint = lambda _, request: view.rotated(request.cancelled).image.copy()
-        self.picture, self.shape = studio.picture, view.rotation.shape(studio.planned.whole_shape)
-        self.setting = f"{describe(view.rotation.recipe)}, by {view.rotation.degrees:g}°"
-        self.name = name_for(self.picture, "_rotated")
-
-    def write(self, order: Order, request: Request, write: Writer = write_pages) -> SaveReport:
-        path, options = order.path, order.options
-        if order.pages == "shown":
-            return self._write_as_shown(order, Region(0, 0, *self.shape), request, write)
-        warning = self._rotation.to_file(self.picture, path, options, request.progress, request.cancelled, write)
-        return f"Saved {path.name}", warning
+        page = Page((*region.shape, channels), blank.dtype, bands)
+        warning = write(order.path, [page], Picture([blank]), [Placement()], order.options, None)
+        return f"Saved {order.path.name}, {region.shape[1]} × {region.shape[0]}", warning

@@ -13,9 +13,9 @@ from zoomstudio.engine.methods.fusing import FUSE
 from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.files.settings.snippets import as_command, as_python, fusion_as_python, volume_as_python
 from zoomstudio.gui.commands import animation
-from zoomstudio.gui.commands.saveable import Order, Saveable, SaveableRotation, SaveReport, check_paintable, name_for
+from zoomstudio.gui.commands.saveable import Order, Saveable, SaveReport, check_paintable, name_for, proposed_name
 from zoomstudio.gui.model.preferences import Preferences
-from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.parts import asking
 from zoomstudio.gui.viewer.comparison import Comparison, RegionPainter
 from zoomstudio.gui.work.task_bar import TaskBar
@@ -92,7 +92,7 @@ class Exporter(TaskBar):
         return path
 
     def save_animation(self) -> None:
-        self._studio.end_cropping()
+        self._studio.cropper.end()
         if not (write := animation.animation(self._studio, self._comparison, self.font())):
             title = find_method(self._studio.method).title
             self._studio.noticed.emit(f"{title} has no steps to animate; try Edge-forming or Edge-fit.", "warning")
@@ -101,12 +101,8 @@ class Exporter(TaskBar):
 
     def copy_result(self) -> None:
         studio = self._studio
-        if studio.tab == "rotate":
-            rotated = SaveableRotation(studio)
-            self._copy(rotated.paint, rotated.shape, [rotated.module], [])
-            return
         studio.bring_result_into_sight()
-        step = studio.shown_step
+        step = studio.stepping.shown
         paint = self._comparison.painter_of(studio.result, step and step.number)
         remarks = [f"it is the step that is shown, {step.label}"] if step else []
         if studio.subject.is_reduced:
@@ -127,10 +123,10 @@ class Exporter(TaskBar):
         studio = self._studio
         studio.bring_result_into_sight()
         subject, setup, recipe = studio.planned, studio.setup, studio.recipe(studio.result)
-        if step := studio.shown_step:
+        if step := studio.stepping.shown:
             recipe = recipe.with_settings(last_step=step.number)
         source = str(studio.path.absolute()) if studio.path else studio.picture.name
-        target = self._preferences.save_folder(studio.path).absolute() / name_for(studio.picture, "_zoomed")
+        target = self._preferences.save_folder(studio.path).absolute() / proposed_name(studio)
         if is_volume := subject.has_new_slices:
             recipe = subject.for_the_volume(recipe)
         frames = studio.source.frames

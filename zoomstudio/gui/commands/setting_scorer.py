@@ -12,7 +12,7 @@ from zoomstudio.engine.jobs.turn import bounds
 from zoomstudio.engine.runtime.cached_property import cached_property
 from zoomstudio.experiments.reference import Degradation, Scorer
 from zoomstudio.experiments.tuning import SENSOR_PARAMETERS
-from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.viewer.captions import region_words
 from zoomstudio.gui.viewer.view import View
 from zoomstudio.gui.work.pane_render import RenderPlan, area, middle_of, whole_tiles

@@ -7,12 +7,10 @@ from dataclasses import dataclass
 
 from zoomstudio.experiments.samples import SAMPLES
 from zoomstudio.files.settings.snippets import local_shells
-from zoomstudio.gui.model.choices import PANE_NAMES
-from zoomstudio.gui.model.state import LAYOUTS, TABS
+from zoomstudio.gui.model.choices import LAYOUTS, PANE_NAMES, TABS
 from zoomstudio.gui.parts.theme import THEMES
 
 _ZOOM = ("zoom",)
-_PICTURES = ("zoom", "rotate")
 
 
 @dataclass(frozen=True)
@@ -57,11 +55,13 @@ _PANES = tuple(
 )
 
 _FILE = (
-    Command("open", "&Open…", "Ctrl+O", "Open an image. You can also drop or paste one.", "folder-open"),
+    Command("open", "&Open…", "Ctrl+O", "Open an image or a lesson. You can also drop or paste one.", "folder-open"),
     Menu("recent", "Open &recent"),
     Menu("samples", "Open a sa&mple", _SAMPLES),
+    Command("next picture", "&Next picture of the folder", "Ctrl+Right"),
+    Command("previous picture", "&Previous picture of the folder", "Ctrl+Left"),
     None,
-    Command("save", "&Save…", "Ctrl+S", "Save the Result; in Rotate the rotation, and in the Lab the plots.", "export"),
+    Command("save", "&Save…", "Ctrl+S", "Save the Result, or in the Lab the plots.", "export"),
     Command("visible", "Save the part in &view…", "Ctrl+Shift+S", tabs=_ZOOM),
     Command("figure", "Export &figure…", "Ctrl+Shift+E", "The panes, labelled, for a paper or a slide.", tabs=_ZOOM),
     Command("animation", "Save the s&teps as an animation…", tabs=_ZOOM),
@@ -76,12 +76,19 @@ _EDIT = (
     Command("undo", "&Undo", "Ctrl+Z", icon="arrow-u-up-left"),
     Command("redo", "&Redo", "Ctrl+Shift+Z Ctrl+Y", icon="arrow-u-up-right"),
     None,
-    Command("crop", "Cr&op", "C", "Straighten or turn the picture, and enlarge only a part of it.", "crop", _ZOOM),
+    Command(
+        "crop",
+        "Cr&op and straighten",
+        "C",
+        "Straighten or turn the picture, and enlarge only a part of it.",
+        "crop",
+        _ZOOM,
+    ),
     Command("uncrop", "Remo&ve the crop and the turn", tabs=_ZOOM),
     Command("result", "Make this pane the Resul&t", "Ctrl+Return", "Save, Copy and Batch take the Result.", tabs=_ZOOM),
     None,
     Command("paste", "&Paste an image", "Ctrl+V"),
-    Command("copy", "&Copy the Result", "Ctrl+C", tabs=_PICTURES),
+    Command("copy", "&Copy the Result", "Ctrl+C", tabs=_ZOOM),
     Command(
         "command",
         f"Copy as a {_USUAL_SHELL} co&mmand" if _OTHER_SHELLS else "Copy as a co&mmand",
@@ -105,10 +112,10 @@ _VIEW = (
     Command("input", "&Before and after", "B", "Show the input's own pixels beside the Result.", "image-square", _ZOOM),
     Menu("panes", "&Pane to adjust", _PANES),
     None,
-    Command("fit", "&Fit", "Ctrl+0", "Show the whole picture.", tabs=_PICTURES),
-    Command("actual", "Act&ual size", "Ctrl+1", "One pixel of the result on one pixel of the screen.", tabs=_PICTURES),
-    Command("closer", "Zoom &in", "+ = Ctrl++", icon="plus", tabs=_PICTURES),
-    Command("further", "Zoom &out", "- Ctrl+-", icon="minus", tabs=_PICTURES),
+    Command("fit", "&Fit", "Ctrl+0", "Show the whole picture.", tabs=_ZOOM),
+    Command("actual", "Act&ual size", "Ctrl+1", "One pixel of the result on one pixel of the screen.", tabs=_ZOOM),
+    Command("closer", "Zoom &in", "+ = Ctrl++", icon="plus", tabs=_ZOOM),
+    Command("further", "Zoom &out", "- Ctrl+-", icon="minus", tabs=_ZOOM),
     Command(
         "removed",
         "&What restoring took away",
@@ -131,6 +138,14 @@ _VIEW = (
         "H",
         "Green is where the other frames were used, and red where the reference stands alone.",
         "eye",
+        _ZOOM,
+    ),
+    Command(
+        "spectrum",
+        "&Spectrum",
+        "S",
+        "The frequencies in each pane. What lies outside the square is finer than the input's pixels.",
+        "wave-sine",
         _ZOOM,
     ),
     Command("grid lines", "Pixel &grid and samples", "G", "Shown from 1200% up.", tabs=_ZOOM),
@@ -175,14 +190,28 @@ _HELP = (
 )
 
 
+def _numbered(number: int, title: str) -> str:
+    """Marks the number's last digit as the key that picks it."""
+    return f"{number // 10 or ''}&{number % 10}  {title}"
+
+
 def menus(lessons: dict[str, str]) -> tuple[Menu, ...]:
     """Returns the menu bar's table. `lessons` maps each lesson's name to its title."""
     learn = (
-        *(Command(f"lesson {name}", f"&{number}  {title}") for number, (name, title) in enumerate(lessons.items(), 1)),
+        *(
+            Command(f"lesson {name}", _numbered(number, title))
+            for number, (name, title) in enumerate(lessons.items(), 1)
+        ),
+        Menu("own lessons", "&My lessons"),
         None,
         Command("lesson on", "Next step of the lesson", "PgDown"),
         Command("lesson back", "Previous step of the lesson", "PgUp"),
         Command("lesson end", "&End the lesson", tip="Brings back your picture and settings."),
+        Command("handout", "Save it as a han&dout…", tip="The running lesson, as one HTML file or a PDF."),
+        None,
+        Command("write lesson", "&Write a lesson…", tip="Collect steps, write their texts, and hand them out."),
+        Command("add step", "&Add this as a step", "Ctrl+L", "Record what the window shows, for your own lesson."),
+        Command("edit lesson", "Ed&it the running lesson…", tip="Start your own lesson from this one."),
         None,
         Command("explain", "&How it works", "F1", "The method's equations and source.", "book-open"),
     )

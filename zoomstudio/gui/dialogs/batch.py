@@ -5,15 +5,14 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeySequence, QShortcut, QShowEvent
+from PySide6.QtCore import QSize, Qt, QUrl
+from PySide6.QtGui import QDesktopServices, QDragEnterEvent, QDropEvent, QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QDialog,
     QFormLayout,
     QLineEdit,
     QListWidget,
-    QListWidgetItem,
     QSizePolicy,
     QWidget,
 )
@@ -26,17 +25,20 @@ from zoomstudio.files.export.enlarging import Export
 from zoomstudio.files.formats.catalog import FORMATS
 from zoomstudio.files.picture.picture import Picture, printable
 from zoomstudio.gui.commands.opening import local_paths
+from zoomstudio.gui.dialogs.batch_table import BatchTable
 from zoomstudio.gui.dialogs.save_options import ANY_PRINT, OptionRows
 from zoomstudio.gui.model.preferences import Preferences, may_print_larger
-from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.parts import asking
 from zoomstudio.gui.parts.fields import Remark
+from zoomstudio.gui.parts.fitting_size import FittingSize
 from zoomstudio.gui.parts.icons import icon
 from zoomstudio.gui.parts.theme import GAP, MARGIN
 from zoomstudio.gui.parts.widgets import (
     STRETCH,
     Choice,
     Note,
+    boxed,
     button,
     check_box,
     column,
@@ -51,8 +53,7 @@ from zoomstudio.gui.work.worker_thread import Request, Worker
 
 _EXISTING = {"skip": "Skip them", "fail": "Report them as failed", "overwrite": "Overwrite them"}
 _NAME_TIP = "From {name}, {size} (as x2, w900 or A4), {factor}, {method} and {ext}."
-_MARKS = {"done": "check", "skipped": "minus", "failed": "warning"}
-_LINES = 42, 45  # the dialog's width and height, in heights of a line
+_LINES = 48, 40  # the dialog's width and height, in heights of a line
 _FUSE_TIP = "If these are frames of one scene, together they hold more detail than any one of them."
 _LOW_SCREEN = 600
 _TITLE_BAR = 40
@@ -66,11 +67,16 @@ def _size_words(export: Export) -> str:
     target = export.recipe.target
     if export.print_size:
         return f"to fit {export.print_size.name} at {export.dpi:g} dpi"
-    if target.width and target.height:
-        return f"to {target.width} × {target.height} pixels"
-    if target.width or target.height:
-        return f"to a {'width' if target.width else 'height'} of {target.width or target.height} pixels"
-    return f"by a factor of {target}"
+    if target.long_side:
+        words = f"to {target.long_side} pixels on the long side"
+    elif target.width and target.height:
+        box = f"{target.width} × {target.height} pixels"
+        words = f"to fit within {box}" if target.within else f"stretched to {box}"
+    elif target.width or target.height:
+        words = f"to a {'width' if target.width else 'height'} of {target.width or target.height} pixels"
+    else:
+        words = f"{'stretched ' * isinstance(target.factor, tuple)}by a factor of {target}"
+    return words + ", and never reduced" * target.never_reduce
 
 
 def _export_for(export: Export, picture: Picture) -> Export:
@@ -99,13 +105,15 @@ class BatchDialog(QDialog):
         self._outcomes: list[Outcome] = []
         self._planned = 0
         self.setting = label(wrap=True, bold=True)
-        self.queue, self.log = _list("Files and folders to enlarge"), _list("Results")
+        self.queue, self.table = _list("Files and folders to enlarge"), BatchTable()
+        self.size_choice = FittingSize("As the Result", lambda _: self._refresh())
+        self._output = Path()
+        self.back = button("Back to the list", partial(self._show_results, False))
+        self.show_folder = button("Open the folder", self._open_folder, icon="folder-open")
         self.queue.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         self.queue.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.queue.itemSelectionChanged.connect(self._refresh)
         QShortcut(QKeySequence.StandardKey.Delete, self.queue, self._remove)
-        self.log.setWordWrap(True)
-        self.log.hide()
         self.remove = button("Remove", self._remove, "Take the selected ones off the list (Delete).")
         self.subfolders = check_box("Go into subfolders, and keep their tree", lambda _: self._count())
         self.subfolders.setChecked(True)
@@ -124,6 +132,7 @@ class BatchDialog(QDialog):
         self._fuse = fuse
         self.fuse = button("Fuse into one picture", self._hand_over, _FUSE_TIP, icon="stack")
         self._lay_out()
+        self._show_results(False)
         studio.changed.connect(self._refresh)
 
     def _lay_out(self) -> None:
@@ -132,15 +141,19 @@ class BatchDialog(QDialog):
         adding = row(files, button("Add a folder…", self._add_folder, icon="folder-plus"), hint, self.remove, grow=hint)
         naming = row(self.template, self.example, grow={self.template: 1, self.example: 1})
         form = QFormLayout()
+        form.addRow("Size", self.size_choice)
         form.addRow("Output folder", row(self.folder, button("Choose…", self._choose_output)))
         form.addRow("Names", naming)
         form.addRow("Existing files", self.existing)
         form.addRow("Format", self.format)
         self.options = OptionRows(form)
-        footer = row(self.task, STRETCH, button("Close", self.close), self.fuse, self.start)
-        parts = self.setting, adding, self.queue, self.subfolders, form, self.log, self.note, footer
+        footer = row(
+            self.task, self.back, STRETCH, button("Close", self.close), self.show_folder, self.fuse, self.start
+        )
         spacing = GAP if self.screen().availableSize().height() > _LOW_SCREEN else GAP // 2
-        self.setLayout(column(*parts, margin=MARGIN, spacing=spacing, grow={self.queue: 1, self.log: 2}))
+        self._settings = boxed(column(adding, self.queue, self.subfolders, form, spacing=spacing, grow=self.queue))
+        parts = self.setting, self._settings, self.table, self.note, footer
+        self.setLayout(column(*parts, margin=MARGIN, spacing=spacing, grow={self._settings: 1, self.table: 1}))
         self.options.load(self._preferences.save_options)
         wanted = QSize(*_LINES) * self.fontMetrics().height()
         self.resize(wanted.boundedTo(self.screen().availableSize() - QSize(0, _TITLE_BAR)))
@@ -155,7 +168,7 @@ class BatchDialog(QDialog):
 
     def _export(self) -> Export:
         overwrite = self.existing.key == "overwrite"
-        return self._studio.export(replace(self.options.options, overwrite=overwrite))
+        return self._studio.export(replace(self.options.options, overwrite=overwrite), self.size_choice.target)
 
     def _naming(self) -> Naming:
         return Naming(Path(self.folder.text()).expanduser(), self.template.text(), FORMATS.get(self.format.key))
@@ -169,7 +182,7 @@ class BatchDialog(QDialog):
             return
         export, is_running = self._export(), self.task.worker.busy
         if not is_running:
-            self.setting.setText(f"As the Result: {describe(export.recipe)}, {_size_words(export)}")
+            self.setting.setText(f"{describe(export.recipe)}, as the Result; {_size_words(export)}")
         self.options.show_for(FORMATS.get(self.format.key), True, None if export.print_size else ANY_PRINT)
         self.options.level_captions()
         first = next((path for path in self._inputs if path.suffix), Path("photo.jpg"))
@@ -182,7 +195,9 @@ class BatchDialog(QDialog):
         total = sum(self._counts.values()) if self._counts.keys() >= set(self._inputs) else None
         self.start.setText(f"Enlarge {_pictures(total)}" if total else "Enlarge")
         self.start.setEnabled(bool(self._inputs) and total != 0 and not is_running)
-        self.fuse.setVisible(not is_running)
+        self.back.setEnabled(not is_running)
+        for part in (self.fuse, self.start):
+            part.setVisible(self.table.isHidden())
         self.fuse.setEnabled((total or 0) > 1)
         self.remove.setEnabled(bool(self.queue.selectedIndexes()))
 
@@ -193,6 +208,8 @@ class BatchDialog(QDialog):
         if paths and not self.folder.text():
             self.folder.setText(str((paths[0] if paths[0].is_dir() else paths[0].parent) / "enlarged"))
         self._count()
+        if paths and not self.task.worker.busy:
+            self._show_results(False)
 
     def _count(self) -> None:
         """Counts the pictures on a worker, as a folder may be large or on a slow network."""
@@ -257,34 +274,38 @@ class BatchDialog(QDialog):
             self._studio.precompiler.wait_for(find_method(recipe.method).module, request.cancelled)
             yield from run_batch(tasks, export, existing == "skip", request.progress, request.cancelled, _export_for)
 
-        self._outcomes, self._planned = [], 0
-        self.log.clear()
-        self.log.show()
+        self._outcomes, self._planned, self._output = [], 0, naming.folder.absolute()
+        self.table.setRowCount(0)
         self._preferences.keep_save_options(self.options.options)
         self.note.tell(None)
         self.task.start("Enlarging", work)
-        self._refresh()
+        self._show_results(True)
 
     def _receive(self, item: int | Outcome) -> None:
         if isinstance(item, int):
             self._planned = item
             return
         self._outcomes.append(item)
-        words = item.message
-        if item.saved:
-            words = "; ".join(filter(None, [printable(item.task.target and item.task.target.name), item.saved.warning]))
-        self.log.addItem(QListWidgetItem(icon(_MARKS[item.status]), f"{item.status.capitalize()}: {words}"))
-        self.log.scrollToBottom()
+        self.table.add(item)
+        self.table.scrollToBottom()
 
     def _conclude(self) -> None:
         if self.note.isHidden():
             is_clean = sum(outcome.status != "failed" for outcome in self._outcomes) == self._planned
             self.note.tell(summary(self._outcomes, self._planned), "good" if is_clean else "warning")
-        failed = [number for number, outcome in enumerate(self._outcomes) if outcome.status == "failed"]
-        for moved, number in enumerate(failed):  # to the end of the list, which is in sight
-            self.log.addItem(self.log.takeItem(number - moved))
-        self.log.scrollToBottom()
+        self.table.conclude(self._outcomes)
         self._refresh()
+
+    def _show_results(self, on: bool) -> None:
+        """Gives the room either to the table or to the list and its settings."""
+        self._settings.setVisible(not on)
+        for part in (self.table, self.back, self.show_folder):
+            part.setVisible(on)
+        self._refresh()
+
+    def _open_folder(self) -> None:
+        if not (self._output.is_dir() and QDesktopServices.openUrl(QUrl.fromLocalFile(self._output))):
+            self.note.tell(f"The results are in {printable(self._output)}")
 
     def may_abandon(self) -> bool:
         return self.task.may_stop("The batch is still running. Stop it?", "Stop")

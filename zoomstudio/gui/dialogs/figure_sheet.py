@@ -1,6 +1,6 @@
 """Export figure: what the figure holds and how large it is, beside a preview of the file."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QApplication, QDialog, QFormLayout, QFrame, QPlain
 
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.core.wording import sentence
+from zoomstudio.engine.jobs.recipe import Recipe
 from zoomstudio.engine.jobs.tiling import Region
 from zoomstudio.experiments.tuning import most_detailed
 from zoomstudio.files.picture.printing import MILLIMETRES
@@ -22,7 +23,7 @@ from zoomstudio.gui.figure.preview import FigurePreview
 from zoomstudio.gui.figure.writing import FORMATS, RASTERS, raster_size, write_figure
 from zoomstudio.gui.model.preferences import Preferences, local_print_unit
 from zoomstudio.gui.model.screen_pixels import pixels_of
-from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.parts.parameter_row import NumberBox
 from zoomstudio.gui.parts.theme import GAP, MARGIN
 from zoomstudio.gui.parts.widgets import (
@@ -102,11 +103,12 @@ class FigureSheet(QDialog):
         preferences: Preferences,
         composition: Composition,
         parent: QWidget,
+        sweep: Mapping[str, Recipe] | None = None,
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle("Export figure")
         self._exporter, self._preferences = exporter, preferences
-        self._source = source = FigureSource(studio, comparison)
+        self._source = source = FigureSource(studio, comparison, sweep)
         self._content: Content | None = None
         self._composition, self._view = composition, (source.whole, comparison.view.visible)
         self.detail = composition.details.get(self._view) or _first_detail(comparison.view, source.overview)

@@ -19,7 +19,7 @@ from zoomstudio.gui.commands.saving import Exporter
 from zoomstudio.gui.dialogs.save_options import OptionRows
 from zoomstudio.gui.model.preferences import Preferences, local_print_unit
 from zoomstudio.gui.model.screen_pixels import pixels_of
-from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.parts import asking
 from zoomstudio.gui.parts.theme import GAP, MARGIN
 from zoomstudio.gui.parts.timers import one_shot
@@ -224,7 +224,7 @@ class SaveSheet(QDialog):
 
     def _say_the_mode(self) -> None:
         studio = self._studio
-        step = studio.shown_step if studio.tab == "zoom" else None
+        step = studio.stepping.shown if studio.tab == "zoom" else None
         is_test = studio.tab == "zoom" and studio.planned.is_reduced
         remarks = [f"The Result pane shows an earlier step: {step.label}."] if step else []
         if is_test:
@@ -305,8 +305,8 @@ class SaveSheet(QDialog):
             return
         super().accept()
         if studio.tab == "zoom" and self.step.key == "stop":
-            studio.stop_here()
-        studio.go_to_the_end()
+            studio.stepping.stop_here()
+        studio.stepping.go_to_the_end()
         self._preferences.keep_save_options(self.rows.options, self._saveable.picture)
         self._preferences.saved_to(order.path, studio.path)
         self._exporter.save(self._make(), replace(order, options=replace(order.options, overwrite=True)))

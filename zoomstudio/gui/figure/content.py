@@ -1,6 +1,7 @@
 """The pictures and words of a figure: taken from the panes on the GUI thread, and computed on a worker."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,13 +9,14 @@ from PySide6.QtCore import QPointF, QSizeF, Qt
 from PySide6.QtGui import QImage, QPainter
 
 from zoomstudio.core.grid import Pixels
+from zoomstudio.engine.jobs.recipe import Recipe
 from zoomstudio.engine.jobs.tiling import Region
 from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.experiments.reference import Scorer
 from zoomstudio.gui.figure.methods_sentence import methods_sentence, networks_sentence, shown_in_words
 from zoomstudio.gui.model.pane_input import Subject
 from zoomstudio.gui.model.screen_pixels import Color
-from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.viewer.comparison import Comparison
 from zoomstudio.gui.viewer.painting import PaneContent, draw_layers
 from zoomstudio.gui.viewer.view import View
@@ -62,13 +64,18 @@ def _overview(subject: Subject, comparison: Comparison) -> QImage:
 class FigureSource:
     """Make it on the GUI thread. It then holds all that a worker needs."""
 
-    def __init__(self, studio: Studio, comparison: Comparison) -> None:
+    def __init__(self, studio: Studio, comparison: Comparison, sweep: Mapping[str, Recipe] | None = None) -> None:
+        """The figure is of the panes, or else of the settings of a `sweep`, by their labels."""
         self._inputs, self._display, self._precompiler = Inputs.of(studio), studio.display, studio.precompiler
         self._planned, self._result = studio.planned, studio.result
         self._recipes = {pane: studio.recipe(pane) for pane in studio.shown_panes}
         self._result_recipe = studio.recipe(studio.result)
         plane = f", {studio.section.upper()}" * studio.is_upright
         self.labels = {pane: comparison.name_of(pane) + plane for pane in studio.shown_panes}
+        if sweep:
+            self._recipes, self.labels = dict(enumerate(sweep.values())), dict(enumerate(sweep))
+            self._result_recipe = studio.recipe()
+        self._is_sweep = bool(sweep)
         self.whole, self.ruler = comparison.view.whole, comparison.canvas.ruler
         self.is_scored = studio.subject.is_scored
         self.is_stretched = bool(
@@ -101,8 +108,9 @@ class FigureSource:
         job = Jobs(self._inputs, self._result_recipe).first
         parts = [methods_sentence(self._planned, self._result_recipe, job.analysis), networks_sentence(job.networks)]
         for pane, recipe in self._recipes.items():
-            if pane != self._result:
+            if pane != self._result and not self._is_sweep:
                 parts.append(networks_sentence(Jobs(self._inputs, recipe).first.networks, self.labels[pane]))
+        parts.append("In each panel, its label takes the place of those settings." * self._is_sweep)
         return Content(detail, tuple(panels), " ".join(filter(None, [*parts, self._shown])))
 
     def _panel(self, label: str, score: str, pixels: Pixels) -> Panel:

@@ -14,7 +14,7 @@ from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.engine.version import VERSION
 from zoomstudio.experiments.reference import Degradation
 from zoomstudio.gui.model.pane_input import Subject
-from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.studio import Studio
 
 _PAPERS = {"Cha": CHA_KIM, "El-Khamy": REGULARIZED.citation}
 

@@ -1,6 +1,6 @@
 """One experiment's page: its controls, and whatever figures its work yields."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -11,19 +11,20 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from zoomstudio.core.errors import FunctionError
 from zoomstudio.core.grid import Pixels
+from zoomstudio.engine.jobs.limits import is_finite_number
 from zoomstudio.engine.methods.method_files import is_method_file, methods_in
 from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.experiments.figures import Compared, Figures
 from zoomstudio.experiments.tuning import most_detailed
 from zoomstudio.gui.lab.table import Table
 from zoomstudio.gui.model.screen_pixels import Display
-from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.parts.fields import Remark
 from zoomstudio.gui.parts.labelled_pictures import Gallery
 from zoomstudio.gui.parts.plots import Plot
 from zoomstudio.gui.parts.theme import GAP
 from zoomstudio.gui.parts.timers import one_shot
-from zoomstudio.gui.parts.widgets import Note, Segmented, boxed, button, column, row
+from zoomstudio.gui.parts.widgets import Choice, Note, Segmented, boxed, button, column, label, row, set_quietly
 from zoomstudio.gui.work.task_bar import TaskBar
 from zoomstudio.gui.work.worker_thread import Request
 
@@ -61,6 +62,9 @@ class LabPage(QWidget):
     methods: tuple[str, ...] = ()
     """The methods that it compares at first."""
     showings: tuple[Showing, ...] = (Showing("all", "All"),)
+    footnote = ""
+    value_names: tuple[str, ...] = ()
+    """The names of its own controls, which a lesson or a restart sets."""
 
     def __init__(self, studio: Studio) -> None:
         super().__init__()
@@ -80,6 +84,7 @@ class LabPage(QWidget):
         self.gallery, self.table = Gallery(f"{self.title}: images"), Table(f"{self.title}: table")
         self.choice = Segmented("Show", {one.key: one.title for one in self.showings}, lambda _: self.redo())
         self._lay_out()
+        self._first_values = self.values
         studio.changed.connect(self.refresh)
         studio.code_changed.connect(self._follow_code)
 
@@ -90,15 +95,34 @@ class LabPage(QWidget):
         self._plot_row = row()
         numbers = boxed(column(self._plot_row, self.table, spacing=GAP // 2, grow=self._plot_row))
         figures = row(numbers, self.gallery, grow={numbers: 5, self.gallery: 4})
+        footnote = [label(self.footnote, muted=True, wrap=True)] if self.footnote else []
+        self.figure_area = boxed(column(figures, *footnote, spacing=4, grow=figures))
         for part in (numbers, self.gallery):
             part.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        self.setLayout(column(controls, self.note, figures, margin=(GAP, 4, GAP, 4), spacing=4, grow=figures))
+        parts = controls, self.note, self.figure_area
+        self.setLayout(column(*parts, margin=(GAP, 4, GAP, 4), spacing=4, grow=self.figure_area))
         self.gallery.hide()
         self.table.hide()
         self.choice.setVisible(len(self.showings) > 1)
 
     def controls(self) -> list[QWidget]:
         return []
+
+    @property
+    def values(self) -> dict[str, Any]:
+        controls = {name: getattr(self, name) for name in self.value_names}
+        return {name: one.key if isinstance(one, Choice) else one.value() for name, one in controls.items()}
+
+    def set_values(self, values: Mapping[str, Any]) -> None:
+        """Sets its controls. One that is not named, or not with a usable value, gets its first value back."""
+        for name in self.value_names:
+            control, first = getattr(self, name), self._first_values[name]
+            value = values.get(name, first)
+            if isinstance(control, Choice):
+                control.select(value if control.findData(value) >= 0 else first)
+            else:
+                value = min(max(value, control.minimum()), control.maximum()) if is_finite_number(value) else first
+                set_quietly(control, type(first)(value))
 
     def experiment(self) -> Experiment:
         raise NotImplementedError
@@ -137,7 +161,7 @@ class LabPage(QWidget):
             self._receive(self.figures)
 
     def _follow_code(self) -> None:
-        listed = {method.name for path in self.studio.method_files for method in methods_in(path)}
+        listed = {method.name for path in self.studio.methods.files for method in methods_in(path)}
         self.chosen = {name for name in self.chosen if name in listed or not is_method_file(name)}
         self._experiment = None
 

@@ -1,13 +1,14 @@
 """The six experiments."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import QSignalBlocker
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QSpinBox, QWidget
 
+from zoomstudio.engine.jobs.limits import is_finite_number
 from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.experiments import inverse, repeated_rotation, signals
 from zoomstudio.experiments.figures import Figures
@@ -31,6 +32,8 @@ def _on_image(
 
 
 class _ImagePage(LabPage):
+    value_names: tuple[str, ...] = ("image",)
+
     def controls(self) -> list[QWidget]:
         options = {"": "The open image"} | {name: sample.title for name, sample in SAMPLES.items()}
         self.image = Choice("Image", options, lambda _: self.refresh(), "Its middle is used, in grey.")
@@ -47,6 +50,7 @@ class StepPage(LabPage):
     purpose = "How steep a sharp step stays, and how far it overshoots."
     subject = "edge-forming"
     methods = ("cubic", "shifted-linear")
+    value_names = ("factor",)
     showings = (Showing("methods", "Methods"), Showing("forming", "Edges forming", has_table=False, compares=False))
 
     def controls(self) -> list[QWidget]:
@@ -81,10 +85,19 @@ class RotationPage(_ImagePage):
     purpose = "Errors pile up; they are scored inside the central disc."
     subject = "two-generator"
     methods = ("linear", "shifted-linear")
+    value_names = "image", "steps", "degrees"
+    footnote = (
+        "Each point is compared with the original, turned once to that angle by Lanczos with six lobes. That has "
+        "small errors of its own, and after a full turn it is not needed. So the best curves bend there."
+    )
 
     def controls(self) -> list[QWidget]:
         self.steps = spin_box("Rotations", 1, 360, repeated_rotation.STEPS, self.refresh, " ×")
-        self.degrees = spin_box("Degrees", 1, 180, int(repeated_rotation.DEGREES), self.refresh, "°")
+        self.degrees = described(
+            NumberBox(-180, 180, suffix="°"), "Degrees", "Degrees of each rotation, anticlockwise."
+        )
+        self.degrees.setValue(repeated_rotation.DEGREES)
+        self.degrees.valueChanged.connect(self.refresh)
         return [*super().controls(), self.steps, self.degrees]
 
     def experiment(self) -> Experiment:
@@ -118,7 +131,7 @@ class MapPage(_ImagePage):
         self.marker.setData([settings["tau"]], [settings["alpha"]])
 
     def _pick(self, tau: float, alpha: float) -> None:
-        self.studio.choose_method("two-generator")
+        self.studio.methods.choose("two-generator")
         self.studio.tune({"tau": round(min(max(tau, 0), 0.5), 3), "alpha": round(min(max(alpha, 0.01), 1), 3)})
 
 
@@ -127,6 +140,7 @@ class ErrorPage(_ImagePage):
     purpose = "Averaged 2×2, made noisy, and enlarged again."
     subject = "regularized"
     methods = ("cubic", "spline")
+    value_names = "image", "snr"
     showings = (Showing("lambda", "By λ", charts=slice(0, 1)), Showing("noise", "By noise", charts=slice(1, 2)))
 
     def controls(self) -> list[QWidget]:
@@ -143,6 +157,20 @@ class LinePage(LabPage):
     title = "1-D edges"
     purpose = "Drag the samples, and try q below and above 1."
     subject = "edge-forming"
+    value_names = "factor", "samples"
+    factor: QSpinBox
+    samples: list[float]
+
+    @property
+    def values(self) -> dict[str, Any]:
+        return {"factor": self.factor.value(), "samples": list(self.samples)}
+
+    def set_values(self, values: Mapping[str, Any]) -> None:
+        factor, samples = values.get("factor"), values.get("samples")
+        set_quietly(self.factor, min(max(factor, 0), self.factor.maximum()) if isinstance(factor, int) else 8)
+        fits = isinstance(samples, list) and len(samples) == len(self.samples) and all(map(is_finite_number, samples))
+        self.samples = [min(max(value, 0), 1) for value in (samples if fits and samples else _START_SAMPLES)]
+        self.drawn()
 
     def controls(self) -> list[QWidget]:
         self.samples = list(_START_SAMPLES)

@@ -8,12 +8,13 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QMenu, QStackedWidget, QTabBar, QWidget
 
 from zoomstudio.core.errors import ZoomError
+from zoomstudio.engine.methods.declaration import Method
 from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.files.write.atomic import atomic_file
 from zoomstudio.gui.lab.page import LabPage
 from zoomstudio.gui.lab.pages import PAGES
 from zoomstudio.gui.model.preferences import Preferences
-from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.parts import asking
 from zoomstudio.gui.parts.plots import exported
 from zoomstudio.gui.parts.theme import GAP, styled
@@ -46,16 +47,16 @@ class Lab(QWidget):
         self.setLayout(column(styled(boxed(heading), "bar"), self._stack, spacing=0))
         self._builder = one_shot(self, _BUILD_MS, self._build_ahead)
         studio.changed.connect(self._refresh)
-        studio.keep("lab", self._remembered, self._recall)
+        studio.workspace.keep("lab", self._remembered, self._recall)
         self._refresh()
 
     @property
-    def _name(self) -> str:
+    def page_name(self) -> str:
         return self._names[self._studio.lesson is not None]
 
     @property
     def page(self) -> LabPage:
-        return self._page(self._name, self._studio.lesson is not None)
+        return self._page(self.page_name, self._studio.lesson is not None)
 
     def _page(self, name: str, in_lesson: bool) -> LabPage:
         if (name, in_lesson) not in self._pages:
@@ -66,13 +67,20 @@ class Lab(QWidget):
 
     def showEvent(self, event: QShowEvent) -> None:
         self._builder.start()
-        if not event.spontaneous() and self._shows_own(method := self._studio.pane.method):
-            self._studio.choose_method(method)
+
+    def follow_the_result(self) -> None:
+        """Studies the method of the active pane, if the user has chosen that and the open page can plot it."""
+        studio, method = self._studio, find_method(self._studio.pane.method)
+        if method.name != studio.suggestion.method and self._can_plot(method):
+            studio.methods.choose(method.name)
+
+    def _can_plot(self, method: Method) -> bool:
+        return self.page.showing.compares and (method.rotates or self.page_name != "rotation")
 
     def _shows_own(self, name: str) -> bool:
         """Whether that is a method of the user's which the open page can plot. It then replaces the page's subject."""
         method = find_method(name)
-        return method.is_users_function and self.page.showing.compares and (method.rotates or self._name != "rotation")
+        return method.is_users_function and self._can_plot(method)
 
     def _build_ahead(self) -> None:
         """Builds one more page in an idle moment, so that a click never has to wait for it."""
@@ -81,8 +89,12 @@ class Lab(QWidget):
             self._page(unbuilt[0], False).ensurePolished()
             self._builder.start()
 
-    def open_page(self, name: str, compared: list[str] | None = None, showing: str = "") -> None:
+    def open_page(
+        self, name: str, compared: list[str] | None = None, showing: str = "", values: dict[str, Any] | None = None
+    ) -> None:
         self._names[self._studio.lesson is not None] = name
+        if values is not None:
+            self.page.set_values(values)
         if compared is not None:
             self.page.chosen = set(compared)
         self.page.choice.select(showing or self.page.showings[0].key)
@@ -90,30 +102,35 @@ class Lab(QWidget):
         self.page.redo()
 
     def _remembered(self) -> dict[str, Any]:
-        return {"page": self._name, "compared": sorted(self.page.chosen), "showing": self.page.showing.key}
+        page, values = self.page, {name: one.values for (name, in_lesson), one in self._pages.items() if not in_lesson}
+        return {"page": self.page_name, "compared": sorted(page.chosen), "showing": page.showing.key, "values": values}
 
     def _recall(self, state: dict[str, Any]) -> None:
+        for name, values in state.get("values", {}).items():
+            if name in PAGES and values:
+                self._page(name, False).set_values(values)
         if state["page"] in PAGES:
-            self.open_page(state["page"], [find_method(name).name for name in state["compared"]], state["showing"])
+            compared = state["compared"] and [find_method(name).name for name in state["compared"]]
+            self.open_page(state["page"], compared, state["showing"])
 
     def _refresh(self) -> None:
         with QSignalBlocker(self.tabs):
-            self.tabs.setCurrentIndex(list(PAGES).index(self._name))
+            self.tabs.setCurrentIndex(list(PAGES).index(self.page_name))
         self._stack.setCurrentWidget(self.page)
         self._compare.setEnabled(self.page.showing.compares)
 
     def _select_page(self, index: int) -> None:
         self._names[self._studio.lesson is not None] = list(PAGES)[index]
         method = self._studio.method
-        self._studio.choose_method(method if self._shows_own(method) else self.page.subject)
+        self._studio.methods.choose(method if self._shows_own(method) else self.page.subject)
 
     def _list_methods(self) -> None:
         self.menu.clear()
-        for method in self._studio.offered_methods:
+        for method in self._studio.methods.offered:
             action = self.menu.addAction(method.title)
             action.setCheckable(True)
             action.setChecked(method.name in self.page.compared)
-            action.setEnabled((method.rotates or self._name != "rotation") and method.name != self._studio.method)
+            action.setEnabled((method.rotates or self.page_name != "rotation") and method.name != self._studio.method)
             action.triggered.connect(lambda on, name=method.name: self._compare_method(name, on))
 
     def _compare_method(self, name: str, on: bool) -> None:
@@ -121,7 +138,7 @@ class Lab(QWidget):
         self.page.refresh()
 
     def export(self) -> None:
-        proposal = self._preferences.folder / f"{self._name}.png"
+        proposal = self._preferences.folder / f"{self.page_name}.png"
         if path := asking.file_to_save(self, "Export the plots", proposal, _KINDS):
             try:
                 self._write(path)

@@ -8,7 +8,6 @@ from typing import Any
 from zoomstudio.core.errors import SettingError
 from zoomstudio.core.grid import Settings
 from zoomstudio.engine.jobs.recipe import Crop, Recipe, Target
-from zoomstudio.engine.jobs.rotation import Fill, Framing
 from zoomstudio.engine.methods.fusing import FUSE
 from zoomstudio.engine.methods.options import DAMAGE, LAST_STEP, OPTIONS
 from zoomstudio.engine.methods.registry import DEFAULT, find_method
@@ -17,12 +16,25 @@ from zoomstudio.files.picture.printing import DEFAULT_DPI, PrintSize
 from zoomstudio.gui.model.fusing import FrameChoice
 
 PANE_NAMES = "ABCD"
+TABS = ("zoom", "lab")
+LAYOUTS = {
+    "single": "One pane",
+    "side": "Side by side",
+    "wipe": "Wipe",
+    "grid": "Four panes",
+    "difference": "Difference",
+}
+LAB_METHOD = "edge-forming"
 FOR_DRAWINGS, FOR_PHOTOGRAPHS = "edge-forming", "learned"
 _ITERATIONS_FOR_DRAWINGS = 15  # the paper's three leave stairs
 _COPYING = "nearest"
-MOST_ROTATIONS = 60
 _OPTION_NAMES = frozenset(option.name for option in OPTIONS)
 _LONGEST_HISTORY = 500
+
+
+def panes_in(layout: str, result: int) -> list[int]:
+    """Returns the panes that a layout shows. The Result is always one of them."""
+    return {"single": [result], "grid": list(range(len(PANE_NAMES)))}.get(layout, [0, result or 1])
 
 
 @dataclass(frozen=True)
@@ -82,16 +94,6 @@ class Pane:
 
 
 @dataclass(frozen=True)
-class RotationChoice:
-    """The settings of the Rotate tab. `frame` and `fill` are as in `Corners`."""
-
-    degrees: float = 0.0
-    times: int = 1
-    frame: Framing = "same"
-    fill: Fill = "border"
-
-
-@dataclass(frozen=True)
 class Setup:
     panes: tuple[Pane, ...] = (Pane("cubic"), Pane(DEFAULT), Pane("edge-forming"), Pane("lanczos"))
     target: Target = field(default_factory=Target)
@@ -107,7 +109,6 @@ class Setup:
     """If set, it decides the size instead of `target`."""
     dpi: float = DEFAULT_DPI
     """The resolution of `print_size`."""
-    rotation: RotationChoice = RotationChoice()
     turn: float = 0.0
     """Degrees anticlockwise. The crop is one of the turned picture."""
     z_factor: float = 1.0
@@ -135,6 +136,18 @@ class Setup:
             return replace(self, print_size=size)
         return replace(self, target=size, print_size=None)
 
+    def sized_like(self, other: "Setup") -> "Setup":
+        """Returns this setup with the size of another, and outside reference mode."""
+        return replace(self, target=other.target, print_size=other.print_size, dpi=other.dpi, reference=None)
+
+    def restoring_only_by_itself(self) -> "Setup":
+        """Takes back a stated strength of restoring, which would also change measurements."""
+        panes = (
+            pane if isinstance(pane.options.get("restore", ""), str) else pane.tuned(pane.method, {"restore": "auto"})
+            for pane in self.panes
+        )
+        return replace(self, panes=tuple(panes))
+
     def fusing(self, alone: str) -> "Setup":
         """Puts the fusion in the Result, and the method `alone` in the pane beside it."""
         beside = 0 if self.result else 1
@@ -150,7 +163,7 @@ class Setup:
         return setup.with_pane(beside, setup.panes[beside].using(Setup().panes[0].method))
 
     def for_another_picture(self) -> "Setup":
-        """Drops what belongs to one picture: the turn, crop, new slices, rotation, reference mode and stated damage."""
+        """Drops what belongs to one picture: the turn, crop, new slices, reference mode and stated damage."""
         panes = tuple(pane.for_another_picture() for pane in self.panes)
         return Setup(panes, self.target, self.grid, result=self.result, print_size=self.print_size, dpi=self.dpi)
 

@@ -1,7 +1,7 @@
 """What the panes enlarge: a frame of the open picture, or an input made from it to be scored. No Qt."""
 
 import threading
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.core.grid import Axis, Pixels
@@ -18,6 +18,7 @@ from zoomstudio.files.export.volumes import cubic_factor
 from zoomstudio.files.picture.meaning.placement import Placement
 from zoomstudio.files.picture.picture import Picture
 from zoomstudio.files.picture.printing import DEFAULT_DPI, PrintSize
+from zoomstudio.gui.model.choices import Setup
 from zoomstudio.gui.model.volume import SECTIONS, volume_at
 
 
@@ -42,6 +43,10 @@ class SharedSetup:
     turn: float = 0.0
     z_factor: float = 1.0
     cubic_voxels: bool = False
+
+    @classmethod
+    def of(cls, setup: Setup) -> "SharedSetup":
+        return cls(*(getattr(setup, field.name) for field in fields(cls)))
 
 
 class Subject:
@@ -81,7 +86,7 @@ class Subject:
         self._target, self._grid = target, grid
         self._input_crop = None if self._reference else self.crop
         self.loaded_shape = shape if self._reference else self.whole_shape
-        factor, size = map(target.arguments(shape).get, ("factor", "size"))
+        factor, size = map(self.sized(Recipe()).size_arguments(self.loaded_shape).get, ("factor", "size"))
         self.layout = Layout.of(self.loaded_shape, factor, size, grid, self._input_crop, False, self.turn)
         self.axes = self.layout.axes
         """From the turned input to the result. Positions count in all of what `load` gives, also with a crop."""

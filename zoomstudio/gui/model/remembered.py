@@ -4,11 +4,12 @@ Pictures are remembered by their paths. A pasted one has none, so its pixels lie
 """
 
 import json
+import os
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +18,6 @@ from zoomstudio.core.errors import ZoomError
 from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.jobs.geometry import check_crop
 from zoomstudio.engine.jobs.recipe import Crop, Recipe, Target
-from zoomstudio.engine.jobs.rotation import Fill, Framing
 from zoomstudio.engine.jobs.turn import checked_turn
 from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.engine.runtime.pool import Progress
@@ -29,16 +29,14 @@ from zoomstudio.files.picture.printing import MILLIMETRES, PrintSize, check_dpi
 from zoomstudio.files.read.reading import read_picture
 from zoomstudio.files.settings.presets import config_folder
 from zoomstudio.files.write.atomic import atomic_file, write_text
-from zoomstudio.gui.model.choices import MOST_ROTATIONS, PANE_NAMES, History, Pane, RotationChoice, Setup
+from zoomstudio.gui.model.choices import LAB_METHOD, LAYOUTS, PANE_NAMES, TABS, History, Pane, Setup
 from zoomstudio.gui.model.fusing import FrameChoice, OpenFrames
-from zoomstudio.gui.model.state import LAYOUTS, TABS, opened_sample
 from zoomstudio.gui.model.volume import SECTIONS
-from zoomstudio.gui.model.work import Opened, Suggestion, Work
+from zoomstudio.gui.model.work import Earlier, Opened, Suggestion, Work, opened_sample
 
-VERSION = 1
+VERSION = 2
 PASTED = "pasted.png"
 _FILE, _PASTED_FILE = "work.json", "pasted.npy"
-_ROTATION_KEY = "turning"  # what version 1 calls `Setup.rotation`
 _PANES = range(len(PANE_NAMES))
 _LARGEST = 1e9  # no number that the window takes is larger
 _NUMBERS = range(int(_LARGEST))
@@ -54,7 +52,7 @@ class Remembered:
     truth: Path | None = None
     suggestion: Suggestion = field(default_factory=Suggestion)
     view: dict[str, Any] = field(default_factory=dict)
-    studied: dict[str, str] = field(default_factory=dict)
+    lab_method: str = LAB_METHOD
     kept: dict[str, Any] = field(default_factory=dict)
     shape: tuple[int, ...] = ()
     """The shape of the picture's first frame."""
@@ -62,13 +60,15 @@ class Remembered:
     """The files whose frames are fused."""
     moment: int = 0
     """The number of the middle one of those frames, which matters in a video."""
+    earlier: dict[str, Earlier] = field(default_factory=dict)
 
     @classmethod
     def of(cls, work: Work) -> "Remembered":
         path, truth = (one.path.absolute() if one and one.path else None for one in (work.opened, work.truth))
         view = {name: value for name, value in work.view.items() if name != "display"}
         setup, shape = work.history.present, tuple(work.opened.picture.arrays[0].shape)
-        last = cls(setup, path, work.opened.sample, truth, work.suggestion, view, work.studied, work.kept, shape)
+        last = cls(setup, path, work.opened.sample, truth, work.suggestion, view, work.lab_method, work.kept, shape)
+        last = replace(last, earlier=work.earlier)
         if frames := work.opened.frames:
             return replace(last, fused=tuple(one.absolute() for one in frames.paths), moment=frames.moment)
         return last
@@ -93,17 +93,20 @@ class Remembered:
             truth,
             self.suggestion,
             view,
-            self.studied,
+            self.lab_method,
             self.kept,
+            self.earlier,
         )
 
     def for_another_picture(self, opened: Opened) -> Work:
-        return replace(self, setup=self.setup.for_another_picture(), kept={}).with_pictures(opened)
+        """Returns the work without what belongs to its picture, which joins the earlier ones."""
+        earlier = dict(self.earlier)
+        if self.path and not self.fused and self.setup != self.setup.for_another_picture():
+            earlier[os.path.normcase(self.path)] = Earlier(self.shape, self.setup)
+        return replace(self, setup=self.setup.for_another_picture(), kept={}, earlier=earlier).with_pictures(opened)
 
     def as_text(self) -> str:
-        table = {"version": VERSION, **asdict(self)}
-        table["setup"][_ROTATION_KEY] = table["setup"].pop("rotation")
-        return json.dumps(table, indent=1, default=_plain)
+        return json.dumps({"version": VERSION, **asdict(self)}, indent=1, default=_plain)
 
 
 def _plain(value: Any) -> Any:
@@ -142,11 +145,23 @@ def _positive(value: Any) -> float:
     return float(value)
 
 
+def _from_version_1(table: dict[str, Any]) -> dict[str, Any]:
+    """Version 1 had a tab for rotating. Its method, angle and repeats go to the Lab's page of that name."""
+    turning, is_open = table["setup"]["turning"], table["view"]["tab"] == "rotate"
+    table = table | {"lab_method": table["studied"]["rotate" if is_open else "lab"], "earlier": {}}
+    lab = table["kept"].get("lab") or {"page": "step", "compared": None, "showing": ""}
+    if is_open or turning["degrees"]:
+        lab = lab | {"values": {"rotation": {"image": "", "degrees": turning["degrees"], "steps": turning["times"]}}}
+        table["kept"] = table["kept"] | {"lab": lab}
+    if is_open:
+        table["view"] = table["view"] | {"tab": "lab"}
+        table["kept"] = table["kept"] | {"lab": lab | {"page": "rotation", "compared": [], "showing": ""}}
+    return table
+
+
 def _parse(table: dict[str, Any]) -> Remembered:
-    _among(table["version"], [VERSION])
+    table = _from_version_1(table) if _among(table["version"], [1, VERSION]) == 1 else table
     view, suggestion = table["view"], table["suggestion"]
-    studied = {tab: find_method(table["studied"][tab]).name for tab in ("rotate", "lab")}
-    _among(find_method(studied["rotate"]).rotates, [True])
     return Remembered(
         setup=_setup(table["setup"]),
         path=_optional(Path, table["path"]),
@@ -163,11 +178,12 @@ def _parse(table: dict[str, Any]) -> Remembered:
             "section": _among(view.get("section", "xy"), SECTIONS),
             "point": _point(*view.get("point", (0.5, 0.5))),
         },
-        studied=studied,
+        lab_method=find_method(table["lab_method"]).name,
         kept={**table["kept"]},
         shape=tuple(table["shape"]),
         fused=tuple(map(Path, table.get("fused", ()))),
         moment=_among(int(table.get("moment", 0)), _NUMBERS),
+        earlier={key: Earlier(tuple(one["shape"]), _setup(one["setup"])) for key, one in table["earlier"].items()},
     )
 
 
@@ -194,7 +210,6 @@ def _setup(table: dict[str, Any]) -> Setup:
         ratio=_optional(_positive, table["ratio"]),
         print_size=_optional(_print_size, table["print_size"]),
         dpi=float(table["dpi"]),
-        rotation=_rotation(table[_ROTATION_KEY]),
         turn=checked_turn(table.get("turn", 0)),
         z_factor=_positive(table.get("z_factor", 1)),
         cubic_voxels=bool(table.get("cubic_voxels")),
@@ -205,17 +220,6 @@ def _setup(table: dict[str, Any]) -> Setup:
 def _frame_choice(pair: list[Any]) -> FrameChoice:
     reference, left_out = pair
     return FrameChoice(_among(int(reference), _NUMBERS), tuple(_among(int(number), _NUMBERS) for number in left_out))
-
-
-def _rotation(table: dict[str, Any]) -> RotationChoice:
-    if not abs(table["degrees"]) <= 180:
-        raise ValueError(table)
-    return RotationChoice(
-        float(table["degrees"]),
-        _among(table["times"], range(1, MOST_ROTATIONS + 1)),
-        _among(table["frame"], get_args(Framing)),
-        _among(table["fill"], get_args(Fill)),
-    )
 
 
 def _pane(table: dict[str, Any]) -> Pane:
@@ -229,7 +233,8 @@ def _pane(table: dict[str, Any]) -> Pane:
 def _target(table: dict[str, Any]) -> Target:
     factor = table["factor"]
     factor = tuple(map(_positive, factor)) if isinstance(factor, list) else _positive(factor)
-    return Recipe(target=Target(factor, table["width"], table["height"])).checked().target
+    fitting = table.get("long_side"), bool(table.get("within")), bool(table.get("never_reduce"))
+    return Recipe(target=Target(factor, table["width"], table["height"], *fitting)).checked().target
 
 
 def _reference(table: dict[str, Any]) -> Degradation:

@@ -1,41 +1,20 @@
 """All that the user has open and has set: what a lesson sets aside, and a restart brings back."""
 
-import itertools
-import math
+import os
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from zoomstudio.engine.inputs.analysis import is_measurement
-from zoomstudio.engine.inputs.on_demand import Array
 from zoomstudio.engine.jobs.recipe import Recipe, Target
 from zoomstudio.engine.methods.registry import DEFAULT
 from zoomstudio.experiments.samples import SAMPLES
 from zoomstudio.files.export.file_settings import with_file_settings
+from zoomstudio.files.picture.footage import Footage
 from zoomstudio.files.picture.picture import Picture
-from zoomstudio.gui.model.choices import FOR_DRAWINGS, FOR_PHOTOGRAPHS, History, Setup
-from zoomstudio.gui.model.fusing import OpenFrames
+from zoomstudio.gui.model.choices import FOR_DRAWINGS, FOR_PHOTOGRAPHS, LAB_METHOD, History, Setup
+from zoomstudio.gui.model.fusing import FrameChoice, OpenFrames
 from zoomstudio.gui.model.screen_pixels import Display
-
-_PLACES = np.linspace(0.2, 0.8, 9).tolist()
-_WINDOW = 96  # pixels a side
-
-
-def _most_detailed(image: Array) -> tuple[float, float]:
-    """Prefers strong edges, and the middle. A picture that is not in memory is not read for it."""
-    if not isinstance(image, np.ndarray):
-        return 0.5, 0.5
-
-    def worth(place: tuple[float, float]) -> tuple[float, float]:
-        top, left = (max(int(share * side) - _WINDOW // 2, 0) for share, side in zip(place, image.shape, strict=False))
-        window = np.nan_to_num(image[top : top + _WINDOW, left : left + _WINDOW].astype(np.float32)).astype(float)
-        edges = sum(np.square(np.diff(window, axis=axis)).sum() for axis in (0, 1)) / window.size
-        nearness = 1 - math.dist(place, (0.5, 0.5)) * 2
-        return math.sqrt(edges) * nearness, nearness
-
-    return max(itertools.product(_PLACES, _PLACES), key=worth)
 
 
 @dataclass(frozen=True)
@@ -46,17 +25,12 @@ class Opened:
     display: Display
     path: Path | None = None
     sample: str | None = None
-    detail: tuple[float, float] | None = None
-    """A place of a photograph that is worth a close look, in shares of its height and width."""
     frames: OpenFrames | None = None
     """The frames that are fused. `picture` is then the suggested reference."""
 
     @classmethod
     def of(cls, picture: Picture, path: Path | None = None, sample: str | None = None) -> "Opened":
-        opened = cls(picture, Display.of(picture), path, sample)
-        if len(picture.arrays) > 1 or opened.suited_method != FOR_PHOTOGRAPHS:
-            return opened
-        return replace(opened, detail=_most_detailed(picture.arrays[0]))
+        return cls(picture, Display.of(picture), path, sample)
 
     @classmethod
     def fusing(cls, frames: OpenFrames, sample: str | None = None) -> "Opened":
@@ -70,14 +44,44 @@ class Opened:
     @property
     def suited_method(self) -> str:
         """The Result's method until the user chooses one. What may be a measurement never gets the network."""
-        sample, picture = SAMPLES.get(self.sample or ""), self.picture
-        if sample and sample.is_point_sampled:
+        if self.sample and SAMPLES[self.sample].is_point_sampled:
             return FOR_DRAWINGS
+        return DEFAULT if self.may_be_measured else FOR_PHOTOGRAPHS
+
+    @property
+    def may_be_measured(self) -> bool:
+        sample, picture = SAMPLES.get(self.sample or ""), self.picture
         is_stack = len(picture.arrays) > 1 and not any(page.duration for page in picture.pages)
         if (sample and sample.is_measurement) or is_stack or picture.as_stored:
-            return DEFAULT
-        settings = with_file_settings(picture, Recipe()).complete
-        return DEFAULT if is_measurement(picture.sources[0].pixels, settings) else FOR_PHOTOGRAPHS
+            return True
+        return is_measurement(picture.sources[0].pixels, with_file_settings(picture, Recipe()).complete)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape of the first frame."""
+        return tuple(self.picture.arrays[0].shape)
+
+    @property
+    def key(self) -> str | None:
+        """The name under which the settings of a single file are kept."""
+        return os.path.normcase(self.path.absolute()) if self.path and not self.frames else None
+
+
+def opened_sample(name: str) -> Opened:
+    sample = SAMPLES[name]
+    if sample.load_frames:
+        moments = [Picture([frame], name=f"{name}.png") for frame in sample.load_frames()]
+        footage = Footage(moments, [f"frame {number}" for number in range(len(moments))])
+        return Opened.fusing(OpenFrames(footage, FrameChoice(0)), name)
+    return Opened.of(Picture([sample.load()], name=f"{name}.png"), sample=name)
+
+
+@dataclass(frozen=True)
+class Earlier:
+    """The settings with which the user left a picture. They hold only while it has this shape."""
+
+    shape: tuple[int, ...]
+    setup: Setup
 
 
 @dataclass(frozen=True)
@@ -96,7 +100,8 @@ class Work:
     suggestion: Suggestion = field(default_factory=Suggestion)
     view: dict[str, Any] = field(default_factory=dict)
     """Arguments for `Studio.show`."""
-    studied: dict[str, str] = field(default_factory=dict)
-    """The methods of the Rotate and Lab tabs."""
+    lab_method: str = LAB_METHOD
     kept: dict[str, Any] = field(default_factory=dict)
     """What the views have asked to keep, by their names."""
+    earlier: dict[str, Earlier] = field(default_factory=dict)
+    """The pictures that were open before, by `Opened.key`."""

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QWidget
 
-from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.panels.bars.crop_bar import CropBar
 from zoomstudio.gui.panels.profile import Profile
 from zoomstudio.gui.panels.sweep.sweep import SweepPanel

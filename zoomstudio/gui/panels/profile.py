@@ -21,7 +21,7 @@ from zoomstudio.experiments.widths import Width, measure_width
 from zoomstudio.files.write.atomic import write_text
 from zoomstudio.gui.model.choices import PANE_NAMES
 from zoomstudio.gui.model.ruler import spelled
-from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.parts import asking
 from zoomstudio.gui.parts.plots import Plot
 from zoomstudio.gui.parts.timers import one_shot
@@ -71,7 +71,7 @@ def width_along(line: QLineF, pixels: Pixels, region: Region) -> Width | None:
 
 
 class Profile(Plot):
-    def __init__(self, studio: Studio, comparison: Comparison) -> None:
+    def __init__(self, studio: Studio, comparison: Comparison, has_buttons: bool = True) -> None:
         super().__init__("Profile along the line")
         self._studio, self._comparison = studio, comparison
         self._redraw = one_shot(self, 50, self._plot_line)
@@ -82,12 +82,17 @@ class Profile(Plot):
         self.save_button = icon_button("export", "Save the profile as CSV…", self._save)
         self._buttons = boxed(column(self.copy_button, self.save_button, STRETCH, margin=2, spacing=2))
         self._buttons.setParent(self)
-        self.setViewportMargins(0, 0, self._buttons.sizeHint().width(), 0)
+        self._buttons.setVisible(has_buttons)
+        self.setViewportMargins(0, 0, self._buttons.sizeHint().width() * has_buttons, 0)
         comparison.changed.connect(self._follow)
         comparison.canvas.line_changed.connect(self._follow)
         self.setMinimumHeight(100)
         self.setMaximumHeight(190)
         self.hide()
+
+    @property
+    def is_busy(self) -> bool:
+        return self._redraw.isActive()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
@@ -105,10 +110,12 @@ class Profile(Plot):
     def _pictures(self) -> Iterator[tuple[Curve, Pixels, Region]]:
         """Yields an empty curve for each picture that is shown, with its pixels and their region."""
         studio, display = self._studio, self._studio.display
-        for pane in studio.shown_panes:
+        methods = [studio.setup.panes[pane].method for pane in studio.shown_panes]
+        are_all_different = len(set(methods)) == len(methods)  # else the colours go by the panes
+        for pane, method in zip(studio.shown_panes, methods, strict=True):
             if layer := self._comparison.previews[pane].layer:
                 name = f"{PANE_NAMES[pane]} · {describe(studio.setup.recipe(pane))}"
-                curve = Curve(name, (), (), method=studio.setup.panes[pane].method)
+                curve = Curve(name, (), (), method=method * are_all_different)
                 yield curve, display.selected(layer.pixels, layer.channels), layer.region
         if (truth := self._comparison.truth.pixels) is not None:
             yield Curve("Truth", (), (), "guide"), display.selected(truth), self._comparison.view.whole

@@ -72,7 +72,7 @@ class MarkedSlider(QSlider):
         super().__init__(Qt.Orientation.Horizontal)
         self._marked = marked
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.setMinimumSize(70, 20)
+        self.setMinimumSize(70, 20 if marked else 16)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         """Scrolling the panel must not change what it passes over."""

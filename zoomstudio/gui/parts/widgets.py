@@ -4,7 +4,7 @@ import html
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from PySide6.QtCore import QEvent, QObject, QRectF, QSignalBlocker, QSize, Qt
+from PySide6.QtCore import QEvent, QObject, QRectF, QSignalBlocker, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPaintEvent, QPalette, QWheelEvent
 from PySide6.QtWidgets import (
     QAbstractButton,
@@ -41,11 +41,16 @@ _INFO_MS = 6000
 _ICON = QSize(18, 18)
 
 
+def plain_tip(words: str) -> str:
+    """Returns a tooltip that shows these words as they are. As rich text it also wraps."""
+    return f"<p>{html.escape(words)}</p>"
+
+
 def described(widget: Widget, name: str, tip: str = "") -> Widget:
     widget.setAccessibleName(name)
     if tip:
         widget.setAccessibleDescription(tip)
-        widget.setToolTip(f"<p>{html.escape(tip)}</p>")  # as rich text it wraps
+        widget.setToolTip(plain_tip(tip))
     return widget
 
 
@@ -231,6 +236,8 @@ def boxed(layout: QLayout) -> QWidget:
 class Collapsible(QWidget):
     """A heading that unfolds."""
 
+    toggled = Signal(bool)
+
     def __init__(self, title: str, content: QWidget) -> None:
         super().__init__()
         self._content = content
@@ -243,6 +250,14 @@ class Collapsible(QWidget):
     def unfold(self, is_open: bool) -> None:
         self._content.setVisible(is_open)
         self._heading.setIcon(themed_icon("caret-down-bold" if is_open else "caret-right-bold", "muted"))
+        self.toggled.emit(is_open)
+
+    def stay_open(self, stays: bool, is_open: bool) -> None:
+        """Shows the content without the heading if it `stays`, and otherwise folded or not."""
+        self._heading.setVisible(not stays)
+        if self._content.isHidden() == (stays or is_open):
+            with QSignalBlocker(self):
+                self.unfold(stays or is_open)
 
 
 class Note(QLabel):

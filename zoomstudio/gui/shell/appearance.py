@@ -5,7 +5,7 @@ from PySide6.QtGui import QFont
 from PySide6.QtWidgets import QApplication, QMainWindow
 
 from zoomstudio.gui.model.preferences import Preferences
-from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.parts.theme import THEMES, apply_theme
 from zoomstudio.gui.shell.side_panels import stored_panels
 
@@ -82,5 +82,5 @@ class Appearance(QObject):
         if self.presents:
             self.set_presenting(False)
         adjusts, explains = self._before_lesson or (self.adjusts, self.explains)
-        layout = self._studio.own_work.view["layout"]
+        layout = self._studio.workspace.own_work.view["layout"]
         self._preferences.set(geometry=self._window.saveGeometry(), adjust=adjusts, explain=explains, layout=layout)

@@ -19,17 +19,18 @@ from zoomstudio.gui.commands.opening import Importer
 from zoomstudio.gui.commands.saving import Exporter
 from zoomstudio.gui.dialogs.about import AboutDialog
 from zoomstudio.gui.dialogs.shortcuts import ShortcutsDialog
-from zoomstudio.gui.model.choices import PANE_NAMES
+from zoomstudio.gui.lessons.files import built_in_lessons
+from zoomstudio.gui.lessons.teaching import Teaching
+from zoomstudio.gui.model.choices import LAYOUTS, PANE_NAMES
 from zoomstudio.gui.model.preferences import Preferences
-from zoomstudio.gui.model.state import LAYOUTS, TABS, Revealed, Studio
+from zoomstudio.gui.model.state import Revealed
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.panels.sweep.sweep import SweepPanel
 from zoomstudio.gui.panels.timeline.timeline import Timeline
 from zoomstudio.gui.parts.theme import THEMES
 from zoomstudio.gui.shell.appearance import Appearance
-from zoomstudio.gui.shell.lessons import LessonBar, lessons
 from zoomstudio.gui.shell.log import Log
 from zoomstudio.gui.viewer.canvas import Canvas
-from zoomstudio.gui.viewer.view import View
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,8 +51,8 @@ class Effects:
     sweep: SweepPanel
     zoom_canvas: Canvas
     timeline: Timeline
-    lesson_bar: LessonBar
-    shown_view: Callable[[], View]
+    teaching: Teaching
+    open_lab: Callable[[], object]
     save: Callable[..., None]
     export_figure: Callable[[], object]
     open_batch: Callable[[Sequence[Path]], object]
@@ -80,6 +81,8 @@ class Effects:
         bind("animation", self.exporter.save_animation, when=self._is_open)
         bind("batch", partial(self.open_batch, []))
         bind("fuse", self.importer.fuse)
+        bind("next picture", partial(self.importer.open_neighbor, 1), when=lambda: bool(self.studio.path))
+        bind("previous picture", partial(self.importer.open_neighbor, -1), when=lambda: bool(self.studio.path))
         bind("quit", self.window.close)
 
     def _list_recent(self) -> None:
@@ -95,7 +98,7 @@ class Effects:
         bind("undo", studio.undo, when=lambda: bool(studio.history.past))
         bind("redo", studio.redo, when=lambda: bool(studio.history.future))
         self.menus.toggle("crop", self._crop, lambda: studio.is_cropping, self._is_open)
-        bind("uncrop", studio.remove_crop, when=lambda: bool(studio.setup.crop or studio.setup.turn))
+        bind("uncrop", studio.cropper.remove, when=lambda: bool(studio.setup.crop or studio.setup.turn))
         bind("result", lambda: studio.make_result(studio.active), when=lambda: studio.active != studio.result)
         bind("paste", lambda: self.importer.take(QApplication.clipboard().mimeData()))
         bind("copy", self.exporter.copy_result, when=self._is_open)
@@ -104,7 +107,7 @@ class Effects:
             bind(name, partial(copy, shell), when=self._is_open)
 
     def _crop(self, on: bool) -> None:
-        (self.studio.begin_cropping if on else self.studio.end_cropping)()
+        (self.studio.cropper.begin if on else self.studio.cropper.end)()
         self.zoom_canvas.setFocus()
 
     def _is(self, name: str, value: object) -> bool:
@@ -112,17 +115,19 @@ class Effects:
 
     def _view(self) -> None:
         bind, toggle, show, looks = self.menus.bind, self.menus.toggle, self.studio.show, self.appearance
-        for tab in TABS:
-            bind(tab, partial(show, tab=tab), partial(self._is, "tab", tab))
+        bind("zoom", partial(show, tab="zoom"), partial(self._is, "tab", "zoom"))
+        bind("lab", self.open_lab, partial(self._is, "tab", "lab"))
         for name in LAYOUTS:
             bind(name, partial(show, tab="zoom", layout=name), partial(self._is, "layout", name))
         for pane in range(len(PANE_NAMES)):
             bind(f"pane {pane}", partial(self._select, pane), partial(self._is, "active", pane))
         toggle("input", self.studio.show_the_input, lambda: self.studio.shows_the_input, self._is_open)
-        bind("fit", lambda: self.shown_view().fit())
-        bind("actual", lambda: self.shown_view().set_zoom(1))
-        bind("closer", lambda: self.shown_view().step_zoom(1))
-        bind("further", lambda: self.shown_view().step_zoom(-1))
+        view = self.zoom_canvas.view
+        bind("fit", view.fit)
+        bind("actual", partial(view.set_zoom, 1))
+        bind("closer", partial(view.step_zoom, 1))
+        bind("further", partial(view.step_zoom, -1))
+        self._bind_revealing("spectrum", self._is_open)
         self._bind_revealing("removed", self._is_open)
         self._bind_revealing("invented", lambda: bool(self.studio.network_panes))
         self._bind_revealing("helped", lambda: self.studio.source.frames is not None)
@@ -170,7 +175,7 @@ class Effects:
         bind("play", self.timeline.toggle)
         bind("back", partial(self.timeline.step, -1))
         bind("next", partial(self.timeline.step, 1))
-        bind("stop", studio.stop_here, when=lambda: studio.shown_step is not None)
+        bind("stop", studio.stepping.stop_here, when=lambda: studio.stepping.shown is not None)
 
     def _use_line(self, on: bool) -> None:
         self.zoom_canvas.set_line(self.zoom_canvas.line_across() if on else None)
@@ -183,11 +188,17 @@ class Effects:
         def in_lesson() -> bool:
             return studio.lesson is not None
 
-        for name in lessons():
-            bind(f"lesson {name}", partial(self.lesson_bar.begin, name), when=self._is_open)
-        bind("lesson on", partial(self.lesson_bar.advance, 1), when=in_lesson)
-        bind("lesson back", partial(self.lesson_bar.advance, -1), when=in_lesson)
-        bind("lesson end", studio.end_lesson, when=in_lesson)
+        teaching, own = self.teaching, self.menus.submenus["own lessons"]
+        for name, lesson in built_in_lessons().items():
+            bind(f"lesson {name}", partial(teaching.bar.begin, lesson), when=self._is_open)
+        own.aboutToShow.connect(partial(teaching.list_own, own))
+        bind("lesson on", partial(teaching.bar.advance, 1), when=in_lesson)
+        bind("lesson back", partial(teaching.bar.advance, -1), when=in_lesson)
+        bind("write lesson", teaching.write, when=self._is_open)
+        bind("add step", teaching.add_step, when=self._is_open)
+        bind("edit lesson", teaching.edit_running, when=in_lesson)
+        bind("handout", teaching.export_handout, when=in_lesson)
+        bind("lesson end", studio.workspace.end_lesson, when=in_lesson)
         self.menus.toggle("explain", self.appearance.set_explaining, lambda: self.appearance.explains)
 
     def _help(self) -> None:

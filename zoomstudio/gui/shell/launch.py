@@ -16,7 +16,7 @@ _WITHOUT = "`zoomstudio zoom` works without a window"
 _PACKAGES = {"libEGL.so.1": "libegl1", "libGL.so.1": "libgl1", "libglib-2.0.so.0": "libglib2.0-0"}
 
 
-def _missing_library(error: Exception) -> ZoomError:
+def missing_library(error: Exception) -> ZoomError:
     found = re.search(r"(lib[\w.+-]+?)\.so\.(\d+)(?=[\d.]*: cannot open)", str(error))
     if not found:
         return ZoomError(f"Qt cannot start: {error}; {_WITHOUT}")
@@ -39,7 +39,7 @@ def _check_linux_display() -> None:
         if plugin and plugin.exists():
             ctypes.CDLL(str(plugin))
     except OSError as error:
-        raise _missing_library(error) from error
+        raise missing_library(error) from error
 
 
 def launch(path: Path | None) -> int:
@@ -51,7 +51,7 @@ def launch(path: Path | None) -> int:
         from zoomstudio.gui.shell.application import start_application
         from zoomstudio.gui.shell.log import Log
     except ImportError as error:
-        raise _missing_library(error) from error
+        raise missing_library(error) from error
 
     log = Log()
     remarks: list[str] = []

@@ -1,7 +1,7 @@
 """The main window: it puts the parts together, and looks after their lifetime."""
 
 import gc
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -11,6 +11,8 @@ from PySide6.QtWidgets import QDialog, QFrame, QMainWindow, QStackedWidget, QWid
 
 from zoomstudio.core.grid import Pixels
 from zoomstudio.core.resources import resource
+from zoomstudio.engine.jobs.recipe import Recipe
+from zoomstudio.engine.jobs.tiling import Region
 from zoomstudio.engine.methods.networks import is_network_path
 from zoomstudio.engine.methods.precompile import Precompiler
 from zoomstudio.engine.methods.registry import is_path
@@ -20,19 +22,21 @@ from zoomstudio.gui.commands.auto_tune import AutoTune
 from zoomstudio.gui.commands.menus import Menus
 from zoomstudio.gui.commands.method_files import MethodFiles
 from zoomstudio.gui.commands.networks import NetworkList
-from zoomstudio.gui.commands.opening import Importer, local_paths
+from zoomstudio.gui.commands.opening import Importer, lesson_among, local_paths
 from zoomstudio.gui.commands.preset_menu import PresetMenu
 from zoomstudio.gui.commands.remembering import Memory
-from zoomstudio.gui.commands.saveable import Saveable, SaveableResult, SaveableRotation
+from zoomstudio.gui.commands.saveable import Saveable
 from zoomstudio.gui.commands.saving import Exporter
 from zoomstudio.gui.dialogs.batch import BatchDialog
 from zoomstudio.gui.dialogs.figure_sheet import Composition, FigureSheet
 from zoomstudio.gui.dialogs.save_sheet import SaveSheet
 from zoomstudio.gui.lab.tab import Lab
-from zoomstudio.gui.model.choices import FOR_DRAWINGS
+from zoomstudio.gui.lessons.files import built_in_lessons
+from zoomstudio.gui.lessons.teaching import Teaching
+from zoomstudio.gui.model.choices import FOR_DRAWINGS, LAYOUTS
 from zoomstudio.gui.model.preferences import Preferences
 from zoomstudio.gui.model.remembered import recall
-from zoomstudio.gui.model.state import LAYOUTS, Studio
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.panels.bars.banners import BlocksOffer, ReferenceBanner
 from zoomstudio.gui.panels.bars.frame_strip import FrameStrip
 from zoomstudio.gui.panels.bars.picture_bar import PictureBar
@@ -46,9 +50,7 @@ from zoomstudio.gui.parts.focus import FocusKeeper, order_tabs
 from zoomstudio.gui.parts.widgets import Banner, boxed, column, label, row
 from zoomstudio.gui.shell.appearance import Appearance
 from zoomstudio.gui.shell.effects import Effects
-from zoomstudio.gui.shell.lessons import LessonBar, lessons
 from zoomstudio.gui.shell.log import Log
-from zoomstudio.gui.shell.rotate_tab import RotateTab
 from zoomstudio.gui.shell.side_panels import SidePanels
 from zoomstudio.gui.viewer.canvas import Canvas
 from zoomstudio.gui.viewer.comparison import Comparison
@@ -83,7 +85,8 @@ class Window(QMainWindow):
         self.exporter = Exporter(studio, self.comparison, self.preferences)
         self.auto_tune = AutoTune(studio, self.comparison.view)
         self.memory = Memory(studio, self.preferences, self)
-        self.menus = Menus(self, studio, table.menus({name: lesson.title for name, lesson in lessons().items()}))
+        self.teaching = Teaching(studio, self.comparison, lambda: self.lab, self.exporter, self.preferences, self)
+        self.menus = Menus(self, studio, table.menus({name: one.title for name, one in built_in_lessons().items()}))
         self.presets = PresetMenu(studio, self)
         self.focus = FocusKeeper(self, lambda: self.lab if studio.tab == "lab" else self.canvas)
         self._build_views()
@@ -97,7 +100,7 @@ class Window(QMainWindow):
     def _build_views(self) -> None:
         studio, menus = self.studio, self.menus
         self.top_bar = TopBar(studio, menus)
-        self.lesson_bar = LessonBar(studio, self.comparison, lambda: self.lab)
+        self.lesson_bar = self.teaching.bar
         self.reference_banner = ReferenceBanner(studio)
         self.blocks_offer = BlocksOffer(studio, self.comparison)
         self._waiting = label(muted=True)
@@ -105,7 +108,6 @@ class Window(QMainWindow):
         self._zoom_page = PictureArea(studio, self.comparison)
         self.timeline, self.profile = self._zoom_page.timeline, self._zoom_page.profile
         self.sweep = self._zoom_page.sweep
-        self.rotate_tab = RotateTab(studio)
         self.picture_bar = PictureBar(studio, self.comparison, menus)
         self.frame_strip = FrameStrip(
             studio, self.comparison, menus, self.importer.go_to_moment, self.importer.stop_fusing
@@ -134,8 +136,8 @@ class Window(QMainWindow):
             sweep=self.sweep,
             zoom_canvas=self.comparison.canvas,
             timeline=self.timeline,
-            lesson_bar=self.lesson_bar,
-            shown_view=lambda: self.canvas.view,
+            teaching=self.teaching,
+            open_lab=self.open_lab,
             save=self.save,
             export_figure=self.export_figure,
             open_batch=self.open_batch,
@@ -143,7 +145,7 @@ class Window(QMainWindow):
 
     def _lay_out(self) -> None:
         self._pages = QStackedWidget()
-        for page in (self._waiting, self._zoom_page, self.rotate_tab):
+        for page in (self._waiting, self._zoom_page):
             self._pages.addWidget(page)
         self.banner = Banner(self._pages)
         above = self.lesson_bar, self.reference_banner, self.blocks_offer
@@ -161,7 +163,6 @@ class Window(QMainWindow):
     def _connect(self) -> None:
         self.studio.changed.connect(self._refresh)
         self.log.error_logged.connect(self._point_to_the_log, Qt.ConnectionType.QueuedConnection)
-        self.rotate_tab.reshaped.connect(self.status.show_rotated_shape)
         self.studio.noticed.connect(self.banner.tell)
         self.studio.opened.connect(self.banner.hide)
         self.studio.opened.connect(self.focus.go_home)
@@ -170,23 +171,27 @@ class Window(QMainWindow):
         self.sweep.toggled.connect(self._arrange)
         self.menus.starting.connect(self.focus.finish_typing)
         self.importer.several_dropped.connect(self.open_batch)
+        self.importer.lesson_dropped.connect(self.teaching.open)
+        self.sweep.figure_wanted.connect(self._export_sweep)
         self.importer.networks_dropped.connect(self.networks.add)
         self.importer.method_files_dropped.connect(self.method_files.add)
         self.importer.reading.connect(self.status.show_reading)
         self.importer.reading.connect(lambda name: self._waiting.setText(name and f"Opening {name}…"))
         self.importer.gave_up.connect(self._explain_failure)
         self.comparison.canvas.hovered.connect(self._read_out)
-        for canvas in (self.comparison.canvas, self.rotate_tab.canvas):
-            canvas.view.changed.connect(self._show_zoom)
+        self.canvas.view.changed.connect(self._show_zoom)
 
     def start(self, path: Path | None = None) -> None:
         """Opens that file, or else the last run's work, or else the first screen."""
         self.sample_strip.set_wanted(True)
         if last := recall():
-            self.studio.resume(last.for_another_picture(self.studio.blank))
+            self.studio.workspace.resume(last.for_another_picture(self.studio.blank))
         if path and is_path(path):  # it is tried on whichever picture opens
             add = self.networks.add if is_network_path(path) else self.method_files.add
             self.studio.opened.connect(partial(add, [path]), Qt.ConnectionType.SingleShotConnection)
+            path = None
+        elif lesson := path and lesson_among([path]):  # it sets that picture aside
+            self.studio.opened.connect(partial(self.teaching.open, lesson), Qt.ConnectionType.SingleShotConnection)
             path = None
         if path:
             self.importer.open(path)
@@ -228,24 +233,27 @@ class Window(QMainWindow):
         self._pages.addWidget(lab)
         return lab
 
+    def open_lab(self) -> None:
+        if self.studio.tab != "lab":
+            self.studio.show(tab="lab")
+            self.lab.follow_the_result()
+
     @cached_property
     def save_sheet(self) -> SaveSheet:
         sheet = SaveSheet(self.studio, self.exporter, self.preferences, self)
-        for worker in (self.rotate_tab.worker, *(preview.worker for preview in self.comparison.previews)):
-            worker.finished.connect(sheet.estimate_again)
+        for preview in self.comparison.previews:
+            preview.worker.finished.connect(sheet.estimate_again)
         return sheet
 
     @property
     def canvas(self) -> Canvas:
-        return self.rotate_tab.canvas if self.studio.tab == "rotate" else self.comparison.canvas
+        return self.comparison.canvas
 
     @property
     def _page(self) -> QWidget:
         if not self.studio.has_picture:
             return self._waiting
-        if self.studio.tab == "lab":
-            return self.lab
-        return self.rotate_tab if self.studio.tab == "rotate" else self._zoom_page
+        return self.lab if self.studio.tab == "lab" else self._zoom_page
 
     def _refresh(self) -> None:
         if self._page is not self._pages.currentWidget():
@@ -283,29 +291,34 @@ class Window(QMainWindow):
             self.lab.export()
             return
         self.picture_bar.sliders.play(None)
-        if self.studio.tab == "zoom":
-            self.studio.bring_result_into_sight()
+        self.studio.bring_result_into_sight()
         self.save_sheet.offer(self._saveable, self._saved_pixels, in_view)
 
     def export_figure(self) -> None:
         self.picture_bar.sliders.play(None)
-        self.studio.end_cropping()
+        self.studio.cropper.end()
         self.comparison.when_the_input_is_shown(self._open_figure_sheet)
 
-    def _open_figure_sheet(self) -> None:
-        sheet = FigureSheet(self.studio, self.comparison, self.exporter, self.preferences, self._composition, self)
+    def _export_sweep(self, recipes: Mapping[str, Recipe], columns: int, detail: Region) -> None:
+        view = self.comparison.view
+        composition = Composition(
+            frozenset({"overview"}), columns=columns, details={(view.whole, view.visible): detail}
+        )
+        self._open_figure_sheet(composition, recipes)
+
+    def _open_figure_sheet(
+        self, composition: Composition | None = None, sweep: Mapping[str, Recipe] | None = None
+    ) -> None:
+        composition = composition or self._composition
+        sheet = FigureSheet(self.studio, self.comparison, self.exporter, self.preferences, composition, self, sweep)
         sheet.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         sheet.open()
 
     def _saveable(self) -> Saveable:
-        if self.studio.tab == "rotate":
-            return SaveableRotation(self.studio)
-        return SaveableResult(self.studio, self.comparison)
+        return Saveable(self.studio, self.comparison)
 
     def _saved_pixels(self) -> Pixels | None:
-        """Returns the pixels of the Result or the rotation that are on the screen."""
-        if self.studio.tab == "rotate":
-            return self.rotate_tab.layers[-1].pixels if self.rotate_tab.layers else None
+        """Returns the pixels of the Result that are on the screen."""
         layer = self.comparison.previews[self.studio.result].layer
         return layer.pixels if layer else None
 
@@ -347,7 +360,8 @@ class Window(QMainWindow):
         self.close()
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if self._asks_on_close and not all(task.may_abandon() for task in (self.exporter, self._batch) if task):
+        tasks = self.teaching, self.exporter, self._batch
+        if self._asks_on_close and not all(task.may_abandon() for task in tasks if task):
             event.ignore()
             return
         self.focus.finish_typing()

@@ -1,6 +1,5 @@
 """The picture area: linked panes that pan and zoom, a wipe, a profile line, and keys held down."""
 
-import html
 import math
 from collections.abc import Callable, Sequence
 from typing import Protocol
@@ -24,10 +23,11 @@ from PySide6.QtWidgets import QToolTip, QWidget
 
 from zoomstudio.core.grid import Axis
 from zoomstudio.gui.model.ruler import Ruler
-from zoomstudio.gui.parts.widgets import described
+from zoomstudio.gui.parts.widgets import described, plain_tip
 from zoomstudio.gui.viewer.navigator import Navigator, Overview
 from zoomstudio.gui.viewer.overlays import MARGIN, Overlay, draw_overlays, draw_scale_bar, scale_bar_height
 from zoomstudio.gui.viewer.painting import PaneContent, draw_layers, draw_line, draw_pixel_grid
+from zoomstudio.gui.viewer.spectrum_painting import draw_spectrum
 from zoomstudio.gui.viewer.view import View
 
 HELD_KEYS = {int(Qt.Key.Key_Space): "other", int(Qt.Key.Key_O): "original"}
@@ -79,7 +79,7 @@ class Canvas(QWidget):
         self.held: str | None = None
         self.wipe = 0.5
         self.line: QLineF | None = None
-        self.shows_grid = True
+        self.shows_grid, self.shows_spectra = True, False
         self.axes: Sequence[Axis] = ()
         self.ruler: Ruler | None = None
         self.tool: Tool | None = None
@@ -163,7 +163,7 @@ class Canvas(QWidget):
 
     def _show_tip(self, event: QHelpEvent) -> None:
         if (found := self._overlay_at(QPointF(event.pos()))) and found[1].tip:
-            QToolTip.showText(event.globalPos(), f"<p>{html.escape(found[1].tip)}</p>", self, found[1].place.toRect())
+            QToolTip.showText(event.globalPos(), plain_tip(found[1].tip), self, found[1].place.toRect())
         else:
             QToolTip.hideText()
 
@@ -177,6 +177,13 @@ class Canvas(QWidget):
                 if not self._logical(QRectF(cell)).intersects(QRectF(event.rect())):
                     continue
                 room = self._side_of(cell, number, round(self.wipe * cell.width()))
+                if sheet.spectrum:
+                    painter.save()
+                    painter.setClipRect(self._logical(room))
+                    painter.setFont(self.font())
+                    draw_spectrum(painter, self._logical(QRectF(cell)), *sheet.spectrum, ratio)
+                    painter.restore()
+                    continue
                 painter.save()
                 painter.scale(1 / ratio, 1 / ratio)
                 painter.translate(snap)
@@ -193,7 +200,7 @@ class Canvas(QWidget):
                 painter.restore()
             if self._is_wipe:
                 self._draw_wipe(painter)
-            taken, self.overlays = self._draw_corner(painter), []
+            taken, self.overlays = QRectF() if self.shows_spectra else self._draw_corner(painter), []
             for number, (cell, sheet) in enumerate(sheets):
                 room = self._logical(self._side_of(cell, number, cell.width() / 2))  # they do not move with the wipe
                 on_the_right = self._is_wipe and number == 1

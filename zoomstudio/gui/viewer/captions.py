@@ -1,6 +1,7 @@
 """What a pane says about its picture: a few words, with the figures in a tooltip."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from zoomstudio.core.wording import sentence
@@ -15,6 +16,7 @@ from zoomstudio.gui.work.live_preview import Preview
 from zoomstudio.gui.work.pane_render import Summary
 
 _NAMED_CHANGES = 3  # in a pane's title
+_LONGEST_CAPTION = 64  # letters
 # Reduced again, a result is off by about one grey level in 255 at the first, and by about five at the second.
 _FAITHFUL_DECIBELS = 48
 _CLOSE_DECIBELS = 34
@@ -48,14 +50,25 @@ def _setting(parameter: Parameter, value: Value) -> str:
     return f"{name} {shown}" if isinstance(value, str) else f"{name} = {re.sub('^-', '−', shown)}"
 
 
-def describe(recipe: Recipe) -> str:
+def merged(captions: Sequence[Caption]) -> list[Caption]:
+    """Returns at most one caption. Warnings come first, and whatever has no room stands in its tooltip."""
+    if len(captions) < 2:
+        return list(captions)
+    ordered = sorted(captions, key=lambda caption: caption.kind != "warning")
+    shown = ordered[: 2 if len(ordered[0].text + ordered[1].text) <= _LONGEST_CAPTION else 1]
+    tip = " ".join(f"{caption.text}. {caption.tip}".strip() for caption in ordered)
+    text = " · ".join(caption.text for caption in shown) + " …" * (len(shown) < len(ordered))
+    return [Caption(text, tip, max(caption.kind for caption in shown))]
+
+
+def describe(recipe: Recipe, most: int | None = _NAMED_CHANGES) -> str:
     """The method's title, and the first settings that are not its defaults."""
     method = find_method(recipe.method)
     declared = {parameter.name: parameter for parameter in method.parameters + OPTIONS}
     changed = sorted(recipe.changed.items(), key=lambda item: item[0] != LAST_STEP.name)
     changes = [_setting(declared[name], value) for name, value in changed]
-    if len(changes) > _NAMED_CHANGES:
-        changes = [*changes[:_NAMED_CHANGES], "…"]
+    if most and len(changes) > most:
+        changes = [*changes[:most], "…"]
     return ", ".join([method.title, *changes])
 
 
@@ -95,6 +108,8 @@ def _finished(summary: Summary, whole: Region) -> list[Caption]:
         words = f"Fused from {len(analysis.uses)} frames" if len(analysis.uses) > 1 else "Only one frame could be used"
         tip = " ".join(f"{sentence(part)}." for part in (analysis.found, analysis.warning) if part)
         captions.append(Caption(words, tip, "good" if len(analysis.uses) > 1 else "warning"))
+    elif analysis.warning:
+        captions.append(Caption(sentence(analysis.warning), kind="warning"))
     if analysis.contradiction:
         captions.append(Caption(sentence(analysis.contradiction), "The stated value is used all the same.", "warning"))
     if fit and fit.count and not summary.scores:
@@ -109,8 +124,13 @@ def _finished(summary: Summary, whole: Region) -> list[Caption]:
         )
         if fit and fit.count:
             tip += f" {sentence(str(fit))}."
-        captions.append(Caption(f"PSNR {scores.psnr:.2f} dB · SSIM {scores.ssim:.4f} · {where}", tip))
+        part = f" · {where}" * (summary.layer.region != whole)
+        captions.insert(0, Caption(f"PSNR {scores.psnr:.2f} dB · SSIM {scores.ssim:.4f}{part}", tip))
     return captions
+
+
+def _done(preview: Preview) -> str:
+    return f"{preview.progress:.0%}" if 0 < preview.progress < 1 else ""
 
 
 def captions_of(preview: Preview, whole: Region, is_result: bool) -> list[Caption]:
@@ -119,12 +139,14 @@ def captions_of(preview: Preview, whole: Region, is_result: bool) -> list[Captio
     if preview.shows_a_network and preview.is_running and preview.position is None and preview.progress < 1:
         return [Caption(f"The network is working: {preview.progress:.0%}", "Choosing another method cancels it.")]
     if preview.is_slow and preview.position is None:
-        return [Caption("Working…", "This is not the result yet. Any change gives up the work.")]
+        return [
+            Caption(f"Working… {_done(preview)}".strip(), "This is not the result yet. Any change gives up the work.")
+        ]
     if not preview.shots:
         return [Caption("Working…")] if preview.worker.busy and preview.layer is None else []
     if preview.summary and preview.position is None:
         captions = [_INVENTED] * preview.shows_a_network + _finished(preview.summary, whole)
-        return captions + [Caption("Filling in the rest…")] * preview.is_filling_in
+        return [Caption(f"Filling in the rest… {_done(preview)}".strip())] * preview.is_filling_in + captions
     if len(preview.shots) == 1 and preview.position is None:
         return []
     shot = preview.shots[preview.index]

@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Callable, Hashable
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -20,12 +19,13 @@ from zoomstudio.gui.model.choices import PANE_NAMES, Pane
 from zoomstudio.gui.model.pane_input import SectionSubject
 from zoomstudio.gui.model.ruler import Ruler
 from zoomstudio.gui.model.screen_pixels import Display
-from zoomstudio.gui.model.state import ShownStep, Studio
+from zoomstudio.gui.model.stepping import ShownStep
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.model.volume import SECTIONS
 from zoomstudio.gui.parts.timers import one_shot
 from zoomstudio.gui.viewer import framing
 from zoomstudio.gui.viewer.canvas import Canvas
-from zoomstudio.gui.viewer.captions import Caption, captions_of, describe, step_words
+from zoomstudio.gui.viewer.captions import Caption, captions_of, describe, merged, step_words
 from zoomstudio.gui.viewer.crop_frame import CropFrame
 from zoomstudio.gui.viewer.painting import PaneContent
 from zoomstudio.gui.work.backdrop import InputPreview
@@ -34,7 +34,8 @@ from zoomstudio.gui.work.inputs import Inputs, Jobs, missing_value
 from zoomstudio.gui.work.layers import Layer
 from zoomstudio.gui.work.live_preview import Preview
 from zoomstudio.gui.work.pane_render import Render, RenderPlan, area, contains
-from zoomstudio.gui.work.redisplay import Difference, Redisplay
+from zoomstudio.gui.work.redisplay import Derived, Difference, Redisplay
+from zoomstudio.gui.work.spectra import Spectrum
 from zoomstudio.gui.work.worker_thread import Request, Worker
 
 RegionPainter = Callable[[Region, Request], QImage]
@@ -45,6 +46,11 @@ _VALUES_READ_OUT = 4
 _REVEALED_GAIN = 4
 _REVEALED = {"removed": ("what restoring took away", "R"), "invented": ("difference from Edge-fit", "I")}
 _FURTHEST = 1e9  # pixels; a stored position beyond this is damaged
+_NYQUIST = Caption(
+    "The dashed square is the input's Nyquist limit",
+    "What lies outside it is finer than the input's pixels: false copies, or detail that a method has added. "
+    "The spectrum is that of the part in view, on one scale for all panes. Press S to go back.",
+)
 _FAR_OUT = Caption(
     "Overview: double-click to see the result at 100%",
     "From so far out no method can be told from another, so the input stands in for most of the result.",
@@ -93,7 +99,7 @@ class Comparison(QObject):
         studio.changed.connect(self._follow)
         studio.opened.connect(self._frame_picture)
         studio.end_wanted.connect(lambda: self.previews[studio.result].go_to_the_end())
-        studio.keep("view", self._kept_view, self._restore_view)
+        studio.workspace.keep("view", self._kept_view, self._restore_view)
 
     @property
     def active(self) -> Preview:
@@ -116,7 +122,7 @@ class Comparison(QObject):
 
     def _frame_picture(self) -> None:
         self.canvas.set_line(None)
-        framing.frame_opened(self._studio, self.view, self.canvas.devicePixelRatioF())
+        self.view.fit()
         self._request()
 
     def show_section(self, section: str, point: QPointF | None = None) -> None:
@@ -176,6 +182,7 @@ class Comparison(QObject):
         studio, canvas = self._studio, self.canvas
         canvas.axes = studio.subject.axes if studio.subject.layout.is_exact and not studio.is_cropping else ()
         canvas.ruler = Ruler.of(studio.subject)
+        canvas.shows_spectra = studio.reveals == "spectrum" and not studio.is_cropping
         canvas.tool = self.crop_frame if studio.is_cropping else None
         self.view.margin = _AROUND_A_CROP * canvas.devicePixelRatioF() if studio.is_cropping else 0
         count = 1 if studio.layout == "difference" else len(studio.shown_panes)
@@ -233,7 +240,9 @@ class Comparison(QObject):
             return
         preview = self.previews[self._studio.result]
         rests_early = preview.shots and preview.position is not None and not (preview.is_playing or preview.error)
-        self._studio.show_step(ShownStep(preview.index, preview.shots[preview.index].label) if rests_early else None)
+        self._studio.stepping.show(
+            ShownStep(preview.index, preview.shots[preview.index].label) if rests_early else None
+        )
         if self.active.is_about_to_change and source in (None, self.active):
             return
         self._update_images()
@@ -256,9 +265,9 @@ class Comparison(QObject):
         unseen = [shot.layer for shot in self.active.shots if shot.layer]
         self._redisplay.catch_up(self._studio.display, seen, unseen, self._differences())
 
-    def _differences(self) -> dict[Hashable, Difference]:
+    def _differences(self) -> dict[Hashable, Derived]:
         studio, display = self._studio, self._studio.display
-        found: dict[Hashable, Difference] = {}
+        found: dict[Hashable, Derived] = {}
         if studio.layout == "difference":
             first, second = (self.previews[pane].layer for pane in studio.pair)
             if first and second and first.channels == second.channels == Inputs.of(studio).channels:
@@ -266,6 +275,8 @@ class Comparison(QObject):
         for pane, preview in enumerate(self.previews):
             if studio.shows_error and preview.layer and (truth := self.truth.pixels) is not None:
                 found[pane] = Difference(preview.layer, truth, self.view.whole, studio.gain, display)
+            if studio.reveals == "spectrum" and preview.layer and pane in studio.shown_panes:
+                found["spectrum", pane] = Spectrum(preview.layer, self.view.visible, display)
             if layers := self._revealed(preview):
                 first, second = layers
                 found["revealed", pane] = Difference(first, second.pixels, second.region, _REVEALED_GAIN, display)
@@ -315,39 +326,45 @@ class Comparison(QObject):
         layer, is_result = preview.layer, pane == studio.result
         title, details = self._title(pane), captions_of(preview, view.whole, is_result)
         shows_error = studio.shows_error and studio.subject.is_scored
-        outline = None
+        outline = spectrum = None
         if studio.subject.is_scored and studio.plane.has_channel_pages:
             title += f": {studio.display.tone.name} alone"
         if is_result and isinstance(subject := studio.subject, SectionSubject) and not subject.normal:
             count = len(subject.volume_axes[0].outputs)
-            details = [*details, Caption(f"Slice {subject.index_at(studio.point) + 1} of the result's {count}")]
+            details = [Caption(f"Slice {subject.index_at(studio.point) + 1} of the result's {count}"), *details]
         if shows_error:
             title += f": error ×{studio.gain:g}"
             layers = self._redisplay.difference(pane)
+        elif studio.reveals == "spectrum":
+            title, layers = f"{title}: spectrum", []
+            details = [_NYQUIST, *details[: preview.is_running]]
+            if made := self._redisplay.difference(("spectrum", pane)):
+                spectrum = made[0].image, (studio.subject.axes[0].step, studio.subject.axes[1].step)
         elif studio.reveals == "helped" and preview.summary and preview.summary.support:
             layers = [*self.original.placed(), *preview.layers, *preview.summary.support]
-            details = [*details, Caption("Green is where the other frames helped, and red where they could not")]
+            details = [Caption("Green is where the other frames helped, and red where they could not"), *details]
         elif studio.reveals and self._revealed(preview):
             words, key = _REVEALED[studio.reveals]
             title += f": {words}, amplified ×{_REVEALED_GAIN}"
             layers = self._redisplay.difference(("revealed", pane))
-            details = [*details, Caption(f"Mid-grey is where nothing changed. Press {key} to go back.")]
+            details = [Caption(f"Mid-grey is where nothing changed. Press {key} to go back"), *details]
         else:
             if studio.reveals == "removed" and preview.summary and pane == studio.active:
-                details = [*details, Caption("Restoring took nothing away here")]
+                details = [Caption("Restoring took nothing away here"), *details]
             layers = [*self.original.placed(), *preview.layers]
         if layer and not contains(layer.region, view.visible) and not self._rest.isActive():
             if preview.position is not None or preview.error or studio.subject.is_scored:
                 outline = layer.region  # what the caption speaks of
-            if preview.render and preview.render.plan.is_partial and not shows_error:
-                details = [*details, _FAR_OUT]
+            if preview.render and preview.render.plan.is_partial and not shows_error and not spectrum:
+                details = [*[_FAR_OUT] * (is_result or len(studio.shown_panes) == 1), *details]
         tip = find_method(studio.setup.panes[pane].method).description
         if is_result:
             tip += " This pane is what Save, Copy and Batch take."
         if pane != studio.active:
             tip += " Click to adjust it."
         is_marked = pane == studio.active and not is_result
-        return PaneContent(title, layers, details, self._problem(pane), outline, is_marked, "Result" * is_result, tip)
+        problem, role = self._problem(pane), "Result" * is_result
+        return PaneContent(title, layers, merged(details), problem, outline, is_marked, role, tip, spectrum)
 
     def _problem(self, pane: int) -> str | None:
         preview = self.previews[pane]
@@ -363,7 +380,7 @@ class Comparison(QObject):
         first, second = studio.pair
         names = [self._title(second), self._title(first)]
         names[first == studio.result] += " (the Result)"
-        details = [Caption(f"Amplified {studio.gain:g} times. Mid-grey is where they agree.")]
+        details = [Caption(f"Amplified {studio.gain:g} times. Mid-grey is where they agree")]
         if studio.display.is_composite:
             details.append(Caption(f"Of {studio.display.tone.name} alone"))
         if self.active.position is not None:
@@ -371,7 +388,7 @@ class Comparison(QObject):
         layers = self._redisplay.difference("pair")
         outline = next((layer.region for layer in layers if not contains(layer.region, self.view.visible)), None)
         problem = self._problem(first) or self._problem(second)
-        return PaneContent("  minus  ".join(names), layers, details, problem, outline)
+        return PaneContent("  minus  ".join(names), layers, merged(details), problem, outline)
 
     def sheets(self) -> list[PaneContent]:
         studio, held = self._studio, self.canvas.held
@@ -382,11 +399,7 @@ class Comparison(QObject):
             return [PaneContent(title, self.unenlarged.placed())] * len(studio.shown_panes)
         if studio.layout == "difference":
             return [self.sheet(studio.active) if held else self._difference_sheet()]
-        sheets = [self.sheet(self._other(pane) if held else pane) for pane in studio.shown_panes]
-        for number, sheet in enumerate(sheets):
-            if not sheet.role and len(sheets) > 1:  # one hint is enough
-                sheets[number] = replace(sheet, details=[d for d in sheet.details if d != _FAR_OUT])
-        return sheets
+        return [self.sheet(self._other(pane) if held else pane) for pane in studio.shown_panes]
 
     def values_at(self, point: QPointF) -> str:
         """Describes the position and each pane's values at a point, for the status bar."""

@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPainterPath, QPen
 from zoomstudio.engine.jobs.recipe import Crop
 from zoomstudio.engine.jobs.tiling import Region
 from zoomstudio.gui.model import cropping
-from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.viewer.canvas import ARROWS, Drag
 from zoomstudio.gui.viewer.painting import draw_line, rectangle
 from zoomstudio.gui.viewer.view import View
@@ -76,7 +76,7 @@ class CropFrame:
 
     @property
     def _place(self) -> QRectF:
-        x, y, width, height = self._studio.crop
+        x, y, width, height = self._studio.cropper.crop
         return rectangle(self._view, Region(y, x, y + height, x + width))
 
     def _handle_at(self, in_cell: QPointF) -> Handle | None:
@@ -102,7 +102,7 @@ class CropFrame:
 
     def grab(self, in_cell: QPointF) -> Drag:
         studio, view = self._studio, self._view
-        crop, handle, start = studio.crop, self._handle_at(in_cell), view.to_result(in_cell)
+        crop, handle, start = studio.cropper.crop, self._handle_at(in_cell), view.to_result(in_cell)
         self._drags += 1
         if self.is_leveling:
             line = self._line = QLineF(in_cell, in_cell)
@@ -111,9 +111,9 @@ class CropFrame:
         def drag(at: QPointF) -> None:
             point, gesture = view.to_result(at), ("crop", self._drags)
             if handle:
-                studio.set_crop(pulled(crop, handle, point - start, studio.setup.ratio, view.shape), gesture)
+                studio.cropper.set_crop(pulled(crop, handle, point - start, studio.setup.ratio, view.shape), gesture)
             elif (at - in_cell).manhattanLength() >= _LEAST_DRAG * self._pixel_ratio():
-                studio.set_crop(spanned(start, point, studio.setup.ratio, view.shape), gesture)
+                studio.cropper.set_crop(spanned(start, point, studio.setup.ratio, view.shape), gesture)
 
         return drag
 
@@ -122,7 +122,7 @@ class CropFrame:
         if line and line.length() >= _LEAST_LINE * self._pixel_ratio():
             self.is_leveling = False
             slope = math.degrees(math.atan2(line.dy(), line.dx()))
-            self._studio.set_turn(self._studio.setup.turn + math.remainder(slope, 90))
+            self._studio.cropper.set_turn(self._studio.setup.turn + math.remainder(slope, 90))
 
     def take_key(self, event: QKeyEvent) -> bool:
         """Arrows move the frame, and with Shift resize it. With Ctrl they go by single pixels."""
@@ -131,14 +131,14 @@ class CropFrame:
             return False
         across, down = ARROWS[event.key()]
         step = 1 if keys & Qt.KeyboardModifier.ControlModifier else max(1, round(_KEY_STEP / self._view.zoom))
-        crop, shape, ratio = studio.crop, self._view.shape, studio.setup.ratio
+        crop, shape, ratio = studio.cropper.crop, self._view.shape, studio.setup.ratio
         if not keys & Qt.KeyboardModifier.ShiftModifier:
             crop = crop._replace(x=crop.x + across * step, y=crop.y + down * step)
         elif ratio:
             crop = cropping.of_width(crop, max(crop.width + (across or down * max(ratio, 1)) * step, 1), ratio, shape)
         else:
             crop = crop._replace(width=crop.width + across * step, height=crop.height + down * step)
-        studio.set_crop(crop, ("crop by keys", self._drags))
+        studio.cropper.set_crop(crop, ("crop by keys", self._drags))
         return True
 
     def paint(self, painter: QPainter) -> None:

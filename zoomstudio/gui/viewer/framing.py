@@ -1,27 +1,11 @@
-"""Where the view goes by itself: when a picture is opened, and when a volume is seen from another side."""
-
-import math
+"""Moves the view when a volume is seen from another side."""
 
 from PySide6.QtCore import QPointF
 
 from zoomstudio.gui.model.pane_input import SectionSubject
-from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.model.volume import SECTIONS
 from zoomstudio.gui.viewer.view import View
-
-_SEEN_WHOLE = 600  # a result of up to so many pixels a side opens whole
-_INPUT_PIXEL = 4  # on the screen, from which on methods differ at a glance
-
-
-def frame_opened(studio: Studio, view: View, pixel_ratio: float) -> None:
-    """Shows the whole picture, or a detail of a photograph, which in a pane would look the same by any method."""
-    view.fit()
-    subject, spot = studio.subject, studio.source.detail
-    is_as_opened = studio.is_enlarging and not (studio.lesson or subject.crop or subject.turn)
-    zoom = math.ceil(round(_INPUT_PIXEL * subject.axes[1].step * pixel_ratio, 2))
-    if spot and is_as_opened and max(view.shape) > _SEEN_WHOLE and zoom > view.fitting_zoom:
-        view.look_at(QPointF(spot[1] * view.shape[1], spot[0] * view.shape[0]), zoom)
-        view.fill_the_cell()
 
 
 def cut_through(studio: Studio, view: View, section: str, point: QPointF | None) -> None:

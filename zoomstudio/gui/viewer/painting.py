@@ -36,6 +36,8 @@ class PaneContent:
     """A word before the title, such as Result."""
     tip: str = ""
     """The title's tooltip."""
+    spectrum: tuple[QImage, tuple[float, float]] | None = None
+    """What is drawn in the place of the layers, with the input pixels for each pixel of the result."""
 
 
 @cache

@@ -84,16 +84,6 @@ class View(QObject):
         self.center = QPointF(min(max(center.x(), 0), self.shape[1]), min(max(center.y(), 0), self.shape[0]))
         self.changed.emit()
 
-    def fill_the_cell(self) -> None:
-        """Pans as little as it takes to leave no room beside the picture."""
-
-        def held(middle: float, seen: float, side: int) -> float:
-            return min(max(middle, seen / 2), side - seen / 2) if seen < side else side / 2
-
-        seen = self.cell / self.zoom
-        x, y = held(self.center.x(), seen.width(), self.shape[1]), held(self.center.y(), seen.height(), self.shape[0])
-        self.look_at(QPointF(x, y), self.zoom)
-
     def set_zoom(self, zoom: float, anchor: QPointF | None = None) -> None:
         """Zooms about `anchor`, a point of the cell, or else about the middle."""
         zoom = self._allowed(zoom)

@@ -14,7 +14,7 @@ from zoomstudio.engine.inputs.value_range import Ends
 from zoomstudio.files.picture.picture import is_missing
 from zoomstudio.gui.model.planes import Plane
 from zoomstudio.gui.model.screen_pixels import Display
-from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.work.inputs import missing_value
 from zoomstudio.gui.work.worker_thread import Request, Worker
 

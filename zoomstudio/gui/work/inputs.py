@@ -16,7 +16,7 @@ from zoomstudio.engine.jobs.tiling import Region
 from zoomstudio.engine.runtime.pool import Progress
 from zoomstudio.gui.model.pane_input import SectionSubject, Subject
 from zoomstudio.gui.model.planes import Plane
-from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.model.volume import volume_at
 
 _FEW_CHANNELS = 4  # up to so many, hidden ones are computed too, and a tick brings them back at once

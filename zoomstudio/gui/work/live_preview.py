@@ -55,7 +55,7 @@ class Preview(QObject):
         self.position: int | None = None
         """The step that the user has moved to; None follows the newest."""
         self.progress = 0.0
-        """The share of its step that a network has done."""
+        """The share that is done of the present step, or of the tiles around the result."""
         self._precompiler = precompiler
         self._last_good: Layer | None = None
         """This method's last result, which stays in sight if a user's function fails."""
@@ -253,7 +253,8 @@ class Preview(QObject):
 
     def _note_progress(self, share: float) -> None:
         self.progress = share
-        self.changed.emit()
+        if self.shows_a_network or self.is_slow:
+            self.changed.emit()
 
     def _finish(self, summary: Summary) -> None:
         self.summary, self._last_good = summary, summary.layer

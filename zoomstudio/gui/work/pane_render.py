@@ -29,6 +29,7 @@ _LARGEST_OVERVIEW = 64 * 10**6
 _SMALLEST_DRAFTED = 500_000  # pixels of the whole result
 _DRAFT_SHARE = 0.7  # a draft pays where less than this share of the result is seen
 _QUICK_SECONDS = 1
+_QUICK_AREA = 500_000  # pixels; a step on fewer is over before its progress could be read
 
 _Step = tuple[str, float | None, Pixels]
 
@@ -156,7 +157,7 @@ class Render:
     def _steps(self, jobs: Jobs, region: Region, request: Request) -> Iterator[tuple[int, _Step]]:
         """Yields each step with its number. One that came without pixels comes again at the end."""
         method = jobs.first.method
-        progress = request.progress if method.is_network else None  # only a network's step takes long
+        progress = request.progress if method.is_network or area(region) > _QUICK_AREA else None
         if not self.with_steps:
             yield 0, ("result", None, jobs.run(region, request.cancelled, progress))
             return
@@ -175,7 +176,9 @@ class Render:
             down = tile.top + tile.bottom - done.top - done.bottom
             return max(abs(down), abs(tile.left + tile.right - done.left - done.right))
 
-        for tile in sorted(jobs.first.tiles(self.plan.overview), key=distance):
+        tiles = sorted(jobs.first.tiles(self.plan.overview), key=distance)
+        for number, tile in enumerate(tiles):
+            request.progress(number / len(tiles))
             if not contains(done, tile):
                 pixels = jobs.run(tile, request.cancelled)
                 pixels = averaged(pixels, self.plan.reduction, display().has_alpha, self.nodata)

@@ -1,4 +1,4 @@
-"""Images that are made from pixels already computed: under another contrast, or as a difference."""
+"""Images that are made from pixels already computed: under another contrast, as a difference, or as a spectrum."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
@@ -11,6 +11,7 @@ from zoomstudio.engine.jobs.tiling import Region
 from zoomstudio.gui.model.screen_pixels import Display
 from zoomstudio.gui.work.layers import Layer
 from zoomstudio.gui.work.pane_render import area
+from zoomstudio.gui.work.spectra import Spectrum
 from zoomstudio.gui.work.worker_thread import Request, Worker
 
 _UNSEEN_AT_ONCE = 3  # so that what is seen never waits long
@@ -24,7 +25,9 @@ class Difference:
     gain: float
     display: Display
 
-    def is_like(self, old: "Difference") -> bool:
+    def is_like(self, old: object) -> bool:
+        if not isinstance(old, Difference):
+            return False
         has_same_pixels = self.layer is old.layer and self.other is old.other
         return has_same_pixels and (self.gain, self.display) == (old.gain, old.display)
 
@@ -37,6 +40,9 @@ class Difference:
         return Layer(region, first, self.display.difference(first, second, self.gain, self.layer.channels))
 
 
+Derived = Difference | Spectrum
+
+
 class Redisplay(QObject):
     """Remakes stale images. It never cancels, so a drag keeps showing some; `idle` asks for what is left."""
 
@@ -45,7 +51,7 @@ class Redisplay(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self._made: dict[Hashable, tuple[Difference, Layer | None]] = {}
+        self._made: dict[Hashable, tuple[Derived, Layer | None]] = {}
         self.worker = Worker(self, self._deliver)
         self.worker.finished.connect(self.idle)
 
@@ -59,7 +65,7 @@ class Redisplay(QObject):
         display: Display,
         seen: Sequence[Layer],
         unseen: Sequence[Layer],
-        differences: Mapping[Hashable, Difference],
+        differences: Mapping[Hashable, Derived],
     ) -> None:
         self._made = {slot: made for slot, made in self._made.items() if slot in differences}
         if self.worker.busy:
@@ -84,7 +90,7 @@ class Redisplay(QObject):
         if due or layers:
             self.worker.call(work)
 
-    def _keep(self, slot: Hashable, difference: Difference, layer: Layer | None) -> None:
+    def _keep(self, slot: Hashable, difference: Derived, layer: Layer | None) -> None:
         self._made[slot] = difference, layer
 
     def _deliver(self, steps: list[Callable[[], object]]) -> None:

@@ -43,15 +43,6 @@ class Placement:
         y = (-along_y[0], -along_y[1], height) if orientation in (3, 4, 6, 7) else (*along_y, 0)
         return cls(x, y, is_whole=orientation == 1)
 
-    @classmethod
-    def of_rotation(cls, degrees: float, height: int, width: int, frame: tuple[int, int] | None = None) -> "Placement":
-        """Returns that of an anticlockwise rotation about the centre. `frame` is the new height and width."""
-        cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
-        down, across = (side / 2 for side in frame or (height, width))
-        x = (cos, -sin, width / 2 - cos * across + sin * down)
-        y = (sin, cos, height / 2 - sin * across - cos * down)
-        return cls(x, y, is_whole=degrees % 360 == 0)
-
     @property
     def matrix(self) -> NDArray[np.float64]:
         return np.array([self.x, self.y, (0, 0, 1)], np.float64)

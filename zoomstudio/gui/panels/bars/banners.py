@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QFrame, QWidget
 
-from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.parts.fields import FittingLabel
 from zoomstudio.gui.parts.theme import MARGIN, styled
 from zoomstudio.gui.parts.widgets import button, icon_button, label, row

@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QSizePolicy, QWidget
 
 from zoomstudio.gui.model.screen_pixels import COLORS, Color, Tone
-from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.panels.bars.histogram_view import LINES_HIGH, HistogramView
 from zoomstudio.gui.parts.parameter_row import NumberBox
 from zoomstudio.gui.parts.widgets import Choice, button, described, row, set_quietly
@@ -115,7 +115,7 @@ class ChannelPanel(QWidget):
         self.hide()
         studio.changed.connect(self._refresh)
         histograms.changed.connect(self._refresh)
-        studio.keep("channels", self._kept, self._restore)
+        studio.workspace.keep("channels", self._kept, self._restore)
 
     def _kept(self) -> dict[str, Any]:
         display = self._studio.display

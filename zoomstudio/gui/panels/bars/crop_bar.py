@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QAbstractSpinBox, QHBoxLayout, QSpinBox, QWidget
 
 from zoomstudio.engine.jobs.turn import quarter_turns
 from zoomstudio.gui.model import cropping
-from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.parts.fields import Remark
 from zoomstudio.gui.parts.parameter_row import MarkedSlider, NumberBox
 from zoomstudio.gui.parts.theme import GAP, styled
@@ -52,9 +52,9 @@ class CropBar(QWidget):
             box.setButtonSymbols(QAbstractSpinBox.ButtonSymbols.NoButtons)
             box.setAlignment(Qt.AlignmentFlag.AlignRight)
             fields += [label(title, muted=True), box]
-        self.reset = button("Reset", studio.remove_crop, "Take the whole picture, as it was opened.")
-        self.cancel = button("Cancel", lambda: studio.end_cropping(keep=False), "Keep the crop as it was (Esc).")
-        self.done = primary_button("Done", studio.end_cropping, "Enlarge this part (Enter).", icon="check")
+        self.reset = button("Reset", studio.cropper.remove, "Take the whole picture, as it was opened.")
+        self.cancel = button("Cancel", lambda: studio.cropper.end(keep=False), "Keep the crop as it was (Esc).")
+        self.done = primary_button("Done", studio.cropper.end, "Enlarge this part (Enter).", icon="check")
         self._hint = Remark()
         sides = row(self.ratio, self.swap, *fields, STRETCH)
         ways_out = row(self._hint, self.reset, self.cancel, self.done, grow=self._hint)
@@ -84,33 +84,33 @@ class CropBar(QWidget):
         return row(row(self.left, self.right, spacing=0), *angle, self.level, grow=self.slider)
 
     def _turn(self, degrees: float) -> None:
-        self._studio.set_turn(self._studio.setup.turn + degrees)
+        self._studio.cropper.set_turn(self._studio.setup.turn + degrees)
 
     def _tilt(self, degrees: float) -> None:
         gesture = ("angle", self._drags) if self.slider.isSliderDown() else None
-        self._studio.set_turn(90 * quarter_turns(self._studio.setup.turn) + degrees, gesture)
+        self._studio.cropper.set_turn(90 * quarter_turns(self._studio.setup.turn) + degrees, gesture)
 
     def _toggle_leveling(self) -> None:
         self._frame.is_leveling = not self._frame.is_leveling
         self._refresh()
 
     def _choose_ratio(self, key: str) -> None:
-        ratio, crop = self._ratios.get(key), self._studio.crop
+        ratio, crop = self._ratios.get(key), self._studio.cropper.crop
         if ratio and key in cropping.RATIOS and crop.height > crop.width:
             ratio = 1 / ratio
-        self._studio.set_ratio(ratio)
+        self._studio.cropper.set_ratio(ratio)
         self._canvas.setFocus()
 
     def _swap_sides(self) -> None:
-        studio, crop = self._studio, self._studio.crop
+        studio, crop = self._studio, self._studio.cropper.crop
         if studio.setup.ratio:
-            studio.set_ratio(1 / studio.setup.ratio)
+            studio.cropper.set_ratio(1 / studio.setup.ratio)
         else:
-            studio.set_crop(cropping.reshaped(crop, crop.height / crop.width, studio.turned_shape))
+            studio.cropper.set_crop(cropping.reshaped(crop, crop.height / crop.width, studio.cropper.turned_shape))
 
     def _type(self, name: str) -> None:
         studio, value = self._studio, self.numbers[name].value()
-        crop, ratio, shape = studio.crop, studio.setup.ratio, studio.turned_shape
+        crop, ratio, shape = studio.cropper.crop, studio.setup.ratio, studio.cropper.turned_shape
         if name in ("x", "y"):  # a typed corner is meant, so the size gives way
             crop = crop._replace(**{name: value})
             width, height = min(crop.width, shape[1] - crop.x), min(crop.height, shape[0] - crop.y)
@@ -121,10 +121,10 @@ class CropBar(QWidget):
             crop = cropping.of_width(crop, value if name == "width" else value * ratio, ratio, shape)
         else:
             crop = crop._replace(**{name: value})
-        studio.set_crop(crop)
+        studio.cropper.set_crop(crop)
 
     def _offered(self) -> dict[str, float]:
-        setup, (height, width) = self._studio.setup, self._studio.turned_shape
+        setup, (height, width) = self._studio.setup, self._studio.cropper.turned_shape
         offered = {}
         if (paper := setup.print_size) and math.isfinite(ratio := paper.width / paper.height):
             is_rotated = paper.turns and (ratio > 1) != (width > height)
@@ -159,8 +159,8 @@ class CropBar(QWidget):
             self.ratio.offer(["Free", *offered])
         if not is_chosen(offered.get(self.ratio.key, math.inf)):
             self.ratio.select(next((key for key, other in offered.items() if is_chosen(other)), "Free"))
-        height, width = studio.turned_shape
+        height, width = studio.cropper.turned_shape
         ranges = (0, width - 1), (0, height - 1), (1, width), (1, height)
-        for box, ends, value in zip(self.numbers.values(), ranges, studio.crop, strict=True):
+        for box, ends, value in zip(self.numbers.values(), ranges, studio.cropper.crop, strict=True):
             set_quietly(box, value, ends)
         self.reset.setEnabled(bool(studio.setup.crop or ratio or studio.setup.turn))

@@ -15,7 +15,7 @@ from zoomstudio.files.picture.footage import Footage
 from zoomstudio.gui.commands.menus import Menus
 from zoomstudio.gui.model.fusing import OpenFrames
 from zoomstudio.gui.model.screen_pixels import Display
-from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.parts.fields import FittingLabel
 from zoomstudio.gui.parts.icons import icon
 from zoomstudio.gui.parts.theme import ACCENT, GAP, KIND_COLORS, MARGIN, color, styled

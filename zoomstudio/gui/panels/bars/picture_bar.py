@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QWidget
 
 from zoomstudio.engine.methods.declaration import Parameter
 from zoomstudio.gui.commands.menus import Menus
-from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.panels.bars.channel_panel import ChannelPanel
 from zoomstudio.gui.panels.bars.stack_sliders import StackSliders
 from zoomstudio.gui.parts.parameter_row import ParameterRow

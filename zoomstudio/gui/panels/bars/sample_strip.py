@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QFrame, QPushButton, QSizePolicy
 from zoomstudio.experiments.samples import SAMPLES
 from zoomstudio.gui.commands.menus import Menus
 from zoomstudio.gui.model.screen_pixels import as_image
-from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.parts.icons import icon
 from zoomstudio.gui.parts.theme import GAP, MARGIN, color, styled
 from zoomstudio.gui.parts.widgets import STRETCH, described, icon_button, label, row, tool_button

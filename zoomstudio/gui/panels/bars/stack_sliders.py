@@ -13,7 +13,7 @@ from zoomstudio.gui.commands.menus import Menus
 from zoomstudio.gui.model.pane_input import SectionSubject
 from zoomstudio.gui.model.planes import SERIES
 from zoomstudio.gui.model.ruler import Ruler, with_unit
-from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.model.volume import SECTIONS
 from zoomstudio.gui.parts.icons import icon
 from zoomstudio.gui.parts.theme import GAP

@@ -6,7 +6,7 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QStatusBar, QWidget
 
 from zoomstudio.gui.commands.menus import Menus
-from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.parts.fields import FittingLabel, yielding
 from zoomstudio.gui.parts.theme import GAP, MARGIN
 from zoomstudio.gui.parts.widgets import boxed, described, label, row
@@ -16,7 +16,6 @@ class StatusBar(QStatusBar):
     def __init__(self, studio: Studio, menus: Menus, tasks: Iterable[QWidget]) -> None:
         super().__init__()
         self._studio, self._tasks = studio, list(tasks)
-        self._rotated_shape = 1, 1
         self.setSizeGripEnabled(False)
         self.setContentsMargins(GAP, 1, MARGIN - 2, 1)
         self.readout, self.sizes = yielding(FittingLabel()), label(muted=True)
@@ -42,17 +41,11 @@ class StatusBar(QStatusBar):
     def show_reading(self, name: str) -> None:
         self.readout.setText(name and f"Opening {name}…")
 
-    def show_rotated_shape(self, height: int, width: int) -> None:
-        self._rotated_shape = height, width
-        self._refresh()
-
     def _refresh(self) -> None:
         studio = self._studio
         shapes = [studio.planned.input_shape, studio.planned.shape]
         if studio.is_upright:
             shapes = [studio.subject.loaded_shape, studio.subject.shape]
-        if studio.tab != "zoom":
-            shapes = list(dict.fromkeys([studio.planned.whole_shape, self._rotated_shape]))
         self.sizes.setText("  →  ".join(f"{width} × {height}" for height, width in shapes))
         self._view.setVisible(studio.tab != "lab" and studio.has_picture)
         self.setVisible(studio.tab != "lab" or not all(task.isHidden() for task in self._tasks))

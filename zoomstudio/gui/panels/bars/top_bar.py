@@ -5,11 +5,12 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QSizePolicy, QTabBar
 
 from zoomstudio.gui.commands.menus import Menus
-from zoomstudio.gui.model.state import LAYOUTS, TABS, Studio
+from zoomstudio.gui.model.choices import LAYOUTS, TABS
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.parts.theme import GAP, MARGIN, styled
 from zoomstudio.gui.parts.widgets import STRETCH, Segmented, boxed, described, row
 
-_LETTERS_WITH_WORDS = 158  # in a narrower bar, the quieter buttons show their icons only
+_LETTERS_WITH_WORDS = 164  # in a narrower bar, the quieter buttons show their icons only
 
 
 class TopBar(QFrame):

@@ -8,16 +8,16 @@ from zoomstudio.engine.methods.options import LAST_STEP, OPTIONS, RESTORING
 from zoomstudio.engine.methods.registry import FAMILIES, find_method
 from zoomstudio.gui.commands.menus import Menus
 from zoomstudio.gui.model.choices import PANE_NAMES
-from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.panels.sidebar.method_chooser import MethodChooser
 from zoomstudio.gui.panels.sidebar.method_panel import MethodPanel, ParameterRows
 from zoomstudio.gui.panels.sidebar.reference_panel import ReferencePanel
-from zoomstudio.gui.panels.sidebar.restore_panel import RestoreMode, RestorePanel
+from zoomstudio.gui.panels.sidebar.restore_panel import RestorePanel
 from zoomstudio.gui.panels.sidebar.size_controls import SizeControls
 from zoomstudio.gui.panels.sidebar.slice_controls import SliceControls
 from zoomstudio.gui.parts.fields import FittingLabel, field, yielding
 from zoomstudio.gui.parts.focus import order_tabs
-from zoomstudio.gui.parts.theme import MARGIN, bold_font, styled
+from zoomstudio.gui.parts.theme import GAP, MARGIN, bold_font, styled
 from zoomstudio.gui.parts.timers import one_shot
 from zoomstudio.gui.parts.widgets import (
     STRETCH,
@@ -34,6 +34,7 @@ from zoomstudio.gui.parts.widgets import (
 from zoomstudio.gui.viewer.comparison import Comparison
 
 _IDLE_MS = 30
+_OTHER_OPTIONS = tuple(option for option in OPTIONS if option not in RESTORING)
 _GRIDS = {"centers": "Pixel centres", "samples": "Samples"}
 _GRID_TIP = (
     "Pixel centres keep the picture in place, as in Pillow. With samples, as in the paper, "
@@ -44,7 +45,7 @@ _GRID_TIP = (
 def _block(*parts: QWidget) -> QFrame:
     """Stacks the parts, with a line under them."""
     block = styled(QFrame(), "bar")
-    block.setLayout(column(*parts, margin=MARGIN))
+    block.setLayout(column(*parts, margin=(MARGIN, GAP - 2, MARGIN, GAP - 2), spacing=GAP - 2))
     return block
 
 
@@ -60,22 +61,22 @@ class AdjustPanel(QWidget):
         self.promote = menus.button("result", "Make this the Result")
         self.method = MethodChooser(studio)
         self.method_panel = MethodPanel(studio, comparison)
-        self.restore, self.restore_mode = RestorePanel(studio, comparison, menus), RestoreMode(studio)
-        self.run_on = button("Run on", studio.run_to_the_end, "Let the method run to its end.", icon="skip-forward")
+        self.restore = RestorePanel(studio, comparison, menus)
+        self.run_on = button(
+            "Run on", studio.stepping.run_to_the_end, "Let the method run to its end.", icon="skip-forward"
+        )
         self.presets = button("Presets", lambda: None, "For kinds of picture, those of the papers, and your own.")
         self.presets.setMenu(preset_menu)
-        self.reset = icon_button(
-            "arrow-counter-clockwise", "Reset the parameters, Restore and More options", self._reset_all
-        )
+        self.reset = icon_button("arrow-counter-clockwise", "Reset the parameters and More options", self._reset_all)
         self._invented = menus.button("invented", "Show what it invented")
         self._tools = boxed(row(yielding(menus.button("sweep")), yielding(menus.button("tune"))))
         secondary = dict.fromkeys(p for method in FAMILIES for p in method.parameters if p.is_secondary)
-        others = [option for option in OPTIONS if option not in (*RESTORING, LAST_STEP)]
+        others = [option for option in _OTHER_OPTIONS if option != LAST_STEP]
         self.options = ParameterRows(studio, [*secondary, *others])
         self.grid = Choice("Grid", _GRIDS, lambda grid: studio.edit(grid=grid), _GRID_TIP)
         self._grid_row = boxed(field(FittingLabel("Grid"), self.grid))
         self.more = Collapsible(
-            "More options", boxed(column(self.restore_mode, self.options, self._grid_row, spacing=4))
+            "More options", boxed(column(self.restore.strength, self.options, self._grid_row, spacing=4))
         )
 
         heading = FittingLabel("Method")
@@ -85,8 +86,10 @@ class AdjustPanel(QWidget):
         self._size_block = _block(self.size_controls, self.slice_controls)
         self._reference_block = _block(self.reference_section)
         self._restore_block = _block(self.restore)
-        buttons = yielding(self._invented), yielding(self.run_on), self._tools
-        method = _block(title, choosing, self.promote, self.method_panel, *buttons)
+        self.parameters = Collapsible("Parameters and steps", boxed(column(self.method_panel, self._tools)))
+        self.parameters.toggled.connect(lambda is_open: studio.show(shows_parameters=is_open))
+        buttons = yielding(self._invented), yielding(self.run_on)
+        method = _block(title, choosing, self.promote, self.parameters, *buttons)
         blocks = self._reference_block, self._size_block, method, self._restore_block, _block(self.more)
         self.setLayout(column(*blocks, STRETCH, spacing=0))
         self._pages = [*self.method_panel.pages.values(), self.options]
@@ -114,7 +117,7 @@ class AdjustPanel(QWidget):
         return False
 
     def _reset_all(self) -> None:
-        parameters = find_method(self._studio.method).parameters + OPTIONS
+        parameters = find_method(self._studio.method).parameters + _OTHER_OPTIONS
         self._studio.tune({parameter.name: parameter.default for parameter in parameters})
 
     def _show_panes(self) -> None:
@@ -143,7 +146,8 @@ class AdjustPanel(QWidget):
         last_step = studio.pane.last_step
         self._show_panes()
         self.run_on.setText(f"Stops at step {last_step}: run on")
-        self.reset.setEnabled(any(settings[parameter.name] != parameter.default for parameter in parameters + OPTIONS))
+        self.reset.setEnabled(any(settings[one.name] != one.default for one in parameters + _OTHER_OPTIONS))
+        self.parameters.stay_open(not studio.folds_away(studio.method), studio.shows_parameters)
         shown: dict[QWidget, bool] = {
             self._size_block: is_zoom,
             self.pane: is_zoom,
@@ -153,7 +157,6 @@ class AdjustPanel(QWidget):
             self._restore_block: studio.tab != "lab" and studio.method != FUSE.name,
             self._tools: is_zoom and bool(parameters),
             self._reference_block: is_zoom and is_scored,
-            self._grid_row: studio.tab != "rotate",
         }
         for widget, is_shown in shown.items():
             widget.setVisible(is_shown)

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 from zoomstudio.core.resources import resource
 from zoomstudio.engine.methods.declaration import Method
 from zoomstudio.engine.methods.registry import find_method
-from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.parts.theme import MARGIN
 from zoomstudio.gui.parts.widgets import STRETCH, boxed, column, described, label
 from zoomstudio.gui.work.worker_thread import Request, Worker

@@ -5,7 +5,7 @@ from PySide6.QtGui import QFont, QFontMetrics, QPainter, QStandardItem, QStandar
 from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
 from zoomstudio.engine.methods.declaration import GROUPS, Method
-from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.parts.theme import GAP, MARGIN, color
 from zoomstudio.gui.parts.widgets import Choice
 
@@ -50,7 +50,7 @@ class _Rows(QStyledItemDelegate):
 
 class MethodChooser(Choice):
     def __init__(self, studio: Studio) -> None:
-        super().__init__("Method", [], studio.choose_method)
+        super().__init__("Method", [], studio.methods.choose)
         self._studio = studio
         self._offered: list[Method] = []
         self._items = QStandardItemModel(self)
@@ -75,7 +75,7 @@ class MethodChooser(Choice):
             self._add(group, [(m.name, m.title, _line(m)) for m in self._offered if m.group == group])
 
     def _refresh(self) -> None:
-        if (offered := self._studio.offered_methods) != self._offered:
+        if (offered := self._studio.methods.offered) != self._offered:
             self._offered = offered
             self._fill()
         self.select(self._studio.method)

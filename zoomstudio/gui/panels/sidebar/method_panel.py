@@ -16,7 +16,7 @@ from zoomstudio.engine.methods.options import OPTIONS
 from zoomstudio.engine.methods.registry import FAMILIES, find_method
 from zoomstudio.gui.commands.preset_menu import for_kinds_of_image
 from zoomstudio.gui.model.choices import PANE_NAMES
-from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.parts.fields import FittingLabel, field
 from zoomstudio.gui.parts.parameter_row import ParameterRow
 from zoomstudio.gui.parts.widgets import Choice, Note, boxed, column, described, label

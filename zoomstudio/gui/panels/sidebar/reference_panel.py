@@ -6,7 +6,7 @@ from zoomstudio.core.wording import sentence
 from zoomstudio.experiments.damage_kinds import DAMAGE_KINDS
 from zoomstudio.experiments.reference import REDUCTIONS, Degradation
 from zoomstudio.gui.commands.menus import Menus
-from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.parts.fields import FittingLabel, field
 from zoomstudio.gui.parts.widgets import Choice, boxed, check_box, column, set_quietly, spin_box
 

@@ -1,4 +1,4 @@
-"""The sliders that state the input's damage, and the switch for restoring as a whole."""
+"""Restoring: its switch, a slider for each kind of damage, and one for the texture."""
 
 from dataclasses import replace
 from functools import partial
@@ -6,30 +6,36 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from zoomstudio.core.restoration.amounts import Amounts
-from zoomstudio.engine.inputs.analysis import why_auto_is_off
-from zoomstudio.engine.inputs.restore_options import stated_amounts
-from zoomstudio.engine.methods.options import DAMAGE, RESTORE, TEXTURE
+from zoomstudio.core.wording import sentence
+from zoomstudio.engine.inputs.analysis import is_measurement, why_auto_is_off
+from zoomstudio.engine.inputs.restore_options import asks_for_restoring, stated_amounts
+from zoomstudio.engine.methods.options import DAMAGE, RESTORE, RESTORING, TEXTURE
 from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.gui.commands.menus import Menus
-from zoomstudio.gui.model.state import Studio
-from zoomstudio.gui.parts.fields import FittingLabel, field
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.parts.parameter_row import ParameterRow
-from zoomstudio.gui.parts.widgets import STRETCH, Choice, button, column, described, label, row
+from zoomstudio.gui.parts.theme import bold_font
+from zoomstudio.gui.parts.widgets import STRETCH, button, check_box, column, icon_button, label, row
 from zoomstudio.gui.viewer.comparison import Comparison
+from zoomstudio.gui.work.estimating import damage_in
+from zoomstudio.gui.work.inputs import Inputs
+from zoomstudio.gui.work.worker_thread import Worker
 
-_MODES = {"auto": "Automatic", "off": "Off", "set": "At a strength"}
 _STRENGTH = replace(
-    RESTORE,
-    symbol="Strength",
-    default=1.0,
-    choices=(),
-    help="How much of the repair is applied. Unfitted noise smooths the rest; with that at 0, some grain stays.",
+    RESTORE, symbol="Strength of restoring", default=1.0, choices=(), help="How much of the repair is applied."
 )
 _DECIMALS = Amounts(blur=2, noise=1, color_noise=1, compression=2, halos=2)
+_SWITCH_TIP = "Undo blur, noise, compression and sharpening before enlarging."
+_ESTIMATE_TIP = "Set the sliders from the part of the picture that is in sight, such as a soft face."
+
+
+def _rounded(amounts: Amounts) -> dict[str, float]:
+    """Returns the amounts as their sliders show them, by the names of their options."""
+    return {o.name: round(amount, int(n)) for o, amount, n in zip(DAMAGE, amounts, _DECIMALS, strict=True)}
 
 
 class RestorePanel(QWidget):
-    """A slider for each kind of damage, and one for the texture. An automatic one shows the active pane's estimate."""
+    """An automatic slider shows the active pane's estimate. While nothing is restored, the sliders are hidden."""
 
     def __init__(self, studio: Studio, comparison: Comparison, menus: Menus) -> None:
         super().__init__()
@@ -39,16 +45,49 @@ class RestorePanel(QWidget):
         self.texture = ParameterRow(TEXTURE, stacked=True)
         for name, slider in {**self.rows, TEXTURE.name: self.texture}.items():
             slider.edited.connect(partial(self._state, name))
+        self.strength = ParameterRow(_STRENGTH, stacked=True)
+        """It stands under More options."""
+        self.strength.edited.connect(self._set_strength)
         self.note = label(muted=True, wrap=True)
-        self.switch_on = button("Switch restoring on", lambda: studio.tune({"restore": "auto"}))
-        heading = row(label("Restore", bold=True), STRETCH, menus.icon_button("removed"))
-        self.setLayout(column(heading, self.switch_on, self.note, *self.rows.values(), self.texture, spacing=4))
+        self.switch = check_box("Restore", self._switch, _SWITCH_TIP)
+        self.switch.setFont(bold_font())
+        self.reset = icon_button("arrow-counter-clockwise", "Reset Restore", self._reset)
+        self._removed = menus.icon_button("removed")
+        self.estimate = button("Estimate from this view", self._estimate, _ESTIMATE_TIP)
+        heading = row(self.switch, STRETCH, self._removed, self.reset, spacing=2)
+        self.setLayout(column(heading, self.note, *self.rows.values(), self.texture, self.estimate, spacing=0))
+        self._worker = Worker(self, self._take_estimate, lambda words: studio.noticed.emit(sentence(words), "warning"))
+        studio.opened.connect(self._worker.drop)
         studio.changed.connect(self._refresh)
         comparison.changed.connect(self._follow_the_estimate)
-        self._refresh()
 
     def _state(self, name: str, value: object, gesture: object) -> None:
         self._studio.tune({name: value}, gesture)
+
+    def _reset(self) -> None:
+        self._studio.tune({option.name: option.default for option in RESTORING})
+
+    @property
+    def _full_strength(self) -> str | float:
+        """The value of `restore` that repairs fully. It is `auto` wherever that would act."""
+        is_stated = bool(stated_amounts(self._studio.settings(self._studio.method)))
+        return "auto" if is_stated or not self._why_auto_is_off() else 1.0
+
+    def _switch(self, on: bool) -> None:
+        full = self._full_strength
+        self._studio.tune({"restore": full if on else "off" if full == "auto" else "auto"})
+
+    def _set_strength(self, strength: float, gesture: object) -> None:
+        self._state("restore", self._full_strength if strength == 1 else strength, gesture)
+
+    def _estimate(self) -> None:
+        studio = self._studio
+        self._worker.call(partial(damage_in, Inputs.of(studio), studio.recipe(), self._comparison.view.visible))
+
+    def _take_estimate(self, amounts: Amounts) -> None:
+        self._studio.tune(_rounded(amounts))
+        if not any(_rounded(amounts).values()):
+            self._studio.noticed.emit("No damage was found in this view.", "info")
 
     def _follow_the_estimate(self) -> None:
         summary = self._comparison.active.summary
@@ -58,53 +97,40 @@ class RestorePanel(QWidget):
 
     def _why_auto_is_off(self) -> str | None:
         studio = self._studio
-        if studio.tab == "rotate":
-            return "when rotating"
         enlarges = any(axis.step < 1 for axis in studio.planned.axes)
         settings = studio.recipe().complete
-        return why_auto_is_off(studio.picture.arrays[studio.frame], settings, find_method(studio.method), enlarges)
+        return why_auto_is_off(studio.picture.arrays[studio.frame], settings, find_method(studio.pane.method), enlarges)
 
     def _refresh(self) -> None:
-        studio = self._studio
-        settings = studio.settings(studio.method)
-        is_off = settings["restore"] in ("off", 0)
-        is_unheld = find_method(studio.method).is_network and settings["hold"] == 0
+        studio, method = self._studio, find_method(self._studio.pane.method)
+        settings, reason = studio.recipe().complete, self._why_auto_is_off()
+        is_unheld, stated = method.is_network and settings["hold"] == 0, stated_amounts(settings)
+        is_on = settings["restore"] != "off" and bool(not reason or stated or settings["restore"] != "auto")
+        is_measured = is_measurement(studio.picture.arrays[studio.frame], settings)
+        offers_blur = is_measured and method.has_sensor and settings["restore"] == "auto"
         is_grey = len(studio.picture.pages[studio.frame].channels) < 3
-        for (name, slider), amount, decimals in zip(self.rows.items(), self._automatic, _DECIMALS, strict=True):
-            slider.automatic = round(amount, int(decimals)) if studio.tab == "zoom" else None
+        for (name, slider), amount in zip(self.rows.items(), _rounded(self._automatic).values(), strict=True):
+            slider.automatic = amount
             slider.show_value(settings[name])
             is_idle = is_grey and name == "restore_color_noise" and settings[name] == "auto"
-            slider.setVisible(not (is_off or is_idle or is_unheld))
-        removed = self._automatic._replace(**stated_amounts(settings))
+            slider.setVisible((is_on and not is_idle and not is_unheld) or (offers_blur and name == "restore_blur"))
+        removed = self._automatic._replace(**stated)
         self.texture.show_value(settings[TEXTURE.name])
-        self.texture.setVisible(not (is_off or is_unheld))
-        self.texture.setEnabled(bool(removed.noise or removed.compression) or studio.tab != "zoom")
-        self.switch_on.setVisible(is_off)
-        reason = self._why_auto_is_off() if settings["restore"] == "auto" and not stated_amounts(settings) else None
-        note = f"Nothing is restored {reason}, until you set one of these." if reason else ""
-        self.note.setText("Nothing is restored while Hold is 0." if is_unheld else note)
-        self.note.setVisible(bool(self.note.text()))
-
-
-class RestoreMode(QWidget):
-    """The control for the option `restore`: automatic, off, or at a strength."""
-
-    def __init__(self, studio: Studio) -> None:
-        super().__init__()
-        self._studio = studio
-        self.mode = Choice("Restore the input", _MODES, self._choose, RESTORE.help)
-        self.strength = ParameterRow(_STRENGTH, stacked=True)
-        self.strength.edited.connect(lambda value, gesture: studio.tune({"restore": value}, gesture))
-        caption = described(FittingLabel("Restore"), "Restore", RESTORE.help)
-        self.setLayout(column(field(caption, self.mode), self.strength, spacing=4))
-        studio.changed.connect(self._refresh)
-        self._refresh()
-
-    def _choose(self, mode: str) -> None:
-        self._studio.tune({"restore": (self.strength.box.value() or 1.0) if mode == "set" else mode})
-
-    def _refresh(self) -> None:
-        chosen = self._studio.settings(self._studio.method)["restore"]
-        self.mode.select(chosen if chosen in _MODES else "set")
-        self.strength.show_value(1.0 if chosen in _MODES else chosen)
-        self.strength.setVisible(chosen not in _MODES)
+        self.texture.setEnabled(bool(removed.noise or removed.compression))
+        self.strength.show_value(1.0 if isinstance(settings["restore"], str) else settings["restore"])
+        self.estimate.setEnabled(not studio.is_cropping and not studio.is_upright)
+        for part in (self.texture, self.estimate, self._removed):
+            part.setVisible(is_on and not is_unheld)
+        if self.strength.parent():
+            self.strength.setVisible(is_on and not is_unheld and studio.tab == "zoom")
+        self.switch.setChecked(is_on)
+        self.reset.setEnabled(any(settings[option.name] != option.default for option in RESTORING))
+        note = ""
+        if is_unheld:
+            note = "Nothing is restored while Hold is 0."
+        elif offers_blur and not asks_for_restoring(settings):
+            note = "It is off for data that may be measurements. A blur that you state is undone without a network."
+        elif reason and not is_on and settings["restore"] == "auto" and (method.has_sensor or method.is_network):
+            note = f"It is off {reason}. Tick it to restore all the same."
+        self.note.setText(note)
+        self.note.setVisible(bool(note))

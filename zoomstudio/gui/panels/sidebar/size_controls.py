@@ -9,8 +9,9 @@ from zoomstudio.engine.jobs.limits import MAX_SIDE
 from zoomstudio.engine.jobs.recipe import Target
 from zoomstudio.files.picture.printing import MILLIMETRES, PAPERS, PrintSize, own_pixels_in_words
 from zoomstudio.gui.model.preferences import local_print_unit
-from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.parts.fields import FittingLabel, yielding
+from zoomstudio.gui.parts.fitting_size import FittingSize
 from zoomstudio.gui.parts.icons import icon
 from zoomstudio.gui.parts.parameter_row import NumberBox
 from zoomstudio.gui.parts.theme import bold_font
@@ -70,6 +71,7 @@ class SizeControls(QWidget):
         self.paper = Choice("Paper", _UNITS | {name: name for name in PAPERS} | _PHOTO_PAPERS, self._choose_paper)
         self.dpi = spin_box("Resolution", 1, 65_535, 300, lambda: studio.edit(dpi=float(self.dpi.value())), " dpi")
         self.lock = icon_button("lock-simple", "Keep the proportions", self._toggle_lock, checkable=True)
+        self.fitting = FittingSize("Width and height", self._fit_into)
         self.summary = label(muted=True, wrap=True)
         self.fill = button("Crop to fill it", self._crop_to_fill, "Crop the picture to the paper's shape.", icon="crop")
         for across, down, edit in (
@@ -82,7 +84,7 @@ class SizeControls(QWidget):
                 box.valueChanged.connect(lambda _, edit=edit, is_width=box is across: edit(is_width))
         self._lay_out()
         studio.changed.connect(self._refresh)
-        studio.keep("print lock", lambda: self._print_is_locked, self._restore_lock)
+        studio.workspace.keep("print lock", lambda: self._print_is_locked, self._restore_lock)
         self._refresh()
 
     def _lay_out(self) -> None:
@@ -94,7 +96,8 @@ class SizeControls(QWidget):
         down = self.factor_down, self.height_box, self.print_height, self._beside_factor
         sides = row(*map(yielding, across), self.lock, *map(yielding, down), spacing=4)
         self._print_row = boxed(row(yielding(self.paper), yielding(self.dpi)))
-        self.setLayout(column(row(heading, self.kind, grow=heading), self._print_row, sides, self.summary, self.fill))
+        title = row(heading, self.kind, grow=heading)
+        self.setLayout(column(title, self._print_row, self.fitting, sides, self.summary, self.fill))
 
     def _restore_lock(self, is_locked: object) -> None:
         self._print_is_locked = bool(is_locked)
@@ -105,7 +108,7 @@ class SizeControls(QWidget):
         setup = self._studio.setup
         if setup.print_size:
             return "print"
-        return "pixels" if setup.target.width or setup.target.height else "factor"
+        return "factor" if setup.target.is_factor else "pixels"
 
     @property
     def _is_locked(self) -> bool:
@@ -113,11 +116,14 @@ class SizeControls(QWidget):
         if setup.print_size:
             return self._print_is_locked and not setup.print_size.turns
         if self._kind == "pixels":
-            return not (setup.target.width and setup.target.height)
+            return setup.target.within or not (setup.target.width and setup.target.height)
         return not isinstance(setup.target.factor, tuple)
 
     def _set(self, size: Target | PrintSize) -> None:
         self._studio.change(self._studio.setup.sized(size))
+
+    def _fit_into(self, target: Target | None) -> None:
+        self._set(target or self._same_size("pixels", is_locked=True))
 
     def _printed(self, unit: str) -> PrintSize:
         return PrintSize.of(self._studio.enlargement.shape, self._studio.setup.dpi, unit)
@@ -155,8 +161,9 @@ class SizeControls(QWidget):
         scale = MILLIMETRES[size.unit] / MILLIMETRES[key]
         width, pixel = size.width * scale, PrintSize.of((1, 1), self._studio.setup.dpi, key).width
         # As few decimals as keep the number of pixels.
-        digits = next(n for n in count(2) if abs(round(width, n) - width) < _ROUNDING * pixel)
-        self._set(PrintSize(round(width, digits), _up(size.height * scale), key))
+        sides = width, size.height * scale
+        digits = next(n for n in count(2) if all(abs(round(side, n) - side) < _ROUNDING * pixel for side in sides))
+        self._set(PrintSize(round(sides[0], digits), round(sides[1], digits), key))
 
     def _toggle_lock(self) -> None:
         is_locked = not self._is_locked
@@ -191,8 +198,8 @@ class SizeControls(QWidget):
 
     def _crop_to_fill(self) -> None:
         frame = self._frame()
-        self._studio.begin_cropping()
-        self._studio.set_ratio(frame.width / frame.height, trims=True)
+        self._studio.cropper.begin()
+        self._studio.cropper.set_ratio(frame.width / frame.height, trims=True)
 
     def _refresh(self) -> None:
         studio, kind, is_locked = self._studio, self._kind, self._is_locked
@@ -207,10 +214,14 @@ class SizeControls(QWidget):
         pixels = f"{width} × {height} px"
         self._beside_factor.setText("" if studio.planned.is_reduced else f" {pixels}")
         summary, leaves_margins = "", False
+        self.fitting.show_target(studio.setup.target, (height, width))
+        is_fitted = kind == "pixels" and self.fitting.target is not None
         if kind == "print":
             leaves_margins = self._show_print()
             summary = f"{pixels} · {self._printed(self._frame().unit).spaced}" if leaves_margins else pixels
             summary += "\n" + own_pixels_in_words(studio.setup.dpi, max(rows.factor, columns.factor))
+        elif is_fitted:
+            summary = pixels
         elif not is_locked:
             is_stretched = abs(rows.factor / columns.factor - 1) > _NOTICEABLE
             summary = pixels + (", stretched" if is_stretched else "")
@@ -219,8 +230,10 @@ class SizeControls(QWidget):
             self.factor: kind == "factor",
             self.factor_down: kind == "factor" and not is_locked,
             self._beside_factor: kind == "factor" and is_locked,
-            self.width_box: kind == "pixels",
-            self.height_box: kind == "pixels",
+            self.fitting: kind == "pixels",
+            self.lock: not is_fitted,
+            self.width_box: kind == "pixels" and not is_fitted,
+            self.height_box: kind == "pixels" and not is_fitted,
             self.print_width: kind == "print",
             self.print_height: kind == "print",
             self._print_row: kind == "print",

@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QWidget
 
 from zoomstudio.gui.model.ruler import with_unit
-from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.panels.sidebar.size_controls import FactorBox
 from zoomstudio.gui.parts.fields import yielding
 from zoomstudio.gui.parts.widgets import check_box, column, label, row, set_quietly

@@ -22,7 +22,7 @@ from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.experiments.tuning import most_different
 from zoomstudio.gui.commands.setting_scorer import SettingScorer
 from zoomstudio.gui.model.screen_pixels import Display
-from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.panels.sweep.cell import Cell
 from zoomstudio.gui.panels.sweep.range_controls import SweepRange
 from zoomstudio.gui.parts.fields import Remark, yielding
@@ -40,6 +40,7 @@ _ZOOMS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32)
 _REST_MS = 250
 _CELL_HEIGHTS = (170, 230, 270, 290)  # of all rows together, by their number
 _LEAST_HEIGHT = 80
+_LEAST_DETAIL = 48  # pixels a side, in a figure
 _HINT = "Click a picture to use its setting."
 
 
@@ -87,6 +88,8 @@ class SweepPanel(QWidget):
     """The sweep, hidden until it is asked for. It follows the view, and the pane that is being adjusted."""
 
     toggled = Signal()
+    figure_wanted = Signal(object, int, object)
+    """Asks for a figure: the recipes by their labels, how many stand in a row, and the detail."""
 
     def __init__(self, studio: Studio, comparison: Comparison) -> None:
         super().__init__()
@@ -102,6 +105,7 @@ class SweepPanel(QWidget):
         self.further = icon_button("magnifying-glass-minus", "Magnify the cells less", partial(self._magnify, -1))
         self.closer = icon_button("magnifying-glass-plus", "Magnify the cells more", partial(self._magnify, 1))
         self.close_button = icon_button("x", "Close the sweep", partial(self.set_open, False))
+        self.figure = icon_button("export", "Export the sweep as a figure…", self._ask_for_a_figure)
         self.sheet = _CellGrid()
         self.sheet.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Maximum)
         self._grid = QGridLayout(self.sheet)
@@ -110,7 +114,7 @@ class SweepPanel(QWidget):
         self._ranges = row(self.across, self.down, spacing=4)
         for sweep_range in (self.across, self.down):
             self._ranges.setAlignment(sweep_range, Qt.AlignmentFlag.AlignLeft)
-        controls = row(self._ranges, STRETCH, self.close_button)
+        controls = row(self._ranges, STRETCH, self.figure, self.close_button)
         footer = row(self.remark, self.further, self._zoom_label, self.closer, spacing=2, grow=self.remark)
         self.setLayout(column(controls, self.sheet, footer, margin=(GAP, 6, GAP, 2), spacing=4))
         yielding(styled(self, "footer")).hide()
@@ -140,7 +144,7 @@ class SweepPanel(QWidget):
         self._wrap()
 
     def _wrap(self) -> None:
-        needed = sum(part.sizeHint().width() + GAP for part in (self.across, self.down, self.close_button))
+        needed = sum(part.sizeHint().width() + GAP for part in (self.across, self.down, self.figure, self.close_button))
         ways = QBoxLayout.Direction
         self._ranges.setDirection(ways.LeftToRight if needed + GAP <= self.width() else ways.TopToBottom)
 
@@ -216,6 +220,20 @@ class SweepPanel(QWidget):
         for cell in self.cells:
             cell.zoom = _ZOOMS[index]
         self.sheet.update()
+
+    def _ask_for_a_figure(self) -> None:
+        """Leaves out the settings that diverge, and starts with the detail that the cells show."""
+        if not ((run := self._run) and area(run.region)):
+            return
+        cells = zip(self.cells, run.recipes, strict=True)
+        if recipes := {cell.text(): recipe for cell, recipe in cells if not cell.has_diverged}:
+            first, whole = self.cells[0], self._view.whole
+            side = min(max(round(first.width() * self.devicePixelRatioF() / first.zoom), _LEAST_DETAIL), *whole.shape)
+            top, left = run.region.top + round(first.focus.y()), run.region.left + round(first.focus.x())
+            top, left = (min(max(at - side // 2, 0), n - side) for at, n in zip((top, left), whole.shape, strict=True))
+            self.figure_wanted.emit(
+                recipes, len(self.cells) // self.sheet.rows, Region(top, left, top + side, left + side)
+            )
 
     def _start(self) -> None:
         if (run := self._run) is None or not area(run.region):

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 from zoomstudio.engine.methods.options import LAST_STEP
 from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.gui.model.choices import PANE_NAMES
-from zoomstudio.gui.model.state import Studio
+from zoomstudio.gui.model.studio import Studio
 from zoomstudio.gui.panels.timeline.step_track import StepTrack
 from zoomstudio.gui.parts.icons import icon
 from zoomstudio.gui.parts.theme import GAP, styled
@@ -72,7 +72,7 @@ class Timeline(QWidget):
     def _go_to_the_end(self) -> None:
         preview = self._comparison.active
         if preview.position is None:
-            self._studio.run_to_the_end()
+            self._studio.stepping.run_to_the_end()
         else:
             preview.go_to_the_end()
 
@@ -80,6 +80,8 @@ class Timeline(QWidget):
         """Tells from the methods' declarations which have steps, so that the timeline does not flicker."""
         studio = self._studio
         recipes = {pane: studio.setup.recipe(pane) for pane in studio.shown_panes}
+        if not studio.shows_parameters:
+            recipes = {pane: recipe for pane, recipe in recipes.items() if not studio.folds_away(recipe.method)}
         self._with_steps = [
             pane
             for pane, recipe in recipes.items()
