@@ -5,7 +5,9 @@ and again in each caller; here that is done once for the loop.
 Only this file and `lanes` rely on numba's inner workings.
 """
 
-from collections.abc import Callable
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
@@ -25,6 +27,7 @@ from zoomstudio.core.errors import ZoomError
 # Not "nnan" or "ninf": divergence checks must see those values.
 _OPTIONS = {"nopython": True, "error_model": "numpy", "fastmath": {"contract", "nsz"}, "_nrt": False}
 _FROM_THE_C_LIBRARY = ("calloc", "free")
+_UNUSED_PASSES = {"inline_closure_likes", "inline_inlinables", "inline_overloads", "with_lifting", "annotate_types"}
 _BYTE, _WORD = ir.IntType(8), cgutils.intp_t
 # numpy's PyArrayObject, whose layout every compiled extension relies on: data, dimensions, shape, strides.
 _ARRAY_OBJECT = ir.LiteralStructType(
@@ -60,6 +63,16 @@ class _Texts(CodeLibrary):
     get_asm_str = get_llvm_str
 
 
+class _Pipeline(compiler.CompilerBase):
+    """numba's pipeline without the passes for what no loop uses: closures, inlined overloads and `with` blocks."""
+
+    def define_pipelines(self) -> list[Any]:
+        pipeline = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
+        pipeline.passes = [entry for entry in pipeline.passes if entry[0].name() not in _UNUSED_PASSES]
+        pipeline.finalize()
+        return [pipeline]
+
+
 def _texts(library: CodeLibrary) -> set[str]:
     """Returns the LLVM text of a function and of all that it calls, among which may be numba's own functions."""
     if not isinstance(library, _Texts):
@@ -72,7 +85,9 @@ def _translated(function: Callable[..., Any], arguments: tuple[Any, ...], result
     flags = cpu_target.options.parse_as_flags(compiler.Flags(), dict(_OPTIONS))
     flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = flags.no_rewrites = True
     contexts = cpu_target.typing_context, cpu_target.target_context
-    translated = compiler.compile_extra(*contexts, function, arguments, result, flags, {}, library=_Texts())
+    translated = compiler.compile_extra(
+        *contexts, function, arguments, result, flags, {}, library=_Texts(), pipeline_class=_Pipeline
+    )
     translated.library.finalize()
     return translated
 
@@ -149,13 +164,25 @@ def _assembled(texts: list[str]) -> bytes:
     return bytes(target.emit_object(module))
 
 
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Pauses the garbage collector. numba makes many objects and frees few, so that only costs time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 def object_code(function: Callable[..., Any], signature: Signature) -> bytes:
     if numba.config.DISABLE_JIT:
         raise ZoomError(
             "NUMBA_DISABLE_JIT is set, and this method is not compiled yet: "
             "make the same call once without that variable"
         )
-    with global_compiler_lock:
+    with global_compiler_lock, _without_collecting():
         for helper in helpers_of(function):
             _declare(helper)
         kinds = tuple(map(_numba_type, signature.arguments))

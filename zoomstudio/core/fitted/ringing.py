@@ -25,15 +25,6 @@ def _dilated(plane: Planes, sign: int = 1) -> Planes:
     return out
 
 
-def _reach_of_lines(plane: Planes, dilated: Planes, sign: int) -> Planes:
-    """The least that the scene can be under each pixel, or with a `sign` of −1 the most."""
-    deepened = _dilated(dilated, -sign)
-    deepened -= plane
-    deepened *= -_DEPTH_OF_A_LINE
-    deepened += plane
-    return _dilated(deepened, -sign)
-
-
 def _first_outputs(axis: Axis) -> Planes:
     """The index of the first output under each input pixel, followed by the number of outputs."""
     nearest = np.rint(axis.positions()).clip(0, len(axis.inputs) - 1)
@@ -49,19 +40,15 @@ def limit_ringing(picture: Planes, tile: Tile) -> None:
         black, white = (0, 1) if is_opacity else tile.bounds
         before = result.copy() if is_opacity else None
         plane = aligned_copy(plane)
-        brightest, darkest = _dilated(plane), _dilated(plane, -1)
-        # How far each pixel's neighbours go into clipping. Premultiplied colour is also black where it is transparent.
-        clipping = np.subtract(brightest, np.float32(white - _NEARLY_CLIPPED), out=aligned(*plane.shape))
-        if is_opacity or not tile.has_alpha:
-            np.maximum(clipping, np.float32(black + _NEARLY_CLIPPED) - darkest, out=clipping)
-        if clipping.max() < 0:
+        # Premultiplied colour is also black where it is transparent.
+        darkest = black + _NEARLY_CLIPPED if is_opacity or not tile.has_alpha else -np.inf
+        is_clipped = (plane >= white - _NEARLY_CLIPPED) | (plane <= darkest)
+        if not is_clipped.any():
             continue
-        clipping = _dilated(_dilated(clipping))
-        overshoot = np.subtract(brightest, darkest, out=aligned(*plane.shape))
-        overshoot *= _OVERSHOOT
-        for sign, dilated, end in ((1, brightest, white), (-1, darkest, black)):
-            reach = _reach_of_lines(plane, dilated, sign)
-            _limit(plane, reach, overshoot, sign, end, clipping, rows, columns, result)
+        nearby = _dilated(_dilated(_dilated(aligned_copy(is_clipped))))
+        brightest, dimmest = _dilated(plane), _dilated(plane, -1)
+        _limit(plane, _dilated(brightest, -1), brightest, dimmest, 1, white, nearby, rows, columns, result)
+        _limit(plane, _dilated(dimmest), brightest, dimmest, -1, black, nearby, rows, columns, result)
         if before is not None:
             picture[:-1] *= np.divide(result, before, out=np.ones_like(before), where=before > TRANSPARENT)
 
@@ -81,29 +68,38 @@ def _dilate(plane: Planes, sign: float, out: Planes) -> None:
             poke(out, (y, x - LANES), greater(beside, peek(line, (x,))) * sign)
 
 
-@compiled("void(image, image, image, f4, f4, image, i4[::1], i4[::1], image)")
+@compiled("void(image, image, image, image, f4, f4, image, i4[::1], i4[::1], image)")
 def _limit(
     plane: Planes,
-    reach: Planes,
-    overshoot: Planes,
+    closed: Planes,
+    brightest: Planes,
+    dimmest: Planes,
     sign: float,
     end: float,
-    clipping: Planes,
+    nearby: Planes,
     rows: Planes,
     columns: Planes,
     result: Planes,
 ) -> None:
-    """Raises `result` to its floor where `clipping` is not negative. A `sign` of −1 lowers it to its ceiling."""
+    """Raises `result` to its floor where clipping is `nearby`. A `sign` of −1 lowers it to its ceiling.
+
+    `closed` is the plane with its thin lines filled in.
+    """
     height, width = plane.shape
     for row in range(height):
+        above, below = max(row - 1, 0), min(row + 1, height - 1)
         for column in range(width):
-            if clipping[row, column] < 0:
+            if not nearby[row, column]:
                 continue
-            down = min(sign * plane[max(row - 1, 0), column], sign * plane[min(row + 1, height - 1), column])
-            across = min(sign * plane[row, max(column - 1, 0)], sign * plane[row, min(column + 1, width - 1)])
-            floor = min(min(down, across), sign * plane[row, column])
+            left, right = max(column - 1, 0), min(column + 1, width - 1)
+            floor = min(sign * plane[above, column], sign * plane[below, column], sign * plane[row, column])
+            floor = min(floor, sign * plane[row, left], sign * plane[row, right])
             if floor < sign * end - _NEARLY_CLIPPED:  # else it is inside white, up to its stairs
-                floor = sign * reach[row, column] - overshoot[row, column]
+                for y in range(above, below + 1):
+                    for x in range(left, right + 1):
+                        floor = min(floor, sign * (plane[y, x] - _DEPTH_OF_A_LINE * (closed[y, x] - plane[y, x])))
+                floor -= _OVERSHOOT * (brightest[row, column] - dimmest[row, column])
             for y in range(rows[row], rows[row + 1]):
                 for x in range(columns[column], columns[column + 1]):
-                    result[y, x] = sign * max(sign * result[y, x], floor)
+                    if sign * result[y, x] < floor:
+                        result[y, x] = sign * floor

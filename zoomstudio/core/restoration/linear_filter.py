@@ -3,7 +3,7 @@
 import numpy as np
 
 from zoomstudio.core.compiled.jit import compiled
-from zoomstudio.core.compiled.simd import LANES, load, splat, store
+from zoomstudio.core.compiled.simd import LANES, peek, poke, repeated, splat
 from zoomstudio.core.grid import Planes
 from zoomstudio.core.restoration.design import FILTER_SIDE
 
@@ -16,17 +16,22 @@ def kernel_of(responses: Planes) -> Planes:
 
 @compiled("void(image, f4[:, ::1], image)")
 def apply_kernel(plane: Planes, kernel: Planes, out: Planes) -> None:
-    """Correlates with the kernel's corner on the output pixel. Four rows at a time hide the sums' latency."""
-    for y in range(0, out.shape[0], 4):
-        for x in range(0, out.shape[1], LANES):
-            a = b = c = d = splat(0.0)
-            for i in range(kernel.shape[0]):
-                for j in range(kernel.shape[1]):
-                    a += load(plane, (y + i, x + j)) * kernel[i, j]
-                    b += load(plane, (y + i + 1, x + j)) * kernel[i, j]
-                    c += load(plane, (y + i + 2, x + j)) * kernel[i, j]
-                    d += load(plane, (y + i + 3, x + j)) * kernel[i, j]
-            store(out, (y, x), a)
-            store(out, (y + 1, x), b)
-            store(out, (y + 2, x), c)
-            store(out, (y + 3, x), d)
+    """Correlates with the kernel's corner on the output pixel. `out` has at least 3 rows and `LANES` columns.
+
+    Three rows of outputs share each row that is read. The last rows and columns overlap those before them.
+    """
+    height, width = out.shape
+    for row in range(0, height, 3):
+        y = min(row, height - 3)
+        for column in range(0, width, LANES):
+            x = min(column, width - LANES)
+            a = b = c = splat(0.0)
+            for j in range(kernel.shape[1]):
+                first, second = peek(plane, (y, x + j)), peek(plane, (y + 1, x + j))
+                for i in range(kernel.shape[0]):
+                    third, weight = peek(plane, (y + i + 2, x + j)), repeated(kernel, (i, j))
+                    a, b, c = a + first * weight, b + second * weight, c + third * weight
+                    first, second = second, third
+            poke(out, (y, x), a)
+            poke(out, (y + 1, x), b)
+            poke(out, (y + 2, x), c)
