@@ -4,15 +4,19 @@ import tifffile
 from PIL import Image
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
+from scipy import ndimage
 
-from zoomstudio import zoom
+from zoomstudio import diagnose, zoom
 from zoomstudio.core.restoration.faults import NOTICEABLE
 from zoomstudio.core.restoration.restorer import Restorer
+from zoomstudio.engine.jobs.job import Job
+from zoomstudio.engine.jobs.recipe import Crop
 from zoomstudio.engine.methods.options import DAMAGE
 from zoomstudio.experiments.reference import Degradation
 from zoomstudio.experiments.samples import photograph
 from zoomstudio.gui.model.screen_pixels import pixels_of
 from zoomstudio.gui.parts.parameter_row import SliderScale
+from zoomstudio.gui.work import live_preview
 
 TRUTH = photograph("astronaut")[:256, 100:356]
 GRAINY = Degradation(damage="low-light").apply(TRUTH, 2)[0]
@@ -43,17 +47,16 @@ def test_the_pane_says_what_was_removed_and_other_sliders_do_not_restore_again(a
     monkeypatch.setattr(Restorer, "correction", None)  # would fail the render
     adjust = app.window.adjust
     qtbot.keyClick(adjust.options.rows["sharpen"].slider, Qt.Key.Key_Home)
-    app.choose(adjust.restore_mode.mode, "set")
-    qtbot.keyClick(adjust.restore_mode.strength.slider, Qt.Key.Key_Left)
+    qtbot.keyClick(adjust.restore.strength.slider, Qt.Key.Key_Left)
     app.settle()
     np.testing.assert_array_equal(app.pixels(), weaker)
 
-    app.choose(adjust.restore_mode.mode, "off")
+    adjust.restore.switch.click()
     app.settle()
     np.testing.assert_array_equal(app.pixels(), off)
     assert "restored" not in caption(app).lower()
     assert [row.isHidden() for row in adjust.restore.rows.values()] == [True] * 5
-    assert not adjust.restore.switch_on.isHidden()
+    assert not adjust.restore.switch.isChecked()
 
 
 def test_a_slider_starts_at_the_estimate_and_has_ways_back(app, open_pixels):
@@ -98,11 +101,11 @@ def test_a_calibrated_file_is_restored_only_when_asked(app, tmp_path):
     tifffile.imwrite(tmp_path / "cells.tif", grey, imagej=True, resolution=(2, 2), metadata={"unit": "um"})
     app.open(tmp_path / "cells.tif")
     panel = app.window.adjust.restore
-    assert "calibrated" in panel.note.text()
-    np.testing.assert_array_equal(app.pixels(), zoom(grey, 2, restore="off", noise="keep"))
+    assert "measurements" in panel.note.text()
+    np.testing.assert_array_equal(app.pixels(), zoom(grey, 2, measurement=True))
     panel.rows["restore_noise"].box.setValue(9)
     app.settle()
-    np.testing.assert_array_equal(app.pixels(), zoom(grey, 2, restore_noise=9))
+    np.testing.assert_array_equal(app.pixels(), zoom(grey, 2, restore_noise=9, measurement=True))
     assert panel.note.isHidden()
 
 
@@ -122,3 +125,65 @@ def test_blocks_are_named_and_can_be_kept_for_this_picture(app, open_pixels):
 def test_most_of_a_slider_goes_to_amounts_that_can_be_seen(option):
     least_seen = getattr(NOTICEABLE, option.name.removeprefix("restore_"))
     assert SliderScale(option).share(least_seen) < 0.25
+
+
+def test_a_photograph_s_panel_fits_a_small_screen_and_the_rest_unfolds(app, tmp_path):
+    Image.fromarray(GRAINY).save(tmp_path / "photo.png")
+    app.open(tmp_path / "photo.png")
+    adjust, timeline = app.window.adjust, app.window.timeline
+    assert (app.window.side.adjust.verticalScrollBar().maximum(), app.comparison.view.fits) == (0, True)
+    assert (app.rows["sensor"].isVisible(), timeline.isVisible(), adjust.restore.texture.isVisible()) == (
+        False,
+        False,
+        True,
+    )
+    adjust.parameters.unfold(True)
+    assert (app.rows["sensor"].isVisible(), timeline.isVisible()) == (True, True)
+    app.use("cubic")
+    assert (app.rows["a"].isVisible(), adjust.restore.texture.isVisible()) == (True, False)
+
+
+def test_the_switch_also_turns_it_on_where_auto_is_off_and_one_button_resets_it(app, tmp_path):
+    deep = GRAINY[..., 1].astype(np.uint16) * 257
+    for name in ("scan.png", "other.png"):
+        Image.fromarray(deep).save(tmp_path / name)
+    app.open(tmp_path / "scan.png")
+    panel = app.window.adjust.restore
+    app.click(panel.switch)
+    app.settle()
+    np.testing.assert_array_equal(app.pixels(), zoom(deep, 2, restore=1))
+    app.open(tmp_path / "other.png")
+    assert not panel.switch.isChecked()
+    app.studio.tune({"restore_blur": 1.0, "restore_noise": 5.0, "restore_texture": 0.1})
+    app.click(panel.reset)
+    assert app.studio.recipe().changed == {}
+
+
+def test_the_sliders_can_be_set_from_the_part_in_view(app, tmp_path):
+    sharp = photograph("astronaut")[:256, 100:356]
+    soft = ndimage.gaussian_filter(sharp, (1.5, 1.5, 0))
+    Image.fromarray(np.hstack([sharp, soft])).save(tmp_path / "half.png")
+    app.open(tmp_path / "half.png")
+    app.studio.cropper.set_crop(Crop(256, 0, 256, 256))
+    app.settle()
+    app.click(app.window.adjust.restore.estimate)
+    app.settle()
+    assert app.studio.recipe().complete["restore_blur"] == pytest.approx(diagnose(soft).blur, abs=0.05)
+    assert len(app.comparison.sheet(app.studio.result).details) == 1
+
+
+def test_a_dragged_slider_shows_sketches_and_ends_at_the_exact_result(app, monkeypatch, open_pixels):
+    monkeypatch.setattr(live_preview, "_MOVING_SECONDS", np.inf)
+    open_pixels(GRAINY[:101, :77])
+    app.use("edge-fit")
+    sketches, sketch = [], Job.sketch
+    monkeypatch.setattr(Job, "sketch", lambda *all: sketches.append(sketch(*all)) or sketches[-1])
+    app.studio.tune({"restore_noise": 30})
+    app.settle()
+    exact = zoom(GRAINY[:101, :77], 2, restore_noise=30)
+    np.testing.assert_array_equal(app.pixels(), exact)
+    unrestored = zoom(GRAINY[:101, :77], 2, "lanczos")
+    assert np.abs(sketches[0] - exact.astype(int)).mean() < 0.4 * np.abs(unrestored - exact.astype(int)).mean()
+    app.studio.tune({"sharpen": 0.5})
+    app.settle()
+    assert len(sketches) == 1

@@ -24,6 +24,7 @@ _STEPS = 2**14
 
 _LONGEST_BLOCK = 352
 _CONTEXT = 16  # pixels around a block that the network sees; what lies further changes under half a grey level
+_CONTEXT_OF_A_SKETCH = 4
 _KEPT_BYTES = 200 * 2**20  # all of a 24-megapixel photograph
 
 _REACH = _LONGEST_BLOCK + 2 * SIDE_STEP + _CONTEXT + MEAN_RADIUS
@@ -85,15 +86,17 @@ def _repair(damage: Damage) -> "Repair":
     return Repair(damage)
 
 
-def _block(reader: Reader, damages: tuple[Damage, ...], rows: range, columns: range) -> Correction:
-    margin = _CONTEXT + MEAN_RADIUS
+def _block(
+    reader: Reader, damages: tuple[Damage, ...], rows: range, columns: range, context: int = _CONTEXT
+) -> Correction:
+    margin = context + MEAN_RADIUS
     seen = [
         range(span.start - margin, span.start + SIDE_STEP * math.ceil(len(span) / SIDE_STEP) + margin)
         for span in (rows, columns)
     ]
     colors = visible_colors(reader.read(*seen), reader.levels.has_alpha)
     out = np.zeros((len(rows), len(columns), len(colors) + len(damages)), np.int16)
-    wanted = np.s_[..., _CONTEXT : _CONTEXT + len(rows), _CONTEXT : _CONTEXT + len(columns)]
+    wanted = np.s_[..., context : context + len(rows), context : context + len(columns)]
     for number, (channels, damage) in enumerate(zip(channel_groups(len(colors)), damages, strict=True)):
         if share := share_of_repair(damage):
             correction, texture = _repair(damage).of(colors[channels])
@@ -163,3 +166,10 @@ class RestoredReader(Reader):
             return self._corrections.of(self._frames[0], self._damages, rows, columns)
         frames = [self._frames[index % len(self._frames)] for index in slices[0]]
         return np.stack([self._corrections.of(frame, self._damages, rows, columns) for frame in frames])
+
+
+class SketchingReader(RestoredReader):
+    """Restores only the window of an image that is read, and keeps nothing. That is quicker once, and nearly alike."""
+
+    def _correction(self, spans: tuple[range, ...]) -> NDArray[Any]:
+        return _block(self._frames[0], self._damages, spans[0], spans[1], _CONTEXT_OF_A_SKETCH)

@@ -13,8 +13,10 @@ from numpy.typing import ArrayLike, NDArray
 from zoomstudio.core.cancelling import Cancelled, never
 from zoomstudio.core.grid import Axes, Settings
 from zoomstudio.engine.inputs.analysis import Analysis, analyze
+from zoomstudio.engine.inputs.corrections import SketchingReader
 from zoomstudio.engine.inputs.source import Source
 from zoomstudio.engine.jobs.base import BaseJob
+from zoomstudio.engine.jobs.channels import renderer_for
 from zoomstudio.engine.jobs.geometry import Spans
 from zoomstudio.engine.jobs.limits import Factor, require_memory
 from zoomstudio.engine.jobs.renderer import State
@@ -134,6 +136,20 @@ class Job(BaseJob):
             squares = [step.change**2 for step in steps if step.change is not None]
             change = math.sqrt(sum(squares) / len(squares)) if squares else None
             yield Frame(next(numbers), steps[0].label, change, region, out)
+
+    def sketch(self, region: Region, cancelled: Callable[[], bool] = never) -> NDArray[Any]:
+        """Returns a quick likeness of a region, while the damage is being stated: restored, and plainly enlarged."""
+        analysis, lanczos, out = self.analysis, find_method("lanczos"), self._allocate(region)
+        reader = SketchingReader(analysis.without_repair.restored(self.reader), analysis.damages, analysis.strength)
+        settings = {**lanczos.constants, **complete_settings(lanczos, {})}
+        renderer = renderer_for(reader, Analysis(), self._read_geometry, self.layout, lanczos, settings)
+
+        def compute(tile: Region) -> None:
+            (state,) = renderer.states(tile.spans, cancelled)
+            _write(state, tile, out, region)
+
+        run_all(compute, pieces(region), cancelled)
+        return out
 
     def block(self, spans: Spans, cancelled: Callable[[], bool] = never) -> NDArray[Any]:
         """Any rectangle of the result, computed as one tile."""

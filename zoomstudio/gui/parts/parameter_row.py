@@ -29,7 +29,7 @@ _MOST_STOPS = 2**20
 _SINGLE_STEPS = {QSlider.SliderAction.SliderSingleStepAdd.value: 1, QSlider.SliderAction.SliderSingleStepSub.value: -1}
 _CLOSE = 4  # pixels between the parts of one row
 _RESET_ICON = QSize(14, 14)
-_DRAG_INTERVAL_MS = 90  # about what a render needs to show its first step
+_DRAG_INTERVAL_MS = 40  # about what a quick render needs
 # A logarithmic slider cannot reach 0. Next to it, it starts this many times below its top.
 _SPAN_OF_A_WEIGHT = 1e7
 _SPAN_OF_A_SHARE = 500

@@ -14,12 +14,13 @@ from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.gui.model.screen_pixels import Display
 from zoomstudio.gui.parts.timers import one_shot
 from zoomstudio.gui.work.layers import Layer
-from zoomstudio.gui.work.pane_render import Render, Shot, Summary, contains
+from zoomstudio.gui.work.pane_render import Render, Shot, Sketch, Summary, contains
 from zoomstudio.gui.work.worker_thread import Worker
 
 _BLINK_MS = 20  # steps that are all over in about a frame of the screen would only flicker
 _PATIENCE_MS = 150  # so long the screen is left alone for a new run's first frame, which painting would delay
 _FIRST_FRAME_MS = 600  # so long a run may keep a newer setting waiting, to show its first frame
+_MOVING_SECONDS = 0.8  # changes that follow each other more closely are one drag
 _SLOW_MS = 700  # from then on, a pane says that the picture in it is not the result yet
 _TIMELINE_BYTES = 200 * 2**20
 _LOOP_BYTES = 200 * 2**20
@@ -128,6 +129,8 @@ class Preview(QObject):
     def layers(self) -> list[Layer]:
         """What there is to paint, from the bottom up."""
         result = self.summary.layer if self.summary else None
+        if not result and self.layer and self.render and self.render.sketches:  # a sketch may not fill the view
+            result = self._last_good
         return [*self.surroundings, *(layer for layer in (result, self.layer) if layer)]
 
     def request(self, render: Render | None, display: Callable[[], Display]) -> None:
@@ -156,7 +159,10 @@ class Preview(QObject):
         if render and render.with_steps and not is_same and not render.inputs.subject.is_scored:
             render = replace(render, plan=render.plan.drafted())
         if render and self.layer and not self.is_playing:
-            render = replace(render, opening_comes_last=True)
+            # A single change goes straight to its result.
+            is_moving = time.monotonic() - self._started < _MOVING_SECONDS
+            sketches = bool(is_moving and old and render.states_other_damage(old)) and not self.shows_a_network
+            render = replace(render, opening_comes_last=True, sketches=sketches)
         self.render, self.shots, self.summary, self.error, self._stride = render, [], None, None, 1
         self.progress = 0.0
         self.worker.drop()
@@ -235,8 +241,12 @@ class Preview(QObject):
         self._clock.start(self._dwell)
         self._show()
 
-    def _receive(self, item: Shot | Summary | Layer) -> None:
-        if isinstance(item, Shot) and item.belongs_at is not None:
+    def _receive(self, item: Shot | Sketch | Summary | Layer) -> None:
+        if isinstance(item, Sketch):
+            self.layer = item.layer
+            self._patience.stop()
+            self._first_frame.stop()
+        elif isinstance(item, Shot) and item.belongs_at is not None:
             self.shots[item.belongs_at] = item
         elif isinstance(item, Shot):
             if self.is_playing and not self.shots:  # the start is seen only from now on

@@ -1,10 +1,12 @@
 """What a pane's worker computes: every step in a live region, its scores, and then the tiles around it."""
 
+import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import islice
+from typing import NamedTuple
 
 from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.inputs.analysis import Analysis
@@ -13,6 +15,7 @@ from zoomstudio.engine.jobs.job import Job
 from zoomstudio.engine.jobs.recipe import Recipe
 from zoomstudio.engine.jobs.section import Section
 from zoomstudio.engine.jobs.tiling import Region
+from zoomstudio.engine.methods.options import DAMAGE
 from zoomstudio.engine.methods.precompile import RESTORER, TURNING, VOLUMES, Precompiler
 from zoomstudio.engine.methods.registry import find_method
 from zoomstudio.experiments.reference import Scorer, Scores
@@ -29,6 +32,9 @@ _LARGEST_OVERVIEW = 64 * 10**6
 _SMALLEST_DRAFTED = 500_000  # pixels of the whole result
 _DRAFT_SHARE = 0.7  # a draft pays where less than this share of the result is seen
 _QUICK_SECONDS = 1
+_MOST_SKETCHED = 120_000  # pixels of the input
+_NEXT_MOVE_SECONDS = 0.07
+_DAMAGE = {option.name for option in DAMAGE}
 _QUICK_AREA = 500_000  # pixels; a step on fewer is over before its progress could be read
 
 _Step = tuple[str, float | None, Pixels]
@@ -44,6 +50,12 @@ class Shot:
     layer: Layer | None
     belongs_at: int | None = None
     """The place of an earlier shot that came without its layer, and that this one replaces."""
+
+
+class Sketch(NamedTuple):
+    """A quick likeness of the result, which stands in until that is there."""
+
+    layer: Layer
 
 
 @dataclass(frozen=True)
@@ -109,13 +121,20 @@ class Render:
     nodata: float | None = field(default=None, compare=False)
     opening_comes_last: bool = field(default=False, compare=False)
     """While an old picture stands in for the opening steps, they need not hold up the first one that is shown."""
+    sketches: bool = field(default=False, compare=False)
 
     def differs_only_in_settings(self, other: "Render") -> bool:
         return self != other and replace(self, recipe=replace(self.recipe, settings=other.recipe.settings)) == other
 
+    def states_other_damage(self, other: "Render") -> bool:
+        """Tells whether only the sliders of the damage have moved, each of which restores everything again."""
+        new, old = self.recipe.settings, other.recipe.settings
+        changed = {name for name in new.keys() | old.keys() if new.get(name) != old.get(name)}
+        return self.differs_only_in_settings(other) and changed <= _DAMAGE
+
     def run(
         self, precompiler: Precompiler, display: Callable[[], Display], request: Request
-    ) -> Iterator[Shot | Summary | Layer]:
+    ) -> Iterator[Shot | Sketch | Summary | Layer]:
         """Yields the steps, the summary and the tiles around. `display` is asked anew, as the contrast may change."""
         precompiler.wait_for(find_method(self.recipe.method).module, request.cancelled)
         jobs = Jobs(self.inputs, self.recipe)
@@ -126,6 +145,10 @@ class Render:
             precompiler.wait_for(TURNING, request.cancelled)
         if isinstance(job, Section):
             precompiler.wait_for(VOLUMES, request.cancelled)
+        if self.sketches and isinstance(job, Job) and job.analysis.runs_restorer and not self.inputs.channels:
+            region = _sketched(self.plan.visible, job)
+            yield Sketch(Layer.of(region, job.sketch(region, request.cancelled), display()))
+            request.stop.wait(_NEXT_MOVE_SECONDS)  # the exact work cannot be given up at once
         region = self.plan.live
         if not self.plan.is_draft:  # its tiles are computed whole anyway, and make small pans free
             region = whole_tiles(job, region)
@@ -183,6 +206,13 @@ class Render:
                 pixels = jobs.run(tile, request.cancelled)
                 pixels = averaged(pixels, self.plan.reduction, display().has_alpha, self.nodata)
                 yield Layer.of(tile, pixels, display(), self.inputs.channels)
+
+
+def _sketched(visible: Region, job: Job) -> Region:
+    """Returns the view, or as much of its middle as can be restored between two moves of a slider."""
+    inputs = area(visible) * job.axes[0].step * job.axes[1].step
+    share = min(math.sqrt(_MOST_SKETCHED / max(inputs, 1)), 1)
+    return middle_of(visible, *(math.ceil(share * side) for side in visible.shape))
 
 
 def area(region: Region) -> int:
