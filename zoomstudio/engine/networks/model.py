@@ -97,7 +97,12 @@ class Model:
     def _find_convention(self, sides: list[int]) -> tuple[_Convention, float]:
         known = _known_picture(self._runtime.channels, *sides)
         out = self._probe(known)
-        if len(out) != len(known) or not (geometries := _geometries(sides, out.shape)):
+        geometries = _geometries(sides, out.shape)
+        if all(one.trim for one in geometries):  # a network that reduces looks like one that trims, at any one size
+            larger = [fixed or _PROBED_SIDE + _MULTIPLES[-1] for fixed in self._runtime.fixed_sides]
+            also_there = _geometries(larger, self._probe(_known_picture(len(known), *larger)).shape)
+            geometries = [one for one in geometries if one in also_there]
+        if len(out) != len(known) or not geometries:
             shapes = ("×".join(map(str, planes.shape)) for planes in (known, out))
             raise ZoomError("it is no enlarger: it turns {} values into {}".format(*shapes))
         errors = {one: one.error(known, out) for one in geometries}
