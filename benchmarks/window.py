@@ -148,6 +148,7 @@ def _drag(window: Window, parameter: str) -> float:
     timer.stop()
     slider.setSliderDown(False)
     _settle(window, window.adjust.reset.click)
+    _settle(window, window.adjust.restore.reset.click)
     return (len(shown) - 1) / _DRAG_SECONDS
 
 
@@ -171,6 +172,7 @@ SLIDERS = [*itertools.product(_TURNED_TOO, (0, 3)), (("learned", "restore_noise"
 
 def response(window: Window) -> Iterator[tuple[object, ...]]:
     window.adjust.more.unfold(True)
+    window.adjust.parameters.unfold(True)
     for label, shape in (("24 MP", (4000, 6000)), ("0.2 MP", (400, 500))):
         image = mosaic(*shape)
         window.studio.workspace.open(Opened.of(Picture([image])))
@@ -204,7 +206,6 @@ def _files(folder: Path) -> dict[str, Path]:
 def openings(window: Window, folder: Path) -> Iterator[tuple[object, ...]]:
     """Each for the first time, which is the slowest."""
     commands = {
-        "The Rotate tab": "rotate",
         "The Lab tab": "lab",
         "The Zoom tab": "zoom",
         "The crop": "crop",

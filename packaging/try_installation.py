@@ -14,8 +14,8 @@ from PySide6.QtWidgets import QApplication
 from zoomstudio.core.resources import resource
 from zoomstudio.experiments.samples import SAMPLES
 from zoomstudio.files.settings.presets import built_in_presets
+from zoomstudio.gui.lessons.files import built_in_lessons
 from zoomstudio.gui.panels.sidebar.explanation import explanations
-from zoomstudio.gui.shell.lessons import lessons
 from zoomstudio.gui.shell.window import open_window
 
 
@@ -25,7 +25,7 @@ def main(folder: Path) -> None:
     assert (files("zoomstudio") / "py.typed").is_file()
     assert resource("icon.svg").is_relative_to(str(files("zoomstudio")))
     assert all(sample.load().size for sample in SAMPLES.values())
-    assert len(lessons()) >= 6
+    assert len(built_in_lessons()) >= 6
     assert "photograph" in built_in_presets()
     assert "edge-fit" in explanations()
     assert all(resource("weights", f"{network}.npz").is_file() for network in ("estimator", "restorer"))

@@ -9,6 +9,7 @@ import subprocess
 import sys
 from contextlib import suppress
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -44,7 +45,8 @@ def closed_stream():
 def test_without_streams(inputs, monkeypatch, stream):
     monkeypatch.setattr(sys, "stdout", stream)
     monkeypatch.setattr(sys, "stderr", stream)
-    statuses = [run(words, None) for words in (TALKATIVE, ["methods"], ["zoom"], TALKATIVE)]
+    calls = TALKATIVE, ["methods"], ["zoom"], TALKATIVE
+    statuses = [run(words, SimpleNamespace(open_window=None)) for words in calls]
     assert (statuses, shapes(), sys.stdout) == ([0, 0, 2, 1], [(16, 16)] * 2, stream)
 
 
@@ -55,7 +57,7 @@ def printed(monkeypatch, encoding, *calls):
         patch.setattr(sys, "stderr", stream)
         for words in calls:
             with suppress(SystemExit):
-                run(words, None)
+                run(words, SimpleNamespace(open_window=None))
     return stream.buffer.getvalue().decode(encoding)
 
 
@@ -129,9 +131,10 @@ def test_output_that_a_full_disk_lost_is_reported():
 
 def test_without_a_console_a_missing_file_is_left_for_the_window_to_report(monkeypatch):
     opened = []
-    assert run(["absent.png"], opened.append) == 2
+    desktop = SimpleNamespace(open_window=opened.append)
+    assert run(["absent.png"], desktop) == 2
     monkeypatch.setattr(sys, "__stderr__", None)
-    run(["absent.png"], opened.append)
+    run(["absent.png"], desktop)
     assert opened == [Path("absent.png")]
 
 
@@ -209,7 +212,7 @@ def test_a_second_hangup_lets_the_cleaning_finish_and_nohup_is_heeded(inherited,
 
     before = signal.signal(signal.SIGHUP, inherited)
     try:
-        assert (run([], work), events) == expected
+        assert (run([], SimpleNamespace(open_window=work)), events) == expected
         assert signal.getsignal(signal.SIGHUP) == inherited
     finally:
         signal.signal(signal.SIGHUP, before)

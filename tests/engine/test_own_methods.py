@@ -230,3 +230,12 @@ def test_a_file_named_without_its_ending_is_pointed_to_and_not_run(tmp_path):
     (tmp_path / "mine.py").write_text("raise SystemExit")
     with pytest.raises(ValueError, match=r"for the file, write .*mine\.py"):
         zoom(PHOTO, 2, str(tmp_path / "mine"))
+
+
+def test_a_kernel_that_its_parameter_widens_beyond_the_radius_says_so():
+    @kernel(radius=3)
+    def windowed(x, lobes=3):
+        return np.sinc(x) * np.sinc(x / lobes)
+
+    with pytest.warns(RuntimeWarning, match="cut off at radius=3"):
+        zoom(PHOTO, 2, windowed, lobes=6)

@@ -16,6 +16,6 @@ def test_widths_are_those_of_a_gaussian(sign, sigma):
     assert measure_width(X, edge) == ("10–90% width", pytest.approx(np.sqrt(8) * erfinv(0.8) * sigma, rel=0.002))
 
 
-@pytest.mark.parametrize("values", [np.ones(401), np.where(X > 5, np.nan, X)])
-def test_nothing_is_measured_on_a_flat_or_broken_line(values):
+@pytest.mark.parametrize("values", [np.ones(401), np.where(X > 5, np.nan, X), np.sin(X), np.sin(X) + X / 20])
+def test_nothing_is_measured_on_a_flat_broken_or_wavy_line(values):
     assert measure_width(X, values) is None

@@ -8,7 +8,8 @@ import tifffile
 from PIL import Image
 from scipy import ndimage
 
-from zoomstudio import rotate, zoom
+from zoomstudio import zoom
+from zoomstudio.engine.jobs.job import Job
 from zoomstudio.files.picture.meaning.place import Place
 from zoomstudio.files.picture.meaning.placement import Placement
 from zoomstudio.files.read.reading import read_picture
@@ -95,10 +96,11 @@ def test_a_print_is_of_the_turned_picture_and_says_what_it_is_good_for(cli):
 
 def test_a_rotated_map_stays_in_its_place():
     tags = {code: values for code, _, _, values in geo_tags("scale")}
-    turned = rotate(coordinates(tags, (16, 20)), 25, "linear", alpha_channel=False)
-    place = Place(tags[SCALE], tags[TIES], keys=tags[KEYS]).moved(Placement.of_rotation(25, 16, 20), [])
-    expected = coordinates({MATRIX: place.matrix, KEYS: place.keys}, (16, 20))
-    np.testing.assert_allclose(turned[5:-5, 5:-5], expected[5:-5, 5:-5], atol=1)
+    job = Job(coordinates(tags, (16, 20)), 1, "linear", settings={"alpha_channel": False}, turn=25)
+    turned = job.run()
+    place = Place(tags[SCALE], tags[TIES], keys=tags[KEYS]).moved(Placement.of_zoom(job.layout), [])
+    expected = coordinates({MATRIX: place.matrix, KEYS: place.keys}, turned.shape[:2])
+    np.testing.assert_allclose(turned[3:-3, 3:-3], expected[3:-3, 3:-3], atol=1)
 
 
 def test_a_camera_model_follows_the_pixels(enlarge):

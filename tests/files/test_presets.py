@@ -102,3 +102,11 @@ def test_built_in_presets_run_and_flags_override_them(cli):
     cli("zoom", "in.png", "-o", "a.png", "--preset", "cha-kim", "--q", "2")
     cli("zoom", "in.png", "-o", "b.png", "-m", "edge-forming", "--q", "2", "--grid", "samples")
     assert Path("a.png").read_bytes() == Path("b.png").read_bytes() != Path("cha-kim.png").read_bytes()
+
+
+@pytest.mark.parametrize(
+    "target", [Target(long_side=900, never_reduce=True), Target(width=1920, height=1080, within=True)]
+)
+def test_a_preset_keeps_a_size_for_pictures_of_any_shape(tmp_path, target):
+    write_preset(tmp_path / "a.toml", "A", Recipe(target=target), with_target=True)
+    assert read_preset(tmp_path / "a.toml").recipe.target == target

@@ -3,7 +3,7 @@ import pytest
 from scipy import ndimage
 
 from zoomstudio import methods, rotate
-from zoomstudio.core.classical.corners import frame_around, frame_inside
+from zoomstudio.engine.jobs.turn import turned_shape
 
 ROTATING = [method.name for method in methods() if method.rotates]
 
@@ -44,10 +44,9 @@ def test_a_constant_line_stays(method):
     np.testing.assert_allclose(rotate(np.full((1, 90), 0.3), 50, method), 0.3, atol=1e-5)
 
 
-@pytest.mark.parametrize("frame", [frame_around, frame_inside])
 @pytest.mark.parametrize("quarters", range(-4, 5))
-def test_at_right_angles_the_frame_is_the_picture(frame, quarters):
-    assert frame((30, 440), 90 * quarters) == np.rot90(np.empty((30, 440)), quarters).shape
+def test_at_right_angles_the_frame_is_the_picture(quarters):
+    assert turned_shape((30, 440), 90 * quarters) == np.rot90(np.empty((30, 440)), quarters).shape
 
 
 def test_wrong_calls():

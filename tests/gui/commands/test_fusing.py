@@ -56,7 +56,7 @@ def test_several_pictures_are_offered_for_fusing_and_the_result_is_saved_and_cop
     assert cli(*shlex.split(QApplication.clipboard().text())[1:])[0] == 0
     app.do("python")
     exec(QApplication.clipboard().text(), names := {"frames": FRAMES})
-    for result in (Image.open(tmp_path / "saved.png"), Image.open(tmp_path / "1_zoomed.png"), names["result"]):
+    for result in (Image.open(tmp_path / "saved.png"), Image.open(tmp_path / "1_x2.png"), names["result"]):
         np.testing.assert_array_equal(result, wanted)
 
     app.restart()

@@ -56,6 +56,6 @@ def test_a_change_on_the_disk_is_explained(app, stack):
     app.do("save", stack.with_name("out.tif"))
     assert "changed since it was opened" in app.notices[-1][1]
     assert not stack.with_name("out.tif").exists()
-    for tab in ("rotate", "lab"):  # neither may raise in a slot, which the fixture would report
+    for tab in ("lab", "zoom"):  # neither may raise in a slot, which the fixture would report
         app.studio.show(tab=tab)
         app.settle()

@@ -6,6 +6,7 @@ import pytest
 import tifffile
 from PIL import Image
 
+from zoomstudio.engine.jobs.recipe import Target
 from zoomstudio.gui.model.screen_pixels import pixels_of
 
 SCALE, TIE, MATRIX, NODATA = 33550, 33922, 34264, 42113
@@ -50,8 +51,8 @@ def test_a_rotated_or_a_restored_map_stays_in_its_place(app, tmp_path):
     app.do("reference")
     app.do("save", tmp_path / "restored.tif")
     assert tags_of(tmp_path / "restored.tif")[SCALE] == (10, 10, 0)
-    app.do("rotate")
-    app.window.rotate_tab.rows["degrees"].box.setValue(90)
+    app.do("reference")
+    app.studio.edit(target=Target(1.0), turn=90.0)
     app.do("save", tmp_path / "rotated.tif")
     # Its first pixel is now the one from the north-east.
     matrix = np.reshape(tags_of(tmp_path / "rotated.tif")[MATRIX], (4, 4))

@@ -8,7 +8,7 @@ from PIL import Image
 from PySide6.QtCore import QMimeData, QUrl
 from PySide6.QtWidgets import QLabel
 
-from zoomstudio import rotate, zoom
+from zoomstudio import zoom
 from zoomstudio.engine.methods import method_files
 from zoomstudio.experiments.samples import photograph
 from zoomstudio.gui.lab.pages import PAGES
@@ -110,11 +110,8 @@ def test_new_method_writes_an_example_that_can_be_stepped_through_swept_and_tune
     assert app.window.timeline.isVisible()
 
 
-def test_a_kernel_rotates_and_appears_in_the_lab(app, file):
-    app.studio.show(tab="rotate")
-    app.window.rotate_tab.rows["degrees"].box.setValue(20)
+def test_a_kernel_appears_in_the_lab(app, file):
     drop(app, file)
-    np.testing.assert_allclose(app.window.rotate_tab.layers[1].pixels, rotate(PICTURE, 20, "linear"), atol=1)
     app.studio.show(tab="lab")
     lab = app.window.lab
     for page in [name for name, kind in PAGES.items() if kind.showings[0].compares]:

@@ -41,7 +41,7 @@ def test_a_dropped_network_is_shown_held_saved_and_remembered(app, drop, tmp_pat
     network = write_onnx(tmp_path / "Tiny.onnx")
     drop(network)
     assert app.comparison.sheet(1).title == "B · Tiny"
-    assert "Contains invented detail" in captions(app)
+    assert captions(app)[0].startswith("Contains invented detail")
     np.testing.assert_array_equal(app.pixels(), zoom(PICTURE, 2, network))
 
     with monkeypatch.context() as patched:
@@ -84,10 +84,9 @@ def test_a_folder_of_networks_joins_the_list_but_only_on_the_zoom_tab(app, drop,
     assert app.notices[-1][0] == "warning"
     assert "c.pth" in app.notices[-1][1]
 
-    for tab in ("rotate", "lab"):
-        app.do(tab)
-        app.studio.methods.choose(names[0])
-        assert (listed(app), app.studio.method in names) == ([], False)
+    app.do("lab")
+    app.studio.methods.choose(names[0])
+    assert (listed(app), app.studio.method in names) == ([], False)
 
     app.do("zoom")
     app.do("forget")

@@ -100,7 +100,7 @@ def test_clipboard(app, grey, cli, tmp_path):
     app.studio.tune({"passes": 2})
     app.do("command")
     assert cli(*shlex.split(QApplication.clipboard().text())[1:])[0] == 0
-    np.testing.assert_array_equal(Image.open(tmp_path / "grey_zoomed.png"), app.pixels())
+    np.testing.assert_array_equal(Image.open(tmp_path / "grey_x2.png"), app.pixels())
     app.do("copy")
     np.testing.assert_array_equal(pixels_of(QApplication.clipboard().image()), app.pixels())
     QApplication.clipboard().setImage(as_image(disk(21)).copy())

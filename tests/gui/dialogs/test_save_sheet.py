@@ -92,18 +92,16 @@ def test_leaving_out_a_photograph_s_metadata_spares_a_later_calibration(app, pho
     assert not app.open_sheet().rows.metadata.isChecked()
 
 
-@pytest.mark.parametrize("tab", ["zoom", "rotate"])
-def test_eight_bits_get_the_contrast_that_is_seen_and_sixteen_the_values(app, tmp_path, tab):
+def test_eight_bits_get_the_contrast_that_is_seen_and_sixteen_the_values(app, tmp_path):
     values = PHOTO[..., 1].astype(np.uint16) * 16
     Image.fromarray(values).save(tmp_path / "deep.png")
     app.use("nearest")
     app.open(tmp_path / "deep.png")
-    app.studio.show(display=app.studio.display.with_tone(0, white=1800), tab=tab)
+    app.studio.show(display=app.studio.display.with_tone(0, white=1800))
     app.settle()
-    step = 2 if tab == "zoom" else 1
     for name, expected in (("out.bmp", np.minimum(values / 1800, 1) * 255), ("out.png", values)):
         save(app, name)
-        saved = np.atleast_3d(Image.open(tmp_path / name))[::step, ::step, 0]
+        saved = np.atleast_3d(Image.open(tmp_path / name))[::2, ::2, 0]
         np.testing.assert_allclose(saved, expected, atol=0.51)
 
 

@@ -22,7 +22,7 @@ LEFT = Qt.MouseButton.LeftButton
 @pytest.fixture
 def lab(app, monkeypatch):
     monkeypatch.setattr(repeated_rotation.knot_map, "__defaults__", (3,))  # the lesson's test draws a finer map
-    QTest.keyClick(app.window, Qt.Key.Key_3, Qt.KeyboardModifier.AltModifier)
+    QTest.keyClick(app.window, Qt.Key.Key_2, Qt.KeyboardModifier.AltModifier)
     app.settle()
     return app.window.lab
 

@@ -22,7 +22,7 @@ def test_the_list_has_every_method_under_its_heading_and_the_presets_stand_besid
     menu.aboutToShow.emit()
     next(action for action in menu.actions() if action.text().startswith("Text")).trigger()
     app.settle()
-    np.testing.assert_array_equal(app.pixels(), zoom(disk(), 2, sensor="box", noise=0, sharpen=1.3, iterations=16))
+    np.testing.assert_array_equal(app.pixels(), zoom(disk(), 2, "learned", sensor="box"))
     assert app.window.adjust.method_panel.description.text().startswith("Text and line art")
 
 
@@ -88,10 +88,10 @@ def test_each_arrow_key_moves_a_whole_number_by_one(app):
     assert values == [4, 5, 4, 3, 2, 1, 0]
 
 
-def test_the_reset_takes_restoring_and_the_options_too(app):
+def test_the_reset_takes_the_options_too_and_leaves_restoring(app):
     app.studio.tune({"restore_noise": 5, "deblur": 1})
     app.click(app.window.adjust.reset)
-    assert app.studio.recipe().changed == {}
+    assert app.studio.recipe().changed == {"restore_noise": 5}
 
 
 def test_the_list_stays_in_its_place_whichever_pane_is_adjusted(app):

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication
 from zoomstudio import zoom
 from zoomstudio.engine.jobs.recipe import Crop, Target
 from zoomstudio.experiments.samples import photograph
+from zoomstudio.gui.commands.saveable import proposed_name
 
 PHOTO = photograph("astronaut")[60:150, 170:290]
 
@@ -67,7 +68,7 @@ def test_a_page_is_filled_by_a_crop_that_goes_into_the_copied_command(app, photo
     words = shlex.split(QApplication.clipboard().text())
     assert " ".join(words).endswith("--print A4 --dpi 50 --crop 0,2,120,85")
     assert cli(*words[1:])[0] == 0
-    np.testing.assert_array_equal(Image.open(tmp_path / "photo_zoomed.png"), app.pixels())
+    np.testing.assert_array_equal(Image.open(tmp_path / proposed_name(app.studio)), app.pixels())
     assert app.pixels().shape[:2] == (413, 585)
     assert not size.fill.isVisible()
 

@@ -87,8 +87,8 @@ def test_auto_tune_the_sweep_and_the_pane_agree(app, tmp_path, monkeypatch, case
     before = app.comparison.active.summary.scores.psnr
     sweep = press(app, Qt.Key.Key_E)
     press(app, Qt.Key.Key_T)
-    caption = app.comparison.sheets()[1].details[-1].text
-    score, region = re.fullmatch(r"PSNR (\S+) dB · .* · (.*)", caption).groups()
+    details = app.comparison.sheets()[1].details[0]
+    score, region = re.search(r"PSNR (\S+) dB .* on luma, over (.*?)\. ", f"{details.text} {details.tip}").groups()
     assert (region == "the whole image") == (case != "large")
     assert f"from {before:.2f} to {score} dB over {region}." in app.notices[-1][1]
     assert (f"{marked(sweep, 'Current')[0].score:.2f}", f"PSNR of {region}." in sweep.remark.text()) == (score, True)

@@ -91,7 +91,7 @@ def test_a_method_and_a_size_are_chosen_without_the_mouse(app):
     assert (app.studio.subject.shape, app.comparison.canvas.hasFocus()) == ((180, 180), True)
 
 
-@pytest.mark.parametrize("commands", [["reference", "explain"], ["crop"], ["rotate"], ["lab"]], ids=lambda c: c[0])
+@pytest.mark.parametrize("commands", [["reference", "explain"], ["crop"], ["lab"]], ids=lambda c: c[0])
 def test_tab_reaches_every_control_and_each_has_a_name(app, commands):
     for section in (app.window.adjust.more, app.window.adjust.reference_section):
         section.unfold(True)

@@ -68,9 +68,7 @@ def gesture(app, kind, at, value=0.0):
     QApplication.sendEvent(app.window.windowHandle(), event)
 
 
-@pytest.mark.parametrize("tab", ["zoom", "rotate"])
-def test_a_pinch_zooms_about_the_pointer(app, tab):
-    app.do(tab)
+def test_a_pinch_zooms_about_the_pointer(app):
     canvas, view = app.window.canvas, app.window.canvas.view
     point, before = QPointF(view.shape[1] / 4, view.shape[0] / 3), view.zoom
     in_cell = view.to_cell(point)

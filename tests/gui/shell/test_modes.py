@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 import tifffile
 from PIL import Image
-from zoomstudio.gui.shell.lessons import lessons
 
 from zoomstudio import zoom
 from zoomstudio.engine.jobs.recipe import Crop
 from zoomstudio.experiments.samples import photograph
+from zoomstudio.gui.lessons.files import built_in_lessons as lessons
 
 PHOTO = photograph("astronaut")[60:108, 170:234]
 SCORED = next(name for name, lesson in reversed(lessons().items()) if lesson.steps[0]["reference"])
@@ -25,7 +25,7 @@ def test_reference_mode_has_a_banner_with_a_way_out_whatever_panels_are_open(app
     app.press("Ctrl+J")
     assert not banner.isVisible()
     app.press("Ctrl+R")
-    assert (banner.isVisible(), "reduced to 7 × 7" in banner.text.text()) == (True, True)
+    assert (banner.isVisible(), "reduced to 20 × 20, enlarged ×3" in banner.text.text()) == (True, True)
     app.click(banner.leave)
     assert (banner.isVisible(), app.studio.subject.shape) == (False, (480, 480))
 

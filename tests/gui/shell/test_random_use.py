@@ -13,16 +13,16 @@ import tifffile
 from PIL import Image
 from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QApplication, QDialog
-from zoomstudio.gui.shell.lessons import lessons
 
 from zoomstudio import methods
 from zoomstudio.engine.jobs.recipe import Crop, Target
 from zoomstudio.experiments.samples import photograph
 from zoomstudio.files.picture.printing import PrintSize
+from zoomstudio.gui.lessons.files import built_in_lessons as lessons
 from zoomstudio.gui.model.choices import Pane
 
 LAYOUTS = ["single", "side", "wipe", "grid", "difference"]
-VIEWS = ["zoom"] * 5 + ["rotate", "lab", "fit", "actual", "closer", "further", "adjust", "explain"]
+VIEWS = ["zoom"] * 5 + ["spectrum", "lab", "fit", "actual", "closer", "further", "adjust", "explain"]
 PANES = ["pane 0", "pane 1", "pane 2", "result", "result"]
 STEPS = ["play", "back", "back", "next", "stop"]
 TOOLS = ["undo", "undo", "redo", "reference", "line", "tune", "sweep", "crop", "uncrop", "input"]

@@ -14,12 +14,12 @@ from PySide6.QtWidgets import QApplication, QDialog, QScrollArea, QWidget
 from zoomstudio.engine.methods.precompile import Precompiler
 from zoomstudio.experiments import repeated_rotation
 from zoomstudio.gui.lab.pages import PAGES
+from zoomstudio.gui.lessons.files import built_in_lessons as lessons
 from zoomstudio.gui.panels.sidebar.explanation import Equation
 from zoomstudio.gui.parts.fields import FittingLabel
 from zoomstudio.gui.parts.labelled_pictures import Gallery
 from zoomstudio.gui.parts.plots import Plot
 from zoomstudio.gui.shell.application import start_application
-from zoomstudio.gui.shell.lessons import lessons
 from zoomstudio.gui.shell.window import Window
 from zoomstudio.gui.viewer.canvas import Canvas
 from zoomstudio.gui.work.pane_render import Render
@@ -126,19 +126,18 @@ class Walk:
                 self.look("a sweep of two parameters")
                 QTest.keyClick(window.sweep.down.choice, Qt.Key.Key_Up)
             actions[tool].trigger()
-        for name in ("save", "figure", "batch", "keys", "about"):
+        for name in ("save", "figure", "batch", "write lesson", "keys", "about"):
             actions[name].trigger()
             self.until(lambda: any(dialog.isVisible() for dialog in window.findChildren(QDialog)))
             (dialog,) = [dialog for dialog in window.findChildren(QDialog) if dialog.isVisible()]
             if name == "batch":  # with all that a run adds
-                dialog.log.show()
+                dialog.size_choice.way.select("long")
+                dialog.size_choice.way.activated.emit(1)
                 dialog.note.tell("1 done, 0 skipped, 0 failed")
                 self.until()
             self.look_at_the_frame(name, dialog)
             dialog.reject()
         self.press(Qt.Key.Key_2, Qt.KeyboardModifier.AltModifier)
-        self.look("Rotate")
-        self.press(Qt.Key.Key_3, Qt.KeyboardModifier.AltModifier)
         for index, name in enumerate(PAGES):
             QTest.mouseClick(window.lab.tabs, Qt.MouseButton.LeftButton, pos=window.lab.tabs.tabRect(index).center())
             self.look(f"Lab, {name}")
@@ -160,7 +159,7 @@ class Walk:
         self.press(Qt.Key.Key_F1)
         self.until(lambda: window.size() == self.screen and window.explanation.findChildren(Equation))
         self.tabs_and_dialogs()
-        window.lesson_bar.begin(next(iter(lessons())))
+        window.lesson_bar.begin(next(iter(lessons().values())))
         while window.studio.lesson:
             self.look(f"{window.studio.lesson}, step {window.lesson_bar.index + 1}")
             self.press(Qt.Key.Key_PageDown)

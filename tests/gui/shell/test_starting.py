@@ -4,6 +4,7 @@ import json
 import os
 import random
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +20,6 @@ from zoomstudio.experiments.samples import disk, photograph, shapes
 from zoomstudio.files.picture.printing import PrintSize
 from zoomstudio.files.write.writing import SaveOptions
 from zoomstudio.gui.commands.remembering import Memory
-from zoomstudio.gui.model.choices import RotationChoice
 from zoomstudio.gui.model.pane_input import SharedSetup, Subject
 from zoomstudio.gui.model.remembered import recall
 from zoomstudio.gui.model.screen_pixels import as_image
@@ -164,7 +164,7 @@ def test_whatever_is_wrong_in_the_stored_work_it_is_refused_or_can_be_used(app, 
         Subject(app.studio.picture, 0, SharedSetup(last.setup.target, last.setup.grid))
         app.studio.workspace.resume(last.with_pictures(app.studio.source))
     assert 100 < refused < 190
-    stored("work.json").write_text(sound.replace('"version": 1', '"version": 2'))
+    stored("work.json").write_text(sound.replace('"version": 2', '"version": 3'))
     assert recall() is None
 
 
@@ -186,7 +186,7 @@ def test_the_settings_that_the_first_release_wrote_open_whole(app):
     assert heights == [500]
 
 
-def test_the_work_that_a_release_wrote_opens_whole_and_is_written_back_alike(app, tmp_path):
+def test_the_work_that_a_release_wrote_opens_whole_also_after_it_is_written_again(app, tmp_path):
     released = json.loads(Path(__file__).with_name("work-version-1.json").read_bytes())
     released["path"] = str(path := tmp_path / Path(released["path"]).name)
     Image.fromarray(PHOTO[..., 1].astype(np.uint16) * 257).save(path)
@@ -194,14 +194,26 @@ def test_the_work_that_a_release_wrote_opens_whole_and_is_written_back_alike(app
     stored("work.json").write_text(json.dumps(released))
     app.launch()
     studio, canvas, lab = app.studio, app.comparison.canvas, app.window.lab
-    assert (studio.path, studio.setup.rotation) == (path, RotationChoice(-24, 15, "around", "white"))
+    assert studio.path == path
     assert (studio.cropper.crop, studio.setup.print_size, studio.result) == ((4, 2, 45, 30), PrintSize.parse("A6"), 2)
     assert (studio.display.tone.white, canvas.wipe, canvas.view.zoom, lab.page.title) == (50000, 0.25, 6, "Kernel")
-    stored("work.json").unlink()
-    app.window.close()
-    released["setup"] |= {"turn": 0, "z_factor": 1, "cubic_voxels": False}  # what it lacks has no effect
-    released["view"] |= {"section": "xy", "point": [0.5, 0.5]}
-    assert json.loads(stored("work.json").read_bytes()) == released
+    assert lab._page("rotation", False).values == {"image": "", "steps": 15, "degrees": -24}
+    before = recall()
+    app.restart()
+    assert json.loads(stored("work.json").read_bytes())["version"] == 2
+    assert replace(recall(), kept={}) == replace(before, kept={})
+
+
+def test_work_that_was_on_the_rotate_tab_opens_in_the_lab(app):
+    released = json.loads(Path(__file__).with_name("work-version-1.json").read_bytes())
+    released |= {"path": None, "sample": "disk", "shape": [60, 60], "studied": {"rotate": "spline", "lab": "cubic"}}
+    released["view"]["tab"] = "rotate"
+    app.close()
+    stored("work.json").write_text(json.dumps(released))
+    app.launch()
+    page = app.window.lab.page
+    assert (app.studio.tab, page.title, list(page.compared)) == ("lab", "Rotation", ["spline"])
+    assert (page.figures.charts[0].title, len(page.figures.charts[0].curves[0].y)) == ("Rotations by -24°", 15)
 
 
 class StrayWindows(QObject):
@@ -224,7 +236,7 @@ def test_no_control_flashes_up_as_a_window_of_its_own(app):
     try:
         app.restart()
         app.window._prepare()
-        for command in ("lab", "rotate", "zoom", "crop", "crop", "reference", "sweep", "explain", "batch", "figure"):
+        for command in ("lab", "zoom", "crop", "crop", "reference", "sweep", "explain", "batch", "figure"):
             app.do(command)
     finally:
         QApplication.instance().removeEventFilter(strays)

@@ -206,7 +206,7 @@ def test_a_wide_gamut_image_is_shown_colour_managed(app, tmp_path):
 
 
 def test_every_control_has_a_name_and_all_fits_1280_by_720(app):
-    for action in ("explain", "grid", "reference", "sweep", "save", "batch", "rotate", "lab", "zoom"):
+    for action in ("explain", "grid", "reference", "sweep", "save", "batch", "lab", "zoom"):
         app.do(action)
         assert app.window.size().toTuple() == (1280, 720)
     kinds = (QAbstractButton, QAbstractSlider, QAbstractSpinBox, QComboBox, QLineEdit, QTabBar)

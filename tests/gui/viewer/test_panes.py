@@ -38,6 +38,8 @@ def test_a_title_chooses_the_pane_to_adjust_and_only_a_command_moves_the_result(
 
 
 def test_the_caption_is_in_words_and_its_tooltip_has_the_decibels(app, user, photo):
+    app.studio.tune({"restore": "off"})
+    app.settle()
     assert user.reads() == ["Faithful to the input"]
     user.canvas.repaint()
     spot = user.canvas.overlays[1][1].place.center().toPoint()
@@ -49,7 +51,7 @@ def test_the_caption_is_in_words_and_its_tooltip_has_the_decibels(app, user, pho
 def test_a_score_says_what_it_is_of(app, user, photo, monkeypatch):
     app.use("linear")
     app.do("reference")
-    assert user.reads()[0].endswith("the whole image")
+    assert "over the whole image" in app.comparison.sheet(1).details[0].tip
     monkeypatch.setattr(pane_render, "LIVE_SIDE", 150)
     user.open(np.tile(photograph("camera")[:90], (1, 3)), "long.npy")
     app.do("reference")
@@ -71,19 +73,6 @@ def test_a_diverging_run_shows_its_blow_up(app, user, method, settings):
     assert app.studio.stepping.shown is None
 
 
-def test_a_photograph_opens_on_a_detail_and_a_measurement_whole(app, user):
-    image = np.full((700, 1000), 90, np.uint8)
-    image[150:250, 650:750] = photograph("camera")[100:200, 200:300]
-    user.open(image)
-    assert (user.view.zoom, user.canvas.navigator.isVisible()) == (2, True)
-    assert (user.view.center - QPointF(1400, 400)).manhattanLength() < 150
-    app.do("fit")
-    app.restart()
-    assert app.comparison.view.fits
-    user.open(image.astype(np.float32) * 40, "measured.npy")
-    assert app.comparison.view.fits
-
-
 @pytest.mark.parametrize(("layout", "shown"), [("side", "side"), ("wipe", "wipe"), ("single", "wipe")])
 def test_the_input_stands_beside_the_result_until_the_method_is_put_back(app, photo, layout, shown):
     app.studio.show(active=0)
@@ -98,7 +87,7 @@ def test_the_input_stands_beside_the_result_until_the_method_is_put_back(app, ph
 
 
 def test_choosing_a_pane_without_steps_moves_nothing(app, user, photo):
-    app.window.appearance.set_adjusting(True)
+    app.window.adjust.parameters.unfold(True)
     app.settle()
     size = user.canvas.size()
     app.do("pane 0")
@@ -123,7 +112,7 @@ def test_a_pane_says_that_it_is_unfinished_while_the_outer_tiles_come(app, user)
     app.use("linear")
     user.open(np.zeros((900, 1300), np.uint8))
     app.do("fit")
-    assert {tuple(words) for tiles, words in seen if tiles == 1} == {("Filling in the rest…",)}
+    assert {words[0].partition("…")[0] for tiles, words in seen if tiles == 1} == {"Filling in the rest"}
     assert user.reads() == []
 
 

@@ -12,6 +12,7 @@ from scipy import ndimage
 from zoomstudio import zoom_volume
 from zoomstudio.engine.jobs.recipe import Crop
 from zoomstudio.engine.jobs.volume import VolumeJob
+from zoomstudio.gui.commands.saveable import proposed_name
 
 CELLS = (ndimage.gaussian_filter(np.random.default_rng(0).random((6, 2, 30, 40)), (1, 0, 2, 2)) * 9000).astype("u2")
 
@@ -78,7 +79,7 @@ def test_a_section_goes_through_what_is_looked_at_for_both_panes_and_alone(app, 
 
 def test_the_copied_command_and_python_give_the_volume(app, sliders, tmp_path, cli):
     app.studio.cropper.set_turn(5)
-    volume, copy = saved_volume(app, tmp_path / "out.tif"), tmp_path / "cells_zoomed.tif"
+    volume, copy = saved_volume(app, tmp_path / "out.tif"), tmp_path / proposed_name(app.studio)
     app.do("command")
     assert cli(*shlex.split(QApplication.clipboard().text())[1:])[0] == 0
     np.testing.assert_array_equal(np.moveaxis(tifffile.imread(copy), 1, 3), volume)

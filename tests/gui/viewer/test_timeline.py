@@ -29,7 +29,7 @@ def test_a_click_on_the_track_goes_there_and_plot_and_captions_count_alike(app, 
         click_step(user, timeline, step)
         np.testing.assert_array_equal(app.pixels(), STEPS[step])
         assert (timeline.count.text(), timeline.words.text()) == (f"Step {step} of 11", label)
-        assert user.reads()[-1] == f"Step {step} of 11: {label}"
+        assert user.reads()[-1] == f"Step {step} of 11: {label} · not the finished result"
         assert timeline.slider.shots[timeline.slider.value()].label == label
     assert (user.canvas.height(), user.canvas.hasFocus()) == (height, True)
 

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QApplication
 from zoomstudio import zoom
 from zoomstudio.engine.jobs.recipe import Crop
 from zoomstudio.files.picture.printing import PrintSize
+from zoomstudio.gui.commands.saveable import proposed_name
 from zoomstudio.gui.panels.bars.crop_bar import CropBar
 
 
@@ -60,7 +61,7 @@ def test_a_straight_print_is_saved_copied_undone_and_remembered(app, user, photo
     assert app.studio.planned.input_shape == photo.shape[:2]
     app.do("undo")
     app.restart()
-    for pixels in (app.pixels(), Image.open(tmp_path / "print.png"), Image.open(tmp_path / "picture_zoomed.png")):
+    for pixels in (app.pixels(), Image.open(tmp_path / "print.png"), Image.open(tmp_path / proposed_name(app.studio))):
         np.testing.assert_array_equal(pixels, wanted)
     user.open(photo, "next.png")
     assert app.studio.setup.turn == 0

@@ -53,7 +53,7 @@ from zoomstudio.gui.work.worker_thread import Request, Worker
 
 _EXISTING = {"skip": "Skip them", "fail": "Report them as failed", "overwrite": "Overwrite them"}
 _NAME_TIP = "From {name}, {size} (as x2, w900 or A4), {factor}, {method} and {ext}."
-_LINES = 48, 40  # the dialog's width and height, in heights of a line
+_LINES = 48, 45  # the dialog's width and height, in heights of a line
 _FUSE_TIP = "If these are frames of one scene, together they hold more detail than any one of them."
 _LOW_SCREEN = 600
 _TITLE_BAR = 40

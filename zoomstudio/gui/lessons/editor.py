@@ -184,7 +184,7 @@ class LessonEditor(QDialog):
         start = self._folder.parent if self._folder else self._preferences.folder
         if not (place := asking.folder(self, "Choose where the lesson's folder goes", start)):
             return
-        name = re.sub(r'[<>:"/\\|?*\x00-\x1f]+', " ", lesson.title).strip(". ")[:80] or "My lesson"
+        name = re.sub(r'[<>:"/\\|?*\x00-\x1f ]+', " ", lesson.title).strip(". ")[:80] or "My lesson"
         folder = place if place.name == name else place / name
         question = f"Replace the lesson in {printable(folder)}?"
         if folder == self._folder or not (folder / LESSON_FILE).exists() or asking.confirm(self, question, "Replace"):

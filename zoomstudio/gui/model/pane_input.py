@@ -21,6 +21,8 @@ from zoomstudio.files.picture.printing import DEFAULT_DPI, PrintSize
 from zoomstudio.gui.model.choices import Setup
 from zoomstudio.gui.model.volume import SECTIONS, volume_at
 
+_LEAST_REDUCED, _ENOUGH_REDUCED = 10, 20  # pixels a side, of the input that reference mode makes
+
 
 def check_truth(picture: Picture, truth: Picture) -> None:
     small, large = picture.arrays[0], truth.arrays[0]
@@ -79,6 +81,8 @@ class Subject:
         elif self._reference:
             arguments = target.arguments(shape)
             self._factor = 1 / plan_axes(shape, arguments.get("factor"), arguments.get("size"), "samples")[1].step
+            if min(shape) < _LEAST_REDUCED * self._factor:  # too few pixels would be left to test anything
+                self._factor = min(self._factor, max(min(shape) // _ENOUGH_REDUCED, 2))
             shape, _ = self._reference.shapes(shape, self._factor)
             target, grid = Target(self._factor), self._reference.grid
         self.input_shape = shape

@@ -23,7 +23,6 @@ from zoomstudio.gui.model.work import Opened, Suggestion
 
 Revealed = Literal["", "removed", "invented", "helped", "spectrum"]
 """What the panes show instead: what restoring took away, what a network made up, where frames helped, or spectra."""
-_LEAST_REDUCED = 20  # pixels a side, of the input that reference mode makes
 
 
 class StudioState(QObject):
@@ -303,15 +302,11 @@ class StudioState(QObject):
     # Reference mode
 
     def set_reference(self, on: bool) -> None:
-        """Switches reference mode, and closes a truth file. A factor that would leave too little is lowered."""
+        """Switches reference mode on or off. Either way, a truth file is closed."""
         self.truth_file = None
         self.shows_error = self.shows_error and on
         self.settle()
-        setup, side = replace(self.setup, reference=Degradation() if on else None), min(self.enlargement.input_shape)
-        if on and self.enlargement.axes[1].factor > (most := max(side // _LEAST_REDUCED, 2)):
-            setup = setup.sized(Target(float(most)))
-            self.noticed.emit(f"The factor is now {most}: a larger one would leave too few pixels to test.", "info")
-        self.change(setup)
+        self.edit(reference=Degradation() if on else None)
 
     def set_truth(self, truth: Opened) -> None:
         try:

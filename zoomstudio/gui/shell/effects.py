@@ -70,7 +70,7 @@ class Effects:
         dialog.open()
 
     def _file(self) -> None:
-        bind = self.menus.bind
+        bind, studio = self.menus.bind, self.studio
         bind("open", self.importer.choose)
         self.menus.submenus["recent"].aboutToShow.connect(partial(Effects._list_recent, self))
         for name in SAMPLES:
@@ -81,8 +81,12 @@ class Effects:
         bind("animation", self.exporter.save_animation, when=self._is_open)
         bind("batch", partial(self.open_batch, []))
         bind("fuse", self.importer.fuse)
-        bind("next picture", partial(self.importer.open_neighbor, 1), when=lambda: bool(self.studio.path))
-        bind("previous picture", partial(self.importer.open_neighbor, -1), when=lambda: bool(self.studio.path))
+        for name, by in (("next picture", 1), ("previous picture", -1)):  # while cropping, their keys move the frame
+            bind(
+                name,
+                partial(self.importer.open_neighbor, by),
+                when=lambda: bool(studio.path) and not studio.is_cropping,
+            )
         bind("quit", self.window.close)
 
     def _list_recent(self) -> None:

@@ -270,6 +270,7 @@ class Window(QMainWindow):
         self._divider.setVisible(looks.adjusts or looks.explains)
         self.timeline.set_wanted(looks.adjusts and self.sweep.isHidden())
         self.top_bar.menu.setVisible(looks.presents)
+        self.frame_strip.set_wanted(not looks.presents)
         if looks.presents:
             self.sample_strip.set_wanted(False)
         self.menus.refresh()

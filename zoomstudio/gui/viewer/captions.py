@@ -146,7 +146,9 @@ def captions_of(preview: Preview, whole: Region, is_result: bool) -> list[Captio
         return [Caption("Working…")] if preview.worker.busy and preview.layer is None else []
     if preview.summary and preview.position is None:
         captions = [_INVENTED] * preview.shows_a_network + _finished(preview.summary, whole)
-        return [Caption(f"Filling in the rest… {_done(preview)}".strip())] * preview.is_filling_in + captions
+        if preview.is_filling_in:
+            captions.insert(0, Caption(f"Filling in the rest… {_done(preview)}".strip()))
+        return captions
     if len(preview.shots) == 1 and preview.position is None:
         return []
     shot = preview.shots[preview.index]
@@ -155,5 +157,5 @@ def captions_of(preview: Preview, whole: Region, is_result: bool) -> list[Captio
         words += f" · PSNR {shot.psnr:.2f} dB · {region_words(shot.layer.region, whole)}"
     if is_result and preview.position is not None and not preview.is_playing and not preview.error:
         tip = "Stop here makes this step the Result. Saving offers that too."
-        return [Caption("An earlier step, not the finished result", tip, "warning"), Caption(words)]
+        return [Caption(f"{words} · not the finished result", tip, "warning")]
     return [Caption(words)]

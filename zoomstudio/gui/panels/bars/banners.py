@@ -30,7 +30,8 @@ class ReferenceBanner(_ModeBar):
     def _refresh(self) -> None:
         studio = self._studio
         height, width = studio.planned.input_shape
-        words = f"A test: the picture is reduced to {width} × {height}, enlarged again, and scored against itself."
+        words = f"A test: the picture is reduced to {width} × {height}, enlarged ×{studio.planned.axes[1].factor:.3g}, "
+        words += "and scored against itself."
         words += " It is not turned." * bool(studio.setup.turn)
         self.text.setText(f"Each pane is scored against {studio.truth.name}." if studio.truth else words)
         self.setVisible(studio.planned.is_scored and studio.tab == "zoom" and studio.lesson is None)

@@ -144,6 +144,7 @@ class FrameStrip(QFrame):
         self._studio, self._comparison = studio, comparison
         self._shown: OpenFrames | None = None
         self._told: object = None
+        self._is_wanted = True
         self.frames = FrameList(partial(self._edit, True), partial(self._edit, False))
         self.hint = FittingLabel(_HINT)
         self.leave = button("Stop fusing", leave, "Go back to enlarging one picture.", icon="x")
@@ -161,6 +162,10 @@ class FrameStrip(QFrame):
         studio.changed.connect(self._refresh)
         comparison.changed.connect(self._show_uses)
         self.hide()
+
+    def set_wanted(self, is_wanted: bool) -> None:
+        self._is_wanted = is_wanted
+        self._refresh()
 
     def _edit(self, is_reference: bool, index: int) -> None:
         if frames := self._shown:
@@ -195,7 +200,8 @@ class FrameStrip(QFrame):
 
     def _refresh(self) -> None:
         studio = self._studio
-        self.setVisible(studio.source.frames is not None and studio.tab == "zoom" and not studio.is_cropping)
+        shows_a_fusion = studio.source.frames is not None and studio.tab == "zoom" and not studio.is_cropping
+        self.setVisible(shows_a_fusion and self._is_wanted)
         if studio.source.frames is not self._shown and studio.display.set_without is not None:
             self._fill(studio.source.frames)
         self._show_uses()

@@ -220,8 +220,6 @@ class SizeControls(QWidget):
             leaves_margins = self._show_print()
             summary = f"{pixels} · {self._printed(self._frame().unit).spaced}" if leaves_margins else pixels
             summary += "\n" + own_pixels_in_words(studio.setup.dpi, max(rows.factor, columns.factor))
-        elif is_fitted:
-            summary = pixels
         elif not is_locked:
             is_stretched = abs(rows.factor / columns.factor - 1) > _NOTICEABLE
             summary = pixels + (", stretched" if is_stretched else "")

@@ -5,13 +5,13 @@ import pytest
 from PIL import Image
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
-from zoomstudio.gui.shell.lessons import lessons
 
 from zoomstudio import zoom
-from zoomstudio.core.metrics import contour_roughness
+from zoomstudio.core.metrics import contour_roughness, psnr
 from zoomstudio.engine.jobs.recipe import Crop
 from zoomstudio.experiments import repeated_rotation
-from zoomstudio.experiments.samples import disk, text
+from zoomstudio.experiments.samples import disk, sign, text
+from zoomstudio.gui.lessons.files import built_in_lessons as lessons
 from zoomstudio.gui.model.screen_pixels import pixels_of
 from zoomstudio.gui.panels.profile import along
 
@@ -52,6 +52,19 @@ class Seen:
 
     def off_the_text(self, pane):
         return abs(self.app.pixels(pane)[::4, ::4].astype(int) - text()[30:, :100]).max()
+
+    def outside(self, pane):
+        """The mean power beyond the Nyquist limit in the spectrum that is shown, in dB."""
+        (layer,) = self.app.comparison._redisplay.difference(("spectrum", pane))
+        y, x = np.ix_(*(abs(np.fft.fftshift(np.fft.fftfreq(side))) for side in layer.pixels.shape))
+        is_beyond = np.maximum(y, x) > 0.6 * self.app.studio.subject.axes[0].step
+        return 10 * np.log10((10 ** (layer.pixels[is_beyond] / 10)).mean())
+
+    def star(self, pane, part=np.s_[185:240, 420:475]):
+        return psnr(sign()[part], self.app.pixels(pane)[part])
+
+    def print_(self, pane):
+        return self.star(pane, np.s_[325:385, 40:480])
 
     def flips(self, pane):
         """The share of the screen's pane where black lies beside white."""
@@ -99,7 +112,7 @@ CLAIMS = {
     ],
     "ringing": [
         lambda s: s.halo(1) == 0 < s.halo(0),
-        lambda s: s.halo(1) > 2 * s.halo(0) - 1,
+        lambda s: 30 > s.halo(1) > 3.6 * s.halo(0),
         lambda s: s.curve("Cubic", 1)[:50].max() > 1.1 and s.cell("Cubic", 3) == 0.493 and s.shows_cell(0, 3),
         lambda s: s.psnr(0) > s.psnr(1),
     ],
@@ -157,6 +170,22 @@ CLAIMS = {
         lambda s: s.rim_of_plate(1).std() > s.rim_of_plate(0).std() and s.psnr(1) < 20,
         lambda s: s.fit(0) < 34 < s.fit(1),  # where the caption turns from Departs to Close
         lambda s: s.fit(1) > 45,
+    ],
+    "aliasing": [
+        lambda s: s.app.pixels(1)[:40, :40].std() > 50,
+        lambda s: max(s.psnr(0), s.psnr(1)) < 10,
+        lambda s: s.outside(0) > s.outside(1) + 6,
+        lambda s: s.outside(0) > s.outside(1) + 2,
+        lambda s: s.curve("Lanczos", 1)[30] > 0.95 > 0.8 > s.curve("Linear", 1)[30],
+        lambda s: s.outside(1) > s.outside(0) + 3,
+    ],
+    "frames": [
+        lambda s: s.star(1) < 20,
+        lambda s: s.app.studio.setup.frames.reference == 1,
+        lambda s: s.star(1) > s.star(0) + 1,
+        lambda s: s.star(1) > s.star(0) + 1.5,
+        lambda s: s.outside(1) > s.outside(0) + 6,
+        lambda s: s.print_(1) > s.print_(0) + 1.2,
     ],
 }
 
