@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from zoomstudio.core.errors import SettingError, TooLargeError
+from zoomstudio.core.resources import how_to_add
 from zoomstudio.core.wording import sentence
 from zoomstudio.engine.inputs.arrays import ChannelAxis, Given
 from zoomstudio.engine.inputs.source import Source
@@ -144,7 +145,7 @@ def steps(
     >>> len(rounds), np.array_equal(rounds[-1], zoom(image, 2, "edge-forming", iterations=5))
     (5, True)
     """
-    with as_a_guest():
+    with library_call():
         method = named_by_user(method)
         given = _given(image, 2, channel_axis, method, params)
         job = Job(
@@ -156,7 +157,7 @@ def steps(
     def each() -> Iterator[NDArray[Any]]:
         frames = job.frames()
         while True:
-            with as_a_guest():
+            with library_call():
                 frame = next(frames, None)
             if frame is None:
                 return
@@ -244,7 +245,7 @@ def rotate(
     array([[2, 4],
            [1, 3]], dtype=uint8)
     """
-    with as_a_guest():
+    with library_call():
         method = named_by_user(method)
         given = _given(image, 2, channel_axis, method, params)
         rotation = Rotation(degrees, method, params | given.settings)
@@ -292,7 +293,7 @@ def diagnose(image: ArrayLike, *, channel_axis: ChannelAxis = "auto", **options:
     >>> 10 < found.noise < 14, "noise" in str(found)
     (True, True)
     """
-    with as_a_guest():
+    with library_call():
         given = _given(image, 2, channel_axis, DEFAULT, options)
         warn(*given.cautions)
         analysis = Job(given.pixels, 2, settings=options | given.settings | {"restore": 1.0}).analysis
@@ -351,7 +352,7 @@ def _zoomed(
 ) -> Any:
     if lazy not in (True, False):
         raise SettingError(f"lazy must be True or False, not {lazy!r}")
-    with as_a_guest():
+    with library_call():
         graph, method = _graph() if lazy else None, named_by_user(method)
         given = _given(image, layout.count(",") + 1, channel_axis, method, params, lazy)
         make_job: Callable[[Source], Job | VolumeJob] = partial(job_of, method=method, settings=params | given.settings)
@@ -366,7 +367,8 @@ def _graph() -> Any:
     try:
         from zoomstudio.engine.large import dask_graph
     except ModuleNotFoundError as error:
-        raise ModuleNotFoundError("lazy=True needs Dask: pip install 'zoomstudio[dask]'", name=error.name) from None
+        advice = how_to_add("'zoomstudio[dask]'")
+        raise ModuleNotFoundError(f"lazy=True needs Dask: {advice}", name=error.name) from None
     return dask_graph
 
 
@@ -377,7 +379,7 @@ def warn(*cautions: str | None, calls_above: int = 1) -> None:
 
 
 @contextmanager
-def as_a_guest() -> Iterator[None]:
+def library_call() -> Iterator[None]:
     """In a program that may fork, or use up the memory that was judged to be free."""
     try:
         with forks_held_back():

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from zoomstudio.core.cancelling import never
 from zoomstudio.core.errors import SettingError, ZoomError
-from zoomstudio.engine.api import as_a_guest, warn
+from zoomstudio.engine.api import library_call, warn
 from zoomstudio.engine.inputs.arrays import Given
 from zoomstudio.engine.inputs.burst import Burst, check_alike, check_count
 from zoomstudio.engine.jobs.fusion import FusionJob
@@ -74,7 +74,7 @@ def fuse(
     >>> fuse(frames, 2, reference=0).shape
     (256, 256)
     """
-    with as_a_guest():
+    with library_call():
         if isinstance(frames, str | os.PathLike) or not isinstance(frames, Iterable) or getattr(frames, "ndim", 3) < 3:
             raise ZoomError("expected several images: a list of arrays, or one array of (N, H, W) or (N, H, W, C)")
         images = list(frames)

@@ -14,6 +14,10 @@ from pathlib import Path
 
 import platformdirs
 
+from zoomstudio.core.resources import resource
+
+SHIPPED = resource("compiled")
+"""The folder of the code that comes with a bundle. No other installation has it."""
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 _VERSIONS_KEPT = 8  # installations and machines may share a home
 
@@ -54,15 +58,13 @@ def _entry(folder: Path, name: str, version: bytes) -> Path:
 
 def fetch(name: str, version: bytes) -> bytes | None:
     """Returns what `keep` was given under this name and version, if it is still whole."""
-    folder = cache_folder()
-    if folder is None:
-        return None
-    try:
-        entry = _entry(folder, name, version).read_bytes()
-    except OSError:
-        return None
-    checksum, code = entry[:_CHECKSUM_BYTES], entry[_CHECKSUM_BYTES:]
-    return code if checksum == _checksum(version, code) else None
+    for folder in filter(None, (cache_folder(), SHIPPED)):
+        with suppress(OSError):
+            entry = _entry(folder, name, version).read_bytes()
+            checksum, code = entry[:_CHECKSUM_BYTES], entry[_CHECKSUM_BYTES:]
+            if checksum == _checksum(version, code):
+                return code
+    return None
 
 
 def keep(name: str, version: bytes, code: bytes) -> None:

@@ -20,10 +20,11 @@ from zoomstudio import core
 from zoomstudio.core.cancelling import Cancelled
 from zoomstudio.core.compiled import jit
 from zoomstudio.core.compiled.code_cache import writable_folder
+from zoomstudio.core.resources import is_bundle
 from zoomstudio.engine.methods.fusing import FUSE
 from zoomstudio.engine.methods.registry import DEFAULT, METHODS, find_method
 from zoomstudio.engine.runtime.pool import thread_count
-from zoomstudio.engine.runtime.second_process import is_bundle, start_second_process
+from zoomstudio.engine.runtime.second_process import start_second_process
 
 RESTORER = "restoration.repair"
 TURNING = "sampling.affine"
@@ -39,14 +40,13 @@ _MODULES = tuple(dict.fromkeys((*_FIRST, PNG, *(method.module for method in METH
 
 
 def _marker() -> Path | None:
-    """A file that exists once this very code has been compiled by this Python."""
+    """Returns a file that exists once this very code is compiled, or None if nothing can or need be compiled ahead."""
+    if is_bundle():
+        return None
     folder, llvm = writable_folder(), importlib.util.find_spec("llvmlite")
     if folder is None or llvm is None:
         return None
-    if is_bundle():
-        paths = [Path(sys.executable)]
-    else:
-        paths = [*sorted(Path(core.__file__).parent.rglob("*.py")), Path(llvm.origin or "")]
+    paths = [*sorted(Path(core.__file__).parent.rglob("*.py")), Path(llvm.origin or "")]
     stamps = [sys.version, *(f"{path} {path.stat().st_mtime}" for path in paths)]
     return folder / f"prepared-{hashlib.sha256(ascii(stamps).encode()).hexdigest()[:12]}"
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from zoomstudio.core.errors import ZoomError
 from zoomstudio.core.grid import Planes
+from zoomstudio.core.resources import how_to_add
 from zoomstudio.engine.runtime.pool import thread_count
 
 _NOT_GPUS = ("CPUExecutionProvider", "AzureExecutionProvider")
@@ -29,7 +30,8 @@ def _imported(module: str) -> Any:
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        raise ZoomError(f"running it needs {module}: pip install 'zoomstudio[networks]' ({error})") from None
+        advice = how_to_add("'zoomstudio[networks]'")
+        raise ZoomError(f"running it needs {module}: {advice} ({error})") from None
 
 
 class Onnx:

@@ -4,11 +4,9 @@ import os
 import subprocess
 import sys
 
+from zoomstudio.core.resources import is_bundle
+
 HANDOUT_REQUEST = "ZOOMSTUDIO_WRITE_HANDOUT"
-
-
-def is_bundle() -> bool:
-    return getattr(sys, "frozen", False)
 
 
 def start_second_process(request: dict[str, str]) -> "subprocess.Popen[bytes]":

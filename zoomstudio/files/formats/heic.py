@@ -8,6 +8,7 @@ from typing import BinaryIO
 import numpy as np
 
 from zoomstudio.core.errors import ZoomError
+from zoomstudio.core.resources import how_to_add
 from zoomstudio.files.formats import common, heif
 from zoomstudio.files.formats.boxes import Box
 from zoomstudio.files.picture.meaning.color_space import ColorSpace
@@ -23,7 +24,7 @@ def _libheif() -> ModuleType:
     for name in ("pi_heif", "pillow_heif"):
         with suppress(ImportError):
             return importlib.import_module(name)
-    raise ZoomError("HEIC needs a decoder that is not installed: add it with `pip install pillow-heif`")
+    raise ZoomError(f"HEIC needs a decoder that is not installed: {how_to_add('pillow-heif')}")
 
 
 def read(file: BinaryIO) -> Picture:

@@ -1,5 +1,6 @@
 """Reads frames of a local video through the user's own `ffmpeg` program, which also turns them upright."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -16,6 +17,7 @@ import numpy as np
 from zoomstudio.core.cancelling import Cancelled, never
 from zoomstudio.core.errors import TooLargeError
 from zoomstudio.core.grid import Pixels
+from zoomstudio.core.resources import is_bundle
 from zoomstudio.engine.jobs.limits import require_memory
 from zoomstudio.engine.runtime.pool import Progress
 from zoomstudio.files.formats.catalog import HEAD, recognise
@@ -40,6 +42,12 @@ def is_video(path: Path) -> bool:
     return not recognise(head) and (VIDEO.has_signature(head) or VIDEO.has_suffix(path.suffix))
 
 
+def _environment() -> dict[str, str]:
+    """Returns the environment for ffmpeg, which must load the system's libraries and not those of a bundle."""
+    before_the_bundle = {"LD_LIBRARY_PATH": os.environ.get("LD_LIBRARY_PATH_ORIG", "")}
+    return {**os.environ, **(before_the_bundle if is_bundle() else {})}
+
+
 @contextmanager
 def _ffmpeg(path: Path, before: list[str], after: list[str]) -> Iterator[IO[bytes]]:
     """Runs ffmpeg on the first picture stream of a file, and yields its output. That must be read to its end."""
@@ -51,7 +59,9 @@ def _ffmpeg(path: Path, before: list[str], after: list[str]) -> Iterator[IO[byte
     no_console = getattr(subprocess, "CREATE_NO_WINDOW", 0)
     with tempfile.TemporaryFile() as said:
         try:
-            process = subprocess.Popen(words, stdout=subprocess.PIPE, stderr=said, creationflags=no_console)
+            process = subprocess.Popen(
+                words, stdout=subprocess.PIPE, stderr=said, env=_environment(), creationflags=no_console
+            )
         except OSError as error:
             raise FileError(f"{printable(path)}: ffmpeg cannot be started: {error.strerror}") from error
         with process:
