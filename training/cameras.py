@@ -60,7 +60,10 @@ def _taps(name: str, scale: int) -> Array:
 
 
 def _response(kernel: Array, spacing: float) -> Array:
-    """Of a point-symmetric kernel whose taps lie `spacing` pixels apart; a vector stands for its outer product."""
+    """Returns the response of a point-symmetric kernel whose taps lie `spacing` pixels apart.
+
+    A vector stands for its outer product.
+    """
     down, across = (np.exp(2j * np.pi * f[..., None] * _offsets(len(kernel), spacing)) for f in (_DOWN, _ACROSS))
     if kernel.ndim == 1:
         return ((down @ kernel) * (across @ kernel)).real
@@ -87,7 +90,7 @@ def _from_linear(image: Array) -> Array:
 
 
 def _spread(error: Array) -> tuple[float, float]:
-    """Root mean square in brightness and in colour."""
+    """Returns the root mean square of an error, in brightness and in colour."""
     squares = np.square(error.reshape(-1, 3)[::3] @ TO_YCBCR.T).mean(axis=0)
     return float(np.sqrt(squares[0])), float(np.sqrt(squares[1:].mean()))
 
@@ -240,7 +243,7 @@ class Capture:
         self._coarseness = max(self._coarseness, 0.5) if self._noise[0] else 0
 
     def _cut_off(self) -> None:
-        """A steep low-pass filter: what an optical one, good demosaicking or a digital zoom leave."""
+        """Applies a steep low-pass filter, as an optical one, good demosaicking or a digital zoom do."""
         x = _offsets(2 * int(self._chance.integers(3, 7)) + 1, 1)
         kernel = np.sinc(2 * self._chance.uniform(0.27, 0.46) * x) * np.sinc(x / (x[-1] + 1))
         kernel = (kernel / kernel.sum()).astype(np.float32)
@@ -254,7 +257,7 @@ class Capture:
         self.image = self.image - cv2.transform(fine, np.eye(3) - LUMA)
 
     def _develop(self) -> None:
-        """What a camera does after its sensor."""
+        """Processes the picture as a camera does after its sensor."""
         if not self._is_grey and self._happens(0.4):
             self._mosaic()
         else:
@@ -289,7 +292,7 @@ class Capture:
         self._compression, self.is_clean = (brightness, color), False
 
     def _add_caption(self) -> None:
-        """Drawn into the finished picture, so it has none of the damage so far, and belongs to the ideal too."""
+        """Draws a caption into the finished picture. It has none of the damage so far, and belongs to the ideal too."""
         is_blurred = self._response[2].mean() < 0.5
         if self._happens(0.03 if is_blurred else 0.1):
             self._overlay(*caption(self._chance, self._side, self._is_grey))
@@ -298,7 +301,7 @@ class Capture:
         self.image, self.ideal = (under + opacity * (colors - under) for under in (self.image, self.ideal))
 
     def run(self, clean_share: float) -> tuple[Array, Damage]:
-        """The file's pixels, and the truth about their damage."""
+        """Returns the file's pixels, and the truth about their damage."""
         if self._happens(clean_share):
             self._sample(self._pick(**_CLEAN_FILTERS))
             self._add_caption()

@@ -10,7 +10,7 @@ _FINER = 4  # letters are drawn so much larger, and averaged down
 
 
 def _letters(chance: Generator, height: int, width: int) -> Array:
-    """Made up of strokes between the points of a 3×3 grid."""
+    """Draws made-up letters, from strokes between the points of a 3×3 grid."""
     canvas = np.zeros((_FINER * height, _FINER * width), np.uint8)
     size = _FINER * min(log_uniform(chance, 6, 26), 0.8 * height)
     pen = max(_FINER, int(size * chance.uniform(0.08, 0.25)))
@@ -23,7 +23,7 @@ def _letters(chance: Generator, height: int, width: int) -> Array:
 
 
 def _code(chance: Generator, height: int, width: int) -> Array:
-    """Square modules, or bars."""
+    """Draws a code of square modules, or of bars."""
     module = int(chance.integers(1, 6))
     rows = np.arange(height) // module * chance.integers(2)
     marks = chance.random((height, width)) < chance.uniform(0.3, 0.6)
@@ -31,7 +31,7 @@ def _code(chance: Generator, height: int, width: int) -> Array:
 
 
 def caption(chance: Generator, side: int, is_grey: bool) -> tuple[Array, Array]:
-    """Its colours on 0..255 and its opacity, for a square picture."""
+    """Draws a caption for a square picture. Returns its colours on 0..255, and its opacity."""
     colors, opacity = np.zeros((side, side, 3), np.float32), np.zeros((side, side, 1), np.float32)
     for _ in range(chance.integers(1, 4)):
         height, width = int(chance.integers(12, side // 3)), int(chance.integers(side // 4, side))

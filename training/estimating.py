@@ -41,7 +41,7 @@ _WEIGHTS = Damage(
 _SQUARED_UP_TO = Damage(*[0.5] * len(_WEIGHTS))._replace(upright_smear=2.5, slanted_smear=2.5)
 _WEIGHT_OF_CLEANNESS = 0.15
 _COST_OF_FALSE_ALARM = 3.0
-"""Taking a clean picture for damaged costs so many times as much as missing a damage."""
+"""The cost of taking a clean picture for damaged, as a multiple of the cost of missing a damage."""
 
 
 def train_estimator(pairs: dict[str, Array], steps: int, seed: int, checkpoint: Path) -> Estimator:

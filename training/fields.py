@@ -19,7 +19,7 @@ def log_uniform(chance: Generator, low: float, high: float) -> float:
 
 
 def vivid_colors(chance: Generator, count: int) -> Array:
-    """Most have a channel at black or at white."""
+    """Draws random colours, most of which have a channel at black or at white."""
     return chance.normal(0.5, chance.uniform(0.3, 1.2), (count, 3)).clip(0, 1).astype(np.float32)
 
 
@@ -37,7 +37,7 @@ def gaussian_blur(image: Array, sigma: float) -> Array:
 
 
 def smooth_field(chance: Generator, side: int, cells: int, channels: int = 1) -> Array:
-    """Of about unit variance, changing `cells` times along a side."""
+    """Returns a random field of about unit variance, which changes `cells` times along a side."""
     coarse = chance.standard_normal((cells + 1, cells + 1, channels), np.float32)
     return cv2.resize(coarse, (side, side), interpolation=cv2.INTER_CUBIC)
 

@@ -10,7 +10,7 @@ Four = tuple[Lanes, Lanes, Lanes, Lanes]
 
 @helper
 def _scatter(a: Lanes, b: Lanes, c: Lanes, d: Lanes, out: Planes, row: int, pitch: int, channel: int) -> None:
-    """The transpose of the map from six products to four outputs."""
+    """Applies the transpose of the map from six products to four outputs."""
     even, odd, wide_even, wide_odd = a + c, b + d, a + c * 4.0, b * 2.0 + d * 8.0
     poke(out, (row, channel), a)
     poke(out, (row + pitch, channel), even + odd)
@@ -61,7 +61,7 @@ def _accumulated(sums: Four, product: Lanes, pieces: Planes, row: int, k: int) -
 
 @compiled("void(f4[:, :, :, ::1], f4[:, :, :, ::1], f4[:, ::1])")
 def add_kernel_gradient(features: Features, gradient: Features, out: Planes) -> None:
-    """`gradient` is that of the convolution's result."""
+    """Adds the kernel's gradient to `out`. `gradient` is that of the convolution's result."""
     pictures, height, width, inputs = features.shape
     count = pictures * (height // 4) * (width // 4)
     pieces, products, work = scratch(36 * PITCH, inputs), scratch(36 * PITCH, out.shape[1]), scratch(36, LANES)

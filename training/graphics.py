@@ -71,7 +71,7 @@ def _mosaic(chance: Generator) -> Array:
 
 
 def _scanned_ink(chance: Generator) -> Array:
-    """Dark lines on paper that is neither white nor even."""
+    """Draws dark lines on paper that is neither white nor even."""
     strokes = page(chance).mean(axis=2)
     strokes = strokes if strokes.mean() > 0.5 else 1 - strokes
     strokes = gaussian_blur(np.minimum(strokes / strokes.max(), np.roll(strokes, 1, 0) * 2), chance.uniform(0.3, 0.9))

@@ -19,7 +19,10 @@ def _convolved(features: Tensor, kernel: Tensor, biases: Tensor, rectifies: bool
 
 
 class Convolution(torch.autograd.Function):
-    """Of `Features`, a kernel (3, 3, inputs, outputs) and biases (pictures, outputs)."""
+    """The product's convolution for torch.
+
+    It takes `Features`, a kernel (3, 3, inputs, outputs) and biases (pictures, outputs).
+    """
 
     @staticmethod
     def forward(context: Any, features: Tensor, kernel: Tensor, biases: Tensor, rectifies: bool) -> Tensor:

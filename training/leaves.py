@@ -22,7 +22,7 @@ class Leaf:
     angle: float
 
     def place(self, points: Array) -> Array:
-        """From the leaf's own coordinates, in radii, to pixels."""
+        """Maps points from the leaf's own coordinates, in radii, to pixels."""
         cosine, sine = self.radius * np.cos(self.angle), self.radius * np.sin(self.angle)
         return (points @ np.array([[cosine, sine], [-sine, cosine]]) + self.centre).astype(np.int32)
 
@@ -104,7 +104,7 @@ def fall(
     pen: int = 0,
     usual: tuple[float, ...] = MIXED,
 ) -> Array:
-    """`count` leaves with radii from `smallest` up, on the share `cover` of the picture. `pen` outlines them."""
+    """Drops `count` leaves with radii from `smallest` up, on the share `cover` of the picture. `pen` outlines them."""
     shares = chance.dirichlet(usual)
     shares[-2:] = np.minimum(shares[-2:], 150 / count)  # these are slow to draw, and fill much
     shapes = chance.choice(len(_SHAPES), count, p=shares / shares.sum())

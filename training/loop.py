@@ -51,7 +51,10 @@ def descend(
     seed: int,
     checkpoint: Path,
 ) -> None:
-    """Every batch follows from the seed and its number, so a run that was interrupted ends like one that was not."""
+    """Trains a network.
+
+    Every batch follows from the seed and its number, so an interrupted run ends like one that was not.
+    """
     groups = [group for optimizer in optimizers for group in optimizer.param_groups]
     rates, done = [group["lr"] for group in groups], 0
     if checkpoint.exists():

@@ -15,7 +15,7 @@ _SHAPE = SIDE, SIDE
 
 
 def _random_hills(chance: Generator) -> Array:
-    """Of one size or several, and drawn out in some."""
+    """Draws random hills of one size or several, which are drawn out in some pictures."""
     field, sigma = np.zeros(_SHAPE, np.float32), log_uniform(chance, 1.2, 9)
     stretch, growth = log_uniform(chance, 1.3, 6) if chance.random() < 0.35 else 1, chance.uniform(0.7, 3)
     for octave in range(chance.choice([1, 1, 2, 3, 4])):
@@ -81,7 +81,7 @@ def _lanes(chance: Generator) -> Array:
 
 
 def _waves(chance: Generator) -> Array:
-    """Interference, fringes and chirps."""
+    """Draws waves: interference, fringes or chirps."""
     down, across = np.indices(_SHAPE, np.float32)
     field, wavelength = np.zeros(_SHAPE, np.float32), log_uniform(chance, 6, 80)
     bending = smooth_field(chance, SIDE, int(chance.integers(1, 6))) * log_uniform(chance, 0.3, 60)
@@ -101,7 +101,7 @@ def _cells(chance: Generator) -> Array:
 
 
 def scalar_field(chance: Generator) -> Array:
-    """On 0..1."""
+    """Draws a random field on 0..1, such as an instrument or a simulation gives."""
     if chance.random() < 0.16:
         field = (_blobs if chance.random() < 0.6 else _lanes)(chance)
         field = chance.uniform(0, 0.2) * chance.integers(2) + field * chance.uniform(0.7, 1.3) / (field.max() + 1e-6)
@@ -118,7 +118,7 @@ def scalar_field(chance: Generator) -> Array:
 
 
 def color_map(chance: Generator) -> Array:
-    """256 colours."""
+    """Makes a random colour map of 256 colours."""
     position = np.linspace(0, 1, 256)[:, None]
     if chance.random() < 0.4:  # through the hues
         turns = chance.uniform(0.5, 1.2) * position + chance.random() + np.arange(3) / 3
@@ -157,7 +157,7 @@ def _channels(chance: Generator) -> Array:
 
 
 def _relief(chance: Generator) -> Array:
-    """A normal map, or shaded terrain."""
+    """Draws a normal map, or shaded terrain."""
     down, across = np.gradient(height := scalar_field(chance))
     steepness = log_uniform(chance, 0.15, 1.2) / (np.hypot(down, across).mean() + 1e-6)
     normals = np.dstack([steepness * across, steepness * down, np.ones_like(down)])

@@ -116,7 +116,9 @@ def with_contrasts(planes: Tensor, contrasts: Array) -> Tensor:
 
 
 class Restorer(nn.Module):
-    """From YCbCr planes on 0..1 and their damage to the correction, which lacks a margin of `MEAN_RADIUS`."""
+    """The network that maps YCbCr planes on 0..1 and their damage to the correction, which lacks a margin of
+    `MEAN_RADIUS`.
+    """
 
     def __init__(self, steering: int = 96) -> None:
         super().__init__()

@@ -33,22 +33,25 @@ _SEEN_IN_PART = 0.25  # the share of pairs of which the estimator sees a small p
 
 
 class Kind(NamedTuple):
-    """A kind of scene."""
+    """A kind of scene in the training, with how it is made and how often it is used."""
 
     make: Callable[[Generator], Array]
     view: Callable[[Generator, Array, int, int], Array]
     """Takes a truth from the scene."""
     views: int
-    """How many truths one scene gives."""
+    """The number of truths that one scene gives."""
     files: int
-    """How many files a full training takes."""
+    """The number of files that a full training takes."""
     clean_share: float = 0.15
     is_soft: bool = False
     """Whether it is soft by nature, and so is never blurred or sharpened."""
     is_drawn: bool = False
     """Whether it is usually rendered by averaging over each pixel, so that the aliasing of that is no damage."""
     is_for_restorer: bool = True
-    """If not, the pictures are larger and only their features are stored. So the restorer never sees a photograph."""
+    """Whether the restorer trains on it.
+
+    If not, only the features of larger pictures are stored, so it sees no photograph.
+    """
 
 
 GENERATED = {
@@ -66,7 +69,7 @@ GENERATED = {
 }
 _LARGE_FILES = {"surfaces": 40, "graphics": 110, "measurements": 330, "waves": 40, "paintings": 20, "type": 30}
 LARGE = {f"large-{name}": GENERATED[name]._replace(files=n, is_for_restorer=False) for name, n in _LARGE_FILES.items()}
-"""Without these, the estimator would take every large picture for a photograph."""
+"""The kinds of large generated picture. Without them, the estimator would take every large picture for a photograph."""
 
 
 def _any_of(paths: Sequence[Path], chance: Generator) -> Array:
@@ -88,7 +91,7 @@ def of_photographs(for_training: Sequence[Path], held_out: Sequence[Path]) -> di
 
 
 def _lost_detail(truth: Array, ideal: Array) -> float:
-    """The mean square of the brightness that no enlargement of `ideal` holds."""
+    """Returns the mean square of the brightness that no enlargement of `ideal` holds."""
     enlarged = cv2.resize(ideal @ LUMA, truth.shape[:2], interpolation=cv2.INTER_CUBIC)
     return float(np.square(truth @ LUMA - enlarged).mean())
 

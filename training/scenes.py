@@ -38,7 +38,7 @@ def _warped(chance: Generator, numbers: Array) -> Array:
 
 
 def _layer(chance: Generator, palette: Array, cover: float) -> Array:
-    """Premultiplied colour, and opacity."""
+    """Draws one layer of a scene, as premultiplied colour and opacity."""
     smallest = log_uniform(chance, 2.5, 30)
     count = int(np.clip(cover * chance.uniform(0.3, 2) * (DRAWN_SIDE / smallest) ** 2 / 14, 12, 3000))
     numbers = fall(chance, DRAWN_SIDE, count, smallest, cover)
@@ -67,7 +67,7 @@ def _layer(chance: Generator, palette: Array, cover: float) -> Array:
 
 
 def _backdrop(chance: Generator, palette: Array) -> Array:
-    """Sky, wall or ground."""
+    """Draws a sky, a wall or the ground."""
     first, second = palette[chance.integers(len(palette), size=2)]
     mix = 0.5 + 0.3 * smooth_field(chance, SIDE, int(chance.integers(1, 5)))
     if chance.random() < 0.5:
@@ -117,7 +117,7 @@ def drawing(chance: Generator) -> Array:
 
 
 def page(chance: Generator) -> Array:
-    """Lettering and thin lines on paper."""
+    """Draws lettering and thin lines on paper."""
     count = int(log_uniform(chance, 25, 220))
     numbers = fall(chance, DRAWN_SIDE, count, log_uniform(chance, 18, 60), 1, int(chance.integers(1, 5)), STROKES)
     inks = np.vstack([np.full((2, 3), chance.choice([0, chance.uniform(0, 0.3)])), 0.8 * chance.random((2, 3))])
@@ -127,7 +127,7 @@ def page(chance: Generator) -> Array:
 
 
 def _from_afar(chance: Generator) -> Array:
-    """All is twice as fine, and has more contrast."""
+    """Draws a scene in which all is twice as fine, and has more contrast."""
     scene = photograph(chance).astype(np.float32).clip(0, 2) ** chance.uniform(1, 1.6)
     small = cv2.resize(scene, (SIDE // 2, SIDE // 2), interpolation=cv2.INTER_AREA)
     small *= min(chance.uniform(0.8, 1.15) / (np.quantile(small, 0.99) + 0.01), 4)
@@ -135,7 +135,10 @@ def _from_afar(chance: Generator) -> Array:
 
 
 def make_crisp_scene(chance: Generator) -> Array:
-    """One that is sharp by nature. Without these, thin dark lines are taken for sharpening, and are made pale."""
+    """Draws a scene that is sharp by nature.
+
+    Without such scenes, thin dark lines are taken for sharpening and made pale.
+    """
     return (page(chance) if chance.random() < _PAGES else _from_afar(chance)).astype(np.float32).clip(0, 1)
 
 
@@ -159,7 +162,7 @@ def _crop_of(chance: Generator, scene: Array, side: int) -> Array:
 
 
 def crisp_view_of(chance: Generator, scene: Array, side: int, scale: int) -> Array:
-    """As `view_of`, but with nothing that softens it."""
+    """Returns a view as `view_of` does, but with nothing that softens it."""
     view = _crop_of(chance, scene, side)
     mixing = np.full((3, 3), 1 / 3) if chance.random() < 0.2 else np.eye(3)[chance.permutation(3)]
     view = cv2.transform(view, 255 * mixing)
@@ -168,13 +171,13 @@ def crisp_view_of(chance: Generator, scene: Array, side: int, scale: int) -> Arr
 
 
 def plain_view_of(chance: Generator, scene: Array, side: int, scale: int) -> Array:
-    """As `view_of`, but with the scene's own tones and colours."""
+    """Returns a view as `view_of` does, but with the scene's own tones and colours."""
     mixing = np.full((3, 3), 1 / 3) if chance.random() < 0.1 else np.eye(3)[chance.permutation(3)]
     return cv2.transform(_crop_of(chance, scene, side), 255 * mixing)
 
 
 def make_scene(chance: Generator) -> Array:
-    """float32 RGB, SIDE pixels a side, about 0..1."""
+    """Draws a scene as float32 RGB, `SIDE` pixels a side, on about 0..1."""
     scene = drawing(chance) if chance.random() < _DRAWINGS else photograph(chance)
     return scene.astype(np.float32).clip(0, 2)
 

@@ -14,7 +14,7 @@ _SHAPE = DRAWN_SIDE, DRAWN_SIDE
 
 
 def _bent(chance: Generator, field: Array, squeeze: float = 1) -> Array:
-    """Turned and waved. The field's columns are drawn out `squeeze` times."""
+    """Turns a field and makes it wavy. Its columns are drawn out `squeeze` times."""
     angle = chance.choice([chance.normal(0, 0.1), chance.uniform(0, np.pi)])
     down, across = np.indices(_SHAPE, np.float32)
     cells = int(log_uniform(chance, 3, 40))
@@ -64,7 +64,7 @@ def _sand(chance: Generator) -> Array:
 
 
 def _cloth(chance: Generator) -> Array:
-    """With wide threads, a wall or a facade."""
+    """Draws woven cloth. With wide threads it looks like a wall or a facade."""
     steps = np.arange(DRAWN_SIDE, dtype=np.float32) / log_uniform(chance, 1.2, 9)
     warp, weft = np.sin(steps), np.sin(steps * np.float32(log_uniform(chance, 0.4, 1)))[:, None]
     woven = standardized(np.tanh(chance.uniform(1, 6) * (np.maximum(warp, weft) - chance.uniform(0, 0.9))))

@@ -1,4 +1,4 @@
-"""The public function on files."""
+"""The library's public function for files."""
 
 import os
 from collections.abc import Sequence

@@ -42,7 +42,10 @@ STAGES = {
 
 
 def first_network(stage: Stage, folder: Path) -> Enlarger:
-    """Added blocks start without an effect, and another factor gets a new last layer."""
+    """Returns the network that a stage starts from.
+
+    Added blocks have no effect yet, and another factor gets a new last layer.
+    """
     network = Enlarger(stage.factor, stage.blocks)
     if stage.starts_from:
         for second in network.second:

@@ -21,12 +21,12 @@ def _rotation(angle: float) -> Array:
 
 
 def _direction(chance: Generator) -> float:
-    """Level and upright more often than others."""
+    """Draws a random direction, which is level or upright more often than any other."""
     return float(chance.choice([chance.normal(0, 0.06), chance.uniform(0, np.pi)], p=[0.3, 0.7]))
 
 
 def wavy_field(chance: Generator, size: float, stretch: float = 1) -> Array:
-    """Of unit variance, with features about `size` pixels wide and `stretch` times as long."""
+    """Returns a random field of unit variance, with features about `size` pixels wide and `stretch` times as long."""
     side = int(np.clip(5 * DRAWN_SIDE / size, 48, DRAWN_SIDE // 2))
     down, across = np.fft.fftfreq(side)[:, None], np.fft.rfftfreq(side)
     angle = _direction(chance)
@@ -58,7 +58,7 @@ def region(chance: Generator) -> Array:
 
 
 def _patches(chance: Generator) -> Array:
-    """Two fields make corners where their outlines cross."""
+    """Draws a mask of patches from two fields, which make corners where their outlines cross."""
     size, level = log_uniform(chance, 25, 300), np.float32(chance.uniform(0, 1))
     field = wavy_field(chance, size, _stretch(chance)) - level
     if chance.random() < 0.5:
@@ -74,7 +74,7 @@ def _veins(chance: Generator) -> Array:
 
 
 def _stripes(chance: Generator) -> Array:
-    """In perspective, and sometimes bent or crossed."""
+    """Draws a mask of stripes in perspective, which are sometimes bent or crossed."""
     angle, period = _direction(chance), log_uniform(chance, 10, 90)
     depth = np.exp(np.float32(chance.normal(0, 0.4) / DRAWN_SIDE) * (_ACROSS if chance.random() < 0.5 else _DOWN))
     waves = wavy_field(chance, log_uniform(chance, 200, 700)) * np.float32(chance.uniform(0, 50) * chance.integers(2))
@@ -125,7 +125,7 @@ def _bar(chance: Generator) -> Array:
 
 
 def _strands(chance: Generator) -> Array:
-    """Hair, grass, twigs and wires: bent strokes that taper, and tend to run alike."""
+    """Draws hair, grass, twigs and wires: bent strokes that taper, and tend to run alike."""
     length, width = log_uniform(chance, 30, 500), log_uniform(chance, 0.7, 7)
     lean, spread, bend = _direction(chance), log_uniform(chance, 0.03, 1.5), chance.normal(0, 0.2)
     outlines = []

@@ -20,7 +20,7 @@ def _convolved(features: Tensor, kernel: Tensor, rectifies: bool = False) -> Ten
 
 
 class Enlarger(nn.Module):
-    """From grey pictures to the detail that interpolation lacks."""
+    """The network that maps grey pictures to the detail that interpolation lacks."""
 
     def __init__(self, factor: int, blocks: int) -> None:
         super().__init__()

@@ -23,7 +23,7 @@ def _texture(chance: Generator) -> Array:
 
 
 def _paint(chance: Generator, roughness: float) -> Array:
-    """The logarithm of a surface's brightness."""
+    """Returns the logarithm of a surface's brightness."""
     shading = smooth_field(chance, DRAWN_SIDE, int(log_uniform(chance, 2, 25))) * chance.uniform(0.05, 0.4)
     if chance.random() < 0.7:
         shading += roughness * chance.lognormal(0, 0.7) * _texture(chance)
@@ -35,7 +35,7 @@ def _shifted(chance: Generator, mask: Array, distance: float) -> Array:
 
 
 def objects(chance: Generator) -> Array:
-    """Light, on 0..1 and a little beyond, `DRAWN_SIDE` pixels a side."""
+    """Draws a scene of objects as light, on 0..1 and a little beyond, `DRAWN_SIDE` pixels a side."""
     roughness, gamma = log_uniform(chance, 0.015, 0.2), chance.choice([1, 2.2])
     shares = chance.dirichlet(USUAL_SHARES)
     scene = np.exp(gamma * _paint(chance, roughness).clip(-4, 0.2))
@@ -66,7 +66,10 @@ def objects(chance: Generator) -> Array:
 
 
 def photographed(chance: Generator, scene: Array) -> Array:
-    """`SIDE` pixels a side, on 0..1, from near or far, with the sharpening and grain that a good original has."""
+    """Photographs a scene from near or far, with a good original's sharpening and grain.
+
+    The result is on 0..1, `SIDE` pixels a side.
+    """
     kernels, side = (
         (Image.Resampling.LANCZOS, Image.Resampling.BICUBIC, Image.Resampling.BOX),
         chance.integers(180, 340),

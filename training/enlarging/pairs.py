@@ -27,10 +27,10 @@ _NOISY = 0.06  # the share of inputs with more noise than that of rounding
 @dataclass(frozen=True)
 class Kind:
     make: Callable[[Generator, int], Array]
-    """From a factor to a grey truth on 0..1, `SIDE` pixels a side."""
+    """The function that makes a grey truth for a factor, on 0..1 and `SIDE` pixels a side."""
     share: float
     sensors: tuple[float, ...]
-    """The shares of `_SENSORS`."""
+    """The share of each of `_SENSORS` among the inputs."""
     depends_on_factor: bool = False
 
 
@@ -53,7 +53,7 @@ KINDS = {
 
 
 def truths(folder: Path, name: str, factor: int, scene_count: int, seed: int) -> Array:
-    """A kind's share of so many scenes. They are made once, and then kept in `folder`."""
+    """Returns a kind's share of so many scenes. They are made once, and then kept in `folder`."""
     kind = KINDS[name]
     count = max(round(kind.share * scene_count), 1)
     path = folder / f"{name}-{seed}-{count}{f'-x{factor}' if kind.depends_on_factor else ''}.npy"
@@ -66,7 +66,7 @@ def truths(folder: Path, name: str, factor: int, scene_count: int, seed: int) ->
 
 @cache
 def reduction(sensor: str, side: int, factor: int) -> Array:
-    """The product's D along one axis, as a matrix."""
+    """Returns the product's D along one axis, as a matrix."""
     taps = Sensor(sensor).taps(Axis(range(side), range(side * factor), 1 / factor, (1 / factor - 1) / 2))
     matrix = np.zeros((side, side * factor), np.float32)
     np.add.at(matrix, (np.arange(side)[:, None], taps.index), taps.weights)
@@ -83,7 +83,7 @@ def _recorded(truth: Array, sensor: str, factor: int) -> Array:
 
 
 def pair(chance: Generator, pools: dict[str, Array], side: int, factor: int) -> tuple[Array, Array]:
-    """An input that is `side` pixels wide, and its truth."""
+    """Returns an input that is `side` pixels wide, and its truth."""
     name = chance.choice(list(KINDS), p=[kind.share for kind in KINDS.values()])
     kind, pool = KINDS[name], pools[name]
     stride = factor if kind.depends_on_factor else 1

@@ -18,7 +18,7 @@ _CANVAS = _FINER * SIDE
 
 
 def _arc(first: float, last: float, low: float = 0, high: float = 1) -> Array:
-    """Of the ellipse that fills a letter's width between two heights. Angles are in turns."""
+    """Returns an arc of the ellipse that fills a letter's width between two heights. Angles are in turns."""
     angles = 2 * np.pi * np.linspace(first, last, 20)
     return np.stack([0.5 + np.cos(angles) / 2, low + (high - low) * (0.5 + np.sin(angles) / 2)], 1)
 
@@ -50,7 +50,7 @@ class _Pen:
     tone: int
     width: float
     grid: Array
-    """Level and upright strokes snap to multiples of these lengths, across and down."""
+    """The lengths to whose multiples level and upright strokes snap, across and down."""
 
     def stroke(self, points: Array) -> None:
         width = np.maximum(np.rint(self.width / self.grid), 1) * self.grid
@@ -64,7 +64,7 @@ class _Pen:
             cv2.polylines(self.canvas, [fixed], False, self.tone, max(round(width.min()) - 1, 1), cv2.LINE_8, 4)
 
     def snapped(self, point: Array) -> Array:
-        """The nearest middle of a snapped stroke."""
+        """Returns the nearest middle of a snapped stroke."""
         half = np.maximum(np.rint(self.width / self.grid), 1) * self.grid / 2
         return np.rint((point - half) / self.grid) * self.grid + half
 
@@ -118,7 +118,10 @@ def _curves(chance: Generator, pen: _Pen, height: float) -> None:
 
 
 def screen(chance: Generator, factor: int) -> Array:
-    """Grey on 0..1, `SIDE` pixels a side. It is laid out for an input that is `factor` times smaller."""
+    """Draws a screenshot in grey on 0..1, `SIDE` pixels a side.
+
+    It is laid out for an input that is `factor` times smaller.
+    """
     pixel, canvas = _FINER * factor, np.empty((_CANVAS, _CANVAS), np.uint8)
     cuts = np.sort([0, *(chance.integers(1, _CANVAS // pixel, chance.integers(3)) * pixel), _CANVAS])
     for band in filter(np.size, np.split(canvas, cuts[1:-1])):

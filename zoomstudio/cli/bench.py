@@ -169,7 +169,7 @@ def run(arguments: argparse.Namespace) -> int:
     failed, given_up = False, set()
 
     def give_up(label: str, error: FunctionError) -> None:
-        """A mean over only some of the images would mislead, so the method leaves the table."""
+        """Drops a failed method from the table, since a mean over only some of the images would mislead."""
         complain(f"{label} is left out: {error}")
         given_up.add(label)
         del recipes[label]

@@ -15,7 +15,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def _named(name: str) -> list[Method]:
-    """A .py file without a function's name stands for all its methods."""
+    """Returns the methods that a name stands for: all those in a .py file, if it names no function."""
     if is_method_file(name) and not split_name(name)[1]:
         return run_file(split_name(name)[0])
     return [find_method(named_by_user(name))]

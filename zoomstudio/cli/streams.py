@@ -66,7 +66,7 @@ class _TolerantStream:
 
 
 def has_console() -> bool:
-    """Whether the program has a console. It has none under pythonw, or as a bundle's windowed program."""
+    """Tells whether the program has a console. It has none under pythonw, or as a bundle's windowed program."""
     return sys.__stderr__ is not None
 
 

@@ -50,18 +50,18 @@ class Axis:
         return cls(range(length), range(count), step, (step - 1) / 2, grid, factor)
 
     def positions(self) -> NDArray[np.float64]:
-        """The outputs' coordinates, counted from the start of `inputs`."""
+        """Returns the outputs' coordinates, counted from the start of `inputs`."""
         return self.origin + self.step * np.arange(self.outputs.start, self.outputs.stop) - self.inputs.start
 
     def part(self, outputs: range, halo: int) -> "Axis":
-        """The part of this axis that yields `outputs`, with `halo` inputs to spare on each side."""
+        """Returns the part of this axis that yields `outputs`, with `halo` inputs to spare on each side."""
         first = math.floor(self.origin + self.step * outputs.start) - halo
         last = math.ceil(self.origin + self.step * (outputs.stop - 1)) + halo
         inputs = range(max(first, self.inputs.start), min(last + 1, self.inputs.stop))
         return replace(self, inputs=inputs, outputs=outputs)
 
     def lattice(self, factor: float, origin: float = 0.0) -> "Axis":
-        """The points `origin + j / factor` that cover `inputs`."""
+        """Returns the points `origin + j / factor` that cover `inputs`."""
         if self.grid == "centers":
             low, high = self.inputs.start - 0.5 - TOLERANCE, self.inputs.stop - 0.5 + TOLERANCE
         else:
@@ -70,13 +70,13 @@ class Axis:
         return Axis(self.inputs, points, 1 / factor, origin, self.grid, factor)
 
     def onward_from(self, lattice: "Axis") -> "Axis":
-        """The resampling from `lattice`, laid over the same inputs, to this axis's outputs."""
+        """Returns the resampling from `lattice`, laid over the same inputs, to this axis's outputs."""
         step = self.step / lattice.step
         origin = (self.origin - lattice.origin) / lattice.step
         return Axis(lattice.outputs, self.outputs, step, origin, self.grid, 1 / step)
 
     def as_slice(self) -> slice | None:
-        """The outputs as a slice of the inputs, if they are one."""
+        """Returns the outputs as a slice of the inputs, if they are one."""
         first = self.origin + self.outputs.start - self.inputs.start
         start, count = round(first), len(self.outputs)
         aligned = math.isclose(self.step, 1, rel_tol=1e-12) and math.isclose(first, start, rel_tol=0, abs_tol=1e-7)
@@ -97,7 +97,7 @@ class Tile:
     bounds: tuple[float, float] = (0.0, 1.0)
     """The values of black and white. For data without such limits they lie well outside its range."""
     texture: Planes | None = None
-    """What a method with a sensor is to add to its result, plainly enlarged. One plane stands for all."""
+    """The texture that a method with a sensor adds to its result, plainly enlarged. One plane serves all channels."""
 
     @property
     def colors(self) -> int:
@@ -120,6 +120,6 @@ class Step:
 
 
 def mirror(index: NDArray[np.int64], length: int) -> NDArray[np.int64]:
-    """Fold indices into 0..length-1 as `c b a | a b c | c b a`."""
+    """Folds indices into 0..length-1 as `c b a | a b c | c b a`."""
     folded = index % (2 * length)
     return np.minimum(folded, 2 * length - 1 - folded)

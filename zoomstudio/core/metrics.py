@@ -27,19 +27,22 @@ def psnr(truth: Pixels, result: Pixels, peak: float = 255.0) -> float:
 
 
 def brightness(pixels: Pixels) -> Pixels:
-    """Full-range grey, from channels on the last axis. Alpha is left out."""
+    """Returns the full-range grey of pixels whose channels are on the last axis. Alpha is left out."""
     return pixels[..., :3] @ LUMA if pixels.shape[-1] >= 3 else pixels[..., 0]
 
 
 def luma(image: Pixels, peak: float = 255.0) -> Pixels:
-    """BT.601 luma with studio range, on the image's own scale. Grey stays as it is; alpha is left out."""
+    """Returns BT.601 luma with studio range, on the image's own scale. Grey stays as it is, and alpha is left out."""
     if image.ndim == 2 or image.shape[2] < 3:
         return np.atleast_3d(image)[..., 0].astype(np.float64)
     return (_STUDIO_BLACK * peak + image[..., :3].astype(np.float64) @ (_STUDIO_LEVELS * _BT601)) / 255
 
 
 def ssim(truth: Pixels, result: Pixels, peak: float = 255.0) -> float:
-    """Structural similarity, with the Gaussian window of Wang et al. NaN for an image smaller than that window."""
+    """Returns the structural similarity, with the Gaussian window of Wang et al.
+
+    An image smaller than that gives NaN.
+    """
     from skimage.metrics import structural_similarity  # slow to import
 
     if min(truth.shape[:2]) < _SSIM_WINDOW:
@@ -57,7 +60,7 @@ def ssim(truth: Pixels, result: Pixels, peak: float = 255.0) -> float:
 
 
 def edge_correlation(truth: Pixels, result: Pixels) -> float:
-    """El-Khamy's measure: the correlation over pixels that Sobel's operator marks in either image.
+    """Returns El-Khamy's measure: the correlation over the pixels that Sobel's operator marks in either image.
 
     A pixel is marked where the gradient is over twice its root mean square. NaN where none is.
     """
@@ -73,13 +76,13 @@ def edge_correlation(truth: Pixels, result: Pixels) -> float:
 
 
 def overshoot(truth: Pixels, result: Pixels) -> float:
-    """How far the result leaves the truth's range, as a share of that range."""
+    """Returns how far the result leaves the truth's range, as a share of that range."""
     low, high = float(truth.min()), float(truth.max())
     return max(float(result.max()) - high, low - float(result.min()), 0) / ((high - low) or 1)
 
 
 def contour_roughness(image: Pixels, level: float) -> float:
-    """The standard deviation of the radius of the longest contour, in pixels."""
+    """Returns the standard deviation of the radius of the longest contour, in pixels."""
     from skimage.measure import find_contours  # slow to import
 
     points = max(find_contours(image.astype(np.float64), level), key=len)[:-1]

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 FLOOR_DB = -90.0
-"""Rounding to 8 bits lies just under this, in a picture of a few hundred pixels a side."""
+"""The lowest level shown. Rounding to 8 bits lies just under it, in a picture of a few hundred pixels a side."""
 _TAPERED = 0.12  # of each side, at both ends
 
 

@@ -1,4 +1,4 @@
-"""The public functions on arrays."""
+"""The library's public functions for arrays."""
 
 import math
 import warnings
@@ -380,7 +380,7 @@ def warn(*cautions: str | None, calls_above: int = 1) -> None:
 
 @contextmanager
 def library_call() -> Iterator[None]:
-    """In a program that may fork, or use up the memory that was judged to be free."""
+    """Delays forks during the call, and turns a MemoryError into a refusal."""
     try:
         with forks_held_back():
             yield

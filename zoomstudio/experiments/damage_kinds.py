@@ -31,7 +31,7 @@ def as_bytes(image: Pixels) -> Pixels:
 
 
 def compressed(image: Pixels, codec: str, quality: int) -> Pixels:
-    """A grey or colour image with a channel axis, saved with a lossy codec and read again."""
+    """Returns a grey or colour image with a channel axis, saved with a lossy codec and read again."""
     file, is_grey = io.BytesIO(), image.shape[2] == 1
     Image.fromarray(as_bytes(image[..., 0] if is_grey else image)).save(file, codec, quality=quality)
     return np.atleast_3d(np.asarray(Image.open(file).convert("L" if is_grey else "RGB"), np.float32))

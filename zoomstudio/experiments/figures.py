@@ -94,7 +94,7 @@ class Figures:
     """The share of the experiment that is finished."""
 
     def as_csv(self) -> str:
-        """Every plotted point, one to a row, and then the table."""
+        """Returns the figure as CSV: every plotted point, one to a row, and then the table."""
         rows: list[Sequence[Any]] = [_HEADING]
         for chart in self.charts:
             rows += chart.rows()

@@ -34,7 +34,7 @@ class Trial:
 
 
 def error_pictures(truth: Planes, results: Mapping[str, Planes]) -> dict[str, Planes]:
-    """The truth, and each method's error, dark on white."""
+    """Returns the truth, and each method's error, dark on white."""
     pictures = {"Original": truth}
     for method, result in results.items():
         pictures[f"{title_of(method)}: error ×{_ERROR_GAIN}"] = 255 - _ERROR_GAIN * np.abs(result - truth)

@@ -23,7 +23,7 @@ _SLACK = 1e-9  # 33 / 1.1 is a little under 30 in floating point
 
 
 def white_of(image: Pixels) -> float:
-    """The distance from black to white, as the engine finds it."""
+    """Returns the distance from black to white, as the engine finds it."""
     if image.dtype == np.uint8:
         return 255.0
     return Source(image).levels(complete_settings(find_method("nearest"), {})).span
@@ -47,14 +47,14 @@ class Degradation:
 
     @staticmethod
     def shapes(shape: tuple[int, ...], factor: float) -> tuple[tuple[int, int], tuple[int, int]]:
-        """The shapes of the input and of the part of the truth that it covers."""
+        """Returns the shapes of the input and of the part of the truth that it covers."""
         height, width = (math.floor(side / factor + _SLACK) for side in shape[:2])
         if factor < 1 or min(height, width) < 1:
             raise ZoomError(f"{shape[1]}×{shape[0]} pixels cannot be reduced by {factor:g} and enlarged again")
         return (height, width), (math.floor(height * factor + 0.5), math.floor(width * factor + 0.5))
 
     def apply(self, image: Pixels, factor: float) -> tuple[Pixels, Pixels]:
-        """The input, and the truth cropped to match it. The noise is the same on every call."""
+        """Returns the input, and the truth cropped to match it. The noise is the same on every call."""
         size, (height, width) = self.shapes(image.shape, factor)
         truth = image[:height, :width]
         small = Job(truth, size=size, method="cubic").run() if self.damage else self._reduced(truth, size, factor)
@@ -143,7 +143,7 @@ class Scorer:
 
 
 def central_grey(image: Pixels, side: int) -> Pixels:
-    """The middle of any image as float32 grey on 0..255, at most `side` pixels each way."""
+    """Returns the middle of any image as float32 grey on 0..255, at most `side` pixels each way."""
     top, left = (max(0, (length - side) // 2) for length in image.shape[:2])
     crop = np.atleast_3d(image[top : top + side, left : left + side])
     grey = metrics.brightness(crop)

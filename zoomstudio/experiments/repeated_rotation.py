@@ -22,7 +22,7 @@ _LEAST_RADIUS = 0.75  # takes in the pixels of a 2×2 image
 
 @lru_cache(maxsize=4)
 def _disc(shape: tuple[int, ...]) -> NDArray[np.bool_]:
-    """The mask of the central disc, which never leaves the frame."""
+    """Returns the mask of the central disc, which never leaves the frame."""
     y, x = np.ogrid[: shape[0], : shape[1]]
     return np.hypot(y - (shape[0] - 1) / 2, x - (shape[1] - 1) / 2) <= max(_DISC_RADIUS * min(shape), _LEAST_RADIUS)
 

@@ -16,13 +16,13 @@ Bytes = NDArray[np.uint8]
 
 
 def disk(side: int = 60) -> Bytes:
-    """The binary disk of Cha and Kim's Figures 4 and 5."""
+    """Returns the binary disk of Cha and Kim's Figures 4 and 5."""
     y, x = np.ogrid[:side, :side]
     return (np.hypot(y - (side - 1) / 2, x - (side - 1) / 2) <= side / 3).astype(np.uint8) * 255
 
 
 def shapes_original() -> Bytes:
-    """Flat shapes with straight, slanted and curved edges, 360×360 like Cha and Kim's Figure 6."""
+    """Draws flat shapes with straight, slanted and curved edges, 360×360 like Cha and Kim's Figure 6."""
     image = Image.new("L", (360, 360), 30)
     draw = ImageDraw.Draw(image)
     draw.polygon([(0, 290), (360, 335), (360, 360), (0, 360)], 110)
@@ -57,7 +57,7 @@ def text() -> Bytes:
 
 
 def line_art(side: int = 240) -> Bytes:
-    """Black and coloured lines one to three pixels wide, drawn large and averaged down."""
+    """Draws black and coloured lines one to three pixels wide, by drawing them large and averaging them down."""
     chance, image = np.random.default_rng(5), Image.new("RGB", (4 * side, 4 * side), "white")
     draw = ImageDraw.Draw(image)
     for number in range(24):
@@ -80,7 +80,7 @@ def zone_plate(side: int = 128) -> Bytes:
 
 
 def particles(side: int = 256) -> Bytes:
-    """Binary blobs a few pixels wide, like Ichige's extreme example."""
+    """Draws binary blobs a few pixels wide, like Ichige's extreme example."""
     from scipy.ndimage import gaussian_filter  # slow to import, and the window's first sample does without
 
     field = gaussian_filter(np.random.default_rng(2003).normal(size=(side, side)), 1.3)

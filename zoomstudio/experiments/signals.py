@@ -40,13 +40,13 @@ def _has_knots(method: str) -> bool:
 
 
 def line(samples: Values, factor: int, method: str, settings: Settings) -> Values:
-    """A row of samples, enlarged; output j sits at j / factor."""
+    """Returns a row of samples, enlarged; output j sits at j / factor."""
     options = {**settings, "data_range": 1.0, "linear_light": False}
     return Job(samples[None] + _OFFSET, (1, factor), method, grid="samples", settings=options).run()[0] - _OFFSET
 
 
 def step_line(factor: int, method: str, settings: Settings, phase: int = 0) -> tuple[Values, Values]:
-    """The positions and values of an enlarged step at 0. A `phase` of 1 moves the step to an odd sample."""
+    """Returns the positions and values of an enlarged step at 0. A `phase` of 1 moves the step to an odd sample."""
     samples = (np.arange(2 * _HALF) >= _HALF + phase).astype(np.float64)
     x = np.arange(2 * _HALF * factor) / factor - (_HALF + phase - 0.5)
     near = np.abs(x) <= 6
@@ -54,7 +54,7 @@ def step_line(factor: int, method: str, settings: Settings, phase: int = 0) -> t
 
 
 def rise_width(x: Values, y: Values) -> float:
-    """The distance over which a step rises from 10% to 90%."""
+    """Returns the distance over which a step rises from 10% to 90%."""
     rising = np.maximum.accumulate(y)
 
     def crossing(level: float) -> float:
@@ -72,7 +72,9 @@ def _phases(method: str) -> dict[str, int]:
 
 
 def _formed(name: str, samples: Values, factor: int, settings: Settings, start: float = 0, **changes: float) -> Curve:
-    """The curve that edge-forming draws in one stage, from the first sample, which lies at `start`, to the last."""
+    """Returns the curve that edge-forming draws in one stage, from the first sample, which lies at `start`, to the
+    last.
+    """
     count = (len(samples) - 1) * factor + 1
     y = line(samples, factor, "edge-forming", {**settings, **_ONE_STAGE, **changes})[:count]
     return Curve(name, start + np.arange(count) / factor, y, method="edge-forming")
@@ -120,7 +122,7 @@ def forming_a_step(settings: Settings, factor: int) -> Iterator[Figures]:
 
 
 def response(method: str, settings: Settings, phase: int = 0) -> tuple[Values, Values]:
-    """The positions and values of a method's kernel, or of its response to one bright sample if it has none."""
+    """Returns the positions and values of a method's kernel, or of its response to one bright sample if it has none."""
     if find_method(method).is_kernel:
         x = np.arange(-_HALF * _FINE, _HALF * _FINE) / _FINE
         return x, find_method(method).constants[KERNEL](_complete(method, settings))(x)
@@ -132,12 +134,12 @@ def response(method: str, settings: Settings, phase: int = 0) -> tuple[Values, V
 
 
 def spectrum(x: Values, h: Values, frequencies: Values) -> Values:
-    """The gain of the response h(x), at frequencies in cycles per input pixel."""
+    """Returns the gain of the response h(x), at frequencies in cycles per input pixel."""
     return np.abs(np.exp(-2j * np.pi * np.outer(frequencies, x)) @ h) * (x[1] - x[0])
 
 
 def constant_error(method: str, settings: Settings) -> float:
-    """How far shifted copies of the kernel are from summing to 1, before weights are normalised."""
+    """Returns how far shifted copies of the kernel are from summing to 1, before weights are normalised."""
     if find_method(method).is_kernel:
         return float(np.abs(response(method, settings)[1].reshape(2 * _HALF, -1).sum(axis=0) - 1).max())
     return float(np.abs(line(np.ones(2 * _HALF), _COARSE, method, settings) - 1).max())
@@ -156,7 +158,7 @@ def _decibels(gain: Values) -> Values:
 
 
 def _basis_functions(method: str, settings: Settings) -> list[Curve]:
-    """The hats of a method with shifted knots; none for any other."""
+    """Returns the hats of a method with shifted knots; none for any other."""
     full = _complete(method, settings)
     if not _has_knots(method):
         return []

@@ -24,14 +24,17 @@ _NARROWING = 0.3  # on a linear scale, each pass reaches this share as far as th
 
 
 def spread(parameter: Parameter, low: float, high: float, count: int) -> list[Value]:
-    """Values evenly spaced on the parameter's own scale."""
+    """Returns values that are evenly spaced on the parameter's own scale."""
     logarithmic = parameter.logarithmic and min(low, high) > 0
     values = (np.geomspace if logarithmic else np.linspace)(low, high, count)
     return list(dict.fromkeys(round(v) if parameter.kind == "integer" else float(f"{v:.3g}") for v in values))
 
 
 def sweep_range(parameter: Parameter) -> tuple[float, float]:
-    """The range that a sweep starts with. It goes well beyond the recommended one, so that the differences show."""
+    """Returns the range that a sweep starts with.
+
+    It goes well beyond the recommended one, so that the differences show.
+    """
     assert parameter.range
     low, high = parameter.recommended or parameter.slider_range or parameter.range
     wide = (low / _REACH, high * _REACH) if parameter.logarithmic else (2 * low - high, 2 * high - low)
@@ -55,7 +58,7 @@ def with_value(parameter: Parameter, values: Sequence[Value], value: Value) -> l
 
 
 def most_different(first: Pixels, second: Pixels, side: int) -> tuple[float, float] | None:
-    """The middle (y, x) of the square in which two pictures differ most. None if they are the same."""
+    """Returns the middle (y, x) of the square in which two pictures differ most. None if they are the same."""
     gap = np.square(np.atleast_3d(np.subtract(first, second, dtype=np.float32))).sum(axis=2)
     down, across = (min(max(side, 1), length) for length in gap.shape)
     sums = np.pad(gap.cumsum(0, np.float64).cumsum(1), ((1, 0), (1, 0)))
@@ -65,13 +68,13 @@ def most_different(first: Pixels, second: Pixels, side: int) -> tuple[float, flo
 
 
 def most_detailed(picture: Pixels, side: int) -> tuple[float, float] | None:
-    """The middle (y, x) of the square with the strongest edges. None in a flat picture."""
+    """Returns the middle (y, x) of the square with the strongest edges. None in a flat picture."""
     moved = np.pad(np.atleast_3d(picture), [(1, 0), (1, 0), (0, 0)], "edge")[:-1, :-1]
     return most_different(np.atleast_3d(picture), moved, side)
 
 
 def _search_range(parameter: Parameter, low: float, high: float, current: Value, narrowing: int) -> tuple[float, float]:
-    """The range of one pass: first wider than the recommended `low` to `high`, then ever closer to `current`."""
+    """Returns the range of one pass: first wider than the recommended `low` to `high`, then closer to `current`."""
     if narrowing == 0 or isinstance(current, str):
         if parameter.logarithmic:
             return low / _REACH, high * _REACH
@@ -115,7 +118,7 @@ def tunable(method: str, fixed: tuple[str, ...] = ()) -> list[Parameter]:
 
 
 def tune(recipe: Recipe, psnr: Callable[[Recipe], float], fixed: tuple[str, ...] = ()) -> Iterator[Tuning]:
-    """Coordinate search: one parameter at a time, coarsely at first and then around the best value."""
+    """Searches one parameter at a time, coarsely at first and then around the best value."""
     method = find_method(recipe.method)
 
     def score(trial: Recipe) -> float:

@@ -16,7 +16,7 @@ Values = NDArray[np.float64]
 class Width(NamedTuple):
     kind: Literal["width at half height", "10–90% width"]
     length: float
-    """It has the unit of the distances."""
+    """The width, in the unit of the distances."""
 
 
 def _crossing(x: Values, y: Values, level: float) -> float | None:

@@ -14,7 +14,7 @@ def kernel_of(settings: Settings) -> Kernel:
 
 
 def reach(settings: Settings) -> int:
-    """How many input pixels the kernel reads on each side of an output, when it enlarges."""
+    """Returns how many input pixels the kernel reads on each side of an output, when it enlarges."""
     return max(2, math.ceil(kernel_of(settings).radius))
 
 

@@ -35,20 +35,20 @@ class Knots:
         return cls(settings["tau"], settings.get("alpha", 1.0))
 
     def locate(self, x: Values) -> tuple[NDArray[np.int64], Values]:
-        """The knot to the left of each x, and the weight of the next one."""
+        """Returns the knot to the left of each x, and the weight of the next one."""
         pair, past = np.divmod(x - (self.tau + self.alpha - 1), 2)
         gap = 2 - self.alpha
         second = past >= gap
         return 2 * pair.astype(np.int64) + second, np.where(second, (past - gap) / self.alpha, past / gap)
 
     def hat(self, knot: int, x: Values) -> Values:
-        """The basis function on a knot: the paper's φ₀ for knot 0, and φ₁ for knot 1."""
+        """Returns the basis function on a knot: the paper's φ₀ for knot 0, and φ₁ for knot 1."""
         left, weight = self.locate(x)
         return np.where(left == knot, 1 - weight, 0) + np.where(left + 1 == knot, weight, 0)
 
     @property
     def pole(self) -> float:
-        """What the prefilter's tail is multiplied by every two samples. 0 in the FIR region, τ + α ≤ 1."""
+        """The factor by which the prefilter's tail shrinks every two samples. It is 0 in the FIR region, τ + α ≤ 1."""
         tau, alpha = self.tau, self.alpha
         return max(0.0, tau + alpha - 1) / (1 - tau) * tau / (2 - tau - alpha)
 
@@ -63,7 +63,7 @@ class Knots:
         return min(LONGEST_PREFILTER, 2 * math.ceil(_DECAY / decay_per_pair) + 1)
 
     def gain(self) -> float:
-        """The most that one interpolation amplifies any signal, as the root mean square over all shifts."""
+        """Returns the most that one interpolation amplifies any signal, as the root mean square over all shifts."""
         heights = _periodic_heights(self, _PERIOD)
         left, weight = self.locate(np.arange(0, _PERIOD, 1 / _SHIFTS))
         curves = (1 - weight[:, None]) * heights[left % _PERIOD] + weight[:, None] * heights[(left + 1) % _PERIOD]
@@ -72,7 +72,7 @@ class Knots:
 
 
 def _periodic_heights(knots: Knots, period: int) -> Values:
-    """The inverse of the interpolation system. A periodic one picks the direction that decays."""
+    """Returns the inverse of the interpolation system. A periodic one picks the direction that decays."""
     samples = np.arange(period)
     left, weight = knots.locate(samples.astype(np.float64))
     system = np.zeros((period, period))
@@ -83,7 +83,7 @@ def _periodic_heights(knots: Knots, period: int) -> Values:
 
 @lru_cache(maxsize=32)
 def prefilter(knots: Knots) -> Values:
-    """Centred filters that give the height of an even and of an odd knot."""
+    """Returns the centred filters that give the height of an even and of an odd knot."""
     radius = knots.radius
     period = 2 * radius + 2
     heights = _periodic_heights(knots, period)
@@ -92,7 +92,7 @@ def prefilter(knots: Knots) -> Values:
 
 
 def instability(settings: Settings) -> str | None:
-    """A warning if the knots amplify fine detail, or None."""
+    """Returns a warning if the knots amplify fine detail, or None."""
     knots = Knots.of(settings)
     if knots.pole < 1 - _CRITICAL_POLE and knots.gain() < UNSTABLE_GAIN:
         return None

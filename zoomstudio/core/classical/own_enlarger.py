@@ -23,14 +23,14 @@ def halo(axis: Axis, settings: Settings) -> int:
 
 
 def _aligned(axis: Axis, period: int) -> range:
-    """The inputs, less some of the halo, so that the function's pixels are the output's own."""
+    """Returns the inputs less some of the halo, chosen so that the function's pixels fall on the output's own."""
     last_needed = axis.origin + axis.step * (axis.outputs.stop - 1)
     start, stop = axis.inputs.start + -axis.inputs.start % period, axis.inputs.stop - axis.inputs.stop % period
     return range(start, stop if stop > last_needed + _RESAMPLING.radius else axis.inputs.stop)
 
 
 def _placed(planes: Planes, tile: Tile, given: list[range]) -> Planes:
-    """The tile's outputs, from planes that cover the inputs `given`."""
+    """Returns the tile's outputs, from planes that cover the inputs `given`."""
     onward = []
     for axis, inputs, count in zip(tile.axes, given, planes.shape[1:], strict=True):
         step = len(inputs) / count

@@ -20,7 +20,8 @@ _PHASES = 2048  # positions between two pixels at which a kernel's weights are t
 _MARGIN = kernels.LARGEST_RADIUS + 2  # coefficients around the image; even, so that knots keep their parity
 
 Transform = NDArray[np.float64]
-"""Cosine, sine, 1 if the image repeats beyond its borders, and the row and column of the result's centre."""
+"""A rotation: cosine, sine, 1 if the image repeats beyond its borders, and the row and column of the result's centre.
+"""
 
 
 def prepare_rotation(planes: Planes, degrees: float, settings: Settings) -> Callable[[Planes, int], None]:
@@ -117,7 +118,7 @@ def _read_hats(model: Planes, transform: Transform, top: int, tau: float, alpha:
 
 @helper
 def _look_up(table: Planes, position: float, weights: Planes) -> int:
-    """Fill `weights`, and return the first pixel that they apply to."""
+    """Fills `weights` from the kernel's table, and returns the first pixel that they apply to."""
     start = position - table.shape[1] / 2 + 1
     phase = (start - int(start)) * _PHASES
     row = int(phase)
@@ -152,7 +153,7 @@ def _slope(before: float, after: float) -> float:
 
 @helper
 def _monotone(a: float, b: float, c: float, d: float, t: float) -> float:
-    """The resampler's Hermite piece, for a single value."""
+    """Returns the resampler's Hermite piece, for a single value."""
     slopes = _slope(b - a, c - b) * (1 - t) - _slope(c - b, d - c) * t
     return b + (c - b) * t * t * (3 - 2 * t) + slopes * t * (1 - t)
 

@@ -24,7 +24,7 @@ _VERSIONS_KEPT = 8  # installations and machines may share a home
 
 @cache
 def cache_folder() -> Path | None:
-    """The folder of the cache, or None for a user without a home."""
+    """Returns the folder of the cache, or None for a user without a home."""
     try:
         if chosen := os.environ.get("ZOOMSTUDIO_CACHE"):
             return Path(chosen).expanduser().absolute()
@@ -48,7 +48,7 @@ def writable_folder() -> Path | None:
 
 
 def _checksum(version: bytes, code: bytes) -> bytes:
-    """The checksum that begins every entry. One flipped bit in machine code could crash, or change pixels."""
+    """Returns the checksum that begins every entry. One flipped bit in machine code could crash, or change pixels."""
     return hashlib.sha256(version + code).digest()
 
 

@@ -1,4 +1,4 @@
-"""Functions that compiled loops call."""
+"""Marks the functions that compiled loops call, and finds those that a loop uses."""
 
 from collections.abc import Callable
 from types import FunctionType

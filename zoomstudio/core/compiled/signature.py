@@ -49,7 +49,7 @@ class Signature:
         return cls(tuple(arguments), result == "f8")
 
     def prototype(self) -> Any:
-        """The machine code's C type. It takes a pointer to the result first, and returns 0 if all is well."""
+        """Returns the machine code's C type. It takes a pointer to the result first, and returns 0 if all is well."""
         kinds: list[Any] = [
             ctypes.py_object if isinstance(kind, ArrayKind) else _NUMBERS[kind] for kind in self.arguments
         ]

@@ -44,7 +44,7 @@ def where_less(a: Lanes, b: Lanes, then: Lanes, otherwise: Lanes) -> Lanes:
 
 
 def total(x: Lanes) -> Any:
-    """The sum of the lanes."""
+    """Returns the sum of the lanes."""
     return _only_compiled()
 
 
@@ -53,12 +53,12 @@ def least(x: Lanes) -> Any:
 
 
 def peek(array: Any, index: Position) -> Lanes:
-    """The lanes from `array[index]` on, in a row known to be long enough."""
+    """Returns the lanes from `array[index]` on, in a row known to be long enough."""
     return _only_compiled()
 
 
 def repeated(array: Any, index: Position) -> Lanes:
-    """The float `array[index]` in every lane. Unlike plain indexing, it spends no time on negative indices."""
+    """Returns the float `array[index]` in every lane. Unlike plain indexing, it spends no time on negative indices."""
     return _only_compiled()
 
 
@@ -78,7 +78,7 @@ def store(array: Any, index: Position, value: Lanes) -> None:
 
 
 def prefetch(array: Any, index: Position) -> None:
-    """Start bringing that cache line in. Any address is harmless."""
+    """Starts to bring the cache line of `array[index]` in. Any address is harmless."""
     _only_compiled()
 
 
@@ -88,7 +88,10 @@ def transpose_block(source: Any, corner: Position, target: Any, target_corner: P
 
 
 def scratch(*shape: int) -> Any:
-    """Zeroed floats that start on a cache line and last until the loop returns. Not for use within a `for`."""
+    """Returns zeroed floats that start on a cache line and last until the loop returns.
+
+    Do not call it within a `for`.
+    """
     return _only_compiled()
 
 
@@ -97,12 +100,12 @@ def floor(x: Lanes) -> Lanes:
 
 
 def bits(x: Lanes) -> Lanes:
-    """The integers that have the same bits."""
+    """Returns the integers that have the same bits."""
     return _only_compiled()
 
 
 def with_last_bits(x: Lanes, mask: Lanes, whole: Lanes) -> Lanes:
-    """x, with its bits under the integer `mask` replaced by those of the integer `whole`."""
+    """Returns x with its bits under the integer `mask` replaced by those of the integer `whole`."""
     return _only_compiled()
 
 
@@ -120,13 +123,13 @@ def two_to_whole(x: Lanes) -> Lanes:
 
 @helper
 def rough_log2(x: Lanes) -> Lanes:
-    """A logarithm of positive x that is exact at the powers of two, and linear in between."""
+    """Returns a logarithm of positive x that is exact at the powers of two, and linear in between."""
     return bits(x) * 2.0**-23 - 127.0
 
 
 @helper
 def log2(x: Lanes) -> Lanes:
-    """The logarithm of positive x, to within 3e-6."""
+    """Returns the logarithm of positive x, to within 3e-6."""
     m = mantissa(x) - 1.0
     series = 1.44253375 + m * (-0.71801717 + m * (0.45707370 + m * (-0.27715404 + m * (0.12128534 + m * -0.02572307))))
     return exponent(x) + m * series
@@ -134,7 +137,7 @@ def log2(x: Lanes) -> Lanes:
 
 @helper
 def exp2(x: Lanes) -> Lanes:
-    """Two to the power x, to a relative 4e-6. It saturates at 2^±100."""
+    """Returns two to the power x, to a relative 4e-6. It saturates at 2^±100."""
     x = greater(lesser(x, 100.0), -100.0)
     whole = floor(x)
     m = x - whole
@@ -144,5 +147,5 @@ def exp2(x: Lanes) -> Lanes:
 
 @helper
 def rounded_up(count: int) -> int:
-    """The next multiple of the number of lanes."""
+    """Returns the next multiple of the number of lanes."""
     return (count + LANES - 1) & -LANES

@@ -64,7 +64,7 @@ class Evolution:
         self._pin_of_row[rows] = np.arange(self._samples.shape[1])
 
     def step(self, settings: Settings, allowed: tuple[float, float]) -> float:
-        """Advance `u`. Returns the root mean square change, or infinity if `u` left `allowed`."""
+        """Advances `u` by one iteration. Returns the root mean square change, or infinity if `u` left `allowed`."""
         channels, height, width = self.u.shape
         numbers = [settings[name] for name in ("q", "epsilon", "beta", "dt", "theta")]
         group = channels if settings["color"] == "coupled" else 1
@@ -80,7 +80,7 @@ class Evolution:
 
 
 def _central_slopes(framed: Planes, height: int, width: int) -> Planes:
-    """D_c of (3.17) at every pixel, framed like the image."""
+    """Returns the slopes D_c of equation (3.17) at every pixel, with the same border as the image."""
     slopes = np.zeros_like(framed[:1])
     _fill_central_slopes(framed, width, slopes)
     mirror_frame(slopes, (height, width))
@@ -147,7 +147,9 @@ def _right_side(u: Planes, y: int, width: int, dt: float, rows: Planes, strip: P
 
 @helper
 def _sweep_across(strip: Planes, transposed: Planes, width: int, pin_rows: Planes, rows: Planes, scale: float) -> None:
-    """Solve the strip's sixteen lines. Plane 0 holds a_W; the others, right sides and then solutions.
+    """Solves the x sweep for a strip of sixteen lines.
+
+    Plane 0 holds a_W, and the others right sides and then solutions.
 
     Each pixel waits for the one before, so the channels go side by side, in each other's waiting time.
     """
@@ -209,7 +211,7 @@ def _pass_down(
     dt: float,
     theta: float,
 ) -> None:
-    """Leave in `forward` the y sweep after elimination: its upper diagonal, then the right sides."""
+    """Eliminates the y sweep from the top down. `forward` gets its upper diagonal, and then the right sides."""
     channels, height = len(u), u.shape[1] - 2
     padded = (rounded_up(width) + LANES) | LANES  # an odd count of vectors spreads the rows over the cache's sets
     strip = scratch(channels + 1, LANES, padded)
@@ -241,7 +243,7 @@ def _pass_down(
 
 @compiled("f8(planes, i8, planes, f4, f4)")
 def _pass_up(u: Planes, width: int, forward: Planes, low: float, high: float) -> float:
-    """Finish the y sweep and add δ to the framed u. Returns Σδ², or infinity if u leaves low..high."""
+    """Finishes the y sweep and adds the change δ to `u`. Returns Σδ², or infinity if `u` leaves low..high."""
     channels = len(u)
     squares, excess = 0.0, splat(0.0)
     below, inside = scratch(channels, rounded_up(width)), scratch(rounded_up(width))

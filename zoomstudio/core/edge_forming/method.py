@@ -1,4 +1,4 @@
-"""Edge-forming (Cha and Kim 2006).
+"""Enlarges an image by Cha and Kim's edge-forming (2006).
 
 Image model: pixels are point samples of a scene with clean edges. Each stage interpolates onto a
 finer lattice that contains the samples, pins them with β, and lets the rest evolve by
@@ -39,7 +39,10 @@ _LEAST_SPARE_IN_IMAGES = 256  # cheap in two dimensions, and it covers the whole
 
 
 def _influence(settings: Settings) -> float:
-    """How many of a stage's pixels a disturbance travels. It reaches all, but dies out in a few diffusion lengths."""
+    """Returns how many of a stage's pixels a disturbance travels.
+
+    It reaches all, but dies out in a few diffusion lengths.
+    """
     time = settings["iterations"] * settings["dt"]
     # Sharpening carries a disturbance along an edge at a steady speed; pins damp it.
     is_damped = settings["beta"] >= _LEAST_DAMPING_BETA and settings["q"] <= _LARGEST_DAMPED_Q
@@ -48,7 +51,7 @@ def _influence(settings: Settings) -> float:
 
 
 def spare(settings: Settings, dimensions: int) -> int:
-    """The margin that a stage computes around the pixels that are wanted from it, in its own pixels."""
+    """Returns the margin that a stage computes around the pixels that are wanted from it, in its own pixels."""
     needed = math.ceil(_SPARE_PER_INFLUENCE * _influence(settings)) + 2 * reach(settings)
     return max(needed, _LEAST_SPARE_IN_IMAGES) if dimensions == 2 else needed
 

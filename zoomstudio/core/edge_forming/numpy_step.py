@@ -28,7 +28,7 @@ def _midway(u: Field, axis: int) -> Field:
 
 
 def gradient_squared(u: Field, axis: int, stencil: str) -> Field:
-    """|∇u|² between neighbours along `axis`, as the mean over the channels."""
+    """Returns the squared gradient between neighbours along `axis`, as the mean over the channels."""
     axes = range(1, u.ndim)
     if stencil == "d1":  # (3.16)
         cross = sum(_midway(_central(u, other), axis) ** 2 for other in axes if other != axis)

@@ -16,11 +16,11 @@ class Stability:
     """Which of the paper's conditions a setting meets."""
 
     no_new_extrema: bool
-    """(3.18): 4(1 − θ)Δt ≤ 1."""
+    """Whether condition (3.18) holds, 4(1 − θ)Δt ≤ 1, under which no new extrema arise."""
     samples_held: bool
-    """(3.21): θ ≥ ½ and (4 + β)(1 − θ)Δt ≤ 1."""
+    """Whether condition (3.21) holds, θ ≥ ½ and (4 + β)(1 − θ)Δt ≤ 1, under which the samples are held."""
     only_averages: bool
-    """(4 + β)(1 − θ)Δt ≤ 1: no pixel gets a negative weight, at a sample either, so nothing can grow."""
+    """Whether (4 + β)(1 − θ)Δt ≤ 1. No pixel then gets a negative weight, even at a sample, so nothing can grow."""
     sample_drift: float
     """The bound 4/(4 + β) of (3.22), as a share of the largest value."""
 
@@ -38,7 +38,7 @@ class Stability:
 
 
 def allowed_range(low: float, high: float) -> tuple[float, float]:
-    """The range beyond which an evolution of data in `low`..`high` counts as diverged."""
+    """Returns the range beyond which an evolution of data in `low`..`high` counts as diverged."""
     margin = _OVERSHOOT * (high - low) + _LEAST_OVERSHOOT
     return low - margin, high + margin
 

@@ -23,7 +23,7 @@ def _primes(number: int) -> list[Fraction]:
 
 
 def split_factor(factor: float, recursive: bool) -> list[Fraction]:
-    """The factor of each stage: 8 → 2·2·2, 9/2 → 3·(3/2), 2.7 → 3, and none for 1 or less."""
+    """Returns the factor of each stage: 8 → 2·2·2, 9/2 → 3·(3/2), 2.7 → 3, and none for 1 or less."""
     factor = min(factor, LARGEST_FACTOR)
     ratio = Fraction(factor).limit_denominator(LARGEST_DENOMINATOR)
     if abs(ratio - factor) > _SAME_FACTOR:
@@ -36,18 +36,18 @@ def split_factor(factor: float, recursive: bool) -> list[Fraction]:
 
 @dataclass(frozen=True)
 class Stage:
-    """One enlargement along one axis."""
+    """The geometry of one stage of the enlargement, along one axis."""
 
     lattice: Axis
     """The resampling from the image to this stage's pixels."""
     growth: Axis
     """The resampling from the pixels of the stage before to this stage's."""
     pinned: slice
-    """This stage's pixels that coincide with earlier ones."""
+    """The pixels of this stage that coincide with those of an earlier one."""
 
 
 def plan_stages(axes: tuple[Axis, ...], recursive: bool, spare: int) -> list[tuple[Stage, ...]]:
-    """For each stage in turn, its geometry along every axis.
+    """Returns the geometry of each stage along every axis.
 
     A stage keeps `spare` of its own pixels around those that the next needs, and not the whole enlarged halo.
     """
@@ -60,7 +60,7 @@ def plan_stages(axes: tuple[Axis, ...], recursive: bool, spare: int) -> list[tup
 
 
 def _around_outputs(lattice: Axis, axis: Axis, margin: float) -> Axis:
-    """The part of `lattice` within `margin` input pixels of the outputs of `axis`."""
+    """Returns the part of `lattice` within `margin` input pixels of the outputs of `axis`."""
     first, last = (axis.origin + axis.step * output for output in (axis.outputs[0], axis.outputs[-1]))
     start, stop = math.floor((first - margin) / lattice.step), math.ceil((last + margin) / lattice.step) + 1
     return replace(lattice, outputs=range(max(start, lattice.outputs.start), min(stop, lattice.outputs.stop)))

@@ -33,12 +33,12 @@ class VolumeEvolution:
         self.u[...] = f
         self._pinned, self._samples = tuple(pinned), f[(slice(None), *pinned)].copy()
         self._pins = [np.zeros(length, np.float32) for length in self._shape]
-        """β is the product of these along the three axes, times its setting."""
+        """Three masks, one for each axis. Their product times the setting gives β at each voxel."""
         for pins, where in zip(self._pins, pinned, strict=True):
             pins[where] = 1
 
     def step(self) -> None:
-        """Advance `u` by one iteration."""
+        """Advances `u` by one iteration."""
         mirror_frame(self._framed, self._shape)
         together = len(self.u) if self._settings["color"] == "coupled" else 1
         for first in range(0, len(self.u), together):
@@ -96,7 +96,10 @@ class VolumeEvolution:
         return change.reshape(channels, depth, height, stride)[inner]
 
     def _slopes(self, framed: Volume) -> Planes:
-        """|∇u| at the voxels, framed and flattened. Empty unless the stencil is d2."""
+        """Returns the gradient's length at each voxel, with a border and flattened.
+
+        It is empty unless the stencil is d2.
+        """
         if self._settings["stencil"] != "d2":
             return np.empty((0, 1), np.float32)
         slopes = np.zeros((1, *framed.shape[1:]), np.float32)
@@ -114,7 +117,7 @@ class VolumeEvolution:
 def _log_d(
     u: Planes, slopes: Planes, start: int, along: int, one: int, other: int, q: float, epsilon: float, out: Planes
 ) -> None:
-    """The logarithm of d between each voxel from `start` on and its neighbour `along` one axis."""
+    """Writes the logarithm of d between each voxel from `start` on and its neighbour `along` one axis."""
     share = np.float32(1 / len(u))
     for j in range(0, len(out), LANES):
         i = start + j
@@ -136,7 +139,7 @@ def _log_d(
 
 @compiled("void(f4[:, ::1], i8, i8, f4[::1], f4[::1], f4[::1], image)")
 def _diffuse(u: Planes, start: int, along: int, before: Planes, after: Planes, west: Planes, flow: Planes) -> None:
-    """From log d on both sides of the voxels, fill in a_W along one axis, and add that axis's −A u to `flow`."""
+    """Fills in a_W along one axis from log d on both sides of the voxels, and adds that axis's −A u to `flow`."""
     for j in range(0, len(west), LANES):
         i = start + j
         a_west = 2.0 / (1.0 + exp2(peek(before, (j,)) - peek(after, (j,))))
@@ -159,7 +162,7 @@ def _transpose(planes: Planes, out: Planes) -> None:
 
 @compiled("void(image, f4[::1], f4[::1], f4, planes)")
 def _sweep(west: Planes, beta_down: Planes, beta_across: Planes, scale: float, lines: Planes) -> None:
-    """Solve (1 + θΔt B) x = lines down the first axis, in place. `west` becomes the upper diagonal."""
+    """Solves (1 + θΔt B) x = lines down the first axis, in place. `west` becomes the upper diagonal."""
     length, width = west.shape
     pull = 2 * scale if length > 1 else 0.0
     for i in range(length):

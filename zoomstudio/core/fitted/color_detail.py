@@ -14,7 +14,7 @@ _MOST_IN_PHOTOGRAPHS = 0.085  # of the unexplained share; most have under 0.04, 
 
 
 def _unexplained_share(windows: Planes) -> float:
-    """Of the slopes of the colours in RGB `sample_windows`, the share that brightness nearby does not explain."""
+    """Returns the share of the colours' slopes in these RGB windows that the brightness nearby does not explain."""
     count, _, height, width = windows.shape
     rows, columns = ((side - 1) // _BLOCK for side in (height, width))
     corners = [windows[..., i:, j:][..., : rows * _BLOCK, : columns * _BLOCK] for i in (0, 1) for j in (0, 1)]
@@ -31,6 +31,6 @@ def _unexplained_share(windows: Planes) -> float:
 
 
 def has_independent_colors(windows: Planes) -> bool:
-    """Whether the colours in `sample_windows` have detail of their own."""
+    """Tells whether the colours in `sample_windows` have detail of their own."""
     is_rgb = windows.shape[1] == len(LUMA)
     return is_rgb and min(windows.shape[2:]) > _BLOCK and _unexplained_share(windows) > _MOST_IN_PHOTOGRAPHS

@@ -17,7 +17,7 @@ class Content(NamedTuple):
     noise: Noise = Noise()
     """The noise that the fit is to leave out: the stated one, or what was found and restoring has left."""
     smoothness: float = 0.0
-    """It is 0 for a picture with edges, up to 1 for one without."""
+    """How smooth the picture is, from 0 for one with edges to 1 for one without."""
     has_independent_colors: bool = False
     """Whether brightness cannot stand for the colours when detail is added."""
     sharpness: Sharpness = Sharpness()
@@ -25,7 +25,7 @@ class Content(NamedTuple):
     contrast: float = 1.0
     """The slope that counts as an edge, as a share of that in a photograph."""
     type_limits: tuple[float, float] | None = None
-    """For a measurement, the least and the most that can be stored. Nothing else clips it, and these keep its sums."""
+    """The least and the most that a measurement's type can store. Only these clip it, and its sums are kept there."""
 
     def beside(self, settings: Settings) -> Settings:
         """Returns the settings as a method gets them, with this in them."""

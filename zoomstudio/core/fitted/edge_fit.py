@@ -48,7 +48,7 @@ margin = recording.margin
 
 
 def scheduled(ends: tuple[float, float], number: int, count: int) -> float:
-    """The value for round `number` of `count`, which goes geometrically from one of `ends` to the other."""
+    """Returns the value for round `number` of `count`, which goes geometrically from one of `ends` to the other."""
     return float(ends[0] * (ends[1] / ends[0]) ** (number / max(count - 1, 1)))
 
 
@@ -62,7 +62,7 @@ def _rounds(fitting: Fitting, numbers: range, count: int, sharpen: float) -> Ite
 
 
 def _evolve(fitting: Fitting, count: int, sharpen: float) -> Iterator[Step]:
-    """Run `count` rounds. Only the last sees colour, which is enough for edges between colours of one brightness."""
+    """Runs `count` rounds. Only the last sees colour, which is enough for edges between colours of one brightness."""
     yield fitting.step("start", is_start=True)
     numbers = range(count)
     if count > 1:
@@ -71,7 +71,7 @@ def _evolve(fitting: Fitting, count: int, sharpen: float) -> Iterator[Step]:
 
 
 def _conclude(fitting: Fitting, sharpen: float, least_fitted: float) -> Iterator[Step]:
-    """Reach the output's lattice, and end on a picture that fits and that clipping will hardly change."""
+    """Moves to the output's lattice, and ends on a picture that fits the input and that clipping will hardly change."""
     if fitting.approach_output(2 * EVOLVING_FACTOR):
         steepening = _FINE_STEEPENING * sharpen
         for number in range(_FINE_ROUNDS):
@@ -91,7 +91,7 @@ def fit(
     rounds: int | None,
     then: Callable[[Fitting], Iterator[Step]] | None,
 ) -> Iterator[Step]:
-    """The steps of `edge-fit` with so many rounds. `then` may improve the picture further before the last ones.
+    """Yields the steps of `edge-fit` with so many rounds. `then` may improve the picture further before the last ones.
 
     With None for `rounds`, the first fit is a step of its own, which a live preview can show while `then` works.
     """

@@ -35,7 +35,7 @@ class Enlarger:
         self._stem -= self._stem.mean(axis=0)
 
     def detail(self, plane: Planes) -> Planes:
-        """The sides of `plane` must be multiples of 4."""
+        """Returns the detail that the network adds to a plane, whose sides must be multiples of 4."""
         rows, columns = plane.shape
         features, spare = zero_features(rows, columns, CHANNELS), zero_features(rows, columns, CHANNELS)
         _filter(np.pad(np.ascontiguousarray(plane), STEM_RADIUS, "edge"), self._stem, features)

@@ -29,12 +29,15 @@ _PROBED = np.s_[:, ::11, ::7]  # the pixels that a step's change is measured on;
 
 
 def fitting_halo(axis: Axis, settings: Settings, travel: int) -> int:
-    """The halo of a method whose own rounds carry an influence over `travel` input pixels."""
+    """Returns the halo of a method whose own rounds carry an influence over `travel` input pixels."""
     return fitting_reach(settings) + travel + math.ceil(2 * axis.step) - 1
 
 
 def output_lattice(axis: Axis, largest: float, least: float) -> Axis:
-    """The output's own lattice, if its factor is from `least` to `largest`. A slighter enlargement gets one of ×2."""
+    """Returns the output's own lattice, if its factor is from `least` to `largest`.
+
+    A slighter enlargement gets one of ×2.
+    """
     if axis.step == 1 or 1 / largest - 1e-9 <= axis.step <= 1 / least + 1e-9:
         return axis.lattice(1 / axis.step, axis.origin)
     factor = 1 if axis.step > 1 else _LEAST_EVOLVING if axis.step > 1 / least else largest
@@ -67,7 +70,7 @@ class Fitting:
         # Neighbouring colours of a drawing are unrelated, so there brightness does not stand for them.
         self._follows_brightness = len(tile.planes) == tile.colors == 3 and not self.is_drawing
         self.weights = np.full(len(tile.planes), 1 / tile.colors, np.float32)
-        """How much each plane counts when edges or patches are compared."""
+        """The weight of each plane when edges or patches are compared."""
         if tile.colors == 3:
             self.weights[:3] = LUMA
         self._choose_lattices(largest, _LEAST_EVOLVING)
@@ -84,14 +87,14 @@ class Fitting:
         self._projection = Projection(self.tile, self.lattices, self._recording.sensor, exact=self._limits is None)
 
     def from_the_cubic(self) -> Iterator[Step]:
-        """Show the start in two steps: the plain cubic, and then the picture that fits."""
+        """Shows the start in two steps: the plain cubic, and then the picture that fits the input."""
         fitted, self.u = self.u, self._projection.interpolate(self.tile.planes)
         yield self.step("start", is_start=True)
         self.u = fitted
         yield self.step("fitted to the input")
 
     def approach_output(self, largest: float, least: float = _LEAST_EVOLVING) -> bool:
-        """Move to the `output_lattice` within these factors. Returns whether that is another one."""
+        """Moves to the `output_lattice` within these factors. Returns whether that differs from the present lattice."""
         before = self.lattices
         self._choose_lattices(largest, least)
         if self.lattices == before:
@@ -102,7 +105,7 @@ class Fitting:
         return True
 
     def form_edges(self, time: float, contrast: float, steepening: float, share: float) -> None:
-        """Run one round: `tensor_flow.evolve`, and then `project`."""
+        """Runs one round: `tensor_flow.evolve`, and then `project`."""
         if self._spare is None or self._spare.shape != self.u.shape:
             self._spare = aligned(*self.u.shape)
         is_plain = not self.tile.has_alpha  # then clipping is all that confines it
@@ -112,7 +115,7 @@ class Fitting:
         self.project(self._spare, share, is_confined=is_plain)
 
     def project(self, improved: Planes, share: float, is_confined: bool = False) -> None:
-        """Set `u` to `improved`, moved `share` of the way to the nearest picture that fits."""
+        """Sets `u` to `improved`, moved `share` of the way to the nearest picture that fits the input."""
         self._projection.apply(improved, share, self.u, is_confined)
         if self._limits:
             low, high = self._limits
@@ -123,7 +126,7 @@ class Fitting:
             np.clip(self.u, low, high, out=self.u)
 
     def seen_by_cubic(self) -> Planes:
-        """The input as the cubic sensor would have recorded it. Under another sensor, that follows from `u`."""
+        """Returns the input as the cubic sensor would have recorded it. Under another sensor, that follows from `u`."""
         if self._recording.sensor.name == Sensor().name:
             return self.tile.planes
         return resample(self.u, *(Sensor().taps(lattice) for lattice in self.lattices))
@@ -132,7 +135,7 @@ class Fitting:
         return self.u[_PROBED].copy()
 
     def _picture(self, u: Planes, is_last: bool = False) -> Planes:
-        """Render the tile's outputs from `u`."""
+        """Renders the tile's outputs from `u`."""
         bypass, limits = self._recording.bypass, self._recording.type_limits
         if limits:
             u = u if bypass is None else u + self._projection.interpolate(bypass)
@@ -148,7 +151,7 @@ class Fitting:
         return Step(lambda: self._picture(self.u, is_last), label, change)
 
     def in_brightness(self, improve: Callable[["Fitting"], Iterator[Step]]) -> Iterator[Step]:
-        """Let `improve` work on a colour picture's brightness alone, for a third of the cost.
+        """Lets `improve` work on a colour picture's brightness alone, for a third of the cost.
 
         Each colour then takes on the new detail in the proportion in which it follows brightness nearby.
         """

@@ -30,19 +30,22 @@ def _smoothing(hold: float) -> float:
 
 
 def halo(axis: Axis, settings: Settings) -> int:
-    """It does not depend on the hold, so that the slider needs no further pixels of the network."""
+    """Returns the halo.
+
+    It is the same for every hold, so that moving that slider needs no further pixels of the network.
+    """
     return Sensor().reach + math.ceil(3 * _smoothing(0) + 2 * axis.step) + 2
 
 
 def _with_opacity(colors: Planes, tile: Tile, lattices: Axes, settings: Settings) -> Planes:
-    """Opacity is enlarged by `edge-fit`: a network would make what is opaque slightly transparent."""
+    """Adds the opacity, enlarged by `edge-fit`. A network would make what is opaque slightly transparent."""
     *_, last = edge_fit.steps(Tile(tile.planes[-1:], lattices), {**settings, **_FOR_OPACITY})
     opacity = last.picture().clip(0, 1)
     return np.concatenate([colors * opacity, opacity])
 
 
 def steps(tile: Tile, settings: Settings, enlarge: Callable[[], Planes] | None) -> Iterator[Step]:
-    """`enlarge` gives the network's colours for the tile's inputs, not premultiplied. None leaves it out."""
+    """Yields the steps. `enlarge` gives the network's colours for the tile, not premultiplied; None leaves it out."""
     if enlarge is None:
         yield Step(lambda: interpolate(tile.planes, tile.axes))
         return

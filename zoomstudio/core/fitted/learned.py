@@ -32,7 +32,7 @@ margin = recording.margin
 
 
 def _detail(plane: Planes, factor: int, turn: tuple[int, int, int]) -> Planes:
-    """The network's detail for a plane that it sees turned or mirrored."""
+    """Returns the network's detail for a plane that it sees turned or mirrored."""
     swaps, down, across = turn
     seen = plane[::down, ::across]
     detail = enlarger(factor).detail(seen.T if swaps else seen)

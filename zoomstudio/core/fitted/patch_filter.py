@@ -45,7 +45,7 @@ def _interleaved(planes: Planes) -> Planes:
 def unshared(
     planes: Planes, guide: Planes | None, groups: Groups, sigma: float, window: Planes, spread: Planes
 ) -> Planes:
-    """The part of each plane, of about the size `sigma` or less, that similar patches do not share.
+    """Returns the part of each plane, of about the size `sigma` or less, that similar patches do not share.
 
     `guide` decides what is shared, for all planes alike; None lets a lone plane decide for itself.
     `window` weights a patch's pixels in that decision, and `spread` where patches overlap.

@@ -36,7 +36,7 @@ Groups = NDArray[np.int32]
 
 
 def patch_window(sigma: float) -> Planes:
-    """Gaussian weights along one side of a patch."""
+    """Returns the Gaussian weights along one side of a patch."""
     return np.exp(-0.5 * ((np.arange(PATCH) - (PATCH - 1) / 2) / sigma) ** 2).astype(np.float32)
 
 

@@ -27,7 +27,7 @@ def _finds_noise(settings: Settings) -> bool:
 
 
 def _noise_to_remove(settings: Settings) -> Noise:
-    """The noise to take out before the fit. What was found in a drawing is its own pattern, and stays."""
+    """Returns the noise to take out before the fit. What was found in a drawing is its own pattern, and stays."""
     return Noise() if _is_drawing(settings) and _finds_noise(settings) else Content.of(settings).noise
 
 
@@ -43,14 +43,14 @@ def _fitted_sensor(settings: Settings) -> Sensor:
 
 
 def fitting_reach(settings: Settings) -> int:
-    """How many input pixels away denoising, a projection and clipping are still felt."""
+    """Returns how many input pixels away denoising, a projection and clipping are still felt."""
     limits = Content.of(settings).type_limits
     clipping = _REACH_OF_CLIPPING if limits and limits != UNBOUNDED else 0
     return _fitted_sensor(settings).reach + (denoise.REACH if _noise_to_remove(settings) else 0) + clipping
 
 
 def margin(settings: Settings) -> int:
-    """How many input pixels beyond the halo are needed to prepare a tile. The fit itself does without them."""
+    """Returns how many input pixels beyond the halo are needed to prepare a tile. The fit itself does without them."""
     if narrowing := _narrowing(settings):
         return narrowing.reach
     return jagged.REACH if _is_drawing(settings) else 0
@@ -78,7 +78,7 @@ class Recording:
     type_limits: tuple[float, float] | None = None
     """The limits of a measurement. They are applied after the fit, which has none."""
     contrast: float = 1.0
-    """As in `Content`."""
+    """The contrast of the picture's edges, as `Content.contrast` defines it."""
 
     @classmethod
     def of(cls, tile: Tile, settings: Settings, halos: list[int]) -> "Recording":

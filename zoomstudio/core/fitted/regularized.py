@@ -49,16 +49,16 @@ class _Spectra:
 
     shape: Pair
     partners: tuple[NDArray[np.int64], NDArray[np.int64]]
-    """Along each axis, the coarse cosine that every fine one is averaged into."""
+    """For each fine cosine along each axis, the coarse cosine that it is averaged into."""
     gain: Planes
     penalty: Planes
 
     def spread(self, coarse: Planes, weights: Planes) -> Planes:
-        """Copy each coarse cosine to its fine aliases, times `weights`. With the gain as weights, that is Dᵀ."""
+        """Copies each coarse cosine to its fine aliases, times `weights`. With the gain as weights, that is Dᵀ."""
         return coarse.take(self.partners[1], -1).take(self.partners[0], -2) * weights
 
     def fold(self, fine: Planes) -> Planes:
-        """Sum the aliases of each coarse cosine; after a product with the gain, that is D."""
+        """Sums the aliases of each coarse cosine. After a product with the gain, that is D."""
         for axis, length in (-2, self.shape[0]), (-1, self.shape[1]):
             bands = np.split(np.moveaxis(fine, axis, 0), fine.shape[axis] // length)
             folded = bands[0].copy(order="K")
@@ -112,7 +112,7 @@ def _solve_exactly(g: Planes, factors: Pair, operator: str, lam: float) -> Plane
 
 @lru_cache(maxsize=4)
 def _block_matrix(factors: Pair, operator: str, lam: float) -> Planes:
-    """The matrix from a block's pixels to the middle of its result. This one inversion serves all blocks."""
+    """Returns the matrix from a block's pixels to the middle of its result. This one inversion serves all blocks."""
     impulses = np.eye(BLOCK * BLOCK, dtype=np.float32).reshape(-1, BLOCK, BLOCK)
     middle = [slice((BLOCK - KEPT) // 2 * k, (BLOCK + KEPT) // 2 * k) for k in factors]
     return _solve_exactly(impulses, factors, operator, lam)[:, *middle].reshape(BLOCK * BLOCK, -1)
@@ -168,7 +168,7 @@ def _iterate(tile: Tile, lattices: Axes, factors: Pair, settings: Settings) -> I
 
 
 def halo(axis: Axis, settings: Settings) -> int:
-    """The solution's response decays like a cubic spline's, or over the smoothing length λ^¼."""
+    """Returns the halo. The solution's response decays like a cubic spline's, or over the smoothing length λ^¼."""
     k = _whole_factor(axis)
     return math.ceil(
         _SPLINE_DECAY + 2 * max(1, axis.step) + _SMOOTHING_LENGTHS * settings["lam"] ** 0.25 / math.sqrt(k)

@@ -19,14 +19,14 @@ _DEPTH_OF_A_LINE = 3  # how many times further than its pixels the scene may go
 
 
 def _dilated(plane: Planes, sign: int = 1) -> Planes:
-    """The maximum of each 3×3 pixels, or with a `sign` of −1 the minimum. `plane` must come from `aligned`."""
+    """Returns the maximum of each 3×3 pixels, or with a `sign` of −1 the minimum. `plane` must come from `aligned`."""
     out = aligned(*plane.shape)
     _dilate(plane, sign, out)
     return out
 
 
 def _first_outputs(axis: Axis) -> Planes:
-    """The index of the first output under each input pixel, followed by the number of outputs."""
+    """Returns the index of the first output under each input pixel, followed by the number of outputs."""
     nearest = np.rint(axis.positions()).clip(0, len(axis.inputs) - 1)
     return np.searchsorted(nearest, np.arange(len(axis.inputs) + 1)).astype(np.int32)
 

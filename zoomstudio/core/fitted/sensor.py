@@ -32,7 +32,7 @@ _EVEN_FROM = 1.45  # at a smaller factor, a row depends on where the lattice fal
 
 
 def _overlap(x: Values, pixel: float) -> Values:
-    """How much of a fine pixel, `pixel` wide, lies under a unit box."""
+    """Returns how much of a fine pixel, `pixel` wide, lies under a unit box."""
     return np.clip((0.5 + pixel / 2 - np.abs(x)) / pixel, 0, 1)
 
 
@@ -48,7 +48,7 @@ class Sensor:
         return cls(settings["sensor"], settings["sensor_width"])
 
     def kernel(self, pixel: float) -> Kernel:
-        """The sensor's kernel in units of input pixels, for a picture whose pixels are `pixel` wide."""
+        """Returns the sensor's kernel in units of input pixels, for a picture whose pixels are `pixel` wide."""
         if self.name == "box":
             return Kernel(_overlap, 0.5 + pixel / 2, (pixel,))
         if self.name == "gaussian":
@@ -56,20 +56,20 @@ class Sensor:
         return kernels.lanczos(3) if self.name == "lanczos" else kernels.CATMULL_ROM
 
     def taps(self, lattice: Axis) -> Taps:
-        """D along one axis: from the outputs of `lattice` back to its inputs."""
+        """Returns the taps of the sensor D along one axis, from the outputs of `lattice` back to its inputs."""
         back = Axis(lattice.outputs, lattice.inputs, 1 / lattice.step, -lattice.origin / lattice.step)
         return kernel_taps(self.kernel(min(lattice.step, 1)), back)
 
     @property
     def reach(self) -> int:
-        """How many input pixels away a projection is still felt."""
+        """The distance in input pixels at which a projection is still felt."""
         if self.name == "gaussian":
             return math.ceil(4 + 12 * self.width)  # the kernel's four widths, and twice that for its inverse
         return _REACH[self.name]
 
 
 def _round_trip(sensor: Sensor, lattice: Axis, radius: int) -> Values:
-    """D U as a band: row i holds the columns from i − radius to i + radius."""
+    """Returns the matrix D U as a band: row i holds the columns from i − radius to i + radius."""
     down, up = sensor.taps(lattice), kernel_taps(kernels.CATMULL_ROM, lattice)
     rows, width = np.arange(len(lattice.inputs))[:, None, None], 2 * radius + 1
     places = rows * width + (up.index[down.index] - rows).clip(-radius, radius) + radius
@@ -79,7 +79,7 @@ def _round_trip(sensor: Sensor, lattice: Axis, radius: int) -> Values:
 
 @lru_cache(maxsize=256)
 def _inverse_taps(sensor: Sensor, lattice: Axis) -> Taps:
-    """(D U)⁻¹, cut off where it has died out. So each row follows from a piece of D U around it."""
+    """Returns the taps of (D U)⁻¹, cut off where they have died out. Each row follows from a piece of D U around it."""
     count, radius = len(lattice.inputs), sensor.reach + _INVERSE_TAIL
     side = min(count, 2 * (radius + _INVERSE_TAIL) + 1)
     band, within = _round_trip(sensor, lattice, side), np.arange(side)
@@ -98,13 +98,16 @@ def _inverse_taps(sensor: Sensor, lattice: Axis) -> Taps:
 
 
 def _has_like_rows(sensor: Sensor, lattice: Axis) -> bool:
-    """Whether one row of (D U)⁻¹ can stand for all. If they differ much, an overrelaxed fit with it would diverge."""
+    """Tells whether one row of (D U)⁻¹ can stand for all.
+
+    If they differ much, an overrelaxed fit with it would diverge.
+    """
     return len(lattice.inputs) > 4 * sensor.reach and not 1 / _EVEN_FROM < lattice.step < 1
 
 
 @lru_cache(maxsize=256)
 def _rough_inverse(sensor: Sensor, lattice: Axis) -> Planes:
-    """The middle of a usual row of (D U)⁻¹, from the centre outwards."""
+    """Returns the middle of a usual row of (D U)⁻¹, from the centre outwards."""
     weights = _inverse_taps(sensor, lattice).weights
     radius = weights.shape[1] // 2
     usual = weights[min(radius, len(weights) // 2) : max(len(weights) - radius, len(weights) // 2 + 1)].mean(axis=0)
@@ -132,15 +135,15 @@ class Projection:
         self._rough_inverse = [_rough_inverse(sensor, lattice) for lattice in lattices] if is_even else None
 
     def interpolate(self, planes: Planes) -> Planes:
-        """Apply U, which interpolates from the input's pixels to the lattices."""
+        """Applies U, which interpolates from the input's pixels to the lattices."""
         return resample(planes, *self._up)
 
     def start(self) -> Planes:
-        """The cubic interpolation that reduces to the tile: U (D U)⁻¹ g."""
+        """Returns the cubic interpolation that reduces to the tile: U (D U)⁻¹ g."""
         return self.interpolate(resample(self._tile.planes, *self._inverse))
 
     def apply(self, u: Planes, share: float, out: Planes, is_confined: bool = False, smoothing: float = 0) -> None:
-        """Clip `u`, and write to `out` the picture `share` of the way from there to one that fits.
+        """Clips `u`, and writes to `out` the picture `share` of the way from there to one that fits the input.
 
         An overrelaxed projection is never the last, so a shorter inverse serves it.
         `smoothing` is the width, in input pixels, of a Gaussian that leaves only broad errors to mend.
@@ -163,7 +166,7 @@ class Projection:
 
 
 def confine(u: Planes, tile: Tile) -> Planes:
-    """Keep between the tile's black and white, in place."""
+    """Clips `u` to the tile's black and white, in place."""
     if tile.has_alpha:  # colour is premultiplied, so it must give way with the opacity
         u *= (u[-1] > 0) / np.maximum(u[-1], 1)
     _clip(u, *tile.bounds)
@@ -190,7 +193,10 @@ def _to_residual(reduced: Planes, recorded: Planes, low: float, high: float) -> 
 
 @compiled("void(planes, planes, f4, f4, f4)")
 def _scale_correction(correction: Planes, recorded: Planes, share: float, low: float, high: float) -> None:
-    """Scale, and never darken what was recorded as white or brighten black: that would draw ripples around text."""
+    """Scales the correction.
+
+    It never darkens recorded white or brightens black, which would draw ripples around text.
+    """
     for c in range(len(correction)):
         for y in range(correction.shape[1]):
             for x in range(0, correction.shape[2], LANES):

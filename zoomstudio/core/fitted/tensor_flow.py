@@ -48,7 +48,7 @@ def evolve(
     bounds: tuple[float, float],
     out: Planes,
 ) -> None:
-    """Write to `out` what `u` is after `time`, in squared input pixels, within `bounds`. Both come from `aligned`.
+    """Writes to `out` what `u` is after `time`, in squared input pixels, within `bounds`. Both come from `aligned`.
 
     `scales` are the pixels per input pixel, down and across. Gradients well above `contrast`, per input pixel,
     count as edges; `weights` are the channels' shares in them.
@@ -68,7 +68,9 @@ def evolve(
 
 
 def _cycle(time: float) -> list[float]:
-    """The steps of fast explicit diffusion: n uneven steps that are stable together go as far as n²/3 even ones."""
+    """Returns the steps of fast explicit diffusion: n uneven steps that are stable together go as far as n²/3 even
+    ones.
+    """
     count = math.ceil(math.sqrt(3 * time / _STABLE_STEP + 0.25) - 0.5)
     steps = [1 / math.cos(math.pi * (2 * i + 1) / (4 * count + 2)) ** 2 for i in range(count)]
     # Long and short steps alternate, so that rounding errors are not blown up in between.
@@ -85,7 +87,7 @@ def _ring_mask(rows: int) -> int:
 
 @helper
 def _scharr(rows: Planes, above: int, y: int, below: int, x: int) -> tuple[Lanes, Lanes]:
-    """∂/∂y and ∂/∂x, in units of `_MIDDLE`."""
+    """Returns the derivatives ∂/∂y and ∂/∂x by Scharr's stencil, in units of `_MIDDLE`."""
     rising = peek(rows, (above, x + 1)) - peek(rows, (below, x - 1))
     falling = peek(rows, (below, x + 1)) - peek(rows, (above, x - 1))
     down = peek(rows, (below, x)) - peek(rows, (above, x))
@@ -188,7 +190,7 @@ def _range_down(before: Planes, y: int, down: int, across: int, ends: Planes) ->
 
 @helper
 def _limit(row: Planes, ends: Planes, across: int, black: float, white: float, out: Planes) -> None:
-    """Keep a row within the range that was there nearby, as the maximum principle does for edge-forming."""
+    """Keeps a row within the range that was there nearby, as the maximum principle does for edge-forming."""
     for x in range(_MARGIN, _MARGIN + len(out), LANES):
         low, high = peek(ends, (0, x)), peek(ends, (1, x))
         for t in range(1, across + 1):

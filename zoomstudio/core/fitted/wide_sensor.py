@@ -81,11 +81,11 @@ class Narrowing(NamedTuple):
 
 @lru_cache(maxsize=8)
 def _damped_filter(narrowing: Narrowing, radius: int) -> Planes:
-    """The weights of N G (1 + λ) / (G² + λ), cut to a finite size so that tiles agree."""
+    """Returns the weights of N G (1 + λ) / (G² + λ), cut to a finite size so that tiles agree."""
     frequencies = np.fft.fftfreq(8 * radius)
 
     def response(width: float) -> Planes:
-        """A Gaussian's spectrum with its nearest aliases, which keep it smooth through the Nyquist frequency."""
+        """Returns a Gaussian's spectrum with its nearest aliases, which keep it smooth at the Nyquist frequency."""
         along = sum(np.exp(-2 * (math.pi * width * (frequencies + alias)) ** 2) for alias in (-1, 0, 1))
         return np.outer(along, along)
 

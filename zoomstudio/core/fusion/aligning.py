@@ -40,7 +40,7 @@ _CONVERGED = 0.01  # pixels
 _MOST_SCALING = 1.5
 _WORTH_A_FLOW, _CLEAR_MATCH = 0.3, 0.6
 LEAST_MATCH = 0.55
-"""Frames that correlate less than this with the reference show something else."""
+"""The least correlation with the reference. A frame with less shows another scene."""
 _TURNS = [math.radians(degrees) for degrees in range(-174, 181, 6)]
 
 

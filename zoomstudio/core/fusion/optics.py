@@ -34,7 +34,7 @@ class Optics(NamedTuple):
     """The standard deviation of the lens's Gaussian, in pixels."""
     cubic_share: float = 0.0
     is_guessed: bool = False
-    """If so, the finest detail is restored no more than the fine."""
+    """Whether the blur is only a guess. The finest detail is then restored no more than the fine."""
 
     @classmethod
     def of(cls, damage: Damage) -> "Optics":
@@ -57,7 +57,7 @@ class Optics(NamedTuple):
 
 
 FOR_MEASUREMENTS = Optics(0.2)
-"""No network may judge a measurement, so only the blur that every lens has is undone."""
+"""The optics assumed for a measurement. No network may judge one, so only the blur that every lens has is undone."""
 
 
 @lru_cache(maxsize=32)

@@ -53,13 +53,13 @@ class Frames(NamedTuple):
     """The parts of the frames that show a tile, all of one size. The reference is the first."""
 
     planes: Planes
-    """(planes, frames, rows, columns), at the reference's exposure."""
+    """The frames' values at the reference's exposure, as (planes, frames, rows, columns)."""
     valid: Planes
-    """It is 1 where a frame has a value to use, and 0 elsewhere."""
+    """A mask that is 1 where a frame has a value to use, and 0 elsewhere."""
     flow: Planes
-    """Where their cells lie, in pixels of the reference from the lattice's corner."""
+    """The position of each cell of the frames, in pixels of the reference from the lattice's corner."""
     mobility: Planes
-    """How far each cell may move by itself, from 0 to 1."""
+    """The freedom of each cell to move by itself, from 0 to 1."""
 
 
 class Comparison(NamedTuple):
@@ -77,14 +77,14 @@ class Fusion:
     """The fusion of one tile. Only one thread may use it at a time."""
 
     def __init__(self, frames: Frames, start: Planes, factor: int, optics: Optics) -> None:
-        """`start` is the reference enlarged alone by `factor`, with `PADDING`."""
+        """Begins from `start`, which is the reference enlarged alone by `factor`, with `PADDING` around it."""
         self.frames, self._start, self._factor = frames, start, factor
         self._solvers = [Solver(plane, factor, optics) for plane in start]
         self._flow = np.float32(factor) * (frames.flow + np.float32(0.5)) - np.float32(0.5)
         self.trust = frames.valid
-        """How far each pixel of the frames is used, from 0 to 1."""
+        """The weight of each pixel of the frames, from 0 to 1."""
         self.support = np.ones_like(start[:1])
-        """How many other frames have been used at each point of the lattice. The last round finds that."""
+        """The number of other frames used at each point of the lattice. The last round finds it."""
 
     def picture(self) -> Planes:
         """Returns the planes so far. Where no other frame helps, they are those of the start."""

@@ -25,7 +25,7 @@ _LARGEST_SELF_WEIGHT = 0.4  # of B along one axis; a higher one would only slow 
 
 class Prior(NamedTuple):
     stiffness: Planes
-    """d in each direction."""
+    """The diffusivity d in each direction."""
     scales: Planes
     """The reciprocal of the system's diagonal, roughly."""
 

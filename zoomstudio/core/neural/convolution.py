@@ -27,7 +27,7 @@ from zoomstudio.core.compiled.simd import (
 from zoomstudio.core.grid import Planes
 
 Features = Planes
-"""float32 (pictures, rows, columns, channels). Rows and columns are multiples of 4, channels of `LANES`."""
+"""A float32 array of (pictures, rows, columns, channels). Rows and columns are multiples of 4, channels of `LANES`."""
 
 Line = tuple[Lanes, Lanes, Lanes, Lanes, Lanes, Lanes]
 
@@ -39,14 +39,14 @@ KERNEL_TRANSFORM = (np.array([[6, 0, 0], [-4, -4, -4], [-4, 4, -4], [1, 2, 4], [
 
 
 def transformed(kernel: Planes) -> Planes:
-    """From (3, 3, inputs, outputs) to the (36 × inputs, outputs) that `convolve` takes."""
+    """Converts a kernel of (3, 3, inputs, outputs) to the (36 × inputs, outputs) that `convolve` takes."""
     down = np.einsum("ai,ijco->ajco", KERNEL_TRANSFORM, kernel)
     return np.einsum("bj,ajco->abco", KERNEL_TRANSFORM, down, order="C").reshape(-1, kernel.shape[3])
 
 
 @helper
 def corner(features: Features, piece: int) -> tuple[int, int, int]:
-    """The picture, row and column of a piece's first output."""
+    """Returns the picture, row and column of a piece's first output."""
     across, down = features.shape[2] // 4, features.shape[1] // 4
     return piece // (across * down), 4 * (piece // across % down), 4 * (piece % across)
 
@@ -78,7 +78,7 @@ def _read_line(source: Planes, row: int, pitch: int, channel: int) -> Line:
 
 @helper
 def spread(features: Features, piece: int, slot: int, work: Planes, out: Planes) -> None:
-    """Write a piece's 36 numbers to every `PITCH`-th row of `out`, from `slot` on. `work` has 36 rows."""
+    """Writes a piece's 36 numbers to every `PITCH`-th row of `out`, from `slot` on. `work` has 36 rows."""
     picture, top, left = corner(features, piece)
     zero = splat(0.0)
     for channel in range(0, features.shape[3], LANES):
@@ -123,7 +123,7 @@ def _accumulated(sums: Line, weights: Lanes, pieces: Planes, row: int, k: int) -
 
 @helper
 def _multiply(pieces: Planes, row: int, kernel: Planes, number: int, out: Planes) -> None:
-    """Six rows of one of the 36 matrix products. Their sums fill the registers of AVX2, and AVX-512 takes twelve."""
+    """Computes six rows of one of the 36 matrix products. Their sums fill AVX2's registers; AVX-512 takes twelve."""
     inputs, outputs, zero = pieces.shape[1], kernel.shape[1], splat(0.0)
     paired = outputs - outputs % (2 * LANES) if RUNNING_SUMS > 4 else 0
     for channel in range(0, paired, 2 * LANES):
@@ -143,7 +143,7 @@ def _multiply(pieces: Planes, row: int, kernel: Planes, number: int, out: Planes
 
 @helper
 def _gathered(products: Line) -> tuple[Lanes, Lanes, Lanes, Lanes]:
-    """The four outputs that six products map to."""
+    """Returns the four outputs that six products map to."""
     a, b, c, d, e, f = products
     even, odd, wide_even, wide_odd = b + c, b - c, d + e, d - e
     return a + even + wide_even, odd + wide_odd * 2.0, even + wide_even * 4.0, odd + wide_odd * 8.0 + f
@@ -167,7 +167,10 @@ def _prefetch_piece(features: Features, piece: int, down: int) -> None:
 
 @compiled("void(f4[:, :, :, ::1], f4[:, ::1], f4[:, ::1], b1, b1, f4[:, :, :, ::1])")
 def convolve(features: Features, kernel: Planes, biases: Planes, rectifies: bool, adds: bool, out: Features) -> None:
-    """`kernel` is `transformed`, and `biases` has a row per picture. The result replaces `out`, or `adds` to it."""
+    """Convolves with a `transformed` kernel, and adds one row of `biases` to each picture.
+
+    With `adds`, it adds to `out`.
+    """
     pictures, height, width, inputs = features.shape
     count = pictures * (height // 4) * (width // 4)
     pieces, products, work = scratch(36 * PITCH, inputs), scratch(36 * PITCH, out.shape[3]), scratch(36, LANES)

@@ -8,7 +8,7 @@ from zoomstudio.core.grid import Planes
 from zoomstudio.core.resources import resource
 
 FOLDER = resource("weights")
-"""Training points this at new weights, in a process that only scores them."""
+"""The folder of the weights. Training points it at new ones, in a process that only scores them."""
 
 
 class Weights:
@@ -27,7 +27,7 @@ class Weights:
         )
 
     def numbered(self, name: str) -> list[Planes]:
-        """The arrays `name.0`, `name.1` and so on."""
+        """Returns the arrays `name.0`, `name.1` and so on."""
         arrays = self.part(name)._arrays
         return [arrays[str(number)] for number in range(len(arrays))]
 
@@ -36,7 +36,7 @@ class Weights:
         return np.einsum("oi,...i->...o", self[f"{layer}.weight"], values) + self[f"{layer}.bias"]
 
     def smooth_layer(self, layer: str, values: Planes) -> Planes:
-        """A linear layer, and then the SiLU."""
+        """Applies a linear layer, and then the SiLU."""
         values = self.linear(layer, values)
         return values * sigmoid(values)
 

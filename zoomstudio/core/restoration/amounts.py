@@ -71,12 +71,12 @@ def amounts_of(damage: Damage) -> Amounts:
 
 
 def visible_amounts(damage: Damage) -> Amounts:
-    """`amounts_of`, but compression counts also where it has harmed only the colours."""
+    """Returns the amounts as `amounts_of` does, but counts compression also where it has harmed only the colours."""
     return amounts_of(damage._replace(compression=max(damage.compression, _WEIGHT_OF_COLOR * damage.color_compression)))
 
 
 def with_amounts(damage: Damage, stated: Mapping[str, float]) -> Damage:
-    """`damage` with some of its `Amounts` changed.
+    """Returns `damage` with the `stated` amounts in the place of its own.
 
     Less of a fault scales down what was found, such as a blur in one direction. More adds the fault's usual form.
     So the result is continuous, and stating the amounts that were found changes nothing.

@@ -36,7 +36,7 @@ _SLIGHT_MISS, _GROSS_MISS = 0.12, 0.27
 _DRIFT_WEIGHT = 1.3  # stairs move both ways; a net move to one side is a small shape being worn down
 
 REACH = 64
-"""How many pixels away the picture still has a say in a curve."""
+"""The distance in pixels at which the picture still affects a curve."""
 
 CORNERS = np.array([(0, 0), (0, 1), (1, 0), (1, 1)])
 """The offsets of a cell's pixels a, b, c and d."""
@@ -48,7 +48,7 @@ _INWARDS = np.array([(1, 0), (-1, 0), (0, 1), (0, -1)])
 class _Crossing(NamedTuple):
     sides: tuple[int, int]
     partners: tuple[int, int, int, int]
-    """For each pixel of the cell, one that lies on the other side of the outline."""
+    """For each pixel of the cell, a pixel on the other side of the outline."""
     inside: tuple[bool, bool, bool, bool]
     """The pixels to the right of a walker from the first side to the second."""
 
@@ -61,18 +61,18 @@ _CROSSINGS = (
     _Crossing(sides=(_RIGHT, _LEFT), partners=(2, 3, 0, 1), inside=(True, True, False, False)),
     _Crossing(sides=(_TOP, _BOTTOM), partners=(1, 0, 3, 2), inside=(True, False, True, False)),
 )
-"""Around a, b, c and d, and straight across."""
+"""The ways in which an outline crosses a cell: around a, b, c or d, or straight across."""
 PARTNERS = np.array([crossing.partners for crossing in _CROSSINGS])
 INSIDE = np.array([crossing.inside for crossing in _CROSSINGS])
 
 
 def distance(first: Planes, second: Planes) -> Planes:
-    """The largest difference in any channel, which is the first axis."""
+    """Returns the largest difference in any channel, which is the first axis."""
     return np.abs(first - second).max(axis=0)
 
 
 def edges_across(planes: Planes) -> tuple[Mask, Mask]:
-    """Between each pixel and the next in its row: whether there is a crack, and whether a shaded edge."""
+    """Returns two masks, for each pixel and the next in its row: where there is a crack, and where a shaded edge."""
     steps = np.diff(planes, axis=2)
     is_edge, sizes = np.abs(steps).max(axis=0) >= FAINTEST, np.sqrt(np.square(steps).sum(axis=0))
     left, right = sizes[:, :-1], sizes[:, 1:]
@@ -98,9 +98,9 @@ class Outlines:
     """A straight piece of outline for each crossing of a cell."""
 
     cells: Numbers
-    """(count, 2): the row and column of the cell's pixel a."""
+    """The row and column of each cell's pixel a, as (count, 2)."""
     kinds: Numbers
-    """Rows of `PARTNERS` and `INSIDE`."""
+    """The kind of each cell, as a row of `PARTNERS` and `INSIDE`."""
     starts: Points
     stops: Points
 
@@ -151,7 +151,7 @@ def _crossings(planes: Planes) -> tuple[Numbers, Numbers]:
 
 
 def _lead_of_a_over_b(planes: Planes, rows: Numbers, columns: Numbers) -> Numbers:
-    """How many more of the 4×4 pixels around these cells resemble pixel a than pixel b."""
+    """Returns how many more of the 4×4 pixels around these cells resemble pixel a than pixel b."""
     a, b = planes[:, rows, columns], planes[:, rows, columns + 1]
     near = _ALIKE * distance(a, b)
     lead = np.zeros(len(rows), np.intp)
@@ -163,14 +163,14 @@ def _lead_of_a_over_b(planes: Planes, rows: Numbers, columns: Numbers) -> Number
 
 
 def _successors(entering: Numbers, cracks: int) -> Numbers:
-    """A walker's next state. At the end of an outline it stays."""
+    """Returns the next state of a walk along each outline. At the end of an outline the state stays."""
     successors = np.arange(2 * cracks)
     successors[entering] = entering[:, ::-1] ^ 1  # it leaves over the cell's other crack
     return successors
 
 
 def _is_corner(entering: Numbers, successors: Numbers, along: Numbers) -> Mask:
-    """Whether each crossing is a corner or the tip of a thin line."""
+    """Tells whether each crossing is a corner or the tip of a thin line."""
     headings = np.stack([-along, along], axis=1).reshape(-1, 2)
     onward = headings[successors]
     turns = headings[:, 0] * onward[:, 1] - headings[:, 1] * onward[:, 0]
@@ -189,7 +189,7 @@ def _is_corner(entering: Numbers, successors: Numbers, along: Numbers) -> Mask:
 
 
 def _smoothed(middles: Points, along: Numbers, successors: Numbers) -> Points:
-    """Each crack's middle, averaged along its outline as widely as keeps the pixels on their sides."""
+    """Returns each crack's middle, averaged along its outline as widely as keeps the pixels on their sides."""
     hops = [successors]
     for _ in range(_SCALES - 1):
         hops.append(hops[-1][hops[-1]])

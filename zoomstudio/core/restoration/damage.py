@@ -14,7 +14,7 @@ IDEAL_ALIASING = 0.17
 
 
 def level(error: float) -> float:
-    """The scale on which an error in grey levels is kept: 0 for none, and logarithmic from about two."""
+    """Returns the scale on which an error in grey levels is kept: 0 for none, and logarithmic from about two."""
     return math.log1p(error / 2)
 
 
@@ -30,9 +30,9 @@ class Damage(NamedTuple):
     fine_contrast: float = 0.0
     finest_contrast: float = 0.0
     upright_smear: float = 0.0
-    """Half the contrast across, less half that down."""
+    """Half of the contrast across, less half of the contrast down."""
     slanted_smear: float = 0.0
-    """Half the difference in contrast between the two diagonals."""
+    """Half of the difference in contrast between the two diagonals."""
     aliasing: float = IDEAL_ALIASING
     """The share that was kept of detail too fine for the pixels."""
     resizing: float = 0.0

@@ -50,7 +50,7 @@ def _shrunk(tile: Tile, noise: Noise) -> Planes:
 
 @compiled("void(image, f4[:, ::1], f4[:, ::1], image)")
 def _shrink_blocks(padded: Planes, cosines: Planes, fourth_powers: Planes, sums: Planes) -> None:
-    """Add up all shrunk blocks. The lanes are sixteen neighbouring shifts."""
+    """Adds up all blocks after shrinking their cosine coefficients. The lanes are sixteen neighbouring shifts."""
     width = sums.shape[1]
     length = rounded_up(padded.shape[1]) + LANES
     line, shrunk, restored = scratch(length), scratch(8, length), scratch(8, length)

@@ -23,14 +23,14 @@ DETAIL_GAIN = 12
 
 
 def mean_kernel() -> Planes:
-    """The Gaussian along each axis that gives the local mean."""
+    """Returns the Gaussian along each axis that gives the local mean."""
     bell = np.exp(-0.5 * (np.arange(-MEAN_RADIUS, MEAN_RADIUS + 1) / 3.2) ** 2)
     return (bell / bell.sum()).astype(np.float32)
 
 
 @cache
 def frequency_table() -> Planes:
-    """(FILTER_SIDE², 2 + 6): for each frequency of the filter, two measures of how high it is, and then the weights
+    """Returns a table with a row for each frequency of the filter: two measures of how high it is, and then the weights
     that turn the first six numbers of a `Damage` into the logarithm of the contrast left there."""
     down, across = (grid.ravel() for grid in np.meshgrid(*[np.fft.fftfreq(FILTER_SIDE)] * 2, indexing="ij"))
     squared = down**2 + across**2

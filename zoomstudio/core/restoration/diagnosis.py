@@ -33,12 +33,12 @@ class Diagnosis(NamedTuple):
 
 
 def channel_groups(colors: int) -> list[slice]:
-    """The channels that are restored together: three colours as one group, and any others alone."""
+    """Returns the channels that are restored together: three colours as one group, and any others alone."""
     return [slice(0, 3)] if colors == 3 else [slice(c, c + 1) for c in range(colors)]
 
 
 def can_be_judged(rows: range, columns: range, count: int = 1) -> bool:
-    """Whether so many windows of this size are enough."""
+    """Tells whether so many windows of this size are enough."""
     return min(len(rows), len(columns)) >= AREA and count * len(rows) * len(columns) >= _FEWEST_PIXELS
 
 
@@ -52,14 +52,14 @@ def windows_to_examine(rows: range, columns: range, frames: int) -> list[tuple[r
 
 
 def small_windows(rows: range, columns: range, frames: int) -> list[tuple[range, range]]:
-    """Many small windows, for a picture with holes, of which only whole windows can be used."""
+    """Lays out many small windows. They suit a picture with holes, in which only whole windows can be used."""
     per_side = math.sqrt(_SMALL_WINDOWS / frames)
     down, across = (spread_spans(span, per_side, _SMALL_WINDOW) for span in (rows, columns))
     return [(one, other) for one in down for other in across]
 
 
 def visible_colors(planes: Planes, has_alpha: bool) -> Planes:
-    """The colours without premultiplication, continued under transparency so that an outline is no edge."""
+    """Returns the colours without premultiplication, continued under transparency so that an outline is no edge."""
     if not has_alpha:
         return planes
     colors, opacity = planes[:-1], planes[-1]
@@ -73,12 +73,12 @@ def visible_colors(planes: Planes, has_alpha: bool) -> Planes:
 
 
 def is_whole(planes: Planes, has_alpha: bool) -> bool:
-    """Whether a window has no gap, and is nowhere transparent."""
+    """Tells whether a window has no gap, and is nowhere transparent."""
     return not np.isnan(planes).any() and not (has_alpha and planes[-1].min() < _FAINTEST_COLOR)
 
 
 def _views(windows: Planes) -> list[Features]:
-    """A small picture is measured four ways, which steadies the estimate from frame to frame."""
+    """Returns the views to measure. A small picture gets four, which steadies the estimate from frame to frame."""
     if len(windows) > 1:
         return [extract_features(windows)]
     height, width = (side // GRID * GRID for side in windows.shape[2:])
@@ -87,7 +87,7 @@ def _views(windows: Planes) -> list[Features]:
 
 
 def diagnose(windows: Planes) -> list[Diagnosis]:
-    """A diagnosis for each of `channel_groups`, from windows of (count, colours, rows, columns) on 0..1."""
+    """Returns a diagnosis for each of `channel_groups`, from windows of (count, colours, rows, columns) on 0..1."""
     count, colors, height, width = windows.shape
     found = []
     for channels in channel_groups(colors):

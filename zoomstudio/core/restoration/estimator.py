@@ -16,7 +16,7 @@ from zoomstudio.core.restoration.features import Features
 
 
 def estimate(views: Sequence[Features], weights: Weights) -> tuple[Damage, float]:
-    """The damage, and the logarithm of the odds that there is none, from views of one picture."""
+    """Returns the damage, and the logarithm of the odds that there is none, from views of one picture."""
     members = [weights.part(str(number)) for number in range(ESTIMATORS)]
     found = np.mean([_run_member(features, member) for features in views for member in members], axis=0).tolist()
     return Damage(*found[:-1]), found[-1]

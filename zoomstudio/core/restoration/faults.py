@@ -22,12 +22,12 @@ _MARGIN = Amounts(blur=0.4, noise=3, color_noise=3, compression=0.3, halos=0.45)
 
 
 def _sizes(damage: Damage) -> Amounts:
-    """The amounts as multiples of what can be noticed."""
+    """Returns the amounts as multiples of what can be noticed."""
     return Amounts(*(amount / least for amount, least in zip(visible_amounts(damage), NOTICEABLE, strict=True)))
 
 
 def share_of_repair(damage: Damage) -> float:
-    """How much of the restorer's correction to apply. It falls to 0 with the damage, whatever the weights."""
+    """Returns how much of the restorer's correction to apply. It falls to 0 with the damage, whatever the weights."""
     return min(1, max(_sizes(damage)))
 
 
@@ -41,7 +41,7 @@ def smear(damage: Damage) -> float:
 
 
 def faults(damage: Damage) -> list[str]:
-    """The faults worth naming, in words. A damage with anything to repair has at least one."""
+    """Names the faults that are worth naming. A damage with anything to repair has at least one."""
     amounts, sizes, found = amounts_of(damage), _sizes(damage), []
     least = min(1, _WORTH_NAMING * max(sizes))
     if damage.resizing < ENLARGED:
@@ -64,7 +64,10 @@ def faults(damage: Damage) -> list[str]:
 
 
 def overstated(stated: dict[str, float], found: Amounts) -> list[str]:
-    """The faults of which the file shows far less than was stated. Stating less only asks for a lighter repair."""
+    """Returns the faults of which the file shows far less than was stated.
+
+    Stating less only asks for a lighter repair.
+    """
     return [
         words
         for name, words, amount, margin in zip(*_NAMES, found, _MARGIN, strict=True)

@@ -30,13 +30,13 @@ _PROFILE = np.arange(-4, 6)  # the pixels around a step between pixels 0 and 1
 
 
 def _taper(side: int) -> Planes:
-    """Hann's window, scaled so that white noise has its variance as its power."""
+    """Returns Hann's window, scaled so that white noise has its variance as its power."""
     hann = np.sin(np.pi * (np.arange(side) + 0.5) / side) ** 2
     return (np.outer(hann, hann) / np.square(hann).sum()).astype(np.float32)
 
 
 def power_spectra(squares: Planes) -> Planes:
-    """The power spectra of the last two axes, flattened."""
+    """Returns the power spectra of the last two axes, flattened."""
     taper = _taper(squares.shape[-1])
     means = (squares * taper).sum(axis=(-2, -1), keepdims=True) / taper.sum()
     spectrum = np.fft.rfft2((squares - means) * taper)
@@ -85,7 +85,10 @@ def extract_features(windows: Planes, offset: int = 0) -> Features:
 
 
 def _decay_by_direction(described: Planes) -> Planes:
-    """How the power falls in each direction, in the patches that have detail that way. A smear shows in no other."""
+    """Returns how the power falls in each direction, in the patches that have detail that way.
+
+    A smear shows in no other.
+    """
     bands = 2 * described[:, : _FULL_RINGS * _DIRECTIONS].reshape(-1, _FULL_RINGS, _DIRECTIONS)
     bands += 3 * described[:, len(_BRIGHTNESS_BANDS), None, None]
     decay, found = bands[:, 2:] - bands[:, 1:2], []
@@ -97,7 +100,7 @@ def _decay_by_direction(described: Planes) -> Planes:
 
 
 def _seams(luma: Planes) -> Planes:
-    """How much rougher than usual the step after each column of the grid is."""
+    """Returns how much rougher than usual the step after each column of the grid is."""
     steps = np.diff(luma, axis=2)
     # A seam is a step that its neighbours do not continue. The logarithm keeps a few strong edges from deciding.
     breaks = np.log1p(np.abs(2 * steps[..., 1:-1] - steps[..., :-2] - steps[..., 2:])).mean(axis=(0, 1))
@@ -107,7 +110,7 @@ def _seams(luma: Planes) -> Planes:
 
 
 def _emptiness(luma: Planes, top: int, left: int) -> Planes:
-    """How much more often cosine coefficients vanish on a grid than beside it, from low to high frequencies."""
+    """Returns how much more often cosine coefficients vanish on a grid than beside it, from low to high frequencies."""
     blocks = sliding_window_view(luma, (GRID, GRID), (1, 2))
 
     def vanishing(top: int, left: int) -> Planes:
@@ -119,7 +122,7 @@ def _emptiness(luma: Planes, top: int, left: int) -> Planes:
 
 
 def _fine_spectra(luma: Planes) -> list[Planes]:
-    """How the power falls from ring to ring, where there is much fine detail and where there is little."""
+    """Returns how the power falls from ring to ring, where there is much fine detail and where there is little."""
     areas = sliding_window_view(luma, (AREA, AREA), (1, 2))[:, :: AREA - _STRIDE, :: AREA - _STRIDE]
     rings = np.log(power_spectra(areas.reshape(-1, AREA, AREA)) @ _NARROW_BANDS.T + _ROUNDING / 2)
     rings = rings[np.argsort(rings[:, 6:].sum(axis=1), kind="stable")]
@@ -128,7 +131,7 @@ def _fine_spectra(luma: Planes) -> list[Planes]:
 
 
 def _chosen_patches(windows: Planes, luma: Planes) -> tuple[Planes, Planes]:
-    """The patches, and their ranks from 0 for the crispest to 1 for the calmest."""
+    """Returns the patches, and their ranks from 0 for the crispest to 1 for the calmest."""
     curvature = (
         luma[:, :-2, 1:-1] + luma[:, 2:, 1:-1] + luma[:, 1:-1, :-2] + luma[:, 1:-1, 2:] - 4 * luma[:, 1:-1, 1:-1]
     )
@@ -162,7 +165,9 @@ def _describe(patches: Planes, ranks: Planes) -> Planes:
 
 
 def _color_statistics(patches: Planes) -> list[Planes]:
-    """What tells fine colour from noise: it is saturated, sparse, and tied to brightness. Noise leaves nothing flat."""
+    """Measures what tells fine colour from noise: it is saturated, sparse and tied to brightness, and leaves flat
+    parts.
+    """
     steps = np.concatenate([np.diff(patches, axis=2).swapaxes(2, 3), np.diff(patches, axis=3)], 2)
     bends = np.diff(steps, axis=3)
     in_color = np.hypot(bends[:, 1], bends[:, 2]) + 0.3
@@ -205,7 +210,9 @@ def _edges_by_scale(luma: Planes) -> list[Planes]:
 
 
 def _edge_profiles(luma: Planes) -> Planes:
-    """The steps along three lines across each patch's steepest edge, in units of the steepest; and its direction."""
+    """Returns the steps along three lines across each patch's steepest edge, in units of the steepest; and its
+    direction.
+    """
     count, every = len(luma), np.arange(len(luma))
     both_ways = np.stack([luma, luma.swapaxes(1, 2)], 1)
     steps = np.diff(both_ways[:, :, 4:-4, 4:-4], axis=3)

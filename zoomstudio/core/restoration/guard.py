@@ -36,7 +36,7 @@ def _blurred(planes: Planes, sigma: float) -> Planes:
 
 
 def _squares(planes: Planes) -> Planes:
-    """The squares in brightness, and the mean of those in Cb and Cr."""
+    """Returns the squares in brightness, and the mean of those in Cb and Cr."""
     out = np.square(planes, out=aligned(*planes.shape))
     if len(planes) == 3:
         out[1] += out[2]
@@ -45,7 +45,7 @@ def _squares(planes: Planes) -> Planes:
 
 
 def _allowance(damage: Damage, band: int) -> Planes:
-    """The mean square that may be left over in brightness and in colour."""
+    """Returns the mean square that may be left over in brightness and in colour."""
     noise = np.array([grey_levels(damage.noise), grey_levels(damage.color_noise)])
     compression = np.array([grey_levels(damage.compression), grey_levels(damage.color_compression)])
     if band:  # smoothing leaves more of coarse grain
@@ -55,7 +55,7 @@ def _allowance(damage: Damage, band: int) -> Planes:
 
 
 def _solid_strokes(brightness: Planes) -> Planes:
-    """From 0 to 1: how far each pixel belongs to a square of 2×2 that are all black, or all white."""
+    """Tells, from 0 to 1, how far each pixel belongs to a square of 2×2 that is all black or all white."""
     strokes = np.zeros_like(brightness)
     corners = np.s_[:-1, :-1], np.s_[:-1, 1:], np.s_[1:, :-1], np.s_[1:, 1:]
     for distance in (brightness, 1 - brightness):

@@ -25,7 +25,7 @@ _THINNEST = 1e-6  # stands in for the extent of a square across a line that runs
 
 
 def is_jagged(windows: Planes) -> bool:
-    """Whether (count, planes, rows, columns) samples of a picture, with NaN in its gaps, show a jagged drawing.
+    """Tells whether (count, planes, rows, columns) samples of a picture, with NaN in its gaps, show a jagged drawing.
 
     A stair is a cell where three pixels agree and the fourth jumps. There must be more of those than cells
     with shading, and flat areas between them, which dithering lacks. Level and upright edges count for
@@ -68,7 +68,10 @@ def antialiased(planes: Planes) -> Planes:
 
 
 def is_crowded(planes: Planes) -> NDArray[np.bool_]:
-    """Where single pixels are the content, as in a code or in dithering. They have no outlines, and stay square."""
+    """Marks where single pixels are the content, as in a code or in dithering.
+
+    They have no outlines, and stay square.
+    """
     from scipy import ndimage  # slow to import
 
     in_cell = (1, 2, 2)
@@ -78,7 +81,7 @@ def is_crowded(planes: Planes) -> NDArray[np.bool_]:
 
 
 def _share_of_quarter(depth: NDArray[np.float64], normals: NDArray[np.float64]) -> NDArray[np.float64]:
-    """How much of a square of side ½ lies behind a line, if its centre lies `depth` behind it."""
+    """Returns how much of a square of side ½ lies behind a line, if its centre lies `depth` behind it."""
     down, across = np.maximum(np.abs(normals.T) / 4, _THINNEST)
 
     def ramp(shift: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -89,7 +92,7 @@ def _share_of_quarter(depth: NDArray[np.float64], normals: NDArray[np.float64]) 
 
 
 def value_limits(planes: Planes) -> tuple[Planes, Planes]:
-    """The least and the most that the scene can be under each pixel.
+    """Returns the least and the most that the scene can be under each pixel.
 
     Point samples show a drawing's true colours, so nothing lies beyond those nearby. Where edges are
     shaded the pixels are averages, and the true colours are looked for further away.

@@ -9,7 +9,7 @@ from zoomstudio.core.restoration.design import FILTER_SIDE
 
 
 def kernel_of(responses: Planes) -> Planes:
-    """A kernel for each row of `responses`, which has the frequencies of `frequency_table`."""
+    """Returns a kernel for each row of `responses`, which has the frequencies of `frequency_table`."""
     kernels = np.fft.ifft2(responses.reshape(-1, FILTER_SIDE, FILTER_SIDE)).real
     return np.fft.fftshift(kernels, (1, 2)).astype(np.float32, order="C")
 

@@ -21,7 +21,7 @@ _INDEX = np.arange(8)
 _NORMS = np.sqrt(np.where(_INDEX == 0, 1 / 8, 2 / 8))
 COSINES = (np.cos(np.pi * np.outer(_INDEX, 2 * _INDEX + 1) / 16) * _NORMS[:, None]).astype(np.float32)
 OPPONENT = (np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]]) / np.sqrt([[3], [2], [6]])).astype(np.float32)
-"""Orthonormal: brightness, and two colour differences."""
+"""An orthonormal basis of colours: brightness, and two colour differences."""
 FREQUENCY = np.add.outer(_INDEX, _INDEX)
 
 _GRAIN = 1.5 / 255  # less than this belongs to the picture
@@ -49,7 +49,7 @@ class Noise:
         return bool(self.sigma or self.jpeg_scale or self.hard_edges)
 
     def scaled(self, of_white: float, of_jpeg: float) -> "Noise":
-        """What is left where restoring has taken away the rest."""
+        """Returns the noise that is left after restoring has taken away all but these shares."""
         return Noise(of_white * self.sigma, of_jpeg * self.jpeg_scale, of_jpeg * self.hard_edges)
 
     def __str__(self) -> str:
@@ -65,7 +65,7 @@ class Noise:
 
 
 def sample_windows(read: Callable[[range, range], Planes], shape: tuple[int, int]) -> Planes:
-    """Up to 36 windows, spread over the image. `read` gives some rows and columns, with NaN in gaps."""
+    """Returns up to 36 windows, spread over the image. `read` gives some rows and columns, with NaN in gaps."""
     down, across = (spread_spans(range(length), _WINDOWS_A_SIDE, _WINDOW) for length in shape)
     return np.stack([read(rows, columns) for rows in down for columns in across])
 
@@ -80,7 +80,7 @@ def find_noise(windows: Planes, colors: int, bounds: tuple[float, float]) -> Noi
 
 
 def measured_noise(windows: Planes, colors: int, bounds: tuple[float, float]) -> Noise:
-    """`find_noise` for a measurement. Faint noise counts too, and where it varies, the strongest."""
+    """Finds the noise of a measurement. Faint noise counts too, and where it varies, the strongest counts."""
     if min(windows.shape[2:]) < 24:
         return Noise()
     windows = windows[:, :colors]
@@ -97,7 +97,7 @@ def measured_noise(windows: Planes, colors: int, bounds: tuple[float, float]) ->
 
 
 def white_noise(colors: Planes, bounds: tuple[float, float] = (0, 1)) -> float:
-    """The standard deviation of white noise in windows, or 0 if it is no more than a picture's own grain."""
+    """Returns the standard deviation of white noise in windows, or 0 if it is no more than a picture's own grain."""
     variance = _white_variance(colors, bounds, _LEAST_VARIANCE)
     return math.sqrt(variance - _GRAIN**2) if variance > _LEAST_VARIANCE else 0.0
 
@@ -111,7 +111,7 @@ def spread_spans(span: range, most: float, side: int) -> list[range]:
 
 
 def _mixed(shares: Planes, windows: Planes) -> Planes:
-    """A weighted sum of the channels. A matrix product would wait for BLAS to wake its threads."""
+    """Returns a weighted sum of the channels. A matrix product would wait for BLAS to wake its threads."""
     return np.einsum("c,ncyx->nyx", shares, windows)
 
 
@@ -124,7 +124,9 @@ def _blocks(planes: Planes, stride: int) -> Planes:
 
 
 def _spectral_floor(grey: Planes) -> float:
-    """The most white noise that windows can hold: their median power, which the peaks of a pattern do not raise."""
+    """Returns the most white noise that windows can hold: their median power, which the peaks of a pattern do not
+    raise.
+    """
     grey = np.nan_to_num(grey - np.ma.masked_invalid(grey).mean(axis=(1, 2), keepdims=True).filled(0))
     taper = np.outer(*map(np.hanning, grey.shape[1:]))
     power = np.abs(np.fft.rfft2(grey * taper)) ** 2 / np.square(taper).sum()
@@ -134,7 +136,7 @@ def _spectral_floor(grey: Planes) -> float:
 
 
 def _white_variance(windows: Planes, bounds: tuple[float, float], least: float) -> float:
-    """The variance of white noise. An answer under `least` is not refined."""
+    """Returns the variance of white noise. An answer under `least` is not refined."""
     blocks = partial(_blocks, stride=4 if len(windows) < 12 else 8)  # some thousands of blocks are enough
     channels = windows.shape[1]
     # Clipping hides noise, so blocks that touch black or white say little.
@@ -144,7 +146,7 @@ def _white_variance(windows: Planes, bounds: tuple[float, float], least: float) 
         return 0.0
 
     def bands(planes: Planes) -> tuple[float, float, float]:
-        """The calmest blocks' energy at top frequencies, and how much more they have at high and middle ones."""
+        """Returns the calmest blocks' energy at top frequencies, and their excess at high and middle ones."""
         energy = _transform(blocks(planes)[usable]) ** 2
         middle = energy[:, (FREQUENCY >= 3) & (FREQUENCY <= 7)].mean(axis=1)
         calmest = np.argsort(middle)[: max(24, len(middle) // 30)]

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Changes = NDArray[np.bool_]
-"""For each row, or each column, whether it differs from the one before."""
+"""A mask that tells for each row, or each column, whether it differs from the one before."""
 
 _FEWEST_STEPS = 6  # between neighbouring blocks, along each axis; a few rectangles show no grid
 _UNRELATED = 0.85  # the squared difference of neighbouring blocks, over that of blocks three apart
@@ -17,21 +17,21 @@ class Blocks(NamedTuple):
 
     side: int
     cut_off: int
-    """So many pixels of the first block lie before the picture, which was cropped."""
+    """The number of pixels that a crop has cut from the first block."""
 
     def picks(self, length: int) -> NDArray[np.int64]:
-        """One pixel of each block."""
+        """Returns one pixel of each block."""
         return np.arange(-self.cut_off, length, self.side).clip(0)
 
 
 def changes(pixels: NDArray[Any], axis: int) -> Changes:
-    """Which rows or columns of (rows, columns, channels) differ from the one before. The first is left out."""
+    """Returns which rows or columns of (rows, columns, channels) differ from the one before. The first is left out."""
     lines = np.moveaxis(pixels, axis, 0)
     return np.asarray((lines[1:] != lines[:-1]).any(axis=(1, 2)))
 
 
 def find_blocks(down: Changes, across: Changes) -> tuple[Blocks, Blocks] | None:
-    """The grid of square blocks that explains the changes of the whole picture, if there is one."""
+    """Returns the grid of square blocks that explains the changes of the whole picture, if there is one."""
     starts = [np.flatnonzero(changed) + 1 for changed in (down, across)]
     gaps = [np.diff(along) for along in starts]
     side = int(np.gcd.reduce(np.concatenate(gaps)))
@@ -42,7 +42,10 @@ def find_blocks(down: Changes, across: Changes) -> tuple[Blocks, Blocks] | None:
 
 
 def is_picture(true_pixels: NDArray[Any]) -> bool:
-    """Whether neighbouring blocks are alike. In a code, a chessboard or a table they are not, and are the content."""
+    """Tells whether neighbouring blocks are alike.
+
+    In a code, a chessboard or a table they are not, and are the content.
+    """
     values = true_pixels.astype(np.float32)
     near, far = (
         np.square(values[lag:] - values[:-lag]).mean() + np.square(values[:, lag:] - values[:, :-lag]).mean()

@@ -41,7 +41,7 @@ class _ResidualBlock:
 
 
 def _linear_filters(damage: Planes, steering: Planes, weights: Weights) -> Planes:
-    """The kernels that give what to add to brightness, and to colour.
+    """Returns the kernels that give what to add to brightness, and to colour.
 
     At each frequency, a learned rule says what share of the lost contrast can be brought back despite noise.
     """
@@ -71,7 +71,7 @@ class Restorer:
         self._coarse = [_ResidualBlock(weights, f"coarse.{number}", steering) for number in range(COARSE_BLOCKS)]
 
     def correction(self, planes: Planes) -> Planes:
-        """What to add to YCbCr planes on 0..1. It lacks their margin of `MEAN_RADIUS`."""
+        """Returns what to add to YCbCr planes on 0..1. It lacks their margin of `MEAN_RADIUS`."""
         height, width = (side - 2 * MEAN_RADIUS for side in planes.shape[1:])
         filtered, mean, bell = aligned(3, height, width), aligned(3, height, width), mean_kernel()
         between, skipped = aligned(height, planes.shape[2]), MEAN_RADIUS - FILTER_SIDE // 2
@@ -104,7 +104,9 @@ class Restorer:
 
 @compiled("void(planes, planes, planes, f4[:, :, :, ::1])")
 def _fold(planes: Planes, mean: Planes, filtered: Planes, out: Features) -> None:
-    """The channels: four pixels each of the three planes' detail and of the filter's work, and then the means."""
+    """Fills the network's channels: four pixels each of the three planes' detail and of the filter's work, then the
+    means.
+    """
     for y in range(out.shape[1]):
         for x in range(out.shape[2]):
             for c in range(3):

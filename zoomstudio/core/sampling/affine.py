@@ -18,7 +18,7 @@ Matrix = NDArray[np.float64]
 """Takes an output's (row, column, 1) to a row and a column of the planes."""
 
 REACH = 5
-"""How far from an output's position pixels are read."""
+"""The distance from an output's position within which pixels are read."""
 _RADIUS = 3
 _STEEP = 0.07  # a steeper row crosses so few columns that fine detail would alias, so they are doubled first
 _PHASES = 256  # positions between two pixels at which the weights are tabulated
@@ -36,7 +36,7 @@ def _weights(phases: NDArray[np.float64]) -> NDArray[np.float64]:
 
 @lru_cache(maxsize=8)
 def _table(drift: float) -> tuple[Planes, int]:
-    """For lanes whose positions move on by `drift` each: their weights by phase and tap, and the first tap's offset.
+    """Returns the weights by phase and tap, and the first tap's offset, for lanes whose positions move on by `drift`.
 
     Beside each tap's weights stand zeros where it is among the nearest four.
     """
@@ -53,7 +53,7 @@ def _table(drift: float) -> tuple[Planes, int]:
 
 
 def read_slanted(planes: Planes, matrix: Matrix, shape: tuple[int, int]) -> Planes:
-    """Every position must lie at least `REACH` inside the planes."""
+    """Samples the planes along a slanted grid. Every position must lie at least `REACH` inside them."""
     down, across = matrix[:2]
     if abs(across[1]) < abs(down[1]):  # so that a row of outputs runs along the rows of the planes
         planes, down, across = planes.swapaxes(1, 2), across, down
@@ -92,7 +92,10 @@ def _with(sums: tuple[Lanes, Lanes, Lanes], pixels: Lanes, table: Planes, phase:
 
 @compiled("void(planes, f8[:, ::1], f4[:, :, ::1], i8, f4[:, :, ::1], i8, planes)")
 def _read(planes: Planes, matrix: Matrix, down: Planes, above: int, across: Planes, before: int, out: Planes) -> None:
-    """The matrix's first row gives the row that an output row crosses in a column, and its second the column."""
+    """Samples in two passes.
+
+    The matrix's first row gives the row that an output row crosses in a column, its second the column.
+    """
     count, height, width = out.shape
     spare = across.shape[1] + 2 * LANES
     line = scratch(count, planes.shape[2] + 2 * spare)

@@ -14,7 +14,7 @@ _REACH = 2.6  # standard deviations; the tails beyond hold 1% of the weight
 
 @lru_cache(maxsize=32)
 def half_kernel(sigma: float) -> Planes:
-    """Half of a Gaussian kernel, from the centre outwards. Its variance is σ² also where σ is under a pixel."""
+    """Returns half of a Gaussian kernel, from the centre outwards. Its variance is σ² also where σ is under a pixel."""
     if sigma**2 <= 0.5:
         return np.array([1 - sigma**2, sigma**2 / 2], np.float32)
     weights = np.exp(-0.5 * (np.arange(round(_REACH * sigma) + 1) / sigma) ** 2)

@@ -34,7 +34,7 @@ def deblur_taps(sigma: float, length: int, mu: float = _MU) -> Taps:
 
 
 def deblur(planes: Planes, strength: float, sigmas: tuple[float, float], mu: float = _MU) -> Planes:
-    """Go `strength` of the way to the deblurred picture. `sigmas` are in its own pixels."""
+    """Moves the planes `strength` of the way to the deblurred picture. `sigmas` are in its own pixels."""
     rows, columns = map(deblur_taps, sigmas, planes.shape[1:], (mu, mu))
     out = resample(planes, rows, columns)
     out -= planes

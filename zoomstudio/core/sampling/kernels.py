@@ -34,7 +34,7 @@ class Kernel:
         return self.shape(np.asarray(x, np.float64), *self.arguments)
 
     def normalized(self, x: Values) -> Values:
-        """The weights for rows of distances, scaled so that each row sums to 1."""
+        """Returns the weights for rows of distances, scaled so that each row sums to 1."""
         weights = self(x)
         weights[np.abs(weights) < _NO_WEIGHT] = 0
         sums = weights.sum(axis=1, keepdims=True)
@@ -79,7 +79,7 @@ def mitchell(b: float, c: float) -> Kernel:
 
 
 def cubic(a: float) -> Kernel:
-    """Cubic convolution, equation (2.6) of Cha and Kim."""
+    """Returns the kernel of cubic convolution, equation (2.6) of Cha and Kim."""
     return mitchell(0, -a)
 
 

@@ -23,7 +23,7 @@ class Levels:
     """The stored value of full opacity, if the last channel is alpha."""
     linear_light: bool = False
     all_opaque: bool = False
-    """Every pixel is opaque. Then alpha needs no plane, and the colours come out as they would without it."""
+    """Whether every pixel is opaque. Alpha then needs no plane, and the colours come out as they would without it."""
 
     @property
     def has_alpha(self) -> bool:
@@ -54,7 +54,7 @@ class Levels:
         return decode_srgb(values) if self.linear_light else values
 
     def write(self, planes: Planes, out: Pixels) -> None:
-        """Store `planes` in `out`. This is the one place where integers are rounded and clipped."""
+        """Stores `planes` in `out`. This is the one place where integers are rounded and clipped."""
         if self.all_opaque:
             out[..., -1] = self.opaque
             out = out[..., :-1]
@@ -67,7 +67,7 @@ class Levels:
 
 
 def is_packed(pixels: Pixels, kind: type = np.uint8) -> bool:
-    """Whether the image has this dtype and each of its rows is contiguous."""
+    """Tells whether the image has this dtype and each of its rows is contiguous."""
     if pixels.dtype != kind or pixels.ndim != 3 or not pixels.size:
         return False
     channels, size = pixels.shape[2], pixels.itemsize

@@ -24,7 +24,7 @@ _SMALLEST_CELL = 4
 
 
 def full_opacity(dtype: np.dtype[Any]) -> float:
-    """The usual value of an opaque pixel in an alpha channel of this dtype."""
+    """Returns the usual value of an opaque pixel in an alpha channel of this dtype."""
     return float(np.iinfo(dtype).max) if dtype.kind == "u" and dtype.itemsize <= 2 else 1.0
 
 
@@ -63,7 +63,7 @@ class Nodata:
         return missing
 
     def mark(self, result: Pixels, nearest: Pixels) -> None:
-        """Make `result` missing exactly where the `nearest` inputs are."""
+        """Makes `result` missing exactly where the `nearest` inputs are."""
         if self.marker is not None:
             data = np.s_[..., :-1] if self.may_be_opacity else np.s_[...]
             # A valid value that hit the marker moves by the least amount, towards the input that it came from.
@@ -73,7 +73,7 @@ class Nodata:
 
 
 def _stored_as(value: float, dtype: np.dtype[Any]) -> Any:
-    """The value as pixels of `dtype` hold it; None if they cannot, and for NaN."""
+    """Returns the value as pixels of `dtype` hold it. Returns None if they cannot, and for NaN."""
     if dtype.kind == "f":
         with np.errstate(over="ignore"):
             stored = dtype.type(value)
@@ -160,16 +160,16 @@ class Backdrop:
         return self.means.nbytes
 
     def slice_at(self, index: int) -> "Backdrop":
-        """The backdrop of one slice of a volume."""
+        """Returns the backdrop of one slice of a volume."""
         return Backdrop(self.means[index // self.cell], self.cell, self.extent[1:])
 
     def at(self, indices: Sequence[NDArray[np.int64]]) -> Pixels:
-        """The backdrop's values at the pixels with these indices along each axis."""
+        """Returns the backdrop's values at the pixels with these indices along each axis."""
         return self.means[np.ix_(*(index // self.cell for index in indices))]
 
 
 def grow(values: NDArray[np.float64], missing: Mask) -> Mask:
-    """Fill the gaps to a depth of `RINGS`, in place, and return what is still missing."""
+    """Fills the gaps to a depth of `RINGS`, in place, and returns what is still missing."""
     inner = (slice(1, -1),) * (values.ndim - 1)
     left = np.zeros_like(missing)
     for channel in range(values.shape[-1]):

@@ -14,7 +14,7 @@ from zoomstudio.core.sampling.kernels import Values
 
 
 class SparseFilter(NamedTuple):
-    """The filter along one axis."""
+    """A filter along one axis, as a sparse matrix."""
 
     sources: range
     """The pixels that it reads."""
@@ -23,7 +23,7 @@ class SparseFilter(NamedTuple):
 
 
 def tap_weights(index: NDArray[np.int64], weights: Values) -> SparseFilter:
-    """The filter whose output j is the sum over t of `weights[j, t] * picture[index[j, t]]`."""
+    """Returns the filter whose output j is the sum over t of `weights[j, t] * picture[index[j, t]]`."""
 
     def matrix(piece: range) -> Values:
         dense = np.zeros((len(index), len(piece)))
@@ -35,7 +35,9 @@ def tap_weights(index: NDArray[np.int64], weights: Values) -> SparseFilter:
 
 
 def filter_weights(response: Values, outputs: range, picture: range, repeats: bool) -> SparseFilter:
-    """The convolution with a symmetric `response`, on a picture that repeats beyond its ends or is mirrored there."""
+    """Returns the convolution with a symmetric `response`, on a picture that repeats beyond its ends or is mirrored
+    there.
+    """
     from scipy.linalg import hankel, toeplitz  # slow to import
 
     radius, period = len(response) // 2, len(picture) if repeats else 2 * len(picture)

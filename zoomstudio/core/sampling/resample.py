@@ -1,4 +1,4 @@
-"""The one separable resampler.
+"""Resamples planes one axis at a time. Every method uses this resampler.
 
 Both passes combine whole vectors: the vertical one takes them from rows as they lie, the horizontal
 one from a strip of sixteen rows, transposed. They alternate strip by strip, so the intermediate result stays in the
@@ -35,7 +35,7 @@ _NOTHING = np.empty((0, 0, 0), np.float32)
 def resample(
     planes: Planes, rows: Taps, columns: Taps, *, out: Planes | None = None, base: Planes | None = None
 ) -> Planes:
-    """Apply `rows` down the planes and `columns` across them, and add the result to `base`, if any."""
+    """Applies `rows` down the planes and `columns` across them, and adds the result to `base`, if any."""
     if planes.strides[2] != planes.itemsize:
         planes = planes.copy()
     is_new = out is None
@@ -50,12 +50,12 @@ def resample(
 
 
 def interpolate(planes: Planes, axes: Iterable[Axis], kernel: Kernel = CATMULL_ROM) -> Planes:
-    """Resample along both axes with one kernel."""
+    """Resamples along both axes with one kernel."""
     return resample(planes, *(kernel_taps(kernel, axis) for axis in axes))
 
 
 def finish(planes: Planes, axes: Axes, lattices: Axes) -> Planes:
-    """Take a picture computed on `lattices` to the outputs of `axes`. May return a view."""
+    """Resamples a picture that was computed on `lattices` to the outputs of `axes`. It may return a view."""
     rows, columns = (axis.onward_from(lattice) for axis, lattice in zip(axes, lattices, strict=True))
     if (row_slice := rows.as_slice()) and (column_slice := columns.as_slice()):
         return planes[:, row_slice, column_slice]
@@ -64,7 +64,7 @@ def finish(planes: Planes, axes: Axes, lattices: Axes) -> Planes:
 
 @helper
 def _limited_slope(before: Lanes, after: Lanes) -> Lanes:
-    """A third of the central difference, limited to the smaller one-sided one, and 0 at an extremum."""
+    """Returns a third of the central difference, limited to the smaller one-sided one, and 0 at an extremum."""
     lowest, highest = lesser(greater(before, after), 0.0), greater(lesser(before, after), 0.0)
     return lesser(greater((before + after) * (1 / 6), lowest), highest)
 
@@ -181,7 +181,7 @@ def last_needed(index: TapIndex, j: int) -> int:
 
 @helper
 def _ring_size(index: TapIndex) -> int:
-    """The least power of two that fits the newest strip and the rows before it that outputs still wait for."""
+    """Returns the least power of two that fits the newest strip and the rows before it that outputs still wait for."""
     size, newest = LANES, 0
     for j in range(len(index)):
         newest = max(newest, last_needed(index, j) | (LANES - 1))

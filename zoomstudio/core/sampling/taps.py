@@ -22,7 +22,7 @@ class Taps:
     index: TapIndex
     weights: NDArray[np.float32]
     monotone: bool = False
-    """If set, the taps are a Hermite piece: its weights apply to the left slope, both values and the right slope."""
+    """Whether the taps are a Hermite piece, whose weights apply to the left slope, both values and the right slope."""
 
     @property
     def gain(self) -> float:
@@ -38,7 +38,7 @@ class Taps:
 
 @lru_cache(maxsize=512)
 def kernel_taps(kernel: Kernel, axis: Axis) -> Taps:
-    """The taps that resample `axis` with `kernel`."""
+    """Returns the taps that resample `axis` with `kernel`."""
     if kernel.monotone and axis.step <= 1:
         return hermite_taps(axis)
     stretch = max(1.0, axis.step) if kernel.low_pass else 1.0
@@ -50,7 +50,7 @@ def kernel_taps(kernel: Kernel, axis: Axis) -> Taps:
 
 @lru_cache(maxsize=512)
 def hermite_taps(axis: Axis) -> Taps:
-    """Cubic Hermite interpolation, (5.4.14); the resampler limits its slopes."""
+    """Returns the taps of cubic Hermite interpolation, (5.4.14). The resampler limits its slopes."""
     positions = axis.positions()[:, None]
     left = np.floor(positions)
     t = positions - left
@@ -60,10 +60,10 @@ def hermite_taps(axis: Axis) -> Taps:
 
 
 def filter_taps(weights: Values, length: int) -> Taps:
-    """The taps of a centred filter that leaves the grid as it is."""
+    """Returns the taps of a centred filter that leaves the grid as it is."""
     return Taps.mirrored(np.arange(length)[:, None] + np.arange(len(weights)) - len(weights) // 2, weights, length)
 
 
 def finishing_taps(axis: Axis) -> Taps:
-    """The taps from a method's own lattice to the output. They add no overshoot, unless they have to reduce."""
+    """Returns the taps from a method's own lattice to the output. They add no overshoot, unless they have to reduce."""
     return hermite_taps(axis) if axis.step < _BARELY_REDUCING else kernel_taps(CATMULL_ROM, axis)

@@ -18,7 +18,7 @@ Axes3 = tuple[Axis, ...]
 
 
 def between_slices(volume: Volume, slices: Taps) -> Volume:
-    """Resample along the axis of the slices alone."""
+    """Resamples a volume along the axis of its slices alone."""
     channels, _, height, width = volume.shape
     out = np.empty((channels, len(slices.index), height, width), np.float32)
     for channel, target in zip(volume, out, strict=True):

@@ -64,11 +64,11 @@ class Analysis:
 
     kind: Kind = "photograph"
     found: str = ""
-    """What was found and done, in plain words. It is empty where there is nothing to say."""
+    """A description of what was found and done, in plain words. It is empty where there is nothing to say."""
     contradiction: str = ""
     """A warning, where the file shows much less damage than was stated."""
     warning: str = ""
-    """What the user must be told even without asking."""
+    """A warning that the user gets even without asking."""
     automatic: Amounts = field(default_factory=Amounts)
     """The amounts that the options which are left at `auto` stand for."""
     estimates: Mapping[str, float] = field(default_factory=dict)

@@ -40,7 +40,10 @@ class Given:
     def of(
         cls, image: Any, dimensions: int, channel_axis: ChannelAxis, stated: Settings, copies: bool, is_chunked: bool
     ) -> "Given":
-        """Nothing overrules the `stated` options. With a method that only `copies` pixels, indices stay indices."""
+        """Interprets an array.
+
+        The `stated` options overrule every guess. If the method only `copies`, indices stay indices.
+        """
         if isinstance(image, str | os.PathLike):
             raise ZoomError("expected pixels, not a file's name: read it first, or enlarge it with zoom_file")
         given = cls(image)
@@ -145,7 +148,10 @@ def _masked_like(given: Any, result: NDArray[Any], marker: float) -> Any:
 
 
 def _unused_value(masked: Any) -> Any:
-    """A value that no valid pixel has: if possible, one that lies under the mask already. None if all are in use."""
+    """Returns a value that no valid pixel has: if possible, one that lies under the mask already.
+
+    None if all are in use.
+    """
     valid: NDArray[Any] = masked.compressed()
     hidden = masked.data[masked.mask][0]
     if masked.dtype.kind == "f":

@@ -38,7 +38,7 @@ class Burst(Source):
     def __init__(
         self, frames: Sequence[Array], reference: int, names: Sequence[str], left_out: Collection[int] = ()
     ) -> None:
-        """`names` are for messages, and `left_out` are the indices of frames that the user does not want."""
+        """Takes `names` for messages, and the indices of the frames that the user has `left_out`."""
         if reference in left_out:
             raise SettingError(f"{names[reference]} is the reference, so it cannot be left out")
         super().__init__(frames[reference])

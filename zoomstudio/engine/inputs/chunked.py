@@ -51,7 +51,10 @@ def as_dask(image: Any) -> da.Array:
 
 
 def unique_name(purpose: str) -> str:
-    """A new name for Dask tasks. Their arguments' names do not identify the picture, so a name is never reused."""
+    """Returns a new name for Dask tasks.
+
+    Their arguments' names do not identify the picture, so a name is never reused.
+    """
     return f"{purpose}-{uuid.uuid4().hex}"
 
 
@@ -59,7 +62,7 @@ class Chunked(OnDemand):
     """A Dask array as an input. Reading it computes on Dask's current scheduler."""
 
     def __init__(self, array: da.Array, axes: int) -> None:
-        """`axes` is 2 for an image and 3 for a volume."""
+        """Wraps a chunked array, which has 2 `axes` as an image and 3 as a volume."""
         super().__init__(array.shape, array.dtype)
         self.array = array.rechunk({axes: -1}, method="tasks") if array.ndim == axes + 1 and array.size else array
         self._sides = [1] * (axes - 2) + [_BLOCK_SIDE] * 2

@@ -28,10 +28,13 @@ _CONTEXT_OF_A_SKETCH = 4
 _KEPT_BYTES = 200 * 2**20  # all of a 24-megapixel photograph
 
 _REACH = _LONGEST_BLOCK + 2 * SIDE_STEP + _CONTEXT + MEAN_RADIUS
-"""Correcting a pixel reads none that is further away."""
+"""The greatest distance at which correcting a pixel reads another."""
 
 Correction = NDArray[np.int16]
-"""What to add to pixels, as (rows, columns, colours). After the colours comes the texture of each group of channels."""
+"""The values to add to pixels, as (rows, columns, colours).
+
+The texture of each group of channels follows the colours.
+"""
 
 
 class _Overlap(NamedTuple):
@@ -43,7 +46,10 @@ class _Overlap(NamedTuple):
 
 
 def _overlaps(span: range, length: int) -> Iterator[_Overlap]:
-    """The blocks that a window touches along one axis. With `border=wrap` it may leave the picture, which repeats."""
+    """Yields the blocks that a window touches along one axis.
+
+    With `border=wrap` it may leave the picture, which repeats.
+    """
     side = SIDE_STEP * math.ceil(length / math.ceil(length / _LONGEST_BLOCK) / SIDE_STEP)
     done = 0
     while done < len(span):
@@ -61,7 +67,10 @@ class Corrections:
         self._cache = Cache[Correction](_KEPT_BYTES)
 
     def of(self, reader: Reader, damages: tuple[Damage, ...], rows: range, columns: range) -> Correction:
-        """The correction of a window. `reader` reads without linear light; each group of channels has a damage."""
+        """Returns the correction of a window.
+
+        `reader` reads without linear light; each group of channels has a damage.
+        """
         height, width, _ = reader.source.pixels.shape
         out = np.empty((len(rows), len(columns), reader.colors + len(damages)), np.int16)
 

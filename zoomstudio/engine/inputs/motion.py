@@ -17,9 +17,9 @@ from zoomstudio.engine.inputs.source import Source
 from zoomstudio.engine.runtime.pool import Counter, Progress, run_all
 
 Part = tuple[range, range]
-"""Some rows and columns of the reference."""
+"""A rectangle of the reference, as its rows and columns."""
 Motions = dict[int, Alignment | str]
-"""For each frame by its index: how it lies on the reference, or why it is left out."""
+"""The motion of each frame against the reference, or the reason why it is left out, by the frame's index."""
 
 _THUMBNAIL_AREA, _THUMBNAIL_SIDE = 320**2, 48  # the most, and the least
 _LEAST_PART = 96  # pixels a side; a smaller crop is aligned with its surroundings

@@ -1,4 +1,4 @@
-"""Pixels that are not in memory, and are read a window at a time."""
+"""Stands in for pixels that are not in memory, and reads them a window at a time."""
 
 import itertools
 import math
@@ -15,14 +15,14 @@ from zoomstudio.core.sampling.missing import strips
 Index = slice | NDArray[np.int64]
 """The pixels wanted along one axis, all inside the picture."""
 Corner = tuple[int, ...]
-"""Where a piece starts, along each axis but the channels'."""
+"""The index at which a piece starts, along each axis but that of the channels."""
 Part = TypeVar("Part")
 Measure = Callable[[Corner, NDArray[Any]], Part]
 Join = Callable[[Iterable[Part]], Part]
 
 
 class OnDemand(ABC):
-    """Has an array's shape and type. Indexing it by numbers and slices reads. Any thread may use it."""
+    """Pixels with an array's shape and type, which are read when they are indexed. Any thread may use it."""
 
     def __init__(self, shape: Sequence[int], dtype: np.dtype[Any]) -> None:
         self.shape: tuple[Any, ...] = tuple(shape)  # as numpy types it
@@ -45,7 +45,7 @@ class OnDemand(ABC):
         return _WithChannelAxis(self)
 
     def slice_at(self, index: int) -> "OnDemand":
-        """One slice along the first axis, which is also read on demand."""
+        """Returns one slice along the first axis, which is also read on demand."""
         return _Slice(self, index)
 
     def __len__(self) -> int:
@@ -68,7 +68,7 @@ Array = NDArray[Any] | OnDemand
 
 
 def picked(array: Array, indices: Sequence[Index]) -> NDArray[Any]:
-    """`OnDemand.pick` for any array."""
+    """Picks the pixels at these indices along each axis, from an ordinary array or an `OnDemand`."""
     if isinstance(array, OnDemand):
         return array.pick(indices)
     ready: list[Any] = [_as_slice(index) if not isinstance(index, slice) else index for index in indices]
@@ -91,12 +91,14 @@ def as_indices(index: Index, length: int) -> NDArray[np.int64]:
 def gathered(
     array: OnDemand, indices: Sequence[Index], sides: Sequence[int], block: Callable[[tuple[slice, ...]], NDArray[Any]]
 ) -> NDArray[Any]:
-    """`pick` for an array that comes in blocks: with these `sides` along its first axes, and whole along the others."""
+    """Picks pixels from an array that comes in blocks, with these `sides` along its first axes and whole along the
+    others.
+    """
     wanted = [as_indices(index, length) for index, length in zip(indices, array.shape, strict=True)]
     out = np.empty(tuple(map(len, wanted)), array.dtype)
 
     def runs(index: NDArray[np.int64], side: int) -> Iterator[tuple[slice, NDArray[np.int64], slice]]:
-        """The block, the pixels in it, and their place in `out`."""
+        """Yields each block that the indices touch, the pixels in it, and their place in `out`."""
         for start, stop in itertools.pairwise([*np.flatnonzero(np.diff(index // side, prepend=-1)), len(index)]):
             first = int(index[start] // side * side)
             yield slice(first, first + side), index[start:stop] - first, slice(start, stop)
@@ -109,7 +111,7 @@ def gathered(
 
 
 def measured(pixels: Array, measure: Measure[Part], join: Join[Part]) -> Part:
-    """`OnDemand.measured` for any array."""
+    """Measures an ordinary array at once, or an `OnDemand` piece by piece."""
     if isinstance(pixels, OnDemand):
         return pixels.measured(measure, join)
     return _measured_in_strips(pixels, measure, join)

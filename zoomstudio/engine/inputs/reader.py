@@ -31,7 +31,7 @@ class Reader:
         self.wraps = settings["border"] == "wrap"
         self.nodata = Nodata.of(settings["nodata"], source.pixels.dtype, source.has_alpha(settings))
         self.colors = source.pixels.shape[-1] - source.has_alpha(settings)
-        """How many channels are not alpha."""
+        """The number of channels that are not alpha."""
 
     @cached_property
     def levels(self) -> "Levels":
@@ -61,7 +61,7 @@ class Reader:
         return is_plain and pixels.dtype == np.uint8 and pixels.shape[-1] in (1, 3)
 
     def read(self, *spans: range) -> Planes:
-        """A window as methods get it, with a range for each axis. All computing on the input goes through here.
+        """Returns a window as methods get it, with a range for each axis. All computing on the input goes through here.
 
         The window may leave the picture. A pixel's value does not depend on the window that it is read in.
         """
@@ -72,22 +72,22 @@ class Reader:
         return self.read(*spans), None
 
     def reach(self, is_in_slice: bool) -> int:
-        """How far beyond a window stored pixels are read for it, along rows and columns or else across slices."""
+        """Returns how far beyond a window stored pixels are read for it, within a slice or else across slices."""
         return RINGS if self.nodata else 0
 
     def filled(self, spans: Sequence[range]) -> NDArray[Any]:
-        """The window that `read` gives, in the stored dtype."""
+        """Returns the window that `read` gives, in the stored dtype."""
         pixels = self._window(spans)
         return (
             self._with_gaps_filled(spans, self.nodata) if self.nodata and self.nodata.missing(pixels).any() else pixels
         )
 
     def read_valid(self, *spans: range) -> Planes:
-        """A window for measuring, in which a pixel that lacks a value is NaN in all planes."""
+        """Returns a window for measuring, in which a pixel that lacks a value is NaN in all planes."""
         return self.valid_planes(self._window(spans))
 
     def valid_planes(self, pixels: NDArray[Any]) -> Planes:
-        """`read_valid` for other pixels of the input's kind, such as those of a result."""
+        """Converts other pixels of the input's kind, such as a result's, as `read_valid` converts the input."""
         if not self.nodata:
             return self.levels.to_planes(pixels)
         gaps = np.asarray(self.nodata.missing(pixels).any(axis=-1))
@@ -97,7 +97,7 @@ class Reader:
         return planes
 
     def pick(self, indices: Indices) -> NDArray[Any]:
-        """A copy of stored pixels. The indices may leave the picture."""
+        """Returns a copy of stored pixels. The indices may leave the picture."""
         inside = self.folded(indices)
         if isinstance(self.source.pixels, OnDemand):
             return self.source.pixels.pick([*inside, slice(None)]).copy()

@@ -5,12 +5,12 @@ from zoomstudio.core.restoration.amounts import Amounts
 
 
 def stated_amounts(settings: Settings) -> dict[str, float]:
-    """The options that state the damage and are not `auto`, by their names in `Amounts`."""
+    """Returns the options that state the damage and are not `auto`, by their names in `Amounts`."""
     return {name: value for name in Amounts._fields if (value := settings[f"restore_{name}"]) != "auto"}
 
 
 def forbids_restoring(settings: Settings) -> bool:
-    """It is off, or every fault is stated to be absent."""
+    """Tells whether restoring is switched off, or every fault is stated to be absent."""
     return settings["restore"] in ("off", 0) or list(stated_amounts(settings).values()) == list(Amounts())
 
 
@@ -22,5 +22,5 @@ def asks_only_for_deblurring(settings: Settings) -> bool:
 
 
 def asks_for_restoring(settings: Settings) -> bool:
-    """Whether it acts whatever the method and the data: a strength or some damage is stated."""
+    """Tells whether a strength or some damage is stated, so that restoring acts whatever the method and the data."""
     return not forbids_restoring(settings) and (settings["restore"] != "auto" or bool(stated_amounts(settings)))

@@ -30,7 +30,7 @@ Found = TypeVar("Found")
 
 
 def _checked_pixels(array: Array, layout: str) -> Array:
-    """The array with a channel axis, if it is an image with the axes `layout`."""
+    """Returns the array with a channel axis, if it is an image with the axes `layout`."""
     dimensions = layout.count(",") + 1
     if array.dtype.kind not in "buif":
         raise ZoomError(f"pixels must be integers or real numbers, not {array.dtype}")
@@ -99,7 +99,7 @@ class _Scale:
     found: dict[Hashable, Any] = field(default_factory=dict)
 
     def extremes(self, nodata: Nodata | None) -> Extremes:
-        """The lowest and highest values of all parts. Refuses NaN and infinity that are not nodata."""
+        """Returns the lowest and highest values of all parts. Refuses NaN and infinity that are not nodata."""
         found = _remembered(self.found, nodata, lambda: Extremes.joined(part.extremes(nodata) for part in self.parts))
         if count := found.not_finite:
             raise ZoomError(
@@ -118,7 +118,7 @@ class _Picture:
     volume: _Known | None = None
     found: dict[Hashable, Any] = field(default_factory=dict)
     backdrops: Cache[Backdrop] = field(default_factory=lambda: Cache(_BYTES_OF_BACKDROPS, fewest=2))
-    """Those of all frames would grow with the stack."""
+    """The cached backdrops. Only some are kept, since those of all frames would grow with the stack."""
     channels: dict[int, "_Picture"] = field(default_factory=dict)
 
     def channel(self, index: int) -> "_Picture":
@@ -178,7 +178,10 @@ class Source:
 
     @classmethod
     def stacked(cls, slices: Sequence["Source"], through: Callable[[Array], Array]) -> "Source":
-        """The volume of these images, which are read `through` a function. Their extremes are not sought again."""
+        """Returns the volume of these images, which are read `through` a function.
+
+        Their extremes are not sought again.
+        """
         volume = cls(Stacked([through(one.array) for one in slices]), "Z, H, W")
         scale = _Scale([one._own for one in slices])
         volume._picture = _Picture(volume._picture.frames, scale, volume._own)
@@ -186,7 +189,7 @@ class Source:
 
     @classmethod
     def knowing(cls, image: Array, findings: Findings) -> "Source":
-        """A source for the pixels that `findings` came from, which need not find any of that again."""
+        """Makes a source for the pixels that `findings` came from, so that none of that is sought again."""
         source = cls(image, findings.layout)
         for memory, found in zip(source.findings.memories, findings.memories, strict=True):
             memory.update(found)
@@ -199,13 +202,13 @@ class Source:
         return Findings(self._layout, [picture.found, picture.scale.found, *(one.found for one in known)])
 
     def slice_at(self, index: int) -> "Source":
-        """One slice of a volume or frame of a picture, with all that is found about the whole."""
+        """Returns one slice of a volume or frame of a picture, with all that is found about the whole."""
         source = Source(self._picture.frames[index].pixels)
         source.number, source._own, source._picture = index, self._picture.frames[index], self._picture
         return source
 
     def through(self, key: Hashable, view: Callable[[Array], Array]) -> "Source":
-        """A `view` of each frame that holds the same values. What is found about it is kept here, under `key`."""
+        """Returns a source with a `view` of each frame. What is found about it is cached here, under `key`."""
         picture = self._picture
         frames = [_Known(view(frame.pixels), frame.found.setdefault(key, {})) for frame in picture.frames]
         source = Source(frames[self.number].pixels)
@@ -222,7 +225,7 @@ class Source:
         return source
 
     def some_frames(self, most: int) -> list["Source"]:
-        """Up to `most` frames or slices, spread evenly over the picture."""
+        """Returns up to `most` frames or slices, spread evenly over the picture."""
         total = len(self._picture.frames)
         count = min(most, total)
         return [self.slice_at((2 * step + 1) * total // (2 * count)) for step in range(count)]
@@ -236,15 +239,15 @@ class Source:
         return _remembered(self._picture.found, key, find)
 
     def extremes(self, nodata: Nodata | None) -> Extremes:
-        """The lowest and highest values of this frame alone."""
+        """Returns the lowest and highest values of this frame alone."""
         return self._own.extremes(nodata)
 
     def extent(self, nodata: Nodata) -> tuple[range, ...]:
-        """A block that holds every valid value."""
+        """Returns a block that holds every valid value."""
         return self.remembered(("extent", nodata), lambda: self._backdrop_of(self._own, nodata).extent)
 
     def backdrop(self, nodata: Nodata) -> Backdrop:
-        """What fills deep gaps. The slices of a volume share the volume's."""
+        """Returns the backdrop that fills deep gaps. The slices of a volume share the volume's."""
         volume = self._picture.volume
         backdrop = self._backdrop_of(volume or self._own, nodata)
         return backdrop.slice_at(self.number) if volume and volume is not self._own else backdrop
@@ -258,12 +261,15 @@ class Source:
         return self.pixels.shape[-1] in CHANNELS_WITH_ALPHA and settings["alpha_channel"]
 
     def value_range(self, has_alpha: bool, nodata: float | str) -> Ends:
-        """The lowest and highest colour value, or 0 and 1 if all are missing. Refuses other NaN and infinity."""
+        """Returns the lowest and highest colour value, or 0 and 1 if all are missing.
+
+        Refuses other NaN and infinity.
+        """
         low, high = self._picture.scale.extremes(Nodata.of(nodata, self.pixels.dtype, has_alpha)).of_colors(has_alpha)
         return (low, high) if low <= high else (0.0, 1.0)
 
     def levels(self, settings: Settings) -> "Levels":
-        """How values scale to 0..1 under these options. Refuses NaN and infinity that are not nodata."""
+        """Returns how values scale to 0..1 under these options. Refuses NaN and infinity that are not nodata."""
         from zoomstudio.core.sampling.levels import Levels  # loads LLVM
 
         dtype, has_alpha = self.pixels.dtype, self.has_alpha(settings)
@@ -288,12 +294,12 @@ class Source:
 
 
 def _remembered(memory: dict[Hashable, Any], key: Hashable, find: Callable[[], Found]) -> Found:
-    """Two threads may both find the answer, but both get the first."""
+    """Caches what `find` returns. Two threads may both find the answer, but both get the first."""
     return memory[key] if key in memory else memory.setdefault(key, find())
 
 
 def _find_range(dtype: np.dtype[Any], low: float, high: float) -> tuple[float, float]:
-    """Black, and the distance from it to white."""
+    """Returns the value of black, and the distance from it to white."""
     if dtype.kind == "b":
         return 0.0, 1.0
     if dtype.kind == "u" and dtype.itemsize <= 2:  # as many bits as are in use

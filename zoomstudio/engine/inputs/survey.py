@@ -42,7 +42,7 @@ class Survey:
     alignments: dict[int, Alignment]
     """The frames besides the reference that are used, by their indices."""
     reasons: dict[int, str]
-    """Why each of the others is left out."""
+    """The reason why each of the other frames is left out."""
     uses: dict[int, float]
     """The share of each used frame's pixels that is trusted, in the trial windows."""
     optics: Optics = FOR_MEASUREMENTS

@@ -50,7 +50,7 @@ def _all_changes(pixels: Array) -> list[Changes]:
 
 
 def _may_be_blocks(pixels: Array) -> bool:
-    """A first test on sample windows, so that other pictures are not read whole."""
+    """Tests sample windows for blocks, so that a picture without any is not read whole."""
     gaps: list[list[int]] = [[], []]
     for rows, columns in product(*(spread_spans(range(n), _WINDOWS_A_SIDE, _WINDOW) for n in pixels.shape[:2])):
         window = pixels[rows.start : rows.stop, columns.start : columns.stop]
@@ -72,7 +72,7 @@ class Pixelation:
 
     @classmethod
     def of(cls, reader: Reader) -> "Pixelation | None":
-        """The grid of blocks, or None unless every pixel of the image agrees with one."""
+        """Returns the grid of blocks, or None unless every pixel of the image agrees with one."""
         pixels = reader.source.pixels
         if reader.nodata or pixels.ndim != 3:
             return None
@@ -90,6 +90,6 @@ class Pixelation:
         return Reader(reader.source.through(self, lambda pixels: _Picked(pixels, self.blocks)), reader.settings)
 
     def stored(self, axis: int, true_pixels: range) -> range:
-        """The stored pixels that these stand for."""
+        """Returns the stored pixels that these stand for."""
         side, cut_off = self.blocks[axis]
         return range(side * (true_pixels.start - 1) - cut_off, side * (true_pixels.stop + 1) - cut_off)

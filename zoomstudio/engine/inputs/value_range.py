@@ -24,9 +24,9 @@ def joined_ends(parts: Iterable[Ends]) -> Ends:
 
 class Extremes(NamedTuple):
     groups: tuple[Ends, ...]
-    """One range for all channels; or, where the last may be alpha, one for the others and one for the last."""
+    """The ranges of values: one for all channels, or a second for the last channel if that may be alpha."""
     not_finite: int
-    """How many values are NaN or infinite without being missing. They count for no end."""
+    """The number of values that are NaN or infinite without being nodata. The ranges leave them out."""
 
     @classmethod
     def of(cls, pixels: Array, nodata: Nodata | None) -> "Extremes":

@@ -65,7 +65,7 @@ class Fit:
 
 
 def _covered(along: AxisGeometry, outputs: range, reach: float) -> range:
-    """The inputs whose whole footprint lies in `outputs`, or mirrors at the image's border."""
+    """Returns the inputs whose whole footprint lies in `outputs`, or mirrors at the image's border."""
     axis = along.axis
     first = math.ceil(axis.origin + axis.step * (outputs.start - 0.5) + reach)
     last = math.floor(axis.origin + axis.step * (outputs.stop - 0.5) - reach)
@@ -117,7 +117,10 @@ def measure_fit(job: Job, pixels: NDArray[Any], region: Region | None = None) ->
 
 
 def _fit_before_turning(job: Job, pixels: NDArray[Any], region: Region) -> Fit:
-    """The sensor knows only its own grid. Of a slanted result, the middle of the region is computed again on it."""
+    """Measures the fit on the unturned grid, the only one that the sensor knows.
+
+    A slanted result is computed again on it.
+    """
     layout, unturned = job.layout, job.unturned
     spans = bounds(layout.to_unturned, region.spans)
     if layout.is_exact:

@@ -41,7 +41,7 @@ class FusionAnalysis(Analysis):
     uses: Mapping[int, float] = field(default_factory=dict)
     """The share of each frame that is used, by its index. Those that are left out have none."""
     reasons: Mapping[int, str] = field(default_factory=dict)
-    """Why those are left out."""
+    """The reason why each unused frame is left out."""
 
 
 def _left_out(burst: Burst, reasons: Mapping[int, str]) -> str:
@@ -88,7 +88,7 @@ class FusionJob(Job):
         self._factor = factor
         self._burst = image if isinstance(image, Burst) else Burst([image.array], 0, ["the picture"])
         self.support: dict[Region, Planes] = {}
-        """For each unturned tile that has been computed: how many other frames were used at each of its places."""
+        """The number of other frames used at each place, for each unturned tile that has been computed."""
 
     def _surveyed(self, progress: Progress | None = None, cancelled: Callable[[], bool] | None = None) -> "Survey":
         from zoomstudio.engine.inputs.survey import survey  # loads LLVM
@@ -133,7 +133,7 @@ class FusionJob(Job):
 
     @property
     def networks(self) -> list[str]:
-        """Those that made the start from the reference frame."""
+        """The networks that enlarged the reference frame for the start."""
         if not self._surveyed().alignments:
             return self._single.networks
         return self._alone({name: self.settings[name] for name in _OF_THE_START}, 2).networks

@@ -33,7 +33,7 @@ _BYTES_OF_ALL_TILES = 600 * 2**20
 _PROBED = np.s_[:, ::11, ::7]  # the pixels that a step's change is measured on
 
 Support = Callable[[Spans, Planes], None]
-"""Is told of a tile's outputs, and of how many other frames were used there, at about one value to a frame's pixel."""
+"""A callback that gets a tile's outputs, and a coarse map of how many other frames were used there."""
 
 
 class FusionRenderer(Renderer):
@@ -46,7 +46,7 @@ class FusionRenderer(Renderer):
         alone: Callable[[int], Job],
         support: Support,
     ) -> None:
-        """`alone` gives the job that enlarges the whole reference by a whole factor."""
+        """Takes `alone`, which gives the job that enlarges the reference frame by a whole factor."""
         super().__init__(reader, geometry, FUSE, reader.settings)
         self._survey, self._windows, self._support = survey, windows, support
         self._factor = lattice_factor(max(1 / along.axis.step for along in geometry))

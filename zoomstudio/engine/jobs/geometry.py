@@ -24,7 +24,7 @@ _LONGEST_KERNEL = 12
 
 @dataclass(frozen=True)
 class AxisGeometry:
-    """One axis of a job."""
+    """The inputs and outputs of a job along one axis."""
 
     axis: Axis
     """Maps the result to the whole input, also where only a crop is enlarged."""
@@ -34,16 +34,19 @@ class AxisGeometry:
 
     @property
     def period(self) -> int | None:
-        """After how many outputs the result repeats, if it does."""
+        """The number of outputs after which the result repeats, if it does."""
         return len(self.canvas) if self.wraps and self.canvas == self.axis.outputs else None
 
     def around(self, outputs: range, margin: int) -> range:
-        """`outputs` with a margin on each side, as far as there is a picture."""
+        """Returns `outputs` with a margin on each side, as far as the picture goes."""
         start, stop = outputs.start - margin, outputs.stop + margin
         return range(start, stop) if self.wraps else range(max(start, self.canvas.start), min(stop, self.canvas.stop))
 
     def part(self, outputs: range, halo: int) -> Axis:
-        """What a method needs to yield `outputs`. Where the picture wraps, the inputs may lie outside it."""
+        """Returns the axis that a method needs to yield `outputs`.
+
+        Where the picture wraps, its inputs may lie outside it.
+        """
         # Counted from the canvas's start, grids of patches and blocks fall as they do without a crop.
         skipped = -self.canvas.start
         axis = replace(self.axis, origin=self.axis.origin - skipped * self.axis.step)
@@ -53,16 +56,16 @@ class AxisGeometry:
         return axis.part(range(outputs.start + skipped, outputs.stop + skipped), halo)
 
     def nearest_inputs(self, outputs: range) -> NDArray[np.int64]:
-        """The nearest input to each output. A tie goes to the later one, even after a rounding error."""
+        """Returns the nearest input to each output. A tie goes to the later one, even after a rounding error."""
         part = self.part(outputs, 0)
         return np.floor(part.positions() + (0.5 + 1e-9)).astype(np.int64) + part.inputs.start
 
     def unscaled(self) -> "AxisGeometry":
-        """The geometry that leaves the input at its size."""
+        """Returns the geometry that leaves the input at its size."""
         return AxisGeometry(Axis.whole(len(self.axis.inputs), 1, self.axis.grid), self.axis.inputs, self.wraps)
 
     def in_true_pixels(self, blocks: Blocks) -> "AxisGeometry":
-        """The same outputs, from an input that has one pixel for each block."""
+        """Returns the same outputs, from an input that has one pixel for each block."""
         axis, side = self.axis, blocks.side
         inputs = range(len(blocks.picks(len(axis.inputs))))
         origin = (axis.origin + blocks.cut_off + 0.5) / side - 0.5
@@ -83,7 +86,7 @@ def check_crop(crop: Any) -> None:
 
 
 def cropped_spans(shape: Sequence[int], crop: Sequence[int] | None) -> Spans:
-    """The inputs that are enlarged. A crop applies to the last two axes of `shape`."""
+    """Returns the inputs that are enlarged. A crop applies to the last two axes of `shape`."""
     spans = tuple(range(length) for length in shape)
     if crop is None:
         return spans
@@ -104,7 +107,7 @@ def plan_geometry(
     crop: Sequence[int] | None,
     wraps: bool,
 ) -> tuple[AxisGeometry, ...]:
-    """The geometry along each axis. The factor or size applies to the crop, if there is one."""
+    """Returns the geometry along each axis. The factor or size applies to the crop, if there is one."""
     spans = cropped_spans(shape, crop)
     geometry = []
     for axis, span, length in zip(plan_axes(list(map(len, spans)), factor, size, grid), spans, shape, strict=True):

@@ -45,13 +45,13 @@ class Frame:
     index: int
     label: str
     change: float | None
-    """Root mean square change in this step, on the 0..1 scale; None for a start."""
+    """The root mean square change in this step, on the 0..1 scale. It is None for a first picture."""
     region: Region
     pixels: NDArray[Any]
 
 
 class Job(BaseJob):
-    """A zoom of one image."""
+    """The enlargement of one image, which runs whole, in bands or step by step."""
 
     def __init__(
         self,
@@ -70,7 +70,10 @@ class Job(BaseJob):
         super().__init__(source, factor, method, size, grid, settings, crop, turn, tile_side)
         rows, columns = self.layout.axes
         self.axes: Axes = (rows, columns)
-        """Output pixel j sits at `origin + j * step` in the whole turned input, also with a crop."""
+        """The axes of the result.
+
+        Output pixel j sits at `origin + j * step` in the whole turned input, also with a crop.
+        """
         self.region = Region(0, 0, len(rows.outputs), len(columns.outputs))
 
     def run(
@@ -79,13 +82,13 @@ class Job(BaseJob):
         progress: Progress | None = None,
         cancelled: Callable[[], bool] = never,
     ) -> NDArray[Any]:
-        """The result, or a region of it."""
+        """Computes the result, or a region of it."""
         region = self._clip(region)
         require_memory(math.prod(region.shape + self.shape[2:]) * self.dtype.itemsize)
         return self._compute(region, Counter(progress, len(self.tiles(region))), cancelled)
 
     def bands(self, progress: Progress | None = None, cancelled: Callable[[], bool] = never) -> Iterator[NDArray[Any]]:
-        """The result from top to bottom, one row of tiles at a time, for writers that stream."""
+        """Yields the result from top to bottom, one row of tiles at a time, for writers that stream."""
         counter = Counter(progress, len(self.tiles()))
         for rows in self.cuts[0]:
             yield self._compute(Region(rows.start, 0, rows.stop, self.region.right), counter, cancelled)
@@ -98,7 +101,7 @@ class Job(BaseJob):
         progress: Progress | None = None,
         skips_opening: bool = False,
     ) -> Iterator[Frame]:
-        """Every step within a region; the last frame equals `run`. `progress` is that of each step.
+        """Yields every step within a region. The last frame equals `run`, and `progress` is that of each step.
 
         A `draft` computes the region alone and not the whole tiles that it touches. That is sooner done,
         and as near to `run` as tiled is to whole. All is held at once, so keep it to a few megapixels.
@@ -152,14 +155,14 @@ class Job(BaseJob):
         return out
 
     def block(self, spans: Spans, cancelled: Callable[[], bool] = never) -> NDArray[Any]:
-        """Any rectangle of the result, computed as one tile."""
+        """Computes any rectangle of the result as one tile."""
         tile = Region(spans[0].start, spans[1].start, spans[0].stop, spans[1].stop)
         out = self._allocate(tile)
         _write(self._last_state(tile, cancelled), tile, out, tile)
         return out
 
     def tiles(self, region: Region | None = None) -> list[Region]:
-        """The tiles that a region touches. Running exactly these wastes no work."""
+        """Returns the tiles that a region touches. Running exactly these wastes no work."""
         return tiles_in(self.cuts[0], self.cuts[1], self._clip(region))
 
     @property
@@ -177,7 +180,7 @@ class Job(BaseJob):
         return Job(self.source, factors, self.method, grid=self.axes[0].grid, settings=self._given_settings, crop=crop)
 
     def _steps(self, tile: Region, cancelled: Callable[[], bool]) -> Iterator[State]:
-        """The steps of restoring and then those of the method, up to `last_step`."""
+        """Yields the steps of restoring and then those of the method, up to `last_step`."""
         states = chain(self._restoring(tile, cancelled), self.renderer.states(tile.spans, cancelled))
         return islice(states, self.settings["last_step"] + 1 or None)
 
@@ -190,7 +193,7 @@ class Job(BaseJob):
         return state
 
     def _restoring(self, tile: Region, cancelled: Callable[[], bool]) -> Iterator[State]:
-        """The input before and after restoring, each enlarged plainly."""
+        """Yields the input before and after restoring, each enlarged plainly."""
         if self.analysis.strength:
             cubic = find_method("cubic")
             settings = {**cubic.constants, **complete_settings(cubic, {})}
@@ -220,6 +223,6 @@ class Job(BaseJob):
 
 
 def _write(state: State, tile: Region, out: NDArray[Any], region: Region) -> None:
-    """Store what a tile shares with the region that `out` holds."""
+    """Stores what a tile shares with the region that `out` holds."""
     shared = tile.intersection(region)
     state.write(shared.spans, np.atleast_3d(out[shared.within(region)]))

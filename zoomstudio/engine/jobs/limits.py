@@ -34,7 +34,7 @@ def _positive_numbers(name: str, value: Any, count: int, expected: str) -> list[
 
 
 def plan_axes(shape: Sequence[int], factor: Factor | None, size: Sequence[int] | None, grid: Any) -> tuple[Axis, ...]:
-    """The geometry of a zoom, from either a factor or a size."""
+    """Returns the geometry of a zoom, from either a factor or a size."""
     grid = folded(grid)
     if grid not in GRIDS:
         raise unknown("grid", grid, GRIDS)

@@ -75,7 +75,7 @@ class Target:
 class Recipe:
     method: str = DEFAULT
     settings: Settings = field(default_factory=dict)
-    """Any of the method's parameters and of the options."""
+    """The values of any of the method's parameters, and of the options."""
     target: Target = Target()
     grid: str = "centers"
     crop: Crop | None = None
@@ -94,7 +94,7 @@ class Recipe:
         object.__setattr__(self, "grid", folded(self.grid))
 
     def checked(self, dimensions: int = 2) -> "Recipe":
-        """This recipe, or a SettingError for whatever is wrong regardless of the image."""
+        """Returns this recipe, or raises a SettingError for whatever is wrong regardless of the image."""
         complete_settings(find_method(self.method), self.settings)
         sides = [side for side in (self.target.width, self.target.height, self.target.long_side) if side is not None]
         if any(not isinstance(side, int) or isinstance(side, bool) or side < 1 for side in sides):
@@ -123,12 +123,12 @@ class Recipe:
         return replace(self, settings={**self.settings, **folded_names(settings)})
 
     def with_method(self, method: str) -> "Recipe":
-        """This recipe with another method at its defaults. The options are kept."""
+        """Returns this recipe with another method at its defaults. The options are kept."""
         options = {option.name: self.settings[option.name] for option in OPTIONS if option.name in self.settings}
         return replace(self, method=method, settings=options)
 
     def input_shape(self, shape: Sequence[int]) -> tuple[int, int]:
-        """What the turn and the crop leave of an image of this shape."""
+        """Returns the shape that the turn and the crop leave of an image of this shape."""
         rows, columns = cropped_spans(turned_shape(shape, self.turn), self.crop)
         return len(rows), len(columns)
 

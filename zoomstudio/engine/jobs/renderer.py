@@ -41,12 +41,12 @@ class State(NamedTuple):
 
 
 def _within(inner: Spans, outer: Spans) -> tuple[slice, ...]:
-    """Where `inner` lies in planes that hold `outer`."""
+    """Returns the slices at which `inner` lies in planes that hold `outer`."""
     return slice(None), *(slice(i.start - o.start, i.stop - o.start) for i, o in zip(inner, outer, strict=True))
 
 
 def write_planes(levels: "Levels", planes: Planes, out: NDArray[Any]) -> None:
-    """`Levels.write` for a tile or a block."""
+    """Stores the planes of a tile or a block in the result's dtype."""
     if planes.ndim == 3:
         levels.write(planes, out)
     else:
@@ -111,7 +111,7 @@ class Renderer:
         values_read = math.prod(len(part.inputs) for part in parts) * reader.source.pixels.shape[-1]
         self._reduces_in_pieces = values_read > _MOST_VALUES_READ and all(part.step >= 1 for part in parts)
         self.at_once = self._fit_in_memory(parts)
-        """How many tiles may be in work together. On many cores, memory limits that."""
+        """The number of tiles that may be in work together. On many cores, memory limits it."""
         enlarges = len(geometry) == 2 and all(along.axis.step <= 1 for along in geometry)
         self._stays_in_bytes = (
             self._method.is_separable
@@ -129,7 +129,10 @@ class Renderer:
             yield State(partial(self._write, step, tile), step.label, step.change)
 
     def inputs_for(self, axis: int, outputs: range) -> range:
-        """The stored pixels that any tile within `outputs` may read along an axis. They may leave the picture."""
+        """Returns the stored pixels that any tile within `outputs` may read along an axis.
+
+        They may leave the picture.
+        """
         along, is_in_slice = self._geometry[axis], axis >= len(self._geometry) - 2
         halo = max(self._halos[axis], 1 + math.ceil(2 * max(1, along.axis.step)))  # restoring's steps show a cubic
         more = self._reader.reach(is_in_slice) + (self._margin_in_slice if is_in_slice else 0)
@@ -147,7 +150,7 @@ class Renderer:
         return halos
 
     def _typical_parts(self) -> list[Axis]:
-        """The axes of a tile in the middle, which has its halo on all sides."""
+        """Returns the axes of a tile in the middle, which has its halo on all sides."""
         parts = []
         for along, side, margin, halo in zip(self._geometry, self.sides, self._margins, self._halos, strict=True):
             spans = cut(along.axis, side)
@@ -155,7 +158,7 @@ class Renderer:
         return parts
 
     def _fit_in_memory(self, parts: Sequence[Axis]) -> int:
-        """How many tiles may be in work. Refuses settings under which not even one can."""
+        """Returns how many tiles may be in work. Refuses settings under which not even one can."""
         values = math.prod(max(self._held(part), len(part.outputs)) for part in parts)
         values *= self._reader.source.pixels.shape[-1]
         needed, budget = int(values * self._tiling.bytes_per_value), self._tiling.budget
@@ -164,7 +167,7 @@ class Renderer:
         return 1 if needed > budget else max(2, budget // needed)
 
     def _held(self, part: Axis) -> float:
-        """About how many pixels the method works on along one axis."""
+        """Estimates how many pixels the method works on along one axis."""
         if self._reduces_in_pieces:
             return min(len(part.inputs), self._tiling.largest_side)
         growth = min(max(1 / part.step, 1), _FINEST_LATTICE)
@@ -178,7 +181,7 @@ class Renderer:
         return len(part.inputs) * growth
 
     def steps(self, tile: Spans, cancelled: Callable[[], bool]) -> Iterator[Step]:
-        """The tile's planes after each step, before they are rounded."""
+        """Yields the tile's planes after each step, before they are rounded."""
         if not self._settings["deblur"]:
             yield from self._resized(tile, cancelled)
         elif self._deblurs_in_pieces:
@@ -214,7 +217,7 @@ class Renderer:
     def _steps_in_image(
         self, source: Source, planes: Planes, axes: Axes, cancelled: Callable[[], bool], texture: Planes | None = None
     ) -> Iterator[Step]:
-        """`planes` were read from `source`, which is the image or one slice of the volume."""
+        """Yields the method's steps for `planes`, read from `source`: the image, or one slice of the volume."""
         tile = Tile(planes, axes, self._levels.has_alpha, self._levels.bounds, texture)
         if self._network is None:
             return self._module.steps(tile, self._settings)

@@ -80,7 +80,7 @@ class Region(NamedTuple):
         return Region(top, left, min(self.bottom, other.bottom), min(self.right, other.right))
 
     def within(self, outer: "Region") -> tuple[slice, slice]:
-        """Where this region lies in an array that holds `outer`."""
+        """Returns the slices at which this region lies in an array that holds `outer`."""
         return (
             slice(self.top - outer.top, self.bottom - outer.top),
             slice(self.left - outer.left, self.right - outer.left),
@@ -88,12 +88,12 @@ class Region(NamedTuple):
 
 
 def cut(axis: Axis, side: int) -> list[range]:
-    """Split the outputs evenly, into stretches no longer than `side`."""
+    """Splits the outputs evenly, into stretches no longer than `side`."""
     return _split(axis.outputs, math.ceil(len(axis.outputs) / side))
 
 
 def tiles_in(rows: list[range], columns: list[range], region: Region) -> list[Region]:
-    """Of the tiles between these cuts, those that a region touches."""
+    """Returns those tiles between these cuts that a region touches."""
     rows = [span for span in rows if max(span.start, region.top) < min(span.stop, region.bottom)]
     columns = [span for span in columns if max(span.start, region.left) < min(span.stop, region.right)]
     return [Region(r.start, c.start, r.stop, c.stop) for r in rows for c in columns]

@@ -25,14 +25,14 @@ _MOST_UNEVEN = 1.05  # two factors that differ less need no filter after a turn
 
 
 def checked_turn(degrees: Any) -> float:
-    """The same turn, from above −180 to 180."""
+    """Returns the same turn, from above −180 to 180."""
     if not is_finite_number(degrees):
         raise SettingError(f"turn must be a finite number of degrees, not {degrees!r}")
     return float(degrees) if -180 < degrees <= 180 else 180 - round((180 - float(degrees)) % 360, 10)
 
 
 def quarter_turns(degrees: float) -> int:
-    """The nearest number of them. It is odd where the sides are swapped."""
+    """Returns the nearest number of quarter turns. It is odd where the sides are swapped."""
     return round(degrees / 90)
 
 
@@ -46,12 +46,12 @@ def turned_shape(shape: Sequence[int], degrees: float) -> tuple[int, int]:
 
 
 def scaling(rows: Axis, columns: Axis) -> Matrix:
-    """From the outputs of two axes to their inputs."""
+    """Returns the matrix that maps the outputs of two axes to their inputs."""
     return np.array([(rows.step, 0, rows.origin), (0, columns.step, columns.origin), (0, 0, 1)])
 
 
 def turning_back(shape: Sequence[int], degrees: float) -> Matrix:
-    """From the turned picture to the one of this shape."""
+    """Returns the matrix that maps the turned picture back to the one of this shape."""
     cos, sin = (round(of(math.radians(degrees)), 15) for of in (math.cos, math.sin))
     matrix = np.array([(cos, sin, 0), (-sin, cos, 0), (0, 0, 1)], float)
     matrix[:2, 2] = (np.array(shape[:2]) - 1) / 2 - matrix[:2, :2] @ (np.array(turned_shape(shape, degrees)) - 1) / 2
@@ -59,7 +59,7 @@ def turning_back(shape: Sequence[int], degrees: float) -> Matrix:
 
 
 def bounds(matrix: Matrix, spans: Spans, margin: float = 0) -> tuple[range, range]:
-    """The rows and columns that hold the image of a rectangle of pixels."""
+    """Returns the rows and columns that hold the image of a rectangle of pixels."""
     corners = np.array([(*corner, 1) for corner in itertools.product(*((span[0], span[-1]) for span in spans))])
     mapped = corners @ matrix[:2].T
     ends = zip(mapped.min(0) - margin, mapped.max(0) + margin, strict=True)
@@ -69,7 +69,7 @@ def bounds(matrix: Matrix, spans: Spans, margin: float = 0) -> tuple[range, rang
 
 
 def clipped(span: range, limits: range) -> range:
-    """The part of `span` within `limits`, and at least the nearest pixel."""
+    """Returns the part of `span` within `limits`, and at least the nearest pixel."""
     start = min(max(span.start, limits.start), limits.stop - 1)
     return range(start, min(max(span.stop, start + 1), limits.stop))
 
@@ -79,9 +79,9 @@ class Layout:
     """Where a result lies. The picture is enlarged first, and its last two axes are turned afterwards."""
 
     axes: tuple[Axis, ...]
-    """From the result to the turned picture."""
+    """The axes that map the result to the turned picture."""
     unturned: tuple[AxisGeometry, ...]
-    """From what the method computes to the input."""
+    """The axes that map what the method computes to the input."""
     degrees: float = 0.0
     unturned_crop: tuple[int, int, int, int] | None = None
 
@@ -96,7 +96,7 @@ class Layout:
         wraps: bool,
         degrees: float,
     ) -> "Layout":
-        """The crop is one of the turned picture, and the factor or size applies to it."""
+        """Plans a layout. The crop is one of the turned picture, and the factor or size applies to it."""
         if not (degrees := checked_turn(degrees)):
             geometry = plan_geometry(shape, factor, size, grid, crop, wraps)
             return cls(tuple(along.axis for along in geometry), geometry)
@@ -122,7 +122,7 @@ class Layout:
 
     @property
     def reductions(self) -> list[float]:
-        """How many of the method's pixels make one of a slanted result, down and across. They are filtered first."""
+        """The number of the method's pixels that are averaged into one of a slanted result, down and across."""
         finest = min(along.axis.step for along in self.unturned[-2:])
         ratios = [1.0 if self.is_exact else axis.step / finest for axis in self.axes[-2:]]
         return ratios if max(ratios) > _MOST_UNEVEN * min(ratios) else [1.0, 1.0]
@@ -134,11 +134,14 @@ class Layout:
 
     @property
     def to_unturned(self) -> Matrix:
-        """From the result to what the method computes."""
+        """The matrix that maps the result to what the method computes."""
         return np.linalg.inv(scaling(*(along.axis for along in self.unturned[-2:]))) @ self.to_input
 
     def cuts(self, sides: Sequence[int]) -> list[list[range]]:
-        """The tiles along each axis, from their longest sides before the turn. An exact turn keeps the same tiles."""
+        """Returns the tiles along each axis, from their longest sides before the turn.
+
+        An exact turn keeps the same tiles.
+        """
         order = list(range(len(sides)))
         if quarter_turns(self.degrees) % 2:
             order[-2:] = order[-1], order[-2]
@@ -153,7 +156,7 @@ class Layout:
 
 
 def _along(unturned: Sequence[AxisGeometry], direction: NDArray[np.float64]) -> Axis:
-    """The axis that runs that way, read backwards if need be."""
+    """Returns the axis that runs that way, read backwards if need be."""
     axis = unturned[int(np.abs(direction).argmax())].axis
     if direction.sum() > 0:
         return axis

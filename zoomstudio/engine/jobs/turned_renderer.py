@@ -22,7 +22,7 @@ class TurnedRenderer:
     def __init__(
         self, renderer: Copier | Renderer, reader: Reader, geometry: Sequence[AxisGeometry], layout: Layout
     ) -> None:
-        """`reader` and `geometry` are those of the `renderer`."""
+        """Wraps an unturned `renderer`, whose `reader` and `geometry` it also takes."""
         self._renderer, self._reader, self._geometry, self._layout = renderer, reader, geometry, layout
         self._matrix = layout.to_unturned
         self.sides, self.inputs_for = renderer.sides, renderer.inputs_for

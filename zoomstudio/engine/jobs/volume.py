@@ -53,7 +53,7 @@ class VolumeJob(BaseJob):
         return out
 
     def block(self, spans: Spans, cancelled: Callable[[], bool] = never) -> NDArray[Any]:
-        """One block of the result, computed in one piece."""
+        """Computes one block of the result in one piece."""
         out = np.empty((*map(len, spans), *self.shape[3:]), self.dtype)
         self._compute(spans, out, cancelled)
         return out

@@ -28,7 +28,7 @@ from zoomstudio.engine.runtime.pool import run_all
 
 AnyJob = Job | VolumeJob
 Runs = list[range]
-"""Some of the inputs along one axis, in order."""
+"""Some of the inputs along one axis, as ranges in order."""
 
 _LARGEST_CHUNK = 64 * 2**20  # bytes of a chunk or of its inputs, unless one tile has more
 
@@ -38,7 +38,7 @@ def chunked_source(image: Any, layout: str) -> Source:
 
 
 def as_graph(job: AnyJob, make_job: Callable[[Source], AnyJob]) -> da.Array:
-    """The result of `job`, which `make_job` made of a `chunked_source`. This reads the input, but computes no tile."""
+    """Returns the result of `job` as a Dask array. This reads the input, but computes no tile."""
     source, nodata = job.source, job.reader.nodata
     assert isinstance(source.array, Chunked)
     if nodata and not job.method.only_copies(job.settings):  # a task that meets a deep gap cannot find the backdrop
@@ -62,7 +62,10 @@ def as_graph(job: AnyJob, make_job: Callable[[Source], AnyJob]) -> da.Array:
 
 
 def _chunk_lengths(job: AnyJob, chunks: Sequence[Sequence[int]]) -> list[int]:
-    """Whole tiles that cover about one chunk of the input. All chunks but the last are alike, as Zarr needs them."""
+    """Returns chunks of whole tiles that each cover about one chunk of the input.
+
+    All but the last are alike, for Zarr.
+    """
     sides, steps = job.sides, [axis.step for axis in job.axes]
     counts = [
         max(1, round(max(lengths) / step / side)) for lengths, step, side in zip(chunks, steps, sides, strict=False)
@@ -75,7 +78,7 @@ def _chunk_lengths(job: AnyJob, chunks: Sequence[Sequence[int]]) -> list[int]:
 
 
 def _inputs(job: AnyJob, axis: int, outputs: range) -> Runs:
-    """The inputs that `outputs` need. Where the picture wraps, they may lie at both its ends."""
+    """Returns the inputs that `outputs` need. Where the picture wraps, they may lie at both its ends."""
     read = job.inputs_for(axis, outputs)
     folded = job.reader.folded([np.arange(read.start, read.stop)] * len(job.axes))[axis]
     wanted = np.unique(folded)

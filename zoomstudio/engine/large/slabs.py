@@ -22,7 +22,7 @@ from zoomstudio.engine.runtime.pool import run_all
 from zoomstudio.engine.runtime.spill import Spilled, SpillFile
 
 IN_MEMORY_BYTES = 128 * 2**20
-"""How much of a slab's inputs stays in memory, and as much of its results."""
+"""The bytes of a slab's inputs that stay in memory. As many of its results do."""
 _STRIP_ROWS = 32
 _STRIP_BYTES = 64 * 2**20  # neighbouring blocks read the same rows
 
@@ -74,7 +74,7 @@ class Slabs:
     def __init__(
         self, slices: Sequence[Source], make_job: Callable[[Source], VolumeJob], folder: Path, side_by_side: int
     ) -> None:
-        """`folder` takes the scratch files. `side_by_side` is how many volumes take turns, and share the memory."""
+        """Takes a `folder` for scratch files, and the number of volumes that share the memory `side_by_side`."""
         self._inputs, self._folder, self._side_by_side = _Inputs(folder), folder, side_by_side
         self.job = make_job(Source.stacked(slices, self._inputs.serving))
         self._depths = range(0)
@@ -83,7 +83,10 @@ class Slabs:
     def bands(
         self, depth: int, advance: Callable[[float], None], cancelled: Callable[[], bool]
     ) -> Iterator[NDArray[Any]]:
-        """One slice of the result, from top to bottom. `advance` is told each share of the volume that gets done."""
+        """Yields one slice of the result, from top to bottom.
+
+        `advance` is told each share of the volume that gets done.
+        """
         if depth not in self._depths:
             self._depths, self._blocks = range(0), []
             depths = next(span for span in self.job.cuts[0] if depth in span)

@@ -34,7 +34,7 @@ def folded(name: Any) -> Any:
 
 
 def folded_names(table: Mapping[str, Any]) -> dict[str, Any]:
-    """The table with its names in lower case. Refuses two spellings of one name."""
+    """Returns the table with its names in lower case. Refuses two spellings of one name."""
     spellings: dict[str, str] = {}
     for name in table:
         if (first := spellings.setdefault(folded(name), name)) != name:
@@ -75,25 +75,25 @@ class Parameter:
     slider_range: tuple[float, float] | None = None
     """The ends of its slider, where those of `range` are too far apart."""
     choices: tuple[str, ...] = ()
-    """With a range too, these words are allowed beside numbers."""
+    """The words that are allowed. With a range too, they are allowed beside numbers."""
     is_whole: bool = False
-    """Its numbers are whole, although its default is a word."""
+    """Whether it accepts only integers or keywords."""
     logarithmic: bool = False
     """Suits a logarithmic slider. The range may still start at 0."""
     faintest: float | None = None
-    """Where a logarithmic slider goes on after 0, if less than this cannot be seen."""
+    """The least value that has a visible effect. A logarithmic slider jumps from 0 to it."""
     only_with: tuple[str, tuple[Value, ...]] | None = None
-    """Has an effect only while that other parameter has one of those values."""
+    """Another parameter and those of its values under which this one has an effect."""
     is_pixel_value: bool = False
-    """Any number, kept to its last digit, beside the choices. NaN and infinity become words, which compare equal."""
+    """Whether it is a pixel value, which keeps all its digits. NaN and infinity become words, which compare equal."""
     words: str = ""
-    """What it does, where the symbol does not say so."""
+    """A short label for a parameter whose symbol does not say what it does."""
     choice_titles: tuple[str, ...] = ()
     """The choices in words, where their names do not say enough."""
     is_secondary: bool = False
     """Whether the window lists this parameter of a method under More options."""
     changes_pixels: bool = True
-    """If not, it is neither swept nor tuned."""
+    """Whether it changes the result. If not, it is neither swept nor tuned."""
 
     @property
     def label(self) -> str:
@@ -137,7 +137,7 @@ class Parameter:
         return self.only_with is None or settings[self.only_with[0]] in self.only_with[1]
 
     def check(self, value: Any) -> Value:
-        """The value as a plain Python one, or a SettingError."""
+        """Returns the value as a plain Python one, or raises a SettingError."""
         if value is None and "none" in self.choices:
             return "none"
         if self.kind == "choice" and isinstance(value, int | float):  # a command reads the word "3" as a number
@@ -165,7 +165,7 @@ class Parameter:
 
 @dataclass(frozen=True)
 class Method:
-    """A way to enlarge.
+    """The declaration of a method, from which its panel, flags, presets and documentation follow.
 
     Its module in `core` has `steps(tile, settings)` and `halo(axis, settings)`, the number of input
     pixels around a tile that its result depends on. The flags below say what else it has.
@@ -179,26 +179,32 @@ class Method:
     presets: Mapping[str, Settings] = field(default_factory=dict, repr=False, compare=False)
     rotates: bool = False
     copies_pixels: bool = False
-    """Every pixel of its result is one of the input's."""
+    """Whether every pixel of its result is one of the input's."""
     is_separable: bool = False
-    """It weighs pixels along one axis at a time. Its module has `axis_taps(axis, settings)`."""
+    """Whether it weighs pixels along one axis at a time. Its module then has `axis_taps(axis, settings)`."""
     has_sensor: bool = False
-    """It fits its result to the input through a model of the sensor, and `restore=auto` acts before it.
+    """Whether it fits its result to the input through a model of the sensor. `restore=auto` then acts before it.
 
     Its module has `margin(settings)`, the number of pixels beyond the halo that it reads without enlarging them.
     """
     tells_colors_apart: bool = False
-    """It works on brightness alone, unless the analysis of the picture says that this would not do."""
+    """Whether it works on brightness alone, unless the analysis finds colours with detail of their own."""
     suits_measurements: bool = False
-    """It keeps the sums of whatever may be a measurement. Others with a sensor do so only where that is stated."""
+    """Whether it keeps the sums of whatever may be a measurement.
+
+    Other fitted methods do so only where that is stated.
+    """
     evolves_in_stages: bool = False
-    """It enlarges in stages, and a volume in all three dimensions. Its module has `spare(settings, dimensions)`."""
+    """Whether it enlarges in stages, and a volume in three dimensions. Its module has `spare(settings, dimensions)`."""
     has_steps: bool = False
-    """It yields several steps, although it takes no number of iterations."""
+    """Whether it yields several steps, although it takes no number of iterations."""
     is_tiled: bool = True
-    """If not, it gets the whole picture at once."""
+    """Whether it works in tiles. If not, it gets the whole picture at once."""
     is_network: bool = False
-    """It is a user's network, whose result is held to the input. Its module's `steps` also takes that result."""
+    """Whether it is a user's network, whose result is held to the input.
+
+    Its module's `steps` also takes that result.
+    """
     constants: Settings = field(default_factory=dict, repr=False, compare=False)
     """Settings that its code reads and that the user cannot change."""
     caution: Callable[[Settings], str | None] = field(default=lambda settings: None, repr=False)
@@ -208,11 +214,11 @@ class Method:
     title: str = ""
     """The name in the window."""
     group: str = "Classical"
-    """One of `GROUPS`."""
+    """Its heading in the list of methods, which is one of `GROUPS`."""
     explanation: tuple[str, ...] = field(default=(), repr=False)
     """A user's paragraphs for How it works. Ours are in the resources."""
     problem: str = field(default="", repr=False)
-    """Why a user's method cannot be used at present."""
+    """The reason why a user's method cannot be used at present."""
 
     @property
     def is_users_function(self) -> bool:
@@ -238,15 +244,15 @@ class Method:
         return self.has_sensor or self.is_network
 
     def only_copies(self, settings: Settings) -> bool:
-        """Whether every pixel of the result is one of the input's."""
+        """Tells whether every pixel of the result is one of the input's."""
         return self.copies_pixels and not settings["deblur"] and not asks_for_restoring(settings)
 
     def iterates(self, settings: Settings) -> bool:
-        """Whether it yields several steps under these settings."""
+        """Tells whether it yields several steps under these settings."""
         return self.has_steps or any(
             parameter.name == "iterations" and parameter.applies(settings) for parameter in self.parameters
         )
 
     def load(self) -> ModuleType:
-        """Import the method's code. The first time on a machine this compiles, which takes seconds."""
+        """Imports the method's code. The first time on a machine this compiles, which takes seconds."""
         return importlib.import_module(f"zoomstudio.core.{self.module}")

@@ -45,7 +45,10 @@ def _is_number(value: Any) -> bool:
 
 
 def _parameter(name: str, default: Any, allowed: Any) -> Parameter | None:
-    """None for a default that no control can show, such as an array. It then stays as it is."""
+    """Declares a function's argument as a parameter.
+
+    Returns None for a default that no control can show, such as an array.
+    """
     plain = Parameter(name.lower(), name, folded(default), help="A parameter of your function.")
     if isinstance(default, bool):
         return plain
@@ -68,7 +71,10 @@ def _parameter(name: str, default: Any, allowed: Any) -> Parameter | None:
 
 
 def _read(function: Any, given: tuple[str, ...], ranges: Ranges | None) -> tuple[UserFunction, dict[str, Any]]:
-    """The function behind its guard, and the fields of its `Method`. `given` names the arguments that it gets."""
+    """Returns the function behind its guard, and the fields of its `Method`.
+
+    `given` names the arguments that it gets.
+    """
     if not inspect.isfunction(function):
         raise FunctionError(f"a method must be a function, not {function!r}")
     if not isinstance(ranges, Mapping | None):

@@ -31,7 +31,7 @@ class _LoadedFile:
 
     source: bytes | None
     methods: dict[str, Method]
-    """By their functions' names. After a failure, those of the run before."""
+    """The file's methods, by their functions' names. After a failure they are those of the run before."""
     problem: str
     number: int
     helpers: HelperFiles | None = None
@@ -46,7 +46,7 @@ def is_method_file(name: object) -> bool:
 
 
 def split_name(name: str | os.PathLike[str], folder: Path | None = None) -> tuple[str, str]:
-    """The absolute path, and the function's name or "". A relative path starts in `folder`, if one is given."""
+    """Returns the absolute path, and the function's name or "". A relative path starts in `folder`, if one is given."""
     found = _NAME.fullmatch(os.fspath(name))
     assert found
     return os.path.abspath(os.path.join(folder or "", os.path.expanduser(found[1]))), found[2] or ""  # noqa: PTH100, PTH111, PTH118
@@ -111,7 +111,7 @@ def forget_file(path: str) -> None:
 
 
 def methods_in(path: str) -> list[Method]:
-    """The methods that a file had when it last ran to its end."""
+    """Returns the methods that a file had when it last ran to its end."""
     return [file_method(method.name) for method in _loaded[path].methods.values()] if path in _loaded else []
 
 
@@ -128,7 +128,7 @@ def _refuse(problem: str, *_: object) -> NoReturn:
 
 
 def _unusable(name: str, problem: str, parameters: tuple[Parameter, ...] = ()) -> Method:
-    """A method that can be named and listed, and that says what is wrong when it is used."""
+    """Returns a method that can be named and listed, and that says what is wrong when it is used."""
     path, function = split_name(name)
     return kernel_method(
         lambda _: Kernel(partial(_refuse, problem), 1),

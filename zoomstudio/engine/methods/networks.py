@@ -37,18 +37,24 @@ PARAMETERS = (
 
 
 def is_network_path(name: object) -> bool:
-    """Whether a method's name is the path of a network, also of one that must be converted first."""
+    """Tells whether a method's name is the path of a network, also of one that must be converted first."""
     return isinstance(name, str | os.PathLike) and os.fspath(name).lower().endswith(SUFFIXES + _TO_CONVERT)
 
 
 def network_name(path: str | os.PathLike[str], folder: Path | None = None) -> str:
-    """One spelling, which holds in any working directory. A relative path starts in `folder`, if one is given."""
+    """Returns the one spelling of a network's path, which is absolute.
+
+    A relative path starts in `folder`, if one is given.
+    """
     name = os.path.abspath(os.path.join(folder or "", os.path.expanduser(path)))  # noqa: PTH100, PTH111, PTH118
     return name[:-4] + ".param" if name.lower().endswith(".bin") else name
 
 
 def network_files(name: str) -> tuple[Path, ...]:
-    """The ONNX file, or ncnn's .param and .bin. Refuses files that are missing, and PyTorch's, without reading any."""
+    """Returns the ONNX file, or ncnn's .param and .bin.
+
+    Refuses files that are missing, and PyTorch's, without reading any.
+    """
     path = Path(name)
     if path.suffix.lower() in _TO_CONVERT:
         raise SettingError(

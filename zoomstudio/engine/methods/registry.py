@@ -20,13 +20,13 @@ from zoomstudio.engine.methods.options import OPTIONS
 METHODS = (EDGE_FIT, SELF_SIMILAR, EDGE_FORMING, REGULARIZED, *KERNELS, SHIFTED_LINEAR, TWO_GENERATOR, LEARNED)
 
 FAMILIES = (*METHODS, FUSE, network_method("network.onnx"))
-"""One method of each `Method.family`."""
+"""The first method of each `Method.family`."""
 
 DEFAULT = "edge-fit"
 _BY_NAME = {method.name: method for method in METHODS}
 
 MethodName = str | os.PathLike[str] | DeclaredFunction | Method
-"""One of `METHODS` or its name, the path of a network or of a .py file, or a decorated function."""
+"""A way to name a method: a declaration, its name, the path of a network or a .py file, or a decorated function."""
 
 
 class FunctionName(str):
@@ -42,7 +42,10 @@ class FunctionName(str):
 
 
 def method_name(name: Any, folder: Path | None = None) -> Any:
-    """One spelling: lower case, or an absolute path. A relative one starts in `folder`, if one is given."""
+    """Returns the one spelling of a name: lower case, or an absolute path.
+
+    A relative one starts in `folder`, if given.
+    """
     if isinstance(name, FunctionName):
         return name
     if isinstance(name, Method):
@@ -55,12 +58,12 @@ def method_name(name: Any, folder: Path | None = None) -> Any:
 
 
 def is_path(name: object) -> bool:
-    """Whether a method's name stands for a file, and so keeps its letter case."""
+    """Tells whether a method's name stands for a file, and so keeps its letter case."""
     return is_network_path(name) or is_method_file(name)
 
 
 def find_method(name: MethodName) -> Method:
-    """By its name or its path. No file is read or run, and none need be there."""
+    """Finds a method by its name or its path. No file is read or run, and none need be there."""
     spelled = name if type(name) is str and name in _BY_NAME else method_name(name)
     if isinstance(spelled, FunctionName):
         return spelled.method
@@ -80,7 +83,7 @@ def find_method(name: MethodName) -> Method:
 
 
 def usable_method(name: MethodName) -> Method:
-    """`find_method`, which also refuses a network whose files are missing, and a .py file that has not run."""
+    """Finds a method, and refuses a network whose files are missing or a .py file that has not run."""
     method = find_method(name)
     if method is FUSE:
         raise SettingError("fusing takes several frames: use zoomstudio.fuse, or the command zoomstudio fuse")
@@ -92,7 +95,7 @@ def usable_method(name: MethodName) -> Method:
 
 
 def named_by_user(name: Any) -> Any:
-    """`method_name` for a method that the user has named in a call or a command. A .py file is run."""
+    """Returns the `method_name` of a method that the user has named in a call or a command. A .py file is run."""
     if isinstance(name, FunctionName) or not is_method_file(name):
         if type(name) is str and folded(name) not in _BY_NAME and os.path.isfile(f"{name}.py"):  # noqa: PTH113
             raise SettingError(f"unknown method {name!r}: for the file, write {name}.py")
@@ -104,7 +107,7 @@ def named_by_user(name: Any) -> Any:
 
 
 def complete_settings(method: Method, given: Settings) -> dict[str, Any]:
-    """Every parameter and option of `method`: the given ones checked, the others at their defaults."""
+    """Returns every parameter and option of `method`: the given ones checked, and the others at their defaults."""
     declared = {parameter.name: parameter for parameter in method.parameters + OPTIONS}
     given = folded_names(given)
     for name in given:
@@ -125,7 +128,7 @@ def cautions(method: Method, given: Settings, spelled: Callable[[str], str] = st
 
 
 def changed_settings(method: Method, settings: Settings) -> dict[str, Any]:
-    """The fewest settings that give the same result."""
+    """Returns the fewest settings that give the same result."""
     full = complete_settings(method, settings)
     declared = method.parameters + OPTIONS
     return {p.name: full[p.name] for p in declared if p.applies(full) and full[p.name] != p.default}

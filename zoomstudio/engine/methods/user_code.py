@@ -75,9 +75,9 @@ def run_guarded(work: Callable[[], Any], file: str, line: int | None = None) -> 
 class UserFunction:
     function: Callable[..., Any]
     spellings: Mapping[str, str]
-    """Its parameters as it spells them, by their names in lower case."""
+    """The function's own spelling of each parameter, by its name in lower case."""
     words: Mapping[tuple[str, str], str]
-    """Likewise the choices of each."""
+    """The function's own spelling of each parameter's choices."""
     file: str
     line: int
 
@@ -105,14 +105,14 @@ class UserFunction:
         return numbers
 
     def weights(self, distances: NDArray[Any], *values: Any) -> NDArray[Any]:
-        """A kernel's weights for a flat array of distances."""
+        """Returns a kernel's weights for a flat array of distances."""
         weights = self._numbers(self._call((distances,), values))
         if weights.shape != distances.shape:
             raise self._refusal(f"the shape {weights.shape} for distances of the shape {distances.shape}")
         return weights
 
     def images(self, image: NDArray[Any], factor: float, settings: Settings) -> Iterator[NDArray[Any]]:
-        """What an enlarger returns, or each step that it yields."""
+        """Yields what an enlarger returns, or each step that it yields."""
         shape, top = image.shape, max(1.0, float(np.abs(image).max()))
         answer = self._call((image, factor), self.values(settings))
         if not isinstance(answer, Iterator):
@@ -129,7 +129,10 @@ class UserFunction:
     def _enlarged(
         self, answer: Any, shape: tuple[int, ...], top: float, factor: float, line: int | None = None
     ) -> NDArray[Any]:
-        """`top` is the input's white. Where a side does not come out whole, it may be rounded either way."""
+        """Checks what an enlarger gave.
+
+        `top` is the input's white. A side that is not whole may be rounded either way.
+        """
         image = self._numbers(answer, line)
         sides_fit = all(abs(got - side * factor) < 1 for got, side in zip(image.shape, shape[:2], strict=False))
         if image.ndim != len(shape) or image.shape[2:] != shape[2:] or not sides_fit:

@@ -27,9 +27,9 @@ class _Block(NamedTuple):
     """A block along one axis, in input pixels."""
 
     seen: range
-    """What the network gets."""
+    """The input pixels that the network gets."""
     kept: range
-    """What is kept of its result. This overlaps the neighbours, which are cross-faded."""
+    """The part of its result that is kept. It overlaps the neighbours, which are cross-faded."""
     fade: int
 
 
@@ -63,7 +63,10 @@ class _WeightedOverlap(NamedTuple):
 
 
 def _overlaps(span: range, length: int, fixed: int | None, wraps: bool, scale: int) -> list[_WeightedOverlap]:
-    """Their weights add up to 1 at each pixel. Where the picture wraps, `span` may leave it."""
+    """Returns the blocks that `span` touches, with weights that add up to 1.
+
+    Where the picture wraps, `span` may leave it.
+    """
 
     def unweighted() -> Iterator[_WeightedOverlap]:
         repeats = range(span.start // length - 1, span.stop // length + 2) if wraps else range(1)
@@ -87,7 +90,7 @@ class NetworkResult:
     """A network's own result for the colours of one image or slice. Any thread may use it."""
 
     def __init__(self, network: Network, reader: Reader) -> None:
-        """The network gets the file's own values: not restored, and not in linear light."""
+        """Reads the file's own values for the network: not restored, and not in linear light."""
         self._is_wanted_linear = reader.settings["linear_light"]
         self._network, self._reader = network, Reader(reader.source, {**reader.settings, "linear_light": False})
 
@@ -100,11 +103,11 @@ class NetworkResult:
 
     @property
     def reach(self) -> int:
-        """No pixel of the result depends on input pixels that are further away."""
+        """The greatest distance in input pixels at which the result depends on one."""
         return max(side or _LARGEST_BLOCK for side in self._shape(never).largest_sides)
 
     def read(self, rows: range, columns: range, cancelled: Callable[[], bool]) -> Planes:
-        """The result over these input pixels, at the network's own scale."""
+        """Returns the result over these input pixels, at the network's own scale."""
         reader, (scale, fixed) = self._reader, self._shape(cancelled)
         height, width, _ = reader.source.pixels.shape
         # A writer goes down the picture in bands, and must find two whole rows of blocks again.

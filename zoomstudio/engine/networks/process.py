@@ -151,7 +151,7 @@ if hasattr(os, "register_at_fork"):
 
 
 def serve() -> int:
-    """The second process. It ends with its input, or when it has been idle for a while."""
+    """Runs in the second process, and answers requests until its input ends or it has been idle for a while."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the first process's to handle
     requests, answers = os.fdopen(0, "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # runtimes print

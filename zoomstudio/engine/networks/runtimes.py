@@ -23,7 +23,7 @@ class Runtime(Protocol):
     """The rows and columns that the input must have, where the file fixes them."""
 
     def run(self, planes: Planes) -> Planes:
-        """The network's output for (channels, rows, columns), with its axes in that order."""
+        """Returns the network's output for (channels, rows, columns), with its axes in that order."""
 
 
 def _imported(module: str) -> Any:
@@ -71,7 +71,10 @@ class Onnx:
 
 
 def _input_channels(param: str) -> int:
-    """ncnn states them only through the size of the first kernel. Pixels may be folded 2×2 or 4×4 before it."""
+    """Finds the input's channels from the size of the first kernel, since ncnn states them nowhere else.
+
+    Pixels may be folded 2×2 or 4×4 before it.
+    """
     if first := re.search(r"^(?:Convolution|Deconvolution)\s.*", param, re.MULTILINE):
         numbers = {int(key): int(value) for key, value in re.findall(r"\s(\d+)=(\d+)(?=\s|$)", first[0])}
         width = numbers.get(1, 1)

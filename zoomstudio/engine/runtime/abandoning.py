@@ -13,7 +13,7 @@ _POLL_SECONDS = 0.05
 
 
 class Abandoned(BaseException):
-    """Is raised inside code whose answer nobody waits for. It is no `Exception`, so that the code does not catch it."""
+    """The signal that stops code whose answer nobody waits for. It is no `Exception`, so the code does not catch it."""
 
 
 def call_or_abandon(work: Callable[[], Answer]) -> Answer:

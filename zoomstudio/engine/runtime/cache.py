@@ -42,7 +42,7 @@ class Cache(Generic[Sized]):
         return value
 
     def attempt(self, key: Hashable, make: Callable[[], Sized], waits: bool) -> Sized | None:
-        """Like `get`, but returns None if another thread is making the value, unless this one `waits`."""
+        """Works like `get`, but returns None if another thread is making the value, unless this one `waits`."""
         with self._lock:
             entry = self._entries.get(key) or self._entries.setdefault(key, _Entry())
             self._entries.move_to_end(key)

@@ -48,13 +48,16 @@ def _lines(path: Path) -> list[str]:
 
 
 def _number(path: Path) -> int | None:
-    """The number in a file, or None if the file is absent or says "max"."""
+    """Returns the number in a file, or None if the file is absent or says "max"."""
     text = "".join(_lines(path)).strip()
     return int(text) if text.isdecimal() else None
 
 
 def _groups(version: _CgroupVersion) -> list[Path]:
-    """The folders of our group and of all above it, whose limits bind too. In a container, ours is the topmost."""
+    """Returns the folders of our group and of all above it, whose limits bind too.
+
+    In a container, ours is the topmost.
+    """
     own = PurePosixPath()
     for line in _lines(_MEMBERSHIPS):
         _, controllers, path = line.split(":", 2)
@@ -78,7 +81,7 @@ def _room_in_cgroups() -> Iterator[int]:
 
 
 def _room_under_ulimits() -> Iterator[int]:
-    """What `ulimit -v` and `ulimit -d` leave on Linux. Other systems lack them, or do not enforce them."""
+    """Yields what `ulimit -v` and `ulimit -d` leave on Linux. Other systems lack them, or do not enforce them."""
     if sys.platform == "linux":
         process = psutil.Process()
         in_use = process.memory_info()
@@ -89,7 +92,7 @@ def _room_under_ulimits() -> Iterator[int]:
 
 
 def available_memory() -> int:
-    """The bytes that this process may still take."""
+    """Returns the bytes that this process may still take."""
     bounds = [sys.maxsize, *_room_in_cgroups()]
     with suppress(OSError, psutil.Error):  # a sandbox may hide /proc
         bounds.append(psutil.virtual_memory().available)

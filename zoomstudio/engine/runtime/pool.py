@@ -17,7 +17,7 @@ Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
 Progress = Callable[[float], None]
-"""Is called with the share that is done, 0..1, from any thread."""
+"""A callback that gets the share that is done, from 0 to 1, on any thread."""
 
 _helpers: set[threading.Thread] = set()
 """The threads at work for all calls. It needs no lock: a race costs one thread too many for a moment."""
@@ -41,7 +41,7 @@ class Counter:
 
 
 def thread_count() -> int:
-    """ZOOMSTUDIO_THREADS, or the cores this process may use."""
+    """Returns the number of threads to use: ZOOMSTUDIO_THREADS, or the cores that this process may use."""
     asked = os.environ.get("ZOOMSTUDIO_THREADS", "")
     if asked.isdecimal() and int(asked) > 0:
         return int(asked)
@@ -74,7 +74,7 @@ def run_all(
     cancelled: Callable[[], bool] = never,
     at_once: int | None = None,
 ) -> list[Answer]:
-    """`work` on every item, in parallel. Nothing is still running when this returns or raises.
+    """Calls `work` on every item, in parallel. Nothing is still running when this returns or raises.
 
     The calling thread works too, so a call makes progress even while others keep all helpers busy,
     and `work` may itself call this.

@@ -10,7 +10,7 @@ HANDOUT_REQUEST = "ZOOMSTUDIO_WRITE_HANDOUT"
 
 
 def start_second_process(request: dict[str, str]) -> "subprocess.Popen[bytes]":
-    """`request` holds the environment variables that tell `__main__` what to do. Its input and output are pipes."""
+    """Starts the program with pipes for its input and output. The variables in `request` tell `__main__` what to do."""
     command = [sys.executable] if is_bundle() else [sys.executable, "-P", "-m", "zoomstudio"]
     paths = os.pathsep.join(map(os.path.abspath, sys.path))  # so that it runs this very code
     return subprocess.Popen(

@@ -21,10 +21,10 @@ class Finding:
 @dataclass(frozen=True)
 class Claim:
     place: str
-    """Where the paper says it."""
+    """The place where the paper makes the claim."""
     statement: str
     criterion: str
-    """What we take it to mean, in numbers."""
+    """Our reading of the claim, in numbers."""
     test: Callable[[], Finding]
 
 

@@ -50,7 +50,7 @@ def _face(side: int) -> Pixels:
 
 
 def _blockiness(image: Pixels, factor: int) -> float:
-    """How much the mean slope depends on the place within an input pixel; 0 if the grid leaves no trace."""
+    """Returns how much the mean slope depends on the place within an input pixel; 0 if the grid leaves no trace."""
     slopes = np.abs(np.diff(image, axis=1)).mean(axis=0)
     by_place = [slopes[place::factor].mean() for place in range(factor)]
     return float(np.ptp(by_place) / np.mean(by_place))

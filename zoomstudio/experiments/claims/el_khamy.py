@@ -36,7 +36,7 @@ def _means(
 
 
 def _gap(trial: Trial, settings: Settings) -> float:
-    """The largest difference between the exact solution and the one with these settings."""
+    """Returns the largest difference between the exact solution and the one with these settings."""
     return float(np.abs(trial.enlarged("regularized", settings) - trial.enlarged("regularized", {})).max())
 
 

@@ -104,7 +104,7 @@ def _steps() -> Finding:
 
 
 def _peaks(name: str) -> list[tuple[float, float]]:
-    """The local optima (τ, α) of the map, best first."""
+    """Returns the local optima (τ, α) of the map, best first."""
     taus, alphas, values = cast(tuple[Planes, Planes, Planes], _map(name).heat)
     rows, columns = np.nonzero((values == ndimage.maximum_filter(values, 3)) & (values > 0))
     return [(float(taus[columns[i]]), float(alphas[rows[i]])) for i in np.argsort(-values[rows, columns])]

@@ -28,7 +28,7 @@ _PLACEHOLDERS = ("name", "size", "factor", "method", "ext")
 class Task:
     source: Path
     target: Path | None
-    """None for a file that is skipped."""
+    """The path of the result, or None for a file that is skipped."""
     why_skipped: str = "not an image"
 
 

@@ -68,7 +68,7 @@ class Saved:
     shape: tuple[int, ...]
     frames: int
     warning: str
-    """All that was changed or left out, in one line. Empty if there is nothing."""
+    """One line that names all that was changed or left out. It is empty if there is nothing."""
     fit: Fit | None = None
     found: str = ""
     """The damage that restoring found in the input. Empty if it did not look."""

@@ -36,7 +36,7 @@ class Forecast:
     """A trial run of `write_pages`. It computes no page, and raises the errors that saving would raise."""
 
     def __init__(self, sample: Pixels | None) -> None:
-        """`sample` is some of the result's pixels."""
+        """Takes a `sample` of the result's pixels, by which the size of the file is judged."""
         self._sample = sample
         self.bytes: int | None = None
         """The estimated size of the file. None without a sample of the pages' type and channels."""

@@ -23,19 +23,19 @@ class Format:
     module: str
     """The module in `formats` that has its `read(file)` and `write(file, output)`."""
     written_as: str | None = None
-    """For a format that is only read: the format that a batch writes instead."""
+    """The format that a batch writes instead, if this one is only read."""
     depths: tuple[int, ...] = (8,)
     """The bits of the unsigned integers that it is written with. Without any, it keeps every type and channel."""
     floats: bool = False
     """Whether it also takes float32."""
     alpha: bool = False
     several: str | None = None
-    """How it holds several frames: as a `stack` or an `animation`."""
+    """The way in which it holds several frames: as a `stack` or an `animation`."""
     holds: tuple[str, ...] = ()
     """The kinds of metadata that it holds, by the keys in `write/losses.py`."""
     longest_side: int = MAX_SIDE
     copies: float = 2
-    """About how many times the result's size writing needs in memory."""
+    """The memory that writing needs, as a rough multiple of the result's size."""
     least_share: float = 0
     """The smallest size of a file, as a fraction of its raw pixels. It is used to check the disk's space."""
 
@@ -183,7 +183,7 @@ def is_ome_name(path: Path) -> bool:
 
 
 def format_for(path: Path) -> Format:
-    """The format that a file of this name is written in."""
+    """Returns the format that a file of this name is written in."""
     suffix = path.suffix.lower()
     if suffix in SUFFIXES and suffix != ".pbm" and not SUFFIXES[suffix].written_as:
         return SUFFIXES[suffix]

@@ -64,7 +64,7 @@ def to_srgb(pixels: Pixels, icc: bytes | None) -> Pixels:
 
 
 def differs_from_srgb(space: ColorSpace) -> bool:
-    """Whether the colours would look different without this description."""
+    """Tells whether the colours would look different without this description."""
     if not space.icc:
         return not space.is_plain
     ramp = np.arange(0, 256, 51, dtype=np.uint8)

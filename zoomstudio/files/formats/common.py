@@ -1,4 +1,4 @@
-"""Helpers that several formats share."""
+"""Holds the checks and conversions that several formats share."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any

@@ -1,4 +1,4 @@
-"""Reading HEIC, through libheif."""
+"""Reads HEIC files, through libheif."""
 
 import importlib
 from contextlib import suppress
@@ -20,7 +20,7 @@ _OTHER_CODINGS = {b"unci": "uncompressed", b"jpeg": "JPEG", b"j2k1": "JPEG 2000"
 
 
 def _libheif() -> ModuleType:
-    """pi-heif is installed wherever it has wheels. pillow-heif reads alike, but its licence is the user's to accept."""
+    """Imports pi-heif, or else pillow-heif. The second reads alike, but its licence is the user's to accept."""
     for name in ("pi_heif", "pillow_heif"):
         with suppress(ImportError):
             return importlib.import_module(name)

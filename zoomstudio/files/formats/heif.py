@@ -60,14 +60,14 @@ class Items:
             raise ValueError("it is truncated")
         self.primary = int.from_bytes(meta.find(b"pitm").body[4:])
         self.kinds: dict[int, bytes] = {}
-        """Each item's type: four letters, or a MIME type."""
+        """The type of each item: four letters, or a MIME type."""
         for entry in meta.find(b"iinf").all(b"infe"):
             end = 8 if entry.body[0] > 2 else 6
             kind, texts = entry.body[end + 2 : end + 6], entry.body[end + 6 :].split(b"\0")
             self.kinds[int.from_bytes(entry.body[4:end])] = texts[1] if kind == b"mime" and texts[1:] else kind
 
         self.references: dict[bytes, dict[int, list[int]]] = defaultdict(dict)
-        """For each kind of reference, the items that an item refers to."""
+        """The items that each item refers to, for each kind of reference."""
         number_bits = 32 if meta.find(b"iref").body[:1] == b"\1" else 16
         for reference in meta.find(b"iref").children:
             fields = Fields(reference.body)
@@ -91,7 +91,7 @@ class Items:
         return b"".join(store[offset : offset + length if length else None] for offset, length in location.extents)
 
     def first_tile(self) -> int:
-        """The first part of the primary image if that is a grid, and otherwise the primary image itself."""
+        """Returns the first part of the primary image if that is a grid, and otherwise the primary image itself."""
         return self.references[b"dimg"].get(self.primary, [self.primary])[0]
 
     def about_primary(self, kind: bytes) -> bytes | None:
@@ -102,7 +102,7 @@ class Items:
         return None
 
     def others(self) -> list[str]:
-        """The names of the items that are not the primary image, its parts, its alpha, a thumbnail or metadata."""
+        """Returns the names of the items that are not the primary image, its parts, its alpha, a thumbnail or metadata."""
         parts = {part for parts in self.references[b"dimg"].values() for part in parts}
         names = []
         for item, kind in self.kinds.items():

@@ -1,4 +1,4 @@
-"""WebP, through Pillow."""
+"""Reads and writes WebP files, through Pillow."""
 
 import io
 from collections.abc import Iterator

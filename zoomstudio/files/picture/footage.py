@@ -56,13 +56,13 @@ def moments_of(picture: Picture) -> list[Picture]:
 
 @dataclass(eq=False)
 class Footage:
-    """Frames of one scene. They are numbered from 0 in the whole input, of which they may be a stretch."""
+    """Some frames of one scene. They are numbered from 0 in the whole input, of which they may be a stretch."""
 
     moments: Sequence[Picture]
     names: Sequence[str]
     first: int = 0
     notes: list[str] = field(default_factory=list)
-    """What the user should know of how the frames were chosen."""
+    """Remarks for the user on how the frames were chosen."""
 
     def __post_init__(self) -> None:
         check_count(len(self.moments))

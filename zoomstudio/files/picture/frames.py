@@ -1,4 +1,4 @@
-"""Frames that stay in their file until they are wanted."""
+"""Keeps frames in their file until they are wanted."""
 
 from collections.abc import Callable, Sequence
 from typing import Any

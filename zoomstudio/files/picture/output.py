@@ -64,7 +64,7 @@ class Output:
     metadata: Metadata
     quality: int | None = None
     notes: list[str] = field(default_factory=list)
-    """What had to be changed, in whole clauses. Writers add to it."""
+    """Whole clauses that say what had to be changed. Writers add to them."""
     lost: list[str] = field(default_factory=list)
     """The names of what the format cannot hold. Writers add to it."""
 

@@ -36,9 +36,9 @@ class Picture:
     arrays: Sequence[Array]
     """The frames. Those of a large stack have a shape and a type, but are not read until they are sliced."""
     metadata: Metadata = field(default_factory=Metadata)
-    """It has one page for each frame. Pages and channels that are not described get the defaults."""
+    """The metadata, with one page for each frame. Pages and channels that are not described get the defaults."""
     notes: list[str] = field(default_factory=list)
-    """What reading had to change."""
+    """Clauses that say what reading had to change."""
     unread: list[str] = field(default_factory=list)
     """The names of what the file has and the picture has not."""
     name: str = "image"

@@ -84,12 +84,12 @@ class PrintSize:
 
     @classmethod
     def of(cls, shape: Sequence[int], dpi: float, unit: str = "cm") -> "PrintSize":
-        """How large an image of this shape prints."""
+        """Returns the size at which an image of this shape prints."""
         per_pixel = MILLIMETRES["in"] / MILLIMETRES[unit] / dpi
         return cls(shape[1] * per_pixel, shape[0] * per_pixel, unit)
 
     def target(self, shape: Sequence[int], dpi: float, resolution: Resolution | None = None) -> Target:
-        """The pixels for an image of this shape. Its `resolution` matters where its pixels are not square."""
+        """Returns the pixels for an image of this shape. Its `resolution` matters where its pixels are not square."""
         height, width = float(shape[0]), float(shape[1])
         if resolution:
             height *= resolution.across / resolution.down

@@ -16,7 +16,7 @@ from zoomstudio.files.read.reading import format_of, read_picture
 from zoomstudio.files.read.video import Video, is_video
 
 FRAMES_OF_A_MOMENT = 31
-"""So many frames of a video are fused unless the user chooses others."""
+"""The number of a video's frames that are fused, unless the user chooses others."""
 _MOST_TAKEN_WHOLE = 60
 
 

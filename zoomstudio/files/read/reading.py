@@ -39,7 +39,7 @@ def format_of(path: Path) -> Format | None:
 
 
 def is_image(path: Path) -> bool:
-    """Whether the file is an image, in a supported format or not."""
+    """Tells whether the file is an image, in a supported format or not."""
     head = _head(path)
     return bool(recognise(head) or unsupported_format(head, path.suffix))
 

@@ -42,7 +42,7 @@ def _for_cmd(word: str) -> str:
 
 
 SHELLS: dict[str, Callable[[str], str]] = {"POSIX": shlex.quote, "PowerShell": _for_powershell, "cmd": _for_cmd}
-"""How each shell wants one word quoted."""
+"""For each shell, the function that quotes one word."""
 
 
 def local_shells() -> tuple[str, ...]:

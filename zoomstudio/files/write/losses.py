@@ -20,7 +20,7 @@ def _has_axes(metadata: Metadata) -> bool:
 
 
 def _has_own_labels(metadata: Metadata) -> bool:
-    """Whether any page has a label that is not just a channel's name."""
+    """Tells whether any page has a label that is not just a channel's name."""
     names = {channel.name for stack in metadata.stacks for channel in stack.channels}
     return any(page.label and page.label not in names for page in metadata.pages)
 

@@ -54,7 +54,7 @@ def write_pages(
     options: SaveOptions,
     metadata: Metadata | None = None,
 ) -> str:
-    """Save pages that lie at `placements` in the frames of `origin`. Returns the warning, if any.
+    """Saves pages that lie at `placements` in the frames of `origin`. Returns the warning, if any.
 
     `metadata` stands in for the origin's where the pages are not one for each frame. Whatever can be refused is
     refused before the first page is computed.

@@ -55,7 +55,7 @@ class AutoTune(TaskBar):
         self.start("Auto-tune", work)
 
     def _is_outdated(self) -> bool:
-        """Whether the user has changed the pane or the picture since the search began."""
+        """Tells whether the user has changed the pane or the picture since the search began."""
         return self._studio.subject is not self._subject or self._studio.recipe(self._pane) != self._recipe
 
     def _stop_if_outdated(self) -> None:

@@ -24,7 +24,7 @@ class Menus(QObject):
     """Makes an action for each command. A command has no effect until it is bound."""
 
     starting = Signal()
-    """Emitted before any command takes effect."""
+    """A signal that is emitted before any command takes effect."""
 
     def __init__(self, window: QMainWindow, studio: Studio, table: Iterable[Menu]) -> None:
         super().__init__(window)
@@ -65,7 +65,7 @@ class Menus(QObject):
     def bind(
         self, name: str, effect: Callable[[], object], checked: Condition | None = None, when: Condition | None = None
     ) -> None:
-        """`checked` says whether it has a tick, and `when` whether it can be used."""
+        """Gives a command its effect. `checked` says whether it has a tick, and `when` whether it can be used."""
         self.effects[name], self._conditions[name] = effect, (checked, when)
         self.actions[name].setCheckable(checked is not None)
 

@@ -48,7 +48,7 @@ class MethodFiles(QObject):
         super().__init__(window)
         self._studio, self._preferences, self._window = studio, preferences, window
         self._workers: dict[str, Worker] = {}
-        """One for each file, so that one which never ends holds up no other."""
+        """One worker for each file, so that a file which never ends holds up no other."""
         self._stamps: dict[str, tuple[int, ...]] = {}
         self._helpers: dict[str, tuple[tuple[int, ...], ...]] = {}
         self._polls_waited: dict[str, int] = {}
@@ -56,7 +56,7 @@ class MethodFiles(QObject):
         self._reported: set[str] = set()
         """The files with a notice of trouble, which stays until another replaces it."""
         self._to_choose: str | None = None
-        """What was added last, until one of its methods has gone to the active pane."""
+        """The file that was added last, until one of its methods has gone to the active pane."""
         self._poll = QTimer(self, interval=_POLL_MS)
         self._poll.timeout.connect(self._run_changed)
         self._list(self._kept)
@@ -137,7 +137,7 @@ class MethodFiles(QObject):
         self._studio.noticed.emit(message, kind)
 
     def _follow_renaming(self, path: str, names: set[str]) -> None:
-        """Where one function has gone and another has come, the panes that had the first get the second."""
+        """Gives panes the new function, where exactly one has gone from a file and one has come."""
         before, self._names[path] = self._names.get(path, set()), names
         if len(before - names) == len(names - before) == 1:
             self._studio.methods.rename(*before - names, *names - before)

@@ -24,7 +24,10 @@ _POLL_MS = 300
 
 
 def networks_among(paths: Sequence[Path]) -> list[Path]:
-    """The networks that were dropped. A folder gives those in it, unless it holds pictures, which are for a batch."""
+    """Returns the networks that were dropped.
+
+    A folder gives those in it, unless it holds pictures, which are for a batch.
+    """
     found = [path for path in paths if is_network_path(path)]
     for folder in filter(os.path.isdir, paths):
         with suppress(OSError):
@@ -35,7 +38,10 @@ def networks_among(paths: Sequence[Path]) -> list[Path]:
 
 
 def _sorted_out(paths: Sequence[Path], request: Request) -> tuple[list[str], list[str]]:
-    """The names that can join the list, and what is wrong with the others. Only the first that works is loaded."""
+    """Returns the names that can join the list, and what is wrong with the others.
+
+    Only the first that works is loaded.
+    """
     names: list[str] = []
     problems = []
     for name in dict.fromkeys(map(network_name, paths)):
@@ -50,7 +56,7 @@ def _sorted_out(paths: Sequence[Path], request: Request) -> tuple[list[str], lis
 
 
 class NetworkList(QObject):
-    """Keeps `MethodList.networks` in the preferences."""
+    """The user's networks. It keeps them in the preferences, and watches their files."""
 
     def __init__(self, studio: Studio, preferences: Preferences, window: QWidget) -> None:
         super().__init__(window)

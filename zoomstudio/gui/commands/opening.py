@@ -85,7 +85,7 @@ class Importer(QObject):
     reading = Signal(str)
     """The name of what is being read; empty once that has ended."""
     gave_up = Signal(str, str)
-    """Nothing was opened: a message and its kind."""
+    """A signal that nothing was opened, with a message and its kind."""
 
     def __init__(self, studio: Studio, preferences: Preferences, window: QWidget) -> None:
         super().__init__(window)
@@ -108,7 +108,7 @@ class Importer(QObject):
             self.reading.emit("")
 
     def _submit(self, name: str, read: Callable[[Request], Delivery]) -> None:
-        """`read` runs on the worker, and what it returns on the GUI thread."""
+        """Runs `read` on the worker, and then what it returns on the GUI thread."""
         self.worker.call(read)
         self._name = printable(name)
         self.reading.emit(self._name)

@@ -23,7 +23,7 @@ from zoomstudio.gui.parts.widgets import plain_tip
 
 @cache
 def for_kinds_of_image() -> dict[str, Preset]:
-    """The built-in presets that are not a paper's setting, the plainest first."""
+    """Returns the built-in presets that are not a paper's setting, the plainest first."""
     found = presets.built_in_presets().items()
     kinds = [(key, preset) for key, preset in found if find_method(preset.recipe.method).group == GROUPS[0]]
     return dict(sorted(kinds, key=lambda entry: (len(entry[1].recipe.changed), entry[1].name)))

@@ -1,4 +1,4 @@
-"""What the save sheet saves."""
+"""Describes what the save sheet can save, and saves it."""
 
 import re
 from collections.abc import Iterator
@@ -31,7 +31,7 @@ from zoomstudio.gui.work.worker_thread import Request
 _LARGEST_PAINTED = 100 * 10**6
 
 SaveReport = tuple[str, str]
-"""What was done, and any warning about it."""
+"""A message that says what was done, and any warning about it."""
 
 
 @dataclass(frozen=True)
@@ -42,9 +42,9 @@ class Order:
     options: SaveOptions
     in_view: bool = False
     pages: str = "all"
-    """A key of `Saveable.page_choices`."""
+    """The pages to save, as a key of `Saveable.page_choices`."""
     with_scale_bar: bool = False
-    """For a picture that is saved as on the screen."""
+    """Whether a picture that is saved as on the screen gets a scale bar."""
 
 
 def name_for(picture: Picture, tail: str) -> str:

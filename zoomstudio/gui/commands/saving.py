@@ -39,7 +39,7 @@ class Exporter(TaskBar):
         return may
 
     def is_writing(self, path: Path) -> bool:
-        """Whether an export to that path runs or waits."""
+        """Tells whether an export to that path runs or waits."""
         return self.worker.busy and path in (self._path, *(other for _, _, other in self._waiting))
 
     def _receive(self, result: SaveReport | tuple[QImage, str]) -> None:
@@ -56,7 +56,7 @@ class Exporter(TaskBar):
         self._studio.noticed.emit("\n".join(words for words, _ in told), worst)
 
     def _run(self, title: str, modules: list[str], make: Callable[[Request], object], path: Path | None = None) -> None:
-        """`make` runs on the worker, and must hold everything that it needs."""
+        """Runs `make` on the worker. It must hold everything that it needs."""
 
         def work(request: Request) -> Iterator[object]:
             for module in modules:

@@ -26,7 +26,7 @@ _MOST_REDUCTION = 4
 
 
 def around(middle: Region, side: int, whole: Region) -> Region:
-    """A square about the middle of a region, moved and cut to lie inside `whole`."""
+    """Returns a square about the middle of a region, moved and cut to lie inside `whole`."""
     top = max(whole.top, min((middle.top + middle.bottom - side) // 2, whole.bottom - side))
     left = max(whole.left, min((middle.left + middle.right - side) // 2, whole.right - side))
     return Region(top, left, top + side, left + side).intersection(whole)
@@ -83,7 +83,7 @@ class SettingScorer:
         return self._psnr(recipe, self._region, cancelled)
 
     def quick_score(self, recipe: Recipe, cancelled: Callable[[], bool]) -> float:
-        """Like `score`, but of a large region it scores only the middle of the view."""
+        """Scores like `score`, but in a large region only the middle of the view."""
         if area(self._region) <= 2 * _QUICK_SIDE**2:
             return self.score(recipe, cancelled)
         middle = middle_of(self._plan.visible, _QUICK_SIDE, _QUICK_SIDE)

@@ -25,7 +25,7 @@ class Command:
     tabs: tuple[str, ...] = TABS
     """The tabs on which it is enabled."""
     group: str = ""
-    """Of the commands in one group, one is ticked."""
+    """The name of a group of commands, of which one is ticked."""
 
     @property
     def words(self) -> str:
@@ -37,7 +37,7 @@ class Menu:
     name: str
     text: str
     entries: tuple["Command | Menu | None", ...] = ()
-    """None is a separator. A menu without entries is filled by whoever knows them."""
+    """The menu's entries, where None is a separator. A menu without entries is filled by whoever knows them."""
 
 
 _LAYOUT_ICONS = {

@@ -70,7 +70,7 @@ class Composition:
     channels: str = "merged"
     columns: int = 0
     details: dict[tuple[Region, Region], Region] = field(default_factory=dict)
-    """By the whole and the part of it that was in view."""
+    """The detail that was chosen, for each whole picture and part of it in view."""
 
 
 def _around(whole: Region, down: float, across: float, height: int, width: int) -> Region:
@@ -80,7 +80,7 @@ def _around(whole: Region, down: float, across: float, height: int, width: int) 
 
 
 def _first_detail(view: View, overview: QImage) -> Region:
-    """The part in view. Most of a large picture would show no method at work, so then it is the most detailed part."""
+    """Returns the part in view, or the most detailed part if so much is in view that no method would show at work."""
     side, scale = min(min(view.shape) // 3, 4 * _LEAST_DETAIL), overview.width() / view.shape[1]
     if area(view.visible) <= area(view.whole) / 2 or side < _LEAST_DETAIL:
         return middle_of(view.visible, _LARGEST_DETAIL, _LARGEST_DETAIL)

@@ -29,13 +29,13 @@ _SQUARE = 0.02
 
 @dataclass(frozen=True)
 class Panel:
-    """One pane's detail."""
+    """The detail of one pane, as a figure shows it."""
 
     label: str
     score: str
     merged: QImage
     channels: tuple[QImage, ...]
-    """Each shown channel of a composite alone."""
+    """The detail in each shown channel of a composite, alone."""
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Content:
 
 
 def _overview(subject: Subject, comparison: Comparison) -> QImage:
-    """All of the input or the truth, as it lies under the result, and at most with its own number of pixels."""
+    """Returns all of the input or the truth as it lies under the result, with at most its own number of pixels."""
     view = View(comparison)
     finest = 1 if subject.is_scored else max(axis.step for axis in subject.axes)
     view.shape, view.zoom = subject.shape, min(finest, _OVERVIEW_SIDE / max(subject.shape))
@@ -65,7 +65,7 @@ class FigureSource:
     """Make it on the GUI thread. It then holds all that a worker needs."""
 
     def __init__(self, studio: Studio, comparison: Comparison, sweep: Mapping[str, Recipe] | None = None) -> None:
-        """The figure is of the panes, or else of the settings of a `sweep`, by their labels."""
+        """Collects a figure of the panes, or else of the settings of a `sweep`, by their labels."""
         self._inputs, self._display, self._precompiler = Inputs.of(studio), studio.display, studio.precompiler
         self._planned, self._result = studio.planned, studio.result
         self._recipes = {pane: studio.recipe(pane) for pane in studio.shown_panes}

@@ -34,7 +34,7 @@ class Style:
     width: float
     text_size: int
     columns: int = 0
-    """How many panes stand in a row. With 0, that is chosen for them."""
+    """The number of panes in a row. With 0, it is chosen for them."""
     labels: bool = True
     scores: bool = True
     truth: bool = True
@@ -105,7 +105,7 @@ class _Cell:
     image: QImage
     words: tuple[str, ...]
     names: Names = ()
-    """They stand in a strip above it, since on the picture they would hide data."""
+    """The names, which stand in a strip above the picture, since on it they would hide data."""
     bar_pixels: int = 0
     """The width that it shows of the result, if it carries the scale bar."""
     place: QRectF = field(default_factory=QRectF)
@@ -124,7 +124,7 @@ class Figure:
         self.size = QSizeF(style.width, self._arrange(style.width, columns))
 
     def _details(self, content: Content, style: Style) -> tuple[list[_Cell], int]:
-        """The cells row by row, and the length of a row."""
+        """Returns the cells row by row, and the length of a row."""
         cells, names = [], self._source.channels if style.channel_names else []
         is_apart = style.channels_apart and len(self._source.channels) > 1
         panels = content.panels[self._source.is_scored and not style.truth :]
@@ -180,11 +180,14 @@ class Figure:
 
     @property
     def detail_dpi(self) -> float:
-        """How many of the result's pixels fall on an inch."""
+        """The number of the result's pixels that fall on an inch."""
         return self._detail.shape[1] / self._cells[0].place.width() * POINTS_PER_INCH
 
     def paint(self, painter: QPainter, dpi: float, is_vector: bool = False) -> None:
-        """`dpi` is the device's. For a vector format, it is the least that a picture is stored at."""
+        """Paints the figure at the device's `dpi`.
+
+        For a vector format, that is the least at which a picture is stored.
+        """
         lettering, ruler = self._lettering, self._source.ruler
         painter.setRenderHint(QPainter.RenderHint.LosslessImageRendering)
         painter.fillRect(QRectF(QPointF(), self.size), QColor("white"))

@@ -29,7 +29,7 @@ def _factors(subject: Subject) -> str:
 
 
 def _settings(method: Method, recipe: Recipe) -> str:
-    """All of the method's parameters, since defaults may change, and the options that were set."""
+    """Names all of the method's parameters, since defaults may change, and the options that were set."""
     values, changed = recipe.complete, recipe.changed
     stated = [p for p in method.parameters if p.applies(values) and p.changes_pixels]
     stated += [option for option in OPTIONS if option.name in changed and option not in RESTORING]
@@ -102,7 +102,7 @@ def _making(reference: Degradation) -> str:
 
 
 def shown_in_words(studio: Studio, index: int | None, is_stretched: bool) -> str:
-    """What a figure shows of the result. `index` is the place of a section."""
+    """Says what a figure shows of the result. `index` is the place of a section."""
     parts, display, subject = [], studio.display, studio.planned
     if subject.is_reduced and studio.setup.reference:
         parts.append(_making(studio.setup.reference))

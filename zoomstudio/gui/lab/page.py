@@ -36,7 +36,7 @@ _PAUSE_MS = 15  # for the event loop, between two parts of a drawing
 
 
 def _most_detailed(picture: Pixels) -> QPointF:
-    """Where a picture has the most detail, within the middle, which stays in the frame when it is turned."""
+    """Returns where a picture has the most detail, within the middle, which stays in the frame when it is turned."""
     top, left = (length // 5 for length in picture.shape)
     middle = picture[top : len(picture) - top, left : picture.shape[1] - left]
     y, x = most_detailed(middle, _DETAIL) or (0, 0)
@@ -128,7 +128,7 @@ class LabPage(QWidget):
         raise NotImplementedError
 
     def drawn(self) -> None:
-        """Called after each drawing, so that a page can add items to its plots."""
+        """Runs after each drawing, so that a page can add items to its plots."""
 
     @property
     def is_busy(self) -> bool:

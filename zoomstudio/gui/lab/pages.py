@@ -1,4 +1,4 @@
-"""The six experiments."""
+"""Declares the Lab's six experiments, each with its controls."""
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial

@@ -78,7 +78,10 @@ class Lab(QWidget):
         return self.page.showing.compares and (method.rotates or self.page_name != "rotation")
 
     def _shows_own(self, name: str) -> bool:
-        """Whether that is a method of the user's which the open page can plot. It then replaces the page's subject."""
+        """Tells whether that is a method of the user's which the open page can plot.
+
+        It then replaces the page's subject.
+        """
         method = find_method(name)
         return method.is_users_function and self._can_plot(method)
 

@@ -23,7 +23,7 @@ def paragraphs(text: str) -> list[str]:
 
 
 class LessonBar(QWidget):
-    """It is hidden while no lesson runs."""
+    """The bar that shows a lesson's text and steps through it. It is hidden while no lesson runs."""
 
     pointed = Signal(str)
     """Asks the panel to scroll to the parameter of this name, or with none to its top."""

@@ -45,7 +45,10 @@ _FIRST_HINT = "Set the main window up as the class should see it, and add that a
 
 
 class LessonEditor(QDialog):
-    """It stays open beside the main window. Closing it only hides the lesson, which is kept until the program ends."""
+    """The window in which a teacher writes a lesson.
+
+    Closing it only hides the lesson, which is kept until the program ends.
+    """
 
     def __init__(
         self,

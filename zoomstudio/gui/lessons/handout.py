@@ -41,14 +41,14 @@ img { max-width: 100%; border: 1px solid #ccc }
 
 
 class _Sheet(NamedTuple):
-    """One step of a handout."""
+    """The text, picture and settings of one step in a handout."""
 
     text: str
     image: QImage
     settings: list[str]
 
     def as_html(self, number: int, image: str) -> str:
-        """`image` holds the attributes of its picture."""
+        """Returns the step as HTML. `image` holds the attributes of its picture."""
         words = "".join(f"<p>{html.escape(part)}</p>" for part in paragraphs(self.text))
         settings = "<br>".join(map(html.escape, self.settings))
         return (

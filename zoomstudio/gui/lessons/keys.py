@@ -103,7 +103,7 @@ def _fields(checks: dict[str, Check], **defaults: Any) -> Check:
 
 
 def _file(value: Any, folder: Path) -> Path:
-    """A lesson comes from someone else, so it reaches no file outside its own folder."""
+    """Resolves a file's name. A lesson comes from someone else, so it reaches no file outside its own folder."""
     name = text(value).replace("\\", "/")
     is_relative = name and "\0" not in name and not (Path(name).anchor or name.startswith("/"))
     if not (is_relative and Path(os.path.realpath(folder / name)).is_relative_to(os.path.realpath(folder))):

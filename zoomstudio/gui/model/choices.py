@@ -45,7 +45,7 @@ class Pane:
     options: Settings = field(default_factory=dict)
 
     def settings(self, method: str) -> dict[str, Any]:
-        """A user's file may have changed since it was tuned. Values that it does not take at present are left out."""
+        """Returns the pane's settings for a method, less those that it no longer takes: a user's file may have changed."""
         tuning, declared = self.tunings.get(method, {}), find_method(method)
         if declared.is_users_function:
             taken = {}
@@ -99,22 +99,22 @@ class Setup:
     target: Target = field(default_factory=Target)
     grid: str = "centers"
     reference: Degradation | None = None
-    """With this, the open image is the truth, and the input is made from it."""
+    """The degradation of reference mode. With it, the open image is the truth, and the input is made from it."""
     result: int = 1
     """The pane that is saved."""
     crop: Crop | None = None
     ratio: float | None = None
     """The width over the height that the crop is held to."""
     print_size: PrintSize | None = None
-    """If set, it decides the size instead of `target`."""
+    """The size of the print. If set, it decides the size instead of `target`."""
     dpi: float = DEFAULT_DPI
     """The resolution of `print_size`."""
     turn: float = 0.0
     """Degrees anticlockwise. The crop is one of the turned picture."""
     z_factor: float = 1.0
-    """By how much the slices of a stack are multiplied."""
+    """The factor by which the slices of a stack are multiplied."""
     cubic_voxels: bool = False
-    """If set, the calibration decides that instead."""
+    """Whether the calibration decides the factor of the slices instead."""
     frames: FrameChoice | None = None
     """The reference and the frames left out, once the user has changed them."""
 

@@ -93,11 +93,14 @@ class Subject:
         factor, size = map(self.sized(Recipe()).size_arguments(self.loaded_shape).get, ("factor", "size"))
         self.layout = Layout.of(self.loaded_shape, factor, size, grid, self._input_crop, False, self.turn)
         self.axes = self.layout.axes
-        """From the turned input to the result. Positions count in all of what `load` gives, also with a crop."""
+        """The axes that map the turned input to the result.
+
+        Positions count in all of what `load` gives, also with a crop.
+        """
         self.shape = len(self.axes[0].outputs), len(self.axes[1].outputs)
         self.volume = None if self.is_scored else volume_at(picture, frame)
         self.depth: Axis | None = None
-        """From the volume's slices to those of the result."""
+        """The axis that maps the volume's slices to those of the result."""
         if self.volume:
             z_factor = max(self.cubic_factor, 1.0) if shared.cubic_voxels and self.cubic_factor else shared.z_factor
             self._factors = z_factor, self.axes[0].factor, self.axes[1].factor
@@ -184,7 +187,9 @@ class SectionSubject(Subject):
             self.shape = len(self.depth.outputs), planned.shape[along]
 
     def index_at(self, point: tuple[float, float]) -> int:
-        """The plane's place in the result: nearest to the frame, or at a point given in shares of height and width."""
+        """Returns the plane's place in the result: nearest to the frame, or at a point given in shares of height and
+        width.
+        """
         axis = self.volume_axes[self.normal]
         if self.normal:
             index = int(point[self.normal - 1] * len(axis.outputs))
@@ -194,13 +199,13 @@ class SectionSubject(Subject):
         return min(max(index, 0), len(axis.outputs) - 1)
 
     def page_at(self, depth: float) -> int:
-        """The page that is nearest to that slice of the result."""
+        """Returns the page that is nearest to that slice of the result."""
         assert self.volume and self.depth
         pages = self.volume.pages
         return pages[min(max(round(self.depth.origin + depth * self.depth.step), 0), len(pages) - 1)]
 
     def input_plane(self, source: Source, index: int) -> Pixels:
-        """The volume's own voxels in an upright plane, on a worker."""
+        """Returns the volume's own voxels in an upright plane, on a worker."""
         volume = replace(self.sized(Recipe("nearest")), target=Target((1.0, 1.0, 1.0))).volume_job(source)
         count = len(self.volume_axes[self.normal].outputs)
         section = Section(volume, self.normal, int((index + 0.5) * volume.shape[self.normal] / count))

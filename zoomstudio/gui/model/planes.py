@@ -18,7 +18,7 @@ class Plane:
     stack: Stack
     """Pages that no stack describes count as one, along `frame` or `page`."""
     first: int
-    """The stack's first page."""
+    """The number of the stack's first page."""
 
     @classmethod
     def of(cls, picture: Picture, page: int) -> "Plane":
@@ -53,11 +53,11 @@ class Plane:
         return self.series if name == SERIES else self.stack.index(name, self.page - self.first)
 
     def in_words(self, axes: list[str]) -> str:
-        """Its place along these axes, such as `slice 4, time 2`."""
+        """Names its place along these axes, such as `slice 4, time 2`."""
         return ", ".join(f"{'slice' if name == 'depth' else name} {self.index(name) + 1}" for name in axes)
 
     def page_at(self, name: str, index: int) -> int:
-        """The page that differs from this one along that axis alone."""
+        """Returns the page that differs from this one along that axis alone."""
         if name == SERIES:
             return opening_page(self.picture, index)
         names = [axis.name for axis in self.stack.axes]

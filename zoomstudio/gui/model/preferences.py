@@ -50,7 +50,10 @@ class Preferences:
         return Path(self.get("folder", "") or QDir.homePath())
 
     def save_folder(self, original: Path | None) -> Path:
-        """Where the last file was saved; if that was beside its original, then beside this one."""
+        """Returns the folder of the last saved file.
+
+        If that was beside its original, it returns the folder of this one.
+        """
         kept = self.get("save_folder", "")
         if kept and os.path.isdir(kept):  # noqa: PTH112  (it raises for no name)
             return Path(kept)
@@ -90,6 +93,9 @@ def local_print_unit() -> str:
 
 
 def may_print_larger(picture: Picture) -> bool:
-    """Whether the file's dpi may stay. That of a calibrated file is a measurement, and has to follow the pixels."""
+    """Tells whether the file's dpi may stay.
+
+    That of a calibrated file is a measurement, and has to follow the pixels.
+    """
     resolution = picture.pages[0].resolution
     return bool(resolution and resolution.dpi) and not picture.holds_measurements

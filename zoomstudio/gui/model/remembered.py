@@ -146,7 +146,10 @@ def _positive(value: Any) -> float:
 
 
 def _from_version_1(table: dict[str, Any]) -> dict[str, Any]:
-    """Version 1 had a tab for rotating. Its method, angle and repeats go to the Lab's page of that name."""
+    """Migrates version 1, which had a tab for rotating.
+
+    Its method, angle and repeats go to the Lab's page of that name.
+    """
     turning, is_open = table["setup"]["turning"], table["view"]["tab"] == "rotate"
     table = table | {"lab_method": table["studied"]["rotate" if is_open else "lab"], "earlier": {}}
     lab = table["kept"].get("lab") or {"page": "step", "compared": None, "showing": ""}

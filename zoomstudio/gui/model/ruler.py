@@ -79,7 +79,7 @@ class Ruler:
 
     @classmethod
     def _upright(cls, subject: SectionSubject) -> "Ruler | None":
-        """Across, it counts from the section's left edge."""
+        """Returns the ruler of an upright section, which counts across from the section's left edge."""
         flat, depth = cls.of(subject.planned), subject.volume_axes[0]
         if not (flat and subject.volume and (step := subject.volume.axis.step)):
             return None

@@ -1,4 +1,4 @@
-"""From stored pixels of any depth to what the screen shows. Any thread may use this."""
+"""Converts stored pixels of any depth to what the screen shows. Any thread may use this."""
 
 import re
 from collections.abc import Hashable, Sequence
@@ -86,7 +86,7 @@ def _kind_of(plane: Plane) -> Hashable:
 @dataclass(frozen=True)
 class Display:
     tones: tuple[Tone, ...] = (Tone(),)
-    """One tone, or one for each channel of a composite, whose light is added."""
+    """The tone of the picture, or one for each channel of a composite, whose light is added."""
     icc: bytes | None = None
     has_alpha: bool = False
     current: int = 0
@@ -163,7 +163,10 @@ class Display:
         return _as_rgb32(shown) if shown.shape[2:] == (3,) else as_image(shown)
 
     def selected(self, pixels: Pixels, channels: Sequence[int] | None = None) -> Pixels:
-        """The colours without alpha; of a composite, the selected channel. Always with a channel axis."""
+        """Returns the colours without alpha, or the selected channel of a composite.
+
+        The result always has a channel axis.
+        """
         pixels = np.atleast_3d(pixels)
         if not self.is_composite or pixels.shape[2] == 1:
             return pixels[..., : pixels.shape[2] - self.has_alpha]

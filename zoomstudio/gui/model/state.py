@@ -22,7 +22,9 @@ from zoomstudio.gui.model.planes import Plane
 from zoomstudio.gui.model.work import Opened, Suggestion
 
 Revealed = Literal["", "removed", "invented", "helped", "spectrum"]
-"""What the panes show instead: what restoring took away, what a network made up, where frames helped, or spectra."""
+"""A view in the place of the picture: what restoring took away, what a network made up, where frames helped, or
+spectra.
+"""
 
 
 class StudioState(QObject):
@@ -30,7 +32,7 @@ class StudioState(QObject):
 
     changed = Signal()
     opened = Signal()
-    """Another picture is shown."""
+    """A signal that another picture is shown."""
     noticed = Signal(str, str)
     """A message for the user, and its kind: `info`, `good`, `warning` or `error`."""
     step_changed = Signal()
@@ -55,7 +57,7 @@ class StudioState(QObject):
         self.gain = 8.0
         self.section = "xy"
         self.point = 0.5, 0.5
-        """Where upright sections pass through a volume, in shares of its height and width."""
+        """The point through which upright sections of a volume pass, in shares of its height and width."""
         self._compared = Setup().panes[0]
         """The pane in whose place the input is shown."""
         self.lesson: str | None = None
@@ -67,9 +69,12 @@ class StudioState(QObject):
         self.truth_file: Opened | None = None
         self.before_cropping: Setup | None = None
         self.subject = Subject(self.picture, 0, SharedSetup(Target()))
-        """What the panes show."""
+        """The subject that the panes show."""
         self.planned = self.subject
-        """What is saved. It is the subject, except while the crop is being edited or a volume is shown."""
+        """The subject that is saved.
+
+        It differs from the one shown while the crop is being edited or a volume is shown.
+        """
 
     # What is open and chosen
 
@@ -109,7 +114,7 @@ class StudioState(QObject):
 
     @property
     def enlargement(self) -> Subject:
-        """What would be saved outside reference mode. The size that the user sets is this one's."""
+        """The subject that would be saved outside reference mode. The size that the user sets is this one's."""
         picture, frame, shared, truth = self.planned.key
         if self.planned.is_reduced:
             with suppress(ZoomError):

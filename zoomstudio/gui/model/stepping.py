@@ -8,7 +8,7 @@ from zoomstudio.gui.model.state import StudioState
 
 class ShownStep(NamedTuple):
     number: int
-    """Its position on the timeline, from 0."""
+    """The step's position on the timeline, from 0."""
     label: str
 
 
@@ -16,7 +16,7 @@ class Stepping:
     def __init__(self, state: StudioState) -> None:
         self._state = state
         self.shown: ShownStep | None = None
-        """It is set while the Result pane rests on a step before its last."""
+        """The earlier step on which the Result pane rests, if any."""
 
     def show(self, step: ShownStep | None) -> None:
         """Notes the earlier step on which the Result pane rests, or None while it plays or is at its end."""

@@ -99,9 +99,9 @@ class Work:
     truth: Opened | None = None
     suggestion: Suggestion = field(default_factory=Suggestion)
     view: dict[str, Any] = field(default_factory=dict)
-    """Arguments for `Studio.show`."""
+    """The state of the view, as arguments for `Studio.show`."""
     lab_method: str = LAB_METHOD
     kept: dict[str, Any] = field(default_factory=dict)
-    """What the views have asked to keep, by their names."""
+    """The values that the views have asked to keep, by their names."""
     earlier: dict[str, Earlier] = field(default_factory=dict)
     """The pictures that were open before, by `Opened.key`."""

@@ -40,7 +40,7 @@ def file_to_save(parent: QWidget, title: str, proposal: Path, suffixes: Sequence
 
 
 def _ask(parent: QWidget, title: str, question: str, yes: str, no: str, entry: QLineEdit | None = None) -> bool:
-    """Enter agrees only where something is typed. Otherwise it takes the safe way out."""
+    """Asks a question. Enter agrees only where something is typed, and otherwise takes the safe way out."""
     dialog = QDialog(parent)
     dialog.setWindowTitle(title)
     agree, decline = (primary_button if entry else button)(yes, dialog.accept), button(no, dialog.reject)

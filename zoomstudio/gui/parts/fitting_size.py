@@ -43,7 +43,10 @@ class FittingSize(QWidget):
         return None
 
     def show_target(self, target: Target, shape: tuple[int, int]) -> None:
-        """The boxes that the target does not use start from the result's `shape`, so that switching keeps the size."""
+        """Shows a target.
+
+        The boxes that it does not use start from the result's `shape`, so that switching keeps the size.
+        """
         height, width = (target.height, target.width) if target.within else shape
         for box, side in zip(self._boxes, (target.long_side or max(shape), width, height), strict=True):
             set_quietly(box, side or 1)

@@ -75,7 +75,7 @@ class MarkedSlider(QSlider):
         self.setMinimumSize(70, 20 if marked else 16)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        """Scrolling the panel must not change what it passes over."""
+        """Ignores the wheel, since scrolling the panel must not change what it passes over."""
         if self.hasFocus():
             super().wheelEvent(event)
         else:
@@ -145,7 +145,7 @@ class ParameterRow(QWidget):
     def __init__(
         self, parameter: Parameter, with_slider: bool = True, stacked: bool = False, parent: QWidget | None = None
     ) -> None:
-        """A `stacked` row has its slider on a line of its own, for a narrow panel."""
+        """Builds the row. A `stacked` one has its slider on a line of its own, for a narrow panel."""
         super().__init__(parent)
         self.parameter = parameter
         self._value = parameter.default

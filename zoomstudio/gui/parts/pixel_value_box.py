@@ -34,7 +34,7 @@ class PixelValueBox(QComboBox):
         self._value = value
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        """Scrolling the panel must not change what it passes over."""
+        """Ignores the wheel, since scrolling the panel must not change what it passes over."""
         event.ignore()
 
     def _accept(self) -> None:

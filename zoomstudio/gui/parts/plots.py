@@ -200,7 +200,7 @@ def well_formed(svg: QBuffer) -> bytes:
 
 
 def exported(plots: Sequence[Plot], kind: str) -> bytes:
-    """The plots one above the other, as a `png` at twice the screen's size or as an `svg`."""
+    """Returns the plots one above the other, as a `png` at twice the screen's size or as an `svg`."""
     size = QSize(max(plot.width() for plot in plots), sum(plot.height() for plot in plots))
     file = QBuffer()
     if kind == "svg":

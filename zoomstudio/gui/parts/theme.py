@@ -17,9 +17,9 @@ THEMES = ("system", "light", "dark")
 ACCENT = QColor("#2472c8")
 KIND_COLORS = {"info": ACCENT.name(), "good": "#009E73", "warning": "#E69F00", "error": "#D55E00"}
 GAP = 8
-"""Pixels between neighbouring controls."""
+"""The pixels between neighbouring controls."""
 MARGIN = 12
-"""Pixels between a panel's edge and its content."""
+"""The pixels between a panel's edge and its content."""
 
 Look = Literal["primary", "quiet", "segmented", "heading", "bar", "footer", "mode", "card"]
 Widget = TypeVar("Widget", bound=QWidget)

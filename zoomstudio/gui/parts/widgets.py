@@ -96,7 +96,7 @@ def tool_button(text: str, name: str, action: Callable[[], Any]) -> QToolButton:
 
 
 def icon_button(icon: str, name: str, action: Callable[[], Any], *, checkable: bool = False) -> QToolButton:
-    """`name` is its tooltip, and what a screen reader says."""
+    """Makes a button with only an icon. `name` is its tooltip, and what a screen reader says."""
     widget = tool_button("", name, action)
     widget.setIcon(themed_icon(icon))
     widget.setCheckable(checkable)
@@ -104,7 +104,7 @@ def icon_button(icon: str, name: str, action: Callable[[], Any], *, checkable: b
 
 
 def check_box(text: str, action: Callable[[bool], Any], tip: str = "") -> QCheckBox:
-    """`action` is called for the user's clicks only."""
+    """Makes a check box whose `action` is called for the user's clicks only."""
     widget = described(QCheckBox(text), text, tip)
     _wire(widget, lambda: action(widget.isChecked()))
     return widget
@@ -132,7 +132,7 @@ class Choice(QComboBox):
             self.activated.connect(lambda: action(self.key))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        """Scrolling a panel must not change what it passes over."""
+        """Ignores the wheel, since scrolling a panel must not change what it passes over."""
         event.ignore()
 
     def offer(self, options: Options) -> None:
@@ -219,7 +219,10 @@ def _filled(layout: QBoxLayout, parts: Iterable[LayoutPart], margin: Margin, spa
 
 
 def row(*parts: LayoutPart, margin: Margin = 0, spacing: int = GAP, grow: Growth = None) -> QHBoxLayout:
-    """`grow` is the part that takes the spare room, or several with their shares. A margin starts at the left."""
+    """Lays parts out in a row.
+
+    `grow` takes the spare room: one part, or several with their shares. A margin starts at the left.
+    """
     return _filled(QHBoxLayout(), parts, margin, spacing, grow)
 
 
@@ -234,7 +237,7 @@ def boxed(layout: QLayout) -> QWidget:
 
 
 class Collapsible(QWidget):
-    """A heading that unfolds."""
+    """A heading that unfolds to show its content."""
 
     toggled = Signal(bool)
 
@@ -313,7 +316,7 @@ class Banner(QFrame):
             self._timer.stop()
 
     def _follow_page(self) -> None:
-        """On a change of tab, keeps a warning or an error on top, and hides any other message."""
+        """Keeps a warning or an error on top when the tab changes, and hides any other message."""
         if self.note.kind in ("warning", "error"):
             self.raise_()
         else:

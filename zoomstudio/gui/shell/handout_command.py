@@ -17,7 +17,10 @@ _SUFFIXES = ".html", ".htm", ".pdf"
 def make_handout(
     source: Path, target: Path, overwrite: bool, progress: Callable[[float], object], may_run: bool = False
 ) -> None:
-    """Only the window, where the user has agreed, sets `may_run` for a lesson's Python files and networks."""
+    """Writes a lesson's handout.
+
+    Only the window sets `may_run` for Python files and networks, once the user has agreed.
+    """
     if target.suffix.lower() not in _SUFFIXES:
         raise SettingError(f"{printable(target)}: a handout is written as .html or .pdf")
     refuse_existing(target, overwrite)

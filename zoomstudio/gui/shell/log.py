@@ -93,7 +93,7 @@ class Log(QObject):
         return True
 
     def _append(self, entry: bytes) -> None:
-        """The file is never left open, so several windows can share it, also on Windows."""
+        """Adds an entry to the log. The file is never left open, so several windows can share it, also on Windows."""
         self.path.parent.mkdir(parents=True, exist_ok=True)
         if self.path.exists() and self.path.stat().st_size + len(entry) > _LARGEST_BYTES:
             self.path.write_bytes(_newest_entries(self.path.read_bytes(), _LARGEST_BYTES // 2))

@@ -47,7 +47,7 @@ class SidePanels(QSplitter):
 
 
 def stored_panels(preferences: Preferences) -> tuple[bool, bool]:
-    """Whether Adjust and How it works were open. The first release kept that in Qt's record of its docks."""
+    """Tells whether Adjust and How it works were open. The first release kept that in Qt's record of its docks."""
     if preferences.has("adjust") or not preferences.has("docks"):
         return preferences.get("adjust", True), preferences.get("explain", False)
     window, docks = QMainWindow(), [QDockWidget(), QDockWidget()]

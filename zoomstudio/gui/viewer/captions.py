@@ -27,7 +27,7 @@ class Caption:
     text: str
     tip: str = ""
     kind: str = ""
-    """`good` or `warning` adds a dot of that colour."""
+    """The kind of caption. `good` or `warning` adds a dot of that colour."""
 
 
 _INVENTED = Caption(
@@ -62,7 +62,7 @@ def merged(captions: Sequence[Caption]) -> list[Caption]:
 
 
 def describe(recipe: Recipe, most: int | None = _NAMED_CHANGES) -> str:
-    """The method's title, and the first settings that are not its defaults."""
+    """Returns the method's title, and the first settings that are not its defaults."""
     method = find_method(recipe.method)
     declared = {parameter.name: parameter for parameter in method.parameters + OPTIONS}
     changed = sorted(recipe.changed.items(), key=lambda item: item[0] != LAST_STEP.name)

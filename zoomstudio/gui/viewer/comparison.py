@@ -73,7 +73,7 @@ class Comparison(QObject):
         self.histograms = Histograms(studio, self)
         self.previews = [Preview(studio.precompiler, self) for _ in PANE_NAMES]
         self._baseline = Preview(studio.precompiler, self)
-        """Is never painted: a network's departure from it is."""
+        """The preview from which a network's departure is measured. It is never painted itself."""
         self._baseline.changed.connect(self._announce)
         self.original, self.truth = InputPreview(self), InputPreview(self, is_truth=True)
         self._painted: list[Preview | InputPreview] = [*self.previews, self.original, self.truth]
@@ -116,7 +116,10 @@ class Comparison(QObject):
         return not (self.original.worker.busy or any(preview.is_running for preview in previews))
 
     def set_playing_frames(self, on: bool) -> None:
-        """While a stack or an animation plays, only results are computed, and they are kept for the next round."""
+        """Starts or ends playing a stack or an animation.
+
+        Meanwhile only results are computed, and kept for the next round.
+        """
         self.plays_frames = on
         self._request()
 
@@ -253,7 +256,7 @@ class Comparison(QObject):
         self.changed.emit()
 
     def _only_active_changed(self) -> bool:
-        """Whether the pane being adjusted is all that needs painting since the last time."""
+        """Tells whether the pane being adjusted is all that needs painting since the last time."""
         studio, before = self._studio, self._looks
         others = [pane for index, pane in enumerate(studio.setup.panes) if index != studio.active]
         self._looks = others, studio.result, studio.active, studio.shows_error, studio.gain, studio.subject
@@ -283,7 +286,7 @@ class Comparison(QObject):
         return found
 
     def _revealed(self, preview: Preview) -> list[Layer]:
-        """The two layers whose difference a pane shows in the place of its picture, or none."""
+        """Returns the two layers whose difference a pane shows in the place of its picture, or none."""
         if self._studio.reveals == "removed":
             return preview.before_and_after_restoring
         own, baseline = preview.layer, self._baseline.summary

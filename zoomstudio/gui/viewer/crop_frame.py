@@ -15,7 +15,7 @@ from zoomstudio.gui.viewer.painting import draw_line, rectangle
 from zoomstudio.gui.viewer.view import View
 
 Handle = tuple[int, int]
-"""Across and down: −1 is the left or upper side, 1 the other, and 0 neither."""
+"""A handle of the frame, as its place across and down: −1 is the left or upper side, 1 the other, and 0 neither."""
 
 _REACH = 10  # logical pixels
 _HANDLE_LENGTH = 18

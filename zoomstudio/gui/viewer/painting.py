@@ -22,7 +22,7 @@ _SQUARES_FROM = 1.9  # a turned pixel that is smaller on the screen is smoothed,
 
 @dataclass(frozen=True)
 class PaneContent:
-    """What one pane shows."""
+    """The layers, title and captions that one pane shows."""
 
     title: str
     layers: Sequence[Layer]
@@ -35,9 +35,9 @@ class PaneContent:
     role: str = ""
     """A word before the title, such as Result."""
     tip: str = ""
-    """The title's tooltip."""
+    """The tooltip of the title."""
     spectrum: tuple[QImage, tuple[float, float]] | None = None
-    """What is drawn in the place of the layers, with the input pixels for each pixel of the result."""
+    """The spectrum that is drawn in the place of the layers, with the input pixels for each pixel of the result."""
 
 
 @cache
@@ -114,7 +114,7 @@ def draw_layers(painter: QPainter, view: View, sheet: PaneContent) -> None:
 
 
 def draw_line(painter: QPainter, line: QLineF, pixel_ratio: float) -> None:
-    """A line that is being dragged, with a ring on each end."""
+    """Draws a line that is being dragged, with a ring on each end."""
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     for color, width in ((QColor(0, 0, 0, 150), 4), (QColor(KIND_COLORS["warning"]), 2)):
         painter.setPen(QPen(color, width * pixel_ratio))

@@ -12,7 +12,10 @@ _BAR_WIDTH = 10
 
 
 def draw_spectrum(painter: QPainter, room: QRectF, image: QImage, steps: tuple[float, float], ratio: float) -> None:
-    """`steps` are the input pixels for each pixel of the result, down and across. `ratio` is the display's scale."""
+    """Draws a spectrum.
+
+    `steps` are the input pixels for each of the result's, down and across; `ratio` is the display's scale.
+    """
     metrics = QFontMetricsF(painter.font())
     line, beside = metrics.height(), metrics.horizontalAdvance("−90 dB") + 2 * _BAR_WIDTH + 8
     inner = room.adjusted(line, _LINES_ABOVE * line, -beside, -_LINES_BELOW * line)

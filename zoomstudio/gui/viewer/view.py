@@ -25,10 +25,10 @@ class View(QObject):
         self.cell = QSizeF(1, 1)
         self.center = QPointF(0.5, 0.5)
         self.zoom = 1.0
-        """Device pixels for each pixel of the result."""
+        """The number of device pixels for each pixel of the result."""
         self.fits = True
         self.margin = 0.0
-        """Device pixels that fitting leaves free on each side."""
+        """The device pixels that fitting leaves free on each side."""
 
     @property
     def whole(self) -> Region:
@@ -41,7 +41,7 @@ class View(QObject):
 
     @property
     def origin(self) -> QPointF:
-        """Where in the cell the result's corner lies: on a whole device pixel, so that 100% is exact."""
+        """The place of the result's corner in the cell. It lies on a whole device pixel, so that 100% is exact."""
         x = self.cell.width() / 2 - self.center.x() * self.zoom
         y = self.cell.height() / 2 - self.center.y() * self.zoom
         return QPointF(math.floor(x + _ROUNDING), math.floor(y + _ROUNDING))

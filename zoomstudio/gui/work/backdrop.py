@@ -45,7 +45,7 @@ class InputPreview(QObject):
         super().__init__(parent)
         self._is_truth = is_truth
         self.pixels: Pixels | None = None
-        """All of the truth, once it is read."""
+        """All pixels of the truth, once they are read."""
         self.overview: Layer | None = None
         self.detail: Layer | None = None
         self._layout = _unchanged((1, 1))
@@ -60,7 +60,7 @@ class InputPreview(QObject):
         return [layer for layer in (self.overview, self.detail) if layer]
 
     def placed(self) -> list[Layer]:
-        """Its layers where they lie in the result, from the bottom up."""
+        """Returns its layers as they lie in the result, from the bottom up."""
         layout = self._layout
         if layout.degrees:
             (xx, xy, x), (yx, yy, y), _ = Placement.of_zoom(layout).reversed().matrix.tolist()

@@ -91,7 +91,7 @@ def _is_ordinary(plane: Plane, display: Display) -> bool:
 
 
 def has_contrast(plane: Plane, display: Display) -> bool:
-    """Whether the contrast can be set. An ordinary 8-bit picture is shown as it is."""
+    """Tells whether the contrast can be set. An ordinary 8-bit picture is shown as it is."""
     return not _is_ordinary(plane, display) or plane.picture.holds_measurements
 
 
@@ -116,7 +116,7 @@ class Histograms(QObject):
         super().__init__(parent)
         self._studio = studio
         self.of_channels: list[Histogram] = []
-        """One for each channel; none for an ordinary 8-bit picture, which needs no contrast."""
+        """One histogram for each channel. An ordinary 8-bit picture has none, since it needs no contrast."""
         self._kind: tuple[object, ...] = ()
         self._asked: tuple[object, ...] = ()
         self.worker = Worker(self, lambda deliver: deliver(), self._fail)

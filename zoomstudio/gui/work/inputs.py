@@ -23,7 +23,7 @@ _FEW_CHANNELS = 4  # up to so many, hidden ones are computed too, and a tick bri
 
 
 def missing_value(studio: Studio) -> float | None:
-    """That was typed for a pane, or else is stated in the file."""
+    """Returns the nodata value that the user typed, or else the file's."""
     typed = (studio.setup.panes[pane].options.get("nodata", "none") for pane in (studio.result, *studio.shown_panes))
     return next((float(value) for value in typed if value != "none"), studio.picture.pages[studio.frame].nodata)
 
@@ -38,10 +38,10 @@ class Inputs:
 
     subject: Subject = field(compare=False)
     scene: tuple[object, ...]
-    """All that decides the result's pixels, but the pages and the recipe."""
+    """Everything that decides the result's pixels, except the pages and the recipe."""
     pages: tuple[int, ...]
     channels: tuple[int, ...] | None = None
-    """That the pages are, in a composite."""
+    """The channels that the pages stand for, in a composite."""
     index: int | None = None
     """The place of a section through the enlarged volume."""
 
@@ -65,11 +65,11 @@ class Inputs:
 
     @property
     def place(self) -> tuple[object, ...]:
-        """What tells the inputs of one scene apart."""
+        """A key that tells the inputs of one scene apart."""
         return self.pages, self.index
 
     def planes(self) -> list[Array]:
-        """The input's own pixels under the panes, on a worker."""
+        """Returns the input's own pixels under the panes, on a worker."""
         subject = self.subject
         if isinstance(subject, SectionSubject) and subject.normal and self.index is not None:
             return [subject.input_plane(source, self.index) for source in self._volumes()]
@@ -98,7 +98,7 @@ class Jobs:
         self.first = self._jobs[0]
 
     def _shares(self, progress: Progress | None) -> Iterator[tuple[Job | Section, Progress | None]]:
-        """Each job with its share of the progress."""
+        """Yields each job with its share of the progress."""
 
         def part(number: int) -> Progress | None:
             return progress and (lambda share: progress((number + share) / len(self._jobs)))

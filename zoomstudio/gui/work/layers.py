@@ -1,4 +1,4 @@
-"""Pixels that are ready to be painted, and their averaging for a view below 100%."""
+"""Holds pixels that are ready to be painted, and averages them for a view below 100%."""
 
 import math
 from collections.abc import Callable
@@ -21,13 +21,13 @@ _SIZES_KEPT = 2  # a pane's and the navigator's
 
 
 def _shrunk(image: QImage, size: QSize) -> QImage:
-    """Qt's smooth scaling averages over areas. Its smooth painting would not."""
+    """Shrinks an image by Qt's smooth scaling, which averages over areas. Its smooth painting would not."""
     return image.scaled(size, Qt.AspectRatioMode.IgnoreAspectRatio, Qt.TransformationMode.SmoothTransformation)
 
 
 @dataclass(eq=False)
 class Layer:
-    """Pixels that cover a region of the result. There may be fewer than the region has; they are stretched."""
+    """The pixels that cover a region of the result. If they are fewer than the region has, they are stretched."""
 
     region: Region
     pixels: Pixels
@@ -35,11 +35,11 @@ class Layer:
     display: Display | None = None
     """The display that `image` was made with."""
     channels: tuple[int, ...] | None = None
-    """Which of the display's channels the pixels hold, if not all."""
+    """The display's channels that the pixels hold, if not all."""
     halves: tuple[QImage, ...] = ()
     """A large image at half its size, at a quarter, and so on."""
     turn: QTransform | None = None
-    """For a turned input, the map from `image` to the result. `region` then only bounds it."""
+    """The map from `image` to the result, for a turned input. `region` then only bounds it."""
     is_overlay: bool = False
     """Whether what lies under it shows through."""
     _sizes: dict[tuple[object, ...], QImage] = field(default_factory=dict, repr=False)
@@ -65,7 +65,7 @@ class Layer:
         return next((h for h in reversed(self.halves) if h.width() >= width and h.height() >= height), self.image)
 
     def averaged(self, image: QImage, part: QRect, size: QSize) -> QImage:
-        """A part of one of its images at a smaller size. GUI thread only."""
+        """Returns a part of one of its images at a smaller size. Only the GUI thread may call it."""
         key = image.cacheKey(), part.getRect(), size.toTuple()
         found = self._sizes.pop(key, None) or _shrunk(image if part == image.rect() else image.copy(part), size)
         self._sizes[key] = found
@@ -75,7 +75,7 @@ class Layer:
 
 
 def reduction_at(zoom: float) -> int:
-    """How many pixels each way to average ahead of painting. Blocks of 2, 4, 8… nest, and others would beat."""
+    """Returns how many pixels each way to average ahead of painting. Blocks of 2, 4, 8… nest, and others would beat."""
     return 2 ** max(0, math.floor(-math.log2(zoom)))
 
 
@@ -110,7 +110,7 @@ def averaged(
     nodata: float | None = None,
     cancelled: Callable[[], bool] = never,
 ) -> Pixels:
-    """The mean of every block of `step` by `step` pixels, in their own type. Missing values do not count."""
+    """Returns the mean of every block of `step` by `step` pixels, in their own type. Missing values do not count."""
     if step == 1:
         return np.array(pixels)
     values, strips = np.atleast_3d(pixels), []

@@ -35,7 +35,7 @@ _EARLY_STEPS = 4  # most happens in these, so they get the longest time
 
 
 class Preview(QObject):
-    """GUI thread only.
+    """The live result of one pane: its steps, the one in sight, and the worker. Only the GUI thread may use it.
 
     After a change the old picture stays until the new run has something better than its start to
     show, and a quick method goes from result to result. While a slider moves, each run gets to show
@@ -52,7 +52,7 @@ class Preview(QObject):
         self.summary: Summary | None = None
         self.error: str | None = None
         self.layer: Layer | None = None
-        """What is on the screen."""
+        """The layer that is on the screen."""
         self.position: int | None = None
         """The step that the user has moved to; None follows the newest."""
         self.progress = 0.0
@@ -64,7 +64,7 @@ class Preview(QObject):
         self._only_result = False
         self._started, self._was_quick = 0.0, False
         self._looped: dict[tuple[object, ...], Summary] = {}
-        """While a stack or an animation plays, the results for its pages."""
+        """The results for the pages of a stack or an animation, while it plays."""
         self._waiting: Callable[[], None] | None = None
         """The request that comes once this run has shown a frame."""
         self._first_frame = one_shot(self, _FIRST_FRAME_MS, self._show)
@@ -127,14 +127,14 @@ class Preview(QObject):
 
     @property
     def layers(self) -> list[Layer]:
-        """What there is to paint, from the bottom up."""
+        """The layers to paint, from the bottom up."""
         result = self.summary.layer if self.summary else None
         if not result and self.layer and self.render and self.render.sketches:  # a sketch may not fill the view
             result = self._last_good
         return [*self.surroundings, *(layer for layer in (result, self.layer) if layer)]
 
     def request(self, render: Render | None, display: Callable[[], Display]) -> None:
-        """Start on `render`, unless the current one covers it. None frees the pane."""
+        """Starts on `render`, unless the current one covers it. None frees the pane."""
         old, is_same, self._waiting = self.render, render == self.render, None
         if is_same and (old is None or render is None or self._covers(old, render)):
             return
@@ -222,7 +222,7 @@ class Preview(QObject):
         self._show()
 
     def pause(self) -> None:
-        """Stay on this step. The work goes on."""
+        """Stays on the step in sight, while the work goes on."""
         self._clock.stop()
         self.position = self.index if self.shots else None
         self._show()
@@ -273,7 +273,10 @@ class Preview(QObject):
             self._looped[self.render.inputs.place] = summary
 
     def _limit_memory(self) -> None:
-        """Keep every n-th step's pixels, the newest, those of restoring, and those that are being looked at."""
+        """Drops steps' pixels.
+
+        It keeps every n-th, the newest, those of restoring, and those that are being looked at.
+        """
         if sum(shot.layer.size_in_bytes for shot in self.shots if shot.layer) > _TIMELINE_BYTES:
             self._stride *= 2
         for index, shot in enumerate(self.shots[:-1]):
@@ -293,7 +296,7 @@ class Preview(QObject):
         return self.is_running and bool(self.shots) and self.shots[0].layer is None
 
     def _is_ready(self) -> bool:
-        """Whether the step to show is better than what is on the screen."""
+        """Tells whether the step to show is better than what is on the screen."""
         if self.layer is None or not self.is_running:
             return True
         if self.position is not None:
@@ -321,6 +324,6 @@ class Preview(QObject):
             self._waiting()
 
     def neighbour(self, direction: int) -> int:
-        """The nearest step that way whose pixels are kept."""
+        """Returns the nearest step that way whose pixels are kept."""
         others = range(self.index + direction, len(self.shots) if direction > 0 else -1, direction)
         return next((index for index in others if self.shots[index].layer), self.index)

@@ -67,7 +67,7 @@ class Summary:
     scores: Scores | None
     analysis: Analysis
     support: Sequence[Layer] = ()
-    """Where the other frames of a fusion have helped."""
+    """The overlay that shows where the other frames of a fusion have helped."""
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ class RenderPlan:
     overview: Region
     """The region that is filled in with the result afterwards."""
     reduction: int
-    """So many pixels each way are averaged into one of the overview."""
+    """The number of pixels each way that are averaged into one of the overview."""
     is_draft: bool = False
     """The live region is computed alone, and not the whole tiles that it touches."""
 
@@ -120,7 +120,10 @@ class Render:
     with_steps: bool = field(default=True, compare=False)
     nodata: float | None = field(default=None, compare=False)
     opening_comes_last: bool = field(default=False, compare=False)
-    """While an old picture stands in for the opening steps, they need not hold up the first one that is shown."""
+    """Whether the opening steps are computed last.
+
+    An old picture stands in for them, so they need not hold up the others.
+    """
     sketches: bool = field(default=False, compare=False)
 
     def differs_only_in_settings(self, other: "Render") -> bool:

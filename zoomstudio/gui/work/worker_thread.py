@@ -59,7 +59,7 @@ class Worker(QObject):
     _posted = Signal(int, object)
 
     def __init__(self, parent: QObject, receive: Slot | None = None, fail: Slot | None = None) -> None:
-        """`receive` is connected to `yielded`, and `fail` to `failed`."""
+        """Connects `receive` to the signal `yielded`, and `fail` to `failed`."""
         super().__init__(parent)
         for signal, slot in ((self.yielded, receive), (self.failed, fail)):
             if slot:
@@ -97,12 +97,12 @@ class Worker(QObject):
             self._thread.start(QThread.Priority.LowPriority)
 
     def cancel(self) -> None:
-        """Ask the running request to stop. It still reports how it ended."""
+        """Asks the running request to stop. It still reports how it ended."""
         if self._newest:
             self._newest.stop.set()
 
     def drop(self) -> None:
-        """Stop the running request, and ignore whatever it has still to say."""
+        """Stops the running request, and ignores whatever it has still to say."""
         self.cancel()
         self._pause.stop()
         self._number += 1

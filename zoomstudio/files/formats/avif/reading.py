@@ -1,4 +1,4 @@
-"""Reading AVIF."""
+"""Reads AVIF files."""
 
 import math
 import struct

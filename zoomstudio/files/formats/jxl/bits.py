@@ -20,7 +20,7 @@ class BitReader:
         return offset + self.take(count)
 
     def long_number(self) -> int:
-        """The standard's U64, whose last form goes on a byte at a time."""
+        """Reads the standard's U64, whose last form goes on a byte at a time."""
         if (form := self.take(2)) < 3:
             return (0, 1, 17)[form] + self.take(4 * form)
         value, shift = self.take(12), 12

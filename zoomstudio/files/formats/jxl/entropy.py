@@ -12,7 +12,7 @@ DAMAGED = "its colour profile is damaged"
 _PrefixCode = dict[str, int]
 """The symbol of each word, whose bits are spelled in the order of the stream."""
 _Slots = list[tuple[int, int, int]]
-"""For each remainder of the ANS state: a symbol, its frequency, and which of that symbol's slots this is."""
+"""A table with a symbol, its frequency and the number of its slot, for each remainder of the ANS state."""
 
 _ANS_TOTAL, _ANS_FINAL_STATE = 4096, 0x130000
 _LZ77_WINDOW = 2**20
@@ -73,7 +73,7 @@ def _read_prefix_code(bits: BitReader, size: int) -> _PrefixCode:
 
 
 def _variable(bits: BitReader, width: int = 3) -> int:
-    """Zero, or a number whose highest bit is given by its place."""
+    """Reads a number that is either zero, or given by the place of its highest bit and the bits below."""
     if not bits.take(1):
         return 0
     place = bits.take(width)

@@ -10,7 +10,7 @@ from zoomstudio.files.formats.jxl.color_encoding import put_color, read_color
 from zoomstudio.files.picture.meaning.color_space import HLG, PQ, SRGB_CODES, ColorSpace
 
 ALPHA, BLACK = 0, 4
-"""Two of the kinds of extra channels."""
+"""The codes of two kinds of extra channel."""
 FLOAT = 32
 """The depth that stands for float32."""
 _SPOT_COLOR, _COLOR_FILTER = 2, 5
@@ -28,14 +28,14 @@ class Header:
     bits: int = 8
     is_float: bool = False
     plays: int | None = None
-    """How often it plays; None unless it is an animation."""
+    """The number of times that it plays, or None unless it is an animation."""
     extra_channels: list[int] = field(default_factory=list)
     is_premultiplied: bool = False
     is_xyb: bool = True
     """Whether the frames hold colours in XYB, as lossy ones do, and not the samples that were given."""
     is_grey: bool = False
     color: ColorSpace | None = field(default_factory=lambda: ColorSpace(cicp=SRGB_CODES))
-    """None for a colour space that cannot be described."""
+    """The colour space, or None for one that cannot be described."""
     starts: dict[str, int] = field(default_factory=dict)
     """The bit at which each of its parts begins."""
 
@@ -129,7 +129,9 @@ def parse(codestream: bytes) -> Header:
 
 
 def relabelled(codestream: bytes, header: Header, color: bytes | tuple[int, int], depth: int | None = None) -> bytes:
-    """The same frames under a header that states this ICC profile or these CICP codes, and perhaps another depth."""
+    """Returns the same frames under a header that states this ICC profile or these CICP codes, and perhaps another
+    depth.
+    """
     new, starts = BitWriter(), header.starts
     peak = None if isinstance(color, bytes) else _PEAKS.get(color[1])
     if "frames" not in starts or (peak and starts["depth"] != starts["flags"] + 2):

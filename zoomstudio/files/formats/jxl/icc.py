@@ -51,7 +51,7 @@ def _context(before: bytearray) -> int:
 
 
 def _predicted_header(size: int, icc: bytes | bytearray) -> bytes:
-    """What is expected of a profile's first bytes. Each guess depends only on the bytes of `icc` before it."""
+    """Returns what is expected of a profile's first bytes. Each guess depends only on the bytes of `icc` before it."""
     guess = bytearray(HEADER_BYTES)
     guess[:4] = size.to_bytes(4)
     guess[8] = 4

@@ -1,4 +1,4 @@
-"""Reading JPEG XL."""
+"""Reads JPEG XL files."""
 
 import re
 from typing import BinaryIO
@@ -42,7 +42,7 @@ def _unboxed(data: bytes, unread: list[str]) -> tuple[bytes, dict[bytes, bytes]]
 
 
 def _decoded_shape(data: bytes) -> tuple[int, ...]:
-    """imagecodecs counts the frames, but tells of them before it allocates only by refusing a wrong buffer."""
+    """Finds the shape before decoding. imagecodecs tells it without allocating only when it refuses a wrong buffer."""
     try:
         imagecodecs.jpegxl_decode(data, out=np.empty(0, np.uint8))
     except ValueError as refusal:

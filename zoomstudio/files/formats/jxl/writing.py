@@ -1,4 +1,4 @@
-"""Writing JPEG XL."""
+"""Writes JPEG XL files."""
 
 from typing import Any, BinaryIO
 
@@ -17,7 +17,7 @@ _LOSSLESS_EFFORT = 3  # the default takes several times as long, for a few perce
 
 
 def _label(output: Output) -> bytes | tuple[int, int]:
-    """The ICC profile or the CICP codes that the header is to state."""
+    """Returns the ICC profile or the CICP codes that the header is to state."""
     info, codes = output.info, output.info.color.codes
     if codes and color_encoding.can_state(codes) and (info.color.is_hdr or not info.color.icc):
         return codes

@@ -1,4 +1,4 @@
-"""GeoTIFF's tags, and GDAL's."""
+"""Reads and writes the tags of GeoTIFF and of GDAL."""
 
 import html
 import re

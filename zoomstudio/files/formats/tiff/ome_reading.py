@@ -44,7 +44,7 @@ def _quantity(element: Element, name: str, usual_unit: str = "") -> Quantity | N
 
 
 def _other_files(root: Element, file_name: str) -> set[str]:
-    """The UUIDs of the other files of a set."""
+    """Returns the UUIDs of the other files of a set."""
     names = {_text(uuid): uuid.getAttribute("FileName") for uuid in everywhere(root, "UUID")}
     if (own := root.getAttribute("UUID")) in names:
         return set(names) - {own}
@@ -63,7 +63,7 @@ def _first_directories(pixels: Element, other_files: set[str]) -> list[tuple[Ele
 def _planes(
     runs: list[tuple[Element, int]], letters: str, shape: PlaneIndex, frames: dict[int, int]
 ) -> dict[PlaneIndex, int]:
-    """The frame of each plane that is in this file."""
+    """Returns the frame of each plane that is in this file."""
     planes, end = {}, max(frames) + 1
     for run, first in runs:
         stated = run.getAttribute("PlaneCount") or run.getAttribute("NumPlanes")

@@ -5,7 +5,7 @@ from xml.dom.minidom import Element
 AXES = {"T": "time", "Z": "depth", "C": "channel"}
 MICROMETRE = "µm"
 STEPS = {"depth": ("PhysicalSizeZ", MICROMETRE), "time": ("TimeIncrement", "s")}
-"""By axis: the attribute of `Pixels`, and the unit that it has unless it names one."""
+"""For each axis, the attribute of `Pixels` that holds its step, and the unit that applies unless one is named."""
 RECORDED = ("DeltaT", "ExposureTime", "PositionX", "PositionY", "PositionZ")
 
 

@@ -117,7 +117,7 @@ def _from_ycbcr(page: TiffPage) -> Pixels:
 
 
 def is_recoded(page: TiffPage) -> bool:
-    """Whether `interpreted` gives other numbers than the stored ones, which TIFF could hold as they are."""
+    """Tells whether `interpreted` gives other numbers than the stored ones, which TIFF could hold as they are."""
     is_indirect = page.photometric in (PHOTOMETRIC.PALETTE, PHOTOMETRIC.MINISWHITE)
     return page.samplesperpixel == 1 and (is_indirect or bits_of(page) < 8)
 

@@ -17,7 +17,7 @@ _UNNAMED = "QI"
 
 
 def is_slide(tiff: tifffile.TiffFile) -> bool:
-    """Whether it is a slide scanner's file, in which pyramid, label and overview follow the image as pages."""
+    """Tells whether it is a slide scanner's file, in which pyramid, label and overview follow the image as pages."""
     return not tiff.is_ome and any(getattr(tiff, f"is_{kind}", False) for kind in _OF_SLIDES)
 
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 TransferCurve = Callable[[NDArray[np.float64]], NDArray[np.float64]]
 Chromaticities = tuple[float, ...]
-"""x and y of white, red, green and blue."""
+"""The chromaticities x and y of white, red, green and blue."""
 
 SRGB_CODES = (1, 13)
 UNSPECIFIED = 2
@@ -113,7 +113,7 @@ class ColorSpace:
         return usual_gamma and np.allclose(self.chromaticities or PRIMARIES[1], PRIMARIES[1], atol=0.002)
 
     def profile(self, is_grey: bool) -> bytes | None:
-        """The description as an ICC profile for such pixels. None for plain sRGB, and where none can be had."""
+        """Returns the description as an ICC profile for such pixels. None for plain sRGB, and where none can be had."""
         if self.icc:
             return self.icc if profile_space(self.icc) == (b"GRAY" if is_grey else b"RGB") else None
         return None if self.is_plain else _built_profile(self, is_grey)

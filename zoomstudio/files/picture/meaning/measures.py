@@ -1,4 +1,4 @@
-"""Sizes with their units."""
+"""Describes the sizes of pixels, with their units."""
 
 from dataclasses import dataclass
 
@@ -34,7 +34,7 @@ class Resolution:
     across: float
     down: float
     unit: str = "inch"
-    """`inch` or `centimeter`; with `none`, only the shape of a pixel is known."""
+    """The unit, `inch` or `centimeter`. With `none`, only the shape of a pixel is known."""
 
     @classmethod
     def stated(cls, across: object, down: object, unit: str | None) -> "Resolution | None":

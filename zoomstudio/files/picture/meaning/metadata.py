@@ -24,7 +24,7 @@ class Block:
     """The key by which their writers look it up."""
     content: Any
     title: str
-    """Its name in the warning. Empty if it means nothing outside those formats."""
+    """Its name in a warning. It is empty if it means nothing outside those formats."""
     needs_whole: bool = False
     """Whether a crop or a rotation makes it wrong."""
 
@@ -53,10 +53,12 @@ class PageInfo:
     place: Place | None = None
 
     duration: float | None = None
-    """How long an animation shows this frame, in milliseconds."""
+    """The milliseconds for which an animation shows this frame."""
     label: str = ""
     recorded: Mapping[str, Quantity] = field(default_factory=dict)
-    """What a microscope recorded for this plane, under OME's names: DeltaT, ExposureTime, PositionX and so on."""
+    """The values that a microscope recorded for this plane, under OME's names: DeltaT, ExposureTime, PositionX and so
+    on.
+    """
 
     exif: bytes | None = None
     xmp: bytes | None = None
@@ -142,9 +144,9 @@ class Metadata:
     stacks: tuple[Stack, ...] = ()
     """The stacks that the pages form, in order. Without any, the pages are a document's or an animation's."""
     dialect: Dialect | None = None
-    """How a TIFF described its stacks. It is written that way again."""
+    """The convention by which a TIFF described its stacks. It is written that way again."""
     plays: int = 0
-    """How often an animation runs; 0 is for ever."""
+    """The number of times that an animation runs, where 0 is for ever."""
 
     @classmethod
     def of_animation(cls, durations: Sequence[float], plays: int = 0, info: PageInfo | None = None) -> "Metadata":
@@ -156,7 +158,7 @@ class Metadata:
 
     @property
     def durations(self) -> tuple[float, ...]:
-        """Each frame's milliseconds. Empty unless it is an animation."""
+        """The milliseconds of each frame. It is empty unless this is an animation."""
         return tuple(page.duration for page in self.pages if page.duration is not None)
 
     def stacks_with_pages(self) -> Iterator[tuple[Stack, range]]:

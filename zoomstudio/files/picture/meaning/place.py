@@ -19,7 +19,7 @@ class Place:
 
     scale: Coordinates = ()
     tie_points: Coordinates = ()
-    """Six numbers each: column, row and height in the image, then x, y and z on the map."""
+    """The tie points, with six numbers each: column, row and height in the image, then x, y and z on the map."""
     matrix: Coordinates = ()
     """The 4×4 transformation from pixels to the map, row by row."""
     polynomials: Coordinates = ()

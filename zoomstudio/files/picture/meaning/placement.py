@@ -57,7 +57,7 @@ class Placement:
         return abs(self.x[1]) > abs(self.x[0])
 
     def shears(self, width: float, height: float) -> bool:
-        """Whether old pixels of this size give new ones without right angles."""
+        """Tells whether old pixels of this size give new ones without right angles."""
         product = self.x[0] * self.x[1] * width**2 + self.y[0] * self.y[1] * height**2
         return abs(product) > _LEAST_SHEAR * math.prod(self.pixel_size(width, height))
 

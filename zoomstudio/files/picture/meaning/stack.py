@@ -34,12 +34,12 @@ def array_channels(count: int, dtype: np.dtype[Any]) -> tuple[Channel, ...]:
 @dataclass(frozen=True)
 class StackAxis:
     name: str
-    """`time`, `depth` or `channel`; some instruments have others, such as `position`."""
+    """The axis's name: `time`, `depth` or `channel`. Some instruments have others, such as `position`."""
     size: int
     step: Quantity | None = None
     """The distance or time from one page to the next."""
     origin: float | None = None
-    """Where zero lies, counted in pages."""
+    """The position of zero, counted in pages."""
 
 
 @dataclass(frozen=True)

@@ -47,7 +47,7 @@ class _Property:
 
 
 def _properties(xmp: bytes) -> Iterator[_Property]:
-    """The attributes and children of the outermost descriptions, in order. Namespaces count as attributes."""
+    """Yields the attributes and children of the outermost descriptions, in order. Namespaces count as attributes."""
     depth, start = 0, 0
     for tag in _TAG.finditer(xmp):
         if not tag["name"] or (depth == 0 and (tag["name"] != _DESCRIPTION or tag["closing"])):

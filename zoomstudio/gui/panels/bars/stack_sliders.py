@@ -116,7 +116,10 @@ class StackSliders(QWidget):
         return studio.plane.index(name)
 
     def _axes(self) -> list[StackAxis]:
-        """In an upright section, the slider that moves it takes the place of that for the slices."""
+        """Returns the axes that get sliders.
+
+        In an upright section, the one that moves it replaces that for the slices.
+        """
         axes, subject = self._studio.plane.axes, self._studio.subject
         if (
             not (isinstance(subject, SectionSubject) and subject.normal and subject.volume)

@@ -45,7 +45,7 @@ def _paragraphs(method: Method) -> Sequence[str]:
 
 @cache
 def _equation_in(paragraph: str) -> str | None:
-    """The LaTeX between dollar signs, if it can be typeset. That in a user's docstring may not be."""
+    """Returns the LaTeX between dollar signs, if it can be typeset. That in a user's docstring may not be."""
     if not (paragraph.startswith("$") and paragraph.endswith("$")):
         return None
     try:

@@ -24,7 +24,7 @@ from zoomstudio.gui.viewer.comparison import Comparison
 
 
 class ParameterRows(QWidget):
-    """Rows that edit the studio's settings. Those without effect are hidden.
+    """The rows that edit the studio's settings. Those without effect are hidden.
 
     A row takes some milliseconds to make, so they are made in idle moments, or else when they are first needed.
     """
@@ -64,7 +64,7 @@ class ParameterRows(QWidget):
         self._studio.tune({name: value}, gesture)
 
     def refresh(self, idle: Iterable[str] = ()) -> None:
-        """`idle` names further rows that have no effect."""
+        """Updates the rows, and hides those without effect. `idle` names further ones."""
         settings = self._studio.settings(self._studio.method)
         own = *find_method(self._studio.method).parameters, *OPTIONS  # a user's may have the name of one of ours
         for name, row in self.rows.items():
@@ -73,7 +73,7 @@ class ParameterRows(QWidget):
 
 
 def stability_in_words(settings: Settings, has_diverged: bool) -> tuple[str, str, str]:
-    """The verdict, its kind, and the paper's conditions. What a run has done counts for more than they do."""
+    """Returns the verdict, its kind, and the paper's conditions. What a run has done counts for more than they do."""
     stability = Stability.of(settings)
     conditions = (
         f"(3.18), 4(1 − θ)Δt ≤ 1, {'holds' if stability.no_new_extrema else 'is broken'}: it rules out new peaks and "
@@ -93,7 +93,7 @@ def stability_in_words(settings: Settings, has_diverged: bool) -> tuple[str, str
 
 
 def _description(method: Method, settings: Settings) -> str:
-    """That of a preset, where the settings are its."""
+    """Returns the method's description, or that of a preset if the settings are the preset's."""
     changed = Recipe(method.name, settings).changed
     for preset in for_kinds_of_image().values() if changed else ():
         if (preset.recipe.method, preset.recipe.changed) == (method.name, changed):
@@ -135,7 +135,7 @@ class MethodPanel(QWidget):
 
     @property
     def _diverged(self) -> list[int]:
-        """Of the panes in sight."""
+        """Whether a pane in sight has diverged."""
         panes = self._studio.shown_panes if self._studio.tab == "zoom" else []
         return [pane for pane in panes if self._comparison.previews[pane].has_diverged]
 

@@ -46,7 +46,7 @@ class RestorePanel(QWidget):
         for name, slider in {**self.rows, TEXTURE.name: self.texture}.items():
             slider.edited.connect(partial(self._state, name))
         self.strength = ParameterRow(_STRENGTH, stacked=True)
-        """It stands under More options."""
+        """The row for the strength, which stands under More options."""
         self.strength.edited.connect(self._set_strength)
         self.note = label(muted=True, wrap=True)
         self.switch = check_box("Restore", self._switch, _SWITCH_TIP)

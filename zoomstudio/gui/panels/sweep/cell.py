@@ -19,7 +19,7 @@ class Cell(QAbstractButton):
     """A button that is checked while its setting is the pane's."""
 
     def __init__(self, values: Sequence[tuple[str, str]]) -> None:
-        """`values` holds the symbol and the value of each swept parameter."""
+        """Takes the symbol and the value of each swept parameter."""
         super().__init__()
         caption = ", ".join(map(" ".join, values))
         self._unit = " dB" if len(values) == 1 else ""
@@ -34,7 +34,7 @@ class Cell(QAbstractButton):
         self.focus = QPointF()
         """The pixel of the image to keep in the middle."""
         self.zoom = 1
-        """Device pixels for each of the image's."""
+        """The number of device pixels for each pixel of the image."""
         self.score: float | None = None
         self.has_diverged = self.is_best = False
 

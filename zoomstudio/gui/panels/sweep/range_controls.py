@@ -13,7 +13,7 @@ from zoomstudio.gui.parts.widgets import Choice, described, label, row, set_quie
 
 class SweepRange(QWidget):
     def __init__(self, name: str, count: int, most: int, changed: Callable[[], None], nothing: str = "") -> None:
-        """`nothing`, if given, is the title of a choice that sweeps no parameter."""
+        """Builds the controls. `nothing`, if given, is the title of a choice that sweeps no parameter."""
         super().__init__()
         self._changed, self._nothing = changed, nothing
         self._parameters: dict[str, Parameter] = {}

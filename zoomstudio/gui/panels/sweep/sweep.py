@@ -97,7 +97,7 @@ class SweepPanel(QWidget):
         self._run: _Run | None = None
         self._trials: list[dict[str, Value]] = []
         self._closer = 0
-        """How many steps the user has magnified beyond the default for the factor."""
+        """The number of steps by which the user has magnified beyond the default for the factor."""
         self.cells: list[Cell] = []
         self.across = SweepRange("Parameter", 5, 8, self._follow)
         self.down = SweepRange("Second parameter", 3, len(_CELL_HEIGHTS) - 1, self._follow, "One parameter")
