@@ -36,9 +36,11 @@ def compile_for_every_family(python: Path, environment: dict[str, str]) -> None:
 
 
 def strip_symbols(bundle: Path) -> None:
-    """Strips LLVM alone. Its symbols are large, and `strip` damages some of the other libraries."""
+    """Strips the libraries that have many symbols. `strip` would damage some of the others, such as OpenBLAS."""
     if sys.platform == "linux" and shutil.which("strip"):
-        subprocess.run(["strip", "--strip-unneeded", *bundle.rglob("libllvmlite.so")], check=True)
+        patterns = "libllvmlite.so", "libpython3*.so*", "lib-dynload/*.so", "imagecodecs/*.so"
+        files = [path for pattern in patterns for path in bundle.rglob(pattern) if not path.is_symlink()]
+        subprocess.run(["strip", "--strip-unneeded", *files], check=True)
 
 
 def build(work: Path) -> Path:

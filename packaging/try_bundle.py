@@ -88,6 +88,11 @@ class Trial:
         self.run("fuse", "clip.mp4", "-o", "fused.png", "-f", "2")
         assert self.read("fused.png").shape == (240, 320, 3)
 
+    def experiments(self) -> None:
+        """Runs the commands that use the most of SciPy and scikit-image."""
+        self.run("bench", "in.jpg")
+        self.run("reproduce", "-o", "report.html")
+
     def window(self) -> None:
         """Draws each built-in lesson, which takes the window through its views, and opens it on a screen."""
         for lesson in sorted((Path(__file__).parents[1] / "resources" / "lessons").glob("*.toml")):
@@ -110,7 +115,8 @@ class Trial:
 def try_bundle(bundle: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
         trial = Trial(bundle, Path(folder))
-        for part in (trial.first_start, trial.families, trial.formats, trial.networks, trial.video, trial.window):
+        trial.first_start()
+        for part in (trial.families, trial.formats, trial.networks, trial.video, trial.experiments, trial.window):
             part()
         compiled_late = [path.name for path in Path(folder).glob("cache/*.o")]
         assert not compiled_late, f"the bundle lacks compiled code: {compiled_late}"

@@ -11,6 +11,7 @@ unused_codecs = "aec bcn bitshuffle blosc blosc2 lzfse lzham lzo meshopt pcodec 
 unused_modules = [
     *("tkinter", "setuptools", "networkx", "imageio", "numpy.f2py", "onnxruntime.transformers", "ncnn.model_zoo"),
     *(f"scipy.{name}" for name in ("cluster", "integrate", "interpolate", "io", "optimize", "signal", "stats")),
+    *(f"skimage.{name}" for name in ("feature", "filters", "graph", "morphology", "restoration", "segmentation", "transform")),
     *(f"PySide6.Qt{name}" for name in ("Network", "Test", "UiTools")),
     *(f"imagecodecs._{name}" for name in unused_codecs.split()),
 ]
@@ -47,5 +48,9 @@ files = [
 ]
 modules = PYZ(analysis.pure)
 program = EXE(modules, analysis.scripts, exclude_binaries=True, name="zoomstudio")
-without_console = EXE(modules, analysis.scripts, exclude_binaries=True, name="zoomstudio-window", console=False)
-COLLECT(program, without_console, files, name="zoomstudio")
+if os.name == "nt":
+    window = EXE(modules, analysis.scripts, exclude_binaries=True, name="zoomstudio-window", console=False)
+    COLLECT(program, window, files, name="zoomstudio")
+else:  # only Windows opens a console, so a link does for the second name
+    COLLECT(program, files, name="zoomstudio")
+    Path(DISTPATH, "zoomstudio", "zoomstudio-window").symlink_to("zoomstudio")

@@ -96,7 +96,9 @@ def _spread(error: Array) -> tuple[float, float]:
 
 
 class Capture:
-    """`image` is float32 RGB on 0..255. It starts as the truth, which has `scale` pixels to one of the file.
+    """A picture on its way to a file.
+
+    `image` is float32 RGB on 0..255, and starts as the truth, with `scale` pixels to one of the file.
 
     `ideal` is what the ideal sensor records. A scene that `is_soft` by nature is not blurred: no one could tell.
     """

@@ -66,7 +66,7 @@ class _Layer(nn.Module):
 
 
 class _Block(nn.Module):
-    """Two layers. The damage sets the thresholds of the first, and how much each of its channels counts."""
+    """A block of two layers. The damage sets the thresholds of the first, and how much each of its channels counts."""
 
     def __init__(self, inner: int, steering: int) -> None:
         super().__init__()

@@ -1,11 +1,11 @@
-"""How running work learns that its caller has given it up."""
+"""Lets running work learn that its caller has given it up."""
 
 from collections.abc import Callable
 from contextvars import ContextVar
 
 
 class Cancelled(Exception):
-    """The caller asked for the work to stop."""
+    """The signal that the caller has asked the work to stop."""
 
 
 def never() -> bool:

@@ -255,7 +255,7 @@ def rotate(
 
 @dataclass(frozen=True)
 class FoundDamage:
-    """What `diagnose` returns. Each amount has the unit of its `restore_` option."""
+    """The damage that `diagnose` has found. Each amount has the unit of its `restore_` option."""
 
     blur: float
     noise: float

@@ -1,4 +1,4 @@
-"""The window. Private, and without mathematics.
+"""The window. It is private, and holds no mathematics.
 
 Read `model` first, then `work` and `viewer`; `shell` puts everything together.
 """

@@ -10,7 +10,7 @@ _KEY = "found content"  # no parameter can have this name
 
 
 class Content(NamedTuple):
-    """The default stands for a clean photograph."""
+    """The findings about a picture that the fitted methods use. The default stands for a clean photograph."""
 
     is_drawing: bool = False
     """Whether it is a jagged drawing, whose outlines are to be redrawn."""

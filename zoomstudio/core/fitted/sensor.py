@@ -38,7 +38,7 @@ def _overlap(x: Values, pixel: float) -> Values:
 
 @dataclass(frozen=True)
 class Sensor:
-    """How input pixels average the scene. Only the Gaussian has a `width`."""
+    """The model of how input pixels average the scene. Only the Gaussian has a `width`."""
 
     name: str = "cubic"
     width: float = 0.5

@@ -28,7 +28,7 @@ def _of_gaussian(width: float, frequencies: Planes) -> Planes:
 
 
 class Optics(NamedTuple):
-    """Square pixels behind a lens, or frames that were reduced by a cubic, or something in between."""
+    """A camera's optics: square pixels behind a lens, frames that were reduced by a cubic, or something in between."""
 
     blur: float
     """The standard deviation of the lens's Gaussian, in pixels."""

@@ -27,7 +27,7 @@ _FULL_SUPPORT = 0.7  # of one other frame; with less, the result fades to that o
 
 
 class Effort(NamedTuple):
-    """How much work a lattice needs. A finer one has more to find, and is slower to show it."""
+    """The amount of work that a lattice needs. A finer one has more to find, and is slower to show it."""
 
     rounds: tuple[int, ...]
     """The iterations of each round."""

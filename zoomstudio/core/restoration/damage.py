@@ -23,7 +23,10 @@ def grey_levels(level: float) -> float:
 
 
 class Damage(NamedTuple):
-    """A contrast is the logarithm of what the file keeps, over what the ideal sensor keeps: below 0 is soft."""
+    """A picture's damage.
+
+    Each contrast is the logarithm of what the file keeps over what the ideal sensor keeps, so below 0 is soft.
+    """
 
     broad_contrast: float = 0.0
     medium_contrast: float = 0.0

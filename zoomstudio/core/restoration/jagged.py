@@ -1,4 +1,4 @@
-"""Jagged drawings: telling them, and redrawing them as if they had been anti-aliased.
+"""Recognises jagged drawings, and redraws them as if they had been anti-aliased.
 
 Their pixels are point samples, so a fit that takes them for averages keeps every stair. `antialiased`
 gives each pixel the mean colour over its square under the smoothed outlines: what a box sensor

@@ -1,4 +1,4 @@
-"""Small two-dimensional kernels: from their frequency response, and applied to a plane."""
+"""Makes small two-dimensional kernels from their frequency response, and applies them to a plane."""
 
 import numpy as np
 

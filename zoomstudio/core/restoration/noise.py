@@ -1,4 +1,4 @@
-"""Telling noise and JPEG damage from the pixels alone, by the 8×8 cosine transforms of sample blocks.
+"""Measures noise and JPEG damage from the pixels alone, by the 8×8 cosine transforms of sample blocks.
 
 Noise is what remains at the highest frequencies of the calmest blocks. Texture is told from it by
 its falling spectrum, and by being the same in all colours. JPEG shows as a grid on which the

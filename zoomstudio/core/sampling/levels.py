@@ -13,7 +13,7 @@ TRANSPARENT = 1e-4  # dividing by less opacity than this would turn rounding err
 
 @dataclass(frozen=True)
 class Levels:
-    """A stored colour value v becomes (v − black) / span."""
+    """The scale between stored values and planes: a colour value v becomes (v − black) / span."""
 
     black: float = 0.0
     span: float = 1.0

@@ -17,7 +17,7 @@ _BARELY_REDUCING = 1.02  # up to this step, leaving out the low-pass filter alia
 
 @dataclass(frozen=True)
 class Taps:
-    """Output j is the sum over t of `weights[j, t] * input[index[j, t]]`."""
+    """The weights of one axis: output j is the sum over t of `weights[j, t] * input[index[j, t]]`."""
 
     index: TapIndex
     weights: NDArray[np.float32]

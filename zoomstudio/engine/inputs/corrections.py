@@ -61,7 +61,7 @@ def _overlaps(span: range, length: int) -> Iterator[_Overlap]:
 
 
 class Corrections:
-    """What to add to the frames of one picture, at full strength. Any thread may use it."""
+    """The cached corrections for the frames of one picture, at full strength. Any thread may use it."""
 
     def __init__(self) -> None:
         self._cache = Cache[Correction](_KEPT_BYTES)

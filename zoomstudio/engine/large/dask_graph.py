@@ -1,4 +1,4 @@
-"""A job as a Dask array.
+"""Turns a job into a Dask array.
 
 The job is made here once, on the chunked input, and finds all that it needs to know about the whole picture. Each
 chunk of the result is then a task. It gets those findings and the inputs that its tiles read, makes the same job, and

@@ -27,7 +27,10 @@ _SLIDER_REACH = 4  # without a range, a slider goes to so many times the default
 
 
 class DeclaredFunction:
-    """What the decorators return. It can be given as a `method`, and can still be called as it was written."""
+    """A function that a decorator has declared.
+
+    It can be given as a `method`, and can still be called as it was written.
+    """
 
     def __init__(self, function: Callable[..., Any], method: Method) -> None:
         update_wrapper(self, function)

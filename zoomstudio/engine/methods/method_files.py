@@ -27,7 +27,7 @@ _NAME = re.compile(r"(.*\.py)(?::(\w+))?", re.IGNORECASE | re.DOTALL)
 
 @dataclass(frozen=True)
 class _LoadedFile:
-    """What came of running a file."""
+    """The methods that a file gave when it was run, or its problem."""
 
     source: bytes | None
     methods: dict[str, Method]

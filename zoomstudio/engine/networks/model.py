@@ -21,7 +21,7 @@ _CLOSE, _FARTHEST, _MORE_AT_ANOTHER_SIZE = 0.1, 0.35, 0.02
 
 
 class Shape(NamedTuple):
-    """What the first process needs to know of a network."""
+    """The scale and sizes of a network, which the first process needs to know."""
 
     scale: int
     largest_sides: tuple[int | None, int | None]

@@ -1,4 +1,4 @@
-"""Converting colours: other models to sRGB on reading, and any profile to sRGB for the screen."""
+"""Converts colours: other models to sRGB on reading, and any profile to sRGB for the screen."""
 
 import io
 from functools import lru_cache

@@ -102,7 +102,7 @@ class Items:
         return None
 
     def others(self) -> list[str]:
-        """Returns the names of the items that are not the primary image, its parts, its alpha, a thumbnail or metadata."""
+        """Names the items that are not the primary image, its parts, its alpha, a thumbnail or metadata."""
         parts = {part for parts in self.references[b"dimg"].values() for part in parts}
         names = []
         for item, kind in self.kinds.items():

@@ -1,4 +1,4 @@
-"""Encoding a page in strips, on all cores, while it is being computed."""
+"""Encodes a page in strips, on all cores, while it is being computed."""
 
 from collections.abc import Callable, Iterator
 from typing import NamedTuple, TypeVar

@@ -1,4 +1,4 @@
-"""Reading a batch's next file while this one is enlarged. A decoder uses one core, and would leave the rest idle."""
+"""Reads a batch's next file while this one is enlarged. A decoder uses one core, and would leave the rest idle."""
 
 import threading
 from contextlib import suppress

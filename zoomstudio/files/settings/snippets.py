@@ -1,4 +1,4 @@
-"""A recipe as a command or as Python that gives the same pixels."""
+"""Writes a recipe as a command or as Python that gives the same pixels."""
 
 import os
 import re

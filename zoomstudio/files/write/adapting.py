@@ -1,4 +1,4 @@
-"""Fitting an output's pixels to what a format can hold, and saying what that costs."""
+"""Fits an output's pixels to what a format can hold, and says what that costs."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""Writing a file so that its name only ever holds the old content or the whole new one."""
+"""Writes a file so that its name only ever holds the old content or the whole new one."""
 
 import io
 import os

@@ -1,4 +1,4 @@
-"""Saving pages to a file, in the format that its name asks for."""
+"""Saves pages to a file, in the format that its name asks for."""
 
 import shutil
 import struct

@@ -1,4 +1,4 @@
-"""Adding users' .py files to the list of methods, and running them again when they are saved."""
+"""Adds users' .py files to the list of methods, and runs them again when they are saved."""
 
 from collections.abc import Iterator, Sequence
 from functools import partial

@@ -1,4 +1,4 @@
-"""Adding users' networks to the list of methods, and taking them off again."""
+"""Adds users' networks to the list of methods, and takes them off again."""
 
 import os
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Getting pictures into the window: files, samples, drops, the clipboard, and the last run's work."""
+"""Gets pictures into the window: files, samples, drops, the clipboard, and the last run's work."""
 
 import os
 import re

@@ -1,4 +1,4 @@
-"""Writing the work down soon after each change, so that even a crash loses next to nothing."""
+"""Writes the work down soon after each change, so that even a crash loses next to nothing."""
 
 from collections.abc import Callable
 

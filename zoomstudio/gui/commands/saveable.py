@@ -79,7 +79,7 @@ def check_paintable(region: Region, remedy: str) -> None:
 
 
 class Saveable:
-    """The Result. It is made on the GUI thread, and holds all that a worker needs to write it."""
+    """All that a worker needs to write the Result. It is made on the GUI thread."""
 
     title = "Save the Result"
 

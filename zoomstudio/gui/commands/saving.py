@@ -1,4 +1,4 @@
-"""Getting results out of the window. Exports run one after the other, off the GUI thread."""
+"""Gets results out of the window. Exports run one after the other, off the GUI thread."""
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence

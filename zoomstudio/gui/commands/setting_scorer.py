@@ -33,7 +33,7 @@ def around(middle: Region, side: int, whole: Region) -> Region:
 
 
 class SettingScorer:
-    """Make it on the GUI thread, and use it on one worker.
+    """An object that scores settings on one picture. Make it on the GUI thread, and use it on one worker.
 
     Without a truth, the input around the view serves as one: it is reduced once more, and enlarged again.
     """

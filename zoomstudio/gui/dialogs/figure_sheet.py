@@ -64,7 +64,7 @@ _TWO_COLUMNS_MM = 170.0  # the width of a journal's page
 
 @dataclass
 class Composition:
-    """What the sheet was left with, so that the same figure can be written in another format."""
+    """The choices with which the sheet was left, so that the same figure can be written in another format."""
 
     left_out: frozenset[str] = frozenset()
     channels: str = "merged"
@@ -93,7 +93,7 @@ def _first_detail(view: View, overview: QImage) -> Region:
 
 
 class FigureSheet(QDialog):
-    """The figure shows the panes as they are when the sheet opens, and at first the part of them that is in view."""
+    """The dialog that exports a figure of the panes as they are when it opens. At first it shows the part in view."""
 
     def __init__(
         self,

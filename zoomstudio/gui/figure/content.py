@@ -62,7 +62,7 @@ def _overview(subject: Subject, comparison: Comparison) -> QImage:
 
 
 class FigureSource:
-    """Make it on the GUI thread. It then holds all that a worker needs."""
+    """All that a worker needs to compute a figure's pictures. It is made on the GUI thread."""
 
     def __init__(self, studio: Studio, comparison: Comparison, sweep: Mapping[str, Recipe] | None = None) -> None:
         """Collects a figure of the panes, or else of the settings of a `sweep`, by their labels."""

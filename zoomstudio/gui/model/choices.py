@@ -45,7 +45,7 @@ class Pane:
     options: Settings = field(default_factory=dict)
 
     def settings(self, method: str) -> dict[str, Any]:
-        """Returns the pane's settings for a method, less those that it no longer takes: a user's file may have changed."""
+        """Returns a method's settings, less those that it no longer takes: a user's file may have changed."""
         tuning, declared = self.tunings.get(method, {}), find_method(method)
         if declared.is_users_function:
             taken = {}

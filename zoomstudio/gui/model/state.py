@@ -28,7 +28,7 @@ spectra.
 
 
 class StudioState(QObject):
-    """What is open, chosen and shown. Views listen to its signals."""
+    """The state of the window: what is open, chosen and shown. Views listen to its signals."""
 
     changed = Signal()
     opened = Signal()

@@ -14,7 +14,10 @@ _WAYS = {"long": "Long side", "within": "Within a box"}
 
 
 class FittingSize(QWidget):
-    """`chosen` gets each size that the user sets, or None for the first entry, which leaves the size to others."""
+    """The controls for a size.
+
+    `chosen` gets each one that the user sets, or None for the first entry, which leaves it to others.
+    """
 
     def __init__(self, first_entry: str, chosen: Callable[[Target | None], object]) -> None:
         super().__init__()

@@ -1,4 +1,4 @@
-"""Where the keys go. Controls borrow the focus from the picture, and hand it back once a choice is made."""
+"""Decides where the keys go. Controls borrow the focus from the picture, and hand it back once a choice is made."""
 
 from collections.abc import Callable, Iterator
 from itertools import pairwise

@@ -21,7 +21,10 @@ class Key:
 
 @dataclass(frozen=True)
 class Heading:
-    """The legend follows the title on its line if all fits there, and else wraps below it."""
+    """A plot's title and legend.
+
+    The legend follows the title on its line if all fits there, and else wraps below it.
+    """
 
     title: str
     keys: Sequence[Key]

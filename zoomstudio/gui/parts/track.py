@@ -8,7 +8,7 @@ from zoomstudio.gui.parts.widgets import described
 
 
 class Track(QSlider):
-    """A click leaves the focus where it is, so that the picture keeps its keys."""
+    """A slider that jumps to a click. It leaves the focus where it is, so that the picture keeps its keys."""
 
     def __init__(self, name: str, tip: str = "") -> None:
         super().__init__(Qt.Orientation.Horizontal)

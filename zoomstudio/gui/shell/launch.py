@@ -1,4 +1,4 @@
-"""Starting the window, or saying why Qt cannot start: left alone, it would abort the process."""
+"""Starts the window, or says why Qt cannot start: left alone, it would abort the process."""
 
 import ctypes
 import importlib.util

@@ -1,4 +1,4 @@
-"""Drawing a pane's pixels: unsmoothed from 100% up, and averaged below. All is in device pixels."""
+"""Draws a pane's pixels: unsmoothed from 100% up, and averaged below. All is in device pixels."""
 
 import math
 from collections.abc import Sequence

@@ -34,7 +34,7 @@ def joined(planes: Sequence[Pixels]) -> Pixels:
 
 @dataclass(frozen=True)
 class Inputs:
-    """Selecting another channel of the same composite gives equal inputs."""
+    """The pages that one pane enlarges. Selecting another channel of the same composite gives equal inputs."""
 
     subject: Subject = field(compare=False)
     scene: tuple[object, ...]

@@ -20,7 +20,7 @@ _LARGEST_SIDE = 768
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
-    """The request for one. It is kept and made again as a `Difference` is."""
+    """The request for a pane's spectrum. It is kept and made again as a `Difference` is."""
 
     layer: Layer
     visible: Region

@@ -45,7 +45,9 @@ class _Thread(QThread):
 
 
 class Worker(QObject):
-    """Call from the GUI thread, where the signals arrive too. A superseded request is never heard from again.
+    """A thread that runs the newest request, and drops the answers of older ones.
+
+    Call it from the GUI thread, where its signals arrive.
 
     The newest request always ends with one of `finished`, `failed` or `cancelled`, and then `ended`.
     """

@@ -1,4 +1,4 @@
-"""Writing AVIF: libavif's file, with what imagecodecs cannot pass to it added to its boxes."""
+"""Writes AVIF: libavif's file, with what imagecodecs cannot pass to it added to its boxes."""
 
 import struct
 from collections.abc import Sequence

@@ -130,7 +130,10 @@ def _alias_slots(frequencies: list[int], buckets: int) -> _Slots:
 
 
 class _TokenLayout:
-    """Small values are their own tokens. Of a larger one, the token holds the length and a few bits of each end."""
+    """The split of numbers into tokens.
+
+    Small values are their own; a larger one's holds its length and a few bits of each end.
+    """
 
     def __init__(self, bits: BitReader, token_bits: int) -> None:
         self._direct, self._high, self._low = bits.take(token_bits.bit_length()), 0, 0

@@ -1,4 +1,4 @@
-"""Reading OME-TIFF: each `Image` of its XML is a stack. What the model has no field for travels on as XML."""
+"""Reads OME-TIFF. Each `Image` of its XML is a stack, and what our metadata has no field for is kept as XML."""
 
 import itertools
 import math

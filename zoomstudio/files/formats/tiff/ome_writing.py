@@ -1,4 +1,4 @@
-"""Writing OME's XML: the input's own where it had one, with all that the model knows set anew."""
+"""Writes OME's XML: the input's own where it had one, with all that our metadata knows set anew."""
 
 import sys
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Writing a TIFF. It streams: only one row of tiles is held at a time."""
+"""Writes a TIFF as a stream: only one row of tiles is held at a time."""
 
 import os
 from collections.abc import Sequence

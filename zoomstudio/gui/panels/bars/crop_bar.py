@@ -1,4 +1,6 @@
-"""Under the picture while the crop is edited: the turn, its proportions, its numbers, and the ways out."""
+"""The bar under the picture while the crop is edited: the turn, the proportions, the numbers, and the buttons that end
+it.
+"""
 
 import math
 from functools import partial

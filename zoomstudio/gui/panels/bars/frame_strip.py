@@ -88,7 +88,7 @@ class _Cells(QStyledItemDelegate):
 
 
 class FrameList(QListWidget):
-    """A click or Enter makes a frame the reference. A click on its tick, or Space, leaves it out."""
+    """The list of frames. A click or Enter makes one the reference. A click on its tick, or Space, leaves it out."""
 
     def __init__(self, choose: Callable[[int], object], toggle: Callable[[int], object]) -> None:
         super().__init__()
@@ -129,7 +129,7 @@ class FrameList(QListWidget):
 
 
 class FrameStrip(QFrame):
-    """Shown while frames are fused. For a video it has a slider that picks the moment."""
+    """The strip that is shown while frames are fused. For a video it has a slider that picks the moment."""
 
     def __init__(
         self,

@@ -38,7 +38,7 @@ def _thumbnail(name: str) -> QImage:
 
 
 class _DropTarget(QPushButton):
-    """The whole window takes a drop; this says so, and a click on it opens a file."""
+    """A sign that the whole window takes a drop. A click on it opens a file."""
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
@@ -49,7 +49,7 @@ class _DropTarget(QPushButton):
 
 
 class SampleStrip(QFrame):
-    """Shown from the first screen on, until the user has a picture of their own or closes it."""
+    """The strip of samples. It is shown until the user has a picture of their own or closes it."""
 
     def __init__(self, studio: Studio, menus: Menus) -> None:
         super().__init__()

@@ -35,7 +35,10 @@ def _rounded(amounts: Amounts) -> dict[str, float]:
 
 
 class RestorePanel(QWidget):
-    """An automatic slider shows the active pane's estimate. While nothing is restored, the sliders are hidden."""
+    """The controls for restoring.
+
+    An automatic slider shows the active pane's estimate; while nothing is restored, they are hidden.
+    """
 
     def __init__(self, studio: Studio, comparison: Comparison, menus: Menus) -> None:
         super().__init__()
