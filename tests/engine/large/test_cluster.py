@@ -99,7 +99,7 @@ def test_the_manual_goes_from_zarr_to_zarr(rng, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     volume = rng.integers(100, 4000, (100, 6, 7), np.uint16)
     zarr.create_array("cells.zarr", data=volume, chunks=(16, 4, 4))
-    page = (Path(__file__).parents[2] / "docs" / "large-data.md").read_text("utf-8")
+    page = (Path(__file__).parents[3] / "docs" / "large-data.md").read_text("utf-8")
     (example,) = re.findall("```python\n(.*?)```", page, re.DOTALL)
     exec(example, {})
     result = zarr.open_array("cells-x2.zarr", mode="r")
