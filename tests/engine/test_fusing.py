@@ -12,6 +12,7 @@ from zoomstudio.core.metrics import psnr
 from zoomstudio.core.neural import weights
 from zoomstudio.engine.inputs.burst import Burst
 from zoomstudio.engine.jobs.fusion import FusionJob
+from zoomstudio.experiments import samples
 from zoomstudio.experiments.samples import photograph
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -215,3 +216,9 @@ def test_a_wrong_call_names_its_cause(frames, arguments, words):
 def test_zoom_points_to_fuse():
     with pytest.raises(ValueError, match=r"use zoomstudio\.fuse"):
         zoom(GREY[0], 2, "fuse")
+
+
+def test_a_sharp_camera_is_not_taken_for_a_cubic_which_would_ring():
+    frames, truth = samples.burst(), samples.sign()
+    fused, alone = fuse(frames, 3, reference=0), zoom(frames[0], 3, "learned")
+    assert psnr(truth, fused) > psnr(truth, alone) + 3

@@ -1,4 +1,4 @@
-"""Measures the frames' noise and sharpness, from how they differ from their fusion in a few small windows."""
+"""Measures the frames' noise, sharpness and aliasing, from how they differ from their fusion in a few small windows."""
 
 from collections.abc import Sequence
 
@@ -15,6 +15,7 @@ _OF_THE_REFERENCE = 1.5  # before it, a residual has so many times a frame's var
 _QUIET, _QUIET_OVER_MEAN = 0.1, 0.58  # a quantile of the cells' variances, and its value in white noise
 _BINS, _FEWEST_CELLS = 8, 12
 _FINE, _BROAD = 0.6, 2.0  # Gaussians
+_RESOLVED_BAND, _ALIASED_BAND = (0.25, 0.4), (0.55, 0.75)  # cycles per frame pixel
 _DIRECTIONS = (0, 1), (1, 0), (1, 1), (1, -1)
 
 
@@ -78,3 +79,18 @@ def sharpness_beside_reference(comparisons: Sequence[Comparison]) -> Planes:
     fine, broad = of_frames / of_fusion
     ratios = fine / broad
     return np.where(of_fusion[0].min(axis=0) > 1e-15, (ratios / ratios[:, :1]).min(axis=0), 1)
+
+
+def aliased_detail(planes: Sequence[Planes], factor: int) -> float:
+    """Returns how strong the detail beyond the frames' Nyquist limit is, over that just below it.
+
+    The planes are fusions of one size, enlarged by `factor`. A spectrum that falls as that of sharp edges does gives 1.
+    """
+    stack = np.stack(planes)
+    down, across = (factor * np.abs(np.fft.fftfreq(side)) for side in stack.shape[1:])
+    tapered = (stack - stack.mean(axis=(1, 2), keepdims=True)) * np.outer(*map(np.hanning, stack.shape[1:]))
+    power = np.square(np.abs(np.fft.fft2(tapered))).sum(axis=0) * np.add.outer(down**2, across**2)
+    frequencies = np.maximum.outer(down, across)
+    bands = [power[(frequencies >= low) & (frequencies < high)] for low, high in (_ALIASED_BAND, _RESOLVED_BAND)]
+    aliased, resolved = (band.sum() / max(band.size, 1) for band in bands)
+    return float(np.sqrt(aliased / resolved)) if resolved else 0.0

@@ -15,6 +15,8 @@ _GOOD_LENS = 0.25  # the Gaussian of a sharp camera, in pixels
 _BELIEVED, _LEAST_CONTRAST = 0.8, -0.45
 _GUESSED_UP_TO = 0.45  # cycles per pixel; an estimate says nothing of finer detail
 _SOFTER_THAN_ESTIMATED = 0.03
+# One frame of a sharp camera looks like one that a cubic has reduced, but a cubic lets less aliasing through.
+_ALIASED_BY_CUBIC_AND_CAMERA = 0.5, 0.62
 _LOST_IN_COMPRESSION = 0.13  # for each level of it, since the same fine detail is dropped from every frame
 
 
@@ -37,14 +39,15 @@ class Optics(NamedTuple):
     """Whether the blur is only a guess. The finest detail is then restored no more than the fine."""
 
     @classmethod
-    def of(cls, damage: Damage) -> "Optics":
-        """Returns cautious optics for frames of which the estimator gives this damage."""
+    def of(cls, damage: Damage, aliased_detail: float) -> "Optics":
+        """Returns cautious optics for frames with this estimated damage, and so much `judging.aliased_detail`."""
         contrast = _BELIEVED * damage.fine_contrast - _SOFTER_THAN_ESTIMATED - _LOST_IN_COMPRESSION * damage.compression
         contrast = min(max(contrast, _LEAST_CONTRAST), 0)
         of_pixel = math.log(np.sinc(_FINE) / _of_cubic(np.array(_FINE)))
         of_good_lens = of_pixel + math.log(_of_gaussian(_GOOD_LENS, np.array(_FINE)))
         if contrast > of_good_lens:
-            return cls(_GOOD_LENS, 1 - contrast / of_good_lens, True)
+            most = float(np.interp(aliased_detail, _ALIASED_BY_CUBIC_AND_CAMERA, (1, 0)))
+            return cls(_GOOD_LENS, min(1 - contrast / of_good_lens, most), True)
         return cls(math.sqrt((of_pixel - contrast) / 2) / (math.pi * _FINE), 0.0, True)
 
     def response(self, frequencies: Planes, factor: int) -> Planes:

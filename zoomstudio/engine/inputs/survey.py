@@ -11,7 +11,7 @@ from itertools import product
 import numpy as np
 
 from zoomstudio.core.fusion.aligning import Alignment
-from zoomstudio.core.fusion.judging import noise_model, sharpness_beside_reference
+from zoomstudio.core.fusion.judging import aliased_detail, noise_model, sharpness_beside_reference
 from zoomstudio.core.fusion.optics import FOR_MEASUREMENTS, Optics
 from zoomstudio.core.fusion.rounds import PADDING, Fusion
 from zoomstudio.core.fusion.weighing import NoiseModel, weigh
@@ -134,7 +134,7 @@ def _tried(reader: Reader, burst: Burst, motions: Motions, part: Part, cancelled
         damage = _damage(reader, burst, sharp) or Damage()
         alone = np.hypot(grey_levels(damage.noise), grey_levels(damage.compression)) / 255
         noise = noise._replace(typical=max(noise.typical, float(_SHARE_OF_SINGLE_NOISE * alone) ** 2))
-        optics = Optics.of(damage)
+        optics = Optics.of(damage, aliased_detail([fusion.picture()[0] for fusion in fusions], _TRIAL_FACTOR))
     noises = noise, *(noise_of(plane, is_solved=False) for plane in range(1, len(windows.mixing)))
     in_a_channel = reader.levels.span * np.sqrt(noise.typical / np.square(windows.mixing[0]).sum())
     return Survey(alignments, reasons, uses, optics, noises, float(in_a_channel))
