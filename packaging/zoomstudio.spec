@@ -9,7 +9,7 @@ photographs = ["astronaut", "camera", "chelsea", "coffee", "grass", "ihc"]
 # Codecs for scientific arrays that no supported format holds.
 unused_codecs = "aec bcn bitshuffle blosc blosc2 lzfse lzham lzo meshopt pcodec sperr sz3 szip ultrahdr zfp zopfli"
 unused_modules = [
-    *("tkinter", "setuptools", "networkx", "imageio", "numpy.f2py", "onnxruntime.transformers", "ncnn.model_zoo"),
+    *("tkinter", "setuptools", "networkx", "imageio", "onnxruntime.transformers", "ncnn.model_zoo"),
     *(f"scipy.{name}" for name in ("cluster", "integrate", "interpolate", "io", "optimize", "signal", "stats")),
     *(f"skimage.{name}" for name in ("feature", "filters", "graph", "morphology", "restoration", "segmentation", "transform")),
     *(f"PySide6.Qt{name}" for name in ("Network", "Test", "UiTools")),

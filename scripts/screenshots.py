@@ -10,15 +10,17 @@ import tifffile
 from PIL import Image
 from PySide6.QtCore import QPointF
 from PySide6.QtGui import QColor, QImage, QPainter, QPen
-from PySide6.QtWidgets import QApplication, QStyle, QStyleOptionSlider
+from PySide6.QtWidgets import QApplication, QStyle, QStyleOptionSlider, QWidget
 from scipy.ndimage import gaussian_filter
 from skimage.color import rgb2hed
 
-from zoomstudio import zoom
+from zoomstudio import fuse, zoom
 from zoomstudio.core.grid import Pixels
+from zoomstudio.core.resources import resource
 from zoomstudio.experiments.reference import Degradation, Scorer
-from zoomstudio.experiments.samples import photograph
+from zoomstudio.experiments.samples import burst, photograph, sign
 from zoomstudio.experiments.scoring import pillow_resize
+from zoomstudio.files.picture.printing import PrintSize
 from zoomstudio.gui.dialogs.figure_sheet import FigureSheet
 from zoomstudio.gui.model.screen_pixels import as_image, pixels_of
 from zoomstudio.gui.parts.labelled_pictures import labelled
@@ -27,6 +29,7 @@ from zoomstudio.gui.work.worker_thread import Worker
 
 FOLDER = Path(__file__).parents[1] / "docs" / "images"
 DETAIL = 130
+SIGN_DETAIL = np.s_[115:395, 35:545]
 ITERATIONS = [*range(9), *range(10, 21, 2)]
 LARGEST_ANIMATION = 2 * 10**6
 POINTER = [(0, 0), (0, 17), (4, 13), (7, 20), (10, 19), (7, 12), (12, 12)]
@@ -44,8 +47,11 @@ def settled(window: Window) -> QImage:
     return window.grab().toImage()
 
 
-def capture(window: Window, name: str) -> None:
-    Image.fromarray(pixels_of(settled(window), 3)).save(FOLDER / f"{name}.png", optimize=True)
+def capture(window: Window, name: str, dialog: QWidget | None = None) -> None:
+    """Saves a picture of the window, or of one of its dialogs."""
+    image = settled(window)
+    pixels = pixels_of(dialog.grab().toImage() if dialog else image, 3)
+    Image.fromarray(pixels).save(FOLDER / f"{name}.png", optimize=True)
 
 
 def do(window: Window, *commands: str) -> None:
@@ -104,19 +110,17 @@ def figure(window: Window) -> None:
     (sheet,) = window.findChildren(FigureSheet)
     sheet.channels.select("both")
     sheet.detail_height.setValue(sheet.detail_width.value())
-    settled(window)
-    Image.fromarray(pixels_of(sheet.grab().toImage(), 3)).save(FOLDER / "figure.png", optimize=True)
+    capture(window, "figure", sheet)
     sheet.reject()
     do(window, "input")
 
 
-def save_sheet(rows: list[Row], name: str) -> None:
-    """Each picture with its label, at 200%."""
+def save_sheet(rows: list[Row], name: str, magnification: int = 2) -> None:
+    """Saves rows of pictures, each with its label."""
 
     def cell(label: str, pixels: Pixels) -> Pixels:
-        return pixels_of(labelled(as_image(pixels.repeat(2, 0).repeat(2, 1)), label, QApplication.font()), 3)[
-            4:-4, 4:-4
-        ]
+        image = as_image(pixels.repeat(magnification, 0).repeat(magnification, 1))
+        return pixels_of(labelled(image, label, QApplication.font()), 3)[4:-4, 4:-4]
 
     sheet = np.vstack([np.hstack([cell(*entry) for entry in row]) for row in rows])
     Image.fromarray(sheet).save(FOLDER / f"{name}.png", optimize=True)
@@ -157,6 +161,56 @@ def damaged_inputs() -> None:
     save_sheet([[column[row] for column in columns] for row in range(3)], "restoring")
 
 
+def fused_frames() -> None:
+    frames, truth = burst(), sign()
+    results = {"one frame": zoom(frames[0], 3, "nearest"), "one frame, enlarged": zoom(frames[0], 3, "learned")}
+    results |= {f"{len(frames)} frames fused": fuse(frames, 3, reference=0), "the truth": truth}
+    cells = [(label, pixels[SIGN_DETAIL]) for label, pixels in results.items()]
+    save_sheet([cells[:2], cells[2:]], "fusing", 1)
+
+
+def printing(window: Window) -> None:
+    do(window, "sample coffee")
+    size = window.adjust.size_controls
+    size.kind.buttons["print"].click()
+    window.studio.edit(print_size=PrintSize.parse("A6"))
+    do(window, "fit")
+    capture(window, "print")
+    size.kind.buttons["factor"].click()
+
+
+def batch(window: Window, folder: Path) -> None:
+    folder.mkdir()
+    for name, damage in (("astronaut", "jpeg"), ("coffee", "low-light"), ("chelsea", "clean")):
+        Image.fromarray(Degradation(damage=damage).apply(photograph(name), 2)[0]).save(folder / f"{name}.png")
+    dialog = window.open_batch([folder])
+    settled(window)
+    dialog.folder.setText(str(folder / "large"))
+    dialog.size_choice.way.select("long")
+    dialog.size_choice.long_side.setValue(900)
+    dialog.start.click()
+    capture(window, "batch", dialog)
+    dialog.close()
+
+
+def own_method(window: Window, path: Path) -> None:
+    path.write_bytes(resource("new_method.txt").read_bytes())
+    do(window, "sample shapes")
+    window.method_files.add([path])
+    settled(window)
+    window.banner.hide()  # it names the scratch folder
+    capture(window, "own-method")
+
+
+def lesson(window: Window) -> None:
+    do(window, "lesson aliasing", "lesson on", "lesson on")
+    capture(window, "lesson")
+    do(window, "edit lesson")
+    capture(window, "lesson-editor", window.teaching.editor)
+    window.teaching.editor.close()
+    do(window, "lesson end")
+
+
 def main(scratch: Path) -> None:
     application = QApplication([])
     window = open_window()
@@ -167,6 +221,11 @@ def main(scratch: Path) -> None:
 
     do(window, "sample portrait", "actual")
     capture(window, "window")
+    printing(window)
+    batch(window, scratch / "photographs")
+    do(window, "sample burst")
+    capture(window, "fuse")
+    lesson(window)
 
     do(window, "dark", "sample astronaut", "grid", "reference", "pane 2")
     window.comparison.view.look_at(QPointF(200, 385), 3)
@@ -181,6 +240,9 @@ def main(scratch: Path) -> None:
 
     do(window, "light", "sample shapes", "lab")
     capture(window, "lab")
+    do(window, "zoom")
+    own_method(window, scratch / "my_method.py")
+    fused_frames()
     clean_inputs()
     damaged_inputs()
     window.close()

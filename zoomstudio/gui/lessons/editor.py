@@ -18,6 +18,7 @@ from zoomstudio.files.picture.output import Page
 from zoomstudio.files.picture.picture import Picture, printable
 from zoomstudio.files.write.writing import SaveOptions, write_pages
 from zoomstudio.gui.commands.opening import LESSON_FILE
+from zoomstudio.gui.lessons.bar import paragraphs
 from zoomstudio.gui.lessons.files import write_lesson
 from zoomstudio.gui.lessons.lesson import Lesson, Step, picture_key
 from zoomstudio.gui.lessons.stage import Stage
@@ -129,7 +130,7 @@ class LessonEditor(QDialog):
     def _show_step(self) -> None:
         steps, at = self.lesson.steps, self._row
         with QSignalBlocker(self.text):
-            self.text.setPlainText(steps[at]["text"] if steps else "")
+            self.text.setPlainText("\n\n".join(paragraphs(steps[at]["text"])) if steps else "")
         self.plays.setChecked(bool(steps) and steps[at]["play"])
         for part in (self.text, self.plays, self.retake, self.show_it, self.remove, self.save, self.handout):
             part.setEnabled(bool(steps))
