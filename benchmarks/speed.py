@@ -15,10 +15,11 @@ from zoomstudio import methods, zoom
 from zoomstudio.engine.jobs.job import Job
 from zoomstudio.engine.runtime.pool import thread_count
 from zoomstudio.experiments import repeated_rotation
+from zoomstudio.experiments.damage_kinds import compressed
 from zoomstudio.experiments.reference import Degradation
 from zoomstudio.experiments.samples import Bytes, photograph
 
-SIZES = {0.1: (258, 387), 1: (816, 1224), 2.4: (1265, 1897), 24: (4000, 6000)}
+SIZES = {0.1: (258, 387), 2.4: (1265, 1897), 24: (4000, 6000)}
 
 
 def _peers(image: Bytes) -> dict[str, Callable[[], object]]:
@@ -40,25 +41,31 @@ def _peers(image: Bytes) -> dict[str, Callable[[], object]]:
     }
 
 
-def restoring() -> Iterator[tuple[object, ...]]:
-    for name, kind in (("A clean input", "clean"), ("A damaged input (`camera`)", "camera")):
-        image = Degradation(damage=kind).apply(mosaic(2000, 2000), 2)[0]
-        if bool(Job(image, 2).analysis.strength) == (kind == "clean"):
-            raise SystemExit(f"the default misjudges the {kind} input, so its time would say nothing")
-        zoom(image, 2)  # compiles
-        times = [
-            side_by_side(partial(zoom, image, 2, restore=how), pillow_lanczos(image), 15) for how in ("off", "auto")
-        ]
-        yield name, *(ours / peer for ours, peer in times)
+def everyday() -> Iterator[tuple[object, ...]]:
+    clean = Degradation().apply(mosaic(2000, 2000), 2)[0]
+    jpeg = compressed(clean, "JPEG", 60).astype(np.uint8)
+    if Job(clean, 2).analysis.strength or not Job(jpeg, 2).analysis.strength:
+        raise SystemExit("the default misjudges an input, so its time would say nothing")
+    for name, work in {
+        "`edge-fit` with `noise=0`": partial(zoom, clean, 2, noise=0),
+        "The default, on a clean input": partial(zoom, clean, 2),
+        "The default, on a JPEG 60": partial(zoom, jpeg, 2),
+        "`learned`, on a clean input": partial(zoom, clean, 2, "learned"),
+    }.items():
+        work()  # compiles
+        ours, peer = side_by_side(work, pillow_lanczos(clean), 10)
+        yield name, 1000 * ours, 1000 * peer, ours / peer
 
 
 def by_method() -> Iterator[tuple[object, ...]]:
     rgb = mosaic(1000, 1000)
     grey = rgb[..., 1].copy()
     cases: list[tuple[str, Callable[[], object], Bytes]] = [
-        (f"`{method.name}`", partial(zoom, rgb, 2, method.name, restore="off"), rgb) for method in methods()
+        (f"`{method.name}`", partial(zoom, rgb, 2, method.name, restore="off"), rgb)
+        for method in methods()
+        if method.name not in ("edge-fit", "learned")  # `everyday` has those
     ]
-    cases.insert(3, ("`edge-forming`, grey", partial(zoom, grey, 2, "edge-forming"), grey))
+    cases.insert(2, ("`edge-forming`, grey", partial(zoom, grey, 2, "edge-forming"), grey))
     for method in methods():
         method.load()
     for name, work, image in [*cases, *((name, work, rgb) for name, work in _peers(rgb).items())]:
@@ -95,7 +102,7 @@ def map_against_scipy() -> tuple[object, ...]:
 
 
 if __name__ == "__main__":
-    table(["1000×1000 RGB, ratio to Pillow", "`restore=off`", "The default"], restoring())
+    table(["1000×1000 RGB", "ms", "Pillow, ms", "Ratio"], everyday())
     table(["1000×1000 RGB", "ms", "Pillow, ms", f"Ratio, {thread_count()} threads", "Ratio, 1 thread"], by_method())
     table(["Ratio at", *(f"{size} MP" for size in SIZES), "Time per pixel, 24 over 2.4 MP"], by_size())
     table(["", "s", "As many `ndimage.rotate`, s", "Ratio"], [map_against_scipy()])
