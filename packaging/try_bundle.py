@@ -90,7 +90,9 @@ class Trial:
 
     def experiments(self) -> None:
         """Runs the commands that use the most of SciPy and scikit-image."""
-        self.run("bench", "in.jpg")
+        (self.folder / "pictures").mkdir()
+        shutil.copy(self.folder / "in.jpg", self.folder / "pictures")
+        self.run("bench", "pictures")
         self.run("reproduce", "-o", "report.html")
 
     def window(self) -> None:

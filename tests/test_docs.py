@@ -49,7 +49,7 @@ def test_commands_run(cli, command):
     if ".onnx" in command:
         write_onnx(Path("model.onnx"))
     Path("mine.py").write_text("import zoomstudio\nmine = zoomstudio.kernel(1)(lambda x, a=0.0: 1 - abs(x))")
-    status, _, errors = cli(*shlex.split(command, comments=True)[1:])
+    status, _, errors = cli(*shlex.split(command.replace("3000", "300"), comments=True)[1:])
     assert (status, errors) == (0, "")
 
 

@@ -33,7 +33,7 @@ def dialog(app, tmp_path):
 def test_a_folder_is_counted_and_a_width_gives_a_sensible_name(app, dialog, tmp_path):
     app.studio.change(app.studio.setup.sized(Target(width=90)))
     app.studio.show(active=0)  # the Result is what counts, not the pane that is being adjusted
-    assert dialog.setting.text() == "Lanczos, as the Result; to a width of 90 pixels"
+    assert dialog.setting.text() == "Enlarge with Lanczos, to a width of 90 pixels"
     assert dialog.queue.item(0).text().endswith("2 pictures")
     QTest.mouseClick(dialog.start, LEFT)
     app.settle()

@@ -118,3 +118,15 @@ def test_closing_the_window_asks_about_a_lesson_that_is_not_saved(app):
     app.do("add step")
     app.answers.append(False)
     assert not app.window.close()
+
+
+def test_a_step_keeps_the_parameters_folded_as_they_were_and_new_starts_afresh(app):
+    app.do("sample cat")
+    app.do("add step")
+    editor = app.window.teaching.editor
+    editor.show_it.click()
+    app.settle()
+    assert (app.studio.lesson, app.window.timeline.isVisible()) == ("My lesson", False)
+    app.answers.append(True)
+    editor.new.click()
+    assert editor.steps.count() == 0

@@ -83,6 +83,10 @@ def _cut(pages: list[Page], jobs: list[Job], part: Region) -> tuple[list[Page], 
     return [replace(page, shape=part.shape + page.shape[2:]) for page in pages], placements
 
 
+def _enlarges(job: Job) -> bool:
+    return any(axis.step < 1 for axis in job.axes)
+
+
 def enlarge_to_file(
     picture: Picture,
     path: Path,
@@ -132,6 +136,8 @@ def enlarge_to_file(
     warning = "; ".join(dict.fromkeys(filter(None, [*(job.analysis.warning for job in jobs), warning])))
     fit = Fit.combined([meter.fit for meter in meters]) if meters else None
     findings = dict.fromkeys(filter(None, (str(job.analysis) for job in jobs)))
+    if export.recipe.target.never_reduce and jobs and not _enlarges(jobs[0]) and not jobs[0].analysis.strength:
+        findings = {"it is large enough already, and keeps its size": None}
     if fit and jobs[0].method.is_network:
         findings["contains detail that the network invented"] = None
     factor = 1 / min(placements[0].pixel_size())

@@ -182,7 +182,7 @@ class BatchDialog(QDialog):
             return
         export, is_running = self._export(), self.task.worker.busy
         if not is_running:
-            self.setting.setText(f"{describe(export.recipe)}, as the Result; {_size_words(export)}")
+            self.setting.setText(f"Enlarge with {describe(export.recipe)}, {_size_words(export)}")
         self.options.show_for(FORMATS.get(self.format.key), True, None if export.print_size else ANY_PRINT)
         self.options.level_captions()
         first = next((path for path in self._inputs if path.suffix), Path("photo.jpg"))
@@ -284,10 +284,11 @@ class BatchDialog(QDialog):
     def _receive(self, item: int | Outcome) -> None:
         if isinstance(item, int):
             self._planned = item
-            return
-        self._outcomes.append(item)
-        self.table.add(item)
-        self.table.scrollToBottom()
+        else:
+            self._outcomes.append(item)
+            self.table.add(item)
+            self.table.scrollToBottom()
+        self.task.title = f"Enlarging {min(len(self._outcomes) + 1, self._planned)} of {self._planned}"
 
     def _conclude(self) -> None:
         if self.note.isHidden():

@@ -42,6 +42,8 @@ from zoomstudio.gui.parts.widgets import (
 from zoomstudio.gui.work.worker_thread import Worker
 
 _LINES = 30, 33  # the window's width and height, in heights of a line
+_LINES_OF_STEPS = 10
+_ABOVE_THE_STATUS_BAR = 64
 _FIRST_HINT = "Set the main window up as the class should see it, and add that as a step."
 
 
@@ -83,7 +85,8 @@ class LessonEditor(QDialog):
         self.remove = icon_button("trash", "Remove the step", self._remove)
         self.steps.itemActivated.connect(lambda _: self.show_it.click())
         self.save = button("Save as a folder…", self._save, "The lesson with copies of its pictures, to hand out.")
-        self.handout = button("Handout…", lambda: export(self._titled, self), "One HTML file or a PDF of all steps.")
+        self.handout = button("Handout…", partial(self._hand_out, export), "One HTML file or a PDF of all steps.")
+        self.new = button("New", self._start_anew, "Start another lesson.")
         self.note = Note()
         self._worker = Worker(self, self._report, lambda message: self.note.tell(sentence(message), "error"))
         self._lay_out()
@@ -91,9 +94,10 @@ class LessonEditor(QDialog):
 
     def _lay_out(self) -> None:
         arranging = row(self.add, self.retake, self.show_it, STRETCH, self.up, self.down, self.remove, spacing=4)
-        footer = row(self.save, self.handout, STRETCH, button("Close", self.close))
+        footer = row(self.save, self.handout, STRETCH, self.new, button("Close", self.close))
         parts = self.title, self.steps, arranging, label("Text", bold=True), self.text, self.plays, self.note, footer
-        self.setLayout(column(*parts, margin=MARGIN, grow={self.steps: 3, self.text: 2}))
+        self.setLayout(column(*parts, margin=MARGIN, grow=self.text))
+        self.steps.setFixedHeight(_LINES_OF_STEPS * self.fontMetrics().height())  # so the buttons below stay put
         self.resize((QSize(*_LINES) * self.fontMetrics().height()).boundedTo(self.screen().availableSize() * 0.9))
 
     @property
@@ -109,6 +113,20 @@ class LessonEditor(QDialog):
         is_saved = (self.lesson.title, self.lesson.steps) == (self._saved.title, self._saved.steps)
         question = "The lesson that you are writing is not saved. Discard it?"
         return is_saved or not self.lesson.steps or asking.confirm(self, question, "Discard", "Keep it")
+
+    def _start_anew(self) -> None:
+        if self.may_discard():
+            self.load(Lesson(""))
+
+    def _hand_out(self, export: Callable[[Lesson, QWidget], object]) -> None:
+        self.note.tell(None)
+        export(self._titled, self)
+
+    def place_beside(self, window: QWidget) -> None:
+        """Moves to the left of the main window, or where there is no room to its lower left, away from the Result."""
+        frame, screen = window.frameGeometry(), window.screen().availableGeometry()
+        top = min(frame.bottom(), screen.bottom()) - self.frameGeometry().height() - _ABOVE_THE_STATUS_BAR
+        self.move(max(frame.left() - self.frameGeometry().width(), screen.left()), max(top, screen.top()))
 
     def load(self, lesson: Lesson) -> None:
         """Starts from another lesson. Saving asks for a folder again."""

@@ -182,6 +182,7 @@ KEYS = {
     "gain": Key(8, _number(1, 100)),
     "look": Key(False, _or_false(_look)),
     "line": Key(False, _or_false(_list(_point, "two points, [[x, y], [x, y]], or false", 2, 2))),
+    "unfold": Key(True, _flag),
     "play": Key(False, _flag, "step"),
     "parameter": Key("", lambda value, _: text(value).lower(), "step"),
     "tab": Key("zoom", _among(TABS)),

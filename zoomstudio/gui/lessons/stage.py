@@ -39,6 +39,7 @@ class Stage:
         """Shows a step. The user's own work is set aside until the lesson ends."""
         studio, setup, opened = self._studio, setup_of(step), lesson.picture(step)
         self._framed = None
+        studio.lesson_unfolds = step["unfold"] or step["play"] or bool(step["parameter"])
         studio.workspace.begin_lesson(lesson.title)
         if step["tab"] == "lab":
             self._lab().open_page(step["experiment"], step["compare"], step["showing"], step["values"])
@@ -137,6 +138,7 @@ class Stage:
         return {
             "show": "error" if studio.shows_error else studio.reveals or "picture",
             "gain": studio.gain,
+            "unfold": studio.shows_parameters or (studio.lesson is not None and studio.lesson_unfolds),
             "look": False if view.fits else [*shares(view.center), side],
             "line": [shares(line.p1()), shares(line.p2())] if line else False,
         }

@@ -124,6 +124,7 @@ class Teaching(QObject):
             self._editor = LessonEditor(
                 self._studio, self._stage, self._preferences, self.bar.begin, self.export_handout, self._window
             )
+            self._editor.place_beside(self._window)
         return self._editor
 
     def write(self) -> None:

@@ -63,6 +63,8 @@ class StudioState(QObject):
         self.lesson: str | None = None
         """The title of the running lesson."""
         self.shows_parameters = False
+        self.lesson_unfolds = True
+        """Whether the running lesson shows every method's parameters and steps."""
         """Whether the parameters and the timeline of a method for photographs are unfolded."""
         self.lab_method = LAB_METHOD
         self.suggestion = Suggestion()
@@ -173,7 +175,8 @@ class StudioState(QObject):
 
     def folds_away(self, method: str) -> bool:
         """Tells whether a method's parameters and steps are out of sight until the user unfolds them."""
-        return find_method(method).has_sensor and self.tab == "zoom" and self.lesson is None
+        is_unfolded = self.lesson is not None and self.lesson_unfolds
+        return find_method(method).has_sensor and self.tab == "zoom" and not is_unfolded
 
     def settings(self, method: str) -> dict[str, Any]:
         return Recipe(method, self.pane.settings(method)).complete

@@ -18,7 +18,7 @@ class TaskBar(QWidget):
     def __init__(self, name: str, receive: Slot, fail: Slot) -> None:
         super().__init__()
         self.worker = Worker(self, receive, fail)
-        self._title, self._started = "", 0.0
+        self.title, self._started = "", 0.0
         self._label = label(muted=True)
         self.bar = described(QProgressBar(maximum=_BAR_STEPS), f"{name}: progress")
         self.bar.setMinimumWidth(120)
@@ -30,7 +30,7 @@ class TaskBar(QWidget):
         self.hide()
 
     def start(self, title: str, work: Computation) -> None:
-        self._title, self._started = title, time.monotonic()
+        self.title, self._started = title, time.monotonic()
         self.advance(0)
         self.show()
         self.worker.submit(work)
@@ -42,7 +42,7 @@ class TaskBar(QWidget):
     def advance(self, share: float) -> None:
         self.bar.setValue(round(_BAR_STEPS * share))
         gone = time.monotonic() - self._started
-        text = self._title
+        text = self.title
         if share > 0 and gone > _GUESS_AFTER_SECONDS:
             minutes, seconds = divmod(round(gone * (1 - share) / share), 60)
             text += f" · {minutes}:{seconds:02} left"

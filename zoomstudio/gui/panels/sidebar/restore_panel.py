@@ -62,6 +62,7 @@ class RestorePanel(QWidget):
         self._worker = Worker(self, self._take_estimate, lambda words: studio.noticed.emit(sentence(words), "warning"))
         studio.opened.connect(self._worker.drop)
         studio.changed.connect(self._refresh)
+        studio.opened.connect(self._forget_the_estimate)
         comparison.changed.connect(self._follow_the_estimate)
 
     def _state(self, name: str, value: object, gesture: object) -> None:
@@ -91,6 +92,10 @@ class RestorePanel(QWidget):
         self._studio.tune(_rounded(amounts))
         if not any(_rounded(amounts).values()):
             self._studio.noticed.emit("No damage was found in this view.", "info")
+
+    def _forget_the_estimate(self) -> None:
+        self._automatic = Amounts()
+        self._refresh()
 
     def _follow_the_estimate(self) -> None:
         summary = self._comparison.active.summary
