@@ -86,7 +86,7 @@ def test_a_caption_on_a_sharpened_photograph_stays_white():
 @pytest.mark.parametrize("name", ["astronaut", "coffee"])
 def test_a_sharpened_photograph_is_neither_sharpened_again_nor_dulled(name):
     truth = Image.fromarray(photograph(name)[:384, 64:448])
-    small = truth.resize((192, 192), Image.BICUBIC).filter(ImageFilter.UnsharpMask(1, 90, 0))
+    small = truth.resize((192, 192), Image.BICUBIC).filter(ImageFilter.UnsharpMask(1, 150, 0))
     results = ours_and_lanczos(small, 2)
     ours, lanczos = (psnr(np.asarray(truth), result) for result in results)
     assert ours > lanczos

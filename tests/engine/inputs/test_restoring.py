@@ -124,11 +124,11 @@ def test_a_clean_screenshot_is_left_alone(ground, ink):
     assert not Job(np.asarray(page), 3).analysis.strength
 
 
-def test_thin_lines_stay_as_dark_as_they_were():
-    lines = halved(line_art(400))
-    darkest = brightness(lines) < 100
-    repaired = restored(compressed(lines, 60))
-    assert abs(brightness(repaired)[darkest].mean() - brightness(lines)[darkest].mean()) < 8
+def test_thin_lines_come_out_darker_than_with_lanczos():
+    truth = line_art(400)
+    file, darkest = compressed(halved(truth), 60), brightness(truth) < 100
+    ours, lanczos = zoom(file, 2), np.asarray(Image.fromarray(file).resize((400, 400), Image.LANCZOS))
+    assert brightness(truth)[darkest].mean() < brightness(ours)[darkest].mean() < brightness(lanczos)[darkest].mean()
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import numpy as np
 
 from zoomstudio.core.grid import Planes
 from zoomstudio.core.neural.weights import weights_of
-from zoomstudio.core.restoration.damage import Damage
+from zoomstudio.core.restoration.damage import Damage, grey_levels, level
 from zoomstudio.core.restoration.design import MEAN_RADIUS
 from zoomstudio.core.restoration.faults import share_of_texture
 from zoomstudio.core.restoration.features import TO_YCBCR
@@ -13,6 +13,7 @@ from zoomstudio.core.restoration.guided_color import guide_colors
 from zoomstudio.core.restoration.restorer import Restorer
 from zoomstudio.core.restoration.texture import roughness
 
+_LEAST_IN_BRIGHTNESS = 0.5  # of the noise in colour
 _TO_RGB = np.linalg.inv(TO_YCBCR)
 
 
@@ -20,7 +21,9 @@ class Repair:
     """Repairs one damage. Any thread may use it."""
 
     def __init__(self, damage: Damage) -> None:
-        self._restorer, self._guard = Restorer(damage, weights_of("restorer")), Guard(damage)
+        # The restorer has never seen noise in colour alone. The guard still holds brightness to what was stated.
+        usual = damage._replace(noise=max(damage.noise, level(_LEAST_IN_BRIGHTNESS * grey_levels(damage.color_noise))))
+        self._restorer, self._guard = Restorer(usual, weights_of("restorer")), Guard(damage)
         self._color_blur = damage.color_blur
         self._share_of_texture = share_of_texture(damage)
 
