@@ -24,6 +24,7 @@ from zoomstudio.core.neural import weights
 from zoomstudio.core.restoration.design import ESTIMATORS
 
 _ESTIMATOR_STEPS, _RESTORER_STEPS = 16_000, 60_000
+_STEPS_PER_LAST_STEP, _LAST_RATE = 12, 0.3
 _NETWORKS = "estimator.npz", "restorer.npz"
 
 
@@ -38,9 +39,12 @@ def _restorer(pairs: Pairs, estimator: Committee, steps: int) -> Restorer:
     mistakes = estimates(estimator, held_out)[:, :-1] - held_out["damage"]
     estimated = estimates(estimator, pairs.load(GENERATED, FEATURES_AND_TRUTH))
     torch.manual_seed(pairs.seed)
-    restorer, checkpoint = Restorer(), pairs.folder.with_name("restorer.pt")
+    restorer, seen, beside = Restorer(), pairs.load(GENERATED, PIXELS_AND_TRUTH), pairs.folder.with_name
+    train_restorer(restorer, seen, estimated, mistakes, steps, pairs.seed, beside("restorer.pt"))
+    # With mistakes to the end, it would trust generated scenes too much, and the estimate too little.
+    last_steps = math.ceil(steps / _STEPS_PER_LAST_STEP)
     train_restorer(
-        restorer, pairs.load(GENERATED, PIXELS_AND_TRUTH), estimated, mistakes, steps, pairs.seed, checkpoint
+        restorer, seen, estimated, 0 * mistakes[:1], last_steps, pairs.seed + 1, beside("last.pt"), _LAST_RATE
     )
     return restorer
 

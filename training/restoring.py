@@ -62,11 +62,12 @@ def train_restorer(
     steps: int,
     seed: int,
     checkpoint: Path,
+    rate: float = 1,
 ) -> None:
     """Trains it on what the product would tell it, and not on the true damage, so that it learns how far to trust that.
 
     `estimated` are the pairs' estimates. The estimator has learned from these very pairs, so `mistakes` that it makes
-    on photographs that it has not seen are added to them.
+    on photographs that it has not seen are added to them. `rate` scales the learning rates.
     """
     wide, radial = _CROP + 2 * MEAN_RADIUS, np.s_[:, : len(CONTRAST_FREQUENCIES)]
     damaged, ideal = (sliding_window_view(pairs[name], (wide, wide), (1, 2)) for name in ("damaged", "ideal"))
@@ -91,7 +92,7 @@ def train_restorer(
     kernels = [p for name, p in network.named_parameters() if name.endswith("kernel") and not name.startswith("head")]
     others = [parameter for parameter in network.parameters() if all(parameter is not kernel for kernel in kernels)]
     optimizers = [
-        Muon(kernels, 0.008, 0.02),
-        torch.optim.AdamW(others, 1.5e-3, (0.9, 0.99), weight_decay=0.01, fused=True),
+        Muon(kernels, rate * 0.008, 0.02),
+        torch.optim.AdamW(others, rate * 1.5e-3, (0.9, 0.99), weight_decay=0.01, fused=True),
     ]
     descend(network, optimizers, loss_of_batch, steps, seed, checkpoint)
