@@ -17,6 +17,16 @@ _LEAST_IN_BRIGHTNESS = 0.5  # of the noise in colour
 _TO_RGB = np.linalg.inv(TO_YCBCR)
 
 
+def _converted(matrix: Planes, planes: Planes) -> Planes:
+    """Multiplies each pixel by the matrix. `einsum` is slower, and a matrix product waits for BLAS's threads."""
+    out = np.empty(planes.shape, np.float32)
+    for (first, second, third), plane in zip(matrix.tolist(), out, strict=True):
+        np.multiply(planes[0], first, out=plane)
+        plane += second * planes[1]
+        plane += third * planes[2]
+    return out
+
+
 class Repair:
     """Repairs one damage. Any thread may use it."""
 
@@ -35,7 +45,7 @@ class Repair:
         if len(colors) == 1:
             planes, correction = colors, self._restorer.correction(np.pad(colors, [(0, 2), (0, 0), (0, 0)]))[:1]
         else:
-            planes = np.einsum("ij,jyx->iyx", TO_YCBCR, colors, order="C")
+            planes = _converted(TO_YCBCR, colors)
             inner = planes[:, MEAN_RADIUS:-MEAN_RADIUS, MEAN_RADIUS:-MEAN_RADIUS]
             repaired = inner + self._restorer.correction(planes)
             guide_colors(inner, repaired, self._color_blur)
@@ -48,4 +58,4 @@ class Repair:
         if len(colors) == 1:
             return correction, texture
         correction[1:] *= share[1:]
-        return np.einsum("ij,jyx->iyx", _TO_RGB, correction), texture
+        return _converted(_TO_RGB, correction), texture

@@ -92,14 +92,15 @@ class Restorer:
 
     def _improve_coarsely(self, features: Features) -> None:
         rows, columns = features.shape[1] // 2, features.shape[2] // 2
-        quads = features.reshape(1, rows, 2, columns, 2, CHANNELS)
-        start = (quads[:, :, 0, :, 0] + quads[:, :, 0, :, 1] + quads[:, :, 1, :, 0] + quads[:, :, 1, :, 1]) / 4
+        row_pairs = features.reshape(rows, 2, -1)
+        sums = (row_pairs[:, 0] + row_pairs[:, 1]).reshape(1, rows, columns, 2, CHANNELS)
+        start = (sums[:, :, :, 0] + sums[:, :, :, 1]) / 4
         coarse, spare = zero_features(rows, columns, CHANNELS), zero_features(rows, columns, 2 * CHANNELS)
         coarse[...] = start
         for block in self._coarse:
             block.improve(coarse, spare)
         coarse -= start
-        quads += coarse[:, :, None, :, None]
+        row_pairs += coarse.repeat(2, axis=2).reshape(rows, 1, -1)
 
 
 @compiled("void(planes, planes, planes, f4[:, :, :, ::1])")
