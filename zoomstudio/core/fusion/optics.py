@@ -17,7 +17,7 @@ _GUESSED_UP_TO = 0.45  # cycles per pixel; an estimate says nothing of finer det
 _SOFTER_THAN_ESTIMATED = 0.03
 # One frame of a sharp camera looks like one that a cubic has reduced, but a cubic lets less aliasing through.
 _ALIASED_BY_CUBIC_AND_CAMERA = 0.5, 0.62
-_LOST_IN_COMPRESSION = 0.13  # for each level of it, since the same fine detail is dropped from every frame
+_LOST_IN_COMPRESSION = 0.2  # for each level of it, since the same fine detail is dropped from every frame
 
 
 def _of_cubic(frequencies: Planes) -> Planes:

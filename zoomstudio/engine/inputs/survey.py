@@ -32,7 +32,7 @@ _TRIAL_FACTOR, _TRIAL_STEPS = 2, (5, 6)
 _SHAKEN = 0.62  # of the reference's sharpness
 _FRAMES_EXAMINED = 3
 _LEAST_NOISE = 0.002  # of the contrast; the model itself is no truer
-_SHARE_OF_SINGLE_NOISE = 0.8  # a film repeats noise from frame to frame, where no comparison shows it
+_SHARE_OF_SINGLE_NOISE = 0.9  # a film repeats noise from frame to frame, where no comparison shows it
 
 
 @dataclass(frozen=True)
