@@ -13,11 +13,13 @@ import numpy as np
 from PIL import Image
 
 from benchmarks.common import mosaic, side_by_side, table
+from zoomstudio.core.grid import Pixels
 from zoomstudio.engine.jobs.job import Job
 from zoomstudio.experiments.reference import Degradation
+from zoomstudio.experiments.samples import photograph
 
 SHAPE = 2000, 3000
-_BUDGET = 30  # seconds for each row
+_BUDGET = 15  # seconds for each row
 
 
 def _run(*words: object, **environment: str) -> None:
@@ -28,20 +30,21 @@ def _zoom(source: Path, target: Path, *flags: str, **environment: str) -> None:
     _run(sys.executable, "-m", "zoomstudio", "zoom", source, "-o", target, "--overwrite", *flags, **environment)
 
 
-def _photograph(path: Path, damage: str, shape: tuple[int, int] = SHAPE) -> Path:
-    """Sheared, so that no row repeats itself, which PNG would find."""
-    truth = mosaic(2 * shape[0], 2 * shape[1])
-    sheared = Image.fromarray(truth).transform(
-        truth.shape[1::-1], Image.Transform.AFFINE, (1, 0, 0, 0.01, 0.97, 0), Image.Resampling.NEAREST
-    )
-    Image.fromarray(Degradation(damage=damage).apply(np.asarray(sheared), 2)[0]).save(path, quality=98, subsampling=0)
+def _sheared_mosaic() -> Pixels:
+    """Returns a large truth in which no row repeats itself, which PNG would find."""
+    truth = Image.fromarray(mosaic(2 * SHAPE[0], 2 * SHAPE[1]))
+    return np.asarray(truth.transform(truth.size, Image.Transform.AFFINE, (1, 0, 0, 0.01, 0.97, 0)))
+
+
+def _photograph(path: Path, damage: str, truth: Pixels) -> Path:
+    Image.fromarray(Degradation(damage=damage).apply(truth, 2)[0]).save(path, quality=98, subsampling=0)
     if bool(Job(np.asarray(Image.open(path)), 2).analysis.strength) == (damage == "clean"):
         raise SystemExit(f"the default misjudges the {damage} input, so its time would say nothing")
     return path
 
 
 def against_vips(folder: Path) -> Iterator[tuple[object, ...]]:
-    clean, damaged = _photograph(folder / "clean.jpg", "clean"), _photograph(folder / "damaged.jpg", "camera")
+    clean, damaged = (_photograph(folder / f"{kind}.jpg", kind, _sheared_mosaic()) for kind in ("clean", "camera"))
     for name, source, suffix, flags in (
         ("`lanczos` to JPEG", clean, ".jpg", ["--method", "lanczos"]),
         ("`lanczos` to PNG", clean, ".png", ["--method", "lanczos"]),
@@ -58,7 +61,9 @@ def against_vips(folder: Path) -> Iterator[tuple[object, ...]]:
 
 def first_runs(folder: Path) -> Iterator[tuple[object, ...]]:
     imports = partial(_run, sys.executable, "-c", "import numba, scipy.linalg")
-    clean, damaged = (_photograph(folder / f"small-{kind}.jpg", kind, (300, 400)) for kind in ("clean", "camera"))
+    clean, damaged = (
+        _photograph(folder / f"small-{kind}.jpg", kind, photograph("coffee")) for kind in ("clean", "camera")
+    )
 
     def from_nothing(source: Path, flags: list[str]) -> None:
         _zoom(source, folder / "out.jpg", *flags, ZOOMSTUDIO_CACHE=tempfile.mkdtemp(dir=folder))
