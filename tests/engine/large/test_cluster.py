@@ -104,4 +104,4 @@ def test_the_manual_goes_from_zarr_to_zarr(rng, tmp_path, monkeypatch):
     exec(example, {})
     result = zarr.open_array("cells-x2.zarr", mode="r")
     assert result.nchunks > 1
-    np.testing.assert_allclose(result[...], zoom_volume(volume, 2), rtol=0, atol=4095 / 255)
+    np.testing.assert_allclose(result[...], zoom_volume(volume, 2, "edge-fit"), rtol=0, atol=4095 / 255)

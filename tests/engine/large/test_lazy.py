@@ -251,5 +251,7 @@ sys.modules["dask"] = None
 zoomstudio.zoom([[1]], 2, lazy=True)
 """
     errors = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=False).stderr
-    assert errors.endswith("\nModuleNotFoundError: lazy=True needs Dask: pip install 'zoomstudio[dask]'\n")
+    assert errors.endswith(
+        "\nModuleNotFoundError: lazy=True needs Dask: add it with `pip install 'zoomstudio[dask]'`\n"
+    )
     assert errors.count("Traceback") == 1
