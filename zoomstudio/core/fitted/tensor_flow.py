@@ -25,6 +25,7 @@ from zoomstudio.core.compiled.simd import (
     rough_log2,
     rounded_up,
     scratch,
+    splat,
 )
 from zoomstudio.core.grid import Planes
 from zoomstudio.core.sampling.blur import filter_down, filtered_across, half_kernel, mirror_ends, mirrored
@@ -139,36 +140,33 @@ def _diffusivity(lines: Planes, half: Planes, width: int, sy: float, sx: float, 
 
 @helper
 def _flow(rows: Planes, mask: int, y: int, height: int, width: int, tensor: Planes, flux: Planes) -> None:
-    """Computes row y of the flux T ∇u. Its ring has four rows of the vertical part, then four of the horizontal."""
-    above, below, slot = mirrored(y - 1, height) & mask, mirrored(y + 1, height) & mask, y & _NEAR
+    """Computes row y of the flux T ∇u: its vertical part, and its horizontal part."""
+    above, below = mirrored(y - 1, height) & mask, mirrored(y + 1, height) & mask
     for x in range(_MARGIN, _MARGIN + width, LANES):
         dy, dx = _scharr(rows, above, y & mask, below, x)
         mixed = peek(tensor, (1, x))
-        poke(flux, (slot, x), peek(tensor, (0, x)) * dy + mixed * dx)
-        poke(flux, (4 + slot, x), mixed * dy + peek(tensor, (2, x)) * dx)
+        poke(flux, (0, x), peek(tensor, (0, x)) * dy + mixed * dx)
+        poke(flux, (1, x), mixed * dy + peek(tensor, (2, x)) * dx)
     # Nothing crosses the border: beyond it lies the mirror image.
-    _repeat_ends(flux, slot, width, 1.0)
-    _repeat_ends(flux, 4 + slot, width, -1.0)
-    for beyond in (y - 1, y + 1):
-        if not 0 <= beyond < height:
-            for x in range(0, flux.shape[1], LANES):
-                poke(flux, (beyond & _NEAR, x), 0.0 - peek(flux, (slot, x)))
-                poke(flux, (4 + (beyond & _NEAR), x), peek(flux, (4 + slot, x)))
+    _repeat_ends(flux, 0, width, 1.0)
+    _repeat_ends(flux, 1, width, -1.0)
 
 
 @helper
-def _advance(rows: Planes, mask: int, y: int, width: int, flux: Planes, dt: float, out: Planes) -> None:
-    """Takes one explicit step for row y, into the ring `out`."""
-    above, below, slot = (y - 1) & _NEAR, (y + 1) & _NEAR, y & _NEAR
+def _advance(row: Planes, y: int, width: int, flux: Planes, sign: float, dt: float, sums: Planes, out: Planes) -> None:
+    """Adds the divergence of the flux in row y to that row and its two neighbours. This finishes row y − 1 in `out`.
+
+    `sums` holds the two rows that are not finished. A `sign` of −1 turns the flux upside down.
+    """
+    middle, side, finished = splat(dt * _MIDDLE * _MIDDLE), splat(dt * _MIDDLE * _SIDE), (y - 1) & _NEAR
+    middle_down, side_down = middle * sign, side * sign
     for x in range(_MARGIN, _MARGIN + width, LANES):
-        sides = peek(flux, (below, x - 1)) + peek(flux, (below, x + 1))
-        sides -= peek(flux, (above, x - 1)) + peek(flux, (above, x + 1))
-        sides += peek(flux, (4 + above, x + 1)) + peek(flux, (4 + below, x + 1))
-        sides -= peek(flux, (4 + above, x - 1)) + peek(flux, (4 + below, x - 1))
-        centre = peek(flux, (below, x)) - peek(flux, (above, x))
-        centre += peek(flux, (4 + slot, x + 1)) - peek(flux, (4 + slot, x - 1))
-        poke(out, (slot, x), peek(rows, (y & mask, x)) + (sides * (_SIDE / _MIDDLE) + centre) * (dt * _MIDDLE**2))
-    _repeat_ends(out, slot, width, 1.0)
+        down = (peek(flux, (0, x - 1)) + peek(flux, (0, x + 1))) * side_down + peek(flux, (0, x)) * middle_down
+        across = peek(flux, (1, x + 1)) - peek(flux, (1, x - 1))
+        poke(out, (finished, x), across * side + down + peek(sums, (0, x)))
+        poke(sums, (0, x), across * middle + peek(sums, (1, x)) + peek(row, (x,)))
+        poke(sums, (1, x), across * side - down)
+    _repeat_ends(out, finished, width, 1.0)
 
 
 @helper
@@ -222,7 +220,8 @@ def _evolve(
     soft_mask, products_mask, tensor_mask = _ring_mask(reach + 3), _ring_mask(2 * reach + 1), _ring_mask(2 * count - 1)
     soft, lines = scratch(channels, soft_mask + 1, length), scratch(3, length)
     products, tensor = scratch(3, products_mask + 1, length), scratch(tensor_mask + 1, 3, length)
-    flux, states = scratch(channels, count, 8, length), scratch(channels, count, _NEAR + 1, length)
+    flux, sums = scratch(2, length), scratch(channels, count, 2, length)
+    states = scratch(channels, count, _NEAR + 1, length)
 
     for lead in range(height + reach + 2 * count):
         if lead < height:
@@ -247,9 +246,10 @@ def _evolve(
             for step in range(count):
                 at = y - 2 * step
                 if 0 <= at < height:
-                    _flow(rows, mask, at, height, width, tensor[at & tensor_mask], flux[c, step])
-                if 0 < at <= height:
-                    _advance(rows, mask, at - 1, width, flux[c, step], steps[step], states[c, step])
+                    _flow(rows, mask, at, height, width, tensor[at & tensor_mask], flux)
+                    for row in range(at - (at == 0), at + 1 + (at == height - 1)):  # with its mirror image at a border
+                        sign = 1.0 if row == at else -1.0
+                        _advance(rows[at & mask], row, width, flux, sign, steps[step], sums[c, step], states[c, step])
                 rows, mask = states[c, step], _NEAR
             done = y - 2 * count + 1
             if done >= 0:

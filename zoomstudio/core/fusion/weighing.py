@@ -77,10 +77,12 @@ def _trust(
         for x in range(0, seen.shape[1], LANES):
             raw, broad, slopes = peek(squares, (0, y, x)), peek(squares, (1, y, x)), peek(squares, (2, y, x))
             noise = greater((load(seen, (y, x)) - level) * growth + typical, typical * _LEAST_VARIANCE)
-            share, variance = load(usable, (y, x)), noise + slopes * _UNKNOWN_MISALIGNMENT**2
+            share, variance = load(usable, (y, x)), noise + slopes * (_UNKNOWN_MISALIGNMENT * _UNKNOWN_MISALIGNMENT)
             if not is_reference:
-                for_raw = noise * _TIMES_THE_NOISE + slopes * _MISALIGNMENT**2
-                for_broad = noise * (_LEFT_OF_NOISE * _TIMES_THE_SMOOTHED_NOISE) + slopes * _SMOOTHED_MISALIGNMENT**2
+                for_raw = noise * _TIMES_THE_NOISE + slopes * (_MISALIGNMENT * _MISALIGNMENT)
+                for_broad = noise * (_LEFT_OF_NOISE * _TIMES_THE_SMOOTHED_NOISE) + slopes * (
+                    _SMOOTHED_MISALIGNMENT * _SMOOTHED_MISALIGNMENT
+                )
                 kept = lesser(lesser(for_raw / greater(raw, 1e-30), for_broad / greater(broad, 1e-30)), 1.0)
                 share *= kept * kept
                 variance += greater(broad - noise * (4 * _LEFT_OF_NOISE), 0.0) * _UNSEEN_ERROR
