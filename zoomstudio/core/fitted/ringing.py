@@ -5,12 +5,29 @@ answers with a halo. There the result is limited to the values nearby. Thin line
 is darker, or lighter, than their pixels.
 """
 
+import math
+
 import numpy as np
 
 from zoomstudio.core.compiled.buffers import aligned, aligned_copy
-from zoomstudio.core.compiled.jit import compiled
-from zoomstudio.core.compiled.simd import LANES, greater, peek, poke, rounded_up, scratch
+from zoomstudio.core.compiled.jit import compiled, helper
+from zoomstudio.core.compiled.simd import (
+    LANES,
+    Lanes,
+    greater,
+    lesser,
+    load,
+    peek,
+    poke,
+    rounded_up,
+    scratch,
+    splat,
+    store,
+    total,
+    where_less,
+)
 from zoomstudio.core.grid import Axis, Planes, Tile
+from zoomstudio.core.sampling.blur import mirror_ends
 from zoomstudio.core.sampling.levels import TRANSPARENT
 
 _NEARLY_CLIPPED = 0.02  # compression and restoring move a clipped value by this much
@@ -25,15 +42,14 @@ def _dilated(plane: Planes, sign: int = 1) -> Planes:
     return out
 
 
-def _first_outputs(axis: Axis) -> Planes:
-    """Returns the index of the first output under each input pixel, followed by the number of outputs."""
-    nearest = np.rint(axis.positions()).clip(0, len(axis.inputs) - 1)
-    return np.searchsorted(nearest, np.arange(len(axis.inputs) + 1)).astype(np.int32)
+def _nearest_inputs(axis: Axis) -> Planes:
+    """Returns the index of the input pixel that each output lies under."""
+    return np.rint(axis.positions()).clip(0, len(axis.inputs) - 1).astype(np.int32)
 
 
 def limit_ringing(picture: Planes, tile: Tile) -> None:
     """Cuts off the ringing in `picture`, the outputs of the tile, in place."""
-    rows, columns = map(_first_outputs, tile.axes)
+    rows, columns = map(_nearest_inputs, tile.axes)
     # Opacity comes first, since the premultiplied colours follow it.
     for number, (plane, result) in reversed(list(enumerate(zip(tile.planes, picture, strict=True)))):
         is_opacity = number == tile.colors
@@ -68,6 +84,17 @@ def _dilate(plane: Planes, sign: float, out: Planes) -> None:
             poke(out, (y, x - LANES), greater(beside, peek(line, (x,))) * sign)
 
 
+@helper
+def _depth(plane: Planes, closed: Planes, sign: float, y: int, x: int) -> Lanes:
+    """Returns how far the scene may go under pixels that may belong to a thin line."""
+    return (peek(plane, (y, x)) - (peek(closed, (y, x)) - peek(plane, (y, x))) * _DEPTH_OF_A_LINE) * sign
+
+
+@helper
+def _least_of_three(lines: Planes, y: int, x: int) -> Lanes:
+    return lesser(lesser(peek(lines, (y, x - 1)), peek(lines, (y, x + 1))), peek(lines, (y, x)))
+
+
 @compiled("void(image, image, image, image, f4, f4, image, i4[::1], i4[::1], image)")
 def _limit(
     plane: Planes,
@@ -83,23 +110,32 @@ def _limit(
 ) -> None:
     """Raises `result` to its floor where clipping is `nearby`. A `sign` of −1 lowers it to its ceiling.
 
-    `closed` is the plane with its thin lines filled in.
+    `closed` is the plane with its thin lines filled in. `rows` and `columns` give the input under each output.
     """
     height, width = plane.shape
-    for row in range(height):
-        above, below = max(row - 1, 0), min(row + 1, height - 1)
-        for column in range(width):
-            if not nearby[row, column]:
-                continue
-            left, right = max(column - 1, 0), min(column + 1, width - 1)
-            floor = min(sign * plane[above, column], sign * plane[below, column], sign * plane[row, column])
-            floor = min(floor, sign * plane[row, left], sign * plane[row, right])
-            if floor < sign * end - _NEARLY_CLIPPED:  # else it is inside white, up to its stairs
-                for y in range(above, below + 1):
-                    for x in range(left, right + 1):
-                        floor = min(floor, sign * (plane[y, x] - _DEPTH_OF_A_LINE * (closed[y, x] - plane[y, x])))
-                floor -= _OVERSHOOT * (brightest[row, column] - dimmest[row, column])
-            for y in range(rows[row], rows[row + 1]):
-                for x in range(columns[column], columns[column + 1]):
-                    if sign * result[y, x] < floor:
-                        result[y, x] = sign * floor
+    lines, floors = scratch(2, rounded_up(width) + 2 * LANES), scratch(rounded_up(width))
+    stretched, row, is_near = scratch(rounded_up(len(columns))), -1, False
+    for y in range(len(rows)):
+        if rows[y] != row:
+            row = rows[y]
+            above, below, clipped = max(row - 1, 0), min(row + 1, height - 1), splat(0.0)
+            for x in range(0, width, LANES):
+                clipped += load(nearby, (row, x))
+            is_near = total(clipped) > 0
+            for x in range(0, width if is_near else 0, LANES):
+                deepest = lesser(_depth(plane, closed, sign, above, x), _depth(plane, closed, sign, below, x))
+                poke(lines, (0, LANES + x), peek(plane, (row, x)) * sign)
+                poke(lines, (1, LANES + x), lesser(deepest, _depth(plane, closed, sign, row, x)))
+            for part in range(2):
+                mirror_ends(lines[part], LANES, width, 1)
+            for x in range(0, width if is_near else 0, LANES):
+                beside = lesser(peek(plane, (above, x)) * sign, peek(plane, (below, x)) * sign)
+                least = lesser(_least_of_three(lines, 0, LANES + x), beside)
+                step = peek(brightest, (row, x)) - peek(dimmest, (row, x))
+                floor = lesser(least, _least_of_three(lines, 1, LANES + x)) - step * _OVERSHOOT
+                floor = where_less(least, sign * end - _NEARLY_CLIPPED, floor, least)  # else it is inside white
+                poke(floors, (x,), where_less(0.0, peek(nearby, (row, x)), floor, -math.inf))
+            for x in range(len(columns) if is_near else 0):
+                stretched[x] = floors[np.uint32(columns[x])]
+        for x in range(0, len(columns) if is_near else 0, LANES):
+            store(result, (y, x), greater(peek(stretched, (x,)), load(result, (y, x)) * sign) * sign)
