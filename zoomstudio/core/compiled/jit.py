@@ -4,7 +4,8 @@ numba compiles a loop once, and the code is kept in the user's cache folder. Lat
 start takes longer than most jobs. Loops release the GIL and run on the engine's thread pool.
 
 A loop may use numbers, tuples, `range`, indexing, `helper`s and what `simd` offers, but nothing that makes a numpy
-array. Avoid `**`, which becomes a loop of its own. The cache notices edits to its own file, to its helpers' files and to this folder.
+array. Avoid `**`, which becomes a loop of its own. The cache notices edits to its own file, to its helpers' files
+and to this folder.
 """
 
 import ctypes

@@ -53,6 +53,12 @@ def _bands(side: int, ring_edges: list[float], directions: int) -> Planes:
     return (masks / masks.sum(axis=1, keepdims=True)).astype(np.float32)
 
 
+def _log_power(spectra: Planes, bands: Planes) -> Planes:
+    """Returns the logarithm of each spectrum's power in each band."""
+    # A matrix product would wake the threads of BLAS, which then keep a core busy for a tenth of a second.
+    return np.log(np.einsum("nf,bf->nb", spectra, bands) + _ROUNDING / 2)
+
+
 _DIRECTIONS, _FULL_RINGS = 4, 6  # the last ring holds only the corners
 _BRIGHTNESS_BANDS = _bands(PATCH, [0.5, 2.1, 3.5, 4.6, 5.9, 7.2, 8.7, 12], _DIRECTIONS)
 _COLOR_BANDS = _bands(PATCH, [0.5, 2.1, 3.5, 5.2, 7.2, 12], 1)
@@ -124,7 +130,7 @@ def _emptiness(luma: Planes, top: int, left: int) -> Planes:
 def _fine_spectra(luma: Planes) -> list[Planes]:
     """Returns how the power falls from ring to ring, where there is much fine detail and where there is little."""
     areas = sliding_window_view(luma, (AREA, AREA), (1, 2))[:, :: AREA - _STRIDE, :: AREA - _STRIDE]
-    rings = np.log(power_spectra(areas.reshape(-1, AREA, AREA)) @ _NARROW_BANDS.T + _ROUNDING / 2)
+    rings = _log_power(power_spectra(areas.reshape(-1, AREA, AREA)), _NARROW_BANDS)
     rings = rings[np.argsort(rings[:, 6:].sum(axis=1), kind="stable")]
     third = math.ceil(len(rings) / 3)
     return [2 * np.diff(part.mean(axis=0)) for part in (rings[-third:], rings[:third])]
@@ -149,8 +155,8 @@ def _chosen_patches(windows: Planes, luma: Planes) -> tuple[Planes, Planes]:
 
 def _describe(patches: Planes, ranks: Planes) -> Planes:
     power = power_spectra(patches)
-    brightness = np.log(power[:, 0] @ _BRIGHTNESS_BANDS.T + _ROUNDING / 2)
-    color = np.log((power[:, 1] + power[:, 2]) @ _COLOR_BANDS.T + _ROUNDING / 2)
+    brightness = _log_power(power[:, 0], _BRIGHTNESS_BANDS)
+    color = _log_power(power[:, 1] + power[:, 2], _COLOR_BANDS)
     strength = brightness.mean(axis=1, keepdims=True)
 
     luma = patches[:, 0]
