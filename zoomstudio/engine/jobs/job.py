@@ -20,7 +20,7 @@ from zoomstudio.engine.jobs.channels import renderer_for
 from zoomstudio.engine.jobs.geometry import Spans
 from zoomstudio.engine.jobs.limits import Factor, require_memory
 from zoomstudio.engine.jobs.renderer import State
-from zoomstudio.engine.jobs.tiling import Region, pieces, tiles_in
+from zoomstudio.engine.jobs.tiling import Region, interleaved, pieces, tiles_in
 from zoomstudio.engine.methods.registry import (
     DEFAULT,
     MethodName,
@@ -218,7 +218,7 @@ class Job(BaseJob):
             _write(self._last_state(tile, cancelled), tile, out, region)
             counter.count()
 
-        run_all(compute, self.tiles(region), cancelled, self.renderer.at_once)
+        run_all(compute, interleaved(self.tiles(region)), cancelled, self.renderer.at_once)
         return out
 
 

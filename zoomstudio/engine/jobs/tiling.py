@@ -99,6 +99,12 @@ def tiles_in(rows: list[range], columns: list[range], region: Region) -> list[Re
     return [Region(r.start, c.start, r.stop, c.stop) for r in rows for c in columns]
 
 
+def interleaved(tiles: list[Region]) -> list[Region]:
+    """Orders tiles so that the threads work far apart. Neighbours would wait for the restored blocks that they share."""
+    stride = math.ceil(len(tiles) / thread_count())
+    return [tile for first in range(stride) for tile in tiles[first::stride]]
+
+
 def pieces(region: Region) -> list[Region]:
     """Tiles that fit a region exactly; an even number, to keep at least two cores busy."""
     (down, across), side = region.spans, TILES.usual_side
