@@ -29,6 +29,15 @@ _NONE_FROM = 2  # times the allowance
 _NEAR_LIMIT = 8 / 255  # of black and white
 _CLEAR_HALOS = 0.08
 _FAINT_COLOR = 0.25 / 255
+_NEGLIGIBLE_TAPS = 0.025  # their sizes add up to this, and their signs alternate
+
+
+def _trimmed(kernel: Planes) -> Planes:
+    """Drops the outer rings of a kernel as far as they are negligible, and keeps its sum."""
+    kept = kernel
+    while len(kept) > 3 and np.abs(kernel).sum() - np.abs(kept[1:-1, 1:-1]).sum() < _NEGLIGIBLE_TAPS:
+        kept = kept[1:-1, 1:-1]
+    return kept * (kernel.sum() / kept.sum())
 
 
 def _blurred(planes: Planes, sigma: float) -> Planes:
@@ -73,16 +82,16 @@ class Guard:
         contrast = np.maximum(frequency_table()[:, 2:] @ damage[:CONTRASTS], math.log(LOST))
         squared = np.fft.fftfreq(FILTER_SIDE) ** 2
         color_blur = -2 * (math.pi * damage.color_blur) ** 2 * np.add.outer(squared, squared).ravel()
-        brightness, color = kernel_of(np.exp([contrast, contrast + color_blur]))
+        brightness, color = map(_trimmed, kernel_of(np.exp([contrast, contrast + color_blur])))
         self._kernels = brightness, color, color
         self._softening = min(amounts_of(damage).halos / _CLEAR_HALOS, 1)
         self._allowances = _allowance(damage, 0), _allowance(damage, 1)
 
     def _damaged_again(self, planes: Planes) -> Planes:
         """Applies H. The result lacks the margin."""
-        skipped = MEAN_RADIUS - FILTER_SIDE // 2
         out = aligned(len(planes), *(side - 2 * MEAN_RADIUS for side in planes.shape[1:]))
         for plane, kernel, target in zip(planes, self._kernels, out, strict=False):
+            skipped = MEAN_RADIUS - len(kernel) // 2
             apply_kernel(plane[skipped:, skipped:], kernel, target)
         return out
 
@@ -104,7 +113,10 @@ class Guard:
             found, of_filter = (_blurred(_squares(part), _NEIGHBOURHOOD) for part in band)
             of_filter += allowance[: len(found)]
             ratios.append(np.divide(found, of_filter, out=found))
-        share = ((_NONE_FROM - np.sqrt(np.maximum(*ratios))) / (_NONE_FROM - 1)).clip(0, 1)
+        share = np.sqrt(np.maximum(*ratios))
+        np.subtract(_NONE_FROM, share, out=share)
+        share /= _NONE_FROM - 1
+        share.clip(0, 1, out=share)
         if self._softening:  # ink and captions are no halos, and would turn grey
             share *= 1 - self._softening * _solid_strokes(file[0])
         if len(planes) == 3:  # no damage takes all colour away, so what is grey in the file was grey
