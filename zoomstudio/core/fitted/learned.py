@@ -16,7 +16,9 @@ from zoomstudio.core.fitted.enlarger import FACTORS, enlarger
 from zoomstudio.core.fitted.fitting import Fitting, fitting_halo, resampled_to
 from zoomstudio.core.grid import Axis, Planes, Settings, Step, Tile
 
-_TRAVEL = 8  # input pixels; the networks see up to 23 far, but the outer ones hardly count
+_TRAVEL = (
+    4  # input pixels beyond the projection's reach; the networks see up to 23 far, but the outer ones hardly count
+)
 _NEARLY_WHOLE = 0.1  # a factor this much above a network's own still takes that network
 _ROUNDS_OF_A_DRAWING = 7
 _TRUST_IF_SMOOTH = 0.2
