@@ -11,13 +11,13 @@ import numpy as np
 from benchmarks.common import mosaic, pillow_lanczos, side_by_side, table
 from zoomstudio import zoom
 from zoomstudio.core.grid import Planes
-from zoomstudio.core.neural.convolution import ConvolutionLayer, zero_features
+from zoomstudio.core.neural.convolution import ConvolutionLayer, empty_features
 
 SIDE, CHANNELS, LAYERS = 272, 32, 12
 
 
 def _ours(kernel: Planes, planes: Planes) -> Callable[[], Planes]:
-    layer, (given, *buffers) = ConvolutionLayer.of(kernel), (zero_features(SIDE, SIDE, CHANNELS) for _ in range(3))
+    layer, (given, *buffers) = ConvolutionLayer.of(kernel), (empty_features(SIDE, SIDE, CHANNELS) for _ in range(3))
     given[0] = planes.transpose(1, 2, 0)
 
     def run() -> Planes:

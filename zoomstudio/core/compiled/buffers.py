@@ -1,6 +1,7 @@
 """Working arrays whose rows start on cache lines, where vector loads and stores are fastest."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -27,11 +28,15 @@ def aligned(*shape: int, lead: int = 0, is_padded: bool = True) -> Planes:
     return rows[..., :width]
 
 
-def aligned_zeros(*shape: int) -> Planes:
-    """Allocates contiguous zeros that start on a cache line."""
-    memory = np.zeros(math.prod(shape) + _LINE, np.float32)
+def contiguous(*shape: int, allocate: Callable[..., Planes] = np.empty) -> Planes:
+    """Allocates floats that start on a cache line, and have no gaps between rows."""
+    memory = allocate(math.prod(shape) + _LINE, np.float32)
     first = -(memory.__array_interface__["data"][0] // 4) % _LINE
     return memory[first : first + math.prod(shape)].reshape(shape)
+
+
+def aligned_zeros(*shape: int) -> Planes:
+    return contiguous(*shape, allocate=np.zeros)
 
 
 def aligned_copy(planes: Planes) -> Planes:

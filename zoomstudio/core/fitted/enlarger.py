@@ -14,7 +14,7 @@ from zoomstudio.core.compiled.buffers import aligned, aligned_zeros
 from zoomstudio.core.compiled.jit import compiled
 from zoomstudio.core.compiled.simd import LANES, peek, poke, repeated, splat
 from zoomstudio.core.grid import Planes
-from zoomstudio.core.neural.convolution import ConvolutionLayer, Features, zero_features
+from zoomstudio.core.neural.convolution import ConvolutionLayer, Features, empty_features
 from zoomstudio.core.neural.weights import weights_of
 
 FACTORS = range(2, 5)
@@ -37,7 +37,7 @@ class Enlarger:
     def detail(self, plane: Planes) -> Planes:
         """Returns the detail that the network adds to a plane, whose sides must be multiples of 4."""
         rows, columns = plane.shape
-        features, spare = zero_features(rows, columns, CHANNELS), zero_features(rows, columns, CHANNELS)
+        features, spare = empty_features(rows, columns, CHANNELS), empty_features(rows, columns, CHANNELS)
         _filter(np.pad(np.ascontiguousarray(plane), STEM_RADIUS, "edge"), self._stem, features)
         for first, second in self._blocks:
             if STOP_WANTED.get()():
@@ -56,18 +56,26 @@ def enlarger(factor: int) -> Enlarger:
 
 @compiled("void(image, f4[:, ::1], f4[:, :, :, ::1])")
 def _filter(padded: Planes, kernel: Planes, out: Features) -> None:
-    """Filters the differences from the middle pixel, so that a flat picture gives exact zeros."""
+    """Filters the differences from the middle pixel, so that a flat picture gives exact zeros.
+
+    It takes two pixels at a time, which share the weights and hide each other's latency.
+    """
     for y in range(out.shape[1]):
-        for x in range(out.shape[2]):
-            low = high = splat(0.0)
+        for x in range(0, out.shape[2], 2):
+            low = high = next_low = next_high = splat(0.0)
             middle = repeated(padded, (y + STEM_RADIUS, x + STEM_RADIUS))
+            next_middle = repeated(padded, (y + STEM_RADIUS, x + STEM_RADIUS + 1))
             for i in range(_STEM_SIDE):
                 for j in range(_STEM_SIDE):
-                    difference = repeated(padded, (y + i, x + j)) - middle
-                    low += difference * peek(kernel, (i * _STEM_SIDE + j, 0))
-                    high += difference * peek(kernel, (i * _STEM_SIDE + j, LANES))
+                    first, second = peek(kernel, (i * _STEM_SIDE + j, 0)), peek(kernel, (i * _STEM_SIDE + j, LANES))
+                    here = repeated(padded, (y + i, x + j)) - middle
+                    beside = repeated(padded, (y + i, x + j + 1)) - next_middle
+                    low, high = low + here * first, high + here * second
+                    next_low, next_high = next_low + beside * first, next_high + beside * second
             poke(out, (0, y, x, 0), low)
             poke(out, (0, y, x, LANES), high)
+            poke(out, (0, y, x + 1, 0), next_low)
+            poke(out, (0, y, x + 1, LANES), next_high)
 
 
 @compiled("void(f4[:, :, :, ::1], i8, image)")

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zoomstudio.core.compiled.buffers import aligned_zeros
+from zoomstudio.core.compiled.buffers import contiguous
 from zoomstudio.core.compiled.jit import compiled, helper
 from zoomstudio.core.compiled.simd import (
     LANES,
@@ -202,8 +202,8 @@ def convolve(features: Features, kernel: Planes, biases: Planes, rectifies: bool
                     _finish(d + bias, rectifies, adds, out, (picture, top + i, left + 3, channel))
 
 
-def zero_features(rows: int, columns: int, channels: int) -> Features:
-    return aligned_zeros(1, rows, columns, channels)
+def empty_features(rows: int, columns: int, channels: int) -> Features:
+    return contiguous(1, rows, columns, channels)
 
 
 @dataclass(frozen=True)
@@ -215,7 +215,7 @@ class ConvolutionLayer:
 
     @classmethod
     def of(cls, kernel: Planes, bias: Planes | None = None) -> "ConvolutionLayer":
-        on_cache_lines = aligned_zeros(36 * kernel.shape[2], kernel.shape[3])
+        on_cache_lines = contiguous(36 * kernel.shape[2], kernel.shape[3])
         on_cache_lines[...] = transformed(kernel)
         return cls(on_cache_lines, np.zeros((1, kernel.shape[3]), np.float32) if bias is None else bias[None])
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from zoomstudio.core.compiled.buffers import aligned
 from zoomstudio.core.compiled.jit import compiled
-from zoomstudio.core.compiled.simd import LANES
+from zoomstudio.core.compiled.simd import LANES, peek, poke, splat
 from zoomstudio.core.grid import Planes
-from zoomstudio.core.neural.convolution import ConvolutionLayer, Features, zero_features
+from zoomstudio.core.neural.convolution import ConvolutionLayer, Features, empty_features
 from zoomstudio.core.neural.weights import Weights, sigmoid
 from zoomstudio.core.restoration.damage import CONTRASTS, Damage
 from zoomstudio.core.restoration.design import (
@@ -80,27 +80,46 @@ class Restorer:
             apply_kernel(plane, bell[:, None].copy(), between)
             apply_kernel(between, bell[None], mean[channel])
 
-        features, spare = (zero_features(height // 2, width // 2, CHANNELS) for _ in range(2))
+        features, spare = (empty_features(height // 2, width // 2, CHANNELS) for _ in range(2))
         _fold(planes[:, MEAN_RADIUS:, MEAN_RADIUS:], mean, filtered, spare)
         self._stem.run(spare, features)
         self._blocks[0].improve(features, spare)
-        self._improve_coarsely(features)
+        self._improve_coarsely(features, spare)
         for block in self._blocks[1:]:
             block.improve(features, spare)
-        _unfold(self._head.run(features, zero_features(height // 2, width // 2, LANES)), filtered)
+        _unfold(self._head.run(features, spare.reshape(2, height // 2, width // 2, LANES)[:1]), filtered)
         return filtered
 
-    def _improve_coarsely(self, features: Features) -> None:
+    def _improve_coarsely(self, features: Features, spare: Features) -> None:
         rows, columns = features.shape[1] // 2, features.shape[2] // 2
-        row_pairs = features.reshape(rows, 2, -1)
-        sums = (row_pairs[:, 0] + row_pairs[:, 1]).reshape(1, rows, columns, 2, CHANNELS)
-        start = (sums[:, :, :, 0] + sums[:, :, :, 1]) / 4
-        coarse, spare = zero_features(rows, columns, CHANNELS), zero_features(rows, columns, 2 * CHANNELS)
+        start, coarse = spare.reshape(4, 1, rows, columns, CHANNELS)[:2]
+        wide = spare.reshape(2, rows, columns, 2 * CHANNELS)[1:]
+        _pool(features, start)
         coarse[...] = start
         for block in self._coarse:
-            block.improve(coarse, spare)
-        coarse -= start
-        row_pairs += coarse.repeat(2, axis=2).reshape(rows, 1, -1)
+            block.improve(coarse, wide)
+        _add_change(coarse, start, features)
+
+
+@compiled("void(f4[:, :, :, ::1], f4[:, :, :, ::1])")
+def _pool(features: Features, out: Features) -> None:
+    """Writes to `out` the mean of each 2×2 pixels."""
+    for y in range(out.shape[1]):
+        for x in range(out.shape[2]):
+            for c in range(0, CHANNELS, LANES):
+                left = peek(features, (0, 2 * y, 2 * x, c)) + peek(features, (0, 2 * y + 1, 2 * x, c))
+                right = peek(features, (0, 2 * y, 2 * x + 1, c)) + peek(features, (0, 2 * y + 1, 2 * x + 1, c))
+                poke(out, (0, y, x, c), (left + right) * 0.25)
+
+
+@compiled("void(f4[:, :, :, ::1], f4[:, :, :, ::1], f4[:, :, :, ::1])")
+def _add_change(coarse: Features, start: Features, out: Features) -> None:
+    """Adds to each 2×2 pixels of `out` how far their coarse pixel has moved from its `start`."""
+    for y in range(out.shape[1]):
+        for x in range(out.shape[2]):
+            for c in range(0, CHANNELS, LANES):
+                under = 0, y >> 1, x >> 1, c
+                poke(out, (0, y, x, c), peek(out, (0, y, x, c)) + (peek(coarse, under) - peek(start, under)))
 
 
 @compiled("void(planes, planes, planes, f4[:, :, :, ::1])")
@@ -110,6 +129,7 @@ def _fold(planes: Planes, mean: Planes, filtered: Planes, out: Features) -> None
     """
     for y in range(out.shape[1]):
         for x in range(out.shape[2]):
+            poke(out, (0, y, x, LANES), splat(0.0))  # the last channels are unused
             for c in range(3):
                 for place in range(4):
                     row, column = 2 * y + place // 2, 2 * x + place % 2
