@@ -47,8 +47,10 @@ def transformed(kernel: Planes) -> Planes:
 @helper
 def corner(features: Features, piece: int) -> tuple[int, int, int]:
     """Returns the picture, row and column of a piece's first output."""
-    across, down = features.shape[2] // 4, features.shape[1] // 4
-    return piece // (across * down), 4 * (piece // across % down), 4 * (piece % across)
+    across, down = np.uint32(features.shape[2] >> 2), np.uint32(features.shape[1] >> 2)  # these divide sooner
+    row = np.uint32(np.uint32(piece) // across)
+    picture = np.uint32(row // down)
+    return int(picture), 4 * (int(row) - int(picture) * int(down)), 4 * (piece - int(row) * int(across))
 
 
 @helper
@@ -157,12 +159,10 @@ def _finish(value: Lanes, rectifies: bool, adds: bool, out: Features, place: Pos
 
 
 @helper
-def _prefetch_piece(features: Features, piece: int, down: int) -> None:
-    """Prefetches four rows of a piece, from `down` rows below its top."""
-    picture, top, left = corner(features, piece)
-    for y in range(top + down, top + down + 4):
-        for offset in range(0, 4 * features.shape[3], LANES):
-            prefetch(features, (picture, y, left, offset))
+def _prefetch_row(features: Features, place: tuple[int, int, int], down: int) -> None:
+    """Prefetches the row of a piece that lies `down` rows below its corner."""
+    for offset in range(0, 4 * features.shape[3], LANES):
+        prefetch(features, (place[0], place[1] + down, place[2], offset))
 
 
 @compiled("void(f4[:, :, :, ::1], f4[:, ::1], f4[:, ::1], b1, b1, f4[:, :, :, ::1])")
@@ -179,11 +179,12 @@ def convolve(features: Features, kernel: Planes, biases: Planes, rectifies: bool
         for slot in range(slots):
             spread(features, first + slot, slot, work, pieces)
         for number in range(36):
-            if number < slots:  # the products leave the memory idle, and the transforms would wait for it
-                _prefetch_piece(out, first + number, 0)
-                _prefetch_piece(features, first + PIECES + number, 1)
-            for row in range(number * PITCH, number * PITCH + slots, 6):
-                _multiply(pieces, row, kernel, number, products)
+            written, read = corner(out, first + number), corner(features, first + PIECES + number)
+            for six in range((slots + 5) // 6):
+                if number < slots:  # the products leave the memory idle, and the transforms would wait for it
+                    _prefetch_row(out, written, six)
+                    _prefetch_row(features, read, six + 1)
+                _multiply(pieces, number * PITCH + 6 * six, kernel, number, products)
         for slot in range(slots):
             picture, top, left = corner(features, first + slot)
             for channel in range(0, out.shape[3], LANES):

@@ -100,7 +100,7 @@ def tiles_in(rows: list[range], columns: list[range], region: Region) -> list[Re
 
 
 def interleaved(tiles: list[Region]) -> list[Region]:
-    """Orders tiles so that the threads work far apart. Neighbours would wait for the restored blocks that they share."""
+    """Orders tiles so that threads work far apart. Neighbours would wait for the restored blocks that they share."""
     stride = math.ceil(len(tiles) / thread_count())
     return [tile for first in range(stride) for tile in tiles[first::stride]]
 
