@@ -13,7 +13,8 @@ _LINE = 16  # float32 values
 def aligned(*shape: int, lead: int = 0, is_padded: bool = True) -> Planes:
     """Allocates floats so that column `lead` of every row starts a cache line.
 
-    Each row is followed by the rest of its last vector. That holds zeros if `is_padded`, or else must not be read.
+    Each row is followed by the rest of its last vector. That holds zeros if `is_padded`. Otherwise it must be
+    written before it is read, as by a loop that writes whole vectors.
     """
     *outer, width = shape
     lines = math.ceil(width / _LINE)

@@ -55,7 +55,7 @@ def resampled_to(enlarged: Planes, tile: Tile, lattices: Axes) -> Planes:
 
 
 def _brightness(planes: Planes) -> Planes:
-    out = aligned(1, *planes.shape[1:])
+    out = aligned(1, *planes.shape[1:], is_padded=False)
     _mix(planes, LUMA, out[0])
     return out
 
@@ -75,7 +75,6 @@ class Fitting:
             self.weights[:3] = LUMA
         self._choose_lattices(largest, _LEAST_EVOLVING)
         self.u = self._projection.start() if u is None else u
-        self._spare: Planes | None = None
         self._before = self._probe()
 
     def _choose_lattices(self, largest: float, least: float) -> None:
@@ -106,13 +105,11 @@ class Fitting:
 
     def form_edges(self, time: float, contrast: float, steepening: float, share: float) -> None:
         """Runs one round: `tensor_flow.evolve`, and then `project`."""
-        if self._spare is None or self._spare.shape != self.u.shape:
-            self._spare = aligned(*self.u.shape)
         is_plain = not self.tile.has_alpha  # then clipping is all that confines it
         bounds = self.tile.bounds if is_plain else (-math.inf, math.inf)
         contrast *= self._recording.contrast
-        tensor_flow.evolve(self.u, self.scales, self.weights, time, contrast, steepening, bounds, self._spare)
-        self.project(self._spare, share, is_confined=is_plain)
+        tensor_flow.evolve(self.u, self.scales, self.weights, time, contrast, steepening, bounds)
+        self.project(self.u, share, is_confined=is_plain)
 
     def project(self, improved: Planes, share: float, is_confined: bool = False) -> None:
         """Sets `u` to `improved`, moved `share` of the way to the nearest picture that fits the input."""

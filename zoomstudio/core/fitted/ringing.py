@@ -37,7 +37,7 @@ _DEPTH_OF_A_LINE = 3  # how many times further than its pixels the scene may go
 
 def _dilated(plane: Planes, sign: int = 1) -> Planes:
     """Returns the maximum of each 3×3 pixels, or with a `sign` of −1 the minimum. `plane` must come from `aligned`."""
-    out = aligned(*plane.shape)
+    out = aligned(*plane.shape, is_padded=False)
     _dilate(plane, sign, out)
     return out
 

@@ -157,7 +157,7 @@ class Projection:
             residual = blur(residual, (smoothing, smoothing))
         if share > 1 and self._rough_inverse:
             down, across = self._rough_inverse
-            correction = filter_evenly(residual, down, across, aligned(*residual.shape))
+            correction = filter_evenly(residual, down, across, aligned(*residual.shape, is_padded=False))
         else:
             correction = resample(residual, *self._inverse)
         # Premultiplied colour must be corrected as its opacity is, and only that reaches the upper bound.

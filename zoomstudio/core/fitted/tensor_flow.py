@@ -47,9 +47,8 @@ def evolve(
     contrast: float,
     steepening: float,
     bounds: tuple[float, float],
-    out: Planes,
 ) -> None:
-    """Writes to `out` what `u` is after `time`, in squared input pixels, within `bounds`. Both come from `aligned`.
+    """Evolves `u` in place for `time`, in squared input pixels, within `bounds`. It must come from `aligned`.
 
     `scales` are the pixels per input pixel, down and across. Gradients well above `contrast`, per input pixel,
     count as edges; `weights` are the channels' shares in them.
@@ -63,9 +62,7 @@ def evolve(
     gains = (np.sqrt(weights)[:, None] * scales * _MIDDLE / contrast).astype(np.float32)
     steps = np.array(_cycle(time * finest**2), np.float32)
     down, across = (max(1, round(scale / 2)) for scale in scales)
-    _evolve(
-        u, soft_down, soft_across, near_down, near_across, gains, sy, sx, steepening, steps, down, across, *bounds, out
-    )
+    _evolve(u, soft_down, soft_across, near_down, near_across, gains, sy, sx, steepening, steps, down, across, *bounds)
 
 
 def _cycle(time: float) -> list[float]:
@@ -197,7 +194,7 @@ def _limit(row: Planes, ends: Planes, across: int, black: float, white: float, o
         poke(out, (x - _MARGIN,), lesser(greater(lesser(greater(peek(row, (x,)), low), high), black), white))
 
 
-@compiled("void(planes, f4[::1], f4[::1], f4[::1], f4[::1], f4[:, ::1], f4, f4, f4, f4[::1], i8, i8, f4, f4, planes)")
+@compiled("void(planes, f4[::1], f4[::1], f4[::1], f4[::1], f4[:, ::1], f4, f4, f4, f4[::1], i8, i8, f4, f4)")
 def _evolve(
     u: Planes,
     soft_down: Planes,
@@ -213,7 +210,6 @@ def _evolve(
     across: int,
     black: float,
     white: float,
-    out: Planes,
 ) -> None:
     channels, height, width = u.shape
     count, reach, length = len(steps), len(near_down) - 1, (rounded_up(width) + 2 * _MARGIN) | LANES
@@ -221,7 +217,8 @@ def _evolve(
     soft, lines = scratch(channels, soft_mask + 1, length), scratch(3, length)
     products, tensor = scratch(3, products_mask + 1, length), scratch(tensor_mask + 1, 3, length)
     flux, sums = scratch(2, length), scratch(channels, count, 2, length)
-    states = scratch(channels, count, _NEAR + 1, length)
+    ranges_mask = _ring_mask(down + 1)
+    states, ranges = scratch(channels, count, _NEAR + 1, length), scratch(channels, ranges_mask + 1, 2, length)
 
     for lead in range(height + reach + 2 * count):
         if lead < height:
@@ -252,6 +249,7 @@ def _evolve(
                         _advance(rows[at & mask], row, width, flux, sign, steps[step], sums[c, step], states[c, step])
                 rows, mask = states[c, step], _NEAR
             done = y - 2 * count + 1
+            if 0 <= done + down < height:  # the last range that needs the row which is now overwritten
+                _range_down(u[c], done + down, down, across, ranges[c, (done + down) & ranges_mask])
             if done >= 0:
-                _range_down(u[c], done, down, across, lines)
-                _limit(rows[done & _NEAR], lines, across, black, white, out[c, done])
+                _limit(rows[done & _NEAR], ranges[c, done & ranges_mask], across, black, white, u[c, done])

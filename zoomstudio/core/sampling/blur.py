@@ -22,7 +22,9 @@ def half_kernel(sigma: float) -> Planes:
 
 
 def blur(planes: Planes, sigmas: tuple[float, float]) -> Planes:
-    return filter_evenly(aligned_copy(planes), half_kernel(sigmas[0]), half_kernel(sigmas[1]), aligned(*planes.shape))
+    return filter_evenly(
+        aligned_copy(planes), half_kernel(sigmas[0]), half_kernel(sigmas[1]), aligned(*planes.shape, is_padded=False)
+    )
 
 
 def filter_evenly(planes: Planes, down: Planes, across: Planes, out: Planes) -> Planes:
