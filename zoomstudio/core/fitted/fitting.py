@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from zoomstudio.core.compiled.buffers import aligned
-from zoomstudio.core.compiled.jit import compiled, helper
-from zoomstudio.core.compiled.simd import LANES, Lanes, load, peek, poke
+from zoomstudio.core.compiled.jit import compiled
+from zoomstudio.core.compiled.simd import LANES, peek, poke
 from zoomstudio.core.fitted import tensor_flow
 from zoomstudio.core.fitted.recording import Recording, fitting_reach
 from zoomstudio.core.fitted.ringing import limit_ringing
@@ -19,6 +19,7 @@ from zoomstudio.core.sampling.blur import blur
 from zoomstudio.core.sampling.clipping import clip_keeping_sums
 from zoomstudio.core.sampling.kernels import SPLINE, lanczos
 from zoomstudio.core.sampling.levels import TRANSPARENT
+from zoomstudio.core.sampling.mixing import mixed
 from zoomstudio.core.sampling.resample import finish, interpolate, resample
 
 LARGEST_FACTOR = 16
@@ -52,12 +53,6 @@ def resampled_to(enlarged: Planes, tile: Tile, lattices: Axes) -> Planes:
     if (row_slice := rows.as_slice()) and (column_slice := columns.as_slice()):
         return enlarged[:, row_slice, column_slice]
     return interpolate(enlarged, (rows, columns), lanczos(3))
-
-
-def _brightness(planes: Planes) -> Planes:
-    out = aligned(1, *planes.shape[1:], is_padded=False)
-    _mix(planes, LUMA, out[0])
-    return out
 
 
 class Fitting:
@@ -155,16 +150,16 @@ class Fitting:
         if not self._follows_brightness:
             yield from improve(self)
             return
-        colors, grey = self.tile.planes, _brightness(self.tile.planes)
+        colors, grey = self.tile.planes, mixed(LUMA, self.tile.planes)
         in_grey = Recording(replace(self.tile, planes=grey), self._recording.sensor)
-        brightness = Fitting(in_grey, self._largest, _brightness(self.u))
+        brightness = Fitting(in_grey, self._largest, mixed(LUMA, self.u))
 
         def nearby(planes: Planes) -> Planes:
             return blur(planes, (_COLOR_NEIGHBOURHOOD, _COLOR_NEIGHBOURHOOD))
 
         covariance = nearby(colors * grey) - nearby(colors) * nearby(grey)
         slopes = self._projection.interpolate(
-            (covariance + _FLAT_VARIANCE) / (_brightness(covariance) + _FLAT_VARIANCE)
+            (covariance + _FLAT_VARIANCE) / (mixed(LUMA, covariance) + _FLAT_VARIANCE)
         )
 
         def recolored(out: Planes) -> Planes:
@@ -177,23 +172,11 @@ class Fitting:
         self._before = self._probe()
 
 
-@helper
-def _mixed(colors: Planes, weights: Planes, y: int, x: int) -> Lanes:
-    red, green, blue = load(colors, (0, y, x)), load(colors, (1, y, x)), load(colors, (2, y, x))
-    return red * weights[0] + green * weights[1] + blue * weights[2]
-
-
-@compiled("void(planes, f4[::1], image)")
-def _mix(colors: Planes, weights: Planes, out: Planes) -> None:
-    for y in range(out.shape[0]):
-        for x in range(0, out.shape[1], LANES):
-            poke(out, (y, x), _mixed(colors, weights, y, x))
-
-
 @compiled("void(planes, planes, image, f4[::1], planes)")
 def _add_detail(u: Planes, slopes: Planes, brightness: Planes, weights: Planes, out: Planes) -> None:
     for y in range(u.shape[1]):
         for x in range(0, u.shape[2], LANES):
-            detail = peek(brightness, (y, x)) - _mixed(u, weights, y, x)
+            red, green, blue = peek(u, (0, y, x)), peek(u, (1, y, x)), peek(u, (2, y, x))
+            detail = peek(brightness, (y, x)) - (red * weights[0] + green * weights[1] + blue * weights[2])
             for c in range(3):
                 poke(out, (c, y, x), peek(u, (c, y, x)) + peek(slopes, (c, y, x)) * detail)

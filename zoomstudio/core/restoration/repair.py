@@ -12,19 +12,10 @@ from zoomstudio.core.restoration.guard import Guard
 from zoomstudio.core.restoration.guided_color import guide_colors
 from zoomstudio.core.restoration.restorer import Restorer
 from zoomstudio.core.restoration.texture import roughness
+from zoomstudio.core.sampling.mixing import mixed
 
 _LEAST_IN_BRIGHTNESS = 0.5  # of the noise in colour
 _TO_RGB = np.linalg.inv(TO_YCBCR)
-
-
-def _converted(matrix: Planes, planes: Planes) -> Planes:
-    """Multiplies each pixel by the matrix. `einsum` is slower, and a matrix product waits for BLAS's threads."""
-    out = np.empty(planes.shape, np.float32)
-    for (first, second, third), plane in zip(matrix.tolist(), out, strict=True):
-        np.multiply(planes[0], first, out=plane)
-        plane += second * planes[1]
-        plane += third * planes[2]
-    return out
 
 
 class Repair:
@@ -45,7 +36,7 @@ class Repair:
         if len(colors) == 1:
             planes, correction = colors, self._restorer.correction(np.pad(colors, [(0, 2), (0, 0), (0, 0)]))[:1]
         else:
-            planes = _converted(TO_YCBCR, colors)
+            planes = mixed(TO_YCBCR, colors)
             inner = planes[:, MEAN_RADIUS:-MEAN_RADIUS, MEAN_RADIUS:-MEAN_RADIUS]
             repaired = inner + self._restorer.correction(planes)
             guide_colors(inner, repaired, self._color_blur)
@@ -58,4 +49,4 @@ class Repair:
         if len(colors) == 1:
             return correction, texture
         correction[1:] *= share[1:]
-        return _converted(_TO_RGB, correction), texture
+        return mixed(_TO_RGB, correction), texture

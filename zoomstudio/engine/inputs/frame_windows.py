@@ -11,6 +11,7 @@ from zoomstudio.core.fusion.flow import CELL, cell_centres, mobility
 from zoomstudio.core.fusion.rounds import PADDING, Frames
 from zoomstudio.core.grid import Planes
 from zoomstudio.core.restoration.features import TO_YCBCR
+from zoomstudio.core.sampling.mixing import mixed
 from zoomstudio.engine.inputs.burst import Burst, read_frame
 from zoomstudio.engine.inputs.reader import Reader
 
@@ -37,10 +38,10 @@ class FrameWindows:
             self._unmixing = np.eye(count, count + 1, 1, dtype=np.float32)
 
     def mixed(self, planes: Planes) -> Planes:
-        return np.einsum("ij,jyx->iyx", self.mixing, planes)
+        return mixed(self.mixing, planes)
 
     def unmixed(self, planes: Planes) -> Planes:
-        return np.einsum("ij,jyx->iyx", self._unmixing, planes, order="C")
+        return mixed(self._unmixing, planes)
 
     def read(self, rows: range, columns: range) -> Frames:
         parts = [alignment.part_showing(rows, columns) for alignment in self.alignments.values()]
@@ -72,8 +73,9 @@ class FrameWindows:
     def _exposed(self, alignment: Alignment, planes: Planes) -> tuple[Planes, Planes]:
         """Returns the planes to fuse at the reference's exposure, and where they have values."""
         colors = planes[: self._reader.colors]
-        colors *= np.reshape(alignment.gains, (-1, 1, 1))
-        colors += np.reshape(alignment.offsets, (-1, 1, 1)) * (planes[-1] if self._reader.levels.has_alpha else 1)
+        offsets = np.array(alignment.offsets, np.float32).reshape(-1, 1, 1)
+        colors *= np.array(alignment.gains, np.float32).reshape(-1, 1, 1)
+        colors += offsets * planes[-1] if self._reader.levels.has_alpha else offsets
         if (gaps := np.isnan(planes[0])).any():
             planes[:, gaps] = 0
         return self.mixed(planes), ~gaps
