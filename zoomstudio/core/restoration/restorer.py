@@ -5,9 +5,11 @@ filter can: they tell grain, blocks and ringing from detail. They work on the pi
 channels, two of them at half that size again. The damage also sets their thresholds and gains.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
-from zoomstudio.core.compiled.buffers import aligned
+from zoomstudio.core.compiled.buffers import aligned, contiguous
 from zoomstudio.core.compiled.jit import compiled
 from zoomstudio.core.compiled.simd import LANES, peek, poke, splat
 from zoomstudio.core.grid import Planes
@@ -28,13 +30,20 @@ from zoomstudio.core.restoration.design import (
 from zoomstudio.core.restoration.linear_filter import apply_kernel, kernel_of
 
 
+@lru_cache(maxsize=2 * (BLOCKS + COARSE_BLOCKS + 1))
+def _layer(weights: Weights, name: str) -> ConvolutionLayer:
+    """Returns a layer before the damage has steered it. It is kept, since a dragged slider asks for it many times."""
+    return ConvolutionLayer.of(weights[f"{name}.kernel"], weights[f"{name}.bias"])
+
+
 class _ResidualBlock:
     def __init__(self, weights: Weights, name: str, steering: Planes) -> None:
         shifts, gains = np.split(weights.linear(f"{name}.steering", steering), 2)
-        self._first = ConvolutionLayer.of(weights[f"{name}.first.kernel"], weights[f"{name}.first.bias"] + shifts)
-        self._second = ConvolutionLayer.of(
-            weights[f"{name}.second.kernel"] * (1 + gains)[:, None], weights[f"{name}.second.bias"]
-        )
+        first, second = _layer(weights, f"{name}.first"), _layer(weights, f"{name}.second")
+        self._first = ConvolutionLayer(first.kernel, first.bias + shifts)
+        scaled = contiguous(*second.kernel.shape)
+        np.multiply(second.kernel, np.resize(1 + gains, len(scaled))[:, None], out=scaled)
+        self._second = ConvolutionLayer(scaled, second.bias)
 
     def improve(self, features: Features, spare: Features) -> None:
         self._second.run(self._first.run(features, spare, rectifies=True), features, adds=True)
@@ -64,9 +73,7 @@ class Restorer:
         steering = weights.smooth_layer("plan", weights.smooth_layer("reading", 2 * numbers))
         brightness, color = _linear_filters(numbers, steering, weights)
         self._filters = brightness, color, color
-        self._stem, self._head = (
-            ConvolutionLayer.of(weights[f"{n}.kernel"], weights[f"{n}.bias"]) for n in ("stem", "head")
-        )
+        self._stem, self._head = _layer(weights, "stem"), _layer(weights, "head")
         self._blocks = [_ResidualBlock(weights, f"blocks.{number}", steering) for number in range(BLOCKS)]
         self._coarse = [_ResidualBlock(weights, f"coarse.{number}", steering) for number in range(COARSE_BLOCKS)]
 
