@@ -198,7 +198,7 @@ class BatchDialog(QDialog):
         self.back.setEnabled(not is_running)
         for part in (self.fuse, self.start):
             part.setVisible(self.table.isHidden())
-        self.fuse.setEnabled((total or 0) > 1)
+        self.fuse.setEnabled((len(self._inputs) if total is None else total) > 1)
         self.remove.setEnabled(bool(self.queue.selectedIndexes()))
 
     def add(self, paths: Sequence[Path]) -> None:
