@@ -13,9 +13,9 @@ from pathlib import Path
 
 import torch
 
-from training.estimating import FEATURES_AND_TRUTH, estimates, train_estimator
+from training.estimating import FEATURES_AND_TRUTH, estimates, train_member
 from training.loop import export, use_one_thread
-from training.networks import Committee, Estimator, Restorer
+from training.networks import Committee, Restorer
 from training.pairs import GENERATED, LARGE, Pairs, of_photographs
 from training.photographs import photographs_in
 from training.restoring import PIXELS_AND_TRUTH, train_restorer
@@ -26,12 +26,6 @@ from zoomstudio.core.restoration.design import ESTIMATORS
 _ESTIMATOR_STEPS, _RESTORER_STEPS = 16_000, 60_000
 _STEPS_PER_LAST_STEP, _LAST_RATE = 12, 0.3
 _NETWORKS = "estimator.npz", "restorer.npz"
-
-
-def _member(pairs: Pairs, steps: int, number: int) -> Estimator:
-    seen = pairs.load([kind for kind in pairs.kinds if kind != "held-out"], FEATURES_AND_TRUTH)
-    checkpoint = pairs.folder.with_name(f"estimator-{number}.pt")
-    return train_estimator(seen, steps, ESTIMATORS * pairs.seed + number, checkpoint)
 
 
 def _restorer(pairs: Pairs, estimator: Committee, steps: int) -> Restorer:
@@ -74,7 +68,7 @@ def main() -> None:
     use_one_thread()
     with multiprocessing.get_context("spawn").Pool(initializer=use_one_thread) as pool:
         pool.starmap(pairs.make, pairs.files(kinds), chunksize=4)
-        estimator = Committee(pool.map(partial(_member, pairs, scaled(_ESTIMATOR_STEPS)), range(ESTIMATORS), 1))
+        estimator = Committee(pool.map(partial(train_member, pairs, scaled(_ESTIMATOR_STEPS)), range(ESTIMATORS), 1))
     shutil.copytree(weights.FOLDER, out, dirs_exist_ok=True)
     export(estimator, out / _NETWORKS[0])
     export(_restorer(pairs, estimator, scaled(_RESTORER_STEPS)), out / _NETWORKS[1])

@@ -11,7 +11,9 @@ from torch.nn import functional
 from training.fields import Array
 from training.loop import Muon, descend
 from training.networks import Committee, Estimator
+from training.pairs import Pairs
 from zoomstudio.core.restoration.damage import Damage
+from zoomstudio.core.restoration.design import ESTIMATORS
 from zoomstudio.core.restoration.features import PATCHES
 
 FEATURES_AND_TRUTH = "patches", "whole", "damage", "is_clean"
@@ -44,8 +46,14 @@ _COST_OF_FALSE_ALARM = 3.0
 """The cost of taking a clean picture for damaged, as a multiple of the cost of missing a damage."""
 
 
+def train_member(pairs: Pairs, steps: int, number: int) -> Estimator:
+    """Trains one member of the committee, on all pairs that are not held out."""
+    seen = pairs.load([kind for kind in pairs.kinds if kind != "held-out"], FEATURES_AND_TRUTH)
+    checkpoint = pairs.folder.with_name(f"estimator-{number}.pt")
+    return train_estimator(seen, steps, ESTIMATORS * pairs.seed + number, checkpoint)
+
+
 def train_estimator(pairs: dict[str, Array], steps: int, seed: int, checkpoint: Path) -> Estimator:
-    """Trains one member of the committee."""
     torch.manual_seed(seed)
     network = Estimator(pairs["patches"].shape[2], pairs["whole"].shape[1])
     weights, bends = torch.tensor(_WEIGHTS), torch.tensor(_SQUARED_UP_TO)
