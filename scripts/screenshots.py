@@ -152,7 +152,7 @@ def damaged_inputs() -> None:
         ("astronaut", "blurred", 60, 160),
         ("coffee", "low-light", 200, 290),
         ("astronaut", "jpeg", 320, 110),
-        ("chelsea", "sharpened", 60, 110),
+        ("chelsea", "camera", 60, 110),
     ):
         small, truth = Degradation(damage=damage).apply(photograph(name), 2)
         lanczos = pillow_resize(small, truth.shape, Image.Resampling.LANCZOS)
