@@ -22,6 +22,8 @@ class Burst:
     """The standard deviation in each colour, in grey levels."""
     jpeg: int | None = None
     is_turned: bool = True
+    sharpening: float = 0
+    """The amount of an unsharp mask with a radius of one pixel, which a phone applies before it compresses."""
 
     def of(self, truth: Pixels, seed: int = 0) -> list[Pixels]:
         """Returns the frames. The first lies on the truth's grid."""
@@ -42,6 +44,8 @@ class Burst:
             )
             frame = moved.reshape(len(moved) // factor, factor, -1, factor, len(scene)).mean(axis=(1, 3))
             frame += chance.normal(0, self.noise, frame.shape)
+            if self.sharpening:
+                frame += self.sharpening * (frame - ndimage.gaussian_filter(frame, (1, 1, 0)))
             frames.append(as_bytes(compressed(frame, "JPEG", self.jpeg) if self.jpeg else frame))
         return frames
 
@@ -50,5 +54,6 @@ BURSTS = {
     "×2, 8 frames; blur 0.25, noise 2": Burst(2, 8, 0.25, 2),
     "×2, 8 frames; blur 0.4, noise 8": Burst(2, 8, 0.4, 8),
     "×2, 8 frames; blur 0.4, noise 2, JPEG 85": Burst(2, 8, 0.4, 2, 85),
+    "×2, 8 frames; blur 0.3, noise 2, sharpened, JPEG 90": Burst(2, 8, 0.3, 2, 90, sharpening=0.8),
     "×4, 16 frames; blur 0.25, noise 2": Burst(4, 16, 0.25, 2),
 }
