@@ -1,12 +1,13 @@
 """Measures the frames' noise, sharpness and aliasing, from how they differ from their fusion in a few small windows."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from zoomstudio.core.fusion.flow import CELL, CellSums
 from zoomstudio.core.fusion.rounds import Comparison
-from zoomstudio.core.fusion.weighing import NoiseModel
+from zoomstudio.core.fusion.weighing import LEAST_MISFIT, NoiseModel
 from zoomstudio.core.grid import Planes
 from zoomstudio.core.sampling.blur import blur
 
@@ -14,6 +15,8 @@ _FITTED_FRAMES = 1.5  # the fusion takes up the noise of about so many frames
 _OF_THE_REFERENCE = 1.5  # before it, a residual has so many times a frame's variance
 _QUIET, _QUIET_OVER_MEAN = 0.1, 0.58  # a quantile of the cells' variances, and its value in white noise
 _BINS, _FEWEST_CELLS = 8, 12
+_CALMER_THAN_EDGES, _FITTING = 0.75, 0.25  # quantiles of the cells' slopes, and of their errors
+_COUNTED_MISFIT = 0.7
 _FINE, _BROAD = 0.6, 2.0  # Gaussians
 _RESOLVED_BAND, _ALIASED_BAND = (0.25, 0.4), (0.55, 0.75)  # cycles per frame pixel
 _DIRECTIONS = (0, 1), (1, 0), (1, 1), (1, -1)
@@ -34,7 +37,7 @@ def noise_model(comparisons: Sequence[Comparison], is_solved: bool, least: float
     if len(levels) < _FEWEST_CELLS:
         return NoiseModel(least)
     if is_solved:
-        variances = variances / max(1 - _FITTED_FRAMES / len(comparisons[0].usable), 0.45)
+        variances = variances / _share_left(comparisons)
     else:  # edges still hold the aliasing
         is_calm = slopes <= np.median(slopes)
         levels, variances = levels[is_calm], variances[is_calm] / _OF_THE_REFERENCE
@@ -47,6 +50,27 @@ def noise_model(comparisons: Sequence[Comparison], is_solved: bool, least: float
     calm = [(np.median(levels[is_in]), np.quantile(variances[is_in], _QUIET) / _QUIET_OVER_MEAN) for is_in in members]
     growths = [(b[1] - a[1]) / (b[0] - a[0]) for n, a in enumerate(calm) for b in calm[n + 1 :]]
     return NoiseModel(typical, max(float(np.median(growths)), 0) if growths else 0.0, level)
+
+
+def misfit(comparisons: Sequence[Comparison], noise: NoiseModel, factor: int) -> float:
+    """Returns the `NoiseModel.misfit` of a fusion on a lattice of this factor, from the edges that fit it best.
+
+    Compression, a wobbling shutter and optics unlike the model's leave such errors. Fitted, they would become speckle.
+    """
+    rows = []
+    for _, _, usable, seen, residual in comparisons:
+        sums = CellSums.of(residual[1:], seen[1][1:], seen[2][1:], (usable[1:] > 0).astype(np.float32))
+        rows.append(np.stack([sums.rr, factor**2 * (sums.yy + sums.xx)])[:, sums.weight == CELL**2] / CELL**2)
+    variances, slopes = np.concatenate(rows, axis=1)
+    if len(slopes) < _FEWEST_CELLS or not (at_edges := slopes > np.quantile(slopes, _CALMER_THAN_EDGES)).any():
+        return LEAST_MISFIT
+    excess = np.quantile((variances[at_edges] / _share_left(comparisons) - noise.typical) / slopes[at_edges], _FITTING)
+    return max(_COUNTED_MISFIT * math.sqrt(max(excess, 0)), LEAST_MISFIT)
+
+
+def _share_left(comparisons: Sequence[Comparison]) -> float:
+    """Returns the share of a frame's variance that its residual still has after a fusion."""
+    return max(1 - _FITTED_FRAMES / len(comparisons[0].usable), 0.45)
 
 
 def _slope_energies(planes: Planes, weights: Planes) -> Planes:

@@ -19,7 +19,7 @@ _LEFT_OF_NOISE = 0.08  # the share of white noise's variance that the smoothing 
 # A mean square is allowed so many times that of the noise, plus what a misalignment by so many pixels would leave.
 _TIMES_THE_NOISE, _MISALIGNMENT = 3.5, 0.75
 _TIMES_THE_SMOOTHED_NOISE, _SMOOTHED_MISALIGNMENT = 14.0, 0.025
-_UNKNOWN_MISALIGNMENT = 0.012  # pixels; that much is taken for noise in every frame
+LEAST_MISFIT = 0.012
 _UNSEEN_ERROR = 2.2  # the variance that a smoothed residual stands for, over its own
 _LEAST_VARIANCE = 0.25  # of the typical one
 
@@ -31,6 +31,8 @@ class NoiseModel(NamedTuple):
     """The variance at the value `level`."""
     growth: float = 0.0
     level: float = 0.0
+    misfit: float = LEAST_MISFIT
+    """The error at edges that no picture explains, as a shift in pixels of a frame. It counts as noise."""
 
 
 def weigh(
@@ -61,7 +63,7 @@ def _square(residual: Planes, smooth: Planes, down: Planes, across: Planes, pixe
             poke(out, (2, y, x), (a * a + b * b) * (pixel * pixel))
 
 
-@compiled("void(planes, image, image, b1, f4, f4, f4, image, image)")
+@compiled("void(planes, image, image, b1, f4, f4, f4, f4, image, image)")
 def _trust(
     squares: Planes,
     seen: Planes,
@@ -70,6 +72,7 @@ def _trust(
     typical: float,
     growth: float,
     level: float,
+    misfit: float,
     trust: Planes,
     weights: Planes,
 ) -> None:
@@ -77,12 +80,11 @@ def _trust(
         for x in range(0, seen.shape[1], LANES):
             raw, broad, slopes = peek(squares, (0, y, x)), peek(squares, (1, y, x)), peek(squares, (2, y, x))
             noise = greater((load(seen, (y, x)) - level) * growth + typical, typical * _LEAST_VARIANCE)
-            share, variance = load(usable, (y, x)), noise + slopes * (_UNKNOWN_MISALIGNMENT * _UNKNOWN_MISALIGNMENT)
+            share, variance = load(usable, (y, x)), noise + slopes * (misfit * misfit)
             if not is_reference:
                 for_raw = noise * _TIMES_THE_NOISE + slopes * (_MISALIGNMENT * _MISALIGNMENT)
-                for_broad = noise * (_LEFT_OF_NOISE * _TIMES_THE_SMOOTHED_NOISE) + slopes * (
-                    _SMOOTHED_MISALIGNMENT * _SMOOTHED_MISALIGNMENT
-                )
+                for_broad = noise * (_LEFT_OF_NOISE * _TIMES_THE_SMOOTHED_NOISE)
+                for_broad += slopes * (_SMOOTHED_MISALIGNMENT * _SMOOTHED_MISALIGNMENT)
                 kept = lesser(lesser(for_raw / greater(raw, 1e-30), for_broad / greater(broad, 1e-30)), 1.0)
                 share *= kept * kept
                 variance += greater(broad - noise * (4 * _LEFT_OF_NOISE), 0.0) * _UNSEEN_ERROR

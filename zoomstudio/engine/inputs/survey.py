@@ -11,7 +11,7 @@ from itertools import product
 import numpy as np
 
 from zoomstudio.core.fusion.aligning import Alignment
-from zoomstudio.core.fusion.judging import aliased_detail, noise_model, sharpness_beside_reference
+from zoomstudio.core.fusion.judging import aliased_detail, misfit, noise_model, sharpness_beside_reference
 from zoomstudio.core.fusion.optics import FOR_MEASUREMENTS, Optics
 from zoomstudio.core.fusion.rounds import PADDING, Fusion
 from zoomstudio.core.fusion.weighing import NoiseModel, weigh
@@ -70,7 +70,8 @@ def survey(
     if settings["noise"] != "auto" and found.alignments:
         mixing = FrameWindows(reader, burst, {}, measured).mixing
         variance = max(settings["noise"] / reader.levels.span, _LEAST_NOISE / 4) ** 2
-        noises = tuple(NoiseModel(variance * float(np.square(row).sum())) for row in mixing)
+        variances = (variance * float(np.square(row).sum()) for row in mixing)
+        noises = tuple(NoiseModel(one, misfit=old.misfit) for one, old in zip(variances, found.noises, strict=True))
         found = replace(found, noises=noises, noise=settings["noise"])
     return found
 
@@ -129,6 +130,7 @@ def _tried(reader: Reader, burst: Burst, motions: Motions, part: Part, cancelled
             reasons[number] = "it is shaken, or out of focus"
             del alignments[number], uses[number]
 
+    noise = noise._replace(misfit=misfit(comparisons, noise, _TRIAL_FACTOR))
     optics, sharp = FOR_MEASUREMENTS, [burst.reference, *alignments]
     if not measured:
         damage = _damage(reader, burst, sharp) or Damage()
