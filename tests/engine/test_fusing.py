@@ -69,6 +69,25 @@ def test_the_noise_is_found_and_a_stated_blur_and_noise_are_used():
     )
 
 
+def test_a_camera_s_sharpening_is_not_amplified():
+    assert gain(Handheld(2, 8, 0.25, 2, sharpening=0.8).of(TRUTH)) > 1.5
+
+
+def test_what_no_picture_explains_does_not_become_speckle_at_edges():
+    """Each row of each frame is shifted a little by itself, as on a video tape."""
+    chance, truth = np.random.default_rng(0), np.full((192, 192), 60, np.uint8)
+    down, across = np.mgrid[-96:96, -96:96]
+    truth[np.hypot(down, across) % 40 < 20] = 200
+    steady = [frame[..., 0] for frame in Handheld(4, 16, 0.3, 1).of(truth[..., None])]
+    jittery = [np.array([ndimage.shift(row, chance.normal(0, 0.2), mode="nearest") for row in f]) for f in steady]
+
+    def speckle(frames):
+        fused = fuse(frames, 4, reference=0).astype(float)
+        return (fused - ndimage.median_filter(fused, 3))[INNER].std()
+
+    assert speckle(jittery) < speckle(steady)
+
+
 def test_exposure_and_white_balance_may_change_and_frames_may_differ_in_size():
     tints = np.random.default_rng(0).uniform(0.65, 1, (7, 3))
     others = [

@@ -18,9 +18,8 @@ _SOFTER_THAN_ESTIMATED = 0.03
 # One frame of a sharp camera looks like one that a cubic has reduced, but a cubic lets less aliasing through.
 _ALIASED_BY_CUBIC_AND_CAMERA = 0.5, 0.62
 _LOST_IN_COMPRESSION = 0.2  # for each level of it, since the same fine detail is dropped from every frame
-# The sum of the estimated fine and finest contrast, and the unsharp mask that it stands for. A Lanczos reduction
-# reaches the first. The estimate is cautious, so whatever lies beyond is mostly a clear sharpening.
-_EXCESS_CONTRASTS, _SHARPENINGS = (0.24, 0.36, 1.0), (0, 0.5, 0.85)
+_CRISP, _SHARPENED = 0.035, 0.08  # the medium contrast that a crisp picture reaches, and that of a clear sharpening
+_SHARPENING = 0.5  # so much keeps fusing from adding halos; to allow for more would dull the picture
 _MASK_RADIUS = 0.8  # pixels
 
 
@@ -51,12 +50,12 @@ class Optics(NamedTuple):
         contrast = min(max(contrast, _LEAST_CONTRAST), 0)
         of_pixel = math.log(np.sinc(_FINE) / _of_cubic(np.array(_FINE)))
         of_good_lens = of_pixel + math.log(_of_gaussian(_GOOD_LENS, np.array(_FINE)))
-        sharpening = float(np.interp(damage.fine_contrast + damage.finest_contrast, _EXCESS_CONTRASTS, _SHARPENINGS))
+        sharpened = float(np.interp(damage.medium_contrast, (_CRISP, _SHARPENED), (0, 1)))
+        sharpening = sharpened * _SHARPENING
         if contrast <= of_good_lens:
             return cls(math.sqrt((of_pixel - contrast) / 2) / (math.pi * _FINE), 0.0, True, sharpening)
         most = float(np.interp(aliased_detail, _ALIASED_BY_CUBIC_AND_CAMERA, (1, 0)))
-        unexplained = max(1 - sharpening / _SHARPENINGS[1], 0)  # sharpening accounts for the contrast as well
-        return cls(_GOOD_LENS, min(1 - contrast / of_good_lens, most, unexplained), True, sharpening)
+        return cls(_GOOD_LENS, min(1 - contrast / of_good_lens, most, 1 - sharpened), True, sharpening)
 
     def response(self, frequencies: Planes, factor: int) -> Planes:
         """Returns the share of each frequency, in cycles per frame pixel, that gets from the lattice to a frame."""
@@ -65,8 +64,7 @@ class Optics(NamedTuple):
         # The lattice's own pixels are averages already.
         camera = np.sinc(frequencies) / np.sinc(frequencies / factor) * _of_gaussian(sure, frequencies) * guessed
         recorded = camera + self.cubic_share * (_of_cubic(frequencies) - camera)
-        # Sharpening works on a frame's pixels, so it treats each frequency as its alias.
-        return recorded * (1 + self.sharpening * (1 - _of_gaussian(_MASK_RADIUS, frequencies - np.rint(frequencies))))
+        return recorded * (1 + self.sharpening * (1 - _of_gaussian(_MASK_RADIUS, frequencies)))
 
 
 FOR_MEASUREMENTS = Optics(0.2)
