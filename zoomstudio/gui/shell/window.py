@@ -54,6 +54,7 @@ from zoomstudio.gui.shell.log import Log
 from zoomstudio.gui.shell.side_panels import SidePanels
 from zoomstudio.gui.viewer.canvas import Canvas
 from zoomstudio.gui.viewer.comparison import Comparison
+from zoomstudio.gui.viewer.readout import values_at
 from zoomstudio.gui.work.process_settings import favour_the_window
 from zoomstudio.gui.work.worker_thread import Worker
 
@@ -285,7 +286,7 @@ class Window(QMainWindow):
 
     def _read_out(self, point: QPointF | None) -> None:
         if not self.importer.worker.busy:
-            self.status.readout.setText("" if point is None else self.comparison.values_at(point))
+            self.status.readout.setText("" if point is None else values_at(self.studio, self.comparison, point))
 
     def save(self, in_view: bool = False) -> None:
         if self.studio.tab == "lab":

@@ -1,6 +1,5 @@
 """The panes of the Zoom tab: which renders they need, and what each of them shows."""
 
-import math
 import re
 from collections.abc import Callable, Hashable
 from functools import partial
@@ -42,7 +41,6 @@ RegionPainter = Callable[[Region, Request], QImage]
 
 _REST_MS = 40
 _AROUND_A_CROP = 20  # so that its handles can be reached
-_VALUES_READ_OUT = 4
 _REVEALED_GAIN = 4
 _REVEALED = {"removed": ("what restoring took away", "R"), "invented": ("difference from Edge-fit", "I")}
 _FURTHEST = 1e9  # pixels; a stored position beyond this is damaged
@@ -403,29 +401,3 @@ class Comparison(QObject):
         if studio.layout == "difference":
             return [self.sheet(studio.active) if held else self._difference_sheet()]
         return [self.sheet(self._other(pane) if held else pane) for pane in studio.shown_panes]
-
-    def values_at(self, point: QPointF) -> str:
-        """Describes the position and each pane's values at a point, for the status bar."""
-        studio, x, y = self._studio, math.floor(point.x()), math.floor(point.y())
-        if not area(spot := Region(y, x, y + 1, x + 1).intersection(self.view.whole)):
-            return ""
-        row, column, _ = studio.subject.layout.to_input @ (y, x, 1)
-        letters = studio.section if studio.is_upright else "xy"
-        parts = [f"{letters[0]} {x}, {letters[1]} {y}"]
-        if ruler := self.canvas.ruler:
-            parts[0] += f" ({ruler.position(x + 0.5, y + 0.5)})"
-        elif not studio.is_cropping:
-            parts[0] += f" (input {column:.2f}, {row:.2f})"
-        for pane in sorted(studio.shown_panes, key=lambda pane: pane != studio.result):
-            if (layer := self.previews[pane].layer) and contains(layer.region, spot):
-                name = "Result" if pane == studio.result else PANE_NAMES[pane]
-                parts.append(f"{name}: {self._values(layer, spot)}")
-        return "    ".join(parts)
-
-    def _values(self, layer: Layer, spot: Region) -> str:
-        values, tones = layer.pixels[spot.within(layer.region)].ravel(), self._studio.display.tones
-        words = [f"{value:.5g}" if values.dtype.kind == "f" else str(int(value)) for value in values]
-        if len(tones) == 1 or (len(words) == 1 and layer.channels is None):
-            return " ".join(words[:_VALUES_READ_OUT])
-        named = zip((tones[channel] for channel in layer.channels or range(len(tones))), words, strict=False)
-        return ", ".join([f"{tone.name} {word}" for tone, word in named if tone.is_shown][:_VALUES_READ_OUT])
